@@ -1,0 +1,1 @@
+"""The mathematics: arrays and frozen parameters in, frozen results out."""

@@ -1,0 +1,165 @@
+"""Choose one option per zone to gain the most within a budget: a multiple-choice knapsack.
+
+    maximise sum(value[z, o] x[z, o])  with  sum(cost[z, o] x[z, o]) <= budget, one o per z.
+
+The relaxation (each zone's upper hull, sorted by slope) gives the frontier, a bound and the worth
+of one more unit of budget. Its reduced costs settle most zones, and HiGHS settles the rest.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from optim.arrays import Bools, Floats, Ints
+from optim.solver import Model, dot, total
+
+_MOST_OPEN_OPTIONS = 160
+_RELATIVE_GAP = 1e-6
+_TIME_LIMIT_S = 3.0
+
+
+class OverBudgetError(ValueError):
+    def __init__(self, least_cost: float) -> None:
+        super().__init__(f"The cheapest plan costs {least_cost:g}.")
+        self.least_cost = least_cost
+
+
+@dataclass(frozen=True)
+class Frontier:
+    """Upgrades in the order of their value per unit of cost, from the cheapest plan on."""
+
+    start: Ints  # [zone]: the cheapest option
+    zones: Ints  # [step]
+    options: Ints  # [step]
+    costs: Floats  # [step + 1], cumulative
+    values: Floats  # [step + 1], cumulative
+    slopes: Floats  # [step + 1], ending in 0
+
+    def steps_within(self, budget: float) -> int:
+        return max(0, int(np.searchsorted(self.costs, budget, side="right")) - 1)
+
+
+@dataclass(frozen=True)
+class BudgetPlan:
+    options: Ints
+    value: float
+    cost: float
+    bound: float
+    marginal_value: float
+
+    @property
+    def gap(self) -> float:
+        return max(0.0, 1 - self.value / self.bound) if self.bound > 0 else 0.0
+
+
+def frontier(value: Floats, cost: Floats, allowed: Bools) -> Frontier:
+    rows = np.arange(len(value))
+    price = np.where(allowed, cost, np.inf)
+    start = np.where(price == price.min(axis=1, keepdims=True), value, -np.inf).argmax(axis=1)
+    current, ceiling = start, np.full(len(value), np.inf)
+    steps = []
+    for _ in range(value.shape[1]):
+        extra_cost = cost - cost[rows, current, None]
+        extra_value = value - value[rows, current, None]
+        better = allowed & (extra_cost > 0) & (extra_value > 0)
+        slope = np.divide(extra_value, extra_cost, out=np.zeros_like(value), where=better)
+        moving = np.flatnonzero(better.any(axis=1))
+        current = np.where(better.any(axis=1), slope.argmax(axis=1), current)
+        # Rounding must not let a zone's later step sort ahead of its earlier one.
+        ceiling = np.minimum(ceiling, slope.max(axis=1))
+        taken = (moving, current[moving])
+        steps.append((*taken, ceiling[moving], extra_cost[taken], extra_value[taken]))
+        if not len(moving):
+            break
+    zones, options, slopes, costs, values = map(np.concatenate, zip(*steps, strict=True))
+    order = np.argsort(-slopes, kind="stable")
+    return Frontier(
+        start,
+        zones[order],
+        options[order],
+        np.append(cost[rows, start].sum(), costs[order]).cumsum(),
+        np.append(value[rows, start].sum(), values[order]).cumsum(),
+        np.append(slopes[order], 0.0),
+    )
+
+
+def best_plan(
+    value: Floats, cost: Floats, allowed: Bools, budget: float, hull: Frontier | None = None
+) -> BudgetPlan:
+    """Pass `hull` to reuse the frontier of these same tables."""
+    hull = hull or frontier(value, cost, allowed)
+    if hull.costs[0] > budget * (1 + 1e-12) + 1e-9:
+        raise OverBudgetError(float(hull.costs[0]))
+    rows = np.arange(len(value))
+    steps = hull.steps_within(budget)
+    price = float(hull.slopes[steps])
+    bound = float(hull.values[steps] + price * max(0.0, budget - hull.costs[steps]))
+    relaxed = hull.start.copy()
+    relaxed[hull.zones[:steps]] = hull.options[:steps]
+    plan = _spend_the_rest(relaxed, value, cost, allowed, budget)
+
+    # A plan falls short of the bound by at least the reduced costs of its options.
+    profit = np.where(allowed, value - price * cost, -np.inf)
+    reduced = profit.max(axis=1, keepdims=True) - profit
+    reduced[rows, relaxed] = np.inf
+    slack = bound - value[rows, plan].sum()
+    if slack > _RELATIVE_GAP * bound:
+        promising = np.flatnonzero(reduced.ravel() < slack)
+        order = np.argsort(reduced.ravel()[promising], kind="stable")
+        core = np.unravel_index(promising[order[:_MOST_OPEN_OPTIONS]], value.shape)
+        improved, optimal = _solve_core(relaxed, core[0], core[1], value, cost, budget, bound)
+        # HiGHS may overrun a constraint by its tolerance, so the budget is checked here.
+        if cost[rows, improved].sum() <= budget * (1 + 1e-12):
+            plan = max(plan, improved, key=lambda options: value[rows, options].sum())
+            if optimal:
+                left_out = reduced.ravel()[promising[order[_MOST_OPEN_OPTIONS:]]]
+                proven = value[rows, plan].sum() + _RELATIVE_GAP * bound
+                bound = min(bound, max(proven, bound - left_out.min(initial=np.inf)))
+    return BudgetPlan(
+        plan, float(value[rows, plan].sum()), float(cost[rows, plan].sum()), float(bound), price
+    )
+
+
+def _spend_the_rest(
+    start: Ints, value: Floats, cost: Floats, allowed: Bools, budget: float
+) -> Ints:
+    plan, rows = start.copy(), np.arange(len(value))
+    while True:
+        room = budget - cost[rows, plan].sum()
+        fits = allowed & (cost - cost[rows, plan, None] <= room)
+        gains = np.where(fits, value - value[rows, plan, None], 0.0)
+        if gains.max() <= 0:
+            return plan
+        zone, option = divmod(int(gains.argmax()), value.shape[1])
+        plan[zone] = option
+
+
+def _solve_core(
+    base: Ints, zones: Ints, options: Ints, value: Floats, cost: Floats, budget: float, bound: float
+) -> tuple[Ints, bool]:
+    """The best set of changes to `base`, among the given (zone, option) pairs."""
+    plan = base.copy()
+    if not len(zones):
+        return plan, True
+    model = Model()
+    change = np.array(model.variables(len(zones), integer=True))
+    for zone in np.unique(zones):
+        model.require(total(change[zones == zone]) <= 1)
+    room = budget - cost[np.arange(len(base)), base].sum()
+    model.require(dot(change, cost[zones, options] - cost[zones, base[zones]]) <= room)
+    solution = model.minimise(
+        dot(change, value[zones, base[zones]] - value[zones, options]),
+        absolute_gap=_RELATIVE_GAP * bound,
+        time_limit_s=_TIME_LIMIT_S,
+        mip_feasibility_tolerance=1e-9,
+        # On a knapsack this small, these take several times longer than plain branching.
+        mip_heuristic_run_feasibility_jump=False,
+        mip_heuristic_run_rins=False,
+        mip_heuristic_run_rens=False,
+        mip_heuristic_run_root_reduced_cost=False,
+        mip_allow_restart=False,
+    )
+    if solution.values is not None:
+        taken = solution.values > 0.5
+        plan[zones[taken]] = options[taken]
+    return plan, solution.optimal

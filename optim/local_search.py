@@ -1,0 +1,63 @@
+"""Raise expected survival from starting plans, by changing one or two volunteers' tasks."""
+
+import numpy as np
+
+from optim.arrays import Floats, Ints
+from optim.branch_and_bound import Products
+
+
+def climb(survival: Products, starts: Ints, cap: int, least_gain: float) -> Ints:
+    """The best of the local optima reached from each row of `starts`.
+
+    Single changes polish every start. Changes in pairs, which can hand an alert over under the
+    cap, cost far more and go to the leader alone.
+    """
+    # A certain arrival has factor 0, which could not be divided out again.
+    problem = Products(survival.weights, np.maximum(survival.factors, 1e-12), survival.allowed)
+    polished = [_sweep(problem, start, cap, least_gain) for start in np.unique(starts, axis=0)]
+    plan = max(polished, key=problem.value)
+    while (changed := _best_pair(problem, plan, cap, least_gain)) is not None:
+        plan = _sweep(problem, changed, cap, least_gain)
+    return plan
+
+
+def _terms(problem: Products, plan: Ints) -> Floats:
+    terms: Floats = problem.weights * problem.factors[np.arange(len(plan)), plan].prod(axis=0)
+    return terms
+
+
+def _sweep(problem: Products, start: Ints, cap: int, least_gain: float) -> Ints:
+    plan, terms = start.copy(), _terms(problem, start)
+    barred = np.where(problem.allowed, 0.0, -np.inf)
+    spare = cap - np.count_nonzero(plan)
+    improving = True
+    while improving:
+        improving = False
+        for volunteer, factors in enumerate(problem.factors):
+            current = plan[volunteer]
+            if not current and spare <= 0:
+                continue
+            others = terms / factors[current]
+            values = factors @ others + barred[volunteer]
+            choice = values.argmax()
+            if values[choice] > values[current] + least_gain:
+                spare -= int(choice > 0) - int(current > 0)
+                plan[volunteer], terms, improving = choice, others * factors[choice], True
+    return plan
+
+
+def _best_pair(problem: Products, plan: Ints, cap: int, least_gain: float) -> Ints | None:
+    other_choices = np.arange(problem.allowed.shape[1]) != plan[:, None]
+    volunteers, choices = np.nonzero(problem.allowed & other_choices)
+    moves = problem.factors[volunteers, choices] / problem.factors[volunteers, plan[volunteers]]
+    extra = (choices > 0).astype(int) - (plan[volunteers] > 0)
+    terms = _terms(problem, plan)
+    gains = (moves * terms) @ moves.T - terms.sum()
+    spare = cap - np.count_nonzero(plan)
+    gains[(volunteers[:, None] == volunteers) | (extra[:, None] + extra > spare)] = -np.inf
+    if gains.max(initial=0) <= least_gain:
+        return None
+    pair = list(divmod(int(gains.argmax()), len(moves)))
+    changed = plan.copy()
+    changed[volunteers[pair]] = choices[pair]
+    return changed

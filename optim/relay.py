@@ -1,0 +1,144 @@
+"""Deterministic dispatch (VOD), where everyone comes and takes turns at CPR.
+
+After Matinrad, Granberg, Vogel and Angelakis (2019). The model minimises a weighted sum of the
+survival function's exponent, the gaps in fresh CPR and the number sent. At most one volunteer
+fetches an AED. Only the first two arrivals enter the gap, so this formulation marks those two in
+place of the paper's full ordering.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from optim.arrays import Floats, Ints
+from optim.arrest import DIRECT, FETCH, Arrest
+from optim.solver import Model, dot, total
+from optim.survival import CPR_WEIGHT, INTERCEPT, SHOCK_WEIGHT
+
+_SHORTLIST = 4
+
+
+@dataclass(frozen=True)
+class RelayRules:
+    endurance_min: float = 2.0
+    rest_min: float = 2.0
+    gap_weight: float = 0.05
+    headcount_weight: float = 0.01
+
+    def __post_init__(self) -> None:
+        if self.gap_weight > (CPR_WEIGHT + SHOCK_WEIGHT) * self.survival_weight:
+            raise ValueError(
+                "The weight of gaps in CPR may be at most 0.529 times the weight left for "
+                "survival. Above that, the model would slow a volunteer down on purpose to close "
+                "a gap. Lower the weight of gaps."
+            )
+
+    @property
+    def survival_weight(self) -> float:
+        return 1 - self.gap_weight - self.headcount_weight
+
+    @property
+    def team_size(self) -> int:
+        """Enough people to cover the first one's rest."""
+        return math.ceil(self.rest_min / self.endurance_min) + 1
+
+
+@dataclass(frozen=True)
+class RelayScore:
+    objective: float
+    arrival_gap_min: float
+    survival: float
+
+
+@dataclass(frozen=True)
+class Turn:
+    volunteer: int
+    start_min: float
+    end_min: float
+    tired: bool  # a gap: nobody fresh is there to take over
+
+
+def arrivals_min(arrest: Arrest, tasks: Ints) -> Floats:
+    return np.choose(tasks, [np.inf, arrest.direct_min, arrest.via_aed_min])
+
+
+def score(arrest: Arrest, tasks: Ints, rules: RelayRules) -> RelayScore:
+    horizon = arrest.ambulance_min
+    times = np.sort(arrivals_min(arrest, tasks)[tasks > 0])
+    cpr = times.min(initial=horizon)
+    shock = arrest.via_aed_min[tasks == FETCH].min(initial=horizon)
+    arrival_gap = max(0.0, times[1] - cpr - rules.endurance_min) if len(times) > 1 else 0.0
+    rest_gap = max(0.0, rules.rest_min - rules.endurance_min - horizon * (len(times) - 2))
+    objective = (
+        rules.survival_weight * (INTERCEPT + CPR_WEIGHT * cpr + SHOCK_WEIGHT * shock)
+        + rules.gap_weight * (arrival_gap + rest_gap)
+        + rules.headcount_weight * len(times)
+    )
+    return RelayScore(objective, arrival_gap, float(arrest.survival(cpr, shock, horizon)))
+
+
+def solve(arrest: Arrest, rules: RelayRules, cap: int) -> tuple[Ints, bool]:
+    """The optimal tasks, and whether HiGHS proved them so."""
+    tasks = np.zeros(len(arrest.direct_min), dtype=np.intp)
+    volunteers, kinds, times = _options(arrest, rules)
+    if not len(times):
+        return tasks, True
+    horizon, fetch = arrest.ambulance_min, kinds == FETCH
+    model = Model()
+    sent, first, second = (np.array(model.variables(len(times), integer=True)) for _ in range(3))
+    arrival_gap, rest_gap = model.variables(2, upper=None)
+    cpr = horizon + dot(first, times - horizon)
+    shock = horizon + dot(sent[fetch], times[fetch] - horizon)
+    for group in (first, second, sent[fetch], *(sent[volunteers == v] for v in set(volunteers))):
+        if len(group):
+            model.require(total(group) <= 1)
+    for option, time_min in enumerate(times):
+        model.require(first[option] + second[option] <= sent[option])
+        model.require(sent[option] <= total(first[times <= time_min]))
+        model.require(sent[option] <= first[option] + total(second[times <= time_min]))
+    model.require(total(sent) <= cap)
+    model.require(arrival_gap >= dot(second, times) - cpr - rules.endurance_min)
+    model.require(rest_gap >= rules.rest_min - rules.endurance_min - horizon * (total(sent) - 2))
+    solution = model.minimise(
+        rules.survival_weight * (CPR_WEIGHT * cpr + SHOCK_WEIGHT * shock)
+        + rules.gap_weight * (arrival_gap + rest_gap)
+        + rules.headcount_weight * total(sent),
+        mip_heuristic_run_feasibility_jump=False,  # a fixed 10 ms, wasted on so small a model
+    )
+    assert solution.values is not None, "sending nobody is always feasible"
+    chosen = solution.values[: len(times)] > 0.5
+    tasks[volunteers[chosen]] = kinds[chosen]
+    return tasks, solution.optimal
+
+
+def _options(arrest: Arrest, rules: RelayRules) -> tuple[Ints, Ints, Floats]:
+    # While a minute of gap costs less than a minute without CPR, an earlier arrival never hurts.
+    earlier_is_better = rules.gap_weight <= CPR_WEIGHT * rules.survival_weight
+    needed = _SHORTLIST + int(rules.rest_min // arrest.ambulance_min)
+    volunteers, kinds, times = [], [], []
+    for kind, minutes in ((DIRECT, arrest.direct_min), (FETCH, arrest.via_aed_min)):
+        order = np.argsort(minutes, kind="stable")[: needed if earlier_is_better else None]
+        order = order[minutes[order] <= arrest.ambulance_min]
+        volunteers.append(order)
+        kinds.append(np.full(len(order), kind))
+        times.append(minutes[order])
+    return np.concatenate(volunteers), np.concatenate(kinds), np.concatenate(times)
+
+
+def timeline(arrest: Arrest, tasks: Ints, rules: RelayRules) -> list[Turn]:
+    """Who gives CPR when, until the ambulance. Whoever has been ready longest takes over."""
+    ready = arrivals_min(arrest, tasks)
+    turns: list[Turn] = []
+    now = float(ready.min(initial=np.inf))
+    while now < arrest.ambulance_min:
+        next_up = int(ready.argmin())
+        if ready[next_up] > now:
+            end = min(float(ready[next_up]), arrest.ambulance_min)
+            turns.append(Turn(turns[-1].volunteer, now, end, tired=True))
+        else:
+            end = min(now + rules.endurance_min, arrest.ambulance_min)
+            turns.append(Turn(next_up, now, end, tired=False))
+            ready[next_up] = end + rules.rest_min
+        now = end
+    return turns
