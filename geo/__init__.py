@@ -1,0 +1,1 @@
+"""Places and streets: projection, the street graph, snapping, routing and sampling."""

@@ -1,0 +1,70 @@
+"""Zones as shapes: which holds a point, which are neighbours, and grids where there are none."""
+
+from functools import cached_property
+
+import h3
+import numpy as np
+import shapely
+from scipy.sparse import csr_array
+
+from geo.arrays import Floats, Ints
+from geo.projection import Geometries
+
+# Simplified outlines leave slivers between neighbours.
+_NEIGHBOUR_GAP_M = 25.0
+_MOST_HEXAGONS = 1500
+
+
+class Areas:
+    """`outlines` are in metres."""
+
+    def __init__(self, outlines: Geometries) -> None:
+        self.outlines = outlines
+        self.tree = shapely.STRtree(outlines)
+        self.area_km2: Floats = shapely.area(outlines) / 1e6
+        centroids = shapely.centroid(outlines)
+        inside = shapely.contains(outlines, centroids)
+        self.centres: Floats = shapely.get_coordinates(
+            np.where(inside, centroids, shapely.point_on_surface(outlines))
+        )
+
+    def __len__(self) -> int:
+        return len(self.outlines)
+
+    def holding(self, xy: Floats) -> Ints:
+        """Each point's zone, or -1."""
+        # Asking per outline lets GEOS prepare each once, which is many times faster.
+        zones, points = shapely.STRtree(shapely.points(xy)).query(self.outlines, "intersects")
+        found = np.full(len(xy), -1)
+        found[points] = zones
+        return found
+
+    def nearest(self, xy: Floats) -> Ints:
+        found = self.holding(xy)
+        outside = found < 0
+        found[outside] = self.tree.query_nearest(shapely.points(xy[outside]), all_matches=False)[1]
+        return found
+
+    @cached_property
+    def smoothing(self) -> csr_array:
+        """Takes half a zone's own figure and half the mean of its neighbours'."""
+        zone, other = self.tree.query(self.outlines, "dwithin", distance=_NEIGHBOUR_GAP_M)
+        neighbours = np.bincount(zone, minlength=len(self)) - 1
+        own = np.where(neighbours > 0, 0.5, 1.0)
+        weights = np.where(zone == other, own[zone], 0.5 / np.maximum(neighbours, 1)[zone])
+        return csr_array((weights, (zone, other)), shape=(len(self), len(self)))
+
+
+def hexagon_ids(lon_lat: Floats) -> list[str]:
+    """The H3 cells that hold these points: about 0.7 km² each, or larger for a wide area."""
+    cells = {h3.latlng_to_cell(lat, lon, 8) for lon, lat in np.unique(lon_lat.round(3), axis=0)}
+    while len(cells) > _MOST_HEXAGONS:
+        cells = {h3.cell_to_parent(cell) for cell in cells}
+    return sorted(cells)
+
+
+def hexagon(cell: str) -> shapely.Polygon | None:
+    """The outline of an H3 cell in degrees, or None if the text names none."""
+    if len(cell) != 15 or not h3.is_valid_cell(cell):
+        return None
+    return shapely.Polygon([(lon, lat) for lat, lon in h3.cell_to_boundary(cell)])

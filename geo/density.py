@@ -1,0 +1,62 @@
+"""A Gaussian kernel density of past incidents, with a cross-validated bandwidth."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from geo.arrays import Floats
+
+_BANDWIDTHS_M = np.geomspace(20, 5000, 25)
+_MOST_HELD_OUT = 600
+_MOST_KERNELS = 20_000
+# A lone far incident would otherwise dictate the bandwidth.
+_BACKGROUND_SHARE = 0.01
+
+
+@dataclass(frozen=True)
+class KernelDensity:
+    xy: Floats
+    bandwidth_m: float
+
+    @classmethod
+    def fit(cls, xy: Floats) -> "KernelDensity":
+        """Whole locations are held out in turn.
+
+        Real histories repeat coordinates. Holding out single incidents would leave a twin behind,
+        and the best bandwidth would be zero.
+        """
+        rng = np.random.default_rng(0)
+        locations, counts = np.unique(rng.permutation(xy)[:_MOST_KERNELS], axis=0, return_counts=True)
+        if len(locations) < 2:
+            return cls(xy, float(np.median(_BANDWIDTHS_M)))
+        held_out = rng.permutation(len(locations))[:_MOST_HELD_OUT]
+        squares = cdist(locations[held_out], locations, "sqeuclidean")
+        squares[np.arange(len(held_out)), held_out] = np.inf
+        others = counts.sum() - counts[held_out]
+        scores = [
+            _log_density(_kernels(squares, width_m) @ counts / others, xy).mean()
+            for width_m in _BANDWIDTHS_M
+        ]
+        return cls(xy, float(_BANDWIDTHS_M[np.argmax(scores)]))
+
+    def log_density(self, xy: Floats) -> Floats:
+        """Per square metre."""
+        kernels = _kernels(cdist(xy, self.xy, "sqeuclidean"), self.bandwidth_m)
+        return _log_density(kernels.mean(axis=1), self.xy)
+
+    def sample(self, count: int, rng: np.random.Generator) -> Floats:
+        centres = self.xy[rng.integers(len(self.xy), size=count)]
+        return centres + rng.normal(0, self.bandwidth_m, (count, 2))
+
+
+def _kernels(squares: Floats, bandwidth_m: float) -> Floats:
+    # Far tails are cut, as exp() crawls where it underflows.
+    exponents = np.maximum(-squares / (2 * bandwidth_m**2), -60)
+    return np.exp(exponents) / (2 * np.pi * bandwidth_m**2)
+
+
+def _log_density(density: Floats, xy: Floats) -> Floats:
+    extent_m2 = (np.ptp(xy, axis=0) + 1000).prod()
+    logs: Floats = np.log((1 - _BACKGROUND_SHARE) * density + _BACKGROUND_SHARE / extent_m2)
+    return logs

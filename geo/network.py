@@ -1,0 +1,103 @@
+"""The streets that one travel mode may use, as a graph that points can be tied to."""
+
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from geo.access import BACKWARD, FORWARD
+from geo.arrays import Bools, Floats, Ints
+from geo.projection import Geometries
+from geo.routing import MAX_OFF_STREET_M, Places
+
+# A part of the graph counts as an island when it is below both of these.
+_ISLAND_SHARE = 0.2
+_ISLAND_M = 10_000.0
+
+
+class Network:
+    """`lines` are in metres and run from `u` to `v`; `direction` holds the bits of geo.access."""
+
+    def __init__(self, u: Ints, v: Ints, lines: Geometries, direction: Ints) -> None:
+        usable = direction > 0
+        labels, nodes = np.unique(np.append(u[usable], v[usable]), return_inverse=True)
+        self.node_count = len(labels)
+        self.ends: Ints = nodes.reshape(2, -1).T  # [edge, (u, v)]
+        self.lines = lines[usable]
+        self.length_m: Floats = shapely.length(self.lines)
+        self.forward: Bools = direction[usable] & FORWARD > 0
+        self.backward: Bools = direction[usable] & BACKWARD > 0
+
+        edges = np.append(np.flatnonzero(self.forward), np.flatnonzero(self.backward))
+        tails, heads = np.vstack([self.ends[self.forward], self.ends[self.backward, ::-1]]).T
+        # Of parallel edges only the shortest is kept: a sparse matrix would add them up.
+        order = np.argsort(self.length_m[edges], kind="stable")
+        self._arc_keys, shortest = np.unique(
+            (tails * self.node_count + heads)[order], return_index=True
+        )
+        arcs = order[shortest]
+        self._arc_edges = edges[arcs]
+        self.graph = csr_array(
+            (self.length_m[self._arc_edges], (tails[arcs], heads[arcs])),
+            shape=(self.node_count, self.node_count),
+        )
+        self.reversed_graph = self.graph.T.tocsr()
+
+    @cached_property
+    def _mainland(self) -> tuple[Ints, shapely.STRtree]:
+        _, part = connected_components(self.graph, connection="strong")
+        tail_part, head_part = part[self.ends].T
+        inside = tail_part == head_part
+        size_m = np.bincount(tail_part, self.length_m * inside)
+        large = size_m >= min(_ISLAND_SHARE * size_m.max(initial=0), _ISLAND_M)
+        edges = np.flatnonzero(inside & large[tail_part])
+        return edges, shapely.STRtree(self.lines[edges])
+
+    def snap(self, xy: Floats) -> Places:
+        edges, tree = self._mainland
+        points = shapely.points(xy)
+        (found, nearest), off_m = tree.query_nearest(
+            points, max_distance=MAX_OFF_STREET_M, return_distance=True, all_matches=False
+        )
+        edge = np.zeros(len(xy), dtype=np.intp)
+        along_m, off_street_m = np.zeros(len(xy)), np.full(len(xy), np.inf)
+        edge[found], off_street_m[found] = edges[nearest], off_m
+        along_m[found] = shapely.line_locate_point(self.lines[edge[found]], points[found])
+        return Places(xy, edge, along_m, off_street_m)
+
+    def links_m(self, places: Places, *, leaving: bool) -> Floats:
+        """[place, (u, v)]: the way between each place and its street's two ends."""
+        edge = places.edge
+        along_m = np.column_stack([places.along_m, self.length_m[edge] - places.along_m]).clip(0)
+        is_open = np.column_stack([self.backward[edge], self.forward[edge]])
+        if not leaving:
+            is_open = is_open[:, ::-1]
+        # A place on the junction itself is not held by its street's one-way rule.
+        return np.where(is_open | (along_m < 1e-6), along_m, np.inf) + places.off_street_m[:, None]
+
+    def along_one_edge_m(self, sources: Places, targets: Places) -> Floats:
+        """For pairs that share a street, the way straight along it."""
+        ahead_m = targets.along_m - sources.along_m
+        is_open = np.where(ahead_m > 0, self.forward[sources.edge], self.backward[sources.edge])
+        possible = (sources.edge == targets.edge) & (is_open | (ahead_m == 0))
+        way_m = np.abs(ahead_m) + sources.off_street_m + targets.off_street_m
+        return np.where(possible, way_m, np.inf)
+
+    def arc_points(self, nodes: Ints) -> Floats:
+        """The drawn line through consecutive nodes."""
+        keys = nodes[:-1] * self.node_count + nodes[1:]
+        edges = self._arc_edges[np.searchsorted(self._arc_keys, keys)]
+        points, arc = shapely.get_coordinates(self.lines[edges], return_index=True)
+        sense = np.where(self.ends[edges, 0] == nodes[:-1], 1, -1)
+        ordered: Floats = points[np.lexsort((sense[arc] * np.arange(len(arc)), arc))]
+        return ordered
+
+    def stretch_points(self, edge: int, from_m: float, to_m: float) -> Floats:
+        points = shapely.get_coordinates(self.lines[edge])
+        at_m = np.append(0, np.hypot(*np.diff(points, axis=0).T).cumsum())
+        low, high = sorted((from_m, to_m))
+        stops_m = np.concatenate([[low], at_m[(at_m > low) & (at_m < high)], [high]])
+        stretch = np.column_stack([np.interp(stops_m, at_m, axis) for axis in points.T])
+        return stretch if from_m <= to_m else stretch[::-1]

@@ -1,0 +1,101 @@
+"""What every router offers, and the one for studies without streets.
+
+Distances are metres, and infinite where there is no way within the limit.
+"""
+
+from dataclasses import dataclass, fields
+from typing import Protocol
+
+import numpy as np
+
+from geo.arrays import Bools, Floats, Ints
+from geo.projection import distances_m
+
+MAX_OFF_STREET_M = 300.0
+
+
+@dataclass(frozen=True)
+class Places:
+    """Points, each tied to the nearest point of the nearest usable street."""
+
+    xy: Floats
+    edge: Ints
+    along_m: Floats
+    off_street_m: Floats  # infinite beyond MAX_OFF_STREET_M
+
+    def __len__(self) -> int:
+        return len(self.xy)
+
+    def __getitem__(self, index: Ints | Bools | slice) -> "Places":
+        return Places(*(getattr(self, column.name)[index] for column in fields(self)))
+
+    @property
+    def stranded(self) -> Bools:
+        return np.isinf(self.off_street_m)
+
+
+class Search(Protocol):
+    """The ways from anywhere to the best of some targets, each with its own extra distance."""
+
+    def reach(self, sources: Places) -> tuple[Floats, Ints]:
+        """Each source's distance, extra included, and its best target (-1 for none)."""
+
+    def path(self, source: Places) -> Floats:
+        """The way of one source that has one, as rows of (x, y)."""
+
+
+class Table(Protocol):
+    """Distances between anywhere and each of some fixed places."""
+
+    def between(self, others: Places, fixed: Ints) -> Floats:
+        """One distance for each pair of a place and the number of a fixed place."""
+
+
+class Router(Protocol):
+    def snap(self, xy: Floats) -> Places: ...
+
+    def search(self, targets: Places, limit_m: float, extra_m: Floats | None = None) -> Search: ...
+
+    def table(self, fixed: Places, limit_m: float, *, outward: bool = False) -> Table:
+        """Ways to the fixed places, or from them if `outward`."""
+
+
+def within(distance_m: Floats, limit_m: float) -> Floats:
+    return np.where(distance_m <= limit_m, distance_m, np.inf)
+
+
+@dataclass(frozen=True)
+class StraightLines:
+    detour: float
+
+    def snap(self, xy: Floats) -> Places:
+        return Places(xy, np.zeros(len(xy), dtype=int), np.zeros(len(xy)), np.zeros(len(xy)))
+
+    def search(self, targets: Places, limit_m: float, extra_m: Floats | None = None) -> Search:
+        extra_m = np.zeros(len(targets)) if extra_m is None else extra_m
+        return _Straight(targets.xy, self.detour, limit_m, extra_m)
+
+    def table(self, fixed: Places, limit_m: float, *, outward: bool = False) -> Table:
+        return _Straight(fixed.xy, self.detour, limit_m, np.zeros(len(fixed)))
+
+
+@dataclass(frozen=True)
+class _Straight:
+    xy: Floats
+    detour: float
+    limit_m: float
+    extra_m: Floats
+
+    def reach(self, sources: Places) -> tuple[Floats, Ints]:
+        best_m, best = np.full(len(sources), np.inf), np.full(len(sources), -1)
+        for target, (xy, extra_m) in enumerate(zip(self.xy, self.extra_m, strict=True)):
+            way_m = within(distances_m(sources.xy, xy) * self.detour + extra_m, self.limit_m)
+            best[way_m < best_m] = target
+            best_m = np.minimum(best_m, way_m)
+        return best_m, best
+
+    def path(self, source: Places) -> Floats:
+        return np.vstack([source.xy, self.xy[self.reach(source)[1]]])
+
+    def between(self, others: Places, fixed: Ints) -> Floats:
+        return within(distances_m(others.xy, self.xy[fixed]) * self.detour, self.limit_m)

@@ -1,0 +1,67 @@
+"""Random and evenly spread points, in metres."""
+
+import numpy as np
+import shapely
+
+from geo.areas import Areas
+from geo.arrays import Floats, Ints
+from geo.projection import Geometries, distances_m
+
+
+class Ground:
+    """Where people can be within each zone: along its streets, or anywhere if it has none."""
+
+    def __init__(self, areas: Areas, lines: Geometries, line_weights: Floats) -> None:
+        self.areas = areas
+        self.lines = lines
+        self.middles: Floats = shapely.get_coordinates(
+            shapely.line_interpolate_point(lines, 0.5, normalized=True)
+        )
+        self.zone_of_line = areas.holding(self.middles)
+        self.line_weights = line_weights
+        order = np.argsort(self.zone_of_line, kind="stable")
+        order = order[line_weights[order] > 0]
+        cuts = np.searchsorted(self.zone_of_line[order], np.arange(len(areas) + 1))
+        self._lines_by_zone = np.split(order, cuts)[1:-1]
+
+    def per_zone(self, line_values: Floats) -> Floats:
+        return np.bincount(self.zone_of_line + 1, line_values, len(self.areas) + 1)[1:]
+
+    def sample(self, zones: Ints, rng: np.random.Generator) -> Floats:
+        """One point in each of the listed zones."""
+        xy = np.empty((len(zones), 2))
+        order = np.argsort(zones, kind="stable")
+        present, starts = np.unique(zones[order], return_index=True)
+        for zone, slots in zip(present, np.split(order, starts)[1:], strict=True):
+            xy[slots] = self._in_zone(int(zone), len(slots), rng)
+        return xy
+
+    def _in_zone(self, zone: int, count: int, rng: np.random.Generator) -> Floats:
+        outline, lines = self.areas.outlines[zone], self._lines_by_zone[zone]
+        corners = np.reshape(outline.bounds, (2, 2))
+        found = np.empty((0, 2))
+        for _ in range(200):
+            size = 2 * (count - len(found)) + 8
+            if len(lines):
+                weights = self.line_weights[lines]
+                picked = self.lines[rng.choice(lines, size, p=weights / weights.sum())]
+                tried = shapely.get_coordinates(
+                    shapely.line_interpolate_point(picked, rng.random(size), normalized=True)
+                )
+            else:
+                tried = rng.uniform(corners[0], corners[1], (size, 2))
+            found = np.vstack([found, tried[shapely.contains_xy(outline, *tried.T)]])
+            if len(found) >= count:
+                return found[:count]
+        # A sliver that random points keep missing.
+        return np.vstack([found, np.tile(self.areas.centres[zone], (count - len(found), 1))])
+
+
+def spread_out(xy: Floats, count: int) -> Ints:
+    """Up to `count` of these points, each as far as can be from those before it."""
+    chosen: list[int] = []
+    gap_m = np.full(len(xy), np.inf)
+    while len(chosen) < count and gap_m.max(initial=0) > 0:
+        chosen.append(int(gap_m.argmax()))
+        gap_m = np.minimum(gap_m, distances_m(xy, xy[chosen[-1]]))
+    return np.array(chosen, dtype=int)
