@@ -8,7 +8,7 @@ import shapely
 from scipy.sparse import csr_array
 
 from geo.arrays import Floats, Ints
-from geo.projection import Geometries
+from geo.projection import Geometries, Projection
 
 # Simplified outlines leave slivers between neighbours.
 _NEIGHBOUR_GAP_M = 25.0
@@ -68,3 +68,15 @@ def hexagon(cell: str) -> shapely.Polygon | None:
     if len(cell) != 15 or not h3.is_valid_cell(cell):
         return None
     return shapely.Polygon([(lon, lat) for lat, lon in h3.cell_to_boundary(cell)])
+
+
+def grown_from_centres(lon_lat: Floats) -> Geometries:
+    """Schematic outlines in degrees: all that is nearest to each centre, out to a rounded edge."""
+    projection = Projection.around(lon_lat)
+    points = shapely.points(projection.to_metres(lon_lat))
+    _, gaps_m = shapely.STRtree(points).query_nearest(points, return_distance=True, exclusive=True)
+    reach_m = np.median(gaps_m) if len(gaps_m) else 1000.0
+    whole = shapely.union_all(shapely.buffer(points, 1.7 * reach_m)).buffer(-0.8 * reach_m)
+    cells = shapely.voronoi_polygons(shapely.multipoints(points), extend_to=whole, ordered=True)
+    parts = shapely.get_parts(cells) if len(points) > 1 else [whole]
+    return projection.shapes_to_degrees(shapely.intersection(parts, whole))

@@ -27,7 +27,9 @@ class KernelDensity:
         and the best bandwidth would be zero.
         """
         rng = np.random.default_rng(0)
-        locations, counts = np.unique(rng.permutation(xy)[:_MOST_KERNELS], axis=0, return_counts=True)
+        locations, counts = np.unique(
+            rng.permutation(xy)[:_MOST_KERNELS], axis=0, return_counts=True
+        )
         if len(locations) < 2:
             return cls(xy, float(np.median(_BANDWIDTHS_M)))
         held_out = rng.permutation(len(locations))[:_MOST_HELD_OUT]

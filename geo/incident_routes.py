@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from geo.arrays import Floats, Ints
 from geo.routing import Places, Router, Search
 

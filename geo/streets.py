@@ -48,7 +48,7 @@ def streets_from_graph(graph: Any) -> gpd.GeoDataFrame:
 
 def street_table(u: Any, v: Any, lines: Geometries, tags: pd.DataFrame) -> gpd.GeoDataFrame:
     """Rows that nobody may use are left out."""
-    tags = tags.reindex(columns=[*access.TAGS, "name"]).fillna("").astype(str)
+    tags = tags.reindex(columns=[*access.TAGS, "name"]).astype("str").fillna("")
     combination, distinct = pd.factorize(pd.MultiIndex.from_frame(tags[list(access.TAGS)]))
     allowed = np.array(
         [access.directions(dict(zip(access.TAGS, row, strict=True))) for row in distinct],

@@ -17,7 +17,7 @@ _MOST_EXACT_DENSITIES = 24
 DENSITY_NODES = np.geomspace(0.01, 10_000, 31)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RingValues:
     """Per incident, as [zone, option]."""
 

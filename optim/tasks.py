@@ -104,7 +104,9 @@ def waiting_times(
 
 def weighted(waits: list[Products], weights: Floats) -> Products:
     return Products(
-        np.concatenate([wait.weights * weight for wait, weight in zip(waits, weights, strict=True)]),
+        np.concatenate(
+            [wait.weights * weight for wait, weight in zip(waits, weights, strict=True)]
+        ),
         np.concatenate([wait.factors for wait in waits], axis=2),
         waits[0].allowed,
     )

@@ -1,0 +1,274 @@
+"""Facility location: open the sites that give the most, where each incident takes its best site.
+
+    maximise sum over incidents i of max over open sites j of gain[i, j]
+
+Greedy moves and swaps find a plan, and a Lagrangian relaxation bounds it. Where the two differ on
+a small problem, HiGHS settles it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import linprog
+from scipy.sparse import coo_array, csc_array, vstack
+
+from optim.arrays import Bools, Floats, Ints
+from optim.solver import Model, dot, total
+
+_SMALL_PROBLEM_ENTRIES = 1500
+_BOUND_STEPS = 160
+_CLOSE_ENOUGH = 0.002
+_EPSILON = 1e-9
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Sites that share a `place` exclude each other, and a `kept` place must have one open."""
+
+    cost: Floats
+    budget: float
+    least: int
+    most: int
+    place: Ints
+    kept: Bools  # by place
+
+    @property
+    def settled(self) -> Bools:
+        """The sites that are open in every plan."""
+        settled: Bools = self.kept[self.place] & (np.bincount(self.place)[self.place] == 1)
+        return settled
+
+    def allow(self, sites: Bools) -> bool:
+        per_place = np.bincount(self.place[sites], minlength=len(self.kept))
+        return bool(
+            self.cost[sites].sum() <= self.budget + _EPSILON
+            and self.least <= sites.sum() <= self.most
+            and (per_place <= 1).all()
+            and per_place[self.kept].all()
+        )
+
+
+@dataclass(frozen=True)
+class Placement:
+    sites: Bools
+    value: float
+    bound: float
+
+
+def value_of(gains: csc_array, sites: Bools) -> float:
+    return float(best_per_incident(gains, sites).sum())
+
+
+def best_per_incident(gains: csc_array, sites: Bools) -> Floats:
+    chosen = gains[:, np.flatnonzero(sites)]
+    best = np.zeros(gains.shape[0])
+    np.maximum.at(best, chosen.indices, chosen.data)
+    return best
+
+
+def place(gains: csc_array, limits: Limits, start: Bools) -> Placement:
+    """`start` must be within the limits, but for having too few sites."""
+    # What the sites that can never close already give is taken out, which shrinks the problem.
+    floor = best_per_incident(gains, limits.settled)
+    gains = csc_array(
+        ((gains.data - floor[gains.indices]).clip(0), gains.indices, gains.indptr),
+        gains.shape,
+        copy=True,
+    )
+    gains.eliminate_zeros()
+
+    sites = improve(gains, limits, start)
+    sites, bound = _bound(gains, limits, sites)
+    if bound > value_of(gains, sites) + _EPSILON and gains.nnz <= _SMALL_PROBLEM_ENTRIES:
+        sites, bound = _solve_exactly(gains, limits, sites, bound)
+    value = value_of(gains, sites)
+    return Placement(sites, value + float(floor.sum()), max(value, bound) + float(floor.sum()))
+
+
+def improve(gains: csc_array, limits: Limits, start: Bools) -> Bools:
+    """Spend on the moves with the most gain per cost, then swap until nothing improves."""
+    sites, entries = start.copy(), gains.tocoo()
+    while True:
+        opens, closes, scores = _ranked_moves(gains, entries, limits, sites)
+        if not len(scores):
+            return sites
+        # Moves that share no incident keep their gains, so many can be made per pass.
+        touched = np.zeros(gains.shape[0], dtype=bool)
+        moved = False
+        for opened, closed in zip(opens, closes, strict=True):
+            if sites[opened] or (closed >= 0 and not sites[closed]):
+                continue
+            changed = [opened] if closed < 0 else [opened, closed]
+            incidents = np.concatenate([_incidents(gains, site) for site in changed])
+            trial = sites.copy()
+            trial[changed] = ~sites[changed]
+            if not touched[incidents].any() and _fits(limits, trial):
+                sites, touched[incidents], moved = trial, True, True
+        if not moved:
+            return sites
+
+
+def _fits(limits: Limits, sites: Bools) -> bool:
+    return bool(
+        limits.cost[sites].sum() <= limits.budget + _EPSILON
+        and sites.sum() <= limits.most
+        and np.bincount(limits.place[sites]).max(initial=0) <= 1
+    )
+
+
+def _incidents(gains: csc_array, site: int) -> Ints:
+    incidents: Ints = gains.indices[gains.indptr[site] : gains.indptr[site + 1]]
+    return incidents
+
+
+def _best_two(gains: csc_array, open_sites: Ints) -> tuple[Floats, Floats, Ints]:
+    """Per incident: the best and second-best gain, and which of `open_sites` gives the best."""
+    chosen = gains[:, open_sites].tocoo()
+    best, second = np.zeros(gains.shape[0]), np.zeros(gains.shape[0])
+    np.maximum.at(best, chosen.row, chosen.data)
+    owner = np.full(gains.shape[0], len(open_sites))
+    leads = chosen.data == best[chosen.row]
+    owner[chosen.row[leads]] = chosen.col[leads]
+    others = owner[chosen.row] != chosen.col
+    np.maximum.at(second, chosen.row[others], chosen.data[others])
+    return best, second, owner
+
+
+def _ranked_moves(
+    gains: csc_array, entries: coo_array, limits: Limits, sites: Bools
+) -> tuple[Ints, Ints, Floats]:
+    """For each closed site its best move: which site it replaces (-1 for none), best first."""
+    open_sites, count = np.flatnonzero(sites), gains.shape[1]
+    best, second, owner = _best_two(gains, open_sites)
+    useful = np.flatnonzero(entries.data > second[entries.row])
+    row, column, gain = entries.row[useful], entries.col[useful], entries.data[useful]
+    over_best = (gain - best[row]).clip(0)
+    # Rows are the site to close, and a last row closes none.
+    size = len(open_sites) + 1
+    regained = np.bincount(
+        owner[row] * count + column, gain - second[row] - over_best, size * count
+    )
+    change = np.bincount(column, over_best, count) + regained.reshape(size, count).astype(float)
+    change -= np.bincount(owner, best - second, size)[:, None]
+
+    extra_cost = limits.cost - np.append(limits.cost[open_sites], 0.0)[:, None]
+    same_place = np.append(limits.place[open_sites], -1)[:, None] == limits.place
+    vacant = ~np.isin(limits.place, limits.place[open_sites])
+    may_close = np.append(~limits.kept[limits.place[open_sites]], len(open_sites) < limits.most)
+    possible = (same_place | (may_close[:, None] & vacant)) & ~sites
+    possible &= extra_cost <= limits.budget - limits.cost[sites].sum() + _EPSILON
+    if len(open_sites) < limits.least:
+        possible[:-1] = False
+        change = change + 2 * _EPSILON
+    possible &= change > _EPSILON
+    paid = possible & (extra_cost > 0)
+    if paid.any():
+        scores = np.divide(change, extra_cost, out=np.zeros_like(change), where=paid)
+    else:
+        scores = np.where(possible, change, 0.0)
+    top = scores.max(axis=0, initial=0)
+    order = np.argsort(-top, kind="stable")
+    order = order[top[order] > (0.7 * top.max(initial=0) if paid.any() else 0)]
+    return order, np.append(open_sites, -1)[scores.argmax(axis=0)[order]], top[order]
+
+
+def _bound(gains: csc_array, limits: Limits, sites: Bools) -> tuple[Bools, float]:
+    """Price each incident, and let every site claim what it offers above that price."""
+    entries = gains.tocoo()
+    best, second, _ = _best_two(gains, np.flatnonzero(sites))
+    value, prices = float(best.sum()), (best + second) / 2
+    scale = best_per_incident(gains, np.ones_like(sites))
+    bound, pace, stalled = float(scale.sum()), 1.0, 0
+    direction = np.zeros_like(prices)
+    for step in range(1, _BOUND_STEPS + 1):
+        if bound <= value * (1 + _CLOSE_ENOUGH):
+            break
+        above = np.flatnonzero(entries.data > prices[entries.row])
+        row, column = entries.row[above], entries.col[above]
+        claims = np.bincount(column, entries.data[above] - prices[row], len(sites))
+        shares = _best_claims(claims, limits)
+        estimate = float(prices.sum() + claims @ shares)
+        stalled = 0 if estimate < bound else stalled + 1
+        if stalled >= 6:
+            pace, stalled = pace / 2, 0
+        bound = min(bound, estimate)
+        if step % 40 == 0 and limits.allow(shares > 0.999):
+            rival = improve(gains, limits, shares > 0.999)
+            if value_of(gains, rival) > value:
+                sites, value = rival, value_of(gains, rival)
+        excess = np.bincount(row, shares[column], len(prices)) - 1.0
+        direction = np.where((prices <= 0) & (excess < 0), 0, excess) + 0.6 * direction
+        norm = direction @ (scale * direction)
+        if norm <= 0:
+            break
+        prices = (prices + pace * (estimate - value) / norm * scale * direction).clip(0, scale)
+    return sites, bound
+
+
+def _best_claims(claims: Floats, limits: Limits) -> Floats:
+    """The fractional plan within the limits that claims the most."""
+    kept = limits.kept[limits.place]
+    if len(limits.kept) == len(claims) and len(set(limits.cost[~kept])) <= 1:
+        unit_cost = max(limits.cost[~kept].max(initial=0), _EPSILON)
+        affordable = (limits.budget - limits.cost[kept].sum() + _EPSILON) // unit_cost
+        room = int(min(affordable, limits.most - kept.sum()))
+        shares = kept.astype(float)
+        shares[np.argsort(np.where(kept, np.inf, -claims), kind="stable")[:room]] = 1.0
+        return shares
+    ones = np.ones(len(claims))
+    places = coo_array((ones, (limits.place, np.arange(len(claims))))).tocsr()
+    rows = vstack([coo_array(np.array([limits.cost, ones, -ones])), places, -places])
+    most = [
+        [limits.budget, limits.most, -limits.least],
+        np.ones(len(limits.kept)),
+        -1 * limits.kept,
+    ]
+    solved: Floats = linprog(-claims, rows, np.concatenate(most), bounds=(0, 1)).x
+    return solved
+
+
+def _solve_exactly(
+    gains: csc_array, limits: Limits, sites: Bools, bound: float
+) -> tuple[Bools, float]:
+    entries, model = gains.tocoo(), Model()
+    is_open = np.array(model.variables(len(sites), integer=True))
+    serves = np.array(model.variables(gains.nnz))
+    for variable, site in zip(serves, entries.col, strict=True):
+        model.require(variable <= is_open[site])
+    for incident in np.unique(entries.row):
+        model.require(total(serves[entries.row == incident]) <= 1)
+    for spot, kept in enumerate(limits.kept):
+        here = total(is_open[limits.place == spot])
+        model.require(here == 1 if kept else here <= 1)
+    model.require(dot(is_open, limits.cost) <= limits.budget)
+    model.require(total(is_open) <= limits.most)
+    model.require(total(is_open) >= limits.least)
+    solution = model.minimise(dot(serves, -entries.data), time_limit_s=10)
+    if solution.values is None or not solution.optimal:
+        return sites, bound
+    exact = solution.values[: len(sites)] > 0.5
+    return exact, value_of(gains, exact)
+
+
+def order_by_gain(gains: csc_array, given: Bools, added: Bools) -> Ints:
+    """The added sites, each time taking the one that gains most over those before it."""
+    best, waiting = best_per_incident(gains, given), np.flatnonzero(added)
+    entries, order = gains[:, waiting].tocoo(), []
+    left = np.ones(len(waiting), dtype=bool)
+    while left.any():
+        extra = np.bincount(entries.col, (entries.data - best[entries.row]).clip(0), len(waiting))
+        pick = int(np.where(left, extra, -1).argmax())
+        own = entries.col == pick
+        np.maximum.at(best, entries.row[own], entries.data[own])
+        left[pick] = False
+        order.append(waiting[pick])
+    return np.array(order, dtype=int)
+
+
+def own_gains(gains: csc_array, sites: Bools) -> Floats:
+    """[site]: what would be lost if this open site alone closed."""
+    open_sites = np.flatnonzero(sites)
+    best, second, owner = _best_two(gains, open_sites)
+    lost = np.zeros(len(sites))
+    lost[open_sites] = np.bincount(owner, best - second, len(open_sites) + 1)[:-1]
+    return lost

@@ -1,0 +1,134 @@
+"""Fixed draws of incidents, on which any set of AED sites and any team size can be scored.
+
+After Chou, Chang and Chen (2025). Those who accept get their role by distance alone, so roles do
+not depend on the placement, and an incident's outcome is that of its best open site.
+"""
+
+from dataclasses import dataclass, replace
+from itertools import chain, product, zip_longest
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from optim.arrays import Bools, Floats, Ints
+from optim.arrest import DIRECT, FETCH, NONE, Behaviour
+from optim.outcomes import Outcomes
+from optim.survival import Survival
+
+LARGEST_ROLE = 8
+RANKS = 2 * LARGEST_ROLE
+
+
+@dataclass(frozen=True)
+class Team:
+    cpr: int
+    aed: int
+
+    @property
+    def size(self) -> int:
+        return self.cpr + self.aed
+
+    @property
+    def roles(self) -> tuple[int, ...]:
+        """Nearest first, in turn for CPR and for an AED until both numbers are reached."""
+        turns = chain.from_iterable(zip_longest([DIRECT] * self.cpr, [FETCH] * self.aed))
+        return tuple(role for role in turns if role)
+
+
+def teams_between(least: int, most: int) -> list[Team]:
+    return [Team(cpr, aed) for cpr, aed in product(range(least, most + 1), repeat=2)]
+
+
+@dataclass(frozen=True)
+class SiteDraws:
+    """A rank is the place by distance among those who accepted. Times are infinite for no one."""
+
+    behaviour: Behaviour
+    survival: Survival
+    act_draws: Floats  # [incident, rank]
+    direct_min: Floats  # [incident, rank]
+    ambulance_min: Floats
+    pads_min: Floats  # from arriving with an AED until the shock
+    site_count: int
+    pair_incident: Ints
+    pair_site: Ints
+    via_min: Floats  # [pair, rank]
+
+    def only(self, sites: Bools) -> "SiteDraws":
+        kept = sites[self.pair_site]
+        return replace(
+            self,
+            pair_incident=self.pair_incident[kept],
+            pair_site=self.pair_site[kept],
+            via_min=self.via_min[kept],
+        )
+
+    def for_team(self, team: Team) -> "TeamDraws":
+        told = np.array([*team.roles, *[NONE] * (RANKS - team.size)])
+        acts = self.behaviour.acts(np.broadcast_to(told, self.act_draws.shape), self.act_draws)
+        fetching = (acts == FETCH)[self.pair_incident]
+        aed_min = self.via_min.min(axis=1, where=fetching, initial=np.inf).astype(float)
+        useful = aed_min < self.ambulance_min[self.pair_incident]
+        return TeamDraws(
+            self,
+            self.direct_min.min(axis=1, where=acts == DIRECT, initial=np.inf),
+            self.pair_incident[useful],
+            self.pair_site[useful],
+            aed_min[useful],
+        )
+
+
+@dataclass(frozen=True)
+class TeamDraws:
+    draws: SiteDraws
+    runner_min: Floats  # [incident]
+    pair_incident: Ints
+    pair_site: Ints
+    aed_min: Floats  # [pair]
+
+    def outcomes(self, sites: Bools) -> Outcomes:
+        aed_min = np.full(len(self.runner_min), np.inf)
+        is_open = sites[self.pair_site]
+        np.minimum.at(aed_min, self.pair_incident[is_open], self.aed_min[is_open])
+        return self._outcomes(np.arange(len(aed_min)), aed_min)
+
+    def gains(self, weights: "Worth") -> csc_array:
+        """[incident, site]: the worth with that site alone, less the worth with none."""
+        without = weights.of(self.outcomes(np.zeros(self.draws.site_count, dtype=bool)))
+        with_site = weights.of(self._outcomes(self.pair_incident, self.aed_min))
+        gains = csc_array(
+            (
+                (with_site - without[self.pair_incident]).clip(0),
+                (self.pair_incident, self.pair_site),
+            ),
+            shape=(len(without), self.draws.site_count),
+        )
+        gains.eliminate_zeros()
+        return gains
+
+    def _outcomes(self, incidents: Ints, aed_min: Floats) -> Outcomes:
+        draws = self.draws
+        return Outcomes(
+            self.runner_min[incidents],
+            aed_min,
+            draws.pads_min[incidents],
+            draws.ambulance_min[incidents],
+            draws.survival,
+        )
+
+
+@dataclass(frozen=True)
+class Worth:
+    """Survival, plus a reward for meeting each target. Each falls with time, so the best site wins."""
+
+    target_min: float
+    survival: float = 1.0
+    cpr_in_time: float = 0.0
+    shock_in_time: float = 0.0
+
+    def of(self, outcomes: Outcomes) -> Floats:
+        return (
+            self.survival * outcomes.survival
+            + self.cpr_in_time * (outcomes.cpr_min <= self.target_min)
+            + self.shock_in_time * (outcomes.shock_min <= self.target_min)
+        )

@@ -1,0 +1,128 @@
+"""Choose AED sites and the team size together, under service levels for CPR and the shock."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from optim import facility
+from optim.arrays import Bools, Floats
+from optim.facility import Limits
+from optim.outcomes import Outcomes
+from optim.site_draws import SiteDraws, Team, TeamDraws, Worth
+
+_REWARDS = (0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 3.0, 10.0)
+
+
+@dataclass(frozen=True)
+class Goals:
+    target_min: float
+    cpr_level: float
+    shock_level: float
+    volunteer_price: float  # the survival that one more team member must add
+    teams: tuple[Team, ...]
+    chase_levels: bool = False  # where a level is out of reach, get as close as can be
+
+    @property
+    def levels(self) -> Floats:
+        return np.array([self.cpr_level, self.shock_level])
+
+    @property
+    def largest_team(self) -> Team:
+        return max(self.teams, key=lambda team: team.size)
+
+    def shares(self, outcomes: Outcomes) -> Floats:
+        """With CPR, and with a shock, within the target."""
+        in_time = np.array([outcomes.cpr_min, outcomes.shock_min]) <= self.target_min
+        shares: Floats = in_time.mean(axis=1)
+        return shares
+
+
+@dataclass(frozen=True)
+class Attainable:
+    """The best shares found for CPR and the shock, and the levels that a plan is then held to."""
+
+    shares: Floats
+    levels: Floats
+    plans: tuple[Bools, ...]
+
+
+@dataclass(frozen=True)
+class SitePlan:
+    sites: Bools
+    team: Team
+    bound: float | None = None  # on the summed gain of any sites with this team, if known
+
+
+def attainable(draws: SiteDraws, limits: Limits, start: Bools, goals: Goals) -> Attainable:
+    largest = draws.for_team(goals.largest_team)
+    # A little weight on survival decides between sites that cover equally.
+    aims = (Worth(goals.target_min, 0.01, 1.0, 0.0), Worth(goals.target_min, 0.01, 0.0, 1.0))
+    plans = tuple(facility.improve(largest.gains(aim), limits, start) for aim in aims)
+    shares = np.max([goals.shares(largest.outcomes(plan)) for plan in plans], axis=0)
+    fallback = shares if goals.chase_levels else 0.0
+    return Attainable(shares, np.where(shares >= goals.levels, goals.levels, fallback), plans)
+
+
+def locate(
+    draws: SiteDraws, limits: Limits, start: Bools, goals: Goals, reach: Attainable
+) -> SitePlan:
+    """Sites for the largest team, then the team for those sites, then the sites again."""
+    largest = draws.for_team(goals.largest_team)
+    draft = facility.improve(largest.gains(Worth(goals.target_min)), limits, start)
+    draft = _meet_levels(largest, limits, draft, goals, reach)
+    team = best_team(draws, draft, goals, reach.levels)
+    chosen = draws.for_team(team)
+    placement = facility.place(chosen.gains(Worth(goals.target_min)), limits, draft)
+    reach = replace(reach, plans=(draft, *reach.plans))
+    return SitePlan(
+        _meet_levels(chosen, limits, placement.sites, goals, reach), team, placement.bound
+    )
+
+
+def gap(draws: SiteDraws, limits: Limits, plan: SitePlan, goals: Goals) -> float:
+    """The share by which the plan's gain may fall short of the best possible with its team.
+
+    The gain is counted over the sites that cannot change, so that those do not flatter it.
+    """
+    gains = draws.for_team(plan.team).gains(Worth(goals.target_min))
+    bound = facility.place(gains, limits, plan.sites).bound if plan.bound is None else plan.bound
+    possible = bound - facility.value_of(gains, limits.settled)
+    return (
+        max(0.0, (bound - facility.value_of(gains, plan.sites)) / possible)
+        if possible > 1e-9
+        else 0.0
+    )
+
+
+def best_team(draws: SiteDraws, sites: Bools, goals: Goals, levels: Floats) -> Team:
+    open_only = draws.only(sites)
+
+    def merit(team: Team) -> tuple[float, float]:
+        outcomes = open_only.for_team(team).outcomes(sites)
+        net_survival = float(outcomes.survival.mean()) - goals.volunteer_price * team.size
+        return -_shortfall(goals.shares(outcomes), levels), net_survival
+
+    return max(goals.teams, key=merit)
+
+
+def _shortfall(shares: Floats, levels: Floats) -> float:
+    return float((levels - shares).clip(0).sum())
+
+
+def _meet_levels(
+    draws: TeamDraws, limits: Limits, sites: Bools, goals: Goals, reach: Attainable
+) -> Bools:
+    """Reward each missed level more and more, until it is met."""
+    tried = [sites]
+    rewards = np.zeros(2)
+    for reward in _REWARDS:
+        missed = goals.shares(draws.outcomes(tried[-1])) < reach.levels
+        if not missed.any():
+            return tried[-1]
+        rewards[missed] = reward
+        gains = draws.gains(Worth(goals.target_min, 1.0, *rewards))
+        tried.append(facility.improve(gains, limits, tried[-1]))
+    return min(
+        [*tried, *reach.plans],
+        key=lambda plan: _shortfall(goals.shares(draws.outcomes(plan)), reach.levels),
+    )
