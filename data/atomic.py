@@ -1,0 +1,40 @@
+"""Replace a file in one step, so that a crash or a full disk leaves the old one whole."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from data.errors import InputError
+from data.study import new_key
+
+
+class SaveError(InputError):
+    def __init__(self, path: Path, reason: object) -> None:
+        super().__init__(
+            f"{path.name} could not be saved ({reason}). Any earlier copy is intact. "
+            "Check that the folder exists, may be written to and has free space."
+        )
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yields a path to write to. It takes the place of `path` only if the block succeeds."""
+    draft = path.with_name(f".draft-{new_key()}{path.suffix}")
+    try:
+        draft.touch()
+        draft.unlink()
+        try:
+            yield draft
+            with draft.open("r+b") as file:
+                os.fsync(file.fileno())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise SaveError(path, error.strerror or error) from None
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(content)

@@ -1,0 +1,23 @@
+"""Errors whose message is written for a planner: the cause, then the remedy."""
+
+
+class InputError(ValueError):
+    """Something that the user gave cannot be used."""
+
+
+class AmbiguousError(InputError):
+    """A file can be read in several ways. `option` names the reading option that settles it."""
+
+    def __init__(self, question: str, option: str, answers: dict[str, str]) -> None:
+        self.question, self.option, self.answers = question, option, answers
+        flag = "--" + option.replace("_", "-")
+        hints = [f"{flag} {value} ({meaning})" for value, meaning in answers.items()]
+        super().__init__(f"{question} Say which with {' or '.join(hints) or flag}.")
+
+
+class MissingLayerError(InputError):
+    def __init__(self, what: str, purpose: str) -> None:
+        super().__init__(
+            f"This study has no {what}, which {purpose} needs. "
+            "Add them on the Study page, or with `heartreach new`."
+        )

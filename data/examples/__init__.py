@@ -1,0 +1,1 @@
+"""The bundled studies, and the script that builds them."""

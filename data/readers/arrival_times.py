@@ -1,0 +1,44 @@
+"""The table that `assign` takes: id, direct_min and via_aed_min."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from data.errors import InputError
+from data.readers import formats, headers, numbers
+from data.readers.layers import TOTAL
+from data.readers.table import ReadOptions
+
+_COLUMNS = ("id", "direct_min", "via_aed_min")
+MOST_VOLUNTEERS = 2000
+
+
+def read_arrival_times(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, list[str]]:
+    """An empty time stands for no way, and becomes infinite."""
+    table = formats.read_table(path, "volunteers", options)
+    present = {"".join(headers.words(header)): header for header in table.cells.columns}
+    found = {name: present.get(name.replace("_", "")) for name in _COLUMNS}
+    if missing := [name for name, header in found.items() if header is None]:
+        raise InputError(
+            f"{table.label} lacks the column {missing[0]}. Its header must have {', '.join(_COLUMNS)}."
+        )
+    if len(table.cells) > MOST_VOLUNTEERS:
+        raise InputError(
+            f"{table.label} has over {MOST_VOLUNTEERS:,} volunteers. Keep the nearest."
+        )
+    ids = table.cells[found["id"]]
+    is_total = ids.str.fullmatch(TOTAL)
+    table.warn_about(is_total, "a total, which was left out.")
+    times = pd.DataFrame({"id": ids})
+    table.skip((ids == "") | ids.duplicated(), "needs an id of its own")
+    for name in _COLUMNS[1:]:
+        cells = table.column(found[name])
+        no_way = (cells == "") | cells.str.lower().isin(["inf", "infinity"])
+        times[name] = numbers.minutes(table, str(found[name])).mask(no_way, np.inf)
+        table.skip(
+            ~(times[name] >= 0) & ~is_total, f"has {name} '" + cells + "': use minutes, 0 or more"
+        )
+    for row, reason in sorted(table.skipped.items()):
+        raise InputError(f"{table.label}, row {row}, {reason}.")
+    return times[~is_total].reset_index(drop=True), table.warnings

@@ -1,0 +1,151 @@
+"""Dates and times of day in any usual spelling, as local ISO text."""
+
+import re
+from datetime import date, datetime, time, timedelta
+
+import pandas as pd
+
+from data.errors import AmbiguousError, InputError
+from data.readers.headers import words
+from data.readers.numbers import plain
+from data.readers.table import ReadOptions, Table
+
+_MONTH_STARTS = (
+    "jan ene",
+    "feb fev",
+    "mar maa mrt mrz",
+    "apr avr abr",
+    "may mei mai maj",
+    "jun juin",
+    "jul juil",
+    "aug aou ago",
+    "sep set",
+    "oct okt",
+    "nov",
+    "dec dez dic",
+)
+_WEEKDAYS_LIKE_MARCH = ("mardi", "martes", "maandag")
+_CLOCK = re.compile(
+    r"(?<!\d)(\d{1,2})(?:[:h時]|\.(?=\d\d(?:\.\d\d)?\s*(?:uur|uhr)?$)(?<=[ T]\d\d\.))(\d\d)"
+    r"(?:[:.分](\d\d)(?:[.,]\d+)?)?[分秒]?\s*([ap])?\.?m?\.?\s*(z|utc|gmt|[-+]\d\d:?(?:\d\d)?)?",
+    re.I,
+)
+_SPREADSHEET_EPOCH = datetime(1899, 12, 30)
+_JAPANESE_ERAS = {"令和": 2018, "平成": 1988}
+
+
+def moments(table: Table, cells: pd.Series, options: ReadOptions) -> pd.Series:
+    """ "2024-03-01T14:05:00", or the date alone where there is no time, or "" if unreadable."""
+    cells = plain(cells)
+    parts = {text: _split(text) for text in cells.unique() if text}
+    if any(re.search(r"\d\s*(z|utc|gmt|\+00:?00)$", text, re.I) for text in parts):
+        table.warnings.append("Times are in UTC and were kept so. Day and night need local times.")
+    day_first = _day_first(table, cells, {t: p[0] for t, p in parts.items()}, options)
+    timed = any(clock not in (None, time()) for _, clock in parts.values())
+    spelled = {"": ""}
+    for text, (numbers, clock) in parts.items():
+        day = _date(numbers, day_first)
+        moment = datetime.combine(day, clock) if day and clock and timed else day
+        spelled[text] = moment.isoformat() if moment else ""
+    return cells.map(spelled).astype("str")
+
+
+def hours_of_day(cells: pd.Series) -> pd.Series:
+    """From 14, 14:30 or a full date and time. NaN if unreadable."""
+
+    def hour(text: str) -> float:
+        if re.fullmatch(r"\d{1,2}", text):
+            return int(text) % 24 if int(text) <= 24 else float("nan")
+        clock = _split(text)[1]
+        return clock.hour if clock else float("nan")
+
+    return plain(cells).map({text: hour(text) for text in plain(cells).unique()}).astype(float)
+
+
+def _split(text: str) -> tuple[tuple[int, ...], time | None]:
+    """The date's three numbers, year first where their order is certain, and the time."""
+    if moment := _from_one_number(text):
+        return (moment.year, moment.month, moment.day), moment.time()
+    clock = None
+    if match := _CLOCK.search(text):
+        hour, minute, second = (int(part or 0) for part in match.groups()[:3])
+        if match[4]:
+            hour = hour % 12 + (12 if match[4].lower() == "p" else 0)
+        if hour > 24 or minute > 59 or second > 59:
+            return (), None
+        clock = time(hour % 24, minute, second)
+        text = text[: match.start()] + " " + text[match.end() :]
+    numbers = [int(digits) for digits in re.findall(r"\d{1,8}", text)]
+    if len(numbers) == 1 and numbers[0] > 19_000_000:
+        numbers = [numbers[0] // 10_000, numbers[0] // 100 % 100, numbers[0] % 100]
+    for era, offset in _JAPANESE_ERAS.items():
+        if era in text and numbers:
+            numbers[0] += offset
+    if len(numbers) == 2 and (month := _month(text)):
+        day, year = numbers[::-1] if numbers[0] > 31 else numbers
+        numbers = [_full_year(year), month, day]
+    return (tuple(numbers) if len(numbers) == 3 else ()), clock
+
+
+def _from_one_number(text: str) -> datetime | None:
+    if re.fullmatch(r"[2-6]\d{4}([.,]\d+)?", text):
+        seconds = round(float(text.replace(",", ".")) * 86_400)
+        return _SPREADSHEET_EPOCH + timedelta(seconds=seconds)
+    if re.fullmatch(r"1\d{9}(\d{3}|\.\d+)?", text):
+        return datetime(1970, 1, 1) + timedelta(seconds=int(text[:10]))
+    if compact := re.fullmatch(r"((?:19|20)\d{6})[T ]?(\d{4}|\d{6})Z?", text):
+        try:
+            return datetime.fromisoformat(f"{compact[1]}T{compact[2]}")
+        except ValueError:
+            return None
+    return None
+
+
+def _month(text: str) -> int | None:
+    for word in reversed(words(re.sub(r"\d", " ", text))):
+        for number, starts in enumerate(_MONTH_STARTS, start=1):
+            if word.startswith(tuple(starts.split())) and word not in _WEEKDAYS_LIKE_MARCH:
+                return number
+    return None
+
+
+def _day_first(
+    table: Table, cells: pd.Series, dates: dict[str, tuple[int, ...]], options: ReadOptions
+) -> bool:
+    if options.date_order:
+        return options.date_order == "day-first"
+    open_dates = {text: n for text, n in dates.items() if n and n[0] <= 31 and n[0] != n[1]}
+    day_first = [text for text, n in open_dates.items() if n[0] > 12 >= n[1]]
+    month_first = [text for text, n in open_dates.items() if n[1] > 12 >= n[0]]
+    if day_first and month_first:
+        raise InputError(
+            f"{table.label} has dates with the day first ({day_first[0]}) and with the month first "
+            f"({month_first[0]}). Write them all one way, such as 2024-03-31."
+        )
+    # Dates with dots have the day first wherever they are used.
+    if day_first or month_first or all(re.match(r"\d+\. ?\d+\.", text) for text in open_dates):
+        return not month_first
+    example = next(iter(open_dates))
+    raise AmbiguousError(
+        f"In {table.label}, row {cells.index[cells == example][0]}, the date {example} may have "
+        "the day or the month first.",
+        "date_order",
+        {"day-first": "01/02 is 1 February", "month-first": "01/02 is 2 January"},
+    )
+
+
+def _date(numbers: tuple[int, ...], day_first: bool) -> date | None:
+    if not numbers:
+        return None
+    year, month, day = numbers
+    if year <= 31:
+        day, month = numbers[:2] if day_first else numbers[1::-1]
+        year = _full_year(numbers[2])
+    try:
+        return date(year, month, day) if 1950 <= year <= 2200 else None
+    except ValueError:
+        return None
+
+
+def _full_year(year: int) -> int:
+    return year if year > 99 else year + (1900 if year > 69 else 2000)

@@ -1,0 +1,139 @@
+"""Which column is which, from headers in seven languages."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+
+from data.errors import InputError
+
+ROLE_WORDS = {
+    "id": "Id",
+    "name": "Name",
+    "lat": "Latitude, or y",
+    "lon": "Longitude, or x",
+    "position": "Both coordinates, or WKT",
+    "postcode": "Postcode",
+    "hours": "Hours",
+    "access": "Access",
+    "count": "Number of people",
+    "date": "Date",
+    "time": "Time of day",
+    "response": "Ambulance time",
+    "population": "Residents",
+    "area_km2": "Area in km²",
+    "volunteers": "Volunteers",
+    "density_per_km2": "Volunteers per km²",
+    "incidents_per_year": "Incidents a year",
+    "risk": "Risk",
+}
+_PLACE = ("lat", "lon", "position")
+ROLES = {
+    "aeds": ("id", "name", *_PLACE, "hours", "access"),
+    "volunteers": ("id", *_PLACE, "postcode", "count", "hours"),
+    "incidents": ("id", *_PLACE, "date", "time", "response"),
+    "zones": (
+        *("postcode", "id", "name", *_PLACE, "population", "area_km2", "volunteers"),
+        *("density_per_km2", "incidents_per_year", "response", "risk"),
+    ),
+    "candidates": ("id", "name", *_PLACE),
+    "footfall": (*_PLACE, "time", "count"),
+}
+_VOLUNTEERS = (
+    "volunteers cfrs responders vrijwilligers aantalvrijwilligers burgerhulpverleners freiwillige "
+    "ersthelfer benevoles volontaires voluntarios frivilliga volontarer ボランティア数 ボランティア"
+)
+# Within a role, earlier words win.
+_HEADERS = {
+    "id": "id aedid volunteerid incidentid zoneid idohca identifier identifiant identificador "
+    "kennung nummer number numero nr no 番号 code codigo kod ref zone h3 objectid fid osmid",
+    "name": "name naam nom nombre namn nome 名称 施設名 名前 施設名称 設置施設名 nomsite sitename "
+    "bezeichnung standort location locatie lieu ubicacion plats 設置場所 title label operator",
+    "lat": "lat latitude breedtegraad breedte breitengrad breite geographischebreite latitud "
+    "latitudine breddgrad 緯度 北緯 y ycoord ycoordinate ycoordinaat ykoordinate ykoordinat "
+    "coordy coordenaday rdy yrd pointy northing hochwert nordwert y座標",
+    "lon": "lon lng long longitude lengtegraad lengte langengrad laengengrad lange laenge "
+    "geographischelange longitud longitudine langdgrad 経度 東経 x xcoord xcoordinate xcoordinaat "
+    "xkoordinate xkoordinat coordx coordenadax rdx xrd pointx easting rechtswert ostwert x座標",
+    "position": "wkt geometry geom thegeom geometrie geometria geoshape geopoint geopoint2d "
+    "coordinates coordinate coords coordinaten koordinaten koordinater coordonnees coordenadas "
+    "latlon latlng latlong latitudelongitude lonlat lnglat longlat gps 座標 緯度経度 position "
+    "positie posicion point shape location locatie",
+    "postcode": "pc4 postcode4 postcode postalcode zip zipcode plz postleitzahl codepostal cp "
+    "codigopostal postnummer postnr 郵便番号 pc6 pc addrpostcode",
+    "hours": "openinghours hours openingtimes openingstijden openingsuren offnungszeiten "
+    "oeffnungszeiten horaires horairesdouverture horario horarios oppettider 利用可能時間 "
+    "使用可能時間 営業時間 availability available beschikbaarheid beschikbaar verfugbarkeit "
+    "verfugbar disponibilite disponibilidad tillganglighet 247 24h 24uur open247 24hours",
+    "access": "access toegang zugang acces acceso atkomst",
+    "count": f"count people footfall pedestrians aantal anzahl effectif cantidad antal 人数 {_VOLUNTEERS}",
+    "date": "datetime timestamp receivedtime calltime date datum datumtijd zeitpunkt dateheure "
+    "fecha fechahora tidpunkt 日時 発生日時 覚知日時 日付 発生日",
+    "time": "time hour timeofday tijd tijdstip uur uhrzeit zeit stunde heure hora tid klockslag "
+    "timme 時刻 時間",
+    "response": "responsetime response minimumresponsetime ambulance ambulancetime ambulancemean "
+    "responstijd aanrijtijd aanrijdtijd hilfsfrist eintreffzeit reaktionszeit delai "
+    "delaidintervention tempsdereponse tiempoderespuesta tiemporespuesta responstid insatstid "
+    "現場到着時間 到着時間 応答時間",
+    "population": "population pop residents inhabitants inwoners aantalinwoners bevolking "
+    "einwohner bevolkerung habitants poblacion habitantes befolkning invanare folkmangd 人口",
+    "area_km2": "areakm2 oppervlaktekm2 flachekm2 superficiekm2 ytakm2 面積km2 km2",
+    "volunteers": _VOLUNTEERS,
+    "density_per_km2": "densityperkm2 volunteerdensity volunteersperkm2",
+    "incidents_per_year": "incidentsperyear incidents incidenten incidentenperjaar einsatze "
+    "einsatzeprojahr interventions incidentes larm 件数 出動件数",
+    "risk": "risk riskscore risico risiko risque riesgo リスク",
+}
+_QUALIFIERS = re.compile(
+    r"wgs|84|1984|4326|epsg|gps|geo|dd|deg|degrees|decimal|c|m|s|sec|seconds|seconden|sekunden"
+    r"|min|mins|minutes|minuten|minutos|minuter|分|秒|in|aed|of|the|de|du|des|wgs84|epsg4326"
+)
+
+
+def words(header: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", header))
+    # Latin accents go; Japanese voicing marks stay.
+    bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", spaced.casefold()))
+    return re.findall(r"[^\W_]+", unicodedata.normalize("NFC", bare))
+
+
+@lru_cache(maxsize=4096)
+def _spellings(header: str) -> tuple[str, ...]:
+    """As written, then without units and other qualifiers."""
+    plain = [word for word in words(header) if not _QUALIFIERS.fullmatch(word)]
+    return "".join(words(header)), "".join(plain), "".join(words(re.sub(r"[(\[（].*", "", header)))
+
+
+_RANKS = {role: {w: n for n, w in enumerate(text.split())} for role, text in _HEADERS.items()}
+_KNOWN = {word for ranks in _RANKS.values() for word in ranks} | {"directmin", "viaaedmin"}
+
+
+def recognised(cells: Iterable[str]) -> int:
+    return len({s for cell in cells if len(cell) < 80 for s in _spellings(cell)[:2]} & _KNOWN)
+
+
+def candidates(role: str, headers: Sequence[str]) -> list[str]:
+    """The headers that may play this role, the likeliest first."""
+    ranked = [
+        (_RANKS[role][spelling], looseness, position)
+        for position, header in enumerate(headers)
+        for looseness, spelling in enumerate(_spellings(header))
+        if spelling in _RANKS[role]
+    ]
+    return list(dict.fromkeys(headers[position] for *_, position in sorted(ranked)))
+
+
+def corrected(kind: str, headers: Sequence[str], corrections: Mapping[str, str]) -> dict[str, str]:
+    """The user's own choices of column, checked."""
+    by_spelling = {_spellings(header)[0]: header for header in headers}
+    chosen = {}
+    for role, header in corrections.items():
+        if role not in ROLES[kind]:
+            raise InputError(
+                f"{role!r} is no column role for {kind}. Use {', '.join(ROLES[kind])}."
+            )
+        match = header if header in headers else by_spelling.get(_spellings(header)[0])
+        if header and match is None:
+            raise InputError(f"There is no column {header!r}. The file has: {', '.join(headers)}.")
+        chosen[role] = match if header and match else ""
+    return chosen

@@ -1,0 +1,160 @@
+"""What every format is first turned into: a table of text, with shapes if it has them."""
+
+import datetime
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from data import limits
+from data.errors import InputError
+from data.readers.headers import recognised
+from geo.projection import Geometries
+
+HEADER_SEARCH_ROWS = 40
+_MISSING = ("na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "?", "n.v.t.", "nvt", "\\n")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Answers to what a file leaves open. `columns` maps a role to a header, or to "" for none."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    crs: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    decimal: Literal["point", "comma"] | None = None
+    date_order: Literal["day-first", "month-first"] | None = None
+    axes: Literal["as-named", "swapped"] | None = None
+    letter_o: Literal["east", "west"] | None = None
+
+
+@dataclass
+class Table:
+    """The index of `cells` is the row's number as a spreadsheet shows it, or the feature's."""
+
+    label: str
+    cells: pd.DataFrame
+    shapes: Geometries | None = None
+    crs: Any = None
+    warnings: list[str] = field(default_factory=list)
+    skipped: dict[int, str] = field(default_factory=dict)
+
+    def skip(self, rows: pd.Series, reason: str | pd.Series) -> None:
+        """Mark rows as unusable. A row keeps the first reason that it was given."""
+        for row in rows.index[rows.to_numpy(dtype=bool)]:
+            self.skipped.setdefault(int(row), reason if isinstance(reason, str) else reason[row])
+
+    @property
+    def usable(self) -> pd.Series:
+        return pd.Series(~self.cells.index.isin(list(self.skipped)), index=self.cells.index)
+
+    def column(self, header: str | None) -> pd.Series:
+        """Its cells, with the usual words for "missing" emptied. All empty for no header."""
+        if not header:
+            return pd.Series("", index=self.cells.index, dtype="str")
+        cells = self.cells[header]
+        return cells.mask(cells.str.lower().isin(_MISSING), "")
+
+    def warn_about(self, rows: pd.Series, what: str) -> None:
+        numbers = rows.index[(rows & self.usable).to_numpy(dtype=bool)]
+        if len(numbers):
+            listed = ", ".join(map(str, numbers[:5])) + (", …" if len(numbers) > 5 else "")
+            count = "1 row" if len(numbers) == 1 else f"{len(numbers):,} rows"
+            self.warnings.append(f"{count} ({listed}): {what}")
+
+
+def as_text(value: object) -> str:
+    """A typed value, spelled so that reading it back is never ambiguous."""
+    if isinstance(value, str):
+        return value
+    if value is None or value is pd.NaT or value is pd.NA or isinstance(value, bytes):
+        return ""
+    if isinstance(value, float | np.floating):
+        if not math.isfinite(value):
+            return ""
+        text = np.format_float_positional(value, trim="-")
+        return text + "0" if re.search(r"\.\d{3}$", text) else text  # 1.234 could be a thousand
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat()
+    return str(value)
+
+
+def from_records(label: str, records: pd.DataFrame, shapes: Geometries | None, crs: Any) -> Table:
+    limits.check_rows(len(records), label, len(records.columns))
+    cells = pd.DataFrame(
+        {
+            name: (column if column.dtype == "str" else column.map(as_text)).to_numpy()
+            for name, (_, column) in zip(_distinct(records.columns), records.items(), strict=True)
+        },
+        index=range(1, len(records) + 1),
+    )
+    return Table(label, _tidy(cells), shapes, crs)
+
+
+def header_row(rows: Sequence[Sequence[str]]) -> tuple[int, int]:
+    """Which of the first rows is the header, and how many of its cells are known headers."""
+    scores = [
+        (recognised(row), sum(bool(cell.strip()) for cell in row) if recognised(row) else 0)
+        for row in rows[:HEADER_SEARCH_ROWS]
+    ]
+    if scores and max(scores)[0]:
+        return scores.index(max(scores)), max(scores)[0]
+    widths = [sum(bool(cell.strip()) for cell in row) for row in rows[:HEADER_SEARCH_ROWS]]
+    return next((n for n, width in enumerate(widths) if width >= max(widths) / 2), 0), 0
+
+
+def from_rows(label: str, source: Iterable[Sequence[str]], *, cells_can_slip: bool = True) -> Table:
+    """Finds the header below any title rows, and drops empty rows and columns."""
+    rows, source = [], iter(source)
+    width = 0
+    while chunk := list(islice(source, 10_000)):
+        rows += chunk
+        width = max(width, *map(len, chunk))
+        limits.check_rows(len(rows) - HEADER_SEARCH_ROWS, label, width)
+    if not width:
+        raise InputError(f"{label} has no rows. Start from the template for this layer.")
+    start, known = header_row(rows)
+    names = [*rows[start], *[""] * (width - len(rows[start]))]
+    if not known and any(re.fullmatch(r"\s*-?\d+[.,]\d+\s*", name) for name in names):
+        names, start = [""] * width, start - 1  # no header at all
+    body = rows[start + 1 :]
+    cells = _tidy(pd.DataFrame(body, range(start + 2, len(rows) + 1)).reindex(columns=range(width)))
+    filled = (cells != "").to_numpy(dtype=bool)
+    cells.columns = _distinct(names)
+    named = np.array([bool(name.strip()) for name in names])
+    table = Table(label, cells.loc[filled.any(axis=1), named | filled.any(axis=0)])
+    if named.any() and cells_can_slip:
+        # An unquoted separator pushes the rest of a row into the wrong columns.
+        beyond = filled[filled.any(axis=1), len(rows[start]) :].any(axis=1)
+        reason = "has more cells than the header; put quotes around text with a separator in it"
+        table.skip(pd.Series(beyond, index=table.cells.index), reason)
+    if named.any():
+        repeats = (table.cells.iloc[:, :3] == list(table.cells.columns[:3])).all(axis=1)
+        table.skip(repeats, "repeats the header")
+    return table
+
+
+def _tidy(cells: pd.DataFrame) -> pd.DataFrame:
+    def tidy(column: pd.Series) -> pd.Series:
+        text = column.astype("str").fillna("").str.replace("[\u200b\ufeff\x00\x1a]", "", regex=True)
+        # Spreadsheets guard text with ="0123" or a leading apostrophe.
+        text = text.str.strip().str.replace(r'^="(.*)"$', r"\1", regex=True)
+        return text.str.replace(r"^'([-+]?\d[^']*)$", r"\1", regex=True).str.normalize("NFC")
+
+    return pd.DataFrame({name: tidy(column) for name, column in cells.items()}, index=cells.index)
+
+
+def _distinct(names: Iterable[object]) -> list[str]:
+    distinct: dict[str, str] = {}
+    for number, raw in enumerate(names, start=1):
+        name = " ".join(str(raw).replace("\ufeff", "").split()) or f"column {number}"
+        while name.casefold() in distinct:
+            name += f" ({number})"
+        distinct[name.casefold()] = name
+    return list(distinct.values())

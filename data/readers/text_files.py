@@ -1,0 +1,140 @@
+"""Bytes to text, and text to rows, whatever saved them."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+import charset_normalizer
+
+from data.errors import AmbiguousError, InputError
+from data.readers.table import HEADER_SEARCH_ROWS, Table, from_rows, header_row
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WESTERN = ("cp1252", "mac_roman", "cp850")
+_WESTERN_LETTERS = "àáâäåçèéêëíîïñóôöøùúûüßæœ"
+_PLAUSIBLE = re.compile(
+    f"[{_WESTERN_LETTERS}°²€]|(?<![a-z])[{_WESTERN_LETTERS.upper().replace('SS', '')}]"
+    "|(?<=[^\\W\\d])’(?=s\\b)|(?<=\\b[dlDL])’| – "
+)
+_SEPARATORS = ",;\t|"
+
+
+def decode(content: bytes, label: str, encoding: str | None) -> tuple[str, list[str]]:
+    """The text, and a warning if its encoding had to be inferred."""
+    encoding = encoding or _marked_encoding(content)
+    if encoding:
+        try:
+            return content.decode(encoding).lstrip("\ufeff"), []
+        except (LookupError, UnicodeError):
+            raise InputError(
+                f"{label} cannot be read as {encoding}. Name another with --encoding, or save the "
+                "file as UTF-8."
+            ) from None
+    if len(re.findall(rb"[\x00-\x08\x0e-\x19]", content[:4096].rstrip(b"\0"))) > 4:
+        raise InputError(
+            f"{label} is not a table or a map file that can be read. Save it as CSV, XLSX, "
+            "GeoJSON, GeoPackage, a zipped shapefile, KML, GPX or Parquet."
+        )
+    encoding = infer_encoding(content, label)
+    if encoding in _WESTERN:
+        # Lists that were pasted together mix encodings, line by line.
+        text = "".join(_line(line, encoding) for line in content.splitlines(keepends=True))
+    else:
+        text = content.decode(encoding, "replace")
+    return text, encoding_warnings(encoding)
+
+
+def encoding_warnings(inferred: str) -> list[str]:
+    if inferred == "utf-8":
+        return []
+    return [
+        f"The text is not UTF-8 and was read as {inferred}. If names look wrong, set the encoding."
+    ]
+
+
+def _line(line: bytes, fallback: str) -> str:
+    try:
+        return line.decode("utf-8")
+    except UnicodeDecodeError:
+        return line.decode(fallback, "replace")
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:2000]
+    for encoding, zeros, others in (
+        ("utf-16-le", head[1::2], head[::2]),
+        ("utf-16-be", head[::2], head[1::2]),
+    ):
+        if zeros.count(0) > 0.4 * len(zeros) and others.count(0) < 0.05 * len(others):
+            return encoding
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", head)
+    return declared[1].decode() if declared else None
+
+
+def infer_encoding(content: bytes, label: str) -> str:
+    with suppress(UnicodeDecodeError):
+        content.decode("utf-8")
+        return "utf-8"
+    lines = (line for line in content.splitlines() if "\ufffd" in line.decode("utf-8", "replace"))
+    sample = b"\n".join(islice(lines, 2000))
+    for japanese in ("cp932", "euc_jp"):
+        text = sample.decode(japanese, "replace")
+        in_words = len("".join(re.findall("[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]{2,}", text)))
+        if "\ufffd" not in text and in_words > 0.7 * len(re.findall("[^\0-\x7f]", text)):
+            return japanese
+    # Western code pages differ in few bytes, which statistics on short lists get wrong.
+    scores = {name: len(_PLAUSIBLE.findall(sample.decode(name, "replace"))) for name in _WESTERN}
+    unusual = len(re.findall(rb"[\x80-\xff]", sample))
+    in_runs = len(b"".join(re.findall(rb"[\x80-\xff]{3,}", sample)))
+    if in_runs < unusual / 2:
+        return max(scores, key=scores.__getitem__)
+    found = charset_normalizer.from_bytes(sample).best()
+    if found is None:
+        raise AmbiguousError(
+            f"The text encoding of {label} cannot be told.",
+            "encoding",
+            {"cp1252": "Western European", "cp932": "Japanese", "cp1251": "Cyrillic"},
+        )
+    return found.encoding
+
+
+def read_separated(text: str, label: str) -> Table:
+    declared = re.match(r'"?sep=(.)"?[\r\n]', text, re.I)
+    separator = declared[1] if declared else max(_SEPARATORS, key=lambda s: _fitness(text, s))
+    try:
+        return from_rows(label, _rows(text, separator, strict=True))
+    except csv.Error as error:
+        if "expected after" in str(error):  # a stray quote inside a cell does no harm
+            return from_rows(label, _rows(text, separator, strict=False))
+        raise InputError(
+            f"{label} has a quotation mark that is never closed, or is cut off. Close it, or "
+            "save the file again from a spreadsheet."
+        ) from None
+
+
+def _rows(text: str, separator: str, *, strict: bool) -> Iterator[list[str]]:
+    csv.field_size_limit(50_000_000)  # an outline as WKT can be long
+    lines = io.StringIO(text, newline=None)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def _fitness(text: str, separator: str) -> tuple[int, int]:
+    """Known headers decide, and then how many cells the rows agree on."""
+    rows = list(islice(_rows(text[:500_000], separator, strict=False), HEADER_SEARCH_ROWS))
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    agreeing = max((width * count for width, count in widths.items()), default=0)
+    return header_row(rows)[1], agreeing

@@ -1,0 +1,143 @@
+"""Zones from outlines, from centres, or as a table of figures to join to a study's outlines."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from data import geography
+from data.errors import InputError
+from data.readers import numbers, postcodes
+from data.readers.table import ReadOptions, Table
+from data.study import COLUMNS, ZONE_FIGURES, Origin, Study
+from geo.areas import grown_from_centres, hexagon
+from geo.projection import Geometries
+
+_COUNTS = ("population", "volunteers")
+_ADDITIVE = (*_COUNTS, "area_km2", "incidents_per_year")
+_RESERVED = {*COLUMNS["zones"], "geometry", "geom", "heartreach_row"}
+_CONTACT = r"(?i)mail|phone|tele[fp]|contact|電話"
+
+
+def read(
+    table: Table,
+    columns: dict[str, str],
+    shapes: Geometries | None,
+    options: ReadOptions,
+    study: Study | None,
+) -> tuple[gpd.GeoDataFrame, Origin]:
+    ids = _ids(table, columns, has_shapes=shapes is not None)
+    if shapes is None and all(map(hexagon, ids[table.usable])):
+        shapes = np.array([hexagon(cell) for cell in ids], dtype=object)
+    has_outlines = shapes is not None and (shapely.get_dimensions(shapes) == 2).any()
+    if shapes is not None and has_outlines:
+        shapes = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
+        table.skip(pd.Series(~(shapely.area(shapes) > 0), ids.index), "has no outline")
+    values = _figures(table, columns, options).assign(id=ids)
+    values["name"] = table.column(columns.get("name"))
+
+    if shapes is not None and has_outlines:
+        return _with_outlines(table, values, shapes), "real"
+    table.skip(ids.where(table.usable).duplicated() & table.usable, "repeats the zone " + ids)
+    if study is not None and (zones := study.get("zones")):
+        return _joined(table, values, zones.frame), zones.origin
+    if shapes is not None:
+        centres = pd.DataFrame(shapely.bounds(shapes)[:, :2], ids.index).where(table.usable)
+        table.skip(centres.duplicated() & table.usable, "has the same centre as another zone")
+        table.warnings.append(
+            "There are no outlines, so schematic ones were grown from the centres."
+        )
+        outlines = grown_from_centres(centres[table.usable].to_numpy())
+        return geography.zone_frame(values[table.usable], outlines), "schematic"
+    table.warnings.append(
+        "There are no outlines: these figures join to a study's zones by postcode."
+    )
+    return geography.zone_frame(values[table.usable], [None] * int(table.usable.sum())), "real"
+
+
+def _ids(table: Table, columns: dict[str, str], *, has_shapes: bool) -> pd.Series:
+    header = columns.get("postcode") or columns.get("id") or columns.get("name")
+    if header is None and not has_shapes:
+        raise InputError(
+            f"{table.label} has neither outlines nor a column of postcodes; its columns are "
+            f"{', '.join(table.cells.columns[:12])}. Name the one with --column postcode=…"
+        )
+    ids = postcodes.as_code(table.column(header))
+    if has_shapes:
+        return ids.mask(ids == "", "Z" + table.cells.index.to_series().astype("str"))
+    table.skip(ids == "", "has no postcode")
+    return ids
+
+
+def _figures(table: Table, columns: dict[str, str], options: ReadOptions) -> pd.DataFrame:
+    figures = {}
+    for role, header in columns.items():
+        if role == "response":
+            name, values = "ambulance_mean_s", (numbers.minutes(table, header) * 60).round(3)
+            values = values.where(values.between(30, 7200))
+        elif role in ZONE_FIGURES:
+            name, values = role, numbers.quantities(table, header, options, whole=role in _COUNTS)
+        else:
+            continue
+        # Statistics offices hide small counts behind negative codes.
+        figures[name] = values.where((values >= 0) & (values < 1e12))
+        unreadable = figures[name].isna() & (table.column(header) != "")
+        table.warn_about(
+            unreadable, f"{header} is withheld or no usable number, and counts as unknown."
+        )
+    for header in table.cells.columns.difference(list(columns.values()), sort=False):
+        if pd.Series([header]).str.contains(_CONTACT).item():
+            continue
+        name = f"{header} (file)" if header.casefold() in _RESERVED else header
+        figures[name] = _attribute(table, header, options)
+    return pd.DataFrame(figures, index=table.cells.index)
+
+
+def _attribute(table: Table, header: str, options: ReadOptions) -> pd.Series:
+    text = table.column(header)
+    filled = text[table.usable & (text != "")]
+    if (
+        filled.empty
+        or not filled.str.fullmatch(r"[-+]?(?:0|[1-9][\d.,]*|0[.,]\d+)(?:e-?\d+)?").all()
+    ):
+        return text
+    values = numbers.quantities(table, header, options)
+    return values.where(~values.between(-99999, -99990))
+
+
+def _with_outlines(table: Table, values: pd.DataFrame, shapes: Geometries) -> gpd.GeoDataFrame:
+    usable = table.usable
+    frame = geography.zone_frame(values[usable], shapes[usable.to_numpy()])
+    if frame["id"].is_unique:
+        return frame
+    repeated = values["id"].where(usable).duplicated()
+    table.warn_about(
+        repeated, "another part of an earlier zone. Its first part's figures were kept."
+    )
+    merged = frame.dissolve("id", sort=False, as_index=False)
+    return merged[frame.columns]
+
+
+def _joined(table: Table, values: pd.DataFrame, zones: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    number = pd.Series(postcodes.zone_numbers(values["id"], zones["id"]), values.index)
+    table.skip(number < 0, "has a postcode that is no zone: " + values["id"])
+    rows = values[table.usable].drop(columns="id").replace("", np.nan)
+    groups = rows.groupby(number[table.usable])
+    joined = zones.copy()
+    for name in rows.columns:
+        if name in _ADDITIVE:
+            new = groups[name].sum(min_count=1)
+        else:
+            new = groups[name].mean() if rows[name].dtype == float else groups[name].first()
+        new = new.reindex(joined.index)
+        if name in joined and (joined[name].dtype == float) == (new.dtype == float):
+            joined[name] = new.fillna(joined[name])
+        elif new.notna().any():
+            joined[name] = new if new.dtype == float else new.astype("str").fillna("")
+    if "volunteers" in rows and "density_per_km2" not in rows:
+        joined["density_per_km2"] = np.nan  # it followed from the old numbers
+    if groups.ngroups < len(rows):
+        table.warnings.append("Rows that fall in one zone were added up, or averaged for times.")
+    if missing := len(zones) - groups.ngroups:
+        table.warnings.append(f"{missing:,} of the study's zones are not in this table.")
+    return joined

@@ -1,0 +1,116 @@
+"""A study: the immutable input to every analysis. Any layer may be missing."""
+
+import uuid
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from data.errors import InputError
+from geo import streets
+from geo.arrays import Floats
+from geo.projection import Projection
+
+Origin = Literal["real", "synthetic", "schematic", "spread"]
+ORIGIN_WORDS: dict[str, str] = {
+    "real": "as supplied",
+    "synthetic": "synthetic",
+    "schematic": "schematic",
+    "spread": "spread at random within their postcodes",
+}
+# Zones keep these where they were given, and NaN where they are to be derived.
+ZONE_FIGURES = (
+    "population",
+    "area_km2",
+    "volunteers",
+    "density_per_km2",
+    "incidents_per_year",
+    "ambulance_mean_s",
+    "risk",
+)
+# Zones may have further columns: attributes, for filters and the risk model.
+COLUMNS: dict[str, tuple[str, ...]] = {
+    "streets": streets.COLUMNS,
+    "zones": ("id", "name", *ZONE_FIGURES),
+    "aeds": ("id", "name", "hours", "access"),
+    "volunteers": ("id", "hours"),
+    "incidents": ("id", "time", "response_min"),
+    "candidates": ("id", "name"),
+    "footfall": ("hour", "people"),
+}
+LAYER_WORDS = {
+    "streets": "streets",
+    "zones": "zones",
+    "aeds": "AEDs",
+    "volunteers": "volunteers",
+    "incidents": "incidents",
+    "candidates": "candidate AED sites",
+    "footfall": "footfall counts",
+}
+
+
+def new_key() -> str:
+    return uuid.uuid4().hex
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """A table in degrees (WGS 84). Layers compare by identity, which makes them cache keys."""
+
+    frame: gpd.GeoDataFrame
+    source: str
+    origin: Origin = "real"
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    @cached_property
+    def lon_lat(self) -> Floats:
+        """One point per row: the middle of its extent."""
+        middles: Floats = shapely.bounds(self.frame.geometry.to_numpy()).reshape(-1, 2, 2).mean(1)
+        return middles
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    name: str
+    layers: Mapping[str, Layer]
+    key: str = field(default_factory=new_key, init=False)
+
+    def __post_init__(self) -> None:
+        if not self.layers:
+            raise InputError("A study needs at least one layer: streets, zones or some points.")
+
+    def get(self, kind: str) -> Layer | None:
+        return self.layers.get(kind)
+
+    def with_layers(self, **layers: Layer | None) -> "Study":
+        """None or an empty table takes a layer away."""
+        merged = {**self.layers, **layers}
+        kept = {kind: layer for kind in COLUMNS if (layer := merged.get(kind))}
+        return replace(self, layers=kept)
+
+    @cached_property
+    def _frame_of_reference(self) -> Layer:
+        return next(self.layers[kind] for kind in COLUMNS if kind in self.layers)
+
+    @cached_property
+    def projection(self) -> Projection:
+        return Projection.around(self._frame_of_reference.lon_lat)
+
+    @cached_property
+    def bounds(self) -> Floats:
+        """West, south, east and north, of the streets or else the first layer."""
+        return np.asarray(self._frame_of_reference.frame.total_bounds)
+
+    def caveats(self, *kinds: str) -> list[str]:
+        """For those of these layers that are not real, a few words each."""
+        return [
+            f"{LAYER_WORDS[kind]} are {ORIGIN_WORDS[layer.origin]}"
+            for kind in kinds
+            if (layer := self.get(kind)) and layer.origin != "real"
+        ]

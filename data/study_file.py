@@ -1,0 +1,205 @@
+"""The study file: one GeoPackage with the layers, their sources and the scenarios."""
+
+import json
+import tempfile
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+
+from data import geopackage, limits
+from data.atomic import SaveError, replacing
+from data.errors import InputError
+from data.scenario import Scenario
+from data.study import COLUMNS, ORIGIN_WORDS, Layer, Study
+from geo.projection import WGS84
+
+FORMAT_VERSION = 1
+EXAMPLES = ("coquimbo", "breda")
+EXAMPLES_FOLDER = Path(__file__).parent / "examples"
+_ABOUT = "heartreach"
+_EXAMPLE_NAMES: dict[str, str] = {}
+
+
+@dataclass(frozen=True)
+class StudyFile:
+    study: Study
+    scenarios: tuple[Scenario, ...] = (Scenario(),)
+    current: int = 0
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.scenarios[self.current]
+
+    def with_scenario(self, scenario: Scenario) -> "StudyFile":
+        scenarios = list(self.scenarios)
+        scenarios[self.current] = scenario
+        return replace(self, scenarios=tuple(scenarios))
+
+    def renamed(self, name: str) -> "StudyFile":
+        if name == self.scenario.name:
+            return self
+        return self.with_scenario(self.scenario.but(name=self._free_name(name)))
+
+    def adding(self, scenario: Scenario) -> "StudyFile":
+        """The new scenario becomes the current one."""
+        added = scenario.but(name=self._free_name(scenario.name))
+        return replace(self, scenarios=(*self.scenarios, added), current=len(self.scenarios))
+
+    def copying(self) -> "StudyFile":
+        taken, stem = {scenario.name for scenario in self.scenarios}, self.scenario.name[:50]
+        names = (f"{stem} (copy{f' {n}' if n > 1 else ''})" for n in range(1, len(taken) + 2))
+        return self.adding(self.scenario.but(name=next(n for n in names if n not in taken)))
+
+    def deleting(self) -> "StudyFile":
+        if len(self.scenarios) == 1:
+            raise InputError("A study needs one scenario. Copy this one before deleting it.")
+        rest = self.scenarios[: self.current] + self.scenarios[self.current + 1 :]
+        return replace(self, scenarios=rest, current=max(0, self.current - 1))
+
+    def choosing(self, name: str) -> "StudyFile":
+        names = [scenario.name for scenario in self.scenarios]
+        if name not in names:
+            raise InputError(f"There is no scenario {name!r}. The study has: {', '.join(names)}.")
+        return replace(self, current=names.index(name))
+
+    def _free_name(self, name: str) -> str:
+        name = " ".join(name.split())
+        if not name or name in {scenario.name for scenario in self.scenarios}:
+            raise InputError("A scenario needs a name of its own. Choose another.")
+        return name
+
+
+def save(
+    content: StudyFile, path: Path, extra_layers: Mapping[str, gpd.GeoDataFrame] | None = None
+) -> None:
+    """`extra_layers` are results for a GIS. Opening the study ignores them."""
+    study = content.study
+    about = {
+        "format_version": FORMAT_VERSION,
+        "name": study.name,
+        "layers": {
+            kind: {"source": layer.source, "origin": layer.origin}
+            for kind, layer in study.layers.items()
+        },
+        **dump_scenarios(content),
+    }
+    frames = {kind: layer.frame for kind, layer in study.layers.items()} | dict(extra_layers or {})
+    with replacing(path.absolute()) as draft:
+        # GDAL wants this ending, whatever the file is to be called.
+        package = draft.with_name(f"{draft.name}.gpkg")
+        try:
+            for kind, frame in frames.items():
+                options = {"SPATIAL_INDEX": "NO", "FID": "heartreach_row"}
+                pyogrio.write_dataframe(
+                    frame, package, kind, layer_options=options, promote_to_multi=False
+                )
+            rows = pd.DataFrame({"key": list(about), "value": map(json.dumps, about.values())})
+            pyogrio.write_dataframe(rows, package, _ABOUT)
+            package.replace(draft)
+        except geopackage.GDAL_ERRORS as error:
+            raise SaveError(path, str(error).rsplit(":", 1)[-1].strip()) from None
+        finally:
+            package.unlink(missing_ok=True)
+
+
+def to_bytes(
+    content: StudyFile, extra_layers: Mapping[str, gpd.GeoDataFrame] | None = None
+) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        save(content, Path(folder, "study.gpkg"), extra_layers)
+        return Path(folder, "study.gpkg").read_bytes()
+
+
+def load(path: Path) -> StudyFile:
+    label = path.name
+    not_a_study = InputError(
+        f"{label} is not a Heartreach study. To build a study from it, add it as a layer on the "
+        "Study page or with `heartreach new`."
+    )
+    if not limits.first_bytes(path).startswith(geopackage.MAGIC):
+        raise not_a_study
+    tables = geopackage.tables(path, label)
+    if _ABOUT not in tables:
+        raise not_a_study
+    try:
+        rows = geopackage.read_table(path, _ABOUT, label)
+        texts = dict(zip(rows["key"], rows["value"], strict=True))
+        version = int(json.loads(texts["format_version"]))
+        if version > FORMAT_VERSION:
+            raise InputError(
+                f"{label} was saved by a newer Heartreach (format {version}; this one reads "
+                f"format {FORMAT_VERSION}). Update Heartreach to open it."
+            )
+        about = {key: json.loads(text) for key, text in texts.items()}
+        layers = {
+            kind: _layer(path, kind, tables, described)
+            for kind, described in about["layers"].items()
+        }
+        return StudyFile(Study(str(about["name"]), layers), *parse_scenarios(about))
+    except InputError:
+        raise
+    except (*geopackage.GDAL_ERRORS, LookupError, TypeError, ValueError, AttributeError) as error:
+        detail = str(error).splitlines()[0]
+        raise InputError(f"{label} is damaged ({detail}). Open an earlier copy.") from None
+
+
+def dump_scenarios(content: StudyFile) -> dict[str, object]:
+    # Every parameter is stored, so that a later change of default leaves the study as it was.
+    scenarios = [scenario.model_dump(mode="json") for scenario in content.scenarios]
+    return {"scenarios": scenarios, "current": content.current}
+
+
+def parse_scenarios(about: Mapping[str, object]) -> tuple[tuple[Scenario, ...], int]:
+    stored, current = about["scenarios"], about["current"]
+    if not (
+        isinstance(stored, Sequence) and isinstance(current, int) and 0 <= current < len(stored)
+    ):
+        raise ValueError("no current scenario")
+    return tuple(Scenario.model_validate(scenario) for scenario in stored), current
+
+
+def _layer(path: Path, kind: str, tables: list[str], described: Mapping[str, str]) -> Layer:
+    if kind not in tables:
+        raise ValueError(f"its {kind} layer is gone")
+    frame = geopackage.read_table(path, kind, path.name)
+    if missing := set(COLUMNS[kind]) - set(frame.columns):
+        raise ValueError(f"its {kind} lack the column {min(missing)}")
+    if frame.empty or (frame.geometry.isna() | frame.geometry.is_empty).any():
+        raise ValueError(f"some of its {kind} have no position")
+    if described["origin"] not in ORIGIN_WORDS:
+        raise ValueError(f"its {kind} have an unknown origin")
+    # Rows added in a GIS come with empty cells.
+    texts = {name: "" for name in ("id", "name", "hours", "access", "time") if name in frame}
+    frame = frame.astype(dict.fromkeys(texts, "str")).fillna(texts).to_crs(WGS84)
+    if "id" in frame and not frame["id"].is_unique:
+        raise ValueError(f"two of its {kind} share an id")
+    return Layer(frame, str(described["source"]), described["origin"])  # type: ignore[arg-type]
+
+
+def open_study(name_or_path: str) -> StudyFile:
+    """An example by its name, or else a file."""
+    if name_or_path.lower() in EXAMPLES:
+        return _example(name_or_path.lower())
+    if not Path(name_or_path).exists():
+        raise InputError(
+            f"There is no study at {name_or_path}. Give a .gpkg file, or one of the examples: "
+            f"{', '.join(EXAMPLES)}."
+        )
+    return load(Path(name_or_path))
+
+
+def example_name(study: Study) -> str | None:
+    """The name of the example that this is, unchanged."""
+    return _EXAMPLE_NAMES.get(study.key)
+
+
+@cache
+def _example(name: str) -> StudyFile:
+    content = load(EXAMPLES_FOLDER / f"{name}.gpkg")
+    _EXAMPLE_NAMES[content.study.key] = name
+    return content
