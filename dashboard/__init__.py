@@ -1,0 +1,1 @@
+"""The dashboard, its report and its command line."""

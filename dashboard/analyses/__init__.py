@@ -1,0 +1,1 @@
+"""One module for each planner's question: study and scenario in, result out."""

@@ -1,0 +1,75 @@
+"""Scenarios side by side: what differs in their inputs, and what follows from it."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from dashboard.analyses.radii import Radii
+from dashboard.analyses.setting import Setting
+from dashboard.analyses.simulation.results import Simulation
+from data.parameters import DECLARED
+
+
+def _radii(setting: Setting) -> str:
+    radii_m = setting.radii_m
+    if np.ptp(radii_m) == 0:
+        return f"{radii_m[0]:,.0f} m everywhere"
+    return f"{radii_m.min():,.0f} to {radii_m.max():,.0f} m, mean {radii_m.mean():,.0f} m"
+
+
+def _aeds(setting: Setting) -> str:
+    changes = setting.scenario.aeds
+    parts = {
+        "placed": changes.added,
+        "taken away": changes.removed,
+        "in cabinets": changes.in_cabinets,
+    }
+    detail = ", ".join(f"{len(items)} {what}" for what, items in parts.items() if items)
+    return f"{len(setting.aeds):,}" + (f" ({detail})" if detail else "")
+
+
+# Each input: what to compare, and how to say it.
+_INPUTS: dict[str, tuple[Callable[[Setting], object], Callable[[Setting], str]]] = {
+    "Alert radii": (lambda s: s.radii_m.tobytes(), _radii),
+    "Stop counts": (
+        lambda s: s.stop_after.tobytes() if s.parameters.retract == "count" else b"",
+        lambda s: f"mean {s.stop_after.mean():.1f}" if s.parameters.retract == "count" else "none",
+    ),
+    "AEDs": (lambda s: s.scenario.aeds, _aeds),
+    "Recruits": (
+        lambda s: tuple(sorted(s.scenario.recruits.items())),
+        lambda s: f"{sum(s.scenario.recruits.values()):,} in {len(s.scenario.recruits):,} zones",
+    ),
+}
+
+
+def differences(settings: Sequence[Setting]) -> pd.DataFrame:
+    """One row per input that differs, and one column per scenario."""
+    rows = {
+        title: [describe(setting) for setting in settings]
+        for title, (value, describe) in _INPUTS.items()
+        if len({value(setting) for setting in settings}) > 1
+    }
+    for name, declared in DECLARED.items():
+        values = [getattr(setting.parameters, name) for setting in settings]
+        if len(set(values)) > 1:
+            rows[declared.title] = [declared.show(value) for value in values]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=[s.scenario.name for s in settings])
+
+
+def scenario_table(simulation: Simulation) -> pd.DataFrame:
+    """The simulated figures against the first scenario, with the ring model's beside them."""
+    plans = [Radii(setting).drawn() for setting in simulation.arms]
+    return simulation.table().assign(
+        minutes_saved=[plan.minutes_saved for plan in plans], trips=[plan.trips for plan in plans]
+    )
+
+
+def zone_changes(simulation: Simulation, arm: int) -> pd.DataFrame:
+    """Against the first scenario: minutes a year by the ring model, and simulated points."""
+    first, this = (Radii(simulation.arms[n]).drawn().zones["minutes_saved"] for n in (0, arm))
+    zones = simulation.zone_differences(arm)
+    return zones.assign(
+        minutes=this - first, points=100 * zones.pop("difference"), margin=100 * zones["margin"]
+    )

@@ -1,0 +1,68 @@
+"""The papers' published figures beside Heartreach's, computed on each call."""
+
+import pandas as pd
+
+from dashboard.analyses.illustrations import RELAY_EXAMPLE
+from dashboard.analyses.radii import Radii
+from dashboard.analyses.setting import Setting
+from data.parameters import RINGS, SITING, VOD
+from data.study_file import open_study
+from optim import relay
+from optim.rings import RETRACT_RULES
+from optim.survival import Survival
+
+_TABLE_8_TRIPS = (193, 714, 1496, 2481, 3620)
+_TABLE_8_MINUTES = (963, 2848, 5048, 7290, 9250)
+# (density, or 0 for the printed ones; trips): minutes saved under each retract rule.
+BUDGET_TABLES = {
+    (0.0, 480): (2092, 2117, 2207),
+    (0.0, 960): (3702, 3790, 4025),
+    (0.0, 1440): (5048, 5231, 5656),
+    (2.33, 780): (3407, 3451, 3719),
+    (2.33, 1560): (5870, 6060, 6744),
+    (5.0, 1670): (6585, 6827, 7804),
+    (5.0, 3340): (10790, 11441, 13768),
+}
+_RULE_WORDS = ("never withdrawing", "withdrawing farther out", "stopping at a count")
+Row = tuple[str, str, float, float]
+
+
+def reproduced_figures() -> pd.DataFrame:
+    rows = [*_dispatch_rows(), *_breda_rows()]
+    table = pd.DataFrame(rows, columns=["source", "figure", "published", "reproduced"])
+    return table.assign(difference=table["reproduced"] / table["published"] - 1)
+
+
+def _dispatch_rows() -> list[Row]:
+    ambulance_only = 100 * float(Survival()(6.35, 6.35, 6.35))
+    rows = [(f"{SITING}, Table 1", "Survival in %, ambulance only at 6:21", 11.93, ambulance_only)]
+    for gap_weight, published in ((0.05, 23.9), (0.15, 22.3)):
+        rules = relay.RelayRules(gap_weight=gap_weight)
+        survival = relay.score(
+            RELAY_EXAMPLE, relay.solve(RELAY_EXAMPLE, rules, 4)[0], rules
+        ).survival
+        figure = f"Survival in %, relay team with gaps weighing {gap_weight}"
+        rows.append((f"{VOD}, section 5.2", figure, published, 100 * survival))
+    return rows
+
+
+def _breda_rows() -> list[Row]:
+    example = open_study("breda")
+    setting = Setting(example.study, example.scenario)
+    uniform = Radii(setting).one_radius_everywhere().iloc[1:]
+    rows: list[Row] = []
+    for plan, trips, minutes in zip(
+        uniform.itertuples(), _TABLE_8_TRIPS, _TABLE_8_MINUTES, strict=True
+    ):
+        where = f"{plan.radius_m:,} m everywhere"
+        rows.append((f"{RINGS}, Table 8", f"Trips a year, {where}", trips, plan.trips))
+        rows.append((f"{RINGS}, Table 8", f"Minutes saved, {where}", minutes, plan.minutes))
+    for (density, trips), published in BUDGET_TABLES.items():
+        crowd = f", {density:g} volunteers per km²" if density else ""
+        for rule, words, minutes in zip(RETRACT_RULES, _RULE_WORDS, published, strict=True):
+            best = Radii(setting.assuming(density_per_km2=density, retract=rule)).optimum(trips)
+            figure = f"Minutes saved with {trips:,} trips{crowd}, {words}"
+            rows.append(
+                (f"{RINGS}, Table {10 if density else 9}", figure, minutes, best.plan.minutes_saved)
+            )
+    return rows

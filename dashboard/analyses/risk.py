@@ -1,0 +1,81 @@
+"""How much risk each zone carries, and where that figure comes from."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from importlib.util import find_spec
+
+import numpy as np
+import pandas as pd
+
+from dashboard.analyses.setting import Setting
+from data import geography
+from data.errors import InputError
+from data.study import COLUMNS, Study
+from data.zone_figures import ASSUMED, GIVEN, ZoneFigures, count_per_zone, zone_figures
+from optim.arrays import Floats
+from optim.risk import LEAST_ZONES, LearnedRisk, learn_risk, smoothed_rate
+
+
+@dataclass(frozen=True)
+class Risk:
+    values: Floats
+    unit: str
+    explanation: str
+    learned: LearnedRisk | None = None
+    drivers: pd.Series | None = None  # each attribute's share of the model's gain
+
+
+def risk(setting: Setting) -> Risk:
+    figures = zone_figures(setting.study, setting.parameters)
+    return _risk(setting.study, figures, setting.parameters.risk_source)
+
+
+@lru_cache(maxsize=2 * geography.CACHED_STUDIES)
+def _risk(study: Study, figures: ZoneFigures, source: str) -> Risk:
+    frame, history = geography.zones(study).frame, study.get("incidents")
+    if source in ("auto", "column") and frame["risk"].notna().any():
+        values = frame["risk"].fillna(frame["risk"].median()).to_numpy()
+        return Risk(values, "risk score", "Risk is the study's own column.")
+    if source == "column":
+        raise InputError(
+            "The zones have no risk column. Add one, or choose another source of risk."
+        )
+
+    by_people = (figures.origins["population"] == GIVEN).any() or history is None
+    exposure = np.maximum(figures["population"] / 1e5, 1e-4) if by_people else figures["area_km2"]
+    unit = "incidents a year per " + ("100,000 residents" if by_people else "km²")
+    yearly = figures["incidents_per_year"]
+    counts = count_per_zone(study, history) if history else yearly
+    if not counts.any() or (
+        history is None and (figures.origins["incidents_per_year"] == ASSUMED).all()
+    ):
+        values = np.full(len(frame), yearly.sum() / exposure.sum())
+        return Risk(
+            values,
+            unit,
+            "With no incidents and no risk column, every zone counts as equally risky.",
+        )
+    per_year = yearly.sum() / counts.sum()
+    smoothed = smoothed_rate(counts, exposure) * per_year
+    own_rate = "Risk is each zone's incident rate, smoothed where incidents are few."
+    if np.ptp(smoothed) == 0:
+        own_rate = "The zones' incident rates differ no more than chance would, so all count as equally risky."
+    if source == "history":
+        return Risk(smoothed, unit, own_rate)
+
+    extra = frame.drop(columns=[*COLUMNS["zones"], "geometry"]).select_dtypes("number")
+    attributes = extra.assign(**{"residents per km²": figures["population"] / figures["area_km2"]})
+    if len(frame) < LEAST_ZONES or not find_spec("xgboost"):
+        if source == "model":
+            raise InputError(
+                f"Learning risk needs {LEAST_ZONES} zones or more, and XGBoost (on macOS, install "
+                "Heartreach with its `risk` extra). Choose the smoothed rate instead."
+            )
+        return Risk(smoothed, unit, own_rate)
+    learned = learn_risk(attributes.to_numpy(dtype=float), counts, exposure)
+    drivers = pd.Series(learned.drivers, attributes.columns).nlargest(8)
+    if learned.beats_baseline:
+        explanation = "Risk is learned from the zones' attributes, which beat one rate for all on zones left out."
+        return Risk(learned.rate * per_year, unit, explanation, learned, drivers)
+    explanation = f"{own_rate} A learned model did not beat one rate for all on zones left out."
+    return Risk(smoothed, unit, explanation, learned, drivers)

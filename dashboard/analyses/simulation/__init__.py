@@ -1,0 +1,1 @@
+"""Years of simulated incidents. `run.simulate` is the way in."""

@@ -1,0 +1,1 @@
+"""Where AEDs should go. `plan.plan_sites` is the way in."""

@@ -1,0 +1,163 @@
+"""The sites that a question may choose from, and the limits that it sets."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from dashboard.analyses.setting import Setting
+from data import geography, synthetic
+from data.errors import InputError
+from data.hours import ALWAYS, Timetable
+from data.parameters import Parameters
+from data.study import Layer, Study
+from data.zone_figures import zone_figures
+from geo.sampling import spread_out
+from optim.arrays import Bools, Floats
+from optim.facility import Limits
+
+Ask = Literal["add", "total", "cabinets", "money"]
+EXISTING, CANDIDATE, CABINET = "existing", "candidate", "cabinet"
+
+
+@dataclass(frozen=True)
+class SiteOptions:
+    """A cabinet is a second row at its AED's place, open at all hours."""
+
+    table: pd.DataFrame  # id, name, lon, lat, kind
+    xy: Floats
+    hours: Timetable
+    limits: Limits
+    start: Bools
+
+    def of_kind(self, kind: str) -> Bools:
+        mask: Bools = (self.table["kind"] == kind).to_numpy()
+        return mask
+
+
+def with_site_rules(setting: Setting, fixed: list[str], ruled_out: list[str]) -> Setting:
+    known = {*setting.aeds.frame["id"], *_candidate_rows(setting)["id"]}
+    if unknown := [site for site in (*fixed, *ruled_out) if site not in known]:
+        raise InputError(f"There is no site {unknown[0]!r}. Use an AED's id, or an id from a plan.")
+    if both := set(fixed) & set(ruled_out):
+        raise InputError(f"{min(both)} is both fixed and ruled out. Choose one.")
+    scenario = setting.scenario
+    rules = {
+        "fixed_sites": (*scenario.fixed_sites, *fixed),
+        "ruled_out_sites": (*scenario.ruled_out_sites, *ruled_out),
+    }
+    return Setting(setting.study, scenario.but(**rules))
+
+
+def site_options(setting: Setting, ask: Ask, amount: float) -> SiteOptions:
+    parameters, scenario = setting.parameters, setting.scenario
+    existing = _rows(setting.aeds, EXISTING)
+    new = _candidate_rows(setting)
+    part_time = ~setting.aed_hours.patterns.all(axis=1)[setting.aed_hours.pattern_of]
+    cabinets = existing[part_time].assign(kind=CABINET, hours=ALWAYS, access="")
+    extra = {"add": [new], "total": [new], "cabinets": [cabinets], "money": [new, cabinets]}[ask]
+    extra = [rows[~rows["id"].isin(scenario.ruled_out_sites)] for rows in extra]
+    table = pd.concat([existing, *extra], ignore_index=True)
+    if table.empty:
+        raise InputError("There are no AEDs to put in a cabinet. Add AEDs on the Study page first.")
+
+    is_old, is_new, is_cabinet = (
+        table["kind"].to_numpy() == k for k in (EXISTING, CANDIDATE, CABINET)
+    )
+    fixed = table["id"].isin(scenario.fixed_sites).to_numpy() & ~is_cabinet
+    may_move = ask == "total" or (ask == "money" and parameters.move_cost < parameters.device_cost)
+    kept = fixed if may_move else fixed | is_old
+    place, _ = pd.factorize(table["id"])
+    kept_places = np.bincount(place, kept) > 0
+    count = len(existing)
+
+    if ask == "money":
+        # Closing an AED frees a device, so a move costs a device less this much.
+        resale = max(0.0, parameters.device_cost - parameters.move_cost)
+        cost = np.where(
+            is_new, parameters.device_cost, resale + is_cabinet * parameters.cabinet_cost
+        )
+        budget, least, most = (
+            amount + resale * count,
+            max(count, parameters.min_aeds),
+            parameters.max_aeds,
+        )
+    else:
+        cost = {"add": is_new, "total": is_old | is_new, "cabinets": is_cabinet}[ask].astype(float)
+        budget = amount
+        least = most = {"add": count + int(amount), "total": int(amount), "cabinets": count}[ask]
+    limits = Limits(cost, budget, least, most, place, kept_places)
+    start = kept.copy() if ask == "total" else kept | is_old
+    if ask == "total":
+        # An existing AED that is ruled out must go.
+        barred = table["id"].isin(scenario.ruled_out_sites).to_numpy() & ~kept
+        limits = Limits(np.where(barred, budget + 1, cost), budget, least, most, place, kept_places)
+    _check(limits, start, parameters, ask)
+    xy = setting.study.projection.to_metres(table[["lon", "lat"]].to_numpy(dtype=float))
+    hours = Timetable.of(table["hours"], table["access"], parameters.unknown_hours)
+    return SiteOptions(table[["id", "name", "lon", "lat", "kind"]], xy, hours, limits, start)
+
+
+def _check(limits: Limits, start: Bools, parameters: Parameters, ask: Ask) -> None:
+    if not (parameters.min_aeds <= limits.most and limits.least <= parameters.max_aeds):
+        raise InputError(
+            f"That makes {limits.least:,} AEDs, outside the allowed {parameters.min_aeds:,} to "
+            f"{parameters.max_aeds:,}. Change the number, or min_aeds and max_aeds."
+        )
+    spent = limits.cost[start].sum()
+    if start.sum() > limits.most or spent > limits.budget + 1e-9:
+        raise InputError(
+            "The fixed sites alone exceed what was asked for. Free a site, or ask for more."
+        )
+    vacant = ~np.isin(limits.place, limits.place[start]) & (limits.cost <= limits.budget)
+    needed = max(0, limits.least - int(start.sum()))
+    if needed > vacant.sum() and ask != "money":
+        raise InputError(
+            f"There are sites for only {start.sum() + vacant.sum():,} AEDs, not {limits.least:,}. "
+            "Ask for fewer, or allow more candidate sites."
+        )
+    if (
+        needed > vacant.sum()
+        or spent + np.sort(limits.cost[vacant])[:needed].sum() > limits.budget + 1e-9
+    ):
+        raise InputError(
+            f"The money does not reach the least number of {limits.least:,} AEDs. Raise it."
+        )
+
+
+def _candidate_rows(setting: Setting) -> pd.DataFrame:
+    study = setting.study
+    layer = study.get("candidates") or _generated(study, setting.parameters.candidate_count)
+    rows = _rows(layer, CANDIDATE).assign(hours=ALWAYS, access="")
+    rows["id"] = rows["id"].mask(
+        rows["id"].isin(study.layers["aeds"].frame["id"] if study.get("aeds") else []),
+        "Site " + rows["id"],
+    )
+    return rows[~rows["id"].isin([spot.id for spot in setting.scenario.aeds.added])]
+
+
+def _rows(layer: Layer, kind: str) -> pd.DataFrame:
+    rows = pd.DataFrame(layer.frame.drop(columns="geometry"))
+    return rows.assign(lon=layer.lon_lat[:, 0], lat=layer.lon_lat[:, 1], kind=kind)
+
+
+@lru_cache(maxsize=geography.CACHED_STUDIES)
+def _generated(study: Study, count: int) -> Layer:
+    """Evenly spaced among points that follow people and incidents, so both get their share."""
+    figures, rng = zone_figures(study, Parameters()), np.random.default_rng(0)
+    weights = sum(
+        figures[name] / max(figures[name].sum(), 1e-9)
+        for name in ("population", "incidents_per_year")
+    )
+    xy = synthetic.in_proportion(study, np.asarray(weights), 2 * count, rng)
+    xy = xy[spread_out(xy, count)]
+    names = figures.table["label"].to_numpy()[geography.areas(study).nearest(xy)]
+    if streets := study.get("streets"):
+        _, nearest = KDTree(geography.ground(study).middles).query(xy)
+        street_names = streets.frame["name"].to_numpy()[nearest]
+        names = np.where(street_names == "", names, street_names)
+    ids = [f"Site {number + 1}" for number in range(len(xy))]
+    return Layer(geography.point_frame(study, xy, id=ids, name=names), "Generated", "synthetic")
