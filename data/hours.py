@@ -90,12 +90,16 @@ class Timetable:
         return cls(patterns.reshape(-1, SLOTS), pattern_of, unknown, malformed)
 
     def at(self, slot: int) -> Bools:
-        return self.patterns[self.pattern_of, slot]
+        return np.asarray(self.patterns[self.pattern_of, slot])
 
     def open(self, rows: Ints, slots: Ints) -> Bools:
         is_open: Bools = self.patterns[self.pattern_of[rows], slots]
         return is_open
 
     def throughout(self, slots: Ints) -> Bools:
-        is_open: Bools = self.patterns[:, slots].all(axis=1)[self.pattern_of]
+        is_open: Bools = np.asarray(self.patterns[:, slots].all(axis=1))[self.pattern_of]
         return is_open
+
+    @property
+    def always(self) -> Bools:
+        return self.throughout(np.arange(SLOTS))

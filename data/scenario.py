@@ -4,7 +4,8 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from data.parameters import MAX_RADIUS_M, Parameters
+from data.parameter_fields import MAX_RADIUS_M
+from data.parameters import Parameters
 
 
 class Spot(BaseModel):

@@ -1,7 +1,7 @@
 """A study: the immutable input to every analysis. Any layer may be missing."""
 
 import uuid
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
@@ -51,6 +51,10 @@ LAYER_WORDS = {
     "candidates": "candidate AED sites",
     "footfall": "footfall counts",
 }
+
+
+def listed(words: Sequence[str], last: str = "and") -> str:
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
 def new_key() -> str:
@@ -109,8 +113,10 @@ class Study:
 
     def caveats(self, *kinds: str) -> list[str]:
         """For those of these layers that are not real, a few words each."""
+        by_origin: dict[str, list[str]] = {}
+        for kind in kinds:
+            if (layer := self.get(kind)) and layer.origin != "real":
+                by_origin.setdefault(layer.origin, []).append(LAYER_WORDS[kind])
         return [
-            f"{LAYER_WORDS[kind]} are {ORIGIN_WORDS[layer.origin]}"
-            for kind in kinds
-            if (layer := self.get(kind)) and layer.origin != "real"
+            f"{listed(words)} are {ORIGIN_WORDS[origin]}" for origin, words in by_origin.items()
         ]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from data import geography
 from data.parameters import Parameters
-from data.study import Layer, Study
+from data.study import Layer, Study, listed
 from geo.arrays import Floats
 from optim.ring_values import AMBULANCE_RANKS, gamma_shape
 
@@ -41,11 +41,12 @@ class ZoneFigures:
 
     def caveats(self, *columns: str) -> list[str]:
         assumed = {name: self.origins[name] == ASSUMED for name in columns or FIGURE_WORDS}
-        return [
-            f"{'' if zones.all() else 'some '}{FIGURE_WORDS[name]} are assumed"
+        words = [
+            f"{'' if zones.all() else 'some '}{FIGURE_WORDS[name]}"
             for name, zones in assumed.items()
             if zones.any()
         ]
+        return [f"{listed(words)} are assumed"] if words else []
 
 
 def zone_figures(study: Study, parameters: Parameters) -> ZoneFigures:
@@ -153,4 +154,4 @@ def _ambulance_times(study: Study, variation: float) -> tuple[Floats | None, Flo
 
 def _shape(values: pd.Series) -> Floats:
     quantiles: Floats = np.quantile(values, AMBULANCE_RANKS, method="inverted_cdf")
-    return quantiles / quantiles.mean()
+    return np.asarray(quantiles / quantiles.mean())

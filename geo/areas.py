@@ -5,7 +5,7 @@ from functools import cached_property
 import h3
 import numpy as np
 import shapely
-from scipy.sparse import csr_array
+from scipy.sparse import coo_array, csc_array, csr_array
 
 from geo.arrays import Floats, Ints
 from geo.projection import Geometries, Projection
@@ -46,13 +46,30 @@ class Areas:
         return found
 
     @cached_property
+    def _touching(self) -> tuple[Ints, Ints]:
+        """Pairs of neighbours, each zone with itself included."""
+        zone, other = self.tree.query(self.outlines, "dwithin", distance=_NEIGHBOUR_GAP_M)
+        return zone, other
+
+    @cached_property
     def smoothing(self) -> csr_array:
         """Takes half a zone's own figure and half the mean of its neighbours'."""
-        zone, other = self.tree.query(self.outlines, "dwithin", distance=_NEIGHBOUR_GAP_M)
-        neighbours = np.bincount(zone, minlength=len(self)) - 1
-        own = np.where(neighbours > 0, 0.5, 1.0)
-        weights = np.where(zone == other, own[zone], 0.5 / np.maximum(neighbours, 1)[zone])
-        return csr_array((weights, (zone, other)), shape=(len(self), len(self)))
+        return csr_array(self._halves(np.ones(len(self))))
+
+    def spreading(self, area_km2: Floats) -> csc_array:
+        """[zone, home zone]: the density that one person adds, half at home and half around it.
+
+        Unlike `smoothing`, this keeps them one person. Smoothing would count someone in a tiny
+        zone many times over in its large neighbours, and an optimiser would seek that out.
+        """
+        return csc_array(self._halves(area_km2).T)
+
+    def _halves(self, size: Floats) -> coo_array:
+        zone, other = self._touching
+        around = np.bincount(zone, size[other] * (zone != other), len(self))
+        own = np.where(around > 0, 0.5, 1.0) / size
+        weights = np.where(zone == other, own[zone], 0.5 / np.maximum(around, 1e-12)[zone])
+        return coo_array((weights, (zone, other)), shape=(len(self), len(self)))
 
 
 def hexagon_ids(lon_lat: Floats) -> list[str]:

@@ -55,7 +55,7 @@ class KernelDensity:
 def _kernels(squares: Floats, bandwidth_m: float) -> Floats:
     # Far tails are cut, as exp() crawls where it underflows.
     exponents = np.maximum(-squares / (2 * bandwidth_m**2), -60)
-    return np.exp(exponents) / (2 * np.pi * bandwidth_m**2)
+    return np.asarray(np.exp(exponents) / (2 * np.pi * bandwidth_m**2))
 
 
 def _log_density(density: Floats, xy: Floats) -> Floats:

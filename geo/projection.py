@@ -32,10 +32,14 @@ class Projection:
         return cls(float(round(lon)), float(round(lat)))
 
     def to_metres(self, lon_lat: Floats) -> Floats:
-        return np.column_stack(_proj(self)(*lon_lat.T.tolist())).reshape(-1, 2)
+        return self._apply(lon_lat, inverse=False)
 
     def to_degrees(self, xy_m: Floats) -> Floats:
-        return np.column_stack(_proj(self)(*xy_m.T.tolist(), inverse=True)).reshape(-1, 2)
+        return self._apply(xy_m, inverse=True)
+
+    def _apply(self, points: Floats, *, inverse: bool) -> Floats:
+        first, second = points.T.tolist()  # pyproj takes an array of one for a plain number
+        return np.column_stack(_proj(self)(first, second, inverse=inverse)).reshape(-1, 2)
 
     def shapes_to_metres(self, shapes: Any) -> Geometries:
         projected: Geometries = shapely.transform(np.asarray(shapes), self.to_metres)

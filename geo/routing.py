@@ -3,6 +3,7 @@
 Distances are metres, and infinite where there is no way within the limit.
 """
 
+from collections.abc import Hashable
 from dataclasses import dataclass, fields
 from typing import Protocol
 
@@ -51,7 +52,7 @@ class Table(Protocol):
         """One distance for each pair of a place and the number of a fixed place."""
 
 
-class Router(Protocol):
+class Router(Hashable, Protocol):
     def snap(self, xy: Floats) -> Places: ...
 
     def search(self, targets: Places, limit_m: float, extra_m: Floats | None = None) -> Search: ...

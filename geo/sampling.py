@@ -25,7 +25,9 @@ class Ground:
         self._lines_by_zone = np.split(order, cuts)[1:-1]
 
     def per_zone(self, line_values: Floats) -> Floats:
-        return np.bincount(self.zone_of_line + 1, line_values, len(self.areas) + 1)[1:]
+        return np.bincount(self.zone_of_line + 1, line_values, len(self.areas) + 1)[1:].astype(
+            float
+        )
 
     def sample(self, zones: Ints, rng: np.random.Generator) -> Floats:
         """One point in each of the listed zones."""

@@ -47,6 +47,11 @@ class Arrest:
         )
 
     @cached_property
+    def allowed(self) -> Bools:
+        """[volunteer, task]"""
+        return np.isfinite([np.zeros(len(self.direct_min)), self.direct_min, self.via_aed_min]).T
+
+    @cached_property
     def chances(self) -> Floats:
         """[volunteer, told, done]. With no AED in reach, fetching counts as going direct."""
         told = np.array([self.behaviour.told_direct, self.behaviour.told_fetch])
@@ -81,7 +86,7 @@ class Arrest:
         early = np.stack([self.direct_min[:, None] < cpr, self.via_aed_min[:, None] < shock], 1)
         factors = np.ones((len(early), 3, len(weights)))
         factors[:, 1:] -= self.chances @ early.astype(float)
-        return Products(weights, factors, self.waits[0].allowed)
+        return Products(weights, factors, self.allowed)
 
 
 @dataclass(frozen=True)

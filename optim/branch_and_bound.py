@@ -65,10 +65,10 @@ def contenders(problem: Products, cap: int) -> Ints:
     """
     factors = np.where(problem.allowed[:, :, None], problem.factors, 1.0)
     strength = (1.0 - factors) @ problem.weights
-    order = np.lexsort((-strength.sum(axis=1), -strength.max(axis=1)))
+    order: Ints = np.lexsort((-strength.sum(axis=1), -strength.max(axis=1)))
     order = order[strength[order].max(axis=1) > 0]
-    if len(order) <= cap:
-        return order
+    if len(order) <= cap or not cap:
+        return np.asarray(order[:cap])
     flat = factors[order, 1:].reshape(len(order), -1)
     # Most are beaten by all of the strongest, which one comparison shows.
     doubtful = np.flatnonzero((flat[cap:] < flat[:cap].max(axis=0)).any(axis=1)) + cap
@@ -76,7 +76,7 @@ def contenders(problem: Products, cap: int) -> Ints:
     for rank in doubtful:
         if (flat[kept] <= flat[rank]).all(axis=1).sum() < cap:
             kept.append(int(rank))
-    return order[kept]
+    return np.asarray(order[kept])
 
 
 def minimise(
@@ -85,7 +85,7 @@ def minimise(
     """Depth-first branch and bound. Past a limit, the best plan so far with a true lower bound."""
     deadline = time.perf_counter() + time_limit_s
     choices = np.zeros(len(problem.allowed), dtype=np.intp)
-    kept = contenders(problem, cap) if cap else choices[:0]
+    kept = contenders(problem, cap)
     if not len(kept):
         return Bounded(choices, problem.value(choices), problem.value(choices))
     tree = _Tree(Products(problem.weights, problem.factors[kept], problem.allowed[kept]), cap)
@@ -144,7 +144,7 @@ class _Tree:
             bound = max(bound, tangent)
             target = self.one_hot[corner]
             stride = target.ravel() @ self.logs - exponents
-            self._offer(corner, terms @ np.exp(stride))
+            self._offer(corner, float(terms @ np.exp(stride)))
             if bound >= self.cutoff:
                 return
             # A choice whose extra slope alone lifts the tangent past the best plan is ruled out.

@@ -185,7 +185,7 @@ def _bound(gains: csc_array, limits: Limits, sites: Bools) -> tuple[Bools, float
             break
         above = np.flatnonzero(entries.data > prices[entries.row])
         row, column = entries.row[above], entries.col[above]
-        claims = np.bincount(column, entries.data[above] - prices[row], len(sites))
+        claims = np.bincount(column, entries.data[above] - prices[row], len(sites)).astype(float)
         shares = _best_claims(claims, limits)
         estimate = float(prices.sum() + claims @ shares)
         stalled = 0 if estimate < bound else stalled + 1
@@ -219,11 +219,13 @@ def _best_claims(claims: Floats, limits: Limits) -> Floats:
     places = coo_array((ones, (limits.place, np.arange(len(claims))))).tocsr()
     rows = vstack([coo_array(np.array([limits.cost, ones, -ones])), places, -places])
     most = [
-        [limits.budget, limits.most, -limits.least],
-        np.ones(len(limits.kept)),
-        -1 * limits.kept,
+        limits.budget,
+        limits.most,
+        -limits.least,
+        *np.ones(len(limits.kept)),
+        *-1 * limits.kept,
     ]
-    solved: Floats = linprog(-claims, rows, np.concatenate(most), bounds=(0, 1)).x
+    solved: Floats = linprog(-claims, rows, most, bounds=(0, 1)).x
     return solved
 
 

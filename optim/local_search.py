@@ -5,8 +5,10 @@ import numpy as np
 from optim.arrays import Floats, Ints
 from optim.branch_and_bound import Products
 
+_LEAST_GAIN = 1e-9
 
-def climb(survival: Products, starts: Ints, cap: int, least_gain: float) -> Ints:
+
+def climb(survival: Products, starts: Ints, cap: int, *, in_pairs: bool) -> Ints:
     """The best of the local optima reached from each row of `starts`.
 
     Single changes polish every start. Changes in pairs, which can hand an alert over under the
@@ -14,10 +16,10 @@ def climb(survival: Products, starts: Ints, cap: int, least_gain: float) -> Ints
     """
     # A certain arrival has factor 0, which could not be divided out again.
     problem = Products(survival.weights, np.maximum(survival.factors, 1e-12), survival.allowed)
-    polished = [_sweep(problem, start, cap, least_gain) for start in np.unique(starts, axis=0)]
+    polished = [_sweep(problem, start, cap) for start in np.unique(starts, axis=0)]
     plan = max(polished, key=problem.value)
-    while (changed := _best_pair(problem, plan, cap, least_gain)) is not None:
-        plan = _sweep(problem, changed, cap, least_gain)
+    while in_pairs and (changed := _best_pair(problem, plan, cap)) is not None:
+        plan = _sweep(problem, changed, cap)
     return plan
 
 
@@ -26,7 +28,7 @@ def _terms(problem: Products, plan: Ints) -> Floats:
     return terms
 
 
-def _sweep(problem: Products, start: Ints, cap: int, least_gain: float) -> Ints:
+def _sweep(problem: Products, start: Ints, cap: int) -> Ints:
     plan, terms = start.copy(), _terms(problem, start)
     barred = np.where(problem.allowed, 0.0, -np.inf)
     spare = cap - np.count_nonzero(plan)
@@ -40,13 +42,13 @@ def _sweep(problem: Products, start: Ints, cap: int, least_gain: float) -> Ints:
             others = terms / factors[current]
             values = factors @ others + barred[volunteer]
             choice = values.argmax()
-            if values[choice] > values[current] + least_gain:
+            if values[choice] > values[current] + _LEAST_GAIN:
                 spare -= int(choice > 0) - int(current > 0)
                 plan[volunteer], terms, improving = choice, others * factors[choice], True
     return plan
 
 
-def _best_pair(problem: Products, plan: Ints, cap: int, least_gain: float) -> Ints | None:
+def _best_pair(problem: Products, plan: Ints, cap: int) -> Ints | None:
     other_choices = np.arange(problem.allowed.shape[1]) != plan[:, None]
     volunteers, choices = np.nonzero(problem.allowed & other_choices)
     moves = problem.factors[volunteers, choices] / problem.factors[volunteers, plan[volunteers]]
@@ -55,7 +57,7 @@ def _best_pair(problem: Products, plan: Ints, cap: int, least_gain: float) -> In
     gains = (moves * terms) @ moves.T - terms.sum()
     spare = cap - np.count_nonzero(plan)
     gains[(volunteers[:, None] == volunteers) | (extra[:, None] + extra > spare)] = -np.inf
-    if gains.max(initial=0) <= least_gain:
+    if gains.max(initial=0) <= _LEAST_GAIN:
         return None
     pair = list(divmod(int(gains.argmax()), len(moves)))
     changed = plan.copy()

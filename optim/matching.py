@@ -30,7 +30,7 @@ def priority_zones(risk: Floats) -> Bools:
 def zone_weights(risk: Floats, population_density: Floats, priority_factor: float) -> Floats:
     """Risk and density are each scaled to their highest zone."""
     scaled = [figure / max(figure.max(), 1e-300) for figure in (risk, population_density)]
-    return scaled[0] * scaled[1] * np.where(priority_zones(risk), priority_factor, 1.0)
+    return np.asarray(scaled[0] * scaled[1] * np.where(priority_zones(risk), priority_factor, 1.0))
 
 
 def match(pairs: Pairs, cap: int | None) -> Ints:

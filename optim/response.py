@@ -69,7 +69,7 @@ def _negative_binomial(successes: int, mean_s: float) -> tuple[int, float]:
 def _quantile_s(shape: tuple[int, float], rank: Floats) -> Floats:
     """Whole seconds spread over their own width, so that no two volunteers tie."""
     cdf = _cdf(shape)
-    return np.interp(rank, cdf, np.arange(len(cdf)) - 0.5).clip(0)
+    return np.asarray(np.interp(rank, cdf, np.arange(len(cdf)) - 0.5).clip(0))
 
 
 @lru_cache(maxsize=32)

@@ -29,7 +29,7 @@ class RingValues:
 def gamma_shape(variation: float) -> Floats:
     """A gamma distribution with mean 1 and this coefficient of variation, at AMBULANCE_RANKS."""
     values: Floats = stats.gamma.ppf(AMBULANCE_RANKS, variation**-2)
-    return values / values.mean()
+    return np.asarray(values / values.mean())
 
 
 def ring_values(
@@ -84,12 +84,12 @@ def _tabulate(model: RingModel, rule: Retract, nodes: Floats, worth: Floats) -> 
 
 
 def _cell_middles_s() -> Floats:
-    return (TIMES_S[:-1] + TIMES_S[1:]) / 2
+    return np.asarray((TIMES_S[:-1] + TIMES_S[1:]) / 2)
 
 
 def _head_start_s() -> Floats:
     """[volunteer's cell, ambulance's time]"""
-    return np.maximum(0.0, TIMES_S - _cell_middles_s()[:, None])
+    return np.asarray(np.maximum(0.0, TIMES_S - _cell_middles_s()[:, None]))
 
 
 def _on_time_grid(ambulance_s: Floats) -> Floats:
@@ -101,4 +101,4 @@ def _on_time_grid(ambulance_s: Floats) -> Floats:
     upper_share = (position - below).ravel()
     size = zones * len(TIMES_S)
     counts = np.bincount(cells, 1 - upper_share, size) + np.bincount(cells + 1, upper_share, size)
-    return counts.reshape(zones, -1) / ranks
+    return np.asarray(counts.reshape(zones, -1) / ranks)

@@ -99,7 +99,7 @@ def mean_response_s(model: RingModel) -> Floats:
 
 
 def _up_to_middle(per_cell: Floats) -> Floats:
-    return per_cell.cumsum(axis=-1) - per_cell / 2
+    return np.asarray(per_cell.cumsum(axis=-1) - per_cell / 2)
 
 
 def _nobody_retracting_outer(means: Floats, arrived: Floats) -> Floats:

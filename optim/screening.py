@@ -50,15 +50,14 @@ def screen(
         )
         usable = len(columns) - len(columns) % _BLOCKS
         means: Floats = columns[:usable, [True, *(levels > 0)]]
-        means = means.reshape(_BLOCKS, usable // _BLOCKS, -1).mean(axis=1)
-        return means
+        return np.asarray(means.reshape(_BLOCKS, usable // _BLOCKS, -1).mean(axis=1))
 
     def compare(plans: list[SitePlan]) -> ocba.Selection:
         results = np.array([blocks(plan) for plan in plans])[:, rng.permutation(_BLOCKS)]
         results[:, :, 0] -= results[0, :, 0].copy()  # paired against the leader
 
         def sample(design: int, done: int, wanted: int) -> Floats:
-            return results[design, np.arange(done, done + wanted) % _BLOCKS]  # type: ignore[no-any-return]
+            return np.take(results[design], np.arange(done, done + wanted), axis=0, mode="wrap")
 
         budget = _REPLICATIONS_PER_PLAN * len(plans)
         return ocba.select(sample, len(plans), budget, first=20, step=4 * len(plans))
@@ -129,7 +128,7 @@ def _neighbour(sites: Bools, limits: Limits, rng: np.random.Generator) -> Bools:
     closed = np.flatnonzero(~sites)
     movable = np.flatnonzero(sites & ~limits.kept[limits.place])
     for opened in rng.permutation(closed)[:30]:
-        trial = sites & (limits.place != limits.place[opened])
+        trial: Bools = sites & (limits.place != limits.place[opened])
         trial[opened] = True
         if not limits.allow(trial) and len(movable):
             trial[rng.choice(movable)] = False

@@ -127,7 +127,7 @@ class Worth:
     shock_in_time: float = 0.0
 
     def of(self, outcomes: Outcomes) -> Floats:
-        return (
+        return np.asarray(
             self.survival * outcomes.survival
             + self.cpr_in_time * (outcomes.cpr_min <= self.target_min)
             + self.shock_in_time * (outcomes.shock_min <= self.target_min)

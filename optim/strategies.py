@@ -11,7 +11,7 @@ from optim.arrest import DIRECT, FETCH, NONE, Arrest, Outlook, judge, judge_queu
 from optim.local_search import climb
 
 _SMS_PATTERN = (FETCH, FETCH, DIRECT, FETCH, FETCH)
-_QUICK_NODE_LIMIT = 20
+_QUICK_NODE_LIMIT = 8
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Rules:
     hartslagnu_aed_m: float = 500.0
     hartslagnu_pickup_m: float = 250.0
     relay_rules: relay.RelayRules = field(default_factory=relay.RelayRules)
-    # For simulations: searches stop after a count of steps, so that no clock sways a result.
+    # For simulations: shorter searches, which stop on a count so that no clock sways a result.
     quick: bool = False
 
 
@@ -103,30 +103,32 @@ def strategy(name: str, label: str) -> Callable[[Decide], Decide]:
 @strategy("best", "Best survival")
 def _best(call: Call) -> Plan:
     """Starts from the other strategies' plans and changes tasks while expected survival rises."""
-    names = ["exact"] if call.rules.quick else [name for name in STRATEGIES if name != "best"]
-    starts = np.array([call.plan(name).tasks for name in names])
-    cap = call.rules.max_alerts
+    arrest, cap, thorough = call.arrest, call.rules.max_alerts, not call.rules.quick
+    others = [name for name in STRATEGIES if name != "best"] if thorough else ["exact"]
+    starts = np.array([call.plan(name).tasks for name in others])
     pool = np.flatnonzero(starts.any(axis=0))
-    if not call.rules.quick:
-        pool = np.union1d(pool, branch_and_bound.contenders(call.arrest.delay, cap))
-    pool = pool[np.argsort(call.arrest.direct_min[pool], kind="stable")]
+    if thorough:
+        pool = np.union1d(pool, branch_and_bound.contenders(arrest.delay, cap))
+    pool = pool[np.argsort(arrest.direct_min[pool], kind="stable")]
     tasks = call.nobody()
     if len(pool):
-        survival = call.arrest.among(pool).expected_survival
-        tasks[pool] = climb(survival, starts[:, pool], cap, 1e-4 if call.rules.quick else 1e-9)
+        survival = arrest.among(pool).expected_survival
+        tasks[pool] = climb(survival, starts[:, pool], cap, in_pairs=thorough)
     return Plan(tasks)
 
 
 @strategy("exact", "Quickest on average")
 def _exact(call: Call) -> Plan:
     """The proven optimum for the expected minutes to CPR and to the shock."""
-    found = branch_and_bound.minimise(
-        call.arrest.delay,
-        call.rules.max_alerts,
-        time_limit_s=np.inf if call.rules.quick else call.rules.time_limit_s,
-        node_limit=_QUICK_NODE_LIMIT if call.rules.quick else np.inf,
-    )
-    return Plan(found.choices, found.proven, 1 - found.lower_bound / found.objective)
+    arrest, cap = call.arrest, call.rules.max_alerts
+    if not call.rules.quick:
+        found = branch_and_bound.minimise(arrest.delay, cap, time_limit_s=call.rules.time_limit_s)
+        return Plan(found.choices, found.proven, 1 - found.lower_bound / found.objective)
+    quickest = (np.argsort(t, kind="stable")[:cap] for t in (arrest.direct_min, arrest.via_aed_min))
+    tasks, shortlist = call.nobody(), np.union1d(*quickest)
+    delay = arrest.among(shortlist).delay
+    tasks[shortlist] = branch_and_bound.minimise(delay, cap, node_limit=_QUICK_NODE_LIMIT).choices
+    return Plan(tasks)
 
 
 @strategy("greedy", "One at a time")

@@ -138,6 +138,8 @@ class Incident:
         setting, parameters, hours = self.setting, self.setting.parameters, self.setting.aed_hours
         caveats = setting.caveats("volunteers", "aeds", "incidents", "streets")
         caveats += setting.figures.caveats("ambulance_mean_s")
+        if parameters.retract != "never":
+            caveats.append("no alert is withdrawn here, though the simulation does withdraw them")
         if not setting.aeds:
             caveats.append("there are no AEDs yet")
         if unknown := hours.unknown.sum():

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from dashboard.analyses.radii import Radii, RadiusPlan
-from dashboard.analyses.setting import Setting, recruit_influence
+from dashboard.analyses.setting import Setting
+from data import geography
 from data.errors import InputError
 from data.scenario import Scenario
 from optim.arrays import Ints
@@ -59,7 +60,8 @@ def _returns(setting: Setting) -> Returns:
         np.arange(len(options)), :, options
     ]
     minutes = seconds * figures["incidents_per_year"][:, None] / 60
-    return Returns(minutes, figures["density_per_km2"], recruit_influence(setting.study, figures))
+    influence = geography.areas(setting.study).spreading(figures["area_km2"])
+    return Returns(minutes, figures["density_per_km2"], influence)
 
 
 def _recruitment(setting: Setting, order: Ints) -> Recruitment:

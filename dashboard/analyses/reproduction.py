@@ -5,7 +5,7 @@ import pandas as pd
 from dashboard.analyses.illustrations import RELAY_EXAMPLE
 from dashboard.analyses.radii import Radii
 from dashboard.analyses.setting import Setting
-from data.parameters import RINGS, SITING, VOD
+from data.parameter_fields import RINGS, SITING, VOD
 from data.study_file import open_study
 from optim import relay
 from optim.rings import RETRACT_RULES

@@ -6,7 +6,6 @@ from functools import cached_property, lru_cache
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-from scipy.sparse import csc_array, diags_array
 
 from data import geography, synthetic
 from data.hours import ALWAYS, Timetable
@@ -67,6 +66,11 @@ class Setting:
         counts = self._per_zone(self.scenario.stop_after, self.parameters.stop_after)
         return counts.astype(int).clip(1, self.parameters.ring_model.max_stop_after)
 
+    @property
+    def sends_one_only(self) -> Bools:
+        """Zones that stop alerting once the first volunteer accepts."""
+        return np.asarray((self.stop_after == 1) & (self.parameters.retract == "count"))
+
     @cached_property
     def locked(self) -> Bools:
         locked: Bools = self.zone_ids.isin(self.scenario.locked_zones).to_numpy()
@@ -117,19 +121,15 @@ class Setting:
         return values
 
 
-def recruit_influence(study: Study, figures: ZoneFigures) -> csc_array:
-    """[zone, zone of the recruit]: the density that one more volunteer adds."""
-    return csc_array(geography.areas(study).smoothing @ diags_array(1 / figures["area_km2"]))
-
-
 @lru_cache(maxsize=_CACHED)
 def _with_recruits(
     study: Study, figures: ZoneFigures, recruits: tuple[tuple[int, int], ...]
 ) -> ZoneFigures:
     counts = pd.Series(dict(recruits)).reindex(figures.table.index, fill_value=0).to_numpy()
+    influence = geography.areas(study).spreading(figures["area_km2"])
     table = figures.table.assign(
         volunteers=figures["volunteers"] + counts,
-        density_per_km2=figures["density_per_km2"] + recruit_influence(study, figures) @ counts,
+        density_per_km2=figures["density_per_km2"] + influence @ counts,
     )
     return replace(figures, table=table)
 

@@ -48,7 +48,8 @@ def looks_like_positions(cells: pd.Series) -> bool:
 
 def from_two_columns(table: Table, x: pd.Series, y: pd.Series, options: ReadOptions) -> Geometries:
     xy = np.column_stack([_angles(table, cells, options) for cells in (x, y)])
-    points: Geometries = np.where(np.isfinite(xy).all(axis=1), shapely.points(xy), None)
+    points: Geometries = shapely.points(xy)
+    points[~np.isfinite(xy).all(axis=1)] = None
     return points
 
 

@@ -65,9 +65,9 @@ def interpret(table: Table, kind: str, options: ReadOptions, study: Study | None
     elif shapes is not None:
         values = fields.read(table, kind, columns, options)
         usable = table.usable.to_numpy()
-        points = np.where(shapely.get_type_id(shapes) == 0, shapes, None)[usable]
-        others = shapely.is_missing(points)
-        points[others] = shapely.point_on_surface(shapes[usable][others])
+        points = shapes[usable]
+        others = shapely.get_type_id(points) != 0
+        points[others] = shapely.point_on_surface(points[others])
         frame, origin = gpd.GeoDataFrame(values[usable], geometry=points, crs=WGS84), "real"
     elif kind == "volunteers" and "postcode" in columns:
         frame, origin = fields.spread_volunteers(table, columns, options, study), "spread"

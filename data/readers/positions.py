@@ -14,6 +14,7 @@ from geo.projection import WGS84, Geometries
 
 _DUTCH_GRID = "EPSG:28992"
 _DUTCH_GRID_BOUNDS = np.array([-7_000, 289_000, 300_000, 629_000])
+_EARTH = np.array([-180.0, -90, 180, 90])
 _NETHERLANDS = np.array([3.2, 50.7, 7.3, 53.7])
 STUDY_MARGIN_KM = 25
 _FAR_FROM_THE_REST_KM = 50
@@ -24,7 +25,7 @@ def in_degrees(
 ) -> Geometries:
     """Rows without a believable position are marked as skipped."""
 
-    def rows(mask: Bools) -> pd.Series:
+    def rows(mask: Bools | np.bool_) -> pd.Series:
         return pd.Series(mask, index=table.cells.index)
 
     shapes = shapely.force_2d(shapes)
@@ -43,7 +44,7 @@ def in_degrees(
         shapes = _swapped(shapes)
         table.warnings.append("Latitude and longitude looked swapped, and were turned around.")
     middles = _middles(shapes)
-    on_earth = (np.abs(middles) <= [180, 90]).all(axis=1)
+    on_earth = _inside(middles, _EARTH)
     if (usable & on_earth).any():
         far, turned = _strays(middles, usable & on_earth)
         table.skip(rows(turned), "has latitude and longitude swapped, unlike the other rows")
@@ -67,13 +68,12 @@ def _swapped(shapes: Geometries) -> Geometries:
 
 
 def _inside(points: Floats, bounds: Floats) -> Bools:
-    inside: Bools = ((points >= bounds[:2]) & (points <= bounds[2:])).all(axis=1)
-    return inside
+    return np.asarray(((points >= bounds[:2]) & (points <= bounds[2:])).all(axis=1))
 
 
 def _widened(bounds: Floats) -> Floats:
     margin = STUDY_MARGIN_KM / 111 / np.array([max(0.05, np.cos(np.radians(bounds[1]))), 1])
-    return bounds + np.append(-margin, margin)
+    return np.asarray(bounds + np.append(-margin, margin))
 
 
 def _unprojected(table: Table, shapes: Geometries, options: ReadOptions) -> Geometries:

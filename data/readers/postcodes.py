@@ -27,7 +27,7 @@ def zone_numbers(codes: pd.Series, zone_ids: pd.Series) -> Ints:
         return next((known[spelling] for spelling in tries if spelling and spelling in known), -1)
 
     numbers, distinct = pd.factorize(codes)
-    return np.array([find(code) for code in distinct], dtype=int)[numbers]
+    return np.asarray(np.array([find(code) for code in distinct], dtype=int)[numbers])
 
 
 def _bare(code: str) -> str:

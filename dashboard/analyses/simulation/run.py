@@ -11,7 +11,7 @@ from functools import lru_cache
 from dashboard.analyses.setting import Setting
 from dashboard.analyses.simulation.crowd import crowd
 from dashboard.analyses.simulation.incidents import BATCH, incident_source
-from dashboard.analyses.simulation.play import play
+from dashboard.analyses.simulation.play import Played, play
 from dashboard.analyses.simulation.results import Simulation
 from dashboard.analyses.simulation.scene import PatientTables, Scene
 from dashboard.analyses.simulation.tally import Tally
@@ -51,9 +51,12 @@ def simulate(
     experiment: Experiment,
     executor: Executor | None = None,
     progress: Progress = lambda share: None,
+    so_far: Callable[[Simulation], None] = lambda interim: None,
 ) -> Simulation:
-    for scenario in experiment.arms:
-        crowd(Setting(experiment.study, scenario))  # a missing layer is reported before any work
+    """`so_far` gets the result of the incidents done, after each batch."""
+    arms = tuple(Setting(experiment.study, scenario) for scenario in experiment.arms)
+    for setting in arms:
+        crowd(setting)  # a missing layer is reported before any work
     total: Tally | None = None
     with closing(_batches(experiment, executor)) as batches:
         for batch in batches:
@@ -67,13 +70,12 @@ def simulate(
                     _LEAST_FOR_PRECISION, total.count * (widest / experiment.precision) ** 2
                 )
                 done = max(done, total.count / needed)
+            so_far(Simulation(arms, experiment.seed, total))
             progress(min(done, 1.0))
             if done >= 1:
                 break
     assert total is not None
-    return Simulation(
-        tuple(Setting(experiment.study, arm) for arm in experiment.arms), experiment.seed, total
-    )
+    return Simulation(arms, experiment.seed, total)
 
 
 def run_batch(experiment: Experiment, index: int) -> Tally:
@@ -81,7 +83,7 @@ def run_batch(experiment: Experiment, index: int) -> Tally:
     count = min(BATCH, experiment.incidents - index * BATCH)
     incidents = incident_source(study).draw((experiment.seed, 0, index), count)
     shared: PatientTables = {}
-    played = {}
+    played: dict[int, Played] = {}
     for setting, arms in _by_setting(experiment).items():
         strategies = [experiment.arms[arm].parameters.strategy for arm in arms]
         played.update(zip(arms, play(Scene(setting, incidents, shared), strategies), strict=True))

@@ -56,7 +56,7 @@ def site_options(setting: Setting, ask: Ask, amount: float) -> SiteOptions:
     parameters, scenario = setting.parameters, setting.scenario
     existing = _rows(setting.aeds, EXISTING)
     new = _candidate_rows(setting)
-    part_time = ~setting.aed_hours.patterns.all(axis=1)[setting.aed_hours.pattern_of]
+    part_time = ~setting.aed_hours.always
     cabinets = existing[part_time].assign(kind=CABINET, hours=ALWAYS, access="")
     extra = {"add": [new], "total": [new], "cabinets": [cabinets], "money": [new, cabinets]}[ask]
     extra = [rows[~rows["id"].isin(scenario.ruled_out_sites)] for rows in extra]

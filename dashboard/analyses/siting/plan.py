@@ -21,7 +21,7 @@ from dashboard.analyses.siting.options import (
     SiteOptions,
     site_options,
 )
-from dashboard.analyses.siting.today import Verdict, goals_of
+from dashboard.analyses.siting.today import Verdict, goals_of, obstacle
 from data.scenario import AedChanges, Scenario, Spot
 from geo.projection import distances_m
 from optim import facility, screening, siting
@@ -142,7 +142,10 @@ def plan_sites(
         sites,
         _curve(options, plan.sites, draws.for_team(plan.team), judge, question.ask),
         float(sum(price * made.get(status, 0) for status, price in prices.items())),
-        _level_notes(goals, reach, judge, verdicts["The plan"]),
+        [
+            *filter(None, [obstacle(setting)]),
+            *_level_notes(goals, reach, judge, verdicts["The plan"]),
+        ],
     )
 
 

@@ -78,6 +78,16 @@ def goals_of(setting: Setting) -> Goals:
     )
 
 
+def obstacle(setting: Setting) -> str:
+    """What in the scenario keeps AEDs from being fetched, or ""."""
+    if not (zones := int(setting.sends_one_only.sum())):
+        return ""
+    return (
+        f"In {zones:,} of {len(setting.rings):,} zones, this scenario stops alerting once one "
+        "volunteer accepts, so nobody there is sent for an AED. Change that on the Alert radii page."
+    )
+
+
 def standing(setting: Setting, seed: int = 0, progress: Progress = lambda share: None) -> Standing:
     responders(setting, seed, JUDGING, progress)  # the slow part, which both sides then share
     original = Setting(setting.study, setting.scenario.but(aeds=AedChanges()))
@@ -113,7 +123,7 @@ def shock_map(setting: Setting, moment: str) -> ShockMap:
         ready_s = parameters.response.mode_delay_s[MODES.index(parameters.travel_mode)]
         delay_min += (parameters.view_delay_s + ready_s + parameters.pads_s) / 60
     by_volunteer = delay_min + search.reach(places)[0] / parameters.speed_m_s / 60
-    by_volunteer[setting.rings[zone] == 0] = np.inf
+    by_volunteer[((setting.rings == 0) | setting.sends_one_only)[zone]] = np.inf
     minutes = np.minimum(by_volunteer, setting.figures["ambulance_mean_s"][zone] / 60)
     people = share * setting.figures["population"][zone]
     within = float(people @ (minutes <= parameters.target_min) / max(people.sum(), 1e-9))

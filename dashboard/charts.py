@@ -1,0 +1,268 @@
+"""Every chart, for the pages and the report."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import altair as alt
+import numpy as np
+import pandas as pd
+from altair.utils.schemapi import disable_debug_mode
+
+from dashboard import palette
+from optim.arrays import Floats
+from optim.arrest import Outlook
+
+Spec = dict[str, Any]
+RULE_LABELS = {"never": "Keep alerting", "outer": "Stop farther out", "count": "Stop at a count"}
+SERIES = (palette.BLUE, palette.ORANGE, palette.GREEN, palette.PURPLE, palette.INK)
+_STYLE = {
+    "view": {"stroke": None},
+    "axis": {
+        "labelColor": palette.MUTED,
+        "titleColor": palette.MUTED,
+        "labelFontSize": 12,
+        "titleFontSize": 12,
+        "titleFontWeight": "normal",
+        "gridColor": palette.GRID,
+        "domain": False,
+        "ticks": False,
+        "labelPadding": 5,
+        "tickCount": 5,
+        "labelLimit": 210,
+    },
+    "legend": {
+        "orient": "top",
+        "title": None,
+        "labelColor": palette.INK,
+        "labelFontSize": 12,
+        "offset": 6,
+        "columnPadding": 8,
+        "labelLimit": 260,
+    },
+}
+
+disable_debug_mode()  # checking every part against the schema would take most of a click
+
+
+def _chart(table: pd.DataFrame) -> Any:
+    rows = table.astype(object).where(table.notna(), None).to_dict("records")
+    return alt.Chart({"values": rows})
+
+
+def _spec(chart: Any, height: int) -> Spec:
+    spec: Spec = chart.to_dict(validate=False)
+    return spec | {"height": height, "config": _STYLE, "background": "transparent"}
+
+
+def _colours(field: str, colours: Mapping[str, str]) -> Any:
+    return alt.Color(
+        f"{field}:N", scale=alt.Scale(domain=list(colours), range=list(colours.values()))
+    )
+
+
+def _share_axis(field: str, title: str | None, **scale: Any) -> Any:
+    return alt.Y(f"{field}:Q", title=title, axis=alt.Axis(format=".1~%"), scale=alt.Scale(**scale))
+
+
+def help_by_minute(outlook: Outlook, height: int) -> Spec:
+    series = {"CPR": outlook.cpr_by_minute, "AED": outlook.shock_by_minute}
+    end = float(outlook.minutes[-1])
+    table = pd.concat(
+        # The ambulance brings both.
+        pd.DataFrame(
+            {
+                "minute": np.append(outlook.minutes, end).round(2),
+                "chance": np.append(chances, 1).round(4),
+                "help": name,
+            }
+        )
+        for name, chances in series.items()
+    ).reset_index()
+    chart = (
+        _chart(table)
+        .mark_line(interpolate="step-after", strokeWidth=2.5)
+        .encode(
+            alt.X(
+                "minute:Q",
+                title=f"Minutes after the call (ambulance at {end:.1f})",
+                scale=alt.Scale(nice=False, domain=[0, end * 1.02]),
+            ),
+            _share_axis("chance", None, domain=[0, 1]),
+            _colours("help", {"CPR": palette.BLUE, "AED": palette.ORANGE}),
+            alt.Order("index:Q"),
+        )
+    )
+    return _spec(chart, height)
+
+
+def survival_by_alerts(survival: Floats, height: int) -> Spec:
+    table = pd.DataFrame({"alerts": np.arange(len(survival)), "survival": survival})
+    chart = (
+        _chart(table)
+        .mark_line(point={"color": palette.BLUE}, color=palette.BLUE)
+        .encode(
+            alt.X("alerts:Q", title="Alerts, the most useful first", axis=alt.Axis(tickMinStep=1)),
+            _share_axis("survival", "Survival"),
+            tooltip=["alerts:Q", alt.Tooltip("survival:Q", format=".1%")],
+        )
+    )
+    return _spec(chart, height)
+
+
+def relay(turns: pd.DataFrame, height: int) -> Spec:
+    """`turns` has volunteer, start_min, end_min and tired."""
+    kinds = {"Fresh CPR": palette.BLUE, "Gap: tired, with nobody to take over": palette.RED}
+    table = turns.assign(kind=np.array(list(kinds))[turns["tired"].astype(int)])
+    chart = (
+        _chart(table)
+        .mark_bar(cornerRadius=3, stroke="white")
+        .encode(
+            alt.X("start_min:Q", title="Minutes after the call, until the ambulance"),
+            alt.X2("end_min:Q"),
+            alt.Y("volunteer:N", title=None, sort=None),
+            _colours("kind", kinds),
+        )
+    )
+    return _spec(chart, height)
+
+
+def frontier(curves: pd.DataFrame, uniform: pd.DataFrame, marks: pd.DataFrame, height: int) -> Spec:
+    """`marks` has trips, minutes and plan."""
+    even = "One radius everywhere"
+    colours = dict(zip([*RULE_LABELS.values(), even], [*SERIES[:3], palette.GREY], strict=True))
+    lines = pd.concat(
+        [curves.assign(line=curves["rule"].map(RULE_LABELS)), uniform.assign(line=even)]
+    )
+    x, y = alt.X("trips:Q", title="Trips a year"), alt.Y("minutes:Q", title="Minutes saved a year")
+    tips = [alt.Tooltip("trips:Q", format=",.0f"), alt.Tooltip("minutes:Q", format=",.0f")]
+    drawn = _chart(lines[["trips", "minutes", "line"]].round(2)).mark_line(strokeWidth=2)
+    steps = _chart(uniform).mark_circle(color=palette.GREY, size=45, opacity=1)
+    plans = _chart(marks).encode(x, y, tooltip=["plan:N", *tips])
+    shapes = alt.Shape(
+        "plan:N",
+        legend=None,
+        scale=alt.Scale(domain=["Your plan", "Best plan"], range=["circle", "diamond"]),
+    )
+    chart = alt.layer(
+        drawn.encode(x, y, _colours("line", colours)),
+        steps.encode(x, y, tooltip=[alt.Tooltip("radius_m:Q", title="radius in m"), *tips]),
+        plans.mark_point(
+            filled=True, size=130, opacity=1, color=palette.INK, stroke="white"
+        ).encode(shapes),
+        plans.mark_text(
+            align=alt.expr("datum.side"),
+            dx=alt.expr("datum.side == 'left' ? 9 : -9"),
+            dy=alt.expr("datum.plan == 'Best plan' ? -10 : 13"),
+            fontWeight="bold",
+            fontSize=12,
+            color=palette.INK,
+        ).encode(text="plan:N"),
+    )
+    return _spec(chart, height)
+
+
+def intervals(table: pd.DataFrame, title: str, height: int) -> Spec:
+    """`table` has label, mean, low and high."""
+    base = _chart(table).encode(
+        alt.Y("label:N", title=None, sort=None, axis=alt.Axis(labelColor=palette.INK))
+    )
+    x = alt.X("low:Q", title=title, scale=alt.Scale(zero=True))
+    layers = [
+        base.mark_rule(strokeWidth=2.5, color=palette.BLUE).encode(x, alt.X2("high:Q")),
+        base.mark_circle(size=90, opacity=1, color=palette.BLUE).encode(
+            alt.X("mean:Q"),
+            tooltip=[
+                "label:N",
+                *(alt.Tooltip(f"{n}:Q", format=".2f") for n in ("mean", "low", "high")),
+            ],
+        ),
+    ]
+    return _spec(alt.layer(*layers), height)
+
+
+def stacked_shares(table: pd.DataFrame, parts: Sequence[str], height: int) -> Spec:
+    """`table` has a label, and a share for each part."""
+    long = table.melt("label", list(parts), "part", "share")
+    colours = dict(zip(parts, (palette.GREY, palette.BLUE, palette.ORANGE), strict=True))
+    chart = (
+        _chart(long)
+        .mark_bar()
+        .encode(
+            alt.X("share:Q", title="Who came first", axis=alt.Axis(format="%"), stack="normalize"),
+            alt.Y("label:N", title=None, sort=None, axis=alt.Axis(labelColor=palette.INK)),
+            _colours("part", colours),
+            tooltip=["part:N", alt.Tooltip("share:Q", format=".0%")],
+        )
+    )
+    return _spec(chart, height)
+
+
+def sensitivity(table: pd.DataFrame, title: str, height: int) -> Spec:
+    """`table` has value, survival, low, high and ambulance_only."""
+    colours = {"With volunteers": palette.BLUE, "Ambulance only": palette.GREY}
+    long = table.rename(columns=dict(zip(("survival", "ambulance_only"), colours, strict=True)))
+    long = long.melt("value", list(colours), "case", "survival")
+    x = alt.X("value:N", title=title, sort=None, axis=alt.Axis(labelAngle=0))
+    chart = alt.layer(
+        _chart(table)
+        .mark_rule(color=palette.BLUE, strokeWidth=2)
+        .encode(x, _share_axis("low", "Survival"), alt.Y2("high:Q")),
+        _chart(long)
+        .mark_circle(size=80, opacity=1)
+        .encode(
+            x,
+            alt.Y("survival:Q"),
+            _colours("case", colours),
+            tooltip=["case:N", alt.Tooltip("survival:Q", format=".1%")],
+        ),
+    )
+    return _spec(chart, height)
+
+
+def survival_by_aeds(curve: pd.DataFrame, title: str, today: float, height: int) -> Spec:
+    x = alt.X(
+        "aeds:Q", title=title, scale=alt.Scale(zero=False, nice=False), axis=alt.Axis(tickMinStep=1)
+    )
+    base, level = (
+        _chart(curve),
+        _chart(pd.DataFrame({"today": [today], "text": "today"})).encode(alt.Y("today:Q")),
+    )
+    chart = alt.layer(
+        base.mark_area(opacity=0.15, color=palette.BLUE).encode(
+            x, _share_axis("low", "Survival", zero=False), alt.Y2("high:Q")
+        ),
+        base.mark_line(color=palette.BLUE, strokeWidth=2.5).encode(x, alt.Y("survival:Q")),
+        level.mark_rule(strokeDash=[4, 4], color=palette.MUTED),
+        level.mark_text(align="right", x="width", dy=9, color=palette.MUTED).encode(text="text:N"),
+    )
+    return _spec(chart, height)
+
+
+def lines(
+    table: pd.DataFrame, x_title: str, y_title: str, height: int, y_format: str = ",~f"
+) -> Spec:
+    """The first column runs along the bottom, and each other column is a line."""
+    along, *names = table.columns
+    chart = (
+        _chart(table.melt(along, names, "line", "y").rename(columns={along: "x"}))
+        .mark_line(strokeWidth=2.5)
+        .encode(
+            alt.X("x:Q", title=x_title),
+            alt.Y("y:Q", title=y_title, axis=alt.Axis(format=y_format)),
+            _colours("line", dict(zip(names, SERIES, strict=False))).legend(columns=3),
+        )
+    )
+    return _spec(chart, height)
+
+
+def bars(values: pd.Series, title: str, height: int, x_format: str = ",~f") -> Spec:
+    table = pd.DataFrame({"label": values.index, "value": values.to_numpy()})
+    chart = (
+        _chart(table)
+        .mark_bar(color=palette.BLUE, cornerRadiusEnd=3)
+        .encode(
+            alt.X("value:Q", title=title, axis=alt.Axis(format=x_format)),
+            alt.Y("label:N", title=None, sort=None, axis=alt.Axis(labelColor=palette.INK)),
+        )
+    )
+    return _spec(chart, height)

@@ -1,0 +1,177 @@
+"""Options and output that several commands share."""
+
+import json
+import math
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from data.errors import InputError
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from dashboard.analyses.setting import Setting
+    from dashboard.wording import Column
+    from data.study_file import StudyFile
+
+_LEAST_FOR_WORKERS = 1000
+StudyName = Annotated[str, typer.Argument(metavar="STUDY", help="A study file, coquimbo or breda.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="NAME=VALUE",
+        help="Change a parameter; `heartreach parameters` lists them.",
+    ),
+]
+ScenarioName = Annotated[
+    str | None, typer.Option("--scenario", help="Default: the one that was open when saving.")
+]
+Strategy = Annotated[
+    str | None,
+    typer.Option(
+        help="best, exact, greedy, hartslagnu, sms-lifesavers, deterministic, nearest-first or aed-first."
+    ),
+]
+Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
+Workers = Annotated[
+    int | None,
+    typer.Option(min=1, max=61, help="Processes to use. Default: all cores, for long runs."),
+]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column",
+        metavar="ROLE=HEADER",
+        help="Correct a guessed column, as in lat=Breite or aeds.name=Ort.",
+    ),
+]
+Crs = Annotated[str | None, typer.Option(help="The EPSG code of coordinates that are not degrees.")]
+Encoding = Annotated[str | None, typer.Option(help="The text encoding, such as cp1252.")]
+Sheet = Annotated[str | None, typer.Option(help="The sheet, layer or file in an archive to read.")]
+Decimal = Annotated[
+    Literal["point", "comma"] | None,
+    typer.Option(help="The decimal mark, where 1.234 is ambiguous."),
+]
+DateOrder = Annotated[
+    Literal["day-first", "month-first"] | None, typer.Option(help="Where 01/02/2024 is ambiguous.")
+]
+Axes = Annotated[
+    Literal["as-named", "swapped"] | None,
+    typer.Option(help="Whether latitude and longitude are swapped."),
+]
+LetterO = Annotated[Literal["east", "west"] | None, typer.Option(help="What O means in 4°46'O.")]
+
+
+def pairs(items: list[str] | None, flag: str) -> dict[str, str]:
+    for item in items or []:
+        if "=" not in item:
+            raise InputError(f"{flag} takes NAME=VALUE, and {item!r} has no equals sign.")
+    return {
+        name.strip(): value.strip()
+        for name, _, value in (item.partition("=") for item in items or [])
+    }
+
+
+def changes(settings: list[str] | None, **flags: object) -> dict[str, object]:
+    """Parameters from --set, then from the flags that were given."""
+    return {
+        **pairs(settings, "--set"),
+        **{name: value for name, value in flags.items() if value is not None},
+    }
+
+
+def load_content(
+    study: str, scenario: str | None, settings: list[str] | None, **flags: object
+) -> "StudyFile":
+    from data.study_file import open_study
+
+    content = open_study(study)
+    if scenario is not None:
+        content = content.choosing(scenario)
+    return content.with_scenario(content.scenario.assuming(**changes(settings, **flags)))
+
+
+def load_setting(
+    study: str, scenario: str | None, settings: list[str] | None, **flags: object
+) -> "Setting":
+    from dashboard.analyses.setting import Setting
+
+    content = load_content(study, scenario, settings, **flags)
+    return Setting(content.study, content.scenario)
+
+
+def exactly_one(**flags: float | None) -> tuple[str, float]:
+    given = {name: value for name, value in flags.items() if value is not None}
+    if len(given) != 1:
+        raise InputError(
+            f"Give exactly one of {', '.join('--' + name.replace('_', '-') for name in flags)}."
+        )
+    name, value = given.popitem()
+    if not math.isfinite(value):
+        raise InputError(f"--{name.replace('_', '-')} must be an ordinary number.")
+    return name, value
+
+
+@contextmanager
+def executor(workers: int | None, work: int) -> Iterator["Executor | None"]:
+    """Starting workers takes seconds, which a short run would not win back."""
+    from dashboard.analyses.workers import process_pool
+
+    if workers == 1 or (workers is None and work < _LEAST_FOR_WORKERS):
+        yield None
+    else:
+        with process_pool(workers) as pool:
+            yield pool
+
+
+def show_progress(share: float, step: str = "") -> None:
+    if sys.stderr.isatty():
+        print(
+            f"\r{share:4.0%} {step:<60}" if share < 1 else f"\r{'':<65}\r", end="", file=sys.stderr
+        )
+
+
+def records(table: Any) -> list[dict[str, Any]]:
+    rows: list[dict[str, Any]] = table.astype(object).where(table.notna(), None).to_dict("records")
+    return rows
+
+
+def output(
+    as_json: bool,
+    data: dict[str, Any],
+    lines: Sequence[str],
+    table: Any = None,
+    columns: Sequence["Column"] = (),
+) -> None:
+    """JSON, or else a table followed by the sentences that sum it up."""
+    if as_json:
+        print(json.dumps(data, indent=2, allow_nan=False, default=lambda value: value.item()))
+        return
+    if table is not None and len(table):
+        from dashboard.wording import spelled
+
+        text = spelled(table, columns)
+        rows = [[_printable(cell) for cell in row] for row in (text["headers"], *text["rows"])]
+        widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
+        for row in rows:
+            cells = zip(row, widths, text["numeric"], strict=True)
+            print(
+                "  ".join(
+                    cell.rjust(width) if numeric else cell.ljust(width)
+                    for cell, width, numeric in cells
+                ).rstrip()
+            )
+        print()
+    for line in filter(None, lines):
+        print(_printable(line))
+
+
+def _printable(text: str) -> str:
+    """A name must not be able to steer the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)

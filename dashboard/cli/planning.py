@@ -1,0 +1,255 @@
+"""Commands that optimise a plan: radii, AED sites and postings."""
+
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from dashboard.cli import options
+from dashboard.cli.options import (
+    AsJson,
+    ScenarioName,
+    Seed,
+    Settings,
+    StudyName,
+    output,
+    records,
+)
+from data.errors import InputError
+
+if TYPE_CHECKING:
+    from dashboard.analyses.siting.today import Verdict
+
+
+def rings(
+    study: StudyName,
+    retract: Annotated[
+        Literal["never", "outer", "count"] | None,
+        typer.Option(help="When open alerts are withdrawn."),
+    ] = None,
+    trips: Annotated[
+        float | None, typer.Option(min=0, help="Optimise within this many trips a year.")
+    ] = None,
+    trips_per_volunteer: Annotated[
+        float | None, typer.Option(min=0, help="The same, per volunteer.")
+    ] = None,
+    ring_number: Annotated[
+        int | None, typer.Option("--rings", min=0, help="Use this many rings everywhere.")
+    ] = None,
+    stop_after: Annotated[
+        int | None, typer.Option(min=1, help="With --rings and --retract count.")
+    ] = None,
+    density: Annotated[
+        float | None, typer.Option(help="Volunteers per km², in every zone.")
+    ] = None,
+    scenario: ScenarioName = None,
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """The best alert radius per zone within a budget, or what one radius gives."""
+    from dashboard import wording
+    from dashboard.analyses.radii import Radii, with_rings_everywhere
+
+    asked, amount = options.exactly_one(
+        trips=trips, trips_per_volunteer=trips_per_volunteer, rings=ring_number
+    )
+    if density is not None and not density > 0:
+        raise InputError(
+            "--density must be above 0. Leave it out to use the study's own volunteers."
+        )
+    setting = options.load_setting(
+        study, scenario, settings, retract=retract, density_per_km2=density, stop_after=stop_after
+    )
+    if stop_after and (asked != "rings" or setting.parameters.retract != "count"):
+        raise InputError(
+            "--stop-after goes with --rings and --retract count. Within a budget it is chosen per zone."
+        )
+    extra: dict[str, float] = {}
+    if asked == "rings":
+        radii = Radii(with_rings_everywhere(setting, int(amount)))
+        plan = radii.drawn()
+    else:
+        radii = Radii(setting)
+        best = radii.optimum(amount * (1 if asked == "trips" else radii.volunteers))
+        plan, extra = (
+            best.plan,
+            {"gap": best.gap, "minutes_per_extra_trip": best.minutes_per_extra_trip},
+        )
+    totals = {
+        name: getattr(plan, name)
+        for name in ("minutes_saved", "trips", "trips_per_volunteer", "extra_survivors")
+    }
+    output(
+        as_json,
+        {**totals, **extra, "caveats": radii.caveats(), "zones": records(plan.zones)},
+        [
+            f"{plan.minutes_saved:,.0f} minutes saved a year, for {plan.trips:,.0f} trips ({wording.number(plan.trips_per_volunteer)} per volunteer).",
+            f"One more trip buys {extra['minutes_per_extra_trip']:.2f} minutes." if extra else "",
+            wording.sentence(radii.caveats()),
+        ],
+        plan.zones,
+        [
+            ("Zone", "zone", None),
+            ("Radius (m)", "radius_m", wording.whole),
+            ("Stop after", "stop_after", wording.whole),
+            ("Seconds saved", "seconds_saved", "{:.1f}".format),
+            ("Trips per incident", "trips_per_incident", "{:.2f}".format),
+        ],
+    )
+
+
+def site(
+    study: StudyName,
+    add: Annotated[int | None, typer.Option(min=0, help="Place this many new AEDs.")] = None,
+    total: Annotated[
+        int | None, typer.Option(min=0, help="Place this many in all, moving existing ones.")
+    ] = None,
+    cabinets: Annotated[
+        int | None, typer.Option(min=0, help="Put up to this many in a 24-hour cabinet.")
+    ] = None,
+    money: Annotated[
+        float | None, typer.Option(min=0, help="Spend this on devices, moves and cabinets.")
+    ] = None,
+    method: Literal["facility", "screening", "coverage"] = "facility",
+    fix: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="A site that must be in the plan.")
+    ] = None,
+    rule_out: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="A site that may not be.")
+    ] = None,
+    seed: Seed = 0,
+    scenario: ScenarioName = None,
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """Where AEDs should go, judged on fresh simulated incidents."""
+    from dashboard import wording
+    from dashboard.analyses.simulation.results import simulation_caveats
+    from dashboard.analyses.siting.options import with_site_rules
+    from dashboard.analyses.siting.plan import SiteQuestion, plan_sites
+
+    ask: Any
+    ask, amount = options.exactly_one(add=add, total=total, cabinets=cabinets, money=money)
+    setting = with_site_rules(
+        options.load_setting(study, scenario, settings), fix or [], rule_out or []
+    )
+    found = plan_sites(setting, SiteQuestion(ask, amount, method, seed), options.show_progress)
+    options.show_progress(1)
+    caveats = simulation_caveats(setting)
+    output(
+        as_json,
+        {
+            "before": _verdict(found.before),
+            "after": _verdict(found.after),
+            "gain": vars(found.gain),
+            "gap": found.gap,
+            "team": vars(found.team),
+            "cost": found.cost,
+            "cost_per_extra_survivor": found.cost_per_survivor,
+            "service_levels": found.level_notes,
+            "caveats": caveats,
+            "sites": records(found.sites),
+        },
+        [
+            f"Survival goes from {wording.percent_margin(found.before.survival)} to {wording.percent_margin(found.after.survival)}: "
+            f"{wording.points(found.gain.mean)} (95% interval {wording.points_interval(found.gain)}).",
+            f"{wording.count(found.count('keep'), 'AED')} stay as they are. Send {found.team.cpr} volunteers for CPR and "
+            f"{found.team.aed} for an AED. The plan is within {found.gap:.1%} of the best possible gain.",
+            *found.level_notes,
+            wording.sentence(caveats),
+            wording.NOT_FOR_DISPATCH,
+        ],
+        found.sites[found.sites["status"] != "keep"],
+        [
+            ("Site", "id", None),
+            ("Where", "name", None),
+            ("Plan", "status", None),
+            ("From", "from_id", None),
+            ("Latitude", "lat", "{:.5f}".format),
+            ("Longitude", "lon", "{:.5f}".format),
+            ("Own gain (points)", "gain", lambda gain: f"{100 * gain:.3f}"),
+        ],
+    )
+
+
+def allocate(
+    study: StudyName,
+    zone_cap: Annotated[
+        int | None,
+        typer.Option(min=0, help="Most volunteers per zone. Default: 10; 0 lifts the cap."),
+    ] = None,
+    recruit: Annotated[
+        int | None, typer.Option(min=0, max=20_000, help="Also say where to recruit this many.")
+    ] = None,
+    target_minutes: Annotated[
+        float | None,
+        typer.Option(min=0, help="Also say how many recruits save this many minutes a year."),
+    ] = None,
+    scenario: ScenarioName = None,
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """Post volunteers to zones by risk, and say where to recruit."""
+    from dashboard import wording
+    from dashboard.analyses import recruiting
+    from dashboard.analyses.posting import post_volunteers
+
+    setting = options.load_setting(study, scenario, settings, zone_cap=zone_cap)
+    found, parameters = post_volunteers(setting), setting.parameters
+    caveats = (
+        setting.caveats("zones", "volunteers", "incidents", "streets") + setting.figures.caveats()
+    )
+    learned = found.risk.learned
+    data = {
+        "objective": found.objective,
+        "uncovered_priority_zones": found.uncovered["id"].tolist(),
+        "comparison": records(found.comparison),
+        "risk": {
+            "explanation": found.risk.explanation,
+            "score": learned and learned.score,
+            "baseline_score": learned and learned.baseline_score,
+        },
+        "caveats": caveats,
+        "assignments": records(found.assignments.drop(columns=["volunteer_row", "zone_row"])),
+    }
+    lines = [
+        f"{found.available:,} volunteers are available on {parameters.window_day} from {parameters.window_start_h}:00 to "
+        f"{parameters.window_end_h}:00. --json lists each assignment.",
+        f"Risky zones with nobody: {', '.join(found.uncovered['zone']) or 'none'}.",
+        found.risk.explanation,
+    ]
+    if recruit is not None or target_minutes is not None:
+        asked, amount = options.exactly_one(recruit=recruit, target_minutes=target_minutes)
+        more = (
+            recruiting.recruit(setting, int(amount))
+            if asked == "recruit"
+            else recruiting.recruit_to_reach(setting, amount)
+        )
+        chosen = more.zones[more.zones["recruits"] > 0].sort_values("recruits", ascending=False)
+        data["recruitment"] = {
+            "recruits": more.count,
+            "extra_minutes": more.extra_minutes,
+            "extra_minutes_by_population": more.extra_minutes_by_population,
+            "zones": records(chosen),
+        }
+        lines += [
+            wording.recruits_save(more),
+            "Recruit " + ", ".join(f"{z.recruits} in {z.zone}" for z in chosen.itertuples()) + "."
+            if more.count
+            else "",
+        ]
+    output(
+        as_json,
+        data,
+        [*lines, wording.sentence(caveats)],
+        found.comparison,
+        wording.POSTING_COLUMNS,
+    )
+
+
+def _verdict(verdict: "Verdict") -> dict[str, Any]:
+    return {
+        "survival": vars(verdict.survival),
+        "shock_within_target": verdict.shock_within_target.mean,
+        "cpr_within_target": verdict.cpr_within_target.mean,
+        "aeds": verdict.aeds,
+    }

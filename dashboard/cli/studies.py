@@ -1,0 +1,259 @@
+"""Commands that build studies and look into files."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from dashboard.cli import options
+from dashboard.cli.options import (
+    AsJson,
+    Axes,
+    Columns,
+    Crs,
+    DateOrder,
+    Decimal,
+    Encoding,
+    LetterO,
+    Settings,
+    Sheet,
+    output,
+)
+from data.errors import InputError
+
+if TYPE_CHECKING:
+    from data.readers.layers import Reading
+    from data.readers.table import ReadOptions
+
+_SKIPPED_LINES = 20
+File = Annotated[Path | None, typer.Option(metavar="FILE")]
+
+
+def new(
+    out: Annotated[Path, typer.Argument(metavar="OUT.gpkg")],
+    streets: Annotated[
+        Path | None, typer.Option(metavar="FILE", help=".osm.pbf, .osm or OSMnx GraphML.")
+    ] = None,
+    zones: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Outlines; repeat it to join a table of figures."),
+    ] = None,
+    aeds: File = None,
+    volunteers: File = None,
+    incidents: File = None,
+    candidates: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Possible AED sites.")
+    ] = None,
+    footfall: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="People per cell and hour.")
+    ] = None,
+    place: Annotated[str | None, typer.Option(help="Download a city by its name.")] = None,
+    base: Annotated[
+        str | None, typer.Option("--from", metavar="STUDY", help="Start from this study.")
+    ] = None,
+    synthetic_volunteers: Annotated[
+        int | None, typer.Option(min=1, max=2_000_000, help="Make up this many.")
+    ] = None,
+    name: Annotated[
+        str | None, typer.Option(help="Default: the place, or the file's name.")
+    ] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace OUT if it exists.")
+    ] = False,
+    column: Columns = None,
+    crs: Crs = None,
+    encoding: Encoding = None,
+    sheet: Sheet = None,
+    decimal: Decimal = None,
+    date_order: DateOrder = None,
+    axes: Axes = None,
+    letter_o: LetterO = None,
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """Build a study from files or a place name."""
+    from dataclasses import replace
+
+    from data import building, study_file
+    from data.readers.layers import read_layer
+    from data.readers.street_files import read_streets
+    from data.scenario import Scenario
+    from data.study import LAYER_WORDS, Study
+    from data.zone_figures import zone_figures
+
+    if out.exists() and not overwrite:
+        raise InputError(f"{out} exists. Choose another name, or add --overwrite to replace it.")
+    if volunteers and synthetic_volunteers:
+        raise InputError("Give --volunteers or --synthetic-volunteers, not both.")
+    start = study_file.open_study(base) if base else None
+    scenario = (start.scenario if start else Scenario()).assuming(**options.changes(settings))
+    study = start.study if start else None
+    title = name or (study.name if study else place or out.name.partition(".")[0])
+    if place:
+        from data.downloads import download_place
+
+        study = building.with_layers(study, title, download_place(place, options.show_progress))
+        options.show_progress(1)
+    if streets:
+        layers = read_streets(streets)
+        study = (
+            building.with_streets(study, layers)
+            if study
+            else building.with_layers(None, title, layers)
+        )
+    tables = {
+        "aeds": aeds,
+        "volunteers": volunteers,
+        "incidents": incidents,
+        "candidates": candidates,
+        "footfall": footfall,
+    }
+    files = [
+        *(("zones", path) for path in zones or []),
+        *((kind, path) for kind, path in tables.items() if path),
+    ]
+    readings = []
+    for kind, path in files:
+        choices = _read_options(
+            kind,
+            column,
+            crs=crs,
+            encoding=encoding,
+            sheet=sheet,
+            decimal=decimal,
+            date_order=date_order,
+            axes=axes,
+            letter_o=letter_o,
+        )
+        readings.append(read_layer(path, kind, choices, study))
+        study = building.with_reading(study, title, readings[-1])
+    if study is None:
+        raise InputError(
+            "There is nothing to build from. Give --place, --streets, --zones or a file of points."
+        )
+    if synthetic_volunteers:
+        study = building.with_synthetic_volunteers(study, synthetic_volunteers)
+    study = building.with_grid(Study(title, study.layers))
+    content = replace(start, study=study) if start else study_file.StudyFile(study)
+    study_file.save(content.with_scenario(scenario), out)
+
+    from dashboard.wording import sentence
+
+    counts = {kind: len(layer) for kind, layer in study.layers.items()}
+    caveats = study.caveats(*study.layers) + zone_figures(study, scenario.parameters).caveats()
+    output(
+        as_json,
+        {
+            "layers": counts,
+            "caveats": caveats,
+            "files": [{"file": r.label, **_remarks(r)} for r in readings],
+        },
+        [
+            *(line for reading in readings for line in _report(reading)),
+            f"Wrote {out}: {', '.join(f'{count:,} {LAYER_WORDS[kind]}' for kind, count in counts.items())}.",
+            sentence(caveats),
+        ],
+    )
+
+
+def inspect(
+    file: Path,
+    kind: Annotated[
+        Literal["aeds", "volunteers", "incidents", "zones", "candidates", "footfall"],
+        typer.Option("--as", help="What the file holds."),
+    ],
+    study: Annotated[
+        str | None, typer.Option(help="Check it against this study's area and zones.")
+    ] = None,
+    column: Columns = None,
+    crs: Crs = None,
+    encoding: Encoding = None,
+    sheet: Sheet = None,
+    decimal: Decimal = None,
+    date_order: DateOrder = None,
+    axes: Axes = None,
+    letter_o: LetterO = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show how a file would be read. Nothing is changed."""
+    import pandas as pd
+
+    from data.readers.layers import read_layer
+    from data.study_file import open_study
+
+    choices = _read_options(
+        kind,
+        column,
+        crs=crs,
+        encoding=encoding,
+        sheet=sheet,
+        decimal=decimal,
+        date_order=date_order,
+        axes=axes,
+        letter_o=letter_o,
+    )
+    reading = read_layer(file, kind, choices, open_study(study).study if study else None)
+    points = reading.frame.representative_point()
+    table = pd.DataFrame(reading.frame.drop(columns="geometry")).assign(
+        lat=points.y.round(7), lon=points.x.round(7)
+    )
+    first = ["id", "name", "lat", "lon"]
+    table = table.reindex(columns=[*first, *table.columns.difference(first, sort=False)])
+    data = {"rows": len(table), "columns": reading.columns, **_remarks(reading)}
+    output(
+        as_json,
+        data | {"records": options.records(table) if as_json else []},
+        _report(reading),
+        table.head(10),
+        [(name, name, None) for name in table.columns[table.notna().any()][:9]],
+    )
+
+
+def parameters(as_json: AsJson = False) -> None:
+    """List what --set can change."""
+    import pandas as pd
+
+    from data.parameters import DECLARED
+
+    table = pd.DataFrame(
+        [vars(declared) | {"range": declared.range_text} for declared in DECLARED.values()]
+    )
+    table = table[["name", "title", "group", "default", "unit", "range", "source", "help"]]
+    output(
+        as_json,
+        {"parameters": options.records(table)},
+        [],
+        table,
+        [(name, name, None) for name in ("name", "default", "unit", "title")],
+    )
+
+
+def _read_options(kind: str, columns: list[str] | None, **choices: Any) -> "ReadOptions":
+    from data.readers.headers import ROLES
+    from data.readers.table import ReadOptions
+
+    corrections = {}
+    for name, header in options.pairs(columns, "--column").items():
+        layer, _, role = name.rpartition(".")
+        if layer not in ("", *ROLES):
+            raise InputError(f"--column {name} names no layer. Use one of {', '.join(ROLES)}.")
+        if layer in ("", kind):
+            corrections[role] = header
+    return ReadOptions(corrections, **choices)
+
+
+def _remarks(reading: "Reading") -> dict[str, Any]:
+    skipped = [{"row": row, "reason": reason} for row, reason in reading.skipped.items()]
+    return {"skipped": skipped, "warnings": reading.warnings}
+
+
+def _report(reading: "Reading") -> list[str]:
+    skipped = [f"  Skipped row {row}: it {reason}." for row, reason in reading.skipped.items()]
+    more = len(skipped) - _SKIPPED_LINES
+    return [
+        f"{reading.label}: {len(reading.frame):,} usable rows, {len(skipped):,} skipped.",
+        f"  Columns: {', '.join(f'{role}={header}' for role, header in reading.columns.items()) or 'none'}",
+        *(f"  {warning}" for warning in reading.warnings),
+        *skipped[:_SKIPPED_LINES],
+        f"  And {more:,} more; --json lists them all." if more > 0 else "",
+    ]

@@ -1,0 +1,47 @@
+"""Charts and map shadings that the pages and the report show alike."""
+
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from dashboard import charts, palette
+from dashboard.analyses.radii import Radii, RadiusPlan
+from dashboard.analyses.setting import Setting
+from dashboard.analyses.siting.today import shock_map
+from dashboard.palette import Shading, quantile_breaks
+
+
+def frontier_chart(
+    radii: Radii, drawn: RadiusPlan, best: RadiusPlan | None, height: int
+) -> charts.Spec:
+    plans = {"Your plan": drawn, **({"Best plan": best} if best else {})}
+    marks = pd.DataFrame(
+        [{"plan": name, "trips": p.trips, "minutes": p.minutes_saved} for name, p in plans.items()]
+    )
+    # Labels go on the side that has room.
+    marks["side"] = np.where(
+        marks["trips"] > np.where(marks["plan"] == "Best plan", 0.15, 0.8) * radii.most_trips,
+        "right",
+        "left",
+    )
+    return charts.frontier(radii.frontiers(), radii.one_radius_everywhere(), marks, height)
+
+
+@lru_cache(maxsize=16)
+def shock_shading(setting: Setting, moment: str) -> Shading:
+    breaks = [setting.parameters.target_min + extra for extra in (0, 2, 4, 6)]
+    minutes = shock_map(setting, moment).minutes
+    return Shading.of(
+        f"Usual minutes to a shock, by {moment}", minutes, ramp=palette.QUICK_TO_SLOW, breaks=breaks
+    )
+
+
+def survival_shading(zones: pd.DataFrame, moment: str) -> Shading:
+    """Day and night share their classes, so that they can be compared."""
+    title = "Survival (%)" if moment == "overall" else f"Survival by {moment} (%)"
+    return Shading.of(
+        title,
+        100 * zones[moment].to_numpy(),
+        breaks=quantile_breaks(100 * zones["overall"].to_numpy()),
+    )

@@ -1,0 +1,1 @@
+"""The base map, the interactive map and the still pictures of the report."""

@@ -1,0 +1,76 @@
+"""Still maps for the report. They take zones, streets and AEDs, and so cannot show a volunteer."""
+
+import io
+
+import numpy as np
+import shapely
+from PIL import Image, ImageDraw
+
+from dashboard import palette
+from dashboard.maps.outlines import home_bounds, simplified
+from dashboard.maps.painter import painter, to_world
+from dashboard.palette import Shading
+from data import geography
+from data.study import Study
+from optim.arrays import Floats
+
+_SIZE_PX = (460, 440)
+_SHARPNESS = 2
+_EQUATOR_M = 40_075_016
+
+
+def picture(
+    study: Study,
+    *,
+    zones: Shading | None = None,
+    streets: Shading | None = None,
+    aeds_lon_lat: Floats | None = None,
+) -> bytes:
+    """A PNG with a scale bar."""
+    corners = np.array(home_bounds(study))[:, ::-1]
+    extent = to_world(corners)
+    world_px = float((0.92 * np.array(_SIZE_PX) / np.maximum(np.ptp(extent, axis=0), 1e-6)).min())
+    corner_px = extent.mean(axis=0) * world_px - np.array(_SIZE_PX) / 2
+
+    def pixels(lon_lat: Floats, scale: int) -> list[float]:
+        flat: list[float] = ((to_world(lon_lat) * world_px - corner_px) * scale).ravel().tolist()
+        return flat
+
+    scale = 2 * _SHARPNESS
+    image = Image.new("RGBA", (_SIZE_PX[0] * scale, _SIZE_PX[1] * scale), palette.SURROUNDINGS)
+    pen, shapes = ImageDraw.Draw(image), simplified(geography.zones(study))
+    border = "white" if len(shapes) < 1000 else None
+    # The largest first, so that a zone inside another's hole stays visible.
+    for zone in np.argsort(-shapely.area(shapely.envelope(shapes))):
+        fill = [*zones.colours, palette.NO_DATA][zones.classes[zone]] if zones else palette.LAND
+        for ring in shapely.get_exterior_ring(shapely.get_parts(shapes[zone])):
+            points = pixels(shapely.get_coordinates(ring), scale)
+            pen.polygon(points, fill)
+            if border:
+                pen.line(points, border, 3)
+    image = image.reduce(2)
+    if layer := study.get("streets"):
+        roads = painter(layer).paint(
+            np.log2(world_px / 256), corner_px, _SIZE_PX, _SHARPNESS, streets
+        )
+        if zones:
+            roads.putalpha(roads.getchannel("A").point(lambda alpha: alpha // 2))
+        image.alpha_composite(roads)
+    pen = ImageDraw.Draw(image)
+    if aeds_lon_lat is not None:
+        for x, y in np.reshape(pixels(aeds_lon_lat, _SHARPNESS), (-1, 2)):
+            pen.rectangle((x - 5, y - 5, x + 5, y + 5), palette.GREEN, "white", 2)
+    _scale_bar(
+        pen,
+        image.height,
+        _EQUATOR_M * np.cos(np.radians(corners[:, 1].mean())) / world_px / _SHARPNESS,
+    )
+    content = io.BytesIO()
+    image.convert("RGB").save(content, "PNG", optimize=True)
+    return content.getvalue()
+
+
+def _scale_bar(pen: ImageDraw.ImageDraw, height_px: int, metres_per_px: float) -> None:
+    length_m = float(f"{160 * metres_per_px:.1g}")
+    pen.line((24, height_px - 24, 24 + length_m / metres_per_px, height_px - 24), palette.INK, 4)
+    pen.text((24, height_px - 58), f"{length_m / 1000:g} km", palette.INK, font_size=24)

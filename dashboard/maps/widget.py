@@ -1,0 +1,154 @@
+"""The interactive map. Python says what to show, as data; static/map.js draws it."""
+
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import folium
+import numpy as np
+import streamlit as st
+from jinja2 import Template
+from streamlit_folium import st_folium
+
+from dashboard import palette
+from dashboard.maps.outlines import Bounds, home_bounds
+from dashboard.palette import Shading
+from dashboard.server.routes import ASSETS, LEAFLET
+from dashboard.server.workspace import Workspace
+from data import geography
+from data.study import Layer, Study
+from optim.arrays import Floats
+
+HEIGHT_PX = 540
+MOST_DOTS = 4000
+Event = dict[str, Any]
+
+
+@dataclass
+class MapView:
+    """A `kind` is a symbol of static/map.css. Events come back with a `type` and these ids."""
+
+    study: Study
+    hint: str = ""
+    focus: Bounds | None = None
+    focus_key: str = ""  # the view jumps to `focus` when this changes, and otherwise stays
+    clicks: str = ""  # what a click picks: "point", "zone" or nothing
+    zone_shading: Shading | None = None
+    zone_tips: Sequence[str] = ()
+    outlined_zones: Sequence[int] = ()
+    street_shading: Shading | None = None
+    no_data: str = "no figure"
+    circle: dict[str, Any] | None = None
+    marks: list[dict[str, Any]] = field(default_factory=list)
+    dots: list[dict[str, Any]] = field(default_factory=list)
+    lines: list[dict[str, Any]] = field(default_factory=list)
+    legend: dict[str, str] = field(default_factory=dict)
+
+    def mark(
+        self, kind: str, lon_lat: Any, tip: str, key: str = "", *, draggable: bool = False
+    ) -> None:
+        at = [round(float(lon_lat[1]), 6), round(float(lon_lat[0]), 6)]
+        self.marks.append({"kind": kind, "at": at, "tip": tip, "id": key, "drag": draggable})
+
+    def scatter(self, lon_lat: Floats, colour: str, radius_px: float = 2.2) -> None:
+        """Many small points. Beyond MOST_DOTS an even sample stands for them."""
+        shown = lon_lat[:: 1 + len(lon_lat) // (MOST_DOTS + 1)]
+        self.dots.append({"points": _lat_lon(shown), "colour": colour, "radius": radius_px})
+
+    def trace(
+        self, paths: Sequence[Floats], colour: str, width_px: float, *, dashed: bool = False
+    ) -> None:
+        lines = [_lat_lon(path) for path in paths]
+        self.lines.append({"paths": lines, "colour": colour, "width": width_px, "dashed": dashed})
+
+    def ring(self, lat: float, lon: float, radius_m: float, step_m: float, most_m: float) -> None:
+        """A circle with a handle. Dragging it sends a "radius" event."""
+        self.circle = {"at": [lat, lon], "radius": radius_m, "step": step_m, "most": most_m}
+
+
+def _lat_lon(lon_lat: Floats) -> list[list[float]]:
+    points: list[list[float]] = np.asarray(lon_lat)[:, ::-1].round(5).tolist()
+    return points
+
+
+class _Payload(folium.MacroElement):
+    _template = Template(
+        "{% macro script(this, kwargs) %}heartreach.draw({{ this.text }});{% endmacro %}"
+    )
+
+    def __init__(self, data: dict[str, Any]) -> None:
+        super().__init__()  # type: ignore[no-untyped-call]
+        # streamlit-folium rewrites anything in a script that looks like one of its variable names.
+        self.text = json.dumps(data, separators=(",", ":")).replace("_", "\\u005f")
+
+    def render(self, **kwargs: Any) -> str:
+        """Folium would compile the script as a template, and run any {% in a user's text."""
+        return ""
+
+
+def show(
+    view: MapView, workspace: Workspace, name: str, on_event: Callable[[Event], None] | None = None
+) -> None:
+    key = f"map-{name}-{workspace.work_id}"
+    base = folium.Map(tiles=None, prefer_canvas=True, zoom_snap=0.5, max_zoom=19)
+    base.default_js = [("leaflet", f"{LEAFLET}/leaflet.js"), ("map", f"{ASSETS}/map.js")]
+    base.default_css = [("leaflet", f"{LEAFLET}/leaflet.css"), ("map", f"{ASSETS}/map.css")]
+    changing = folium.FeatureGroup()
+    # The answered event goes back too, so that a drag that changed nothing is still redrawn.
+    answered = (st.session_state.get(key) or {}).get("seq")
+    changing.add_child(_Payload(_payload(view, workspace) | {"answered": answered}))
+
+    def changed() -> None:
+        event = st.session_state[key]
+        if on_event and event and "type" in event:
+            on_event(event)
+
+    st_folium(
+        base,
+        key=key,
+        height=HEIGHT_PX,
+        use_container_width=True,
+        returned_objects=[],
+        feature_group_to_add=changing,
+        on_change=changed,
+        render=False,
+    )
+
+
+def _payload(view: MapView, workspace: Workspace) -> dict[str, Any]:
+    streets, zones = view.study.get("streets"), geography.zones(view.study)
+    shading = view.zone_shading or view.street_shading
+    scale = list(zip(shading.colours, shading.labels, strict=True)) if shading else []
+    if shading and (shading.classes < 0).any():
+        scale.append((palette.NO_DATA, view.no_data))
+    fills = view.zone_shading
+    return {
+        "streets": streets and workspace.publish(streets, view.street_shading),
+        "names": streets and workspace.publish(streets),
+        "outlines": workspace.publish(zones),
+        "credit": _credit(streets, zones),
+        "focus": {"key": view.focus_key, "bounds": view.focus or home_bounds(view.study)},
+        "clicks": view.clicks,
+        "hint": view.hint,
+        "zones": {
+            "colours": [*fills.colours, palette.NO_DATA] if fills else [palette.LAND],
+            "classes": fills.classes.tolist() if fills else None,
+            "tips": list(view.zone_tips),
+            "outlined": [int(zone) for zone in view.outlined_zones],
+        },
+        "circle": view.circle,
+        "marks": view.marks,
+        "dots": view.dots,
+        "lines": view.lines,
+        "legend": {
+            "title": shading.title if shading else "",
+            "scale": scale,
+            "symbols": list(view.legend.items()),
+        },
+    }
+
+
+def _credit(streets: Layer | None, zones: Layer) -> str:
+    parts = ["© OpenStreetMap contributors"] if streets else []
+    return " · ".join(parts + (["Schematic outlines"] if zones.origin == "schematic" else []))

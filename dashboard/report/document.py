@@ -1,0 +1,277 @@
+"""The report: one HTML file with no scripts and no outside references, laid out for A4."""
+
+import base64
+from dataclasses import dataclass, field
+from datetime import date
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+
+from dashboard import charts, exhibits, palette, wording
+from dashboard.analyses.comparison import differences, scenario_table, zone_changes
+from dashboard.analyses.findings import Findings
+from dashboard.analyses.simulation.incidents import incident_source
+from dashboard.analyses.simulation.results import simulation_caveats
+from dashboard.maps.picture import picture
+from dashboard.palette import Shading
+from dashboard.report.exports import assumptions
+from dashboard.wording import percent, spelled
+from data.parameters import CHOICE_LABELS
+from data.study import LAYER_WORDS, ORIGIN_WORDS
+from optim.survival import FUNCTIONS
+
+_CHART_WIDTH_PX = 660
+_TEMPLATE = Path(__file__).with_name("report.html")
+
+
+@dataclass
+class Section:
+    title: str
+    findings: list[str]
+    maps: list[dict[str, Any]] = field(default_factory=list)
+    charts: list[str] = field(default_factory=list)
+    tables: list[dict[str, Any]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def render(findings: Findings) -> str:
+    setting, study = findings.setting, findings.setting.study
+    parts = (_survival, _radii, _aeds, _volunteers, _scenarios)
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    return environment.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
+        study=study.name,
+        scenario=setting.scenario.name,
+        today=f"{date.today():%d %B %Y}",
+        version=version("heartreach"),
+        seed=findings.seed,
+        incidents=findings.strategies.tally.count,
+        caveats=wording.sentence([*study.caveats("zones"), *simulation_caveats(setting)]),
+        not_for_dispatch=wording.NOT_FOR_DISPATCH,
+        sections=[section for part in parts if (section := part(findings))],
+        assumptions=assumptions(findings).to_dict("records"),
+        layers=[
+            (LAYER_WORDS[kind], len(layer), ORIGIN_WORDS[layer.origin], layer.source)
+            for kind, layer in study.layers.items()
+        ],
+        omitted=findings.omitted,
+    )
+
+
+def _embedded(content: bytes, kind: str) -> str:
+    return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def _chart(spec: charts.Spec) -> str:
+    import vl_convert
+
+    sized = spec | {"width": _CHART_WIDTH_PX, "autosize": {"type": "fit", "contains": "padding"}}
+    # As an image, nothing in the chart can run or fetch anything.
+    return _embedded(vl_convert.vegalite_to_svg(sized, allowed_base_urls=[]).encode(), "svg+xml")
+
+
+def _map(
+    findings: Findings,
+    shading: Shading,
+    *,
+    of_streets: bool = False,
+    aeds: Any = None,
+    aed_words: str = "",
+) -> dict[str, Any]:
+    study = findings.setting.study
+    image = picture(
+        study,
+        zones=None if of_streets else shading,
+        streets=shading if of_streets else None,
+        aeds_lon_lat=aeds,
+    )
+    legend = list(zip(shading.colours, shading.labels, strict=True))
+    if (shading.classes < 0).any():
+        legend.append((palette.NO_DATA, "no incident drawn"))
+    if aeds is not None:
+        legend.append((palette.GREEN, aed_words))
+    return {"title": shading.title, "image": _embedded(image, "png"), "legend": legend}
+
+
+def _survival(findings: Findings) -> Section:
+    run, functions = findings.strategies, findings.survival_functions
+    table, zones = run.table(1), run.zones(0)
+    survival, gained = run.tally.estimate(0, "survival"), run.survivors_per_year(0, "gain")
+    section = Section(
+        "What volunteers add",
+        [
+            f"With volunteers, {percent(survival.mean)} of cardiac arrest patients survive (95% interval {percent(survival.low)} to "
+            f"{percent(survival.high)}), against {percent(run.tally.estimate(0, 'ambulance_only').mean)} with the ambulance alone. "
+            f"That is about {wording.number(gained.mean)} more survivors a year.",
+            wording.verdict(
+                run.tally.difference(0, 1, "survival"),
+                f"The strategy “{table['strategy'][0]}”",
+                table["strategy"][1],
+            ),
+            f"The level is uncertain: across five published survival functions it runs from {percent(functions['survival'].min())} to "
+            f"{percent(functions['survival'].max())}, and the volunteers' gain from {100 * functions['gain'].min():.1f} to "
+            f"{100 * functions['gain'].max():.1f} points.",
+        ],
+        [_map(findings, exhibits.survival_shading(zones, moment)) for moment in ("day", "night")],
+        [_chart(charts.sensitivity(functions, "Survival function", 200))],
+        [spelled(wording.with_changes(table, 1), wording.STRATEGY_COLUMNS)],
+        [
+            *incident_source(findings.setting.study).describe(),
+            *(f.blind_spot for f in FUNCTIONS.values() if f.blind_spot),
+        ],
+    )
+    if len(worst := run.worst_served(0)):
+        section.findings.append(f"The worst-served zones are {', '.join(worst['zone'])}.")
+    return section
+
+
+def _radii(findings: Findings) -> Section:
+    radii, best, parameters = findings.radii, findings.optimum, findings.setting.parameters
+    drawn = radii.drawn()
+    said = [
+        f"The alert radii save {drawn.minutes_saved:,.0f} minutes a year, for {drawn.trips:,.0f} trips: "
+        f"{wording.number(drawn.trips_per_volunteer)} per volunteer."
+    ]
+    maps = [
+        _map(findings, Shading.of("Minutes saved a year", drawn.zones["minutes_saved"].to_numpy()))
+    ]
+    if best:
+        said.append(
+            f"Within {best.budget_trips:,.0f} trips, a radius per zone saves {best.plan.minutes_saved:,.0f} minutes, where one radius "
+            f"everywhere saves {radii.one_radius_minutes(best.budget_trips):,.0f}."
+        )
+        radii_m, width_m = (
+            best.plan.zones["radius_m"].to_numpy(dtype=float),
+            parameters.ring_width_m,
+        )
+        maps.append(
+            _map(
+                findings,
+                Shading.of_radii(
+                    "Best plan's radius (m)", radii_m, width_m * parameters.ring_count, width_m
+                ),
+            )
+        )
+    chart = _chart(exhibits.frontier_chart(radii, drawn, best.plan if best else None, 260))
+    return Section(
+        "How far to alert",
+        said,
+        maps,
+        [chart],
+        notes=[f"When someone accepts: {CHOICE_LABELS['retract'][parameters.retract].lower()}."],
+    )
+
+
+def _aeds(findings: Findings) -> Section | None:
+    if (result := findings.sites) is None:
+        return None
+    new = result.sites[result.sites["status"] == "add"]
+    price = (
+        f", at a cost of {result.cost_per_survivor:,.0f} per extra survivor"
+        if result.cost_per_survivor
+        else ""
+    )
+    of_streets = bool(findings.setting.study.get("streets"))
+    columns: list[wording.Column] = [
+        ("Site", "id", None),
+        ("Where", "name", None),
+        ("Own gain", "gain", lambda gain: f"{100 * gain:.3f} points"),
+    ]
+    return Section(
+        "Where the next AEDs go",
+        [
+            f"{wording.count(len(new), 'well-placed AED')} would add {100 * result.gain.mean:.2f} points of survival (95% interval {wording.points_interval(result.gain)}){price}."
+        ],
+        [
+            _map(
+                findings,
+                exhibits.shock_shading(findings.setting, moment),
+                of_streets=of_streets,
+                aeds=new[["lon", "lat"]].to_numpy(),
+                aed_words="proposed AED",
+            )
+            for moment in ("day", "night")
+        ],
+        [
+            _chart(
+                charts.survival_by_aeds(
+                    result.curve, "AEDs, the most useful first", result.before.survival.mean, 180
+                )
+            )
+        ],
+        [spelled(new, columns)],
+        [
+            "The colours show today. Volunteers are sent in two fixed roles here, so survival differs from the first section.",
+            *result.level_notes,
+        ],
+    )
+
+
+def _volunteers(findings: Findings) -> Section:
+    found, posting = findings.recruitment, findings.posting
+    ranked = found.zones[found.zones["recruits"] > 0].nlargest(10, "recruits")
+    section = Section(
+        "Where to recruit",
+        [wording.recruits_save(found)],
+        [
+            _map(
+                findings,
+                Shading.of(
+                    "Minutes a year that one more volunteer saves",
+                    found.zones["first_recruit_minutes"].to_numpy(),
+                ),
+            )
+        ],
+        tables=[
+            spelled(
+                ranked,
+                [
+                    ("Zone", "zone", None),
+                    ("Recruit here", "recruits", str),
+                    ("If by population", "by_population", str),
+                ],
+            )
+        ],
+    )
+    if posting:
+        section.maps.append(
+            _map(
+                findings,
+                Shading.of(f"Risk: {posting.risk.unit}", posting.risk.values, ramp=palette.WARMS),
+            )
+        )
+        section.notes.append(posting.risk.explanation)
+        if len(uncovered := posting.uncovered["zone"]):
+            more = f" and {len(uncovered) - 8:,} more" if len(uncovered) > 8 else ""
+            section.findings.append(
+                f"Among the riskiest zones, no volunteer can be posted to {', '.join(uncovered[:8])}{more}."
+            )
+    return section
+
+
+def _scenarios(findings: Findings) -> Section | None:
+    if (run := findings.scenarios) is None:
+        return None
+    names, inputs = [f"“{arm.scenario.name}”" for arm in run.arms], differences(run.arms)
+    others = range(1, len(names))
+    changes = [
+        Shading.of_change(
+            f"{names[arm]}: change in minutes saved a year",
+            np.asarray(zone_changes(run, arm)["minutes"]),
+        )
+        for arm in others[:2]
+    ]
+    return Section(
+        "Scenarios compared",
+        [
+            wording.verdict(run.tally.difference(arm, 0, "survival"), names[arm], names[0])
+            for arm in others
+        ],
+        [_map(findings, shading) for shading in changes],
+        tables=[
+            spelled(wording.with_changes(scenario_table(run), 0), wording.SCENARIO_COLUMNS),
+            spelled(*wording.input_table(inputs)),
+        ],
+    )

@@ -1,0 +1,74 @@
+"""All results as one workbook, and the layers with their results as one GeoPackage."""
+
+import geopandas as gpd
+import pandas as pd
+
+from dashboard.analyses.comparison import differences, scenario_table
+from dashboard.analyses.findings import Findings
+from data import exports, study_file
+from data.parameters import DECLARED
+from geo.projection import WGS84
+
+
+def assumptions(findings: Findings) -> pd.DataFrame:
+    parameters = findings.setting.parameters
+    return pd.DataFrame(
+        {
+            "group": declared.group,
+            "assumption": declared.title,
+            "value": declared.show(getattr(parameters, name)),
+            "source": declared.source
+            if getattr(parameters, name) == declared.default
+            else "set in this scenario",
+            "parameter": name,
+        }
+        for name, declared in DECLARED.items()
+    )
+
+
+def workbook(findings: Findings) -> bytes:
+    tables = {
+        "Strategies": findings.strategies.table(),
+        "Survival by zone": findings.strategies.zones(0),
+        "Survival functions": findings.survival_functions,
+        "Alert radii": findings.radii.drawn().zones,
+        "Frontier": findings.radii.frontiers(),
+        "Recruitment": findings.recruitment.zones,
+    }
+    if findings.optimum:
+        tables["Best radii"] = findings.optimum.plan.zones
+    if findings.scenarios:
+        tables["Scenarios"] = scenario_table(findings.scenarios)
+        tables["What differs"] = (
+            differences(findings.scenarios.arms).rename_axis("What differs ").reset_index()
+        )
+    if findings.sites:
+        tables["AED sites"] = findings.sites.sites
+        tables["Survival by AEDs"] = findings.sites.curve
+    if findings.posting:
+        tables["Posting"] = findings.posting.zones
+        tables["Posting methods"] = findings.posting.comparison
+    tables["Zone figures"] = findings.setting.figures.table.join(
+        findings.setting.figures.origins.add_suffix(" is")
+    )
+    return exports.to_xlsx({**tables, "Assumptions": assumptions(findings)})
+
+
+def geopackage(findings: Findings) -> bytes:
+    """It opens as a study too."""
+    simulated = findings.strategies.zones(0)[["incidents", "survival", "day", "night"]]
+    zones = findings.radii.with_outlines(findings.radii.drawn()).join(
+        simulated.add_prefix("simulated_")
+    )
+    layers = {"zone_results": zones}
+    if findings.setting.aeds:
+        layers["scenario_aeds"] = findings.setting.aeds.frame
+    if findings.sites:
+        layers["aed_plan"] = site_points(findings.sites.sites)
+    return study_file.to_bytes(findings.content, layers)
+
+
+def site_points(sites: pd.DataFrame) -> gpd.GeoDataFrame:
+    return gpd.GeoDataFrame(
+        sites, geometry=gpd.points_from_xy(sites["lon"], sites["lat"]), crs=WGS84
+    )

@@ -1,0 +1,118 @@
+"""Stands before every route: gives each browser its own identity, and asks for the access code."""
+
+import hmac
+import re
+import secrets
+import time
+from collections import OrderedDict
+from ipaddress import ip_address
+from pathlib import Path
+from urllib.parse import parse_qs, urlparse
+
+from starlette.datastructures import MutableHeaders
+from starlette.requests import HTTPConnection, Request
+from starlette.responses import HTMLResponse, PlainTextResponse, RedirectResponse, Response
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+OWNER_COOKIE = "heartreach_owner"
+_PASS_COOKIE = "heartreach_pass"
+_COOKIE_DAYS = 400  # the longest that browsers allow
+_FORM = (Path(__file__).parents[1] / "static" / "access.html").read_text(encoding="utf-8")
+_CODE_LETTERS = "ABCDEFGHJKMNPQRSTUVWXYZ23456789"
+_TRIES_A_MINUTE = 10
+_REMEMBERED_CLIENTS = 1000
+
+
+def new_code() -> str:
+    return "-".join("".join(secrets.choice(_CODE_LETTERS) for _ in range(4)) for _ in range(3))
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def owner_of(cookie: str | None) -> str | None:
+    """The owner names a folder, so only our own form is accepted."""
+    return cookie if cookie and re.fullmatch("[0-9a-f]{32}", cookie) else None
+
+
+class Gate:
+    def __init__(self, app: ASGIApp, code: str | None) -> None:
+        self.app, self.code = app, code
+        self._pass = secrets.token_hex(32)
+        self._failures: OrderedDict[str, list[float]] = OrderedDict()
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "lifespan":
+            return await self.app(scope, receive, send)
+        connection = HTTPConnection(scope)
+        foreign = self._is_foreign(connection)
+        if not foreign and self._is_admitted(connection):
+            return await self.app(scope, receive, self._naming_owner(connection, send))
+        if scope["type"] == "websocket":
+            return await send({"type": "websocket.close", "code": 1008})
+        if foreign:
+            refusal: Response = PlainTextResponse(
+                "Open Heartreach at the address that it printed.", 403
+            )
+        else:
+            refusal = await self._ask_for_code(Request(scope, receive))
+        return await refusal(scope, receive, send)
+
+    def _is_foreign(self, connection: HTTPConnection) -> bool:
+        """Another site's page, which could otherwise reach a server on this machine."""
+        origin, host = connection.headers.get("origin"), connection.headers.get("host", "")
+        if origin and urlparse(origin).netloc != host:
+            return True
+        return not self.code and not is_loopback(connection.url.hostname or "")
+
+    def _is_admitted(self, connection: HTTPConnection) -> bool:
+        shown = connection.cookies.get(_PASS_COOKIE, "")
+        return not self.code or hmac.compare_digest(shown.encode(), self._pass.encode())
+
+    async def _ask_for_code(self, request: Request) -> Response:
+        if (request.method, request.url.path) != ("POST", "/access"):
+            return HTMLResponse(_FORM, 401)
+        client = request.client.host if request.client else ""
+        recent = [when for when in self._failures.pop(client, []) if time.monotonic() - when < 60]
+        self._failures[client] = recent
+        while len(self._failures) > _REMEMBERED_CLIENTS:
+            self._failures.popitem(last=False)
+        if len(recent) >= _TRIES_A_MINUTE:
+            return HTMLResponse(
+                _FORM.replace("<!-- problem -->", "Too many tries. Wait a minute."), 429
+            )
+        recent.append(time.monotonic())
+        body = b""
+        async for chunk in request.stream():
+            body += chunk
+            if len(body) > 1000:
+                break
+        typed = parse_qs(body.decode("ascii", "replace")).get("code", [""])[0]
+        if not hmac.compare_digest(_bare(typed), _bare(self.code or "")):
+            return HTMLResponse(_FORM.replace("<!-- problem -->", "That is not the code."), 401)
+        recent.pop()
+        welcome = RedirectResponse("/", 303)
+        welcome.set_cookie(_PASS_COOKIE, self._pass, httponly=True, samesite="lax")
+        return welcome
+
+    @staticmethod
+    def _naming_owner(connection: HTTPConnection, send: Send) -> Send:
+        if "text/html" not in connection.headers.get("accept", ""):
+            return send
+        owner = owner_of(connection.cookies.get(OWNER_COOKIE)) or secrets.token_hex(16)
+        cookie = f"{OWNER_COOKIE}={owner}; Max-Age={_COOKIE_DAYS * 86400}; Path=/; HttpOnly; SameSite=Lax"
+
+        async def with_cookie(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message).append("set-cookie", cookie)
+            await send(message)
+
+        return with_cookie
+
+
+def _bare(code: str) -> bytes:
+    return re.sub("[^A-Z0-9]", "", code.upper()).encode()

@@ -1,0 +1,96 @@
+"""Long work in the background, with progress and a way to cancel."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Executor, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from typing import Generic, TypeVar
+
+from dashboard.analyses.workers import process_pool
+from data.errors import InputError
+
+Result = TypeVar("Result")
+_IDLE_S = 180
+
+
+class Job(Generic[Result]):
+    """`key` says what was asked, so that a page can tell whether this job still answers it."""
+
+    def __init__(self, key: object, work: Callable[["Job[Result]"], Result]) -> None:
+        self.key = key
+        self.share, self.step = 0.0, ""
+        self.result: Result | None = None
+        self.interim: Result | None = None
+        self.error = ""
+        self.cancelled = False
+        self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
+        self._thread.start()
+
+    @property
+    def running(self) -> bool:
+        return self._thread.is_alive() and not self.cancelled
+
+    def wait(self, seconds: float) -> None:
+        self._thread.join(seconds)
+
+    def cancel(self) -> None:
+        self.cancelled = True
+
+    def report(self, share: float, step: str = "") -> None:
+        """The work calls this as it goes, which is also where it stops when cancelled."""
+        if self.cancelled:
+            raise CancelledError
+        self.share, self.step = share, step or self.step
+
+    def _run(self, work: Callable[["Job[Result]"], Result]) -> None:
+        try:
+            self.result = work(self)
+        except CancelledError:
+            pass
+        except InputError as error:
+            self.error = str(error)
+        except Exception:
+            logging.getLogger(__name__).exception("A background job failed")
+            self.error = "This stopped on an unexpected error. The server's window has the details."
+
+
+class _SharedPool:
+    """One pool for all users. It closes when idle, which gives its memory back."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._pool: ProcessPoolExecutor | None = None
+        self._users = 0
+        self._timer: threading.Timer | None = None
+
+    @contextmanager
+    def __call__(self) -> Iterator[Executor]:
+        with self._lock:
+            self._users += 1
+            pool = self._pool = self._pool or process_pool()
+        try:
+            yield pool
+        except BrokenProcessPool:
+            self._pool = None
+            raise InputError(
+                "A worker stopped, perhaps for lack of memory. Run it again."
+            ) from None
+        finally:
+            with self._lock:
+                self._users -= 1
+                if self._timer:
+                    self._timer.cancel()
+                self._timer = threading.Timer(_IDLE_S, self._close_if_idle)
+                self._timer.daemon = True
+                self._timer.start()
+
+    def _close_if_idle(self) -> None:
+        with self._lock:
+            if self._pool and not self._users:
+                self._pool.shutdown(wait=False)
+                self._pool = None
+
+
+shared_pool = _SharedPool()

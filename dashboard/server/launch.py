@@ -1,0 +1,105 @@
+"""Start the dashboard."""
+
+import gc
+import hashlib
+import socket
+import threading
+import webbrowser
+from pathlib import Path
+
+import streamlit as st
+import uvicorn
+from starlette.middleware import Middleware
+from streamlit.web.bootstrap import load_config_options
+
+from dashboard import palette
+from dashboard.server.access import Gate, is_loopback, new_code
+from dashboard.server.routes import routes
+from dashboard.server.workspace import WORKSPACES, Launch
+from data import limits, study_file
+from data.errors import InputError
+
+_USUAL_PORTS = range(8501, 8521)
+_STREAMLIT_OPTIONS = {
+    "browser.gatherUsageStats": False,
+    "client.disableDataExport": True,  # its CSV would let a name run as a formula
+    "client.showErrorDetails": "none",
+    "client.showErrorLinks": False,
+    "client.toolbarMode": "minimal",
+    "global.developmentMode": False,
+    "logger.level": "warning",
+    "runner.magicEnabled": False,
+    "runner.postScriptGC": False,  # a full collection after each click costs more than the click
+    "server.baseUrlPath": "",
+    "server.enableAgentApi": False,
+    "server.fileWatcherType": "none",
+    "server.headless": True,
+    "server.maxUploadSize": limits.MAX_FILE_MB,
+    "theme.base": "light",
+    "theme.baseFontSize": 15,
+    "theme.primaryColor": palette.BLUE,
+    "theme.secondaryBackgroundColor": "#F3F6F8",
+    "theme.textColor": palette.INK,
+}
+
+
+def serve(
+    study: str | None, host: str, port: int | None, *, browser: bool, require_code: bool
+) -> None:
+    WORKSPACES.launch = Launch(
+        study_file.open_study(study or study_file.EXAMPLES[0]), _origin(study)
+    )
+    listener = _listen(host, port)
+    port = listener.getsockname()[1]
+    code = new_code() if require_code or not is_loopback(host) else None
+    app = st.App(
+        Path(__file__).with_name("script.py"), routes=routes(), middleware=[Middleware(Gate, code)]
+    )
+    load_config_options({**_STREAMLIT_OPTIONS, "server.address": host, "server.port": port})
+
+    everywhere = host in ("0.0.0.0", "::")
+    name = "localhost" if everywhere else f"[{host}]" if ":" in host else host
+    print(f"Heartreach is at http://{name}:{port}  (Ctrl+C stops it)", flush=True)
+    if everywhere:
+        print(f"Others on this network can try http://{socket.gethostname()}:{port}", flush=True)
+    if code:
+        print(f"Access code: {code}", flush=True)
+    if browser:
+        threading.Thread(
+            target=webbrowser.open, args=(f"http://{name}:{port}",), daemon=True
+        ).start()
+    gc.freeze()  # the libraries' objects live for ever, and need not slow each collection
+    # Streamlit's own launcher would ask an outside service for this machine's public address.
+    config = uvicorn.Config(
+        app,
+        log_level="warning",
+        ws_per_message_deflate=False,
+        proxy_headers=False,
+        timeout_graceful_shutdown=2,
+    )
+    uvicorn.Server(config).run([listener])
+
+
+def _origin(study: str | None) -> str:
+    """Names the study by its content, so that a rebuilt file is not mistaken for the old one."""
+    if study is None or study.lower() in study_file.EXAMPLES:
+        return (study or "").lower()
+    with Path(study).open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _listen(host: str, port: int | None) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    problem = ""
+    for candidate in _USUAL_PORTS if port is None else [port]:
+        try:
+            listener = socket.create_server((host, candidate), family=family)
+        except OSError as error:
+            problem = (error.strerror or str(error)).partition(" (")[0]
+        else:
+            # Accepted connections inherit this. Without it, small messages wait 40 ms each.
+            listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            return listener
+    raise InputError(
+        f"Cannot listen on {host}, port {candidate}: {problem}. Choose another --port or --host."
+    )

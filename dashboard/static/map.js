@@ -1,0 +1,284 @@
+// Draws what dashboard/maps/widget.py sends. Users' text only ever goes into textContent.
+window.heartreach = (() => {
+  const TILE = { tileSize: 512, maxZoom: 19 };
+  const INK = "#1B2733";
+  const KEY_STEP_PX = 12;
+  let map, view, overlay, tip, legend, hint, zoneRenderer, online;
+  let zones = [];
+  const shown = {}; // what is on the map now, so that only changes are redrawn
+
+  const element = (tag, className, parent, text) => {
+    const made = L.DomUtil.create(tag, className, parent);
+    if (text !== undefined) made.textContent = text;
+    return made;
+  };
+
+  function send(event) {
+    document.body.classList.add("busy");
+    // Not in streamlit-folium's documentation; its own events are debounced and far slower.
+    window.Streamlit.setComponentValue({ ...event, seq: Date.now() + Math.random() });
+  }
+
+  function control(position, className) {
+    const box = element("div", className);
+    L.DomEvent.disableClickPropagation(box);
+    Object.assign(L.control({ position }), { onAdd: () => box }).addTo(map);
+    return box;
+  }
+
+  function setUp() {
+    map = window.map;
+    for (const [name, z] of [["zones", 150], ["online", 140], ["names", 420]]) {
+      map.createPane(name).style.zIndex = z;
+    }
+    map.getPane("names").style.pointerEvents = "none";
+    zoneRenderer = L.canvas({ pane: "zones", padding: 0.3 });
+    overlay = L.layerGroup().addTo(map);
+    map.attributionControl.setPrefix(false);
+    legend = control("bottomleft", "legend");
+    L.control.scale({ imperial: false, position: "bottomright" }).addTo(map);
+    hint = control("topright", "hint");
+    addOnlineToggle();
+    const container = map.getContainer();
+    tip = element("div", "tip", container);
+    element("div", "crosshair", container);
+    container.setAttribute("aria-label", "Map. Arrow keys pan, and Enter clicks the middle.");
+    new ResizeObserver(() => map.invalidateSize()).observe(container);
+
+    map.on("click", (event) => pick(event.latlng));
+    map.on("mousemove", (event) => {
+      if (event.originalEvent.target.closest(".mark")) return;
+      const zone = view.zones.tips.length ? zoneAt(event.latlng) : -1;
+      showTip(view.zones.tips[zone], event.containerPoint);
+    });
+    map.on("mouseout movestart", () => showTip());
+    map.on("zoomend", () => container.classList.toggle("far", map.getZoom() < 13.5));
+    container.addEventListener("keydown", (event) => {
+      if (event.key === "Enter" && event.target === container) pick(map.getCenter());
+    });
+  }
+
+  function addOnlineToggle() {
+    const label = element("label", "", control("topleft", "online"));
+    const box = Object.assign(element("input", "", label), { type: "checkbox" });
+    label.append("Online map");
+    label.title = "Loads a background from openstreetmap.org, which then sees the area you view.";
+    online = L.tileLayer("https://tile.openstreetmap.org/{z}/{x}/{y}.png", {
+      pane: "online",
+      maxZoom: 19,
+      attribution: "Background © OpenStreetMap contributors",
+    });
+    box.onchange = () => {
+      map[box.checked ? "addLayer" : "removeLayer"](online);
+      map.getPane("zones").style.opacity = box.checked ? 0.5 : 1;
+    };
+  }
+
+  function pick(latlng) {
+    const { lat, lng } = latlng.wrap();
+    if (view.clicks === "point") send({ type: "point", lat, lon: lng });
+    const zone = view.clicks === "zone" ? zoneAt(latlng) : -1;
+    if (zone >= 0) send({ type: "zone", zone });
+  }
+
+  // Zones lie under another canvas and get no events of their own.
+  function zoneAt(latlng) {
+    const point = map.latLngToLayerPoint(latlng);
+    return zones.findIndex((zone) => zone.getBounds().contains(latlng) && zone._containsPoint(point));
+  }
+
+  function showTip(text, point) {
+    tip.style.display = text ? "block" : "none";
+    if (!text) return;
+    tip.textContent = text;
+    const size = map.getSize();
+    tip.style.left = `${Math.max(4, Math.min(point.x + 14, size.x - tip.offsetWidth - 4))}px`;
+    tip.style.top = `${Math.min(point.y + 14, size.y - tip.offsetHeight - 4)}px`;
+  }
+
+  function swap(name, key, make) {
+    if (shown[name]?.key === key) return;
+    const old = shown[name]?.layer;
+    const layer = key ? make().addTo(map) : null;
+    shown[name] = { key, layer };
+    // Old tiles stay until the new ones are in, so the map does not blink.
+    if (old && layer instanceof L.TileLayer) layer.once("load remove", () => old.remove());
+    else old?.remove();
+  }
+
+  function streetNames(address) {
+    const layer = L.gridLayer({ ...TILE, pane: "names", minZoom: 14 });
+    layer.createTile = ({ x, y, z }) => {
+      const canvas = element("canvas");
+      const scale = window.devicePixelRatio;
+      canvas.width = canvas.height = TILE.tileSize * scale;
+      const pen = canvas.getContext("2d");
+      Object.assign(pen, { font: "11px sans-serif", textAlign: "center", textBaseline: "middle" });
+      Object.assign(pen, { fillStyle: "#6B6A63", strokeStyle: "#FFFFFFDD", lineWidth: 3, lineJoin: "round" });
+      load(`${address}/names/${z}/${x}/${y}`).then((names) => {
+        for (const [left, top, angle, name] of names) {
+          pen.setTransform(scale, 0, 0, scale, left * scale, top * scale);
+          pen.rotate(angle);
+          pen.strokeText(name, 0, 0);
+          pen.fillText(name, 0, 0);
+        }
+      });
+      return canvas;
+    };
+    return layer;
+  }
+
+  const load = (address) =>
+    fetch(address).then((reply) => (reply.ok ? reply.json() : [])).catch(() => []);
+
+  function outlines(address) {
+    const group = L.layerGroup();
+    zones = [];
+    load(`${address}/outlines`).then((shapes) => {
+      if (shown.outlines.key !== address) return;
+      zones = shapes.map((rings) => L.polygon(rings, { renderer: zoneRenderer, interactive: false }));
+      styleZones();
+      zones.forEach((zone) => zone.addTo(group));
+      document.body.dataset.zones = zones.length;
+    });
+    return group;
+  }
+
+  function styleZones() {
+    const { colours, classes, outlined } = view.zones;
+    const many = zones.length > 1000;
+    // Where zones are not the subject, their borders would pass for streets.
+    const border = view.streets && !view.zones.tips.length ? colours[0] : "#CFCBC0";
+    const edge = { color: classes ? "#FFFFFF" : border, weight: many ? 0.3 : 1, fillOpacity: 1 };
+    zones.forEach((zone, number) => {
+      const fillColor = colours.at(classes ? classes[number] : 0);
+      if (zone.options.fillColor !== fillColor) zone.setStyle({ ...edge, fillColor });
+    });
+    const rings = outlined.filter((number) => zones[number]).map((n) => zones[n].getLatLngs());
+    const style = { color: INK, weight: rings.length > 1 ? 1.4 : 2.5, fill: false, interactive: false };
+    swap("outlined", zones.length && `${view.outlines} ${outlined}`, () =>
+      L.layerGroup(rings.map((ring) => L.polygon(ring, style))),
+    );
+  }
+
+  function marker(kind, at, text, options) {
+    const icon = L.divIcon({ className: `mark ${kind}`, html: "<i></i>", iconSize: [22, 22] });
+    const made = L.marker(at, { icon, riseOnHover: true, ...options }).addTo(overlay);
+    const node = made.getElement();
+    node.setAttribute("aria-label", text);
+    node.onmouseenter = () => showTip(text, map.latLngToContainerPoint(made.getLatLng()));
+    node.onmouseleave = () => showTip();
+    return made;
+  }
+
+  // Arrow keys move a focused marker, and Enter lets go of it. Enter alone clicks.
+  function addKeys(made, move) {
+    let moved = false;
+    made.getElement().addEventListener("keydown", (event) => {
+      const step = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key];
+      if (event.key === "Enter") made.fire(moved ? "dragend" : "chosen");
+      else if (step && move) {
+        moved = true;
+        move(step);
+      } else return;
+      L.DomEvent.stop(event);
+    });
+  }
+
+  function addMark({ kind, at, tip: text, id, drag }) {
+    const onTop = /patient|selected/.test(kind) ? 900 : /runs|fetches|used|new/.test(kind) ? 400 : 0;
+    const made = marker(kind, at, text, { draggable: drag, keyboard: Boolean(id), zIndexOffset: onTop });
+    made.getElement().dataset.id = id;
+    made.on("click chosen", () => (id ? send({ type: "mark", id }) : pick(made.getLatLng())));
+    made.on("dragend", () => {
+      const { lat, lng } = made.getLatLng().wrap();
+      send({ type: "move", id, lat, lon: lng });
+    });
+    const nudge = (step) => {
+      const point = map.latLngToLayerPoint(made.getLatLng()).add(L.point(step).multiplyBy(KEY_STEP_PX));
+      made.setLatLng(map.layerPointToLatLng(point));
+    };
+    addKeys(made, drag && nudge);
+  }
+
+  function addCircle({ at, radius, step, most }) {
+    const style = { color: INK, weight: 1.5, dashArray: "5 5", fillOpacity: 0.04, interactive: false };
+    const circle = L.circle(at, { radius, ...style }).addTo(overlay);
+    const east = (metres) => [at[0], at[1] + metres / (111195 * Math.cos((at[0] * Math.PI) / 180))];
+    const handle = marker("handle", east(radius), "Drag to change the alert radius", {
+      draggable: true,
+      zIndexOffset: 1000,
+    });
+    const label = element("b", "", handle.getElement());
+    const resize = (metres) => {
+      circle.setRadius(Math.max(0, Math.min(most, Math.round(metres / step) * step)));
+      label.textContent = `${circle.getRadius().toLocaleString("en")} m`;
+    };
+    resize(radius);
+    handle.on("drag", () => resize(map.distance(at, handle.getLatLng())));
+    handle.on("dragend", () => send({ type: "radius", radius: circle.getRadius() }));
+    addKeys(handle, ([right, down]) => {
+      resize(circle.getRadius() + step * (right - down));
+      handle.setLatLng(east(circle.getRadius()));
+    });
+  }
+
+  function drawLegend({ title, scale, symbols }) {
+    legend.replaceChildren();
+    if (title) element("strong", "", legend, title);
+    for (const [colour, text] of scale) {
+      const row = element("div", "", legend);
+      element("span", "swatch", row).style.background = colour;
+      row.append(text);
+    }
+    for (const [kind, text] of symbols) {
+      const row = element("div", "", legend);
+      element("i", "", element("span", `key ${kind}`, row));
+      row.append(text);
+    }
+    legend.hidden = !legend.children.length;
+  }
+
+  function draw(next) {
+    view = next;
+    if (!map) setUp();
+    if (shown.focus !== view.focus.key) {
+      shown.focus = view.focus.key;
+      map.fitBounds(view.focus.bounds, { animate: false, padding: [8, 8], maxZoom: 17 });
+    }
+    const sharpness = window.devicePixelRatio > 1.25 ? 2 : 1;
+    swap("streets", view.streets, () => L.tileLayer(`${view.streets}/tiles/${sharpness}/{z}/{x}/{y}`, TILE));
+    map.getContainer().classList.toggle("shaded", Boolean(view.zones.classes));
+    swap("names", view.names, () => streetNames(view.names));
+    swap("outlines", view.outlines, () => outlines(view.outlines));
+    // The credit is one of the product's own phrases.
+    swap("credit", view.credit, () => L.layerGroup([], { attribution: view.credit }));
+    styleZones();
+
+    const focused = document.activeElement.closest(".mark");
+    overlay.clearLayers();
+    showTip();
+    if (view.circle) addCircle(view.circle);
+    for (const { points, colour, radius } of view.dots) {
+      const style = { radius, stroke: false, fillColor: colour, fillOpacity: 0.8, interactive: false };
+      for (const point of points) L.circleMarker(point, style).addTo(overlay);
+    }
+    for (const { paths, colour, width, dashed } of view.lines) {
+      const style = { color: colour, weight: width, opacity: 0.9, dashArray: dashed && "5 6", interactive: false };
+      if (paths.length) L.polyline(paths, style).addTo(overlay);
+    }
+    view.marks.forEach(addMark);
+    if (focused) {
+      const same = (node) => node.dataset.id === focused.dataset.id;
+      [...document.querySelectorAll(".mark")].find(same)?.focus({ preventScroll: true });
+    }
+    drawLegend(view.legend);
+    hint.textContent = view.hint;
+    hint.hidden = !view.hint;
+    map.getContainer().style.cursor = { point: "crosshair", zone: "pointer" }[view.clicks] ?? "";
+    document.body.classList.remove("busy");
+    document.body.dataset.draws = Number(document.body.dataset.draws ?? 0) + 1;
+  }
+
+  return { draw, current: () => view };
+})();

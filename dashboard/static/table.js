@@ -1,0 +1,27 @@
+// A table whose rows can be picked by mouse or keyboard. Cells only ever go into textContent.
+export default function ({ data, parentElement, setTriggerValue }) {
+  const box = parentElement.querySelector(".hr-table");
+  const focused = box.contains(document.activeElement) && document.activeElement.dataset.key;
+  box.style.maxHeight = data.height ? `${data.height}px` : "";
+  const table = document.createElement("table");
+  const fill = (row, tag, cells) =>
+    cells.forEach((text, column) => {
+      const cell = row.appendChild(document.createElement(tag));
+      cell.textContent = text;
+      if (data.numeric[column]) cell.className = "number";
+    });
+  fill(table.createTHead().insertRow(), "th", data.headers);
+  const body = table.createTBody();
+  data.rows.forEach((cells, number) => {
+    const row = body.insertRow();
+    fill(row, "td", cells);
+    if (!data.keys) return;
+    const key = (row.dataset.key = data.keys[number]);
+    row.tabIndex = 0;
+    row.className = key === data.picked ? "pickable picked" : "pickable";
+    row.onclick = () => setTriggerValue("picked", key);
+    row.onkeydown = (event) => event.key === "Enter" && row.click();
+  });
+  box.replaceChildren(table);
+  [...body.rows].find((row) => focused && row.dataset.key === focused)?.focus();
+}

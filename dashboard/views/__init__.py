@@ -1,0 +1,1 @@
+"""The pages. Each reads as controls, one call to an analysis, and drawing."""

@@ -1,0 +1,75 @@
+"""The map of the AEDs page: streets by minutes to a shock, with today's AEDs or a plan's."""
+
+import numpy as np
+
+from dashboard import palette
+from dashboard.analyses.setting import Setting
+from dashboard.analyses.siting.plan import SitingResult
+from dashboard.analyses.siting.today import MOMENTS
+from dashboard.exhibits import shock_shading
+from dashboard.maps.widget import MapView
+
+_MOST_MARKS = 1200
+_PLAN_SYMBOLS = {
+    "keep": ("aed", "Keep"),
+    "add": ("aed new", "New site"),
+    "move": ("aed new", "New site"),
+    "cabinet": ("aed cabinet", "Put in a cabinet"),
+    "remove": ("aed out", "Take away"),
+}
+
+
+def view(
+    setting: Setting, result: SitingResult | None, moment: str, selected: str | None
+) -> MapView:
+    shown = Setting(setting.study, result.adopted()) if result else setting
+    found = MapView(setting.study)
+    if setting.study.get("streets"):
+        found.street_shading = shock_shading(shown, moment)
+    else:
+        found.zone_shading = shock_shading(shown, moment)
+
+    def style(kind: str, site: str) -> str:
+        return (
+            kind
+            + " selected" * (site == selected)
+            + " fixed" * (site in setting.scenario.fixed_sites)
+        )
+
+    if result is None:
+        found.hint, found.clicks = "Click to add an AED. Drag one to move it.", "point"
+        aeds, is_open = setting.aeds, setting.aed_hours.at(MOMENTS[moment])
+        placed = {spot.id for spot in setting.scenario.aeds.added}
+        rows = list(enumerate(aeds.frame[["id", "name", "hours"]].to_numpy()))
+        for row, (site, name, hours) in rows[-_MOST_MARKS:]:
+            kind = "aed new" if site in placed else "aed" if is_open[row] else "aed closed"
+            tip = f"AED {site}  {name if name != site else ''}\n{hours or 'Hours unknown'}"
+            found.mark(style(kind, site), aeds.lon_lat[row], tip, site, draggable=True)
+        found.scatter(aeds.lon_lat[:-_MOST_MARKS], palette.GREEN, 3)
+        found.legend = {
+            "aed": "AED, open",
+            "aed closed": "AED, closed",
+            **({"aed new": "Placed by you"} if placed else {}),
+        }
+        return found
+
+    found.hint, sites = "Click a site to fix it or rule it out.", result.sites
+    for site in sites.head(_MOST_MARKS).itertuples():
+        kind, words = _PLAN_SYMBOLS[site.status]
+        found.mark(
+            style(kind, site.id), (site.lon, site.lat), f"{site.id}  {site.name}\n{words}", site.id
+        )
+        found.legend[kind] = words
+    found.scatter(sites[["lon", "lat"]].to_numpy()[_MOST_MARKS:], palette.GREEN, 3)
+    moves = sites[sites["status"] == "move"].head(_MOST_MARKS)
+    for move in moves.itertuples():
+        found.mark(
+            style("aed closed", move.from_id),
+            (move.from_lon, move.from_lat),
+            f"{move.from_id}\nMoves to {move.id}",
+            move.from_id,
+        )
+        found.legend |= {"aed closed": "Moves from here", "line ink": "Its move"}
+    ways = moves[["from_lon", "from_lat", "lon", "lat"]].to_numpy(dtype=float)
+    found.trace(list(np.reshape(ways, (-1, 2, 2))), palette.INK, 1, dashed=True)
+    return found

@@ -1,0 +1,177 @@
+"""Widgets that show a value from the workspace and write changes back to it.
+
+Streamlit forgets a widget when its page is left, so no widget is the keeper of its own value.
+"""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from dashboard.server.workspace import Workspace
+from data.errors import InputError
+from data.parameters import DECLARED
+
+PROBLEM = "problem"
+# These describe the study or the plan, so a default would be wrong and not merely plain.
+_KEPT_ON_RESET = ("cardiac_arrest_share", "density_per_km2", "retract", "strategy")
+
+
+def guarded(action: Callable[[], object]) -> Callable[[], None]:
+    """A callback whose InputError becomes a message on the page."""
+
+    def run() -> None:
+        try:
+            action()
+        except InputError as error:
+            st.session_state[PROBLEM] = str(error)
+
+    return run
+
+
+def bound(
+    widget: Callable[..., Any],
+    label: str,
+    value: Any,
+    store: Callable[[Any], object],
+    *,
+    key: str = "",
+    **options: Any,
+) -> None:
+    key = key or f"control-{label}"
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    widget(label, key=key, on_change=guarded(lambda: store(st.session_state[key])), **options)
+
+
+def field(widget: Callable[..., Any], label: str, view: object, name: str, **options: Any) -> None:
+    """A widget for an attribute of a page's state."""
+    key = f"{type(view).__name__}-{name}"
+    bound(widget, label, getattr(view, name), partial(setattr, view, name), key=key, **options)
+
+
+def choice(
+    label: str, view: object, name: str, labels: Mapping[Any, str], width: Any = "stretch"
+) -> None:
+    field(
+        st.selectbox, label, view, name, options=list(labels), format_func=labels.get, width=width
+    )
+
+
+def switch(label: str, view: object, name: str, labels: Mapping[Any, str]) -> None:
+    field(
+        st.segmented_control,
+        label,
+        view,
+        name,
+        options=list(labels),
+        format_func=labels.get,
+        required=True,
+    )
+
+
+def button(label: str, action: Callable[[], object], **options: Any) -> None:
+    st.button(label, on_click=guarded(action), **options)
+
+
+def parameter(
+    workspace: Workspace, name: str, *, width: Any = "stretch", folded: bool = False
+) -> None:
+    """The widget that a parameter's declaration calls for."""
+    declared, value = DECLARED[name], getattr(workspace.scenario.parameters, name)
+    options: dict[str, Any] = {
+        "key": f"{'assumption' if folded else 'parameter'}-{name}",
+        "width": width,
+    }
+    if folded:
+        options["help"] = (
+            f"{declared.help} Default: {declared.show(declared.default)}. Source: {declared.source}."
+        )
+
+    def store(new: object) -> None:
+        workspace.assume(**{name: new})
+
+    if declared.choices:
+        bound(
+            st.selectbox,
+            declared.title,
+            value,
+            store,
+            options=list(declared.choices),
+            format_func=declared.choices.get,
+            **options,
+        )
+    elif isinstance(value, bool):
+        bound(st.toggle, declared.title, value, store, **options)
+    else:
+        kind, scale = type(declared.default), 100 if declared.unit == "share" else 1
+        unit = {"share": "%", "money": ""}.get(declared.unit, declared.unit)
+        least, most = (kind((limit or 0) * scale) for limit in (declared.least, declared.most))
+        if kind is float:
+            options |= {"format": "%g", "step": _step(declared.default * scale)}
+        label = f"{declared.title} ({unit})" if unit else declared.title
+        bound(
+            st.number_input,
+            label,
+            kind(round(value * scale, 9)),
+            lambda new: store(kind(round(new / scale, 11))),
+            min_value=least,
+            max_value=most,
+            **options,
+        )
+
+
+def _step(default: float) -> float:
+    return (
+        50.0
+        if default >= 200
+        else 1.0
+        if default >= 5
+        else 0.1
+        if default >= 0.5 or not default
+        else 0.01
+    )
+
+
+def assumptions(workspace: Workspace, page: str, *groups: str) -> None:
+    names = [name for name, declared in DECLARED.items() if declared.group in groups]
+    parameters = workspace.scenario.parameters
+    changed = {
+        n: DECLARED[n].default
+        for n in names
+        if getattr(parameters, n) != DECLARED[n].default and n not in _KEPT_ON_RESET
+    }
+    fold = st.popover(
+        "Assumptions", icon=":material/tune:", key=f"assumptions-{page}", on_change="rerun"
+    )
+    if not fold.open:
+        return
+    with fold, st.container(width=640):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(
+                f"{len(changed)} of these differ from the defaults. Each (?) gives the source."
+            )
+            button("Reset to defaults", lambda: workspace.assume(**changed), disabled=not changed)
+        for group in groups:
+            st.markdown(f"**{group}**")
+            with st.container(horizontal=True, vertical_alignment="bottom"):
+                for name in names:
+                    if DECLARED[name].group == group:
+                        parameter(workspace, name, width=200, folded=True)
+
+
+def edits(key: str) -> list[tuple[int, str, Any]]:
+    """Row, column and new value of each cell changed in a data editor."""
+    changed = st.session_state[key]["edited_rows"]
+    st.session_state["editor-revision"] = editor_revision() + 1
+    return [
+        (int(row), column, value)
+        for row, cells in changed.items()
+        for column, value in cells.items()
+    ]
+
+
+def editor_revision() -> int:
+    """Part of an editor's key. A new key drops edits that are now in the workspace."""
+    return int(st.session_state.get("editor-revision", 0))

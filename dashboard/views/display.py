@@ -1,0 +1,165 @@
+"""The parts that every page is made of. All text is shown as text, never as markup."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from dashboard import wording
+from dashboard.charts import Spec
+from dashboard.server.jobs import Job
+from dashboard.server.routes import STATIC_FOLDER
+from dashboard.views.controls import guarded
+
+MOST_ROWS = 500
+_TABLE = st.components.v2.component(
+    "heartreach_table",
+    html='<div class="hr-table"></div>',
+    js=(STATIC_FOLDER / "table.js").read_text(encoding="utf-8"),
+    isolate_styles=False,
+)
+Column = wording.Column
+
+
+@dataclass(frozen=True)
+class Figure:
+    label: str
+    value: str
+    baseline: str
+    unit: str = ""
+
+
+class Layout:
+    """The same places on every page. They may be filled in any order, so the map can go first."""
+
+    def __init__(self) -> None:
+        self._lead = st.container()
+        self.controls = st.container(horizontal=True, vertical_alignment="bottom", gap="small")
+        self.map, self.panel = st.container(key="body").columns([53, 47], gap="small")
+        self._footer = st.container()
+
+    def lead(self, sentence: str) -> None:
+        with self._lead:
+            lead(sentence)
+
+    def footer(self, caveats: Sequence[str]) -> None:
+        with self._footer:
+            note(f"{wording.sentence(caveats)} {wording.NOT_FOR_DISPATCH}")
+
+
+def _html(style: str, words: str) -> None:
+    st.html(f'<p class="{style}">{escape(words)}</p>')
+
+
+def lead(words: str) -> None:
+    _html("hr-lead", words)
+
+
+def heading(words: str) -> None:
+    _html("hr-heading", words)
+
+
+def text(words: str) -> None:
+    _html("hr-text", words)
+
+
+def note(words: str) -> None:
+    _html("hr-note", words)
+
+
+def message(words: str) -> None:
+    _html("hr-message", words)
+
+
+def figures(*items: Figure) -> None:
+    cards = "".join(
+        f'<div class="hr-figure"><span>{escape(item.label)}</span><b>{escape(item.value)}'
+        f"<i> {escape(item.unit)}</i></b><small>{escape(item.baseline)}</small></div>"
+        for item in items
+    )
+    st.html(f'<div class="hr-figures">{cards}</div>')
+
+
+def chart(spec: Spec) -> None:
+    st.vega_lite_chart(spec=spec, theme=None, width="stretch")
+
+
+def table(
+    name: str,
+    rows: pd.DataFrame,
+    columns: Sequence[Column],
+    *,
+    height_px: int | None = None,
+    on_pick: Callable[[str], None] | None = None,
+    keys: str = "id",
+    picked: str | None = None,
+) -> None:
+    shown, key = rows.head(MOST_ROWS), f"table-{name}"
+    data = {
+        **wording.spelled(shown, columns),
+        "keys": shown[keys].tolist() if on_pick else None,
+        "picked": picked,
+        "height": height_px,
+    }
+
+    def pick() -> None:
+        if on_pick and (choice := st.session_state[key].get("picked")) is not None:
+            on_pick(choice)
+
+    _TABLE(key=key, data=data, on_picked_change=guarded(pick))
+    if len(rows) > MOST_ROWS:
+        note(f"The first {MOST_ROWS} of {len(rows):,} rows.")
+
+
+def tabs(name: str, parts: Mapping[str, Callable[[], None]]) -> None:
+    """Only the open tab is computed."""
+    shown = st.tabs(list(parts), key=f"tabs-{name}-{'-'.join(parts)}", on_change="rerun")
+    for tab, draw in zip(shown, parts.values(), strict=True):
+        if tab.open:
+            with tab:
+                draw()
+
+
+def finished(job: Job[Any], doing: str, restart: Callable[[], None]) -> bool:
+    """Until the job has its result, show how it stands."""
+    if job.running:
+        job.wait(0.4)  # quick jobs then need no progress bar
+    if job.running:
+        _progress(job, doing, job.interim, job.share)
+    elif job.result is None:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            message(job.error or f"Cancelled at {job.share:.0%}.")
+            st.button("Run again", on_click=restart, key=f"again-{doing}")
+    else:
+        return True
+    return False
+
+
+@st.fragment(run_every=0.5)
+def _progress(job: Job[Any], doing: str, shown: object, shown_share: float) -> None:
+    # The page is drawn again for a first interim result, and whenever the work done has doubled.
+    if not job.running or (job.interim is not shown and job.share >= 2 * shown_share):
+        st.rerun()
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        text(f"{job.step or doing}… {job.share:.0%}")
+        st.progress(job.share)
+        st.button("Cancel", on_click=job.cancel, key=f"cancel-{doing}")
+
+
+def download(
+    label: str, file_name: str, make: Callable[[], bytes], *, primary: bool = False
+) -> None:
+    """The file is made when it is asked for."""
+    kind: Any = "primary" if primary else "secondary"
+    st.download_button(
+        label,
+        make,
+        file_name,
+        on_click="ignore",
+        icon=":material/download:",
+        type=kind,
+        key=f"download-{file_name}",
+    )

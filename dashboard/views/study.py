@@ -1,0 +1,225 @@
+"""The Study page: what the study holds, and the ways to bring in your own city."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from dashboard import palette, wording
+from dashboard.maps import widget
+from dashboard.maps.outlines import bounds_of, home_bounds
+from dashboard.maps.widget import MapView
+from dashboard.server.workspace import Workspace
+from dashboard.views import controls, display, study_sources, study_upload
+from dashboard.views.display import Figure
+from data.building import with_zone_figure
+from data.parameters import Parameters
+from data.study import LAYER_WORDS, ORIGIN_WORDS, Study, listed
+from data.zone_figures import ASSUMED, FIGURE_WORDS, zone_figures
+
+_POINT_LAYERS = {
+    "footfall": (palette.GREY, "dot", 2.0),
+    "candidates": (palette.PURPLE, "dot purple", 2.2),
+    "volunteers": (palette.BLUE, "dot blue", 1.8),
+    "incidents": (palette.RED, "dot red", 1.8),
+}
+_MOST_AED_MARKS = 600
+
+
+def show(workspace: Workspace) -> None:
+    layout, study = display.Layout(), workspace.study
+    upload = workspace.view(study_upload.Upload)
+    upload.preview = None
+    with layout.panel:
+        _figures(workspace)
+        display.tabs(
+            "study",
+            {
+                "Layers": partial(_layers, workspace),
+                "Add a file": partial(study_upload.show, workspace),
+                "By place name": partial(study_sources.by_place, workspace),
+                "Zone figures": partial(_zone_figures, workspace),
+                "Open and save": partial(study_sources.open_and_save, workspace),
+            },
+        )
+    with layout.map:
+        widget.show(
+            _map(upload.preview or study, upload.kind if upload.preview else None),
+            workspace,
+            "study",
+        )
+    missing = [
+        LAYER_WORDS[kind]
+        for kind in ("streets", "zones", "aeds", "volunteers", "incidents")
+        if not study.get(kind)
+    ]
+    if upload.preview:
+        layout.lead("This is a preview. Nothing changes until you add the file.")
+    else:
+        layout.lead(
+            f"{study.name} has no {listed(missing, 'or')} yet."
+            if missing
+            else f"{study.name} has every layer that the pages use."
+        )
+    layout.footer(study.caveats(*study.layers) + workspace.setting.figures.caveats())
+
+
+def _figures(workspace: Workspace) -> None:
+    figures = zone_figures(workspace.study, workspace.scenario.parameters)
+
+    def origin(name: str) -> str:
+        return " or ".join(figures.origins[name].unique())
+
+    ambulance_min = (
+        np.average(figures["ambulance_mean_s"], weights=figures["incidents_per_year"] + 1e-9) / 60
+    )
+    display.figures(
+        Figure(
+            "Residents",
+            f"{figures['population'].sum():,.0f}",
+            f"{origin('population')}; {wording.count(len(figures.table), 'zone')}",
+        ),
+        Figure("Volunteers", f"{figures['volunteers'].sum():,.0f}", origin("volunteers")),
+        Figure(
+            "Incidents a year",
+            f"{figures['incidents_per_year'].sum():,.0f}",
+            origin("incidents_per_year"),
+        ),
+        Figure("Ambulance", f"{ambulance_min:.1f}", origin("ambulance_mean_s"), "min"),
+    )
+
+
+def _layers(workspace: Workspace) -> None:
+    study = workspace.study
+    rows = pd.DataFrame(
+        [
+            (wording.sentence([words])[:-1], len(layer), ORIGIN_WORDS[layer.origin], layer.source)
+            if (layer := study.get(kind))
+            else (wording.sentence([words])[:-1], None, "missing", "")
+            for kind, words in LAYER_WORDS.items()
+            if study.get(kind) or kind not in ("candidates", "footfall")
+        ],
+        columns=["layer", "rows", "origin", "source"],
+    )
+    display.table(
+        "layers",
+        rows,
+        [
+            ("Layer", "layer", None),
+            ("Rows", "rows", "{:,.0f}".format),
+            ("", "origin", None),
+            ("Source", "source", None),
+        ],
+    )
+    if (hours := workspace.setting.aed_hours).unknown.any():
+        display.note(
+            f"{wording.count(hours.unknown.sum(), 'AED')} with unknown opening hours, of which {hours.malformed.sum():,} could not be read."
+        )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        controls.bound(
+            st.text_input,
+            "Name of the study",
+            study.name,
+            lambda name: workspace.set_study(Study(name.strip() or study.name, study.layers)),
+            max_chars=80,
+        )
+        if len(study.layers) > 1:
+            controls.bound(
+                st.selectbox,
+                "Take a layer out",
+                None,
+                lambda kind: workspace.set_study(study.with_layers(**{kind: None})),
+                options=list(study.layers),
+                format_func=LAYER_WORDS.get,
+                placeholder="Undo brings it back",
+            )
+    study_sources.real_breda(workspace)
+    display.note(
+        "To plan for your own city, add its streets or zones under “Add a file”, or download it “By place name”."
+    )
+
+
+def _zone_figures(workspace: Workspace) -> None:
+    # As the study has them: a scenario's factors are left out, so that what is typed is what is kept.
+    parameters = workspace.scenario.parameters.changed(
+        {"ambulance_factor": 1, "density_per_km2": 0}
+    )
+    figures = zone_figures(workspace.study, parameters)
+    assumed = figures.origins == ASSUMED
+    table = figures.table.assign(
+        ambulance_mean_s=figures["ambulance_mean_s"] / 60,
+        assumed=[
+            ", ".join(FIGURE_WORDS[name] for name in assumed.columns[row])
+            for row in assumed.to_numpy()
+        ],
+    )
+    figure = partial(st.column_config.NumberColumn, min_value=0)
+    columns = {
+        "label": st.column_config.TextColumn("Zone"),
+        "population": figure("Residents", format="%.0f"),
+        "volunteers": figure("Volunteers", format="%.0f"),
+        "incidents_per_year": figure("Incidents a year", format="%.1f"),
+        "ambulance_mean_s": st.column_config.NumberColumn(
+            "Ambulance (min)", format="%.1f", min_value=1, max_value=60
+        ),
+        "assumed": st.column_config.TextColumn("Assumed"),
+        "area_km2": figure("km²", format="%.2f"),
+        "density_per_km2": figure("Volunteers per km²", format="%.2f"),
+    }
+    key = f"figures-{controls.editor_revision()}"
+
+    def store() -> None:
+        study = workspace.study
+        for row, name, value in controls.edits(key):
+            study = with_zone_figure(
+                study, row, name, value * 60 if value and name == "ambulance_mean_s" else value
+            )
+        workspace.set_study(study)
+
+    st.data_editor(
+        table[list(columns)],
+        key=key,
+        on_change=controls.guarded(store),
+        column_config=columns,
+        disabled=["label", "assumed"],
+        hide_index=True,
+        height=330,
+        row_height=28,
+    )
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        display.note(
+            "Type over any figure. Empty a cell to have it derived from the layers, or assumed, again."
+        )
+        controls.assumptions(workspace, "study", "Zones")
+
+
+def _map(study: Study, previewed: str | None) -> MapView:
+    view = MapView(study, "Preview" if previewed else "")
+    shown = {
+        kind: layer for kind, layer in study.layers.items() if previewed in (None, kind, "streets")
+    }
+    for kind, (colour, symbol, radius_px) in _POINT_LAYERS.items():
+        if kind in shown:
+            view.scatter(shown[kind].lon_lat, colour, radius_px * (1.6 if previewed else 1))
+            view.legend[symbol] = LAYER_WORDS[kind].capitalize().replace("aed", "AED")
+    if aeds := shown.get("aeds"):
+        for lon_lat, key, name in zip(
+            aeds.lon_lat[:_MOST_AED_MARKS], aeds.frame["id"], aeds.frame["name"], strict=False
+        ):
+            view.mark("aed", lon_lat, f"AED {key}  {name}")
+        view.scatter(aeds.lon_lat[_MOST_AED_MARKS:], palette.GREEN, 3)
+        view.legend["aed"] = "AEDs"
+    view.legend["outline faint"] = "Zones"
+    figures = zone_figures(study, Parameters())
+    view.zone_tips = [
+        f"{name}\n{people:,.0f} residents"
+        for name, people in figures.table[["label", "population"]].to_numpy()
+    ]
+    view.focus = (
+        bounds_of(np.reshape(shown[previewed].frame.total_bounds, (2, 2)))
+        if previewed
+        else home_bounds(study)
+    )
+    view.focus_key = str(view.focus)
+    return view

@@ -1,0 +1,44 @@
+"""The report and the exports."""
+
+from functools import partial
+
+from dashboard.analyses.findings import Findings, gather
+from dashboard.report import exports
+from dashboard.report.document import render
+from dashboard.server.jobs import Job, shared_pool
+from dashboard.server.workspace import Workspace
+from dashboard.views import display
+from data.study_file import StudyFile
+
+
+def show(workspace: Workspace) -> None:
+    display.note(
+        "Findings, maps and assumptions for this scenario, beside the others. It never shows a volunteer's position."
+    )
+    content = workspace.content
+    job = workspace.job("report", content, partial(_gather, content))
+    if display.finished(job, "Preparing the report", partial(workspace.forget_job, "report")):
+        assert job.result
+        findings = job.result
+        display.download(
+            "Report, to read and print (HTML)",
+            "heartreach-report.html",
+            lambda: render(findings).encode(),
+            primary=True,
+        )
+        display.download(
+            "All result tables (XLSX)",
+            "heartreach-results.xlsx",
+            partial(exports.workbook, findings),
+        )
+        display.download(
+            "Layers and results (GeoPackage)",
+            "heartreach-layers.gpkg",
+            partial(exports.geopackage, findings),
+        )
+        display.note("The GeoPackage does hold the volunteers' positions. Share it with care.")
+
+
+def _gather(content: StudyFile, job: Job[Findings]) -> Findings:
+    with shared_pool() as pool:
+        return gather(content, executor=pool, progress=job.report)

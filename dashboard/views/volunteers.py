@@ -1,0 +1,299 @@
+"""The Volunteers page: who should cover which zone, and where to recruit."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from dashboard import charts, palette, wording
+from dashboard.analyses.posting import Posting, post_volunteers
+from dashboard.analyses.radii import Radii
+from dashboard.analyses.recruiting import MOST_RECRUITS, Recruitment, recruit, recruit_to_reach
+from dashboard.analyses.risk import Risk, risk
+from dashboard.maps import widget
+from dashboard.maps.widget import MOST_DOTS, MapView
+from dashboard.palette import Shading
+from dashboard.server.workspace import Workspace
+from dashboard.views import controls, display, missing
+from dashboard.views.display import Figure, Layout
+from data import exports, geography
+
+_QUESTIONS = {
+    "post": "Who covers which zone?",
+    "recruit": "We can recruit more. Where?",
+    "target": "How many to reach a target?",
+}
+
+
+@dataclass
+class State:
+    question: str = "post"
+    recruits: int = 50
+    target_minutes: int | None = None
+    draw_assignments: bool = True
+
+
+def show(workspace: Workspace) -> None:
+    state, layout = workspace.view(State), Layout()
+    with layout.controls:
+        controls.choice("Question", state, "question", _QUESTIONS, 245)
+    if state.question == "post":
+        _posting(workspace, state, layout)
+    else:
+        _recruiting(workspace, state, layout)
+    setting = workspace.setting
+    layout.footer(setting.caveats("zones", "volunteers", "incidents") + setting.figures.caveats())
+
+
+def _posting(workspace: Workspace, state: State, layout: Layout) -> None:
+    setting = workspace.setting
+    with layout.controls:
+        for name, width in (
+            ("window_day", 135),
+            ("window_start_h", 125),
+            ("window_end_h", 125),
+            ("zone_cap", 170),
+        ):
+            controls.parameter(workspace, name, width=width)
+        controls.assumptions(workspace, "posting", "Posting", "Travel", "Zones")
+        controls.field(st.checkbox, "Draw who goes where", state, "draw_assignments")
+    zone_risk = risk(setting)
+    posting = post_volunteers(setting) if setting.volunteers else None
+    with layout.map:
+        widget.show(_risk_map(workspace, zone_risk, posting, state), workspace, "volunteers")
+    if posting is None:
+        layout.lead("The map shows each zone's risk. There are no volunteers to post yet.")
+        with layout.panel:
+            missing.offer_volunteers(workspace)
+            _about_risk(zone_risk)
+        return
+
+    plan, nearest, random = (posting.comparison.iloc[row] for row in range(3))
+    priority = int(posting.zones["priority"].sum())
+    covered = (
+        f"{plan['priority_covered']:.0f} of the {priority} riskiest"
+        if priority
+        else f"{plan['zones_covered']:,.0f} of {len(posting.zones):,}"
+    )
+    layout.lead(
+        f"Posting {wording.count(plan['posted'], 'volunteer')} covers {covered} zones in this time window."
+    )
+    with layout.panel:
+        against = [
+            wording.signed(100 * (plan["objective"] / other["objective"] - 1), 0) + "%"
+            if other["objective"]
+            else "–"
+            for other in (nearest, random)
+        ]
+        display.figures(
+            Figure("Risk covered", against[0], f"over nearest zone; {against[1]} over random"),
+            Figure(
+                "Posted",
+                f"{plan['posted']:,.0f}",
+                f"of {posting.available:,} available in the window",
+            ),
+            Figure(
+                "Zones covered",
+                f"{plan['zones_covered']:,.0f}",
+                f"of {len(posting.zones):,}; nearest zone: {nearest['zones_covered']:,.0f}",
+            ),
+            Figure(
+                "To the zone's centre",
+                f"{plan['response_min']:.1f}",
+                f"nearest zone: {nearest['response_min']:.1f} min",
+                "min",
+            ),
+        )
+        display.tabs(
+            "posting",
+            {
+                "Against simpler rules": partial(_comparison, posting),
+                "Where risk comes from": partial(_about_risk, zone_risk),
+            },
+        )
+
+
+def _comparison(posting: Posting) -> None:
+    display.table("methods", posting.comparison, wording.POSTING_COLUMNS)
+    display.note(
+        "Risk covered adds up, over those posted, their zone's risk and crowding divided by their minutes to reach it."
+    )
+    if len(posting.uncovered):
+        display.heading("Among the riskiest fifth, nobody covers")
+        display.table(
+            "uncovered",
+            posting.uncovered,
+            [("Zone", "zone", None), (posting.risk.unit.capitalize(), "risk", wording.number)],
+            height_px=130,
+        )
+    elif posting.zones["priority"].any():
+        display.heading("Every zone in the riskiest fifth has a volunteer.")
+    else:
+        display.heading("No zone stands out as riskier than the rest.")
+    table = posting.assignments.drop(columns=["volunteer_row", "zone_row"])
+    display.download("Assignments (CSV)", "assignments.csv", partial(exports.to_csv, table))
+
+
+def _about_risk(zone_risk: Risk) -> None:
+    display.text(zone_risk.explanation)
+    if zone_risk.learned and zone_risk.drivers is not None:
+        learned = zone_risk.learned
+        display.note(
+            f"Error on zones left out (lower is better): {learned.score:,.2f} for the learned model, {learned.baseline_score:,.2f} for one rate everywhere."
+        )
+        display.chart(
+            charts.bars(
+                zone_risk.drivers,
+                "What drives the learned model",
+                60 + 26 * len(zone_risk.drivers),
+                "%",
+            )
+        )
+
+
+def _risk_map(
+    workspace: Workspace, zone_risk: Risk, posting: Posting | None, state: State
+) -> MapView:
+    setting, study = workspace.setting, workspace.study
+    view = MapView(
+        study,
+        zone_shading=Shading.of(f"Risk: {zone_risk.unit}", zone_risk.values, ramp=palette.WARMS),
+    )
+    view.zone_tips = [
+        f"{name}\n{wording.number(value)} {zone_risk.unit}"
+        for name, value in zip(setting.figures.table["label"], zone_risk.values, strict=True)
+    ]
+    if posting and setting.volunteers:
+        view.outlined_zones = posting.uncovered.index.tolist()
+        if view.outlined_zones:
+            view.legend["outline"] = "Risky, and not covered"
+        if state.draw_assignments:
+            shown = posting.assignments.iloc[:: 1 + len(posting.assignments) // MOST_DOTS]
+            homes = setting.volunteers.lon_lat[shown["volunteer_row"]]
+            centres = study.projection.to_degrees(geography.areas(study).centres[shown["zone_row"]])
+            view.trace(list(np.stack([homes, centres], axis=1)), palette.BLUE, 0.7)
+            view.scatter(homes, palette.BLUE, 1.6)
+            view.legend |= {"dot blue": "Volunteer", "line": "To their zone"}
+    return view
+
+
+def _recruiting(workspace: Workspace, state: State, layout: Layout) -> None:
+    setting = workspace.setting
+    if state.target_minutes is None:
+        state.target_minutes = int(float(f"{1.15 * Radii(setting).drawn().minutes_saved:.2g}"))
+    with layout.controls:
+        if state.question == "recruit":
+            controls.field(
+                st.number_input,
+                "People to recruit",
+                state,
+                "recruits",
+                min_value=0,
+                max_value=MOST_RECRUITS,
+                step=10,
+                width=160,
+            )
+        else:
+            controls.field(
+                st.number_input,
+                "Minutes saved a year",
+                state,
+                "target_minutes",
+                min_value=0,
+                step=100,
+                width=170,
+            )
+        controls.assumptions(workspace, "recruiting", "Rings", "Plan", "Zones", "Survival")
+    found = (
+        recruit(setting, state.recruits)
+        if state.question == "recruit"
+        else recruit_to_reach(setting, state.target_minutes)
+    )
+    with layout.map:
+        widget.show(_recruit_map(workspace, found), workspace, "volunteers")
+
+    recruits, before, after = wording.count(found.count, "recruit"), found.before, found.after
+    if state.question == "target":
+        layout.lead(
+            f"It takes {recruits} to go from {before.minutes_saved:,.0f} to {state.target_minutes:,} minutes saved a year."
+            if found.count
+            else f"Today's volunteers already save {before.minutes_saved:,.0f} minutes a year."
+        )
+    else:
+        layout.lead(wording.recruits_save(found))
+    with layout.panel:
+        display.figures(
+            Figure(
+                "Minutes saved a year",
+                f"{after.minutes_saved:,.0f}",
+                f"today: {before.minutes_saved:,.0f}",
+            ),
+            Figure("Volunteers", f"{after.volunteers:,.0f}", f"today: {before.volunteers:,.0f}"),
+            Figure(
+                "Trips per volunteer",
+                wording.number(after.trips_per_volunteer),
+                f"today: {wording.number(before.trips_per_volunteer)}",
+                "a year",
+            ),
+            Figure(
+                "Extra survivors a year",
+                wording.number(after.extra_survivors),
+                f"today: {wording.number(before.extra_survivors)}",
+            ),
+        )
+        with st.container(horizontal=True):
+            controls.button(
+                "Add these recruits to the scenario",
+                lambda: workspace.set_scenario(found.adopted),
+                type="primary",
+                disabled=not found.count,
+            )
+            if earlier := sum(setting.scenario.recruits.values()):
+                controls.button(
+                    f"Take out the {earlier:,} added before",
+                    lambda: workspace.set_scenario(workspace.scenario.but(recruits={})),
+                )
+        ranked = found.zones.sort_values(["recruits", "first_recruit_minutes"], ascending=False)
+        columns: list[display.Column] = [
+            ("Zone", "zone", None),
+            (
+                "One more saves",
+                "first_recruit_minutes",
+                lambda minutes: f"{wording.number(minutes)} min a year",
+            ),
+            ("Recruit here", "recruits", str),
+            ("If by population", "by_population", str),
+        ]
+        curve = found.curve.rename(
+            columns={"placed": "In the right zones", "by_population": "By population"}
+        )
+        display.tabs(
+            "recruiting",
+            {
+                "Zones": lambda: display.table("recruits", ranked, columns, height_px=330),
+                "By number of recruits": lambda: display.chart(
+                    charts.lines(curve, "Recruits", "More minutes saved a year", 330)
+                ),
+            },
+        )
+
+
+def _recruit_map(workspace: Workspace, found: Recruitment) -> MapView:
+    zones = found.zones
+    view = MapView(
+        workspace.study,
+        zone_shading=Shading.of(
+            "Minutes a year that one more volunteer saves",
+            zones["first_recruit_minutes"].to_numpy(),
+        ),
+    )
+    view.zone_tips = [
+        f"{name}\nOne more saves {wording.number(minutes)} minutes a year\nRecruit {count}"
+        for name, minutes, count in zones[["zone", "first_recruit_minutes", "recruits"]].to_numpy()
+    ]
+    view.outlined_zones, view.legend = (
+        zones.index[zones["recruits"] > 0].tolist(),
+        {"outline": "Recruit here"},
+    )
+    return view

@@ -1,0 +1,147 @@
+"""Numbers and findings in plain words, shared by the pages, the commands and the report."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from dashboard.analyses.recruiting import Recruitment
+from optim.arrest import Outlook
+from optim.outcomes import Estimate
+from optim.strategies import Plan
+
+# A header, the table's column, and how to spell a number in it (None for text).
+Column = tuple[str, str, Callable[[Any], str] | None]
+NOT_FOR_DISPATCH = "Survival is a model estimate. For planning, not for live dispatch."
+
+
+def percent(share: float, digits: int = 1) -> str:
+    return f"{100 * share:.{digits}f}%"
+
+
+def whole(value: float) -> str:
+    return f"{value:,.0f}"
+
+
+def number(value: float) -> str:
+    """As many digits as matter."""
+    size = abs(value)
+    return f"{value:,.{0 if size >= 100 or size == 0 else 1 if size >= 1 else 2}f}"
+
+
+def signed(value: float, digits: int = 1) -> str:
+    return f"{round(value, digits) + 0.0:+,.{digits}f}".replace("-", "−")
+
+
+def signed_points(difference: float) -> str:
+    """A difference between two shares, in percentage points."""
+    return signed(100 * difference, 2 if abs(difference) < 0.01 else 1)
+
+
+def points(difference: float) -> str:
+    return f"{signed_points(difference)} points"
+
+
+def points_interval(estimate: Estimate) -> str:
+    digits = 2 if abs(estimate.mean) < 0.01 else 1
+    return f"{signed(100 * estimate.low, digits)} to {signed(100 * estimate.high, digits)}"
+
+
+def percent_margin(estimate: Estimate) -> str:
+    return f"{percent(estimate.mean)} ± {100 * estimate.margin:.1f}"
+
+
+def count(amount: float, noun: str) -> str:
+    return f"{amount:,.0f} {noun}{'' if round(amount) == 1 else 's'}"
+
+
+def sentence(clauses: Iterable[str]) -> str:
+    text = "; ".join(dict.fromkeys(clauses))
+    return f"{text[0].upper()}{text[1:]}." if text else ""
+
+
+def verdict(difference: Estimate, name: str, other: str) -> str:
+    interval = f"95% interval {points_interval(difference)}"
+    if difference.low <= 0 <= difference.high:
+        return f"{name} and {other} give about the same survival ({points(difference.mean)}; {interval})."
+    amount = points(abs(difference.mean)).removeprefix("+")
+    direction = "more" if difference.mean > 0 else "less"
+    return f"{name} gives {amount} {direction} survival than {other} ({interval})."
+
+
+def spelled(table: pd.DataFrame, columns: Sequence[Column]) -> dict[str, Any]:
+    """A table as text: its headers, which of them head numbers, and its rows."""
+    cells = [
+        ["–" if pd.isna(value) else (spell or str)(value) for value in table[column]]
+        for _, column, spell in columns
+    ]
+    return {
+        "headers": [header for header, _, _ in columns],
+        "numeric": [spell is not None for _, _, spell in columns],
+        "rows": list(zip(*cells, strict=True)),
+    }
+
+
+def with_changes(table: pd.DataFrame, baseline: int) -> pd.DataFrame:
+    """Adds the column `change` to a simulation's table: each arm's paired difference, in words."""
+    changes = [
+        Estimate(*row)
+        for row in table[["difference", "difference_low", "difference_high"]].to_numpy()
+    ]
+    words = [f"{signed_points(change.mean)} ({points_interval(change)})" for change in changes]
+    words[baseline] = "baseline"
+    return table.assign(change=words)
+
+
+def input_table(differences: pd.DataFrame) -> tuple[pd.DataFrame, list[Column]]:
+    """Scenario names head the columns but do not name them, as a name can be anything."""
+    columns: list[Column] = [(name, str(number), None) for number, name in enumerate(differences)]
+    rows = differences.set_axis([column for _, column, _ in columns], axis=1)
+    return rows.reset_index(names="input"), [("What differs", "input", None), *columns]
+
+
+def plan_status(plan: Plan, outlook: Outlook) -> str:
+    if plan.queue:
+        return (
+            "Tasks depend on who accepts first. Those shown are one example, and survival is "
+            f"simulated (±{100 * outlook.margin:.1f} points)."
+        )
+    if plan.proven_optimal:
+        return "This plan is proven optimal for its own aim."
+    return (
+        f"Time ran out before the proof. No plan is over {100 * plan.gap:.2g}% quicker."
+        if plan.gap
+        else ""
+    )
+
+
+def recruits_save(found: Recruitment) -> str:
+    return (
+        f"{count(found.count, 'recruit')} in the right zones would save {found.extra_minutes:,.0f} more "
+        f"minutes a year; spread by population, {found.extra_minutes_by_population:,.0f}."
+    )
+
+
+_COMMON_COLUMNS: list[Column] = [
+    ("Survival", "survival", percent),
+    ("Difference in points", "change", str),
+]
+STRATEGY_COLUMNS: list[Column] = [
+    ("Strategy", "strategy", None),
+    *_COMMON_COLUMNS,
+    ("CPR in time", "cpr_within_target", "{:.0%}".format),
+    ("Shock in time", "shock_within_target", "{:.0%}".format),
+]
+SCENARIO_COLUMNS: list[Column] = [
+    ("Scenario", "scenario", None),
+    *_COMMON_COLUMNS,
+    ("Minutes saved", "minutes_saved", whole),
+    ("Trips", "trips", whole),
+]
+POSTING_COLUMNS: list[Column] = [
+    ("Method", "method", None),
+    ("Risk covered", "objective", "{:,.2f}".format),
+    ("Posted", "posted", whole),
+    ("Zones", "zones_covered", whole),
+    ("Riskiest zones", "priority_covered", whole),
+]

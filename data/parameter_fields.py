@@ -1,0 +1,281 @@
+"""Every parameter, declared once: default, group, title, unit, source, help text and range."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from optim.rings import Retract
+
+VOD = "Matinrad et al. 2019"
+OPTAV = "Matinrad and Granberg 2023"
+SITING = "Chou et al. 2025"
+RINGS = "Dellaert et al."
+MATCHING = "risk-matching paper"
+ASSUMED = "assumed"
+CHOICE = "your choice"
+
+MAX_RADIUS_M = 2000
+SurvivalName = Literal["matinrad", "valenzuela", "larsen", "de-maio", "waalewijn"]
+Weekday = Literal["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
+
+
+def _parameter(
+    default: Any, group: str, title: str, unit: str, source: str, help_text: str, **bounds: Any
+) -> Any:
+    extra: dict[str, Any] = {"group": group, "unit": unit, "source": source}
+    return Field(default, title=title, description=help_text, json_schema_extra=extra, **bounds)
+
+
+# fmt: off
+class ParameterFields(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    survival_function: SurvivalName = _parameter(
+        "matinrad", "Survival", "Survival function", "", VOD,
+        "Turns the minutes to CPR and to the shock into a chance of survival.")
+    collapse_to_call_min: float = _parameter(
+        1.0, "Survival", "Collapse to call", "min", ASSUMED,
+        "Added for the survival functions whose clock starts at the collapse.", ge=0, le=15)
+    cardiac_arrest_share: float = _parameter(
+        1.0, "Survival", "Incidents that are cardiac arrests", "share", ASSUMED,
+        "Survivors are counted over these only. Breda's calls include 2%.", ge=0, le=1)
+    target_min: float = _parameter(
+        6.0, "Survival", "Target time", "min", SITING,
+        "Help within this time of the call counts as in time.", ge=1, le=30)
+
+    strategy: str = _parameter(
+        "best", "Dispatch", "Strategy", "", CHOICE,
+        "Decides who is alerted, and with which task.")
+    max_alerts: int = _parameter(
+        30, "Dispatch", "Most alerts per incident", "alerts", OPTAV,
+        "No strategy alerts more volunteers than this.", ge=0, le=200)
+    alert_delay_min: float = _parameter(
+        1.5, "Dispatch", "Call to alert", "min", RINGS,
+        "The mean time from the call until phones ring.", ge=0, le=15)
+    time_limit_s: float = _parameter(
+        2.0, "Dispatch", "Time to prove a plan", "s", ASSUMED,
+        "Past this, the best plan so far is shown with how far off it can be.", ge=0, le=600)
+
+    acceptance: float = _parameter(
+        0.58, "Behaviour", "Accept an alert", "share", OPTAV,
+        "Measured in Sweden's SMS lifesavers programme.", ge=0, le=1)
+    told_direct_goes_direct: float = _parameter(
+        0.659, "Behaviour", "Told to run, and does", "share", OPTAV,
+        "Of those who accept. Whoever neither runs nor fetches gives up.", ge=0, le=1)
+    told_direct_fetches: float = _parameter(
+        0.048, "Behaviour", "Told to run, but fetches", "share", OPTAV,
+        "Of those who accept.", ge=0, le=1)
+    told_fetch_goes_direct: float = _parameter(
+        0.348, "Behaviour", "Told to fetch, but runs", "share", OPTAV,
+        "Of those who accept.", ge=0, le=1)
+    told_fetch_fetches: float = _parameter(
+        0.352, "Behaviour", "Told to fetch, and does", "share", OPTAV,
+        "Of those who accept.", ge=0, le=1)
+
+    travel_mode: Literal["foot", "bike", "car"] = _parameter(
+        "foot", "Travel", "Travel", "", OPTAV,
+        "How volunteers travel when tasks and AED sites are planned.")
+    foot_speed_m_s: float = _parameter(
+        2.0, "Travel", "Speed on foot", "m/s", OPTAV,
+        "A hurried pace.", ge=0.5, le=6)
+    bike_speed_m_s: float = _parameter(
+        4.4, "Travel", "Speed by bike", "m/s", RINGS,
+        "The middle of 12 to 20 km/h.", ge=1, le=12)
+    car_speed_m_s: float = _parameter(
+        8.3, "Travel", "Speed by car", "m/s", RINGS,
+        "The middle of 20 to 40 km/h.", ge=1, le=30)
+    straight_line_detour: float = _parameter(
+        1.3, "Travel", "Detour without streets", "times", ASSUMED,
+        "A study without streets multiplies straight lines by this.", ge=1, le=3)
+    unknown_hours: Literal["open", "daytime", "closed"] = _parameter(
+        "open", "Travel", "AEDs with unknown hours", "", ASSUMED,
+        "Applies where opening hours are missing or cannot be read.")
+
+    hartslagnu_alert_m: float = _parameter(
+        750.0, "Rules in use", "HartslagNu: alert within", "m", OPTAV,
+        "The paper's radius for Sweden is 1,800 m.", ge=0, le=5000)
+    hartslagnu_aed_m: float = _parameter(
+        500.0, "Rules in use", "HartslagNu: AEDs within", "m", OPTAV,
+        "Of the patient. For Sweden: 1,200 m.", ge=0, le=5000)
+    hartslagnu_pickup_m: float = _parameter(
+        250.0, "Rules in use", "HartslagNu: fetch within", "m", OPTAV,
+        "From volunteer to AED. For Sweden: 600 m.", ge=0, le=5000)
+    cpr_endurance_min: float = _parameter(
+        2.0, "Rules in use", "Relay: one turn of CPR", "min", VOD,
+        "How long one person gives full-strength CPR.", ge=0.5, le=10)
+    cpr_rest_min: float = _parameter(
+        2.0, "Rules in use", "Relay: rest", "min", VOD,
+        "The rest needed after a turn.", ge=0, le=10)
+    gap_weight: float = _parameter(
+        0.05, "Rules in use", "Relay: weight of gaps", "share", VOD,
+        "Survival gets what the two weights leave of 1.", ge=0, le=1)
+    headcount_weight: float = _parameter(
+        0.01, "Rules in use", "Relay: weight of team size", "share", VOD,
+        "The cost of sending one more person.", ge=0, le=0.5)
+
+    radius_m: float = _parameter(
+        1000.0, "Plan", "Alert radius", "m", RINGS,
+        "For zones with no radius of their own.", ge=0, le=MAX_RADIUS_M)
+    retract: Retract = _parameter(
+        "never", "Plan", "When someone accepts", "", CHOICE,
+        "Withdrawing open alerts spares trips.")
+    stop_after: int = _parameter(
+        1, "Plan", "Stop after", "accepts", RINGS,
+        "For zones with no stop count of their own.", ge=1, le=30)
+
+    ring_width_m: int = _parameter(
+        200, "Rings", "Ring width", "m", RINGS,
+        "Radii snap to whole rings.", ge=50, le=MAX_RADIUS_M)
+    ring_count: int = _parameter(
+        5, "Rings", "Number of rings", "rings", RINGS,
+        "Together the rings may reach 2 km.", ge=1, le=40)
+    max_stop_after: int = _parameter(
+        5, "Rings", "Highest stop count", "accepts", ASSUMED,
+        "The optimiser tries stop counts up to this.", ge=1, le=30)
+    availability: float = _parameter(
+        0.25, "Rings", "Available within 200 m", "share", RINGS,
+        "A Dutch figure, separate from the Swedish acceptance.", ge=0.001, le=1)
+    availability_decay: float = _parameter(
+        0.9, "Rings", "Kept per further 200 m", "share", RINGS,
+        "Availability falls by this factor with distance.", ge=0.1, le=1)
+    ring_detour: float = _parameter(
+        1.0, "Rings", "Detour in the rings", "times", RINGS,
+        "The published speeds already allow for detours.", ge=1, le=3)
+
+    alert_delay_spread_min: float = _parameter(
+        0.5, "Delays", "Call to alert, give or take", "min", RINGS,
+        "The delay is uniform within this of its mean.", ge=0, le=5)
+    view_delay_s: float = _parameter(
+        30.0, "Delays", "Seeing the alert", "s", RINGS,
+        "The mean time to read and answer.", ge=1, le=300)
+    foot_delay_s: float = _parameter(
+        30.0, "Delays", "Setting off on foot", "s", RINGS,
+        "The mean time to get going.", ge=0, le=600)
+    bike_delay_s: float = _parameter(
+        90.0, "Delays", "Setting off by bike", "s", RINGS,
+        "The mean time to get going.", ge=0, le=600)
+    car_delay_s: float = _parameter(
+        135.0, "Delays", "Setting off by car", "s", RINGS,
+        "The mean time to get going.", ge=0, le=600)
+
+    density_per_km2: float = _parameter(
+        0.0, "Zones", "Volunteers everywhere", "per km²", CHOICE,
+        "Replaces the study's volunteers by this density. 0 keeps them.", ge=0, le=1000)
+    ambulance_min: float = _parameter(
+        15.0, "Zones", "Ambulance, if unknown", "min", OPTAV,
+        "For zones with no figure and no response times.", ge=1, le=60)
+    ambulance_factor: float = _parameter(
+        1.0, "Zones", "Ambulance times", "times", CHOICE,
+        "Scales every zone's ambulance time.", ge=0.2, le=3)
+    ambulance_variation: float = _parameter(
+        0.35, "Zones", "Spread of ambulance times", "of the mean", "fitted to Breda's Table 7",
+        "The gamma distribution used where there are no response times.", ge=0.01, le=1)
+    assumed_residents_per_street_km: float = _parameter(
+        250.0, "Zones", "Residents, if unknown", "per km of street", ASSUMED,
+        "For zones with streets and no population.", ge=1, le=5000)
+    assumed_residents_per_km2: float = _parameter(
+        1500.0, "Zones", "Residents, without streets", "per km²", ASSUMED,
+        "For zones with neither streets nor population.", ge=1, le=50000)
+    assumed_volunteers_per_1000: float = _parameter(
+        5.0, "Zones", "Volunteers, if unknown", "per 1,000 residents", ASSUMED,
+        "For studies with no volunteers.", ge=0, le=200)
+    assumed_incidents_per_100k: float = _parameter(
+        60.0, "Zones", "Incidents, if unknown", "per 100,000 a year", ASSUMED,
+        "For studies with no incidents.", ge=1, le=20000)
+
+    volunteer_source: Literal["auto", "registered", "density", "footfall"] = _parameter(
+        "auto", "Simulation", "Volunteers come from", "", CHOICE,
+        "Densities and footfall draw new positions for each incident.")
+    footfall_volunteer_share: float = _parameter(
+        0.005, "Simulation", "Volunteers among passers-by", "share", ASSUMED,
+        "Applies to the footfall table.", ge=0, le=1)
+    volunteer_factor: float = _parameter(
+        1.0, "Simulation", "Volunteer numbers", "times", CHOICE,
+        "Scales the volunteers near each simulated incident.", ge=0, le=10)
+    acceptance_model: Literal["flat", "by-distance"] = _parameter(
+        "flat", "Simulation", "Acceptance", "", CHOICE,
+        "The Swedish acceptance, or the availability of the rings.")
+    vary_travel: bool = _parameter(
+        True, "Simulation", "Draw travel mode and speed", "", RINGS,
+        "Off: everyone travels as planned, at the set speed.")
+    vary_delays: bool = _parameter(
+        True, "Simulation", "Draw delays", "", RINGS,
+        "Off: everyone sets off at the mean alert delay, and shocks on arrival.")
+    vary_ambulance: bool = _parameter(
+        True, "Simulation", "Draw ambulance times", "", SITING,
+        "Off: the ambulance takes the zone's mean.")
+    pads_s: float = _parameter(
+        30.0, "Simulation", "Arrival to shock", "s", SITING,
+        "Uniform from half to one and a half times this.", ge=0, le=300)
+
+    candidate_count: int = _parameter(
+        1000, "AED sites", "Candidate sites", "sites", ASSUMED,
+        "Generated along the streets, unless the study has its own.", ge=1, le=5000)
+    siting_draws: int = _parameter(
+        10000, "AED sites", "Incidents to choose on", "incidents", ASSUMED,
+        "A plan is judged on as many fresh ones.", ge=200, le=100000)
+    min_aeds: int = _parameter(
+        0, "AED sites", "Fewest AEDs", "AEDs", CHOICE,
+        "In the whole plan.", ge=0, le=100000)
+    max_aeds: int = _parameter(
+        100000, "AED sites", "Most AEDs", "AEDs", CHOICE,
+        "In the whole plan.", ge=0, le=100000)
+    min_per_role: int = _parameter(
+        3, "AED sites", "Fewest sent per role", "volunteers", SITING,
+        "For CPR, and for an AED.", ge=1, le=8)
+    max_per_role: int = _parameter(
+        8, "AED sites", "Most sent per role", "volunteers", SITING,
+        "For CPR, and for an AED.", ge=1, le=8)
+    volunteer_price_points: float = _parameter(
+        0.02, "AED sites", "Worth one more volunteer", "points", ASSUMED,
+        "A team grows only while each member adds this much survival.", ge=0, le=5)
+    cpr_service_level: float = _parameter(
+        0.9, "AED sites", "CPR within the target", "share", SITING,
+        "The share of patients that a plan should reach.", ge=0, le=1)
+    shock_service_level: float = _parameter(
+        0.9, "AED sites", "Shock within the target", "share", SITING,
+        "The share of patients that a plan should reach.", ge=0, le=1)
+    chase_service_levels: bool = _parameter(
+        False, "AED sites", "Chase a level that is out of reach", "", CHOICE,
+        "On: get as close as can be. Off: then aim at survival alone.")
+    coverage_radius_m: float = _parameter(
+        300.0, "AED sites", "Coverage radius", "m", ASSUMED,
+        "For the coverage method, in a straight line.", ge=25, le=2000)
+    screening_rounds: int = _parameter(
+        1000, "AED sites", "Screening rounds", "rounds", SITING,
+        "For the screening method.", ge=1, le=1000000)
+
+    device_cost: float = _parameter(
+        2000.0, "Costs", "A new AED, outdoors", "money", ASSUMED,
+        "In any one currency.", ge=1, le=1e9)
+    move_cost: float = _parameter(
+        900.0, "Costs", "Moving an AED", "money", ASSUMED,
+        "To a new outdoor site.", ge=1, le=1e9)
+    cabinet_cost: float = _parameter(
+        700.0, "Costs", "A 24-hour cabinet", "money", ASSUMED,
+        "For an AED that is now indoors.", ge=1, le=1e9)
+    device_life_years: float = _parameter(
+        8.0, "Costs", "Life of an AED", "years", ASSUMED,
+        "Costs are set against the survivors of this many years.", ge=1, le=30)
+
+    risk_source: Literal["auto", "column", "history", "model"] = _parameter(
+        "auto", "Posting", "Risk comes from", "", CHOICE,
+        "A learned model is used only where it beats its baseline.")
+    reach_m: float = _parameter(
+        1000.0, "Posting", "Reach", "m", MATCHING,
+        "The farthest that a volunteer may live from a zone's centre.", ge=50, le=10000)
+    zone_cap: int = _parameter(
+        10, "Posting", "Most per zone", "volunteers", ASSUMED,
+        "0 lifts the cap, as in the paper.", ge=0, le=100000)
+    priority_factor: float = _parameter(
+        1.5, "Posting", "Weight of the riskiest fifth", "times", ASSUMED,
+        "The paper gives no figure.", ge=1, le=10)
+    window_day: Weekday = _parameter(
+        "Wednesday", "Posting", "Day", "", CHOICE,
+        "Volunteers must be available throughout the window.")
+    window_start_h: int = _parameter(
+        18, "Posting", "From", "o'clock", CHOICE,
+        "The start of the window.", ge=0, le=23)
+    window_end_h: int = _parameter(
+        22, "Posting", "Until", "o'clock", CHOICE,
+        "At or before the start, it falls on the next day.", ge=0, le=24)
