@@ -63,7 +63,7 @@ def with_real_map(study: Study, progress: Progress) -> Study:
     zones = study.layers["zones"]
     progress(0.05, "Downloading Dutch postcodes")
     real = _dutch_postcodes(shapely.box(*zones.frame.total_bounds)).get("zones")
-    outlines = real.frame.set_index("id").geometry if real else {}
+    outlines = dict(zip(real.frame["id"], real.frame.geometry, strict=True)) if real else {}
     if missing := [zone for zone in zones.frame["id"] if zone not in outlines]:
         raise InputError(f"PDOK sent no outline for {', '.join(missing[:5])}. Try again later.")
     frame = geography.zone_frame(
@@ -105,6 +105,8 @@ def _streets_and_aeds(outline: Any, progress: Progress) -> dict[str, Layer]:
             graph = osmnx.graph_from_polygon(
                 outline, network_type="all", simplify=False, retain_all=True, truncate_by_edge=True
             )
+        except InputError:
+            raise
         except ValueError:
             raise InputError(
                 "OpenStreetMap sent no streets for this place. Try again, or name a larger area."
@@ -167,15 +169,15 @@ def _dutch_postcodes(outline: Any) -> dict[str, Layer]:
 
 def _refuse_bad_reply(reply: requests.Response, **_: object) -> None:
     """Raising here also stops OSMnx, which would wait and retry for ever on a rate limit."""
-    host = urlparse(reply.url).hostname
+    host, content = urlparse(reply.url).hostname, reply.content  # reading it frees the connection
     if reply.status_code in (429, 503, 504):
         raise InputError(f"{host} is busy or limits requests just now. Try again in a few minutes.")
     if reply.status_code >= 400:
         raise InputError(f"{host} refused the request ({reply.status_code}). Try again later.")
-    if not reply.is_redirect and reply.content.lstrip()[:1] not in (b"{", b"["):
+    if not reply.is_redirect and content.lstrip()[:1] not in (b"{", b"["):
         raise InputError(f"{host} sent an empty or unreadable reply. Try again later.")
     # Overpass reports giving up in a remark, after whatever it had found by then.
-    if b'"remark": "runtime error' in reply.content[-2000:]:
+    if b'"remark": "runtime error' in content[-2000:]:
         raise InputError(f"{host} gave up before the end. Try again later, or name a smaller area.")
 
 

@@ -14,7 +14,7 @@ from optim.survival import Survival
 AMBULANCE_RANKS = (np.arange(400) + 0.5) / 400
 _MOST_EXACT_DENSITIES = 24
 # Densities per km² at which the model is tabulated: fixed, so that every study shares the cache.
-DENSITY_NODES = np.geomspace(0.01, 10_000, 31)
+DENSITY_NODES = np.geomspace(0.001, 10_000, 36)
 
 
 @dataclass(frozen=True, eq=False)

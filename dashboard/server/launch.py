@@ -51,7 +51,7 @@ def serve(
     )
     listener = _listen(host, port)
     port = listener.getsockname()[1]
-    code = new_code() if require_code or not is_loopback(host) else None
+    code = access_code(host, forced=require_code)
     app = st.App(
         Path(__file__).with_name("script.py"), routes=routes(), middleware=[Middleware(Gate, code)]
     )
@@ -78,6 +78,10 @@ def serve(
         timeout_graceful_shutdown=2,
     )
     uvicorn.Server(config).run([listener])
+
+
+def access_code(host: str, *, forced: bool) -> str | None:
+    return new_code() if forced or not is_loopback(host) else None
 
 
 def _origin(study: str | None) -> str:

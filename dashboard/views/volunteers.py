@@ -30,7 +30,7 @@ _QUESTIONS = {
 class State:
     question: str = "post"
     recruits: int = 50
-    target_minutes: int | None = None
+    target_minutes: int = 0
     draw_assignments: bool = True
 
 
@@ -180,7 +180,7 @@ def _risk_map(
 
 def _recruiting(workspace: Workspace, state: State, layout: Layout) -> None:
     setting = workspace.setting
-    if state.target_minutes is None:
+    if state.question == "target" and not state.target_minutes:
         state.target_minutes = int(float(f"{1.15 * Radii(setting).drawn().minutes_saved:.2g}"))
     with layout.controls:
         if state.question == "recruit":

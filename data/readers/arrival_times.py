@@ -15,7 +15,7 @@ MOST_VOLUNTEERS = 2000
 
 
 def read_arrival_times(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, list[str]]:
-    """An empty time stands for no way, and becomes infinite."""
+    """An empty time via an AED stands for no AED in reach, and becomes infinite."""
     table = formats.read_table(path, "volunteers", options)
     present = {"".join(headers.words(header)): header for header in table.cells.columns}
     found = {name: present.get(name.replace("_", "")) for name in _COLUMNS}
@@ -34,7 +34,7 @@ def read_arrival_times(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, 
     table.skip((ids == "") | ids.duplicated(), "needs an id of its own")
     for name in _COLUMNS[1:]:
         cells = table.column(found[name])
-        no_way = (cells == "") | cells.str.lower().isin(["inf", "infinity"])
+        no_way = cells.str.lower().isin(["inf", "infinity", *([""] if name == "via_aed_min" else [])])
         times[name] = numbers.minutes(table, str(found[name])).mask(no_way, np.inf)
         table.skip(
             ~(times[name] >= 0) & ~is_total, f"has {name} '" + cells + "': use minutes, 0 or more"

@@ -123,8 +123,8 @@ def from_rows(label: str, source: Iterable[Sequence[str]], *, cells_can_slip: bo
     names = [*rows[start], *[""] * (width - len(rows[start]))]
     if not known and any(re.fullmatch(r"\s*-?\d+[.,]\d+\s*", name) for name in names):
         names, start = [""] * width, start - 1  # no header at all
-    body = rows[start + 1 :]
-    cells = _tidy(pd.DataFrame(body, range(start + 2, len(rows) + 1)).reindex(columns=range(width)))
+    body = [row if len(row) == width else [*row, *[""] * (width - len(row))] for row in rows[start + 1 :]]
+    cells = _tidy(pd.DataFrame(body, range(start + 2, len(rows) + 1), range(width)))
     filled = (cells != "").to_numpy(dtype=bool)
     cells.columns = _distinct(names)
     named = np.array([bool(name.strip()) for name in names])
@@ -142,7 +142,7 @@ def from_rows(label: str, source: Iterable[Sequence[str]], *, cells_can_slip: bo
 
 def _tidy(cells: pd.DataFrame) -> pd.DataFrame:
     def tidy(column: pd.Series) -> pd.Series:
-        text = column.astype("str").fillna("").str.replace("[\u200b\ufeff\x00\x1a]", "", regex=True)
+        text = column.astype("str").fillna("").str.replace("[\u200b\ufeff\x00\x1a]|\x1b\\[[0-9;]*m", "", regex=True)
         # Spreadsheets guard text with ="0123" or a leading apostrophe.
         text = text.str.strip().str.replace(r'^="(.*)"$', r"\1", regex=True)
         return text.str.replace(r"^'([-+]?\d[^']*)$", r"\1", regex=True).str.normalize("NFC")

@@ -12,6 +12,7 @@ from itertools import islice
 import charset_normalizer
 
 from data.errors import AmbiguousError, InputError
+from data.readers.headers import recognised
 from data.readers.table import HEADER_SEARCH_ROWS, Table, from_rows, header_row
 
 _MARKS = (
@@ -22,6 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WESTERN = ("cp1252", "mac_roman", "cp850")
+_OTHER_SCRIPTS = ("cp932", "euc_jp", "gb18030", "big5", "cp949", "cp1251", "cp1253", "cp1256")
 _WESTERN_LETTERS = "àáâäåçèéêëíîïñóôöøùúûüßæœ"
 _PLAUSIBLE = re.compile(
     f"[{_WESTERN_LETTERS}°²€]|(?<![a-z])[{_WESTERN_LETTERS.upper().replace('SS', '')}]"
@@ -47,11 +49,7 @@ def decode(content: bytes, label: str, encoding: str | None) -> tuple[str, list[
             "GeoJSON, GeoPackage, a zipped shapefile, KML, GPX or Parquet."
         )
     encoding = infer_encoding(content, label)
-    if encoding in _WESTERN:
-        # Lists that were pasted together mix encodings, line by line.
-        text = "".join(_line(line, encoding) for line in content.splitlines(keepends=True))
-    else:
-        text = content.decode(encoding, "replace")
+    text = _western(content, encoding) if encoding in _WESTERN else content.decode(encoding, "replace")
     return text, encoding_warnings(encoding)
 
 
@@ -63,11 +61,11 @@ def encoding_warnings(inferred: str) -> list[str]:
     ]
 
 
-def _line(line: bytes, fallback: str) -> str:
-    try:
-        return line.decode("utf-8")
-    except UnicodeDecodeError:
-        return line.decode(fallback, "replace")
+def _western(content: bytes, code_page: str) -> str:
+    """Lists that were pasted together mix encodings, so whatever is valid UTF-8 stays that."""
+    letters = bytes(range(128, 256)).decode(code_page, "replace")
+    strays = dict(zip(range(0xDC80, 0xDD00), letters, strict=True))
+    return content.decode("utf-8", "surrogateescape").translate(strays)
 
 
 def _marked_encoding(content: bytes) -> str | None:
@@ -82,7 +80,8 @@ def _marked_encoding(content: bytes) -> str | None:
         if zeros.count(0) > 0.4 * len(zeros) and others.count(0) < 0.05 * len(others):
             return encoding
     declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", head)
-    return declared[1].decode() if declared else None
+    # A declaration of UTF-8 is only the default, and is as often wrong.
+    return declared[1].decode() if declared and declared[1].lower() != b"utf-8" else None
 
 
 def infer_encoding(content: bytes, label: str) -> str:
@@ -92,24 +91,29 @@ def infer_encoding(content: bytes, label: str) -> str:
     lines = (line for line in content.splitlines() if "\ufffd" in line.decode("utf-8", "replace"))
     sample = b"\n".join(islice(lines, 2000))
     for japanese in ("cp932", "euc_jp"):
-        text = sample.decode(japanese, "replace")
-        in_words = len("".join(re.findall("[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]{2,}", text)))
-        if "\ufffd" not in text and in_words > 0.7 * len(re.findall("[^\0-\x7f]", text)):
+        if _is_japanese(sample.decode(japanese, "replace")):
             return japanese
-    # Western code pages differ in few bytes, which statistics on short lists get wrong.
-    scores = {name: len(_PLAUSIBLE.findall(sample.decode(name, "replace"))) for name in _WESTERN}
-    unusual = len(re.findall(rb"[\x80-\xff]", sample))
-    in_runs = len(b"".join(re.findall(rb"[\x80-\xff]{3,}", sample)))
-    if in_runs < unusual / 2:
-        return max(scores, key=scores.__getitem__)
-    found = charset_normalizer.from_bytes(sample).best()
-    if found is None:
-        raise AmbiguousError(
-            f"The text encoding of {label} cannot be told.",
-            "encoding",
-            {"cp1252": "Western European", "cp932": "Japanese", "cp1251": "Cyrillic"},
-        )
-    return found.encoding
+    # Western text has its accents one or two at a time. Its code pages differ in few bytes, which
+    # general statistics get wrong on a short list.
+    strays = sample.decode("utf-8", "surrogateescape")
+    in_runs = sum(map(len, re.findall("[^\0-\x7f]{3,}", strays)))
+    if in_runs < len(re.findall("[^\0-\x7f]", strays)) / 2:
+        return max(_WESTERN, key=lambda name: len(_PLAUSIBLE.findall(_western(sample, name))))
+    found = charset_normalizer.from_bytes(sample, cp_isolation=list(_OTHER_SCRIPTS))
+    words = re.findall(rb"[\x80-\xff][\x40-\xff]+", sample)
+    example = max(words, key=len)[:16]
+    raise AmbiguousError(
+        f"The text encoding of {label} cannot be told for sure.",
+        "encoding",
+        {name: example.decode(name, "replace") for name in [m.encoding for m in found] or _OTHER_SCRIPTS},
+    )
+
+
+def _is_japanese(text: str) -> bool:
+    """Other scripts often decode as kanji too, so it takes kana or a known header."""
+    words = re.findall("[\u3000-\u30ff\u4e00-\u9fff]{2,}", text)
+    has_kana = re.search("[\u3041-\u30fc]{2}", text)
+    return "\ufffd" not in text and bool(has_kana or recognised(words))
 
 
 def read_separated(text: str, label: str) -> Table:

@@ -66,6 +66,8 @@ def _ids(table: Table, columns: dict[str, str], *, has_shapes: bool) -> pd.Serie
     if has_shapes:
         return ids.mask(ids == "", "Z" + table.cells.index.to_series().astype("str"))
     table.skip(ids == "", "has no postcode")
+    if table.cells.shape[1] > 1:
+        table.skip((table.cells != "").sum(axis=1) == 1, "has no figures")
     return ids
 
 

@@ -14,7 +14,8 @@ from urllib.parse import urlparse
 from playwright.sync_api import expect, sync_playwright
 
 HEARTREACH = shutil.which("heartreach", path=Path(sys.executable).parent)
-PATIENCE_MS = 120_000
+MAP_PAGES = ("Incident", "Alert radii", "AEDs", "Volunteers", "Simulation", "Compare", "Study")
+PATIENCE_MS = 45_000
 QUIET_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -149,6 +150,13 @@ class Visitor:
         box = self.page.locator("iframe").bounding_box()
         return box["x"] + x, box["y"] + y
 
+    def clear_spot(self, lat, lon):
+        """The first spot eastward with no marker on it, which a click would take out."""
+        marks = [mark["at"] for mark in self.drawn()["marks"]]
+        while any(max(abs(lat - y), abs(lon - x)) < 0.001 for y, x in marks):
+            lon += 0.0002
+        return lat, lon
+
     def click_map(self, lat, lon):
         self.page.mouse.click(*self.pixel(lat, lon))
         return self.settle()
@@ -209,7 +217,8 @@ class Visitor:
 _IS_CALM = """hasMap => {
   const state = document.querySelector('[data-testid=stApp]')?.dataset.testScriptState;
   const body = document.querySelector('iframe')?.contentDocument?.body;
-  const working = document.querySelector('[data-testid=stProgress], [data-testid=stFileUploader] [role=progressbar]');
+  const working = document.querySelector('[data-testid=stProgress], [role=progressbar], [data-testid=stSkeleton], .hr-table:empty'
+    + ', [data-testid=stBidiComponentRegular]:empty, [data-testid=stVegaLiteChart]:empty');
   return state === 'notRunning' && !working
     && (!hasMap || Boolean(body?.dataset.zones && !body.classList.contains('busy')));
 }"""

@@ -20,6 +20,7 @@ from optim.arrays import Bools, Floats
 from optim.facility import Limits
 
 Ask = Literal["add", "total", "cabinets", "money"]
+_CANDIDATE_SEED = 7919  # not that of synthetic volunteers, who would get a site at their door
 EXISTING, CANDIDATE, CABINET = "existing", "candidate", "cabinet"
 
 
@@ -147,7 +148,7 @@ def _rows(layer: Layer, kind: str) -> pd.DataFrame:
 @lru_cache(maxsize=geography.CACHED_STUDIES)
 def _generated(study: Study, count: int) -> Layer:
     """Evenly spaced among points that follow people and incidents, so both get their share."""
-    figures, rng = zone_figures(study, Parameters()), np.random.default_rng(0)
+    figures, rng = zone_figures(study, Parameters()), np.random.default_rng(_CANDIDATE_SEED)
     weights = sum(
         figures[name] / max(figures[name].sum(), 1e-9)
         for name in ("population", "incidents_per_year")

@@ -1,0 +1,127 @@
+import openpyxl
+import pytest
+
+from data.study_file import load
+from tests.browser.driver import Visitor
+
+STUDY = "breda"
+
+
+def edit_cell(visitor, column, value):
+    """In the first row of the data editor, by keyboard."""
+    visitor.page.get_by_test_id("stDataFrame").click(position={"x": 25, "y": 48})
+    for key in [*["ArrowRight"] * column, "Enter"]:
+        visitor.page.wait_for_timeout(200)
+        visitor.page.keyboard.press(key)
+    field = visitor.page.locator("#portal input")
+    field.fill(str(value))
+    visitor.page.wait_for_timeout(200)
+    field.press("Enter")
+    visitor.page.wait_for_timeout(500)
+    return visitor.settle()
+
+
+def test_set_all_edit_lock_and_budget(visitor):
+    assert all(line["dashed"] for line in visitor.open().drawn()["lines"])
+    visitor.go("Alert radii").choose("Set all zones", "400 m")
+    assert visitor.figure("Trips a year") == 714
+    edit_cell(visitor.tab("All zones"), 1, 950)
+    assert visitor.drawn()["zones"]["tips"][0].startswith("4811: 1,000 m")
+
+    visitor.tab("Best plan").page.get_by_text("Locked").click()
+    slider = visitor.settle().page.get_by_role("slider")
+    slider.press("Home")
+    visitor.page.wait_for_timeout(400)
+    assert "727.2 more than the budget" in visitor.settle().text
+    assert "Adopt" not in visitor.text
+    assert "Adopt best plan" in visitor.press("Undo").text
+
+
+def test_assumptions_change_the_answer_refuse_nonsense_and_reset(visitor):
+    visitor.open("alert-radii")
+    minutes = visitor.figure("Minutes saved")
+    assert visitor.press("Assumptions").type("Number of rings (rings)", 20).figure("Minutes saved") == minutes
+    assert "beyond 2 km" in visitor.text
+    assert visitor.type("Available within 200 m (%)", 50).figure("Minutes saved") > minutes
+    assert visitor.press("Reset to defaults").figure("Minutes saved") == minutes
+
+
+def test_add_drag_and_remove_an_aed_then_adopt_a_plan(visitor, tmp_path):
+    visitor.open("aeds")
+    assert visitor.figure("AEDs") == 60
+    placed = visitor.click_map(51.6120, 4.7330).drawn()["marks"][-1]
+    gain = visitor.figure("Your changes")
+    assert (placed["id"], gain > 0) == ("New 1", True)
+    assert visitor.drag(".mark.new", -60, 150).drawn()["marks"][-1]["at"] != placed["at"]
+    assert visitor.figure("Your changes") < gain
+    assert visitor.press("Remove").figure("AEDs") == 60
+
+    visitor.type("New AEDs", 3).press("Find the best sites")
+    assert visitor.lead.inner_text().startswith("Adding 3 AEDs")
+    assert visitor.figure("Survival gained") > 0
+    assert "out of reach" in visitor.text
+    first = visitor.drawn()["marks"][0]["id"]
+    visitor.pick_row(first).page.get_by_text("Ruled out").click()
+    assert first not in [mark["id"] for mark in visitor.settle().drawn()["marks"]]
+    assert "All sites" in visitor.tab("Before and after").text
+    assert visitor.tab("Download").download("CSV", tmp_path).read_text("utf-8-sig").count(",add") == 3
+    assert "With 63 AEDs" in visitor.press("Adopt this plan").lead.inner_text()
+
+
+def test_posting_and_recruiting(visitor):
+    visitor.open("volunteers")
+    posted = visitor.figure("Posted")
+    assert len(visitor.drawn()["lines"][0]["paths"]) == posted
+    assert visitor.type("Most per zone (volunteers)", 1).figure("Posted") < posted
+    promised = visitor.choose("Question", "We can recruit").type("People to recruit", 20).figure("Minutes saved")
+    visitor.press("Add these recruits").choose("Question", "How many")
+    assert "It takes" in visitor.lead.inner_text()
+    assert visitor.go("Alert radii").figure("Minutes saved") == promised
+
+
+def test_simulate_compare_and_take_it_home(visitor, command, tmp_path):
+    visitor.open("simulation")
+    expected = command.json("simulate", "breda", "--workers", 1)
+    assert visitor.figure("Expected survival") == pytest.approx(100 * expected["survival"]["mean"], abs=0.05)
+    for tab, words in (("Workload", "Wasted trips"), ("Worst-served", "Night"), ("Sensitivity", "With volunteers")):
+        assert words in visitor.tab(tab).text
+
+    visitor.go("Compare").choose("Compare this scenario with", "High density")
+    assert (visitor.figure("Survival") < 0, visitor.figure("Minutes saved") < 0) == (True, True)
+    assert "5 per km²" in visitor.text
+    assert "No zone stands to gain" in visitor.tab("Zones that gain").text
+
+    visitor.press("Report")
+    assert "Scenarios compared" in visitor.download("Report, to read", tmp_path).read_text()
+    assert {"Strategies", "Alert radii", "Scenarios", "AED sites"} < set(openpyxl.load_workbook(visitor.download("XLSX", tmp_path)).sheetnames)
+    assert len(load(visitor.download("GeoPackage", tmp_path)).scenarios) == 3
+
+
+def test_scenarios_are_copied_renamed_switched_deleted_and_restored(visitor):
+    visitor.open("alert-radii").press("Manage").press("Copy").type("Name", "Narrow").escape()
+    assert visitor.choose("Set all zones", "200 m").figure("Trips a year") == 193
+    assert visitor.go("Incident").drawn()["circle"]["radius"] == 200
+    assert visitor.choose("Scenario", "Low density").drawn()["circle"]["radius"] == 1000
+    visitor.choose("Scenario", "Narrow").press("Manage").press("Delete").escape()
+    assert visitor.drawn()["circle"]["radius"] == 1000
+    assert visitor.press("Undo").drawn()["circle"]["radius"] == 200
+
+
+def test_zone_figures_can_be_edited(visitor):
+    assert edit_cell(visitor.open("study").tab("Zone figures"), 2, 58).figure("Volunteers") == 100
+
+
+def test_how_it_works_computes_its_table(visitor):
+    assert visitor.open("how-it-works").page.get_by_test_id("stVegaLiteChart").count() == 6
+    assert "The largest difference is 0.9%" in visitor.tab("Published").text
+    assert "defibrillator" in visitor.tab("Glossary").text
+
+
+@pytest.mark.parametrize("size", [(1366, 768), (820, 1180)])
+def test_the_map_and_the_answer_fit_on_the_screen(browser, server, size):
+    with Visitor(browser, server, size) as visitor:
+        for path in ("", "alert-radii", "aeds", "volunteers", "study"):
+            page = visitor.open(path).page
+            for part in ("iframe", ".hr-figures", ".hr-lead"):
+                box = page.locator(part).bounding_box()
+                assert (box["x"] + box["width"] <= size[0], box["y"] + box["height"] <= size[1]) == (True, True), (path, part)

@@ -1,0 +1,103 @@
+import csv
+import json
+
+import pytest
+
+STUDY = "coquimbo"
+
+
+def patient(visitor):
+    return next(mark["at"] for mark in visitor.drawn()["marks"] if mark["kind"] == "patient")
+
+
+def kinds(visitor, kind):
+    return [mark for mark in visitor.drawn()["marks"] if kind in mark["kind"]]
+
+
+def test_click_an_incident_and_drag_its_radius(visitor, command):
+    visitor.open()
+    before = visitor.figure("Expected survival")
+    visitor.map.evaluate("() => { map.panBy([40, -30], {animate: false}); map.setZoom(14, {animate: false}); }")
+    viewpoint, (lat, lon) = visitor.viewpoint(), patient(visitor)
+
+    spot = visitor.clear_spot(lat + 0.004, lon + 0.004)
+    assert patient(visitor.click_map(*spot)) == pytest.approx(spot, abs=2e-4)
+    expected = command.json("dispatch", "coquimbo", "--at={},{}".format(*patient(visitor)))
+    assert before != visitor.figure("Expected survival") == pytest.approx(100 * expected["expected_survival"], abs=0.06)
+    assert sum(len(line["paths"]) for line in visitor.drawn()["lines"]) == visitor.figure("Alerted") == 30
+
+    visitor.drag(".mark.handle", -85)
+    assert visitor.drawn()["circle"]["radius"] == 300
+    assert 0 < visitor.figure("Alerted") < 30
+    assert visitor.viewpoint() == viewpoint
+    assert visitor.map.evaluate("[...document.querySelectorAll('img.leaflet-tile')].some(tile => tile.naturalWidth)")
+
+
+def test_strategies_taking_out_hours_and_the_sea(visitor):
+    visitor.open()
+    best = visitor.figure("Expected survival")
+    assert visitor.page.locator("tr[data-key]", has_text="%").count() == 8
+    visitor.pick_row("Small relay team")
+    assert visitor.figure("Alerted") == sum(len(line["paths"]) for line in visitor.drawn()["lines"]) <= 3
+    assert "Fresh CPR" in visitor.text
+    visitor.pick_row("Best survival").tab("Do more alerts help?")
+    assert "Alerts, the most useful first" in visitor.text
+
+    used = kinds(visitor, "used")[0]
+    visitor.click_map(*used["at"])
+    assert [mark["id"] for mark in kinds(visitor, "out")] == [used["id"]]
+    assert visitor.figure("Expected survival") < best
+    assert visitor.press("Put back").figure("Expected survival") == best
+
+    closed = len(kinds(visitor, "closed"))
+    assert len(kinds(visitor.choose("Time", "03:00"), "closed")) > closed
+    assert visitor.choose("Survival function", "De Maio").figure("Expected survival") < best
+    assert "no credit for CPR" in visitor.text
+
+    visitor.map.evaluate("() => { map.setView([-29.92, -71.31], 13, {animate: false}); }")
+    visitor.map.locator("#map_div").press("Enter")
+    assert "from any street" in visitor.settle().lead.inner_text()
+    assert visitor.figure("Alerted") == 0
+
+
+def test_drag_a_radius_then_optimise(visitor, command, tmp_path):
+    visitor.open("alert-radii")
+    minutes, trips = visitor.figure("Minutes saved"), visitor.figure("Trips a year")
+    visitor.map.evaluate("() => { map.setView([-29.905, -71.25], 14, {animate: false}); }")
+    viewpoint, first_zone = visitor.viewpoint(), visitor.drawn()["zones"]["outlined"]
+    assert visitor.click_map(-29.905, -71.25).drawn()["zones"]["outlined"] != first_zone
+
+    # A small drag snaps back, and the handle goes back with it.
+    handle = visitor.map.locator(".mark.handle")
+    resting = handle.bounding_box()
+    assert visitor.drag(".mark.handle", -6).drawn()["circle"]["radius"] == 1000
+    assert handle.bounding_box() == resting
+    assert visitor.drag(".mark.handle", -95).drawn()["circle"]["radius"] == 200
+    assert (visitor.figure("Minutes saved") < minutes, visitor.figure("Trips a year") < trips) == (True, True)
+    for key in ("ArrowRight", "Enter"):
+        handle.press(key)
+    assert visitor.settle().drawn()["circle"]["radius"] == 400
+
+    visitor.choose("When someone accepts", "Stop alerting once enough").press("Adopt best plan")
+    expected = command.json("rings", "coquimbo", "--retract", "count", "--trips", 810)
+    assert (visitor.figure("Minutes saved"), visitor.figure("Trips a year")) == (round(expected["minutes_saved"]), round(expected["trips"]))
+    assert visitor.viewpoint() == viewpoint
+
+    visitor.tab("Download")
+    rows = list(csv.DictReader(visitor.download("CSV", tmp_path).read_text("utf-8-sig").splitlines()))
+    features = json.loads(visitor.download("GeoJSON", tmp_path).read_text())["features"]
+    assert [int(row["radius_m"]) for row in rows] == [f["properties"]["radius_m"] for f in features] == [z["radius_m"] for z in expected["zones"]]
+
+
+def test_a_long_run_leaves_other_pages_working_and_can_be_cancelled(visitor):
+    page = visitor.open().page
+    page.get_by_role("link", name="Simulation").click()
+    page.get_by_role("combobox", name="Length").click()
+    page.get_by_role("option", name="50,000").click()
+    page.locator(".hr-lead", has_text="points").wait_for()
+    visitor.go("Incident").type("Alert radius (m)", 200)
+    assert visitor.figure("Alerted") < 30
+    page.get_by_role("link", name="Simulation").click()
+    visitor.press("Cancel")
+    assert "Cancelled at" in visitor.text
+    assert 10 < visitor.figure("Expected survival") < 30

@@ -1,0 +1,75 @@
+import os
+
+# Two test workers and their servers share few cores; see dashboard/cli/main.py.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import json
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from dashboard.analyses.setting import Setting
+from dashboard.cli.main import main
+from data.scenario import Scenario
+from data.study_file import open_study
+from tests import towns
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    if not (folder := os.environ.get("HEARTREACH_TEST_DATA")) or not Path(folder).is_dir():
+        pytest.skip("HEARTREACH_TEST_DATA does not name the folder of third-party files")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def breda():
+    content = open_study("breda")
+    return Setting(content.study, content.scenario)
+
+
+@pytest.fixture(scope="session")
+def coquimbo():
+    content = open_study("coquimbo")
+    return Setting(content.study, content.scenario)
+
+
+@pytest.fixture(scope="session")
+def town():
+    return Setting(towns.grid_town(), Scenario())
+
+
+class Command:
+    """Runs `heartreach` in this process."""
+
+    def __init__(self, monkeypatch, capsys):
+        self.monkeypatch, self.capsys = monkeypatch, capsys
+
+    def run(self, *arguments):
+        self.monkeypatch.setattr(sys, "argv", ["heartreach", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return ended.value.code, *self.capsys.readouterr()
+
+    def text(self, *arguments):
+        code, out, error = self.run(*arguments)
+        assert code == 0, error
+        return out
+
+    def json(self, *arguments):
+        return json.loads(self.text(*arguments, "--json"))
+
+    def refusal(self, *arguments):
+        code, out, error = self.run(*arguments)
+        assert (code, out) == (2, "")
+        return error
+
+
+@pytest.fixture
+def command(monkeypatch, capsys):
+    return Command(monkeypatch, capsys)

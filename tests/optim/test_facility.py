@@ -1,0 +1,53 @@
+from itertools import product
+
+import numpy as np
+import pytest
+from scipy.sparse import csc_array
+
+from optim import facility
+from optim.facility import Limits
+
+
+def random_gains(seed, incidents, sites):
+    rng = np.random.default_rng(seed)
+    away = np.linalg.norm(rng.random((incidents, 1, 2)) - rng.random((sites, 2)), axis=2)
+    return (0.35 - away).clip(0) * rng.random((incidents, 1))
+
+
+def brute_force(gains, limits):
+    plans = map(np.array, product([False, True], repeat=gains.shape[1]))
+    return max(gains[:, plan].max(axis=1, initial=0).sum() for plan in plans if limits.allow(plan))
+
+
+# A large problem never reaches HiGHS, so there only the bound is held to the truth.
+@pytest.mark.parametrize("incidents", [40, 2500])
+@pytest.mark.parametrize("seed", range(12))
+def test_a_number_of_sites_against_brute_force(seed, incidents):
+    gains, fixed = random_gains(seed, incidents, 9), np.arange(9) < seed % 3
+    count = int(fixed.sum()) + seed // 3  # from a budget of 0
+    limits = Limits(1.0 * ~fixed, seed // 3, count, count, np.arange(9), fixed)
+    found, best = facility.place(csc_array(gains), limits, fixed), brute_force(gains, limits)
+    assert limits.allow(found.sites)
+    assert found.value == pytest.approx(gains[:, found.sites].max(axis=1, initial=0).sum())
+    assert found.value == pytest.approx(best, rel=1e-9 if incidents == 40 else 0.01)
+    assert found.bound >= best - 1e-9
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_money_against_brute_force(seed):
+    # Three AEDs, cabinets for the first two, and five candidates. The first AED may not move.
+    gains = random_gains(seed, 40, 10)
+    gains[:, :2] = gains[:, 3:5] * (np.arange(40) % 2)[:, None]
+    place, kept = np.array([0, 1, 2, 0, 1, 3, 4, 5, 6, 7]), np.arange(8) == 0
+    cost = np.array([11.0] * 3 + [18] * 2 + [20] * 5)
+    limits = Limits(cost, 33 + 4 * seed, 3, 5, place, kept)
+    found = facility.place(csc_array(gains), limits, np.arange(10) < 3)
+    assert limits.allow(found.sites)
+    assert found.value == pytest.approx(brute_force(gains, limits))
+
+
+def test_own_gains_and_order_by_hand():
+    gains = csc_array(np.array([[5.0, 4, 0], [0, 3, 1], [0, 0, 2]]))
+    everything = np.ones(3, dtype=bool)
+    assert facility.own_gains(gains, everything).tolist() == [1, 2, 2]
+    assert facility.order_by_gain(gains, ~everything, everything).tolist() == [1, 2, 0]

@@ -1,0 +1,65 @@
+import numpy as np
+import pytest
+
+from optim.response import Response
+from optim.ring_values import gamma_shape, ring_values
+from optim.rings import RETRACT_RULES, RingModel, mean_response_s
+from optim.survival import Survival
+from tests.oracles import simulate_rings
+
+MODEL = RingModel(Response())
+
+
+def values(rule, densities, ambulance_s=560, model=MODEL):
+    times = np.tile(ambulance_s * gamma_shape(0.35), (len(densities), 1))
+    return ring_values(model, rule, np.array(densities, dtype=float), times, Survival())
+
+
+def at(rule, density, rings, stop_after, **options):
+    found, option = values(rule, [density], **options), MODEL.option_index(rule, rings, stop_after)
+    return found.seconds_saved[0, option], found.trips[0, option]
+
+
+@pytest.mark.parametrize(
+    ("rule", "stop_after", "expected"),
+    [("never", 0, (253.4, 2.9465)), ("outer", 0, (246.1, 1.8940)), ("count", 1, (212.0, 0.9475)), ("count", 2, (241.0, 1.7402))],
+)
+def test_the_reference_values(rule, stop_after, expected):
+    assert at(rule, 5, 5, stop_after) == pytest.approx(expected, rel=0.005)
+
+
+@pytest.mark.parametrize(("rule", "stop_after"), [("never", 0), ("outer", 0), ("count", 1), ("count", 3)])
+@pytest.mark.parametrize(("density", "rings"), [(1.5, 5), (25, 3)])
+def test_agrees_with_monte_carlo(rule, stop_after, density, rings):
+    drawn = simulate_rings(rule, stop_after, density, rings, 600, 40_000, np.random.default_rng(7))
+    for exact, sample in zip(at(rule, density, rings, stop_after, ambulance_s=600), drawn, strict=True):
+        assert exact == pytest.approx(sample.mean(), abs=3.5 * sample.std() / np.sqrt(len(sample)))
+
+
+def test_table_6_needs_a_detour_and_a_slower_car():
+    published = [(278, 449, 636, 826, 1016), (249, 300, 356, 413, 470), (291, 319, 350, 380, 411)]
+    amended = RingModel(Response(mode_delay_s=(30, 90, 150)), detour=1.25)
+    assert np.abs(mean_response_s(amended).round() - published).max() <= 1
+    assert np.abs(mean_response_s(MODEL) - published).max() > 100
+
+
+@pytest.mark.parametrize("rule", RETRACT_RULES)
+def test_the_table_for_many_zones_matches_each_zone_alone(rule):
+    densities = [0, *np.geomspace(0.001, 900, 40)]
+    together = values(rule, densities).seconds_saved
+    for zone in (0, 1, 14, 23, 31, 40):
+        assert together[zone] == pytest.approx(values(rule, [densities[zone]]).seconds_saved[0], rel=2e-3, abs=1e-6)
+
+
+def test_a_radius_is_worth_the_same_whatever_the_ring_width():
+    narrow = values("never", [4], model=RingModel(Response(), ring_width_m=125, ring_count=16))
+    wide = values("never", [4], model=RingModel(Response(), ring_width_m=500, ring_count=4))
+    assert narrow.seconds_saved[0, ::4] == pytest.approx(wide.seconds_saved[0], rel=1e-3)
+    assert narrow.trips[0, ::4] == pytest.approx(wide.trips[0], rel=1e-3)
+
+
+def test_withdrawing_alerts_never_adds_trips_or_minutes():
+    never, outer, count = (values(rule, [0.3, 5, 80]) for rule in RETRACT_RULES)
+    for table in ("seconds_saved", "trips"):
+        assert (getattr(outer, table) <= getattr(never, table) * 1.001).all()
+        assert (getattr(count, table)[:, ::5] <= getattr(never, table) * 1.001).all()

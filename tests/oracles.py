@@ -1,0 +1,79 @@
+"""Slow, plain versions of the models, which share no code with them."""
+
+from itertools import pairwise, product
+
+import networkx as nx
+import numpy as np
+import shapely
+
+
+def street_graph(u, v, lengths_m, direction):
+    graph = nx.MultiDiGraph()
+    for tail, head, length_m, way in zip(u, v, lengths_m, direction, strict=True):
+        if way & 1:
+            graph.add_edge(tail, head, length=length_m)
+        if way & 2:
+            graph.add_edge(head, tail, length=length_m)
+    return graph
+
+
+def graph_with_points(network, places):
+    """The network with its edges cut at each place; place n is the node ("place", n)."""
+    graph = nx.MultiDiGraph()
+    for edge, (tail, head) in enumerate(network.ends):
+        here = np.flatnonzero(places.edge == edge)
+        stops = sorted((places.along_m[n], ("street", int(n))) for n in here)
+        chain = [(0.0, tail), *stops, (shapely.length(network.lines[edge]), head)]
+        for (start_m, first), (end_m, second) in pairwise(chain):
+            same_spot = end_m - start_m < 1e-6
+            if network.forward[edge] or same_spot:
+                graph.add_edge(first, second, length=end_m - start_m)
+            if network.backward[edge] or same_spot:
+                graph.add_edge(second, first, length=end_m - start_m)
+    for number, off_m in enumerate(places.off_street_m):
+        graph.add_edge(("place", number), ("street", number), length=off_m)
+        graph.add_edge(("street", number), ("place", number), length=off_m)
+    return graph
+
+
+def enumerate_outcomes(direct, via, tasks, ambulance, survival, behaviour):
+    """E[CPR], E[shock] and E[survival], over every combination of what people do."""
+    choices = []
+    for direct_min, via_min, task in zip(direct, via, tasks, strict=True):
+        if task:
+            runs, fetches = behaviour.acceptance * np.array((behaviour.told_direct, behaviour.told_fetch)[task - 1])
+            fetched = (via_min, via_min) if np.isfinite(via_min) else (direct_min, np.inf)
+            choices.append([(runs, direct_min, np.inf), (fetches, *fetched), (1 - runs - fetches, np.inf, np.inf)])
+    totals = np.zeros(3)
+    for case in product(*choices):
+        cpr, shock = (min([ambulance, *(person[column] for person in case)]) for column in (1, 2))
+        totals += np.prod([person[0] for person in case]) * np.array([cpr, shock, survival(cpr, shock, ambulance)])
+    return totals
+
+
+def simulate_rings(rule, stop_after, density, rings, ambulance_s, incidents, rng):
+    """Mean seconds saved and trips, by drawing each volunteer as the paper describes."""
+    shares = [(0.8, 0.2, 0), (0.4, 0.5, 0.1), (0.2, 0.6, 0.2), (0.05, 0.6, 0.35), (0, 0.5, 0.5)]
+    width = int(density * 2 + 14)
+    views, arrivals = np.full((2, rings, incidents, width), np.inf)
+    for ring in range(rings):
+        inner, outer = 200 * ring, 200 * (ring + 1)
+        mean = density * np.pi * (outer**2 - inner**2) / 1e6 * 0.25 * 0.9**ring
+        present = np.arange(width) < rng.poisson(mean, incidents)[:, None]
+        count = present.sum()
+        mode = rng.choice(3, count, p=shares[ring])
+        speed = rng.uniform(np.array([3.6, 12, 20])[mode], np.array([6, 20, 40])[mode]) / 3.6
+        ready = rng.negative_binomial(np.array([2, 3, 3])[mode], 1 / np.array([16, 31, 46])[mode])
+        view = rng.negative_binomial(2, 1 / 16, count) + rng.uniform(-0.5, 0.5, count)
+        views[ring][present] = view
+        arrivals[ring][present] = view + ready + np.sqrt(rng.uniform(inner**2, outer**2, count)) / speed
+    goes = np.isfinite(views)
+    if rule == "outer":
+        for ring in range(1, rings):
+            goes[ring] &= views[ring] < views[:ring].min(axis=(0, 2))[:, None]
+    if rule == "count":
+        cut_off = np.sort(np.hstack(views), axis=1)[:, stop_after - 1]
+        goes &= views <= cut_off[:, None]
+    first_s = np.where(goes, arrivals, np.inf).min(axis=(0, 2)) + rng.uniform(60, 120, incidents)
+    ambulance = rng.gamma(0.35**-2, ambulance_s * 0.35**2, incidents)
+    return np.maximum(0, ambulance - first_s), goes.sum(axis=(0, 2))

@@ -1,0 +1,62 @@
+import errno
+import os
+
+import pytest
+
+from dashboard.server import launch
+from dashboard.server.workspace import Launch, Workspace, Workspaces
+from data.shelf import Shelf
+from data.study_file import StudyFile, open_study
+
+BREDA = Launch(open_study("breda"), "breda")
+
+
+@pytest.mark.parametrize("change_study", [False, True])
+def test_a_full_disk_gives_a_message_and_leaves_the_last_good_copy(tmp_path, monkeypatch, change_study):
+    def full(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    workspace = Workspace(Shelf(tmp_path), BREDA)
+    workspace.assume(acceptance=0.1)
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", full)
+        if change_study:
+            workspace.set_study(workspace.study.with_layers(aeds=None))
+        workspace.assume(acceptance=0.2)
+    assert "No space left" in workspace.save_problem
+    on_disk = Workspace(Shelf(tmp_path), BREDA)
+    assert (on_disk.scenario.parameters.acceptance, "aeds" in on_disk.study.layers) == (0.1, True)
+    workspace.save()
+    on_disk = Workspace(Shelf(tmp_path), BREDA)
+    assert (workspace.save_problem, on_disk.scenario.parameters.acceptance, "aeds" in on_disk.study.layers) == ("", 0.2, not change_study)
+
+
+def test_a_named_study_opens_and_earlier_work_on_it_returns(tmp_path, town):
+    other = Launch(StudyFile(town.study), "town")
+    Workspace(Shelf(tmp_path), BREDA).assume(acceptance=0.1)
+    workspace = Workspace(Shelf(tmp_path), other)
+    assert workspace.study.name == "Gridtown"
+    workspace.assume(acceptance=0.3)
+    assert Workspace(Shelf(tmp_path), Launch(BREDA.content, "")).scenario.parameters.acceptance == 0.3
+    assert Workspace(Shelf(tmp_path), BREDA).scenario.parameters.acceptance == 0.1
+
+
+def test_memory_is_bounded_and_evicted_work_comes_back(tmp_path, monkeypatch, town):
+    monkeypatch.setenv("HEARTREACH_HOME", str(tmp_path))
+    everyone = Workspaces()
+    everyone.launch = BREDA
+    everyone.of("first").assume(acceptance=0.1)
+    for number in range(100):
+        everyone.of(str(number))
+    assert everyone.find("first") is None
+    workspace = everyone.of("first")
+    assert workspace.scenario.parameters.acceptance == 0.1
+
+    layer = town.study.layers["zones"]
+    tokens = [workspace.publish(layer, shading).rpartition("/")[2] for shading in range(50)]
+    assert (workspace.published(tokens[0]), workspace.published(tokens[-1])) == (None, (layer, 49))
+
+
+@pytest.mark.parametrize(("host", "needs_code"), [("127.0.0.1", False), ("localhost", False), ("::1", False), ("0.0.0.0", True), ("192.0.2.1", True), ("laptop", True)])
+def test_any_host_but_loopback_needs_a_code(host, needs_code):
+    assert bool(launch.access_code(host, forced=False)) == needs_code
