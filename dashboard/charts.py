@@ -129,11 +129,17 @@ def relay(turns: pd.DataFrame, height: int) -> Spec:
 def frontier(curves: pd.DataFrame, uniform: pd.DataFrame, marks: pd.DataFrame, height: int) -> Spec:
     """`marks` has trips, minutes and plan."""
     even = "One radius everywhere"
+    top = 1.14 * max(float(part["minutes"].max()) for part in (curves, uniform))  # room for labels
     colours = dict(zip([*RULE_LABELS.values(), even], [*SERIES[:3], palette.GREY], strict=True))
     lines = pd.concat(
         [curves.assign(line=curves["rule"].map(RULE_LABELS)), uniform.assign(line=even)]
     )
-    x, y = alt.X("trips:Q", title="Trips a year"), alt.Y("minutes:Q", title="Minutes saved a year")
+    x, y = (
+        alt.X("trips:Q", title="Trips a year"),
+        alt.Y(
+            "minutes:Q", title="Minutes saved a year", scale=alt.Scale(domainMax=top, nice=False)
+        ),
+    )
     tips = [alt.Tooltip("trips:Q", format=",.0f"), alt.Tooltip("minutes:Q", format=",.0f")]
     drawn = _chart(lines[["trips", "minutes", "line"]].round(2)).mark_line(strokeWidth=2)
     steps = _chart(uniform).mark_circle(color=palette.GREY, size=45, opacity=1)

@@ -145,7 +145,9 @@ def load(path: Path) -> StudyFile:
         raise
     except (*geopackage.GDAL_ERRORS, LookupError, TypeError, ValueError, AttributeError) as error:
         detail = str(error).splitlines()[0]
-        raise InputError(f"{label} is cut off or damaged ({detail}). Open an earlier copy.") from None
+        raise InputError(
+            f"{label} is cut off or damaged ({detail}). Open an earlier copy."
+        ) from None
 
 
 def dump_scenarios(content: StudyFile) -> dict[str, object]:

@@ -43,7 +43,7 @@ class ZoneFigures:
         assumed = {name: self.origins[name] == ASSUMED for name in columns or FIGURE_WORDS}
         words = [
             f"{'' if zones.all() else 'some '}{FIGURE_WORDS[name]}"
-            for name, zones in assumed.items()
+            for name, zones in sorted(assumed.items(), key=lambda item: not item[1].all())
             if zones.any()
         ]
         return [f"{listed(words)} are assumed"] if words else []

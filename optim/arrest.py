@@ -1,7 +1,7 @@
 """One cardiac arrest: who can come when, how they behave, and what a plan is worth."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -131,12 +131,8 @@ def deal(queue: tuple[int, ...], accepted_in_order: Bools) -> Ints:
 def judge_queue(arrest: Arrest, alerted: Bools, queue: tuple[int, ...]) -> Outlook:
     """The simulated outlook of tasks that are handed out as people accept, in a random order."""
     arrest = arrest.among(np.flatnonzero(alerted))
-    rng = np.random.default_rng(0)
-    shape = (_QUEUE_DRAWS, len(arrest.direct_min))
-    order = rng.random(shape).argsort(axis=1)
+    order, acts = _queue_draws(arrest.behaviour, queue)
     direct, via = arrest.direct_min[order], arrest.via_aed_min[order]
-    told = deal(queue, rng.random(shape) < arrest.behaviour.acceptance)
-    acts = arrest.behaviour.acts(told, rng.random(shape))
     fetches = (acts == FETCH) & np.isfinite(via)
     last = arrest.ambulance_min
     shock = np.where(fetches, via, last).min(axis=1, initial=last)
@@ -158,6 +154,15 @@ def judge_queue(arrest: Arrest, alerted: Bools, queue: tuple[int, ...]) -> Outlo
         shock_by,
         float(1.96 * survival.std() / np.sqrt(_QUEUE_DRAWS)),
     )
+
+
+@lru_cache(maxsize=32)
+def _queue_draws(behaviour: Behaviour, queue: tuple[int, ...]) -> tuple[Ints, Ints]:
+    """[draw, turn]: who answers in that turn, and what they do. The queue has a task for each."""
+    rng, shape = np.random.default_rng(0), (_QUEUE_DRAWS, len(queue))
+    order = rng.random(shape).argsort(axis=1).astype(np.int16)
+    told = deal(queue, rng.random(shape) < behaviour.acceptance)
+    return order, behaviour.acts(told, rng.random(shape)).astype(np.int8)
 
 
 def _chart_minutes(arrest: Arrest) -> Floats:

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from scipy.special import xlogy
 
-from optim.arrays import Floats
+from optim.arrays import Bools, Floats
 
 FOLDS = 5
 LEAST_ZONES = 3 * FOLDS
+_COPY_CORRELATION = 0.98
 _TREES = 150
 _BOOSTING = {
     "objective": "count:poisson",
@@ -45,6 +46,14 @@ def smoothed_rate(counts: Floats, exposure: Floats) -> Floats:
     trust = between / (between + overall / exposure) if between > 0 else 0.0
     rate: Floats = overall + trust * (own - overall)
     return rate
+
+
+def restates(attributes: Floats, counts: Floats, exposure: Floats) -> Bools:
+    """Attributes that are the counts or rates over again, and would make any model look perfect."""
+    known = np.nan_to_num(attributes)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        likeness = np.corrcoef(counts, np.vstack([counts / exposure, known.T]))[:2, 2:]
+    return np.asarray((likeness > _COPY_CORRELATION).any(axis=0))
 
 
 def learn_risk(attributes: Floats, counts: Floats, exposure: Floats) -> LearnedRisk:

@@ -41,13 +41,23 @@ def enumerate_outcomes(direct, via, tasks, ambulance, survival, behaviour):
     choices = []
     for direct_min, via_min, task in zip(direct, via, tasks, strict=True):
         if task:
-            runs, fetches = behaviour.acceptance * np.array((behaviour.told_direct, behaviour.told_fetch)[task - 1])
+            runs, fetches = behaviour.acceptance * np.array(
+                (behaviour.told_direct, behaviour.told_fetch)[task - 1]
+            )
             fetched = (via_min, via_min) if np.isfinite(via_min) else (direct_min, np.inf)
-            choices.append([(runs, direct_min, np.inf), (fetches, *fetched), (1 - runs - fetches, np.inf, np.inf)])
+            choices.append(
+                [
+                    (runs, direct_min, np.inf),
+                    (fetches, *fetched),
+                    (1 - runs - fetches, np.inf, np.inf),
+                ]
+            )
     totals = np.zeros(3)
     for case in product(*choices):
         cpr, shock = (min([ambulance, *(person[column] for person in case)]) for column in (1, 2))
-        totals += np.prod([person[0] for person in case]) * np.array([cpr, shock, survival(cpr, shock, ambulance)])
+        totals += np.prod([person[0] for person in case]) * np.array(
+            [cpr, shock, survival(cpr, shock, ambulance)]
+        )
     return totals
 
 
@@ -66,7 +76,9 @@ def simulate_rings(rule, stop_after, density, rings, ambulance_s, incidents, rng
         ready = rng.negative_binomial(np.array([2, 3, 3])[mode], 1 / np.array([16, 31, 46])[mode])
         view = rng.negative_binomial(2, 1 / 16, count) + rng.uniform(-0.5, 0.5, count)
         views[ring][present] = view
-        arrivals[ring][present] = view + ready + np.sqrt(rng.uniform(inner**2, outer**2, count)) / speed
+        arrivals[ring][present] = (
+            view + ready + np.sqrt(rng.uniform(inner**2, outer**2, count)) / speed
+        )
     goes = np.isfinite(views)
     if rule == "outer":
         for ring in range(1, rings):

@@ -12,7 +12,9 @@ BREDA = Launch(open_study("breda"), "breda")
 
 
 @pytest.mark.parametrize("change_study", [False, True])
-def test_a_full_disk_gives_a_message_and_leaves_the_last_good_copy(tmp_path, monkeypatch, change_study):
+def test_a_full_disk_gives_a_message_and_leaves_the_last_good_copy(
+    tmp_path, monkeypatch, change_study
+):
     def full(_):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
@@ -28,7 +30,11 @@ def test_a_full_disk_gives_a_message_and_leaves_the_last_good_copy(tmp_path, mon
     assert (on_disk.scenario.parameters.acceptance, "aeds" in on_disk.study.layers) == (0.1, True)
     workspace.save()
     on_disk = Workspace(Shelf(tmp_path), BREDA)
-    assert (workspace.save_problem, on_disk.scenario.parameters.acceptance, "aeds" in on_disk.study.layers) == ("", 0.2, not change_study)
+    assert (
+        workspace.save_problem,
+        on_disk.scenario.parameters.acceptance,
+        "aeds" in on_disk.study.layers,
+    ) == ("", 0.2, not change_study)
 
 
 def test_a_named_study_opens_and_earlier_work_on_it_returns(tmp_path, town):
@@ -37,7 +43,9 @@ def test_a_named_study_opens_and_earlier_work_on_it_returns(tmp_path, town):
     workspace = Workspace(Shelf(tmp_path), other)
     assert workspace.study.name == "Gridtown"
     workspace.assume(acceptance=0.3)
-    assert Workspace(Shelf(tmp_path), Launch(BREDA.content, "")).scenario.parameters.acceptance == 0.3
+    assert (
+        Workspace(Shelf(tmp_path), Launch(BREDA.content, "")).scenario.parameters.acceptance == 0.3
+    )
     assert Workspace(Shelf(tmp_path), BREDA).scenario.parameters.acceptance == 0.1
 
 
@@ -57,6 +65,16 @@ def test_memory_is_bounded_and_evicted_work_comes_back(tmp_path, monkeypatch, to
     assert (workspace.published(tokens[0]), workspace.published(tokens[-1])) == (None, (layer, 49))
 
 
-@pytest.mark.parametrize(("host", "needs_code"), [("127.0.0.1", False), ("localhost", False), ("::1", False), ("0.0.0.0", True), ("192.0.2.1", True), ("laptop", True)])
+@pytest.mark.parametrize(
+    ("host", "needs_code"),
+    [
+        ("127.0.0.1", False),
+        ("localhost", False),
+        ("::1", False),
+        ("0.0.0.0", True),
+        ("192.0.2.1", True),
+        ("laptop", True),
+    ],
+)
 def test_any_host_but_loopback_needs_a_code(host, needs_code):
     assert bool(launch.access_code(host, forced=False)) == needs_code

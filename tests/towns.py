@@ -15,12 +15,16 @@ PLANE = Projection(5.0, 52.0)
 
 def points(xy, **columns):
     lon_lat = PLANE.to_degrees(np.array(xy, dtype=float))
-    return Layer(gpd.GeoDataFrame(columns, geometry=shapely.points(lon_lat), crs=WGS84), "test", "synthetic")
+    return Layer(
+        gpd.GeoDataFrame(columns, geometry=shapely.points(lon_lat), crs=WGS84), "test", "synthetic"
+    )
 
 
 def squares(side_m, per_side, **figures):
     corners = [(x * side_m, y * side_m) for y in range(per_side) for x in range(per_side)]
-    outlines = PLANE.shapes_to_degrees([shapely.box(x, y, x + side_m, y + side_m) for x, y in corners])
+    outlines = PLANE.shapes_to_degrees(
+        [shapely.box(x, y, x + side_m, y + side_m) for x, y in corners]
+    )
     table = pd.DataFrame({"id": [str(1000 + n) for n in range(len(corners))], **figures})
     return Layer(geography.zone_frame(table, outlines), "test", "synthetic")
 
@@ -29,7 +33,12 @@ def grid_streets(blocks, block_m):
     """Every third street is one-way."""
     steps = np.arange(blocks + 1) * float(block_m)
     ways = [[(x, y) for x in steps] for y in steps] + [[(x, y) for y in steps] for x in steps]
-    tags = pd.DataFrame({"highway": "residential", "oneway": ["yes" if n % 3 == 1 else "no" for n in range(len(ways))]})
+    tags = pd.DataFrame(
+        {
+            "highway": "residential",
+            "oneway": ["yes" if n % 3 == 1 else "no" for n in range(len(ways))],
+        }
+    )
     tags["name"] = [f"Street {n}" for n in range(len(ways))]
     lines = PLANE.shapes_to_degrees([shapely.LineString(way) for way in ways])
     return Layer(streets_from_ways(lines, tags), "test", "synthetic")
@@ -38,8 +47,13 @@ def grid_streets(blocks, block_m):
 def grid_town():
     """1.6 km square, with every layer."""
     zones = squares(400, 4, population=np.linspace(400, 1900, 16), ambulance_mean_s=660.0)
-    study, rng = Study("Gridtown", {"streets": grid_streets(16, 100), "zones": zones}), np.random.default_rng(1)
-    times = pd.Timestamp("2024-01-01") + pd.to_timedelta(np.sort(rng.integers(0, 10**6, 120)), unit="min")
+    study, rng = (
+        Study("Gridtown", {"streets": grid_streets(16, 100), "zones": zones}),
+        np.random.default_rng(1),
+    )
+    times = pd.Timestamp("2024-01-01") + pd.to_timedelta(
+        np.sort(rng.integers(0, 10**6, 120)), unit="min"
+    )
     return study.with_layers(
         aeds=synthetic.aeds(study, 8, rng),
         volunteers=synthetic.volunteers(study, synthetic.by_population(study, 40, rng), rng),

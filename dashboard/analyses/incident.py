@@ -193,15 +193,19 @@ class Incident:
     def paths(self, plan: Plan) -> dict[int, Floats]:
         """For each alerted volunteer, their way as rows of (lon, lat)."""
         aed, paths = self._aeds_of(plan), {}
+        onward = {
+            number: self.routes.to_patient.path(self.aeds[number : number + 1])
+            for number in np.unique(aed[plan.tasks == FETCH])
+        }
         for number in map(int, np.flatnonzero(plan.tasks)):
-            start, legs = self.volunteers[number : number + 1], []
+            start = self.volunteers[number : number + 1]
             if plan.tasks[number] == FETCH:
                 own = aed[number] != self.routes.aed[number]
                 search = self._search(int(aed[number])) if own else self.routes.via_aeds
-                legs.append(search.path(start))
-                start = self.aeds[aed[number] : aed[number] + 1]
-            legs.append(self.routes.to_patient.path(start))
-            paths[number] = self.setting.study.projection.to_degrees(np.vstack(legs))
+                path = np.vstack([search.path(start), onward[aed[number]]])
+            else:
+                path = self.routes.to_patient.path(start)
+            paths[number] = self.setting.study.projection.to_degrees(path)
         return paths
 
     def survival_by_alerts(self, plan: Plan) -> Floats:

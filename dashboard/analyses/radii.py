@@ -82,7 +82,7 @@ class Radii:
     @property
     def budget_trips(self) -> float:
         each = self.setting.scenario.trips_per_volunteer
-        return float(f"{self.most_trips / 3:.2g}") if each is None else each * self.volunteers
+        return float(f"{self.most_trips / 5:.2g}") if each is None else each * self.volunteers
 
     def caveats(self) -> list[str]:
         figures = self.setting.figures

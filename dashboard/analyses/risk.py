@@ -10,10 +10,10 @@ import pandas as pd
 from dashboard.analyses.setting import Setting
 from data import geography
 from data.errors import InputError
-from data.study import COLUMNS, Study
+from data.study import COLUMNS, Study, listed
 from data.zone_figures import ASSUMED, GIVEN, ZoneFigures, count_per_zone, zone_figures
 from optim.arrays import Floats
-from optim.risk import LEAST_ZONES, LearnedRisk, learn_risk, smoothed_rate
+from optim.risk import LEAST_ZONES, LearnedRisk, learn_risk, restates, smoothed_rate
 
 
 @dataclass(frozen=True)
@@ -72,10 +72,17 @@ def _risk(study: Study, figures: ZoneFigures, source: str) -> Risk:
                 "Heartreach with its `risk` extra). Choose the smoothed rate instead."
             )
         return Risk(smoothed, unit, own_rate)
+    copies = attributes.columns[restates(attributes.to_numpy(dtype=float), counts, exposure)]
+    attributes = attributes.drop(columns=copies)
+    if attributes.empty:
+        return Risk(smoothed, unit, own_rate)
+    left_out = (
+        f" Left out, as a copy of the incidents: {listed(list(copies))}." if len(copies) else ""
+    )
     learned = learn_risk(attributes.to_numpy(dtype=float), counts, exposure)
     drivers = pd.Series(learned.drivers, attributes.columns).nlargest(8)
     if learned.beats_baseline:
         explanation = "Risk is learned from the zones' attributes, which beat one rate for all on zones left out."
-        return Risk(learned.rate * per_year, unit, explanation, learned, drivers)
+        return Risk(learned.rate * per_year, unit, explanation + left_out, learned, drivers)
     explanation = f"{own_rate} A learned model did not beat one rate for all on zones left out."
-    return Risk(smoothed, unit, explanation, learned, drivers)
+    return Risk(smoothed, unit, explanation + left_out, learned, drivers)

@@ -15,7 +15,7 @@ def process_pool(workers: int | None = None) -> ProcessPoolExecutor:
 def _prepare_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl+C
     if hasattr(os, "nice"):
-        os.nice(10)  # pages come first
+        os.nice(5)  # pages come first
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 

@@ -14,10 +14,10 @@ def offer_volunteers(workspace: Workspace) -> None:
     display.message(
         "This needs volunteers. Add your own list on the Study page, or try it with made-up ones."
     )
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="center"):
         controls.button(
             f"Add {count:,} synthetic volunteers",
             lambda: workspace.set_study(with_synthetic_volunteers(workspace.study, count)),
             type="primary",
         )
-        st.html('<a href="study" target="_self">Go to the Study page</a>')
+        st.html('<a class="hr-link" href="study" target="_self">Go to the Study page</a>')

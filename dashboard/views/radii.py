@@ -205,7 +205,7 @@ def _filter(workspace: Workspace, state: State) -> None:
             list(state.values),
             store,
             key=f"among-{current}",
-            options=sorted(column.dropna().unique()),
+            options=sorted(set(column.dropna()) - {""}),
         )
     display.note("The figures, the budget and the best plan then cover these zones only.")
 

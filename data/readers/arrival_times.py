@@ -34,7 +34,9 @@ def read_arrival_times(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, 
     table.skip((ids == "") | ids.duplicated(), "needs an id of its own")
     for name in _COLUMNS[1:]:
         cells = table.column(found[name])
-        no_way = cells.str.lower().isin(["inf", "infinity", *([""] if name == "via_aed_min" else [])])
+        no_way = cells.str.lower().isin(
+            ["inf", "infinity", *([""] if name == "via_aed_min" else [])]
+        )
         times[name] = numbers.minutes(table, str(found[name])).mask(no_way, np.inf)
         table.skip(
             ~(times[name] >= 0) & ~is_total, f"has {name} '" + cells + "': use minutes, 0 or more"

@@ -17,7 +17,21 @@ from data.readers.headers import recognised
 from geo.projection import Geometries
 
 HEADER_SEARCH_ROWS = 40
-_MISSING = ("na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "?", "n.v.t.", "nvt", "\\n")
+_MISSING = (
+    "na",
+    "n/a",
+    "<na>",
+    "#n/a",
+    "nan",
+    "null",
+    "none",
+    "-",
+    "--",
+    "?",
+    "n.v.t.",
+    "nvt",
+    "\\n",
+)
 
 
 @dataclass(frozen=True)
@@ -123,7 +137,10 @@ def from_rows(label: str, source: Iterable[Sequence[str]], *, cells_can_slip: bo
     names = [*rows[start], *[""] * (width - len(rows[start]))]
     if not known and any(re.fullmatch(r"\s*-?\d+[.,]\d+\s*", name) for name in names):
         names, start = [""] * width, start - 1  # no header at all
-    body = [row if len(row) == width else [*row, *[""] * (width - len(row))] for row in rows[start + 1 :]]
+    body = [
+        row if len(row) == width else [*row, *[""] * (width - len(row))]
+        for row in rows[start + 1 :]
+    ]
     cells = _tidy(pd.DataFrame(body, range(start + 2, len(rows) + 1), range(width)))
     filled = (cells != "").to_numpy(dtype=bool)
     cells.columns = _distinct(names)
@@ -142,7 +159,11 @@ def from_rows(label: str, source: Iterable[Sequence[str]], *, cells_can_slip: bo
 
 def _tidy(cells: pd.DataFrame) -> pd.DataFrame:
     def tidy(column: pd.Series) -> pd.Series:
-        text = column.astype("str").fillna("").str.replace("[\u200b\ufeff\x00\x1a]|\x1b\\[[0-9;]*m", "", regex=True)
+        text = (
+            column.astype("str")
+            .fillna("")
+            .str.replace("[\u200b\ufeff\x00\x1a]|\x1b\\[[0-9;]*m", "", regex=True)
+        )
         # Spreadsheets guard text with ="0123" or a leading apostrophe.
         text = text.str.strip().str.replace(r'^="(.*)"$', r"\1", regex=True)
         return text.str.replace(r"^'([-+]?\d[^']*)$", r"\1", regex=True).str.normalize("NFC")

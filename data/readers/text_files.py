@@ -49,7 +49,9 @@ def decode(content: bytes, label: str, encoding: str | None) -> tuple[str, list[
             "GeoJSON, GeoPackage, a zipped shapefile, KML, GPX or Parquet."
         )
     encoding = infer_encoding(content, label)
-    text = _western(content, encoding) if encoding in _WESTERN else content.decode(encoding, "replace")
+    text = (
+        _western(content, encoding) if encoding in _WESTERN else content.decode(encoding, "replace")
+    )
     return text, encoding_warnings(encoding)
 
 
@@ -105,7 +107,10 @@ def infer_encoding(content: bytes, label: str) -> str:
     raise AmbiguousError(
         f"The text encoding of {label} cannot be told for sure.",
         "encoding",
-        {name: example.decode(name, "replace") for name in [m.encoding for m in found] or _OTHER_SCRIPTS},
+        {
+            name: example.decode(name, "replace")
+            for name in [m.encoding for m in found] or _OTHER_SCRIPTS
+        },
     )
 
 

@@ -16,32 +16,56 @@ def by_hand():
     layers = {
         "streets": towns.grid_streets(16, 100),
         "zones": towns.squares(1600, 1),
-        "volunteers": towns.points([(800, 500), (500, 1100), (1550, 1600), (800, -420)], id=["near", "west", "far", "lost"], hours=""),
-        "aeds": towns.points([(800, 600), (500, 900)], id=["office", "cabinet"], name="", hours=["Mo-Fr 08:00-18:00", "24/7"], access=""),
+        "volunteers": towns.points(
+            [(800, 500), (500, 1100), (1550, 1600), (800, -420)],
+            id=["near", "west", "far", "lost"],
+            hours="",
+        ),
+        "aeds": towns.points(
+            [(800, 600), (500, 900)],
+            id=["office", "cabinet"],
+            name="",
+            hours=["Mo-Fr 08:00-18:00", "24/7"],
+            access="",
+        ),
     }
     return Setting(Study("By hand", layers), Scenario())
 
 
 def volunteers(setting, *place, **options):
-    return Incident(setting, Question(*towns.lat_lon(*place), **options)).dispatch("exact").volunteers.set_index("id")
+    return (
+        Incident(setting, Question(*towns.lat_lon(*place), **options))
+        .dispatch("exact")
+        .volunteers.set_index("id")
+    )
 
 
 def test_distances_by_hand(by_hand):
     found = volunteers(by_hand, 800, 800)
-    assert found[["direct_m", "via_aed_m"]].to_numpy() == pytest.approx(np.array([[300, 300], [600, 600]]), abs=0.01)
+    assert found[["direct_m", "via_aed_m"]].to_numpy() == pytest.approx(
+        np.array([[300, 300], [600, 600]]), abs=0.01
+    )
     assert found["aed"].to_dict() == {"near": "office", "west": "cabinet"}
     assert found["arrival_min"]["near"] == pytest.approx(1.5 + 300 / 120, abs=1e-4)
 
 
 def test_closed_or_removed_aeds_are_not_fetched(by_hand):
     assert volunteers(by_hand, 800, 800, slot=slot_at(2, 3))["aed"]["near"] == "cabinet"
-    assert volunteers(by_hand, 800, 800, without_aeds=frozenset({"office", "cabinet"}))["task"].tolist() == ["direct"] * 2
+    assert (
+        volunteers(by_hand, 800, 800, without_aeds=frozenset({"office", "cabinet"}))[
+            "task"
+        ].tolist()
+        == ["direct"] * 2
+    )
 
 
 def test_cars_obey_one_way_streets(by_hand):
     # The street at y = 400 runs east only.
     study = by_hand.study.with_layers(volunteers=towns.points([(860, 400)], id=["v"], hours=""))
-    ways = [volunteers(Setting(study, Scenario().assuming(travel_mode=mode)), 840, 400)["direct_m"]["v"] for mode in ("foot", "car")]
+    ways = [
+        volunteers(Setting(study, Scenario().assuming(travel_mode=mode)), 840, 400)["direct_m"]["v"]
+        for mode in ("foot", "car")
+    ]
     assert ways == pytest.approx([20, 380], abs=0.01)
 
 
@@ -53,7 +77,10 @@ def test_the_radius_starts_from_the_zone_and_limits_who_is_alerted(by_hand):
     assert wide.dispatch("best").volunteers.set_index("id")["task"].isna()["lost"]
 
 
-@pytest.mark.parametrize(("place", "radius_m", "words"), [((800, 2500), 2000, "from any street"), ((0, 0), 300, "within the alert radius")])
+@pytest.mark.parametrize(
+    ("place", "radius_m", "words"),
+    [((800, 2500), 2000, "from any street"), ((0, 0), 300, "within the alert radius")],
+)
 def test_with_no_help_the_ambulance_figure_stands(by_hand, place, radius_m, words):
     incident = Incident(by_hand, Question(*towns.lat_lon(*place), radius_m))
     assert words in incident.explanation
@@ -62,11 +89,15 @@ def test_with_no_help_the_ambulance_figure_stands(by_hand, place, radius_m, word
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
 def test_each_drawn_route_is_as_long_as_its_row_says(coquimbo, strategy):
-    incident = Incident(coquimbo.assuming(travel_mode="bike"), Question(*typical_place(coquimbo.study)))
+    incident = Incident(
+        coquimbo.assuming(travel_mode="bike"), Question(*typical_place(coquimbo.study))
+    )
     found = incident.dispatch(strategy)
     paths = incident.paths(found.plan)
     assert len(paths) == found.alerts > 0
     for number, path in paths.items():
         row = found.volunteers.iloc[number]
         length_m = shapely.LineString(coquimbo.study.projection.to_metres(path)).length
-        assert length_m == pytest.approx(row["via_aed_m" if row["task"] == "aed" else "direct_m"], abs=0.01)
+        assert length_m == pytest.approx(
+            row["via_aed_m" if row["task"] == "aed" else "direct_m"], abs=0.01
+        )

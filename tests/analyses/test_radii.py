@@ -34,8 +34,13 @@ TABLE_7 = {
 
 
 def test_breda_table_7(breda):
-    found = [Radii(with_rings_everywhere(breda, rings)).drawn().zones["seconds_saved"] for rings in range(1, 6)]
-    assert np.transpose(found) == pytest.approx(np.array([TABLE_7[zone] for zone in breda.zone_ids]), rel=0.05)
+    found = [
+        Radii(with_rings_everywhere(breda, rings)).drawn().zones["seconds_saved"]
+        for rings in range(1, 6)
+    ]
+    assert np.transpose(found) == pytest.approx(
+        np.array([TABLE_7[zone] for zone in breda.zone_ids]), rel=0.05
+    )
 
 
 def test_breda_tables_8_to_10():
@@ -45,7 +50,10 @@ def test_breda_tables_8_to_10():
 
 
 def test_radii_snap_to_rings_and_zero_is_a_choice(breda):
-    setting = Setting(breda.study, breda.scenario.but(radii_m={"4811": 290, "4812": 310, "4813": 0, "4814": 2000, "gone": 5}))
+    setting = Setting(
+        breda.study,
+        breda.scenario.but(radii_m={"4811": 290, "4812": 310, "4813": 0, "4814": 2000, "gone": 5}),
+    )
     zones = Radii(setting).drawn().zones
     assert zones["radius_m"].tolist()[:5] == [200, 400, 0, 1000, 1000]
     assert zones.loc[2, ["trips", "minutes_saved"]].tolist() == [0, 0]
@@ -59,7 +67,9 @@ def test_the_adopted_optimum_is_the_drawn_plan(coquimbo, rule):
     assert (adopted.minutes_saved, adopted.trips) == (best.plan.minutes_saved, best.plan.trips)
     assert radii.one_radius_minutes(300) < adopted.minutes_saved
     assert adopted.trips <= 300
-    assert radii.optimum(310).plan.minutes_saved - adopted.minutes_saved == pytest.approx(10 * best.minutes_per_extra_trip, rel=0.1)
+    assert radii.optimum(310).plan.minutes_saved - adopted.minutes_saved == pytest.approx(
+        10 * best.minutes_per_extra_trip, rel=0.1
+    )
 
 
 def test_locks_hold_and_say_by_how_much_they_exceed_the_budget(breda):
@@ -79,16 +89,24 @@ def test_recruits_go_where_they_save_most_and_adopting_delivers_it(breda):
     found = recruit(breda, 30)
     assert found.count == 30
     assert found.extra_minutes > found.extra_minutes_by_population > 0
-    assert found.after.minutes_saved - found.before.minutes_saved == pytest.approx(found.extra_minutes, rel=0.002)
+    assert found.after.minutes_saved - found.before.minutes_saved == pytest.approx(
+        found.extra_minutes, rel=0.002
+    )
     assert len(Setting(breda.study, found.adopted).volunteers) == 48 + 30
     assert recruit_to_reach(breda, found.before.minutes_saved + found.extra_minutes - 1).count == 30
     assert recruit_to_reach(breda, 0).count == 0
 
 
 def test_a_whole_country(real_data):
-    study = building.with_reading(None, "NL", read_layer(real_data / "zones/nl_pc4.geojson", "zones"))
+    study = building.with_reading(
+        None, "NL", read_layer(real_data / "zones/nl_pc4.geojson", "zones")
+    )
     for rule in RETRACT_RULES:
         radii = Radii(Setting(study, Scenario().assuming(retract=rule)))
         best = radii.optimum(12_000)
-        assert (len(best.plan.zones), best.gap < 1e-4, best.plan.trips <= 12_000) == (4067, True, True)
+        assert (len(best.plan.zones), best.gap < 1e-4, best.plan.trips <= 12_000) == (
+            4067,
+            True,
+            True,
+        )
     assert set(Radii(radii.setting, ("gemeente", ("Delft",))).drawn().zones["id"].str[:2]) == {"26"}

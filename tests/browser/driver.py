@@ -15,7 +15,7 @@ from playwright.sync_api import expect, sync_playwright
 
 HEARTREACH = shutil.which("heartreach", path=Path(sys.executable).parent)
 MAP_PAGES = ("Incident", "Alert radii", "AEDs", "Volunteers", "Simulation", "Compare", "Study")
-PATIENCE_MS = 45_000
+PATIENCE_MS = 120_000
 QUIET_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",

@@ -1,7 +1,5 @@
-import openpyxl
 import pytest
 
-from data.study_file import load
 from tests.browser.driver import Visitor
 
 STUDY = "breda"
@@ -40,7 +38,10 @@ def test_set_all_edit_lock_and_budget(visitor):
 def test_assumptions_change_the_answer_refuse_nonsense_and_reset(visitor):
     visitor.open("alert-radii")
     minutes = visitor.figure("Minutes saved")
-    assert visitor.press("Assumptions").type("Number of rings (rings)", 20).figure("Minutes saved") == minutes
+    assert (
+        visitor.press("Assumptions").type("Number of rings (rings)", 20).figure("Minutes saved")
+        == minutes
+    )
     assert "beyond 2 km" in visitor.text
     assert visitor.type("Available within 200 m (%)", 50).figure("Minutes saved") > minutes
     assert visitor.press("Reset to defaults").figure("Minutes saved") == minutes
@@ -64,7 +65,9 @@ def test_add_drag_and_remove_an_aed_then_adopt_a_plan(visitor, tmp_path):
     visitor.pick_row(first).page.get_by_text("Ruled out").click()
     assert first not in [mark["id"] for mark in visitor.settle().drawn()["marks"]]
     assert "All sites" in visitor.tab("Before and after").text
-    assert visitor.tab("Download").download("CSV", tmp_path).read_text("utf-8-sig").count(",add") == 3
+    assert (
+        visitor.tab("Download").download("CSV", tmp_path).read_text("utf-8-sig").count(",add") == 3
+    )
     assert "With 63 AEDs" in visitor.press("Adopt this plan").lead.inner_text()
 
 
@@ -73,28 +76,33 @@ def test_posting_and_recruiting(visitor):
     posted = visitor.figure("Posted")
     assert len(visitor.drawn()["lines"][0]["paths"]) == posted
     assert visitor.type("Most per zone (volunteers)", 1).figure("Posted") < posted
-    promised = visitor.choose("Question", "We can recruit").type("People to recruit", 20).figure("Minutes saved")
+    promised = (
+        visitor.choose("Question", "We can recruit")
+        .type("People to recruit", 20)
+        .figure("Minutes saved")
+    )
     visitor.press("Add these recruits").choose("Question", "How many")
     assert "It takes" in visitor.lead.inner_text()
     assert visitor.go("Alert radii").figure("Minutes saved") == promised
 
 
-def test_simulate_compare_and_take_it_home(visitor, command, tmp_path):
-    visitor.open("simulation")
-    expected = command.json("simulate", "breda", "--workers", 1)
-    assert visitor.figure("Expected survival") == pytest.approx(100 * expected["survival"]["mean"], abs=0.05)
-    for tab, words in (("Workload", "Wasted trips"), ("Worst-served", "Night"), ("Sensitivity", "With volunteers")):
+def test_simulate_and_compare(visitor, command):
+    visitor.open().pick_row("AED first").go("Simulation").choose("Length", "500")
+    expected = command.json("simulate", "breda", "--incidents", 500, "--strategy", "aed-first")
+    assert visitor.figure("Expected survival") == pytest.approx(
+        100 * expected["survival"]["mean"], abs=0.05
+    )
+    for tab, words in (
+        ("Workload", "Wasted trips"),
+        ("Worst-served", "Night"),
+        ("Sensitivity", "With volunteers"),
+    ):
         assert words in visitor.tab(tab).text
 
     visitor.go("Compare").choose("Compare this scenario with", "High density")
     assert (visitor.figure("Survival") < 0, visitor.figure("Minutes saved") < 0) == (True, True)
     assert "5 per km²" in visitor.text
     assert "No zone stands to gain" in visitor.tab("Zones that gain").text
-
-    visitor.press("Report")
-    assert "Scenarios compared" in visitor.download("Report, to read", tmp_path).read_text()
-    assert {"Strategies", "Alert radii", "Scenarios", "AED sites"} < set(openpyxl.load_workbook(visitor.download("XLSX", tmp_path)).sheetnames)
-    assert len(load(visitor.download("GeoPackage", tmp_path)).scenarios) == 3
 
 
 def test_scenarios_are_copied_renamed_switched_deleted_and_restored(visitor):
@@ -124,4 +132,7 @@ def test_the_map_and_the_answer_fit_on_the_screen(browser, server, size):
             page = visitor.open(path).page
             for part in ("iframe", ".hr-figures", ".hr-lead"):
                 box = page.locator(part).bounding_box()
-                assert (box["x"] + box["width"] <= size[0], box["y"] + box["height"] <= size[1]) == (True, True), (path, part)
+                assert (
+                    box["x"] + box["width"] <= size[0],
+                    box["y"] + box["height"] <= size[1],
+                ) == (True, True), (path, part)

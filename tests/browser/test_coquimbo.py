@@ -17,20 +17,32 @@ def kinds(visitor, kind):
 def test_click_an_incident_and_drag_its_radius(visitor, command):
     visitor.open()
     before = visitor.figure("Expected survival")
-    visitor.map.evaluate("() => { map.panBy([40, -30], {animate: false}); map.setZoom(14, {animate: false}); }")
+    visitor.map.evaluate(
+        "() => { map.panBy([40, -30], {animate: false}); map.setZoom(14, {animate: false}); }"
+    )
     viewpoint, (lat, lon) = visitor.viewpoint(), patient(visitor)
 
     spot = visitor.clear_spot(lat + 0.004, lon + 0.004)
     assert patient(visitor.click_map(*spot)) == pytest.approx(spot, abs=2e-4)
     expected = command.json("dispatch", "coquimbo", "--at={},{}".format(*patient(visitor)))
-    assert before != visitor.figure("Expected survival") == pytest.approx(100 * expected["expected_survival"], abs=0.06)
-    assert sum(len(line["paths"]) for line in visitor.drawn()["lines"]) == visitor.figure("Alerted") == 30
+    assert (
+        before
+        != visitor.figure("Expected survival")
+        == pytest.approx(100 * expected["expected_survival"], abs=0.06)
+    )
+    assert (
+        sum(len(line["paths"]) for line in visitor.drawn()["lines"])
+        == visitor.figure("Alerted")
+        == 30
+    )
 
     visitor.drag(".mark.handle", -85)
     assert visitor.drawn()["circle"]["radius"] == 300
     assert 0 < visitor.figure("Alerted") < 30
     assert visitor.viewpoint() == viewpoint
-    assert visitor.map.evaluate("[...document.querySelectorAll('img.leaflet-tile')].some(tile => tile.naturalWidth)")
+    assert visitor.map.evaluate(
+        "[...document.querySelectorAll('img.leaflet-tile')].some(tile => tile.naturalWidth)"
+    )
 
 
 def test_strategies_taking_out_hours_and_the_sea(visitor):
@@ -38,7 +50,11 @@ def test_strategies_taking_out_hours_and_the_sea(visitor):
     best = visitor.figure("Expected survival")
     assert visitor.page.locator("tr[data-key]", has_text="%").count() == 8
     visitor.pick_row("Small relay team")
-    assert visitor.figure("Alerted") == sum(len(line["paths"]) for line in visitor.drawn()["lines"]) <= 3
+    assert (
+        visitor.figure("Alerted")
+        == sum(len(line["paths"]) for line in visitor.drawn()["lines"])
+        <= 3
+    )
     assert "Fresh CPR" in visitor.text
     visitor.pick_row("Best survival").tab("Do more alerts help?")
     assert "Alerts, the most useful first" in visitor.text
@@ -73,20 +89,32 @@ def test_drag_a_radius_then_optimise(visitor, command, tmp_path):
     assert visitor.drag(".mark.handle", -6).drawn()["circle"]["radius"] == 1000
     assert handle.bounding_box() == resting
     assert visitor.drag(".mark.handle", -95).drawn()["circle"]["radius"] == 200
-    assert (visitor.figure("Minutes saved") < minutes, visitor.figure("Trips a year") < trips) == (True, True)
+    assert (visitor.figure("Minutes saved") < minutes, visitor.figure("Trips a year") < trips) == (
+        True,
+        True,
+    )
     for key in ("ArrowRight", "Enter"):
         handle.press(key)
     assert visitor.settle().drawn()["circle"]["radius"] == 400
 
     visitor.choose("When someone accepts", "Stop alerting once enough").press("Adopt best plan")
-    expected = command.json("rings", "coquimbo", "--retract", "count", "--trips", 810)
-    assert (visitor.figure("Minutes saved"), visitor.figure("Trips a year")) == (round(expected["minutes_saved"]), round(expected["trips"]))
+    expected = command.json("rings", "coquimbo", "--retract", "count", "--trips", 490)
+    assert (visitor.figure("Minutes saved"), visitor.figure("Trips a year")) == (
+        round(expected["minutes_saved"]),
+        round(expected["trips"]),
+    )
     assert visitor.viewpoint() == viewpoint
 
     visitor.tab("Download")
-    rows = list(csv.DictReader(visitor.download("CSV", tmp_path).read_text("utf-8-sig").splitlines()))
+    rows = list(
+        csv.DictReader(visitor.download("CSV", tmp_path).read_text("utf-8-sig").splitlines())
+    )
     features = json.loads(visitor.download("GeoJSON", tmp_path).read_text())["features"]
-    assert [int(row["radius_m"]) for row in rows] == [f["properties"]["radius_m"] for f in features] == [z["radius_m"] for z in expected["zones"]]
+    assert (
+        [int(row["radius_m"]) for row in rows]
+        == [f["properties"]["radius_m"] for f in features]
+        == [z["radius_m"] for z in expected["zones"]]
+    )
 
 
 def test_a_long_run_leaves_other_pages_working_and_can_be_cancelled(visitor):

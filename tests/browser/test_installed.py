@@ -17,13 +17,29 @@ ROOT = Path(__file__).parents[2]
 @pytest.fixture(scope="module")
 def installed(tmp_path_factory):
     folder = tmp_path_factory.mktemp("installed")
-    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder], cwd=ROOT, check=True)
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder],
+        cwd=ROOT,
+        check=True,
+    )
     venv.create(folder / "env")
     scripts = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
-    pip = [sys.executable, "-m", "pip", "--python", folder / "env", "install", "--no-deps", "--no-index", "--quiet"]
+    pip = [
+        sys.executable,
+        "-m",
+        "pip",
+        "--python",
+        folder / "env",
+        "install",
+        "--no-deps",
+        "--no-index",
+        "--quiet",
+    ]
     subprocess.run([*pip, next(folder.glob("*.whl"))], check=True)
     # The libraries are borrowed. Their folder's link to this checkout is not followed from here.
-    next(folder.glob("env/**/site-packages")).joinpath("libraries.pth").write_text("\n".join(site.getsitepackages()))
+    next(folder.glob("env/**/site-packages")).joinpath("libraries.pth").write_text(
+        "\n".join(site.getsitepackages())
+    )
     (folder / "cwd" / "data").mkdir(parents=True)
     for name in ("data/__init__.py", "geo.py", "optim.py", "dashboard.py"):
         (folder / "cwd" / name).write_text("raise SystemExit('the wrong module')")
@@ -33,14 +49,26 @@ def installed(tmp_path_factory):
 def test_both_examples_and_workers_run_from_the_wheel(installed):
     program, cwd = installed
     for arguments in ("rings coquimbo --rings 1", "simulate breda --incidents 10 --workers 2"):
-        assert "synthetic" in subprocess.check_output([program, *arguments.split()], cwd=cwd, text=True)
+        assert "synthetic" in subprocess.check_output(
+            [program, *arguments.split()], cwd=cwd, text=True
+        )
 
 
 def test_aachen_opens_in_the_installed_dashboard(installed, browser, real_data, tmp_path):
     program, cwd = installed
-    build = ["new", tmp_path / "aachen.gpkg", "--streets", real_data / "streets/aachen.osm.pbf", "--synthetic-volunteers", "400"]
+    build = [
+        "new",
+        tmp_path / "aachen.gpkg",
+        "--streets",
+        real_data / "streets/aachen.osm.pbf",
+        "--synthetic-volunteers",
+        "400",
+    ]
     subprocess.run([program, *build], cwd=cwd, check=True)
-    with Server(tmp_path, tmp_path / "aachen.gpkg", command=program, cwd=cwd) as server, Visitor(browser, server) as visitor:
+    with (
+        Server(tmp_path, tmp_path / "aachen.gpkg", command=program, cwd=cwd) as server,
+        Visitor(browser, server) as visitor,
+    ):
         on_foot = visitor.open().figure("Expected survival")
         assert visitor.press("By bike", "radio").figure("Expected survival") > on_foot > 5
         trips = visitor.go("Alert radii").figure("Trips a year")

@@ -13,13 +13,28 @@ STUDY = "breda"
 def test_build_delft_click_save_and_open_again(visitor, real_data, tmp_path):
     rng = np.random.default_rng(0)
     spots = rng.uniform((51.995, 4.345), (52.018, 4.372), (40, 2))
-    rows = [f"{n};Café {n};Markt {n};2611 AB;Delft;{lat:.5f},{lon:.5f};{'Ja' if n % 4 else 'Nee'}" for n, (lat, lon) in enumerate(spots)]
+    rows = [
+        f"{n};Café {n};Markt {n};2611 AB;Delft;{lat:.5f},{lon:.5f};{'Ja' if n % 4 else 'Nee'}"
+        for n, (lat, lon) in enumerate(spots)
+    ]
     aeds = tmp_path / "aeds.csv"
-    aeds.write_bytes("\r\n".join(["aed-id;naam;adres;postcode;woonplaats;coordinaten;beschikbaarheid", *rows, "99;Kwijt;;;;0,0;Ja"]).encode("cp1252"))
+    aeds.write_bytes(
+        "\r\n".join(
+            [
+                "aed-id;naam;adres;postcode;woonplaats;coordinaten;beschikbaarheid",
+                *rows,
+                "99;Kwijt;;;;0,0;Ja",
+            ]
+        ).encode("cp1252")
+    )
 
     visitor.open("study").tab("Add a file")
-    visitor.choose("The file holds", "Streets").upload(real_data / "streets/delft_drive.graphml").press("Start a new study")
-    visitor.choose("The file holds", "Zones").upload(real_data / "zones/delft_pc4.geojson").press("Add to this study")
+    visitor.choose("The file holds", "Streets").upload(
+        real_data / "streets/delft_drive.graphml"
+    ).press("Start a new study")
+    visitor.choose("The file holds", "Zones").upload(real_data / "zones/delft_pc4.geojson").press(
+        "Add to this study"
+    )
     visitor.choose("The file holds", "AEDs").upload(aeds)
     assert "40 AEDs, 1 row skipped" in visitor.text
     assert "lies at 0, 0" in visitor.text
@@ -33,27 +48,43 @@ def test_build_delft_click_save_and_open_again(visitor, real_data, tmp_path):
     saved = visitor.go("Study").tab("Open and save").download("Save this study", tmp_path)
     assert "Coquimbo" in visitor.press("Open Coquimbo").lead.inner_text()
     assert "delft" in visitor.upload(saved).lead.inner_text()
-    visitor.go("Incident").map.evaluate("() => { map.setView([52.008, 4.358], 16, {animate: false}); }")
+    visitor.go("Incident").map.evaluate(
+        "() => { map.setView([52.008, 4.358], 16, {animate: false}); }"
+    )
     assert visitor.click_map(52.008, 4.358).figure("Expected survival") == survival
 
 
 def test_questions_corrections_and_failures_leave_the_study_alone(visitor, tmp_path):
     (tmp_path / "calls.csv").write_text("date,p,q\n01/02/2024,51.58,4.77\n03/09/2024,51.59,4.78\n")
-    visitor.open("study").tab("Add a file").choose("The file holds", "Incidents").upload(tmp_path / "calls.csv")
+    visitor.open("study").tab("Add a file").choose("The file holds", "Incidents").upload(
+        tmp_path / "calls.csv"
+    )
     assert "has no coordinates" in visitor.text
     visitor.choose("Latitude, or y", "p").choose("Longitude, or x", "q")
     assert "day or the month first" in visitor.text
     assert "2 incidents, 0 rows skipped" in visitor.choose("Which is it?", "day-first").text
-    assert "not a Heartreach study" in visitor.tab("Open and save").upload(tmp_path / "calls.csv").text
+    assert (
+        "not a Heartreach study" in visitor.tab("Open and save").upload(tmp_path / "calls.csv").text
+    )
     assert visitor.figure("Incidents a year") == 4914
     assert visitor.page.get_by_role("button", name="Undo").is_disabled()
 
 
 def test_by_place_name_and_the_real_breda(browser, tmp_path):
-    with StandIn() as services, Server(tmp_path, "breda", env=services.env) as server, Visitor(browser, server) as visitor:
+    with (
+        StandIn() as services,
+        Server(tmp_path, "breda", env=services.env) as server,
+        Visitor(browser, server) as visitor,
+    ):
         visitor.open("study").press("Get the real map")
         assert (visitor.figure("Residents"), "schematic" in visitor.text) == (148_145, False)
-        assert "knows no area" in visitor.tab("By place name").type("City or municipality", "Nowhere").press("Download").text
+        assert (
+            "knows no area"
+            in visitor.tab("By place name")
+            .type("City or municipality", "Nowhere")
+            .press("Download")
+            .text
+        )
         visitor.type("City or municipality", "Oosterhout").press("Download")
         assert visitor.lead.inner_text().startswith("Oosterhout has no volunteers")
 
@@ -61,12 +92,17 @@ def test_by_place_name_and_the_real_breda(browser, tmp_path):
 @pytest.mark.parametrize("lacking", [("streets", "incidents"), ("zones", "aeds"), ("volunteers",)])
 def test_every_page_works_without_a_layer(visitor, tmp_path, lacking):
     study = towns.grid_town().with_layers(**dict.fromkeys(lacking))
-    save(StudyFile(study, (Scenario().assuming(siting_draws=250, strategy="aed-first"),)), tmp_path / "s.gpkg")
+    save(
+        StudyFile(study, (Scenario().assuming(siting_draws=250, strategy="aed-first"),)),
+        tmp_path / "s.gpkg",
+    )
     visitor.open("study").tab("Open and save").upload(tmp_path / "s.gpkg")
     for title in MAP_PAGES:
         visitor.go(title)
         offers_the_layer = "Add 92 synthetic volunteers" in visitor.text
-        assert offers_the_layer == (lacking == ("volunteers",) and title in ("Incident", "Volunteers"))
+        assert offers_the_layer == (
+            lacking == ("volunteers",) and title in ("Incident", "Volunteers")
+        )
         assert offers_the_layer or visitor.page.locator(".hr-figure").count() == 4
 
 
@@ -74,7 +110,9 @@ def test_a_whole_country_can_be_filtered_and_optimised(browser, real_data, comma
     command.json("new", tmp_path / "nl.gpkg", "--zones", real_data / "zones/nl_pc4.geojson")
     with Server(tmp_path, tmp_path / "nl.gpkg") as server, Visitor(browser, server) as visitor:
         assert visitor.open("alert-radii").map.evaluate("document.body.dataset.zones") == "4067"
-        trips = visitor.choose("When someone accepts", "Stop alerting farther").figure("Trips a year")
+        trips = visitor.choose("When someone accepts", "Stop alerting farther").figure(
+            "Trips a year"
+        )
         assert visitor.press("Adopt best plan").figure("Trips a year") != trips
         visitor.press("Filter").choose("Only zones by", "gemeente").choose("Is one of", "Delft")
         assert "in these 13 zones" in visitor.lead.inner_text()

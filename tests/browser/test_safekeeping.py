@@ -5,11 +5,13 @@ from dataclasses import replace
 from urllib.error import HTTPError
 from urllib.request import Request, urlopen
 
+import openpyxl
 import psutil
 import pytest
 
 from data.scenario import Scenario
 from data.study import Study
+from data.study_file import load
 from tests import towns
 from tests.browser.driver import MAP_PAGES, Server, Visitor
 
@@ -29,7 +31,9 @@ def status(url, **options):
 def test_work_survives_a_refresh_and_a_killed_server(browser, tmp_path):
     (tmp_path / "aeds.csv").write_text("name,lat,lon\nOne,51.58,4.77\nTwo,51.59,4.78\n")
     with Server(tmp_path, "breda") as server, Visitor(browser, server) as visitor:
-        visitor.open("study").tab("Add a file").upload(tmp_path / "aeds.csv").press("Add to this study")
+        visitor.open("study").tab("Add a file").upload(tmp_path / "aeds.csv").press(
+            "Add to this study"
+        )
         visitor.go("Alert radii").press("Manage").press("Copy").type("Name", "Kept").escape()
         radius_m = visitor.drag(".mark.handle", -25).drawn()["circle"]["radius"]
         trips = visitor.figure("Trips a year")
@@ -39,7 +43,10 @@ def test_work_survives_a_refresh_and_a_killed_server(browser, tmp_path):
         server.kill()
         with Server(tmp_path, "breda", port=server.port):
             assert visitor.open("alert-radii").figure("Trips a year") == trips
-            assert visitor.page.get_by_role("combobox", name="Scenario").input_value() == "Scenario: Kept"
+            assert (
+                visitor.page.get_by_role("combobox", name="Scenario").input_value()
+                == "Scenario: Kept"
+            )
             assert len(visitor.go("Study").drawn()["marks"]) == 2
             visitor.tab("Open and save").pick_row("Breda").press("Delete…").press("Delete for good")
             assert len(visitor.drawn()["marks"]) == 60
@@ -49,24 +56,51 @@ def test_work_survives_a_refresh_and_a_killed_server(browser, tmp_path):
 def test_two_browsers_stay_apart(browser, server):
     with Visitor(browser, server) as first, Visitor(browser, server) as second:
         trips = second.open("alert-radii").figure("Trips a year")
-        assert first.open("alert-radii").choose("Set all zones", "200 m").figure("Trips a year") < trips
+        assert (
+            first.open("alert-radii").choose("Set all zones", "200 m").figure("Trips a year")
+            < trips
+        )
         assert second.open("alert-radii").figure("Trips a year") == trips
         assert "Nothing has been changed" in second.go("Study").tab("Open and save").text
         drawn = first.drawn()
-        for path in (f"{drawn['outlines']}/outlines", f"{drawn['streets']}/tiles/1/12/618/1202", f"{drawn['names']}/names/14/1/1"):
-            replies = [person.context.request.get(server.url + path).status for person in (first, second)]
+        for path in (
+            f"{drawn['outlines']}/outlines",
+            f"{drawn['streets']}/tiles/1/12/618/1202",
+            f"{drawn['names']}/names/14/1/1",
+        ):
+            replies = [
+                person.context.request.get(server.url + path).status for person in (first, second)
+            ]
             assert [*replies, status(server.url + path)] == [200, 404, 404]
 
 
 def test_it_listens_on_loopback_only_and_turns_other_sites_away(server):
-    listening = [c.laddr.ip for c in psutil.Process(server.process.pid).net_connections() if c.status == "LISTEN"]
+    listening = [
+        c.laddr.ip
+        for c in psutil.Process(server.process.pid).net_connections()
+        if c.status == "LISTEN"
+    ]
     assert listening == ["127.0.0.1"]
-    assert [status(server.url, headers=h) for h in ({}, {"Origin": "http://other.test"}, {"Host": "other.test"})] == [200, 403, 403]
+    assert [
+        status(server.url, headers=h)
+        for h in ({}, {"Origin": "http://other.test"}, {"Host": "other.test"})
+    ] == [200, 403, 403]
 
 
 def test_the_access_code_covers_every_route(browser, tmp_path):
     with Server(tmp_path, "breda", "--require-code") as server, Visitor(browser, server) as visitor:
-        paths = ("", "study", "_stcore/health", "_stcore/host-config", "static/x.js", "media/x", "component/x", "leaflet/leaflet.js", "heartreach/map.js", "layers/x/outlines")
+        paths = (
+            "",
+            "study",
+            "_stcore/health",
+            "_stcore/host-config",
+            "static/x.js",
+            "media/x",
+            "component/x",
+            "leaflet/leaflet.js",
+            "heartreach/map.js",
+            "layers/x/outlines",
+        )
         assert {status(f"{server.url}/{path}") for path in paths} == {401}
         page = visitor.page
         page.goto(server.url)
@@ -86,15 +120,28 @@ def test_the_access_code_covers_every_route(browser, tmp_path):
 def tricky_study(study_path):
     town = towns.grid_town()
     layers = dict(town.layers)
-    for kind, columns in (("zones", ["name"]), ("aeds", ["id", "name"]), ("volunteers", ["id"]), ("streets", ["name"])):
+    for kind, columns in (
+        ("zones", ["name"]),
+        ("aeds", ["id", "name"]),
+        ("volunteers", ["id"]),
+        ("streets", ["name"]),
+    ):
         frame = layers[kind].frame
         names = [f"{TRICKY}{number}" for number in range(len(frame))]
-        layers[kind] = replace(layers[kind], frame=frame.assign(**dict.fromkeys(columns, names)), source=TRICKY)
-    scenario = Scenario(name=TRICKY).assuming(siting_draws=250, candidate_count=40, strategy="aed-first")
-    return study_path(Study(TRICKY, layers), scenario, scenario.but(name=f"{TRICKY}!").assuming(radius_m=400))
+        layers[kind] = replace(
+            layers[kind], frame=frame.assign(**dict.fromkeys(columns, names)), source=TRICKY
+        )
+    scenario = Scenario(name=TRICKY).assuming(
+        siting_draws=250, candidate_count=40, strategy="aed-first"
+    )
+    return study_path(
+        Study(TRICKY, layers), scenario, scenario.but(name=f"{TRICKY}!").assuming(radius_m=400)
+    )
 
 
-def test_markup_in_names_stays_text_on_every_page_and_in_the_report(browser, tricky_study, tmp_path):
+def test_markup_in_names_stays_text_on_every_page_and_in_the_report(
+    browser, tricky_study, tmp_path
+):
     with Server(tmp_path, tricky_study) as server, Visitor(browser, server) as visitor:
         visitor.open()
         for title in MAP_PAGES:
@@ -109,11 +156,18 @@ def test_markup_in_names_stays_text_on_every_page_and_in_the_report(browser, tri
             else:
                 visitor.page.mouse.move(*visitor.pixel(*towns.lat_lon(1150, 1450)))
             assert TRICKY in visitor.map.locator(".tip").text_content(), title
-            assert [frame.locator("img[src=x]").count() for frame in (visitor.page, visitor.map)] == [0, 0]
+            assert [
+                frame.locator("img[src=x]").count() for frame in (visitor.page, visitor.map)
+            ] == [0, 0]
 
         report = visitor.press("Report").download("Report, to read", tmp_path)
+        book = openpyxl.load_workbook(visitor.download("XLSX", tmp_path))
+        assert {"Strategies", "Alert radii", "Scenarios", "AED sites"} < set(book.sheetnames)
+        assert load(visitor.download("GeoPackage", tmp_path)).scenario.name == TRICKY
         visitor.page.goto(report.as_uri())
         assert visitor.page.locator("h1").inner_text() == TRICKY
         assert visitor.page.locator("body").inner_text().count(TRICKY) > 10
-        assert visitor.page.evaluate("[...document.images].every(i => i.naturalWidth && i.src.startsWith('data:'))")
+        assert visitor.page.evaluate(
+            "[...document.images].every(i => i.naturalWidth && i.src.startsWith('data:'))"
+        )
         assert not re.search("<script|https?://", report.read_text())

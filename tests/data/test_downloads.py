@@ -16,11 +16,19 @@ def services(monkeypatch):
 
 def test_a_dutch_place_takes_every_page_of_postcodes(services, command, tmp_path):
     built = command.json("new", tmp_path / "b.gpkg", "--place", "Breda")
-    assert (built["layers"]["zones"], built["layers"]["aeds"], built["layers"]["streets"]) == (1200, 1, 420)
+    assert (built["layers"]["zones"], built["layers"]["aeds"], built["layers"]["streets"]) == (
+        1200,
+        1,
+        420,
+    )
     assert [query["startIndex"] for query in services.pdok_queries] == [["0"], ["995"], ["1200"]]
     zones = load(tmp_path / "b.gpkg").study.layers["zones"].frame
     assert zones.total_bounds == pytest.approx([4.71, 51.55, 4.83, 51.64], abs=1e-5)
-    assert (zones["id"][0], zones["population"].isna().sum(), zones["population"].min()) == ("3700", 1, 500)
+    assert (zones["id"][0], zones["population"].isna().sum(), zones["population"].min()) == (
+        "3700",
+        1,
+        500,
+    )
 
 
 def test_elsewhere_postal_areas_come_from_openstreetmap(services, command, tmp_path):

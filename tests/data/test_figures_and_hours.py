@@ -17,23 +17,42 @@ from tests import towns
 def test_figures_are_given_else_from_the_layers_else_assumed():
     study = Study("t", {"zones": towns.squares(1000, 2, population=[2000, np.nan, 0, 0])})
     bare = zone_figures(study, Parameters())
-    assert bare.table.loc[:1, ["population", "volunteers", "ambulance_mean_s"]].to_numpy() == pytest.approx(np.array([[2000, 10, 900], [1500, 7.5, 900]]))
+    assert bare.table.loc[
+        :1, ["population", "volunteers", "ambulance_mean_s"]
+    ].to_numpy() == pytest.approx(np.array([[2000, 10, 900], [1500, 7.5, 900]]))
     assert bare.origins["population"].tolist()[:2] == [GIVEN, ASSUMED]
 
     days = pd.date_range("2022-01-01", periods=73, freq="10D").strftime("%Y-%m-%d")
     minutes = [0, 128, *[6.0] * 38, *[12.0] * 31, 30, 30]
-    history = towns.points([(500, 500)] * 40 + [(1500, 500)] * 31 + [(500, 1500)] * 2, id=list(days), time=days, response_min=minutes)
-    study = building.with_layers(study, "t", {"incidents": history, "volunteers": towns.points([(9, 9)] * 3, id=list("abc"), hours="")})
+    history = towns.points(
+        [(500, 500)] * 40 + [(1500, 500)] * 31 + [(500, 1500)] * 2,
+        id=list(days),
+        time=days,
+        response_min=minutes,
+    )
+    study = building.with_layers(
+        study,
+        "t",
+        {"incidents": history, "volunteers": towns.points([(9, 9)] * 3, id=list("abc"), hours="")},
+    )
     full = zone_figures(study, Parameters())
     assert full["incidents_per_year"] == pytest.approx([20, 15.5, 1, 0], rel=0.02)
     # The implausible times are left out, and a zone with two times takes the overall mean.
     assert full["ambulance_mean_s"] / 60 == pytest.approx([6, 12, *[np.mean(minutes[2:])] * 2])
     assert full.ambulance_s[0] == pytest.approx(360)
-    assert (full["volunteers"].tolist(), full.origins["volunteers"][0]) == ([3, 0, 0, 0], FROM_LAYER)
+    assert (full["volunteers"].tolist(), full.origins["volunteers"][0]) == (
+        [3, 0, 0, 0],
+        FROM_LAYER,
+    )
 
     edited = building.with_zone_figure(study, 0, "volunteers", 8)
     assert zone_figures(edited, Parameters())["density_per_km2"][0] == pytest.approx(4)
-    assert zone_figures(building.with_zone_figure(edited, 0, "volunteers", None), Parameters())["volunteers"][0] == 3
+    assert (
+        zone_figures(building.with_zone_figure(edited, 0, "volunteers", None), Parameters())[
+            "volunteers"
+        ][0]
+        == 3
+    )
 
 
 def test_a_new_layer_replaces_the_figures_that_it_gives(breda):
@@ -42,12 +61,33 @@ def test_a_new_layer_replaces_the_figures_that_it_gives(breda):
     assert (figures["volunteers"].sum(), figures["incidents_per_year"].sum()) == (500, 4914)
 
 
-@pytest.mark.parametrize(("assumption", "unknown_at_noon_and_night"), [("open", [True, True]), ("daytime", [True, False]), ("closed", [False, False])])
+@pytest.mark.parametrize(
+    ("assumption", "unknown_at_noon_and_night"),
+    [("open", [True, True]), ("daytime", [True, False]), ("closed", [False, False])],
+)
 def test_opening_hours_access_and_the_assumption(assumption, unknown_at_noon_and_night):
-    hours = pd.Series(["24/7", "Mo-Fr 08:00-18:00", "ma t/m vr 9.00-17.00 uur", "Tu 22:00-04:00", "24/7", "", "see sign", '"by arrangement"'])
+    hours = pd.Series(
+        [
+            "24/7",
+            "Mo-Fr 08:00-18:00",
+            "ma t/m vr 9.00-17.00 uur",
+            "Tu 22:00-04:00",
+            "24/7",
+            "",
+            "see sign",
+            '"by arrangement"',
+        ]
+    )
     table = Timetable.of(hours, pd.Series(["", "", "", "", "private", "", "", ""]), assumption)
     at = np.array([table.at(slot_at(2, 12)), table.at(slot_at(2, 3))]).T.tolist()
-    assert at == [[True, True], [True, False], [True, False], [False, True], [False, False], *[unknown_at_noon_and_night] * 3]
+    assert at == [
+        [True, True],
+        [True, False],
+        [True, False],
+        [False, True],
+        [False, False],
+        *[unknown_at_noon_and_night] * 3,
+    ]
     assert not table.at(slot_at(6, 12))[1]
     assert table.at(slot_at(0, 17.75))[1] and not table.at(slot_at(0, 18))[1]
     assert (table.unknown.sum(), table.malformed.sum()) == (3, 2)
@@ -72,14 +112,28 @@ def test_a_bad_parameter_names_the_remedy(changes, words):
 
 
 def test_every_default_and_choice_is_valid():
-    assert Parameters().changed({name: declared.default for name, declared in DECLARED.items()}) == Parameters()
+    assert (
+        Parameters().changed({name: declared.default for name, declared in DECLARED.items()})
+        == Parameters()
+    )
     for name, declared in DECLARED.items():
-        assert [getattr(Parameters().changed({name: choice}), name) for choice in declared.choices] == list(declared.choices)
+        assert [
+            getattr(Parameters().changed({name: choice}), name) for choice in declared.choices
+        ] == list(declared.choices)
 
 
 def test_text_that_starts_like_a_formula_stays_text():
-    table = pd.DataFrame({"=head": ["=1+1", "+x", "-x", "@x", "plain\x01"], "number": [-1.5, 1, 2, 3, np.nan]})
-    assert exports.to_csv(table).decode("utf-8-sig").splitlines()[1:5] == ["'=1+1,-1.5", "'+x,1.0", "'-x,2.0", "'@x,3.0"]
+    table = pd.DataFrame(
+        {"=head": ["=1+1", "+x", "-x", "@x", "plain\x01"], "number": [-1.5, 1, 2, 3, np.nan]}
+    )
+    assert exports.to_csv(table).decode("utf-8-sig").splitlines()[1:5] == [
+        "'=1+1,-1.5",
+        "'+x,1.0",
+        "'-x,2.0",
+        "'@x,3.0",
+    ]
     sheet = openpyxl.load_workbook(io.BytesIO(exports.to_xlsx({"a/b": table}))).active
-    assert [(cell.value, cell.data_type) for cell in sheet["A"]] == [(text, "s") for text in ("=head", "=1+1", "+x", "-x", "@x", "plain")]
+    assert [(cell.value, cell.data_type) for cell in sheet["A"]] == [
+        (text, "s") for text in ("=head", "=1+1", "+x", "-x", "@x", "plain")
+    ]
     assert (sheet["B2"].value, sheet["B6"].value) == (-1.5, None)

@@ -15,7 +15,11 @@ from data.readers.layers import KINDS, read_layer
 from data.readers.street_files import read_streets
 from data.readers.table import ReadOptions
 
-POINTS = gpd.GeoDataFrame({"name": ["Café", "Süd"]}, geometry=shapely.points([(4.776, 51.5889), (4.78, 51.5953)]), crs=4326)
+POINTS = gpd.GeoDataFrame(
+    {"name": ["Café", "Süd"]},
+    geometry=shapely.points([(4.776, 51.5889), (4.78, 51.5953)]),
+    crs=4326,
+)
 OSM = """<?xml version="1.0"?><osm version="0.6">
 <node id="5" lat="52.000" lon="5.000"/><node id="2" lat="52.000" lon="5.001"/><node id="3" lat="52.000" lon="5.002"/>
 <node id="4" lat="52.001" lon="5.001"/>
@@ -45,7 +49,10 @@ def written(folder, ending, frame=POINTS):
     elif ending == "xlsx":
         frame.to_wkt(rounding_precision=7).to_excel(path, index=False, startrow=2)
     elif ending == "json":
-        nodes = [{"type": "node", "id": 1, "lat": p.y, "lon": p.x, "tags": {"name": n}} for n, p in frame.to_numpy()]
+        nodes = [
+            {"type": "node", "id": 1, "lat": p.y, "lon": p.x, "tags": {"name": n}}
+            for n, p in frame.to_numpy()
+        ]
         path.write_text(json.dumps({"elements": nodes}))
     else:
         projected = frame.to_crs(25831) if ending in ("gpkg", "geojson") else frame
@@ -53,12 +60,16 @@ def written(folder, ending, frame=POINTS):
     return path
 
 
-@pytest.mark.parametrize("ending", ["xlsx", "geojson", "gpkg", "zip", "kml", "kmz", "gpx", "json", "parquet"])
+@pytest.mark.parametrize(
+    "ending", ["xlsx", "geojson", "gpkg", "zip", "kml", "kmz", "gpx", "json", "parquet"]
+)
 def test_every_format_gives_the_same_points_and_is_refused_when_cut_off(tmp_path, ending):
     path = written(tmp_path, ending)
     found = read_layer(path, "aeds").frame
     assert found["name"].tolist() == ["Café", "Süd"]
-    assert found.get_coordinates().to_numpy() == pytest.approx(POINTS.get_coordinates().to_numpy(), abs=1e-6)
+    assert found.get_coordinates().to_numpy() == pytest.approx(
+        POINTS.get_coordinates().to_numpy(), abs=1e-6
+    )
     path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
     with pytest.raises(InputError, match="cut off"):
         read_layer(path, "aeds")
@@ -99,8 +110,16 @@ def test_no_file_can_make_the_reader_open_another(tmp_path):
     pointer = f"<OGRVRTDataSource><OGRVRTLayer name='other'><SrcDataSource>{other}</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>"
     entity = f'<!DOCTYPE k [<!ENTITY e SYSTEM "{other.as_uri()}">]><kml><Placemark><name>&e;</name></Placemark></kml>'
     link = f"<kml><NetworkLink><Link><href>{written(tmp_path, 'kml')}</href></Link></NetworkLink></kml>"
-    files = [zipped(tmp_path / "a.zip", {"a.shp": pointer, "a.shx": "x", "a.dbf": "x"}), written(tmp_path, "gpkg")]
-    for name, text in {"a.geojson": pointer, "a.gpkg": pointer, "a.kml": entity, "b.kml": link}.items():
+    files = [
+        zipped(tmp_path / "a.zip", {"a.shp": pointer, "a.shx": "x", "a.dbf": "x"}),
+        written(tmp_path, "gpkg"),
+    ]
+    for name, text in {
+        "a.geojson": pointer,
+        "a.gpkg": pointer,
+        "a.kml": entity,
+        "b.kml": link,
+    }.items():
         files.append(tmp_path / name)
         files[-1].write_text(text)
     with closing(sqlite3.connect(files[1])) as database, database:
@@ -131,7 +150,12 @@ def test_limits(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("content", "words"),
-    [(b"", "is empty"), (b"%PDF-1.7", "is a PDF"), (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\1\0\0\0\1\0\x08", "not a table"), (b'lat,lon\n"51,4', "never closed")],
+    [
+        (b"", "is empty"),
+        (b"%PDF-1.7", "is a PDF"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\1\0\0\0\1\0\x08", "not a table"),
+        (b'lat,lon\n"51,4', "never closed"),
+    ],
 )
 def test_foreign_files(tmp_path, content, words):
     (tmp_path / "file.csv").write_bytes(content)
@@ -143,7 +167,11 @@ def test_osm_xml_is_cut_at_junctions_and_brings_its_aeds(tmp_path):
     (tmp_path / "town.osm").write_text(OSM)
     layers = read_streets(tmp_path / "town.osm")
     streets = layers["streets"].frame
-    assert streets[["u", "v", "foot", "bike", "car"]].to_numpy().tolist() == [[0, 1, 3, 3, 1], [1, 2, 3, 3, 1], [1, 3, 3, 0, 0]]
+    assert streets[["u", "v", "foot", "bike", "car"]].to_numpy().tolist() == [
+        [0, 1, 3, 3, 1],
+        [1, 2, 3, 3, 1],
+        [1, 3, 3, 0, 0],
+    ]
     assert layers["aeds"].frame[["id", "hours"]].to_numpy().tolist() == [["node/9", "24/7"]]
     (tmp_path / "town.osm").write_text(OSM[:-120])
     with pytest.raises(InputError, match="cut off"):

@@ -28,16 +28,26 @@ from data.scenario import Scenario
 def test_counts(real_data, command, file, kind, rows, latitude):
     found = command.json("inspect", real_data / file, "--as", kind)
     assert (found["rows"], found["skipped"]) == (rows, [])
-    assert sum(record["lat"] for record in found["records"]) / rows == pytest.approx(latitude, abs=0.2)
+    assert sum(record["lat"] for record in found["records"]) / rows == pytest.approx(
+        latitude, abs=0.2
+    )
 
 
 def test_addresses_alone_get_a_message(real_data, command):
-    assert "Addresses alone" in command.refusal("inspect", real_data / "aeds/de_koeln_no_coords.csv", "--as", "aeds")
+    assert "Addresses alone" in command.refusal(
+        "inspect", real_data / "aeds/de_koeln_no_coords.csv", "--as", "aeds"
+    )
 
 
 def test_what_is_doubtful_is_reported(real_data):
-    assert "376 rows" in read_layer(real_data / "incidents/virginia_beach_ohca.csv", "incidents").warnings[-1]
-    assert "hours cannot be read" in read_layer(real_data / "aeds/ch_defikarte_tags_reduced.geojson", "aeds").warnings[0]
+    assert (
+        "376 rows"
+        in read_layer(real_data / "incidents/virginia_beach_ohca.csv", "incidents").warnings[-1]
+    )
+    assert (
+        "hours cannot be read"
+        in read_layer(real_data / "aeds/ch_defikarte_tags_reduced.geojson", "aeds").warnings[0]
+    )
 
 
 def test_aachen_brings_its_aeds_and_only_whole_postal_areas(real_data):
@@ -47,16 +57,29 @@ def test_aachen_brings_its_aeds_and_only_whole_postal_areas(real_data):
 
 
 def test_an_extract_without_postal_areas_gets_hexagons(real_data, command, tmp_path):
-    built = command.json("new", tmp_path / "d.gpkg", "--streets", real_data / "streets/delft_campus.osm.pbf", "--synthetic-volunteers", 80)
+    built = command.json(
+        "new",
+        tmp_path / "d.gpkg",
+        "--streets",
+        real_data / "streets/delft_campus.osm.pbf",
+        "--synthetic-volunteers",
+        80,
+    )
     assert (built["layers"]["aeds"], built["layers"]["zones"] > 3) == (7, True)
     assert command.json("rings", tmp_path / "d.gpkg", "--rings", 5)["minutes_saved"] > 0
 
 
 def test_the_risk_model_reports_both_scores_and_uses_the_winner(real_data):
     study = None
-    for file, kind in (("virginia_beach_h3_features.csv", "zones"), ("virginia_beach_ohca.csv", "incidents")):
-        study = building.with_reading(study, "Virginia Beach", read_layer(real_data / "incidents" / file, kind, study=study))
+    for file, kind in (
+        ("virginia_beach_h3_features.csv", "zones"),
+        ("virginia_beach_ohca.csv", "incidents"),
+    ):
+        study = building.with_reading(
+            study, "Virginia Beach", read_layer(real_data / "incidents" / file, kind, study=study)
+        )
     found = risk(Setting(study, Scenario()))
     assert 0 < found.learned.score < found.learned.baseline_score
     assert "learned from" in found.explanation
+    assert "a copy of the incidents: ohca." in found.explanation
     assert found.values.argmax() == found.learned.rate.argmax()

@@ -25,7 +25,11 @@ TEXT = st.text(st.characters(exclude_categories=["Cs"], exclude_characters="\0")
 
 
 def assert_same(found, expected):
-    assert (found.study.name, found.scenarios, found.current) == (expected.study.name, expected.scenarios, expected.current)
+    assert (found.study.name, found.scenarios, found.current) == (
+        expected.study.name,
+        expected.scenarios,
+        expected.current,
+    )
     assert found.study.layers.keys() == expected.study.layers.keys()
     for kind, layer in expected.study.layers.items():
         other = found.study.layers[kind]
@@ -42,8 +46,16 @@ def assert_same(found, expected):
     acceptance=st.floats(0, 1),
 )
 def test_save_then_open_returns_the_same_study(name, kinds, aeds, radii, acceptance):
-    layer = towns.points([(n, n) for n in range(len(aeds))], id=list(aeds), name=list(aeds.values()), hours="", access="")
-    scenario = Scenario(name=name, radii_m=radii, aeds=AedChanges(added=(Spot(id=name, lat=1, lon=2),)))
+    layer = towns.points(
+        [(n, n) for n in range(len(aeds))],
+        id=list(aeds),
+        name=list(aeds.values()),
+        hours="",
+        access="",
+    )
+    scenario = Scenario(
+        name=name, radii_m=radii, aeds=AedChanges(added=(Spot(id=name, lat=1, lon=2),))
+    )
     study = Study(name, {**{kind: TOWN.layers[kind] for kind in kinds}, "aeds": layer})
     content = StudyFile(study, (Scenario(), scenario.assuming(acceptance=acceptance)), 1)
     with tempfile.TemporaryDirectory() as folder:
@@ -52,7 +64,12 @@ def test_save_then_open_returns_the_same_study(name, kinds, aeds, radii, accepta
 
 
 @settings(max_examples=16)
-@given(step=st.integers(0, 7), failure=st.sampled_from([KeyboardInterrupt(), OSError(errno.ENOSPC, "No space left on device")]))
+@given(
+    step=st.integers(0, 7),
+    failure=st.sampled_from(
+        [KeyboardInterrupt(), OSError(errno.ENOSPC, "No space left on device")]
+    ),
+)
 def test_an_interrupted_save_leaves_the_old_file_whole(step, failure):
     steps = iter(range(99))
 
@@ -78,13 +95,42 @@ def test_format_1_opens_whole(command):
     """The fixture is never rebuilt: every later release must open this very file."""
     content = load(FIXTURE)
     counts = {kind: len(layer) for kind, layer in content.study.layers.items()}
-    assert counts == {"streets": 40, "zones": 4, "aeds": 3, "volunteers": 12, "incidents": 20, "candidates": 2, "footfall": 2}
-    assert content.study.layers["zones"].frame["district"].tolist() == ["West", "East", "West", "East"]
+    assert counts == {
+        "streets": 40,
+        "zones": 4,
+        "aeds": 3,
+        "volunteers": 12,
+        "incidents": 20,
+        "candidates": 2,
+        "footfall": 2,
+    }
+    assert content.study.layers["zones"].frame["district"].tolist() == [
+        "West",
+        "East",
+        "West",
+        "East",
+    ]
     scenario = content.scenario
-    assert (scenario.name, scenario.parameters.acceptance, scenario.parameters.retract) == ("Workshop", 0.4, "count")
-    assert (scenario.radii_m, scenario.stop_after, scenario.recruits) == ({"1000": 400}, {"1000": 2}, {"1001": 3})
-    assert (scenario.locked_zones, scenario.fixed_sites, scenario.ruled_out_sites) == (("1000",), ("A3",), ("C2",))
-    assert (scenario.aeds.added[0].id, scenario.aeds.removed, scenario.aeds.in_cabinets) == ("New 1", ("A1",), ("A2",))
+    assert (scenario.name, scenario.parameters.acceptance, scenario.parameters.retract) == (
+        "Workshop",
+        0.4,
+        "count",
+    )
+    assert (scenario.radii_m, scenario.stop_after, scenario.recruits) == (
+        {"1000": 400},
+        {"1000": 2},
+        {"1001": 3},
+    )
+    assert (scenario.locked_zones, scenario.fixed_sites, scenario.ruled_out_sites) == (
+        ("1000",),
+        ("A3",),
+        ("C2",),
+    )
+    assert (scenario.aeds.added[0].id, scenario.aeds.removed, scenario.aeds.in_cabinets) == (
+        "New 1",
+        ("A1",),
+        ("A2",),
+    )
     assert scenario.trips_per_volunteer == 2.5
     assert command.json("rings", FIXTURE, "--trips", 500)["zones"][0]["radius_m"] == 400
 
@@ -116,24 +162,56 @@ def test_a_cut_off_file_gets_a_message(tmp_path, share):
 
 def test_the_examples_are_what_they_say(coquimbo, breda):
     layers = coquimbo.study.layers
-    assert [len(layers[kind]) for kind in ("streets", "zones", "volunteers", "aeds")] == [19846, 133, 2250, 150]
+    assert [len(layers[kind]) for kind in ("streets", "zones", "volunteers", "aeds")] == [
+        19846,
+        133,
+        2250,
+        150,
+    ]
     assert coquimbo.study.caveats(*COLUMNS) == ["AEDs, volunteers and incidents are synthetic"]
-    assert breda.study.caveats(*COLUMNS) == ["zones are schematic", "AEDs and volunteers are synthetic"]
-    assert [s.parameters.density_per_km2 for s in study_file.open_study("breda").scenarios] == [0, 2.33, 5]
+    assert breda.study.caveats(*COLUMNS) == [
+        "zones are schematic",
+        "AEDs and volunteers are synthetic",
+    ]
+    assert [s.parameters.density_per_km2 for s in study_file.open_study("breda").scenarios] == [
+        0,
+        2.33,
+        5,
+    ]
     assert (study_file.EXAMPLES_FOLDER / "coquimbo.gpkg").stat().st_size < 6e6
 
 
 def test_scenarios_are_copied_renamed_and_deleted():
-    content = StudyFile(TOWN).copying().renamed("Wide").choosing("Today").copying().choosing("Today").copying()
-    assert [s.name for s in content.scenarios] == ["Today", "Wide", "Today (copy)", "Today (copy 2)"]
+    content = (
+        StudyFile(TOWN)
+        .copying()
+        .renamed("Wide")
+        .choosing("Today")
+        .copying()
+        .choosing("Today")
+        .copying()
+    )
+    assert [s.name for s in content.scenarios] == [
+        "Today",
+        "Wide",
+        "Today (copy)",
+        "Today (copy 2)",
+    ]
     assert content.deleting().scenario.name == "Today (copy)"
-    for refused in (lambda: content.renamed("Wide"), lambda: content.renamed(" "), StudyFile(TOWN).deleting):
+    for refused in (
+        lambda: content.renamed("Wide"),
+        lambda: content.renamed(" "),
+        StudyFile(TOWN).deleting,
+    ):
         with pytest.raises(InputError):
             refused()
 
 
 def test_the_shelf_keeps_one_study_file_per_piece_of_work(tmp_path):
-    shelf, smaller = Shelf(tmp_path), StudyFile(TOWN.with_layers(aeds=None), (Scenario(name="Later"),))
+    shelf, smaller = (
+        Shelf(tmp_path),
+        StudyFile(TOWN.with_layers(aeds=None), (Scenario(name="Later"),)),
+    )
     shelf.save("one", "", StudyFile(TOWN))
     shelf.save("one", "", smaller)
     assert_same(Shelf(tmp_path).load("one"), smaller)

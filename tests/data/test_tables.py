@@ -24,15 +24,30 @@ def read(tmp_path):
 
 def rows(reading):
     frame = reading.frame
-    return list(zip(frame["id"], frame["name"], frame.geometry.y.round(5), frame.geometry.x.round(5), strict=True))
+    return list(
+        zip(
+            frame["id"],
+            frame["name"],
+            frame.geometry.y.round(5),
+            frame.geometry.x.round(5),
+            strict=True,
+        )
+    )
 
 
 def table(header="id,name,lat,lon", separator=",", newline="\n"):
-    return newline.join([header.replace(",", separator), *(separator.join(map(str, row)) for row in ROWS)])
+    return newline.join(
+        [header.replace(",", separator), *(separator.join(map(str, row)) for row in ROWS)]
+    )
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252", "mac_roman", "cp850"])
-@pytest.mark.parametrize(("separator", "newline"), [(",", "\n"), (";", "\r\n"), ("\t", "\r"), ("|", "\n")])
+@pytest.mark.parametrize(
+    "encoding",
+    ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252", "mac_roman", "cp850"],
+)
+@pytest.mark.parametrize(
+    ("separator", "newline"), [(",", "\n"), (";", "\r\n"), ("\t", "\r"), ("|", "\n")]
+)
 def test_encodings_and_separators(read, encoding, separator, newline):
     assert rows(read(table(separator=separator, newline=newline), saved_as=encoding)) == ROWS
 
@@ -66,7 +81,9 @@ def test_headers_in_seven_languages(read, header):
 
 
 def test_titles_gaps_totals_and_decimal_commas(read):
-    found = read("AED-lijst 2025\n\nid;naam;lat;lon\nA1;Café Müller;51,5889;4,776\n;;;\nA2;Hôtel de Ville;51,5953;4,78\nTotaal;2;103,1842;9,556\n")
+    found = read(
+        "AED-lijst 2025\n\nid;naam;lat;lon\nA1;Café Müller;51,5889;4,776\n;;;\nA2;Hôtel de Ville;51,5953;4,78\nTotaal;2;103,1842;9,556\n"
+    )
     assert (rows(found), found.skipped) == (ROWS, {7: "is a total"})
 
 
@@ -114,7 +131,12 @@ def test_the_letter_o_is_asked_about(read):
 
 def grid_table(epsg, header="x,y"):
     to_grid = Transformer.from_crs(4326, epsg, always_xy=True)
-    return "\n".join([f"id,name,{header}", *(f"{i},{n},%.2f,%.2f" % to_grid.transform(lon, lat) for i, n, lat, lon in ROWS)])
+    return "\n".join(
+        [
+            f"id,name,{header}",
+            *(f"{i},{n},%.2f,%.2f" % to_grid.transform(lon, lat) for i, n, lat, lon in ROWS),
+        ]
+    )
 
 
 def test_the_dutch_grid_is_recognised_either_way_round(read):
@@ -138,7 +160,9 @@ def test_swapped_axes_are_noticed(read):
 
 def test_each_bad_row_is_named_with_its_reason(read):
     good = "".join(f"g{n},51.5{n},4.7{n}\n" for n in range(6))
-    found = read(f"id,lat,lon\n{good}zero,0,0\nblank,,\nturned,4.7,51.5\nwild,951,4.7\nfar,48.85,2.35\nslid,x,51.5,4.7\ng1,51.5,4.7\n")
+    found = read(
+        f"id,lat,lon\n{good}zero,0,0\nblank,,\nturned,4.7,51.5\nwild,951,4.7\nfar,48.85,2.35\nslid,x,51.5,4.7\ng1,51.5,4.7\n"
+    )
     reasons = {8: "0, 0", 9: "no position", 10: "swapped", 11: "beyond 90", 13: "more cells"}
     assert {row: words for row, words in reasons.items() if words in found.skipped[row]} == reasons
     assert found.frame["id"].tolist()[-2:] == ["far", "g1-2"]
@@ -163,10 +187,22 @@ def test_columns_can_be_corrected(read):
 @pytest.mark.parametrize(
     ("written", "expected"),
     [
-        *((text, "2024-03-25") for text in ("2024/3/25", "25-03-2024", "3/25/24", "25.3.2024", "20240325", "45376")),
-        *((text, "2024-03-25") for text in ("25 maart 2024", "March 25, 2024", "25. März 2024", "lundi 25 mars 2024")),
-        *((text, "2024-03-25") for text in ("25 de marzo de 2024", "2024年3月25日", "令和6年3月25日", "25-Mar-24")),
-        *((text, "2024-03-25T14:05:00") for text in ("2024-03-25T14:05:00+01:00", "3/25/2024 2:05 PM", "25/03/2024 14h05")),
+        *(
+            (text, "2024-03-25")
+            for text in ("2024/3/25", "25-03-2024", "3/25/24", "25.3.2024", "20240325", "45376")
+        ),
+        *(
+            (text, "2024-03-25")
+            for text in ("25 maart 2024", "March 25, 2024", "25. März 2024", "lundi 25 mars 2024")
+        ),
+        *(
+            (text, "2024-03-25")
+            for text in ("25 de marzo de 2024", "2024年3月25日", "令和6年3月25日", "25-Mar-24")
+        ),
+        *(
+            (text, "2024-03-25T14:05:00")
+            for text in ("2024-03-25T14:05:00+01:00", "3/25/2024 2:05 PM", "25/03/2024 14h05")
+        ),
         ("25.03.2024 14.05", "2024-03-25T14:05:00"),
         ("04.03.2024", "2024-03-04"),
         ("31/02/2024", ""),
@@ -180,11 +216,24 @@ def test_an_ambiguous_date_is_asked_about_unless_the_column_tells(read):
     text = "datum;tijd;lat;lon\n01/02/2024;8:30;51.5;4.7\n"
     with pytest.raises(AmbiguousError, match="row 2, the date 01/02/2024"):
         read(text, "incidents")
-    assert read(text, "incidents", date_order="month-first").frame["time"][0] == "2024-01-02T08:30:00"
-    assert read(text + "13/02/2024;9:00;51.5;4.7\n", "incidents").frame["time"][0] == "2024-02-01T08:30:00"
+    assert (
+        read(text, "incidents", date_order="month-first").frame["time"][0] == "2024-01-02T08:30:00"
+    )
+    assert (
+        read(text + "13/02/2024;9:00;51.5;4.7\n", "incidents").frame["time"][0]
+        == "2024-02-01T08:30:00"
+    )
 
 
-@pytest.mark.parametrize(("header", "cell"), [("response_min", "7,5"), ("Responstijd (s)", "450"), ("response time", "0:07:30"), ("response", "450")])
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("response_min", "7,5"),
+        ("Responstijd (s)", "450"),
+        ("response time", "0:07:30"),
+        ("response", "450"),
+    ],
+)
 def test_ambulance_times(read, header, cell):
     assert read(f"lat;lon;{header}\n51.5;4.7;{cell}\n", "incidents").frame["response_min"][0] == 7.5
 
@@ -192,14 +241,27 @@ def test_ambulance_times(read, header, cell):
 def test_a_thousand_or_a_fraction(read):
     with pytest.raises(AmbiguousError, match="--decimal"):
         read("postcode;incidents\n4811;1.250\n", "zones")
-    assert read("postcode;incidents\n4811;1.250\n", "zones", decimal="comma").frame["incidents_per_year"][0] == 1250
-    found = read("postcode;inwoners;incidenten;km2\n0811;17.100;1.250;2,5\n4812;-99997;7;1\n", "zones").frame
+    assert (
+        read("postcode;incidents\n4811;1.250\n", "zones", decimal="comma").frame[
+            "incidents_per_year"
+        ][0]
+        == 1250
+    )
+    found = read(
+        "postcode;inwoners;incidenten;km2\n0811;17.100;1.250;2,5\n4812;-99997;7;1\n", "zones"
+    ).frame
     assert found["id"].tolist() == ["0811", "4812"]
-    assert found[["population", "incidents_per_year"]].to_numpy() == pytest.approx(np.array([[17100, 1250], [np.nan, 7]]), nan_ok=True)
+    assert found[["population", "incidents_per_year"]].to_numpy() == pytest.approx(
+        np.array([[17100, 1250], [np.nan, 7]]), nan_ok=True
+    )
 
 
 def test_figures_join_to_the_outlines_by_postcode(read, town):
-    found = read("postcode,volunteers,region\n1000 AB,2,North\n1000CD,3,North\n1001.0,7,South\n9999,1,Far\n", "zones", study=town.study)
+    found = read(
+        "postcode,volunteers,region\n1000 AB,2,North\n1000CD,3,North\n1001.0,7,South\n9999,1,Far\n",
+        "zones",
+        study=town.study,
+    )
     assert found.frame["volunteers"].tolist()[:2] == [5, 7]
     assert found.frame["region"].tolist()[:3] == ["North", "South", ""]
     assert found.frame["population"][0] == 400
@@ -215,6 +277,9 @@ def test_volunteers_with_only_postcodes_are_spread_and_marked(read, town):
 
 @pytest.mark.parametrize("private", ["someone@example.org", "0612345678", "A. Name"])
 def test_nothing_personal_enters_a_study(read, private):
-    found = read(f"id;name;email;phone;availability;lat;lon\n{private};{private};{private};{private};ask {private};51.5;4.7\n", "volunteers")
+    found = read(
+        f"id;name;email;phone;availability;lat;lon\n{private};{private};{private};{private};ask {private};51.5;4.7\n",
+        "volunteers",
+    )
     assert found.frame.drop(columns="geometry").to_dict("records") == [{"id": "V1", "hours": ""}]
     assert private not in str(found.warnings)

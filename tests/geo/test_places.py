@@ -9,7 +9,16 @@ from geo.density import KernelDensity
 from geo.projection import Projection, distances_m
 from geo.sampling import Ground
 
-ROW = Areas(np.array([shapely.box(0, 0, 1000, 1000), shapely.box(1000, 0, 1100, 1000), shapely.box(1100, 0, 4000, 1000), shapely.box(9000, 0, 9500, 500)]))
+ROW = Areas(
+    np.array(
+        [
+            shapely.box(0, 0, 1000, 1000),
+            shapely.box(1000, 0, 1100, 1000),
+            shapely.box(1100, 0, 4000, 1000),
+            shapely.box(9000, 0, 9500, 500),
+        ]
+    )
+)
 
 
 @pytest.mark.parametrize("place", [(4.49, 51.5), (-71.3, -29.9), (127.7, 26.2), (18.95, 69.65)])
@@ -17,7 +26,9 @@ def test_metres_are_true_anywhere(place):
     pair = np.array([place, np.add(place, 0.01)])
     projection = Projection.around(pair)
     xy = projection.to_metres(pair)
-    assert distances_m(xy[0], xy[1]) == pytest.approx(Geod(ellps="WGS84").inv(*pair.ravel())[2], rel=1e-4)
+    assert distances_m(xy[0], xy[1]) == pytest.approx(
+        Geod(ellps="WGS84").inv(*pair.ravel())[2], rel=1e-4
+    )
     assert projection.to_degrees(xy) == pytest.approx(pair)
 
 
@@ -40,11 +51,17 @@ def test_samples_stay_in_their_zone_and_follow_the_street_weights():
 
 def test_repeated_coordinates_do_not_shrink_the_bandwidth():
     xy = np.random.default_rng(0).normal(0, 1500, (300, 2))
-    assert KernelDensity.fit(np.repeat(xy, 4, axis=0)).bandwidth_m == KernelDensity.fit(xy).bandwidth_m > 300
+    assert (
+        KernelDensity.fit(np.repeat(xy, 4, axis=0)).bandwidth_m
+        == KernelDensity.fit(xy).bandwidth_m
+        > 300
+    )
 
 
 def test_on_virginia_beach_the_density_beats_uniform_on_later_incidents(real_data):
-    frame = read_layer(real_data / "incidents/virginia_beach_ohca.csv", "incidents").frame.sort_values("time")
+    frame = read_layer(
+        real_data / "incidents/virginia_beach_ohca.csv", "incidents"
+    ).frame.sort_values("time")
     lon_lat = frame.get_coordinates().to_numpy()
     xy = Projection.around(lon_lat).to_metres(lon_lat)
     density = KernelDensity.fit(xy[:2000])

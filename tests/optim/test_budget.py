@@ -9,7 +9,10 @@ from optim.budget import OverBudgetError, best_plan, frontier
 
 def random_tables(seed, zones=5, options=4):
     rng = np.random.default_rng(seed)
-    value, cost = (np.pad(rng.uniform(0, 9, (zones, options - 1)).round(seed % 3), ((0, 0), (1, 0))) for _ in range(2))
+    value, cost = (
+        np.pad(rng.uniform(0, 9, (zones, options - 1)).round(seed % 3), ((0, 0), (1, 0)))
+        for _ in range(2)
+    )
     return value, cost, np.ones_like(value, dtype=bool)
 
 
@@ -19,7 +22,11 @@ def test_equals_brute_force(seed):
     if seed % 4 == 0:
         allowed[0] = np.arange(4) == 2
     budget, rows = cost[0, 2] * (seed % 4 == 0) + seed % 10 * 2.5, np.arange(5)
-    plans = [plan for plan in product(range(4), repeat=5) if allowed[rows, plan].all() and cost[rows, plan].sum() <= budget + 1e-9]
+    plans = [
+        plan
+        for plan in product(range(4), repeat=5)
+        if allowed[rows, plan].all() and cost[rows, plan].sum() <= budget + 1e-9
+    ]
     found = best_plan(value, cost, allowed, budget)
     assert found.value == pytest.approx(max(value[rows, plan].sum() for plan in plans))
     assert found.cost <= budget + 1e-9
@@ -30,9 +37,13 @@ def test_equals_brute_force(seed):
 def test_the_frontier_is_the_linear_relaxation(seed):
     value, cost, allowed = random_tables(seed, zones=12)
     hull = frontier(value, cost, allowed)
-    relaxed = linprog(-value.ravel(), cost.reshape(1, -1), [17.3], np.kron(np.eye(12), np.ones(4)), np.ones(12))
+    relaxed = linprog(
+        -value.ravel(), cost.reshape(1, -1), [17.3], np.kron(np.eye(12), np.ones(4)), np.ones(12)
+    )
     assert np.interp(17.3, hull.costs, hull.values) == pytest.approx(-relaxed.fun)
-    assert best_plan(value, cost, allowed, 17.3).marginal_value == pytest.approx(-relaxed.ineqlin.marginals[0])
+    assert best_plan(value, cost, allowed, 17.3).marginal_value == pytest.approx(
+        -relaxed.ineqlin.marginals[0]
+    )
 
 
 def test_locks_beyond_the_budget_say_what_they_cost():

@@ -14,7 +14,9 @@ def test_finds_the_best_feasible_design_more_often_than_equal_allocation():
     for _ in range(250):
         selection = ocba.select(sample, 11, 220)
         assert sum(map(len, selection.samples)) == 220
-        equal = ocba.best_feasible(np.array([sample(design, 0, 20).mean(axis=0) for design in range(11)]))
+        equal = ocba.best_feasible(
+            np.array([sample(design, 0, 20).mean(axis=0) for design in range(11)])
+        )
         wins += [selection.best == 5, equal == 5]
     assert wins[0] >= wins[1] + 25
 

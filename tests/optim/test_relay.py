@@ -42,7 +42,9 @@ def test_equals_enumeration_over_every_aed(seed):
 
     arrest = Arrest(direct, via.min(axis=1), horizon)
     found = relay.score(arrest, relay.solve(arrest, rules, 30)[0], rules)
-    assert found.objective == pytest.approx(min(map(objective, product(range(4), repeat=6))), abs=1e-6)
+    assert found.objective == pytest.approx(
+        min(map(objective, product(range(4), repeat=6))), abs=1e-6
+    )
 
 
 def test_weights_that_would_slow_a_volunteer_are_refused():

@@ -22,17 +22,26 @@ def at(rule, density, rings, stop_after, **options):
 
 @pytest.mark.parametrize(
     ("rule", "stop_after", "expected"),
-    [("never", 0, (253.4, 2.9465)), ("outer", 0, (246.1, 1.8940)), ("count", 1, (212.0, 0.9475)), ("count", 2, (241.0, 1.7402))],
+    [
+        ("never", 0, (253.4, 2.9465)),
+        ("outer", 0, (246.1, 1.8940)),
+        ("count", 1, (212.0, 0.9475)),
+        ("count", 2, (241.0, 1.7402)),
+    ],
 )
 def test_the_reference_values(rule, stop_after, expected):
     assert at(rule, 5, 5, stop_after) == pytest.approx(expected, rel=0.005)
 
 
-@pytest.mark.parametrize(("rule", "stop_after"), [("never", 0), ("outer", 0), ("count", 1), ("count", 3)])
+@pytest.mark.parametrize(
+    ("rule", "stop_after"), [("never", 0), ("outer", 0), ("count", 1), ("count", 3)]
+)
 @pytest.mark.parametrize(("density", "rings"), [(1.5, 5), (25, 3)])
 def test_agrees_with_monte_carlo(rule, stop_after, density, rings):
     drawn = simulate_rings(rule, stop_after, density, rings, 600, 40_000, np.random.default_rng(7))
-    for exact, sample in zip(at(rule, density, rings, stop_after, ambulance_s=600), drawn, strict=True):
+    for exact, sample in zip(
+        at(rule, density, rings, stop_after, ambulance_s=600), drawn, strict=True
+    ):
         assert exact == pytest.approx(sample.mean(), abs=3.5 * sample.std() / np.sqrt(len(sample)))
 
 
@@ -48,7 +57,9 @@ def test_the_table_for_many_zones_matches_each_zone_alone(rule):
     densities = [0, *np.geomspace(0.001, 900, 40)]
     together = values(rule, densities).seconds_saved
     for zone in (0, 1, 14, 23, 31, 40):
-        assert together[zone] == pytest.approx(values(rule, [densities[zone]]).seconds_saved[0], rel=2e-3, abs=1e-6)
+        assert together[zone] == pytest.approx(
+            values(rule, [densities[zone]]).seconds_saved[0], rel=2e-3, abs=1e-6
+        )
 
 
 def test_a_radius_is_worth_the_same_whatever_the_ring_width():

@@ -12,7 +12,14 @@ from tests.oracles import enumerate_outcomes
 def call(direct, via, ambulance=15.0, arrest=None, **rules):
     direct, via = np.array(direct, dtype=float), np.array(via, dtype=float)
     found = Arrest(direct, via, ambulance, **(arrest or {}))
-    return Call(found, Rules(**rules), direct * 120, np.zeros(0), np.zeros((len(direct), 0)), lambda rows, _: via[rows])
+    return Call(
+        found,
+        Rules(**rules),
+        direct * 120,
+        np.zeros(0),
+        np.zeros((len(direct), 0)),
+        lambda rows, _: via[rows],
+    )
 
 
 def random_times(seed, count):
@@ -38,7 +45,12 @@ def test_the_worked_case(strategy, cap, plan, figures):
     case = call([1, 2, 3, 4, 5], [5, 5.5, 4, 6, 5.5], max_alerts=cap)
     found = case.outlook(case.plan(strategy))
     assert letters(case.plan(strategy)) == plan
-    values = (found.expected_cpr_min, found.expected_shock_min, found.survival_at_mean_times, found.expected_survival)
+    values = (
+        found.expected_cpr_min,
+        found.expected_shock_min,
+        found.survival_at_mean_times,
+        found.expected_survival,
+    )
     assert values == pytest.approx(figures, abs=5e-5)
 
 
@@ -49,7 +61,11 @@ def test_outlook_equals_enumerating_what_people_do(name, seed):
     tasks = np.random.default_rng(seed).integers(0, 3, 6)
     found = judge(Arrest(direct, via, 11.0, survival=Survival(name)), tasks)
     expected = enumerate_outcomes(direct, via, tasks, 11.0, Survival(name), Behaviour())
-    assert (found.expected_cpr_min, found.expected_shock_min, found.expected_survival) == pytest.approx(expected)
+    assert (
+        found.expected_cpr_min,
+        found.expected_shock_min,
+        found.expected_survival,
+    ) == pytest.approx(expected)
     # The chart's area above the curve is the expected wait.
     assert np.diff(found.minutes) @ (1 - found.cpr_by_minute[:-1]) == pytest.approx(expected[0])
 
@@ -59,8 +75,12 @@ def test_exact_equals_brute_force(seed):
     direct, via = random_times(seed, 6)
     behaviour = Behaviour(1, (1, 0), (0, 1)) if seed % 5 == 0 else Behaviour()
     case = call(direct, via, 12.0, {"behaviour": behaviour}, max_alerts=seed % 7)
-    plans = [np.array(plan) for plan in product(range(3), repeat=6) if np.count_nonzero(plan) <= seed % 7]
-    least = min(case.arrest.delay.value(plan) for plan in plans if np.isfinite(via[plan == FETCH]).all())
+    plans = [
+        np.array(plan) for plan in product(range(3), repeat=6) if np.count_nonzero(plan) <= seed % 7
+    ]
+    least = min(
+        case.arrest.delay.value(plan) for plan in plans if np.isfinite(via[plan == FETCH]).all()
+    )
     assert case.plan("exact").proven_optimal
     assert case.arrest.delay.value(case.plan("exact").tasks) == pytest.approx(least, rel=2e-9)
 
@@ -91,7 +111,9 @@ def test_out_of_time_gives_a_true_gap_and_claims_no_optimum():
         rng = np.random.default_rng(seed)
         direct = 1.5 + 8 * np.sqrt(rng.random(30))
         via = direct + rng.exponential(2, 30)
-        hurried, patient = (call(direct, via, time_limit_s=limit).plan("exact") for limit in (0, 60))
+        hurried, patient = (
+            call(direct, via, time_limit_s=limit).plan("exact") for limit in (0, 60)
+        )
         found, optimum = (call(direct, via).arrest.delay.value(p.tasks) for p in (hurried, patient))
         assert patient.proven_optimal
         assert hurried.proven_optimal == (hurried.gap == 0)
@@ -103,7 +125,14 @@ def test_out_of_time_gives_a_true_gap_and_claims_no_optimum():
 def test_hartslagnu_follows_its_three_radii():
     to_aeds_m = np.array([[240.0, 900], [260, 100], [100, 100], [10, 10]])
     arrest = Arrest(np.array([2.0, 3, 4, 5]), np.array([3.0, 4, 5, 6]), 15.0)
-    case = Call(arrest, Rules(), np.array([100.0, 700, 750, 751]), np.array([500.0, 501]), to_aeds_m, lambda rows, _: rows + 7.0)
+    case = Call(
+        arrest,
+        Rules(),
+        np.array([100.0, 700, 750, 751]),
+        np.array([500.0, 501]),
+        to_aeds_m,
+        lambda rows, _: rows + 7.0,
+    )
     plan = case.plan("hartslagnu")
     assert (letters(plan), plan.aeds.tolist()) == ("ADA-", [0, -1, 0, -1])
     assert case.as_planned(plan).via_aed_min.tolist() == [7, 4, 9, 6]
@@ -115,7 +144,9 @@ def test_sms_lifesavers_deals_its_pattern_in_order_of_acceptance():
     plan = case.plan("sms-lifesavers")
     assert plan.queue == (FETCH, FETCH, DIRECT)
     found = case.outlook(plan)
-    assert (found.expected_cpr_min, found.expected_shock_min) == pytest.approx((2, 6 + 1 / 3), abs=0.03)
+    assert (found.expected_cpr_min, found.expected_shock_min) == pytest.approx(
+        (2, 6 + 1 / 3), abs=0.03
+    )
 
 
 def test_the_two_greedy_rules_of_the_relay_paper():

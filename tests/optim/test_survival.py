@@ -36,4 +36,9 @@ def test_clocks_from_collapse_add_the_delay_to_the_call(name, expected):
 def test_earlier_help_never_hurts(name, minutes):
     first, second, third, ambulance = sorted(minutes)
     survival = Survival(name)
-    assert 1 >= survival(first, second, ambulance) >= survival(second, third, ambulance) - 1e-12 >= -1e-12
+    assert (
+        1
+        >= survival(first, second, ambulance)
+        >= survival(second, third, ambulance) - 1e-12
+        >= -1e-12
+    )

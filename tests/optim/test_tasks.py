@@ -19,16 +19,36 @@ def expected_start(arrivals, chances, horizon):
 def test_equals_brute_force_with_three_and_four_tasks(seed):
     rng, count, kinds, cap = np.random.default_rng(seed), 5, 3 + seed % 2, 1 + seed % 5
     travel = np.where(rng.random((count, kinds)) < 0.25, np.inf, rng.uniform(1, 22, (count, kinds)))
-    call_out, weights, accept = rng.uniform(0, 3, kinds), rng.random(kinds), rng.uniform(0.3, 1, count)
-    does = rng.dirichlet(np.ones(kinds + 1), (count, kinds))[:, :, :kinds] * 0.5 + 0.5 * np.eye(kinds)
+    call_out, weights, accept = (
+        rng.uniform(0, 3, kinds),
+        rng.random(kinds),
+        rng.uniform(0.3, 1, count),
+    )
+    does = rng.dirichlet(np.ones(kinds + 1), (count, kinds))[:, :, :kinds] * 0.5 + 0.5 * np.eye(
+        kinds
+    )
 
     def objective(plan):
-        chances = [np.zeros(kinds) if task is None else accept[v] * does[v, task] for v, task in enumerate(plan)]
-        return sum(weights[j] * expected_start(travel[:, j] + call_out[j], np.array(chances)[:, j], 20) for j in range(kinds))
+        chances = [
+            np.zeros(kinds) if task is None else accept[v] * does[v, task]
+            for v, task in enumerate(plan)
+        ]
+        return sum(
+            weights[j] * expected_start(travel[:, j] + call_out[j], np.array(chances)[:, j], 20)
+            for j in range(kinds)
+        )
 
     options = [[None, *np.flatnonzero(np.isfinite(row))] for row in travel]
     least = min(objective(plan) for plan in product(*options) if count - plan.count(None) <= cap)
-    found = assign_tasks(travel, weights, horizon_min=20, acceptance=accept, compliance=does, call_out_min=call_out, max_alerts=cap)
+    found = assign_tasks(
+        travel,
+        weights,
+        horizon_min=20,
+        acceptance=accept,
+        compliance=does,
+        call_out_min=call_out,
+        max_alerts=cap,
+    )
     assert found.proven_optimal
     assert (found.objective, objective(found.tasks)) == pytest.approx((least, least), rel=2e-9)
 

@@ -24,7 +24,9 @@ def test_matching_equals_linear_sum_assignment(seed, cap):
     volunteer, zone = np.nonzero(values)
     chosen = matching.match(matching.Pairs(volunteer, zone, values[volunteer, zone]), cap)
     seats = np.repeat(values, cap or 40, axis=1)
-    assert values[volunteer[chosen], zone[chosen]].sum() == pytest.approx(seats[linear_sum_assignment(seats, maximize=True)].sum())
+    assert values[volunteer[chosen], zone[chosen]].sum() == pytest.approx(
+        seats[linear_sum_assignment(seats, maximize=True)].sum()
+    )
     assert np.bincount(volunteer[chosen]).max() == 1
     assert np.bincount(zone[chosen]).max() <= (cap or 40)
 
@@ -39,7 +41,10 @@ def test_recruiting_equals_brute_force_for_separate_zones(seed):
     rng = np.random.default_rng(seed)
     table = rng.uniform(50, 150, (4, 1)) * (1 - np.exp(-DENSITY_NODES / 4))
     returns = Returns(table, rng.uniform(0, 3, 4), csc_array(np.diag(rng.uniform(0.3, 1, 4))))
-    best = max(returns.minutes(np.bincount(zones, minlength=4)) for zones in combinations_with_replacement(range(4), 6))
+    best = max(
+        returns.minutes(np.bincount(zones, minlength=4))
+        for zones in combinations_with_replacement(range(4), 6)
+    )
     order, totals = returns.recruit(6)
     assert returns.minutes(np.bincount(order, minlength=4)) == pytest.approx(best)
     assert totals[-1] == pytest.approx(best - returns.minutes(np.zeros(4, dtype=int)))
@@ -58,28 +63,42 @@ def test_smoothing_comes_closer_to_the_true_rates():
     rng = np.random.default_rng(0)
     rates, exposure = rng.gamma(8, 1 / 8, 300), rng.uniform(0.5, 8, 300)
     counts = rng.poisson(rates * exposure).astype(float)
-    assert np.abs(smoothed_rate(counts, exposure) - rates).mean() < 0.7 * np.abs(counts / exposure - rates).mean()
+    assert (
+        np.abs(smoothed_rate(counts, exposure) - rates).mean()
+        < 0.7 * np.abs(counts / exposure - rates).mean()
+    )
 
 
 def test_learned_risk_finds_a_real_driver_and_is_not_fooled_by_noise():
     pytest.importorskip("xgboost")
     rng = np.random.default_rng(0)
     attributes, exposure = rng.random((200, 4)), rng.uniform(5, 20, 200)
-    driven = learn_risk(attributes, rng.poisson(exposure * np.exp(2 * attributes[:, 2])).astype(float), exposure)
+    driven = learn_risk(
+        attributes, rng.poisson(exposure * np.exp(2 * attributes[:, 2])).astype(float), exposure
+    )
     assert driven.beats_baseline
     assert driven.drivers.argmax() == 2
     assert not learn_risk(attributes, rng.poisson(exposure).astype(float), exposure).beats_baseline
 
 
-@pytest.mark.parametrize(("family", "source"), [("lognormal", stats.lognorm(1.2)), ("Weibull", stats.weibull_min(4))])
+@pytest.mark.parametrize(
+    ("family", "source"), [("lognormal", stats.lognorm(1.2)), ("Weibull", stats.weibull_min(4))]
+)
 def test_the_interval_fit_finds_the_family(family, source):
     fit = IntervalFit.best(source.rvs(3000, random_state=1))
     assert (fit.family, fit.ks_statistic < 0.02) == (family, True)
-    assert fit.sample_h(20_000, np.random.default_rng(0)).mean() == pytest.approx(source.mean(), rel=0.08)
+    assert fit.sample_h(20_000, np.random.default_rng(0)).mean() == pytest.approx(
+        source.mean(), rel=0.08
+    )
 
 
 def test_hashed_luck_is_uniform_and_independent():
     keys = combine(np.repeat(np.arange(200), 100), np.tile(np.arange(100), 200))
     first, second = uniform(keys, Luck.ACCEPTANCE), uniform(keys, Luck.ACT)
     assert stats.kstest(first, "uniform").pvalue > 0.01
-    assert np.abs(np.corrcoef([first, second, np.roll(first, 1), np.roll(first, 100)]) - np.eye(4)).max() < 0.025
+    assert (
+        np.abs(
+            np.corrcoef([first, second, np.roll(first, 1), np.roll(first, 100)]) - np.eye(4)
+        ).max()
+        < 0.025
+    )

@@ -23,8 +23,10 @@ from optim.arrays import Floats, Ints
 from optim.random_draws import Luck, combine, uniform
 from optim.recruitment import apportion
 
-# Densities and footfall share out their people over this many fixed spots.
-_SPOTS = 30_000
+# Densities and footfall share out their people over fixed spots, many to each volunteer.
+_SPOTS_PER_VOLUNTEER = 20
+_FEWEST_SPOTS, _MOST_SPOTS = 2000, 30_000
+_MOST_SPOTS_PER_CELL = 200
 _LEAST_SPOTS_PER_ZONE = 20
 _LONE_CELL_M = 250.0
 
@@ -161,8 +163,10 @@ def _registered_spots(study: Study, volunteers: Layer) -> Spots:
 
 @lru_cache(maxsize=geography.CACHED_STUDIES)
 def _zone_spots(study: Study) -> tuple[Spots, Ints]:
-    people = zone_figures(study, Parameters())["population"]
-    zone = np.repeat(np.arange(len(people)), apportion(_SPOTS, people) + _LEAST_SPOTS_PER_ZONE)
+    figures = zone_figures(study, Parameters())
+    count = np.clip(_SPOTS_PER_VOLUNTEER * figures["volunteers"].sum(), _FEWEST_SPOTS, _MOST_SPOTS)
+    per_zone = apportion(int(count), figures["population"]) + _LEAST_SPOTS_PER_ZONE
+    zone = np.repeat(np.arange(len(per_zone)), per_zone)
     return Spots(geography.road_surface(study).sample(zone, np.random.default_rng(0))), zone
 
 
@@ -174,7 +178,7 @@ def _footfall(study: Study) -> tuple[Spots, Footfall]:
     gaps_m = KDTree(centres).query(centres, k=2)[0][:, 1]
     cell_m = np.median(gaps_m) if len(centres) > 1 else _LONE_CELL_M
     ground = geography.on_roads(study, centres, float(cell_m))
-    per_cell = max(_LEAST_SPOTS_PER_ZONE, _SPOTS // len(centres))
+    per_cell = np.clip(_MOST_SPOTS // len(centres), _LEAST_SPOTS_PER_ZONE, _MOST_SPOTS_PER_CELL)
     cell_of_spot = np.repeat(np.arange(len(centres)), per_cell)
 
     rows = pd.DataFrame(

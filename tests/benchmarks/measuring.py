@@ -1,0 +1,69 @@
+import os
+import time
+import tracemalloc
+from functools import cache
+from pathlib import Path
+from statistics import median
+
+from dashboard.analyses.setting import Setting
+from data import building
+from data.readers.street_files import read_streets
+from data.scenario import Scenario
+from data.study_file import open_study
+
+BENCHMARKS = {}
+
+
+class NoDataError(Exception):
+    pass
+
+
+def benchmark(function):
+    BENCHMARKS[function.__name__] = function
+    return function
+
+
+def real(name):
+    if not (folder := os.environ.get("HEARTREACH_TEST_DATA")):
+        raise NoDataError
+    return Path(folder, name)
+
+
+def coquimbo():
+    return Setting(open_study("coquimbo").study, Scenario())
+
+
+@cache
+def aachen():
+    study = building.with_layers(None, "Aachen", read_streets(real("streets/aachen.osm.pbf")))
+    return Setting(building.with_synthetic_volunteers(study, 600), Scenario())
+
+
+def timed(work):
+    start = time.perf_counter()
+    result = work()
+    return time.perf_counter() - start, result
+
+
+def seconds(work, repeats=1):
+    return median(timed(work)[0] for _ in range(repeats))
+
+
+def peak_mb(work):
+    """Python's and NumPy's allocations."""
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def compare(what, value, baseline, unit, *, at_most=None, at_least=None):
+    """The target is on value / baseline."""
+    ratio = value / baseline
+    met = ratio <= at_most if at_most else ratio >= at_least
+    target = f"at most {at_most:g}" if at_most else f"at least {at_least:g}"
+    print(
+        f"  {what}: {value:,.4g} against {baseline:,.4g} {unit}; ratio {ratio:.3g}, target {target}: {'met' if met else 'MISSED'}",
+        flush=True,
+    )

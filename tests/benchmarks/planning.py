@@ -1,0 +1,218 @@
+"""Siting, matching, risk and the national budget."""
+
+import warnings
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pulp
+
+from dashboard.analyses.posting import post_volunteers
+from dashboard.analyses.radii import Radii
+from dashboard.analyses.risk import risk
+from dashboard.analyses.setting import Setting
+from dashboard.analyses.siting.draws import CHOOSING, JUDGING, responders
+from dashboard.analyses.siting.options import site_options
+from dashboard.analyses.siting.today import goals_of
+from data import building
+from data.readers.layers import read_layer
+from data.scenario import Scenario
+from data.study import Study
+from geo.projection import distances_m
+from optim import budget, screening, siting
+from optim.ring_values import ring_values
+from optim.rings import RETRACT_RULES
+from optim.solver import Model, dot, total
+from tests import towns
+from tests.benchmarks.measuring import (
+    aachen,
+    benchmark,
+    compare,
+    coquimbo,
+    peak_mb,
+    real,
+    seconds,
+    timed,
+)
+
+MCLP_RADII_M = (150, 200, 300, 400, 600)
+MCLP_CELL_M = 100
+
+
+def _mclp(demand_xy, site_xy, count, radius_m):
+    """Demand is pooled in small cells, as spopt builds a dense model."""
+    from spopt.locate import MCLP
+
+    cells = pd.DataFrame(demand_xy).groupby(list((demand_xy // MCLP_CELL_M).T))
+    with warnings.catch_warnings(action="ignore"):
+        model = MCLP.from_cost_matrix(
+            distances_m(cells.mean().to_numpy()[:, None], site_xy),
+            cells.size().to_numpy(),
+            radius_m,
+            count,
+        )
+        model.solve(pulp.HiGHS(msg=False, timeLimit=40, gapRel=0.002), results=False)
+    return np.array([variable.value() > 0.5 for variable in model.fac_vars])
+
+
+def _siting(setting, count):
+    setting = Setting(setting.study.with_layers(aeds=None), setting.scenario)
+    options, goals = site_options(setting, "add", count), goals_of(setting)
+    people_s, people = timed(lambda: responders(setting, 0, CHOOSING))
+    sites_s, draws = timed(lambda: people.at_sites(options.xy, options.hours))
+    reach_s, reach = timed(lambda: siting.attainable(draws, options.limits, options.start, goals))
+    choose_s, plan = timed(
+        lambda: siting.locate(draws, options.limits, options.start, goals, reach)
+    )
+    judge = responders(setting, 0, JUDGING).at_sites(options.xy, options.hours)
+
+    def gain(sites, team=plan.team):
+        without = judge.for_team(plan.team).outcomes(options.start).survival.mean()
+        return 100 * (judge.for_team(team).outcomes(sites).survival.mean() - without)
+
+    covering = {
+        radius_m: gain(_mclp(people.patients.xy, options.xy, count, radius_m))
+        for radius_m in MCLP_RADII_M
+    }
+    radius_m = max(covering, key=covering.get)
+    compare(
+        f"gain against spopt's MCLP at {radius_m} m",
+        gain(plan.sites),
+        covering[radius_m],
+        "points",
+        at_least=1.05,
+    )
+    allowed_s = 10 * (reach_s + choose_s)
+    screened = screening.screen(
+        draws,
+        options.limits,
+        options.start,
+        goals,
+        reach.levels,
+        seed=0,
+        rounds=10**9,
+        time_limit_s=allowed_s,
+    )
+    compare(
+        f"gain against screening for {allowed_s:.0f} s",
+        gain(plan.sites),
+        gain(screened.sites, screened.team),
+        "points",
+        at_least=1,
+    )
+    compare("choosing against simulating", reach_s + choose_s, people_s + sites_s, "s", at_most=1)
+    print(f"  gap to the bound: {siting.gap(draws, options.limits, plan, goals):.2%}")
+
+
+@benchmark
+def sites_coquimbo():
+    """150 of 1,000 candidates, chosen on 10,000 draws and judged on 10,000 fresh ones."""
+    _siting(coquimbo(), 150)
+
+
+@benchmark
+def sites_aachen():
+    """50 of 1,000 candidates, with 600 synthetic volunteers."""
+    _siting(aachen(), 50)
+
+
+@benchmark
+def matching():
+    """50,000 volunteers and 2,500 zones against 5,000 and 256, at the same density."""
+
+    def post(per_side, count):
+        rng = np.random.default_rng(0)
+        zones = towns.squares(
+            700,
+            per_side,
+            population=rng.uniform(500, 5000, per_side**2),
+            risk=rng.random(per_side**2),
+        )
+        people = towns.points(
+            rng.uniform(0, 700 * per_side, (count, 2)), id=np.arange(count).astype(str), hours=""
+        )
+        return lambda: post_volunteers(
+            Setting(Study("plane", {"zones": zones, "volunteers": people}), Scenario())
+        )
+
+    small, large = post(16, 5000), post(50, 50_000)
+    compare("time", seconds(large), seconds(small, 3), "s", at_most=15)
+    compare(
+        "peak memory against one dense matrix",
+        peak_mb(large),
+        50_000 * 2500 * 8 / 1e6,
+        "MB",
+        at_most=1,
+    )
+
+
+@benchmark
+def risk_model():
+    """Poisson deviance on held-out Virginia Beach cells; lower is better."""
+    study = None
+    for file, kind in (
+        ("virginia_beach_h3_features.csv", "zones"),
+        ("virginia_beach_ohca.csv", "incidents"),
+    ):
+        study = building.with_reading(
+            study, "Virginia Beach", read_layer(real(f"incidents/{file}"), kind, study=study)
+        )
+    found = risk(Setting(study, Scenario()))
+    print(
+        f"  XGBoost {found.learned.score:.2f}, one rate everywhere {found.learned.baseline_score:.2f}"
+    )
+    print(f"  main drivers: {', '.join(found.drivers.index[:3])}")
+
+
+def _whole_model(minutes, trips, budget_trips):
+    model = Model()
+    chosen = np.reshape(np.array(model.variables(minutes.size, integer=True)), minutes.shape)
+    for zone in chosen:
+        model.require(total(zone) == 1)
+    model.require(dot(chosen.ravel(), trips.ravel()) <= budget_trips)
+    return model.minimise(
+        dot(chosen.ravel(), -minutes.ravel()),
+        absolute_gap=1e-4 * minutes.max(axis=1).sum() * 0.8,
+        time_limit_s=120,
+    )
+
+
+@benchmark
+def country():
+    """The 4,067 Dutch postcodes. The whole model may stop within about 0.01%, or after 120 s."""
+    study = building.with_reading(None, "NL", read_layer(real("zones/nl_pc4.geojson"), "zones"))
+    setting = Setting(study, Scenario())
+    figures, parameters = setting.figures, setting.parameters
+    for rule in RETRACT_RULES:
+        values = ring_values(
+            parameters.ring_model,
+            rule,
+            figures["density_per_km2"],
+            figures.ambulance_s,
+            parameters.survival,
+        )
+        incidents = figures["incidents_per_year"][:, None]
+        minutes, trips = values.seconds_saved * incidents / 60, values.trips * incidents
+        took, plan = timed(lambda m=minutes, t=trips: budget.best_plan(m, t, t >= 0, 12_000))
+        compare(
+            f"whole model against a re-solve, {rule} (gap {plan.gap:.5%})",
+            seconds(lambda m=minutes, t=trips: _whole_model(m, t, 12_000)),
+            took,
+            "s",
+            at_least=5,
+        )
+
+    def from_scratch(count):
+        zones = replace(study.layers["zones"], frame=study.layers["zones"].frame[:count])
+        radii = Radii(
+            Setting(Study("part", {"zones": zones}), Scenario().assuming(retract="count"))
+        )
+        return radii.frontiers(), radii.optimum(radii.budget_trips)
+
+    compare(
+        "4,067 zones against 400, from outlines to optimum",
+        seconds(lambda: from_scratch(4067), 3),
+        seconds(lambda: from_scratch(400), 3),
+        "s",
+        at_most=12,
+    )
