@@ -63,7 +63,10 @@ def sentence(clauses: Iterable[str]) -> str:
 def verdict(difference: Estimate, name: str, other: str) -> str:
     interval = f"95% interval {points_interval(difference)}"
     if difference.low <= 0 <= difference.high:
-        return f"{name} and {other} give about the same survival ({points(difference.mean)}; {interval})."
+        return (
+            f"{name} and {other} give about the same survival ({points(difference.mean)}; "
+            f"{interval})."
+        )
     amount = points(abs(difference.mean)).removeprefix("+")
     direction = "more" if difference.mean > 0 else "less"
     return f"{name} gives {amount} {direction} survival than {other} ({interval})."
@@ -117,7 +120,8 @@ def plan_status(plan: Plan, outlook: Outlook) -> str:
 
 def recruits_save(found: Recruitment) -> str:
     return (
-        f"{count(found.count, 'recruit')} in the right zones would save {found.extra_minutes:,.0f} more "
+        f"{count(found.count, 'recruit')} in the right zones would save "
+        f"{found.extra_minutes:,.0f} more "
         f"minutes a year; spread by population, {found.extra_minutes_by_population:,.0f}."
     )
 

@@ -43,14 +43,19 @@ def download_place(place: str, progress: Progress) -> dict[str, Layer]:
     progress(0.05, f"Looking up {place}")
     outline = _outline(place)
     layers = _streets_and_aeds(outline, progress)
-    if "zones" not in layers and _NETHERLANDS.contains(outline):
+    # A border town's outline touches the postal areas next door, so those go first.
+    zones = _inside(layers.pop("zones", None), outline)
+    if not zones and _NETHERLANDS.contains(outline):
         progress(0.85, "Downloading Dutch postcodes")
-        layers |= _dutch_postcodes(outline)
-    if zones := layers.pop("zones", None):
-        inside = zones.frame.representative_point().within(outline)
-        if inside.any():
-            layers["zones"] = replace(zones, frame=zones.frame[inside].reset_index(drop=True))
-    return layers
+        zones = _inside(_dutch_postcodes(outline).get("zones"), outline)
+    return layers | ({"zones": zones} if zones else {})
+
+
+def _inside(zones: Layer | None, outline: Any) -> Layer | None:
+    if zones is None:
+        return None
+    inside = zones.frame.representative_point().within(outline)
+    return replace(zones, frame=zones.frame[inside].reset_index(drop=True))
 
 
 def is_dutch(zones: Layer) -> bool:
@@ -59,7 +64,7 @@ def is_dutch(zones: Layer) -> bool:
 
 
 def with_real_map(study: Study, progress: Progress) -> Study:
-    """Swap a Dutch study's schematic outlines for real ones, with streets and AEDs. Figures stay."""
+    """A Dutch study with real outlines, streets and AEDs, and its own figures."""
     zones = study.layers["zones"]
     progress(0.05, "Downloading Dutch postcodes")
     real = _dutch_postcodes(shapely.box(*zones.frame.total_bounds)).get("zones")
@@ -127,7 +132,7 @@ def _streets_and_aeds(outline: Any, progress: Progress) -> dict[str, Layer]:
 
 
 def _dutch_postcodes(outline: Any) -> dict[str, Layer]:
-    """The service caps a reply near 1,000 features without saying so, so read until one is empty."""
+    """The service silently caps a reply near 1,000 features, so read until one is empty."""
     box = gpd.GeoSeries([outline], crs=WGS84).to_crs(_DUTCH_GRID).total_bounds
     query = {
         "service": "WFS",

@@ -49,9 +49,8 @@ def on_roads(study: Study, centres_xy: Floats, cell_m: float) -> Ground:
 def router(study: Study, mode: str, detour: float) -> Router:
     """Straight lines stand in where the study has no streets for this mode."""
     streets = study.get("streets")
-    if streets is None or not streets.frame[mode].any():
-        return StraightLines(detour)
-    return _street_router(streets, study.projection, mode)
+    along_streets = _street_router(streets, study.projection, mode) if streets else None
+    return along_streets or StraightLines(detour)
 
 
 @lru_cache(maxsize=5 * CACHED_STUDIES)
@@ -113,6 +112,8 @@ def _ground(
 
 
 @lru_cache(maxsize=3 * CACHED_STUDIES)
-def _street_router(streets: Layer, projection: Projection, mode: str) -> Router:
+def _street_router(streets: Layer, projection: Projection, mode: str) -> Router | None:
     u, v, direction = (streets.frame[column].to_numpy() for column in ("u", "v", mode))
+    if not direction.any():
+        return None
     return StreetRouter(Network(u, v, shapes_m(streets, projection), direction))

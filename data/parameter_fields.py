@@ -163,7 +163,7 @@ class ParameterFields(BaseModel):
         "Replaces the study's volunteers by this density. 0 keeps them.", ge=0, le=1000)
     ambulance_min: float = _parameter(
         15.0, "Zones", "Ambulance, if unknown", "min", OPTAV,
-        "For zones with no figure and no response times.", ge=1, le=60)
+        "For zones with no figure and no response times.", ge=0.1, le=120)
     ambulance_factor: float = _parameter(
         1.0, "Zones", "Ambulance times", "times", CHOICE,
         "Scales every zone's ambulance time.", ge=0.2, le=3)

@@ -57,5 +57,5 @@ def _proj(projection: Projection) -> Proj:
 
 def distances_m(first_xy: Floats, second_xy: Floats) -> Floats:
     """Straight-line distances between points that broadcast against each other."""
-    difference = first_xy - second_xy
-    return np.hypot(difference[..., 0], difference[..., 1])
+    east, north = (first_xy[..., axis] - second_xy[..., axis] for axis in (0, 1))
+    return np.asarray(np.sqrt(east * east + north * north))

@@ -1,5 +1,7 @@
 """Random and evenly spread points, in metres."""
 
+from copy import copy
+
 import numpy as np
 import shapely
 
@@ -39,7 +41,8 @@ class Ground:
         return xy
 
     def _in_zone(self, zone: int, count: int, rng: np.random.Generator) -> Floats:
-        outline, lines = self.areas.outlines[zone], self._lines_by_zone[zone]
+        # A copy, as testing points prepares a shape in place, which threads must not share.
+        outline, lines = copy(self.areas.outlines[zone]), self._lines_by_zone[zone]
         corners = np.reshape(outline.bounds, (2, 2))
         found = np.empty((0, 2))
         for _ in range(200):

@@ -1,5 +1,6 @@
 """One cardiac arrest: who can come when, how they behave, and what a plan is worth."""
 
+from bisect import bisect_right, insort
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
@@ -40,6 +41,20 @@ class Arrest:
     ambulance_min: float
     behaviour: Behaviour = field(default_factory=Behaviour)
     survival: Survival = field(default_factory=Survival)
+
+    def contenders(self, cap: int) -> Ints:
+        """Those in time, less anyone whom `cap` others match or beat by both ways."""
+        in_time = np.minimum(self.direct_min, self.via_aed_min) < self.ambulance_min
+        # Those with no AED in reach behave differently, so each kind is compared with its own.
+        quickest_via: tuple[list[float], list[float]] = ([], [])
+        kept = []
+        for volunteer in np.lexsort((self.via_aed_min, self.direct_min)):
+            via_min = float(self.via_aed_min[volunteer])
+            rivals = quickest_via[via_min < np.inf]
+            if in_time[volunteer] and bisect_right(rivals, via_min) < cap:
+                insort(rivals, via_min)
+                kept.append(volunteer)
+        return np.sort(np.array(kept, dtype=int))
 
     def among(self, volunteers: Ints) -> "Arrest":
         return replace(

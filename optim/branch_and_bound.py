@@ -58,25 +58,12 @@ def greedy(problem: Products, cap: int) -> Ints:
     return choices
 
 
-def contenders(problem: Products, cap: int) -> Ints:
-    """Volunteers who can matter, strongest first.
-
-    Someone whom `cap` others match or beat on every choice can be swapped for one of them.
-    """
+def _useful(problem: Products) -> Ints:
+    """The volunteers who can change anything, strongest first."""
     factors = np.where(problem.allowed[:, :, None], problem.factors, 1.0)
     strength = (1.0 - factors) @ problem.weights
-    order: Ints = np.lexsort((-strength.sum(axis=1), -strength.max(axis=1)))
-    order = order[strength[order].max(axis=1) > 0]
-    if len(order) <= cap or not cap:
-        return np.asarray(order[:cap])
-    flat = factors[order, 1:].reshape(len(order), -1)
-    # Most are beaten by all of the strongest, which one comparison shows.
-    doubtful = np.flatnonzero((flat[cap:] < flat[:cap].max(axis=0)).any(axis=1)) + cap
-    kept = list(range(cap))
-    for rank in doubtful:
-        if (flat[kept] <= flat[rank]).all(axis=1).sum() < cap:
-            kept.append(int(rank))
-    return np.asarray(order[kept])
+    order = np.lexsort((-strength.sum(axis=1), -strength.max(axis=1)))
+    return np.asarray(order[strength[order].max(axis=1) > 0])
 
 
 def minimise(
@@ -85,8 +72,8 @@ def minimise(
     """Depth-first branch and bound. Past a limit, the best plan so far with a true lower bound."""
     deadline = time.perf_counter() + time_limit_s
     choices = np.zeros(len(problem.allowed), dtype=np.intp)
-    kept = contenders(problem, cap)
-    if not len(kept):
+    kept = _useful(problem)
+    if not len(kept) or not cap:
         return Bounded(choices, problem.value(choices), problem.value(choices))
     tree = _Tree(Products(problem.weights, problem.factors[kept], problem.allowed[kept]), cap)
     nodes = 0
@@ -120,7 +107,7 @@ class _Tree:
         self.cutoff = problem.value(self.best) * (1 - TOLERANCE)
         barred = np.where(problem.allowed, 0.0, np.inf)
         if cap >= self.count:
-            barred[:, 0] = np.inf  # an alert never hurts, and every contender has a task
+            barred[:, 0] = np.inf  # an alert never hurts, and everyone here has a task
         self.open = [_Node(barred, self.one_hot[self.best], 0.0)]
 
     def expand(self) -> None:

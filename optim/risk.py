@@ -39,7 +39,7 @@ class LearnedRisk:
 
 
 def smoothed_rate(counts: Floats, exposure: Floats) -> Floats:
-    """Empirical Bayes: each zone's rate, drawn towards the overall one as far as chance explains."""
+    """Empirical Bayes: each rate moves towards the overall one as far as chance explains."""
     overall = counts.sum() / exposure.sum()
     own = counts / exposure
     between = np.average((own - overall) ** 2, weights=exposure) - overall / exposure.mean()

@@ -119,7 +119,7 @@ class TeamDraws:
 
 @dataclass(frozen=True)
 class Worth:
-    """Survival, plus a reward for meeting each target. Each falls with time, so the best site wins."""
+    """Survival, plus rewards for being in time. All fall with time, so the best site wins."""
 
     target_min: float
     survival: float = 1.0

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -73,6 +74,17 @@ class Call:
         eligible = np.isfinite(self.arrest.direct_min) & (self.volunteer_to_patient_m <= within_m)
         return order[eligible[order]][: self.rules.max_alerts]
 
+    @cached_property
+    def shortlist(self) -> tuple[Ints, Arrest]:
+        """The only volunteers that an optimiser need look at, and the arrest among them."""
+        rows = self.arrest.contenders(self.rules.max_alerts)
+        return rows, self.arrest.among(rows)
+
+    def for_shortlist(self, choices: Ints) -> Ints:
+        tasks = self.nobody()
+        tasks[self.shortlist[0]] = choices
+        return tasks
+
     def nobody(self) -> Ints:
         return np.full(len(self.arrest.direct_min), NONE)
 
@@ -108,7 +120,7 @@ def _best(call: Call) -> Plan:
     starts = np.array([call.plan(name).tasks for name in others])
     pool = np.flatnonzero(starts.any(axis=0))
     if thorough:
-        pool = np.union1d(pool, branch_and_bound.contenders(arrest.delay, cap))
+        pool = np.union1d(pool, call.shortlist[0])
     pool = pool[np.argsort(arrest.direct_min[pool], kind="stable")]
     tasks = call.nobody()
     if len(pool):
@@ -120,21 +132,22 @@ def _best(call: Call) -> Plan:
 @strategy("exact", "Quickest on average")
 def _exact(call: Call) -> Plan:
     """The proven optimum for the expected minutes to CPR and to the shock."""
-    arrest, cap = call.arrest, call.rules.max_alerts
-    if not call.rules.quick:
-        found = branch_and_bound.minimise(arrest.delay, cap, time_limit_s=call.rules.time_limit_s)
-        return Plan(found.choices, found.proven, 1 - found.lower_bound / found.objective)
-    quickest = (np.argsort(t, kind="stable")[:cap] for t in (arrest.direct_min, arrest.via_aed_min))
-    tasks, shortlist = call.nobody(), np.union1d(*quickest)
-    delay = arrest.among(shortlist).delay
-    tasks[shortlist] = branch_and_bound.minimise(delay, cap, node_limit=_QUICK_NODE_LIMIT).choices
-    return Plan(tasks)
+    rules = call.rules
+    found = branch_and_bound.minimise(
+        call.shortlist[1].delay,
+        rules.max_alerts,
+        time_limit_s=np.inf if rules.quick else rules.time_limit_s,
+        node_limit=_QUICK_NODE_LIMIT if rules.quick else np.inf,
+    )
+    gap = 1 - found.lower_bound / found.objective
+    return Plan(call.for_shortlist(found.choices), found.proven, gap)
 
 
 @strategy("greedy", "One at a time")
 def _greedy(call: Call) -> Plan:
     """Adds whichever volunteer and task help most, and never looks back."""
-    return Plan(branch_and_bound.greedy(call.arrest.delay, call.rules.max_alerts))
+    choices = branch_and_bound.greedy(call.shortlist[1].delay, call.rules.max_alerts)
+    return Plan(call.for_shortlist(choices))
 
 
 @strategy("hartslagnu", "HartslagNu")

@@ -64,8 +64,9 @@ class StandIn(ThreadingHTTPServer):
             "opening_hours": "24/7",
             "name": "Market",
         }
-        if self.bounds == BREDA:
-            return {"elements": nodes}
+        if self.bounds == BREDA:  # the only postal area lies across the border
+            for corner in (0, 14):
+                nodes[corner]["lat"] -= 0.5
         area = {"type": "way", "id": 99, "nodes": [1, 15, 225, 211, 1]}
         members = [{"type": "way", "ref": 99, "role": "outer"}]
         tags = {"type": "boundary", "boundary": "postal_code", "postal_code": "01234"}

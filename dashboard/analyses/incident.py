@@ -119,7 +119,10 @@ class Incident:
     def explanation(self) -> str:
         """Why no volunteer can help here, or "" if one can."""
         if self.patient.stranded[0]:
-            return f"This spot is more than {MAX_OFF_STREET_M:.0f} m from any street, so no volunteer can be sent."
+            return (
+                f"This spot is more than {MAX_OFF_STREET_M:.0f} m from any street, so no "
+                "volunteer can be sent."
+            )
         if self.setting.volunteers is None:
             return "This study has no volunteers yet."
         if not len(self.volunteers):
@@ -145,7 +148,8 @@ class Incident:
         if unknown := hours.unknown.sum():
             assumed = CHOICE_LABELS["unknown_hours"][parameters.unknown_hours].lower()
             caveats.append(
-                f"AEDs with unknown hours ({unknown}, of which {hours.malformed.sum()} unreadable) count as {assumed}"
+                f"AEDs with unknown hours ({unknown}, of which {hours.malformed.sum()} "
+                f"unreadable) count as {assumed}"
             )
         if stranded := self.stranded:
             caveats.append(f"too far from a street: {', '.join(stranded)}")

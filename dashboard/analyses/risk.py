@@ -59,7 +59,10 @@ def _risk(study: Study, figures: ZoneFigures, source: str) -> Risk:
     smoothed = smoothed_rate(counts, exposure) * per_year
     own_rate = "Risk is each zone's incident rate, smoothed where incidents are few."
     if np.ptp(smoothed) == 0:
-        own_rate = "The zones' incident rates differ no more than chance would, so all count as equally risky."
+        own_rate = (
+            "The zones' incident rates differ no more than chance would, so all count as "
+            "equally risky."
+        )
     if source == "history":
         return Risk(smoothed, unit, own_rate)
 
@@ -82,7 +85,10 @@ def _risk(study: Study, figures: ZoneFigures, source: str) -> Risk:
     learned = learn_risk(attributes.to_numpy(dtype=float), counts, exposure)
     drivers = pd.Series(learned.drivers, attributes.columns).nlargest(8)
     if learned.beats_baseline:
-        explanation = "Risk is learned from the zones' attributes, which beat one rate for all on zones left out."
+        explanation = (
+            "Risk is learned from the zones' attributes, which beat one rate for all on zones "
+            "left out."
+        )
         return Risk(learned.rate * per_year, unit, explanation + left_out, learned, drivers)
     explanation = f"{own_rate} A learned model did not beat one rate for all on zones left out."
     return Risk(smoothed, unit, explanation + left_out, learned, drivers)

@@ -64,7 +64,8 @@ def dispatch(
         [
             incident.explanation,
             *_outlook_lines(found.plan, found.outlook),
-            f"With the ambulance alone, after {incident.ambulance_min:.1f} min: {wording.percent(incident.ambulance_only_survival)}.",
+            f"With the ambulance alone, after {incident.ambulance_min:.1f} min: "
+            f"{wording.percent(incident.ambulance_only_survival)}.",
             wording.sentence(caveats),
             wording.NOT_FOR_DISPATCH,
         ],
@@ -157,7 +158,9 @@ def _outlook_lines(plan: "Plan", outlook: "Outlook") -> list[str]:
     from dashboard import wording
 
     return [
-        f"Expected survival: {outlook.expected_survival:.1%} (at the mean times: {outlook.survival_at_mean_times:.1%}).",
-        f"Expected minutes to CPR: {outlook.expected_cpr_min:.2f}; to the shock: {outlook.expected_shock_min:.2f}.",
+        f"Expected survival: {outlook.expected_survival:.1%} (at the mean times: "
+        f"{outlook.survival_at_mean_times:.1%}).",
+        f"Expected minutes to CPR: {outlook.expected_cpr_min:.2f}; to the shock: "
+        f"{outlook.expected_shock_min:.2f}.",
         wording.plan_status(plan, outlook),
     ]

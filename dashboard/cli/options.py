@@ -35,7 +35,8 @@ ScenarioName = Annotated[
 Strategy = Annotated[
     str | None,
     typer.Option(
-        help="best, exact, greedy, hartslagnu, sms-lifesavers, deterministic, nearest-first or aed-first."
+        help="best, exact, greedy, hartslagnu, sms-lifesavers, deterministic, nearest-first or "
+        "aed-first."
     ),
 ]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]

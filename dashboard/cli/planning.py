@@ -61,7 +61,8 @@ def rings(
     )
     if stop_after and (asked != "rings" or setting.parameters.retract != "count"):
         raise InputError(
-            "--stop-after goes with --rings and --retract count. Within a budget it is chosen per zone."
+            "--stop-after goes with --rings and --retract count. Within a budget it is chosen "
+            "per zone."
         )
     extra: dict[str, float] = {}
     if asked == "rings":
@@ -82,7 +83,8 @@ def rings(
         as_json,
         {**totals, **extra, "caveats": radii.caveats(), "zones": records(plan.zones)},
         [
-            f"{plan.minutes_saved:,.0f} minutes saved a year, for {plan.trips:,.0f} trips ({wording.number(plan.trips_per_volunteer)} per volunteer).",
+            f"{plan.minutes_saved:,.0f} minutes saved a year, for {plan.trips:,.0f} trips "
+            f"({wording.number(plan.trips_per_volunteer)} per volunteer).",
             f"One more trip buys {extra['minutes_per_extra_trip']:.2f} minutes." if extra else "",
             wording.sentence(radii.caveats()),
         ],
@@ -150,10 +152,14 @@ def site(
             "sites": records(found.sites),
         },
         [
-            f"Survival goes from {wording.percent_margin(found.before.survival)} to {wording.percent_margin(found.after.survival)}: "
-            f"{wording.points(found.gain.mean)} (95% interval {wording.points_interval(found.gain)}).",
-            f"{wording.count(found.count('keep'), 'AED')} stay as they are. Send {found.team.cpr} volunteers for CPR and "
-            f"{found.team.aed} for an AED. The plan is within {found.gap:.1%} of the best possible gain.",
+            f"Survival goes from {wording.percent_margin(found.before.survival)} to "
+            f"{wording.percent_margin(found.after.survival)}: "
+            f"{wording.points(found.gain.mean)} (95% interval "
+            f"{wording.points_interval(found.gain)}).",
+            f"{wording.count(found.count('keep'), 'AED')} stay as they are. Send "
+            f"{found.team.cpr} volunteers for CPR and "
+            f"{found.team.aed} for an AED. The plan is within {found.gap:.1%} of the best "
+            "possible gain.",
             *found.level_notes,
             wording.sentence(caveats),
             wording.NOT_FOR_DISPATCH,
@@ -212,7 +218,8 @@ def allocate(
         "assignments": records(found.assignments.drop(columns=["volunteer_row", "zone_row"])),
     }
     lines = [
-        f"{found.available:,} volunteers are available on {parameters.window_day} from {parameters.window_start_h}:00 to "
+        f"{found.available:,} volunteers are available on {parameters.window_day} from "
+        f"{parameters.window_start_h}:00 to "
         f"{parameters.window_end_h}:00. --json lists each assignment.",
         f"Risky zones with nobody: {', '.join(found.uncovered['zone']) or 'none'}.",
         found.risk.explanation,

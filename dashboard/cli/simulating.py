@@ -74,8 +74,10 @@ def simulate(
             "caveats": caveats,
         },
         [
-            f"Survival is {wording.percent_margin(tally.estimate(0, 'survival'))} over {tally.count:,} incidents, and "
-            f"{wording.percent(tally.estimate(0, 'ambulance_only').mean)} with the ambulance alone.",
+            f"Survival is {wording.percent_margin(tally.estimate(0, 'survival'))} over "
+            f"{tally.count:,} incidents, and "
+            f"{wording.percent(tally.estimate(0, 'ambulance_only').mean)} with the ambulance "
+            "alone.",
             f"Worst served: {', '.join(worst['zone'])}." if len(worst) else "",
             *method,
             wording.sentence(caveats),
@@ -118,7 +120,8 @@ def report(
             or (path == out and path.suffix == ".gpkg")
         ):
             raise InputError(
-                f"Cannot write {path}. Name a new file in a folder that exists, and not the study itself."
+                f"Cannot write {path}. Name a new file in a folder that exists, and not the "
+                "study itself."
             )
     content = options.load_content(study, scenario, settings)
     with options.executor(workers, incidents) as pool:

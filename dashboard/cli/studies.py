@@ -150,7 +150,8 @@ def new(
         },
         [
             *(line for reading in readings for line in _report(reading)),
-            f"Wrote {out}: {', '.join(f'{count:,} {LAYER_WORDS[kind]}' for kind, count in counts.items())}.",
+            f"Wrote {out}: "
+            f"{', '.join(f'{count:,} {LAYER_WORDS[kind]}' for kind, count in counts.items())}.",
             sentence(caveats),
         ],
     )
@@ -252,7 +253,8 @@ def _report(reading: "Reading") -> list[str]:
     more = len(skipped) - _SKIPPED_LINES
     return [
         f"{reading.label}: {len(reading.frame):,} usable rows, {len(skipped):,} skipped.",
-        f"  Columns: {', '.join(f'{role}={header}' for role, header in reading.columns.items()) or 'none'}",
+        "  Columns: "
+        f"{', '.join(f'{role}={header}' for role, header in reading.columns.items()) or 'none'}",
         *(f"  {warning}" for warning in reading.warnings),
         *skipped[:_SKIPPED_LINES],
         f"  And {more:,} more; --json lists them all." if more > 0 else "",

@@ -102,16 +102,20 @@ def _survival(findings: Findings) -> Section:
     section = Section(
         "What volunteers add",
         [
-            f"With volunteers, {percent(survival.mean)} of cardiac arrest patients survive (95% interval {percent(survival.low)} to "
-            f"{percent(survival.high)}), against {percent(run.tally.estimate(0, 'ambulance_only').mean)} with the ambulance alone. "
+            f"With volunteers, {percent(survival.mean)} of cardiac arrest patients survive (95% "
+            f"interval {percent(survival.low)} to "
+            f"{percent(survival.high)}), against "
+            f"{percent(run.tally.estimate(0, 'ambulance_only').mean)} with the ambulance alone. "
             f"That is about {wording.number(gained.mean)} more survivors a year.",
             wording.verdict(
                 run.tally.difference(0, 1, "survival"),
                 f"The strategy “{table['strategy'][0]}”",
                 table["strategy"][1],
             ),
-            f"The level is uncertain: across five published survival functions it runs from {percent(functions['survival'].min())} to "
-            f"{percent(functions['survival'].max())}, and the volunteers' gain from {100 * functions['gain'].min():.1f} to "
+            "The level is uncertain: across five published survival functions it runs from "
+            f"{percent(functions['survival'].min())} to "
+            f"{percent(functions['survival'].max())}, and the volunteers' gain from "
+            f"{100 * functions['gain'].min():.1f} to "
             f"{100 * functions['gain'].max():.1f} points.",
         ],
         [_map(findings, exhibits.survival_shading(zones, moment)) for moment in ("day", "night")],
@@ -131,7 +135,8 @@ def _radii(findings: Findings) -> Section:
     radii, best, parameters = findings.radii, findings.optimum, findings.setting.parameters
     drawn = radii.drawn()
     said = [
-        f"The alert radii save {drawn.minutes_saved:,.0f} minutes a year, for {drawn.trips:,.0f} trips: "
+        f"The alert radii save {drawn.minutes_saved:,.0f} minutes a year, for {drawn.trips:,.0f} "
+        "trips: "
         f"{wording.number(drawn.trips_per_volunteer)} per volunteer."
     ]
     maps = [
@@ -139,7 +144,8 @@ def _radii(findings: Findings) -> Section:
     ]
     if best:
         said.append(
-            f"Within {best.budget_trips:,.0f} trips, a radius per zone saves {best.plan.minutes_saved:,.0f} minutes, where one radius "
+            f"Within {best.budget_trips:,.0f} trips, a radius per zone saves "
+            f"{best.plan.minutes_saved:,.0f} minutes, where one radius "
             f"everywhere saves {radii.one_radius_minutes(best.budget_trips):,.0f}."
         )
         radii_m, width_m = (
@@ -182,7 +188,9 @@ def _aeds(findings: Findings) -> Section | None:
     return Section(
         "Where the next AEDs go",
         [
-            f"{wording.count(len(new), 'well-placed AED')} would add {100 * result.gain.mean:.2f} points of survival (95% interval {wording.points_interval(result.gain)}){price}."
+            f"{wording.count(len(new), 'well-placed AED')} would add "
+            f"{100 * result.gain.mean:.2f} points of survival (95% interval "
+            f"{wording.points_interval(result.gain)}){price}."
         ],
         [
             _map(
@@ -203,7 +211,8 @@ def _aeds(findings: Findings) -> Section | None:
         ],
         [spelled(new, columns)],
         [
-            "The colours show today. Volunteers are sent in two fixed roles here, so survival differs from the first section.",
+            "The colours show today. Volunteers are sent in two fixed roles here, so survival "
+            "differs from the first section.",
             *result.level_notes,
         ],
     )
@@ -246,7 +255,8 @@ def _volunteers(findings: Findings) -> Section:
         if len(uncovered := posting.uncovered["zone"]):
             more = f" and {len(uncovered) - 8:,} more" if len(uncovered) > 8 else ""
             section.findings.append(
-                f"Among the riskiest zones, no volunteer can be posted to {', '.join(uncovered[:8])}{more}."
+                "Among the riskiest zones, no volunteer can be posted to "
+                f"{', '.join(uncovered[:8])}{more}."
             )
     return section
 

@@ -104,7 +104,10 @@ class Gate:
         if "text/html" not in connection.headers.get("accept", ""):
             return send
         owner = owner_of(connection.cookies.get(OWNER_COOKIE)) or secrets.token_hex(16)
-        cookie = f"{OWNER_COOKIE}={owner}; Max-Age={_COOKIE_DAYS * 86400}; Path=/; HttpOnly; SameSite=Lax"
+        cookie = (
+            f"{OWNER_COOKIE}={owner}; Max-Age={_COOKIE_DAYS * 86400}; Path=/; HttpOnly; "
+            "SameSite=Lax"
+        )
 
         async def with_cookie(message: Message) -> None:
             if message["type"] == "http.response.start":

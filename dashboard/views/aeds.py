@@ -139,7 +139,8 @@ def _today_lead(setting: Setting) -> str:
     if not setting.aeds:
         return "This study has no AEDs yet. Click the map to add one, or find the best sites."
     return (
-        f"With {wording.count(len(setting.aeds), 'AED')}, {day:.0%} of people live where a shock usually comes within "
+        f"With {wording.count(len(setting.aeds), 'AED')}, {day:.0%} of people live where a shock "
+        "usually comes within "
         f"{setting.parameters.target_min:g} minutes by day, and {night:.0%} by night."
     )
 
@@ -301,7 +302,8 @@ def _plan(workspace: Workspace, state: State, result: SitingResult) -> None:
 
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         display.text(
-            f"Send {result.team.cpr} volunteers for CPR and {result.team.aed} for an AED. It is within {result.gap:.1%} of the best gain."
+            f"Send {result.team.cpr} volunteers for CPR and {result.team.aed} for an AED. It is "
+            f"within {result.gap:.1%} of the best gain."
         )
         controls.button("Adopt this plan", adopt, type="primary")
     if result.level_notes:
@@ -365,7 +367,8 @@ def _before_and_after(result: SitingResult) -> None:
     ]
     display.table("verdicts", rows, columns)
     display.note(
-        f"Judged on {result.setting.parameters.siting_draws:,} fresh incidents that played no part in choosing, all with the "
+        f"Judged on {result.setting.parameters.siting_draws:,} fresh incidents that played no "
+        "part in choosing, all with the "
         "plan's team. ± gives the 95% interval."
     )
 

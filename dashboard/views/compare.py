@@ -142,7 +142,8 @@ def _side_by_side(result: Simulation, table: pd.DataFrame) -> None:
         )
     )
     display.note(
-        f"Survival is from the same {result.tally.count:,} simulated incidents. Minutes and trips are as on the Alert radii page."
+        f"Survival is from the same {result.tally.count:,} simulated incidents. Minutes and "
+        "trips are as on the Alert radii page."
     )
 
 

@@ -86,7 +86,8 @@ def parameter(
     }
     if folded:
         options["help"] = (
-            f"{declared.help} Default: {declared.show(declared.default)}. Source: {declared.source}."
+            f"{declared.help} Default: {declared.show(declared.default)}. Source: "
+            f"{declared.source}."
         )
 
     def store(new: object) -> None:

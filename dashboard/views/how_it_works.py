@@ -16,29 +16,45 @@ _HEIGHT_PX = 185
 _GLOSSARY = {
     "AED": "Automated external defibrillator: the device that gives the shock.",
     "CPR": "Cardiopulmonary resuscitation: chest compressions, which buy time until the shock.",
-    "Expected survival": "The chance of survival, averaged over who does and does not come. A model estimate.",
-    "Survival at the mean times": "What the papers report: survival if CPR and the shock came at exactly their average times.",
+    "Expected survival": (
+        "The chance of survival, averaged over who does and does not come. A model estimate."
+    ),
+    "Survival at the mean times": (
+        "What the papers report: survival if CPR and the shock came at their average times."
+    ),
     "Point": "One percentage point: from 10% to 11% is one point.",
-    "Minutes saved": "How much sooner than the ambulance the first volunteer arrives, added up over a year's incidents.",
+    "Minutes saved": (
+        "How much sooner than the ambulance the first volunteer arrives, added up over a year."
+    ),
     "Trip": "A volunteer accepts an alert and sets off.",
     "Ring": "A band of distance around the incident. An alert radius is a whole number of rings.",
     "Frontier": "For each number of trips, the most minutes that any plan can save.",
-    "95% interval": "The range that chance in the simulation leaves open. It does not cover wrong assumptions.",
-    "Paired": "Two plans meet the same incidents and the same luck, which makes their difference sharper.",
+    "95% interval": (
+        "The range that chance in the simulation leaves open. It does not cover wrong assumptions."
+    ),
+    "Paired": (
+        "Two plans meet the same incidents and the same luck, which makes their difference sharper."
+    ),
     "Scenario": "Your changes to a study: radii, AEDs, recruits and assumptions.",
     "Synthetic": "Made up at random, to stand in for data that the study lacks.",
     "OPTAV": "The model behind “Quickest on average”. “One at a time” is its greedy heuristic.",
-    "VOD": "The model behind “Small relay team”. “Nearest runs first” and “AED first” are its Greedy 1 and 2.",
+    "VOD": (
+        "The model behind “Small relay team”. “Nearest runs first” and “AED first” are its "
+        "Greedy 1 and 2."
+    ),
     "KDE": "Kernel density estimate: past incidents, each smeared over its surroundings.",
     "OCBA-CO": "The rule by which “The paper's search” shares simulation effort among AED plans.",
-    "HiGHS and PuLP": "The open-source solver that proves plans optimal, and the library that talks to it.",
+    "HiGHS and PuLP": (
+        "The open-source solver that proves plans optimal, and the library that talks to it."
+    ),
     "XGBoost": "The learning method that predicts a zone's risk from its attributes.",
 }
 
 
 def show(workspace: Workspace) -> None:
     display.lead(
-        "Heartreach runs the models of five papers on your streets, and checks itself against their figures."
+        "Heartreach runs the models of five papers on your streets, and checks itself against "
+        "their figures."
     )
     display.tabs(
         "how",
@@ -53,8 +69,10 @@ def _models() -> None:
     models: list[tuple[str, str, Spec]] = [
         (
             "Survival falls by the minute",
-            "A survival function turns the minutes until CPR and the shock into a chance of survival. Five are on offer. They "
-            "come from different patients and disagree on the level, so trust a difference between two plans more than either figure.",
+            "A survival function turns the minutes until CPR and the shock into a chance of "
+            "survival. Five are on offer. They "
+            "come from different patients and disagree on the level, so trust a difference "
+            "between two plans more than either figure.",
             line_chart(
                 illustrations.survival_curves(),
                 "Minutes until CPR and the shock",
@@ -64,33 +82,42 @@ def _models() -> None:
         ),
         (
             "Who gets which task",
-            "Of those alerted, 58% accept, and some then give up or do the other task. Heartreach finds the tasks with the shortest "
-            "expected waits (Matinrad and Granberg 2023), then adjusts them for survival. Here: the chance of help with five volunteers.",
+            "Of those alerted, 58% accept, and some then give up or do the other task. "
+            "Heartreach finds the tasks with the shortest "
+            "expected waits (Matinrad and Granberg 2023), then adjusts them for survival. Here: "
+            "the chance of help with five volunteers.",
             charts.help_by_minute(outlook, _HEIGHT_PX),
         ),
         (
             "Taking turns at CPR",
-            "One person gives good CPR for about two minutes. If everyone came as asked, a small team would do: this model picks "
-            "it, weighing survival against gaps with nobody fresh (Matinrad and others 2019). Here: that paper's own example.",
+            "One person gives good CPR for about two minutes. If everyone came as asked, a "
+            "small team would do: this model picks "
+            "it, weighing survival against gaps with nobody fresh (Matinrad and others 2019). "
+            "Here: that paper's own example.",
             charts.relay(turns, _HEIGHT_PX),
         ),
         (
             "How far out to alert",
-            "Volunteers are scattered at random, and those farther off come less often and later. Each wider ring saves fewer minutes "
-            "per trip, so a budget is best spent unevenly over the zones (Dellaert and others). Here: five volunteers per km².",
+            "Volunteers are scattered at random, and those farther off come less often and "
+            "later. Each wider ring saves fewer minutes "
+            "per trip, so a budget is best spent unevenly over the zones (Dellaert and others). "
+            "Here: five volunteers per km².",
             line_chart(illustrations.ring_returns(), "Alert radius (m)", "Seconds saved per trip"),
         ),
         (
             "Simulating years, and placing AEDs",
-            "Incidents, volunteers and their luck are drawn at random and routed. Sites are chosen on one set of draws and judged on "
-            "another (after Chou and others 2025). Here: how chance fades from a survival estimate as a run grows.",
+            "Incidents, volunteers and their luck are drawn at random and routed. Sites are "
+            "chosen on one set of draws and judged on "
+            "another (after Chou and others 2025). Here: how chance fades from a survival "
+            "estimate as a run grows.",
             line_chart(
                 illustrations.settling_estimate(), "Simulated incidents", "Survival", y_format="%"
             ),
         ),
         (
             "Posting and recruiting",
-            "Volunteers are posted where risk and crowding are high and the way is short, up to a cap per zone. Recruits go where one "
+            "Volunteers are posted where risk and crowding are high and the way is short, up to "
+            "a cap per zone. Recruits go where one "
             "more saves the most minutes. Here: why that is usually where volunteers are scarce.",
             line_chart(
                 illustrations.density_returns(), "Volunteers per km²", "Seconds saved per incident"
@@ -110,7 +137,8 @@ def _models() -> None:
 def _evidence() -> None:
     table = reproduced_figures()
     display.text(
-        f"Computed just now. The largest difference is {table['difference'].abs().max():.1%}. Breda's ambulance times are not "
+        f"Computed just now. The largest difference is {table['difference'].abs().max():.1%}. "
+        "Breda's ambulance times are not "
         "published; their spread is one number, fitted to that paper's Table 7."
     )
     spell = "{:,.5g}".format

@@ -133,9 +133,15 @@ def _controls(workspace: Workspace, state: State, incident: Incident) -> None:
 def _lead(incident: Incident, dispatch: Dispatch) -> str:
     alone = wording.percent(incident.ambulance_only_survival)
     if incident.explanation or not dispatch.alerts:
-        return f"{incident.explanation or 'This strategy alerts nobody here.'} With the ambulance alone, survival is {alone}."
+        return (
+            f"{incident.explanation or 'This strategy alerts nobody here.'} With the ambulance "
+            f"alone, survival is {alone}."
+        )
     survival = wording.percent(dispatch.outlook.expected_survival)
-    return f"Alerting {wording.count(dispatch.alerts, 'volunteer')} here raises the chance of survival from {alone} to {survival}."
+    return (
+        f"Alerting {wording.count(dispatch.alerts, 'volunteer')} here raises the chance of "
+        f"survival from {alone} to {survival}."
+    )
 
 
 def _figures(incident: Incident, dispatch: Dispatch) -> None:
@@ -225,8 +231,10 @@ def _about(dispatch: Dispatch) -> None:
     display.text(STRATEGIES[dispatch.strategy].summary)
     display.text(wording.plan_status(plan, outlook))
     display.note(
-        "Every strategy is judged alike: some volunteers decline, give up or do the other task. Survival at "
-        f"the mean times, which the papers report, is {wording.percent(outlook.survival_at_mean_times)}."
+        "Every strategy is judged alike: some volunteers decline, give up or do the other task. "
+        "Survival at "
+        "the mean times, which the papers report, is "
+        f"{wording.percent(outlook.survival_at_mean_times)}."
     )
 
 

@@ -59,7 +59,8 @@ def show(workspace: Workspace) -> None:
         )
     where = f" in these {len(plan.zones):,} zones" if radii.only else ""
     layout.lead(
-        f"These radii bring help {plan.minutes_saved:,.0f} minutes sooner a year{where}, for {plan.trips:,.0f} volunteer trips."
+        f"These radii bring help {plan.minutes_saved:,.0f} minutes sooner a year{where}, for "
+        f"{plan.trips:,.0f} volunteer trips."
     )
     with layout.controls:
         _controls(workspace, state, radii)
@@ -221,7 +222,8 @@ def _figures(radii: Radii, plan: RadiusPlan) -> None:
         Figure(
             "Trips a year",
             f"{plan.trips:,.0f}",
-            f"{wording.number(plan.trips_per_volunteer)} per volunteer, and the budget is {radii.budget_trips:,.0f}",
+            f"{wording.number(plan.trips_per_volunteer)} per volunteer, and the budget is "
+            f"{radii.budget_trips:,.0f}",
         ),
         Figure(
             "Busiest zone",
@@ -272,8 +274,10 @@ def _best_plan(workspace: Workspace, radii: Radii, plan: RadiusPlan) -> None:
     found = best.plan
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         display.text(
-            f"Within {best.budget_trips:,.0f} trips, the best plan saves {found.minutes_saved:,.0f} minutes; one radius everywhere "
-            f"saves {radii.one_radius_minutes(best.budget_trips):,.0f}. One more trip buys {best.minutes_per_extra_trip:.1f} minutes."
+            f"Within {best.budget_trips:,.0f} trips, the best plan saves "
+            f"{found.minutes_saved:,.0f} minutes; one radius everywhere "
+            f"saves {radii.one_radius_minutes(best.budget_trips):,.0f}. One more trip buys "
+            f"{best.minutes_per_extra_trip:.1f} minutes."
         )
         same = found.zones["trips_per_incident"].equals(plan.zones["trips_per_incident"])
         controls.button(
@@ -363,7 +367,7 @@ def _map(radii: Radii, plan: RadiusPlan, state: State) -> MapView:
             title, zones["radius_m"].to_numpy(dtype=float), widest_m, parameters.ring_width_m
         )
     else:
-        # The classes come from the widest radius, so that they hold still while one zone is dragged.
+        # Classes come from the widest radius, so they hold still while one zone is dragged.
         breaks = quantile_breaks(radii.widest().zones[state.colour_by].to_numpy() * 0.75)
         values = zones[state.colour_by].to_numpy(dtype=float)
         if state.colour_by == "minutes_saved":

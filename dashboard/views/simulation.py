@@ -78,7 +78,8 @@ def show(workspace: Workspace) -> None:
     layout.footer([*simulation_caveats(setting), *filter(None, [blind_spot])])
     if result is None:
         layout.lead(
-            f"How does {_LABELS[names[0]]} compare with {_LABELS[state.baseline]} over years of incidents?"
+            f"How does {_LABELS[names[0]]} compare with {_LABELS[state.baseline]} over years of "
+            "incidents?"
         )
         return
     if baseline:
@@ -145,7 +146,8 @@ def _strategies(result: Simulation, baseline: int) -> None:
         )
     source = " ".join(incident_source(result.arms[0].study).describe())
     display.note(
-        f"{result.tally.count:,} incidents over {wording.number(result.years)} years, the same for every strategy. "
+        f"{result.tally.count:,} incidents over {wording.number(result.years)} years, the same "
+        "for every strategy. "
         f"± and ranges are 95% intervals, for chance alone. {source}"
     )
 
@@ -165,7 +167,8 @@ def _workload(result: Simulation) -> None:
     ]
     display.table("workload", table, columns, height_px=130)
     display.note(
-        "A wasted trip brings neither the first CPR nor the first shock. The Alert radii page counts fewer trips, as it assumes that fewer accept."
+        "A wasted trip brings neither the first CPR nor the first shock. The Alert radii page "
+        "counts fewer trips, as it assumes that fewer accept."
     )
     shares = table.rename(
         columns={"strategy": "label", **{f"first: {who}": who for who in FIRST_TO_ARRIVE}}
@@ -185,8 +188,10 @@ def _zones(result: Simulation) -> None:
     ]
     display.table("worst", worst, columns)
     display.note(
-        f"Only zones with {LEAST_TO_NAME_A_ZONE} or more simulated incidents are named; a longer run names more. Day is "
-        f"{DAY_HOURS[0]}:00 to {DAY_HOURS[1]}:00. The map, day and night lean towards the wider mean where incidents are few."
+        f"Only zones with {LEAST_TO_NAME_A_ZONE} or more simulated incidents are named; a longer "
+        "run names more. Day is "
+        f"{DAY_HOURS[0]}:00 to {DAY_HOURS[1]}:00. The map, day and night lean towards the wider "
+        "mean where incidents are few."
     )
 
 

@@ -114,7 +114,8 @@ def _layers(workspace: Workspace) -> None:
     )
     if (hours := workspace.setting.aed_hours).unknown.any():
         display.note(
-            f"{wording.count(hours.unknown.sum(), 'AED')} with unknown opening hours, of which {hours.malformed.sum():,} could not be read."
+            f"{wording.count(hours.unknown.sum(), 'AED')} with unknown opening hours, of which "
+            f"{hours.malformed.sum():,} could not be read."
         )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         controls.bound(
@@ -136,12 +137,13 @@ def _layers(workspace: Workspace) -> None:
             )
     study_sources.real_breda(workspace)
     display.note(
-        "To plan for your own city, add its streets or zones under “Add a file”, or download it “By place name”."
+        "To plan for your own city, add its streets or zones under “Add a file”, or download it "
+        "“By place name”."
     )
 
 
 def _zone_figures(workspace: Workspace) -> None:
-    # As the study has them: a scenario's factors are left out, so that what is typed is what is kept.
+    # A scenario's factors are left out, so that what is typed is what is kept.
     parameters = workspace.scenario.parameters.changed(
         {"ambulance_factor": 1, "density_per_km2": 0}
     )
@@ -189,7 +191,8 @@ def _zone_figures(workspace: Workspace) -> None:
     )
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         display.note(
-            "Type over any figure. Empty a cell to have it derived from the layers, or assumed, again."
+            "Type over any figure. Empty a cell to have it derived from the layers, or assumed, "
+            "again."
         )
         controls.assumptions(workspace, "study", "Zones")
 

@@ -27,7 +27,8 @@ class Sources:
 def by_place(workspace: Workspace) -> None:
     state = workspace.view(Sources)
     display.text(
-        "Downloads streets, AEDs and postal areas from OpenStreetMap, and Dutch postcodes from PDOK, as a new study. This needs the internet."
+        "Downloads streets, AEDs and postal areas from OpenStreetMap, and Dutch postcodes from "
+        "PDOK, as a new study. This needs the internet."
     )
 
     def start() -> None:
@@ -61,7 +62,8 @@ def real_breda(workspace: Workspace) -> None:
         return
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         display.note(
-            "Swap in the real outlines, streets and AEDs. The zones' figures stay. This needs the internet."
+            "Swap in the real outlines, streets and AEDs. The zones' figures stay. This needs "
+            "the internet."
         )
         controls.button("Get the real map", partial(setattr, state, "wanted", True))
 
@@ -113,7 +115,8 @@ def open_and_save(workspace: Workspace) -> None:
     saved = pd.DataFrame(workspace.shelf.listing())
     if saved.empty:
         display.note(
-            "Your work is saved on this server as you go, for this browser only. Nothing has been changed yet."
+            "Your work is saved on this server as you go, for this browser only. Nothing has "
+            "been changed yet."
         )
         return
     picked = state.picked if state.picked in set(saved["id"]) else None

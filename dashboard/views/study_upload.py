@@ -32,7 +32,7 @@ _AXES = {None: "Notice a swap", "as-named": "As the columns say", "swapped": "Sw
 
 @dataclass(frozen=True)
 class Attempt:
-    """`study` is the result of adding the file; `fresh` says that it fits no part of the open one."""
+    """`study` has the file added. It is `fresh` if the file lies outside the open one."""
 
     study: Study | None = None
     reading: Reading | None = None
@@ -100,21 +100,26 @@ def show(workspace: Workspace) -> None:
 def _formats(kind: str) -> None:
     if kind == "streets":
         display.text(
-            "An OpenStreetMap extract (.osm.pbf or .osm), or a GraphML file from OSMnx. An extract also brings its AEDs and postal areas."
+            "An OpenStreetMap extract (.osm.pbf or .osm), or a GraphML file from OSMnx. An "
+            "extract also brings its AEDs and postal areas."
         )
     else:
         display.text(
-            "CSV, Excel (.xlsx), GeoJSON, GeoPackage, a zipped shapefile, KML, KMZ, GPX, Overpass JSON or Parquet, as you have it. You see a preview before anything changes."
+            "CSV, Excel (.xlsx), GeoJSON, GeoPackage, a zipped shapefile, KML, KMZ, GPX, "
+            "Overpass JSON or Parquet, as you have it. You see a preview before anything "
+            "changes."
         )
         display.download(
             "Template", f"{kind}.csv", (building.TEMPLATES_FOLDER / f"{kind}.csv").read_bytes
         )
     if kind == "volunteers":
         display.note(
-            "Names, phone numbers and e-mail addresses never enter a study. Postcodes are enough, if the study has their outlines."
+            "Names, phone numbers and e-mail addresses never enter a study. Postcodes are "
+            "enough, if the study has their outlines."
         )
     display.note(
-        f"Up to {limits.MAX_FILE_MB} MB and {limits.MAX_ROWS:,} rows. For another city, start with its streets or zones."
+        f"Up to {limits.MAX_FILE_MB} MB and {limits.MAX_ROWS:,} rows. For another city, start "
+        "with its streets or zones."
     )
 
 

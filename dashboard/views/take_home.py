@@ -13,7 +13,8 @@ from data.study_file import StudyFile
 
 def show(workspace: Workspace) -> None:
     display.note(
-        "Findings, maps and assumptions for this scenario, beside the others. It never shows a volunteer's position."
+        "Findings, maps and assumptions for this scenario, beside the others. It never shows a "
+        "volunteer's position."
     )
     content = workspace.content
     job = workspace.job("report", content, partial(_gather, content))

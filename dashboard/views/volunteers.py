@@ -77,7 +77,8 @@ def _posting(workspace: Workspace, state: State, layout: Layout) -> None:
         else f"{plan['zones_covered']:,.0f} of {len(posting.zones):,}"
     )
     layout.lead(
-        f"Posting {wording.count(plan['posted'], 'volunteer')} covers {covered} zones in this time window."
+        f"Posting {wording.count(plan['posted'], 'volunteer')} covers {covered} zones in this "
+        "time window."
     )
     with layout.panel:
         against = [
@@ -117,7 +118,8 @@ def _posting(workspace: Workspace, state: State, layout: Layout) -> None:
 def _comparison(posting: Posting) -> None:
     display.table("methods", posting.comparison, wording.POSTING_COLUMNS)
     display.note(
-        "Risk covered adds up, over those posted, their zone's risk and crowding divided by their minutes to reach it."
+        "Risk covered adds up, over those posted, their zone's risk and crowding divided by "
+        "their minutes to reach it."
     )
     if len(posting.uncovered):
         display.heading("Among the riskiest fifth, nobody covers")
@@ -140,7 +142,8 @@ def _about_risk(zone_risk: Risk) -> None:
     if zone_risk.learned and zone_risk.drivers is not None:
         learned = zone_risk.learned
         display.note(
-            f"Error on zones left out (lower is better): {learned.score:,.2f} for the learned model, {learned.baseline_score:,.2f} for one rate everywhere."
+            f"Error on zones left out (lower is better): {learned.score:,.2f} for the learned "
+            f"model, {learned.baseline_score:,.2f} for one rate everywhere."
         )
         display.chart(
             charts.bars(
@@ -216,7 +219,8 @@ def _recruiting(workspace: Workspace, state: State, layout: Layout) -> None:
     recruits, before, after = wording.count(found.count, "recruit"), found.before, found.after
     if state.question == "target":
         layout.lead(
-            f"It takes {recruits} to go from {before.minutes_saved:,.0f} to {state.target_minutes:,} minutes saved a year."
+            f"It takes {recruits} to go from {before.minutes_saved:,.0f} to "
+            f"{state.target_minutes:,} minutes saved a year."
             if found.count
             else f"Today's volunteers already save {before.minutes_saved:,.0f} minutes a year."
         )

@@ -21,7 +21,8 @@ def read_arrival_times(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, 
     found = {name: present.get(name.replace("_", "")) for name in _COLUMNS}
     if missing := [name for name, header in found.items() if header is None]:
         raise InputError(
-            f"{table.label} lacks the column {missing[0]}. Its header must have {', '.join(_COLUMNS)}."
+            f"{table.label} lacks the column {missing[0]}. Its header must have "
+            f"{', '.join(_COLUMNS)}."
         )
     if len(table.cells) > MOST_VOLUNTEERS:
         raise InputError(

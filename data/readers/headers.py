@@ -66,7 +66,8 @@ _HEADERS = {
     "使用可能時間 営業時間 availability available beschikbaarheid beschikbaar verfugbarkeit "
     "verfugbar disponibilite disponibilidad tillganglighet 247 24h 24uur open247 24hours",
     "access": "access toegang zugang acces acceso atkomst",
-    "count": f"count people footfall pedestrians aantal anzahl effectif cantidad antal 人数 {_VOLUNTEERS}",
+    "count": "count people footfall pedestrians aantal anzahl effectif cantidad antal 人数 "
+    f"{_VOLUNTEERS}",
     "date": "datetime timestamp receivedtime calltime date datum datumtijd zeitpunkt dateheure "
     "fecha fechahora tidpunkt 日時 発生日時 覚知日時 日付 発生日",
     "time": "time hour timeofday tijd tijdstip uur uhrzeit zeit stunde heure hora tid klockslag "

@@ -18,7 +18,8 @@ def read(text: str, label: str) -> Table:
         root = ElementTree.fromstring(re.sub(r"^\s*<\?xml.*?\?>", "", text).lstrip())
     except DefusedXmlException:
         raise InputError(
-            f"{label} defines entities, which can point to other files. Export it as plain KML or GPX."
+            f"{label} defines entities, which can point to other files. Export it as plain KML "
+            "or GPX."
         ) from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]

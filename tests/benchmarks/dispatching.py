@@ -88,13 +88,14 @@ def assignment():
         losses.append(problem.value(choices) > found.objective * (1 + 1e-8))
     compare("median time", 1e3 * median(exact_s), 1e3 * median(greedy_s), "ms", at_most=10)
     print(
-        f"  greedy loses in {np.mean(losses):.0%} of cases; the slowest proof took {1e3 * max(exact_s):.0f} ms"
+        f"  greedy loses in {np.mean(losses):.0%} of cases; the slowest proof took "
+        f"{1e3 * max(exact_s):.0f} ms"
     )
 
 
 @benchmark
 def simulation():
-    """HartslagNu on Coquimbo, in one process. NetworkX only routes, for a sample of 30 incidents."""
+    """HartslagNu on Coquimbo, in one process. NetworkX only routes, on a sample of 30."""
     setting = coquimbo()
 
     def run(count):

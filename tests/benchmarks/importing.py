@@ -57,7 +57,7 @@ def _extra_mb(warm_up, path):
 
 @benchmark
 def register():
-    """Import and save 250,000 volunteers, median of 3. Memory is the growth of a new process (Linux)."""
+    """Import and save 250,000 volunteers. Memory is a new process's growth, on Linux."""
     with tempfile.TemporaryDirectory() as folder:
         tiny, small, large = (Path(folder, f"{count}.csv") for count in (100, 25_000, 250_000))
         for path in (tiny, small, large):

@@ -45,7 +45,8 @@ TIME_THE_TEXT = """selector => {
   }).observe(document.body, {subtree: true, childList: true, characterData: true});
 }"""
 FREE_PIXEL = """([x, y]) => {
-  const busy = (x, y) => [[0, 0], [2, 2], [-2, -2], [2, -2], [-2, 2]].some(([dx, dy]) => document.elementFromPoint(x + dx, y + dy).closest('.mark'));
+  const busy = (x, y) => [[0, 0], [2, 2], [-2, -2], [2, -2], [-2, 2]]
+    .some(([dx, dy]) => document.elementFromPoint(x + dx, y + dy).closest('.mark'));
   while (busy(x, y)) x += 5;
   return [x, y];
 }"""
@@ -174,7 +175,7 @@ def clicks():
 
 @benchmark
 def workshop():
-    """Ten browsers, each clicking every 5 s for two minutes, against one. All share this machine."""
+    """Ten browsers, each clicking every 5 s for two minutes, against one."""
     with _serving("coquimbo") as (server, browser), ExitStack() as stack:
         rng, visitors = np.random.default_rng(0), []
 

@@ -51,7 +51,7 @@ def _mclp(demand_xy, site_xy, count, radius_m):
             radius_m,
             count,
         )
-        model.solve(pulp.HiGHS(msg=False, timeLimit=40, gapRel=0.002), results=False)
+        model.solve(pulp.HiGHS(msg=False, threads=1, timeLimit=40, gapRel=0.002), results=False)
     return np.array([variable.value() > 0.5 for variable in model.fac_vars])
 
 
@@ -159,7 +159,8 @@ def risk_model():
         )
     found = risk(Setting(study, Scenario()))
     print(
-        f"  XGBoost {found.learned.score:.2f}, one rate everywhere {found.learned.baseline_score:.2f}"
+        f"  XGBoost {found.learned.score:.2f}, one rate everywhere "
+        f"{found.learned.baseline_score:.2f}"
     )
     print(f"  main drivers: {', '.join(found.drivers.index[:3])}")
 

@@ -217,8 +217,9 @@ class Visitor:
 _IS_CALM = """hasMap => {
   const state = document.querySelector('[data-testid=stApp]')?.dataset.testScriptState;
   const body = document.querySelector('iframe')?.contentDocument?.body;
-  const working = document.querySelector('[data-testid=stProgress], [role=progressbar], [data-testid=stSkeleton], .hr-table:empty'
-    + ', [data-testid=stBidiComponentRegular]:empty, [data-testid=stVegaLiteChart]:empty');
+  const working = document.querySelector(`[role=progressbar], [data-testid=stProgress],
+    [data-testid=stSkeleton], .hr-table:empty, [data-testid=stBidiComponentRegular]:empty,
+    [data-testid=stVegaLiteChart]:empty`);
   return state === 'notRunning' && !working
     && (!hasMap || Boolean(body?.dataset.zones && !body.classList.contains('busy')));
 }"""

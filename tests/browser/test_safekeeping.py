@@ -104,7 +104,11 @@ def test_the_access_code_covers_every_route(browser, tmp_path):
         assert {status(f"{server.url}/{path}") for path in paths} == {401}
         page = visitor.page
         page.goto(server.url)
-        connects = "new Promise(done => Object.assign(new WebSocket(`ws://${location.host}/_stcore/stream`), {onopen: () => done(true), onerror: () => done(false)}))"
+        connects = (
+            "new Promise(done => Object.assign(new "
+            "WebSocket(`ws://${location.host}/_stcore/stream`), {onopen: () => done(true), "
+            "onerror: () => done(false)}))"
+        )
         assert page.evaluate(connects) is False
         for code, answer in (("wrong", "not the code"), (server.code.lower(), "raises the chance")):
             page.get_by_label("access code").fill(code)

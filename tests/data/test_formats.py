@@ -21,11 +21,12 @@ POINTS = gpd.GeoDataFrame(
     crs=4326,
 )
 OSM = """<?xml version="1.0"?><osm version="0.6">
-<node id="5" lat="52.000" lon="5.000"/><node id="2" lat="52.000" lon="5.001"/><node id="3" lat="52.000" lon="5.002"/>
-<node id="4" lat="52.001" lon="5.001"/>
-<node id="9" lat="52.0001" lon="5.0005"><tag k="emergency" v="defibrillator"/><tag k="opening_hours" v="24/7"/></node>
-<way id="1"><nd ref="5"/><nd ref="2"/><nd ref="3"/><tag k="highway" v="residential"/><tag k="oneway" v="yes"/>
-<tag k="oneway:bicycle" v="no"/></way>
+<node id="5" lat="52.000" lon="5.000"/><node id="2" lat="52.000" lon="5.001"/>
+<node id="3" lat="52.000" lon="5.002"/><node id="4" lat="52.001" lon="5.001"/>
+<node id="9" lat="52.0001" lon="5.0005"><tag k="emergency" v="defibrillator"/>
+<tag k="opening_hours" v="24/7"/></node>
+<way id="1"><nd ref="5"/><nd ref="2"/><nd ref="3"/><tag k="highway" v="residential"/>
+<tag k="oneway" v="yes"/><tag k="oneway:bicycle" v="no"/></way>
 <way id="2"><nd ref="2"/><nd ref="4"/><tag k="highway" v="footway"/></way>
 <way id="3"><nd ref="5"/><nd ref="4"/><tag k="waterway" v="ditch"/></way></osm>"""
 
@@ -107,9 +108,16 @@ def test_each_template_reads_whole(kind):
 def test_no_file_can_make_the_reader_open_another(tmp_path):
     other = tmp_path / "other.csv"
     other.write_text("name,lat,lon\nelsewhere,51.5,4.7\n")
-    pointer = f"<OGRVRTDataSource><OGRVRTLayer name='other'><SrcDataSource>{other}</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>"
-    entity = f'<!DOCTYPE k [<!ENTITY e SYSTEM "{other.as_uri()}">]><kml><Placemark><name>&e;</name></Placemark></kml>'
-    link = f"<kml><NetworkLink><Link><href>{written(tmp_path, 'kml')}</href></Link></NetworkLink></kml>"
+    pointer = (
+        "<OGRVRTDataSource><OGRVRTLayer "
+        f"name='other'><SrcDataSource>{other}</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>"
+    )
+    entity = (
+        "<!DOCTYPE k [<!ENTITY e SYSTEM "
+        f'"{other.as_uri()}">]><kml><Placemark><name>&e;</name></Placemark></kml>'
+    )
+    linked = written(tmp_path, "kml")
+    link = f"<kml><NetworkLink><Link><href>{linked}</href></Link></NetworkLink></kml>"
     files = [
         zipped(tmp_path / "a.zip", {"a.shp": pointer, "a.shx": "x", "a.dbf": "x"}),
         written(tmp_path, "gpkg"),

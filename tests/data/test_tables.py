@@ -82,7 +82,8 @@ def test_headers_in_seven_languages(read, header):
 
 def test_titles_gaps_totals_and_decimal_commas(read):
     found = read(
-        "AED-lijst 2025\n\nid;naam;lat;lon\nA1;Café Müller;51,5889;4,776\n;;;\nA2;Hôtel de Ville;51,5953;4,78\nTotaal;2;103,1842;9,556\n"
+        "AED-lijst 2025\n\nid;naam;lat;lon\nA1;Café Müller;51,5889;4,776\n;;;\nA2;Hôtel de "
+        "Ville;51,5953;4,78\nTotaal;2;103,1842;9,556\n"
     )
     assert (rows(found), found.skipped) == (ROWS, {7: "is a total"})
 
@@ -94,7 +95,8 @@ def test_a_petrol_station_called_total_is_kept(read):
 def test_a_dutch_red_cross_list(read):
     found = read(
         "aed-id;naam;adres;postcode;woonplaats;coordinaten;beschikbaarheid\n"
-        "7;Dorpshuis;Kerkstraat 1;9711 AB;Groningen;53.21,6.57;Ja\n8;School;Laan 2;9712 CD;Groningen;53.22,6.58;Nee\n"
+        "7;Dorpshuis;Kerkstraat 1;9711 AB;Groningen;53.21,6.57;Ja\n8;School;Laan 2;9712 "
+        "CD;Groningen;53.22,6.58;Nee\n"
     )
     assert rows(found) == [("7", "Dorpshuis", 53.21, 6.57), ("8", "School", 53.22, 6.58)]
     assert found.frame["hours"].tolist() == ["24/7", "off"]
@@ -278,7 +280,8 @@ def test_volunteers_with_only_postcodes_are_spread_and_marked(read, town):
 @pytest.mark.parametrize("private", ["someone@example.org", "0612345678", "A. Name"])
 def test_nothing_personal_enters_a_study(read, private):
     found = read(
-        f"id;name;email;phone;availability;lat;lon\n{private};{private};{private};{private};ask {private};51.5;4.7\n",
+        f"id;name;email;phone;availability;lat;lon\n{private};{private};{private};{private};ask "
+        f"{private};51.5;4.7\n",
         "volunteers",
     )
     assert found.frame.drop(columns="geometry").to_dict("records") == [{"id": "V1", "hours": ""}]

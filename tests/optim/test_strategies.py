@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from optim.arrest import DIRECT, FETCH, Arrest, Behaviour, judge
+from optim.branch_and_bound import minimise
 from optim.strategies import STRATEGIES, Call, Rules, survival_by_alerts
 from optim.survival import FUNCTIONS, Survival
 from tests.oracles import enumerate_outcomes
@@ -103,6 +104,14 @@ def test_an_extra_volunteer_never_worsens_exact(seed):
     cases = [call(direct[:count], via[:count], max_alerts=10) for count in range(17)]
     objectives = [case.arrest.delay.value(case.plan("exact").tasks) for case in cases]
     assert (np.diff(objectives) <= 1e-8).all()
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_shortlist_loses_nothing_in_a_crowd(seed):
+    case = call(*random_times(seed, 45), 12.0, max_alerts=3 + seed)
+    unlisted = minimise(case.arrest.delay, 3 + seed)
+    assert len(case.shortlist[0]) < 40
+    assert case.arrest.delay.value(case.plan("exact").tasks) == pytest.approx(unlisted.objective)
 
 
 def test_out_of_time_gives_a_true_gap_and_claims_no_optimum():

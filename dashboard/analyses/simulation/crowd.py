@@ -42,9 +42,12 @@ class Spots:
 
     def places(self, router: Router, spots: Ints) -> Places:
         """Each spot is snapped when it is first needed."""
-        count = len(self.xy)
-        blank = Places(self.xy, np.zeros(count, dtype=int), np.zeros(count), np.full(count, np.nan))
-        known = self._snapped.setdefault(router, blank)
+        if router not in self._snapped:
+            zeros = np.zeros(len(self.xy))
+            self._snapped.setdefault(
+                router, Places(self.xy, zeros.astype(int), zeros, zeros + np.nan)
+            )
+        known = self._snapped[router]
         new = np.unique(spots[np.isnan(known.off_street_m[spots])])
         if len(new):
             found = router.snap(self.xy[new])

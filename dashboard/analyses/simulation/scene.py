@@ -167,7 +167,7 @@ class Scene:
         return within(fetch_m + self._aeds_to_patient_m(mode)[incident, choices], self.limit_m)
 
     def best_via_m(self, mode: int, rows: Ints) -> Floats:
-        """The likeliest AED is routed first; then only those that a straight line cannot rule out."""
+        """Routes the likeliest AED, then those that a straight line cannot rule out."""
         if not len(rows) or not self.aeds[0].size:
             return np.full(len(rows), np.inf)
         at_least_m = self.to_aeds_m(rows) + self._aeds_to_patient_m(mode)[self.incident[rows]]

@@ -241,7 +241,8 @@ def _level_notes(
             )
         elif planned[number] < level:
             notes.append(
-                f"{aim}: the plan aimed for {level:.0%} of patients, and gives {planned[number]:.1%} "
+                f"{aim}: the plan aimed for {level:.0%} of patients, and gives "
+                f"{planned[number]:.1%} "
                 "on fresh incidents."
             )
     return notes

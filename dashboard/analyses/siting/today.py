@@ -84,7 +84,8 @@ def obstacle(setting: Setting) -> str:
         return ""
     return (
         f"In {zones:,} of {len(setting.rings):,} zones, this scenario stops alerting once one "
-        "volunteer accepts, so nobody there is sent for an AED. Change that on the Alert radii page."
+        "volunteer accepts, so nobody there is sent for an AED. Change that on the Alert radii "
+        "page."
     )
 
 

@@ -1,0 +1,42 @@
+import doctest
+import re
+import shlex
+
+import pytest
+
+from tests.manual import DOCS, parameters_page
+
+PAGES = [*DOCS.glob("*.md"), DOCS.parent / "README.md"]
+
+
+@pytest.mark.parametrize("name", ["inputs.md", "commands.md"])
+def test_the_examples_run(name, command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = (DOCS / name).read_text(encoding="utf-8")
+    for file, content in re.findall(r'```csv title="(.+?)"\n(.*?)```', text, re.S):
+        (tmp_path / file).write_text(content, encoding="utf-8")
+    lines = "".join(re.findall(r"```sh\n(.*?)```", text, re.S)).splitlines()
+    assert lines
+    for line in lines:
+        assert "Skipped" not in command.text(*shlex.split(line)[1:])
+
+
+def test_the_python_example_gives_what_it_shows():
+    failed, attempted = doctest.testfile(
+        str(DOCS / "commands.md"), module_relative=False, encoding="utf-8"
+    )
+    assert (failed, attempted) == (0, 6)
+
+
+def test_the_parameters_page_is_current():
+    assert (DOCS / "parameters.md").read_text(encoding="utf-8") == parameters_page()
+
+
+def test_links_lead_somewhere():
+    links = [
+        (page, link)
+        for page in PAGES
+        for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8"))
+    ]
+    assert [link for page, link in links if not (page.parent / link).exists()] == []
+    assert len(links) > 8
