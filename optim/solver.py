@@ -23,11 +23,14 @@ class Solution:
 
 
 def dot(variables: Iterable[Variable], coefficients: Iterable[float]) -> Expression:
-    return pulp.LpAffineExpression(zip(variables, map(float, coefficients), strict=True))
+    expression = pulp.lpSum([])
+    for variable, coefficient in zip(variables, coefficients, strict=True):
+        expression.addterm(variable, float(coefficient))
+    return expression
 
 
 def total(variables: Iterable[Variable]) -> Expression:
-    return pulp.LpAffineExpression((variable, 1.0) for variable in variables)
+    return pulp.lpSum(list(variables))
 
 
 class Model:
