@@ -57,11 +57,11 @@ class Router(Hashable, Protocol):
 
     def search(self, targets: Places, limit_m: float, extra_m: Floats | None = None) -> Search: ...
 
-    def table(self, fixed: Places, limit_m: float, *, outward: bool = False) -> Table:
-        """Ways to the fixed places, or from them if `outward`."""
+    def table(self, fixed: Places, limit_m: float | Floats, *, outward: bool = False) -> Table:
+        """Ways to the fixed places, or from them if `outward`. Each may have its own limit."""
 
 
-def within(distance_m: Floats, limit_m: float) -> Floats:
+def within(distance_m: Floats, limit_m: float | Floats) -> Floats:
     return np.where(distance_m <= limit_m, distance_m, np.inf)
 
 
@@ -74,14 +74,14 @@ class StraightLines:
 
     def search(self, targets: Places, limit_m: float, extra_m: Floats | None = None) -> Search:
         extra_m = np.zeros(len(targets)) if extra_m is None else extra_m
-        return _Straight(targets.xy, self.detour, limit_m, extra_m)
+        return _StraightSearch(targets.xy, self.detour, limit_m, extra_m)
 
-    def table(self, fixed: Places, limit_m: float, *, outward: bool = False) -> Table:
-        return _Straight(fixed.xy, self.detour, limit_m, np.zeros(len(fixed)))
+    def table(self, fixed: Places, limit_m: float | Floats, *, outward: bool = False) -> Table:
+        return _StraightTable(fixed.xy, self.detour, np.broadcast_to(limit_m, len(fixed)))
 
 
 @dataclass(frozen=True)
-class _Straight:
+class _StraightSearch:
     xy: Floats
     detour: float
     limit_m: float
@@ -98,5 +98,12 @@ class _Straight:
     def path(self, source: Places) -> Floats:
         return np.vstack([source.xy, self.xy[self.reach(source)[1]]])
 
+
+@dataclass(frozen=True)
+class _StraightTable:
+    xy: Floats
+    detour: float
+    limits_m: Floats
+
     def between(self, others: Places, fixed: Ints) -> Floats:
-        return within(distances_m(others.xy, self.xy[fixed]) * self.detour, self.limit_m)
+        return within(distances_m(others.xy, self.xy[fixed]) * self.detour, self.limits_m[fixed])

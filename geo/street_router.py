@@ -1,6 +1,7 @@
 """Bounded shortest-path searches over a street network, from and to points along its edges."""
 
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -24,8 +25,8 @@ class StreetRouter:
         extra_m = np.zeros(len(targets)) if extra_m is None else extra_m
         return _StreetSearch(self.network, targets, limit_m, extra_m)
 
-    def table(self, fixed: Places, limit_m: float, *, outward: bool = False) -> Table:
-        return _StreetTable(self.network, fixed, limit_m, outward)
+    def table(self, fixed: Places, limit_m: float | Floats, *, outward: bool = False) -> Table:
+        return _StreetTable(self.network, fixed, np.broadcast_to(limit_m, len(fixed)), outward)
 
 
 def _with_places(network: Network, places: Places, links_m: Floats, outward: bool) -> csr_array:
@@ -101,19 +102,21 @@ class _StreetSearch:
 class _StreetTable:
     """One search per fixed place. Only the nodes within the limit are kept."""
 
-    def __init__(self, network: Network, fixed: Places, limit_m: float, outward: bool) -> None:
-        self.network, self.fixed, self.limit_m, self.outward = network, fixed, limit_m, outward
+    def __init__(self, network: Network, fixed: Places, limits_m: Floats, outward: bool) -> None:
+        self.network, self.fixed, self.limits_m, self.outward = network, fixed, limits_m, outward
         count = network.node_count
+        graph = _with_places(network, fixed, network.links_m(fixed, leaving=outward), outward)
         keys, distances_m = [], []
-        step = max(1, _DENSE_CELLS // count)
-        for first in range(0, len(fixed), step):
-            places = fixed[first : first + step]
-            graph = _with_places(network, places, network.links_m(places, leaving=outward), outward)
-            found = dijkstra(graph, indices=count + np.arange(len(places)), limit=limit_m)
-            found = found[:, :count].ravel()
-            reached = np.flatnonzero(found < np.inf)
-            keys.append(reached + first * count)
-            distances_m.append(found[reached].astype(np.float32))
+        first = 0
+        # Neighbours with the same limit share a call, as far as memory allows.
+        for limit_m, run in groupby(limits_m):
+            size = len(list(run))
+            for places in np.array_split(first + np.arange(size), 1 + size * count // _DENSE_CELLS):
+                found = dijkstra(graph, indices=count + places, limit=limit_m)[:, :count].ravel()
+                reached = np.flatnonzero(found < np.inf)
+                keys.append(reached + first * count)
+                distances_m.append(found[reached].astype(np.float32))
+                first += len(places)
         # A last key beyond all others keeps every look-up inside the arrays.
         self.keys = np.concatenate([*keys, [len(fixed) * count]])
         self.distances_m = np.concatenate([*distances_m, np.array([np.inf], dtype=np.float32)])
@@ -128,4 +131,4 @@ class _StreetTable:
         pair = others[shared], self.fixed[fixed[shared]]
         along_m = network.along_one_edge_m(*(pair[::-1] if self.outward else pair))
         distance_m[shared] = np.minimum(distance_m[shared], along_m)
-        return within(distance_m, self.limit_m)
+        return within(distance_m, self.limits_m[fixed])

@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from dashboard.analyses.workers import process_pool
 from data.errors import InputError
 
 Result = TypeVar("Result")
 _IDLE_S = 180
+_TURNS = threading.Semaphore(2)
 
 
 class Job(Generic[Result]):
@@ -54,6 +55,18 @@ class Job(Generic[Result]):
         except Exception:
             logging.getLogger(__name__).exception("A background job failed")
             self.error = "This stopped on an unexpected error. The server's window has the details."
+
+
+@contextmanager
+def in_turn(job: Job[Any]) -> Iterator[None]:
+    """For work that holds much memory in the server itself. Only a few run at once."""
+    while not _TURNS.acquire(timeout=0.3):
+        job.report(0, "Waiting for other people's work")
+    try:
+        job.step = ""
+        yield
+    finally:
+        _TURNS.release()
 
 
 class _SharedPool:

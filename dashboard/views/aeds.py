@@ -21,6 +21,7 @@ from dashboard.analyses.siting.today import (
 )
 from dashboard.maps import widget
 from dashboard.report.exports import site_points
+from dashboard.server.jobs import Job, in_turn
 from dashboard.server.workspace import Workspace
 from dashboard.views import aeds_map, controls, display
 from dashboard.views.display import Figure
@@ -72,9 +73,7 @@ def show(workspace: Workspace) -> None:
         _controls(workspace, state)
     question = state.question
     if state.asked:
-        job = workspace.job(
-            "sites", (setting, question), lambda job: plan_sites(setting, question, job.report)
-        )
+        job = workspace.job("sites", (setting, question), partial(_find_sites, setting, question))
         result = job.result
     else:
         result = None
@@ -99,6 +98,11 @@ def show(workspace: Workspace) -> None:
             "volunteers are sent in two fixed roles, so figures differ from the Simulation page",
         ]
     )
+
+
+def _find_sites(setting: Setting, question: SiteQuestion, job: Job[SitingResult]) -> SitingResult:
+    with in_turn(job):
+        return plan_sites(setting, question, job.report)
 
 
 def _controls(workspace: Workspace, state: State) -> None:

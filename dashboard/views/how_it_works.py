@@ -126,7 +126,9 @@ def _models() -> None:
     ]
     for first in range(0, len(models), 3):
         for column, (title, paragraph, picture) in zip(
-            st.columns(3, gap="medium"), models[first : first + 3], strict=True
+            st.container(key=f"models-{first}").columns(3, gap="medium"),
+            models[first : first + 3],
+            strict=True,
         ):
             with column:
                 display.heading(title)

@@ -5,7 +5,7 @@ from functools import partial
 from dashboard.analyses.findings import Findings, gather
 from dashboard.report import exports
 from dashboard.report.document import render
-from dashboard.server.jobs import Job, shared_pool
+from dashboard.server.jobs import Job, in_turn, shared_pool
 from dashboard.server.workspace import Workspace
 from dashboard.views import display
 from data.study_file import StudyFile
@@ -41,5 +41,5 @@ def show(workspace: Workspace) -> None:
 
 
 def _gather(content: StudyFile, job: Job[Findings]) -> Findings:
-    with shared_pool() as pool:
+    with in_turn(job), shared_pool() as pool:
         return gather(content, executor=pool, progress=job.report)

@@ -40,7 +40,7 @@ def test_the_site_matrix_is_the_simulation(town, mode):
         "told_fetch_fetches": 0.7,
     }
     setting = town.assuming(siting_draws=250, vary_travel=False, travel_mode=mode, **keeping_roles)
-    team, shocks = Team(3, 5), []
+    team, shocks, runners = Team(3, 5), [], []
     for batch in range(2):
         scene = Scene(setting, incident_source(town.study).draw((0, JUDGING, batch), 125), {})
         told = np.concatenate(
@@ -49,10 +49,14 @@ def test_the_site_matrix_is_the_simulation(town, mode):
                 for accepts in np.split(scene.accepts, scene.starts[1:-1])
             ]
         )
-        shocks += act(scene, told, np.full(len(told), -1)).outcomes.shock_min.tolist()
+        outcomes = act(scene, told, np.full(len(told), -1)).outcomes
+        shocks += outcomes.shock_min.tolist()
+        runners += outcomes.runner_min.tolist()
     draws = responders(setting, 0, JUDGING).at_sites(setting.xy(setting.aeds), setting.aed_hours)
     found = draws.for_team(team).outcomes(np.ones(8, dtype=bool))
     assert found.shock_min == pytest.approx(shocks, abs=1e-4)
+    # In the simulation alone, a fetcher with no AED in reach runs to the patient instead.
+    assert np.isclose(found.runner_min, runners).mean() > 0.97
     assert (found.shock_min < found.ambulance_min).mean() > 0.2
 
 

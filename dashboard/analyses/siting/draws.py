@@ -170,7 +170,7 @@ def _by_rank(scene: Scene) -> list[Floats | Ints]:
     rows = np.flatnonzero(scene.setting_off(alerted))
     rows = rows[scene.rank_within_incident(rows) < RANKS]
     start_min = scene.start_min[rows]
-    direct_min = start_min + scene.direct_m(scene.planned_mode, rows) / scene.speed_m_min[rows]
+    direct_min = start_min + _direct_m(scene, rows) / scene.speed_m_min[rows]
     columns = (
         (scene.nearby.spot[rows], 0),
         (start_min, np.inf),
@@ -183,3 +183,16 @@ def _by_rank(scene: Scene) -> list[Floats | Ints]:
         table[scene.incident[rows], scene.rank_within_incident(rows)] = values
         tables.append(table)
     return tables
+
+
+def _direct_m(scene: Scene, rows: Ints) -> Floats:
+    """Searches stop at twice the farthest one's distance, and go on only where that fell short."""
+    router, incident = scene.setting.router(), scene.incident[rows]
+    patients, places = router.snap(scene.incidents.xy), scene.places(scene.planned_mode, rows)
+    limits_m = np.zeros(len(patients))
+    np.maximum.at(limits_m, incident, np.minimum(2 * scene.nearby.distance_m[rows], scene.limit_m))
+    way_m = router.table(patients, limits_m).between(places, incident)
+    lost = np.flatnonzero(np.isinf(way_m) & ~places.stranded)
+    again, number = np.unique(incident[lost], return_inverse=True)
+    way_m[lost] = router.table(patients[again], scene.limit_m).between(places[lost], number)
+    return way_m

@@ -25,9 +25,9 @@ from dashboard.analyses.siting.today import Verdict, goals_of, obstacle
 from data.scenario import AedChanges, Scenario, Spot
 from geo.projection import distances_m
 from optim import facility, screening, siting
-from optim.arrays import Bools, Floats
+from optim.arrays import Bools, Floats, Ints
 from optim.outcomes import Estimate, Outcomes
-from optim.site_draws import SiteDraws, Team, TeamDraws, Worth
+from optim.site_draws import Team, TeamDraws, Worth
 
 Method = Literal["facility", "screening", "coverage"]
 
@@ -92,28 +92,15 @@ def plan_sites(
     setting: Setting, question: SiteQuestion, progress: Progress = lambda share: None
 ) -> SitingResult:
     options, goals = site_options(setting, question.ask, question.amount), goals_of(setting)
-    people = responders(setting, question.seed, CHOOSING, lambda share: progress(0.3 * share))
-    draws = people.at_sites(options.xy, options.hours)
-    reach = siting.attainable(draws, options.limits, options.start, goals)
-    progress(0.45)
-    plan = choose(
-        setting,
-        question,
-        options,
-        people,
-        draws,
-        reach,
-        lambda share: progress(0.45 + 0.15 * share),
-    )
-    gap = siting.gap(draws, options.limits, plan, goals)
-
+    choice = _choose(setting, question, options, lambda share: progress(0.6 * share))
+    plan = choice.plan
     fresh = responders(setting, question.seed, JUDGING, lambda share: progress(0.6 + 0.3 * share))
     judge = fresh.at_sites(options.xy, options.hours).for_team(plan.team)
     today, everything = options.of_kind(EXISTING), np.ones(len(options.xy), dtype=bool)
     nobody = np.full(len(fresh.slot), np.inf)
     outcomes = {
         "Ambulance only": Outcomes(
-            nobody, nobody, fresh.pads_min, fresh.ambulance_min, draws.survival
+            nobody, nobody, fresh.pads_min, fresh.ambulance_min, setting.parameters.survival
         ),
         "Today": judge.outcomes(today),
         "All sites": judge.outcomes(everything),
@@ -136,48 +123,63 @@ def plan_sites(
         setting,
         question,
         plan.team,
-        gap,
+        choice.gap,
         verdicts,
         Estimate.of(outcomes["The plan"].survival - outcomes["Today"].survival),
         sites,
-        _curve(options, plan.sites, draws.for_team(plan.team), judge, question.ask),
+        _curve(options, choice, judge, question.ask),
         float(sum(price * made.get(status, 0) for status, price in prices.items())),
         [
             *filter(None, [obstacle(setting)]),
-            *_level_notes(goals, reach, judge, verdicts["The plan"]),
+            *_level_notes(goals, choice.reach, judge, verdicts["The plan"]),
         ],
     )
 
 
-def choose(
-    setting: Setting,
-    question: SiteQuestion,
-    options: SiteOptions,
-    people: Responders,
-    draws: SiteDraws,
-    reach: siting.Attainable,
-    progress: Progress = lambda share: None,
-) -> siting.SitePlan:
-    parameters, goals = setting.parameters, goals_of(setting)
+@dataclass(frozen=True)
+class _Choice:
+    """All that is kept of the choosing draws, which are large."""
+
+    plan: siting.SitePlan
+    gap: float
+    reach: siting.Attainable
+    given: Bools  # the sites that the plan builds on
+    order: Ints  # its other sites, the most useful first
+
+
+def _choose(
+    setting: Setting, question: SiteQuestion, options: SiteOptions, progress: Progress
+) -> _Choice:
+    parameters, goals, limits = setting.parameters, goals_of(setting), options.limits
+    people = responders(setting, question.seed, CHOOSING, lambda share: progress(0.5 * share))
+    draws = people.at_sites(options.xy, options.hours)
+    reach = siting.attainable(draws, limits, options.start, goals)
+    progress(0.75)
     if question.method == "facility":
-        return siting.locate(draws, options.limits, options.start, goals, reach)
-    if question.method == "screening":
-        return screening.screen(
+        plan = siting.locate(draws, limits, options.start, goals, reach)
+    elif question.method == "screening":
+        plan = screening.screen(
             draws,
-            options.limits,
+            limits,
             options.start,
             goals,
             reach.levels,
             seed=question.seed,
             rounds=parameters.screening_rounds,
-            progress=progress,
+            progress=lambda share: progress(0.75 + share / 4),
         )
-    covers = coverage(people, options, parameters.coverage_radius_m)
-    sites = facility.place(covers, options.limits, options.start).sites
-    return siting.SitePlan(sites, siting.best_team(draws, sites, goals, reach.levels))
+    else:
+        covers = _coverage(people, options, parameters.coverage_radius_m)
+        sites = facility.place(covers, limits, options.start).sites
+        plan = siting.SitePlan(sites, siting.best_team(draws, sites, goals, reach.levels))
+    staying = options.of_kind(EXISTING) & np.isin(limits.place, limits.place[plan.sites])
+    given = limits.settled if question.ask == "total" else staying
+    gains = draws.for_team(plan.team).gains(Worth(goals.target_min))
+    order = facility.order_by_gain(gains, given, plan.sites & ~given)
+    return _Choice(plan, siting.gap(draws, limits, plan, goals), reach, given, order)
 
 
-def coverage(people: Responders, options: SiteOptions, radius_m: float) -> csc_array:
+def _coverage(people: Responders, options: SiteOptions, radius_m: float) -> csc_array:
     """[incident, site]: 1 where the site is open and within the radius."""
     close = KDTree(people.patients.xy).sparse_distance_matrix(
         KDTree(options.xy), radius_m, output_type="ndarray"
@@ -209,16 +211,12 @@ def _site_table(options: SiteOptions, chosen: Bools, own_gains: Floats) -> pd.Da
     return listed.iloc[order].reset_index(drop=True)
 
 
-def _curve(
-    options: SiteOptions, chosen: Bools, draws: TeamDraws, judge: TeamDraws, ask: Ask
-) -> pd.DataFrame:
+def _curve(options: SiteOptions, choice: _Choice, judge: TeamDraws, ask: Ask) -> pd.DataFrame:
     """The order comes from the choosing draws, and the survival from the fresh ones."""
-    today, place = options.of_kind(EXISTING), options.limits.place
-    sites = options.limits.settled if ask == "total" else today & np.isin(place, place[chosen])
-    order = facility.order_by_gain(draws.gains(Worth(0)), sites, chosen & ~sites)
+    order, place = choice.order, options.limits.place
     rows = []
     for step in np.unique(np.linspace(0, len(order), 40).round().astype(int)):
-        opened = sites.copy()
+        opened = choice.given.copy()
         opened[order[:step]] = True
         found = Estimate.of(judge.outcomes(opened).survival)
         count = step if ask == "cabinets" else len(set(place[opened]))
