@@ -1,6 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet --constraint requirements.txt
+
+# Compiling on all cores afterwards is quicker than letting pip do it on one.
+define install
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --no-compile --constraint requirements.txt --editable '$(1)'
+	-$(BIN)/python -m compileall -qq -j 0 -x '/tests/' .venv/lib
+endef
 
 .PHONY: run test lint bench
 
@@ -17,17 +23,16 @@ lint: .venv/tools
 	$(BIN)/lint-imports
 
 bench: .venv/browser
-	$(PIP) --editable '.[bench]'
+	$(call install,.[bench])
 	$(BIN)/python -m tests.benchmarks $(ONLY)
 
 .venv/app: pyproject.toml requirements.txt
-	$(PYTHON) -m venv .venv
-	$(PIP) --editable .
+	$(call install,.)
 	touch $@
 
-.venv/tools: .venv/app
-	$(PIP) --editable '.[test]'
-	touch $@
+.venv/tools: pyproject.toml requirements.txt
+	$(call install,.[test])
+	touch .venv/app $@
 
 .venv/browser: .venv/tools
 	$(BIN)/python -m tests.browser.install

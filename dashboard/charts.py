@@ -149,20 +149,24 @@ def frontier(curves: pd.DataFrame, uniform: pd.DataFrame, marks: pd.DataFrame, h
         legend=None,
         scale=alt.Scale(domain=["Your plan", "Best plan"], range=["circle", "diamond"]),
     )
+    label = {
+        "align": alt.expr("datum.side"),
+        "dx": alt.expr("datum.side == 'left' ? 9 : -9"),
+        "dy": alt.expr("datum.plan == 'Best plan' ? -10 : 13"),
+        "fontWeight": "bold",
+        "fontSize": 12,
+    }
     chart = alt.layer(
         drawn.encode(x, y, _colours("line", colours)),
         steps.encode(x, y, tooltip=[alt.Tooltip("radius_m:Q", title="radius in m"), *tips]),
         plans.mark_point(
             filled=True, size=130, opacity=1, color=palette.INK, stroke="white"
         ).encode(shapes),
-        plans.mark_text(
-            align=alt.expr("datum.side"),
-            dx=alt.expr("datum.side == 'left' ? 9 : -9"),
-            dy=alt.expr("datum.plan == 'Best plan' ? -10 : 13"),
-            fontWeight="bold",
-            fontSize=12,
-            color=palette.INK,
-        ).encode(text="plan:N"),
+        # A white halo first, so that the lines do not run through the words.
+        plans.mark_text(**label, stroke="white", strokeWidth=4, strokeJoin="round").encode(
+            text="plan:N"
+        ),
+        plans.mark_text(**label, color=palette.INK).encode(text="plan:N"),
     )
     return _spec(chart, height)
 

@@ -245,9 +245,12 @@ class ParameterFields(BaseModel):
         1000, "AED sites", "Screening rounds", "rounds", SITING,
         "For the screening method.", ge=1, le=1000000)
 
+    currency: Literal["€", "$", "£", "¥", "kr", "CHF"] = _parameter(
+        "€", "Costs", "Currency", "", CHOICE,
+        "A label only: amounts are not converted.")
     device_cost: float = _parameter(
         2000.0, "Costs", "A new AED, outdoors", "money", ASSUMED,
-        "In any one currency.", ge=1, le=1e9)
+        "With its cabinet and fitting.", ge=1, le=1e9)
     move_cost: float = _parameter(
         900.0, "Costs", "Moving an AED", "money", ASSUMED,
         "To a new outdoor site.", ge=1, le=1e9)

@@ -127,6 +127,9 @@ class Parameters(ParameterFields):
             self.response, self.ring_width_m, self.ring_count, self.ring_detour, highest_stop
         )
 
+    def money(self, amount: float) -> str:
+        return f"{self.currency}{' ' * self.currency.isalpha()}{amount:,.0f}"
+
     @property
     def speed_m_s(self) -> float:
         return float(getattr(self, f"{self.travel_mode}_speed_m_s"))

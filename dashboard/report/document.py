@@ -175,7 +175,8 @@ def _aeds(findings: Findings) -> Section | None:
         return None
     new = result.sites[result.sites["status"] == "add"]
     price = (
-        f", at a cost of {result.cost_per_survivor:,.0f} per extra survivor"
+        f", at a cost of {findings.setting.parameters.money(result.cost_per_survivor)} per extra "
+        "survivor"
         if result.cost_per_survivor
         else ""
     )

@@ -244,7 +244,9 @@ window.heartreach = (() => {
     if (!map) setUp();
     if (shown.focus !== view.focus.key) {
       shown.focus = view.focus.key;
-      map.fitBounds(view.focus.bounds, { animate: false, padding: [8, 8], maxZoom: 17 });
+      // The room on the left is for the legend.
+      const room = { paddingTopLeft: [150, 8], paddingBottomRight: [8, 8] };
+      map.fitBounds(view.focus.bounds, { animate: false, maxZoom: 17, ...room });
     }
     const sharpness = window.devicePixelRatio > 1.25 ? 2 : 1;
     swap("streets", view.streets, () => L.tileLayer(`${view.streets}/tiles/${sharpness}/{z}/{x}/{y}`, TILE));

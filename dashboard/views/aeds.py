@@ -34,7 +34,12 @@ _QUESTIONS = {
     "cabinets": "Which go in a 24-hour cabinet?",
     "money": "What does a sum of money buy?",
 }
-_AMOUNTS = {"add": "New AEDs", "total": "AEDs in all", "cabinets": "Cabinets", "money": "Money"}
+_AMOUNTS = {
+    "add": "New AEDs",
+    "total": "AEDs in all",
+    "cabinets": "Cabinets",
+    "money": "Money ({})",
+}
 _METHODS = {
     "facility": "Most survival",
     "screening": "The paper's search",
@@ -109,7 +114,13 @@ def _controls(workspace: Workspace, state: State) -> None:
     controls.choice("Question", state, "ask", _QUESTIONS, 255)
     step = 5000 if state.ask == "money" else 1
     controls.field(
-        st.number_input, _AMOUNTS[state.ask], state, state.ask, min_value=0, step=step, width=140
+        st.number_input,
+        _AMOUNTS[state.ask].format(workspace.scenario.parameters.currency),
+        state,
+        state.ask,
+        min_value=0,
+        step=step,
+        width=140,
     )
     controls.choice("Aim for", state, "method", _METHODS, 180)
     if state.asked:
@@ -294,8 +305,8 @@ def _plan(workspace: Workspace, state: State, result: SitingResult) -> None:
         ),
         Figure(
             "Cost per survivor",
-            f"{price:,.0f}" if price else "–",
-            f"{result.cost:,.0f} over {parameters.device_life_years:g} years",
+            parameters.money(price) if price else "–",
+            f"{parameters.money(result.cost)} over {parameters.device_life_years:g} years",
         ),
     )
 
@@ -306,8 +317,9 @@ def _plan(workspace: Workspace, state: State, result: SitingResult) -> None:
 
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         display.text(
-            f"Send {result.team.cpr} volunteers for CPR and {result.team.aed} for an AED. It is "
-            f"within {result.gap:.1%} of the best gain."
+            f"Send {result.team.cpr} volunteers for CPR and {result.team.aed} for an AED. The "
+            "plan is "
+            f"within {result.gap:.1%} of the best possible gain."
         )
         controls.button("Adopt this plan", adopt, type="primary")
     if result.level_notes:

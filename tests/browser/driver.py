@@ -19,9 +19,11 @@ PATIENCE_MS = 120_000
 QUIET_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
+    "--disable-gpu",
     "--disable-sync",
     "--disable-quic",
     "--no-first-run",
+    # Blocks every outside request. Playwright's own routing would turn off the cache as well.
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 expect.set_options(timeout=PATIENCE_MS)
@@ -79,18 +81,20 @@ class Visitor:
 
     def __init__(self, browser, server, size=(1366, 768)):
         self.server, self.outside, self.errors = server, [], []
-        self.context = browser.new_context(viewport={"width": size[0], "height": size[1]})
+        self.context = browser.new_context(
+            viewport={"width": size[0], "height": size[1]}, reduced_motion="reduce"
+        )
         self.context.set_default_timeout(PATIENCE_MS)
-        self.context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), self._block)
+        self.context.on("request", self._note_if_outside)
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on(
             "dialog", lambda dialog: (self.errors.append(dialog.message), dialog.dismiss())
         )
 
-    def _block(self, route):
-        self.outside.append(route.request.url)
-        route.abort()
+    def _note_if_outside(self, request):
+        if re.match(r"https?://(?!127\.0\.0\.1[:/])", request.url):
+            self.outside.append(request.url)
 
     def __enter__(self):
         return self
@@ -114,9 +118,9 @@ class Visitor:
         """Wait until the script and any background job have ended, and the map is drawn."""
         calm = 0
         deadline = time.monotonic() + PATIENCE_MS / 1000
-        while calm < 4:
+        while calm < 3:
             assert time.monotonic() < deadline, "the page never came to rest"
-            self.page.wait_for_timeout(80)
+            self.page.wait_for_timeout(110)
             calm = calm + 1 if self.page.evaluate(_IS_CALM, has_map) else 0
         expect(self.page.get_by_test_id("stException")).to_have_count(0, timeout=1)
         return self

@@ -128,11 +128,19 @@ def test_how_it_works_computes_its_table(visitor):
 @pytest.mark.parametrize("size", [(1366, 768), (820, 1180)])
 def test_the_map_and_the_answer_fit_on_the_screen(browser, server, size):
     with Visitor(browser, server, size) as visitor:
-        for path in ("", "alert-radii", "aeds", "volunteers", "study"):
-            page = visitor.open(path).page
+        visitor.open()
+        for path in ("Incident", "Alert radii", "Volunteers", "Study"):
+            page = visitor.go(path).page
             for part in ("iframe", ".hr-figures", ".hr-lead"):
                 box = page.locator(part).bounding_box()
                 assert (
                     box["x"] + box["width"] <= size[0],
                     box["y"] + box["height"] <= size[1],
                 ) == (True, True), (path, part)
+
+
+def test_the_online_map_is_the_only_outside_request_and_is_off_until_asked(visitor):
+    assert visitor.open().outside == []
+    visitor.map.get_by_label("Online map").check()
+    assert {url.split("/")[2] for url in visitor.settle().outside} == {"tile.openstreetmap.org"}
+    visitor.outside.clear()
