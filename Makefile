@@ -14,7 +14,7 @@ run: .venv/app
 	$(BIN)/heartreach
 
 test: .venv/browser
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/tools
 	$(BIN)/ruff check .

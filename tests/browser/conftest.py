@@ -6,7 +6,8 @@ from tests.browser.driver import Server, Visitor, chromium
 
 @pytest.fixture(scope="session")
 def browser():
-    with chromium() as launched:
+    # No test runs long enough for the optimising compilers to win back their time.
+    with chromium("--js-flags=--max-optimized-bytecode-size=0 --no-maglev") as launched:
         yield launched
 
 
@@ -17,10 +18,18 @@ def server(request, tmp_path_factory):
         yield started
 
 
-@pytest.fixture
-def visitor(browser, server):
+@pytest.fixture(scope="module")
+def window(browser, server):
     with Visitor(browser, server) as person:
         yield person
+
+
+@pytest.fixture
+def visitor(window):
+    window.become_someone_new()
+    yield window
+    window.page.goto("about:blank")
+    window.check()
 
 
 @pytest.fixture

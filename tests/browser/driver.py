@@ -37,9 +37,11 @@ def system_chromium():
 
 
 @contextmanager
-def chromium():
+def chromium(*flags):
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=system_chromium(), args=QUIET_FLAGS)
+        browser = playwright.chromium.launch(
+            executable_path=system_chromium(), args=[*QUIET_FLAGS, *flags]
+        )
         yield browser
         browser.close()
 
@@ -102,8 +104,18 @@ class Visitor:
     def __exit__(self, failure, *_):
         self.context.close()
         if not failure:
-            assert (self.outside, self.errors) == ([], [])
-            assert "Traceback" not in self.server.log.read_text(), self.server.log.read_text()
+            self.check()
+
+    def check(self):
+        assert (self.outside, self.errors) == ([], [])
+        assert "Traceback" not in self.server.log.read_text(), self.server.log.read_text()
+
+    def become_someone_new(self):
+        """Cheaper than a new browser, which would have to compile Streamlit's scripts again."""
+        self.context.clear_cookies()
+        self.page.set_viewport_size({"width": 1366, "height": 768})
+        self.outside.clear()
+        self.errors.clear()
 
     def open(self, path=""):
         self.page.goto(f"{self.server.url}/{path}")

@@ -1,7 +1,5 @@
 import pytest
 
-from tests.browser.driver import Visitor
-
 STUDY = "breda"
 
 
@@ -125,18 +123,17 @@ def test_how_it_works_computes_its_table(visitor):
     assert "defibrillator" in visitor.tab("Glossary").text
 
 
-@pytest.mark.parametrize("size", [(1366, 768), (820, 1180)])
-def test_the_map_and_the_answer_fit_on_the_screen(browser, server, size):
-    with Visitor(browser, server, size) as visitor:
-        visitor.open()
-        for path in ("Incident", "Alert radii", "Volunteers", "Study"):
-            page = visitor.go(path).page
+def test_the_map_and_the_answer_fit_on_a_laptop_and_a_tablet(visitor):
+    page = visitor.open().page
+    for title in ("Incident", "Alert radii", "Volunteers", "Study"):
+        visitor.go(title)
+        for width, height in ((820, 1180), (1366, 768)):
+            page.set_viewport_size({"width": width, "height": height})
+            visitor.settle()
             for part in ("iframe", ".hr-figures", ".hr-lead"):
                 box = page.locator(part).bounding_box()
-                assert (
-                    box["x"] + box["width"] <= size[0],
-                    box["y"] + box["height"] <= size[1],
-                ) == (True, True), (path, part)
+                assert box["x"] + box["width"] <= width, (title, part)
+                assert box["y"] + box["height"] <= height, (title, part)
 
 
 def test_the_online_map_is_the_only_outside_request_and_is_off_until_asked(visitor):

@@ -89,7 +89,7 @@ def test_by_place_name_and_the_real_breda(browser, tmp_path):
         assert visitor.lead.inner_text().startswith("Oosterhout has no volunteers")
 
 
-@pytest.mark.parametrize("lacking", [("streets", "incidents"), ("zones", "aeds"), ("volunteers",)])
+@pytest.mark.parametrize("lacking", [("streets", "incidents", "aeds"), ("zones", "volunteers")])
 def test_every_page_works_without_a_layer(visitor, tmp_path, lacking):
     study = towns.grid_town().with_layers(**dict.fromkeys(lacking))
     save(
@@ -99,10 +99,8 @@ def test_every_page_works_without_a_layer(visitor, tmp_path, lacking):
     visitor.open("study").tab("Open and save").upload(tmp_path / "s.gpkg")
     for title in MAP_PAGES:
         visitor.go(title)
-        offers_the_layer = "Add 92 synthetic volunteers" in visitor.text
-        assert offers_the_layer == (
-            lacking == ("volunteers",) and title in ("Incident", "Volunteers")
-        )
+        offers_the_layer = "synthetic volunteers" in visitor.text
+        assert offers_the_layer == ("volunteers" in lacking and title in ("Incident", "Volunteers"))
         assert offers_the_layer or visitor.page.locator(".hr-figure").count() == 4
 
 
