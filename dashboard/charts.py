@@ -65,6 +65,7 @@ def _share_axis(field: str, title: str | None, **scale: Any) -> Any:
 
 
 def help_by_minute(outlook: Outlook, height: int) -> Spec:
+    """Only the data may differ between incidents: the browser then updates the chart in place."""
     series = {"CPR": outlook.cpr_by_minute, "AED": outlook.shock_by_minute}
     end = float(outlook.minutes[-1])
     table = pd.concat(
@@ -84,8 +85,8 @@ def help_by_minute(outlook: Outlook, height: int) -> Spec:
         .encode(
             alt.X(
                 "minute:Q",
-                title=f"Minutes after the call (ambulance at {end:.1f})",
-                scale=alt.Scale(nice=False, domain=[0, end * 1.02]),
+                title="Minutes after the call, until the ambulance",
+                scale=alt.Scale(nice=False),
             ),
             _share_axis("chance", None, domain=[0, 1]),
             _colours("help", {"CPR": palette.BLUE, "AED": palette.ORANGE}),

@@ -51,6 +51,10 @@ def percent_margin(estimate: Estimate) -> str:
     return f"{percent(estimate.mean)} ± {100 * estimate.margin:.1f}"
 
 
+def with_margin(estimate: Estimate) -> str:
+    return f"{number(estimate.mean)} ± {number(estimate.margin)}"
+
+
 def count(amount: float, noun: str) -> str:
     return f"{amount:,.0f} {noun}{'' if round(amount) == 1 else 's'}"
 

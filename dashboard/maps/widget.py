@@ -91,7 +91,7 @@ def show(
     view: MapView, workspace: Workspace, name: str, on_event: Callable[[Event], None] | None = None
 ) -> None:
     key = f"map-{name}-{workspace.work_id}"
-    base = folium.Map(tiles=None, prefer_canvas=True, zoom_snap=0.5, max_zoom=19)
+    base = folium.Map(tiles=None, zoom_snap=0.5, max_zoom=19)
     base.default_js = [("leaflet", f"{LEAFLET}/leaflet.js"), ("map", f"{ASSETS}/map.js")]
     base.default_css = [("leaflet", f"{LEAFLET}/leaflet.css"), ("map", f"{ASSETS}/map.css")]
     changing = folium.FeatureGroup()

@@ -53,6 +53,9 @@ window.heartreach = (() => {
     });
     map.on("mouseout movestart", () => showTip());
     map.on("zoomend", () => container.classList.toggle("far", map.getZoom() < 13.5));
+    // Leaflet moves the focus on a click, which makes :focus-visible match for the mouse too.
+    document.addEventListener("keyup", () => document.body.classList.add("keyboard"), true);
+    document.addEventListener("pointerdown", () => document.body.classList.remove("keyboard"), true);
     container.addEventListener("keydown", (event) => {
       if (event.key === "Enter" && event.target === container) pick(map.getCenter());
     });
@@ -81,7 +84,7 @@ window.heartreach = (() => {
     if (zone >= 0) send({ type: "zone", zone });
   }
 
-  // Zones lie under another canvas and get no events of their own.
+  // Zones lie under the tiles, and get no events of their own.
   function zoneAt(latlng) {
     const point = map.latLngToLayerPoint(latlng);
     return zones.findIndex((zone) => zone.getBounds().contains(latlng) && zone._containsPoint(point));
@@ -166,7 +169,7 @@ window.heartreach = (() => {
     const made = L.marker(at, { icon, riseOnHover: true, ...options }).addTo(overlay);
     const node = made.getElement();
     node.setAttribute("aria-label", text);
-    node.onmouseenter = () => showTip(text, map.latLngToContainerPoint(made.getLatLng()));
+    node.onmousemove = () => showTip(text, map.latLngToContainerPoint(made.getLatLng()));
     node.onmouseleave = () => showTip();
     return made;
   }
@@ -202,7 +205,7 @@ window.heartreach = (() => {
   }
 
   function addCircle({ at, radius, step, most }) {
-    const style = { color: INK, weight: 1.5, dashArray: "5 5", fillOpacity: 0.04, interactive: false };
+    const style = { color: INK, weight: 1.5, dashArray: "5 5", fill: false, interactive: false };
     const circle = L.circle(at, { radius, ...style }).addTo(overlay);
     const east = (metres) => [at[0], at[1] + metres / (111195 * Math.cos((at[0] * Math.PI) / 180))];
     const handle = marker("handle", east(radius), "Drag to change the alert radius", {
@@ -262,8 +265,10 @@ window.heartreach = (() => {
     showTip();
     if (view.circle) addCircle(view.circle);
     for (const { points, colour, radius } of view.dots) {
-      const style = { radius, stroke: false, fillColor: colour, fillOpacity: 0.8, interactive: false };
-      for (const point of points) L.circleMarker(point, style).addTo(overlay);
+      // One path of round-capped specks draws far quicker than a layer for each point.
+      const style = { color: colour, weight: 2 * radius, opacity: 0.8, interactive: false };
+      const specks = points.map((point) => [point, point]);
+      if (specks.length) L.polyline(specks, { ...style, smoothFactor: 0 }).addTo(overlay);
     }
     for (const { paths, colour, width, dashed } of view.lines) {
       const style = { color: colour, weight: width, opacity: 0.9, dashArray: dashed && "5 6", interactive: false };

@@ -10,6 +10,7 @@ from dashboard import charts, wording
 from dashboard.analyses.simulation.incidents import incident_source
 from dashboard.analyses.simulation.results import (
     LEAST_TO_NAME_A_ZONE,
+    WORKLOAD,
     Simulation,
     simulation_caveats,
 )
@@ -153,11 +154,16 @@ def _strategies(result: Simulation, baseline: int) -> None:
 
 
 def _workload(result: Simulation) -> None:
-    table = result.table()
+    table = result.table().assign(
+        **{
+            name: [result.per_volunteer(arm, name) for arm in range(len(result.arms))]
+            for name in WORKLOAD
+        }
+    )
     columns: list[display.Column] = [
         ("Per volunteer a year", "strategy", None),
         *(
-            (header, f"{name}_per_volunteer", wording.number)
+            (header, name, wording.with_margin)
             for header, name in (
                 ("Alerts", "alerts"),
                 ("Trips", "trips"),

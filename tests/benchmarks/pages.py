@@ -45,17 +45,17 @@ TIME_THE_TEXT = """selector => {
   }).observe(document.body, {subtree: true, childList: true, characterData: true});
 }"""
 FREE_PIXEL = """([x, y]) => {
+  const frame = document.querySelector('iframe'), box = frame.getBoundingClientRect();
   const busy = (x, y) => [[0, 0], [2, 2], [-2, -2], [2, -2], [-2, 2]]
-    .some(([dx, dy]) => document.elementFromPoint(x + dx, y + dy).closest('.mark'));
+    .some(([dx, dy]) => frame.contentDocument.elementFromPoint(x + dx, y + dy).closest('.mark'));
   while (busy(x, y)) x += 5;
-  return [x, y];
+  return [box.x + x, box.y + y];
 }"""
 
 
 def _click(visitor, rng):
-    box = visitor.page.locator("iframe").bounding_box()
-    x, y = visitor.map.evaluate(FREE_PIXEL, rng.integers((250, 130), (500, 400)).tolist())
-    visitor.page.mouse.click(box["x"] + x, box["y"] + y)
+    wanted = rng.integers((300, 130), (520, 400)).tolist()
+    visitor.page.mouse.click(*visitor.page.evaluate(FREE_PIXEL, wanted))
 
 
 def _repeat(visitor, frame, act):
@@ -188,12 +188,19 @@ def workshop():
         visitors[0].map.evaluate("took.length = 0")
         for _ in range(9):
             join()
+        process = psutil.Process(server.process.pid)
+        process.cpu_percent(), psutil.cpu_percent()  # each reports on the time since its last call
         start, memory_mb = time.monotonic(), []
         for click in range(240):
             visitors[0].page.wait_for_timeout(max(0, start + click * 0.5 - time.monotonic()) * 1000)
             _click(visitors[click % 10], rng)
-            memory_mb.append(_memory_mb(server))
+            if click % 10 == 9:
+                memory_mb.append(_memory_mb(server))
         took_s = time.monotonic() - start
+        print(
+            f"  the server used {process.cpu_percent():.0f}% of one core; the machine was "
+            f"{psutil.cpu_percent():.0f}% busy"
+        )
         times_ms = [ms for visitor in visitors for ms in visitor.settle().map.evaluate("took")]
         compare(
             f"median of {len(times_ms)} answers to 240 clicks in {took_s:.0f} s",
@@ -203,7 +210,7 @@ def workshop():
             at_most=2,
         )
         compare(
-            f"memory at the end (halfway: {memory_mb[120]:.0f} MB)",
+            f"memory at the end (halfway: {memory_mb[11]:.0f} MB)",
             memory_mb[-1],
             1500,
             "MB",

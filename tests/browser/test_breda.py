@@ -53,6 +53,10 @@ def test_add_drag_and_remove_an_aed_then_adopt_a_plan(visitor, tmp_path):
     assert (placed["id"], gain > 0) == ("New 1", True)
     assert visitor.drag(".mark.new", -60, 150).drawn()["marks"][-1]["at"] != placed["at"]
     assert visitor.figure("Your changes") < gain
+    dragged = visitor.drawn()["marks"][-1]["at"]
+    for key in ("ArrowUp", "ArrowUp", "Enter"):
+        visitor.map.locator(".mark.new").press(key)
+    assert visitor.settle().drawn()["marks"][-1]["at"][0] > dragged[0]
     assert visitor.press("Remove").figure("AEDs") == 60
 
     visitor.type("New AEDs", 3).press("Find the best sites")

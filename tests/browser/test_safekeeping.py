@@ -156,7 +156,7 @@ def test_markup_in_names_stays_text_on_every_page_and_in_the_report(
                 visitor.tab("Worst-served")
             assert TRICKY in visitor.text, title
             if title in ("Incident", "AEDs", "Study"):
-                visitor.map.locator(".mark.aed").first.dispatch_event("mouseenter")
+                visitor.map.locator(".mark.aed").first.dispatch_event("mousemove")
             else:
                 visitor.page.mouse.move(*visitor.pixel(*towns.lat_lon(1150, 1450)))
             assert TRICKY in visitor.map.locator(".tip").text_content(), title
