@@ -13,13 +13,14 @@ from dashboard.analyses.risk import risk
 from dashboard.analyses.setting import Setting
 from dashboard.analyses.siting.draws import CHOOSING, JUDGING, responders
 from dashboard.analyses.siting.options import site_options
+from dashboard.analyses.siting.plan import coverage
 from dashboard.analyses.siting.today import goals_of
 from data import building
 from data.readers.layers import read_layer
 from data.scenario import Scenario
 from data.study import Study
 from geo.projection import distances_m
-from optim import budget, screening, siting
+from optim import budget, facility, screening, siting
 from optim.ring_values import ring_values
 from optim.rings import RETRACT_RULES
 from optim.solver import Model, dot, total
@@ -39,10 +40,11 @@ MCLP_RADII_M = (150, 200, 300, 400, 600)
 MCLP_CELL_M = 100
 
 
-def _mclp(demand_xy, site_xy, count, radius_m):
+def _mclp(people, options, count, radius_m):
     """Demand is pooled in small cells, as spopt builds a dense model."""
     from spopt.locate import MCLP
 
+    demand_xy, site_xy = people.patients.xy, options.xy
     cells = pd.DataFrame(demand_xy).groupby(list((demand_xy // MCLP_CELL_M).T))
     with warnings.catch_warnings(action="ignore"):
         model = MCLP.from_cost_matrix(
@@ -71,8 +73,7 @@ def _siting(setting, count):
         return 100 * (judge.for_team(team).outcomes(sites).survival.mean() - without)
 
     covering = {
-        radius_m: gain(_mclp(people.patients.xy, options.xy, count, radius_m))
-        for radius_m in MCLP_RADII_M
+        radius_m: gain(_mclp(people, options, count, radius_m)) for radius_m in MCLP_RADII_M
     }
     radius_m = max(covering, key=covering.get)
     compare(
@@ -117,6 +118,35 @@ def sites_aachen():
 
 
 @benchmark
+def covering():
+    """As above, against Heartreach's own maximal covering, which no time limit holds back."""
+    for name, city, count in (("Coquimbo", coquimbo, 150), ("Aachen", aachen, 50)):
+        setting = Setting(city().study.with_layers(aeds=None), Scenario())
+        options = site_options(setting, "add", count)
+        people, goals = responders(setting, 0, CHOOSING), goals_of(setting)
+        draws = people.at_sites(options.xy, options.hours)
+        reach = siting.attainable(draws, options.limits, options.start, goals)
+        plan = siting.locate(draws, options.limits, options.start, goals, reach)
+        judge = (
+            responders(setting, 0, JUDGING).at_sites(options.xy, options.hours).for_team(plan.team)
+        )
+        covers = [
+            facility.place(coverage(people, options, r), options.limits, options.start).sites
+            for r in MCLP_RADII_M
+        ]
+        none, ours, *theirs = (
+            100 * judge.outcomes(s).survival.mean() for s in (options.start, plan.sites, *covers)
+        )
+        compare(
+            f"gain in {name}, at the best radius",
+            ours - none,
+            max(theirs) - none,
+            "points",
+            at_least=1.05,
+        )
+
+
+@benchmark
 def matching():
     """50,000 volunteers and 2,500 zones against 5,000 and 256, at the same density."""
 
@@ -136,7 +166,7 @@ def matching():
         )
 
     small, large = post(16, 5000), post(50, 50_000)
-    compare("time", seconds(large), seconds(small, 3), "s", at_most=15)
+    compare("time", seconds(large, 3), seconds(small, 3), "s", at_most=15)
     compare(
         "peak memory against one dense matrix",
         peak_mb(large),

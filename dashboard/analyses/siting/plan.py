@@ -169,7 +169,7 @@ def _choose(
             progress=lambda share: progress(0.75 + share / 4),
         )
     else:
-        covers = _coverage(people, options, parameters.coverage_radius_m)
+        covers = coverage(people, options, parameters.coverage_radius_m)
         sites = facility.place(covers, limits, options.start).sites
         plan = siting.SitePlan(sites, siting.best_team(draws, sites, goals, reach.levels))
     staying = options.of_kind(EXISTING) & np.isin(limits.place, limits.place[plan.sites])
@@ -179,7 +179,7 @@ def _choose(
     return _Choice(plan, siting.gap(draws, limits, plan, goals), reach, given, order)
 
 
-def _coverage(people: Responders, options: SiteOptions, radius_m: float) -> csc_array:
+def coverage(people: Responders, options: SiteOptions, radius_m: float) -> csc_array:
     """[incident, site]: 1 where the site is open and within the radius."""
     close = KDTree(people.patients.xy).sparse_distance_matrix(
         KDTree(options.xy), radius_m, output_type="ndarray"
