@@ -13,4 +13,4 @@ base.default_css = [("leaflet", f"../{local}/leaflet.css")]
 dots = folium.FeatureGroup()
 if clicked := (st.session_state.get("map") or {}).get("last_clicked"):
     folium.CircleMarker((clicked["lat"], clicked["lng"])).add_to(dots)
-st_folium(base, key="map", height=540, feature_group_to_add=dots)
+st_folium(base, key="map", width=740, height=540, feature_group_to_add=dots)
