@@ -247,8 +247,8 @@ window.heartreach = (() => {
     if (!map) setUp();
     if (shown.focus !== view.focus.key) {
       shown.focus = view.focus.key;
-      // The room on the left is for the legend.
-      const room = { paddingTopLeft: [150, 8], paddingBottomRight: [8, 8] };
+      // The room on the left is for the legend, and on the right for the radius's label.
+      const room = { paddingTopLeft: [150, 8], paddingBottomRight: [view.circle ? 30 : 8, 8] };
       map.fitBounds(view.focus.bounds, { animate: false, maxZoom: 17, ...room });
     }
     const sharpness = window.devicePixelRatio > 1.25 ? 2 : 1;
