@@ -132,6 +132,10 @@ class Incident:
         return ""
 
     @property
+    def aed_in_time(self) -> bool:
+        return bool((self.call.arrest.via_aed_min < self.ambulance_min).any())
+
+    @property
     def stranded(self) -> list[str]:
         """Those who were left out because no street is near them."""
         ids = self._ids(self.setting.volunteers, self.volunteer_rows[self.volunteers.stranded])

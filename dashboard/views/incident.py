@@ -138,9 +138,10 @@ def _lead(incident: Incident, dispatch: Dispatch) -> str:
             f"alone, survival is {alone}."
         )
     survival = wording.percent(dispatch.outlook.expected_survival)
+    no_aed = "" if incident.aed_in_time else " No AED can come before the ambulance."
     return (
         f"Alerting {wording.count(dispatch.alerts, 'volunteer')} here raises the chance of "
-        f"survival from {alone} to {survival}."
+        f"survival from {alone} to {survival}.{no_aed}"
     )
 
 

@@ -59,6 +59,20 @@ def test_closed_or_removed_aeds_are_not_fetched(by_hand):
     )
 
 
+def test_an_aed_is_in_time_only_if_it_beats_the_ambulance(by_hand):
+    def in_time(ambulance_s, **options):
+        study = by_hand.study.with_layers(
+            zones=towns.squares(1600, 1, ambulance_mean_s=ambulance_s)
+        )
+        question = Question(*towns.lat_lon(800, 800), **options)
+        return Incident(Setting(study, Scenario()), question).aed_in_time
+
+    # The quickest way past an AED takes 240 s.
+    assert in_time(250.0)
+    assert not in_time(230.0)
+    assert not in_time(250.0, without_aeds=frozenset({"office", "cabinet"}))
+
+
 def test_cars_obey_one_way_streets(by_hand):
     # The street at y = 400 runs east only.
     study = by_hand.study.with_layers(volunteers=towns.points([(860, 400)], id=["v"], hours=""))
