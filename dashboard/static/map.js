@@ -3,6 +3,7 @@ window.heartreach = (() => {
   const TILE = { tileSize: 512, maxZoom: 19 };
   const INK = "#1B2733";
   const KEY_STEP_PX = 12;
+  const LABEL_PX = 85;
   let map, view, overlay, tip, legend, hint, zoneRenderer, online;
   let zones = [];
   const shown = {}; // what is on the map now, so that only changes are redrawn
@@ -216,6 +217,8 @@ window.heartreach = (() => {
     const resize = (metres) => {
       circle.setRadius(Math.max(0, Math.min(most, Math.round(metres / step) * step)));
       label.textContent = `${circle.getRadius().toLocaleString("en")} m`;
+      const room = map.getSize().x - map.latLngToContainerPoint(handle.getLatLng()).x;
+      label.classList.toggle("inside", room < LABEL_PX);
     };
     resize(radius);
     handle.on("drag", () => resize(map.distance(at, handle.getLatLng())));
@@ -247,8 +250,8 @@ window.heartreach = (() => {
     if (!map) setUp();
     if (shown.focus !== view.focus.key) {
       shown.focus = view.focus.key;
-      // The room on the left is for the legend, and on the right for the radius's label.
-      const room = { paddingTopLeft: [150, 8], paddingBottomRight: [view.circle ? 30 : 8, 8] };
+      // The room on the left is for the legend.
+      const room = { paddingTopLeft: [150, 8], paddingBottomRight: [8, 8] };
       map.fitBounds(view.focus.bounds, { animate: false, maxZoom: 17, ...room });
     }
     const sharpness = window.devicePixelRatio > 1.25 ? 2 : 1;
