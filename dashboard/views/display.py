@@ -114,9 +114,14 @@ def table(
         note(f"The first {MOST_ROWS} of {len(rows):,} rows.")
 
 
-def tabs(name: str, parts: Mapping[str, Callable[[], None]]) -> None:
-    """Only the open tab is computed."""
-    shown = st.tabs(list(parts), key=f"tabs-{name}-{'-'.join(parts)}", on_change="rerun")
+def tabs(name: str, parts: Mapping[str, Callable[[], None]], opens_on: str | None = None) -> None:
+    """Only the open tab is computed.
+
+    A tab that comes and goes must be the last. If a label moves, the browser may follow it while
+    the server does not, and the panel stays empty.
+    """
+    key = f"tabs-{name}-{'-'.join(parts)}"
+    shown = st.tabs(list(parts), default=opens_on, key=key, on_change="rerun")
     for tab, draw in zip(shown, parts.values(), strict=True):
         if tab.open:
             with tab:

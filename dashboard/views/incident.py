@@ -193,9 +193,11 @@ def _details(workspace: Workspace, state: State, incident: Incident, dispatch: D
         ),
         "About this plan": partial(_about, dispatch),
     }
+    opens_on = None
     if dispatch.strategy == "deterministic" and dispatch.alerts:
-        parts = {"CPR relay": partial(_relay, incident, dispatch), **parts}
-    display.tabs("incident", parts)
+        opens_on = "CPR relay"
+        parts[opens_on] = partial(_relay, incident, dispatch)
+    display.tabs("incident", parts, opens_on)
 
 
 def _volunteers(state: State, dispatch: Dispatch) -> None:

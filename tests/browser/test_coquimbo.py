@@ -3,7 +3,24 @@ import json
 
 import pytest
 
+from tests.browser.driver import Visitor
+
 STUDY = "coquimbo"
+# Stalls the connection between a tab bar and its labels, as a busy machine does now and then.
+LATE_TAB_LABELS = """{
+  const listen = WebSocket.prototype.addEventListener;
+  let queue = Promise.resolve();
+  WebSocket.prototype.addEventListener = function (type, handle, ...rest) {
+    const deliver = async event => {
+      handle(event);
+      if (new TextDecoder().decode(event.data).includes('-tabs-')) {
+        await new Promise(resume => setTimeout(resume, 500));
+      }
+    };
+    const enqueue = event => { queue = queue.then(() => deliver(event)); };
+    listen.call(this, type, type === 'message' ? enqueue : handle, ...rest);
+  };
+}"""
 
 
 def patient(visitor):
@@ -74,6 +91,15 @@ def test_strategies_taking_out_hours_and_the_sea(visitor):
     visitor.map.locator("#map_div").press("Enter")
     assert "from any street" in visitor.settle().lead.inner_text()
     assert visitor.figure("Alerted") == 0
+
+
+def test_a_tab_that_comes_and_goes_leaves_no_empty_panel(browser, server):
+    with Visitor(browser, server) as visitor:
+        visitor.page.add_init_script(LATE_TAB_LABELS)
+        assert "Fresh CPR" in visitor.open().pick_row("Small relay team").text
+        assert "Arrives after" in visitor.pick_row("Best survival").text
+        visitor.tab("About this plan")
+        assert "Fresh CPR" in visitor.pick_row("Small relay team").text
 
 
 def test_drag_a_radius_then_optimise(visitor, command, tmp_path):
