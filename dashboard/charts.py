@@ -10,7 +10,7 @@ from altair.utils.schemapi import disable_debug_mode
 
 from dashboard import palette
 from optim.arrays import Floats
-from optim.arrest import Outlook
+from optim.model.arrest import Outlook
 
 Spec = dict[str, Any]
 RULE_LABELS = {"never": "Keep alerting", "outer": "Stop farther out", "count": "Stop at a count"}

@@ -7,9 +7,9 @@ import pandas as pd
 
 from dashboard import charts, palette
 from dashboard.analyses.radii import Radii, RadiusPlan
-from dashboard.analyses.setting import Setting
 from dashboard.analyses.siting.today import shock_map
 from dashboard.palette import Shading, quantile_breaks
+from data.setting import Setting
 
 
 def frontier_chart(

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from dashboard.analyses.recruiting import Recruitment
-from optim.arrest import Outlook
-from optim.outcomes import Estimate
-from optim.strategies import Plan
+from optim.dispatch.strategies import Plan
+from optim.model.arrest import Outlook
+from optim.model.outcomes import Estimate
 
 # A header, the table's column, and how to spell a number in it (None for text).
 Column = tuple[str, str, Callable[[Any], str] | None]

@@ -14,7 +14,7 @@ from geo.arrays import Floats, Ints
 from geo.network import Network
 from geo.projection import WGS84, Geometries, Projection
 from geo.routing import Router, StraightLines
-from geo.sampling import Ground
+from geo.sampling import ZoneStreets
 from geo.street_router import StreetRouter
 
 CACHED_STUDIES = 4
@@ -29,21 +29,21 @@ def areas(study: Study) -> Areas:
     return _areas(zones(study), study.projection)
 
 
-def ground(study: Study) -> Ground:
+def zone_streets(study: Study) -> ZoneStreets:
     """Zones with the streets that people live along, weighted by length."""
-    return _ground(zones(study), study.get("streets"), study.projection, False)
+    return _zone_streets(zones(study), study.get("streets"), study.projection, False)
 
 
-def road_surface(study: Study) -> Ground:
+def road_surface(study: Study) -> ZoneStreets:
     """Zones with every street that people walk on, weighted by area."""
-    return _ground(zones(study), study.get("streets"), study.projection, True)
+    return _zone_streets(zones(study), study.get("streets"), study.projection, True)
 
 
-def on_roads(study: Study, centres_xy: Floats, cell_m: float) -> Ground:
+def on_roads(study: Study, centres_xy: Floats, cell_m: float) -> ZoneStreets:
     """The same as `road_surface`, for square cells in place of the zones."""
     cells = shapely.box(*(centres_xy - cell_m / 2).T, *(centres_xy + cell_m / 2).T)
     roads = road_surface(study)
-    return Ground(Areas(cells), roads.lines, roads.line_weights)
+    return ZoneStreets(Areas(cells), roads.lines, roads.line_weights)
 
 
 def router(study: Study, mode: str, detour: float) -> Router:
@@ -99,16 +99,16 @@ def _zone_of_rows(layer: Layer, zone_layer: Layer, projection: Projection) -> In
 
 
 @lru_cache(maxsize=2 * CACHED_STUDIES)
-def _ground(
+def _zone_streets(
     zone_layer: Layer, streets: Layer | None, projection: Projection, by_area: bool
-) -> Ground:
+) -> ZoneStreets:
     if streets is None:
-        return Ground(_areas(zone_layer, projection), np.empty(0, dtype=object), np.empty(0))
+        return ZoneStreets(_areas(zone_layer, projection), np.empty(0, dtype=object), np.empty(0))
     lines, kinds = shapes_m(streets, projection), streets.frame["road_class"]
     weight = kinds.map(access.typical_width_m if by_area else access.is_lived_along)
     walkable = streets.frame["foot"].to_numpy() > 0
     weights = shapely.length(lines) * weight.to_numpy(dtype=float) * walkable
-    return Ground(_areas(zone_layer, projection), lines, weights)
+    return ZoneStreets(_areas(zone_layer, projection), lines, weights)
 
 
 @lru_cache(maxsize=3 * CACHED_STUDIES)

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from optim.rings import Retract
+from optim.radii.rings import Retract
 
 VOD = "Matinrad et al. 2019"
 OPTAV = "Matinrad and Granberg 2023"

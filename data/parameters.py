@@ -9,12 +9,12 @@ from pydantic import ValidationError, model_validator
 
 from data.errors import InputError
 from data.parameter_fields import MAX_RADIUS_M, ParameterFields, Weekday
-from optim.arrest import Behaviour
-from optim.relay import RelayRules
-from optim.response import Response
-from optim.rings import RingModel
-from optim.strategies import STRATEGIES, Rules
-from optim.survival import FUNCTIONS, Survival
+from optim.dispatch.relay import RelayRules
+from optim.dispatch.strategies import STRATEGIES, Rules
+from optim.model.arrest import Behaviour
+from optim.model.behaviour import Response
+from optim.model.survival import FUNCTIONS, Survival
+from optim.radii.rings import RingModel
 
 WEEKDAYS: tuple[str, ...] = get_args(Weekday)
 _ZERO_MEANS = {"density_per_km2": "as in the study", "zone_cap": "no cap"}

@@ -8,7 +8,7 @@ from data.parameter_fields import MAX_RADIUS_M
 from data.parameters import Parameters
 
 
-class Spot(BaseModel):
+class AddedAed(BaseModel):
     """An AED that the planner added. It can be reached at any hour."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
@@ -21,7 +21,7 @@ class Spot(BaseModel):
 class AedChanges(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    added: tuple[Spot, ...] = ()
+    added: tuple[AddedAed, ...] = ()
     removed: tuple[str, ...] = ()
     in_cabinets: tuple[str, ...] = ()
 

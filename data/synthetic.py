@@ -27,7 +27,7 @@ def in_proportion(study: Study, weights: Floats, count: int, rng: np.random.Gene
     """Points in metres, shared among the zones by weight, along the streets where there are any."""
     weights = weights + 1e-12
     zones = rng.choice(len(weights), count, p=weights / weights.sum())
-    return geography.ground(study).sample(zones, rng)
+    return geography.zone_streets(study).sample(zones, rng)
 
 
 def by_population(study: Study, count: int, rng: np.random.Generator) -> Floats:

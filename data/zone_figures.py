@@ -10,7 +10,7 @@ from data import geography
 from data.parameters import Parameters
 from data.study import Layer, Study, listed
 from geo.arrays import Floats
-from optim.ring_values import AMBULANCE_RANKS, gamma_shape
+from optim.radii.ring_values import AMBULANCE_RANKS, gamma_shape
 
 GIVEN, FROM_LAYER, ASSUMED = "given", "from the layers", "assumed"
 PLAUSIBLE_RESPONSE_MIN = (1.0, 60.0)
@@ -123,7 +123,7 @@ def _assumed_population(study: Study, area_km2: pd.Series, parameters: Parameter
     by_area: Floats = area_km2.to_numpy() * parameters.assumed_residents_per_km2
     if study.get("streets") is None or geography.zones(study).frame["population"].notna().all():
         return by_area
-    ground = geography.ground(study)
+    ground = geography.zone_streets(study)
     street_km = ground.per_zone(ground.line_weights) / 1000
     return street_km * parameters.assumed_residents_per_street_km if street_km.any() else by_area
 

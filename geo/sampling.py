@@ -10,7 +10,7 @@ from geo.arrays import Floats, Ints
 from geo.projection import Geometries, distances_m
 
 
-class Ground:
+class ZoneStreets:
     """Where people can be within each zone: along its streets, or anywhere if it has none."""
 
     def __init__(self, areas: Areas, lines: Geometries, line_weights: Floats) -> None:

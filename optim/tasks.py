@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from optim.arrays import Bools, Floats
-from optim.branch_and_bound import Products, minimise
+from optim.dispatch.branch_and_bound import SumOfProducts, minimise
 
 __all__ = ["TaskPlan", "assign_tasks"]
 
@@ -88,7 +88,7 @@ def assign_tasks(
 
 def waiting_times(
     arrival_min: Floats, chances: Floats, starts: Bools, horizon_min: float
-) -> list[Products]:
+) -> list[SumOfProducts]:
     """Each task's expected start time, as a sum of products over the grid of arrivals."""
     allowed = np.column_stack([np.ones(len(arrival_min), dtype=bool), np.isfinite(arrival_min)])
     waits = []
@@ -98,12 +98,12 @@ def waiting_times(
         # A volunteer's outcomes exclude each other, so their chances add.
         started = chances[:, :, starters] @ (times[:, :, None] <= grid)
         factors = np.concatenate([np.ones_like(started[:, :1]), 1 - started], axis=1)
-        waits.append(Products(np.diff(grid, append=horizon_min), factors.clip(0), allowed))
+        waits.append(SumOfProducts(np.diff(grid, append=horizon_min), factors.clip(0), allowed))
     return waits
 
 
-def weighted(waits: list[Products], weights: Floats) -> Products:
-    return Products(
+def weighted(waits: list[SumOfProducts], weights: Floats) -> SumOfProducts:
+    return SumOfProducts(
         np.concatenate(
             [wait.weights * weight for wait, weight in zip(waits, weights, strict=True)]
         ),

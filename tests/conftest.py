@@ -10,9 +10,9 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from dashboard.analyses.setting import Setting
 from dashboard.cli.main import main
 from data.scenario import Scenario
+from data.setting import Setting
 from data.study_file import open_study
 from tests import towns
 

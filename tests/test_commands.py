@@ -11,7 +11,7 @@ import pytest
 from dashboard.maps.picture import picture
 from data.scenario import Scenario
 from data.study_file import StudyFile, load, save
-from optim.strategies import STRATEGIES
+from optim.dispatch.strategies import STRATEGIES
 from tests import towns
 
 ESTIMATE = {"mean", "low", "high"}

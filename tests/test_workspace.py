@@ -5,7 +5,7 @@ import pytest
 
 from dashboard.server import launch
 from dashboard.server.workspace import Launch, Workspace, Workspaces
-from data.shelf import Shelf
+from data.saved_work import WorkStore
 from data.study_file import StudyFile, open_study
 
 BREDA = Launch(open_study("breda"), "breda")
@@ -18,7 +18,7 @@ def test_a_full_disk_gives_a_message_and_leaves_the_last_good_copy(
     def full(_):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
-    workspace = Workspace(Shelf(tmp_path), BREDA)
+    workspace = Workspace(WorkStore(tmp_path), BREDA)
     workspace.assume(acceptance=0.1)
     with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", full)
@@ -26,10 +26,10 @@ def test_a_full_disk_gives_a_message_and_leaves_the_last_good_copy(
             workspace.set_study(workspace.study.with_layers(aeds=None))
         workspace.assume(acceptance=0.2)
     assert "No space left" in workspace.save_problem
-    on_disk = Workspace(Shelf(tmp_path), BREDA)
+    on_disk = Workspace(WorkStore(tmp_path), BREDA)
     assert (on_disk.scenario.parameters.acceptance, "aeds" in on_disk.study.layers) == (0.1, True)
     workspace.save()
-    on_disk = Workspace(Shelf(tmp_path), BREDA)
+    on_disk = Workspace(WorkStore(tmp_path), BREDA)
     assert (
         workspace.save_problem,
         on_disk.scenario.parameters.acceptance,
@@ -39,14 +39,15 @@ def test_a_full_disk_gives_a_message_and_leaves_the_last_good_copy(
 
 def test_a_named_study_opens_and_earlier_work_on_it_returns(tmp_path, town):
     other = Launch(StudyFile(town.study), "town")
-    Workspace(Shelf(tmp_path), BREDA).assume(acceptance=0.1)
-    workspace = Workspace(Shelf(tmp_path), other)
+    Workspace(WorkStore(tmp_path), BREDA).assume(acceptance=0.1)
+    workspace = Workspace(WorkStore(tmp_path), other)
     assert workspace.study.name == "Gridtown"
     workspace.assume(acceptance=0.3)
     assert (
-        Workspace(Shelf(tmp_path), Launch(BREDA.content, "")).scenario.parameters.acceptance == 0.3
+        Workspace(WorkStore(tmp_path), Launch(BREDA.content, "")).scenario.parameters.acceptance
+        == 0.3
     )
-    assert Workspace(Shelf(tmp_path), BREDA).scenario.parameters.acceptance == 0.1
+    assert Workspace(WorkStore(tmp_path), BREDA).scenario.parameters.acceptance == 0.1
 
 
 def test_memory_is_bounded_and_evicted_work_comes_back(tmp_path, monkeypatch, town):

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from dashboard.analyses.radii import Radii
-from dashboard.analyses.setting import Setting
 from dashboard.analyses.simulation.results import Simulation
 from data.parameters import DECLARED
+from data.setting import Setting
 
 
 def _radii(setting: Setting) -> str:

@@ -10,12 +10,12 @@ import pandas as pd
 from dashboard.analyses.posting import Posting, post_volunteers
 from dashboard.analyses.radii import Optimum, Radii
 from dashboard.analyses.recruiting import Recruitment, recruit
-from dashboard.analyses.setting import Setting
 from dashboard.analyses.simulation.results import Simulation
 from dashboard.analyses.simulation.run import Experiment, Progress, simulate
 from dashboard.analyses.simulation.sensitivity import sweep
 from dashboard.analyses.siting.plan import SiteQuestion, SitingResult, plan_sites
 from data.errors import InputError
+from data.setting import Setting
 from data.study_file import StudyFile
 
 Result = TypeVar("Result")

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from optim import relay
 from optim.arrays import Floats
-from optim.arrest import DIRECT, FETCH, Arrest, Outlook, judge
-from optim.response import Response
-from optim.ring_values import RingValues, gamma_shape, ring_values
-from optim.rings import RingModel
-from optim.survival import FUNCTIONS, Survival
+from optim.dispatch import relay
+from optim.model.arrest import DIRECT, FETCH, Arrest, Outlook, judge
+from optim.model.behaviour import Response
+from optim.model.survival import FUNCTIONS, Survival
+from optim.radii.ring_values import RingValues, gamma_shape, ring_values
+from optim.radii.rings import RingModel
 
 # Table 2 of Matinrad et al. (2019), with each volunteer's quickest AED.
 RELAY_EXAMPLE = Arrest(np.array([7.0, 3, 6, 4]), np.array([8.5, 12, 15, 8]), 14.0)

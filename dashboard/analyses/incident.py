@@ -6,20 +6,20 @@ from functools import cached_property, lru_cache
 import numpy as np
 import pandas as pd
 
-from dashboard.analyses.setting import Setting, route_limit_m
 from data import geography
 from data.errors import InputError
 from data.hours import slot_at
 from data.parameters import CHOICE_LABELS
+from data.setting import Setting, route_limit_m
 from data.study import Layer, Study
 from geo.incident_routes import route_incident
 from geo.projection import distances_m
 from geo.routing import MAX_OFF_STREET_M, Search, StraightLines
-from optim import relay
 from optim.arrays import Floats, Ints
-from optim.arrest import DIRECT, FETCH, Arrest, Outlook
-from optim.strategies import STRATEGIES, Call, Plan, survival_by_alerts
-from optim.survival import FUNCTIONS
+from optim.dispatch import relay
+from optim.dispatch.strategies import STRATEGIES, Call, Plan, survival_by_alerts
+from optim.model.arrest import DIRECT, FETCH, Arrest, Outlook
+from optim.model.survival import FUNCTIONS
 
 TASK_NAMES = {DIRECT: "direct", FETCH: "aed"}
 DEFAULT_SLOT = slot_at(2, 14)  # Wednesday, 14:00

@@ -8,13 +8,13 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from dashboard.analyses.risk import Risk, risk
-from dashboard.analyses.setting import Setting, route_limit_m
 from data import geography
 from data.errors import MissingLayerError
 from data.hours import SLOTS, SLOTS_PER_HOUR, Timetable, slot_at
 from data.parameters import WEEKDAYS, Parameters
-from optim import matching
+from data.setting import Setting, route_limit_m
 from optim.arrays import Bools, Floats, Ints
+from optim.volunteers import matching
 
 _RANDOM_TRIES = 10
 _LEAST_RESPONSE_MIN = 0.1
@@ -117,7 +117,7 @@ def _within_reach(setting: Setting, available: Ints) -> tuple[Ints, Ints, Floats
     targets = router.snap(centres)
     if targets.stranded.any():
         # A centre in a field is reached at the nearest street.
-        middles = geography.ground(setting.study).middles
+        middles = geography.zone_streets(setting.study).middles
         nearest = middles[KDTree(middles).query(centres)[1]]
         targets = router.snap(np.where(targets.stranded[:, None], nearest, centres))
     table = router.table(targets, route_limit_m(parameters.reach_m))

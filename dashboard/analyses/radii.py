@@ -7,17 +7,17 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from dashboard.analyses.setting import Setting
 from data import geography
 from data.errors import InputError
 from data.scenario import Scenario
+from data.setting import Setting
 from data.study import COLUMNS
 from data.zone_figures import ZoneFigures
-from optim import budget
 from optim.arrays import Bools, Floats, Ints
-from optim.ring_values import RingValues, ring_values
-from optim.rings import RETRACT_RULES, Retract, RingModel
-from optim.survival import Survival
+from optim.model.survival import Survival
+from optim.radii import budget
+from optim.radii.ring_values import RingValues, ring_values
+from optim.radii.rings import RETRACT_RULES, Retract, RingModel
 
 _FRONTIER_POINTS = 60
 

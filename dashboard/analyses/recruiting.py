@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from dashboard.analyses.radii import Radii, RadiusPlan
-from dashboard.analyses.setting import Setting
 from data import geography
 from data.errors import InputError
 from data.scenario import Scenario
+from data.setting import Setting
 from optim.arrays import Ints
-from optim.recruitment import Returns, apportion
-from optim.ring_values import seconds_saved_at_nodes
+from optim.radii.ring_values import seconds_saved_at_nodes
+from optim.volunteers.recruitment import Returns, apportion
 
 MOST_RECRUITS = 20_000
 

@@ -4,12 +4,12 @@ import pandas as pd
 
 from dashboard.analyses.illustrations import RELAY_EXAMPLE
 from dashboard.analyses.radii import Radii
-from dashboard.analyses.setting import Setting
 from data.parameter_fields import RINGS, SITING, VOD
+from data.setting import Setting
 from data.study_file import open_study
-from optim import relay
-from optim.rings import RETRACT_RULES
-from optim.survival import Survival
+from optim.dispatch import relay
+from optim.model.survival import Survival
+from optim.radii.rings import RETRACT_RULES
 
 _TABLE_8_TRIPS = (193, 714, 1496, 2481, 3620)
 _TABLE_8_MINUTES = (963, 2848, 5048, 7290, 9250)

@@ -7,13 +7,13 @@ from importlib.util import find_spec
 import numpy as np
 import pandas as pd
 
-from dashboard.analyses.setting import Setting
 from data import geography
 from data.errors import InputError
+from data.setting import Setting
 from data.study import COLUMNS, Study, listed
 from data.zone_figures import ASSUMED, GIVEN, ZoneFigures, count_per_zone, zone_figures
 from optim.arrays import Floats
-from optim.risk import LEAST_ZONES, LearnedRisk, learn_risk, restates, smoothed_rate
+from optim.volunteers.risk import LEAST_ZONES, LearnedRisk, learn_risk, restates, smoothed_rate
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from dashboard.analyses.incident import TASK_NAMES
 from data.parameters import Parameters
 from data.readers.arrival_times import read_arrival_times
 from data.readers.table import ReadOptions
-from optim.arrest import Arrest, Outlook
-from optim.strategies import Call, Plan
+from optim.dispatch.strategies import Call, Plan
+from optim.model.arrest import Arrest, Outlook
 
 
 @dataclass(frozen=True)

@@ -18,8 +18,8 @@ from dashboard.cli.options import (
 from data.errors import InputError
 
 if TYPE_CHECKING:
-    from optim.arrest import Outlook
-    from optim.strategies import Plan
+    from optim.dispatch.strategies import Plan
+    from optim.model.arrest import Outlook
 
 
 def dispatch(

@@ -14,8 +14,8 @@ from data.errors import InputError
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from dashboard.analyses.setting import Setting
     from dashboard.wording import Column
+    from data.setting import Setting
     from data.study_file import StudyFile
 
 _LEAST_FOR_WORKERS = 1000
@@ -101,7 +101,7 @@ def load_content(
 def load_setting(
     study: str, scenario: str | None, settings: list[str] | None, **flags: object
 ) -> "Setting":
-    from dashboard.analyses.setting import Setting
+    from data.setting import Setting
 
     content = load_content(study, scenario, settings, **flags)
     return Setting(content.study, content.scenario)

@@ -51,7 +51,7 @@ def bounds_around(lat: float, lon: float, radius_m: float) -> Bounds:
 def home_bounds(study: Study) -> Bounds:
     """Most of the zones' streets, as one remote road would leave the city a speck."""
     if streets := study.get("streets"):
-        lon_lat = streets.lon_lat[geography.ground(study).zone_of_line >= 0]
+        lon_lat = streets.lon_lat[geography.zone_streets(study).zone_of_line >= 0]
         if len(lon_lat) > 100:
             return bounds_of(np.percentile(lon_lat, [3, 97], axis=0))
     return bounds_of(np.reshape(geography.zones(study).frame.total_bounds, (2, 2)))

@@ -21,7 +21,7 @@ from dashboard.report.exports import assumptions
 from dashboard.wording import percent, spelled
 from data.parameters import CHOICE_LABELS
 from data.study import LAYER_WORDS, ORIGIN_WORDS
-from optim.survival import FUNCTIONS
+from optim.model.survival import FUNCTIONS
 
 _CHART_WIDTH_PX = 660
 _TEMPLATE = Path(__file__).with_name("report.html")

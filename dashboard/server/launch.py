@@ -19,6 +19,7 @@ from dashboard.server.workspace import WORKSPACES, Launch
 from data import limits, study_file
 from data.errors import InputError
 
+_SCRIPT = Path(__file__).parents[1] / "views" / "script.py"
 _USUAL_PORTS = range(8501, 8521)
 _STREAMLIT_OPTIONS = {
     "browser.gatherUsageStats": False,
@@ -52,9 +53,7 @@ def serve(
     listener = _listen(host, port)
     port = listener.getsockname()[1]
     code = access_code(host, forced=require_code)
-    app = st.App(
-        Path(__file__).with_name("script.py"), routes=routes(), middleware=[Middleware(Gate, code)]
-    )
+    app = st.App(_SCRIPT, routes=routes(), middleware=[Middleware(Gate, code)])
     load_config_options({**_STREAMLIT_OPTIONS, "server.address": host, "server.port": port})
 
     everywhere = host in ("0.0.0.0", "::")

@@ -10,12 +10,12 @@ from typing import Any, TypeVar
 
 import platformdirs
 
-from dashboard.analyses.setting import Setting
 from dashboard.palette import Shading
 from dashboard.server.jobs import Job, Result
 from data.errors import InputError
+from data.saved_work import WorkStore
 from data.scenario import Scenario
-from data.shelf import Shelf
+from data.setting import Setting
 from data.study import Layer, Study, new_key
 from data.study_file import StudyFile
 
@@ -41,8 +41,8 @@ class Launch:
 
 
 class Workspace:
-    def __init__(self, shelf: Shelf, launch: Launch) -> None:
-        self.shelf, self.launch = shelf, launch
+    def __init__(self, store: WorkStore, launch: Launch) -> None:
+        self.store, self.launch = store, launch
         self.save_problem = ""
         self._lock = threading.RLock()
         self._published: OrderedDict[str, tuple[Layer, Shading | None]] = OrderedDict()
@@ -50,12 +50,12 @@ class Workspace:
         self._open(new_key(), launch.origin, launch.content)
 
         # Carry on where this browser was, unless the server now names another study.
-        work_id, launched_with = shelf.bookmark()
+        work_id, launched_with = store.bookmark()
         same_launch = launch.origin in ("", launched_with)
-        for work in shelf.listing():
+        for work in store.listing():
             if (work.id == work_id) if same_launch else (work.origin == launch.origin):
                 try:
-                    self._open(work.id, work.origin, shelf.load(work.id))
+                    self._open(work.id, work.origin, store.load(work.id))
                 except InputError as error:
                     self.save_problem = f"Your last work could not be opened. {error}"
                 break
@@ -95,28 +95,28 @@ class Workspace:
                 self.save()
 
     def start(self, content: StudyFile) -> None:
-        """Begin a new piece of work. The one before stays on the shelf."""
+        """Begin a new piece of work. The one before stays in the store."""
         with self._lock:
             self._open(new_key(), "", content)
             self.save()
 
     def resume(self, work_id: str) -> None:
         with self._lock:
-            origin = next((work.origin for work in self.shelf.listing() if work.id == work_id), "")
-            self._open(work_id, origin, self.shelf.load(work_id))
+            origin = next((work.origin for work in self.store.listing() if work.id == work_id), "")
+            self._open(work_id, origin, self.store.load(work_id))
             self.save()
 
     def delete(self, work_id: str) -> None:
         with self._lock:
-            self.shelf.delete(work_id)
+            self.store.delete(work_id)
             if work_id == self.work_id:
                 self._open(new_key(), self.launch.origin, self.launch.content)
 
     def save(self) -> None:
         """On failure the change stays in memory, and the last good copy on disk."""
         try:
-            self.shelf.save(self.work_id, self._origin, self.content)
-            self.shelf.set_bookmark(self.work_id, self.launch.origin)
+            self.store.save(self.work_id, self._origin, self.content)
+            self.store.set_bookmark(self.work_id, self.launch.origin)
             self.save_problem = ""
         except InputError as error:
             self.save_problem = f"Your latest changes are not saved yet. {error}"
@@ -180,7 +180,7 @@ class Workspaces:
         assert self.launch, "the server sets this before it listens"
         with self._lock:
             if owner not in self._open:
-                self._open[owner] = Workspace(Shelf(home() / "work" / owner), self.launch)
+                self._open[owner] = Workspace(WorkStore(home() / "work" / owner), self.launch)
             self._open.move_to_end(owner)
             while len(self._open) > _WORKSPACES_IN_MEMORY:
                 self._open.popitem(last=False)[1].forget_jobs()

@@ -1,4 +1,4 @@
-// Draws what dashboard/maps/widget.py sends. Users' text only ever goes into textContent.
+// Draws what dashboard/views/map_widget.py sends. Users' text only ever goes into textContent.
 window.heartreach = (() => {
   const TILE = { tileSize: 512, maxZoom: 19 };
   const INK = "#1B2733";

@@ -7,7 +7,6 @@ import pandas as pd
 import streamlit as st
 
 from dashboard import charts, wording
-from dashboard.analyses.setting import Setting
 from dashboard.analyses.simulation.results import arrests_per_year, simulation_caveats
 from dashboard.analyses.siting.options import Ask
 from dashboard.analyses.siting.plan import Method, SiteQuestion, SitingResult, plan_sites
@@ -19,14 +18,14 @@ from dashboard.analyses.siting.today import (
     with_aed_at,
     without_aed,
 )
-from dashboard.maps import widget
 from dashboard.report.exports import site_points
 from dashboard.server.jobs import Job, in_turn
 from dashboard.server.workspace import Workspace
-from dashboard.views import aeds_map, controls, display
+from dashboard.views import aeds_map, controls, display, map_widget
 from dashboard.views.display import Figure
 from data import exports
 from data.scenario import AedChanges
+from data.setting import Setting
 
 _QUESTIONS = {
     "add": "Where do new AEDs go?",
@@ -84,7 +83,7 @@ def show(workspace: Workspace) -> None:
         result = None
     with layout.map:
         view = aeds_map.view(setting, result, state.moment, state.selected)
-        widget.show(view, workspace, "aeds", partial(_on_map, workspace, state))
+        map_widget.show(view, workspace, "aeds", partial(_on_map, workspace, state))
 
     layout.lead(_plan_lead(result) if result else _today_lead(setting))
     with layout.panel:
@@ -140,7 +139,7 @@ def _back_to_today(workspace: Workspace, state: State) -> None:
     workspace.forget_job("sites")
 
 
-def _on_map(workspace: Workspace, state: State, event: widget.Event) -> None:
+def _on_map(workspace: Workspace, state: State, event: map_widget.Event) -> None:
     if event["type"] == "mark":
         state.selected = None if state.selected == event["id"] else event["id"]
     elif not state.asked:

@@ -3,11 +3,11 @@
 import numpy as np
 
 from dashboard import palette
-from dashboard.analyses.setting import Setting
 from dashboard.analyses.siting.plan import SitingResult
 from dashboard.analyses.siting.today import MOMENTS
 from dashboard.exhibits import shock_shading
-from dashboard.maps.widget import MapView
+from dashboard.views.map_widget import MapView
+from data.setting import Setting
 
 _MOST_MARKS = 1200
 _PLAN_SYMBOLS = {

@@ -9,12 +9,11 @@ import streamlit as st
 from dashboard import charts, wording
 from dashboard.analyses.comparison import differences, scenario_table, zone_changes
 from dashboard.analyses.simulation.results import Simulation, simulation_caveats
-from dashboard.maps import widget
-from dashboard.maps.widget import MapView
 from dashboard.palette import Shading
 from dashboard.server.workspace import Workspace
-from dashboard.views import controls, display, runs
+from dashboard.views import controls, display, map_widget, runs
 from dashboard.views.display import Figure
+from dashboard.views.map_widget import MapView
 from data.scenario import Scenario
 
 _MEASURES = {"minutes": "Minutes saved", "points": "Survival"}
@@ -68,7 +67,7 @@ def show(workspace: Workspace) -> None:
         )
     changes = zone_changes(result, 1) if result else None
     with layout.map:
-        widget.show(_map(workspace, changes, state.measure), workspace, "compare")
+        map_widget.show(_map(workspace, changes, state.measure), workspace, "compare")
 
     layout.footer(simulation_caveats(workspace.setting))
     names = f"“{current.name}”", f"“{state.against}”"

@@ -10,18 +10,17 @@ import streamlit as st
 
 from dashboard import charts, palette, wording
 from dashboard.analyses.incident import Dispatch, Incident, Question, typical_place
-from dashboard.maps import widget
 from dashboard.maps.outlines import bounds_around
-from dashboard.maps.widget import Event, MapView
 from dashboard.server.workspace import Workspace
-from dashboard.views import controls, display, missing
+from dashboard.views import controls, display, map_widget, missing
 from dashboard.views.display import Figure
+from dashboard.views.map_widget import Event, MapView
 from data.hours import slot_at
 from data.parameter_fields import MAX_RADIUS_M
 from data.parameters import CHOICE_LABELS, WEEKDAYS
 from geo.projection import distances_m
-from optim.arrest import DIRECT, FETCH, NONE
-from optim.strategies import STRATEGIES
+from optim.dispatch.strategies import STRATEGIES
+from optim.model.arrest import DIRECT, FETCH, NONE
 
 _RADIUS_STEP_M = 50
 _SHOWN_AROUND_M = 4000
@@ -66,7 +65,9 @@ def show(workspace: Workspace) -> None:
     dispatch = incident.dispatch(setting.parameters.strategy)
 
     with layout.map:
-        widget.show(_map(incident, dispatch, state), workspace, "incident", partial(_on_map, state))
+        map_widget.show(
+            _map(incident, dispatch, state), workspace, "incident", partial(_on_map, state)
+        )
     layout.lead(_lead(incident, dispatch))
     with layout.controls:
         _controls(workspace, state, incident)

@@ -11,13 +11,12 @@ import streamlit as st
 from dashboard import wording
 from dashboard.analyses.radii import Optimum, Radii, RadiusPlan, filter_attributes
 from dashboard.exhibits import frontier_chart
-from dashboard.maps import widget
 from dashboard.maps.outlines import bounds_of
-from dashboard.maps.widget import Event, MapView
 from dashboard.palette import WARMS, Shading, quantile_breaks
 from dashboard.server.workspace import Workspace
-from dashboard.views import controls, display
+from dashboard.views import controls, display, map_widget
 from dashboard.views.display import Figure
+from dashboard.views.map_widget import Event, MapView
 from data import exports, geography
 from data.errors import InputError
 
@@ -54,7 +53,7 @@ def show(workspace: Workspace) -> None:
     else:
         shown = plan
     with layout.map:
-        widget.show(
+        map_widget.show(
             _map(radii, shown, state), workspace, "radii", partial(_on_map, workspace, state)
         )
     where = f" in these {len(plan.zones):,} zones" if radii.only else ""

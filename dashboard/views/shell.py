@@ -16,9 +16,9 @@ from dashboard.views import (
     how_it_works,
     incident,
     radii,
+    report_downloads,
     simulation,
     study,
-    take_home,
     volunteers,
 )
 from data.errors import InputError
@@ -121,4 +121,4 @@ def _scenario_bar(workspace: Workspace) -> None:
     report = st.popover("Report", key="take-home", on_change="rerun")
     if report.open:
         with report, st.container(width=340):
-            take_home.show(workspace)
+            report_downloads.show(workspace)

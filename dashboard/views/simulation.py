@@ -16,16 +16,15 @@ from dashboard.analyses.simulation.results import (
 )
 from dashboard.analyses.simulation.sensitivity import SWEEPS, sweep
 from dashboard.exhibits import survival_shading
-from dashboard.maps import widget
-from dashboard.maps.widget import MapView
 from dashboard.server.jobs import Job, shared_pool
 from dashboard.server.workspace import Workspace
-from dashboard.views import controls, display, runs
+from dashboard.views import controls, display, map_widget, runs
 from dashboard.views.display import Figure
+from dashboard.views.map_widget import MapView
 from data.hours import DAY_HOURS
 from data.parameters import CHOICE_LABELS, DECLARED
-from optim.outcomes import FIRST_TO_ARRIVE
-from optim.survival import FUNCTIONS
+from optim.model.outcomes import FIRST_TO_ARRIVE
+from optim.model.survival import FUNCTIONS
 
 _LABELS = CHOICE_LABELS["strategy"]
 _SWEEP_INCIDENTS = 500
@@ -73,7 +72,7 @@ def show(workspace: Workspace) -> None:
             tuple(setting.scenario.assuming(strategy=name) for name in names),
         )
     with layout.map:
-        widget.show(_map(workspace, result, state.moment), workspace, "simulation")
+        map_widget.show(_map(workspace, result, state.moment), workspace, "simulation")
 
     blind_spot = FUNCTIONS[setting.parameters.survival_function].blind_spot.rstrip(".")
     layout.footer([*simulation_caveats(setting), *filter(None, [blind_spot])])

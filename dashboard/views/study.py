@@ -7,12 +7,11 @@ import pandas as pd
 import streamlit as st
 
 from dashboard import palette, wording
-from dashboard.maps import widget
 from dashboard.maps.outlines import bounds_of, home_bounds
-from dashboard.maps.widget import MapView
 from dashboard.server.workspace import Workspace
-from dashboard.views import controls, display, study_sources, study_upload
+from dashboard.views import controls, display, map_widget, study_sources, study_upload
 from dashboard.views.display import Figure
+from dashboard.views.map_widget import MapView
 from data.building import with_zone_figure
 from data.parameters import Parameters
 from data.study import LAYER_WORDS, ORIGIN_WORDS, Study, listed
@@ -44,7 +43,7 @@ def show(workspace: Workspace) -> None:
             },
         )
     with layout.map:
-        widget.show(
+        map_widget.show(
             _map(upload.preview or study, upload.kind if upload.preview else None),
             workspace,
             "study",

@@ -112,7 +112,7 @@ def open_and_save(workspace: Workspace) -> None:
             )
     st.file_uploader("Open a saved study (.gpkg)", key=key, on_change=controls.guarded(open_upload))
 
-    saved = pd.DataFrame(workspace.shelf.listing())
+    saved = pd.DataFrame(workspace.store.listing())
     if saved.empty:
         display.note(
             "Your work is saved on this server as you go, for this browser only. Nothing has "

@@ -11,12 +11,11 @@ from dashboard.analyses.posting import Posting, post_volunteers
 from dashboard.analyses.radii import Radii
 from dashboard.analyses.recruiting import MOST_RECRUITS, Recruitment, recruit, recruit_to_reach
 from dashboard.analyses.risk import Risk, risk
-from dashboard.maps import widget
-from dashboard.maps.widget import MOST_DOTS, MapView
 from dashboard.palette import Shading
 from dashboard.server.workspace import Workspace
-from dashboard.views import controls, display, missing
+from dashboard.views import controls, display, map_widget, missing
 from dashboard.views.display import Figure, Layout
+from dashboard.views.map_widget import MOST_DOTS, MapView
 from data import exports, geography
 
 _QUESTIONS = {
@@ -61,7 +60,7 @@ def _posting(workspace: Workspace, state: State, layout: Layout) -> None:
     zone_risk = risk(setting)
     posting = post_volunteers(setting) if setting.volunteers else None
     with layout.map:
-        widget.show(_risk_map(workspace, zone_risk, posting, state), workspace, "volunteers")
+        map_widget.show(_risk_map(workspace, zone_risk, posting, state), workspace, "volunteers")
     if posting is None:
         layout.lead("The map shows each zone's risk. There are no volunteers to post yet.")
         with layout.panel:
@@ -214,7 +213,7 @@ def _recruiting(workspace: Workspace, state: State, layout: Layout) -> None:
         else recruit_to_reach(setting, state.target_minutes)
     )
     with layout.map:
-        widget.show(_recruit_map(workspace, found), workspace, "volunteers")
+        map_widget.show(_recruit_map(workspace, found), workspace, "volunteers")
 
     recruits, before, after = wording.count(found.count, "recruit"), found.before, found.after
     if state.question == "target":

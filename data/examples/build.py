@@ -95,7 +95,7 @@ def breda(figures: Path) -> StudyFile:
         "schematic",
     )
     study, rng = Study("Breda", {"zones": zones}), np.random.default_rng(2019)
-    homes = geography.ground(study).sample(
+    homes = geography.zone_streets(study).sample(
         np.repeat(np.arange(len(table)), table["volunteers"]), rng
     )
     low = Scenario(name="Low density", trips_per_volunteer=20).assuming(cardiac_arrest_share=0.02)

@@ -88,7 +88,7 @@ def spread_volunteers(
     )
     if study is None:
         return gpd.GeoDataFrame(values, geometry=[None] * len(values), crs=WGS84)
-    xy = geography.ground(study).sample(zones[rows], np.random.default_rng(0))
+    xy = geography.zone_streets(study).sample(zones[rows], np.random.default_rng(0))
     return geography.point_frame(study, xy, **values)
 
 

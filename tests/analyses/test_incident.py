@@ -3,11 +3,11 @@ import pytest
 import shapely
 
 from dashboard.analyses.incident import Incident, Question, typical_place
-from dashboard.analyses.setting import Setting
 from data.hours import slot_at
 from data.scenario import Scenario
+from data.setting import Setting
 from data.study import Study
-from optim.strategies import STRATEGIES
+from optim.dispatch.strategies import STRATEGIES
 from tests import towns
 
 

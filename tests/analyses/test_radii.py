@@ -4,12 +4,12 @@ import pytest
 from dashboard.analyses.radii import Radii, with_rings_everywhere
 from dashboard.analyses.recruiting import recruit, recruit_to_reach
 from dashboard.analyses.reproduction import reproduced_figures
-from dashboard.analyses.setting import Setting
 from data import building
 from data.errors import InputError
 from data.readers.layers import read_layer
 from data.scenario import Scenario
-from optim.rings import RETRACT_RULES
+from data.setting import Setting
+from optim.radii.rings import RETRACT_RULES
 
 # Dellaert et al., Table 7: seconds saved with one to five rings.
 TABLE_7 = {

@@ -6,7 +6,6 @@ import pytest
 
 from dashboard.analyses.incident import Incident, Question
 from dashboard.analyses.radii import Radii
-from dashboard.analyses.setting import Setting
 from dashboard.analyses.simulation.crowd import crowd
 from dashboard.analyses.simulation.incidents import incident_source
 from dashboard.analyses.simulation.play import play
@@ -17,8 +16,9 @@ from dashboard.analyses.workers import process_pool
 from data import geography
 from data.hours import is_night, slot_at
 from data.scenario import Scenario
+from data.setting import Setting
 from data.study import Study
-from optim.outcomes import Estimate
+from optim.model.outcomes import Estimate
 from tests import towns
 
 CALM = {"vary_travel": False, "vary_delays": False, "vary_ambulance": False}

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from dashboard.analyses.posting import post_volunteers
-from dashboard.analyses.setting import Setting
 from dashboard.analyses.simulation.incidents import incident_source
 from dashboard.analyses.simulation.play import act
 from dashboard.analyses.simulation.scene import Scene
@@ -13,8 +12,9 @@ from dashboard.analyses.siting.options import site_options, with_site_rules
 from dashboard.analyses.siting.plan import SiteQuestion, plan_sites
 from dashboard.analyses.siting.today import shock_map, standing, with_aed_at, without_aed
 from data.errors import InputError
-from optim.arrest import deal
-from optim.site_draws import Team
+from data.setting import Setting
+from optim.model.arrest import deal
+from optim.sites.site_draws import Team
 from tests import towns
 
 

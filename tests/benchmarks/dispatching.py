@@ -12,9 +12,9 @@ from dashboard.analyses.simulation.scene import Scene
 from data import geography
 from geo.incident_routes import route_incident
 from geo.projection import distances_m
-from optim import branch_and_bound
-from optim.arrest import Arrest
-from optim.response import MODES
+from optim.dispatch import branch_and_bound
+from optim.model.arrest import Arrest
+from optim.model.behaviour import MODES
 from tests.benchmarks.measuring import aachen, benchmark, compare, coquimbo, peak_mb, seconds, timed
 from tests.oracles import street_graph
 

@@ -5,10 +5,10 @@ from functools import cache
 from pathlib import Path
 from statistics import median
 
-from dashboard.analyses.setting import Setting
 from data import building
 from data.readers.street_files import read_streets
 from data.scenario import Scenario
+from data.setting import Setting
 from data.study_file import open_study
 
 BENCHMARKS = {}

@@ -10,7 +10,6 @@ import pulp
 from dashboard.analyses.posting import post_volunteers
 from dashboard.analyses.radii import Radii
 from dashboard.analyses.risk import risk
-from dashboard.analyses.setting import Setting
 from dashboard.analyses.siting.draws import CHOOSING, JUDGING, responders
 from dashboard.analyses.siting.options import site_options
 from dashboard.analyses.siting.plan import coverage
@@ -18,11 +17,13 @@ from dashboard.analyses.siting.today import goals_of
 from data import building
 from data.readers.layers import read_layer
 from data.scenario import Scenario
+from data.setting import Setting
 from data.study import Study
 from geo.projection import distances_m
-from optim import budget, facility, screening, siting
-from optim.ring_values import ring_values
-from optim.rings import RETRACT_RULES
+from optim.radii import budget
+from optim.radii.ring_values import ring_values
+from optim.radii.rings import RETRACT_RULES
+from optim.sites import facility, screening, siting
 from optim.solver import Model, dot, total
 from tests import towns
 from tests.benchmarks.measuring import (

@@ -3,11 +3,11 @@
 import pytest
 
 from dashboard.analyses.risk import risk
-from dashboard.analyses.setting import Setting
 from data import building
 from data.readers.layers import read_layer
 from data.readers.street_files import read_streets
 from data.scenario import Scenario
+from data.setting import Setting
 
 
 @pytest.mark.parametrize(

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 from data import study_file
 from data.errors import InputError
-from data.scenario import AedChanges, Scenario, Spot
-from data.shelf import Shelf
+from data.saved_work import WorkStore
+from data.scenario import AddedAed, AedChanges, Scenario
 from data.study import COLUMNS, Study
 from data.study_file import StudyFile, load, save
 from tests import towns
@@ -54,7 +54,7 @@ def test_save_then_open_returns_the_same_study(name, kinds, aeds, radii, accepta
         access="",
     )
     scenario = Scenario(
-        name=name, radii_m=radii, aeds=AedChanges(added=(Spot(id=name, lat=1, lon=2),))
+        name=name, radii_m=radii, aeds=AedChanges(added=(AddedAed(id=name, lat=1, lon=2),))
     )
     study = Study(name, {**{kind: TOWN.layers[kind] for kind in kinds}, "aeds": layer})
     content = StudyFile(study, (Scenario(), scenario.assuming(acceptance=acceptance)), 1)
@@ -207,14 +207,14 @@ def test_scenarios_are_copied_renamed_and_deleted():
             refused()
 
 
-def test_the_shelf_keeps_one_study_file_per_piece_of_work(tmp_path):
-    shelf, smaller = (
-        Shelf(tmp_path),
+def test_the_store_keeps_one_study_file_per_piece_of_work(tmp_path):
+    store, smaller = (
+        WorkStore(tmp_path),
         StudyFile(TOWN.with_layers(aeds=None), (Scenario(name="Later"),)),
     )
-    shelf.save("one", "", StudyFile(TOWN))
-    shelf.save("one", "", smaller)
-    assert_same(Shelf(tmp_path).load("one"), smaller)
+    store.save("one", "", StudyFile(TOWN))
+    store.save("one", "", smaller)
+    assert_same(WorkStore(tmp_path).load("one"), smaller)
     assert len(list(tmp_path.glob("one/*.gpkg"))) == 1
-    shelf.delete("one")
-    assert (shelf.listing(), list(tmp_path.iterdir())) == ([], [])
+    store.delete("one")
+    assert (store.listing(), list(tmp_path.iterdir())) == ([], [])

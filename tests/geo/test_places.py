@@ -7,7 +7,7 @@ from data.readers.layers import read_layer
 from geo.areas import Areas
 from geo.density import KernelDensity
 from geo.projection import Projection, distances_m
-from geo.sampling import Ground
+from geo.sampling import ZoneStreets
 
 ROW = Areas(
     np.array(
@@ -43,7 +43,7 @@ def test_a_recruit_stays_one_person_even_in_a_tiny_zone():
 def test_samples_stay_in_their_zone_and_follow_the_street_weights():
     lines = np.array([shapely.LineString([(0, y), (1050, y)]) for y in (200, 800)])
     zones = np.repeat([0, 2], 4000)
-    xy = Ground(ROW, lines, np.array([3.0, 1.0])).sample(zones, np.random.default_rng(0))
+    xy = ZoneStreets(ROW, lines, np.array([3.0, 1.0])).sample(zones, np.random.default_rng(0))
     assert (ROW.holding(xy) == zones).all()
     assert set(xy[:4000, 1]) == {200, 800}
     assert (xy[:4000, 1] == 200).mean() == pytest.approx(0.75, abs=0.025)

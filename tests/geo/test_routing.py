@@ -144,7 +144,7 @@ def helsinki():
 @pytest.mark.parametrize("mode", MODES)
 def test_routes_on_real_streets_equal_networkx(helsinki, mode):
     streets, rng = geography.router(helsinki, mode, 1), np.random.default_rng(0)
-    middles = geography.ground(helsinki).middles
+    middles = geography.zone_streets(helsinki).middles
     places = streets.snap(rng.choice(middles, 60) + rng.normal(0, 15, (60, 2)))
     places = places[~places.stranded][:37]
     routes = route_incident(streets, places[:1], places[7:], places[1:7], 1e5)

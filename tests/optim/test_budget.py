@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from optim.budget import OverBudgetError, best_plan, frontier
+from optim.radii.budget import OverBudgetError, best_plan, frontier
 
 
 def random_tables(seed, zones=5, options=4):

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.sparse import csc_array
 
-from optim import facility
-from optim.facility import Limits
+from optim.sites import facility
+from optim.sites.facility import Limits
 
 
 def random_gains(seed, incidents, sites):

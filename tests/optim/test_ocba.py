@@ -1,6 +1,6 @@
 import numpy as np
 
-from optim import ocba
+from optim.sites import ocba
 
 
 def test_finds_the_best_feasible_design_more_often_than_equal_allocation():

@@ -3,9 +3,9 @@ from itertools import product
 import numpy as np
 import pytest
 
-from optim import relay
-from optim.arrest import Arrest
-from optim.relay import RelayRules
+from optim.dispatch import relay
+from optim.dispatch.relay import RelayRules
+from optim.model.arrest import Arrest
 
 TABLE_2 = Arrest(np.array([7.0, 3, 6, 4]), np.array([8.5, 12, 15, 8]), 14.0)
 

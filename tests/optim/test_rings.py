@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from optim.response import Response
-from optim.ring_values import gamma_shape, ring_values
-from optim.rings import RETRACT_RULES, RingModel, mean_response_s
-from optim.survival import Survival
+from optim.model.behaviour import Response
+from optim.model.survival import Survival
+from optim.radii.ring_values import gamma_shape, ring_values
+from optim.radii.rings import RETRACT_RULES, RingModel, mean_response_s
 from tests.oracles import simulate_rings
 
 MODEL = RingModel(Response())

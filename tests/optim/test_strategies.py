@@ -3,10 +3,10 @@ from itertools import product
 import numpy as np
 import pytest
 
-from optim.arrest import DIRECT, FETCH, Arrest, Behaviour, judge
-from optim.branch_and_bound import minimise
-from optim.strategies import STRATEGIES, Call, Rules, survival_by_alerts
-from optim.survival import FUNCTIONS, Survival
+from optim.dispatch.branch_and_bound import minimise
+from optim.dispatch.strategies import STRATEGIES, Call, Rules, survival_by_alerts
+from optim.model.arrest import DIRECT, FETCH, Arrest, Behaviour, judge
+from optim.model.survival import FUNCTIONS, Survival
 from tests.oracles import enumerate_outcomes
 
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from optim.survival import FUNCTIONS, Survival
+from optim.model.survival import FUNCTIONS, Survival
 
 
 @pytest.mark.parametrize(

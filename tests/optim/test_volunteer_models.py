@@ -8,12 +8,12 @@ from scipy import stats
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csc_array
 
-from optim import matching
-from optim.intervals import IntervalFit
-from optim.random_draws import Luck, combine, uniform
-from optim.recruitment import Returns, apportion
-from optim.ring_values import DENSITY_NODES
-from optim.risk import learn_risk, smoothed_rate
+from optim.model.incident_gaps import IntervalFit
+from optim.model.random_draws import DrawKind, combine, uniform
+from optim.radii.ring_values import DENSITY_NODES
+from optim.volunteers import matching
+from optim.volunteers.recruitment import Returns, apportion
+from optim.volunteers.risk import learn_risk, smoothed_rate
 
 
 @pytest.mark.parametrize("cap", [1, 3, None])
@@ -94,7 +94,7 @@ def test_the_interval_fit_finds_the_family(family, source):
 
 def test_hashed_luck_is_uniform_and_independent():
     keys = combine(np.repeat(np.arange(200), 100), np.tile(np.arange(100), 200))
-    first, second = uniform(keys, Luck.ACCEPTANCE), uniform(keys, Luck.ACT)
+    first, second = uniform(keys, DrawKind.ACCEPTANCE), uniform(keys, DrawKind.ACT)
     assert stats.kstest(first, "uniform").pvalue > 0.01
     assert (
         np.abs(

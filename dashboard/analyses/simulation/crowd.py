@@ -9,19 +9,19 @@ from numpy.typing import NDArray
 from scipy import stats
 from scipy.spatial import KDTree
 
-from dashboard.analyses.setting import Setting
 from dashboard.analyses.simulation.incidents import Incidents
 from data import geography
 from data.errors import MissingLayerError
 from data.hours import SLOTS_PER_DAY, SLOTS_PER_HOUR
 from data.parameters import Parameters
+from data.setting import Setting
 from data.study import Layer, Study
 from data.zone_figures import zone_figures
 from geo.projection import distances_m
 from geo.routing import Places, Router
 from optim.arrays import Floats, Ints
-from optim.random_draws import Luck, combine, uniform
-from optim.recruitment import apportion
+from optim.model.random_draws import DrawKind, combine, uniform
+from optim.volunteers.recruitment import apportion
 
 # Densities and footfall share out their people over fixed spots, many to each volunteer.
 _SPOTS_PER_VOLUNTEER = 20
@@ -70,8 +70,8 @@ class Footfall:
         """A draw from the kernel density of each cell's counts, the same for all its spots."""
         group = self.cell_of_spot[spots], hours
         keys = combine(incident_keys, group[0])
-        pick = self.first[group] + (uniform(keys, Luck.FOOTFALL) * self.size[group]).astype(int)
-        noise = stats.norm.ppf(uniform(keys, Luck.FOOTFALL_NOISE)) * self.bandwidth[group]
+        pick = self.first[group] + (uniform(keys, DrawKind.FOOTFALL) * self.size[group]).astype(int)
+        noise = stats.norm.ppf(uniform(keys, DrawKind.FOOTFALL_NOISE)) * self.bandwidth[group]
         people: Floats = (self.counts[pick] + noise).clip(0)
         return people
 
@@ -117,7 +117,7 @@ class Crowd:
         if self.footfall:
             hours = incidents.slot[incident] % SLOTS_PER_DAY // SLOTS_PER_HOUR
             expected = expected * self.footfall.people(spot, hours, incidents.keys[incident])
-        luck = uniform(keys, Luck.PRESENCE)
+        luck = uniform(keys, DrawKind.PRESENCE)
         if self.registered:
             present = np.floor(expected + luck).astype(int)
         else:

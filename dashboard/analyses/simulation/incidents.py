@@ -14,7 +14,7 @@ from data.zone_figures import incident_times, zone_figures
 from geo.density import KernelDensity
 from geo.routing import StraightLines
 from optim.arrays import Bools, Floats, Ints
-from optim.intervals import LEAST_INTERVALS, IntervalFit
+from optim.model.incident_gaps import LEAST_INTERVALS, IntervalFit
 
 BATCH = 125
 _LEAST_FOR_A_DENSITY = 10

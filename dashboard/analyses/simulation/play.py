@@ -8,11 +8,11 @@ import numpy as np
 
 from dashboard.analyses.simulation.scene import Scene
 from optim.arrays import Floats, Ints
-from optim.arrest import FETCH, NONE, Arrest, deal
-from optim.outcomes import Outcomes
-from optim.random_draws import Luck
-from optim.response import MODES
-from optim.strategies import Call
+from optim.dispatch.strategies import Call
+from optim.model.arrest import FETCH, NONE, Arrest, deal
+from optim.model.behaviour import MODES
+from optim.model.outcomes import Outcomes
+from optim.model.random_draws import DrawKind
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def play(scene: Scene, strategies: Sequence[str]) -> list[Played]:
 def act(scene: Scene, told: Ints, named_aeds: Ints) -> Played:
     parameters, count = scene.setting.parameters, len(scene.incidents)
     goes = scene.setting_off(told > 0)
-    acts = parameters.behaviour.acts(np.where(goes, told, NONE), scene.luck(Luck.ACT))
+    acts = parameters.behaviour.acts(np.where(goes, told, NONE), scene.luck(DrawKind.ACT))
     direct_m, via_m = np.full((2, len(told)), np.inf)
     for mode in range(len(MODES)):
         fetching = (scene.mode == mode) & (acts == FETCH)

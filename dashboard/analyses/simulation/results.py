@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from dashboard.analyses.setting import Setting
 from dashboard.analyses.simulation.crowd import volunteer_source
 from dashboard.analyses.simulation.tally import Tally
+from data.setting import Setting
 from optim.arrays import Floats
-from optim.outcomes import FIRST_TO_ARRIVE, Estimate
-from optim.strategies import STRATEGIES
+from optim.dispatch.strategies import STRATEGIES
+from optim.model.outcomes import FIRST_TO_ARRIVE, Estimate
 
 _PRIOR_INCIDENTS = 5
 LEAST_TO_NAME_A_ZONE = 8

@@ -8,7 +8,6 @@ from contextlib import closing
 from dataclasses import dataclass
 from functools import lru_cache
 
-from dashboard.analyses.setting import Setting
 from dashboard.analyses.simulation.crowd import crowd
 from dashboard.analyses.simulation.incidents import BATCH, incident_source
 from dashboard.analyses.simulation.play import Played, play
@@ -16,6 +15,7 @@ from dashboard.analyses.simulation.results import Simulation
 from dashboard.analyses.simulation.scene import PatientTables, Scene
 from dashboard.analyses.simulation.tally import Tally
 from data.scenario import Scenario
+from data.setting import Setting
 from data.study import Study
 
 # Called with the share that is done. It may raise to cancel the run.

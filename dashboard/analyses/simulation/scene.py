@@ -5,16 +5,16 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.spatial import KDTree
 
-from dashboard.analyses.setting import Setting, route_limit_m
 from dashboard.analyses.simulation.crowd import crowd
 from dashboard.analyses.simulation.incidents import Incidents
 from data import geography
+from data.setting import Setting, route_limit_m
 from data.study import Layer
 from geo.projection import Projection, distances_m
 from geo.routing import Places, Router, Table, within
 from optim.arrays import Bools, Floats, Ints
-from optim.random_draws import Luck, uniform
-from optim.response import MODES
+from optim.model.behaviour import MODES
+from optim.model.random_draws import DrawKind, uniform
 
 _NEAREST_AEDS = 80
 _LATE_AMBULANCE_RANK = 0.9
@@ -42,8 +42,8 @@ class Scene:
             if by_distance
             else parameters.acceptance
         )
-        self.accepts: Bools = self.luck(Luck.ACCEPTANCE) < chance
-        self.view_s = response.view_delay_quantile_s(self.luck(Luck.VIEW_DELAY))
+        self.accepts: Bools = self.luck(DrawKind.ACCEPTANCE) < chance
+        self.view_s = response.view_delay_quantile_s(self.luck(DrawKind.VIEW_DELAY))
 
         # Per incident.
         figures = setting.figures
@@ -61,7 +61,7 @@ class Scene:
             parameters.vary_delays * parameters.pads_s * (0.5 + incidents.pads_rank) / 60
         )
 
-    def luck(self, kind: Luck) -> Floats:
+    def luck(self, kind: DrawKind) -> Floats:
         return uniform(self.nearby.keys, kind)
 
     def rank_within_incident(self, rows: Ints) -> Ints:
@@ -89,7 +89,7 @@ class Scene:
         if not self.setting.parameters.vary_travel:
             return np.full(len(self.incident), self.planned_mode)
         modes = self.setting.parameters.response.mode_at(
-            self.nearby.distance_m, self.luck(Luck.MODE)
+            self.nearby.distance_m, self.luck(DrawKind.MODE)
         )
         # Whoever has no way by bike or car walks.
         for vehicle in range(1, len(MODES)):
@@ -104,7 +104,7 @@ class Scene:
             return np.full(len(self.incident), parameters.speed_m_s * 60)
         ranges = [parameters.response.speed_range_m_s(mode) for mode in range(len(MODES))]
         slow, fast = np.array(ranges)[self.mode].T
-        speed_m_min: Floats = 60 * (slow + (fast - slow) * self.luck(Luck.SPEED))
+        speed_m_min: Floats = 60 * (slow + (fast - slow) * self.luck(DrawKind.SPEED))
         return speed_m_min
 
     @cached_property
@@ -112,7 +112,7 @@ class Scene:
         parameters = self.setting.parameters
         if not parameters.vary_delays:
             return np.full(len(self.incident), parameters.alert_delay_min)
-        response, luck = parameters.response, self.luck(Luck.MODE_DELAY)
+        response, luck = parameters.response, self.luck(DrawKind.MODE_DELAY)
         ready_s = np.choose(
             self.mode, [response.mode_delay_quantile_s(m, luck) for m in range(len(MODES))]
         )

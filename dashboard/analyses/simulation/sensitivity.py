@@ -4,10 +4,10 @@ from concurrent.futures import Executor
 
 import pandas as pd
 
-from dashboard.analyses.setting import Setting
 from dashboard.analyses.simulation.run import Experiment, Progress, simulate
 from data.parameters import DECLARED
-from optim.survival import FUNCTIONS
+from data.setting import Setting
+from optim.model.survival import FUNCTIONS
 
 SWEEPS: dict[str, tuple[object, ...]] = {
     "acceptance": (0.2, 0.4, 0.6, 0.8),

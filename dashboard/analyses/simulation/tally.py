@@ -9,7 +9,7 @@ from dashboard.analyses.simulation.incidents import Incidents
 from dashboard.analyses.simulation.play import Played
 from data.hours import is_night
 from optim.arrays import Floats
-from optim.outcomes import FIRST_TO_ARRIVE, Estimate
+from optim.model.outcomes import FIRST_TO_ARRIVE, Estimate
 
 _SHARES = ("survival", "ambulance_only", "cpr_in_time", "shock_in_time", *FIRST_TO_ARRIVE)
 MEASURES = (*_SHARES, "gain", "cpr_min", "shock_min", "alerts", "trips", "wasted_trips")

@@ -6,19 +6,19 @@ from functools import lru_cache
 import numpy as np
 from scipy.spatial import KDTree
 
-from dashboard.analyses.setting import Setting
 from dashboard.analyses.simulation.crowd import Spots
 from dashboard.analyses.simulation.incidents import BATCH, incident_source
 from dashboard.analyses.simulation.run import Progress
 from dashboard.analyses.simulation.scene import Scene
 from data.hours import Timetable
 from data.scenario import Scenario
+from data.setting import Setting
 from geo.projection import distances_m
 from geo.routing import Places
 from optim.arrays import Floats, Ints
-from optim.arrest import Behaviour
-from optim.random_draws import Luck
-from optim.site_draws import RANKS, SiteDraws
+from optim.model.arrest import Behaviour
+from optim.model.random_draws import DrawKind
+from optim.sites.site_draws import RANKS, SiteDraws
 
 # Plans are chosen on one stream of draws and judged on another. The Simulation page uses stream 0.
 CHOOSING, JUDGING = 1, 2
@@ -175,7 +175,7 @@ def _by_rank(scene: Scene) -> list[Floats | Ints]:
         (scene.nearby.spot[rows], 0),
         (start_min, np.inf),
         (direct_min, np.inf),
-        (scene.luck(Luck.ACT)[rows], 1.0),
+        (scene.luck(DrawKind.ACT)[rows], 1.0),
     )
     tables = []
     for values, filler in columns:

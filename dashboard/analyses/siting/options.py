@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from dashboard.analyses.setting import Setting
 from data import geography, synthetic
 from data.errors import InputError
 from data.hours import ALWAYS, Timetable
 from data.parameters import Parameters
+from data.setting import Setting
 from data.study import Layer, Study
 from data.zone_figures import zone_figures
 from geo.sampling import spread_out
 from optim.arrays import Bools, Floats
-from optim.facility import Limits
+from optim.sites.facility import Limits
 
 Ask = Literal["add", "total", "cabinets", "money"]
 _CANDIDATE_SEED = 7919  # not that of synthetic volunteers, who would get a site at their door
@@ -157,7 +157,7 @@ def _generated(study: Study, count: int) -> Layer:
     xy = xy[spread_out(xy, count)]
     names = figures.table["label"].to_numpy()[geography.areas(study).nearest(xy)]
     if streets := study.get("streets"):
-        _, nearest = KDTree(geography.ground(study).middles).query(xy)
+        _, nearest = KDTree(geography.zone_streets(study).middles).query(xy)
         street_names = streets.frame["name"].to_numpy()[nearest]
         names = np.where(street_names == "", names, street_names)
     ids = [f"Site {number + 1}" for number in range(len(xy))]

@@ -9,7 +9,6 @@ from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csc_array
 from scipy.spatial import KDTree
 
-from dashboard.analyses.setting import Setting
 from dashboard.analyses.simulation.results import arrests_per_year
 from dashboard.analyses.simulation.run import Progress
 from dashboard.analyses.siting.draws import CHOOSING, JUDGING, Responders, responders
@@ -22,12 +21,13 @@ from dashboard.analyses.siting.options import (
     site_options,
 )
 from dashboard.analyses.siting.today import Verdict, goals_of, obstacle
-from data.scenario import AedChanges, Scenario, Spot
+from data.scenario import AddedAed, AedChanges, Scenario
+from data.setting import Setting
 from geo.projection import distances_m
-from optim import facility, screening, siting
 from optim.arrays import Bools, Floats, Ints
-from optim.outcomes import Estimate, Outcomes
-from optim.site_draws import Team, TeamDraws, Worth
+from optim.model.outcomes import Estimate, Outcomes
+from optim.sites import facility, screening, siting
+from optim.sites.site_draws import SiteObjective, Team, TeamDraws
 
 Method = Literal["facility", "screening", "coverage"]
 
@@ -77,7 +77,7 @@ class SitingResult:
         scenario, sites = self.setting.scenario, self.sites
         gone = {*sites["id"][sites["status"] == "remove"], *sites["from_id"].dropna()}
         new = sites[sites["status"].isin(["add", "move"])]
-        spots = [Spot(id=row.id, lat=row.lat, lon=row.lon) for row in new.itertuples()]
+        spots = [AddedAed(id=row.id, lat=row.lat, lon=row.lon) for row in new.itertuples()]
         old = scenario.aeds
         return scenario.but(
             aeds=AedChanges(
@@ -111,7 +111,9 @@ def plan_sites(
         name: Verdict.of(outcomes[name], goals.target_min, int(count))
         for name, count in zip(outcomes, counts, strict=True)
     }
-    own_gains = facility.own_gains(judge.gains(Worth(goals.target_min)), plan.sites) / len(nobody)
+    own_gains = facility.own_gains(judge.gains(SiteObjective(goals.target_min)), plan.sites) / len(
+        nobody
+    )
     sites = _site_table(options, plan.sites, own_gains)
     parameters, made = setting.parameters, sites["status"].value_counts()
     prices = {
@@ -174,7 +176,7 @@ def _choose(
         plan = siting.SitePlan(sites, siting.best_team(draws, sites, goals, reach.levels))
     staying = options.of_kind(EXISTING) & np.isin(limits.place, limits.place[plan.sites])
     given = limits.settled if question.ask == "total" else staying
-    gains = draws.for_team(plan.team).gains(Worth(goals.target_min))
+    gains = draws.for_team(plan.team).gains(SiteObjective(goals.target_min))
     order = facility.order_by_gain(gains, given, plan.sites & ~given)
     return _Choice(plan, siting.gap(draws, limits, plan, goals), reach, given, order)
 

@@ -5,20 +5,20 @@ from functools import lru_cache
 
 import numpy as np
 
-from dashboard.analyses.setting import Setting, route_limit_m
 from dashboard.analyses.simulation.crowd import crowd
 from dashboard.analyses.simulation.run import Progress
 from dashboard.analyses.siting.draws import JUDGING, responders
 from data import geography
 from data.hours import slot_at
-from data.scenario import AedChanges, Scenario, Spot
+from data.scenario import AddedAed, AedChanges, Scenario
+from data.setting import Setting, route_limit_m
 from data.study import Study
 from geo.routing import Places, Router
 from optim.arrays import Floats, Ints
-from optim.outcomes import FIRST_TO_ARRIVE, Estimate, Outcomes
-from optim.response import MODES
-from optim.site_draws import teams_between
-from optim.siting import Goals
+from optim.model.behaviour import MODES
+from optim.model.outcomes import FIRST_TO_ARRIVE, Estimate, Outcomes
+from optim.sites.site_draws import teams_between
+from optim.sites.siting import Goals
 
 MOMENTS = {"day": slot_at(2, 14), "night": slot_at(2, 3)}  # on a Wednesday
 _SAMPLES_WITHOUT_STREETS = 12_000
@@ -148,7 +148,7 @@ def _way_to_fetch_m(setting: Setting, aed_xy: Floats, slot: int) -> Floats:
 @lru_cache(maxsize=geography.CACHED_STUDIES)
 def _sample_points(study: Study, router: Router) -> tuple[Places, Ints, Floats]:
     """Places, their zones, and the share of that zone's people that each stands for."""
-    ground, zones = geography.ground(study), len(geography.areas(study))
+    ground, zones = geography.zone_streets(study), len(geography.areas(study))
     if study.get("streets"):
         xy, zone = ground.middles, geography.areas(study).nearest(ground.middles)
         weight = ground.line_weights * (ground.zone_of_line >= 0)
@@ -162,7 +162,10 @@ def with_aed_at(setting: Setting, lat: float, lon: float, moved: str | None = No
     """A new AED, or the one called `moved` taken there."""
     changes, taken = setting.scenario.aeds, set(setting.aeds.frame["id"])
     name = moved or next(f"New {n}" for n in range(1, len(taken) + 2) if f"New {n}" not in taken)
-    added = (*(spot for spot in changes.added if spot.id != name), Spot(id=name, lat=lat, lon=lon))
+    added = (
+        *(spot for spot in changes.added if spot.id != name),
+        AddedAed(id=name, lat=lat, lon=lon),
+    )
     return setting.scenario.but(aeds=changes.model_copy(update={"added": added}))
 
 

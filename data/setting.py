@@ -16,7 +16,7 @@ from data.zone_figures import ZoneFigures, zone_figures
 from geo.projection import WGS84, Projection
 from geo.routing import Places, Router
 from optim.arrays import Bools, Floats, Ints
-from optim.recruitment import apportion
+from optim.volunteers.recruitment import apportion
 
 _CACHED = 16
 
@@ -142,9 +142,9 @@ def _volunteers(
     if density:
         expected = density * zone_figures(study, Parameters())["area_km2"]
         zones = np.repeat(np.arange(len(expected)), apportion(round(expected.sum()), expected))
-        layer = synthetic.volunteers(study, geography.ground(study).sample(zones, rng), rng)
+        layer = synthetic.volunteers(study, geography.zone_streets(study).sample(zones, rng), rng)
     if recruits:
-        homes = geography.ground(study).sample(np.repeat(*np.array(recruits).T), rng)
+        homes = geography.zone_streets(study).sample(np.repeat(*np.array(recruits).T), rng)
         ids = [f"Recruit {number + 1}" for number in range(len(homes))]
         frames = [layer.frame] if layer else []
         frames.append(geography.point_frame(study, homes, id=ids, hours=ALWAYS))

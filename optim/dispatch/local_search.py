@@ -3,19 +3,19 @@
 import numpy as np
 
 from optim.arrays import Floats, Ints
-from optim.branch_and_bound import Products
+from optim.dispatch.branch_and_bound import SumOfProducts
 
 _LEAST_GAIN = 1e-9
 
 
-def climb(survival: Products, starts: Ints, cap: int, *, in_pairs: bool) -> Ints:
+def climb(survival: SumOfProducts, starts: Ints, cap: int, *, in_pairs: bool) -> Ints:
     """The best of the local optima reached from each row of `starts`.
 
     Single changes polish every start. Changes in pairs, which can hand an alert over under the
     cap, cost far more and go to the leader alone.
     """
     # A certain arrival has factor 0, which could not be divided out again.
-    problem = Products(survival.weights, np.maximum(survival.factors, 1e-12), survival.allowed)
+    problem = SumOfProducts(survival.weights, np.maximum(survival.factors, 1e-12), survival.allowed)
     polished = [_sweep(problem, start, cap) for start in np.unique(starts, axis=0)]
     plan = max(polished, key=problem.value)
     while in_pairs and (changed := _best_pair(problem, plan, cap)) is not None:
@@ -23,12 +23,12 @@ def climb(survival: Products, starts: Ints, cap: int, *, in_pairs: bool) -> Ints
     return plan
 
 
-def _terms(problem: Products, plan: Ints) -> Floats:
+def _terms(problem: SumOfProducts, plan: Ints) -> Floats:
     terms: Floats = problem.weights * problem.factors[np.arange(len(plan)), plan].prod(axis=0)
     return terms
 
 
-def _sweep(problem: Products, start: Ints, cap: int) -> Ints:
+def _sweep(problem: SumOfProducts, start: Ints, cap: int) -> Ints:
     plan, terms = start.copy(), _terms(problem, start)
     barred = np.where(problem.allowed, 0.0, -np.inf)
     spare = cap - np.count_nonzero(plan)
@@ -48,7 +48,7 @@ def _sweep(problem: Products, start: Ints, cap: int) -> Ints:
     return plan
 
 
-def _best_pair(problem: Products, plan: Ints, cap: int) -> Ints | None:
+def _best_pair(problem: SumOfProducts, plan: Ints, cap: int) -> Ints | None:
     other_choices = np.arange(problem.allowed.shape[1]) != plan[:, None]
     volunteers, choices = np.nonzero(problem.allowed & other_choices)
     moves = problem.factors[volunteers, choices] / problem.factors[volunteers, plan[volunteers]]

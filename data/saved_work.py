@@ -28,7 +28,7 @@ class SavedWork:
     saved: datetime
 
 
-class Shelf:
+class WorkStore:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._files: dict[str, tuple[str, str]] = {}  # work id: the study's key, and its file

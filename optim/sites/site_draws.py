@@ -11,9 +11,9 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from optim.arrays import Bools, Floats, Ints
-from optim.arrest import DIRECT, FETCH, NONE, Behaviour
-from optim.outcomes import Outcomes
-from optim.survival import Survival
+from optim.model.arrest import DIRECT, FETCH, NONE, Behaviour
+from optim.model.outcomes import Outcomes
+from optim.model.survival import Survival
 
 LARGEST_ROLE = 8
 RANKS = 2 * LARGEST_ROLE
@@ -92,7 +92,7 @@ class TeamDraws:
         np.minimum.at(aed_min, self.pair_incident[is_open], self.aed_min[is_open])
         return self._outcomes(np.arange(len(aed_min)), aed_min)
 
-    def gains(self, weights: "Worth") -> csc_array:
+    def gains(self, weights: "SiteObjective") -> csc_array:
         """[incident, site]: the worth with that site alone, less the worth with none."""
         without = weights.of(self.outcomes(np.zeros(self.draws.site_count, dtype=bool)))
         with_site = weights.of(self._outcomes(self.pair_incident, self.aed_min))
@@ -118,7 +118,7 @@ class TeamDraws:
 
 
 @dataclass(frozen=True)
-class Worth:
+class SiteObjective:
     """Survival, plus rewards for being in time. All fall with time, so the best site wins."""
 
     target_min: float

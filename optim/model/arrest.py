@@ -7,8 +7,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from optim.arrays import Bools, Floats, Ints
-from optim.branch_and_bound import Products
-from optim.survival import CPR_WEIGHT, SHOCK_WEIGHT, Survival
+from optim.dispatch.branch_and_bound import SumOfProducts
+from optim.model.survival import CPR_WEIGHT, SHOCK_WEIGHT, Survival
 from optim.tasks import waiting_times, weighted
 
 NONE, DIRECT, FETCH = 0, 1, 2
@@ -75,17 +75,17 @@ class Arrest:
         return self.behaviour.acceptance * np.where(has_aed, told, without_aed)
 
     @cached_property
-    def waits(self) -> list[Products]:
+    def waits(self) -> list[SumOfProducts]:
         arrivals = np.column_stack([self.direct_min, self.via_aed_min])
         return waiting_times(arrivals, self.chances, _STARTS, self.ambulance_min)
 
     @cached_property
-    def delay(self) -> Products:
+    def delay(self) -> SumOfProducts:
         """OPTAV's objective."""
         return weighted(self.waits, np.array([CPR_WEIGHT, SHOCK_WEIGHT]))
 
     @cached_property
-    def expected_survival(self) -> Products:
+    def expected_survival(self) -> SumOfProducts:
         """E[S(c, s)]: the mixed differences of S, times P(c >= x, s >= y) on the grid."""
         cpr_grid, shock_grid = (
             np.unique(np.append(times[times < self.ambulance_min], self.ambulance_min))
@@ -101,7 +101,7 @@ class Arrest:
         early = np.stack([self.direct_min[:, None] < cpr, self.via_aed_min[:, None] < shock], 1)
         factors = np.ones((len(early), 3, len(weights)))
         factors[:, 1:] -= self.chances @ early.astype(float)
-        return Products(weights, factors, self.allowed)
+        return SumOfProducts(weights, factors, self.allowed)
 
 
 @dataclass(frozen=True)

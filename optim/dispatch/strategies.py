@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from optim import branch_and_bound, relay
 from optim.arrays import Floats, Ints
-from optim.arrest import DIRECT, FETCH, NONE, Arrest, Outlook, judge, judge_queue
-from optim.local_search import climb
+from optim.dispatch import branch_and_bound, relay
+from optim.dispatch.local_search import climb
+from optim.model.arrest import DIRECT, FETCH, NONE, Arrest, Outlook, judge, judge_queue
 
 _SMS_PATTERN = (FETCH, FETCH, DIRECT, FETCH, FETCH)
 _QUICK_NODE_LIMIT = 8

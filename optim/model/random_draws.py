@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from optim.arrays import Floats
 
 
-class Luck(IntEnum):
+class DrawKind(IntEnum):
     PRESENCE = auto()
     ACCEPTANCE = auto()
     ACT = auto()
@@ -33,6 +33,6 @@ def combine(keys: ArrayLike, more: ArrayLike) -> NDArray[np.uint64]:
     return bits ^ (bits >> np.uint64(31))
 
 
-def uniform(keys: ArrayLike, luck: Luck) -> Floats:
+def uniform(keys: ArrayLike, luck: DrawKind) -> Floats:
     """Strictly between 0 and 1."""
     return ((combine(keys, int(luck)) >> np.uint64(12)) + 0.5) / 2.0**52

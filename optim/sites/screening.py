@@ -10,11 +10,11 @@ from functools import cache
 
 import numpy as np
 
-from optim import ocba
 from optim.arrays import Bools, Floats
-from optim.facility import Limits
-from optim.site_draws import SiteDraws, Team
-from optim.siting import Goals, SitePlan
+from optim.sites import ocba
+from optim.sites.facility import Limits
+from optim.sites.site_draws import SiteDraws, Team
+from optim.sites.siting import Goals, SitePlan
 
 _BLOCKS = 50  # a replication is one block of the fixed draws
 _NEIGHBOURS = 10

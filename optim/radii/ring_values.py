@@ -7,8 +7,8 @@ from scipy import stats
 from scipy.interpolate import CubicSpline
 
 from optim.arrays import Floats
-from optim.rings import TIMES_S, Retract, RingModel, first_arrival, trips_per_incident
-from optim.survival import Survival
+from optim.model.survival import Survival
+from optim.radii.rings import TIMES_S, Retract, RingModel, first_arrival, trips_per_incident
 
 # An ambulance time distribution is held as its values at these ranks.
 AMBULANCE_RANKS = (np.arange(400) + 0.5) / 400

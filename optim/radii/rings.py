@@ -12,7 +12,7 @@ import numpy as np
 from scipy import signal, special, stats
 
 from optim.arrays import Floats, Ints
-from optim.response import MODES, Response
+from optim.model.behaviour import MODES, Response
 
 Retract = Literal["never", "outer", "count"]
 RETRACT_RULES: tuple[Retract, ...] = ("never", "outer", "count")

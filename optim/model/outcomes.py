@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 from optim.arrays import Bools, Floats, Ints
-from optim.survival import Survival
+from optim.model.survival import Survival
 
 FIRST_TO_ARRIVE = ("Ambulance", "Volunteer without AED", "Volunteer with AED")
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from optim import facility
 from optim.arrays import Bools, Floats
-from optim.facility import Limits
-from optim.outcomes import Outcomes
-from optim.site_draws import SiteDraws, Team, TeamDraws, Worth
+from optim.model.outcomes import Outcomes
+from optim.sites import facility
+from optim.sites.facility import Limits
+from optim.sites.site_draws import SiteDraws, SiteObjective, Team, TeamDraws
 
 _REWARDS = (0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 3.0, 10.0)
 
@@ -56,7 +56,10 @@ class SitePlan:
 def attainable(draws: SiteDraws, limits: Limits, start: Bools, goals: Goals) -> Attainable:
     largest = draws.for_team(goals.largest_team)
     # A little weight on survival decides between sites that cover equally.
-    aims = (Worth(goals.target_min, 0.01, 1.0, 0.0), Worth(goals.target_min, 0.01, 0.0, 1.0))
+    aims = (
+        SiteObjective(goals.target_min, 0.01, 1.0, 0.0),
+        SiteObjective(goals.target_min, 0.01, 0.0, 1.0),
+    )
     plans = tuple(facility.improve(largest.gains(aim), limits, start) for aim in aims)
     shares = np.max([goals.shares(largest.outcomes(plan)) for plan in plans], axis=0)
     fallback = shares if goals.chase_levels else 0.0
@@ -68,11 +71,11 @@ def locate(
 ) -> SitePlan:
     """Sites for the largest team, then the team for those sites, then the sites again."""
     largest = draws.for_team(goals.largest_team)
-    draft = facility.improve(largest.gains(Worth(goals.target_min)), limits, start)
+    draft = facility.improve(largest.gains(SiteObjective(goals.target_min)), limits, start)
     draft = _meet_levels(largest, limits, draft, goals, reach)
     team = best_team(draws, draft, goals, reach.levels)
     chosen = draws.for_team(team)
-    placement = facility.place(chosen.gains(Worth(goals.target_min)), limits, draft)
+    placement = facility.place(chosen.gains(SiteObjective(goals.target_min)), limits, draft)
     reach = replace(reach, plans=(draft, *reach.plans))
     return SitePlan(
         _meet_levels(chosen, limits, placement.sites, goals, reach), team, placement.bound
@@ -84,7 +87,7 @@ def gap(draws: SiteDraws, limits: Limits, plan: SitePlan, goals: Goals) -> float
 
     The gain is counted over the sites that cannot change, so that those do not flatter it.
     """
-    gains = draws.for_team(plan.team).gains(Worth(goals.target_min))
+    gains = draws.for_team(plan.team).gains(SiteObjective(goals.target_min))
     bound = facility.place(gains, limits, plan.sites).bound if plan.bound is None else plan.bound
     possible = bound - facility.value_of(gains, limits.settled)
     return (
@@ -120,7 +123,7 @@ def _meet_levels(
         if not missed.any():
             return tried[-1]
         rewards[missed] = reward
-        gains = draws.gains(Worth(goals.target_min, 1.0, *rewards))
+        gains = draws.gains(SiteObjective(goals.target_min, 1.0, *rewards))
         tried.append(facility.improve(gains, limits, tried[-1]))
     return min(
         [*tried, *reach.plans],

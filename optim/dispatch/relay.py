@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from optim.arrays import Floats, Ints
-from optim.arrest import DIRECT, FETCH, Arrest
+from optim.model.arrest import DIRECT, FETCH, Arrest
+from optim.model.survival import CPR_WEIGHT, INTERCEPT, SHOCK_WEIGHT
 from optim.solver import Model, dot, total
-from optim.survival import CPR_WEIGHT, INTERCEPT, SHOCK_WEIGHT
 
 _SHORTLIST = 4
 

@@ -19,7 +19,7 @@ _TANGENTS_PER_NODE = 4
 
 
 @dataclass(frozen=True)
-class Products:
+class SumOfProducts:
     weights: Floats  # [term]
     factors: Floats  # [volunteer, choice, term]
     allowed: Bools  # [volunteer, choice]
@@ -39,7 +39,7 @@ class Bounded:
         return self.lower_bound >= self.objective
 
 
-def greedy(problem: Products, cap: int) -> Ints:
+def greedy(problem: SumOfProducts, cap: int) -> Ints:
     """Fix the best next volunteer and task until nothing improves (Matinrad and Granberg 2023)."""
     count, width = problem.allowed.shape
     choices = np.zeros(count, dtype=np.intp)
@@ -58,7 +58,7 @@ def greedy(problem: Products, cap: int) -> Ints:
     return choices
 
 
-def _useful(problem: Products) -> Ints:
+def _useful(problem: SumOfProducts) -> Ints:
     """The volunteers who can change anything, strongest first."""
     factors = np.where(problem.allowed[:, :, None], problem.factors, 1.0)
     strength = (1.0 - factors) @ problem.weights
@@ -67,7 +67,7 @@ def _useful(problem: Products) -> Ints:
 
 
 def minimise(
-    problem: Products, cap: int, *, time_limit_s: float = np.inf, node_limit: float = np.inf
+    problem: SumOfProducts, cap: int, *, time_limit_s: float = np.inf, node_limit: float = np.inf
 ) -> Bounded:
     """Depth-first branch and bound. Past a limit, the best plan so far with a true lower bound."""
     deadline = time.perf_counter() + time_limit_s
@@ -75,7 +75,7 @@ def minimise(
     kept = _useful(problem)
     if not len(kept) or not cap:
         return Bounded(choices, problem.value(choices), problem.value(choices))
-    tree = _Tree(Products(problem.weights, problem.factors[kept], problem.allowed[kept]), cap)
+    tree = _Tree(SumOfProducts(problem.weights, problem.factors[kept], problem.allowed[kept]), cap)
     nodes = 0
     while tree.open and nodes < node_limit and (not nodes or time.perf_counter() < deadline):
         tree.expand()
@@ -94,7 +94,7 @@ class _Node:
 
 
 class _Tree:
-    def __init__(self, problem: Products, cap: int) -> None:
+    def __init__(self, problem: SumOfProducts, cap: int) -> None:
         self.problem = problem
         self.count, self.width = problem.allowed.shape
         self.cap = cap

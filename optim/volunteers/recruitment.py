@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from optim.arrays import Floats, Ints
-from optim.ring_values import node_weights
+from optim.radii.ring_values import node_weights
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Whom to alert, and with which task."""

@@ -1,0 +1,1 @@
+"""The one model of the response to an arrest, and the judge that scores every plan in it."""
