@@ -7,13 +7,11 @@ from functools import cached_property
 from typing import Literal
 
 import geopandas as gpd
-import numpy as np
-import shapely
 
 from data.errors import InputError
 from geo import streets
 from geo.arrays import Floats
-from geo.projection import Projection
+from geo.projection import Projection, extent_of, middles_of
 
 Origin = Literal["real", "synthetic", "schematic", "spread"]
 ORIGIN_WORDS: dict[str, str] = {
@@ -75,8 +73,7 @@ class Layer:
     @cached_property
     def lon_lat(self) -> Floats:
         """One point per row: the middle of its extent."""
-        middles: Floats = shapely.bounds(self.frame.geometry.to_numpy()).reshape(-1, 2, 2).mean(1)
-        return middles
+        return middles_of(self.frame.geometry.to_numpy())
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +106,7 @@ class Study:
     @cached_property
     def bounds(self) -> Floats:
         """West, south, east and north, of the streets or else the first layer."""
-        return np.asarray(self._frame_of_reference.frame.total_bounds)
+        return extent_of(self._frame_of_reference.frame.geometry).ravel()
 
     def caveats(self, *kinds: str) -> list[str]:
         """For those of these layers that are not real, a few words each."""

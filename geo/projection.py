@@ -28,8 +28,8 @@ class Projection:
     @classmethod
     def around(cls, lon_lat: Floats) -> "Projection":
         # Whole degrees keep the centre, and all that is cached on it, steady as layers change.
-        lon, lat = np.median(lon_lat, axis=0)
-        return cls(float(round(lon)), float(round(lat)))
+        lon, lat = np.median(unwrapped(lon_lat), axis=0)
+        return cls(float(round(lon - 360 * (lon > 180))), float(round(lat)))
 
     def to_metres(self, lon_lat: Floats) -> Floats:
         return self._apply(lon_lat, inverse=False)
@@ -53,6 +53,37 @@ class Projection:
 @lru_cache(maxsize=32)
 def _proj(projection: Projection) -> Proj:
     return Proj(proj="aeqd", lon_0=projection.lon, lat_0=projection.lat, datum="WGS84")
+
+
+def unwrapped(lon_lat: Floats, centre_lon: float | None = None) -> Floats:
+    """Longitudes within 180° of a centre, so that they run on across the 180th meridian.
+
+    Without a centre, points that straddle that meridian get longitudes above 180.
+    """
+    lon = lon_lat[:, 0]
+    if centre_lon is None:
+        straddles = len(lon) and np.ptp(lon % 360) < np.ptp(lon) - 180
+        centre_lon = 180.0 if straddles else 0.0
+    return np.column_stack([lon - 360 * np.round((lon - centre_lon) / 360), lon_lat[:, 1]])
+
+
+def middles_of(shapes: Any) -> Floats:
+    """The middle of each shape's extent, as (lon, lat)."""
+    corners = shapely.bounds(shapes).reshape(-1, 2, 2)
+    middles: Floats = corners.mean(axis=1)
+    west, east = corners[:, :, 0].T
+    for row in np.flatnonzero((east - west > 180) & (west >= -180) & (east <= 180)):
+        middles[row] = unwrapped(extent_of(shapes[row]).mean(axis=0, keepdims=True), 0)[0]
+    return middles
+
+
+def extent_of(shapes: Any) -> Floats:
+    """[[west, south], [east, north]]. Across the 180th meridian, east lies above 180."""
+    extent: Floats = shapely.total_bounds(np.asarray(shapes)).reshape(2, 2)
+    if np.ptp(extent[:, 0]) > 180:
+        points = unwrapped(shapely.get_coordinates(shapes))
+        extent = np.array([points.min(axis=0), points.max(axis=0)])
+    return extent
 
 
 def distances_m(first_xy: Floats, second_xy: Floats) -> Floats:

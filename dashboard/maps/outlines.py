@@ -9,7 +9,7 @@ import shapely
 
 from data import geography
 from data.study import Layer, Study
-from geo.projection import Geometries
+from geo.projection import Geometries, extent_of, unwrapped
 from optim.arrays import Floats
 
 _MOST_POINTS = 120_000
@@ -53,5 +53,5 @@ def home_bounds(study: Study) -> Bounds:
     if streets := study.get("streets"):
         lon_lat = streets.lon_lat[geography.zone_streets(study).zone_of_line >= 0]
         if len(lon_lat) > 100:
-            return bounds_of(np.percentile(lon_lat, [3, 97], axis=0))
-    return bounds_of(np.reshape(geography.zones(study).frame.total_bounds, (2, 2)))
+            return bounds_of(np.percentile(unwrapped(lon_lat), [3, 97], axis=0))
+    return bounds_of(extent_of(geography.zones(study).frame.geometry))

@@ -11,6 +11,7 @@ from PIL import Image, ImageDraw
 from dashboard.palette import Shading
 from data.geography import CACHED_STUDIES
 from data.study import Layer
+from geo.projection import unwrapped
 from optim.arrays import Floats, Ints
 
 TILE_PX = 512
@@ -44,9 +45,9 @@ _STYLE_OF_CLASS = {
 }
 
 
-def to_world(lon_lat: Floats) -> Floats:
-    """Web Mercator, from 0 to 1 eastward and southward."""
-    lon, lat = lon_lat.T
+def to_world(lon_lat: Floats, centre_lon: float) -> Floats:
+    """Web Mercator, from 0 to 1 eastward and southward, and on across the 180th meridian."""
+    lon, lat = unwrapped(lon_lat, centre_lon).T
     return np.column_stack(
         [lon / 360 + 0.5, 0.5 - np.arcsinh(np.tan(np.radians(lat))) / (2 * np.pi)]
     )
@@ -55,7 +56,10 @@ def to_world(lon_lat: Floats) -> Floats:
 class StreetPainter:
     def __init__(self, streets: Layer) -> None:
         self._frame = streets.frame
-        self._lines = shapely.transform(streets.frame.geometry.to_numpy(), to_world)
+        self._centre_lon = float(streets.lon_lat[0, 0])
+        self._lines = shapely.transform(
+            streets.frame.geometry.to_numpy(), lambda points: to_world(points, self._centre_lon)
+        )
         self._tree = shapely.STRtree(self._lines)
         self._style: Ints = (
             streets.frame["road_class"].map(_STYLE_OF_CLASS).fillna(0).to_numpy(dtype=int)
@@ -72,6 +76,7 @@ class StreetPainter:
     ) -> Image.Image:
         """On a clear ground. With a shading, each street takes its class's colour."""
         world_px, scale = 256 * 2**zoom, sharpness * _SMOOTHING
+        corner_px = corner_px + np.array([self._turns_px(corner_px[0], world_px), 0])
         box = shapely.box(*(corner_px - 30) / world_px, *(corner_px + size_px + 30) / world_px)
         rows = self._tree.query(box)
         rows = rows[np.array([style.from_zoom for style in _STYLES])[self._style[rows]] <= zoom]
@@ -104,12 +109,16 @@ class StreetPainter:
         """The names that may show in a tile: position in it, angle in radians, and text."""
         if zoom not in self._labels_by_zoom:
             self._labels_by_zoom[zoom] = self._place_labels(zoom)
-        left, top = x * TILE_PX, y * TILE_PX
+        left, top = x * TILE_PX + self._turns_px(x * TILE_PX, 256 * 2**zoom), y * TILE_PX
         return [
             (round(px - left), round(py - top), round(angle, 2), name)
             for px, py, angle, name in self._labels_by_zoom[zoom]
             if -120 < px - left < TILE_PX + 120 and -120 < py - top < TILE_PX + 120
         ]
+
+    def _turns_px(self, left_px: float, world_px: float) -> float:
+        """The whole turns around the earth that bring a tile nearest to the streets."""
+        return world_px * round(self._centre_lon / 360 + 0.5 - left_px / world_px)
 
     @cached_property
     def _named_runs(self) -> list[tuple[str, int, shapely.LineString]]:

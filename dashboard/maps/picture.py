@@ -28,12 +28,15 @@ def picture(
 ) -> bytes:
     """A PNG with a scale bar."""
     corners = np.array(home_bounds(study))[:, ::-1]
-    extent = to_world(corners)
+    centre_lon = float(corners[:, 0].mean())
+    extent = to_world(corners, centre_lon)
     world_px = float((0.92 * np.array(_SIZE_PX) / np.maximum(np.ptp(extent, axis=0), 1e-6)).min())
     corner_px = extent.mean(axis=0) * world_px - np.array(_SIZE_PX) / 2
 
     def pixels(lon_lat: Floats, scale: int) -> list[float]:
-        flat: list[float] = ((to_world(lon_lat) * world_px - corner_px) * scale).ravel().tolist()
+        flat: list[float] = (
+            ((to_world(lon_lat, centre_lon) * world_px - corner_px) * scale).ravel().tolist()
+        )
         return flat
 
     scale = 2 * _SHARPNESS

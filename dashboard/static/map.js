@@ -14,6 +14,12 @@ window.heartreach = (() => {
     return made;
   };
 
+  // A study across the 180th meridian is drawn in one piece. Takes a point, or lists of them.
+  function near(points) {
+    if (typeof points[0] !== "number") return points.map(near);
+    return [points[0], points[1] - 360 * Math.round((points[1] - shown.centreLon) / 360)];
+  }
+
   function send(event) {
     document.body.classList.add("busy");
     // Not in streamlit-folium's documentation; its own events are debounced and far slower.
@@ -140,7 +146,7 @@ window.heartreach = (() => {
     zones = [];
     load(`${address}/outlines`).then((shapes) => {
       if (shown.outlines.key !== address) return;
-      zones = shapes.map((rings) => L.polygon(rings, { renderer: zoneRenderer, interactive: false }));
+      zones = shapes.map((rings) => L.polygon(near(rings), { renderer: zoneRenderer, interactive: false }));
       styleZones();
       zones.forEach((zone) => zone.addTo(group));
       document.body.dataset.zones = zones.length;
@@ -167,7 +173,7 @@ window.heartreach = (() => {
 
   function marker(kind, at, text, options) {
     const icon = L.divIcon({ className: `mark ${kind}`, html: "<i></i>", iconSize: [22, 22] });
-    const made = L.marker(at, { icon, riseOnHover: true, ...options }).addTo(overlay);
+    const made = L.marker(near(at), { icon, riseOnHover: true, ...options }).addTo(overlay);
     const node = made.getElement();
     node.setAttribute("aria-label", text);
     node.onmousemove = () => showTip(text, map.latLngToContainerPoint(made.getLatLng()));
@@ -207,7 +213,7 @@ window.heartreach = (() => {
 
   function addCircle({ at, radius, step, most }) {
     const style = { color: INK, weight: 1.5, dashArray: "5 5", fill: false, interactive: false };
-    const circle = L.circle(at, { radius, ...style }).addTo(overlay);
+    const circle = L.circle(near(at), { radius, ...style }).addTo(overlay);
     const east = (metres) => [at[0], at[1] + metres / (111195 * Math.cos((at[0] * Math.PI) / 180))];
     const handle = marker("handle", east(radius), "Drag to change the alert radius", {
       draggable: true,
@@ -225,7 +231,7 @@ window.heartreach = (() => {
     handle.on("dragend", () => send({ type: "radius", radius: circle.getRadius() }));
     addKeys(handle, ([right, down]) => {
       resize(circle.getRadius() + step * (right - down));
-      handle.setLatLng(east(circle.getRadius()));
+      handle.setLatLng(near(east(circle.getRadius())));
     });
   }
 
@@ -250,9 +256,10 @@ window.heartreach = (() => {
     if (!map) setUp();
     if (shown.focus !== view.focus.key) {
       shown.focus = view.focus.key;
+      shown.centreLon ??= view.focus.bounds[0][1];
       // The room on the left is for the legend.
       const room = { paddingTopLeft: [150, 8], paddingBottomRight: [8, 8] };
-      map.fitBounds(view.focus.bounds, { animate: false, maxZoom: 17, ...room });
+      map.fitBounds(near(view.focus.bounds), { animate: false, maxZoom: 17, ...room });
     }
     const sharpness = window.devicePixelRatio > 1.25 ? 2 : 1;
     swap("streets", view.streets, () => L.tileLayer(`${view.streets}/tiles/${sharpness}/{z}/{x}/{y}`, TILE));
@@ -270,12 +277,12 @@ window.heartreach = (() => {
     for (const { points, colour, radius } of view.dots) {
       // One path of round-capped specks draws far quicker than a layer for each point.
       const style = { color: colour, weight: 2 * radius, opacity: 0.8, interactive: false };
-      const specks = points.map((point) => [point, point]);
+      const specks = near(points).map((point) => [point, point]);
       if (specks.length) L.polyline(specks, { ...style, smoothFactor: 0 }).addTo(overlay);
     }
     for (const { paths, colour, width, dashed } of view.lines) {
       const style = { color: colour, weight: width, opacity: 0.9, dashArray: dashed && "5 6", interactive: false };
-      if (paths.length) L.polyline(paths, style).addTo(overlay);
+      if (paths.length) L.polyline(near(paths), style).addTo(overlay);
     }
     view.marks.forEach(addMark);
     if (focused) {

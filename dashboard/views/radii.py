@@ -19,6 +19,7 @@ from dashboard.views.display import Figure
 from dashboard.views.map_widget import Event, MapView
 from data import exports, geography
 from data.errors import InputError
+from geo.projection import extent_of
 
 _COLOUR_BY = {
     "minutes_saved": "Minutes saved",
@@ -391,6 +392,6 @@ def _map(radii: Radii, plan: RadiusPlan, state: State) -> MapView:
         {"outline": "Selected zone", "handle": "Drag its radius"},
     )
     if radii.only:
-        corners = geography.zones(study).frame.iloc[radii.scope].total_bounds
-        view.focus, view.focus_key = bounds_of(np.reshape(corners, (2, 2))), str(radii.only)
+        corners = extent_of(geography.zones(study).frame.geometry.iloc[radii.scope])
+        view.focus, view.focus_key = bounds_of(corners), str(radii.only)
     return view

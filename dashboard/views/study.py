@@ -16,6 +16,7 @@ from data.building import with_zone_figure
 from data.parameters import Parameters
 from data.study import LAYER_WORDS, ORIGIN_WORDS, Study, listed
 from data.zone_figures import ASSUMED, FIGURE_WORDS, zone_figures
+from geo.projection import extent_of
 
 _POINT_LAYERS = {
     "footfall": (palette.GREY, "dot", 2.0),
@@ -219,9 +220,7 @@ def _map(study: Study, previewed: str | None) -> MapView:
         for name, people in figures.table[["label", "population"]].to_numpy()
     ]
     view.focus = (
-        bounds_of(np.reshape(shown[previewed].frame.total_bounds, (2, 2)))
-        if previewed
-        else home_bounds(study)
+        bounds_of(extent_of(shown[previewed].frame.geometry)) if previewed else home_bounds(study)
     )
     view.focus_key = str(view.focus)
     return view

@@ -10,7 +10,7 @@ import shapely
 from data.errors import AmbiguousError, InputError
 from data.readers.table import ReadOptions, Table
 from geo.arrays import Bools, Floats
-from geo.projection import WGS84, Geometries
+from geo.projection import WGS84, Geometries, middles_of, unwrapped
 
 _DUTCH_GRID = "EPSG:28992"
 _DUTCH_GRID_BOUNDS = np.array([-7_000, 289_000, 300_000, 629_000])
@@ -29,7 +29,7 @@ def in_degrees(
         return pd.Series(mask, index=table.cells.index)
 
     shapes = shapely.force_2d(shapes)
-    middles = _middles(shapes)
+    middles = middles_of(shapes)
     table.skip(rows(~np.isfinite(middles).all(axis=1)), "has no position that can be read")
     table.skip(rows((middles == 0).all(axis=1)), "lies at 0, 0, which stands for no position")
     if not table.usable.any():
@@ -40,26 +40,21 @@ def in_degrees(
 
     usable = table.usable.to_numpy()
     surroundings = None if study_bounds is None else _widened(study_bounds)
-    if not options.axes and _looks_swapped(_middles(shapes)[usable], surroundings):
+    if not options.axes and _looks_swapped(middles_of(shapes)[usable], surroundings):
         shapes = _swapped(shapes)
         table.warnings.append("Latitude and longitude looked swapped, and were turned around.")
-    middles = _middles(shapes)
+    middles = middles_of(shapes)
     on_earth = _inside(middles, _EARTH)
     if (usable & on_earth).any():
         far, turned = _strays(middles, usable & on_earth)
         table.skip(rows(turned), "has latitude and longitude swapped, unlike the other rows")
     table.skip(rows(~on_earth), "has coordinates beyond 90° latitude or 180° longitude")
     if surroundings is not None:
-        outside = ~_inside(middles, surroundings)
+        outside = ~_inside(unwrapped(middles, surroundings[::2].mean()), surroundings)
         table.skip(rows(outside), f"lies more than {STUDY_MARGIN_KM} km outside the study")
     if table.usable.any():
         table.warn_about(rows(far), "far from the rest. Check the coordinates.")
     return shapes
-
-
-def _middles(shapes: Geometries) -> Floats:
-    middles: Floats = shapely.bounds(shapes).reshape(-1, 2, 2).mean(axis=1)
-    return middles
 
 
 def _swapped(shapes: Geometries) -> Geometries:
@@ -77,7 +72,7 @@ def _widened(bounds: Floats) -> Floats:
 
 
 def _unprojected(table: Table, shapes: Geometries, options: ReadOptions) -> Geometries:
-    middles = _middles(shapes)[table.usable.to_numpy()]
+    middles = middles_of(shapes)[table.usable.to_numpy()]
     is_grid = (np.abs(middles).max(axis=1) > 1000).mean() > 0.5
     crs = _named_crs(options.crs) if options.crs else table.crs and pyproj.CRS(table.crs)
     if not crs and not is_grid:
@@ -124,17 +119,17 @@ def _looks_swapped(lon_lat: Floats, surroundings: Floats | None) -> bool:
     if surroundings is None:
         # The Netherlands turned around lies in the Indian Ocean.
         return bool(_inside(lon_lat[:, ::-1], _NETHERLANDS).mean() > 0.5)
-    return bool(
-        _inside(lon_lat[:, ::-1], surroundings).sum() > _inside(lon_lat, surroundings).sum()
-    )
+    as_is = unwrapped(lon_lat, surroundings[::2].mean())
+    return bool(_inside(lon_lat[:, ::-1], surroundings).sum() > _inside(as_is, surroundings).sum())
 
 
 def _strays(lon_lat: Floats, trusted: Bools) -> tuple[Bools, Bools]:
     """Points far from the rest, and those among them that would fit with their axes swapped."""
-    centre = np.median(lon_lat[trusted], axis=0)
+    centre = np.median(unwrapped(lon_lat[trusted]), axis=0)
     km_per_degree = 111 * np.array([np.cos(np.radians(centre[1])), 1])
     as_is, turned = (
-        np.hypot(*((p - centre) * km_per_degree).T) for p in (lon_lat, lon_lat[:, ::-1])
+        np.hypot(*((unwrapped(p, centre[0]) - centre) * km_per_degree).T)
+        for p in (lon_lat, lon_lat[:, ::-1])
     )
     reach_km = max(_FAR_FROM_THE_REST_KM, 10 * np.median(as_is[trusted]))
     return as_is > reach_km, (as_is > reach_km) & (turned <= reach_km)

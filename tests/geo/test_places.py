@@ -3,6 +3,8 @@ import pytest
 import shapely
 from pyproj import Geod
 
+from dashboard.maps.outlines import home_bounds
+from data import building, geography
 from data.readers.layers import read_layer
 from geo.areas import Areas
 from geo.density import KernelDensity
@@ -70,3 +72,19 @@ def test_on_virginia_beach_the_density_beats_uniform_on_later_incidents(real_dat
     uniform = -np.log(shapely.MultiPoint(xy).convex_hull.area)
     assert density.log_density(unseen).mean() > uniform + 0.5
     assert 150 < density.bandwidth_m < 1500
+
+
+def test_a_study_across_the_180th_meridian_is_one_place(tmp_path):
+    (tmp_path / "z.csv").write_text("id,lat,lon\nW,-16.8,179.99\nE,-16.8,-179.99\n")
+    (tmp_path / "v.csv").write_text("lat,lon\n-16.8,179.995\n-16.801,-179.996\n")
+    study = building.with_reading(None, "Taveuni", read_layer(tmp_path / "z.csv", "zones"))
+    reading = read_layer(tmp_path / "v.csv", "volunteers", study=study)
+    assert (len(reading.frame), reading.warnings) == (2, [])
+    study = building.with_reading(study, "Taveuni", reading)
+    volunteers = study.layers["volunteers"]
+    assert distances_m(*geography.points_m(volunteers, study.projection)) == pytest.approx(
+        Geod(ellps="WGS84").inv(*volunteers.lon_lat.ravel())[2], rel=1e-4
+    )
+    assert geography.zone_of_rows(study, volunteers).tolist() == [0, 1]
+    (_, west), (_, east) = home_bounds(study)
+    assert 179.9 < west < 180 < east < 180.1
