@@ -9,6 +9,7 @@ from data import geography, synthetic
 from data.errors import InputError
 from data.readers.layers import Reading
 from data.study import Layer, Study
+from data.zone_figures import has_own_ambulance_times
 
 # A new layer replaces the figures that it can give.
 _SUPERSEDED = {
@@ -22,12 +23,14 @@ def with_layers(study: Study | None, name: str, layers: dict[str, Layer]) -> Stu
     study = study.with_layers(**layers) if study else Study(name, layers).with_layers()
     zones = study.get("zones")
     stale = [figure for kind in layers for figure in _SUPERSEDED.get(kind, ())]
-    if "incidents" in layers and layers["incidents"].frame["response_min"].notna().any():
-        stale.append("ambulance_mean_s")
-    if zones is None or zones.frame[stale].isna().all(axis=None):
+    if zones is None:
         return study
     frame = zones.frame.assign(**dict.fromkeys(stale, np.nan))
-    return study.with_layers(zones=replace(zones, frame=frame))
+    if "incidents" in layers:
+        frame.loc[has_own_ambulance_times(study), "ambulance_mean_s"] = np.nan
+    return (
+        study if frame.equals(zones.frame) else study.with_layers(zones=replace(zones, frame=frame))
+    )
 
 
 def with_streets(study: Study, layers: dict[str, Layer]) -> Study:

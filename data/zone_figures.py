@@ -9,7 +9,7 @@ import pandas as pd
 from data import geography
 from data.parameters import Parameters
 from data.study import Layer, Study, listed
-from geo.arrays import Floats
+from geo.arrays import Bools, Floats
 from optim.radii.ring_values import AMBULANCE_RANKS, gamma_shape
 
 GIVEN, FROM_LAYER, ASSUMED = "given", "from the layers", "assumed"
@@ -69,6 +69,16 @@ def incident_times(incidents: Layer) -> pd.Series:
 def count_per_zone(study: Study, layer: Layer) -> Floats:
     zones = geography.zone_of_rows(study, layer)
     return np.bincount(zones + 1, minlength=len(geography.zones(study)) + 1)[1:].astype(float)
+
+
+def has_own_ambulance_times(study: Study) -> Bools:
+    """[zone]: whether the incidents hold enough response times for a mean of its own."""
+    incidents = study.layers["incidents"]
+    timed = incidents.frame["response_min"].astype(float).between(*PLAUSIBLE_RESPONSE_MIN)
+    zones = geography.zone_of_rows(study, incidents)[timed]
+    return (
+        np.bincount(zones + 1, minlength=len(geography.zones(study)) + 1)[1:] >= _TIMES_FOR_A_MEAN
+    )
 
 
 @lru_cache(maxsize=4 * geography.CACHED_STUDIES)

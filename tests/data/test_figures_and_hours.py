@@ -61,6 +61,16 @@ def test_a_new_layer_replaces_the_figures_that_it_gives(breda):
     assert (figures["volunteers"].sum(), figures["incidents_per_year"].sum()) == (500, 4914)
 
 
+@pytest.mark.parametrize(("times", "means_s"), [(3, [400, 500]), (5, [720, 500])])
+def test_a_given_ambulance_mean_yields_only_to_enough_times_in_its_own_zone(times, means_s):
+    study = Study("t", {"zones": towns.squares(1000, 2, ambulance_mean_s=[400.0, 500, 600, 700])})
+    history = towns.points(
+        [(500, 500)] * times, id=list("abcde")[:times], time="", response_min=12.0
+    )
+    study = building.with_layers(study, "t", {"incidents": history})
+    assert zone_figures(study, Parameters())["ambulance_mean_s"].tolist() == [*means_s, 600, 700]
+
+
 @pytest.mark.parametrize(
     ("assumption", "unknown_at_noon_and_night"),
     [("open", [True, True]), ("daytime", [True, False]), ("closed", [False, False])],
