@@ -15,6 +15,11 @@ from geo.routing import MAX_OFF_STREET_M, Places
 # A part of the graph counts as an island when it is below both of these.
 _ISLAND_SHARE = 0.2
 _ISLAND_M = 10_000.0
+_STRIP_M = 500.0
+
+
+def _position(x_m: Floats | float, y_m: Floats) -> Floats:
+    return np.asarray(y_m // _STRIP_M * 1e8 + x_m)
 
 
 class Network:
@@ -24,8 +29,17 @@ class Network:
         usable = direction > 0
         labels, nodes = np.unique(np.append(u[usable], v[usable]), return_inverse=True)
         self.node_count = len(labels)
-        self.ends: Ints = nodes.reshape(2, -1).T  # [edge, (u, v)]
         self.lines = lines[usable]
+        # Junctions are numbered strip by strip from west to east, so a box is a few runs of them.
+        points, last = (
+            shapely.get_coordinates(self.lines),
+            shapely.get_num_coordinates(self.lines).cumsum() - 1,
+        )
+        positions = np.empty(self.node_count)
+        positions[nodes] = _position(*points[np.append(np.append(0, last[:-1] + 1), last)].T)
+        order = np.argsort(positions, kind="stable")
+        self._positions = positions[order]
+        self.ends: Ints = np.argsort(order)[nodes].reshape(2, -1).T  # [edge, (u, v)]
         self.length_m: Floats = shapely.length(self.lines)
         self.forward: Bools = direction[usable] & FORWARD > 0
         self.backward: Bools = direction[usable] & BACKWARD > 0
@@ -44,6 +58,17 @@ class Network:
             shape=(self.node_count, self.node_count),
         )
         self.reversed_graph = self.graph.T.tocsr()
+
+    def nodes_around(self, xy: Floats, reach_m: float | Floats) -> Ints:
+        """In order, the junctions in a box that holds each point's reach."""
+        margin_m = np.maximum(np.broadcast_to(reach_m, len(xy)), 0)[:, None]
+        if not len(xy):
+            return np.empty(0, dtype=int)
+        (west, south), (east, north) = (xy - margin_m).min(axis=0), (xy + margin_m).max(axis=0)
+        strips_m = np.arange(south // _STRIP_M, north // _STRIP_M + 1) * _STRIP_M
+        firsts = np.searchsorted(self._positions, _position(west, strips_m))
+        lasts = np.searchsorted(self._positions, _position(east, strips_m), side="right")
+        return np.concatenate([np.arange(*run) for run in zip(firsts, lasts, strict=True)])
 
     @cached_property
     def _mainland(self) -> tuple[Ints, shapely.STRtree]:

@@ -45,20 +45,15 @@ class Search(Protocol):
         """The way of one source that has one, as rows of (x, y)."""
 
 
-class Table(Protocol):
-    """Distances between anywhere and each of some fixed places."""
-
-    def between(self, others: Places, fixed: Ints) -> Floats:
-        """One distance for each pair of a place and the number of a fixed place."""
-
-
 class Router(Hashable, Protocol):
     def snap(self, xy: Floats) -> Places: ...
 
     def search(self, targets: Places, limit_m: float, extra_m: Floats | None = None) -> Search: ...
 
-    def table(self, fixed: Places, limit_m: float | Floats, *, outward: bool = False) -> Table:
-        """Ways to the fixed places, or from them if `outward`. Each may have its own limit."""
+    def between(
+        self, sources: Places, targets: Places, source: Ints, target: Ints, limit_m: float
+    ) -> Floats:
+        """[pair]: the way from `sources[source[pair]]` to `targets[target[pair]]`."""
 
 
 def within(distance_m: Floats, limit_m: float | Floats) -> Floats:
@@ -76,8 +71,10 @@ class StraightLines:
         extra_m = np.zeros(len(targets)) if extra_m is None else extra_m
         return _StraightSearch(targets.xy, self.detour, limit_m, extra_m)
 
-    def table(self, fixed: Places, limit_m: float | Floats, *, outward: bool = False) -> Table:
-        return _StraightTable(fixed.xy, self.detour, np.broadcast_to(limit_m, len(fixed)))
+    def between(
+        self, sources: Places, targets: Places, source: Ints, target: Ints, limit_m: float
+    ) -> Floats:
+        return within(distances_m(sources.xy[source], targets.xy[target]) * self.detour, limit_m)
 
 
 @dataclass(frozen=True)
@@ -97,13 +94,3 @@ class _StraightSearch:
 
     def path(self, source: Places) -> Floats:
         return np.vstack([source.xy, self.xy[self.reach(source)[1]]])
-
-
-@dataclass(frozen=True)
-class _StraightTable:
-    xy: Floats
-    detour: float
-    limits_m: Floats
-
-    def between(self, others: Places, fixed: Ints) -> Floats:
-        return within(distances_m(others.xy, self.xy[fixed]) * self.detour, self.limits_m[fixed])

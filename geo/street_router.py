@@ -1,17 +1,23 @@
-"""Bounded shortest-path searches over a street network, from and to points along its edges."""
+"""Bounded shortest-path searches over a street network, from and to points along its edges.
+
+SciPy's Dijkstra costs time for the whole graph, however short the search. Every search therefore
+runs on a cut-out that holds only what lies within its limit.
+"""
 
 from dataclasses import dataclass
-from itertools import groupby
 
 import numpy as np
+import pandas as pd
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from geo.arrays import Floats, Ints
 from geo.network import Network
-from geo.routing import Places, Search, Table, within
+from geo.projection import distances_m
+from geo.routing import Places, Search, within
 
-_DENSE_CELLS = 1_000_000  # distances held at once while a table is built
+_TILE_M = 3000.0  # places in one square of this side share a cut-out
+_DENSE_CELLS = 500_000  # distances held at once
 
 
 @dataclass(frozen=True)
@@ -25,23 +31,93 @@ class StreetRouter:
         extra_m = np.zeros(len(targets)) if extra_m is None else extra_m
         return _StreetSearch(self.network, targets, limit_m, extra_m)
 
-    def table(self, fixed: Places, limit_m: float | Floats, *, outward: bool = False) -> Table:
-        return _StreetTable(self.network, fixed, np.broadcast_to(limit_m, len(fixed)), outward)
+    def between(
+        self, sources: Places, targets: Places, source: Ints, target: Ints, limit_m: float
+    ) -> Floats:
+        network = self.network
+        # One search per place, from whichever side has fewer.
+        outward = np.count_nonzero(np.bincount(source)) < np.count_nonzero(np.bincount(target))
+        sides = (
+            (sources, source, targets, target) if outward else (targets, target, sources, source)
+        )
+        way_m = _by_junctions(network, *sides, limit_m, outward=bool(outward))
+        shared = np.flatnonzero(sources.edge[source] == targets.edge[target])
+        along_m = network.along_one_edge_m(sources[source[shared]], targets[target[shared]])
+        way_m[shared] = np.minimum(way_m[shared], along_m)
+        return within(way_m, limit_m)
 
 
-def _with_places(network: Network, places: Places, links_m: Floats, outward: bool) -> csr_array:
-    """The graph with one more node per place, which leads to its street's ends."""
-    graph = network.graph if outward else network.reversed_graph
-    linked = np.isfinite(links_m)
-    size = network.node_count + len(places)
-    return csr_array(
-        (
-            np.append(graph.data, links_m[linked]),
-            np.append(graph.indices, network.ends[places.edge][linked]).astype(np.int32),
-            np.append(graph.indptr, graph.nnz + linked.sum(axis=1).cumsum()).astype(np.int32),
-        ),
-        shape=(size, size),
-    )
+class _CutOut:
+    """The junctions within `limit_m` of some places.
+
+    After them come one node for every junction outside, which nothing leads to, and one node per
+    place, which leads to its street's ends.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        places: Places,
+        links_m: Floats,
+        limit_m: float | Floats,
+        outward: bool,
+    ) -> None:
+        self.nodes = network.nodes_around(places.xy, limit_m)
+        self.outside = len(self.nodes)
+        self.first_place = self.outside + 1
+        rows = (network.graph if outward else network.reversed_graph)[self.nodes]
+        heads = self.number(np.append(rows.indices, network.ends[places.edge]))
+        lengths_m = np.append(rows.data, links_m)
+        kept = (heads != self.outside) & np.isfinite(lengths_m)
+        starts = np.append(rows.indptr, rows.nnz + 2 * np.arange(len(places) + 1))
+        size = self.first_place + len(places)
+        self.graph = csr_array(
+            (
+                lengths_m[kept],
+                heads[kept].astype(np.int32),
+                np.append(0, kept.cumsum())[starts].astype(np.int32),
+            ),
+            shape=(size, size),
+        )
+
+    def number(self, nodes: Ints) -> Ints:
+        """The network's junctions, as the cut-out numbers them."""
+        slots = np.searchsorted(self.nodes, nodes)
+        return np.where(np.append(self.nodes, -1)[slots] == nodes, slots, self.outside)
+
+
+def _by_junctions(
+    network: Network,
+    starts: Places,
+    start: Ints,
+    others: Places,
+    other: Ints,
+    limit_m: float,
+    *,
+    outward: bool,
+) -> Floats:
+    """For each pair, the shortest way that passes a junction. Searches begin at the `starts`."""
+    way_m = np.full(len(start), np.inf)
+    start_links_m = network.links_m(starts, leaving=outward)
+    other_links_m = network.links_m(others, leaving=not outward)
+    close = distances_m(starts.xy[start], others.xy[other]) <= limit_m
+    hopeful = np.flatnonzero(close & ~starts.stranded[start] & ~others.stranded[other])
+    tile = (starts.xy // _TILE_M).astype(int) @ np.array([1, 100_000])
+    hopeful = hopeful[np.argsort((tile * len(starts) + np.arange(len(starts)))[start[hopeful]])]
+    for pairs in np.split(hopeful, np.flatnonzero(np.diff(tile[start[hopeful]])) + 1):
+        is_first = np.diff(start[pairs], prepend=-1) != 0
+        own, row = start[pairs[is_first]], is_first.cumsum() - 1
+        cut = _CutOut(network, starts[own], start_links_m[own], limit_m, outward)
+        which, distinct = pd.factorize(other[pairs])
+        ends = cut.number(network.ends[others.edge[distinct]])[which]
+        step = 1 + _DENSE_CELLS // cut.graph.shape[0]
+        for first in range(0, len(own), step):
+            places = cut.first_place + np.arange(first, min(first + step, len(own)))
+            found_m = dijkstra(cut.graph, indices=places, limit=limit_m)
+            part = slice(*np.searchsorted(row, [first, first + step]))
+            by_end_m = found_m[row[part, None] - first, ends[part]]
+            way_m[pairs[part]] = np.minimum(*(by_end_m + other_links_m[other[pairs[part]]]).T)
+    return way_m
 
 
 class _StreetSearch:
@@ -50,14 +126,15 @@ class _StreetSearch:
     def __init__(self, network: Network, targets: Places, limit_m: float, extra_m: Floats) -> None:
         self.network, self.targets, self.limit_m, self.extra_m = network, targets, limit_m, extra_m
         self.links_m = network.links_m(targets, leaving=False) + extra_m[:, None]
+        self.cut = _CutOut(network, targets, self.links_m, limit_m - extra_m, outward=False)
         self.distance_m, self.next_node, origin = dijkstra(
-            _with_places(network, targets, self.links_m, outward=False),
-            indices=network.node_count + np.arange(len(targets)),
+            self.cut.graph,
+            indices=self.cut.first_place + np.arange(len(targets)),
             limit=limit_m,
             min_only=True,
             return_predecessors=True,
         )
-        self.target_of_node = origin - network.node_count
+        self.target_of_node = origin - self.cut.first_place
 
     def reach(self, sources: Places) -> tuple[Floats, Ints]:
         distance_m, target, _ = self._best_ways(sources)
@@ -65,7 +142,7 @@ class _StreetSearch:
 
     def _best_ways(self, sources: Places) -> tuple[Floats, Ints, Ints]:
         """Also the end of its street by which each source leaves, or -1 if it stays on it."""
-        ends = self.network.ends[sources.edge]
+        ends = self.cut.number(self.network.ends[sources.edge])
         by_end_m = self.network.links_m(sources, leaving=True) + self.distance_m[ends]
         side = by_end_m.argmin(axis=1)
         distance_m = by_end_m.min(axis=1)
@@ -86,49 +163,15 @@ class _StreetSearch:
         if side < 0:
             pieces = [network.stretch_points(edge, along_m, last_m)]
         else:
-            nodes = [network.ends[edge, side]]
-            while self.next_node[nodes[-1]] < network.node_count:
-                nodes.append(self.next_node[nodes[-1]])
+            steps = [self.cut.number(network.ends[edge])[side]]
+            while self.next_node[steps[-1]] < self.cut.outside:
+                steps.append(self.next_node[steps[-1]])
+            nodes = self.cut.nodes[steps]
             entries_m = np.where(network.ends[last_edge] == nodes[-1], self.links_m[number], np.inf)
             entry_m = entries_m.argmin() * network.length_m[last_edge]
             pieces = [
                 network.stretch_points(edge, along_m, side * network.length_m[edge]),
-                network.arc_points(np.array(nodes)),
+                network.arc_points(nodes),
                 network.stretch_points(last_edge, entry_m, last_m),
             ]
         return np.vstack([source.xy, *pieces, self.targets.xy[number]])
-
-
-class _StreetTable:
-    """One search per fixed place. Only the nodes within the limit are kept."""
-
-    def __init__(self, network: Network, fixed: Places, limits_m: Floats, outward: bool) -> None:
-        self.network, self.fixed, self.limits_m, self.outward = network, fixed, limits_m, outward
-        count = network.node_count
-        graph = _with_places(network, fixed, network.links_m(fixed, leaving=outward), outward)
-        keys, distances_m = [], []
-        first = 0
-        # Neighbours with the same limit share a call, as far as memory allows.
-        for limit_m, run in groupby(limits_m):
-            size = len(list(run))
-            for places in np.array_split(first + np.arange(size), 1 + size * count // _DENSE_CELLS):
-                found = dijkstra(graph, indices=count + places, limit=limit_m)[:, :count].ravel()
-                reached = np.flatnonzero(found < np.inf)
-                keys.append(reached + first * count)
-                distances_m.append(found[reached].astype(np.float32))
-                first += len(places)
-        # A last key beyond all others keeps every look-up inside the arrays.
-        self.keys = np.concatenate([*keys, [len(fixed) * count]])
-        self.distances_m = np.concatenate([*distances_m, np.array([np.inf], dtype=np.float32)])
-
-    def between(self, others: Places, fixed: Ints) -> Floats:
-        network = self.network
-        keys = fixed[:, None] * network.node_count + network.ends[others.edge]
-        slots = np.searchsorted(self.keys, keys)
-        to_ends_m = np.where(self.keys[slots] == keys, self.distances_m[slots], np.inf)
-        distance_m = np.minimum(*(to_ends_m + network.links_m(others, leaving=not self.outward)).T)
-        shared = np.flatnonzero(others.edge == self.fixed.edge[fixed])
-        pair = others[shared], self.fixed[fixed[shared]]
-        along_m = network.along_one_edge_m(*(pair[::-1] if self.outward else pair))
-        distance_m[shared] = np.minimum(distance_m[shared], along_m)
-        return within(distance_m, self.limits_m[fixed])

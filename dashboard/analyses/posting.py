@@ -120,8 +120,8 @@ def _within_reach(setting: Setting, available: Ints) -> tuple[Ints, Ints, Floats
         middles = geography.zone_streets(setting.study).middles
         nearest = middles[KDTree(middles).query(centres)[1]]
         targets = router.snap(np.where(targets.stranded[:, None], nearest, centres))
-    table = router.table(targets, route_limit_m(parameters.reach_m))
-    way_m = table.between(setting.places(setting.volunteers)[volunteer], zone)
+    homes = setting.places(setting.volunteers)
+    way_m = router.between(homes, targets, volunteer, zone, route_limit_m(parameters.reach_m))
     response_min = np.maximum(
         parameters.alert_delay_min + way_m / parameters.speed_m_s / 60, _LEAST_RESPONSE_MIN
     )

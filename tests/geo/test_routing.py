@@ -12,8 +12,10 @@ from data.study import Study
 from geo.access import BOTH, FORWARD, MODES, directions
 from geo.incident_routes import route_incident
 from geo.network import Network
+from geo.projection import distances_m
 from geo.routing import StraightLines
 from geo.street_router import StreetRouter
+from geo.travel_table import Points, TravelTable
 from tests.oracles import graph_with_points
 
 
@@ -25,14 +27,13 @@ def router(*streets):
 
 
 def way_m(streets, start, end, limit_m=1e5):
-    """By a search, and by a table in each direction, which must all agree."""
-    source, target = (streets.snap(np.array([point], dtype=float)) for point in (start, end))
-    search, first = streets.search(target, limit_m), np.array([0])
+    """By a search, and as a pair that is searched from either side, which must all agree."""
+    source, target = (streets.snap(np.array([point] * 2, dtype=float)) for point in (start, end))
+    search, one, two = streets.search(target[:1], limit_m), np.array([0, 0]), np.array([0, 1])
     found = search.reach(source)[0][0]
-    assert streets.table(target, limit_m).between(source, first)[0] == pytest.approx(found)
-    assert streets.table(source, limit_m, outward=True).between(target, first)[0] == pytest.approx(
-        found
-    )
+    for pairs in ((one, two), (two, one)):
+        assert streets.between(source, target, *pairs, limit_m) == pytest.approx([found] * 2)
+    source = source[:1]
     if np.isfinite(found):
         assert shapely.LineString(search.path(source)).length == pytest.approx(found)
     return found
@@ -165,3 +166,36 @@ def test_routes_on_real_streets_equal_networkx(helsinki, mode):
         )
         drawn_m = shapely.LineString(routes.via_aeds.path(places[number + 7 : number + 8])).length
         assert drawn_m + routes.aed_to_patient_m[routes.aed[number]] == pytest.approx(min(via_m))
+
+
+@pytest.mark.parametrize("mode", ["foot", "car"])
+@pytest.mark.parametrize("flipped", [False, True])
+def test_many_pairs_on_cut_outs_equal_networkx_on_the_whole(helsinki, mode, flipped):
+    streets, rng = geography.router(helsinki, mode, 1), np.random.default_rng(1)
+    places = streets.snap(rng.choice(geography.zone_streets(helsinki).middles, 400) + 5)
+    near = np.argwhere(distances_m(places.xy[:60, None], places.xy[60:]) < 200) + np.array([0, 60])
+    source, target = near.T[::-1] if flipped else near.T
+    graph = graph_with_points(streets.network, places)
+    whole = {
+        n: nx.single_source_dijkstra_path_length(graph, ("place", n), 600, "length")
+        for n in set(source)
+    }
+    expected = np.array(
+        [whole[s].get(("place", t), np.inf) for s, t in zip(source, target, strict=True)]
+    )
+    assert streets.between(places, places, source, target, 600) == pytest.approx(expected)
+    assert 0 < np.isinf(expected).mean() < 0.5
+
+
+def test_the_travel_table_routes_each_pair_once_and_tells_directions_apart(monkeypatch):
+    streets, routed = router(*block(FORWARD)), []
+    real = StreetRouter.between
+    monkeypatch.setattr(
+        StreetRouter, "between", lambda *given: routed.append(len(given[3])) or real(*given)
+    )
+    table = TravelTable((streets, StraightLines(2)), 5000)
+    first, again = (Points(np.array(xy)) for xy in ([[480.0, 0], [520, 0]], [[520.0, 0], [480, 0]]))
+    there = table.between(first, first, np.array([0, 0]), np.array([1, 1]))
+    both = table.between(again, again, np.array([0, 1]), np.array([1, 0]))
+    assert (there.tolist(), both.tolist()) == ([[40, 40], [80, 80]], [[2160, 40], [80, 80]])
+    assert routed == [1, 1]

@@ -1,24 +1,22 @@
 """One batch of incidents in one setting: everyone's luck, and their ways along the streets."""
 
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from dashboard.analyses.simulation.crowd import crowd
 from dashboard.analyses.simulation.incidents import Incidents
-from data import geography
 from data.setting import Setting, route_limit_m
-from data.study import Layer
-from geo.projection import Projection, distances_m
-from geo.routing import Places, Router, Table, within
+from geo.projection import distances_m
+from geo.routing import Places, Router, within
 from optim.arrays import Bools, Floats, Ints
 from optim.model.behaviour import MODES
 from optim.model.random_draws import DrawKind, uniform
 
 _NEAREST_AEDS = 80
 _LATE_AMBULANCE_RANK = 0.9
-PatientTables = dict[tuple[Router, float], Table]
+PatientTables = dict[tuple[Router, float], Places]
 
 
 class Scene:
@@ -138,7 +136,7 @@ class Scene:
     def direct_m(self, mode: int, rows: Ints) -> Floats:
         if not len(rows):
             return np.empty(0)
-        return self._to_patients(mode).between(self.places(mode, rows), self.incident[rows])
+        return self._to_patients(mode, self.places(mode, rows), self.incident[rows])
 
     @cached_property
     def aeds(self) -> tuple[Ints, Floats]:
@@ -162,8 +160,13 @@ class Scene:
             return np.empty(0)
         setting, incident = self.setting, self.incident[rows]
         router = setting.router(MODES[mode])
-        table = _aed_table(router, setting.aeds, setting.study.projection, self.limit_m)
-        fetch_m = table.between(self.places(mode, rows), self.aeds[0][incident, choices])
+        fetch_m = router.between(
+            self.places(mode, rows),
+            setting.places(setting.aeds, MODES[mode]),
+            np.arange(len(rows)),
+            self.aeds[0][incident, choices],
+            self.limit_m,
+        )
         return within(fetch_m + self._aeds_to_patient_m(mode)[incident, choices], self.limit_m)
 
     def best_via_m(self, mode: int, rows: Ints) -> Floats:
@@ -182,17 +185,12 @@ class Scene:
             incident, choice = np.nonzero(away_m <= self.limit_m)
             aeds = self.setting.places(self.setting.aeds, MODES[mode])[rows[incident, choice]]
             self._onward_m[mode] = np.full(rows.shape, np.inf)
-            self._onward_m[mode][incident, choice] = self._to_patients(mode).between(aeds, incident)
+            self._onward_m[mode][incident, choice] = self._to_patients(mode, aeds, incident)
         return self._onward_m[mode]
 
-    def _to_patients(self, mode: int) -> Table:
+    def _to_patients(self, mode: int, sources: Places, incident: Ints) -> Floats:
         router = self.setting.router(MODES[mode])
         if (router, self.limit_m) not in self._patient_tables:
-            table = router.table(router.snap(self.incidents.xy), self.limit_m)
-            self._patient_tables[router, self.limit_m] = table
-        return self._patient_tables[router, self.limit_m]
-
-
-@lru_cache(maxsize=12)
-def _aed_table(router: Router, aeds: Layer, projection: Projection, limit_m: float) -> Table:
-    return router.table(router.snap(geography.points_m(aeds, projection)), limit_m)
+            self._patient_tables[router, self.limit_m] = router.snap(self.incidents.xy)
+        patients = self._patient_tables[router, self.limit_m]
+        return router.between(sources, patients, np.arange(len(sources)), incident, self.limit_m)

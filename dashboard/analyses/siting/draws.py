@@ -100,10 +100,7 @@ class Responders:
         close = close[hours.open(numbers[close["j"]], self.slot[close["i"]])]
         incident, site = close["i"], close["j"]
 
-        inward = router.table(sites, limit_m)
-        two_way = parameters.travel_mode == "foot"
-        outward = inward if two_way else router.table(sites, limit_m, outward=True)
-        onward_m = outward.between(self.patients[incident], site)
+        onward_m = router.between(sites, self.patients, site, incident, limit_m)
         pair, rank = np.nonzero(onward_m[:, None] < range_m[incident])
         spot, left_m = (
             self.spot[incident[pair], rank],
@@ -112,7 +109,12 @@ class Responders:
         hopeful = distances_m(self.spots.xy[spot], sites.xy[site[pair]]) < left_m
         pair, rank, spot = pair[hopeful], rank[hopeful], spot[hopeful]
 
-        way_m = inward.between(self.spots.places(router, spot), site[pair]) + onward_m[pair]
+        way_m = (
+            router.between(
+                self.spots.places(router, spot), sites, np.arange(len(spot)), site[pair], limit_m
+            )
+            + onward_m[pair]
+        )
         arrival_min = self.start_min[incident[pair], rank] + way_m / parameters.speed_m_s / 60
         in_time = way_m < range_m[incident[pair], rank]
         kept, row = np.unique(pair[in_time], return_inverse=True)
@@ -186,13 +188,4 @@ def _by_rank(scene: Scene) -> list[Floats | Ints]:
 
 
 def _direct_m(scene: Scene, rows: Ints) -> Floats:
-    """Searches stop at twice the farthest one's distance, and go on only where that fell short."""
-    router, incident = scene.setting.router(), scene.incident[rows]
-    patients, places = router.snap(scene.incidents.xy), scene.places(scene.planned_mode, rows)
-    limits_m = np.zeros(len(patients))
-    np.maximum.at(limits_m, incident, np.minimum(2 * scene.nearby.distance_m[rows], scene.limit_m))
-    way_m = router.table(patients, limits_m).between(places, incident)
-    lost = np.flatnonzero(np.isinf(way_m) & ~places.stranded)
-    again, number = np.unique(incident[lost], return_inverse=True)
-    way_m[lost] = router.table(patients[again], scene.limit_m).between(places[lost], number)
-    return way_m
+    return scene.direct_m(scene.planned_mode, rows)
