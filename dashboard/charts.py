@@ -10,7 +10,6 @@ from altair.utils.schemapi import disable_debug_mode
 
 from dashboard import palette
 from optim.arrays import Floats
-from optim.model.arrest import Outlook
 
 Spec = dict[str, Any]
 RULE_LABELS = {"never": "Keep alerting", "outer": "Stop farther out", "count": "Stop at a count"}
@@ -64,33 +63,17 @@ def _share_axis(field: str, title: str | None, **scale: Any) -> Any:
     return alt.Y(f"{field}:Q", title=title, axis=alt.Axis(format=".1~%"), scale=alt.Scale(**scale))
 
 
-def help_by_minute(outlook: Outlook, height: int) -> Spec:
+def help_by_minute(curves: Mapping[str, Floats], height: int) -> Spec:
     """Only the data may differ between incidents: the browser then updates the chart in place."""
-    series = {"CPR": outlook.cpr_by_minute, "AED": outlook.shock_by_minute}
-    end = float(outlook.minutes[-1])
-    table = pd.concat(
-        # The ambulance brings both.
-        pd.DataFrame(
-            {
-                "minute": np.append(outlook.minutes, end).round(2),
-                "chance": np.append(chances, 1).round(4),
-                "help": name,
-            }
-        )
-        for name, chances in series.items()
-    ).reset_index()
+    colours = {"CPR": palette.BLUE, "Shock": palette.ORANGE, "Ambulance": palette.GREY}
+    table = pd.DataFrame(curves).round(3).melt("minutes", list(colours)[::-1], "help", "chance")
     chart = (
         _chart(table)
-        .mark_line(interpolate="step-after", strokeWidth=2.5)
+        .mark_line(strokeWidth=2.5)
         .encode(
-            alt.X(
-                "minute:Q",
-                title="Minutes after the call, until the ambulance",
-                scale=alt.Scale(nice=False),
-            ),
+            alt.X("minutes:Q", title="Minutes after the call", scale=alt.Scale(nice=False)),
             _share_axis("chance", None, domain=[0, 1]),
-            _colours("help", {"CPR": palette.BLUE, "AED": palette.ORANGE}),
-            alt.Order("index:Q"),
+            _colours("help", colours),
         )
     )
     return _spec(chart, height)
@@ -127,23 +110,31 @@ def relay(turns: pd.DataFrame, height: int) -> Spec:
     return _spec(chart, height)
 
 
-def frontier(curves: pd.DataFrame, uniform: pd.DataFrame, marks: pd.DataFrame, height: int) -> Spec:
-    """`marks` has trips, minutes and plan."""
+def frontier(
+    curves: pd.DataFrame,
+    uniform: pd.DataFrame,
+    radii: pd.DataFrame,
+    marks: pd.DataFrame,
+    title: str,
+    height: int,
+) -> Spec:
+    """All have trips and benefit. `radii` are points on the `uniform` line; `marks` are plans."""
     even = "One radius everywhere"
-    top = 1.14 * max(float(part["minutes"].max()) for part in (curves, uniform))  # room for labels
+    top = 1.14 * max(float(part["benefit"].max()) for part in (curves, uniform))  # room for labels
     colours = dict(zip([*RULE_LABELS.values(), even], [*SERIES[:3], palette.GREY], strict=True))
     lines = pd.concat(
         [curves.assign(line=curves["rule"].map(RULE_LABELS)), uniform.assign(line=even)]
     )
     x, y = (
         alt.X("trips:Q", title="Trips a year"),
-        alt.Y(
-            "minutes:Q", title="Minutes saved a year", scale=alt.Scale(domainMax=top, nice=False)
-        ),
+        alt.Y("benefit:Q", title=title, scale=alt.Scale(domainMax=top, nice=False)),
     )
-    tips = [alt.Tooltip("trips:Q", format=",.0f"), alt.Tooltip("minutes:Q", format=",.0f")]
-    drawn = _chart(lines[["trips", "minutes", "line"]].round(2)).mark_line(strokeWidth=2)
-    steps = _chart(uniform).mark_circle(color=palette.GREY, size=45, opacity=1)
+    tips = [
+        alt.Tooltip("trips:Q", format=",.0f"),
+        alt.Tooltip("benefit:Q", title=title, format=",.4~r"),
+    ]
+    drawn = _chart(lines[["trips", "benefit", "line"]].round(3)).mark_line(strokeWidth=2)
+    steps = _chart(radii).mark_circle(color=palette.GREY, size=45, opacity=1)
     plans = _chart(marks).encode(x, y, tooltip=["plan:N", *tips])
     shapes = alt.Shape(
         "plan:N",
@@ -209,9 +200,9 @@ def stacked_shares(table: pd.DataFrame, parts: Sequence[str], height: int) -> Sp
 
 
 def sensitivity(table: pd.DataFrame, title: str, height: int) -> Spec:
-    """`table` has value, survival, low, high and ambulance_only."""
-    colours = {"With volunteers": palette.BLUE, "Ambulance only": palette.GREY}
-    long = table.rename(columns=dict(zip(("survival", "ambulance_only"), colours, strict=True)))
+    """`table` has value, survival, low, high and without_volunteers."""
+    colours = {"With volunteers": palette.BLUE, "Without volunteers": palette.GREY}
+    long = table.rename(columns=dict(zip(("survival", "without_volunteers"), colours, strict=True)))
     long = long.melt("value", list(colours), "case", "survival")
     x = alt.X("value:N", title=title, sort=None, axis=alt.Axis(labelAngle=0))
     chart = alt.layer(

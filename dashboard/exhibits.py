@@ -5,9 +5,10 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from dashboard import charts, palette
+from dashboard import charts, palette, wording
+from dashboard.analyses.aeds import minutes_to_a_shock
 from dashboard.analyses.radii import Radii, RadiusPlan
-from dashboard.analyses.siting.today import shock_map
+from dashboard.analyses.recruiting import Recruitment
 from dashboard.palette import Shading, quantile_breaks
 from data.setting import Setting
 
@@ -17,7 +18,7 @@ def frontier_chart(
 ) -> charts.Spec:
     plans = {"Your plan": drawn, **({"Best plan": best} if best else {})}
     marks = pd.DataFrame(
-        [{"plan": name, "trips": p.trips, "minutes": p.minutes_saved} for name, p in plans.items()]
+        [{"plan": name, "trips": p.trips, "benefit": radii.benefit(p)} for name, p in plans.items()]
     )
     # Labels go on the side that has room.
     marks["side"] = np.where(
@@ -25,15 +26,22 @@ def frontier_chart(
         "right",
         "left",
     )
-    return charts.frontier(radii.frontiers(), radii.one_radius_everywhere(), marks, height)
+    uniform = radii.one_radius_everywhere()
+    on_the_line = uniform[
+        uniform["benefit"] >= 0.995 * uniform["trips"].map(radii.one_radius_benefit)
+    ]
+    title = f"{wording.AIMS[radii.setting.scenario.aim]} a year"
+    return charts.frontier(
+        radii.frontiers(), radii.one_radius_curve, on_the_line, marks, title, height
+    )
 
 
 @lru_cache(maxsize=16)
 def shock_shading(setting: Setting, moment: str) -> Shading:
     breaks = [setting.parameters.target_min + extra for extra in (0, 2, 4, 6)]
-    minutes = shock_map(setting, moment).minutes
+    minutes = minutes_to_a_shock(setting, moment)
     return Shading.of(
-        f"Usual minutes to a shock, by {moment}", minutes, ramp=palette.QUICK_TO_SLOW, breaks=breaks
+        f"Mean minutes to a shock, by {moment}", minutes, ramp=palette.QUICK_TO_SLOW, breaks=breaks
     )
 
 
@@ -45,3 +53,9 @@ def survival_shading(zones: pd.DataFrame, moment: str) -> Shading:
         100 * zones[moment].to_numpy(),
         breaks=quantile_breaks(100 * zones["overall"].to_numpy()),
     )
+
+
+def recruit_shading(found: Recruitment) -> Shading:
+    aim = found.setting.scenario.aim
+    title = f"{'Minutes' if aim == 'minutes' else 'Lives'} a year that one more volunteer saves"
+    return Shading.of(title, found.zones[f"first_recruit_{aim}"].to_numpy())

@@ -58,7 +58,7 @@ class Shading:
     @classmethod
     def of_radii(cls, title: str, radii_m: Floats, widest_m: float, step_m: float) -> "Shading":
         """Up to five classes of whole rings."""
-        rings = np.arange(0, widest_m + 1, step_m)
+        rings = np.append(np.arange(0, widest_m, step_m), widest_m)
         groups = (
             [rings[:2], *np.array_split(rings[2:], min(4, len(rings) - 2))]
             if len(rings) > 2

@@ -1,17 +1,21 @@
 """Numbers and findings in plain words, shared by the pages, the commands and the report."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from dashboard.analyses.recruiting import Recruitment
-from optim.dispatch.strategies import Plan
-from optim.model.arrest import Outlook
-from optim.model.outcomes import Estimate
+from optim.model.exact import Outlook
+from optim.model.judge import Plan
+from optim.model.tally import Estimate
+
+if TYPE_CHECKING:
+    from dashboard.analyses.measures import Headline
+    from dashboard.analyses.recruiting import Recruitment
 
 # A header, the table's column, and how to spell a number in it (None for text).
 Column = tuple[str, str, Callable[[Any], str] | None]
+AIMS = {"minutes": "Minutes saved", "survivors": "Extra survivors"}
 NOT_FOR_DISPATCH = "Survival is a model estimate. For planning, not for live dispatch."
 
 
@@ -113,6 +117,10 @@ def plan_status(plan: Plan, outlook: Outlook) -> str:
             "Tasks depend on who accepts first. Those shown are one example, and survival is "
             f"simulated (±{100 * outlook.margin:.1f} points)."
         )
+    if outlook.margin:
+        return (
+            f"As alerts are withdrawn, survival is simulated (±{100 * outlook.margin:.1f} points)."
+        )
     if plan.proven_optimal:
         return "This plan is proven optimal for its own aim."
     return (
@@ -122,11 +130,37 @@ def plan_status(plan: Plan, outlook: Outlook) -> str:
     )
 
 
-def recruits_save(found: Recruitment) -> str:
+def benefit(amount: float, aim: str) -> str:
+    return f"{amount:,.0f} minutes" if aim == "minutes" else f"{number(amount)} lives"
+
+
+def headline(found: "Headline") -> str:
     return (
-        f"{count(found.count, 'recruit')} in the right zones would save "
-        f"{found.extra_minutes:,.0f} more "
-        f"minutes a year; spread by population, {found.extra_minutes_by_population:,.0f}."
+        f"Survival is {percent(found.survival)}, against "
+        f"{percent(found.without_volunteers_survival)} without "
+        f"volunteers. A year brings {number(found.extra_survivors)} extra survivors and "
+        f"{found.minutes_saved:,.0f} minutes saved, for {found.alerts:,.0f} alerts and "
+        f"{found.trips:,.0f} trips."
+    )
+
+
+def siting_method(cpr: int, aed: int, gap: float) -> str:
+    return (
+        f"The sites were picked for a team of {cpr} who run and {aed} who fetch, and are within "
+        f"{gap:.1%} of "
+        "its best gain. The figures are those of this scenario's own strategy."
+    )
+
+
+def recruits_save(found: "Recruitment") -> str:
+    aim = found.setting.scenario.aim
+    placed, spread = (
+        benefit(found.extra(side), aim).split() for side in (found.after, found.by_population)
+    )
+    return (
+        f"{count(found.count, 'recruit')} in the right zones would save {' more '.join(placed)} a "
+        "year; "
+        f"spread by population, {spread[0]}."
     )
 
 
@@ -143,6 +177,7 @@ STRATEGY_COLUMNS: list[Column] = [
 SCENARIO_COLUMNS: list[Column] = [
     ("Scenario", "scenario", None),
     *_COMMON_COLUMNS,
+    ("Extra survivors", "extra_survivors", number),
     ("Minutes saved", "minutes_saved", whole),
     ("Trips", "trips", whole),
 ]

@@ -72,4 +72,6 @@ def with_zone_figure(study: Study, zone: int, figure: str, value: float | None) 
     frame.loc[zone, figure] = np.nan if value is None else value
     if figure in ("volunteers", "area_km2"):
         frame.loc[zone, "density_per_km2"] = np.nan
+    if figure == "density_per_km2" and value is not None:
+        frame.loc[zone, "volunteers"] = np.nan
     return study.with_layers(zones=replace(zones, frame=frame))

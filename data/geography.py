@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from data.caching import computed_once
 from data.study import COLUMNS, ZONE_FIGURES, Layer, Study
 from geo import access
 from geo.areas import Areas, hexagon, hexagon_ids
@@ -16,6 +17,7 @@ from geo.projection import WGS84, Geometries, Projection
 from geo.routing import Router, StraightLines
 from geo.sampling import ZoneStreets
 from geo.street_router import StreetRouter
+from geo.travel_table import Points
 
 CACHED_STUDIES = 4
 
@@ -56,6 +58,12 @@ def router(study: Study, mode: str, detour: float) -> Router:
 @lru_cache(maxsize=5 * CACHED_STUDIES)
 def points_m(layer: Layer, projection: Projection) -> Floats:
     return projection.to_metres(layer.lon_lat)
+
+
+@lru_cache(maxsize=5 * CACHED_STUDIES)
+def points(layer: Layer, projection: Projection) -> Points:
+    """The same, remembering how each is tied to the streets."""
+    return Points(points_m(layer, projection))
 
 
 @lru_cache(maxsize=2 * CACHED_STUDIES)
@@ -111,7 +119,7 @@ def _zone_streets(
     return ZoneStreets(_areas(zone_layer, projection), lines, weights)
 
 
-@lru_cache(maxsize=3 * CACHED_STUDIES)
+@computed_once(3 * CACHED_STUDIES)
 def _street_router(streets: Layer, projection: Projection, mode: str) -> Router | None:
     u, v, direction = (streets.frame[column].to_numpy() for column in ("u", "v", mode))
     if not direction.any():

@@ -69,7 +69,7 @@ def _in_osm_spelling(text: str) -> str:
     return re.sub(r"[^\W\d]+", lambda word: _DAY_CODES.get(word[0], word[0]), text)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Timetable:
     """When each row of a layer can be used."""
 

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from optim.radii.rings import Retract
+from optim.model.policy import Retract
 
 VOD = "Matinrad et al. 2019"
 OPTAV = "Matinrad and Granberg 2023"
@@ -48,7 +48,7 @@ class ParameterFields(BaseModel):
         "Decides who is alerted, and with which task.")
     max_alerts: int = _parameter(
         30, "Dispatch", "Most alerts per incident", "alerts", OPTAV,
-        "No strategy alerts more volunteers than this.", ge=0, le=200)
+        "No strategy alerts more volunteers than this.", ge=0, le=1000)
     alert_delay_min: float = _parameter(
         1.5, "Dispatch", "Call to alert", "min", RINGS,
         "The mean time from the call until phones ring.", ge=0, le=15)
@@ -58,7 +58,10 @@ class ParameterFields(BaseModel):
 
     acceptance: float = _parameter(
         0.58, "Behaviour", "Accept an alert", "share", OPTAV,
-        "Measured in Sweden's SMS lifesavers programme.", ge=0, le=1)
+        "Of those nearest. Measured in Sweden's SMS lifesavers programme.", ge=0, le=1)
+    availability_decay: float = _parameter(
+        1.0, "Behaviour", "Kept per further 200 m", "share", OPTAV,
+        "Acceptance falls by this factor with distance.", ge=0.1, le=1)
     told_direct_goes_direct: float = _parameter(
         0.659, "Behaviour", "Told to run, and does", "share", OPTAV,
         "Of those who accept. Whoever neither runs nor fetches gives up.", ge=0, le=1)
@@ -72,24 +75,21 @@ class ParameterFields(BaseModel):
         0.352, "Behaviour", "Told to fetch, and does", "share", OPTAV,
         "Of those who accept.", ge=0, le=1)
 
-    travel_mode: Literal["foot", "bike", "car"] = _parameter(
-        "foot", "Travel", "Travel", "", OPTAV,
-        "How volunteers travel when tasks and AED sites are planned.")
+    travel_mode: Literal["mixed", "foot", "bike", "car"] = _parameter(
+        "mixed", "Travel", "Travel", "", RINGS,
+        "In the mix, most walk from nearby, and more cycle or drive from farther out.")
     foot_speed_m_s: float = _parameter(
         2.0, "Travel", "Speed on foot", "m/s", OPTAV,
-        "A hurried pace.", ge=0.5, le=6)
+        "A hurried pace. In the mix, walkers keep up 50% to 83% of it.", ge=0.5, le=6)
     bike_speed_m_s: float = _parameter(
         4.4, "Travel", "Speed by bike", "m/s", RINGS,
-        "The middle of 12 to 20 km/h.", ge=1, le=12)
+        "In the mix, give or take a quarter.", ge=1, le=12)
     car_speed_m_s: float = _parameter(
         8.3, "Travel", "Speed by car", "m/s", RINGS,
-        "The middle of 20 to 40 km/h.", ge=1, le=30)
+        "In the mix, give or take a third.", ge=1, le=30)
     straight_line_detour: float = _parameter(
         1.3, "Travel", "Detour without streets", "times", ASSUMED,
         "A study without streets multiplies straight lines by this.", ge=1, le=3)
-    unknown_hours: Literal["open", "daytime", "closed"] = _parameter(
-        "open", "Travel", "AEDs with unknown hours", "", ASSUMED,
-        "Applies where opening hours are missing or cannot be read.")
 
     hartslagnu_alert_m: float = _parameter(
         750.0, "Rules in use", "HartslagNu: alert within", "m", OPTAV,
@@ -115,36 +115,29 @@ class ParameterFields(BaseModel):
 
     radius_m: float = _parameter(
         1000.0, "Plan", "Alert radius", "m", RINGS,
-        "For zones with no radius of their own.", ge=0, le=MAX_RADIUS_M)
+        "For zones with no radius of their own, and the widest that the best plan tries.",
+        ge=0, le=MAX_RADIUS_M)
+    ring_width_m: int = _parameter(
+        200, "Plan", "Ring width", "m", RINGS,
+        "The best plan tries radii in these steps, and alerts are withdrawn ring by ring.",
+        ge=50, le=MAX_RADIUS_M)
     retract: Retract = _parameter(
         "never", "Plan", "When someone accepts", "", CHOICE,
         "Withdrawing open alerts spares trips.")
     stop_after: int = _parameter(
         1, "Plan", "Stop after", "accepts", RINGS,
         "For zones with no stop count of their own.", ge=1, le=30)
-
-    ring_width_m: int = _parameter(
-        200, "Rings", "Ring width", "m", RINGS,
-        "Radii snap to whole rings.", ge=50, le=MAX_RADIUS_M)
-    ring_count: int = _parameter(
-        5, "Rings", "Number of rings", "rings", RINGS,
-        "Together the rings may reach 2 km.", ge=1, le=40)
     max_stop_after: int = _parameter(
-        5, "Rings", "Highest stop count", "accepts", ASSUMED,
-        "The optimiser tries stop counts up to this.", ge=1, le=30)
-    availability: float = _parameter(
-        0.25, "Rings", "Available within 200 m", "share", RINGS,
-        "A Dutch figure, separate from the Swedish acceptance.", ge=0.001, le=1)
-    availability_decay: float = _parameter(
-        0.9, "Rings", "Kept per further 200 m", "share", RINGS,
-        "Availability falls by this factor with distance.", ge=0.1, le=1)
-    ring_detour: float = _parameter(
-        1.0, "Rings", "Detour in the rings", "times", RINGS,
-        "The published speeds already allow for detours.", ge=1, le=3)
+        5, "Plan", "Highest stop count", "accepts", ASSUMED,
+        "The best plan tries stop counts up to this.", ge=1, le=30)
 
+    vary_delays: bool = _parameter(
+        True, "Delays", "Count these delays", "", RINGS,
+        "Off: everyone sets off at the mean alert delay, and shocks on arrival.")
     alert_delay_spread_min: float = _parameter(
         0.5, "Delays", "Call to alert, give or take", "min", RINGS,
-        "The delay is uniform within this of its mean.", ge=0, le=5)
+        "The delay is uniform within this of its mean, or within the mean if that is less.",
+        ge=0, le=5)
     view_delay_s: float = _parameter(
         30.0, "Delays", "Seeing the alert", "s", RINGS,
         "The mean time to read and answer.", ge=1, le=300)
@@ -157,16 +150,35 @@ class ParameterFields(BaseModel):
     car_delay_s: float = _parameter(
         135.0, "Delays", "Setting off by car", "s", RINGS,
         "The mean time to get going.", ge=0, le=600)
+    pads_s: float = _parameter(
+        30.0, "Delays", "Arrival to shock", "s", SITING,
+        "Uniform from half to one and a half times this.", ge=0, le=300)
 
+    volunteer_source: Literal["auto", "registered", "density", "footfall"] = _parameter(
+        "auto", "Supply", "Volunteers come from", "", CHOICE,
+        "Densities without streets, and footfall, draw new positions for each incident.")
     density_per_km2: float = _parameter(
-        0.0, "Zones", "Volunteers everywhere", "per km²", CHOICE,
+        0.0, "Supply", "Volunteers everywhere", "per km²", CHOICE,
         "Replaces the study's volunteers by this density. 0 keeps them.", ge=0, le=1000)
+    volunteer_factor: float = _parameter(
+        1.0, "Supply", "Volunteer numbers", "times", CHOICE,
+        "Scales every zone's volunteers, recruits aside.", ge=0, le=10)
+    footfall_volunteer_share: float = _parameter(
+        0.005, "Supply", "Volunteers among passers-by", "share", ASSUMED,
+        "Applies to the footfall table.", ge=0, le=1)
+    unknown_hours: Literal["open", "daytime", "closed"] = _parameter(
+        "open", "Supply", "AEDs with unknown hours", "", ASSUMED,
+        "Applies where opening hours are missing or cannot be read.")
+
     ambulance_min: float = _parameter(
         15.0, "Zones", "Ambulance, if unknown", "min", OPTAV,
         "For zones with no figure and no response times.", ge=0.1, le=120)
     ambulance_factor: float = _parameter(
         1.0, "Zones", "Ambulance times", "times", CHOICE,
         "Scales every zone's ambulance time.", ge=0.2, le=3)
+    vary_ambulance: bool = _parameter(
+        True, "Zones", "Ambulance times vary", "", SITING,
+        "Off: the ambulance takes the zone's mean.")
     ambulance_variation: float = _parameter(
         0.35, "Zones", "Spread of ambulance times", "of the mean", "fitted to Breda's Table 7",
         "The gamma distribution used where there are no response times.", ge=0.01, le=1)
@@ -183,37 +195,12 @@ class ParameterFields(BaseModel):
         60.0, "Zones", "Incidents, if unknown", "per 100,000 a year", ASSUMED,
         "For studies with no incidents.", ge=1, le=20000)
 
-    volunteer_source: Literal["auto", "registered", "density", "footfall"] = _parameter(
-        "auto", "Simulation", "Volunteers come from", "", CHOICE,
-        "Densities and footfall draw new positions for each incident.")
-    footfall_volunteer_share: float = _parameter(
-        0.005, "Simulation", "Volunteers among passers-by", "share", ASSUMED,
-        "Applies to the footfall table.", ge=0, le=1)
-    volunteer_factor: float = _parameter(
-        1.0, "Simulation", "Volunteer numbers", "times", CHOICE,
-        "Scales the volunteers near each simulated incident.", ge=0, le=10)
-    acceptance_model: Literal["flat", "by-distance"] = _parameter(
-        "flat", "Simulation", "Acceptance", "", CHOICE,
-        "The Swedish acceptance, or the availability of the rings.")
-    vary_travel: bool = _parameter(
-        True, "Simulation", "Draw travel mode and speed", "", RINGS,
-        "Off: everyone travels as planned, at the set speed.")
-    vary_delays: bool = _parameter(
-        True, "Simulation", "Draw delays", "", RINGS,
-        "Off: everyone sets off at the mean alert delay, and shocks on arrival.")
-    vary_ambulance: bool = _parameter(
-        True, "Simulation", "Draw ambulance times", "", SITING,
-        "Off: the ambulance takes the zone's mean.")
-    pads_s: float = _parameter(
-        30.0, "Simulation", "Arrival to shock", "s", SITING,
-        "Uniform from half to one and a half times this.", ge=0, le=300)
-
     candidate_count: int = _parameter(
         1000, "AED sites", "Candidate sites", "sites", ASSUMED,
         "Generated along the streets, unless the study has its own.", ge=1, le=5000)
     siting_draws: int = _parameter(
         10000, "AED sites", "Incidents to choose on", "incidents", ASSUMED,
-        "A plan is judged on as many fresh ones.", ge=200, le=100000)
+        "A plan is then judged on other incidents.", ge=200, le=100000)
     min_aeds: int = _parameter(
         0, "AED sites", "Fewest AEDs", "AEDs", CHOICE,
         "In the whole plan.", ge=0, le=100000)

@@ -8,20 +8,21 @@ from typing import Any, Self, get_args
 from pydantic import ValidationError, model_validator
 
 from data.errors import InputError
-from data.parameter_fields import MAX_RADIUS_M, ParameterFields, Weekday
+from data.merged_parameters import in_current_names
+from data.parameter_fields import ParameterFields, Weekday
 from optim.dispatch.relay import RelayRules
 from optim.dispatch.strategies import STRATEGIES, Rules
-from optim.model.arrest import Behaviour
-from optim.model.behaviour import Response
+from optim.model.arrests import ResponseModel
+from optim.model.behaviour import Behaviour
+from optim.model.policy import AlertDelay
 from optim.model.survival import FUNCTIONS, Survival
-from optim.radii.rings import RingModel
 
 WEEKDAYS: tuple[str, ...] = get_args(Weekday)
 _ZERO_MEANS = {"density_per_km2": "as in the study", "zone_cap": "no cap"}
 CHOICE_LABELS: dict[str, dict[str, str]] = {
     "survival_function": {name: function.label for name, function in FUNCTIONS.items()},
     "strategy": {name: strategy.label for name, strategy in STRATEGIES.items()},
-    "travel_mode": {"foot": "On foot", "bike": "By bike", "car": "By car"},
+    "travel_mode": {"mixed": "Mixed", "foot": "On foot", "bike": "By bike", "car": "By car"},
     "retract": {
         "never": "Keep alerting everyone",
         "outer": "Stop alerting farther out once someone accepts",
@@ -34,7 +35,6 @@ CHOICE_LABELS: dict[str, dict[str, str]] = {
         "density": "Zone densities",
         "footfall": "Footfall table",
     },
-    "acceptance_model": {"flat": "The same everywhere", "by-distance": "Falls with distance"},
     "risk_source": {
         "auto": "Best available",
         "column": "The study's risk column",
@@ -52,17 +52,13 @@ class Parameters(ParameterFields):
         behaviour = self.behaviour
         if max(sum(behaviour.told_direct), sum(behaviour.told_fetch)) > 1 + 1e-9:
             raise ValueError("The shares who run and who fetch add up to more than 1. Lower one.")
-        if self.ring_width_m * self.ring_count > MAX_RADIUS_M:
-            raise ValueError(
-                f"{self.ring_count} rings of {self.ring_width_m} m reach beyond 2 km. "
-                "Use fewer or narrower rings."
-            )
         if self.min_aeds > self.max_aeds or self.min_per_role > self.max_per_role:
             raise ValueError("A fewest is above its most. Lower the one or raise the other.")
         _ = self.rules  # the relay model checks its own weights
         return self
 
     def changed(self, changes: Mapping[str, object]) -> "Parameters":
+        changes, _ = in_current_names(changes, self)
         for name in changes.keys() - DECLARED.keys():
             close = difflib.get_close_matches(name, DECLARED, n=1)
             hint = f"Did you mean {close[0]}?" if close else "`heartreach parameters` lists them."
@@ -90,10 +86,20 @@ class Parameters(ParameterFields):
 
     @property
     def behaviour(self) -> Behaviour:
+        counted = self.vary_delays
         return Behaviour(
             self.acceptance,
             (self.told_direct_goes_direct, self.told_direct_fetches),
             (self.told_fetch_goes_direct, self.told_fetch_fetches),
+            self.availability_decay,
+            self.travel_mode,
+            (self.foot_speed_m_s, self.bike_speed_m_s, self.car_speed_m_s),
+            counted * self.view_delay_s,
+            tuple(
+                counted * delay_s
+                for delay_s in (self.foot_delay_s, self.bike_delay_s, self.car_delay_s)
+            ),
+            counted * self.pads_s,
         )
 
     @property
@@ -110,29 +116,14 @@ class Parameters(ParameterFields):
         )
 
     @property
-    def response(self) -> Response:
-        return Response(
-            self.availability,
-            self.availability_decay,
-            self.alert_delay_min * 60,
-            self.alert_delay_spread_min * 60,
-            self.view_delay_s,
-            (self.foot_delay_s, self.bike_delay_s, self.car_delay_s),
+    def model(self) -> ResponseModel:
+        alert_delay = AlertDelay(
+            self.alert_delay_min, self.vary_delays * self.alert_delay_spread_min
         )
-
-    @property
-    def ring_model(self) -> RingModel:
-        highest_stop = max(self.max_stop_after, self.stop_after)
-        return RingModel(
-            self.response, self.ring_width_m, self.ring_count, self.ring_detour, highest_stop
-        )
+        return ResponseModel(self.behaviour, self.survival, alert_delay)
 
     def money(self, amount: float) -> str:
         return f"{self.currency}{' ' * self.currency.isalpha()}{amount:,.0f}"
-
-    @property
-    def speed_m_s(self) -> float:
-        return float(getattr(self, f"{self.travel_mode}_speed_m_s"))
 
 
 @dataclass(frozen=True)

@@ -71,14 +71,17 @@ class WorkStore:
         folder = self._folder / work_id
         try:
             about = json.loads((folder / _WORK).read_bytes())
-            file, scenarios = about["study"], study_file.parse_scenarios(about)
-        except (OSError, ValueError, KeyError):
+            file = about["study"]
+            study = study_file.open_study(
+                file if file in study_file.EXAMPLES else str(folder / file)
+            ).study
+            scenarios = study_file.parse_scenarios(about, study)
+        except InputError:
+            raise
+        except (OSError, ValueError, KeyError, TypeError):
             raise InputError(
                 "This saved work is damaged. Open a saved study file instead."
             ) from None
-        study = study_file.open_study(
-            file if file in study_file.EXAMPLES else str(folder / file)
-        ).study
         self._files[work_id] = (study.key, file)
         return StudyFile(study, *scenarios)
 

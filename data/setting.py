@@ -1,24 +1,32 @@
-"""A study with a scenario applied: the zones, volunteers and AEDs that every analysis sees."""
+"""A study with a scenario applied: the one supply and the one policy that every analysis sees."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 
-from data import geography, synthetic
+from data import geography
+from data.errors import MissingLayerError
+from data.footfall import footfall
 from data.hours import ALWAYS, Timetable
-from data.parameters import Parameters
+from data.parameters import CHOICE_LABELS, DECLARED, Parameters
 from data.scenario import AedChanges, Scenario
 from data.study import Layer, Study
+from data.supply import AtHome, PassersBy, Recruits, Scattered, Supply, volunteer_layer
 from data.zone_figures import ZoneFigures, zone_figures
-from geo.projection import WGS84, Projection
-from geo.routing import Places, Router
+from geo.projection import WGS84
+from geo.routing import Router
 from optim.arrays import Bools, Floats, Ints
-from optim.volunteers.recruitment import apportion
+from optim.model.policy import Retraction
+from optim.model.survival import FUNCTIONS
 
 _CACHED = 16
+# The parameters that bear on what happens at an incident.
+_RESPONSE_GROUPS = (
+    *("Survival", "Dispatch", "Behaviour", "Travel", "Rules in use", "Plan", "Delays"),
+    *("Supply", "Zones"),
+)
 
 
 def route_limit_m(radius_m: float) -> float:
@@ -38,6 +46,20 @@ class Setting:
     def assuming(self, **changes: object) -> "Setting":
         return Setting(self.study, self.scenario.assuming(**changes))
 
+    def but(self, **changes: object) -> "Setting":
+        return Setting(self.study, self.scenario.but(**changes))
+
+    @cached_property
+    def essentials(self) -> "Setting":
+        """Without names, budgets and costs: a cache key that such changes leave alone."""
+        kept = {
+            name: getattr(self.scenario, name)
+            for name in ("radii_m", "stop_after", "recruits", "aeds")
+        }
+        return Setting(
+            self.study, Scenario().but(parameters=self.parameters.only(*_RESPONSE_GROUPS), **kept)
+        )
+
     @cached_property
     def figures(self) -> ZoneFigures:
         """Recruits included."""
@@ -48,28 +70,30 @@ class Setting:
     def zone_ids(self) -> pd.Series:
         return self.figures.table["id"]
 
-    @cached_property
-    def rings(self) -> Ints:
-        """Each zone's radius, as a whole number of rings."""
-        return self.snapped_rings(self._per_zone(self.scenario.radii_m, self.parameters.radius_m))
+    @property
+    def arrests_per_year(self) -> float:
+        return float(
+            self.figures["incidents_per_year"].sum() * self.parameters.cardiac_arrest_share
+        )
 
-    def snapped_rings(self, radii_m: Floats) -> Ints:
-        rings = np.floor(radii_m / self.parameters.ring_width_m + 0.5).astype(int)
-        return rings.clip(0, self.parameters.ring_count)
+    @cached_property
+    def radii_m(self) -> Floats:
+        return self._per_zone(self.scenario.radii_m, self.parameters.radius_m)
 
     @property
-    def radii_m(self) -> Floats:
-        return self.rings * float(self.parameters.ring_width_m)
+    def reach_m(self) -> float:
+        """The widest radius that is used or tried."""
+        return max(self.parameters.radius_m, float(self.radii_m.max()))
 
     @cached_property
     def stop_after(self) -> Ints:
-        counts = self._per_zone(self.scenario.stop_after, self.parameters.stop_after)
-        return counts.astype(int).clip(1, self.parameters.ring_model.max_stop_after)
+        return self._per_zone(self.scenario.stop_after, self.parameters.stop_after).astype(int)
 
-    @property
-    def sends_one_only(self) -> Bools:
-        """Zones that stop alerting once the first volunteer accepts."""
-        return np.asarray((self.stop_after == 1) & (self.parameters.retract == "count"))
+    def retraction(self, zones: Ints) -> Retraction:
+        """For incidents in these zones."""
+        return Retraction(
+            self.parameters.retract, self.parameters.ring_width_m, self.stop_after[zones]
+        )
 
     @cached_property
     def locked(self) -> Bools:
@@ -77,8 +101,51 @@ class Setting:
         return locked
 
     @cached_property
-    def volunteers(self) -> Layer | None:
-        return _volunteers(self.study, self.parameters.density_per_km2, self._recruits)
+    def volunteer_source(self) -> str:
+        """`registered`, `density` or `footfall`."""
+        source, needed = (
+            self.parameters.volunteer_source,
+            {"registered": "volunteers", "footfall": "footfall"},
+        )
+        if source in needed and not self.study.get(needed[source]):
+            what = "volunteers" if source == "registered" else "footfall counts"
+            raise MissingLayerError(what, f"volunteer_source={source}")
+        if source != "auto":
+            return source
+        return (
+            "registered"
+            if self.study.get("volunteers") and not self.parameters.density_per_km2
+            else "density"
+        )
+
+    @property
+    def is_scattered(self) -> bool:
+        """Densities, with no streets to put them on."""
+        return self.volunteer_source == "density" and not self.study.get("streets")
+
+    @cached_property
+    def volunteers(self) -> Layer:
+        """Those with a home, as many in each zone as its figure says."""
+        parameters = self.parameters
+        replaced = parameters.density_per_km2 or (
+            self.volunteer_source == "density" and not self.is_scattered
+        )
+        return volunteer_layer(
+            self.study,
+            None if replaced else self.study.get("volunteers"),
+            zone_figures(self.study, parameters),
+            parameters.volunteer_factor,
+            self._recruits,
+        )
+
+    @cached_property
+    def supply(self) -> Supply:
+        if self.is_scattered:
+            return _scattered(self.figures)
+        if self.volunteer_source == "footfall":
+            share = self.parameters.volunteer_factor * self.parameters.footfall_volunteer_share
+            return _passers_by(self.study, share, self._recruits)
+        return _at_home(self.study, self.volunteers)
 
     @cached_property
     def aeds(self) -> Layer:
@@ -89,29 +156,62 @@ class Setting:
     def aed_hours(self) -> Timetable:
         return _timetable(self.aeds, self.parameters.unknown_hours)
 
-    def router(self, mode: str | None = None) -> Router:
+    @property
+    def sends_nobody_for_an_aed(self) -> bool:
         parameters = self.parameters
-        mode = mode or parameters.travel_mode
-        return geography.router(self.study, mode, parameters.straight_line_detour)
+        never_told = parameters.strategy == "everyone-runs" or not parameters.told_fetch_fetches
+        return never_told and not parameters.told_direct_fetches
+
+    @cached_property
+    def routers(self) -> tuple[Router, ...]:
+        """One for each travel mode in use."""
+        detour = self.parameters.straight_line_detour
+        return tuple(
+            geography.router(self.study, mode, detour) for mode in self.parameters.behaviour.modes
+        )
 
     def xy(self, layer: Layer) -> Floats:
         return geography.points_m(layer, self.study.projection)
 
-    def places(self, layer: Layer, mode: str | None = None) -> Places:
-        return _places(self.router(mode), layer, self.study.projection)
-
-    def caveats(self, *kinds: str) -> list[str]:
-        """What is synthetic, schematic or missing among these layers."""
-        notes = self.study.caveats(*kinds)
-        if "volunteers" in kinds and (self.parameters.density_per_km2 or self._recruits):
-            notes.append("this scenario's extra volunteers are synthetic")
-        if "streets" in kinds and not self.study.get("streets"):
-            detour = self.parameters.straight_line_detour
-            notes.append(f"there are no streets, so ways are straight lines times {detour:g}")
-        return notes
+    def caveats(self) -> list[str]:
+        """What is synthetic, assumed, missing or unused among the inputs of the figures."""
+        study, parameters, source = self.study, self.parameters, self.volunteer_source
+        own = {"registered": ["volunteers"], "footfall": ["footfall"], "density": []}[source]
+        notes = study.caveats("zones", "streets", "aeds", "incidents", *own)
+        notes += self.figures.caveats(
+            "incidents_per_year", "ambulance_mean_s", *["volunteers"] * (source == "density")
+        )
+        if self.is_scattered:
+            notes.append("volunteers are drawn anew for each incident, at its zone's density")
+        elif source == "footfall":
+            notes.append("volunteers are drawn from the footfall, and not from the zones' numbers")
+        elif self.volunteers is not study.get("volunteers"):
+            notes.append("where numbers differ from the registered positions, places are synthetic")
+        detour = DECLARED["straight_line_detour"]
+        if not study.get("streets"):
+            times = f" times {parameters.straight_line_detour:g}" * (
+                parameters.straight_line_detour > 1
+            )
+            notes.append(f"there are no streets, so ways are straight lines{times}")
+        elif parameters.straight_line_detour not in (1, detour.default):
+            notes.append("the detour is not used, as ways follow the streets")
+        if study.get("streets") and (bare := geography.zone_streets(study).zones_without_streets):
+            notes.append(f"volunteers can hardly reach {bare} of the zones, which have no streets")
+        if not self.aeds:
+            notes.append("there are no AEDs yet")
+        elif unknown := self.aed_hours.unknown.sum():
+            assumed = CHOICE_LABELS["unknown_hours"][parameters.unknown_hours].lower()
+            unreadable = self.aed_hours.malformed.sum()
+            notes.append(
+                f"AEDs with unknown hours ({unknown}, of which {unreadable} unreadable) count as "
+                f"{assumed}"
+            )
+        if blind_spot := FUNCTIONS[parameters.survival_function].blind_spot:
+            notes.append(blind_spot.rstrip("."))
+        return [*notes, *self.scenario.notes]
 
     @cached_property
-    def _recruits(self) -> tuple[tuple[int, int], ...]:
+    def _recruits(self) -> Recruits:
         ids = geography.zones(self.study).frame["id"]
         counts = ids.map(self.scenario.recruits).fillna(0).astype(int)
         return tuple(counts[counts > 0].items())
@@ -122,9 +222,7 @@ class Setting:
 
 
 @lru_cache(maxsize=_CACHED)
-def _with_recruits(
-    study: Study, figures: ZoneFigures, recruits: tuple[tuple[int, int], ...]
-) -> ZoneFigures:
+def _with_recruits(study: Study, figures: ZoneFigures, recruits: Recruits) -> ZoneFigures:
     counts = pd.Series(dict(recruits)).reindex(figures.table.index, fill_value=0).to_numpy()
     influence = geography.areas(study).spreading(figures["area_km2"])
     table = figures.table.assign(
@@ -135,31 +233,31 @@ def _with_recruits(
 
 
 @lru_cache(maxsize=_CACHED)
-def _volunteers(
-    study: Study, density: float, recruits: tuple[tuple[int, int], ...]
-) -> Layer | None:
-    layer, rng = study.get("volunteers"), np.random.default_rng(0)
-    if density:
-        expected = density * zone_figures(study, Parameters())["area_km2"]
-        zones = np.repeat(np.arange(len(expected)), apportion(round(expected.sum()), expected))
-        layer = synthetic.volunteers(study, geography.zone_streets(study).sample(zones, rng), rng)
-    if recruits:
-        homes = geography.zone_streets(study).sample(np.repeat(*np.array(recruits).T), rng)
-        ids = [f"Recruit {number + 1}" for number in range(len(homes))]
-        frames = [layer.frame] if layer else []
-        frames.append(geography.point_frame(study, homes, id=ids, hours=ALWAYS))
-        layer = Layer(pd.concat(frames, ignore_index=True), "With recruits", "synthetic")
-    return layer or None
+def _at_home(study: Study, volunteers: Layer) -> AtHome:
+    return AtHome(geography.points(volunteers, study.projection), volunteers.frame["id"])
+
+
+@lru_cache(maxsize=_CACHED)
+def _scattered(figures: ZoneFigures) -> Scattered:
+    return Scattered(figures["density_per_km2"])
+
+
+@lru_cache(maxsize=_CACHED)
+def _passers_by(study: Study, share: float, recruits: Recruits) -> PassersBy:
+    return PassersBy(
+        footfall(study), share, _at_home(study, volunteer_layer(study, None, None, 1, recruits))
+    )
 
 
 @lru_cache(maxsize=_CACHED)
 def _aeds(layer: Layer | None, changes: AedChanges) -> Layer:
     if layer and changes == AedChanges():
         return layer
-    ids = pd.Series([spot.id for spot in changes.added], dtype="str")
+    ids = pd.Series([aed.id for aed in changes.added], dtype="str")
+    names = pd.Series([aed.name or aed.id for aed in changes.added], dtype="str")
     added = gpd.GeoDataFrame(
-        {"id": ids, "name": ids, "hours": ALWAYS, "access": ""},
-        geometry=gpd.points_from_xy([s.lon for s in changes.added], [s.lat for s in changes.added]),
+        {"id": ids, "name": names, "hours": ALWAYS, "access": ""},
+        geometry=gpd.points_from_xy([a.lon for a in changes.added], [a.lat for a in changes.added]),
         crs=WGS84,
     )
     if layer is None:
@@ -172,8 +270,3 @@ def _aeds(layer: Layer | None, changes: AedChanges) -> Layer:
 @lru_cache(maxsize=_CACHED)
 def _timetable(aeds: Layer, if_unknown: str) -> Timetable:
     return Timetable.of(aeds.frame["hours"], aeds.frame["access"], if_unknown)
-
-
-@lru_cache(maxsize=2 * _CACHED)
-def _places(router: Router, layer: Layer, projection: Projection) -> Places:
-    return router.snap(geography.points_m(layer, projection))

@@ -11,14 +11,15 @@ import geopandas as gpd
 import pandas as pd
 import pyogrio
 
-from data import geopackage, limits
+from data import geopackage, limits, migrations
 from data.atomic import SaveError, replacing
 from data.errors import InputError
 from data.scenario import Scenario
+from data.setting import Setting
 from data.study import COLUMNS, ORIGIN_WORDS, Layer, Study
 from geo.projection import WGS84
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 EXAMPLES = ("coquimbo", "breda")
 EXAMPLES_FOLDER = Path(__file__).parent / "examples"
 _ABOUT = "heartreach"
@@ -34,6 +35,10 @@ class StudyFile:
     @property
     def scenario(self) -> Scenario:
         return self.scenarios[self.current]
+
+    @property
+    def setting(self) -> Setting:
+        return Setting(self.study, self.scenario)
 
     def with_scenario(self, scenario: Scenario) -> "StudyFile":
         scenarios = list(self.scenarios)
@@ -140,7 +145,8 @@ def load(path: Path) -> StudyFile:
             kind: _layer(path, kind, tables, described)
             for kind, described in about["layers"].items()
         }
-        return StudyFile(Study(str(about["name"]), layers), *parse_scenarios(about))
+        study = Study(str(about["name"]), layers)
+        return StudyFile(study, *parse_scenarios(about, study))
     except InputError:
         raise
     except (*geopackage.GDAL_ERRORS, LookupError, TypeError, ValueError, AttributeError) as error:
@@ -156,12 +162,14 @@ def dump_scenarios(content: StudyFile) -> dict[str, object]:
     return {"scenarios": scenarios, "current": content.current}
 
 
-def parse_scenarios(about: Mapping[str, object]) -> tuple[tuple[Scenario, ...], int]:
+def parse_scenarios(about: Mapping[str, object], study: Study) -> tuple[tuple[Scenario, ...], int]:
     stored, current = about["scenarios"], about["current"]
     if not (
         isinstance(stored, Sequence) and isinstance(current, int) and 0 <= current < len(stored)
     ):
         raise ValueError("no current scenario")
+    if about["format_version"] == 1:
+        stored = [migrations.from_format_1(scenario, study) for scenario in stored]
     return tuple(Scenario.model_validate(scenario) for scenario in stored), current
 
 

@@ -10,7 +10,7 @@ from data import geography
 from data.parameters import Parameters
 from data.study import Layer, Study, listed
 from geo.arrays import Bools, Floats
-from optim.radii.ring_values import AMBULANCE_RANKS, gamma_shape
+from optim.model.ambulance import AMBULANCE_RANKS, gamma_shape
 
 GIVEN, FROM_LAYER, ASSUMED = "given", "from the layers", "assumed"
 PLAUSIBLE_RESPONSE_MIN = (1.0, 60.0)
@@ -50,7 +50,7 @@ class ZoneFigures:
 
 
 def zone_figures(study: Study, parameters: Parameters) -> ZoneFigures:
-    return _zone_figures(study, parameters.only("Zones"))
+    return _zone_figures(study, parameters.only("Zones", "Supply"))
 
 
 def history_years(incidents: Layer) -> float | None:
@@ -101,6 +101,9 @@ def _zone_figures(study: Study, parameters: Parameters) -> ZoneFigures:
 
     settle("population", None, _assumed_population(study, table["area_km2"], parameters))
     volunteers, incidents = study.get("volunteers"), study.get("incidents")
+    given = given.assign(
+        volunteers=given["volunteers"].fillna(given["density_per_km2"] * table["area_km2"])
+    )
     settle(
         "volunteers",
         count_per_zone(study, volunteers) if volunteers else None,
@@ -126,6 +129,9 @@ def _zone_figures(study: Study, parameters: Parameters) -> ZoneFigures:
         table["density_per_km2"] = parameters.density_per_km2
         table["volunteers"] = parameters.density_per_km2 * table["area_km2"]
         origins["volunteers"] = ASSUMED
+    table[["volunteers", "density_per_km2"]] *= parameters.volunteer_factor
+    if not parameters.vary_ambulance:
+        shapes = np.ones_like(shapes)
     return ZoneFigures(table, origins, shapes * table["ambulance_mean_s"].to_numpy()[:, None])
 
 

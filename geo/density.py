@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from geo.arrays import Floats
+from geo.arrays import Floats, Ints
 
 _BANDWIDTHS_M = np.geomspace(20, 5000, 25)
 _MOST_HELD_OUT = 600
@@ -47,9 +47,9 @@ class KernelDensity:
         kernels = _kernels(cdist(xy, self.xy, "sqeuclidean"), self.bandwidth_m)
         return _log_density(kernels.mean(axis=1), self.xy)
 
-    def sample(self, count: int, rng: np.random.Generator) -> Floats:
-        centres = self.xy[rng.integers(len(self.xy), size=count)]
-        return centres + rng.normal(0, self.bandwidth_m, (count, 2))
+    def sample_around(self, centres: Ints, rng: np.random.Generator) -> Floats:
+        """One point from the kernel of each of these past incidents."""
+        return self.xy[centres] + rng.normal(0, self.bandwidth_m, (len(centres), 2))
 
 
 def _kernels(squares: Floats, bandwidth_m: float) -> Floats:

@@ -1,9 +1,11 @@
 """Random and evenly spread points, in metres."""
 
 from copy import copy
+from functools import cached_property
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from geo.areas import Areas
 from geo.arrays import Floats, Ints
@@ -25,11 +27,25 @@ class ZoneStreets:
         order = order[line_weights[order] > 0]
         cuts = np.searchsorted(self.zone_of_line[order], np.arange(len(areas) + 1))
         self._lines_by_zone = np.split(order, cuts)[1:-1]
+        self._blocks: dict[tuple[int, int, int], Floats] = {}
+
+    @property
+    def zones_without_streets(self) -> int:
+        return int((self.per_zone(np.ones(len(self.lines))) == 0).sum())
 
     def per_zone(self, line_values: Floats) -> Floats:
         return np.bincount(self.zone_of_line + 1, line_values, len(self.areas) + 1)[1:].astype(
             float
         )
+
+    @cached_property
+    def _middles_tree(self) -> KDTree:
+        return KDTree(self.middles)
+
+    def nearest_line(self, xy: Floats) -> Ints:
+        """By the lines' middles."""
+        lines: Ints = self._middles_tree.query(xy)[1]
+        return lines
 
     def sample(self, zones: Ints, rng: np.random.Generator) -> Floats:
         """One point in each of the listed zones."""
@@ -39,6 +55,17 @@ class ZoneStreets:
         for zone, slots in zip(present, np.split(order, starts)[1:], strict=True):
             xy[slots] = self._in_zone(int(zone), len(slots), rng)
         return xy
+
+    def first_places(self, zone: int, count: int, seed: int) -> Floats:
+        """The start of an endless sequence of points in a zone. More never moves the others."""
+        blocks: list[Floats] = [np.empty((0, 2))]
+        while sum(map(len, blocks)) < count:
+            key = (zone, seed, len(blocks))
+            if key not in self._blocks:
+                rng = np.random.default_rng(key[1:])
+                self._blocks[key] = self._in_zone(zone, 16 * 2 ** len(blocks), rng)
+            blocks.append(self._blocks[key])
+        return np.vstack(blocks)[:count]
 
     def _in_zone(self, zone: int, count: int, rng: np.random.Generator) -> Floats:
         # A copy, as testing points prepares a shape in place, which threads must not share.

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from optim.arrays import Bools, Floats
-from optim.dispatch.branch_and_bound import SumOfProducts, minimise
+from optim.dispatch.branch_and_bound import minimise
+from optim.model.products import SumOfProducts, weighted
 
 __all__ = ["TaskPlan", "assign_tasks"]
 
@@ -74,7 +75,7 @@ def assign_tasks(
         starts |= _shaped("also_starts", also_starts, starts.shape, most=1) > 0
     chances = _shaped("acceptance", acceptance, (count,), most=1)[:, None, None] * does
 
-    waits = waiting_times(arrival, chances, starts, horizon_min)
+    waits = _waiting_times(arrival, chances, starts, horizon_min)
     cap = count if max_alerts is None else max_alerts
     found = minimise(weighted(waits, task_weights), cap, time_limit_s=time_limit_s)
     return TaskPlan(
@@ -86,7 +87,7 @@ def assign_tasks(
     )
 
 
-def waiting_times(
+def _waiting_times(
     arrival_min: Floats, chances: Floats, starts: Bools, horizon_min: float
 ) -> list[SumOfProducts]:
     """Each task's expected start time, as a sum of products over the grid of arrivals."""
@@ -100,16 +101,6 @@ def waiting_times(
         factors = np.concatenate([np.ones_like(started[:, :1]), 1 - started], axis=1)
         waits.append(SumOfProducts(np.diff(grid, append=horizon_min), factors.clip(0), allowed))
     return waits
-
-
-def weighted(waits: list[SumOfProducts], weights: Floats) -> SumOfProducts:
-    return SumOfProducts(
-        np.concatenate(
-            [wait.weights * weight for wait, weight in zip(waits, weights, strict=True)]
-        ),
-        np.concatenate([wait.factors for wait in waits], axis=2),
-        waits[0].allowed,
-    )
 
 
 def _shaped(name: str, values: ArrayLike, shape: tuple[int, ...], most: float = np.inf) -> Floats:

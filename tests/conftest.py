@@ -29,14 +29,12 @@ def real_data():
 
 @pytest.fixture(scope="session")
 def breda():
-    content = open_study("breda")
-    return Setting(content.study, content.scenario)
+    return open_study("breda").setting
 
 
 @pytest.fixture(scope="session")
 def coquimbo():
-    content = open_study("coquimbo")
-    return Setting(content.study, content.scenario)
+    return open_study("coquimbo").setting
 
 
 @pytest.fixture(scope="session")

@@ -89,3 +89,45 @@ def simulate_rings(rule, stop_after, density, rings, ambulance_s, incidents, rng
     first_s = np.where(goes, arrivals, np.inf).min(axis=(0, 2)) + rng.uniform(60, 120, incidents)
     ambulance = rng.gamma(0.35**-2, ambulance_s * 0.35**2, incidents)
     return np.maximum(0, ambulance - first_s), goes.sum(axis=(0, 2))
+
+
+def simulate_arrest(distance_m, direct_m, via_m, tasks, rule, stop_after, plays, rng):
+    """Survival, minutes saved and trips, one volunteer after another, in the combined profile.
+
+    The ways are [mode, volunteer]. The ambulance takes 11 minutes on average.
+    """
+    shares = [(0.8, 0.2, 0), (0.4, 0.5, 0.1), (0.2, 0.6, 0.2), (0.05, 0.6, 0.35), (0, 0.5, 0.5)]
+    does = {1: (0.659, 0.048), 2: (0.348, 0.352)}
+    rows = []
+    for _ in range(plays):
+        alert, pads = rng.uniform(1, 2), rng.uniform(0.25, 0.75)
+        ambulance = cpr = shock = rng.gamma(0.35**-2, 11 * 0.35**2)
+        replies = sorted(
+            (rng.negative_binomial(2, 1 / 16) + rng.uniform(-0.5, 0.5), who)
+            for who in np.flatnonzero(tasks)
+            if rng.random() < 0.58
+        )
+        trips, innermost = 0, np.inf
+        for view_s, who in replies:
+            ring = int(distance_m[who] // 200)
+            if (rule == "count" and trips == stop_after) or (rule == "outer" and ring > innermost):
+                continue
+            trips, innermost = trips + 1, min(innermost, ring)
+            mode = int(np.searchsorted(np.cumsum(shares[min(ring, 4)]), rng.random()))
+            mode = mode if np.isfinite(direct_m[mode, who]) else 0
+            ready_s = rng.negative_binomial((2, 3, 3)[mode], 1 / (16, 31, 46)[mode])
+            metres_a_minute = rng.uniform((3.6, 12, 20)[mode], (6, 20, 40)[mode]) * 1000 / 60
+            leaves, choice, (runs, fetches) = (
+                alert + (view_s + ready_s) / 60,
+                rng.random(),
+                does[tasks[who]],
+            )
+            if choice < fetches and np.isfinite(via_m[mode, who]):
+                arrives = leaves + via_m[mode, who] / metres_a_minute
+                cpr, shock = min(cpr, arrives), min(shock, arrives + pads)
+            elif choice < fetches + runs:
+                cpr = min(cpr, leaves + direct_m[mode, who] / metres_a_minute)
+        rows.append(
+            (1 / (1 + np.exp(-1.3614 + 0.3429 * cpr + 0.18633 * shock)), ambulance - cpr, trips)
+        )
+    return np.array(rows).T

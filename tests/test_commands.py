@@ -9,6 +9,7 @@ import pyogrio
 import pytest
 
 from dashboard.maps.picture import picture
+from data.profiles import profile_values
 from data.scenario import Scenario
 from data.study_file import StudyFile, load, save
 from optim.dispatch.strategies import STRATEGIES
@@ -122,6 +123,54 @@ def test_simulate_site_and_allocate(command, town_file):
     assert {"volunteer", "zone", "distance_m"} <= posted["assignments"][0].keys()
 
 
+@pytest.mark.parametrize(
+    ("arguments", "promised"),
+    [
+        ("rings --trips 100 --retract count --aim survivors", lambda found: found),
+        ("rings --rings 2", lambda found: found),
+        ("site --add 2", lambda found: found["after"]),
+        ("allocate --recruit 5", lambda found: found["recruitment"]["after"]),
+    ],
+)
+def test_save_writes_the_study_with_the_result_adopted(
+    command, town_file, tmp_path, arguments, promised
+):
+    name, *flags = arguments.split()
+    shown = promised(
+        command.json(
+            name, town_file, *flags, "--set", "acceptance=0.4", "--save", tmp_path / "out.gpkg"
+        )
+    )
+    played, keys = (
+        command.json("simulate", tmp_path / "out.gpkg"),
+        ("extra_survivors", "minutes_saved", "trips"),
+    )
+    assert [played[key] for key in keys] == pytest.approx([shown[key] for key in keys], rel=1e-5)
+
+
+def test_a_profile_is_only_values_and_set_wins(command, town_file, tmp_path):
+    command.text(
+        "new",
+        tmp_path / "s.gpkg",
+        "--from",
+        town_file,
+        "--profile",
+        "rings-paper",
+        "--set",
+        "acceptance=0.3",
+    )
+    parameters = load(tmp_path / "s.gpkg").scenario.parameters
+    assert (parameters.acceptance, parameters.availability_decay, parameters.siting_draws) == (
+        0.3,
+        0.9,
+        250,
+    )
+    spelled_out = [f"--set={name}={value}" for name, value in profile_values("tasks-paper").items()]
+    assert command.json(
+        "simulate", tmp_path / "s.gpkg", "--incidents", 50, *spelled_out
+    ) == command.json("simulate", town_file, "--incidents", 50, "--profile", "tasks-paper")
+
+
 def test_the_report_and_its_exports(command, town_file, town, tmp_path):
     command.text(
         "report",
@@ -216,7 +265,11 @@ def test_a_study_of_points_alone_gets_a_grid(command, tmp_path):
         ("dispatch breda --at=51,4 --strategy magic", "must be one of"),
         ("dispatch breda --at=51,4 --set acceptance", "NAME=VALUE"),
         ("dispatch breda --at=51,4 --scenario Other", "The study has"),
-        ("rings breda", "exactly one"),
+        ("rings breda --profile moon", "no profile 'moon'"),
+        ("rings breda --set acceptance_model=steep", "one of flat, by-distance"),
+        ("rings breda --save no/such/folder/b.gpkg", "Cannot write"),
+        ("rings breda --save README.md", "exists"),
+        ("allocate breda --save b.gpkg", "--recruit"),
         ("rings breda --trips 5 --rings 2", "exactly one"),
         ("rings breda --trips -5", "--trips"),
         ("rings breda --trips inf", "ordinary number"),

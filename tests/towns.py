@@ -66,6 +66,14 @@ def grid_town():
     )
 
 
+def zones_only():
+    """Nine zones with figures, and nothing else."""
+    figures = {"volunteers": np.geomspace(1, 90, 9), "incidents_per_year": np.linspace(30, 5, 9)}
+    return Study(
+        "Figures", {"zones": squares(1500, 3, ambulance_mean_s=np.linspace(480, 800, 9), **figures)}
+    )
+
+
 def lat_lon(x_m, y_m):
     lon, lat = PLANE.to_degrees(np.array([[x_m, y_m]], dtype=float))[0]
     return float(lat), float(lon)

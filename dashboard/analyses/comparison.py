@@ -1,12 +1,10 @@
-"""Scenarios side by side: what differs in their inputs, and what follows from it."""
+"""Scenarios side by side: what differs in their inputs."""
 
 from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
 
-from dashboard.analyses.radii import Radii
-from dashboard.analyses.simulation.results import Simulation
 from data.parameters import DECLARED
 from data.setting import Setting
 
@@ -56,20 +54,3 @@ def differences(settings: Sequence[Setting]) -> pd.DataFrame:
         if len(set(values)) > 1:
             rows[declared.title] = [declared.show(value) for value in values]
     return pd.DataFrame.from_dict(rows, orient="index", columns=[s.scenario.name for s in settings])
-
-
-def scenario_table(simulation: Simulation) -> pd.DataFrame:
-    """The simulated figures against the first scenario, with the ring model's beside them."""
-    plans = [Radii(setting).drawn() for setting in simulation.arms]
-    return simulation.table().assign(
-        minutes_saved=[plan.minutes_saved for plan in plans], trips=[plan.trips for plan in plans]
-    )
-
-
-def zone_changes(simulation: Simulation, arm: int) -> pd.DataFrame:
-    """Against the first scenario: minutes a year by the ring model, and simulated points."""
-    first, this = (Radii(simulation.arms[n]).drawn().zones["minutes_saved"] for n in (0, arm))
-    zones = simulation.zone_differences(arm)
-    return zones.assign(
-        minutes=this - first, points=100 * zones.pop("difference"), margin=100 * zones["margin"]
-    )

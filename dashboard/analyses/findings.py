@@ -2,19 +2,20 @@
 
 from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import pandas as pd
 
+from dashboard.analyses.measures import Simulation
 from dashboard.analyses.posting import Posting, post_volunteers
 from dashboard.analyses.radii import Optimum, Radii
 from dashboard.analyses.recruiting import Recruitment, recruit
-from dashboard.analyses.simulation.results import Simulation
-from dashboard.analyses.simulation.run import Experiment, Progress, simulate
-from dashboard.analyses.simulation.sensitivity import sweep
+from dashboard.analyses.sensitivity import sweep
+from dashboard.analyses.simulation import Progress, simulate, with_strategies, worst_served
 from dashboard.analyses.siting.plan import SiteQuestion, SitingResult, plan_sites
 from data.errors import InputError
+from data.incident_draws import Sample
 from data.setting import Setting
 from data.study_file import StudyFile
 
@@ -34,6 +35,7 @@ class Findings:
     radii: Radii
     optimum: Optimum | None
     strategies: Simulation
+    worst_served: pd.DataFrame
     survival_functions: pd.DataFrame
     scenarios: Simulation | None
     sites: SitingResult | None
@@ -44,12 +46,12 @@ class Findings:
 
 def gather(
     content: StudyFile,
-    incidents: int = 2000,
+    incidents: int | None = None,
     seed: int = 0,
     executor: Executor | None = None,
     progress: Progress = lambda share: None,
 ) -> Findings:
-    setting = Setting(content.study, content.scenario)
+    setting = content.setting
     omitted: list[str] = []
 
     def part(start: float, end: float) -> Progress:
@@ -63,15 +65,15 @@ def gather(
             return None
 
     names = list(dict.fromkeys([setting.parameters.strategy, *_RULES_IN_USE]))
-    strategies = simulate(
-        Experiment.of_strategies(setting, names, incidents, seed), executor, part(0, 0.25)
-    )
-    functions = sweep(
-        setting, ("survival_function",), max(2, incidents // 4), seed, executor, part(0.25, 0.45)
-    )
-    others = tuple(scenario for scenario in content.scenarios if scenario is not content.scenario)
-    experiment = Experiment(content.study, (content.scenario, *others), incidents, seed)
-    radii = Radii(setting)
+    usual = Sample.usual(content.study, seed)
+    sample = replace(usual, count=incidents or usual.count)
+    strategies = simulate(with_strategies(setting, names), sample, executor, part(0, 0.2))
+    others = [
+        Setting(content.study, scenario)
+        for scenario in content.scenarios
+        if scenario is not content.scenario
+    ]
+    radii = Radii(setting).prepare(part(0.2, 0.45))
     return Findings(
         content,
         setting,
@@ -79,10 +81,15 @@ def gather(
         radii,
         optional(lambda: radii.optimum(radii.budget_trips)),
         strategies,
-        functions,
-        optional(lambda: simulate(experiment, executor, part(0.45, 0.65))) if others else None,
+        worst_served(strategies, executor=executor),
+        sweep(setting, "survival_function", sample, part(0.45, 0.55)),
+        optional(lambda: simulate([setting, *others], sample, executor, part(0.55, 0.6)))
+        if others
+        else None,
         optional(
-            lambda: plan_sites(setting, SiteQuestion("add", NEW_AEDS, seed=seed), part(0.65, 0.98))
+            lambda: plan_sites(
+                setting, SiteQuestion("add", NEW_AEDS, seed=seed), part(0.6, 0.95), sample
+            )
         ),
         optional(lambda: post_volunteers(setting)),
         recruit(setting, RECRUITS),

@@ -3,17 +3,24 @@
 import numpy as np
 import pandas as pd
 
+from data.scenario import Scenario
 from optim.arrays import Floats
 from optim.dispatch import relay
-from optim.model.arrest import DIRECT, FETCH, Arrest, Outlook, judge
-from optim.model.behaviour import Response
+from optim.model.ambulance import gamma_shape
+from optim.model.arrests import Arrests, ResponseModel
+from optim.model.behaviour import DIRECT, FETCH
+from optim.model.judge import HashedDraws, Plan
+from optim.model.outlook import ArrestJudge
+from optim.model.policy import Retraction
+from optim.model.random_draws import combine
 from optim.model.survival import FUNCTIONS, Survival
-from optim.radii.ring_values import RingValues, gamma_shape, ring_values
+from optim.radii.options import OptionValues
+from optim.radii.ring_values import ring_values
 from optim.radii.rings import RingModel
 
 # Table 2 of Matinrad et al. (2019), with each volunteer's quickest AED.
-RELAY_EXAMPLE = Arrest(np.array([7.0, 3, 6, 4]), np.array([8.5, 12, 15, 8]), 14.0)
-_FIVE_VOLUNTEERS = Arrest(np.arange(1.0, 6), np.array([5, 5.5, 4, 6, 5.5]), 15.0)
+RELAY_EXAMPLE = relay.Arrivals(np.array([7.0, 3, 6, 4]), np.array([8.5, 12, 15, 8]), 14.0)
+_REPLAYS = 4000
 _AMBULANCE_S = 560
 
 
@@ -23,8 +30,12 @@ def survival_curves() -> pd.DataFrame:
     return pd.DataFrame({"minutes": minutes, **curves})
 
 
-def worked_outlook() -> Outlook:
-    return judge(_FIVE_VOLUNTEERS, np.array([DIRECT, *[FETCH] * 4]))
+def worked_help_by_minute() -> dict[str, Floats]:
+    five = Arrests.timed(np.arange(1.0, 6), np.array([5, 5.5, 4, 6, 5.5]), 15.0, ResponseModel())
+    draws = HashedDraws(combine(0, 0), combine(1, np.arange(5))[None], _REPLAYS)
+    return ArrestJudge(five, Retraction(), draws, _REPLAYS).help_by_minute(
+        Plan(np.array([[DIRECT, *[FETCH] * 4]]))
+    )
 
 
 def worked_relay() -> pd.DataFrame:
@@ -37,13 +48,13 @@ def worked_relay() -> pd.DataFrame:
 
 def ring_returns() -> pd.DataFrame:
     values = _ring_values(np.array([5.0]))
-    per_trip = np.diff(values.seconds_saved[0]) / np.diff(values.trips[0])
+    per_trip = 60 * np.diff(values.minutes_saved[0]) / np.diff(values.trips[0])
     return pd.DataFrame({"radius_m": 200 * np.arange(1, 6), "In the outermost ring": per_trip})
 
 
 def density_returns() -> pd.DataFrame:
     densities = np.linspace(0, 20, 21)
-    seconds = _ring_values(densities).seconds_saved
+    seconds = 60 * _ring_values(densities).minutes_saved
     return pd.DataFrame(
         {"density": densities, "Alerting 1,000 m": seconds[:, 5], "Alerting 400 m": seconds[:, 2]}
     )
@@ -62,6 +73,9 @@ def settling_estimate() -> pd.DataFrame:
     return pd.DataFrame({"incidents": counts, **runs})
 
 
-def _ring_values(densities: Floats) -> RingValues:
+def _ring_values(densities: Floats) -> OptionValues:
     ambulance_s = np.tile(_AMBULANCE_S * gamma_shape(0.35), (len(densities), 1))
-    return ring_values(RingModel(Response()), "never", densities, ambulance_s, Survival())
+    model = Scenario().with_profile("rings-paper").parameters.model
+    return ring_values(
+        RingModel(model.behaviour, model.alert_delay), "never", densities, ambulance_s, Survival()
+    )

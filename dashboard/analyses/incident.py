@@ -1,6 +1,6 @@
 """One incident: who is alerted, with which task, by which way, and what that is worth."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -9,18 +9,23 @@ import pandas as pd
 from data import geography
 from data.errors import InputError
 from data.hours import slot_at
-from data.parameters import CHOICE_LABELS
+from data.incident_draws import Incidents
 from data.setting import Setting, route_limit_m
-from data.study import Layer, Study
+from data.study import Study
+from data.travel import OpenAeds, by_every_mode
 from geo.incident_routes import route_incident
 from geo.projection import distances_m
 from geo.routing import MAX_OFF_STREET_M, Search, StraightLines
 from optim.arrays import Floats, Ints
 from optim.dispatch import relay
-from optim.dispatch.strategies import STRATEGIES, Call, Plan, survival_by_alerts
-from optim.model.arrest import DIRECT, FETCH, Arrest, Outlook
-from optim.model.survival import FUNCTIONS
+from optim.dispatch.strategies import STRATEGIES, Call
+from optim.model.arrests import Arrests
+from optim.model.behaviour import DIRECT, FETCH
+from optim.model.exact import Outlook
+from optim.model.judge import HashedDraws, Plan
+from optim.model.outlook import ArrestJudge
 
+_REPLAYS = 3000  # where a plan's worth cannot be had exactly
 TASK_NAMES = {DIRECT: "direct", FETCH: "aed"}
 DEFAULT_SLOT = slot_at(2, 14)  # Wednesday, 14:00
 
@@ -68,195 +73,188 @@ def typical_place(study: Study) -> tuple[float, float]:
 
 
 class Incident:
+    """Arrays over volunteers hold those in range who take part, nearest first.
+
+    The distances and the drawn ways are those of the first travel mode.
+    """
+
     def __init__(self, setting: Setting, question: Question) -> None:
         self.setting, self.question = setting, question
         study, parameters = setting.study, setting.parameters
         xy = study.projection.to_metres(np.array([[question.lon, question.lat]]))
-        self.zone = int(geography.areas(study).nearest(xy)[0])
+        here = Incidents.at(study, xy, question.slot)
+        self.xy, self.zone = xy[0], int(here.zone[0])
         self.zone_radius_m = float(setting.radii_m[self.zone])
         self.radius_m = self.zone_radius_m if question.radius_m is None else question.radius_m
         self.ambulance_min = float(setting.figures["ambulance_mean_s"][self.zone] / 60)
-        self._limit_m = route_limit_m(self.radius_m)
-        self.router = setting.router()
-        self.patient = self.router.snap(xy)
+        self._limit_m = route_limit_m(max(self.radius_m, setting.reach_m))
 
-        self.volunteer_rows, self.taken_out_rows = self._within(
-            setting.volunteers, self.radius_m, question.without_volunteers
+        nearby = setting.supply.near(here, self.radius_m, 10**9 if self.radius_m else 0)
+        lon, lat = study.projection.to_degrees(nearby.points.xy[nearby.point[0]]).T
+        in_range = pd.DataFrame(
+            {"id": pd.Series(setting.supply.names(nearby), dtype="str"), "lon": lon, "lat": lat}
         )
-        near_aeds, _ = self._within(setting.aeds, self._limit_m, question.without_aeds)
-        self.aed_rows = near_aeds[setting.aed_hours.at(question.slot)[near_aeds]]
-        volunteer_xy = setting.xy(setting.volunteers) if setting.volunteers else xy[:0]
-        self.volunteers = self.router.snap(volunteer_xy[self.volunteer_rows])
-        self.aeds = setting.places(setting.aeds)[self.aed_rows]
-        self.routes = route_incident(
-            self.router, self.patient, self.volunteers, self.aeds, self._limit_m
+        part = ~in_range["id"].isin(question.without_volunteers).to_numpy()
+        self.volunteers, self.taken_out = in_range[part].reset_index(drop=True), in_range[~part]
+        aeds = OpenAeds.near(
+            here, geography.points(setting.aeds, study.projection), setting.aed_hours, self._limit_m
         )
-        self._searches: dict[int, Search] = {}
+        aed_ids = setting.aeds.frame["id"].iloc[aeds.row[0]]
+        usable = ~aed_ids.isin(question.without_aeds).to_numpy()
+        self.aed_ids: list[str] = list(aed_ids[usable])
+
+        homes, sites = nearby.point[0, part], aeds.row[0, usable]
+        self._homes = [nearby.points.places(router, homes)[homes] for router in setting.routers]
+        self._aeds = [aeds.points.places(router, sites)[sites] for router in setting.routers]
+        patients = [router.snap(xy) for router in setting.routers]
+        self._is_stranded = bool(patients[0].stranded[0])
+        self._routes = [
+            route_incident(*ends, self._limit_m)
+            for ends in zip(setting.routers, patients, self._homes, self._aeds, strict=True)
+        ]
+        self._searches: dict[tuple[int, int], Search] = {}
+        self.arrests = Arrests(
+            parameters.model,
+            nearby.distance_m[:, part],
+            np.array([routes.direct_m for routes in self._routes])[:, None],
+            by_every_mode(np.array([routes.via_aed_m for routes in self._routes]), self._limit_m)[
+                :, None
+            ],
+            setting.figures.ambulance_s[here.zone] / 60,
+            np.zeros(1, dtype=int),
+        )
         self.call = Call(
-            Arrest(
-                self._minutes(self.routes.direct_m),
-                self._minutes(self.routes.via_aed_m),
-                self.ambulance_min,
-                parameters.behaviour,
-                parameters.survival,
-            ),
+            self.arrests,
             parameters.rules,
-            distances_m(self.volunteers.xy, xy),
-            distances_m(self.aeds.xy, xy),
-            distances_m(self.volunteers.xy[:, None], self.aeds.xy),
-            lambda volunteers, aeds: self._minutes(self._via_m(volunteers, aeds)),
+            (self._homes[0].xy - xy)[None],
+            aeds.xy[:, usable],
+            self._via_m,
+            thorough=True,
         )
+        draws = HashedDraws(here.keys, nearby.keys[:, part], _REPLAYS)
+        self.judge = ArrestJudge(self.arrests, setting.retraction(here.zone), draws, _REPLAYS)
+        self._outlooks: dict[str, Outlook] = {}
 
     @property
-    def ambulance_only_survival(self) -> float:
-        return float(self.setting.parameters.survival(*[self.ambulance_min] * 3))
+    def without_volunteers_survival(self) -> float:
+        return self.call.exact.without_volunteers_survival
 
     @property
     def straight_lines(self) -> bool:
-        return isinstance(self.router, StraightLines)
+        return isinstance(self.setting.routers[0], StraightLines)
 
     @property
     def explanation(self) -> str:
         """Why no volunteer can help here, or "" if one can."""
-        if self.patient.stranded[0]:
+        if self._is_stranded:
             return (
-                f"This spot is more than {MAX_OFF_STREET_M:.0f} m from any street, so no "
-                "volunteer can be sent."
+                f"This spot is more than {MAX_OFF_STREET_M:.0f} m from any street, so no volunteer "
+                "can be sent."
             )
-        if self.setting.volunteers is None:
-            return "This study has no volunteers yet."
         if not len(self.volunteers):
             return f"No volunteer is within the alert radius of {self.radius_m:,.0f} m."
-        if not (self.call.arrest.direct_min < self.ambulance_min).any():
+        if not self.arrests.could_be_first(self.arrests.direct_m).any():
             return "No volunteer in range can get here before the ambulance."
         return ""
 
     @property
     def aed_in_time(self) -> bool:
-        return bool((self.call.arrest.via_aed_min < self.ambulance_min).any())
+        return bool(self.arrests.could_be_first(self.arrests.via_aed_m).any())
 
     @property
     def stranded(self) -> list[str]:
         """Those who were left out because no street is near them."""
-        ids = self._ids(self.setting.volunteers, self.volunteer_rows[self.volunteers.stranded])
-        return [*ids, *self._ids(self.setting.aeds, self.aed_rows[self.aeds.stranded])]
+        aeds = [
+            name for name, lost in zip(self.aed_ids, self._aeds[0].stranded, strict=True) if lost
+        ]
+        return [*self.volunteers["id"][self._homes[0].stranded], *aeds]
 
     def caveats(self) -> list[str]:
-        setting, parameters, hours = self.setting, self.setting.parameters, self.setting.aed_hours
-        caveats = setting.caveats("volunteers", "aeds", "incidents", "streets")
-        caveats += setting.figures.caveats("ambulance_mean_s")
-        if parameters.retract != "never":
-            caveats.append("no alert is withdrawn here, though the simulation does withdraw them")
-        if not setting.aeds:
-            caveats.append("there are no AEDs yet")
-        if unknown := hours.unknown.sum():
-            assumed = CHOICE_LABELS["unknown_hours"][parameters.unknown_hours].lower()
-            caveats.append(
-                f"AEDs with unknown hours ({unknown}, of which {hours.malformed.sum()} "
-                f"unreadable) count as {assumed}"
-            )
-        if stranded := self.stranded:
-            caveats.append(f"too far from a street: {', '.join(stranded)}")
-        if blind_spot := FUNCTIONS[parameters.survival_function].blind_spot:
-            caveats.append(blind_spot.rstrip("."))
-        return caveats
+        stranded = self.stranded
+        return self.setting.caveats() + [f"too far from a street: {', '.join(stranded)}"] * bool(
+            stranded
+        )
 
     def dispatch(self, strategy: str) -> Dispatch:
         plan = self.call.plan(strategy)
-        aed, via_aed_m = self._aeds_of(plan), self.routes.via_aed_m.copy()
-        named = np.flatnonzero(aed != self.routes.aed)
-        via_aed_m[named] = self._via_m(named, aed[named])
+        arrests, tasks = plan.applied_to(self.arrests), plan.tasks[0]
         table = pd.DataFrame(
             {
-                "id": self._ids(self.setting.volunteers, self.volunteer_rows),
-                "task": [TASK_NAMES.get(int(task)) for task in plan.tasks],
-                "direct_m": self.routes.direct_m,
-                "via_aed_m": via_aed_m,
-                "aed": np.array([*self._ids(self.setting.aeds, self.aed_rows), None])[aed],
-                "arrival_min": relay.arrivals_min(self.call.as_planned(plan), plan.tasks),
+                "id": self.volunteers["id"],
+                "task": [TASK_NAMES.get(int(task)) for task in tasks],
+                "direct_m": arrests.direct_m[0, 0],
+                "via_aed_m": arrests.via_aed_m[0, 0],
+                "aed": np.array([*self.aed_ids, None])[self._aeds_of(plan)],
+                "arrival_min": relay.arrivals_min(relay.Arrivals.of(arrests), tasks),
             }
         )
-        return Dispatch(strategy, plan, self.call.outlook(plan), table.replace(np.inf, np.nan))
+        return Dispatch(strategy, plan, self._outlook(strategy), table.replace(np.inf, np.nan))
 
     @cached_property
     def ranking(self) -> pd.DataFrame:
         """Every strategy, judged by the same uncertain behaviour."""
         rows = []
         for name, strategy in STRATEGIES.items():
-            plan = self.call.plan(name)
-            outlook = self.call.outlook(plan)
+            outlook = self._outlook(name)
             rows.append(
                 {
                     "strategy": name,
                     "label": strategy.label,
                     "survival": outlook.expected_survival,
                     "margin": outlook.margin,
-                    "cpr_min": outlook.expected_cpr_min,
-                    "shock_min": outlook.expected_shock_min,
-                    "alerts": np.count_nonzero(plan.tasks),
+                    "alerts": np.count_nonzero(self.call.plan(name).tasks),
                 }
             )
         return pd.DataFrame(rows).sort_values("survival", ascending=False, kind="stable")
 
     def paths(self, plan: Plan) -> dict[int, Floats]:
         """For each alerted volunteer, their way as rows of (lon, lat)."""
-        aed, paths = self._aeds_of(plan), {}
+        aed, tasks, routes, paths = self._aeds_of(plan), plan.tasks[0], self._routes[0], {}
         onward = {
-            number: self.routes.to_patient.path(self.aeds[number : number + 1])
-            for number in np.unique(aed[plan.tasks == FETCH])
+            number: routes.to_patient.path(self._aeds[0][number : number + 1])
+            for number in np.unique(aed[tasks == FETCH])
         }
-        for number in map(int, np.flatnonzero(plan.tasks)):
-            start = self.volunteers[number : number + 1]
-            if plan.tasks[number] == FETCH:
-                own = aed[number] != self.routes.aed[number]
-                search = self._search(int(aed[number])) if own else self.routes.via_aeds
+        for number in map(int, np.flatnonzero(tasks)):
+            start = self._homes[0][number : number + 1]
+            if tasks[number] == FETCH:
+                own = aed[number] != routes.aed[number]
+                search = self._search(0, int(aed[number])) if own else routes.via_aeds
                 path = np.vstack([search.path(start), onward[aed[number]]])
             else:
-                path = self.routes.to_patient.path(start)
+                path = routes.to_patient.path(start)
             paths[number] = self.setting.study.projection.to_degrees(path)
         return paths
 
-    def survival_by_alerts(self, plan: Plan) -> Floats:
-        return survival_by_alerts(self.call.as_planned(plan), plan.tasks)
-
     def relay_turns(self, plan: Plan) -> list[relay.Turn]:
-        return relay.timeline(self.call.arrest, plan.tasks, self.call.rules.relay_rules)
+        """At the expected times, the ambulance's included."""
+        arrivals = replace(relay.Arrivals.of(self.arrests), ambulance_min=self.ambulance_min)
+        return relay.timeline(arrivals, plan.tasks[0], self.call.rules.relay_rules)
 
-    def _within(
-        self, layer: Layer | None, reach_m: float, out: frozenset[str]
-    ) -> tuple[Ints, Ints]:
-        """Rows in reach, nearest first: those that take part, and those that were taken out."""
-        if not layer or reach_m <= 0:
-            return np.empty(0, dtype=int), np.empty(0, dtype=int)
-        away_m = distances_m(self.setting.xy(layer), self.patient.xy)
-        rows = np.flatnonzero(away_m <= reach_m)
-        rows = rows[np.argsort(away_m[rows], kind="stable")]
-        is_out = np.array([name in out for name in self._ids(layer, rows)], dtype=bool)
-        return rows[~is_out], rows[is_out]
-
-    @staticmethod
-    def _ids(layer: Layer | None, rows: Ints) -> list[str]:
-        return list(layer.frame["id"].array[rows]) if layer else []
-
-    def _minutes(self, way_m: Floats) -> Floats:
-        parameters = self.setting.parameters
-        return parameters.alert_delay_min + way_m / parameters.speed_m_s / 60
+    def _outlook(self, strategy: str) -> Outlook:
+        if strategy not in self._outlooks:
+            self._outlooks[strategy] = self.judge.outlook(self.call.plan(strategy))
+        return self._outlooks[strategy]
 
     def _aeds_of(self, plan: Plan) -> Ints:
-        best = self.routes.aed
-        return best if plan.aeds is None else np.where(plan.aeds >= 0, plan.aeds, best)
+        best = self._routes[0].aed
+        return best if plan.aeds is None else np.where(plan.aeds[0] >= 0, plan.aeds[0], best)
 
-    def _search(self, aed: int) -> Search:
-        if aed not in self._searches:
-            onward_m = self.routes.aed_to_patient_m[aed : aed + 1]
-            self._searches[aed] = self.router.search(
-                self.aeds[aed : aed + 1], self._limit_m, onward_m
+    def _search(self, mode: int, aed: int) -> Search:
+        if (mode, aed) not in self._searches:
+            onward_m = self._routes[mode].aed_to_patient_m[aed : aed + 1]
+            router = self.setting.routers[mode]
+            self._searches[mode, aed] = router.search(
+                self._aeds[mode][aed : aed + 1], self._limit_m, onward_m
             )
-        return self._searches[aed]
+        return self._searches[mode, aed]
 
-    def _via_m(self, volunteers: Ints, aeds: Ints) -> Floats:
-        way_m = np.empty(len(volunteers))
-        for aed in np.unique(aeds):
-            search = self._search(int(aed))
-            way_m[aeds == aed], _ = search.reach(self.volunteers[volunteers[aeds == aed]])
-        return way_m
+    def _via_m(self, _: Ints, volunteers: Ints, aeds: Ints) -> Floats:
+        ways_m = np.array([routes.via_aed_m[volunteers] for routes in self._routes])
+        for mode, routes in enumerate(self._routes):
+            other = aeds != routes.aed[volunteers]
+            for aed in np.unique(aeds[other]):
+                rows = np.flatnonzero(other & (aeds == aed))
+                ways_m[mode, rows] = self._search(mode, int(aed)).reach(
+                    self._homes[mode][volunteers[rows]]
+                )[0]
+        return by_every_mode(ways_m, self._limit_m)

@@ -13,7 +13,9 @@ from data.errors import MissingLayerError
 from data.hours import SLOTS, SLOTS_PER_HOUR, Timetable, slot_at
 from data.parameters import WEEKDAYS, Parameters
 from data.setting import Setting, route_limit_m
+from geo.travel_table import Points, TravelTable
 from optim.arrays import Bools, Floats, Ints
+from optim.model.arrests import Arrests
 from optim.volunteers import matching
 
 _RANDOM_TRIES = 10
@@ -40,9 +42,17 @@ class Posting:
         )
 
 
+def can_post(setting: Setting) -> bool:
+    """Posting is about people, so a zone's number alone will not do."""
+    scenario = setting.scenario
+    return bool(
+        setting.study.get("volunteers") or scenario.parameters.density_per_km2 or scenario.recruits
+    )
+
+
 @lru_cache(maxsize=8)
 def post_volunteers(setting: Setting) -> Posting:
-    if setting.volunteers is None:
+    if not can_post(setting):
         raise MissingLayerError("volunteers", "posting them to zones")
     parameters, figures, frame = setting.parameters, setting.figures, setting.volunteers.frame
     zone_risk = risk(setting)
@@ -107,25 +117,28 @@ def _window(parameters: Parameters) -> Ints:
 
 def _within_reach(setting: Setting, available: Ints) -> tuple[Ints, Ints, Floats, Floats]:
     """Volunteer, zone, straight distance and routed response time of each possible pair."""
-    assert setting.volunteers
-    parameters, router = setting.parameters, setting.router()
+    parameters = setting.parameters
     centres = geography.areas(setting.study).centres
     close = KDTree(setting.xy(setting.volunteers)[available]).sparse_distance_matrix(
         KDTree(centres), parameters.reach_m, output_type="ndarray"
     )
     volunteer, zone = available[close["i"]], close["j"]
-    targets = router.snap(centres)
-    if targets.stranded.any():
+    if (stranded := setting.routers[0].snap(centres).stranded).any():
         # A centre in a field is reached at the nearest street.
-        middles = geography.zone_streets(setting.study).middles
-        nearest = middles[KDTree(middles).query(centres)[1]]
-        targets = router.snap(np.where(targets.stranded[:, None], nearest, centres))
-    homes = setting.places(setting.volunteers)
-    way_m = router.between(homes, targets, volunteer, zone, route_limit_m(parameters.reach_m))
-    response_min = np.maximum(
-        parameters.alert_delay_min + way_m / parameters.speed_m_s / 60, _LEAST_RESPONSE_MIN
+        streets = geography.zone_streets(setting.study)
+        centres = np.where(
+            stranded[:, None], streets.middles[streets.nearest_line(centres)], centres
+        )
+    table = TravelTable(setting.routers, route_limit_m(parameters.reach_m))
+    homes = geography.points(setting.volunteers, setting.study.projection)
+    ways_m = table.between(homes, Points(centres), volunteer, zone)[:, None]
+    arrivals = Arrests(
+        parameters.model, close["v"][None], ways_m, ways_m, np.zeros((1, 1)), np.zeros(1, int)
     )
-    routed = np.isfinite(way_m)
+    response_min, routed = (
+        np.maximum(arrivals.direct_min[0], _LEAST_RESPONSE_MIN),
+        arrivals.can_come[0],
+    )
     return volunteer[routed], zone[routed], close["v"][routed], response_min[routed]
 
 

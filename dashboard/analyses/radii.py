@@ -7,30 +7,31 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from dashboard.analyses.measures import Headline
+from dashboard.analyses.radius_prices import RadiusPrices
+from dashboard.analyses.simulation import Progress
 from data import geography
 from data.errors import InputError
-from data.scenario import Scenario
+from data.merged_parameters import rings_to_m
+from data.scenario import Aim, Scenario
 from data.setting import Setting
 from data.study import COLUMNS
 from data.zone_figures import ZoneFigures
 from optim.arrays import Bools, Floats, Ints
-from optim.model.survival import Survival
+from optim.model.policy import RETRACT_RULES, Retract
 from optim.radii import budget
-from optim.radii.ring_values import RingValues, ring_values
-from optim.radii.rings import RETRACT_RULES, Retract, RingModel
+from optim.radii.options import OptionValues
 
 _FRONTIER_POINTS = 60
+AIMED_AT = {"minutes": "minutes_saved", "survivors": "extra_survivors"}
 
 
 @dataclass(frozen=True)
-class RadiusPlan:
-    """Totals are a year's, over the zones in scope."""
+class RadiusPlan(Headline):
+    """Over the zones in scope."""
 
     zones: pd.DataFrame  # indexed by the zone's number
-    minutes_saved: float
-    trips: float
     volunteers: float
-    extra_survivors: float
 
     @property
     def trips_per_volunteer(self) -> float:
@@ -51,7 +52,10 @@ class Optimum:
 
 @dataclass(frozen=True)
 class Radii:
-    """`only` narrows everything to the zones whose attribute has one of some values."""
+    """`only` narrows everything to the zones whose attribute has one of some values.
+
+    A "benefit" is in the unit of the scenario's aim: minutes saved or extra survivors, a year.
+    """
 
     setting: Setting
     only: tuple[str, tuple[object, ...]] | None = None
@@ -66,6 +70,10 @@ class Radii:
             return np.flatnonzero(frame[attribute].between(*values))
         return np.flatnonzero(frame[attribute].isin(values))
 
+    @cached_property
+    def prices(self) -> RadiusPrices:
+        return RadiusPrices.of(self.setting)
+
     @property
     def rule(self) -> Retract:
         return self.setting.parameters.retract
@@ -77,70 +85,95 @@ class Radii:
     @cached_property
     def most_trips(self) -> float:
         """With the widest radius everywhere and no alert withdrawn."""
-        return float(self._tables("never").trips[:, -1].sum())
+        return float(self._judged("never").trips[:, -1].sum())
 
     @property
     def budget_trips(self) -> float:
         each = self.setting.scenario.trips_per_volunteer
         return float(f"{self.most_trips / 5:.2g}") if each is None else each * self.volunteers
 
-    def caveats(self) -> list[str]:
-        figures = self.setting.figures
-        layers = ("zones", "volunteers", "incidents") if figures.uses_layers else ("zones",)
-        assumed = figures.caveats("volunteers", "incidents_per_year", "ambulance_mean_s")
-        return self.setting.caveats(*layers) + assumed
+    def prepare(self, progress: Progress = lambda share: None) -> "Radii":
+        """Does the slow part, after which all else is quick."""
+        self.prices.judged(self.rule, lambda share: progress(share / 2))
+        self.prices.for_choosing(self.rule, lambda share: progress(0.5 + share / 2))
+        self.one_radius_everywhere()
+        return self
+
+    def benefit(self, plan: Headline) -> float:
+        return float(getattr(plan, AIMED_AT[self.setting.scenario.aim]))
 
     def drawn(self) -> RadiusPlan:
         return self._plan(self._drawn_options(self.rule))
 
     def widest(self) -> RadiusPlan:
-        """The last option: every ring, and the highest stop count."""
-        last = len(self.setting.parameters.ring_model.options(self.rule)[0]) - 1
-        return self._plan(np.full(len(self.scope), last))
+        """The last option: the widest radius, and the highest stop count."""
+        return self._plan(
+            np.full(len(self.scope), len(self.prices.options.listed(self.rule)[0]) - 1)
+        )
 
     def optimum(self, budget_trips: float) -> Optimum:
         try:
-            best = _best_plan(self._choices(self.rule), budget_trips)
+            best = _best_plan(self._choices(self.rule), self._judged(self.rule), budget_trips)
         except budget.OverBudgetError as error:
             raise InputError(
                 f"The locked zones alone need {error.least_cost:,.1f} trips a year, which is "
                 f"{error.least_cost - budget_trips:,.1f} more than the budget of "
                 f"{budget_trips:,.1f}. Raise the budget, or unlock or shrink a zone."
             ) from None
-        return Optimum(self._plan(best.options), budget_trips, best.marginal_value, best.gap)
+        plan = self._plan(
+            _or_one_radius(
+                best.options, self._choices(self.rule), self._judged(self.rule), budget_trips
+            )
+        )
+        in_minutes = (
+            plan.minutes_saved / best.value
+            if best.value
+            else float(self.setting.scenario.aim == "minutes")
+        )
+        return Optimum(plan, budget_trips, best.marginal_value * in_minutes, best.gap)
 
     def frontiers(self) -> pd.DataFrame:
-        """Per rule, the most minutes that any number of trips can save."""
-        curves = []
-        for rule in RETRACT_RULES:
-            hull = self._choices(rule).hull
-            trips = hull.costs[0] + np.ptp(hull.costs) * np.linspace(0, 1, _FRONTIER_POINTS) ** 2
-            minutes = np.interp(trips, hull.costs, hull.values)
-            curves.append(pd.DataFrame({"rule": rule, "trips": trips, "minutes": minutes}))
-        return pd.concat(curves)
+        """Per rule, what the best plan for any number of trips gives."""
+        curves = [
+            _frontier(self._choices(rule), self._judged(rule)).assign(rule=rule)
+            for rule in RETRACT_RULES
+        ]
+        return pd.concat(curves)[["rule", "trips", "benefit"]]
 
     def one_radius_everywhere(self) -> pd.DataFrame:
-        parameters, tables = self.setting.parameters, self._tables(self.rule)
-        rings = np.arange(parameters.ring_count + 1)
-        stops = np.full_like(rings, parameters.stop_after)
-        options = parameters.ring_model.option_index(self.rule, rings, stops)
+        """Columns radius_m, stop_after, trips and benefit, with a row for each that was judged."""
+        parts = []
+        for prices in (self.prices, *self.prices.between_rings):
+            table, (radii_m, stops) = (
+                self._yearly(prices.judged(self.rule), b""),
+                prices.options.listed(self.rule),
+            )
+            totals = {name: getattr(table, name).sum(axis=0)[1:] for name in ("trips", "benefit")}
+            parts.append(pd.DataFrame({"radius_m": radii_m[1:], "stop_after": stops[1:], **totals}))
+        return pd.concat(parts).sort_values("radius_m", kind="stable")
+
+    @cached_property
+    def one_radius_curve(self) -> pd.DataFrame:
+        """The most that one radius and one stop count everywhere give, for any number of trips."""
+        uniform = self.one_radius_everywhere()
+        curves = [own[["trips", "benefit"]].to_numpy() for _, own in uniform.groupby("stop_after")]
+        trips = np.union1d(
+            uniform["trips"].max() * np.linspace(0, 1, _FRONTIER_POINTS) ** 2, uniform["trips"]
+        )
         return pd.DataFrame(
-            {
-                "radius_m": rings * parameters.ring_width_m,
-                "trips": tables.trips[:, options].sum(axis=0),
-                "minutes": tables.minutes[:, options].sum(axis=0),
-            }
+            {"trips": trips, "benefit": np.max([budget.through(c, trips) for c in curves], axis=0)}
         )
 
-    def one_radius_minutes(self, trips: float) -> float:
-        """What one radius everywhere saves with as many trips, between its whole rings."""
-        uniform = self.one_radius_everywhere()
-        return float(np.interp(trips, uniform["trips"], uniform["minutes"]))
+    def one_radius_benefit(self, trips: float) -> float:
+        return float(
+            np.interp(trips, self.one_radius_curve["trips"], self.one_radius_curve["benefit"])
+        )
 
     def adopting(self, plan: RadiusPlan) -> Scenario:
         scenario, zones = self.setting.scenario, plan.zones.set_index("id")
-        return scenario.but(
-            radii_m=scenario.radii_m | zones["radius_m"].astype(float).to_dict(),
+        return scenario.assuming(radius_m=self.setting.reach_m).but(
+            radii_m=dict(zip(self.setting.zone_ids, self.setting.radii_m.tolist(), strict=True))
+            | zones["radius_m"].astype(float).to_dict(),
             stop_after=scenario.stop_after | zones["stop_after"].dropna().astype(int).to_dict(),
         )
 
@@ -148,27 +181,30 @@ class Radii:
         outlines = geography.zones(self.setting.study).frame.geometry
         return gpd.GeoDataFrame(plan.zones, geometry=outlines.iloc[self.scope])
 
-    def _values(self, rule: Retract) -> RingValues:
-        parameters = self.setting.parameters
-        return _ring_values(self.setting.figures, parameters.ring_model, rule, parameters.survival)
-
-    def _tables(self, rule: Retract) -> "_Choices":
-        return _choices(self.setting.figures, self._values(rule), self.scope.tobytes(), b"")
+    def _judged(self, rule: Retract) -> "_Choices":
+        return self._yearly(self.prices.judged(rule), b"")
 
     def _choices(self, rule: Retract) -> "_Choices":
         locked = self.setting.locked[self.scope]
         held = np.where(locked, self._drawn_options(rule), -1).tobytes() if locked.any() else b""
-        return _choices(self.setting.figures, self._values(rule), self.scope.tobytes(), held)
+        return self._yearly(self.prices.for_choosing(rule), held)
+
+    def _yearly(self, values: OptionValues, held: bytes) -> "_Choices":
+        setting = self.setting
+        arrest_share = setting.parameters.cardiac_arrest_share
+        return _choices(
+            setting.figures, values, setting.scenario.aim, arrest_share, self.scope.tobytes(), held
+        )
 
     def _drawn_options(self, rule: Retract) -> Ints:
-        setting = self.setting
-        model = setting.parameters.ring_model
-        return model.option_index(rule, setting.rings, setting.stop_after)[self.scope]
+        return self.prices.options.index(rule, self.setting.radii_m, self.setting.stop_after)[
+            self.scope
+        ]
 
     def _plan(self, options: Ints) -> RadiusPlan:
         parameters, figures = self.setting.parameters, self.setting.figures
-        values, taken = self._values(self.rule), (self.scope, options)
-        rings, stops = (choices[options] for choices in parameters.ring_model.options(self.rule))
+        values, taken = self.prices.judged(self.rule), (self.scope, options)
+        radii_m, stops = (choices[options] for choices in self.prices.options.listed(self.rule))
         incidents = figures["incidents_per_year"][self.scope]
         trips = values.trips[taken] * incidents
         # A zone is served from next door too, so its workload is shared by its smoothed density.
@@ -177,34 +213,38 @@ class Radii:
             {
                 "id": figures.table["id"].array[self.scope],
                 "zone": figures.table["label"].array[self.scope],
-                "rings": rings,
-                "radius_m": rings * parameters.ring_width_m,
+                "rings": np.ceil(radii_m / parameters.ring_width_m).astype(int),
+                "radius_m": radii_m if (radii_m % 1).any() else radii_m.astype(int),
                 "stop_after": pd.arrays.IntegerArray(stops, stops == 0),
-                "seconds_saved": values.seconds_saved[taken],
+                "seconds_saved": 60 * values.minutes_saved[taken],
                 "trips_per_incident": values.trips[taken],
-                "minutes_saved": values.seconds_saved[taken] * incidents / 60,
+                "minutes_saved": values.minutes_saved[taken] * incidents,
+                "extra_survivors": values.gain[taken] * incidents * parameters.cardiac_arrest_share,
                 "trips": trips,
-                "trips_per_volunteer": trips / np.maximum(on_hand, 1e-12),
+                "trips_per_volunteer": np.divide(
+                    trips, on_hand, out=np.zeros(len(trips)), where=on_hand > 0
+                ),
             },
             index=self.scope,
         )
-        survivors = values.survival_gain[taken] @ incidents * parameters.cardiac_arrest_share
+        alone, gain = np.average(
+            [values.without_volunteers[self.scope], values.gain[taken]], 1, incidents + 1e-12
+        )
         return RadiusPlan(
-            zones,
+            float(alone + gain),
+            float(alone),
+            float(zones["extra_survivors"].sum()),
             float(zones["minutes_saved"].sum()),
+            float(values.alerts[taken] @ incidents),
             float(trips.sum()),
+            zones,
             self.volunteers,
-            float(survivors),
         )
 
 
 def with_rings_everywhere(setting: Setting, rings: int) -> Setting:
-    """More rings than the scenario has are added, as far as 2 km."""
-    parameters = setting.parameters
-    scenario = setting.scenario.but(radii_m={}, stop_after={}).assuming(
-        ring_count=max(rings, parameters.ring_count)
-    )
-    return Setting(setting.study, scenario.assuming(radius_m=rings * parameters.ring_width_m))
+    radius_m = rings_to_m(rings, setting.parameters.ring_width_m)
+    return setting.but(radii_m=dict.fromkeys(setting.zone_ids, radius_m), stop_after={})
 
 
 def filter_attributes(setting: Setting) -> dict[str, pd.Series]:
@@ -216,34 +256,56 @@ def filter_attributes(setting: Setting) -> dict[str, pd.Series]:
 
 @dataclass(frozen=True, eq=False)
 class _Choices:
-    minutes: Floats  # [zone, option], a year
+    benefit: Floats  # [zone, option], a year
     trips: Floats
     allowed: Bools
 
     @cached_property
     def hull(self) -> budget.Frontier:
-        return budget.frontier(self.minutes, self.trips, self.allowed)
+        return budget.frontier(self.benefit, self.trips, self.allowed)
 
 
-@lru_cache(maxsize=24)
-def _ring_values(
-    figures: ZoneFigures, model: RingModel, rule: Retract, survival: Survival
-) -> RingValues:
-    return ring_values(model, rule, figures["density_per_km2"], figures.ambulance_s, survival)
-
-
-@lru_cache(maxsize=36)
-def _choices(figures: ZoneFigures, values: RingValues, scope: bytes, held: bytes) -> _Choices:
+@lru_cache(maxsize=48)
+def _choices(
+    figures: ZoneFigures,
+    values: OptionValues,
+    aim: Aim,
+    arrest_share: float,
+    scope: bytes,
+    held: bytes,
+) -> _Choices:
     """Arrays come as bytes, which can be cache keys. `held` has each locked zone's option."""
     zones = np.frombuffer(scope, dtype=int)
     incidents = figures["incidents_per_year"][zones, None]
-    minutes, trips = values.seconds_saved[zones] * incidents / 60, values.trips[zones] * incidents
+    benefit = values.minutes_saved if aim == "minutes" else values.gain * arrest_share
     option = np.frombuffer(held, dtype=int)[:, None] if held else np.full((len(zones), 1), -1)
-    return _Choices(minutes, trips, (option < 0) | (option == np.arange(trips.shape[1])))
+    allowed = (option < 0) | (option == np.arange(benefit.shape[1]))
+    return _Choices(benefit[zones] * incidents, values.trips[zones] * incidents, allowed)
 
 
 @lru_cache(maxsize=64)
-def _best_plan(choices: _Choices, budget_trips: float) -> budget.BudgetPlan:
-    return budget.best_plan(
-        choices.minutes, choices.trips, choices.allowed, budget_trips, choices.hull
+def _best_plan(choices: _Choices, judged: _Choices, budget_trips: float) -> budget.BudgetPlan:
+    return budget.best_plan_as_judged(
+        choices.benefit, choices.trips, choices.allowed, budget_trips, choices.hull, judged.trips
+    )
+
+
+def _or_one_radius(options: Ints, choices: _Choices, judged: _Choices, budget_trips: float) -> Ints:
+    """With trips to spare, the choosing incidents' noise can leave one option everywhere ahead."""
+    alike = np.where(choices.allowed, np.arange(judged.trips.shape[1]), options[:, None])
+    plans = np.column_stack([options, alike])
+    trips, benefit = (
+        np.take_along_axis(table, plans, axis=1).sum(axis=0)
+        for table in (judged.trips, judged.benefit)
+    )
+    ahead = (trips <= budget_trips) & (benefit > benefit[0] * (1 + 1e-9))
+    return plans[:, np.argmax(benefit * ahead)]
+
+
+@lru_cache(maxsize=24)
+def _frontier(choices: _Choices, judged: _Choices) -> pd.DataFrame:
+    trips, benefit = (budget.along(choices.hull, table) for table in (judged.trips, judged.benefit))
+    shown = trips[0] + np.ptp(trips) * np.linspace(0, 1, _FRONTIER_POINTS) ** 2
+    return pd.DataFrame(
+        {"trips": shown, "benefit": np.interp(shown, np.maximum.accumulate(trips), benefit)}
     )

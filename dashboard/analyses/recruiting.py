@@ -1,105 +1,202 @@
 """Where to recruit, and how many it takes to reach a target."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
-from dashboard.analyses.radii import Radii, RadiusPlan
+from dashboard.analyses.measures import Headline
+from dashboard.analyses.radii import AIMED_AT, Radii
+from dashboard.analyses.radius_prices import has_closed_form
+from dashboard.analyses.simulation import Progress, as_planned, simulate
 from data import geography
+from data.caching import computed_once
 from data.errors import InputError
-from data.scenario import Scenario
+from data.incident_draws import Purpose, Sample
+from data.scenario import Aim, Scenario
 from data.setting import Setting
-from optim.arrays import Ints
-from optim.radii.ring_values import seconds_saved_at_nodes
-from optim.volunteers.recruitment import Returns, apportion
+from data.travel import travel
+from optim.arrays import Floats, Ints
+from optim.volunteers.recruitment import STEP_M, Reach, apportion, at_stake
 
 MOST_RECRUITS = 20_000
+_HOMES_PER_ZONE = (16, 48)  # possible ones, over which a recruit's reach is averaged
+_STREET_DETOUR = 1.3
+_CURVE_POINTS = 5
+
+
+def headline(setting: Setting) -> Headline:
+    """As the Alert radii page has it."""
+    return Radii(setting).drawn() if has_closed_form(setting) else simulate([setting]).headline()
 
 
 @dataclass(frozen=True)
 class Recruitment:
-    """Minutes are a year's, over what today's volunteers save with the scenario's radii."""
+    """Each figure is that of the scenario with the recruits added."""
 
-    zones: pd.DataFrame  # id, zone, first_recruit_minutes, recruits, by_population
-    extra_minutes: float
-    extra_minutes_by_population: float
-    curve: pd.DataFrame  # recruits, placed, by_population
-    before: RadiusPlan
-    after: RadiusPlan
-    adopted: Scenario
+    setting: Setting
+    order: Ints  # the zone of each next recruit
 
     @property
     def count(self) -> int:
-        return int(self.zones["recruits"].sum())
+        return len(self.order)
+
+    @cached_property
+    def adopted(self) -> Scenario:
+        return self._with(self._placed(self.count)).scenario
+
+    @cached_property
+    def before(self) -> Headline:
+        return headline(self.setting)
+
+    @cached_property
+    def after(self) -> Headline:
+        return headline(Setting(self.setting.study, self.adopted))
+
+    @cached_property
+    def by_population(self) -> Headline:
+        return headline(self._with(self._by_population(self.count)))
+
+    def extra(self, found: Headline, aim: Aim | None = None) -> float:
+        """Minutes or survivors a year, over today's. By default, as the scenario aims."""
+        name = AIMED_AT[aim or self.setting.scenario.aim]
+        return float(getattr(found, name) - getattr(self.before, name))
+
+    @cached_property
+    def zones(self) -> pd.DataFrame:
+        """What a first recruit gives is the proposal's estimate for any home in the zone."""
+        reach, stakes = _proposal(self.setting.essentials)
+        return pd.DataFrame(
+            {
+                "id": self.setting.zone_ids,
+                "zone": self.setting.figures.table["label"],
+                **{f"first_recruit_{aim}": reach.of_one_more(stakes[aim]) for aim in stakes},
+                "recruits": self._placed(self.count),
+                "by_population": self._by_population(self.count),
+            }
+        )
+
+    def curve(self) -> pd.DataFrame:
+        counts = np.unique(np.linspace(0, self.count, _CURVE_POINTS).round().astype(int))
+        spreads = {"placed": self._placed, "by_population": self._by_population}
+        gains = {
+            name: [self.extra(headline(self._with(spread(n)))) for n in counts]
+            for name, spread in spreads.items()
+        }
+        return pd.DataFrame({"recruits": counts, **gains})
+
+    def _placed(self, count: int) -> Ints:
+        return np.bincount(self.order[:count], minlength=len(self.setting.zone_ids))
+
+    def _by_population(self, count: int) -> Ints:
+        return apportion(count, self.setting.figures["population"])
+
+    def _with(self, counts: Ints) -> Setting:
+        earlier = self.setting.scenario.recruits
+        new = {
+            zone: earlier.get(zone, 0) + int(n)
+            for zone, n in zip(self.setting.zone_ids, counts, strict=True)
+            if n
+        }
+        return self.setting.but(recruits=earlier | new)
 
 
 def recruit(setting: Setting, count: int) -> Recruitment:
-    return _recruitment(setting, _returns(setting).recruit(count)[0])
+    reach, stakes = _proposal(setting.essentials)
+    return Recruitment(setting, reach.recruit(stakes[setting.scenario.aim], count)[0])
 
 
-def recruit_to_reach(setting: Setting, target_minutes: float) -> Recruitment:
-    """The fewest recruits with whom the network saves this many minutes a year."""
-    today = Radii(setting).drawn().minutes_saved
-    order, totals = _returns(setting).recruit(MOST_RECRUITS, target_minutes - today)
-    if today + totals[-1] < target_minutes:
+def recruit_to_reach(
+    setting: Setting, target: float, aim: Aim, progress: Progress = lambda share: None
+) -> Recruitment:
+    """Recruits with whom a year saves this many minutes or lives, where one fewer would not."""
+    reach, stakes = _proposal(setting.essentials)
+    today = getattr(headline(setting), AIMED_AT[aim])
+    needed, order = target - today, np.empty(0, dtype=int)
+
+    if aim == "minutes" and needed > stakes[aim].sum():
         raise InputError(
-            f"Even {MOST_RECRUITS:,} recruits would save only {today + totals[-1]:,.0f} minutes a "
-            "year with these radii. Lower the target, or widen the radii."
+            "Even a volunteer at every door would save only about "
+            f"{today + stakes[aim].sum():,.0f} minutes a year. Lower the target."
         )
-    return _recruitment(setting, order)
+
+    def extra(count: int) -> float:
+        found = Recruitment(setting, order[:count])
+        return found.extra(found.after, aim)
+
+    low, low_extra, high, high_extra = 0, 0.0, 0, 0.0
+    while high_extra < needed:
+        if high == MOST_RECRUITS:
+            raise InputError(
+                f"Even {MOST_RECRUITS:,} recruits would save only {today + high_extra:,.0f} {aim} "
+                "a year with "
+                "these radii. Lower the target, or widen the radii."
+            )
+        order, _ = reach.recruit(
+            stakes[aim],
+            min(MOST_RECRUITS, 4 * high or MOST_RECRUITS),
+            np.inf if high else 1.2 * needed,
+        )
+        low, low_extra, high = high, high_extra, len(order)
+        high_extra = extra(high)
+    first_span, halve = high - low, False
+    while high - low > 1:
+        progress(1 - np.log(high - low) / np.log(first_span + 1))
+        # Interpolating is quick near the end, and halving in turn keeps it from creeping.
+        share = 0.5 if halve else (needed - low_extra) / (high_extra - low_extra)
+        middle, span = (
+            int(np.clip(np.ceil(low + share * (high - low)), low + 1, high - 1)),
+            high - low,
+        )
+        if (found := extra(middle)) >= needed:
+            high, high_extra = middle, found
+        else:
+            low, low_extra = middle, found
+        halve = not halve and high - low > 0.9 * span
+    return Recruitment(setting, order[:high])
 
 
-@lru_cache(maxsize=8)
-def _returns(setting: Setting) -> Returns:
-    parameters, figures = setting.parameters, setting.figures
-    model, rule = parameters.ring_model, parameters.retract
-    options = model.option_index(rule, setting.rings, setting.stop_after)
-    seconds = seconds_saved_at_nodes(model, rule, figures.ambulance_s)[
-        np.arange(len(options)), :, options
+@computed_once(4)
+def _proposal(setting: Setting) -> tuple[Reach, dict[Aim, Floats]]:
+    """On other incidents than judge the result. The stakes are a year's."""
+    sample, parameters = Sample.usual(setting.study, purpose=Purpose.CHOOSING), setting.parameters
+    batches = [sample.batch(index) for index in sample.batches]
+    parts = [
+        at_stake(as_planned(setting, travel(setting, batch)), parameters.model) for batch in batches
     ]
-    minutes = seconds * figures["incidents_per_year"][:, None] / 60
-    influence = geography.areas(setting.study).spreading(figures["area_km2"])
-    return Returns(minutes, figures["density_per_km2"], influence)
+    zone, xy = np.concatenate([b.zone for b in batches]), np.vstack([b.points.xy for b in batches])
+    yearly = (setting.figures["incidents_per_year"] / np.bincount(zone))[zone, None]
+    minutes, survival = (yearly * np.vstack(stakes) for stakes in zip(*parts, strict=True))
+    rows = _in_density(setting, zone) if setting.is_scattered else _at_homes(setting, zone, xy)
+    detour = _STREET_DETOUR if setting.study.get("streets") else parameters.straight_line_detour
+    reach = Reach.of(parameters.model, detour, len(setting.zone_ids), *rows)
+    return reach, {"minutes": minutes, "survivors": survival * parameters.cardiac_arrest_share}
 
 
-def _recruitment(setting: Setting, order: Ints) -> Recruitment:
-    returns, figures, scenario = _returns(setting), setting.figures, setting.scenario
-    today = returns.minutes(np.zeros(len(figures.table), dtype=int))
-
-    def spreads(count: int) -> tuple[Ints, Ints]:
-        return np.bincount(order[:count], minlength=len(figures.table)), apportion(
-            count, figures["population"]
-        )
-
-    steps = np.unique(np.linspace(0, len(order), 21).round().astype(int))
-    curve = pd.DataFrame(
-        [(step, *(returns.minutes(spread) - today for spread in spreads(step))) for step in steps],
-        columns=["recruits", "placed", "by_population"],
+def _at_homes(setting: Setting, zone: Ints, xy: Floats) -> tuple[Ints, Ints, Ints, Floats]:
+    streets, zones = geography.zone_streets(setting.study), len(setting.zone_ids)
+    each = int(np.clip(8000 // zones, *_HOMES_PER_ZONE))
+    homes = np.vstack([streets.first_places(number, each, number) for number in range(zones)])
+    close = KDTree(xy).sparse_distance_matrix(KDTree(homes), setting.reach_m, output_type="ndarray")
+    close = close[close["v"] < setting.radii_m[zone[close["i"]]]]
+    return (
+        close["i"],
+        close["j"] // each,
+        (close["v"] / STEP_M).astype(int),
+        np.full(len(close), 1 / each),
     )
-    placed, by_population = spreads(len(order))
-    zones = pd.DataFrame(
-        {
-            "id": setting.zone_ids,
-            "zone": figures.table["label"],
-            "first_recruit_minutes": returns.of_one_more(),
-            "recruits": placed,
-            "by_population": by_population,
-        }
+
+
+def _in_density(setting: Setting, zone: Ints) -> tuple[Ints, Ints, Ints, Floats]:
+    """A recruit raises the density of their zone and its neighbours."""
+    added = (
+        geography.areas(setting.study).spreading(setting.figures["area_km2"]).tocsr()[zone].tocoo()
     )
-    new = {
-        zone: scenario.recruits.get(zone, 0) + int(n)
-        for zone, n in zip(zones["id"], placed, strict=True)
-        if n
-    }
-    adopted = scenario.but(recruits=scenario.recruits | new)
-    return Recruitment(
-        zones,
-        float(curve["placed"].iloc[-1]),
-        float(curve["by_population"].iloc[-1]),
-        curve,
-        Radii(setting).drawn(),
-        Radii(Setting(setting.study, adopted)).drawn(),
-        adopted,
+    edges_m = np.minimum(
+        np.arange(0, setting.reach_m + STEP_M, STEP_M), setting.radii_m[zone[added.row], None]
     )
+    shares = added.data[:, None] * np.pi * np.diff(edges_m**2, axis=1) / 1e6
+    pair, step = np.nonzero(shares)
+    return added.row[pair].astype(int), added.col[pair].astype(int), step, shares[pair, step]

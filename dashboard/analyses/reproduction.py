@@ -5,11 +5,10 @@ import pandas as pd
 from dashboard.analyses.illustrations import RELAY_EXAMPLE
 from dashboard.analyses.radii import Radii
 from data.parameter_fields import RINGS, SITING, VOD
-from data.setting import Setting
 from data.study_file import open_study
 from optim.dispatch import relay
+from optim.model.policy import RETRACT_RULES
 from optim.model.survival import Survival
-from optim.radii.rings import RETRACT_RULES
 
 _TABLE_8_TRIPS = (193, 714, 1496, 2481, 3620)
 _TABLE_8_MINUTES = (963, 2848, 5048, 7290, 9250)
@@ -47,16 +46,15 @@ def _dispatch_rows() -> list[Row]:
 
 
 def _breda_rows() -> list[Row]:
-    example = open_study("breda")
-    setting = Setting(example.study, example.scenario)
-    uniform = Radii(setting).one_radius_everywhere().iloc[1:]
+    setting = open_study("breda").setting
+    uniform = Radii(setting).one_radius_everywhere()
     rows: list[Row] = []
     for plan, trips, minutes in zip(
         uniform.itertuples(), _TABLE_8_TRIPS, _TABLE_8_MINUTES, strict=True
     ):
-        where = f"{plan.radius_m:,} m everywhere"
+        where = f"{plan.radius_m:,.0f} m everywhere"
         rows.append((f"{RINGS}, Table 8", f"Trips a year, {where}", trips, plan.trips))
-        rows.append((f"{RINGS}, Table 8", f"Minutes saved, {where}", minutes, plan.minutes))
+        rows.append((f"{RINGS}, Table 8", f"Minutes saved, {where}", minutes, plan.benefit))
     for (density, trips), published in BUDGET_TABLES.items():
         crowd = f", {density:g} volunteers per km²" if density else ""
         for rule, words, minutes in zip(RETRACT_RULES, _RULE_WORDS, published, strict=True):

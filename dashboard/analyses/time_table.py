@@ -10,8 +10,16 @@ from dashboard.analyses.incident import TASK_NAMES
 from data.parameters import Parameters
 from data.readers.arrival_times import read_arrival_times
 from data.readers.table import ReadOptions
-from optim.dispatch.strategies import Call, Plan
-from optim.model.arrest import Arrest, Outlook
+from optim.arrays import Ints
+from optim.dispatch.strategies import Call
+from optim.model.arrests import Arrests
+from optim.model.exact import Outlook
+from optim.model.judge import Plan
+from optim.model.outlook import ArrestJudge
+from optim.model.policy import Retraction
+from optim.model.random_draws import ResponseDraws
+
+_REPLAYS = 10_000
 
 
 @dataclass(frozen=True)
@@ -25,25 +33,42 @@ class Assignment:
 def assign(path: Path, parameters: Parameters, options: ReadOptions) -> Assignment:
     times, warnings = read_arrival_times(path, options)
     direct_min, via_min = times["direct_min"].to_numpy(), times["via_aed_min"].to_numpy()
-    rules, metres_per_min = parameters.rules, parameters.speed_m_s * 60
-    # A table has no places. For HartslagNu, one stand-in AED is near enough to whoever's way via
-    # an AED fits within its two radii together.
-    beyond_m = (via_min * metres_per_min - rules.hartslagnu_aed_m).clip(0)
+    rules, speed_m_s = parameters.rules, float(parameters.behaviour.speed_ranges_m_s[0].mean())
     if parameters.strategy == "hartslagnu":
         warnings.append(
-            f"HartslagNu's radii were applied to the times at {parameters.speed_m_s:g} m/s, as a "
-            "table has no distances."
+            f"HartslagNu's radii were applied to the times at {speed_m_s:g} m/s, as a table has no "
+            "distances."
         )
+    if parameters.retract != "never" or parameters.availability_decay < 1:
+        warnings.append(
+            "A table has no places or replies, so no alert is withdrawn and acceptance is flat."
+        )
+    if parameters.alert_delay_min or parameters.vary_delays or parameters.vary_ambulance:
+        warnings.append(
+            "The times and the ambulance's are taken as they are, with no delay or spread."
+        )
+    # For HartslagNu, one stand-in AED is near enough to whoever's way via an AED fits within its
+    # two radii together.
+    beyond_m = (via_min * 60 * speed_m_s - rules.hartslagnu_aed_m).clip(0)
+    arrests = Arrests.timed(direct_min, via_min, parameters.ambulance_min, parameters.model)
     call = Call(
-        Arrest(
-            direct_min, via_min, parameters.ambulance_min, parameters.behaviour, parameters.survival
-        ),
+        arrests,
         rules,
-        direct_min * metres_per_min,
-        np.zeros(1),
-        beyond_m[:, None],
-        lambda volunteers, _: via_min[volunteers],
+        np.column_stack([beyond_m, np.zeros(len(beyond_m))])[None],
+        np.zeros((1, 1, 2)),
+        lambda _, volunteers, __: via_min[None, volunteers],
+        thorough=True,
     )
     plan = call.plan(parameters.strategy)
-    tasks = [TASK_NAMES.get(int(task)) for task in plan.tasks]
-    return Assignment(plan, call.outlook(plan), times[["id"]].assign(task=tasks), warnings)
+    outlook = ArrestJudge(arrests, Retraction(), _seeded_draws, _REPLAYS).outlook(plan)
+    tasks = [TASK_NAMES.get(int(task)) for task in plan.tasks[0]]
+    return Assignment(plan, outlook, times[["id"]].assign(task=tasks), warnings)
+
+
+def _seeded_draws(_: Ints, volunteers: Ints) -> ResponseDraws:
+    """Acceptance and task are drawn per turn of replying. Nothing else is left to chance."""
+    view, *by_turn = np.random.default_rng(0).random((3, _REPLAYS, volunteers.shape[1]))
+    turn = view.argsort(axis=1).argsort(axis=1)
+    accept, act = (np.take_along_axis(draws, turn, axis=1).T[:, None] for draws in by_turn)
+    view, shared = view.T[:, None], np.zeros((1, _REPLAYS))
+    return ResponseDraws(accept, act, view, view, view, view, shared, shared, shared)

@@ -18,8 +18,8 @@ from dashboard.cli.options import (
 from data.errors import InputError
 
 if TYPE_CHECKING:
-    from optim.dispatch.strategies import Plan
-    from optim.model.arrest import Outlook
+    from optim.model.exact import Outlook
+    from optim.model.judge import Plan
 
 
 def dispatch(
@@ -32,6 +32,7 @@ def dispatch(
     day: Annotated[str, typer.Option(help="Decides which AEDs are open.")] = "Wednesday",
     time: Annotated[str, typer.Option(metavar="HH:MM")] = "14:00",
     scenario: ScenarioName = None,
+    profile: options.Profile = None,
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
@@ -46,7 +47,7 @@ def dispatch(
             f"--at takes latitude and longitude, as in --at=-29.95,-71.34, not {at!r}."
         ) from None
     question = Question(lat, lon, radius, _slot(day, time))
-    setting = options.load_setting(study, scenario, settings, strategy=strategy)
+    setting = options.load_content(study, scenario, profile, settings, strategy=strategy).setting
     incident = Incident(setting, question)
     found = incident.dispatch(setting.parameters.strategy)
     caveats = incident.caveats()
@@ -54,7 +55,8 @@ def dispatch(
         as_json,
         {
             **_outlook(found.plan, found.outlook),
-            "ambulance_only_survival": incident.ambulance_only_survival,
+            "without_volunteers_survival": incident.without_volunteers_survival,
+            "ambulance_only_survival": incident.without_volunteers_survival,
             "ambulance_min": incident.ambulance_min,
             "radius_m": incident.radius_m,
             "explanation": incident.explanation,
@@ -64,8 +66,9 @@ def dispatch(
         [
             incident.explanation,
             *_outlook_lines(found.plan, found.outlook),
-            f"With the ambulance alone, after {incident.ambulance_min:.1f} min: "
-            f"{wording.percent(incident.ambulance_only_survival)}.",
+            f"Without volunteers, with the ambulance after {incident.ambulance_min:.1f} min on "
+            "average: "
+            f"{wording.percent(incident.without_volunteers_survival)}.",
             wording.sentence(caveats),
             wording.NOT_FOR_DISPATCH,
         ],
@@ -95,15 +98,18 @@ def assign(
     ] = None,
     encoding: options.Encoding = None,
     sheet: options.Sheet = None,
+    profile: options.Profile = None,
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
     """Run a strategy on a table of arrival times. No delay is added."""
     from dashboard.analyses import time_table
-    from data.parameters import Parameters
     from data.readers.table import ReadOptions
+    from data.scenario import Scenario
 
-    changes = options.changes(
+    scenario = options.configured(
+        Scenario(),
+        profile or "tasks-paper",
         settings,
         strategy=strategy,
         max_alerts=max_alerts,
@@ -111,7 +117,7 @@ def assign(
         time_limit_s=time_limit,
     )
     found = time_table.assign(
-        times, Parameters().changed(changes), ReadOptions(encoding=encoding, sheet=sheet)
+        times, scenario.parameters, ReadOptions(encoding=encoding, sheet=sheet)
     )
     output(
         as_json,

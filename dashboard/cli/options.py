@@ -5,6 +5,7 @@ import math
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
@@ -14,11 +15,11 @@ from data.errors import InputError
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from dashboard.analyses.measures import Headline
     from dashboard.wording import Column
-    from data.setting import Setting
+    from data.scenario import Scenario
     from data.study_file import StudyFile
 
-_LEAST_FOR_WORKERS = 1000
 StudyName = Annotated[str, typer.Argument(metavar="STUDY", help="A study file, coquimbo or breda.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
 Settings = Annotated[
@@ -29,14 +30,26 @@ Settings = Annotated[
         help="Change a parameter; `heartreach parameters` lists them.",
     ),
 ]
+Profile = Annotated[
+    str | None,
+    typer.Option(help="Start from these values: combined, tasks-paper or rings-paper. --set wins."),
+]
+Aim = Annotated[
+    Literal["minutes", "survivors"] | None,
+    typer.Option(help="What the plan should save most of. Default: the scenario's."),
+]
+Save = Annotated[
+    Path | None,
+    typer.Option(metavar="OUT.gpkg", help="Write a copy of the study, with the result adopted."),
+]
 ScenarioName = Annotated[
     str | None, typer.Option("--scenario", help="Default: the one that was open when saving.")
 ]
 Strategy = Annotated[
     str | None,
     typer.Option(
-        help="best, exact, greedy, hartslagnu, sms-lifesavers, deterministic, nearest-first or "
-        "aed-first."
+        help="best, exact, greedy, hartslagnu, sms-lifesavers, deterministic, nearest-first, "
+        "aed-first or everyone-runs."
     ),
 ]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
@@ -79,32 +92,72 @@ def pairs(items: list[str] | None, flag: str) -> dict[str, str]:
     }
 
 
-def changes(settings: list[str] | None, **flags: object) -> dict[str, object]:
-    """Parameters from --set, then from the flags that were given."""
-    return {
-        **pairs(settings, "--set"),
-        **{name: value for name, value in flags.items() if value is not None},
-    }
+def configured(
+    scenario: "Scenario", profile: str | None, settings: list[str] | None, **flags: object
+) -> "Scenario":
+    """The profile, then --set, then the flags that were given."""
+    from data.merged_parameters import in_current_names
+
+    if profile is not None:
+        scenario = scenario.with_profile(profile)
+    given = {name: value for name, value in flags.items() if value is not None}
+    changes, overruled = in_current_names(pairs(settings, "--set") | given, scenario.parameters)
+    for clause in overruled:
+        print(f"heartreach: {_printable(clause)}.", file=sys.stderr)
+    return scenario.assuming(**changes)
 
 
 def load_content(
-    study: str, scenario: str | None, settings: list[str] | None, **flags: object
+    study: str,
+    scenario: str | None,
+    profile: str | None,
+    settings: list[str] | None,
+    aim: str | None = None,
+    **flags: object,
 ) -> "StudyFile":
     from data.study_file import open_study
 
     content = open_study(study)
     if scenario is not None:
         content = content.choosing(scenario)
-    return content.with_scenario(content.scenario.assuming(**changes(settings, **flags)))
+    changed = configured(content.scenario, profile, settings, **flags)
+    return content.with_scenario(changed.but(aim=aim or changed.aim))
 
 
-def load_setting(
-    study: str, scenario: str | None, settings: list[str] | None, **flags: object
-) -> "Setting":
-    from data.setting import Setting
+def check_output(path: Path | None, study: str) -> None:
+    """Before any work is done."""
+    if path and (
+        not path.parent.is_dir() or path.is_dir() or path.resolve() == Path(study).resolve()
+    ):
+        raise InputError(
+            f"Cannot write {path}. Name a new file in a folder that exists, and not the study "
+            "itself."
+        )
 
-    content = load_content(study, scenario, settings, **flags)
-    return Setting(content.study, content.scenario)
+
+def check_save(path: Path | None, study: str) -> None:
+    check_output(path, study)
+    if path and path.exists():
+        raise InputError(f"{path} exists. Choose another name for --save, or remove that file.")
+
+
+def save_adopted(path: Path | None, content: "StudyFile", adopted: "Scenario") -> list[str]:
+    """Returns the line to print."""
+    from data import study_file
+
+    if not path:
+        return []
+    study_file.save(content.with_scenario(adopted), path)
+    return [f"Wrote {path}."]
+
+
+def headline(found: "Headline") -> dict[str, float]:
+    """The JSON keys that the commands share."""
+    from dataclasses import fields
+
+    from dashboard.analyses.measures import Headline
+
+    return {field.name: getattr(found, field.name) for field in fields(Headline)}
 
 
 def exactly_one(**flags: float | None) -> tuple[str, float]:
@@ -120,11 +173,11 @@ def exactly_one(**flags: float | None) -> tuple[str, float]:
 
 
 @contextmanager
-def executor(workers: int | None, work: int) -> Iterator["Executor | None"]:
-    """Starting workers takes seconds, which a short run would not win back."""
+def executor(workers: int | None) -> Iterator["Executor | None"]:
+    """Workers start when they are first given work, which a run of one batch never does."""
     from dashboard.analyses.workers import process_pool
 
-    if workers == 1 or (workers is None and work < _LEAST_FOR_WORKERS):
+    if workers == 1:
         yield None
     else:
         with process_pool(workers) as pool:

@@ -17,7 +17,7 @@ from dashboard.cli.options import (
 from data.errors import InputError
 
 if TYPE_CHECKING:
-    from dashboard.analyses.siting.today import Verdict
+    from dashboard.analyses.measures import Simulation
 
 
 def rings(
@@ -41,52 +41,70 @@ def rings(
     density: Annotated[
         float | None, typer.Option(help="Volunteers per km², in every zone.")
     ] = None,
+    aim: options.Aim = None,
+    save: options.Save = None,
     scenario: ScenarioName = None,
+    profile: options.Profile = None,
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
-    """The best alert radius per zone within a budget, or what one radius gives."""
+    """The best alert radius per zone within a budget, or else what the scenario's radii give."""
     from dashboard import wording
     from dashboard.analyses.radii import Radii, with_rings_everywhere
 
-    asked, amount = options.exactly_one(
-        trips=trips, trips_per_volunteer=trips_per_volunteer, rings=ring_number
-    )
+    budgets = {"trips": trips, "trips_per_volunteer": trips_per_volunteer, "rings": ring_number}
+    asked, amount = options.exactly_one(**budgets) if set(budgets.values()) != {None} else ("", 0.0)
+    options.check_save(save, study)
     if density is not None and not density > 0:
         raise InputError(
             "--density must be above 0. Leave it out to use the study's own volunteers."
         )
-    setting = options.load_setting(
-        study, scenario, settings, retract=retract, density_per_km2=density, stop_after=stop_after
+    content = options.load_content(
+        study,
+        scenario,
+        profile,
+        settings,
+        aim,
+        retract=retract,
+        density_per_km2=density,
+        stop_after=stop_after,
     )
-    if stop_after and (asked != "rings" or setting.parameters.retract != "count"):
+    setting = content.setting
+    if stop_after and (asked.startswith("trips") or setting.parameters.retract != "count"):
         raise InputError(
             "--stop-after goes with --rings and --retract count. Within a budget it is chosen "
             "per zone."
         )
-    extra: dict[str, float] = {}
     if asked == "rings":
-        radii = Radii(with_rings_everywhere(setting, int(amount)))
-        plan = radii.drawn()
-    else:
-        radii = Radii(setting)
-        best = radii.optimum(amount * (1 if asked == "trips" else radii.volunteers))
+        setting = with_rings_everywhere(setting, int(amount))
+    elif stop_after:
+        setting = setting.but(stop_after={})
+    radii, adopted = Radii(setting), setting.scenario
+    extra: dict[str, float] = {}
+    if asked.startswith("trips"):
+        best = radii.prepare(options.show_progress).optimum(
+            amount * (1 if asked == "trips" else radii.volunteers)
+        )
+        options.show_progress(1)
         plan, extra = (
             best.plan,
             {"gap": best.gap, "minutes_per_extra_trip": best.minutes_per_extra_trip},
         )
-    totals = {
-        name: getattr(plan, name)
-        for name in ("minutes_saved", "trips", "trips_per_volunteer", "extra_survivors")
-    }
+        adopted = radii.adopting(plan).but(
+            trips_per_volunteer=best.budget_trips / max(radii.volunteers, 1e-9)
+        )
+    else:
+        plan = radii.drawn()
+    totals = options.headline(plan) | {"trips_per_volunteer": plan.trips_per_volunteer}
     output(
         as_json,
-        {**totals, **extra, "caveats": radii.caveats(), "zones": records(plan.zones)},
+        {**totals, **extra, "caveats": setting.caveats(), "zones": records(plan.zones)},
         [
-            f"{plan.minutes_saved:,.0f} minutes saved a year, for {plan.trips:,.0f} trips "
-            f"({wording.number(plan.trips_per_volunteer)} per volunteer).",
+            wording.headline(plan),
+            f"That is {wording.number(plan.trips_per_volunteer)} trips per volunteer.",
             f"One more trip buys {extra['minutes_per_extra_trip']:.2f} minutes." if extra else "",
-            wording.sentence(radii.caveats()),
+            wording.sentence(setting.caveats()),
+            *options.save_adopted(save, content, adopted),
         ],
         plan.zones,
         [
@@ -113,35 +131,39 @@ def site(
     ] = None,
     method: Literal["facility", "screening", "coverage"] = "facility",
     fix: Annotated[
-        list[str] | None, typer.Option(metavar="ID", help="A site that must be in the plan.")
+        list[str] | None,
+        typer.Option(
+            metavar="ID", help="A site that must be in the plan, such as A7 or 'Site 51.58 4.77'."
+        ),
     ] = None,
     rule_out: Annotated[
         list[str] | None, typer.Option(metavar="ID", help="A site that may not be.")
     ] = None,
     seed: Seed = 0,
+    save: options.Save = None,
     scenario: ScenarioName = None,
+    profile: options.Profile = None,
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
     """Where AEDs should go, judged on fresh simulated incidents."""
     from dashboard import wording
-    from dashboard.analyses.simulation.results import simulation_caveats
     from dashboard.analyses.siting.options import with_site_rules
-    from dashboard.analyses.siting.plan import SiteQuestion, plan_sites
+    from dashboard.analyses.siting.plan import AFTER, BEFORE, SiteQuestion, plan_sites
 
     ask: Any
     ask, amount = options.exactly_one(add=add, total=total, cabinets=cabinets, money=money)
-    setting = with_site_rules(
-        options.load_setting(study, scenario, settings), fix or [], rule_out or []
-    )
+    options.check_save(save, study)
+    content = options.load_content(study, scenario, profile, settings)
+    setting = with_site_rules(content.setting, fix or [], rule_out or [])
     found = plan_sites(setting, SiteQuestion(ask, amount, method, seed), options.show_progress)
     options.show_progress(1)
-    caveats = simulation_caveats(setting)
+    caveats = setting.caveats()
     output(
         as_json,
         {
-            "before": _verdict(found.before),
-            "after": _verdict(found.after),
+            "before": _verdict(found.run, BEFORE),
+            "after": _verdict(found.run, AFTER),
             "gain": vars(found.gain),
             "gap": found.gap,
             "team": vars(found.team),
@@ -149,20 +171,19 @@ def site(
             "cost_per_extra_survivor": found.cost_per_survivor,
             "service_levels": found.level_notes,
             "caveats": caveats,
-            "sites": records(found.sites),
+            "sites": records(found.with_every_gain()) if as_json else [],
         },
         [
-            f"Survival goes from {wording.percent_margin(found.before.survival)} to "
-            f"{wording.percent_margin(found.after.survival)}: "
+            f"Survival goes from {wording.percent_margin(found.run.mean(BEFORE, 'survival'))} to "
+            f"{wording.percent_margin(found.run.mean(AFTER, 'survival'))}: "
             f"{wording.points(found.gain.mean)} (95% interval "
             f"{wording.points_interval(found.gain)}).",
-            f"{wording.count(found.count('keep'), 'AED')} stay as they are. Send "
-            f"{found.team.cpr} volunteers for CPR and "
-            f"{found.team.aed} for an AED. The plan is within {found.gap:.1%} of the best "
-            "possible gain.",
+            f"{wording.count(found.count('keep'), 'AED')} stay as they are.",
+            wording.siting_method(found.team.cpr, found.team.aed, found.gap),
             *found.level_notes,
             wording.sentence(caveats),
             wording.NOT_FOR_DISPATCH,
+            *options.save_adopted(save, content, found.adopted()),
         ],
         found.sites[found.sites["status"] != "keep"],
         [
@@ -190,7 +211,10 @@ def allocate(
         float | None,
         typer.Option(min=0, help="Also say how many recruits save this many minutes a year."),
     ] = None,
+    aim: options.Aim = None,
+    save: options.Save = None,
     scenario: ScenarioName = None,
+    profile: options.Profile = None,
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
@@ -199,13 +223,16 @@ def allocate(
     from dashboard.analyses import recruiting
     from dashboard.analyses.posting import post_volunteers
 
-    setting = options.load_setting(study, scenario, settings, zone_cap=zone_cap)
+    options.check_save(save, study)
+    if save and recruit is None and target_minutes is None:
+        raise InputError("--save adopts recruits, so it goes with --recruit or --target-minutes.")
+    content = options.load_content(study, scenario, profile, settings, aim, zone_cap=zone_cap)
+    setting = content.setting
     found, parameters = post_volunteers(setting), setting.parameters
-    caveats = (
-        setting.caveats("zones", "volunteers", "incidents", "streets") + setting.figures.caveats()
-    )
+    caveats = setting.caveats()
     learned = found.risk.learned
-    data = {
+    data: dict[str, Any] = {
+        **options.headline(recruiting.headline(setting)),
         "objective": found.objective,
         "uncovered_priority_zones": found.uncovered["id"].tolist(),
         "comparison": records(found.comparison),
@@ -229,13 +256,18 @@ def allocate(
         more = (
             recruiting.recruit(setting, int(amount))
             if asked == "recruit"
-            else recruiting.recruit_to_reach(setting, amount)
+            else recruiting.recruit_to_reach(setting, amount, "minutes")
         )
         chosen = more.zones[more.zones["recruits"] > 0].sort_values("recruits", ascending=False)
         data["recruitment"] = {
             "recruits": more.count,
-            "extra_minutes": more.extra_minutes,
-            "extra_minutes_by_population": more.extra_minutes_by_population,
+            **{f"extra_{unit}": more.extra(more.after, unit) for unit in ("minutes", "survivors")},
+            **{
+                f"extra_{unit}_by_population": more.extra(more.by_population, unit)
+                for unit in ("minutes", "survivors")
+            },
+            "before": options.headline(more.before),
+            "after": options.headline(more.after),
             "zones": records(chosen),
         }
         lines += [
@@ -243,6 +275,7 @@ def allocate(
             "Recruit " + ", ".join(f"{z.recruits} in {z.zone}" for z in chosen.itertuples()) + "."
             if more.count
             else "",
+            *options.save_adopted(save, content, more.adopted),
         ]
     output(
         as_json,
@@ -253,10 +286,10 @@ def allocate(
     )
 
 
-def _verdict(verdict: "Verdict") -> dict[str, Any]:
-    return {
-        "survival": vars(verdict.survival),
-        "shock_within_target": verdict.shock_within_target.mean,
-        "cpr_within_target": verdict.cpr_within_target.mean,
-        "aeds": verdict.aeds,
+def _verdict(run: "Simulation", arm: int) -> dict[str, Any]:
+    return options.headline(run.headline(arm)) | {
+        "survival": vars(run.mean(arm, "survival")),
+        "shock_within_target": run.mean(arm, "shock_in_time").mean,
+        "cpr_within_target": run.mean(arm, "cpr_in_time").mean,
+        "aeds": len(run.arms[arm].aeds),
     }

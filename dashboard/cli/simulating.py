@@ -1,7 +1,8 @@
 """Commands that run whole simulations."""
 
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -18,14 +19,15 @@ from dashboard.cli.options import (
 )
 from data.errors import InputError
 
-if TYPE_CHECKING:
-    pass
-
 
 def simulate(
     study: StudyName,
     incidents: Annotated[
-        int | None, typer.Option(min=2, help="Default: 2,000; with --precision, the most to run.")
+        int | None,
+        typer.Option(
+            min=2,
+            help="Default: as on the pages, 2,000 or more; with --precision, the most to run.",
+        ),
     ] = None,
     seed: Seed = 0,
     strategy: Annotated[
@@ -37,36 +39,46 @@ def simulate(
     ] = None,
     workers: Workers = None,
     scenario: ScenarioName = None,
+    profile: options.Profile = None,
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
     """Survival and workload over years of simulated incidents."""
     from dashboard import wording
-    from dashboard.analyses.simulation import run
-    from dashboard.analyses.simulation.incidents import incident_source
-    from dashboard.analyses.simulation.results import simulation_caveats
+    from dashboard.analyses import simulation
+    from data.incident_draws import Sample, incident_source
 
-    setting = options.load_setting(study, scenario, settings)
-    count = incidents or (1_000_000 if precision else 2000)
-    experiment = run.Experiment.of_strategies(
-        setting, strategy or [setting.parameters.strategy], count, seed, precision
-    )
-    with options.executor(workers, count * len(experiment.arms)) as pool:
-        found = run.simulate(experiment, pool, options.show_progress)
-    tally, table = found.tally, wording.with_changes(found.table(), 0)
-    worst, method, caveats = (
-        found.worst_served(0),
-        incident_source(setting.study).describe(),
-        simulation_caveats(setting),
-    )
+    setting = options.load_content(study, scenario, profile, settings).setting
+    count = incidents or (1_000_000 if precision else Sample.usual(setting.study).count)
+    arms = simulation.with_strategies(setting, strategy or [setting.parameters.strategy])
+    sample = Sample(setting.study, count, seed)
+    with options.executor(workers) as pool:
+        run = partial(simulation.simulate, executor=pool, progress=options.show_progress)
+        found = (
+            simulation.simulate_until(precision, arms, sample, run)
+            if precision
+            else run(arms, sample)
+        )
+        worst = simulation.worst_served(found, executor=pool)
+    table, survival = wording.with_changes(found.table(), 0), found.mean(0, "survival")
+    method, caveats = incident_source(setting.study).describe(), setting.caveats()
+    by_volunteer = found.mean(0, "volunteer_shock").mean
+    yearly = {
+        "extra_survivors": "gain",
+        **{name: name for name in ("minutes_saved", "alerts", "trips")},
+    }
     output(
         as_json,
         {
-            "survival": vars(tally.estimate(0, "survival")),
-            "shock_within_target": tally.estimate(0, "shock_in_time").mean,
-            "cpr_within_target": tally.estimate(0, "cpr_in_time").mean,
-            "ambulance_only_survival": tally.estimate(0, "ambulance_only").mean,
-            "incidents": tally.count,
+            **options.headline(found.headline()),
+            "survival": vars(survival),
+            "intervals": {key: vars(found.yearly(0, name)) for key, name in yearly.items()},
+            "shock_within_target": found.mean(0, "shock_in_time").mean,
+            "cpr_within_target": found.mean(0, "cpr_in_time").mean,
+            "ambulance_only_survival": found.mean(0, "without_volunteers").mean,
+            "volunteer_first": 1 - found.mean(0, "Ambulance").mean,
+            "first_shock": {"volunteer": by_volunteer, "ambulance": 1 - by_volunteer},
+            "incidents": found.tally.count,
             "seed": seed,
             "strategies": records(found.table()),
             "worst_zones": records(worst),
@@ -74,10 +86,9 @@ def simulate(
             "caveats": caveats,
         },
         [
-            f"Survival is {wording.percent_margin(tally.estimate(0, 'survival'))} over "
-            f"{tally.count:,} incidents, and "
-            f"{wording.percent(tally.estimate(0, 'ambulance_only').mean)} with the ambulance "
-            "alone.",
+            wording.headline(found.headline()),
+            f"Over {found.tally.count:,} incidents, chance leaves ±{100 * survival.margin:.2f} "
+            "points open.",
             f"Worst served: {', '.join(worst['zone'])}." if len(worst) else "",
             *method,
             wording.sentence(caveats),
@@ -95,10 +106,11 @@ def report(
     gpkg: Annotated[
         Path | None, typer.Option(help="Also write the layers with their results here.")
     ] = None,
-    incidents: Annotated[int, typer.Option(min=2)] = 2000,
+    incidents: Annotated[int | None, typer.Option(min=2, help="Default: as on the pages.")] = None,
     seed: Seed = 0,
     workers: Workers = None,
     scenario: ScenarioName = None,
+    profile: options.Profile = None,
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
@@ -114,17 +126,11 @@ def report(
     }
     paths = [path for path in writers if path]
     for path in paths:
-        if (
-            not path.parent.is_dir()
-            or path.resolve() == Path(study).resolve()
-            or (path == out and path.suffix == ".gpkg")
-        ):
-            raise InputError(
-                f"Cannot write {path}. Name a new file in a folder that exists, and not the "
-                "study itself."
-            )
-    content = options.load_content(study, scenario, settings)
-    with options.executor(workers, incidents) as pool:
+        options.check_output(path, study)
+    if out.suffix == ".gpkg":
+        raise InputError(f"Cannot write {out}, as the report is HTML. Use --gpkg for the layers.")
+    content = options.load_content(study, scenario, profile, settings)
+    with options.executor(workers) as pool:
         findings = gather(content, incidents, seed, pool, options.show_progress)
     options.show_progress(1)
     for path in paths:

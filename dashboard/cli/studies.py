@@ -68,6 +68,7 @@ def new(
     date_order: DateOrder = None,
     axes: Axes = None,
     letter_o: LetterO = None,
+    profile: options.Profile = None,
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
@@ -86,7 +87,7 @@ def new(
     if volunteers and synthetic_volunteers:
         raise InputError("Give --volunteers or --synthetic-volunteers, not both.")
     start = study_file.open_study(base) if base else None
-    scenario = (start.scenario if start else Scenario()).assuming(**options.changes(settings))
+    scenario = options.configured(start.scenario if start else Scenario(), profile, settings)
     study = start.study if start else None
     title = name or (study.name if study else place or out.name.partition(".")[0])
     if place:
@@ -214,10 +215,24 @@ def parameters(as_json: AsJson = False) -> None:
     """List what --set can change."""
     import pandas as pd
 
+    from data.merged_parameters import MERGED
     from data.parameters import DECLARED
 
     table = pd.DataFrame(
         [vars(declared) | {"range": declared.range_text} for declared in DECLARED.values()]
+        + [
+            {
+                "name": name,
+                "title": f"Now sets {target}",
+                "group": "Merged",
+                "default": default,
+                "unit": "",
+                "range": words,
+                "source": DECLARED[target].source,
+                "help": f"An earlier name, merged into {target}.",
+            }
+            for name, (target, default, _, words) in MERGED.items()
+        ]
     )
     table = table[["name", "title", "group", "default", "unit", "range", "source", "help"]]
     output(

@@ -11,14 +11,13 @@ import jinja2
 import numpy as np
 
 from dashboard import charts, exhibits, palette, wording
-from dashboard.analyses.comparison import differences, scenario_table, zone_changes
+from dashboard.analyses.comparison import differences
 from dashboard.analyses.findings import Findings
-from dashboard.analyses.simulation.incidents import incident_source
-from dashboard.analyses.simulation.results import simulation_caveats
 from dashboard.maps.picture import picture
 from dashboard.palette import Shading
 from dashboard.report.exports import assumptions
 from dashboard.wording import percent, spelled
+from data.incident_draws import incident_source
 from data.parameters import CHOICE_LABELS
 from data.study import LAYER_WORDS, ORIGIN_WORDS
 from optim.model.survival import FUNCTIONS
@@ -48,7 +47,7 @@ def render(findings: Findings) -> str:
         version=version("heartreach"),
         seed=findings.seed,
         incidents=findings.strategies.tally.count,
-        caveats=wording.sentence([*study.caveats("zones"), *simulation_caveats(setting)]),
+        caveats=wording.sentence(setting.caveats()),
         not_for_dispatch=wording.NOT_FOR_DISPATCH,
         sections=[section for part in parts if (section := part(findings))],
         assumptions=assumptions(findings).to_dict("records"),
@@ -98,17 +97,17 @@ def _map(
 def _survival(findings: Findings) -> Section:
     run, functions = findings.strategies, findings.survival_functions
     table, zones = run.table(1), run.zones(0)
-    survival, gained = run.tally.estimate(0, "survival"), run.survivors_per_year(0, "gain")
+    survival, gained = run.mean(0, "survival"), run.yearly(0, "gain")
     section = Section(
         "What volunteers add",
         [
             f"With volunteers, {percent(survival.mean)} of cardiac arrest patients survive (95% "
             f"interval {percent(survival.low)} to "
             f"{percent(survival.high)}), against "
-            f"{percent(run.tally.estimate(0, 'ambulance_only').mean)} with the ambulance alone. "
+            f"{percent(run.mean(0, 'without_volunteers').mean)} without them. "
             f"That is about {wording.number(gained.mean)} more survivors a year.",
             wording.verdict(
-                run.tally.difference(0, 1, "survival"),
+                run.mean(0, "survival", 1),
                 f"The strategy “{table['strategy'][0]}”",
                 table["strategy"][1],
             ),
@@ -126,14 +125,14 @@ def _survival(findings: Findings) -> Section:
             *(f.blind_spot for f in FUNCTIONS.values() if f.blind_spot),
         ],
     )
-    if len(worst := run.worst_served(0)):
+    if len(worst := findings.worst_served):
         section.findings.append(f"The worst-served zones are {', '.join(worst['zone'])}.")
     return section
 
 
 def _radii(findings: Findings) -> Section:
     radii, best, parameters = findings.radii, findings.optimum, findings.setting.parameters
-    drawn = radii.drawn()
+    drawn, aim = radii.drawn(), findings.setting.scenario.aim
     said = [
         f"The alert radii save {drawn.minutes_saved:,.0f} minutes a year, for {drawn.trips:,.0f} "
         "trips: "
@@ -145,8 +144,8 @@ def _radii(findings: Findings) -> Section:
     if best:
         said.append(
             f"Within {best.budget_trips:,.0f} trips, a radius per zone saves "
-            f"{best.plan.minutes_saved:,.0f} minutes, where one radius "
-            f"everywhere saves {radii.one_radius_minutes(best.budget_trips):,.0f}."
+            f"{wording.benefit(radii.benefit(best.plan), aim)}, where one radius "
+            f"everywhere saves {wording.benefit(radii.one_radius_benefit(best.budget_trips), aim)}."
         )
         radii_m, width_m = (
             best.plan.zones["radius_m"].to_numpy(dtype=float),
@@ -156,7 +155,7 @@ def _radii(findings: Findings) -> Section:
             _map(
                 findings,
                 Shading.of_radii(
-                    "Best plan's radius (m)", radii_m, width_m * parameters.ring_count, width_m
+                    "Best plan's radius (m)", radii_m, radii.prices.options.radii_m[-1], width_m
                 ),
             )
         )
@@ -182,8 +181,9 @@ def _aeds(findings: Findings) -> Section | None:
     )
     of_streets = bool(findings.setting.study.get("streets"))
     columns: list[wording.Column] = [
-        ("Site", "id", None),
         ("Where", "name", None),
+        ("Latitude", "lat", "{:.5f}".format),
+        ("Longitude", "lon", "{:.5f}".format),
         ("Own gain", "gain", lambda gain: f"{100 * gain:.3f} points"),
     ]
     return Section(
@@ -206,14 +206,16 @@ def _aeds(findings: Findings) -> Section | None:
         [
             _chart(
                 charts.survival_by_aeds(
-                    result.curve, "AEDs, the most useful first", result.before.survival.mean, 180
+                    result.curve,
+                    "AEDs, the most useful first",
+                    result.run.mean(0, "survival").mean,
+                    180,
                 )
             )
         ],
         [spelled(new, columns)],
         [
-            "The colours show today. Volunteers are sent in two fixed roles here, so survival "
-            "differs from the first section.",
+            "The colours show today.",
             *result.level_notes,
         ],
     )
@@ -225,15 +227,7 @@ def _volunteers(findings: Findings) -> Section:
     section = Section(
         "Where to recruit",
         [wording.recruits_save(found)],
-        [
-            _map(
-                findings,
-                Shading.of(
-                    "Minutes a year that one more volunteer saves",
-                    found.zones["first_recruit_minutes"].to_numpy(),
-                ),
-            )
-        ],
+        [_map(findings, exhibits.recruit_shading(found))],
         tables=[
             spelled(
                 ranked,
@@ -270,19 +264,16 @@ def _scenarios(findings: Findings) -> Section | None:
     changes = [
         Shading.of_change(
             f"{names[arm]}: change in minutes saved a year",
-            np.asarray(zone_changes(run, arm)["minutes"]),
+            np.asarray(run.zone_changes(arm)["minutes"]),
         )
         for arm in others[:2]
     ]
     return Section(
         "Scenarios compared",
-        [
-            wording.verdict(run.tally.difference(arm, 0, "survival"), names[arm], names[0])
-            for arm in others
-        ],
+        [wording.verdict(run.mean(arm, "survival", 0), names[arm], names[0]) for arm in others],
         [_map(findings, shading) for shading in changes],
         tables=[
-            spelled(wording.with_changes(scenario_table(run), 0), wording.SCENARIO_COLUMNS),
+            spelled(wording.with_changes(run.table(), 0), wording.SCENARIO_COLUMNS),
             spelled(*wording.input_table(inputs)),
         ],
     )

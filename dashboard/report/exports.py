@@ -3,15 +3,16 @@
 import geopandas as gpd
 import pandas as pd
 
-from dashboard.analyses.comparison import differences, scenario_table
+from dashboard.analyses.comparison import differences
 from dashboard.analyses.findings import Findings
 from data import exports, study_file
 from data.parameters import DECLARED
+from data.profiles import PROFILES
 from geo.projection import WGS84
 
 
 def assumptions(findings: Findings) -> pd.DataFrame:
-    parameters = findings.setting.parameters
+    parameters, profile = findings.setting.parameters, findings.setting.scenario.profile
     return pd.DataFrame(
         {
             "group": declared.group,
@@ -19,6 +20,8 @@ def assumptions(findings: Findings) -> pd.DataFrame:
             "value": declared.show(getattr(parameters, name)),
             "source": declared.source
             if getattr(parameters, name) == declared.default
+            else PROFILES[profile][0].lower()
+            if getattr(parameters, name) == PROFILES[profile][1].get(name)
             else "set in this scenario",
             "parameter": name,
         }
@@ -38,7 +41,7 @@ def workbook(findings: Findings) -> bytes:
     if findings.optimum:
         tables["Best radii"] = findings.optimum.plan.zones
     if findings.scenarios:
-        tables["Scenarios"] = scenario_table(findings.scenarios)
+        tables["Scenarios"] = findings.scenarios.table()
         tables["What differs"] = (
             differences(findings.scenarios.arms).rename_axis("What differs ").reset_index()
         )

@@ -15,7 +15,6 @@ from dashboard.server.jobs import Job, Result
 from data.errors import InputError
 from data.saved_work import WorkStore
 from data.scenario import Scenario
-from data.setting import Setting
 from data.study import Layer, Study, new_key
 from data.study_file import StudyFile
 
@@ -165,7 +164,7 @@ class Workspace:
 
     def _show(self, content: StudyFile) -> None:
         self.content = content
-        self.setting = Setting(content.study, content.scenario)
+        self.setting = content.setting
 
 
 class Workspaces:

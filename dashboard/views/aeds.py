@@ -7,17 +7,19 @@ import pandas as pd
 import streamlit as st
 
 from dashboard import charts, wording
-from dashboard.analyses.simulation.results import arrests_per_year, simulation_caveats
+from dashboard.analyses.aeds import obstacle, with_aed_at, with_and_without_changes, without_aed
+from dashboard.analyses.measures import Simulation
 from dashboard.analyses.siting.options import Ask
-from dashboard.analyses.siting.plan import Method, SiteQuestion, SitingResult, plan_sites
-from dashboard.analyses.siting.today import (
-    Standing,
-    obstacle,
-    shock_map,
-    standing,
-    with_aed_at,
-    without_aed,
+from dashboard.analyses.siting.plan import (
+    AFTER,
+    BEFORE,
+    Method,
+    SiteQuestion,
+    SitingResult,
+    plan_sites,
 )
+from dashboard.exhibits import shock_shading
+from dashboard.palette import Shading
 from dashboard.report.exports import site_points
 from dashboard.server.jobs import Job, in_turn
 from dashboard.server.workspace import Workspace
@@ -64,6 +66,8 @@ class State:
     moment: str = "day"
     asked: bool = False
     selected: str | None = None
+    shading: Shading | None = None
+    shading_of: tuple[Setting, str] | None = None
 
     @property
     def question(self) -> SiteQuestion:
@@ -76,32 +80,31 @@ def show(workspace: Workspace) -> None:
     with layout.controls:
         _controls(workspace, state)
     question = state.question
-    if state.asked:
-        job = workspace.job("sites", (setting, question), partial(_find_sites, setting, question))
-        result = job.result
-    else:
-        result = None
+    finding = partial(_find_sites, setting, question)
+    result = workspace.job("sites", (setting, question), finding).result if state.asked else None
+    if state.shading_of and state.shading_of[0].study is not setting.study:
+        state.shading = None
     with layout.map:
-        view = aeds_map.view(setting, result, state.moment, state.selected)
+        view = aeds_map.view(setting, result, state.moment, state.selected, state.shading)
         map_widget.show(view, workspace, "aeds", partial(_on_map, workspace, state))
 
-    layout.lead(_plan_lead(result) if result else _today_lead(setting))
     with layout.panel:
+        today = None
         if result:
             _plan(workspace, state, result)
-        elif state.asked:
-            if display.finished(
-                job, "Trying sites on simulated incidents", partial(workspace.forget_job, "sites")
-            ):
-                st.rerun()
-        else:
-            _today(workspace, state)
-    layout.footer(
-        [
-            *simulation_caveats(setting),
-            "volunteers are sent in two fixed roles, so figures differ from the Simulation page",
-        ]
-    )
+        elif not state.asked:
+            today = _today(workspace, state)
+        elif display.awaited(
+            workspace, "sites", (setting, question), "Trying sites on simulated incidents", finding
+        ):
+            st.rerun()
+    layout.lead(_plan_lead(result) if result else _today_lead(setting, today))
+    layout.footer(setting.caveats())
+    # The streets' colours take as long again as the answer, so they follow it.
+    shown = (result.run.arms[AFTER] if result else setting).essentials, state.moment
+    if (result or today) and state.shading_of != shown:
+        state.shading, state.shading_of = shock_shading(*shown), shown
+        st.rerun()
 
 
 def _find_sites(setting: Setting, question: SiteQuestion, job: Job[SitingResult]) -> SitingResult:
@@ -129,9 +132,7 @@ def _controls(workspace: Workspace, state: State) -> None:
             "Find the best sites", partial(setattr, state, "asked", True), type="primary"
         )
     controls.switch("Map", state, "moment", {"day": "By day", "night": "By night"})
-    controls.assumptions(
-        workspace, "aeds", "AED sites", "Costs", "Survival", "Travel", "Behaviour", "Delays"
-    )
+    controls.assumptions(workspace, "aeds", "AED sites", "Costs")
 
 
 def _back_to_today(workspace: Workspace, state: State) -> None:
@@ -148,25 +149,38 @@ def _on_map(workspace: Workspace, state: State, event: map_widget.Event) -> None
         workspace.set_scenario(scenario)
 
 
-def _today_lead(setting: Setting) -> str:
-    day, night = (shock_map(setting, moment).people_within_target for moment in ("day", "night"))
+def _today_lead(setting: Setting, today: Simulation | None) -> str:
     if not setting.aeds:
         return "This study has no AEDs yet. Click the map to add one, or find the best sites."
+    aeds, target = (
+        wording.count(len(setting.aeds), "AED"),
+        f"{setting.parameters.target_min:g} minutes",
+    )
+    if today is None:
+        return f"With {aeds}, how many patients get a shock within {target}?"
+    day, night = today.by_day_and_night(0, "shock_in_time")
     return (
-        f"With {wording.count(len(setting.aeds), 'AED')}, {day:.0%} of people live where a shock "
-        "usually comes within "
-        f"{setting.parameters.target_min:g} minutes by day, and {night:.0%} by night."
+        f"With {aeds}, {day:.0%} of patients get a shock within {target} by day, and {night:.0%} "
+        "by night."
     )
 
 
-def _today(workspace: Workspace, state: State) -> None:
+def _today(workspace: Workspace, state: State) -> Simulation | None:
     setting = workspace.setting
-    job = workspace.job("standing", setting, lambda job: standing(setting, progress=job.report))
-    if display.finished(job, "Simulating incidents", partial(workspace.forget_job, "standing")):
-        assert job.result
-        _today_figures(setting, job.result)
+    today = display.awaited(
+        workspace,
+        "today",
+        setting.essentials,
+        "Simulating incidents",
+        lambda job: with_and_without_changes(setting, job.report),
+    )
+    if today:
+        _today_figures(setting, today)
     if reason := obstacle(setting):
-        display.message(reason)
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            display.message(reason)
+            if setting.sends_nobody_for_an_aed and setting.parameters.told_fetch_fetches:
+                controls.button("Send for AEDs too", lambda: workspace.assume(strategy="best"))
     _selected(workspace, state)
     if setting.scenario.aeds != AedChanges():
         controls.button(
@@ -191,38 +205,36 @@ def _today(workspace: Workspace, state: State) -> None:
             on_pick=partial(setattr, state, "selected"),
             picked=state.selected,
         )
+    return today
 
 
-def _today_figures(setting: Setting, found: Standing) -> None:
-    now, before, target = (
-        found.now,
-        found.unchanged,
-        f"within {setting.parameters.target_min:g} min",
-    )
-    always = int(setting.aed_hours.always.sum())
+def _today_figures(setting: Setting, today: Simulation) -> None:
+    parameters = setting.parameters
+    target = f"within {parameters.target_min:g} min"
+
+    def share(measure: str, arm: int = 0) -> str:
+        return wording.percent(today.mean(arm, measure).mean)
+
     if setting.scenario.aeds == AedChanges():
-        last = Figure("AEDs", f"{now.aeds:,}", f"{always:,} open at all hours")
-        shock = f"of patients; aim: {setting.parameters.shock_service_level:.0%}"
+        survivors = wording.number(today.yearly(0, "gain").mean)
+        last = Figure("Extra survivors a year", survivors, "over having no volunteers")
+        shock = f"of patients; aim: {parameters.shock_service_level:.0%}"
     else:
-        survivors = wording.signed(found.gain.mean * arrests_per_year(setting), 2)
-        last = Figure(
-            "Your changes",
-            wording.signed_points(found.gain.mean),
-            f"{survivors} survivors a year",
-            "points",
-        )
-        shock = f"before: {wording.percent(before.shock_within_target.mean)}"
+        survivors = wording.signed(today.yearly(0, "survival", 1).mean, 2)
+        gain = wording.signed_points(today.mean(0, "survival", 1).mean)
+        last = Figure("Your changes", gain, f"{survivors} survivors a year", "points")
+        shock = f"before: {share('shock_in_time', 1)}"
     display.figures(
         Figure(
             "Expected survival",
-            wording.percent(now.survival.mean),
-            f"ambulance only: {wording.percent(found.ambulance_only)}",
+            share("survival"),
+            f"without volunteers: {share('without_volunteers')}",
         ),
-        Figure(f"Shock {target}", wording.percent(now.shock_within_target.mean), shock),
+        Figure(f"Shock {target}", share("shock_in_time"), shock),
         Figure(
             f"CPR {target}",
-            wording.percent(now.cpr_within_target.mean),
-            f"of patients; aim: {setting.parameters.cpr_service_level:.0%}",
+            share("cpr_in_time"),
+            f"of patients; aim: {parameters.cpr_service_level:.0%}",
         ),
         last,
     )
@@ -272,7 +284,7 @@ def _plan_lead(result: SitingResult) -> str:
         if (count := result.count(status))
     ]
     before, after = (
-        wording.percent(verdict.survival.mean) for verdict in (result.before, result.after)
+        wording.percent(result.run.mean(arm, "survival").mean) for arm in (BEFORE, AFTER)
     )
     if not steps:
         return f"The best plan changes nothing, and survival stays at {before}."
@@ -294,8 +306,8 @@ def _plan(workspace: Workspace, state: State, result: SitingResult) -> None:
         ),
         Figure(
             f"Shock within {parameters.target_min:g} min",
-            wording.percent(result.after.shock_within_target.mean),
-            f"today: {wording.percent(result.before.shock_within_target.mean)}",
+            wording.percent(result.run.mean(AFTER, "shock_in_time").mean),
+            f"today: {wording.percent(result.run.mean(BEFORE, 'shock_in_time').mean)}",
         ),
         Figure(
             "Extra survivors a year",
@@ -315,11 +327,7 @@ def _plan(workspace: Workspace, state: State, result: SitingResult) -> None:
         _back_to_today(workspace, state)
 
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        display.text(
-            f"Send {result.team.cpr} volunteers for CPR and {result.team.aed} for an AED. The "
-            "plan is "
-            f"within {result.gap:.1%} of the best possible gain."
-        )
+        display.note(wording.siting_method(result.team.cpr, result.team.aed, result.gap))
         controls.button("Adopt this plan", adopt, type="primary")
     if result.level_notes:
         display.message(" ".join(result.level_notes))
@@ -331,7 +339,9 @@ def _plan(workspace: Workspace, state: State, result: SitingResult) -> None:
         {
             "Sites": partial(_sites, workspace, state, result, height_px),
             "Survival by number": lambda: display.chart(
-                charts.survival_by_aeds(result.curve, axis, result.before.survival.mean, height_px)
+                charts.survival_by_aeds(
+                    result.curve, axis, result.run.mean(BEFORE, "survival").mean, height_px
+                )
             ),
             "Before and after": partial(_before_and_after, result),
             "Download": partial(_downloads, result.sites),
@@ -348,9 +358,10 @@ def _sites(workspace: Workspace, state: State, result: SitingResult, height_px: 
     )
     ruled_out = pd.DataFrame({"id": workspace.scenario.ruled_out_sites, "what": "Ruled out"})
     rows = pd.concat([sites.assign(what=what), ruled_out[~ruled_out["id"].isin(sites["id"])]])
+    rows = rows.assign(site=rows["id"].str.removeprefix("Site "))
     columns: list[display.Column] = [
-        ("Site (click to fix or rule out)", "id", None),
-        ("Where", "name", None),
+        ("Where (click to fix or rule out)", "name", None),
+        ("Site", "site", None),
         ("Plan", "what", None),
         ("Own gain", "gain", lambda gain: f"{100 * gain:.3f} points"),
     ]
@@ -366,25 +377,26 @@ def _sites(workspace: Workspace, state: State, result: SitingResult, height_px: 
 
 def _before_and_after(result: SitingResult) -> None:
     target = f"{result.setting.parameters.target_min:g} min"
+    measures = ("cpr_min", "shock_min", "cpr_in_time", "shock_in_time", "Ambulance")
     rows = pd.DataFrame(
-        [{"case": name, **vars(verdict)} for name, verdict in result.verdicts.items()]
+        {"case": name, "aeds": len(run.arms[arm].aeds), "survival": run.mean(arm, "survival")}
+        | {measure: run.mean(arm, measure).mean for measure in measures}
+        for name, (run, arm) in result.cases.items()
     )
-    rows["ambulance_first"] = [verdict.first["Ambulance"] for verdict in result.verdicts.values()]
     columns: list[display.Column] = [
         ("", "case", None),
         ("AEDs", "aeds", "{:,}".format),
         ("Survival", "survival", wording.percent_margin),
         ("Mean min to CPR", "cpr_min", "{:.1f}".format),
         ("Mean min to shock", "shock_min", "{:.1f}".format),
-        (f"CPR in {target}", "cpr_within_target", lambda found: f"{found.mean:.0%}"),
-        (f"Shock in {target}", "shock_within_target", lambda found: f"{found.mean:.0%}"),
-        ("Ambulance first", "ambulance_first", "{:.0%}".format),
+        (f"CPR in {target}", "cpr_in_time", "{:.0%}".format),
+        (f"Shock in {target}", "shock_in_time", "{:.0%}".format),
+        ("Ambulance first", "Ambulance", "{:.0%}".format),
     ]
     display.table("verdicts", rows, columns)
     display.note(
-        f"Judged on {result.setting.parameters.siting_draws:,} fresh incidents that played no "
-        "part in choosing, all with the "
-        "plan's team. ± gives the 95% interval."
+        f"Judged on {result.sample.count:,} incidents that played no part in choosing. ± gives the "
+        "95% interval."
     )
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from dashboard import palette
+from dashboard.analyses.aeds import MOMENTS
 from dashboard.analyses.siting.plan import SitingResult
-from dashboard.analyses.siting.today import MOMENTS
-from dashboard.exhibits import shock_shading
+from dashboard.palette import Shading
 from dashboard.views.map_widget import MapView
 from data.setting import Setting
 
@@ -20,14 +20,17 @@ _PLAN_SYMBOLS = {
 
 
 def view(
-    setting: Setting, result: SitingResult | None, moment: str, selected: str | None
+    setting: Setting,
+    result: SitingResult | None,
+    moment: str,
+    selected: str | None,
+    shading: Shading | None,
 ) -> MapView:
-    shown = Setting(setting.study, result.adopted()) if result else setting
     found = MapView(setting.study)
     if setting.study.get("streets"):
-        found.street_shading = shock_shading(shown, moment)
+        found.street_shading = shading
     else:
-        found.zone_shading = shock_shading(shown, moment)
+        found.zone_shading = shading
 
     def style(kind: str, site: str) -> str:
         return (
@@ -39,7 +42,7 @@ def view(
     if result is None:
         found.hint, found.clicks = "Click to add an AED. Drag one to move it.", "point"
         aeds, is_open = setting.aeds, setting.aed_hours.at(MOMENTS[moment])
-        placed = {spot.id for spot in setting.scenario.aeds.added}
+        placed = {aed.id for aed in setting.scenario.aeds.added}
         rows = list(enumerate(aeds.frame[["id", "name", "hours"]].to_numpy()))
         for row, (site, name, hours) in rows[-_MOST_MARKS:]:
             kind = "aed new" if site in placed else "aed" if is_open[row] else "aed closed"

@@ -7,14 +7,15 @@ import pandas as pd
 import streamlit as st
 
 from dashboard import charts, wording
-from dashboard.analyses.comparison import differences, scenario_table, zone_changes
-from dashboard.analyses.simulation.results import Simulation, simulation_caveats
+from dashboard.analyses.comparison import differences
+from dashboard.analyses.measures import Simulation
 from dashboard.palette import Shading
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display, map_widget, runs
 from dashboard.views.display import Figure
 from dashboard.views.map_widget import MapView
 from data.scenario import Scenario
+from data.setting import Setting
 
 _MEASURES = {"minutes": "Minutes saved", "points": "Survival"}
 _TITLES = {"minutes": "Change in minutes saved a year", "points": "Change in survival (points)"}
@@ -51,40 +52,38 @@ def show(workspace: Workspace) -> None:
                 placeholder="No others",
                 width=300,
             )
-        runs.run_controls(workspace)
         controls.switch("Map the change in", state, "measure", _MEASURES)
+        controls.assumptions(workspace, "compare")
+        runs.run_controls(workspace)
         if len(workspace.content.scenarios) == 1:
             controls.button(
                 "Copy this scenario to change it",
                 lambda: workspace.change(workspace.content.copying()),
                 type="primary",
             )
+    scenarios = (others[state.against], current, *(others[name] for name in state.also))
     with layout.panel:
         result = runs.simulation(
-            workspace,
-            "compare",
-            (others[state.against], current, *(others[name] for name in state.also)),
+            workspace, "compare", [Setting(workspace.study, s) for s in scenarios]
         )
-    changes = zone_changes(result, 1) if result else None
+    names, changes = (f"“{current.name}”", f"“{state.against}”"), None
+    if result is None:
+        layout.lead(f"How does {names[0]} compare with {names[1]}?")
+    else:
+        layout.lead(wording.verdict(result.mean(1, "survival", 0), *names))
+        changes = result.zone_changes(1)
+        with layout.panel:
+            _figures(result)
+            display.tabs(
+                "compare",
+                {
+                    "Side by side": partial(_side_by_side, result),
+                    "Zones that gain and lose": partial(_zones, changes, state.measure),
+                },
+            )
     with layout.map:
         map_widget.show(_map(workspace, changes, state.measure), workspace, "compare")
-
-    layout.footer(simulation_caveats(workspace.setting))
-    names = f"“{current.name}”", f"“{state.against}”"
-    if result is None or changes is None:
-        layout.lead(f"How does {names[0]} compare with {names[1]}?")
-        return
-    layout.lead(wording.verdict(result.tally.difference(1, 0, "survival"), *names))
-    with layout.panel:
-        table = scenario_table(result)
-        _figures(result, table)
-        display.tabs(
-            "compare",
-            {
-                "Side by side": partial(_side_by_side, result, table),
-                "Zones that gain and lose": partial(_zones, changes, state.measure),
-            },
-        )
+    layout.footer(workspace.setting.caveats())
 
 
 def _what_if(workspace: Workspace) -> dict[str, Scenario]:
@@ -95,34 +94,32 @@ def _what_if(workspace: Workspace) -> dict[str, Scenario]:
     return {name: setting.scenario.but(name=name, radii_m=halved)}
 
 
-def _figures(result: Simulation, table: pd.DataFrame) -> None:
-    other, this = table.iloc[0], table.iloc[1]
+def _figures(result: Simulation) -> None:
+    change = result.mean(1, "survival", 0)
 
-    def paired(label: str, measure: str) -> Figure:
-        change = result.tally.difference(1, 0, measure)
+    def yearly(label: str, measure: str, digits: int = 0) -> Figure:
+        other, this = (result.yearly(arm, measure).mean for arm in (0, 1))
         return Figure(
             label,
-            wording.signed_points(change.mean),
-            f"95%: {wording.points_interval(change)}",
-            "points",
-        )
-
-    def exact(label: str, column: str) -> Figure:
-        return Figure(
-            label,
-            wording.signed(this[column] - other[column], 0),
-            f"{this[column]:,.0f} against {other[column]:,.0f}",
+            wording.signed(this - other, digits),
+            f"{this:,.{digits}f} against {other:,.{digits}f}",
         )
 
     display.figures(
-        paired("Survival", "survival"),
-        paired(f"Shock within {result.arms[1].parameters.target_min:g} min", "shock_in_time"),
-        exact("Minutes saved a year", "minutes_saved"),
-        exact("Trips a year", "trips"),
+        Figure(
+            "Survival",
+            wording.signed_points(change.mean),
+            f"95%: {wording.points_interval(change)}",
+            "points",
+        ),
+        yearly("Extra survivors a year", "gain", 1),
+        yearly("Minutes saved a year", "minutes_saved"),
+        yearly("Trips a year", "trips"),
     )
 
 
-def _side_by_side(result: Simulation, table: pd.DataFrame) -> None:
+def _side_by_side(result: Simulation) -> None:
+    table = result.table()
     display.table(
         "scenarios", wording.with_changes(table, 0), wording.SCENARIO_COLUMNS, height_px=150
     )
@@ -136,13 +133,12 @@ def _side_by_side(result: Simulation, table: pd.DataFrame) -> None:
     display.chart(
         charts.intervals(
             result.gains("scenario"),
-            "Points of survival over the ambulance alone",
+            "Points of survival that volunteers add",
             60 + 24 * len(table),
         )
     )
     display.note(
-        f"Survival is from the same {result.tally.count:,} simulated incidents. Minutes and "
-        "trips are as on the Alert radii page."
+        f"Every scenario meets the same {result.tally.count:,} incidents, with the same luck."
     )
 
 

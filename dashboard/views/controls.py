@@ -10,12 +10,26 @@ from typing import Any
 import streamlit as st
 
 from dashboard.server.workspace import Workspace
+from dashboard.wording import AIMS
 from data.errors import InputError
 from data.parameters import DECLARED
+from data.profiles import PROFILES, profile_values
 
 PROBLEM = "problem"
 # These describe the study or the plan, so a default would be wrong and not merely plain.
-_KEPT_ON_RESET = ("cardiac_arrest_share", "density_per_km2", "retract", "strategy")
+_KEPT_ON_RESET = ("cardiac_arrest_share", "density_per_km2", "retract", "strategy", "radius_m")
+# Every page has the one model behind it, and so the same assumptions.
+_MODEL_GROUPS = (
+    "Behaviour",
+    "Dispatch",
+    "Plan",
+    "Travel",
+    "Delays",
+    "Supply",
+    "Zones",
+    "Survival",
+    "Rules in use",
+)
 
 
 def guarded(action: Callable[[], object]) -> Callable[[], None]:
@@ -135,13 +149,26 @@ def _step(default: float) -> float:
     )
 
 
-def assumptions(workspace: Workspace, page: str, *groups: str) -> None:
+def aim(workspace: Workspace) -> None:
+    bound(
+        st.selectbox,
+        "Aim for",
+        workspace.scenario.aim,
+        lambda aim: workspace.set_scenario(workspace.scenario.but(aim=aim)),
+        options=list(AIMS),
+        format_func=AIMS.get,
+        width=150,
+    )
+
+
+def assumptions(workspace: Workspace, page: str, *own_groups: str) -> None:
+    groups, scenario = dict.fromkeys((*own_groups, *_MODEL_GROUPS)), workspace.scenario
     names = [name for name, declared in DECLARED.items() if declared.group in groups]
-    parameters = workspace.scenario.parameters
+    usual = {name: DECLARED[name].default for name in names} | profile_values(scenario.profile)
     changed = {
-        n: DECLARED[n].default
-        for n in names
-        if getattr(parameters, n) != DECLARED[n].default and n not in _KEPT_ON_RESET
+        name: value
+        for name, value in usual.items()
+        if getattr(scenario.parameters, name) != value and name not in _KEPT_ON_RESET
     }
     fold = st.popover(
         "Assumptions", icon=":material/tune:", key=f"assumptions-{page}", on_change="rerun"
@@ -149,11 +176,18 @@ def assumptions(workspace: Workspace, page: str, *groups: str) -> None:
     if not fold.open:
         return
     with fold, st.container(width=640):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.caption(
-                f"{len(changed)} of these differ from the defaults. Each (?) gives the source."
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            bound(
+                st.selectbox,
+                "Profile",
+                scenario.profile,
+                lambda name: workspace.set_scenario(workspace.scenario.with_profile(name)),
+                options=list(PROFILES),
+                format_func=lambda name: PROFILES[name][0],
+                width=200,
             )
-            button("Reset to defaults", lambda: workspace.assume(**changed), disabled=not changed)
+            st.caption(f"{len(changed)} of these differ from it. Each (?) gives the source.")
+            button("Reset", lambda: workspace.assume(**changed), disabled=not changed)
         for group in groups:
             st.markdown(f"**{group}**")
             with st.container(horizontal=True, vertical_alignment="bottom"):

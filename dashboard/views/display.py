@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -10,11 +11,13 @@ import streamlit as st
 
 from dashboard import wording
 from dashboard.charts import Spec
-from dashboard.server.jobs import Job
+from dashboard.server.jobs import Job, Result
 from dashboard.server.routes import STATIC_FOLDER
+from dashboard.server.workspace import Workspace
 from dashboard.views.controls import guarded
 
 MOST_ROWS = 500
+_PATIENCE_S = 1.5
 _TABLE = st.components.v2.component(
     "heartreach_table",
     html='<div class="hr-table"></div>',
@@ -131,7 +134,7 @@ def tabs(name: str, parts: Mapping[str, Callable[[], None]], opens_on: str | Non
 def finished(job: Job[Any], doing: str, restart: Callable[[], None]) -> bool:
     """Until the job has its result, show how it stands."""
     if job.running:
-        job.wait(0.4)  # quick jobs then need no progress bar
+        job.wait(_PATIENCE_S)  # quick jobs then need no progress bar
     if job.running:
         _progress(job, doing, job.interim, job.share)
     elif job.result is None:
@@ -143,7 +146,19 @@ def finished(job: Job[Any], doing: str, restart: Callable[[], None]) -> bool:
     return False
 
 
-@st.fragment(run_every=0.5)
+def awaited(
+    workspace: Workspace, name: str, key: object, doing: str, work: Callable[[Job[Result]], Result]
+) -> Result | None:
+    """The result of a background job, or None under its progress bar."""
+    job = workspace.job(name, key, work)
+    # The container holds the bar's place, so that what follows does not move when it goes.
+    with st.container():
+        return (
+            job.result if finished(job, doing, partial(workspace.forget_job, name)) else job.interim
+        )
+
+
+@st.fragment(run_every=0.3)
 def _progress(job: Job[Any], doing: str, shown: object, shown_share: float) -> None:
     # The page is drawn again for a first interim result, and whenever the work done has doubled.
     if not job.running or (job.interim is not shown and job.share >= 2 * shown_share):

@@ -27,7 +27,7 @@ _GLOSSARY = {
         "How much sooner than the ambulance the first volunteer arrives, added up over a year."
     ),
     "Trip": "A volunteer accepts an alert and sets off.",
-    "Ring": "A band of distance around the incident. An alert radius is a whole number of rings.",
+    "Ring": "A band of distance around the incident. The best plan tries radii in whole rings.",
     "Frontier": "For each number of trips, the most minutes that any plan can save.",
     "95% interval": (
         "The range that chance in the simulation leaves open. It does not cover wrong assumptions."
@@ -35,6 +35,7 @@ _GLOSSARY = {
     "Paired": (
         "Two plans meet the same incidents and the same luck, which makes their difference sharper."
     ),
+    "Profile": "A named set of assumptions about how people respond, such as one paper's.",
     "Scenario": "Your changes to a study: radii, AEDs, recruits and assumptions.",
     "Synthetic": "Made up at random, to stand in for data that the study lacks.",
     "OPTAV": "The model behind “Quickest on average”. “One at a time” is its greedy heuristic.",
@@ -53,8 +54,7 @@ _GLOSSARY = {
 
 def show(workspace: Workspace) -> None:
     display.lead(
-        "Heartreach runs the models of five papers on your streets, and checks itself against "
-        "their figures."
+        "Five papers' methods propose the plans, and one model of the response scores them all."
     )
     display.tabs(
         "how",
@@ -64,7 +64,7 @@ def show(workspace: Workspace) -> None:
 
 
 def _models() -> None:
-    outlook, turns = illustrations.worked_outlook(), illustrations.worked_relay()
+    curves, turns = illustrations.worked_help_by_minute(), illustrations.worked_relay()
     line_chart = partial(charts.lines, height=_HEIGHT_PX)
     models: list[tuple[str, str, Spec]] = [
         (
@@ -86,7 +86,7 @@ def _models() -> None:
             "Heartreach finds the tasks with the shortest "
             "expected waits (Matinrad and Granberg 2023), then adjusts them for survival. Here: "
             "the chance of help with five volunteers.",
-            charts.help_by_minute(outlook, _HEIGHT_PX),
+            charts.help_by_minute(curves, _HEIGHT_PX),
         ),
         (
             "Taking turns at CPR",

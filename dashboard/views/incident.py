@@ -12,15 +12,16 @@ from dashboard import charts, palette, wording
 from dashboard.analyses.incident import Dispatch, Incident, Question, typical_place
 from dashboard.maps.outlines import bounds_around
 from dashboard.server.workspace import Workspace
-from dashboard.views import controls, display, map_widget, missing
+from dashboard.views import controls, display, map_widget
 from dashboard.views.display import Figure
 from dashboard.views.map_widget import Event, MapView
 from data.hours import slot_at
 from data.parameter_fields import MAX_RADIUS_M
 from data.parameters import CHOICE_LABELS, WEEKDAYS
+from data.supply import AtHome
 from geo.projection import distances_m
 from optim.dispatch.strategies import STRATEGIES
-from optim.model.arrest import DIRECT, FETCH, NONE
+from optim.model.behaviour import DIRECT, FETCH, NONE
 
 _RADIUS_STEP_M = 50
 _SHOWN_AROUND_M = 4000
@@ -73,9 +74,7 @@ def show(workspace: Workspace) -> None:
         _controls(workspace, state, incident)
     with layout.panel:
         _figures(incident, dispatch)
-        if setting.volunteers is None:
-            missing.offer_volunteers(workspace)
-        elif incident.explanation:
+        if incident.explanation:
             display.message("Click nearer to where people live, or widen the alert radius.")
         else:
             _details(workspace, state, incident, dispatch)
@@ -115,16 +114,7 @@ def _controls(workspace: Workspace, state: State, incident: Incident) -> None:
     controls.choice("Day", state, "weekday", dict(enumerate(WEEKDAYS)), 140)
     controls.choice("Time", state, "hour", _TIMES, 100)
     controls.parameter(workspace, "survival_function", width=170)
-    controls.assumptions(
-        workspace,
-        "incident",
-        "Dispatch",
-        "Behaviour",
-        "Travel",
-        "Rules in use",
-        "Survival",
-        "Zones",
-    )
+    controls.assumptions(workspace, "incident")
     if state.out:
         controls.button(
             f"Put back {len(state.out)} taken out", state.out.clear, icon=":material/undo:"
@@ -132,11 +122,11 @@ def _controls(workspace: Workspace, state: State, incident: Incident) -> None:
 
 
 def _lead(incident: Incident, dispatch: Dispatch) -> str:
-    alone = wording.percent(incident.ambulance_only_survival)
+    alone = wording.percent(incident.without_volunteers_survival)
     if incident.explanation or not dispatch.alerts:
         return (
-            f"{incident.explanation or 'This strategy alerts nobody here.'} With the ambulance "
-            f"alone, survival is {alone}."
+            f"{incident.explanation or 'This strategy alerts nobody here.'} Without "
+            f"volunteers, survival is {alone}."
         )
     survival = wording.percent(dispatch.outlook.expected_survival)
     no_aed = "" if incident.aed_in_time else " No AED can come before the ambulance."
@@ -152,7 +142,7 @@ def _figures(incident: Incident, dispatch: Dispatch) -> None:
         Figure(
             "Expected survival",
             wording.percent(outlook.expected_survival),
-            f"ambulance only: {wording.percent(incident.ambulance_only_survival)}",
+            f"without volunteers: {wording.percent(incident.without_volunteers_survival)}",
         ),
         Figure("Time to CPR", f"{outlook.expected_cpr_min:.1f}", ambulance, "min"),
         Figure("Time to the shock", f"{outlook.expected_shock_min:.1f}", ambulance, "min"),
@@ -186,11 +176,11 @@ def _details(workspace: Workspace, state: State, incident: Incident, dispatch: D
         )
     with chance:
         display.note("Chance that help has come")
-        display.chart(charts.help_by_minute(dispatch.outlook, 195))
+        display.chart(charts.help_by_minute(incident.judge.help_by_minute(dispatch.plan), 215))
     parts: dict[str, Callable[[], None]] = {
-        "Volunteers": partial(_volunteers, state, dispatch),
+        "Volunteers": partial(_volunteers, state, incident, dispatch),
         "Do more alerts help?": lambda: display.chart(
-            charts.survival_by_alerts(incident.survival_by_alerts(dispatch.plan), 190)
+            charts.survival_by_alerts(incident.judge.survival_by_alerts(dispatch.plan), 170)
         ),
         "About this plan": partial(_about, dispatch),
     }
@@ -201,7 +191,8 @@ def _details(workspace: Workspace, state: State, incident: Incident, dispatch: D
     display.tabs("incident", parts, opens_on)
 
 
-def _volunteers(state: State, dispatch: Dispatch) -> None:
+def _volunteers(state: State, incident: Incident, dispatch: Dispatch) -> None:
+    ways = CHOICE_LABELS["travel_mode"][incident.setting.parameters.behaviour.modes[0]].lower()
     rows = dispatch.volunteers.sort_values("arrival_min")
     fetches = rows["task"] == "aed"
     rows = rows.assign(
@@ -216,10 +207,10 @@ def _volunteers(state: State, dispatch: Dispatch) -> None:
     columns: list[display.Column] = [
         ("Volunteer (click to take out)", "id", None),
         ("Task", "what", None),
-        ("Way", "way_m", "{:,.0f} m".format),
+        (f"Way {ways}", "way_m", "{:,.0f} m".format),
         ("Arrives after", "arrival_min", "{:.1f} min".format),
     ]
-    display.table("volunteers", rows, columns, height_px=195, on_pick=state.toggle, keys="key")
+    display.table("volunteers", rows, columns, height_px=172, on_pick=state.toggle, keys="key")
 
 
 def _relay(incident: Incident, dispatch: Dispatch) -> None:
@@ -227,7 +218,7 @@ def _relay(incident: Incident, dispatch: Dispatch) -> None:
         incident.relay_turns(dispatch.plan), columns=["volunteer", "start_min", "end_min", "tired"]
     )
     turns["volunteer"] = turns["volunteer"].map(dispatch.volunteers["id"])
-    display.chart(charts.relay(turns, 190))
+    display.chart(charts.relay(turns, 170))
 
 
 def _about(dispatch: Dispatch) -> None:
@@ -243,7 +234,7 @@ def _about(dispatch: Dispatch) -> None:
 
 
 def _map(incident: Incident, dispatch: Dispatch, state: State) -> MapView:
-    setting, question, tasks = incident.setting, incident.question, dispatch.plan.tasks
+    setting, question, tasks = incident.setting, incident.question, dispatch.plan.tasks[0]
     view = MapView(
         setting.study,
         "Click to place an incident. Click a volunteer or AED to take it out.",
@@ -261,27 +252,20 @@ def _map(incident: Incident, dispatch: Dispatch, state: State) -> MapView:
             dashed=incident.straight_lines,
         )
 
-    if layer := setting.volunteers:
-        away_m = distances_m(setting.xy(layer), incident.patient.xy)
-        view.scatter(
-            layer.lon_lat[(away_m > incident.radius_m) & (away_m < _SHOWN_AROUND_M)][:1000],
-            palette.GREY,
-        )
-        for number, (row, name) in enumerate(
-            zip(incident.volunteer_rows, dispatch.volunteers["id"], strict=True)
-        ):
-            kind, words = _TASKS[tasks[number]]
-            if tasks[number] or number < _MOST_MARKS:
-                view.mark(kind, layer.lon_lat[row], f"{name}\n{words}", f"v{name}")
-        for row in incident.taken_out_rows:
-            name = layer.frame["id"].iloc[row]
-            view.mark(
-                "out", layer.lon_lat[row], f"{name}\nTaken out; click to put back", f"v{name}"
-            )
+    if isinstance(setting.supply, AtHome):
+        away_m = distances_m(setting.supply.points.xy, incident.xy)
+        around = (away_m > incident.radius_m) & (away_m < _SHOWN_AROUND_M)
+        view.scatter(setting.volunteers.lon_lat[around][:1000], palette.GREY)
+    for number, (name, *lon_lat) in enumerate(incident.volunteers.to_numpy()):
+        kind, words = _TASKS[tasks[number]]
+        if tasks[number] or number < _MOST_MARKS:
+            view.mark(kind, lon_lat, f"{name}\n{words}", f"v{name}")
+    for name, *lon_lat in incident.taken_out.to_numpy():
+        view.mark("out", lon_lat, f"{name}\nTaken out; click to put back", f"v{name}")
 
     aeds, is_open = setting.aeds, setting.aed_hours.at(question.slot)
     used = set(dispatch.volunteers["aed"][tasks == FETCH])
-    away_m = distances_m(setting.xy(aeds), incident.patient.xy)
+    away_m = distances_m(setting.xy(aeds), incident.xy)
     rows = np.argsort(away_m)[: min(_MOST_MARKS, int((away_m < _SHOWN_AROUND_M).sum()))]
     for row, (key, name, hours) in zip(
         rows, aeds.frame[["id", "name", "hours"]].to_numpy()[rows], strict=True

@@ -1,6 +1,6 @@
 """The Alert radii page: draw a radius per zone, and find the best plan within a trip budget."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -10,6 +10,7 @@ import streamlit as st
 
 from dashboard import wording
 from dashboard.analyses.radii import Optimum, Radii, RadiusPlan, filter_attributes
+from dashboard.analyses.radius_prices import RadiusPrices
 from dashboard.exhibits import frontier_chart
 from dashboard.maps.outlines import bounds_of
 from dashboard.palette import WARMS, Shading, quantile_breaks
@@ -19,6 +20,7 @@ from dashboard.views.display import Figure
 from dashboard.views.map_widget import Event, MapView
 from data import exports, geography
 from data.errors import InputError
+from data.parameter_fields import MAX_RADIUS_M
 from geo.projection import extent_of
 
 _COLOUR_BY = {
@@ -44,6 +46,22 @@ def show(workspace: Workspace) -> None:
     if state.values and state.attribute in filter_attributes(setting):
         narrowed = Radii(setting, (str(state.attribute), state.values))
         radii = narrowed if len(narrowed.scope) else radii
+    with layout.panel:
+        ready = display.awaited(
+            workspace,
+            "radii",
+            radii.prices,
+            "Playing every radius in every zone",
+            lambda job: radii.prepare(job.report),
+        )
+    if not ready:
+        layout.lead("How far out should each zone alert?")
+        with layout.controls:
+            _controls(workspace, state, radii, priced=False)
+        with layout.map:
+            map_widget.show(MapView(setting.study), workspace, "radii")
+        layout.footer(setting.caveats())
+        return
     plan = radii.drawn()
     if state.zone not in plan.zones.index:
         state.zone = int(plan.zones["trips"].idxmax())
@@ -63,10 +81,10 @@ def show(workspace: Workspace) -> None:
         f"{plan.trips:,.0f} volunteer trips."
     )
     with layout.controls:
-        _controls(workspace, state, radii)
+        _controls(workspace, state, radii, priced=True)
     with layout.panel:
         _figures(radii, plan)
-        _selected_zone(workspace, state, plan)
+        _selected_zone(workspace, state, radii, plan)
         display.tabs(
             "radii",
             {
@@ -75,7 +93,7 @@ def show(workspace: Workspace) -> None:
                 "Download": partial(_downloads, radii, plan),
             },
         )
-    layout.footer(radii.caveats())
+    layout.footer(setting.caveats())
 
 
 def _optimum(radii: Radii) -> Optimum | str:
@@ -87,7 +105,7 @@ def _optimum(radii: Radii) -> Optimum | str:
 
 
 def _change_zones(workspace: Workspace, ids: list[str], column: str, value: Any) -> None:
-    scenario, setting = workspace.scenario, workspace.setting
+    scenario = workspace.scenario
     if column == "locked":
         locked = {*scenario.locked_zones, *ids} if value else set(scenario.locked_zones) - set(ids)
         workspace.set_scenario(scenario.but(locked_zones=tuple(sorted(locked))))
@@ -96,9 +114,7 @@ def _change_zones(workspace: Workspace, ids: list[str], column: str, value: Any)
             scenario.but(stop_after=scenario.stop_after | dict.fromkeys(ids, int(value)))
         )
     elif value is not None:
-        radius_m = float(
-            setting.snapped_rings(np.array([value]))[0] * setting.parameters.ring_width_m
-        )
+        radius_m = float(value)
         workspace.set_scenario(
             scenario.but(radii_m=scenario.radii_m | dict.fromkeys(ids, radius_m))
         )
@@ -114,10 +130,9 @@ def _on_map(workspace: Workspace, state: State, event: Event) -> None:
 
 
 def _radius_select(
-    workspace: Workspace, label: str, radius_m: int | None, ids: list[str], width: int
+    workspace: Workspace, label: str, radius_m: float | None, ids: list[str], width: int
 ) -> None:
-    parameters = workspace.scenario.parameters
-    options = [rings * parameters.ring_width_m for rings in range(parameters.ring_count + 1)]
+    options = [0.0, *RadiusPrices.of(workspace.setting).options.radii_m]
     store = partial(_change_zones, workspace, ids, "radius_m")
     controls.bound(
         st.selectbox,
@@ -125,25 +140,37 @@ def _radius_select(
         radius_m,
         store,
         options=options,
-        format_func="{:,} m".format,
+        format_func="{:,.0f} m".format,
         placeholder="Mixed",
         width=width,
     )
 
 
-def _controls(workspace: Workspace, state: State, radii: Radii) -> None:
+def _controls(workspace: Workspace, state: State, radii: Radii, *, priced: bool) -> None:
     setting = workspace.setting
-    controls.choice("Colour by", state, "colour_by", _COLOUR_BY, 165)
+    controls.choice("Colour by", state, "colour_by", _COLOUR_BY, 150)
     free = radii.scope[~setting.locked[radii.scope]]
     common = np.unique(setting.radii_m[free])
     _radius_select(
         workspace,
         "Set all zones",
-        int(common[0]) if len(common) == 1 else None,
+        float(common[0]) if len(common) == 1 else None,
         setting.zone_ids[free].tolist(),
         115,
     )
-    controls.parameter(workspace, "retract", width=345)
+    controls.parameter(workspace, "retract", width=330)
+    controls.aim(workspace)
+    with st.container(width=240):
+        if priced:
+            _budget(workspace, radii)
+    fold = st.popover("Filter", icon=":material/filter_alt:", key="filter", on_change="rerun")
+    if fold.open:
+        with fold, st.container(width=320):
+            _filter(workspace, state)
+    controls.assumptions(workspace, "radii", "Plan")
+
+
+def _budget(workspace: Workspace, radii: Radii) -> None:
     most = max(1, int(np.ceil(max(radii.most_trips, radii.budget_trips))))
     controls.bound(
         st.slider,
@@ -156,13 +183,7 @@ def _controls(workspace: Workspace, state: State, radii: Radii) -> None:
         max_value=most,
         step=10 ** max(0, len(str(most)) - 3),
         format="localized",
-        width=330,
     )
-    fold = st.popover("Filter", icon=":material/filter_alt:", key="filter", on_change="rerun")
-    if fold.open:
-        with fold, st.container(width=320):
-            _filter(workspace, state)
-    controls.assumptions(workspace, "radii", "Rings", "Plan", "Delays", "Zones", "Survival")
 
 
 def _filter(workspace: Workspace, state: State) -> None:
@@ -212,7 +233,9 @@ def _filter(workspace: Workspace, state: State) -> None:
 
 
 def _figures(radii: Radii, plan: RadiusPlan) -> None:
-    busiest, even = plan.busiest, radii.one_radius_minutes(plan.trips)
+    busiest = plan.busiest
+    by_minutes = replace(radii, setting=radii.setting.but(aim="minutes"))
+    even = by_minutes.one_radius_benefit(plan.trips)
     display.figures(
         Figure(
             "Minutes saved a year",
@@ -234,19 +257,19 @@ def _figures(radii: Radii, plan: RadiusPlan) -> None:
         Figure(
             "Extra survivors a year",
             wording.number(plan.extra_survivors),
-            "by earlier CPR, over the ambulance alone",
+            f"survival is {plan.survival:.1%}, up from {plan.without_volunteers_survival:.1%}",
         ),
     )
 
 
-def _selected_zone(workspace: Workspace, state: State, plan: RadiusPlan) -> None:
+def _selected_zone(workspace: Workspace, state: State, radii: Radii, plan: RadiusPlan) -> None:
     zone, setting = plan.zones.loc[state.zone], workspace.setting
     change = partial(_change_zones, workspace, [zone["id"]])
     with st.container(horizontal=True, vertical_alignment="bottom"):
         controls.choice("Selected zone", state, "zone", plan.zones["zone"].to_dict(), 190)
-        _radius_select(workspace, "Its radius", int(zone["radius_m"]), [zone["id"]], 115)
+        _radius_select(workspace, "Its radius", float(zone["radius_m"]), [zone["id"]], 115)
         if setting.parameters.retract == "count":
-            counts = range(1, setting.parameters.ring_model.max_stop_after + 1)
+            counts = range(1, radii.prices.options.max_stop_after + 1)
             controls.bound(
                 st.selectbox,
                 "Stop after",
@@ -271,12 +294,13 @@ def _best_plan(workspace: Workspace, radii: Radii, plan: RadiusPlan) -> None:
         display.message(best)
         display.chart(frontier_chart(radii, plan, None, 235))
         return
-    found = best.plan
+    found, aim = best.plan, workspace.scenario.aim
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         display.text(
             f"Within {best.budget_trips:,.0f} trips, the best plan saves "
-            f"{found.minutes_saved:,.0f} minutes; one radius everywhere "
-            f"saves {radii.one_radius_minutes(best.budget_trips):,.0f}. One more trip buys "
+            f"{wording.benefit(radii.benefit(found), aim)}; one radius everywhere "
+            f"saves {wording.benefit(radii.one_radius_benefit(best.budget_trips), aim)}. One more "
+            "trip buys "
             f"{best.minutes_per_extra_trip:.1f} minutes."
         )
         same = found.zones["trips_per_incident"].equals(plan.zones["trips_per_incident"])
@@ -298,11 +322,9 @@ def _zone_table(workspace: Workspace, radii: Radii, plan: RadiusPlan) -> None:
     whole = partial(st.column_config.NumberColumn, format="%.0f")
     columns: dict[str, Any] = {
         "zone": "Zone",
-        "radius_m": whole(
-            "Radius (m)", min_value=0, max_value=parameters.ring_width_m * parameters.ring_count
-        ),
+        "radius_m": whole("Radius (m)", min_value=0, max_value=MAX_RADIUS_M),
         "stop_after": whole(
-            "Stop after", min_value=1, max_value=parameters.ring_model.max_stop_after, step=1
+            "Stop after", min_value=1, max_value=radii.prices.options.max_stop_after, step=1
         ),
         "locked": "Locked",
         "best_m": whole("Best (m)"),
@@ -357,7 +379,7 @@ def _downloads(radii: Radii, plan: RadiusPlan) -> None:
 def _map(radii: Radii, plan: RadiusPlan, state: State) -> MapView:
     setting, study = radii.setting, radii.setting.study
     parameters, zones = setting.parameters, plan.zones.reindex(setting.zone_ids.index)
-    widest_m = parameters.ring_width_m * parameters.ring_count
+    widest_m = radii.prices.options.radii_m[-1]
     view = MapView(
         study, "Click a zone, then drag its circle.", clicks="zone", no_data="filtered out"
     )

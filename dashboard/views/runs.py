@@ -1,66 +1,70 @@
 """Simulations as background jobs, for the pages that show them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import streamlit as st
 
-from dashboard.analyses.simulation.results import Simulation
-from dashboard.analyses.simulation.run import Experiment, simulate
+from dashboard.analyses.measures import Simulation
+from dashboard.analyses.simulation import simulate, simulate_until
 from dashboard.server.jobs import Job, shared_pool
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
-from data.scenario import Scenario
+from data.incident_draws import Sample
+from data.setting import Setting
 
-_MOST_INCIDENTS = 200_000
+_MOST_INCIDENTS = 500_000
+# The number of incidents, or 0 for the usual ones, and the precision to stop at.
 _LENGTHS: dict[str, tuple[int, float | None]] = {
-    "2,000 incidents": (2000, None),
-    "500 incidents": (500, None),
-    "10,000 incidents": (10_000, None),
-    "50,000 incidents": (50_000, None),
-    "Until ±0.5 points": (_MOST_INCIDENTS, 0.005),
-    "Until ±0.2 points": (_MOST_INCIDENTS, 0.002),
+    "As on every page": (0, None),
+    "20,000 incidents": (20_000, None),
+    "100,000 incidents": (100_000, None),
     "Until ±0.1 points": (_MOST_INCIDENTS, 0.001),
+    "Until ±0.05 points": (_MOST_INCIDENTS, 0.0005),
 }
 
 
 @dataclass
 class Run:
-    length: str = "2,000 incidents"
+    length: str = "As on every page"
     seed: int = 0
 
 
 def run_controls(workspace: Workspace) -> None:
-    run = workspace.view(Run)
-    controls.choice(
-        "Length",
-        run,
-        "length",
-        {name: name for name in sorted(_LENGTHS, key=lambda n: _LENGTHS[n][0])},
-        160,
-    )
-    controls.field(
-        st.number_input,
-        "Seed",
-        run,
-        "seed",
-        min_value=0,
-        width=70,
-        help="The same seed gives the same incidents and luck.",
-    )
+    run, fold = workspace.view(Run), st.popover("More", key="run", on_change="rerun")
+    if fold.open:
+        with fold, st.container(width=240):
+            controls.choice("Length", run, "length", {name: name for name in _LENGTHS})
+            controls.field(
+                st.number_input,
+                "Seed",
+                run,
+                "seed",
+                min_value=0,
+                help="The same seed gives the same incidents and luck.",
+            )
 
 
-def simulation(workspace: Workspace, name: str, arms: tuple[Scenario, ...]) -> Simulation | None:
+def simulation(workspace: Workspace, name: str, arms: Sequence[Setting]) -> Simulation | None:
     """The result so far, under a progress bar until it is whole."""
     run = workspace.view(Run)
-    incidents, precision = _LENGTHS[run.length]
-    experiment = Experiment(workspace.study, arms, incidents, run.seed, precision)
+    count, precision = _LENGTHS[run.length]
+    sample = Sample(workspace.study, count or Sample.usual(workspace.study).count, run.seed)
 
     def work(job: Job[Simulation]) -> Simulation:
         with shared_pool() as pool:
-            return simulate(experiment, pool, job.report, partial(setattr, job, "interim"))
+            # The usual incidents are routed here once, and then serve every page.
+            play = partial(
+                simulate,
+                executor=pool if count else None,
+                progress=job.report,
+                so_far=partial(setattr, job, "interim"),
+            )
+            return (
+                simulate_until(precision, arms, sample, play) if precision else play(arms, sample)
+            )
 
-    job = workspace.job(name, experiment, work)
-    with st.container():
-        display.finished(job, "Simulating incidents", partial(workspace.forget_job, name))
-    return job.result or job.interim
+    return display.awaited(
+        workspace, name, (tuple(arms), sample, precision), "Simulating incidents", work
+    )

@@ -145,7 +145,7 @@ def _layers(workspace: Workspace) -> None:
 def _zone_figures(workspace: Workspace) -> None:
     # A scenario's factors are left out, so that what is typed is what is kept.
     parameters = workspace.scenario.parameters.changed(
-        {"ambulance_factor": 1, "density_per_km2": 0}
+        {"ambulance_factor": 1, "density_per_km2": 0, "volunteer_factor": 1}
     )
     figures = zone_figures(workspace.study, parameters)
     assumed = figures.origins == ASSUMED
@@ -194,7 +194,7 @@ def _zone_figures(workspace: Workspace) -> None:
             "Type over any figure. Empty a cell to have it derived from the layers, or assumed, "
             "again."
         )
-        controls.assumptions(workspace, "study", "Zones")
+        controls.assumptions(workspace, "study", "Zones", "Supply")
 
 
 def _map(study: Study, previewed: str | None) -> MapView:

@@ -1,22 +1,31 @@
 """The Volunteers page: who should cover which zone, and where to recruit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 import streamlit as st
 
 from dashboard import charts, palette, wording
-from dashboard.analyses.posting import Posting, post_volunteers
-from dashboard.analyses.radii import Radii
-from dashboard.analyses.recruiting import MOST_RECRUITS, Recruitment, recruit, recruit_to_reach
+from dashboard.analyses.posting import Posting, can_post, post_volunteers
+from dashboard.analyses.radii import AIMED_AT
+from dashboard.analyses.recruiting import (
+    MOST_RECRUITS,
+    Recruitment,
+    headline,
+    recruit,
+    recruit_to_reach,
+)
 from dashboard.analyses.risk import Risk, risk
+from dashboard.exhibits import recruit_shading
 from dashboard.palette import Shading
+from dashboard.server.jobs import Job
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display, map_widget, missing
 from dashboard.views.display import Figure, Layout
 from dashboard.views.map_widget import MOST_DOTS, MapView
 from data import exports, geography
+from data.setting import Setting
 
 _QUESTIONS = {
     "post": "Who covers which zone?",
@@ -29,7 +38,7 @@ _QUESTIONS = {
 class State:
     question: str = "post"
     recruits: int = 50
-    target_minutes: int = 0
+    targets: dict[str, float] = field(default_factory=dict)  # by aim
     draw_assignments: bool = True
 
 
@@ -42,7 +51,7 @@ def show(workspace: Workspace) -> None:
     else:
         _recruiting(workspace, state, layout)
     setting = workspace.setting
-    layout.footer(setting.caveats("zones", "volunteers", "incidents") + setting.figures.caveats())
+    layout.footer(setting.caveats() + setting.figures.caveats("population"))
 
 
 def _posting(workspace: Workspace, state: State, layout: Layout) -> None:
@@ -55,10 +64,10 @@ def _posting(workspace: Workspace, state: State, layout: Layout) -> None:
             ("zone_cap", 170),
         ):
             controls.parameter(workspace, name, width=width)
-        controls.assumptions(workspace, "posting", "Posting", "Travel", "Zones")
+        controls.assumptions(workspace, "posting", "Posting")
         controls.field(st.checkbox, "Draw who goes where", state, "draw_assignments")
     zone_risk = risk(setting)
-    posting = post_volunteers(setting) if setting.volunteers else None
+    posting = post_volunteers(setting) if can_post(setting) else None
     with layout.map:
         map_widget.show(_risk_map(workspace, zone_risk, posting, state), workspace, "volunteers")
     if posting is None:
@@ -166,7 +175,7 @@ def _risk_map(
         f"{name}\n{wording.number(value)} {zone_risk.unit}"
         for name, value in zip(setting.figures.table["label"], zone_risk.values, strict=True)
     ]
-    if posting and setting.volunteers:
+    if posting:
         view.outlined_zones = posting.uncovered.index.tolist()
         if view.outlined_zones:
             view.legend["outline"] = "Risky, and not covered"
@@ -181,10 +190,26 @@ def _risk_map(
 
 
 def _recruiting(workspace: Workspace, state: State, layout: Layout) -> None:
-    setting = workspace.setting
-    if state.question == "target" and not state.target_minutes:
-        state.target_minutes = int(float(f"{1.15 * Radii(setting).drawn().minutes_saved:.2g}"))
+    setting, aim = workspace.setting, workspace.scenario.aim
+    count, target = state.recruits, state.targets.get(aim)
+    asked = count if state.question == "recruit" else ("target", target)
+
+    def work(job: Job[Recruitment]) -> Recruitment:
+        if asked == count:
+            found = recruit(setting, count)
+        else:
+            found = recruit_to_reach(setting, target or _first_target(setting), aim, job.report)
+        for share, part in enumerate(("zones", "before", "after", "by_population"), start=4):
+            job.report(max(job.share, share / 8))
+            getattr(found, part)
+        return found
+
+    with layout.panel:
+        found = display.awaited(
+            workspace, "recruits", (setting, asked), "Trying recruits on simulated incidents", work
+        )
     with layout.controls:
+        controls.aim(workspace)
         if state.question == "recruit":
             controls.field(
                 st.number_input,
@@ -196,104 +221,110 @@ def _recruiting(workspace: Workspace, state: State, layout: Layout) -> None:
                 step=10,
                 width=160,
             )
-        else:
-            controls.field(
+        elif target := target or (_first_target(setting) if found else None):
+            controls.bound(
                 st.number_input,
-                "Minutes saved a year",
-                state,
-                "target_minutes",
-                min_value=0,
-                step=100,
+                f"{wording.AIMS[aim]} a year",
+                float(target),
+                partial(state.targets.__setitem__, aim),
+                min_value=0.0,
+                step=100.0 if aim == "minutes" else 1.0,
+                format="%g",
                 width=170,
             )
-        controls.assumptions(workspace, "recruiting", "Rings", "Plan", "Zones", "Survival")
-    found = (
-        recruit(setting, state.recruits)
-        if state.question == "recruit"
-        else recruit_to_reach(setting, state.target_minutes)
-    )
+        controls.assumptions(workspace, "recruiting")
     with layout.map:
         map_widget.show(_recruit_map(workspace, found), workspace, "volunteers")
-
-    recruits, before, after = wording.count(found.count, "recruit"), found.before, found.after
-    if state.question == "target":
+    if found is None:
+        layout.lead("Where would more volunteers help most?")
+        return
+    today = wording.benefit(getattr(found.before, AIMED_AT[aim]), aim)
+    if state.question == "recruit":
+        layout.lead(wording.recruits_save(found))
+    elif found.count and target:
+        recruits = wording.count(found.count, "recruit")
         layout.lead(
-            f"It takes {recruits} to go from {before.minutes_saved:,.0f} to "
-            f"{state.target_minutes:,} minutes saved a year."
-            if found.count
-            else f"Today's volunteers already save {before.minutes_saved:,.0f} minutes a year."
+            f"It takes {recruits} to go from {today} saved a year to "
+            f"{wording.benefit(target, aim).split()[0]}."
         )
     else:
-        layout.lead(wording.recruits_save(found))
+        layout.lead(f"Today's volunteers already save {today} a year.")
     with layout.panel:
-        display.figures(
-            Figure(
-                "Minutes saved a year",
-                f"{after.minutes_saved:,.0f}",
-                f"today: {before.minutes_saved:,.0f}",
-            ),
-            Figure("Volunteers", f"{after.volunteers:,.0f}", f"today: {before.volunteers:,.0f}"),
-            Figure(
-                "Trips per volunteer",
-                wording.number(after.trips_per_volunteer),
-                f"today: {wording.number(before.trips_per_volunteer)}",
-                "a year",
-            ),
-            Figure(
-                "Extra survivors a year",
-                wording.number(after.extra_survivors),
-                f"today: {wording.number(before.extra_survivors)}",
-            ),
-        )
-        with st.container(horizontal=True):
-            controls.button(
-                "Add these recruits to the scenario",
-                lambda: workspace.set_scenario(found.adopted),
-                type="primary",
-                disabled=not found.count,
-            )
-            if earlier := sum(setting.scenario.recruits.values()):
-                controls.button(
-                    f"Take out the {earlier:,} added before",
-                    lambda: workspace.set_scenario(workspace.scenario.but(recruits={})),
-                )
-        ranked = found.zones.sort_values(["recruits", "first_recruit_minutes"], ascending=False)
-        columns: list[display.Column] = [
-            ("Zone", "zone", None),
-            (
-                "One more saves",
-                "first_recruit_minutes",
-                lambda minutes: f"{wording.number(minutes)} min a year",
-            ),
-            ("Recruit here", "recruits", str),
-            ("If by population", "by_population", str),
-        ]
-        curve = found.curve.rename(
-            columns={"placed": "In the right zones", "by_population": "By population"}
-        )
-        display.tabs(
-            "recruiting",
-            {
-                "Zones": lambda: display.table("recruits", ranked, columns, height_px=330),
-                "By number of recruits": lambda: display.chart(
-                    charts.lines(curve, "Recruits", "More minutes saved a year", 330)
-                ),
-            },
-        )
+        _recruits(workspace, found)
 
 
-def _recruit_map(workspace: Workspace, found: Recruitment) -> MapView:
-    zones = found.zones
-    view = MapView(
-        workspace.study,
-        zone_shading=Shading.of(
-            "Minutes a year that one more volunteer saves",
-            zones["first_recruit_minutes"].to_numpy(),
+def _first_target(setting: Setting) -> float:
+    """A little above today's."""
+    return float(f"{1.04 * getattr(headline(setting), AIMED_AT[setting.scenario.aim]):.3g}")
+
+
+def _recruits(workspace: Workspace, found: Recruitment) -> None:
+    before, after, aim = found.before, found.after, workspace.scenario.aim
+    volunteers = workspace.setting.figures["volunteers"].sum()
+    display.figures(
+        Figure(
+            "Minutes saved a year",
+            f"{after.minutes_saved:,.0f}",
+            f"today: {before.minutes_saved:,.0f}",
         ),
+        Figure(
+            "Extra survivors a year",
+            wording.number(after.extra_survivors),
+            f"today: {wording.number(before.extra_survivors)}",
+        ),
+        Figure("Trips a year", f"{after.trips:,.0f}", f"today: {before.trips:,.0f}"),
+        Figure("Volunteers", f"{volunteers + found.count:,.0f}", f"today: {volunteers:,.0f}"),
     )
+    with st.container(horizontal=True):
+        controls.button(
+            "Add these recruits to the scenario",
+            lambda: workspace.set_scenario(found.adopted),
+            type="primary",
+            disabled=not found.count,
+        )
+        if earlier := sum(workspace.scenario.recruits.values()):
+            controls.button(
+                f"Take out the {earlier:,} added before",
+                lambda: workspace.set_scenario(workspace.scenario.but(recruits={})),
+            )
+    ranked = found.zones.sort_values(["recruits", f"first_recruit_{aim}"], ascending=False)
+    columns: list[display.Column] = [
+        ("Zone", "zone", None),
+        ("One more saves about", f"first_recruit_{aim}", partial(_a_year, aim=aim)),
+        ("Recruit here", "recruits", str),
+        ("If by population", "by_population", str),
+    ]
+
+    def curve() -> None:
+        names = {"placed": "In the right zones", "by_population": "By population"}
+        title = f"More {wording.AIMS[aim].lower().removeprefix('extra ')} a year"
+        display.chart(charts.lines(found.curve().rename(columns=names), "Recruits", title, 330))
+
+    display.tabs(
+        "recruiting",
+        {
+            "Zones": lambda: display.table("recruits", ranked, columns, height_px=330),
+            "By number of recruits": curve,
+        },
+    )
+
+
+def _a_year(amount: float, aim: str) -> str:
+    return (
+        f"{wording.number(amount)} minutes a year"
+        if aim == "minutes"
+        else f"{amount:.3f} lives a year"
+    )
+
+
+def _recruit_map(workspace: Workspace, found: Recruitment | None) -> MapView:
+    if found is None:
+        return MapView(workspace.study)
+    zones, aim = found.zones, workspace.scenario.aim
+    view = MapView(workspace.study, zone_shading=recruit_shading(found))
     view.zone_tips = [
-        f"{name}\nOne more saves {wording.number(minutes)} minutes a year\nRecruit {count}"
-        for name, minutes, count in zones[["zone", "first_recruit_minutes", "recruits"]].to_numpy()
+        f"{name}\nOne more saves about {_a_year(amount, aim)}\nRecruit {count}"
+        for name, amount, count in zones[["zone", f"first_recruit_{aim}", "recruits"]].to_numpy()
     ]
     view.outlined_zones, view.legend = (
         zones.index[zones["recruits"] > 0].tolist(),

@@ -99,6 +99,7 @@ def breda(figures: Path) -> StudyFile:
         np.repeat(np.arange(len(table)), table["volunteers"]), rng
     )
     low = Scenario(name="Low density", trips_per_volunteer=20).assuming(cardiac_arrest_share=0.02)
+    low = low.with_profile("rings-paper")
     return StudyFile(
         study.with_layers(
             volunteers=synthetic.volunteers(study, homes, rng), aeds=synthetic.aeds(study, 60, rng)

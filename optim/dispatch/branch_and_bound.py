@@ -10,22 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optim.arrays import Bools, Floats, Ints
+from optim.arrays import Floats, Ints
+from optim.model.products import SumOfProducts
 
 # A plan is proven when no other can be better by this share of its objective.
 TOLERANCE = 1e-9
 _SMALLEST_FACTOR = 1e-12
 _TANGENTS_PER_NODE = 4
-
-
-@dataclass(frozen=True)
-class SumOfProducts:
-    weights: Floats  # [term]
-    factors: Floats  # [volunteer, choice, term]
-    allowed: Bools  # [volunteer, choice]
-
-    def value(self, choices: Ints) -> float:
-        return float(self.weights @ self.factors[np.arange(len(choices)), choices].prod(axis=0))
 
 
 @dataclass(frozen=True)
@@ -66,10 +57,8 @@ def _useful(problem: SumOfProducts) -> Ints:
     return np.asarray(order[strength[order].max(axis=1) > 0])
 
 
-def minimise(
-    problem: SumOfProducts, cap: int, *, time_limit_s: float = np.inf, node_limit: float = np.inf
-) -> Bounded:
-    """Depth-first branch and bound. Past a limit, the best plan so far with a true lower bound."""
+def minimise(problem: SumOfProducts, cap: int, *, time_limit_s: float = np.inf) -> Bounded:
+    """Depth-first branch and bound. Out of time, the best plan so far with a true lower bound."""
     deadline = time.perf_counter() + time_limit_s
     choices = np.zeros(len(problem.allowed), dtype=np.intp)
     kept = _useful(problem)
@@ -77,7 +66,7 @@ def minimise(
         return Bounded(choices, problem.value(choices), problem.value(choices))
     tree = _Tree(SumOfProducts(problem.weights, problem.factors[kept], problem.allowed[kept]), cap)
     nodes = 0
-    while tree.open and nodes < node_limit and (not nodes or time.perf_counter() < deadline):
+    while tree.open and (not nodes or time.perf_counter() < deadline):
         tree.expand()
         nodes += 1
     choices[kept] = tree.best

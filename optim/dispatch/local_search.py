@@ -3,12 +3,12 @@
 import numpy as np
 
 from optim.arrays import Floats, Ints
-from optim.dispatch.branch_and_bound import SumOfProducts
+from optim.model.products import SumOfProducts
 
 _LEAST_GAIN = 1e-9
 
 
-def climb(survival: SumOfProducts, starts: Ints, cap: int, *, in_pairs: bool) -> Ints:
+def climb(survival: SumOfProducts, starts: Ints, cap: int) -> Ints:
     """The best of the local optima reached from each row of `starts`.
 
     Single changes polish every start. Changes in pairs, which can hand an alert over under the
@@ -18,7 +18,7 @@ def climb(survival: SumOfProducts, starts: Ints, cap: int, *, in_pairs: bool) ->
     problem = SumOfProducts(survival.weights, np.maximum(survival.factors, 1e-12), survival.allowed)
     polished = [_sweep(problem, start, cap) for start in np.unique(starts, axis=0)]
     plan = max(polished, key=problem.value)
-    while in_pairs and (changed := _best_pair(problem, plan, cap)) is not None:
+    while (changed := _best_pair(problem, plan, cap)) is not None:
         plan = _sweep(problem, changed, cap)
     return plan
 

@@ -1,18 +1,23 @@
 """Dispatch strategies. A new one is one function from a `Call` to a `Plan`, under `@strategy`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from optim.arrays import Floats, Ints
+from optim.arrays import Bools, Floats, Ints
 from optim.dispatch import branch_and_bound, relay
 from optim.dispatch.local_search import climb
-from optim.model.arrest import DIRECT, FETCH, NONE, Arrest, Outlook, judge, judge_queue
+from optim.dispatch.quick_plans import quick_tasks
+from optim.model.arrests import Arrests
+from optim.model.behaviour import DIRECT, FETCH, NONE
+from optim.model.exact import ExactArrest
+from optim.model.judge import Plan
+from optim.model.survival import CPR_WEIGHT, SHOCK_WEIGHT
 
 _SMS_PATTERN = (FETCH, FETCH, DIRECT, FETCH, FETCH)
-_QUICK_NODE_LIMIT = 8
+_REVISIONS = 2
 
 
 @dataclass(frozen=True)
@@ -23,31 +28,23 @@ class Rules:
     hartslagnu_aed_m: float = 500.0
     hartslagnu_pickup_m: float = 250.0
     relay_rules: relay.RelayRules = field(default_factory=relay.RelayRules)
-    # For simulations: shorter searches, which stop on a count so that no clock sways a result.
-    quick: bool = False
-
-
-@dataclass(frozen=True)
-class Plan:
-    """`tasks` holds NONE, DIRECT or FETCH per volunteer."""
-
-    tasks: Ints
-    proven_optimal: bool = False
-    gap: float | None = None  # share by which the objective may exceed the optimum
-    aeds: Ints | None = None  # where the rule names the AED: its number, else -1 for the quickest
-    queue: tuple[int, ...] = ()  # handed out as people accept; `tasks` is then one example
 
 
 @dataclass(frozen=True)
 class Call:
-    """What a strategy may know. Distances are straight lines."""
+    """What a strategy may know about some arrests. Positions are metres from the patient.
 
-    arrest: Arrest
+    A `thorough` call holds one arrest, and its optimisers search until they have a proof. The
+    others take fixed steps, so that no clock sways a simulation.
+    """
+
+    arrests: Arrests
     rules: Rules
-    volunteer_to_patient_m: Floats
-    aed_to_patient_m: Floats
-    volunteer_to_aed_m: Floats  # [volunteer, AED]
-    via_min: Callable[[Ints, Ints], Floats]  # routed arrival of these volunteers via these AEDs
+    volunteer_xy: Floats  # [incident, volunteer, 2]
+    aed_xy: Floats  # [incident, AED, 2]: the open ones, nearest first; infinite where there is none
+    # [mode, pair], for each (incident, volunteer, AED).
+    via_aed_m: Callable[[Ints, Ints, Ints], Floats]
+    thorough: bool = False
     _plans: dict[str, Plan] = field(default_factory=dict, init=False)
 
     def plan(self, name: str) -> Plan:
@@ -55,38 +52,28 @@ class Call:
             self._plans[name] = STRATEGIES[name].decide(self)
         return self._plans[name]
 
-    def as_planned(self, plan: Plan) -> Arrest:
-        """The arrest, with the times via the AEDs that the plan names."""
-        if plan.aeds is None:
-            return self.arrest
-        named = np.flatnonzero(plan.aeds >= 0)
-        via_aed_min = self.arrest.via_aed_min.copy()
-        via_aed_min[named] = self.via_min(named, plan.aeds[named])
-        return replace(self.arrest, via_aed_min=via_aed_min)
-
-    def outlook(self, plan: Plan) -> Outlook:
-        if plan.queue:
-            return judge_queue(self.arrest, plan.tasks > 0, plan.queue)
-        return judge(self.as_planned(plan), plan.tasks)
-
-    def nearest(self, within_m: float = np.inf) -> Ints:
-        order = np.argsort(self.volunteer_to_patient_m, kind="stable")
-        eligible = np.isfinite(self.arrest.direct_min) & (self.volunteer_to_patient_m <= within_m)
-        return order[eligible[order]][: self.rules.max_alerts]
+    def nearest(self, within_m: float = np.inf) -> tuple[Bools, Ints]:
+        """[incident, volunteer]: the nearest who may be alerted, and their place in that order."""
+        arrests = self.arrests
+        eligible = arrests.can_come & (arrests.distance_m <= within_m)
+        order = np.argsort(np.where(eligible, arrests.distance_m, np.inf), axis=1, kind="stable")
+        place = np.argsort(order, axis=1, kind="stable")
+        return eligible & (place < self.rules.max_alerts), place
 
     @cached_property
-    def shortlist(self) -> tuple[Ints, Arrest]:
+    def exact(self) -> ExactArrest:
+        return ExactArrest.of(self.arrests)
+
+    @cached_property
+    def shortlist(self) -> tuple[Ints, ExactArrest]:
         """The only volunteers that an optimiser need look at, and the arrest among them."""
-        rows = self.arrest.contenders(self.rules.max_alerts)
-        return rows, self.arrest.among(rows)
+        rows = self.exact.contenders(self.rules.max_alerts)
+        return rows, self.exact.among(rows)
 
-    def for_shortlist(self, choices: Ints) -> Ints:
-        tasks = self.nobody()
-        tasks[self.shortlist[0]] = choices
+    def tasks_for(self, volunteers: Ints, choices: Ints) -> Ints:
+        tasks = np.full(self.arrests.distance_m.shape, NONE)
+        tasks[0, volunteers] = choices
         return tasks
-
-    def nobody(self) -> Ints:
-        return np.full(len(self.arrest.direct_min), NONE)
 
 
 Decide = Callable[[Call], Plan]
@@ -115,73 +102,86 @@ def strategy(name: str, label: str) -> Callable[[Decide], Decide]:
 @strategy("best", "Best survival")
 def _best(call: Call) -> Plan:
     """Starts from the other strategies' plans and changes tasks while expected survival rises."""
-    arrest, cap, thorough = call.arrest, call.rules.max_alerts, not call.rules.quick
-    others = [name for name in STRATEGIES if name != "best"] if thorough else ["exact"]
-    starts = np.array([call.plan(name).tasks for name in others])
-    pool = np.flatnonzero(starts.any(axis=0))
-    if thorough:
-        pool = np.union1d(pool, call.shortlist[0])
-    pool = pool[np.argsort(arrest.direct_min[pool], kind="stable")]
-    tasks = call.nobody()
-    if len(pool):
-        survival = arrest.among(pool).expected_survival
-        tasks[pool] = climb(survival, starts[:, pool], cap, in_pairs=thorough)
-    return Plan(tasks)
+    arrests, cap = call.arrests, call.rules.max_alerts
+    if not call.thorough:
+        return Plan(quick_tasks(arrests, arrests.model.survival, cap, _REVISIONS))
+    starts = np.vstack([call.plan(name).tasks for name in STRATEGIES if name != "best"])
+    pool = np.union1d(np.flatnonzero(starts.any(axis=0)), call.shortlist[0])
+    pool = pool[np.argsort(arrests.direct_min[0, pool], kind="stable")]
+    if not len(pool):
+        return Plan(starts[:1])
+    survival = call.exact.among(pool).expected_survival
+    return Plan(call.tasks_for(pool, climb(survival, starts[:, pool], cap)))
 
 
 @strategy("exact", "Quickest on average")
 def _exact(call: Call) -> Plan:
     """The proven optimum for the expected minutes to CPR and to the shock."""
     rules = call.rules
+    if not call.thorough:
+        return Plan(quick_tasks(call.arrests, _quickness, rules.max_alerts, _REVISIONS))
+    rows, arrest = call.shortlist
     found = branch_and_bound.minimise(
-        call.shortlist[1].delay,
-        rules.max_alerts,
-        time_limit_s=np.inf if rules.quick else rules.time_limit_s,
-        node_limit=_QUICK_NODE_LIMIT if rules.quick else np.inf,
+        arrest.delay, rules.max_alerts, time_limit_s=rules.time_limit_s
     )
     gap = 1 - found.lower_bound / found.objective
-    return Plan(call.for_shortlist(found.choices), found.proven, gap)
+    return Plan(call.tasks_for(rows, found.choices), found.proven, gap)
 
 
 @strategy("greedy", "One at a time")
 def _greedy(call: Call) -> Plan:
     """Adds whichever volunteer and task help most, and never looks back."""
-    choices = branch_and_bound.greedy(call.shortlist[1].delay, call.rules.max_alerts)
-    return Plan(call.for_shortlist(choices))
+    if not call.thorough:
+        return Plan(quick_tasks(call.arrests, _quickness, call.rules.max_alerts, 0))
+    rows, arrest = call.shortlist
+    return Plan(call.tasks_for(rows, branch_and_bound.greedy(arrest.delay, call.rules.max_alerts)))
+
+
+def _quickness(cpr_min: Floats, shock_min: Floats, ambulance_min: Floats) -> Floats:
+    return -(CPR_WEIGHT * cpr_min + SHOCK_WEIGHT * shock_min)
 
 
 @strategy("hartslagnu", "HartslagNu")
 def _hartslagnu(call: Call) -> Plan:
     """The Dutch rule: whoever is close to an AED near the patient fetches it; the rest run."""
-    rules = call.rules
-    alerted = call.nearest(rules.hartslagnu_alert_m)
-    tasks, aeds = call.nobody(), np.full_like(call.nobody(), -1)
-    tasks[alerted] = DIRECT
-    usable = np.flatnonzero(call.aed_to_patient_m <= rules.hartslagnu_aed_m)
-    if len(usable):
-        to_aed_m = call.volunteer_to_aed_m[np.ix_(alerted, usable)]
+    rules, arrests = call.rules, call.arrests
+    alerted, _ = call.nearest(rules.hartslagnu_alert_m)
+    tasks, aeds, via_aed_m = alerted * DIRECT, np.full(alerted.shape, -1), arrests.via_aed_m.copy()
+    usable = np.linalg.norm(call.aed_xy, axis=2) <= rules.hartslagnu_aed_m
+    if width := usable.sum(axis=1).max(initial=0):
+        incident, volunteer = np.nonzero(alerted & usable[:, :1])
+        apart = call.aed_xy[incident, :width] - call.volunteer_xy[incident, volunteer, None]
+        to_aed_m = np.where(
+            usable[incident, :width], np.hypot(apart[..., 0], apart[..., 1]), np.inf
+        )
         close = to_aed_m.min(axis=1) <= rules.hartslagnu_pickup_m
-        fetchers, closest = alerted[close], usable[to_aed_m.argmin(axis=1)][close]
-        reachable = np.isfinite(call.via_min(fetchers, closest))
-        tasks[fetchers[reachable]] = FETCH
-        aeds[fetchers[reachable]] = closest[reachable]
-    return Plan(tasks, aeds=aeds)
+        incident, volunteer, aed = incident[close], volunteer[close], to_aed_m.argmin(axis=1)[close]
+        ways_m = call.via_aed_m(incident, volunteer, aed)
+        reachable = np.isfinite(ways_m[0])
+        fetchers = incident[reachable], volunteer[reachable]
+        tasks[fetchers], aeds[fetchers] = FETCH, aed[reachable]
+        via_aed_m[:, *fetchers] = ways_m[:, reachable]
+    return Plan(tasks, aeds=aeds, via_aed_m=via_aed_m)
 
 
 @strategy("sms-lifesavers", "SMS lifesavers")
 def _sms_lifesavers(call: Call) -> Plan:
     """The Swedish rule: of every five who accept, the third runs and the others fetch an AED."""
-    alerted = call.nearest()
-    queue = np.resize(_SMS_PATTERN, len(alerted))
-    tasks = call.nobody()
-    tasks[alerted] = np.where(np.isfinite(call.arrest.via_aed_min[alerted]), queue, DIRECT)
-    return Plan(tasks, queue=tuple(queue.tolist()))
+    alerted, place = call.nearest()
+    example = np.where(call.arrests.has_aed, np.take(_SMS_PATTERN, place, mode="wrap"), DIRECT)
+    return Plan(example * alerted, queue=_SMS_PATTERN)
 
 
 @strategy("deterministic", "Small relay team")
 def _deterministic(call: Call) -> Plan:
     """The best small team to take turns at CPR, on the assumption that everyone comes."""
-    return Plan(*relay.solve(call.arrest, call.rules.relay_rules, call.rules.max_alerts))
+    rules = call.rules
+    if not call.thorough:
+        return Plan(relay.best_teams(call.arrests, rules.relay_rules, rules.max_alerts))
+    tasks, proven = relay.solve(
+        relay.Arrivals.of(call.arrests), rules.relay_rules, rules.max_alerts
+    )
+    return Plan(tasks[None], proven)
 
 
 @strategy("nearest-first", "Nearest runs first")
@@ -196,26 +196,21 @@ def _aed_first(call: Call) -> Plan:
     return _quickest_team(call, (FETCH,))
 
 
+@strategy("everyone-runs", "Everyone runs")
+def _everyone_runs(call: Call) -> Plan:
+    """The nearest are all sent straight to the patient, and nobody for an AED."""
+    return Plan(call.nearest()[0] * DIRECT)
+
+
 def _quickest_team(call: Call, opening: tuple[int, ...]) -> Plan:
-    tasks = call.nobody()
+    arrests, rows = call.arrests, np.arange(len(call.arrests))
+    tasks = np.full(arrests.distance_m.shape, NONE)
     size = min(call.rules.relay_rules.team_size, call.rules.max_alerts)
-    for task in (*opening, *[DIRECT] * size):
-        minutes = call.arrest.direct_min if task == DIRECT else call.arrest.via_aed_min
-        free = np.flatnonzero((tasks == NONE) & (minutes <= call.arrest.ambulance_min))
-        if len(free) and np.count_nonzero(tasks) < size:
-            tasks[free[minutes[free].argmin()]] = task
+    for task in (*opening, *[DIRECT] * size) if tasks.size else ():
+        minutes = arrests.direct_min if task == DIRECT else arrests.via_aed_min
+        minutes = np.where(tasks == NONE, minutes, np.inf)
+        quickest = minutes.argmin(axis=1)
+        sent = minutes[rows, quickest] <= arrests.late_ambulance_min
+        sent &= np.count_nonzero(tasks, axis=1) < size
+        tasks[rows[sent], quickest[sent]] = task
     return Plan(tasks)
-
-
-def survival_by_alerts(arrest: Arrest, tasks: Ints) -> Floats:
-    """Expected survival with 0, 1, 2, ... of a plan's alerts, the most useful first."""
-    alerted = np.flatnonzero(tasks)
-    survival = arrest.among(alerted).expected_survival
-    factors = survival.factors[np.arange(len(alerted)), tasks[alerted]]
-    terms, curve = survival.weights, [survival.weights.sum()]
-    while len(factors):
-        pick = int((factors @ terms).argmax())
-        terms = terms * factors[pick]
-        factors = np.delete(factors, pick, axis=0)
-        curve.append(terms.sum())
-    return np.array(curve)

@@ -1,79 +1,127 @@
-"""How a volunteer responds: delays, availability, travel mode and speed.
+"""How a volunteer responds: who accepts, how soon, by which mode, how fast, and who gives up.
 
-The defaults are Tables 4 and 5 of Dellaert, Schlicher, Hillenaar and Jagtenberg. The ring model
-integrates over these distributions and the simulation draws from them.
+Acceptance and compliance are those of Matinrad and Granberg (2023). The delays and the mix of
+modes are Tables 4 and 5 of Dellaert, Schlicher, Hillenaar and Jagtenberg.
 """
 
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
 from optim.arrays import Floats, Ints
 
+NONE, DIRECT, FETCH = 0, 1, 2  # tasks, as told and as done
 MODES = ("foot", "bike", "car")
+MIXED = "mixed"
 BAND_M = 200.0
+USUAL_SPEEDS_M_S = (2.0, 4.4, 8.3)
 # Per band of distance. Beyond the last band its shares continue.
 _MODE_SHARES = np.array(
     [(0.8, 0.2, 0.0), (0.4, 0.5, 0.1), (0.2, 0.6, 0.2), (0.05, 0.6, 0.35), (0.0, 0.5, 0.5)]
 )
-_SPEED_RANGES_KM_H = ((3.6, 6.0), (12.0, 20.0), (20.0, 40.0))
+_MIXED_RANGES_KM_H = ((3.6, 6.0), (12.0, 20.0), (20.0, 40.0))
 _VIEW_SUCCESSES = 2
 _MODE_SUCCESSES = (2, 3, 3)
 
 
 @dataclass(frozen=True)
-class Response:
-    availability: float = 0.25
-    availability_decay: float = 0.9
-    alert_delay_s: float = 90.0
-    alert_delay_spread_s: float = 30.0
-    view_delay_s: float = 30.0
-    mode_delay_s: tuple[float, float, float] = (30.0, 90.0, 135.0)
+class Delay:
+    """Whole seconds, negative binomial: the failures before so many successes."""
 
-    def availability_at(self, distance_m: Floats) -> Floats:
-        return self.availability * self.availability_decay ** (distance_m // BAND_M)
+    successes: int
+    mean_s: float
 
-    def mode_shares_at(self, distance_m: Floats) -> Floats:
-        shares: Floats = _MODE_SHARES[np.minimum(distance_m // BAND_M, 4).astype(int)]
-        return shares
+    def chances(self) -> Floats:
+        """[second]"""
+        return _chances(self)
 
-    def mode_at(self, distance_m: Floats, rank: Floats) -> Ints:
-        below = self.mode_shares_at(distance_m).cumsum(axis=1)[:, :-1]
-        modes: Ints = (rank[:, None] >= below).sum(axis=1)
-        return modes
-
-    def speed_range_m_s(self, mode: int) -> tuple[float, float]:
-        slow, fast = _SPEED_RANGES_KM_H[mode]
-        return slow / 3.6, fast / 3.6
-
-    def mode_delay_shape(self, mode: int) -> tuple[int, float]:
-        return _negative_binomial(_MODE_SUCCESSES[mode], self.mode_delay_s[mode])
-
-    def alert_delay_quantile_s(self, rank: Floats) -> Floats:
-        spread_s = min(self.alert_delay_spread_s, self.alert_delay_s)
-        return self.alert_delay_s + spread_s * (2 * rank - 1)
-
-    def view_delay_quantile_s(self, rank: Floats) -> Floats:
-        return _quantile_s(_negative_binomial(_VIEW_SUCCESSES, self.view_delay_s), rank)
-
-    def mode_delay_quantile_s(self, mode: int, rank: Floats) -> Floats:
-        return _quantile_s(self.mode_delay_shape(mode), rank)
-
-
-def _negative_binomial(successes: int, mean_s: float) -> tuple[int, float]:
-    return successes, successes / (successes + mean_s)
-
-
-def _quantile_s(shape: tuple[int, float], rank: Floats) -> Floats:
-    """Whole seconds spread over their own width, so that no two volunteers tie."""
-    cdf = _cdf(shape)
-    return np.asarray(np.interp(rank, cdf, np.arange(len(cdf)) - 0.5).clip(0))
+    def quantile_s(self, rank: Floats) -> Floats:
+        """Each second is spread over its own width, so that no two volunteers tie."""
+        if not self.mean_s:
+            return np.zeros_like(rank)
+        below = np.append(0, self.chances().cumsum())
+        return np.asarray(np.interp(rank, below, np.arange(len(below)) - 0.5).clip(0))
 
 
 @lru_cache(maxsize=32)
-def _cdf(shape: tuple[int, float]) -> Floats:
-    last_s = stats.nbinom.ppf(1 - 1e-9, *shape)
-    cdf: Floats = stats.nbinom.cdf(np.arange(-1, last_s + 1), *shape)
-    return cdf
+def _chances(delay: Delay) -> Floats:
+    seconds = np.arange(int(20 * (delay.mean_s + 1)))
+    below = special.nbdtr(
+        seconds, delay.successes, delay.successes / (delay.successes + delay.mean_s)
+    )
+    return np.asarray(np.diff(below[: np.searchsorted(below, 1 - 1e-9) + 1], prepend=0))
+
+
+@dataclass(frozen=True)
+class Behaviour:
+    """The defaults are the tasks paper's: everyone on foot, with no delays.
+
+    `told_direct` and `told_fetch` hold the shares who then go direct and who fetch an AED. What a
+    pair lacks of 1 gives up on the way. A "mode" in an array's shape runs over `modes`.
+    """
+
+    acceptance: float = 0.58
+    told_direct: tuple[float, float] = (0.659, 0.048)
+    told_fetch: tuple[float, float] = (0.348, 0.352)
+    acceptance_decay: float = 1.0  # kept per further band
+    travel: str = "foot"  # one of MODES, or MIXED
+    speeds_m_s: tuple[float, ...] = USUAL_SPEEDS_M_S
+    view_delay_s: float = 0.0
+    mode_delays_s: tuple[float, ...] = (0.0, 0.0, 0.0)
+    pads_s: float = 0.0  # from arriving with an AED to the shock, give or take a half
+
+    @property
+    def modes(self) -> tuple[str, ...]:
+        """Whoever has no way by a later one takes the first."""
+        return MODES if self.travel == MIXED else (self.travel,)
+
+    @property
+    def view_delay(self) -> Delay:
+        return Delay(_VIEW_SUCCESSES, self.view_delay_s)
+
+    @property
+    def mode_delays(self) -> list[Delay]:
+        numbers = map(MODES.index, self.modes)
+        return [Delay(_MODE_SUCCESSES[n], self.mode_delays_s[n]) for n in numbers]
+
+    @property
+    def speed_ranges_m_s(self) -> Floats:
+        """[mode, (slowest, fastest)]. The mix has the paper's ranges, scaled with the speeds."""
+        if self.travel != MIXED:
+            return np.full((1, 2), self.speeds_m_s[MODES.index(self.travel)])
+        scale = np.divide(self.speeds_m_s, USUAL_SPEEDS_M_S)
+        ranges: Floats = np.array(_MIXED_RANGES_KM_H) / 3.6 * scale[:, None]
+        return ranges
+
+    @property
+    def mean_paces_min_m(self) -> Floats:
+        """[mode]: the mean of 1 / speed, for a speed that is uniform on its range."""
+        slow, fast = 60 * self.speed_ranges_m_s.T
+        paces: Floats = np.log(fast / slow) / (fast - slow) if self.travel == MIXED else 1 / slow
+        return paces
+
+    @property
+    def is_punctual(self) -> bool:
+        """Whether the way alone settles when someone arrives."""
+        return self.travel != MIXED and not (self.view_delay_s or self.mode_delays[0].mean_s)
+
+    def acceptance_at(self, distance_m: Floats) -> Floats:
+        """Distances must be finite, here and below."""
+        return np.asarray(self.acceptance * self.acceptance_decay ** np.floor(distance_m / BAND_M))
+
+    def mode_shares_at(self, distance_m: Floats) -> Floats:
+        """[mode, ...]"""
+        if self.travel != MIXED:
+            return np.ones((1, *distance_m.shape), distance_m.dtype)
+        band = np.minimum(distance_m / BAND_M, len(_MODE_SHARES) - 1).astype(int)
+        shares: Floats = _MODE_SHARES.T.astype(distance_m.dtype).take(band, axis=1)
+        return shares
+
+    def acts(self, told: Ints, draws: Floats) -> Ints:
+        """What people who accepted then do, for uniform draws."""
+        direct, fetch = np.array([(0.0, 0.0), self.told_direct, self.told_fetch], draws.dtype).T
+        # Fetching takes the low draws under either order, which keeps paired runs alike.
+        acts: Ints = np.add(draws < (fetch + direct)[told], draws < fetch[told], dtype=np.int8)
+        return acts

@@ -1,18 +1,16 @@
 """The time between incidents: the best-fitting distribution by the Kolmogorov-Smirnov statistic."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from scipy import stats
 
 from optim.arrays import Floats
 
 _FAMILIES = {
-    "exponential": stats.expon,
-    "gamma": stats.gamma,
-    "Weibull": stats.weibull_min,
-    "lognormal": stats.lognorm,
+    "exponential": "expon",
+    "gamma": "gamma",
+    "Weibull": "weibull_min",
+    "lognormal": "lognorm",
 }
 LEAST_INTERVALS = 20
 
@@ -29,14 +27,21 @@ class IntervalFit:
 
     @classmethod
     def best(cls, intervals_h: Floats) -> "IntervalFit":
+        from scipy import stats  # slow to load, and most pages never need it
+
         fits = []
-        for name, family in _FAMILIES.items():
+        for name, attribute in _FAMILIES.items():
+            family = getattr(stats, attribute)
             arguments = tuple(map(float, family.fit(intervals_h, floc=0)))
             statistic = stats.ks_1samp(intervals_h, family(*arguments).cdf).statistic
             fits.append(cls(name, arguments, float(statistic)))
         return min(fits, key=lambda fit: fit.ks_statistic or 0.0)
 
     def sample_h(self, count: int, rng: np.random.Generator) -> Floats:
-        family: Any = _FAMILIES[self.family]
+        if self.ks_statistic is None:
+            return rng.exponential(self.arguments[-1], count)
+        from scipy import stats
+
+        family = getattr(stats, _FAMILIES[self.family])
         hours: Floats = family.rvs(*self.arguments, size=count, random_state=rng)
         return hours

@@ -1,26 +1,41 @@
-"""What simulated incidents came to, and estimates with their 95% intervals."""
+"""What played incidents came to, and the measures that every page shows."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import stats
 
-from optim.arrays import Bools, Floats, Ints
+from optim.arrays import Floats, Ints
 from optim.model.survival import Survival
 
 FIRST_TO_ARRIVE = ("Ambulance", "Volunteer without AED", "Volunteer with AED")
+SHARES = (
+    *("survival", "without_volunteers", "cpr_in_time", "shock_in_time", "volunteer_shock"),
+    *FIRST_TO_ARRIVE,
+)
+MEASURES = (
+    *SHARES,
+    "gain",
+    "minutes_saved",
+    "cpr_min",
+    "shock_min",
+    "alerts",
+    "trips",
+    "wasted_trips",
+)
 
 
 @dataclass(frozen=True)
 class Outcomes:
-    """Per incident, in minutes from the call; infinite where no such volunteer came."""
+    """Minutes from the call, infinite where no such volunteer came. The arrays broadcast."""
 
     runner_min: Floats
     aed_min: Floats
     pads_min: Floats
     ambulance_min: Floats
     survival_function: Survival
+    alerts: Ints | int = 0
+    trips: Floats | float = 0.0
 
     @cached_property
     def cpr_min(self) -> Floats:
@@ -35,40 +50,36 @@ class Outcomes:
         return self.survival_function(self.cpr_min, self.shock_min, self.ambulance_min)
 
     @property
-    def ambulance_only_survival(self) -> Floats:
+    def without_volunteers(self) -> Floats:
         return self.survival_function(self.ambulance_min, self.ambulance_min, self.ambulance_min)
 
-    @property
-    def first(self) -> Ints:
-        """An index into FIRST_TO_ARRIVE."""
-        first: Ints = np.argmin([self.ambulance_min, self.runner_min, self.aed_min], axis=0)
-        return first
+    def measures(self, target_min: float) -> Floats:
+        """[measure, incident]: each of MEASURES, as the mean over an incident's replays.
 
-
-@dataclass(frozen=True)
-class Estimate:
-    mean: float
-    low: float
-    high: float
-
-    @classmethod
-    def from_sums(cls, count: float, total: float, squares: float) -> "Estimate":
-        mean = total / count
-        variance = max(0.0, squares - total * mean) / max(count - 1, 1)
-        margin = stats.t.ppf(0.975, max(count - 1, 1)) * np.sqrt(variance / count)
-        return cls(float(mean), float(mean - margin), float(mean + margin))
-
-    @classmethod
-    def of(cls, values: Floats | Bools) -> "Estimate":
-        numbers = values.astype(float)
-        return cls.from_sums(len(numbers), float(numbers.sum()), float(numbers @ numbers))
-
-    @property
-    def margin(self) -> float:
-        return self.high - self.mean
-
-    def times(self, factor: float) -> "Estimate":
-        return Estimate(self.mean * factor, self.low * factor, self.high * factor)
-
-    def as_share(self) -> "Estimate":
-        return Estimate(self.mean, max(0.0, self.low), min(1.0, self.high))
+        A wasted trip brings neither the first CPR nor the first shock.
+        """
+        late_min, alone = self.ambulance_min, self.without_volunteers
+        ambulance_first = late_min <= self.cpr_min
+        runner_first = ~ambulance_first & (self.runner_min <= self.aed_min)
+        aed_first, shocked = ~ambulance_first & ~runner_first, self.shock_min < late_min
+        found = {
+            "survival": self.survival,
+            "without_volunteers": alone,
+            "cpr_in_time": self.cpr_min <= target_min,
+            "shock_in_time": self.shock_min <= target_min,
+            "volunteer_shock": shocked,
+            **dict(zip(FIRST_TO_ARRIVE, (ambulance_first, runner_first, aed_first), strict=True)),
+            "gain": self.survival - alone,
+            "minutes_saved": late_min - self.cpr_min,
+            "cpr_min": self.cpr_min,
+            "shock_min": self.shock_min,
+            "alerts": self.alerts,
+            "trips": self.trips,
+            "wasted_trips": self.trips
+            - np.add(runner_first, aed_first | shocked, dtype=np.float32),
+        }
+        values = np.empty((len(MEASURES), *late_min.shape), np.float32)
+        for row, name in enumerate(MEASURES):
+            values[row] = found[name]
+        means: Floats = values @ np.full(late_min.shape[1], 1 / late_min.shape[1], np.float32)
+        return means.astype(float)

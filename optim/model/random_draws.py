@@ -4,6 +4,7 @@ A generator's stream shifts as soon as a radius takes in one more volunteer. Has
 things instead gives every strategy and scenario the same luck.
 """
 
+from dataclasses import dataclass
 from enum import IntEnum, auto
 
 import numpy as np
@@ -11,28 +12,63 @@ from numpy.typing import ArrayLike, NDArray
 
 from optim.arrays import Floats
 
+Keys = NDArray[np.uint64]
+
 
 class DrawKind(IntEnum):
     PRESENCE = auto()
-    ACCEPTANCE = auto()
-    ACT = auto()
-    VIEW_DELAY = auto()
-    MODE = auto()
-    MODE_DELAY = auto()
-    SPEED = auto()
+    DISTANCE = auto()
+    DIRECTION = auto()
     FOOTFALL = auto()
     FOOTFALL_NOISE = auto()
 
 
-def combine(keys: ArrayLike, more: ArrayLike) -> NDArray[np.uint64]:
+def combine(keys: ArrayLike, more: ArrayLike) -> Keys:
     """A new key for each pair, by the SplitMix64 mixing function."""
-    first, second = (np.atleast_1d(part).astype(np.uint64) for part in (keys, more))
+    first, second = (np.atleast_1d(part).astype(np.uint64, copy=False) for part in (keys, more))
     bits = first + (second + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+        bits ^= bits >> np.uint64(shift)
+        bits *= np.uint64(factor)
     return bits ^ (bits >> np.uint64(31))
 
 
-def uniform(keys: ArrayLike, luck: DrawKind) -> Floats:
+def uniform(keys: ArrayLike, kind: DrawKind) -> Floats:
     """Strictly between 0 and 1."""
-    return ((combine(keys, int(luck)) >> np.uint64(12)) + 0.5) / 2.0**52
+    return ((combine(keys, int(kind)) >> np.uint64(12)) + 0.5) / 2.0**52
+
+
+@dataclass(frozen=True)
+class ResponseDraws:
+    """Uniform draws for every replay of some incidents, which each scenario turns into times."""
+
+    # [volunteer, incident, replay]
+    accept: Floats
+    act: Floats
+    view: Floats
+    mode: Floats
+    set_off: Floats
+    speed: Floats
+    # [incident, replay]
+    ambulance: Floats
+    alert: Floats
+    pads: Floats
+
+    @classmethod
+    def hashed(cls, incident_keys: Keys, volunteer_keys: Keys, replays: int) -> "ResponseDraws":
+        """The keys are [incident] and [volunteer, incident]."""
+        # Far from the small numbers with which keys are combined elsewhere.
+        replay = 2 * np.arange(replays) + 2**40
+        own = [
+            *_uniforms(combine(volunteer_keys[:, :, None], replay)),
+            *_uniforms(combine(volunteer_keys[:, :, None], replay + 1)),
+        ]
+        late, alert, pads = _uniforms(combine(incident_keys[:, None], replay))
+        # Each replay has its own slice of the ambulance times, which steadies their mean.
+        return cls(*own, (np.arange(replays) + late) / replays, alert, pads)  # type: ignore[call-arg]
+
+
+def _uniforms(keys: Keys) -> list[Floats]:
+    """Three from each key, of 21 bits."""
+    parts = ((keys >> np.uint64(shift)).astype(np.int32) & (2**21 - 1) for shift in (0, 21, 42))
+    return [(part.astype(np.float32) + 0.5) / 2**21 for part in parts]

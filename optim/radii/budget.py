@@ -120,6 +120,56 @@ def best_plan(
     )
 
 
+def along(hull: Frontier, table: Floats) -> Floats:
+    """[step + 1]: the total of another table of [zone, option], for each plan on the frontier."""
+    current, changes = hull.start.copy(), np.empty(len(hull.zones))
+    # A zone's steps are in order, so its n-th ones can be taken for all zones together.
+    order = np.argsort(hull.zones, kind="stable")
+    turn = np.arange(len(order)) - np.searchsorted(hull.zones[order], hull.zones[order])
+    for number in range(turn.max(initial=-1) + 1):
+        steps = order[turn == number]
+        zones, options = hull.zones[steps], hull.options[steps]
+        changes[steps] = table[zones, options] - table[zones, current[zones]]
+        current[zones] = options
+    return np.append(table[np.arange(len(table)), hull.start].sum(), changes).cumsum()
+
+
+def through(points: Floats, costs: Floats) -> Floats:
+    """The most value within each cost, on a smooth curve from 0 through (cost, value) points.
+
+    Straight lines would cut under diminishing returns, and flatter what is set against them.
+    """
+    from scipy.interpolate import (
+        PchipInterpolator,
+    )  # slow to load, and the first page has no use for it
+
+    cost, value = np.maximum.accumulate(np.vstack([(0, 0), points]), axis=0).T
+    cost, last = np.unique(cost[::-1], return_index=True)
+    if len(cost) < 2:
+        return np.zeros(len(costs))
+    return np.asarray(PchipInterpolator(cost, value[::-1][last])(costs.clip(0, cost[-1])))
+
+
+def best_plan_as_judged(
+    value: Floats, cost: Floats, allowed: Bools, budget: float, hull: Frontier, judged_cost: Floats
+) -> BudgetPlan:
+    """The best plan by `value` and `cost` that keeps the budget by another estimate of the cost.
+
+    That estimate moves only the allowance, and never picks a zone, so its noise is not selected.
+    """
+    judged, rows = np.maximum.accumulate(along(hull, judged_cost)), np.arange(len(value))
+    if judged[0] > budget * (1 + 1e-12) + 1e-9:
+        raise OverBudgetError(float(judged[0]))
+    allowance = np.interp(budget, judged, hull.costs)
+    for caution in 2.0 ** np.arange(12):
+        plan = best_plan(value, cost, allowed, max(float(allowance), hull.costs[0]), hull)
+        excess = judged_cost[rows, plan.options].sum() - budget
+        if excess <= 1e-9:
+            return plan
+        allowance = min(allowance, plan.cost) - caution * excess
+    return best_plan(value, cost, allowed, hull.costs[0], hull)
+
+
 def _spend_the_rest(
     start: Ints, value: Floats, cost: Floats, allowed: Bools, budget: float
 ) -> Ints:

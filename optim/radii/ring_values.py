@@ -1,35 +1,22 @@
 """What each choice of rings is worth to each zone, against that zone's ambulance."""
 
-from dataclasses import dataclass
-
 import numpy as np
-from scipy import stats
-from scipy.interpolate import CubicSpline
 
 from optim.arrays import Floats
+from optim.model.policy import Retract
 from optim.model.survival import Survival
-from optim.radii.rings import TIMES_S, Retract, RingModel, first_arrival, trips_per_incident
+from optim.radii.options import OptionValues
+from optim.radii.rings import (
+    TIMES_S,
+    RingModel,
+    alerts_per_incident,
+    first_arrival,
+    trips_per_incident,
+)
 
-# An ambulance time distribution is held as its values at these ranks.
-AMBULANCE_RANKS = (np.arange(400) + 0.5) / 400
 _MOST_EXACT_DENSITIES = 24
 # Densities per km² at which the model is tabulated: fixed, so that every study shares the cache.
-DENSITY_NODES = np.geomspace(0.001, 10_000, 36)
-
-
-@dataclass(frozen=True, eq=False)
-class RingValues:
-    """Per incident, as [zone, option]."""
-
-    seconds_saved: Floats
-    survival_gain: Floats
-    trips: Floats
-
-
-def gamma_shape(variation: float) -> Floats:
-    """A gamma distribution with mean 1 and this coefficient of variation, at AMBULANCE_RANKS."""
-    values: Floats = stats.gamma.ppf(AMBULANCE_RANKS, variation**-2)
-    return np.asarray(values / values.mean())
+_DENSITY_NODES = np.geomspace(0.001, 10_000, 36)
 
 
 def ring_values(
@@ -38,7 +25,7 @@ def ring_values(
     density_per_km2: Floats,
     ambulance_s: Floats,
     survival: Survival,
-) -> RingValues:
+) -> OptionValues:
     """`ambulance_s` is [zone, rank]. Volunteers here start CPR; the ambulance gives the shock."""
     arrival_min, ambulance_min = _cell_middles_s()[:, None] / 60, TIMES_S / 60
     gain = survival(np.minimum(arrival_min, ambulance_min), ambulance_min, ambulance_min)
@@ -48,24 +35,23 @@ def ring_values(
         _at_densities(model, rule, density_per_km2, chances @ worth.T)
         for worth in (_head_start_s(), gain)
     )
-    return RingValues(seconds, survivors, trips_per_incident(model, rule, density_per_km2))
+    trips = trips_per_incident(model, rule, density_per_km2)
+    alerts = alerts_per_incident(model, density_per_km2)
+    alerts = np.repeat(alerts, (trips.shape[1] - 1) // alerts.shape[1], axis=1)
+    alone = chances @ survival(ambulance_min, ambulance_min, ambulance_min)
+    return OptionValues(seconds / 60, survivors, trips, np.pad(alerts, ((0, 0), (1, 0))), alone)
 
 
-def seconds_saved_at_nodes(model: RingModel, rule: Retract, ambulance_s: Floats) -> Floats:
-    """[zone, node, option], for each of DENSITY_NODES."""
-    return _tabulate(model, rule, DENSITY_NODES, _on_time_grid(ambulance_s) @ _head_start_s().T)
+def _node_weights(density_per_km2: Floats) -> Floats:
+    """[zone, node]: weights that interpolate a table at the nodes to these densities."""
+    from scipy.interpolate import CubicSpline  # slow to load, and only a country needs it
 
-
-def node_weights(density_per_km2: Floats) -> Floats:
-    """[zone, node]: weights that interpolate a table at DENSITY_NODES to these densities."""
     # Value per volunteer is smooth in log density, and flat towards zero.
-    clipped = density_per_km2.clip(DENSITY_NODES[0], DENSITY_NODES[-1])
-    per_volunteer = _SPLINE(np.log(clipped)) / DENSITY_NODES
+    spline = CubicSpline(np.log(_DENSITY_NODES), np.eye(len(_DENSITY_NODES)))
+    clipped = density_per_km2.clip(_DENSITY_NODES[0], _DENSITY_NODES[-1])
+    per_volunteer = spline(np.log(clipped)) / _DENSITY_NODES
     weights: Floats = per_volunteer * np.minimum(density_per_km2, clipped)[:, None]
     return weights
-
-
-_SPLINE = CubicSpline(np.log(DENSITY_NODES), np.eye(len(DENSITY_NODES)))
 
 
 def _at_densities(model: RingModel, rule: Retract, densities: Floats, worth: Floats) -> Floats:
@@ -73,7 +59,7 @@ def _at_densities(model: RingModel, rule: Retract, densities: Floats, worth: Flo
     if len(nodes) <= _MOST_EXACT_DENSITIES:
         weights: Floats = np.eye(len(nodes))[node_of_zone]
     else:
-        nodes, weights = DENSITY_NODES, node_weights(densities)
+        nodes, weights = _DENSITY_NODES, _node_weights(densities)
     values: Floats = np.einsum("zn,zno->zo", weights, _tabulate(model, rule, nodes, worth))
     return values.clip(0)
 

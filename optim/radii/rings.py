@@ -6,16 +6,14 @@ around the incident. The closed forms used here are derived in docs/models.md.
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal
+from itertools import pairwise
 
 import numpy as np
-from scipy import signal, special, stats
+from scipy import special
 
-from optim.arrays import Floats, Ints
-from optim.model.behaviour import MODES, Response
-
-Retract = Literal["never", "outer", "count"]
-RETRACT_RULES: tuple[Retract, ...] = ("never", "outer", "count")
+from optim.arrays import Floats
+from optim.model.behaviour import Behaviour
+from optim.model.policy import AlertDelay, Retract
 
 # Seconds since the call: fine while volunteers arrive, coarse for the slowest ambulances.
 TIMES_S = np.concatenate(
@@ -25,39 +23,57 @@ TIMES_S = np.concatenate(
 _VIEW_EDGES = np.concatenate([[0], np.geomspace(1e-5, 0.1, 50)[:-1], np.linspace(0.1, 1, 55)])
 _VIEW_MASS = np.diff(_VIEW_EDGES)
 _VIEW_RANK = _VIEW_EDGES[:-1] + _VIEW_MASS / 2
+_SLICE_M = 50.0
 _SECONDS = np.arange(int(TIMES_S[-1]) + 1)
 
 
 @dataclass(frozen=True)
 class RingModel:
-    response: Response
-    ring_width_m: float = 200.0
-    ring_count: int = 5
+    """An option is no alert; or so many rings, under `count` with each stop count in turn."""
+
+    behaviour: Behaviour  # with mixed travel, and a delay in seeing the alert
+    alert_delay: AlertDelay
+    edges_m: tuple[float, ...] = (0, 200, 400, 600, 800, 1000)
     detour: float = 1.0
     max_stop_after: int = 5
-
-    def options(self, rule: Retract) -> tuple[Ints, Ints]:
-        """Rings and stop count of each choice for a zone; 0 stands for no stop count."""
-        stops = np.arange(1, self.max_stop_after + 1) if rule == "count" else np.array([0])
-        rings = np.repeat(np.arange(1, self.ring_count + 1), len(stops))
-        return np.append(0, rings), np.append(0, np.tile(stops, self.ring_count))
-
-    def option_index(self, rule: Retract, rings: Ints, stop_after: Ints) -> Ints:
-        if rule != "count":
-            return rings
-        return np.where(rings > 0, (rings - 1) * self.max_stop_after + stop_after, 0)
+    max_alerts: int = 10**6
 
 
 @dataclass(frozen=True)
 class _Kernel:
-    available: Floats  # [ring]: Poisson mean at one volunteer per km²
-    arrived: Floats  # [ring, time since the alert, view cell]
+    """Rings are cut into slices, as a cap on alerts leaves only the inner ones of a ring."""
+
+    edges_m: Floats  # [slice + 1]
+    ring: Floats  # [slice, ring]: 1 where it lies in the ring
+    acceptance: Floats  # [slice]
+    arrived: Floats  # [slice, time since the alert, view cell]
     from_call: Floats  # [time since the call, time since the alert]
+
+
+def alerts_per_incident(model: RingModel, density_per_km2: Floats) -> Floats:
+    """[zone, ring], with that ring as the outermost."""
+    return np.asarray((_alerted(model, density_per_km2) @ _kernel(model).ring).cumsum(axis=1))
+
+
+def _alerted(model: RingModel, density_per_km2: Floats) -> Floats:
+    """[zone, slice]: the mean number alerted, who are the nearest `max_alerts`."""
+    within = density_per_km2[:, None] * np.pi * _kernel(model).edges_m ** 2 / 1e6
+    cap = model.max_alerts
+    if within.max() > cap / 4:
+        # E[min(cap, N)] for a Poisson number N.
+        below = special.gammaincc(cap - 1, within) if cap > 1 else 0
+        within = within * below + cap * special.gammainc(max(cap, 1), within)
+    return np.asarray(np.diff(within, axis=1))
+
+
+def _accepting(model: RingModel, density_per_km2: Floats) -> Floats:
+    """[zone, slice]: the mean of those who would accept, taken as Poisson under the cap too."""
+    return np.asarray(_alerted(model, density_per_km2).clip(0) * _kernel(model).acceptance)
 
 
 def trips_per_incident(model: RingModel, rule: Retract, density_per_km2: Floats) -> Floats:
     """[zone, option]"""
-    means = density_per_km2[:, None] * _kernel(model).available
+    means = _accepting(model, density_per_km2) @ _kernel(model).ring
     within = means.cumsum(axis=1)
     if rule == "never":
         trips = within
@@ -73,13 +89,15 @@ def trips_per_incident(model: RingModel, rule: Retract, density_per_km2: Floats)
 def first_arrival(model: RingModel, rule: Retract, density_per_km2: float) -> Floats:
     """[option, cell of TIMES_S]: the chance that the first volunteer arrives in that cell."""
     kernel = _kernel(model)
-    means = density_per_km2 * kernel.available
+    by_slice = kernel.ring.T * _accepting(model, np.array([density_per_km2]))
+    means = by_slice.sum(axis=1)
+    arrived = np.tensordot(by_slice / np.maximum(means, 1e-300)[:, None], kernel.arrived, 1)
     if rule == "never":
-        nobody = np.exp(-(means[:, None] * (kernel.arrived @ _VIEW_MASS)).cumsum(axis=0))
+        nobody = np.exp(-(means[:, None] * (arrived @ _VIEW_MASS)).cumsum(axis=0))
     elif rule == "outer":
-        nobody = _nobody_retracting_outer(means, kernel.arrived)
+        nobody = _nobody_retracting_outer(means, arrived)
     else:
-        nobody = _nobody_stopping(means, kernel.arrived, model.max_stop_after)
+        nobody = _nobody_stopping(means, arrived, model.max_stop_after)
     # Nobody has arrived at time 0, so dividing by that value cancels the quadrature's error.
     by_time = (1 - nobody / nobody[:, :1]) @ kernel.from_call.T
     return np.pad(np.diff(by_time, axis=1), ((1, 0), (0, 0)))
@@ -87,15 +105,12 @@ def first_arrival(model: RingModel, rule: Retract, density_per_km2: float) -> Fl
 
 def mean_response_s(model: RingModel) -> Floats:
     """[mode, ring]: from the call until one volunteer, anywhere in the ring, arrives."""
-    response = model.response
-    edges_m = np.arange(model.ring_count + 1) * model.ring_width_m
+    behaviour, edges_m = model.behaviour, np.array(model.edges_m, dtype=float)
     mean_distance_m = 2 / 3 * np.diff(edges_m**3) / np.diff(edges_m**2) * model.detour
-    rows = []
-    for mode in range(len(MODES)):
-        slow, fast = response.speed_range_m_s(mode)
-        delay_s = response.alert_delay_s + response.view_delay_s + response.mode_delay_s[mode]
-        rows.append(delay_s + mean_distance_m * np.log(fast / slow) / (fast - slow))
-    return np.array(rows)
+    ready_s = (
+        60 * model.alert_delay.mean_min + behaviour.view_delay_s + np.array(behaviour.mode_delays_s)
+    )
+    return np.asarray(ready_s[:, None] + 60 * behaviour.mean_paces_min_m[:, None] * mean_distance_m)
 
 
 def _up_to_middle(per_cell: Floats) -> Floats:
@@ -138,36 +153,43 @@ def _nobody_stopping(means: Floats, arrived: Floats, max_stop_after: int) -> Flo
 
 @lru_cache(maxsize=8)
 def _kernel(model: RingModel) -> _Kernel:
-    response = model.response
-    since_view_s = TIMES_S[:, None] - response.view_delay_quantile_s(_VIEW_RANK)
-    available, arrived = [], []
-    for ring in range(model.ring_count):
-        inner_m, outer_m = ring * model.ring_width_m, (ring + 1) * model.ring_width_m
-        edges_m = np.union1d([inner_m, outer_m], np.arange(np.ceil(inner_m / 10) * 10, outer_m, 10))
-        middles_m = (edges_m[:-1] + edges_m[1:]) / 2
-        people = np.pi * np.diff(edges_m**2) / 1e6 * response.availability_at(middles_m)
-        by_mode = people[:, None] * response.mode_shares_at(middles_m) / people.sum()
-        under_way = sum(
-            _trip_cdf(response, mode, middles_m * model.detour, by_mode[:, mode])
-            for mode in range(len(MODES))
+    behaviour = model.behaviour
+    since_view_s = TIMES_S[:, None] - behaviour.view_delay.quantile_s(_VIEW_RANK)
+    edges_m = np.union1d(model.edges_m, np.arange(0, model.edges_m[-1], _SLICE_M))
+    arrived = []
+    for inner_m, outer_m in pairwise(edges_m):
+        strips_m = np.union1d(
+            [inner_m, outer_m], np.arange(np.ceil(inner_m / 10) * 10, outer_m, 10)
         )
-        available.append(people.sum())
-        arrived.append(np.interp(since_view_s, _SECONDS, under_way, left=0))
-    delays_s = response.alert_delay_quantile_s((np.arange(12) + 0.5) / 12)
+        middles_m, people = (strips_m[:-1] + strips_m[1:]) / 2, np.diff(strips_m**2)
+        by_mode = people * behaviour.mode_shares_at(middles_m) / people.sum()
+        under_way = sum(
+            _trip_cdf(behaviour, mode, middles_m * model.detour, shares)
+            for mode, shares in enumerate(by_mode)
+        )
+        # Those who give up have set off, and so count towards withdrawing the alert.
+        comes = sum(behaviour.told_direct)
+        arrived.append(comes * np.interp(since_view_s, _SECONDS, under_way, left=0))
+    delays_s = 60 * model.alert_delay.quantile_min((np.arange(12) + 0.5) / 12)
     from_call = np.column_stack(
         [
             np.interp(TIMES_S[:, None] - delays_s, TIMES_S, unit, left=0).mean(axis=1)
             for unit in np.eye(len(TIMES_S))
         ]
     )
-    return _Kernel(np.array(available), np.array(arrived), from_call)
+    ring = np.eye(len(model.edges_m) - 1)[np.searchsorted(model.edges_m, edges_m[1:]) - 1]
+    return _Kernel(
+        edges_m, ring, behaviour.acceptance_at(edges_m[:-1]), np.array(arrived), from_call
+    )
 
 
-def _trip_cdf(response: Response, mode: int, distances_m: Floats, shares: Floats) -> Floats:
+def _trip_cdf(behaviour: Behaviour, mode: int, distances_m: Floats, shares: Floats) -> Floats:
     """The share of a ring that uses this mode and is there, by the second since viewing."""
-    slow, fast = response.speed_range_m_s(mode)
+    slow, fast = behaviour.speed_ranges_m_s[mode]
     needed_m_s = distances_m[:, None] / np.maximum(_SECONDS, 1e-9)
     travelled = shares @ ((fast - needed_m_s) / (fast - slow)).clip(0, 1)
-    getting_ready = stats.nbinom.pmf(_SECONDS, *response.mode_delay_shape(mode))
-    cdf: Floats = signal.fftconvolve(travelled, getting_ready)[: len(_SECONDS)].clip(0, 1)
+    getting_ready = behaviour.mode_delays[mode].chances()
+    size = 2 ** (len(travelled) + len(getting_ready)).bit_length()
+    both = np.fft.irfft(np.fft.rfft(travelled, size) * np.fft.rfft(getting_ready, size))
+    cdf: Floats = both[: len(_SECONDS)].clip(0, 1)
     return cdf

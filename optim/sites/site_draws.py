@@ -11,8 +11,12 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from optim.arrays import Bools, Floats, Ints
-from optim.model.arrest import DIRECT, FETCH, NONE, Behaviour
+from optim.model import ambulance
+from optim.model.arrests import Arrests, ResponseModel
+from optim.model.behaviour import DIRECT, FETCH, NONE, Behaviour
+from optim.model.judge import DrawSource, set_off_and_pace
 from optim.model.outcomes import Outcomes
+from optim.model.policy import Retraction
 from optim.model.survival import Survival
 
 LARGEST_ROLE = 8
@@ -37,6 +41,70 @@ class Team:
 
 def teams_between(least: int, most: int) -> list[Team]:
     return [Team(cpr, aed) for cpr, aed in product(range(least, most + 1), repeat=2)]
+
+
+@dataclass(frozen=True)
+class Responders:
+    """Those who set off, nearest first. Arrays are [incident] or [incident, rank]."""
+
+    ambulance_min: Floats
+    pads_min: Floats
+    start_min: Floats  # from the call; infinite for a rank that nobody fills
+    pace_min_m: Floats
+    direct_min: Floats
+    act_draws: Floats
+
+
+def responders(
+    model: ResponseModel,
+    distance_m: Floats,
+    direct_m: Floats,
+    ambulance_min: Floats,
+    zone: Ints,
+    max_alerts: int,
+    retraction: Retraction,
+    draws: DrawSource,
+) -> tuple[Responders, Ints]:
+    """One play with the nearest alerted. Also each one's column [incident, rank], or -1.
+
+    Args:
+        distance_m: [incident, volunteer], nearest first.
+        direct_m: the same shape; infinite for those who may not be alerted.
+        ambulance_min: [zone, rank].
+    """
+    alerted = np.isfinite(direct_m) & (np.isfinite(direct_m).cumsum(axis=1) <= max_alerts)
+    rows, columns = np.arange(len(zone)), np.flatnonzero(alerted.any(axis=0))
+    ways_m = np.broadcast_to(
+        np.where(alerted, direct_m, np.inf)[:, columns],
+        (len(model.behaviour.modes), len(rows), len(columns)),
+    )
+    arrests = Arrests(model, distance_m[:, columns], ways_m, ways_m, ambulance_min, zone)
+    luck = draws(rows, np.broadcast_to(columns, arrests.distance_m.shape))
+    goes, turns = luck.accept < arrests.acceptance.T[..., None], luck.view.argsort(axis=0)
+    accepts = np.take_along_axis(goes, turns, axis=0)
+    away_m = np.take_along_axis(arrests.distance_m.T[..., None], turns, axis=0)
+    np.put_along_axis(goes, turns, retraction.setting_off(accepts, away_m, rows), axis=0)
+    rank = goes[..., 0].cumsum(axis=0) - 1
+    volunteer, incident = np.nonzero(goes[..., 0] & (rank < RANKS))
+
+    def by_rank(values: Floats | Ints, filler: float) -> Floats:
+        table = np.full((len(rows), RANKS), filler, dtype=np.float32)
+        table[incident, rank[volunteer, incident]] = np.broadcast_to(values, goes.shape)[
+            volunteer, incident, 0
+        ]
+        return table
+
+    _, start_min, pace_min_m = set_off_and_pace(arrests, luck)
+    start_min = start_min + model.alert_delay.quantile_min(luck.alert)
+    found = Responders(
+        ambulance.at_rank(ambulance_min, zone, luck.ambulance[:, 0]),
+        model.behaviour.pads_s / 60 * (0.5 + luck.pads[:, 0]),
+        by_rank(start_min, np.inf),
+        by_rank(pace_min_m, 1),
+        by_rank(start_min + pace_min_m * ways_m[0].T[..., None], np.inf),
+        by_rank(luck.act, 1),
+    )
+    return found, by_rank(columns[:, None, None], -1).astype(int)
 
 
 @dataclass(frozen=True)

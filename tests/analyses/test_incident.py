@@ -10,6 +10,8 @@ from data.study import Study
 from optim.dispatch.strategies import STRATEGIES
 from tests import towns
 
+PLAIN = Scenario().with_profile("tasks-paper").assuming(alert_delay_min=1.5)
+
 
 @pytest.fixture(scope="module")
 def by_hand():
@@ -29,7 +31,7 @@ def by_hand():
             access="",
         ),
     }
-    return Setting(Study("By hand", layers), Scenario())
+    return Setting(Study("By hand", layers), PLAIN)
 
 
 def volunteers(setting, *place, **options):
@@ -65,7 +67,7 @@ def test_an_aed_is_in_time_only_if_it_beats_the_ambulance(by_hand):
             zones=towns.squares(1600, 1, ambulance_mean_s=ambulance_s)
         )
         question = Question(*towns.lat_lon(800, 800), **options)
-        return Incident(Setting(study, Scenario()), question).aed_in_time
+        return Incident(Setting(study, PLAIN), question).aed_in_time
 
     # The quickest way past an AED takes 240 s.
     assert in_time(250.0)
@@ -98,7 +100,9 @@ def test_the_radius_starts_from_the_zone_and_limits_who_is_alerted(by_hand):
 def test_with_no_help_the_ambulance_figure_stands(by_hand, place, radius_m, words):
     incident = Incident(by_hand, Question(*towns.lat_lon(*place), radius_m))
     assert words in incident.explanation
-    assert incident.ranking["survival"].tolist() == pytest.approx([0.00139] * 8, abs=1e-5)
+    assert incident.ranking["survival"].tolist() == pytest.approx(
+        [0.00139] * len(STRATEGIES), abs=1e-5
+    )
 
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
@@ -115,3 +119,18 @@ def test_each_drawn_route_is_as_long_as_its_row_says(coquimbo, strategy):
         assert length_m == pytest.approx(
             row["via_aed_m" if row["task"] == "aed" else "direct_m"], abs=0.01
         )
+
+
+def test_modes_delays_spread_and_the_retract_rule_all_count(town):
+    def survival(**changes):
+        incident = Incident(town.assuming(**changes), Question(*towns.lat_lon(830, 900)))
+        return incident.dispatch("best").outlook.expected_survival
+
+    assert (
+        survival(retract="count")
+        < survival(retract="outer")
+        < survival()
+        < survival(vary_delays=False)
+    )
+    assert len({survival(travel_mode=mode) for mode in ("mixed", "foot", "bike", "car")}) == 4
+    assert survival(vary_ambulance=False) < survival()

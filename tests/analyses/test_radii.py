@@ -2,14 +2,18 @@ import numpy as np
 import pytest
 
 from dashboard.analyses.radii import Radii, with_rings_everywhere
+from dashboard.analyses.radius_prices import has_closed_form
 from dashboard.analyses.recruiting import recruit, recruit_to_reach
 from dashboard.analyses.reproduction import reproduced_figures
+from dashboard.analyses.simulation import simulate
 from data import building
 from data.errors import InputError
+from data.incident_draws import Sample
 from data.readers.layers import read_layer
 from data.scenario import Scenario
 from data.setting import Setting
-from optim.radii.rings import RETRACT_RULES
+from optim.model.policy import RETRACT_RULES
+from tests import towns
 
 # Dellaert et al., Table 7: seconds saved with one to five rings.
 TABLE_7 = {
@@ -49,27 +53,104 @@ def test_breda_tables_8_to_10():
     assert table["difference"].abs().max() < 0.01
 
 
-def test_radii_snap_to_rings_and_zero_is_a_choice(breda):
-    setting = Setting(
-        breda.study,
-        breda.scenario.but(radii_m={"4811": 290, "4812": 310, "4813": 0, "4814": 2000, "gone": 5}),
+def test_any_radius_is_honoured_and_zero_is_a_choice(breda):
+    radii_m = {"4811": 290, "4812": 310, "4813": 0, "4814": 2000, "gone": 5}
+    for rule in RETRACT_RULES:
+        zones = Radii(breda.but(radii_m=radii_m).assuming(retract=rule)).drawn().zones
+        assert zones["radius_m"].tolist()[:5] == [290, 310, 0, 2000, 1000]
+        assert zones.loc[2, ["trips", "minutes_saved"]].tolist() == [0, 0]
+        for zone, radius_m in ((0, 290), (3, 2000), (4, 1000)):
+            alone = Radii(breda.assuming(radius_m=radius_m, retract=rule)).drawn().zones
+            assert zones.loc[zone, "minutes_saved"] == pytest.approx(
+                alone.loc[zone, "minutes_saved"]
+            )
+    by_hand = 1.57 * np.pi * 0.25 * (0.2**2 + 0.9 * (0.29**2 - 0.2**2))
+    assert Radii(breda.assuming(radius_m=290)).drawn().zones["trips_per_incident"][
+        0
+    ] == pytest.approx(by_hand)
+
+
+@pytest.mark.parametrize("study", ["town", "breda"])
+def test_the_ring_width_leaves_the_radius_alone(request, study):
+    setting = request.getfixturevalue(study)
+    usual, narrow = (
+        Radii(setting.assuming(ring_width_m=width_m)).drawn() for width_m in (200, 100)
     )
-    zones = Radii(setting).drawn().zones
-    assert zones["radius_m"].tolist()[:5] == [200, 400, 0, 1000, 1000]
-    assert zones.loc[2, ["trips", "minutes_saved"]].tolist() == [0, 0]
+    assert (narrow.trips, narrow.minutes_saved) == pytest.approx(
+        (usual.trips, usual.minutes_saved), rel=1e-3
+    )
+
+
+@pytest.mark.parametrize("cap", [0, 2])
+def test_the_cap_on_alerts_binds_the_radii(town, breda, cap):
+    for setting in (town, breda):
+        plan = Radii(setting.assuming(max_alerts=cap)).drawn()
+        assert 0.5 * cap <= plan.alerts / setting.figures["incidents_per_year"].sum() <= cap + 1e-9
+
+
+@pytest.mark.parametrize(
+    ("rule", "aim"), [("never", "minutes"), ("outer", "survivors"), ("count", "minutes")]
+)
+def test_an_adopted_plan_keeps_its_promises_on_fresh_incidents(coquimbo, rule, aim):
+    radii = Radii(coquimbo.assuming(retract=rule).but(aim=aim))
+    shown = radii.optimum(479).plan
+    adopted = Setting(coquimbo.study, radii.adopting(shown))
+    assert Radii(adopted).drawn().zones.equals(shown.zones)
+    assert radii.one_radius_benefit(479) < radii.benefit(shown)
+    assert 0.98 * 479 < shown.trips <= 479
+    fresh = simulate([adopted], Sample(coquimbo.study, 8000, seed=9)).headline()
+    assert (fresh.trips, fresh.minutes_saved, fresh.extra_survivors) == pytest.approx(
+        (479, shown.minutes_saved, shown.extra_survivors), rel=0.05
+    )
+
+
+def test_one_radius_is_priced_as_it_plays_between_whole_rings(coquimbo):
+    played = simulate([coquimbo.assuming(radius_m=250)]).headline()
+    assert Radii(coquimbo).one_radius_benefit(played.trips) == pytest.approx(
+        played.minutes_saved, rel=0.015
+    )
+
+
+def test_each_aim_wins_its_own_measure_and_a_trip_buys_what_is_said(breda):
+    by_minutes, by_lives = (
+        Radii(breda.but(aim=aim)).optimum(960) for aim in ("minutes", "survivors")
+    )
+    assert by_minutes.plan.minutes_saved > by_lives.plan.minutes_saved
+    assert by_minutes.plan.extra_survivors < by_lives.plan.extra_survivors
+    more = Radii(breda).optimum(1000).plan.minutes_saved - by_minutes.plan.minutes_saved
+    assert more == pytest.approx(40 * by_minutes.minutes_per_extra_trip, rel=0.1)
 
 
 @pytest.mark.parametrize("rule", RETRACT_RULES)
-def test_the_adopted_optimum_is_the_drawn_plan(coquimbo, rule):
-    radii = Radii(coquimbo.assuming(retract=rule))
-    best = radii.optimum(300)
-    adopted = Radii(Setting(coquimbo.study, radii.adopting(best.plan))).drawn()
-    assert (adopted.minutes_saved, adopted.trips) == (best.plan.minutes_saved, best.plan.trips)
-    assert radii.one_radius_minutes(300) < adopted.minutes_saved
-    assert adopted.trips <= 300
-    assert radii.optimum(310).plan.minutes_saved - adopted.minutes_saved == pytest.approx(
-        10 * best.minutes_per_extra_trip, rel=0.1
+@pytest.mark.parametrize(
+    "changes", [{}, {"density_per_km2": 60, "max_alerts": 25, "acceptance": 0.2, "radius_m": 730}]
+)
+def test_the_closed_forms_stand_in_for_the_judge_with_a_cap_and_giving_up(rule, changes):
+    setting = Setting(
+        towns.zones_only(), Scenario().assuming(retract=rule, stop_after=2, **changes)
     )
+    assert has_closed_form(setting)
+    exact, played = (
+        Radii(setting).drawn(),
+        simulate([setting], Sample(setting.study, 4000)).headline(),
+    )
+    assert {name: getattr(exact, name) for name in vars(played)} == pytest.approx(
+        vars(played), rel=0.03
+    )
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"strategy": "best"},
+        {"travel_mode": "bike"},
+        {"vary_delays": False},
+        {"max_alerts": 3},
+        {"volunteer_source": "registered"},
+    ],
+)
+def test_what_the_closed_forms_cannot_honour_goes_to_the_judge(breda, changes):
+    assert (has_closed_form(breda), has_closed_form(breda.assuming(**changes))) == (True, False)
 
 
 def test_locks_hold_and_say_by_how_much_they_exceed_the_budget(breda):
@@ -85,16 +166,33 @@ def test_survivors_count_cardiac_arrests_only(breda):
     assert Radii(breda).drawn().extra_survivors == pytest.approx(0.02 * everyone.extra_survivors)
 
 
-def test_recruits_go_where_they_save_most_and_adopting_delivers_it(breda):
-    found = recruit(breda, 30)
-    assert found.count == 30
-    assert found.extra_minutes > found.extra_minutes_by_population > 0
-    assert found.after.minutes_saved - found.before.minutes_saved == pytest.approx(
-        found.extra_minutes, rel=0.002
+@pytest.mark.parametrize(("study", "aim"), [("breda", "minutes"), ("town", "survivors")])
+def test_recruits_go_where_they_save_most_and_adopting_delivers_it(request, study, aim):
+    setting = request.getfixturevalue(study).but(aim=aim)
+    found = recruit(setting, 12)
+    adopted, shown = Setting(setting.study, found.adopted), found.extra(found.after)
+    assert shown > found.extra(found.by_population) > 0
+    assert len(adopted.volunteers) == len(setting.volunteers) + 12
+
+    measure = {"minutes": "minutes_saved", "survivors": "gain"}[aim]
+    fresh, judged = (
+        simulate([setting, adopted], sample).yearly(1, measure, 0)
+        for sample in (Sample(setting.study, 6000, 9), None)
     )
-    assert len(Setting(breda.study, found.adopted).volunteers) == 48 + 30
-    assert recruit_to_reach(breda, found.before.minutes_saved + found.extra_minutes - 1).count == 30
-    assert recruit_to_reach(breda, 0).count == 0
+    assert shown == pytest.approx(fresh.mean, abs=fresh.margin + judged.margin)
+
+    today = Radii(setting).benefit(found.before)
+    assert recruit_to_reach(setting, today + 0.999 * shown, aim).count == 12
+    assert recruit_to_reach(setting, 0, aim).count == 0
+
+
+def test_a_target_out_of_reach_says_so(monkeypatch):
+    setting = Setting(towns.zones_only(), Scenario())
+    with pytest.raises(InputError, match="at every door"):
+        recruit_to_reach(setting, 1e6, "minutes")
+    monkeypatch.setattr("dashboard.analyses.recruiting.MOST_RECRUITS", 30)
+    with pytest.raises(InputError, match="Even 30 recruits"):
+        recruit_to_reach(setting, 100, "survivors")
 
 
 def test_a_whole_country(real_data):

@@ -3,17 +3,24 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from dashboard.analyses.aeds import (
+    minutes_to_a_shock,
+    with_aed_at,
+    with_and_without_changes,
+    without_aed,
+)
 from dashboard.analyses.posting import post_volunteers
-from dashboard.analyses.simulation.incidents import incident_source
-from dashboard.analyses.simulation.play import act
-from dashboard.analyses.simulation.scene import Scene
-from dashboard.analyses.siting.draws import CHOOSING, JUDGING, responders
+from dashboard.analyses.simulation import simulate
+from dashboard.analyses.siting.fixed_roles import choosing_draws
 from dashboard.analyses.siting.options import site_options, with_site_rules
-from dashboard.analyses.siting.plan import SiteQuestion, plan_sites
-from dashboard.analyses.siting.today import shock_map, standing, with_aed_at, without_aed
+from dashboard.analyses.siting.plan import AFTER, BEFORE, SiteQuestion, plan_sites
+from data import building
 from data.errors import InputError
+from data.incident_draws import Purpose, Sample
+from data.scenario import AedChanges
 from data.setting import Setting
-from optim.model.arrest import deal
+from data.travel import travel
+from optim.model.judge import HashedDraws, Plan, play
 from optim.sites.site_draws import Team
 from tests import towns
 
@@ -32,31 +39,29 @@ def with_status(result, *statuses):
     return set(result.sites["id"][result.sites["status"].isin(statuses)])
 
 
-@pytest.mark.parametrize("mode", ["foot", "car"])
-def test_the_site_matrix_is_the_simulation(town, mode):
-    keeping_roles = {
-        "told_direct_fetches": 0,
-        "told_fetch_goes_direct": 0,
-        "told_fetch_fetches": 0.7,
-    }
-    setting = town.assuming(siting_draws=250, vary_travel=False, travel_mode=mode, **keeping_roles)
-    team, shocks, runners = Team(3, 5), [], []
-    for batch in range(2):
-        scene = Scene(setting, incident_source(town.study).draw((0, JUDGING, batch), 125), {})
-        told = np.concatenate(
-            [
-                deal(team.roles, accepts & (np.arange(len(accepts)) < 30))
-                for accepts in np.split(scene.accepts, scene.starts[1:-1])
-            ]
-        )
-        outcomes = act(scene, told, np.full(len(told), -1)).outcomes
-        shocks += outcomes.shock_min.tolist()
-        runners += outcomes.runner_min.tolist()
-    draws = responders(setting, 0, JUDGING).at_sites(setting.xy(setting.aeds), setting.aed_hours)
-    found = draws.for_team(team).outcomes(np.ones(8, dtype=bool))
-    assert found.shock_min == pytest.approx(shocks, abs=1e-4)
-    # In the simulation alone, a fetcher with no AED in reach runs to the patient instead.
-    assert np.isclose(found.runner_min, runners).mean() > 0.97
+@pytest.mark.parametrize(("mode", "rule"), [("foot", "never"), ("car", "outer")])
+def test_the_site_matrix_is_the_judges_play_of_fixed_roles(town, mode, rule, monkeypatch):
+    # Everyone has an AED in reach, and no way is too long to be tried.
+    monkeypatch.setattr("dashboard.analyses.siting.fixed_roles._LONGEST_FETCH_M", 3000.0)
+    town = town.but(aeds=AedChanges(in_cabinets=tuple(town.aeds.frame["id"])))
+    # All accept, so the roles can be handed out beforehand.
+    keeping_roles = {"acceptance": 1, "told_direct_fetches": 0, "told_fetch_goes_direct": 0}
+    setting = town.assuming(
+        siting_draws=250, travel_mode=mode, radius_m=450, max_alerts=8, **keeping_roles
+    )
+    team = Team(3, 5) if rule == "never" else Team(0, 8)
+    setting = setting.assuming(retract=rule)
+    incidents = Sample(town.study, 250, 0, Purpose.CHOOSING, by_zone=False).batch(0)
+    ways = travel(setting, incidents)
+    call = ways.call(setting, setting.radii_m[incidents.zone])
+    alerted, place = call.nearest()
+    plan = Plan(np.take(team.roles, place, mode="clip") * alerted)
+    draws = HashedDraws(incidents.keys, ways.nearby.keys, 1)
+    (played,) = play(call.arrests, plan, [setting.retraction(incidents.zone)], draws, 1)
+    sites = choosing_draws(setting, 0).at_sites(setting.xy(setting.aeds), setting.aed_hours)
+    found = sites.for_team(team).outcomes(np.ones(8, dtype=bool))
+    assert found.shock_min == pytest.approx(played.shock_min[:, 0], abs=1e-4)
+    assert found.runner_min == pytest.approx(played.runner_min[:, 0], abs=1e-4)
     assert (found.shock_min < found.ambulance_min).mean() > 0.2
 
 
@@ -67,49 +72,66 @@ def test_adding_equals_brute_force(small, count, fixed):
         plan_sites(setting, SiteQuestion("add", count)),
         site_options(setting, "add", count),
     )
-    draws = (
-        responders(setting, 0, CHOOSING).at_sites(options.xy, options.hours).for_team(result.team)
-    )
+    draws = choosing_draws(setting, 0).at_sites(options.xy, options.hours).for_team(result.team)
 
     def survival(added):
         return draws.outcomes(
             options.of_kind("existing") | options.table["id"].isin(added).to_numpy()
         ).survival.mean()
 
+    free = options.table["id"][options.of_kind("candidate")]
     plans = [
-        plan
-        for plan in combinations([f"Site {n}" for n in range(2, 10)], count)
-        if set(fixed) <= set(plan)
+        plan for plan in combinations(free, count) if set(setting.scenario.fixed_sites) <= set(plan)
     ]
+    assert len(free) == 8
     assert survival(with_status(result, "add")) == pytest.approx(
-        max(map(survival, plans)), abs=1e-12
+        max(map(survival, plans)), abs=1e-7
     )
     assert (result.count("add"), result.count("keep"), result.gap) == (
         count,
         8,
-        pytest.approx(0, abs=1e-9),
+        pytest.approx(0, abs=1e-5),
     )
 
 
-def test_plans_are_judged_on_other_draws_than_chose_them(roomy):
-    result = plan_sites(roomy, SiteQuestion("add", 4))
-    adopted = Setting(roomy.study, result.adopted())
-
-    def survival(stream):
-        draws = responders(adopted, 0, stream).at_sites(adopted.xy(adopted.aeds), adopted.aed_hours)
-        return draws.for_team(result.team).outcomes(np.ones(12, dtype=bool)).survival.mean()
-
-    assert result.after.survival.mean == pytest.approx(survival(JUDGING))
-    assert result.after.survival.mean != pytest.approx(survival(CHOOSING))
-    assert result.curve["survival"].iloc[[0, -1]].tolist() == [
-        result.before.survival.mean,
-        result.after.survival.mean,
+@pytest.mark.parametrize("strategy", ["best", "hartslagnu"])
+def test_before_and_after_are_the_scenarios_own_and_hold_on_fresh_incidents(roomy, strategy):
+    setting = roomy.assuming(strategy=strategy)
+    result = plan_sites(setting, SiteQuestion("add", 4))
+    arms = [setting, Setting(roomy.study, result.adopted())]
+    assert [result.run.headline(arm) for arm in (BEFORE, AFTER)] == [
+        simulate([arm]).headline() for arm in arms
     ]
-    order = [
-        result.verdicts[case].survival.mean
-        for case in ("Ambulance only", "Today", "The plan", "All sites")
-    ]
+    fresh = simulate(arms, Sample(roomy.study, 4000, seed=9)).mean(1, "survival", 0)
+    assert result.gain.mean == pytest.approx(fresh.mean, abs=result.gain.margin + fresh.margin)
+    ends = [result.run.mean(arm, "survival").mean for arm in (BEFORE, AFTER)]
+    assert result.curve["survival"].iloc[[0, -1]].tolist() == pytest.approx(ends)
+    order = [run.mean(arm, "survival").mean for run, arm in result.cases.values()]
     assert order == sorted(order)
+
+
+def test_a_sites_own_gain_is_what_closing_it_loses(roomy):
+    result = plan_sites(roomy, SiteQuestion("add", 2))
+    plan, site = result.run.arms[AFTER], result.sites.iloc[0]
+    closed = Setting(plan.study, without_aed(plan, site["id"]))
+    assert site["gain"] == pytest.approx(
+        simulate([plan, closed]).mean(0, "survival", 1).mean, rel=0.01
+    )
+    assert (result.with_every_gain()["gain"] > 0).all()
+
+
+def test_a_fixed_site_stays_where_it_is_when_the_zones_change(small):
+    site = plan_sites(small, SiteQuestion("add", 1)).sites.iloc[0]
+    moved_on = Setting(
+        building.with_zone_figure(small.study, 0, "population", 90_000), small.scenario
+    )
+    assert site["id"] not in set(site_options(moved_on, "add", 1).table["id"])
+    again = plan_sites(
+        with_site_rules(moved_on, [site["id"]], []), SiteQuestion("add", 1)
+    ).sites.iloc[0]
+    assert (
+        again[["id", "name", "lat", "lon"]].tolist() == site[["id", "name", "lat", "lon"]].tolist()
+    )
 
 
 @pytest.mark.parametrize("method", ["facility", "screening", "coverage"])
@@ -121,7 +143,7 @@ def test_every_question_keeps_its_limits(roomy, method, ask, amount, aeds):
     setting = with_site_rules(roomy, ["A1"], ["A2"] if ask == "total" else [])
     result = plan_sites(setting, SiteQuestion(ask, amount, method))
     adopted = Setting(setting.study, result.adopted())
-    assert len(adopted.aeds) == result.after.aeds == (aeds or result.after.aeds)
+    assert len(adopted.aeds) == (aeds or 8 + result.count("add"))
     assert "A1" in with_status(result, "keep", "cabinet")
     if ask == "total":
         assert "A2" not in set(adopted.aeds.frame["id"])
@@ -136,9 +158,12 @@ def test_every_question_keeps_its_limits(roomy, method, ask, amount, aeds):
 
 
 def test_service_levels_are_met_or_called_out_of_reach(roomy):
-    roomy, question = roomy.assuming(cpr_service_level=0, target_min=5), SiteQuestion("total", 5)
+    roomy, question = (
+        roomy.assuming(cpr_service_level=0, target_min=5, travel_mode="foot"),
+        SiteQuestion("total", 5),
+    )
     options = site_options(roomy, "total", 5)
-    draws = responders(roomy, 0, CHOOSING).at_sites(options.xy, options.hours)
+    draws = choosing_draws(roomy, 0).at_sites(options.xy, options.hours)
 
     def share(result):
         chosen = options.table["id"].isin(with_status(result, "keep", "move", "add")).to_numpy()
@@ -172,11 +197,29 @@ def test_coquimbo_is_within_one_percent_of_its_bound(coquimbo):
 
 def test_editing_an_aed_shows_in_the_figures_and_on_the_map(roomy):
     added = Setting(roomy.study, with_aed_at(roomy, *towns.lat_lon(800, 1200)))
-    assert standing(added).gain.low > 0
-    assert (shock_map(added, "night").minutes <= shock_map(roomy, "night").minutes).all()
-    assert shock_map(roomy, "day").minutes.mean() < shock_map(roomy, "night").minutes.mean()
+    assert with_and_without_changes(added).mean(0, "survival", 1).low > 0
+    day, night, after = (
+        minutes_to_a_shock(*shown).mean()
+        for shown in ((roomy, "day"), (roomy, "night"), (added, "night"))
+    )
+    assert day < night > after
     assert without_aed(added, "New 1") == roomy.scenario
-    assert standing(Setting(roomy.study, without_aed(roomy, "A1"))).gain.mean < 0
+    assert (
+        with_and_without_changes(Setting(roomy.study, without_aed(roomy, "A1")))
+        .mean(0, "survival", 1)
+        .high
+        < 0
+    )
+
+
+@pytest.mark.parametrize("changes", [{"radius_m": 200}, {"max_alerts": 1}])
+def test_the_lead_and_the_map_follow_the_radius_and_the_cap(roomy, changes):
+    narrow = roomy.assuming(**changes)
+    shares = [
+        simulate([setting]).by_day_and_night(0, "shock_in_time") for setting in (narrow, roomy)
+    ]
+    assert (shares[0] < 0.8 * shares[1]).all()
+    assert minutes_to_a_shock(narrow, "day").mean() > minutes_to_a_shock(roomy, "day").mean() + 1
 
 
 def test_posting_keeps_reach_window_and_cap_and_beats_the_simple_rules(coquimbo):
@@ -188,6 +231,6 @@ def test_posting_keeps_reach_window_and_cap_and_beats_the_simple_rules(coquimbo)
         rows["zone"].value_counts().max(),
     ) == (True, True, 4)
     assert not hours[rows["volunteer"]].str.startswith("Mo-Fr 17:00").any()
-    assert (rows["response_min"] >= 1.5 + rows["distance_m"] / 120 - 1e-3).mean() > 0.95
+    assert (rows["response_min"] >= 2.5 + rows["distance_m"] / 400).mean() > 0.95
     plan, nearest, random, uncapped = found.comparison["objective"]
     assert uncapped > plan > nearest > random

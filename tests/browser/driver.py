@@ -230,6 +230,25 @@ class Visitor:
         return path
 
 
+def assert_pages_agree(visitor):
+    """To the last digit shown."""
+    yearly = ("Extra survivors", "Minutes saved", "Trips a year")
+    survival = visitor.go("Simulation").figure("Expected survival")
+    survivors, minutes, trips = figures = [visitor.figure(label) for label in yearly]
+    visitor.go("Alert radii")
+    assert [visitor.figure(label) for label in yearly] == figures
+    assert f"survival is {survival}%" in visitor.text
+    assert (visitor.go("AEDs").figure("Expected survival"), visitor.figure(yearly[0])) == (
+        survival,
+        survivors,
+    )
+    said = (f"{survivors:.1f}", f"{minutes:,.0f}", f"{trips:,.0f}")
+    text = visitor.go("Compare").text
+    assert all(f"{figure} against" in text for figure in said)
+    text = visitor.go("Volunteers").choose("Question", "We can recruit").text
+    assert all(f"today: {figure}" in text for figure in said)
+
+
 _IS_CALM = """hasMap => {
   const state = document.querySelector('[data-testid=stApp]')?.dataset.testScriptState;
   const body = document.querySelector('iframe')?.contentDocument?.body;

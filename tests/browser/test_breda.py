@@ -22,7 +22,8 @@ def test_set_all_edit_lock_and_budget(visitor):
     visitor.go("Alert radii").choose("Set all zones", "400 m")
     assert visitor.figure("Trips a year") == 714
     edit_cell(visitor.tab("All zones"), 1, 950)
-    assert visitor.drawn()["zones"]["tips"][0].startswith("4811: 1,000 m")
+    assert visitor.drawn()["zones"]["tips"][0].startswith("4811: 950 m")
+    visitor.choose("Its radius", "1,000 m")
 
     visitor.tab("Best plan").page.get_by_text("Locked").click()
     slider = visitor.settle().page.get_by_role("slider")
@@ -36,18 +37,16 @@ def test_set_all_edit_lock_and_budget(visitor):
 def test_assumptions_change_the_answer_refuse_nonsense_and_reset(visitor):
     visitor.open("alert-radii")
     minutes = visitor.figure("Minutes saved")
-    assert (
-        visitor.press("Assumptions").type("Number of rings (rings)", 20).figure("Minutes saved")
-        == minutes
-    )
-    assert "beyond 2 km" in visitor.text
-    assert visitor.type("Available within 200 m (%)", 50).figure("Minutes saved") > minutes
-    assert visitor.press("Reset to defaults").figure("Minutes saved") == minutes
+    visitor.press("Assumptions").type("Told to run, but fetches (%)", 20)
+    assert (visitor.figure("Minutes saved"), "more than 1" in visitor.text) == (minutes, True)
+    assert visitor.type("Accept an alert (%)", 50).figure("Minutes saved") > minutes
+    assert visitor.press("Reset").figure("Minutes saved") == minutes
+    assert visitor.choose("Profile", "Both papers").figure("Minutes saved") != minutes
 
 
 def test_add_drag_and_remove_an_aed_then_adopt_a_plan(visitor, tmp_path):
-    visitor.open("aeds")
-    assert visitor.figure("AEDs") == 60
+    assert "nobody fetches" in visitor.open("aeds").text
+    assert "With 60 AEDs" in visitor.press("Send for AEDs too").lead.inner_text()
     placed = visitor.click_map(51.6120, 4.7330).drawn()["marks"][-1]
     gain = visitor.figure("Your changes")
     assert (placed["id"], gain > 0) == ("New 1", True)
@@ -57,14 +56,14 @@ def test_add_drag_and_remove_an_aed_then_adopt_a_plan(visitor, tmp_path):
     for key in ("ArrowUp", "ArrowUp", "Enter"):
         visitor.map.locator(".mark.new").press(key)
     assert visitor.settle().drawn()["marks"][-1]["at"][0] > dragged[0]
-    assert visitor.press("Remove").figure("AEDs") == 60
+    assert "With 60 AEDs" in visitor.press("Remove").lead.inner_text()
 
     visitor.type("New AEDs", 3).press("Find the best sites")
     assert visitor.lead.inner_text().startswith("Adding 3 AEDs")
     assert visitor.figure("Survival gained") > 0
     assert "out of reach" in visitor.text
     first = visitor.drawn()["marks"][0]["id"]
-    visitor.pick_row(first).page.get_by_text("Ruled out").click()
+    visitor.pick_row(first.removeprefix("Site ")).page.get_by_text("Ruled out").click()
     assert first not in [mark["id"] for mark in visitor.settle().drawn()["marks"]]
     assert "All sites" in visitor.tab("Before and after").text
     assert (
@@ -89,8 +88,8 @@ def test_posting_and_recruiting(visitor):
 
 
 def test_simulate_and_compare(visitor, command):
-    visitor.open().pick_row("AED first").go("Simulation").choose("Length", "500")
-    expected = command.json("simulate", "breda", "--incidents", 500, "--strategy", "aed-first")
+    visitor.open().pick_row("AED first").go("Simulation")
+    expected = command.json("simulate", "breda", "--strategy", "aed-first")
     assert visitor.figure("Expected survival") == pytest.approx(
         100 * expected["survival"]["mean"], abs=0.05
     )

@@ -1,9 +1,10 @@
 import csv
 import json
+import re
 
 import pytest
 
-from tests.browser.driver import Visitor
+from tests.browser.driver import Visitor, assert_pages_agree
 
 STUDY = "coquimbo"
 # Stalls the connection between a tab bar and its labels, as a busy machine does now and then.
@@ -65,7 +66,7 @@ def test_click_an_incident_and_drag_its_radius(visitor, command):
 def test_strategies_taking_out_hours_and_the_sea(visitor):
     visitor.open()
     best = visitor.figure("Expected survival")
-    assert visitor.page.locator("tr[data-key]", has_text="%").count() == 8
+    assert visitor.page.locator("tr[data-key]", has_text="%").count() == 9
     visitor.pick_row("Small relay team")
     assert (
         visitor.figure("Alerted")
@@ -124,7 +125,8 @@ def test_drag_a_radius_then_optimise(visitor, command, tmp_path):
     assert visitor.settle().drawn()["circle"]["radius"] == 400
 
     visitor.choose("When someone accepts", "Stop alerting once enough").press("Adopt best plan")
-    expected = command.json("rings", "coquimbo", "--retract", "count", "--trips", 490)
+    budget = int(visitor.page.get_by_role("slider").input_value())
+    expected = command.json("rings", "coquimbo", "--retract", "count", "--trips", budget)
     assert (visitor.figure("Minutes saved"), visitor.figure("Trips a year")) == (
         round(expected["minutes_saved"]),
         round(expected["trips"]),
@@ -143,12 +145,21 @@ def test_drag_a_radius_then_optimise(visitor, command, tmp_path):
     )
 
 
+def test_every_page_gives_the_same_figures(visitor):
+    visitor.open("alert-radii").choose("When someone accepts", "Stop alerting farther").press(
+        "Adopt best plan"
+    )
+    assert_pages_agree(visitor)
+
+
 def test_a_long_run_leaves_other_pages_working_and_can_be_cancelled(visitor):
     page = visitor.open().page
     page.get_by_role("link", name="Simulation").click()
+    visitor.settle().press("More")
     page.get_by_role("combobox", name="Length").click()
-    page.get_by_role("option", name="50,000").click()
-    page.locator(".hr-lead", has_text="points").wait_for()
+    page.get_by_role("option", name="100,000").click()
+    page.get_by_text(re.compile("Simulating incidents… [1-9]0%")).wait_for()
+    page.keyboard.press("Escape")
     visitor.go("Incident").type("Alert radius (m)", 200)
     assert visitor.figure("Alerted") < 30
     page.get_by_role("link", name="Simulation").click()

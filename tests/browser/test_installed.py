@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.browser.driver import Server, Visitor
+from tests.browser.driver import Server, Visitor, assert_pages_agree
 
 ROOT = Path(__file__).parents[2]
 
@@ -48,7 +48,7 @@ def installed(tmp_path_factory):
 
 def test_both_examples_and_workers_run_from_the_wheel(installed):
     program, cwd = installed
-    for arguments in ("rings coquimbo --rings 1", "simulate breda --incidents 10 --workers 2"):
+    for arguments in ("rings coquimbo --rings 1", "simulate breda --incidents 10001 --workers 2"):
         assert "synthetic" in subprocess.check_output(
             [program, *arguments.split()], cwd=cwd, text=True
         )
@@ -69,7 +69,8 @@ def test_aachen_opens_in_the_installed_dashboard(installed, browser, real_data, 
         Server(tmp_path, tmp_path / "aachen.gpkg", command=program, cwd=cwd) as server,
         Visitor(browser, server) as visitor,
     ):
-        on_foot = visitor.open().figure("Expected survival")
-        assert visitor.press("By bike", "radio").figure("Expected survival") > on_foot > 5
+        mixed = visitor.open().figure("Expected survival")
+        assert mixed != visitor.press("By bike", "radio").figure("Expected survival") > 5
         trips = visitor.go("Alert radii").figure("Trips a year")
         assert 0 < visitor.press("Adopt best plan").figure("Trips a year") < trips
+        assert_pages_agree(visitor)

@@ -39,7 +39,7 @@ def test_build_delft_click_save_and_open_again(visitor, real_data, tmp_path):
     assert "40 AEDs, 1 row skipped" in visitor.text
     assert "lies at 0, 0" in visitor.text
     assert len(visitor.drawn()["marks"]) == 40
-    visitor.press("Add to this study").go("Incident").press("synthetic volunteers")
+    visitor.press("Add to this study").go("Volunteers").press("synthetic volunteers").go("Incident")
     visitor.map.evaluate("() => { map.setView([52.008, 4.358], 16, {animate: false}); }")
     survival = visitor.click_map(52.008, 4.358).figure("Expected survival")
     assert survival > 5
@@ -100,7 +100,7 @@ def test_every_page_works_without_a_layer(visitor, tmp_path, lacking):
     for title in MAP_PAGES:
         visitor.go(title)
         offers_the_layer = "synthetic volunteers" in visitor.text
-        assert offers_the_layer == ("volunteers" in lacking and title in ("Incident", "Volunteers"))
+        assert offers_the_layer == ("volunteers" in lacking and title == "Volunteers")
         assert offers_the_layer or visitor.page.locator(".hr-figure").count() == 4
 
 

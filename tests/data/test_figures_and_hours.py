@@ -1,4 +1,6 @@
 import io
+import json
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -109,7 +111,7 @@ def test_opening_hours_access_and_the_assumption(assumption, unknown_at_noon_and
         ({"acceptence": 1}, "Did you mean acceptance"),
         ({"acceptance": "1.5"}, "a number from 0 to 1"),
         ({"acceptance": "nan"}, "a number from 0 to 1"),
-        ({"travel_mode": "boat"}, "one of foot, bike, car"),
+        ({"travel_mode": "boat"}, "one of mixed, foot, bike, car"),
         ({"strategy": "magic"}, "one of best, exact"),
         ({"ring_count": 11}, "beyond 2 km"),
         ({"told_fetch_fetches": 0.9}, "more than 1"),
@@ -119,6 +121,38 @@ def test_opening_hours_access_and_the_assumption(assumption, unknown_at_noon_and
 def test_a_bad_parameter_names_the_remedy(changes, words):
     with pytest.raises(InputError, match=words):
         Parameters().changed(changes)
+
+
+@pytest.mark.parametrize(
+    ("released", "current"),
+    [
+        ({"availability": "0.4"}, {"acceptance": 0.4}),
+        ({"acceptance_model": "by-distance"}, {"acceptance": 0.25, "availability_decay": 0.9}),
+        (
+            {"acceptance_model": "by-distance", "availability": 0.3, "acceptance": 0.9},
+            {"acceptance": 0.3, "availability_decay": 0.9},
+        ),
+        ({"acceptance_model": "flat"}, {}),
+        ({"vary_travel": "false"}, {"travel_mode": "foot"}),
+        ({"vary_travel": "false", "travel_mode": "car"}, {"travel_mode": "car"}),
+        ({"ring_detour": "1.25"}, {"straight_line_detour": 1.25}),
+        ({"ring_count": "8", "ring_width_m": "100"}, {"radius_m": 800, "ring_width_m": 100}),
+    ],
+)
+def test_released_names_set_what_they_merged_into(released, current):
+    assert Parameters().changed(released) == Parameters().changed(current)
+
+
+def test_every_released_name_is_still_listed_and_taken(command):
+    work = json.loads((Path(__file__).parents[1] / "fixtures" / "format_1_work.json").read_text())
+    released = work["scenarios"][0]["parameters"]
+    assert released.keys() <= {row["name"] for row in command.json("parameters")["parameters"]}
+    for name, value in released.items():
+        Parameters().changed({name: value})
+    assert (
+        "gives way"
+        in command.run("rings", "breda", "--set", "ring_count=3", "--set", "radius_m=900")[2]
+    )
 
 
 def test_every_default_and_choice_is_valid():

@@ -138,7 +138,7 @@ def test_format_1_opens_whole(command):
 @pytest.mark.parametrize(
     ("statement", "words"),
     [
-        ("UPDATE heartreach SET value = '2' WHERE key = 'format_version'", "newer Heartreach"),
+        ("UPDATE heartreach SET value = '3' WHERE key = 'format_version'", "newer Heartreach"),
         ("UPDATE heartreach SET value = '[{\"nonsense\": 1}]' WHERE key = 'scenarios'", "damaged"),
         ("UPDATE aeds SET id = 'same'", "share an id"),
         ("DROP TABLE zones", "zones layer is gone"),
@@ -218,3 +218,57 @@ def test_the_store_keeps_one_study_file_per_piece_of_work(tmp_path):
     assert len(list(tmp_path.glob("one/*.gpkg"))) == 1
     store.delete("one")
     assert (store.listing(), list(tmp_path.iterdir())) == ([], [])
+
+
+def test_format_1_saved_work_opens_whole(tmp_path):
+    """Written by the first release, for its Coquimbo. It is never rebuilt."""
+    (tmp_path / "w").mkdir()
+    (tmp_path / "w" / "work.json").write_bytes(FIXTURE.with_name("format_1_work.json").read_bytes())
+    content = WorkStore(tmp_path).load("w")
+    sites, rings, both, by_distance = content.scenarios
+    # These are the places of that release's Site 675 and Site 9. Site 2 had become an AED.
+    assert sites.fixed_sites == ("Site -29.924144 -71.207300", "A3", "Site 2")
+    assert sites.ruled_out_sites == ("Site -29.936005 -71.338979",)
+    assert (sites.parameters, sites.radii_m, sites.recruits) == (
+        Scenario().parameters,
+        {"7": 400},
+        {"12": 3},
+    )
+    assert (len(content.setting.aeds), len(content.setting.volunteers)) == (150, 2253)
+
+    def values(scenario):
+        names = (
+            "acceptance",
+            "availability_decay",
+            "straight_line_detour",
+            "radius_m",
+            "travel_mode",
+        )
+        return [getattr(scenario.parameters, name) for name in names]
+
+    assert (values(rings), rings.notes) == ([0.4, 0.9, 1.2, 600, "bike"], ())
+    assert (values(by_distance), by_distance.notes) == ([0.25, 0.9, 1.3, 2000, "mixed"], ())
+    assert values(both) == [0.3, 1, 1.3, 1000, "foot"]
+    said = "; ".join(content.choosing("Both").setting.caveats())
+    assert "availability of 0.4" in said and "ring_count of 10" in said
+
+
+def test_format_2_opens_whole():
+    """This fixture is never rebuilt either."""
+    content = load(FIXTURE.with_name("format_2.gpkg"))
+    scenario = content.scenario
+    assert content.study.layers.keys() == load(FIXTURE).study.layers.keys()
+    assert (scenario.profile, scenario.aim, scenario.notes) == (
+        "rings-paper",
+        "survivors",
+        ("a note",),
+    )
+    assert (scenario.parameters.availability_decay, scenario.parameters.travel_mode) == (
+        0.9,
+        "mixed",
+    )
+    assert (scenario.aeds.added[0].name, scenario.fixed_sites) == (
+        "Street 1",
+        ("Site 52.001000 5.002000",),
+    )
+    assert (scenario.radii_m, scenario.recruits) == ({"1000": 450}, {"1001": 3})

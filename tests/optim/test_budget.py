@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from optim.radii.budget import OverBudgetError, best_plan, frontier
+from optim.radii.budget import OverBudgetError, along, best_plan, best_plan_as_judged, frontier
 
 
 def random_tables(seed, zones=5, options=4):
@@ -50,3 +50,14 @@ def test_locks_beyond_the_budget_say_what_they_cost():
     with pytest.raises(OverBudgetError) as refusal:
         best_plan(np.array([[0.0, 5]]), np.array([[0.0, 7]]), np.array([[False, True]]), 4)
     assert refusal.value.least_cost == 7
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_plan_chosen_on_one_estimate_keeps_the_budget_by_another(seed):
+    rng = np.random.default_rng(seed)
+    cost, value = (np.pad(rng.random((60, 4)).cumsum(axis=1), ((0, 0), (1, 0))) for _ in range(2))
+    judged, allowed, rows = cost * rng.uniform(0.8, 1.4, cost.shape), cost >= 0, np.arange(60)
+    hull = frontier(value, cost, allowed)
+    plan = best_plan_as_judged(value, cost, allowed, 50, hull, judged)
+    assert 48 < judged[rows, plan.options].sum() <= 50
+    assert along(hull, value) == pytest.approx(hull.values)

@@ -5,9 +5,9 @@ import pytest
 
 from optim.dispatch import relay
 from optim.dispatch.relay import RelayRules
-from optim.model.arrest import Arrest
+from optim.model.arrests import Arrests, ResponseModel
 
-TABLE_2 = Arrest(np.array([7.0, 3, 6, 4]), np.array([8.5, 12, 15, 8]), 14.0)
+TABLE_2 = relay.Arrivals(np.array([7.0, 3, 6, 4]), np.array([8.5, 12, 15, 8]), 14.0)
 
 
 @pytest.mark.parametrize(
@@ -40,7 +40,7 @@ def test_equals_enumeration_over_every_aed(seed):
         exponent = -1.3614 + 0.3429 * min([*times, horizon]) + 0.18633 * min([*shocks, horizon])
         return (0.99 - rules.gap_weight) * exponent + rules.gap_weight * gaps + 0.01 * len(times)
 
-    arrest = Arrest(direct, via.min(axis=1), horizon)
+    arrest = relay.Arrivals(direct, via.min(axis=1), horizon)
     found = relay.score(arrest, relay.solve(arrest, rules, 30)[0], rules)
     assert found.objective == pytest.approx(
         min(map(objective, product(range(4), repeat=6))), abs=1e-6
@@ -58,3 +58,19 @@ def test_the_timeline_shows_the_gap_and_runs_until_the_ambulance():
     assert [(turn.start_min, turn.end_min) for turn in turns if turn.tired] == [(5, 6)]
     assert [turn.start_min for turn in turns] == [3, *(turn.end_min for turn in turns[:-1])]
     assert turns[-1].end_min == 14
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_trying_each_likely_team_equals_the_solver(seed):
+    rng = np.random.default_rng(seed)
+    direct = rng.uniform(1, 14, seed % 9)
+    via = np.where(rng.random(len(direct)) < 0.3, np.inf, direct + rng.exponential(2, len(direct)))
+    arrests = Arrests.timed(direct, via, 11.0, ResponseModel())
+    rules, cap = (
+        RelayRules(rest_min=2 + 2 * (seed % 3), gap_weight=(0.05, 0.15, 0.3)[seed % 7 % 3]),
+        1 + seed % 5,
+    )
+    arrivals = relay.Arrivals.of(arrests)
+    teams = (relay.best_teams(arrests, rules, cap)[0], relay.solve(arrivals, rules, cap)[0])
+    quick, solved = (relay.score(arrivals, tasks, rules).objective for tasks in teams)
+    assert quick == pytest.approx(solved)

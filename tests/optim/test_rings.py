@@ -1,22 +1,31 @@
+from dataclasses import replace
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
-from optim.model.behaviour import Response
+from data.scenario import Scenario
+from optim.model.ambulance import gamma_shape
+from optim.model.policy import RETRACT_RULES
 from optim.model.survival import Survival
-from optim.radii.ring_values import gamma_shape, ring_values
-from optim.radii.rings import RETRACT_RULES, RingModel, mean_response_s
+from optim.radii.options import RadiusOptions
+from optim.radii.ring_values import ring_values
+from optim.radii.rings import RingModel, mean_response_s
 from tests.oracles import simulate_rings
 
-MODEL = RingModel(Response())
+PAPER = Scenario().with_profile("rings-paper").parameters.model
+MODEL = RingModel(PAPER.behaviour, PAPER.alert_delay)
 
 
 def values(rule, densities, ambulance_s=560, model=MODEL):
     times = np.tile(ambulance_s * gamma_shape(0.35), (len(densities), 1))
-    return ring_values(model, rule, np.array(densities, dtype=float), times, Survival())
+    found = ring_values(model, rule, np.array(densities, dtype=float), times, Survival())
+    return SimpleNamespace(seconds_saved=60 * found.minutes_saved, trips=found.trips)
 
 
 def at(rule, density, rings, stop_after, **options):
-    found, option = values(rule, [density], **options), MODEL.option_index(rule, rings, stop_after)
+    found = values(rule, [density], **options)
+    option = RadiusOptions(MODEL.edges_m[1:], 5).index(rule, 200 * rings, stop_after)
     return found.seconds_saved[0, option], found.trips[0, option]
 
 
@@ -47,7 +56,9 @@ def test_agrees_with_monte_carlo(rule, stop_after, density, rings):
 
 def test_table_6_needs_a_detour_and_a_slower_car():
     published = [(278, 449, 636, 826, 1016), (249, 300, 356, 413, 470), (291, 319, 350, 380, 411)]
-    amended = RingModel(Response(mode_delay_s=(30, 90, 150)), detour=1.25)
+    amended = replace(
+        MODEL, behaviour=replace(PAPER.behaviour, mode_delays_s=(30, 90, 150)), detour=1.25
+    )
     assert np.abs(mean_response_s(amended).round() - published).max() <= 1
     assert np.abs(mean_response_s(MODEL) - published).max() > 100
 
@@ -63,8 +74,8 @@ def test_the_table_for_many_zones_matches_each_zone_alone(rule):
 
 
 def test_a_radius_is_worth_the_same_whatever_the_ring_width():
-    narrow = values("never", [4], model=RingModel(Response(), ring_width_m=125, ring_count=16))
-    wide = values("never", [4], model=RingModel(Response(), ring_width_m=500, ring_count=4))
+    narrow = values("never", [4], model=replace(MODEL, edges_m=tuple(range(0, 2001, 125))))
+    wide = values("never", [4], model=replace(MODEL, edges_m=tuple(range(0, 2001, 500))))
     assert narrow.seconds_saved[0, ::4] == pytest.approx(wide.seconds_saved[0], rel=1e-3)
     assert narrow.trips[0, ::4] == pytest.approx(wide.trips[0], rel=1e-3)
 

@@ -1,26 +1,30 @@
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 import pytest
 
 from optim.dispatch.branch_and_bound import minimise
-from optim.dispatch.strategies import STRATEGIES, Call, Rules, survival_by_alerts
-from optim.model.arrest import DIRECT, FETCH, Arrest, Behaviour, judge
+from optim.dispatch.strategies import STRATEGIES, Call, Rules
+from optim.model.arrests import Arrests, ResponseModel
+from optim.model.behaviour import DIRECT, FETCH, Behaviour
 from optim.model.survival import FUNCTIONS, Survival
+from tests.arrests import MIXED_WORLD, crowd, judge_of
 from tests.oracles import enumerate_outcomes
 
 
-def call(direct, via, ambulance=15.0, arrest=None, **rules):
+def call(direct, via, ambulance=15.0, model=None, **rules):
     direct, via = np.array(direct, dtype=float), np.array(via, dtype=float)
-    found = Arrest(direct, via, ambulance, **(arrest or {}))
-    return Call(
-        found,
-        Rules(**rules),
-        direct * 120,
-        np.zeros(0),
-        np.zeros((len(direct), 0)),
-        lambda rows, _: via[rows],
-    )
+    return about(Arrests.timed(direct, via, ambulance, ResponseModel(**(model or {}))), **rules)
+
+
+def about(arrests, thorough=True, **rules):
+    xy = np.zeros((*arrests.distance_m.shape, 2))
+    return Call(arrests, Rules(**rules), xy, xy[:, :0], None, thorough)
+
+
+def outlook(case, strategy):
+    return judge_of(case.arrests).outlook(case.plan(strategy))
 
 
 def random_times(seed, count):
@@ -30,7 +34,7 @@ def random_times(seed, count):
 
 
 def letters(plan):
-    return "".join("-DA"[task] for task in plan.tasks)
+    return "".join("-DA"[task] for task in plan.tasks[0])
 
 
 @pytest.mark.parametrize(
@@ -44,7 +48,7 @@ def letters(plan):
 )
 def test_the_worked_case(strategy, cap, plan, figures):
     case = call([1, 2, 3, 4, 5], [5, 5.5, 4, 6, 5.5], max_alerts=cap)
-    found = case.outlook(case.plan(strategy))
+    found = outlook(case, strategy)
     assert letters(case.plan(strategy)) == plan
     values = (
         found.expected_cpr_min,
@@ -60,15 +64,13 @@ def test_the_worked_case(strategy, cap, plan, figures):
 def test_outlook_equals_enumerating_what_people_do(name, seed):
     direct, via = random_times(seed, 6)
     tasks = np.random.default_rng(seed).integers(0, 3, 6)
-    found = judge(Arrest(direct, via, 11.0, survival=Survival(name)), tasks)
+    found = call(direct, via, 11.0, {"survival": Survival(name)}).exact.outlook(tasks)
     expected = enumerate_outcomes(direct, via, tasks, 11.0, Survival(name), Behaviour())
     assert (
         found.expected_cpr_min,
         found.expected_shock_min,
         found.expected_survival,
     ) == pytest.approx(expected)
-    # The chart's area above the curve is the expected wait.
-    assert np.diff(found.minutes) @ (1 - found.cpr_by_minute[:-1]) == pytest.approx(expected[0])
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -80,38 +82,38 @@ def test_exact_equals_brute_force(seed):
         np.array(plan) for plan in product(range(3), repeat=6) if np.count_nonzero(plan) <= seed % 7
     ]
     least = min(
-        case.arrest.delay.value(plan) for plan in plans if np.isfinite(via[plan == FETCH]).all()
+        case.exact.delay.value(plan) for plan in plans if np.isfinite(via[plan == FETCH]).all()
     )
     assert case.plan("exact").proven_optimal
-    assert case.arrest.delay.value(case.plan("exact").tasks) == pytest.approx(least, rel=2e-9)
+    assert case.exact.delay.value(case.plan("exact").tasks[0]) == pytest.approx(least, rel=2e-9)
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_every_strategy_keeps_the_rules_and_none_beats_best(seed):
     direct, via = random_times(seed, 3 * seed)
     case = call(direct, via, 12.0, max_alerts=1 + 2 * seed)
-    best = case.outlook(case.plan("best")).expected_survival
+    best = outlook(case, "best").expected_survival
     for name in STRATEGIES:
         plan = case.plan(name)
         assert np.count_nonzero(plan.tasks) <= 1 + 2 * seed
-        assert np.isfinite(via[plan.tasks == FETCH]).all()
-        assert plan.queue or case.outlook(plan).expected_survival <= best + 1e-9
+        assert np.isfinite(via[plan.tasks[0] == FETCH]).all()
+        assert plan.queue or outlook(case, name).expected_survival <= best + 1e-9
 
 
 @pytest.mark.parametrize("seed", range(15))
 def test_an_extra_volunteer_never_worsens_exact(seed):
     direct, via = random_times(seed, 16)
     cases = [call(direct[:count], via[:count], max_alerts=10) for count in range(17)]
-    objectives = [case.arrest.delay.value(case.plan("exact").tasks) for case in cases]
+    objectives = [case.exact.delay.value(case.plan("exact").tasks[0]) for case in cases]
     assert (np.diff(objectives) <= 1e-8).all()
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_shortlist_loses_nothing_in_a_crowd(seed):
     case = call(*random_times(seed, 45), 12.0, max_alerts=3 + seed)
-    unlisted = minimise(case.arrest.delay, 3 + seed)
+    unlisted = minimise(case.exact.delay, 3 + seed)
     assert len(case.shortlist[0]) < 40
-    assert case.arrest.delay.value(case.plan("exact").tasks) == pytest.approx(unlisted.objective)
+    assert case.exact.delay.value(case.plan("exact").tasks[0]) == pytest.approx(unlisted.objective)
 
 
 def test_out_of_time_gives_a_true_gap_and_claims_no_optimum():
@@ -123,7 +125,9 @@ def test_out_of_time_gives_a_true_gap_and_claims_no_optimum():
         hurried, patient = (
             call(direct, via, time_limit_s=limit).plan("exact") for limit in (0, 60)
         )
-        found, optimum = (call(direct, via).arrest.delay.value(p.tasks) for p in (hurried, patient))
+        found, optimum = (
+            call(direct, via).exact.delay.value(p.tasks[0]) for p in (hurried, patient)
+        )
         assert patient.proven_optimal
         assert hurried.proven_optimal == (hurried.gap == 0)
         assert found * (1 - hurried.gap) <= optimum * (1 + 2e-9)
@@ -132,27 +136,25 @@ def test_out_of_time_gives_a_true_gap_and_claims_no_optimum():
 
 
 def test_hartslagnu_follows_its_three_radii():
-    to_aeds_m = np.array([[240.0, 900], [260, 100], [100, 100], [10, 10]])
-    arrest = Arrest(np.array([2.0, 3, 4, 5]), np.array([3.0, 4, 5, 6]), 15.0)
-    case = Call(
-        arrest,
-        Rules(),
-        np.array([100.0, 700, 750, 751]),
-        np.array([500.0, 501]),
-        to_aeds_m,
-        lambda rows, _: rows + 7.0,
+    arrests = Arrests.timed(
+        np.array([2.0, 3, 4, 5]), np.array([3.0, 4, 5, 6]), 15.0, ResponseModel()
     )
-    plan = case.plan("hartslagnu")
-    assert (letters(plan), plan.aeds.tolist()) == ("ADA-", [0, -1, 0, -1])
-    assert case.as_planned(plan).via_aed_min.tolist() == [7, 4, 9, 6]
+    arrests = replace(arrests, distance_m=np.array([[100.0, 700, 750, 751]]))
+    homes = np.array([[[260.0, 0], [240, 440], [600, 0], [500, 0]]])
+    aeds = np.array([[[500.0, 0], [240, 440]]])  # the second is 501 m from the patient
+    plan = Call(arrests, Rules(), homes, aeds, lambda _, rows, __: rows[None] + 7.0).plan(
+        "hartslagnu"
+    )
+    assert (letters(plan), plan.aeds[0].tolist()) == ("ADA-", [0, -1, 0, -1])
+    assert plan.applied_to(arrests).via_aed_min[0].tolist() == [7, 4, 9, 6]
 
 
 def test_sms_lifesavers_deals_its_pattern_in_order_of_acceptance():
     # Everyone comes as told. Whoever accepts third runs, so each runs one time in three.
-    case = call([1, 2, 3], [6, 7, 8], arrest={"behaviour": Behaviour(1, (1, 0), (0, 1))})
+    case = call([1, 2, 3], [6, 7, 8], model={"behaviour": Behaviour(1, (1, 0), (0, 1))})
     plan = case.plan("sms-lifesavers")
-    assert plan.queue == (FETCH, FETCH, DIRECT)
-    found = case.outlook(plan)
+    assert plan.queue == (FETCH, FETCH, DIRECT, FETCH, FETCH)
+    found = outlook(case, "sms-lifesavers")
     assert (found.expected_cpr_min, found.expected_shock_min) == pytest.approx(
         (2, 6 + 1 / 3), abs=0.03
     )
@@ -165,6 +167,46 @@ def test_the_two_greedy_rules_of_the_relay_paper():
 
 def test_survival_by_alerts_runs_from_the_ambulance_to_the_plan():
     case = call([1, 2, 3, 4, 5], [5, 5.5, 4, 6, 5.5])
-    curve = survival_by_alerts(case.arrest, case.plan("best").tasks)
+    curve = judge_of(case.arrests).survival_by_alerts(case.plan("best"))
     assert curve[[0, -1]] == pytest.approx([0.0014, 0.2628], abs=5e-5)
     assert (np.diff(curve) > 0).all()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_exact_equals_brute_force_with_modes_delays_and_a_random_ambulance(seed):
+    case, cap = about(crowd(seed, 1, 6), max_alerts=1 + seed % 6), 1 + seed % 6
+    plans = [
+        np.array(plan) for plan in product(range(3), repeat=6) if np.count_nonzero(plan) <= cap
+    ]
+    least = min(
+        case.exact.delay.value(plan) for plan in plans if case.exact.allowed[range(6), plan].all()
+    )
+    assert case.plan("exact").proven_optimal
+    assert case.exact.delay.value(case.plan("exact").tasks[0]) == pytest.approx(least, rel=2e-9)
+
+
+@pytest.mark.parametrize("model", [MIXED_WORLD, ResponseModel()], ids=["mixed", "tasks-paper"])
+@pytest.mark.parametrize("cap", [2, 8, 30])
+def test_quick_plans_lose_next_to_nothing_and_alert_as_many(model, cap):
+    arrests, losses = crowd(cap, 25, 45, model), []
+    quick = about(arrests, thorough=False, max_alerts=cap).plan("best").tasks
+    for number, tasks in enumerate(quick):
+        one = about(arrests.part(np.array([number]), np.arange(45)), max_alerts=cap)
+        assert one.exact.allowed[range(45), tasks].all()
+        assert np.count_nonzero(tasks) == np.count_nonzero(one.plan("best").tasks)
+        losses.append(
+            outlook(one, "best").expected_survival - one.exact.outlook(tasks).expected_survival
+        )
+    assert np.mean(losses) < 0.0005
+
+
+@pytest.mark.parametrize("name", [name for name in STRATEGIES if name != "hartslagnu"])
+def test_an_incident_gets_the_same_plan_in_any_company(name):
+    arrests = crowd(3, 40, 12).within(np.linspace(0, 1000, 40))
+    together = about(arrests, thorough=False, max_alerts=6).plan(name).tasks
+    for number in (0, 20, 39):
+        alone = arrests.part(np.array([number]), np.arange(together.shape[1]))
+        assert (
+            about(alone, thorough=False, max_alerts=6).plan(name).tasks[0].tolist()
+            == together[number].tolist()
+        )

@@ -6,13 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 from scipy.optimize import linear_sum_assignment
-from scipy.sparse import csc_array
 
 from optim.model.incident_gaps import IntervalFit
 from optim.model.random_draws import DrawKind, combine, uniform
-from optim.radii.ring_values import DENSITY_NODES
 from optim.volunteers import matching
-from optim.volunteers.recruitment import Returns, apportion
+from optim.volunteers.recruitment import Reach, apportion
 from optim.volunteers.risk import learn_risk, smoothed_rate
 
 
@@ -39,16 +37,16 @@ def test_only_the_riskiest_fifth_gets_priority():
 @pytest.mark.parametrize("seed", range(4))
 def test_recruiting_equals_brute_force_for_separate_zones(seed):
     rng = np.random.default_rng(seed)
-    table = rng.uniform(50, 150, (4, 1)) * (1 - np.exp(-DENSITY_NODES / 4))
-    returns = Returns(table, rng.uniform(0, 3, 4), csc_array(np.diag(rng.uniform(0.3, 1, 4))))
-    best = max(
-        returns.minutes(np.bincount(zones, minlength=4))
-        for zones in combinations_with_replacement(range(4), 6)
-    )
-    order, totals = returns.recruit(6)
-    assert returns.minutes(np.bincount(order, minlength=4)) == pytest.approx(best)
-    assert totals[-1] == pytest.approx(best - returns.minutes(np.zeros(4, dtype=int)))
-    assert len(returns.recruit(99, totals[3] + 1e-6)[0]) == 4
+    stakes, there = rng.random((4, 3)), rng.uniform(0, 0.6, (4, 3))
+    reach = Reach(np.arange(4), np.arange(5), there)
+
+    def won(zones):
+        return (stakes * (1 - (1 - there) ** np.bincount(zones, minlength=4)[:, None])).sum()
+
+    best = max(map(won, combinations_with_replacement(range(4), 6)))
+    order, totals = reach.recruit(stakes, 6)
+    assert (won(order), totals[-1]) == pytest.approx((best, best))
+    assert len(reach.recruit(stakes, 99, totals[3] + 1e-6)[0]) == 4
 
 
 @given(st.integers(0, 500), st.lists(st.integers(0, 1000), min_size=1, max_size=9))
@@ -94,7 +92,7 @@ def test_the_interval_fit_finds_the_family(family, source):
 
 def test_hashed_luck_is_uniform_and_independent():
     keys = combine(np.repeat(np.arange(200), 100), np.tile(np.arange(100), 200))
-    first, second = uniform(keys, DrawKind.ACCEPTANCE), uniform(keys, DrawKind.ACT)
+    first, second = uniform(keys, DrawKind.DISTANCE), uniform(keys, DrawKind.DIRECTION)
     assert stats.kstest(first, "uniform").pvalue > 0.01
     assert (
         np.abs(

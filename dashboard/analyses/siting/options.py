@@ -1,26 +1,20 @@
 """The sites that a question may choose from, and the limits that it sets."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Literal
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 
-from data import geography, synthetic
+from data.candidate_sites import candidates, with_places
 from data.errors import InputError
 from data.hours import ALWAYS, Timetable
 from data.parameters import Parameters
 from data.setting import Setting
-from data.study import Layer, Study
-from data.zone_figures import zone_figures
-from geo.sampling import spread_out
 from optim.arrays import Bools, Floats
 from optim.sites.facility import Limits
 
 Ask = Literal["add", "total", "cabinets", "money"]
-_CANDIDATE_SEED = 7919  # not that of synthetic volunteers, who would get a site at their door
 EXISTING, CANDIDATE, CABINET = "existing", "candidate", "cabinet"
 
 
@@ -40,7 +34,11 @@ class SiteOptions:
 
 
 def with_site_rules(setting: Setting, fixed: list[str], ruled_out: list[str]) -> Setting:
-    known = {*setting.aeds.frame["id"], *_candidate_rows(setting)["id"]}
+    aeds, count = set(setting.aeds.frame["id"]), setting.parameters.candidate_count
+    fixed, ruled_out = (
+        with_places(sites, setting.study, count, aeds) for sites in (fixed, ruled_out)
+    )
+    known = {*aeds, *candidates(setting.study, count, (*fixed, *ruled_out))["id"]}
     if unknown := [site for site in (*fixed, *ruled_out) if site not in known]:
         raise InputError(f"There is no site {unknown[0]!r}. Use an AED's id, or an id from a plan.")
     if both := set(fixed) & set(ruled_out):
@@ -55,7 +53,10 @@ def with_site_rules(setting: Setting, fixed: list[str], ruled_out: list[str]) ->
 
 def site_options(setting: Setting, ask: Ask, amount: float) -> SiteOptions:
     parameters, scenario = setting.parameters, setting.scenario
-    existing = _rows(setting.aeds, EXISTING)
+    aeds = setting.aeds
+    existing = pd.DataFrame(aeds.frame.drop(columns="geometry")).assign(
+        lon=aeds.lon_lat[:, 0], lat=aeds.lon_lat[:, 1], kind=EXISTING
+    )
     new = _candidate_rows(setting)
     part_time = ~setting.aed_hours.always
     cabinets = existing[part_time].assign(kind=CABINET, hours=ALWAYS, access="")
@@ -130,35 +131,11 @@ def _check(limits: Limits, start: Bools, parameters: Parameters, ask: Ask) -> No
 
 
 def _candidate_rows(setting: Setting) -> pd.DataFrame:
-    study = setting.study
-    layer = study.get("candidates") or _generated(study, setting.parameters.candidate_count)
-    rows = _rows(layer, CANDIDATE).assign(hours=ALWAYS, access="")
-    rows["id"] = rows["id"].mask(
-        rows["id"].isin(study.layers["aeds"].frame["id"] if study.get("aeds") else []),
-        "Site " + rows["id"],
+    scenario = setting.scenario
+    rows = candidates(
+        setting.study,
+        setting.parameters.candidate_count,
+        (*scenario.fixed_sites, *scenario.ruled_out_sites),
     )
-    return rows[~rows["id"].isin([spot.id for spot in setting.scenario.aeds.added])]
-
-
-def _rows(layer: Layer, kind: str) -> pd.DataFrame:
-    rows = pd.DataFrame(layer.frame.drop(columns="geometry"))
-    return rows.assign(lon=layer.lon_lat[:, 0], lat=layer.lon_lat[:, 1], kind=kind)
-
-
-@lru_cache(maxsize=geography.CACHED_STUDIES)
-def _generated(study: Study, count: int) -> Layer:
-    """Evenly spaced among points that follow people and incidents, so both get their share."""
-    figures, rng = zone_figures(study, Parameters()), np.random.default_rng(_CANDIDATE_SEED)
-    weights = sum(
-        figures[name] / max(figures[name].sum(), 1e-9)
-        for name in ("population", "incidents_per_year")
-    )
-    xy = synthetic.in_proportion(study, np.asarray(weights), 2 * count, rng)
-    xy = xy[spread_out(xy, count)]
-    names = figures.table["label"].to_numpy()[geography.areas(study).nearest(xy)]
-    if streets := study.get("streets"):
-        _, nearest = KDTree(geography.zone_streets(study).middles).query(xy)
-        street_names = streets.frame["name"].to_numpy()[nearest]
-        names = np.where(street_names == "", names, street_names)
-    ids = [f"Site {number + 1}" for number in range(len(xy))]
-    return Layer(geography.point_frame(study, xy, id=ids, name=names), "Generated", "synthetic")
+    rows = rows.assign(kind=CANDIDATE, hours=ALWAYS, access="")
+    return rows[~rows["id"].isin([aed.id for aed in scenario.aeds.added])]

@@ -1,6 +1,7 @@
-"""Choose AED sites on one set of draws, and judge the plan on a fresh one."""
+"""Choose AED sites by the paper's fixed roles. The judge scores the plan, on other incidents."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -9,9 +10,10 @@ from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csc_array
 from scipy.spatial import KDTree
 
-from dashboard.analyses.simulation.results import arrests_per_year
-from dashboard.analyses.simulation.run import Progress
-from dashboard.analyses.siting.draws import CHOOSING, JUDGING, Responders, responders
+from dashboard.analyses.aeds import obstacle
+from dashboard.analyses.measures import Simulation
+from dashboard.analyses.simulation import Progress, as_planned, measured, simulate
+from dashboard.analyses.siting.fixed_roles import ChoosingDraws, choosing_draws
 from dashboard.analyses.siting.options import (
     CABINET,
     CANDIDATE,
@@ -20,16 +22,21 @@ from dashboard.analyses.siting.options import (
     SiteOptions,
     site_options,
 )
-from dashboard.analyses.siting.today import Verdict, goals_of, obstacle
+from data.incident_draws import Sample
 from data.scenario import AddedAed, AedChanges, Scenario
 from data.setting import Setting
+from data.travel import travel
 from geo.projection import distances_m
-from optim.arrays import Bools, Floats, Ints
-from optim.model.outcomes import Estimate, Outcomes
+from optim.arrays import Bools, Ints
+from optim.model.outcomes import MEASURES
+from optim.model.tally import Estimate
 from optim.sites import facility, screening, siting
-from optim.sites.site_draws import SiteObjective, Team, TeamDraws
+from optim.sites.site_draws import SiteObjective, Team, teams_between
 
 Method = Literal["facility", "screening", "coverage"]
+BEFORE, AFTER = 0, 1  # the arms of a result's simulation
+_CURVE_POINTS = 5
+_NEAREST_FOR_OWN_GAIN = 3
 
 
 @dataclass(frozen=True)
@@ -38,104 +45,6 @@ class SiteQuestion:
     amount: float
     method: Method = "facility"
     seed: int = 0
-
-
-@dataclass(frozen=True)
-class SitingResult:
-    setting: Setting
-    question: SiteQuestion
-    team: Team
-    gap: float
-    verdicts: dict[str, Verdict]  # "Ambulance only", "Today", "All sites", "The plan"
-    gain: Estimate  # paired, the plan over today
-    sites: pd.DataFrame  # id, name, lat, lon, status, gain, and from_id, from_lat, from_lon
-    curve: pd.DataFrame  # survival after each of the plan's steps
-    cost: float
-    level_notes: list[str]
-
-    @property
-    def before(self) -> Verdict:
-        return self.verdicts["Today"]
-
-    @property
-    def after(self) -> Verdict:
-        return self.verdicts["The plan"]
-
-    @property
-    def extra_survivors(self) -> Estimate:
-        return self.gain.times(arrests_per_year(self.setting))
-
-    @property
-    def cost_per_survivor(self) -> float | None:
-        survivors = self.extra_survivors.mean * self.setting.parameters.device_life_years
-        return self.cost / survivors if survivors > 0 else None
-
-    def count(self, status: str) -> int:
-        return int((self.sites["status"] == status).sum())
-
-    def adopted(self) -> Scenario:
-        scenario, sites = self.setting.scenario, self.sites
-        gone = {*sites["id"][sites["status"] == "remove"], *sites["from_id"].dropna()}
-        new = sites[sites["status"].isin(["add", "move"])]
-        spots = [AddedAed(id=row.id, lat=row.lat, lon=row.lon) for row in new.itertuples()]
-        old = scenario.aeds
-        return scenario.but(
-            aeds=AedChanges(
-                added=(*(spot for spot in old.added if spot.id not in gone), *spots),
-                removed=tuple(sorted({*old.removed, *gone})),
-                in_cabinets=(*old.in_cabinets, *sites["id"][sites["status"] == "cabinet"]),
-            )
-        )
-
-
-def plan_sites(
-    setting: Setting, question: SiteQuestion, progress: Progress = lambda share: None
-) -> SitingResult:
-    options, goals = site_options(setting, question.ask, question.amount), goals_of(setting)
-    choice = _choose(setting, question, options, lambda share: progress(0.6 * share))
-    plan = choice.plan
-    fresh = responders(setting, question.seed, JUDGING, lambda share: progress(0.6 + 0.3 * share))
-    judge = fresh.at_sites(options.xy, options.hours).for_team(plan.team)
-    today, everything = options.of_kind(EXISTING), np.ones(len(options.xy), dtype=bool)
-    nobody = np.full(len(fresh.slot), np.inf)
-    outcomes = {
-        "Ambulance only": Outcomes(
-            nobody, nobody, fresh.pads_min, fresh.ambulance_min, setting.parameters.survival
-        ),
-        "Today": judge.outcomes(today),
-        "All sites": judge.outcomes(everything),
-        "The plan": judge.outcomes(plan.sites),
-    }
-    counts = (0, today.sum(), len(options.limits.kept), plan.sites.sum())
-    verdicts = {
-        name: Verdict.of(outcomes[name], goals.target_min, int(count))
-        for name, count in zip(outcomes, counts, strict=True)
-    }
-    own_gains = facility.own_gains(judge.gains(SiteObjective(goals.target_min)), plan.sites) / len(
-        nobody
-    )
-    sites = _site_table(options, plan.sites, own_gains)
-    parameters, made = setting.parameters, sites["status"].value_counts()
-    prices = {
-        "add": parameters.device_cost,
-        "move": parameters.move_cost,
-        "cabinet": parameters.cabinet_cost,
-    }
-    return SitingResult(
-        setting,
-        question,
-        plan.team,
-        choice.gap,
-        verdicts,
-        Estimate.of(outcomes["The plan"].survival - outcomes["Today"].survival),
-        sites,
-        _curve(options, choice, judge, question.ask),
-        float(sum(price * made.get(status, 0) for status, price in prices.items())),
-        [
-            *filter(None, [obstacle(setting)]),
-            *_level_notes(goals, choice.reach, judge, verdicts["The plan"]),
-        ],
-    )
 
 
 @dataclass(frozen=True)
@@ -149,12 +58,202 @@ class _Choice:
     order: Ints  # its other sites, the most useful first
 
 
+@dataclass(frozen=True, eq=False)
+class SitingResult:
+    """Every figure is the judge's, with the scenario's own strategy."""
+
+    setting: Setting
+    question: SiteQuestion
+    sample: Sample
+    options: SiteOptions
+    choice: _Choice
+
+    @property
+    def team(self) -> Team:
+        return self.choice.plan.team
+
+    @property
+    def gap(self) -> float:
+        return self.choice.gap
+
+    @cached_property
+    def run(self) -> Simulation:
+        return simulate([self.setting, self._with(self.choice.plan.sites)], self.sample)
+
+    def adopted(self) -> Scenario:
+        return self.run.arms[AFTER].scenario
+
+    @property
+    def gain(self) -> Estimate:
+        return self.run.mean(AFTER, "survival", BEFORE)
+
+    @property
+    def extra_survivors(self) -> Estimate:
+        return self.run.yearly(AFTER, "survival", BEFORE)
+
+    @cached_property
+    def sites(self) -> pd.DataFrame:
+        """Columns id, name, lon, lat, status, gain, and from_id, from_lat, from_lon.
+
+        The gain is left empty for AEDs that stay as they are; see `with_every_gain`.
+        """
+        table = _site_table(self.options, self.choice.plan.sites)
+        return self._ranked(table.assign(gain=self._own_gains(table, ["add", "move", "cabinet"])))
+
+    def with_every_gain(self) -> pd.DataFrame:
+        gain = self.sites["gain"].fillna(self._own_gains(self.sites, ["keep"])).fillna(0.0)
+        return self._ranked(self.sites.assign(gain=gain))
+
+    def count(self, status: str) -> int:
+        return int((self.sites["status"] == status).sum())
+
+    @property
+    def cost(self) -> float:
+        parameters = self.setting.parameters
+        prices = {
+            "add": parameters.device_cost,
+            "move": parameters.move_cost,
+            "cabinet": parameters.cabinet_cost,
+        }
+        return float(sum(price * self.count(status) for status, price in prices.items()))
+
+    @property
+    def cost_per_survivor(self) -> float | None:
+        survivors = self.extra_survivors.mean * self.setting.parameters.device_life_years
+        return self.cost / survivors if survivors > 0 else None
+
+    @cached_property
+    def cases(self) -> dict[str, tuple[Simulation, int]]:
+        """The plan between its two bounds: each one's simulation and arm."""
+        nobody = self.setting.assuming(max_alerts=0)
+        # Of an AED and its cabinet, the cabinet.
+        everywhere = ~pd.Series(self.options.limits.place).duplicated(keep="last").to_numpy()
+        bounds = simulate([nobody, self._with(everywhere)], self.sample)
+        return {
+            "Without volunteers": (bounds, 0),
+            "Today": (self.run, BEFORE),
+            "The plan": (self.run, AFTER),
+            "All sites": (bounds, 1),
+        }
+
+    @cached_property
+    def curve(self) -> pd.DataFrame:
+        """Survival along the plan's steps, with the interval of the gain over today."""
+        order, place = self.choice.order, self.options.limits.place
+        steps = np.unique(np.linspace(0, len(order), _CURVE_POINTS).round().astype(int))
+        plans = [self.choice.given & ~np.isin(place, place[order[:step]]) for step in steps]
+        for plan, step in zip(plans, steps, strict=True):
+            plan[order[:step]] = True
+        run = simulate([self.setting, *map(self._with, plans)], self.sample)
+        gains = pd.DataFrame([vars(run.mean(arm + 1, "survival", 0)) for arm in range(len(plans))])
+        counts = steps if self.question.ask == "cabinets" else [plan.sum() for plan in plans]
+        curve = (gains + run.mean(0, "survival").mean).rename(columns={"mean": "survival"})
+        return curve.assign(aeds=counts)[["aeds", *curve]].drop_duplicates("aeds", keep="last")
+
+    @cached_property
+    def level_notes(self) -> list[str]:
+        goals, notes = (
+            goals_of(self.setting),
+            [reason] if (reason := obstacle(self.setting)) else [],
+        )
+        for number, (what, measure) in enumerate(
+            (("CPR", "cpr_in_time"), ("A shock", "shock_in_time"))
+        ):
+            level, planned = goals.levels[number], self.run.mean(AFTER, measure).mean
+            if planned >= level:
+                continue
+            aimed = simulate([self._with(self.choice.reach.plans[number])], self.sample)
+            best = max(planned, aimed.mean(0, measure).mean)
+            aim = f"{what} within {goals.target_min:g} minutes for {level:.0%} of patients"
+            notes.append(
+                f"{aim} is out of reach. The best found is {best:.0%}; this plan gives "
+                f"{planned:.0%}."
+                if best < level
+                else f"{aim} is just missed: this plan gives {planned:.1%}."
+            )
+        return notes
+
+    def _with(self, chosen: Bools) -> Setting:
+        sites, old = _site_table(self.options, chosen), self.setting.scenario.aeds
+        gone = {*sites["id"][sites["status"] == "remove"], *sites["from_id"].dropna()}
+        new = sites[sites["status"].isin(["add", "move"])]
+        added = [
+            AddedAed(id=row.id, lat=row.lat, lon=row.lon, name=row.name) for row in new.itertuples()
+        ]
+        changes = AedChanges(
+            added=(*(aed for aed in old.added if aed.id not in gone), *added),
+            removed=tuple(sorted({*old.removed, *gone})),
+            in_cabinets=(*old.in_cabinets, *sites["id"][sites["status"] == "cabinet"]),
+        )
+        return self.setting.but(aeds=changes)
+
+    def _own_gains(self, sites: pd.DataFrame, statuses: list[str]) -> pd.Series:
+        """The survival lost if a site alone closed, at incidents where it is among the nearest."""
+        plan = self.run.arms[AFTER]
+        ids = plan.aeds.frame["id"]
+        asked = np.append(ids.isin(sites["id"][sites["status"].isin(statuses)]), False)
+        lost = np.zeros(len(asked))
+        for index in self.sample.batches:
+            incidents = self.sample.batch(index)
+            ways, survival = (
+                travel(plan, incidents),
+                measured(incidents, plan)[MEASURES.index("survival")],
+            )
+            weights = self.run.incident_weights(AFTER)[incidents.zone]
+            turn = asked[ways.aeds.row].cumsum(axis=1) * asked[ways.aeds.row]
+            for number in range(1, min(turn.max(initial=0), _NEAREST_FOR_OWN_GAIN) + 1):
+                rows, choices = np.nonzero(turn == number)
+                closed = np.full(len(incidents), -1)
+                closed[rows] = choices
+                without = as_planned(plan, ways.without_aed(closed)).survival.mean(axis=1)
+                np.add.at(
+                    lost, ways.aeds.row[rows, choices], (weights * (survival - without))[rows]
+                )
+        return sites["id"].map(pd.Series(lost[:-1].clip(0), ids)[asked[:-1]]).astype(float)
+
+    @staticmethod
+    def _ranked(sites: pd.DataFrame) -> pd.DataFrame:
+        order = np.lexsort((-sites["gain"].fillna(0), sites["status"] == "keep"))
+        return sites.iloc[order].reset_index(drop=True)
+
+
+def goals_of(setting: Setting) -> siting.Goals:
+    parameters = setting.parameters
+    return siting.Goals(
+        parameters.target_min,
+        parameters.cpr_service_level,
+        parameters.shock_service_level,
+        parameters.volunteer_price_points / 100,
+        tuple(teams_between(parameters.min_per_role, parameters.max_per_role)),
+        parameters.chase_service_levels,
+    )
+
+
+def plan_sites(
+    setting: Setting,
+    question: SiteQuestion,
+    progress: Progress = lambda share: None,
+    sample: Sample | None = None,
+) -> SitingResult:
+    """By default it is judged on the study's usual incidents."""
+    options = site_options(setting, question.ask, question.amount)
+    choice = _choose(setting, question, options, lambda share: progress(0.7 * share))
+    result = SitingResult(
+        setting, question, sample or Sample.usual(setting.study, question.seed), options, choice
+    )
+    for share, part in ((0.7, "run"), (0.8, "sites"), (0.9, "level_notes")):
+        progress(share)
+        getattr(result, part)
+    return result
+
+
 def _choose(
     setting: Setting, question: SiteQuestion, options: SiteOptions, progress: Progress
 ) -> _Choice:
     parameters, goals, limits = setting.parameters, goals_of(setting), options.limits
-    people = responders(setting, question.seed, CHOOSING, lambda share: progress(0.5 * share))
-    draws = people.at_sites(options.xy, options.hours)
+    people = choosing_draws(setting, question.seed, lambda share: progress(0.4 * share))
+    progress(0.4)
+    draws = people.at_sites(options.xy, options.hours, limits.settled)
     reach = siting.attainable(draws, limits, options.start, goals)
     progress(0.75)
     if question.method == "facility":
@@ -181,7 +280,7 @@ def _choose(
     return _Choice(plan, siting.gap(draws, limits, plan, goals), reach, given, order)
 
 
-def coverage(people: Responders, options: SiteOptions, radius_m: float) -> csc_array:
+def coverage(people: ChoosingDraws, options: SiteOptions, radius_m: float) -> csc_array:
     """[incident, site]: 1 where the site is open and within the radius."""
     close = KDTree(people.patients.xy).sparse_distance_matrix(
         KDTree(options.xy), radius_m, output_type="ndarray"
@@ -191,8 +290,8 @@ def coverage(people: Responders, options: SiteOptions, radius_m: float) -> csc_a
     return csc_array((np.ones(len(close)), (close["i"], close["j"])), shape=shape)
 
 
-def _site_table(options: SiteOptions, chosen: Bools, own_gains: Floats) -> pd.DataFrame:
-    table = options.table.assign(gain=own_gains, status="")
+def _site_table(options: SiteOptions, chosen: Bools) -> pd.DataFrame:
+    table = options.table.assign(status="")
     place = options.limits.place
     table.loc[chosen, "status"] = table["kind"].map(
         {EXISTING: "keep", CANDIDATE: "add", CABINET: "cabinet"}
@@ -208,41 +307,4 @@ def _site_table(options: SiteOptions, chosen: Bools, own_gains: Floats) -> pd.Da
     table.loc[opened[targets], "status"] = "move"
     origins = table.loc[closed[sources], ["id", "lat", "lon"]].add_prefix("from_")
     table = table.join(origins.set_axis(opened[targets]))
-    listed = table[table["status"] != ""].drop(columns="kind")
-    order = np.lexsort((-listed["gain"], listed["status"] == "keep"))
-    return listed.iloc[order].reset_index(drop=True)
-
-
-def _curve(options: SiteOptions, choice: _Choice, judge: TeamDraws, ask: Ask) -> pd.DataFrame:
-    """The order comes from the choosing draws, and the survival from the fresh ones."""
-    order, place = choice.order, options.limits.place
-    rows = []
-    for step in np.unique(np.linspace(0, len(order), 40).round().astype(int)):
-        opened = choice.given.copy()
-        opened[order[:step]] = True
-        found = Estimate.of(judge.outcomes(opened).survival)
-        count = step if ask == "cabinets" else len(set(place[opened]))
-        rows.append({"aeds": count, "survival": found.mean, "low": found.low, "high": found.high})
-    return pd.DataFrame(rows).drop_duplicates("aeds", keep="last")
-
-
-def _level_notes(
-    goals: siting.Goals, reach: siting.Attainable, judge: TeamDraws, after: Verdict
-) -> list[str]:
-    notes = []
-    planned = (after.cpr_within_target.mean, after.shock_within_target.mean)
-    for number, what in enumerate(("CPR", "A shock")):
-        level, aim = goals.levels[number], f"{what} within {goals.target_min:g} minutes"
-        if reach.shares[number] < level:
-            best = max(planned[number], goals.shares(judge.outcomes(reach.plans[number]))[number])
-            notes.append(
-                f"{aim} for {level:.0%} of patients is out of reach. The best found is {best:.0%}; "
-                f"this plan gives {planned[number]:.0%}."
-            )
-        elif planned[number] < level:
-            notes.append(
-                f"{aim}: the plan aimed for {level:.0%} of patients, and gives "
-                f"{planned[number]:.1%} "
-                "on fresh incidents."
-            )
-    return notes
+    return table[table["status"] != ""].drop(columns="kind")

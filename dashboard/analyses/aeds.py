@@ -1,0 +1,99 @@
+"""The AEDs as they stand in a scenario: what they give, and how soon each street gets a shock."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from dashboard.analyses.measures import Simulation
+from dashboard.analyses.simulation import Progress, measured, simulate
+from data import geography
+from data.caching import computed_once
+from data.hours import slot_at
+from data.incident_draws import Incidents
+from data.scenario import AddedAed, AedChanges, Scenario
+from data.setting import Setting
+from data.study import Study
+from optim.arrays import Floats, Ints
+from optim.model.outcomes import MEASURES
+
+MOMENTS = {"day": slot_at(2, 14), "night": slot_at(2, 3)}  # on a Wednesday
+_MOST_MAP_INCIDENTS = 1500
+_LEAST_CELL_M = 100.0
+_BLENDED = 3
+
+
+def with_and_without_changes(
+    setting: Setting, progress: Progress = lambda share: None
+) -> Simulation:
+    """The scenario, and the same with the study's own AEDs."""
+    return simulate([setting, setting.but(aeds=AedChanges())], progress=progress)
+
+
+def obstacle(setting: Setting) -> str:
+    """What in the scenario keeps AEDs from being fetched, or ""."""
+    if setting.sends_nobody_for_an_aed:
+        return (
+            "In this scenario nobody fetches an AED, so none can help. The strategy and the "
+            "behaviour decide that."
+        )
+    zones = int((setting.stop_after == 1).sum()) * (setting.parameters.retract == "count")
+    if not zones:
+        return ""
+    return (
+        f"In {zones:,} of {len(setting.zone_ids):,} zones, this scenario stops alerting once one "
+        "volunteer accepts, so few AEDs are fetched there. Change that on the Alert radii page."
+    )
+
+
+def minutes_to_a_shock(setting: Setting, moment: str) -> Floats:
+    """The judge's mean: per street, or per zone where there are no streets."""
+    if not setting.study.get("streets"):
+        minutes: Floats = simulate([setting]).zones(0, "shock_min")[moment].to_numpy()
+        return minutes
+    incidents, nearest, weights = _map_incidents(setting.study)
+    found = measured(incidents[moment], setting)[MEASURES.index("shock_min")]
+    return np.asarray((found[nearest] * weights).sum(axis=1))
+
+
+@computed_once(geography.CACHED_STUDIES)
+def _map_incidents(study: Study) -> tuple[dict[str, Incidents], Ints, Floats]:
+    """Incidents spread evenly over the streets, and [street, few]: the nearest, and weights."""
+    middles, cell_m = geography.zone_streets(study).middles, _LEAST_CELL_M
+    walkable = np.flatnonzero(study.layers["streets"].frame["foot"].to_numpy() > 0)
+    picked = walkable if len(walkable) else np.arange(len(middles))
+    while True:
+        _, first = np.unique((middles[picked] // cell_m) @ np.array([1, 1e6]), return_index=True)
+        if len(first) <= _MOST_MAP_INCIDENTS:
+            break
+        cell_m *= max(1.1, np.sqrt(len(first) / _MOST_MAP_INCIDENTS))
+    xy = middles[picked[first]]
+    away_m, nearest = KDTree(xy).query(middles, np.arange(1, min(_BLENDED, len(xy)) + 1))
+    weights = (away_m + cell_m / 4) ** -2.0
+    incidents = Incidents.at(study, xy, 0)
+    by_moment = {
+        name: replace(incidents, slot=np.full(len(xy), slot)) for name, slot in MOMENTS.items()
+    }
+    return by_moment, nearest, weights / weights.sum(axis=1, keepdims=True)
+
+
+def with_aed_at(setting: Setting, lat: float, lon: float, moved: str | None = None) -> Scenario:
+    """A new AED, or the one called `moved` taken there."""
+    changes, taken = setting.scenario.aeds, set(setting.aeds.frame["id"])
+    name = moved or next(f"New {n}" for n in range(1, len(taken) + 2) if f"New {n}" not in taken)
+    added = (
+        *(other for other in changes.added if other.id != name),
+        AddedAed(id=name, lat=lat, lon=lon),
+    )
+    return setting.scenario.but(aeds=changes.model_copy(update={"added": added}))
+
+
+def without_aed(setting: Setting, aed: str) -> Scenario:
+    changes = setting.scenario.aeds
+    added = tuple(other for other in changes.added if other.id != aed)
+    own = setting.study.get("aeds")
+    is_own = own is not None and aed in set(own.frame["id"])
+    removed = (*changes.removed, aed) if is_own else changes.removed
+    return setting.scenario.but(
+        aeds=changes.model_copy(update={"added": added, "removed": removed})
+    )

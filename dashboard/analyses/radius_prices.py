@@ -1,0 +1,182 @@
+"""What every radius and retract rule is worth to every zone.
+
+The judge fills this table on the study's own streets, volunteers and incident places. The rings
+paper's closed forms stand in for it where they describe the same world.
+"""
+
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+
+import numpy as np
+
+from dashboard.analyses.simulation import Progress, played
+from data.caching import computed_once
+from data.incident_draws import Purpose, Sample
+from data.setting import Setting, route_limit_m
+from data.travel import travel
+from optim.model.behaviour import BAND_M, MIXED
+from optim.model.policy import RETRACT_RULES, Retract, Retraction
+from optim.radii.options import OptionValues, RadiusOptions
+from optim.radii.ring_values import ring_values
+from optim.radii.rings import RingModel
+
+_CHOOSING_PER_ZONE = 12
+_HALVED_RINGS = 3
+_LEAST_CAP = 25  # below it, those alerted are too far from a Poisson number
+_LEAST_HEAD_START_S = 360
+
+
+def has_closed_form(setting: Setting) -> bool:
+    parameters = setting.parameters
+    return (
+        setting.is_scattered
+        and parameters.travel_mode == MIXED
+        and parameters.vary_delays
+        and parameters.max_alerts >= _LEAST_CAP
+        and parameters.straight_line_detour * setting.reach_m <= route_limit_m(setting.reach_m)
+        and _sends_the_nearest_straight_there(setting)
+    )
+
+
+def _sends_the_nearest_straight_there(setting: Setting) -> bool:
+    parameters, figures = setting.parameters, setting.figures
+    if parameters.strategy == "everyone-runs":
+        return not (setting.aeds and parameters.told_direct_fetches)
+    # So does an optimiser with no AED to fetch, unless the ambulance is so early that it leaves
+    # some out, or the nearest are mostly walkers and it prefers cyclists.
+    return bool(
+        parameters.strategy in ("best", "exact", "greedy")
+        and not setting.aeds
+        and parameters.acceptance > 0
+        and figures.ambulance_s[:, -1].min()
+        >= _LEAST_HEAD_START_S + 60 * parameters.alert_delay_min
+        and figures["density_per_km2"].max() * np.pi * (BAND_M / 1000) ** 2
+        <= parameters.max_alerts / 2
+    )
+
+
+@dataclass(frozen=True)
+class RadiusPrices:
+    """The same for every choice of radii, so that a drag is a look-up."""
+
+    setting: Setting
+    options: RadiusOptions
+
+    @classmethod
+    def of(cls, setting: Setting) -> "RadiusPrices":
+        """Whole rings out to the scenario's reach, and any other radius that it uses."""
+        parameters = setting.parameters
+        reach_m = setting.reach_m or float(parameters.ring_width_m)
+        radii_m = np.union1d(
+            np.arange(0, reach_m, parameters.ring_width_m), [reach_m, *setting.radii_m]
+        )
+        most_stops = max(
+            parameters.max_stop_after, parameters.stop_after, int(setting.stop_after.max())
+        )
+        plain = setting.but(radii_m={}, stop_after={}).assuming(
+            radius_m=reach_m, retract="never", stop_after=1
+        )
+        return cls(plain.essentials, RadiusOptions(tuple(radii_m[1:].tolist()), most_stops))
+
+    def judged(self, rule: Retract, progress: Progress = lambda share: None) -> OptionValues:
+        """From the incidents that every page's figures come from."""
+        if has_closed_form(self.setting):
+            return _in_closed_form(self, rule)
+        return _as_played(self, Sample.usual(self.setting.study), progress=progress)[rule]
+
+    @cached_property
+    def between_rings(self) -> list["RadiusPrices"]:
+        """The inner rings' middles, where a dense crowd's curve bends too much to interpolate."""
+        middles_m = (np.arange(_HALVED_RINGS) + 0.5) * self.setting.parameters.ring_width_m
+        radii_m = tuple(
+            np.setdiff1d(
+                middles_m[middles_m < self.options.radii_m[-1]], self.options.radii_m
+            ).tolist()
+        )
+        if not radii_m or has_closed_form(self.setting):
+            return []
+        return [replace(self, options=replace(self.options, radii_m=radii_m))]
+
+    def for_choosing(self, rule: Retract, progress: Progress = lambda share: None) -> OptionValues:
+        """From other incidents, so that no figure shows the luck that a plan was picked for."""
+        if has_closed_form(self.setting):
+            return _in_closed_form(self, rule)
+        usual = Sample.usual(self.setting.study, purpose=Purpose.CHOOSING)
+        count = max(usual.count, _CHOOSING_PER_ZONE * len(self.setting.zone_ids))
+        return _as_played(self, replace(usual, count=count), progress=progress)[rule]
+
+
+@computed_once(12)
+def _as_played(
+    prices: RadiusPrices, sample: Sample, *, progress: Progress
+) -> dict[Retract, OptionValues]:
+    setting, options, zones = prices.setting, prices.options, len(prices.setting.zone_ids)
+    width_m, stops = setting.parameters.ring_width_m, range(1, options.max_stop_after + 1)
+    ways_to_retract = [
+        Retraction("never"),
+        Retraction("outer", width_m),
+        *(Retraction("count", width_m, n) for n in stops),
+    ]
+    sums = np.zeros((4, zones, len(options.radii_m), len(ways_to_retract)))
+    counts, alone = np.zeros((2, zones))
+    for index in sample.batches:
+        incidents = sample.batch(index)
+        ways = travel(setting, incidents)
+        for column, radius_m in enumerate(options.radii_m):
+            progress((index + column / len(options.radii_m)) / len(sample.batches))
+            outcomes = played(setting, ways, np.full(len(incidents), radius_m), ways_to_retract)
+            without = outcomes[0].without_volunteers
+            for number, found in enumerate(outcomes):
+                values = (
+                    found.ambulance_min - found.cpr_min,
+                    found.survival - without,
+                    found.trips,
+                    found.alerts,
+                )
+                for total, value in zip(sums, values, strict=True):
+                    total[:, column, number] += np.bincount(
+                        incidents.zone, np.mean(value, axis=1), zones
+                    )
+        counts += np.bincount(incidents.zone, minlength=zones)
+        alone += np.bincount(incidents.zone, without.mean(axis=1), zones)
+    means = sums / counts[:, None, None]
+    parts = (means[..., :1], means[..., 1:2], means[..., 2:])
+    return {
+        rule: OptionValues(
+            *np.pad(part.reshape(4, zones, -1), ((0, 0), (0, 0), (1, 0))), alone / counts
+        )  # type: ignore[call-arg]
+        for rule, part in zip(RETRACT_RULES, parts, strict=True)
+    }
+
+
+@computed_once(24)
+def _in_closed_form(prices: RadiusPrices, rule: Retract) -> OptionValues:
+    parameters, figures, options = prices.setting.parameters, prices.setting.figures, prices.options
+    width_m, model = parameters.ring_width_m, parameters.model
+    # A radius between two rings cuts the outer one short, so it needs a model of its own.
+    outermost_m = [radius_m for radius_m in options.radii_m[:-1] if radius_m % width_m]
+    found = []
+    for reach_m in (options.radii_m[-1], *outermost_m):
+        edges_m = (*np.arange(0, reach_m, width_m).tolist(), reach_m)
+        rings = RingModel(
+            model.behaviour,
+            model.alert_delay,
+            edges_m,
+            parameters.straight_line_detour,
+            options.max_stop_after,
+            parameters.max_alerts,
+        )
+        values = ring_values(
+            rings, rule, figures["density_per_km2"], figures.ambulance_s, model.survival
+        )
+        found.append((RadiusOptions(edges_m[1:], options.max_stop_after).listed(rule)[0], values))
+    # Of equal radii, the first model's options count.
+    radii_m = np.concatenate([radii_m for radii_m, _ in found])
+    model_of = np.repeat(np.arange(len(found)), [len(radii_m) for radii_m, _ in found])
+    kept = np.flatnonzero((model_of == 0) | (radii_m % width_m > 0))
+    kept = kept[np.argsort(radii_m[kept], kind="stable")]
+    tables = {
+        column.name: np.hstack([getattr(values, column.name) for _, values in found])[:, kept]
+        for column in fields(OptionValues)[:-1]
+    }
+    return replace(found[0][1], **tables)

@@ -1,0 +1,39 @@
+"""How survival moves when one assumption does. Every point meets the same incidents and luck."""
+
+import pandas as pd
+
+from dashboard.analyses.simulation import Progress, simulate
+from data.incident_draws import Sample
+from data.parameters import DECLARED
+from data.setting import Setting
+from optim.model.survival import FUNCTIONS
+
+SWEEPS: dict[str, tuple[object, ...]] = {
+    "acceptance": (0.2, 0.4, 0.6, 0.8),
+    "ambulance_factor": (0.6, 0.8, 1.0, 1.4),
+    "volunteer_factor": (0.25, 0.5, 1.0, 2.0),
+    "survival_function": tuple(FUNCTIONS),
+}
+
+
+def sweep(
+    setting: Setting, name: str, sample: Sample, progress: Progress = lambda share: None
+) -> pd.DataFrame:
+    run = simulate(
+        [setting.assuming(**{name: value}) for value in SWEEPS[name]], sample, progress=progress
+    )
+    rows = []
+    for arm, value in enumerate(SWEEPS[name]):
+        survival = run.mean(arm, "survival")
+        rows.append(
+            {
+                "assumption": name,
+                "value": DECLARED[name].show(value),
+                "survival": survival.mean,
+                "low": survival.low,
+                "high": survival.high,
+                "without_volunteers": run.mean(arm, "without_volunteers").mean,
+                "gain": run.mean(arm, "gain").mean,
+            }
+        )
+    return pd.DataFrame(rows)

@@ -1,1 +1,0 @@
-"""Years of simulated incidents. `run.simulate` is the way in."""

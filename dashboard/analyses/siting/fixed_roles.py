@@ -1,0 +1,156 @@
+"""The siting paper's two fixed roles on the choosing incidents, on which any site can be tried."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from dashboard.analyses.simulation import Progress
+from data.caching import computed_once
+from data.hours import Timetable
+from data.incident_draws import Purpose, Sample
+from data.scenario import AedChanges
+from data.setting import Setting
+from data.travel import travel
+from geo.projection import distances_m
+from geo.routing import Places
+from optim.arrays import Bools, Floats, Ints
+from optim.model.behaviour import Behaviour
+from optim.model.judge import HashedDraws
+from optim.sites.site_draws import RANKS, Responders, SiteDraws, responders
+
+_SITES_AT_ONCE = 128
+_LONGEST_FETCH_M = 2000.0
+
+
+@dataclass(frozen=True, eq=False)
+class ChoosingDraws:
+    """Arrays are [incident]. Every way is that of the first mode, at the volunteer's own pace."""
+
+    setting: Setting
+    patients: Places
+    slot: Ints
+    people: Responders
+    homes: Places
+    home: Ints  # [incident, rank]
+
+    def at_sites(self, xy: Floats, hours: Timetable, settled: Bools | None = None) -> SiteDraws:
+        """A site is left out for someone who is quicker via one that is `settled` in every plan."""
+        parameters, people = self.setting.parameters, self.people
+        told = parameters.behaviour
+        # As in the paper, people keep to their role unless they give up.
+        behaviour = Behaviour(
+            told.acceptance, (sum(told.told_direct), 0), (0, sum(told.told_fetch))
+        )
+        # [incident, rank]: how far each could still go before the ambulance comes.
+        range_m = (people.ambulance_min[:, None] - people.start_min) / people.pace_min_m
+        range_m = np.where(
+            people.act_draws < behaviour.told_fetch[1], range_m.clip(0, _LONGEST_FETCH_M), 0
+        )
+        settled = np.zeros(len(xy), dtype=bool) if settled is None else settled
+        parts = [(np.empty(0, dtype=int), np.empty(0, dtype=int), np.empty((0, RANKS), np.float32))]
+        for numbers in (np.flatnonzero(settled), np.flatnonzero(~settled)):
+            for first in range(0, len(numbers), _SITES_AT_ONCE):
+                parts.append(
+                    self._pairs(numbers[first : first + _SITES_AT_ONCE], xy, hours, range_m)
+                )
+                if settled[numbers[0]]:
+                    np.minimum.at(range_m, parts[-1][0], parts[-1][2])
+        incident, site, via_min = map(np.concatenate, zip(*parts, strict=True))
+        del parts
+        via_min *= people.pace_min_m[incident]
+        via_min += people.start_min[incident]
+        return SiteDraws(
+            behaviour,
+            parameters.survival,
+            people.act_draws,
+            people.direct_min,
+            people.ambulance_min,
+            people.pads_min,
+            len(xy),
+            incident,
+            site,
+            via_min,
+        )
+
+    def _pairs(
+        self, numbers: Ints, xy: Floats, hours: Timetable, range_m: Floats
+    ) -> tuple[Ints, Ints, Floats]:
+        """Incident, site, and [pair, rank] the way via that site."""
+        router = self.setting.routers[0]
+        sites, farthest_m = router.snap(xy[numbers]), range_m.max(axis=1)
+        limit_m = float(farthest_m.max())
+        close = KDTree(self.patients.xy).sparse_distance_matrix(
+            KDTree(sites.xy), limit_m, output_type="ndarray"
+        )
+        close = close[close["v"] < farthest_m[close["i"]]]
+        close = close[hours.open(numbers[close["j"]], self.slot[close["i"]])]
+        incident, site = close["i"], close["j"]
+
+        onward_m = router.between(sites, self.patients, site, incident, limit_m)
+        pair, rank = np.nonzero(onward_m[:, None] < range_m[incident])
+        home, left_m = (
+            self.home[incident[pair], rank],
+            range_m[incident[pair], rank] - onward_m[pair],
+        )
+        hopeful = distances_m(self.homes.xy[home], sites.xy[site[pair]]) < left_m
+        pair, rank, home = pair[hopeful], rank[hopeful], home[hopeful]
+
+        which, distinct = pd.factorize(home * len(sites) + site[pair])
+        source, target = np.divmod(distinct, len(sites))
+        way_m = router.between(self.homes, sites, source, target, limit_m)[which] + onward_m[pair]
+        in_time = way_m < range_m[incident[pair], rank]
+        kept, row = np.unique(pair[in_time], return_inverse=True)
+        via_m = np.full((len(kept), RANKS), np.inf, dtype=np.float32)
+        via_m[row, rank[in_time]] = way_m[in_time]
+        return incident[kept], numbers[site[kept]], via_m
+
+
+def choosing_draws(
+    setting: Setting, seed: int, progress: Progress = lambda share: None
+) -> ChoosingDraws:
+    """Kept between calls, as AEDs play no part in who sets off."""
+    bare = setting.but(aeds=AedChanges()).assuming(strategy="best").essentials
+    sample = Sample(
+        setting.study, setting.parameters.siting_draws, seed, Purpose.CHOOSING, by_zone=False
+    )
+    return _draw(bare, sample, progress=progress)
+
+
+@computed_once(3)
+def _draw(setting: Setting, sample: Sample, *, progress: Progress) -> ChoosingDraws:
+    batches, router = [], setting.routers[0]
+    for index in sample.batches:
+        progress(index / len(sample.batches))
+        # Not kept, as only the few who set off matter from here on.
+        incidents = sample.drawn_anew(index)
+        ways = travel(setting, incidents, modes=1)
+        people, column = responders(
+            setting.parameters.model,
+            ways.nearby.distance_m,
+            np.where(
+                ways.nearby.distance_m < setting.radii_m[incidents.zone, None],
+                ways.direct_m[0],
+                np.inf,
+            ),
+            setting.figures.ambulance_s / 60,
+            incidents.zone,
+            setting.parameters.max_alerts,
+            setting.retraction(incidents.zone),
+            HashedDraws(incidents.keys, ways.nearby.keys, 1),
+        )
+        homes = np.zeros((*column.shape, 2))
+        filled = np.nonzero(column >= 0)
+        homes[filled] = ways.nearby.points.xy[ways.nearby.point[filled[0], column[filled]]]
+        batches.append((incidents.points.xy, incidents.slot, homes, *vars(people).values()))
+    xy, slot, homes, *arrays = map(np.concatenate, zip(*batches, strict=True))
+    home, distinct = pd.factorize((homes[..., 0] + 1j * homes[..., 1]).ravel())
+    return ChoosingDraws(
+        setting,
+        router.snap(xy),
+        slot,
+        Responders(*arrays),
+        router.snap(np.column_stack([distinct.real, distinct.imag])),
+        home.reshape(-1, RANKS),
+    )

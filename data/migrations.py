@@ -1,0 +1,65 @@
+"""Scenarios that earlier releases stored, in today's form."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from data.candidate_sites import with_places
+from data.merged_parameters import BY_DISTANCE, MERGED
+from data.parameters import DECLARED
+from data.study import Study
+
+
+def from_format_1(stored: Mapping[str, Any], study: Study) -> dict[str, Any]:
+    """Format 1 had two of some parameters, one for the rings and one for the simulation.
+
+    The one that the planner changed carries over. If they changed both, the simulation's does,
+    and a note keeps the other. It also named generated AED sites by row, and not by place.
+    """
+    values, notes = dict(stored["parameters"]), []
+    old = {name: values.pop(name) for name in MERGED}
+    changed = {name for name in MERGED if old[name] != MERGED[name][1]}
+
+    def is_default(name: str) -> bool:
+        return bool(values[name] == DECLARED[name].default)
+
+    def give_way(name: str, value: object) -> None:
+        notes.append(
+            f"the stored {name} of {value} is not used, as it is now one with {MERGED[name][0]}"
+        )
+
+    falling = {
+        "acceptance": old["availability"],
+        "availability_decay": values["availability_decay"],
+    }
+    if "acceptance_model" in changed or (falling != BY_DISTANCE and is_default("acceptance")):
+        if not is_default("acceptance"):
+            notes.append(f"the stored flat acceptance of {values['acceptance']} is not used")
+        values |= falling
+    else:
+        if falling != BY_DISTANCE:
+            give_way(
+                "availability",
+                "{acceptance}, times {availability_decay} per 200 m,".format(**falling),
+            )
+        values["availability_decay"] = 1.0
+
+    if old["vary_travel"] and values["travel_mode"] == "foot":
+        values["travel_mode"] = "mixed"
+    if "ring_detour" in changed:
+        if is_default("straight_line_detour"):
+            values["straight_line_detour"] = old["ring_detour"]
+        elif old["ring_detour"] != values["straight_line_detour"]:
+            give_way("ring_detour", old["ring_detour"])
+    reach_m = float(old["ring_count"] * values["ring_width_m"])
+    if "ring_count" in changed and reach_m != values["radius_m"]:
+        if reach_m < values["radius_m"] and is_default("radius_m"):
+            values["radius_m"] = reach_m
+        else:
+            give_way("ring_count", old["ring_count"])
+
+    added = {aed["id"] for aed in stored["aeds"]["added"]}
+    sites = {
+        name: with_places(stored[name], study, values["candidate_count"], added)
+        for name in ("fixed_sites", "ruled_out_sites")
+    }
+    return {**stored, **sites, "parameters": values, "notes": notes}

@@ -1,0 +1,85 @@
+"""Tasks for thousands of arrests at once, by coordinate descent on a coarse grid of times.
+
+The objective is the sum of products of optim/model/exact.py. Each alert is a slot. A step frees
+one slot and fills it with the volunteer and task that gain most, so the first round is the greedy
+heuristic of Matinrad and Granberg (2023), and later rounds both swap people and change tasks.
+"""
+
+import numpy as np
+
+from optim.arrays import Floats, Ints
+from optim.model import ambulance
+from optim.model.arrests import Arrests
+from optim.model.behaviour import DIRECT, NONE
+from optim.model.exact import Value, expected_surface, product_terms
+from optim.model.judge import alike_in_size
+
+_GRID_MIN = (0, 0.75, 1.5, 2.25, 3, 4, 5, 6.5, 8.5, 11, 15, 24, 60)
+_AMBULANCE_GROUPS = 8
+_VOLUNTEERS_AT_ONCE = 12_000
+# Later alerts add little, and are not looked at again.
+_REVISED_SLOTS = 12
+_LEAST_FACTOR = 1e-4  # a certain arrival could not be divided out again
+
+
+def quick_tasks(arrests: Arrests, value: Value, cap: int, revisions: int) -> Ints:
+    """[incident, volunteer]: tasks that give a high expected `value`."""
+    grid_min, steps = np.array(_GRID_MIN), np.arange(len(_GRID_MIN))
+    zones, zone = np.unique(arrests.zone, return_inverse=True)
+    late_min, kind = np.unique(
+        ambulance.coarsened(arrests.ambulance_min[zones], _AMBULANCE_GROUPS),
+        axis=0,
+        return_inverse=True,
+    )
+    weights, x, y = product_terms(
+        expected_surface(arrests.model, value, grid_min, grid_min, late_min), steps, steps
+    )
+    # [term, (way, cell)]: the cells of a volunteer's two arrival curves that a term looks at.
+    looks_at = np.hstack([x[:, None] == steps[1:], y[:, None] == steps[1:]]).astype(np.float32)
+    terms = weights.astype(np.float32)[kind[zone]]
+
+    tasks = np.zeros(arrests.distance_m.shape, dtype=np.int8)
+    widths = np.isfinite(arrests.distance_m).sum(axis=1)
+    for incidents in alike_in_size(widths, _VOLUNTEERS_AT_ONCE):
+        if width := widths[incidents].max():
+            part = arrests.part(incidents, np.arange(width))
+            tasks[incidents, :width] = _descend(part, terms[incidents], looks_at, cap, revisions)
+    return tasks
+
+
+def _descend(arrests: Arrests, terms: Floats, looks_at: Floats, cap: int, revisions: int) -> Ints:
+    count, width = arrests.distance_m.shape
+    ways = (arrests.direct_m, arrests.via_aed_m)
+    arrived = np.stack([arrests.arrived(way_m, _GRID_MIN) for way_m in ways], axis=2)
+    # An option is a volunteer with a task. A last volunteer stands for an empty slot.
+    there = np.zeros((count, width + 1, 2, *arrived.shape[2:]), np.float32)
+    np.multiply(arrests.chances[..., None], arrived[:, :, None], out=there[:, :width])
+    there = there.reshape(count, 2 * width + 2, -1)
+    in_time = (arrests.could_be_first(ways[0]) | arrests.could_be_first(ways[1])) & (
+        arrests.acceptance > 0
+    )
+    # With no alert to spare for a task that is of no use, the simpler task wins a tie.
+    barred = np.full((count, width + 1, 2), -1e3, np.float32)
+    barred[:, :width] = np.where(np.stack([in_time, in_time & arrests.has_aed], axis=2), 0, -np.inf)
+    penalty = barred.copy()
+
+    rows, slots = np.arange(count), min(cap, width)
+    chosen = np.empty((slots, count), dtype=np.intp)
+    factors = np.ones((slots, *terms.shape), np.float32)
+    for step, slot in enumerate(
+        [*range(slots), *list(range(min(slots, _REVISED_SLOTS))) * revisions]
+    ):
+        if step >= slots:
+            terms = terms / factors[slot]
+            penalty[rows, chosen[slot] // 2] = barred[rows, chosen[slot] // 2]
+        losses = np.matmul(there, (terms @ looks_at)[:, :, None])[:, :, 0]
+        chosen[slot] = pick = (penalty.reshape(count, -1) - losses).argmax(axis=1)
+        factors[slot] = np.maximum(1 - there[rows, pick] @ looks_at.T, _LEAST_FACTOR)
+        terms = terms * factors[slot]
+        # Long products of small factors would reach the slow subnormal numbers.
+        terms = np.copysign(np.maximum(np.abs(terms), 1e-25), terms) if slot % 4 == 3 else terms
+        penalty[rows, pick // 2] = -np.inf
+        penalty[:, width] = barred[:, width]
+    tasks = np.full((count, width + 1), NONE, dtype=np.int8)
+    tasks[rows, chosen // 2] = DIRECT + chosen % 2
+    return tasks[:, :width]

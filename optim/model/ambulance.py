@@ -1,0 +1,28 @@
+"""When the ambulance comes. A distribution is held as its values at evenly spaced ranks."""
+
+import numpy as np
+from scipy import special
+
+from optim.arrays import Floats, Ints
+
+AMBULANCE_RANKS = (np.arange(400) + 0.5) / 400
+
+
+def gamma_shape(variation: float) -> Floats:
+    """A gamma distribution with mean 1 and this coefficient of variation, at AMBULANCE_RANKS."""
+    values: Floats = special.gammaincinv(variation**-2, AMBULANCE_RANKS)
+    return np.asarray(values / values.mean())
+
+
+def at_rank(times: Floats, zone: Ints, rank: Floats | float) -> Floats:
+    """From `times` as [zone, rank]. `zone` and `rank` broadcast against each other."""
+    found: Floats = times[zone, (np.asarray(rank) * times.shape[1]).astype(int)]
+    return found
+
+
+def coarsened(times: Floats, count: int) -> Floats:
+    """[zone, count]: the means of equal groups of ranks. A fixed time stays one column."""
+    if not np.ptp(times, axis=1).any():
+        return times[:, :1]
+    means: Floats = times.reshape(len(times), count, -1).mean(axis=2)
+    return means

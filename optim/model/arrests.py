@@ -1,0 +1,180 @@
+"""Cardiac arrests as a dispatcher sees them: who could come, by which ways, and how soon."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from optim.arrays import Bools, Floats, Ints
+from optim.model import ambulance
+from optim.model.behaviour import Behaviour
+from optim.model.policy import AlertDelay
+from optim.model.survival import Survival
+
+_LATE_AMBULANCE_RANK = 0.9
+_WAY_STEP_M = 10.0
+_LONGEST_WAY_M = 5000.0
+_SPEED_RANKS = (np.arange(16) + 0.5) / 16
+
+
+@dataclass(frozen=True)
+class ResponseModel:
+    """All that the judge assumes, besides the supply and the plan."""
+
+    behaviour: Behaviour = field(default_factory=Behaviour)
+    survival: Survival = field(default_factory=Survival)
+    alert_delay: AlertDelay = field(default_factory=AlertDelay)
+
+
+@dataclass(frozen=True)
+class Arrests:
+    """Distances are infinite where there is no way, and in the columns that nobody fills."""
+
+    model: ResponseModel
+    distance_m: Floats  # [incident, volunteer], in a straight line
+    direct_m: Floats  # [mode, incident, volunteer]
+    via_aed_m: Floats  # [mode, incident, volunteer]
+    ambulance_min: Floats  # [zone, rank]
+    zone: Ints  # [incident]
+
+    @classmethod
+    def timed(
+        cls, direct_min: Floats, via_aed_min: Floats, ambulance_min: float, model: ResponseModel
+    ) -> "Arrests":
+        """One arrest whose arrival times are given, in minutes from the call."""
+        told = model.behaviour
+        # At a metre a minute, the times can stand as the ways.
+        behaviour = Behaviour(
+            told.acceptance, told.told_direct, told.told_fetch, speeds_m_s=(1 / 60,)
+        )
+        return cls(
+            ResponseModel(behaviour, model.survival),
+            direct_min[None] * 60 * told.speed_ranges_m_s[0].mean(),
+            direct_min[None, None],
+            via_aed_min[None, None],
+            np.array([[ambulance_min]]),
+            np.zeros(1, dtype=int),
+        )
+
+    def __len__(self) -> int:
+        return len(self.zone)
+
+    def part(self, incidents: Ints, volunteers: Ints) -> "Arrests":
+        """`volunteers` holds the columns to keep: [volunteer], or [incident, volunteer]."""
+        cells = incidents[:, None] * self.distance_m.shape[1] + volunteers
+        direct_m, via_aed_m = (
+            ways_m.reshape(len(ways_m), -1).take(cells, axis=1)
+            for ways_m in (self.direct_m, self.via_aed_m)
+        )
+        return Arrests(
+            self.model,
+            self.distance_m.take(cells),
+            direct_m,
+            via_aed_m,
+            self.ambulance_min,
+            self.zone[incidents],
+        )
+
+    def within(self, radius_m: Floats) -> "Arrests":
+        """Volunteers must come nearest first. A radius of 0 alerts nobody."""
+        inside = (self.distance_m <= radius_m[:, None]) & (radius_m[:, None] > 0)
+        width = inside.sum(axis=1).max(initial=0)
+        distance_m, direct_m, via_aed_m = (
+            np.where(inside[:, :width], ways_m[..., :width], np.inf)
+            for ways_m in (self.distance_m, self.direct_m, self.via_aed_m)
+        )
+        return replace(self, distance_m=distance_m, direct_m=direct_m, via_aed_m=via_aed_m)
+
+    @cached_property
+    def can_come(self) -> Bools:
+        return np.asarray(np.isfinite(self.direct_m[0]))
+
+    @cached_property
+    def has_aed(self) -> Bools:
+        return np.asarray(np.isfinite(self.via_aed_m[0]))
+
+    @cached_property
+    def acceptance(self) -> Floats:
+        distance_m = np.where(self.can_come, self.distance_m, 0)
+        return self.model.behaviour.acceptance_at(distance_m) * self.can_come
+
+    @cached_property
+    def mode_shares(self) -> Floats:
+        """[mode, incident, volunteer]. Whoever has no way by bike or car walks."""
+        shares = self.model.behaviour.mode_shares_at(np.where(self.can_come, self.distance_m, 0))
+        shares[1:] *= np.isfinite(self.direct_m[1:])
+        shares[0] = 1 - shares[1:].sum(axis=0)
+        return shares
+
+    @cached_property
+    def chances(self) -> Floats:
+        """[incident, volunteer, told, done]. With no AED in reach, to fetch is to go direct."""
+        behaviour = self.model.behaviour
+        told = np.array([behaviour.told_direct, behaviour.told_fetch], self.acceptance.dtype)
+        without_aed = told.sum(axis=1, keepdims=True) * np.array([1, 0], told.dtype)
+        return self.acceptance[..., None, None] * np.where(
+            self.has_aed[..., None, None], told, without_aed
+        )
+
+    @cached_property
+    def direct_min(self) -> Floats:
+        """[incident, volunteer]: the expected arrival after the call, if they come."""
+        return self._expected_min(self.direct_m)
+
+    @cached_property
+    def via_aed_min(self) -> Floats:
+        return self._expected_min(self.via_aed_m)
+
+    @cached_property
+    def late_ambulance_min(self) -> Floats:
+        """[incident]. Planning for the mean would leave out those who beat a late ambulance."""
+        return ambulance.at_rank(self.ambulance_min, self.zone, _LATE_AMBULANCE_RANK)
+
+    def could_be_first(self, ways_m: Floats) -> Bools:
+        """[incident, volunteer]: whether these ways can ever beat the ambulance."""
+        model = self.model
+        fastest_m_min = 60 * model.behaviour.speed_ranges_m_s[:, 1, None, None]
+        soonest_min = np.where(self.mode_shares > 0, ways_m / fastest_m_min, np.inf).min(axis=0)
+        soonest_min = soonest_min + model.alert_delay.quantile_min(np.zeros(1))
+        return np.asarray(soonest_min < self.ambulance_min[self.zone, -1:])
+
+    def arrived(self, ways_m: Floats, grid_min: tuple[float, ...]) -> Floats:
+        """[incident, volunteer, cell]: the mean chance of being there, over each cell of a grid.
+
+        The grid's time runs from the alert, and the chance is that of someone who does come.
+        """
+        tables = _arrival_tables(self.model.behaviour, grid_min)
+        rows = np.minimum(ways_m / _WAY_STEP_M + 0.5, tables.shape[1] - 1).astype(np.intp)
+        found = np.zeros((*rows.shape[1:], tables.shape[2]), dtype=np.float32)
+        for table, row, share in zip(tables, rows, self.mode_shares, strict=True):
+            found += table.take(row, axis=0) * share[..., None]
+        return found
+
+    def _expected_min(self, ways_m: Floats) -> Floats:
+        behaviour, has_way = self.model.behaviour, np.isfinite(ways_m[0])
+        ready_min = (
+            behaviour.view_delay_s + np.array([d.mean_s for d in behaviour.mode_delays])
+        ) / 60
+        way_min = (
+            np.where(np.isfinite(ways_m), ways_m, 0) * behaviour.mean_paces_min_m[:, None, None]
+        )
+        minutes = (self.mode_shares * (ready_min[:, None, None] + way_min)).sum(axis=0)
+        return np.where(has_way, self.model.alert_delay.mean_min + minutes, np.inf)
+
+
+@lru_cache(maxsize=16)
+def _arrival_tables(behaviour: Behaviour, grid_min: tuple[float, ...]) -> Floats:
+    """[mode, step of the way, cell]. The last step stands for no way at all."""
+    grid_s = 60 * np.array(grid_min)
+    ways_m = np.arange(0, _LONGEST_WAY_M + _WAY_STEP_M, _WAY_STEP_M)
+    tables = []
+    for delay, (slow, fast) in zip(behaviour.mode_delays, behaviour.speed_ranges_m_s, strict=True):
+        not_off = 1 - np.convolve(behaviour.view_delay.chances(), delay.chances()).cumsum()
+        # E[max(0, t - delay)] = t - E[min(t, delay)], whose slope is the chance of being off.
+        waited_s = np.append(0, not_off.cumsum())
+        spare_s = (
+            grid_s - (ways_m[:, None] / (slow + (fast - slow) * _SPEED_RANKS))[..., None]
+        ).clip(0)
+        there_s = spare_s - np.interp(spare_s, np.arange(len(waited_s)), waited_s)
+        tables.append(np.diff(there_s.mean(axis=1), axis=1) / np.diff(grid_s))
+    return np.pad(np.array(tables, dtype=np.float32).clip(0, 1), ((0, 0), (0, 1), (0, 0)))

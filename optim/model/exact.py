@@ -1,0 +1,184 @@
+"""The judge's exact expectations for one arrest, with fixed tasks and no alert withdrawn.
+
+After Matinrad and Granberg (2023). Let c and a be the minutes from the alert to the first volunteer
+and to the first AED. Volunteers are independent, so for x <= y on a grid of times
+
+    P(c >= x, a >= y) = product over volunteers of 1 - P(runs, before x) - P(fetches, before y),
+
+and any E[f(c, a)] is the sum of those products times the mixed differences of f. What all share,
+the alert delay, the pads and the ambulance, is averaged into f. Where the way alone settles an
+arrival, the grid holds the arrivals themselves. Otherwise it has steps of 15 s, widening after 8
+minutes, which is within 0.05 points of survival.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from optim.arrays import Bools, Floats, Ints
+from optim.model import ambulance
+from optim.model.arrests import Arrests, ResponseModel
+from optim.model.products import SumOfProducts, weighted
+from optim.model.survival import CPR_WEIGHT, SHOCK_WEIGHT
+
+_GRID_MIN = tuple(np.append(np.arange(0, 8, 0.25), np.geomspace(8, 2000, 44)).tolist())
+_AMBULANCE_GROUPS = 25
+_GAUSS_RANKS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
+# Of the minutes from the call to CPR, the shock and the ambulance.
+Value = Callable[[Floats, Floats, Floats], Floats]
+
+
+def expected_surface(
+    model: ResponseModel, value: Value, first_min: Floats, aed_min: Floats, ambulance_min: Floats
+) -> Floats:
+    """[zone, first arrival, first AED]: f, for an `ambulance_min` of [zone, rank]."""
+    late_min = ambulance_min[:, None, None, :]
+    alerts_min = np.unique(model.alert_delay.quantile_min(_GAUSS_RANKS))
+    pads_min = np.unique(model.behaviour.pads_s / 60 * (0.5 + _GAUSS_RANKS))
+    surfaces = [
+        value(
+            np.minimum(alert + first_min[:, None, None], late_min),
+            np.minimum(alert + pads + aed_min[:, None], late_min),
+            late_min,
+        ).mean(axis=-1)
+        for alert in alerts_min
+        for pads in pads_min
+    ]
+    return np.asarray(np.mean(surfaces, axis=0))
+
+
+def product_terms(surface: Floats, first: Ints, aed: Ints) -> tuple[Floats, Ints, Ints]:
+    """Each term's weight [zone, term], and its x and y as numbers in the grid.
+
+    `first` and `aed` number the grid times at which the surface was taken.
+    """
+    steps = np.diff(np.diff(surface, axis=1, prepend=0), axis=2, prepend=0)
+    # P(c >= x, a >= y) is the same for every y <= x, so those cells fold into one per x.
+    later = aed > first[:, None]
+    rows, columns = np.nonzero(later)
+    weights = np.hstack([np.where(later, 0, steps).sum(axis=2), steps[:, later]])
+    return weights, np.append(first, first[rows]), np.append(first, aed[columns])
+
+
+@dataclass(frozen=True)
+class Outlook:
+    expected_cpr_min: float
+    expected_shock_min: float
+    expected_survival: float
+    survival_at_mean_times: float
+    margin: float = 0.0  # half a 95% interval, where the figures are simulated
+
+
+@dataclass(frozen=True)
+class ExactArrest:
+    model: ResponseModel
+    ambulance_min: Floats  # [rank]
+    grid_min: Floats  # from the alert, until the latest ambulance is there
+    before: Floats  # [volunteer, (direct, via an AED), grid time]: the chance of being there before
+    chances: Floats  # [volunteer, told, done]
+    allowed: Bools  # [volunteer, task]
+
+    @classmethod
+    def of(cls, arrests: Arrests) -> "ExactArrest":
+        """Of the first incident."""
+        model, ambulance_min = arrests.model, arrests.ambulance_min[arrests.zone[0]]
+        end_min = max(
+            0.0, float(ambulance_min[-1] - model.alert_delay.quantile_min(np.zeros(1))[0])
+        )
+        ways = (arrests.direct_m, arrests.via_aed_m)
+        if model.behaviour.is_punctual:
+            times = np.stack([way_m[0, 0] for way_m in ways], 1) * model.behaviour.mean_paces_min_m
+            grid_min = np.unique(np.append(times[times < end_min], [0, end_min]))
+            before = (times[:, :, None] < grid_min).astype(float)
+        else:
+            grid_min = np.array(_GRID_MIN[: np.searchsorted(_GRID_MIN, end_min) + 1])
+            cells = np.stack([arrests.arrived(way_m, _GRID_MIN)[0] for way_m in ways], 1)
+            before = np.pad(
+                cells[:, :, : len(grid_min) - 1].astype(float), ((0, 0), (0, 0), (1, 0))
+            )
+        allowed = np.column_stack(
+            [np.ones(len(before), bool), arrests.can_come[0], arrests.has_aed[0]]
+        )
+        return cls(
+            model, ambulance_min, grid_min, before, arrests.chances[0].astype(float), allowed
+        )
+
+    def among(self, volunteers: Ints) -> "ExactArrest":
+        names = ("before", "chances", "allowed")
+        return replace(self, **{name: getattr(self, name)[volunteers] for name in names})
+
+    def contenders(self, cap: int) -> Ints:
+        """Those in time, less anyone whom `cap` others match or beat by both ways."""
+        there = self.chances[:, 0].sum(axis=1)[:, None, None] * self.before
+        if self.model.behaviour.is_punctual:
+            # One step per way, so its height and its area say as much as the whole curve.
+            there = np.stack([there[:, :, -1], self.before.sum(axis=2)], axis=2)
+        merits = there.reshape(len(there), 2 * there.shape[2])
+        # Those with no AED in reach behave differently, so each kind is compared with its own.
+        kept: tuple[list[int], list[int]] = ([], [])
+        in_time = self.before[:, :, -1].sum(axis=1) > 0
+        for volunteer in np.argsort(-merits.sum(axis=1), kind="stable"):
+            rivals = kept[int(self.allowed[volunteer, 2])]
+            if in_time[volunteer] and (
+                len(rivals) < cap or (merits[rivals] >= merits[volunteer]).all(axis=1).sum() < cap
+            ):
+                rivals.append(volunteer)
+        return np.sort(np.array([*kept[0], *kept[1]], dtype=int))
+
+    @property
+    def without_volunteers_survival(self) -> float:
+        return float(self.model.survival(*[self.ambulance_min] * 3).mean())
+
+    @cached_property
+    def waits(self) -> list[SumOfProducts]:
+        """The expected minutes from the call to CPR, and to the shock."""
+        first, aed = self._steps
+        start = self.grid_min[:1]
+        cpr_min = self._surface(lambda c, s, e: c + 0 * s, self.grid_min[first], start)[0, :, 0]
+        shock_min = self._surface(lambda c, s, e: s + 0 * c, start, self.grid_min[aed])[0, 0]
+        return [
+            self._products(np.diff(cpr_min, prepend=0), first, first),
+            self._products(np.diff(shock_min, prepend=0), np.zeros_like(aed), aed),
+        ]
+
+    @cached_property
+    def delay(self) -> SumOfProducts:
+        """OPTAV's objective."""
+        return weighted(self.waits, np.array([CPR_WEIGHT, SHOCK_WEIGHT]))
+
+    @cached_property
+    def expected_survival(self) -> SumOfProducts:
+        first, aed = self._steps
+        surface = self._surface(self.model.survival, self.grid_min[first], self.grid_min[aed])
+        # With nobody there it is known from every rank, and not only from their groups.
+        surface += self.without_volunteers_survival - surface[0, -1, -1]
+        weights, x, y = product_terms(surface, first, aed)
+        return self._products(weights[0], x, y)
+
+    def outlook(self, tasks: Ints) -> Outlook:
+        alerted = np.flatnonzero(tasks)
+        arrest, told = self.among(alerted), tasks[alerted]
+        cpr_min, shock_min = (wait.value(told) for wait in arrest.waits)
+        at_means = self.model.survival(cpr_min, shock_min, self.ambulance_min.mean())
+        return Outlook(cpr_min, shock_min, arrest.expected_survival.value(told), float(at_means))
+
+    @cached_property
+    def _steps(self) -> tuple[Ints, Ints]:
+        """The grid times at which anyone, and at which an AED, may come; and the last."""
+        comes = np.diff(self.before, axis=2).sum(axis=0) > 0
+        first, aed = (
+            np.flatnonzero(np.append(times, True)) for times in (comes.any(axis=0), comes[1])
+        )
+        return first, aed
+
+    def _surface(self, value: Value, first_min: Floats, aed_min: Floats) -> Floats:
+        groups = ambulance.coarsened(self.ambulance_min[None], _AMBULANCE_GROUPS)
+        return expected_surface(self.model, value, first_min, aed_min, groups)
+
+    def _products(self, weights: Floats, x: Ints, y: Ints) -> SumOfProducts:
+        early = np.stack([self.before[:, 0, x], self.before[:, 1, y]], axis=1)
+        factors = np.ones((len(early), 3, len(weights)))
+        factors[:, 1:] -= self.chances @ early
+        return SumOfProducts(weights, factors.clip(0), self.allowed)

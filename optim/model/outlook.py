@@ -1,0 +1,88 @@
+"""What a plan is worth at one arrest: exactly where that can be had, and otherwise as played."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from optim.arrays import Floats
+from optim.model.arrests import Arrests
+from optim.model.behaviour import NONE
+from optim.model.exact import ExactArrest, Outlook
+from optim.model.judge import DrawSource, Plan, play
+from optim.model.outcomes import Outcomes
+from optim.model.policy import Retraction
+
+_CHART_STEPS = 90
+_CHART_END_RANK = 0.95
+
+
+@dataclass(frozen=True)
+class ArrestJudge:
+    """`arrests` holds one incident."""
+
+    arrests: Arrests
+    retraction: Retraction
+    draws: DrawSource
+    replays: int
+
+    def outlook(self, plan: Plan) -> Outlook:
+        exact = ExactArrest.of(plan.applied_to(self.arrests))
+        if not (plan.queue or self.retraction.rule != "never") or not plan.tasks.any():
+            return exact.outlook(plan.tasks[0])
+        played, late_min = self._played(plan), float(exact.ambulance_min.mean())
+        # Only what volunteers add is sampled, which leaves the ambulance's spread out of the noise.
+        gain = played.survival - played.without_volunteers
+        cpr_min, shock_min = (
+            late_min - float((played.ambulance_min - minutes).mean(dtype=float))
+            for minutes in (played.cpr_min, played.shock_min)
+        )
+        return Outlook(
+            cpr_min,
+            shock_min,
+            exact.without_volunteers_survival + float(gain.mean(dtype=float)),
+            float(exact.model.survival(cpr_min, shock_min, late_min)),
+            float(1.96 * gain.std() / np.sqrt(self.replays)),
+        )
+
+    def help_by_minute(self, plan: Plan) -> dict[str, Floats]:
+        """Minutes after the call, and the chance that each kind of help has come by then."""
+        played = self._played(plan)
+        end_min = 1.03 * np.quantile(played.ambulance_min, _CHART_END_RANK)
+        minutes = np.linspace(0, end_min, _CHART_STEPS)
+        times = {
+            "CPR": played.cpr_min,
+            "Shock": played.shock_min,
+            "Ambulance": played.ambulance_min,
+        }
+        return {"minutes": minutes} | {
+            name: np.searchsorted(np.sort(at[0]), minutes, side="right") / self.replays
+            for name, at in times.items()
+        }
+
+    def survival_by_alerts(self, plan: Plan) -> Floats:
+        """Expected survival with 0, 1, 2, ... of a plan's alerts, the most useful first."""
+        waiting = list(np.flatnonzero(plan.tasks[0]))
+        survival = (
+            ExactArrest.of(plan.applied_to(self.arrests))
+            .among(np.array(waiting, int))
+            .expected_survival
+        )
+        factors, terms = (
+            survival.factors[np.arange(len(waiting)), plan.tasks[0, waiting]],
+            survival.weights,
+        )
+        tasks = np.full_like(plan.tasks, NONE)
+        curve = [self.outlook(replace(plan, tasks=tasks)).expected_survival]
+        while waiting:
+            pick = int((factors @ terms).argmax())
+            terms, factors, volunteer = (
+                terms * factors[pick],
+                np.delete(factors, pick, axis=0),
+                waiting.pop(pick),
+            )
+            tasks[0, volunteer] = plan.tasks[0, volunteer]
+            curve.append(self.outlook(replace(plan, tasks=tasks)).expected_survival)
+        return np.array(curve)
+
+    def _played(self, plan: Plan) -> Outcomes:
+        return play(self.arrests, plan, [self.retraction], self.draws, self.replays)[0]

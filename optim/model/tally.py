@@ -1,0 +1,112 @@
+"""Sums over played incidents, and estimates with their 95% intervals.
+
+Small zones get more than their share of the incidents, so that each can be priced. An estimate
+therefore weighs each zone's mean, and its variance is that of a stratified sample.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+from scipy.sparse import csr_array
+
+from optim.arrays import Bools, Floats, Ints
+from optim.model.outcomes import MEASURES
+
+
+@dataclass(frozen=True)
+class Estimate:
+    mean: float
+    low: float
+    high: float
+
+    @property
+    def margin(self) -> float:
+        return self.high - self.mean
+
+    def times(self, factor: float) -> "Estimate":
+        return Estimate(self.mean * factor, self.low * factor, self.high * factor)
+
+    def as_share(self) -> "Estimate":
+        return Estimate(self.mean, max(0.0, self.low), min(1.0, self.high))
+
+
+@dataclass(frozen=True)
+class Tally:
+    """An arm is one scenario. All arms met the same incidents. The size is that of any run."""
+
+    counts: Floats  # [(day, night), zone]
+    sums: Floats  # [arm, measure, (day, night), zone]
+    products: Floats  # [arm, arm, measure, zone], for the variance of any paired difference
+    # Where there were too few incidents for every zone: the chance with which each was picked.
+    picked: Floats | None = None
+
+    @classmethod
+    def of(
+        cls, values: Floats, zone: Ints, night: Bools, zones: int, picked: Floats | None = None
+    ) -> "Tally":
+        """`values` is [arm, measure, incident]."""
+        count = len(zone)
+        cells = csr_array(
+            (np.ones(count), (night * zones + zone, np.arange(count))), (2 * zones, count)
+        )
+
+        def per_cell(rows: Floats) -> Floats:
+            return np.asarray((cells @ rows.reshape(-1, count).T).T).reshape(
+                *rows.shape[:-1], 2, zones
+            )
+
+        products = np.array([per_cell(arm * values).sum(axis=-2) for arm in values])
+        return cls(per_cell(np.ones(count)), per_cell(values), products, picked)
+
+    def __add__(self, other: "Tally") -> "Tally":
+        names = ("counts", "sums", "products")
+        return replace(self, **{name: getattr(self, name) + getattr(other, name) for name in names})
+
+    @property
+    def count(self) -> int:
+        return int(self.counts.sum())
+
+    def total(self, measure: str, weights: Floats) -> Estimate:
+        """The sum over arms and zones of `weights` [arm, zone] times the zone's mean."""
+        count, sums, squares = self._moments(measure, weights)
+        if self.picked is None:
+            # A run that is under way may not have reached every zone.
+            size = np.abs(weights).sum(axis=0)
+            scale = size.sum() / max(size[count > 0].sum(), 1e-300)
+            count, sums, squares = (
+                count[count > 0],
+                scale * sums[count > 0],
+                scale**2 * squares[count > 0],
+            )
+        else:
+            chance = np.maximum(self.picked, 1e-300)
+            sums, squares = (
+                (sums / chance).sum(keepdims=True),
+                (squares / chance / chance).sum(keepdims=True),
+            )
+            count = count.sum(keepdims=True)
+        mean = float((sums / count).sum())
+        freedom = max(1.0, count.sum() - len(count))
+        margin = float(
+            special.stdtrit(freedom, 0.975) * np.sqrt(_variances(count, sums, squares).sum())
+        )
+        return Estimate(mean, mean - margin, mean + margin)
+
+    def by_zone(self, measure: str, weights: Floats) -> tuple[Floats, Floats]:
+        """[zone]: the terms of `total`, and half their intervals. NaN where there are too few."""
+        count, sums, squares = self._moments(measure, weights)
+        count = np.where(count > 0, count, np.nan)
+        margin = special.stdtrit(count - 1, 0.975) * np.sqrt(_variances(count, sums, squares))
+        return sums / count, np.asarray(margin)
+
+    def _moments(self, measure: str, weights: Floats) -> tuple[Floats, Floats, Floats]:
+        column = MEASURES.index(measure)
+        sums = (weights * self.sums[:, column].sum(axis=1)).sum(axis=0)
+        squares = (weights * weights[:, None] * self.products[:, :, column]).sum(axis=(0, 1))
+        return self.counts.sum(axis=0), sums, squares
+
+
+def _variances(count: Floats, sums: Floats, squares: Floats) -> Floats:
+    """Of each stratum's mean."""
+    return np.asarray((squares - sums * sums / count).clip(0) / np.maximum(count - 1, 1) / count)

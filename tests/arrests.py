@@ -1,0 +1,32 @@
+"""Made-up arrests, as arrays."""
+
+import numpy as np
+
+from data.parameters import Parameters
+from optim.model.ambulance import gamma_shape
+from optim.model.arrests import Arrests
+from optim.model.judge import HashedDraws
+from optim.model.outlook import ArrestJudge
+from optim.model.policy import Retraction
+from optim.model.random_draws import combine
+
+MIXED_WORLD = Parameters().model
+
+
+def crowd(seed, incidents, volunteers, model=MIXED_WORLD):
+    """Within 1 km. A fifth have no AED in reach, and a fifth no way by car."""
+    rng, shape = np.random.default_rng(seed), (incidents, volunteers)
+    distance_m = np.sort(1000 * np.sqrt(rng.random(shape)))
+    direct_m = distance_m * rng.uniform(1.1, 1.6, (len(model.behaviour.modes), *shape))
+    via_m = direct_m + np.where(rng.random(shape) < 0.2, np.inf, rng.exponential(350, shape))
+    direct_m[2:, rng.random(shape) < 0.2] = np.inf
+    return Arrests(
+        model, distance_m, direct_m, via_m, 11 * gamma_shape(0.35)[None], np.zeros(incidents, int)
+    )
+
+
+def judge_of(arrests, retraction=None, replays=20_000):
+    keys = combine(7, np.arange(arrests.distance_m.shape[1]))[None]
+    return ArrestJudge(
+        arrests, retraction or Retraction(), HashedDraws(combine(8, 0), keys, replays), replays
+    )
