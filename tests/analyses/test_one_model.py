@@ -1,0 +1,249 @@
+"""The same scenario gives the same figures everywhere, and every input reaches them."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from dashboard.analyses.incident import Incident, Question
+from dashboard.analyses.posting import post_volunteers
+from dashboard.analyses.radii import Radii
+from dashboard.analyses.simulation import measured, simulate
+from dashboard.analyses.siting.plan import SiteQuestion, plan_sites
+from data import building
+from data.incident_draws import Incidents, Sample
+from data.parameters import DECLARED
+from data.scenario import Scenario
+from data.setting import Setting
+from data.study import ZONE_FIGURES
+from data.study_file import StudyFile, save
+from optim.model.outcomes import MEASURES
+from optim.model.policy import RETRACT_RULES
+from tests import towns
+
+FIGURES = (
+    "survival",
+    "without_volunteers_survival",
+    "extra_survivors",
+    "minutes_saved",
+    "alerts",
+    "trips",
+)
+
+
+@pytest.fixture(scope="module")
+def zones_only(tmp_path_factory):
+    """With people to post, as `allocate` needs, but at the zones' densities."""
+    path = tmp_path_factory.mktemp("zones") / "zones.gpkg"
+    save(StudyFile(towns.zones_only(), (Scenario(recruits={"1000": 2}),)), path)
+    return path
+
+
+@pytest.mark.parametrize("rule", RETRACT_RULES)
+@pytest.mark.parametrize("study", ["coquimbo", "breda", "zones only"])
+def test_the_commands_agree(command, zones_only, study, rule):
+    changes = {"retract": rule, "stop_after": 2, "siting_draws": 200, "candidate_count": 10}
+    changes |= {"cpr_service_level": 0, "shock_service_level": 0, "risk_source": "history"}
+    given = [
+        zones_only if study == "zones only" else study,
+        *(f"--set={k}={v}" for k, v in changes.items()),
+    ]
+    simulated, *others = (
+        command.json("simulate", *given),
+        command.json("rings", *given),
+        command.json("site", *given, "--add", 0)["before"],
+        command.json("allocate", *given),
+    )
+
+    def figures(found):
+        return [
+            found[name]["mean"] if isinstance(found[name], dict) else found[name]
+            for name in FIGURES
+        ]
+
+    # On streets all four are the judge's, on the same incidents. Elsewhere two are closed forms.
+    for found in others:
+        assert figures(found) == pytest.approx(
+            figures(simulated), rel=1e-5 if study == "coquimbo" else 0.03
+        )
+
+
+@pytest.mark.parametrize(
+    ("study", "rule", "strategy"),
+    [
+        *((study, rule, "best") for study in ("coquimbo", "zones only") for rule in RETRACT_RULES),
+        *(("breda", rule, "everyone-runs") for rule in RETRACT_RULES),
+        *(("town", "never", name) for name in ("hartslagnu", "sms-lifesavers", "deterministic")),
+    ],
+)
+def test_the_incident_page_averages_to_the_simulation(request, study, rule, strategy):
+    setting = (
+        Setting(towns.zones_only(), Scenario())
+        if study == "zones only"
+        else request.getfixturevalue(study)
+    )
+    setting = setting.assuming(retract=rule, stop_after=2, strategy=strategy, time_limit_s=0)
+    drawn = Sample.usual(setting.study).batch(0)
+    places = setting.study.projection.to_degrees(drawn.points.xy[:30])
+    exact = np.array(
+        [
+            Incident(setting, Question(lat, lon, slot=slot))
+            .dispatch(strategy)
+            .outlook.expected_survival
+            for (lon, lat), slot in zip(places, drawn.slot, strict=False)
+        ]
+    )
+    # The same places, with the luck that the page has there, many times over.
+    same = replace(
+        Incidents.at(setting.study, setting.study.projection.to_metres(places), 0),
+        slot=drawn.slot[:30],
+    )
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("dashboard.analyses.simulation.REPLAYS", 1000)
+        played = measured(same, setting)[MEASURES.index("survival")]
+    assert exact.mean() == pytest.approx(played.mean(), abs=0.001 + 3 * stats.sem(exact - played))
+    assert exact == pytest.approx(played, abs=0.02)
+
+
+# A value to change to, where halving will not do; and the scenario in which it counts.
+OTHER_VALUES = {
+    "strategy": "aed-first",
+    "travel_mode": "bike",
+    "survival_function": "larsen",
+    "retract": "outer",
+    "volunteer_source": "footfall",
+    "unknown_hours": "closed",
+    "risk_source": "column",
+    "window_day": "Sunday",
+    "currency": "$",
+    "density_per_km2": 9,
+    "stop_after": 2,
+    "max_alerts": 3,
+    "time_limit_s": 0,
+    "cpr_rest_min": 5,
+    "gap_weight": 0.3,
+    "headcount_weight": 0.4,
+    "max_stop_after": 1,
+    "min_aeds": 12,
+    "max_aeds": 8,
+    "min_per_role": 6,
+    "max_per_role": 3,
+    "volunteer_price_points": 3,
+    "screening_rounds": 1,
+    "zone_cap": 1,
+    "straight_line_detour": 2,
+    "priority_factor": 5,
+    "window_start_h": 3,
+    "window_end_h": 3,
+    "reach_m": 150,
+    "siting_draws": 300,
+    "coverage_radius_m": 900,
+    "cpr_service_level": 1,
+    "shock_service_level": 0,
+    "cpr_endurance_min": 0.5,
+}
+CONTEXTS = {
+    "collapse_to_call_min": {"survival_function": "larsen"},
+    "stop_after": {"retract": "count"},
+    "max_stop_after": {"retract": "count"},
+    "ring_width_m": {"retract": "outer"},
+    "footfall_volunteer_share": {"volunteer_source": "footfall"},
+    "risk_source": {"risk_source": "history"},
+    "min_per_role": {"volunteer_price_points": 3},
+    "window_day": {"window_start_h": 10},
+    "chase_service_levels": {"target_min": 5},
+    **{f"hartslagnu_{what}_m": {"strategy": "hartslagnu"} for what in ("alert", "aed", "pickup")},
+    **{
+        name: {"strategy": "deterministic"}
+        for name in ("cpr_endurance_min", "cpr_rest_min", "gap_weight", "headcount_weight")
+    },
+}
+
+
+def simulated(setting):
+    run = simulate([setting], Sample(setting.study, 60))
+    return run.table().drop(columns="strategy").to_numpy().tolist()
+
+
+def sited(setting, ask="money", amount=9000, method="facility"):
+    found = plan_sites(setting, SiteQuestion(ask, amount, method), sample=Sample(setting.study, 60))
+    price = setting.parameters.money(found.cost_per_survivor or 0)
+    return found.sites["id"].tolist(), found.team, found.level_notes, price
+
+
+def results(name, setting):
+    """The analysis that this parameter is for."""
+    group = DECLARED[name].group
+    if name == "time_limit_s":
+        places = (towns.lat_lon(x, 800) for x in range(100, 1600, 200))
+        return [Incident(setting, Question(*place)).dispatch("exact").plan.gap for place in places]
+    if name == "max_stop_after":
+        return Radii(setting).optimum(1000).plan.trips
+    if group == "Posting":
+        return post_volunteers(setting).objective
+    if group in ("AED sites", "Costs"):
+        method = {"coverage_radius_m": "coverage", "screening_rounds": "screening"}.get(
+            name, "facility"
+        )
+        return sited(setting, method=method)
+    return simulated(setting)
+
+
+@pytest.fixture(scope="module")
+def everything(town):
+    """Has every layer, and leaves open what a parameter can stand in for."""
+    aeds = town.study.layers["aeds"]
+    study = town.study.with_layers(
+        zones=towns.squares(
+            400, 4, population=np.linspace(400, 1900, 16), risk=np.linspace(9, 1, 16)
+        ),
+        aeds=replace(aeds, frame=aeds.frame.assign(hours=["", *["Mo-Fr 09:00-12:00"] * 7])),
+        footfall=towns.points([(400, 400), (1200, 400)], hour=14.0, people=[1800.0, 2000]),
+    )
+    return Setting(
+        study, Scenario().assuming(siting_draws=200, candidate_count=40, screening_rounds=30)
+    )
+
+
+@pytest.mark.parametrize("name", DECLARED)
+def test_every_parameter_moves_a_result(everything, name):
+    setting = everything.assuming(**CONTEXTS.get(name, {}))
+    if name.startswith("assumed_") or name == "straight_line_detour":
+        streets = (
+            everything.study.layers["streets"]
+            if name == "assumed_residents_per_street_km"
+            else None
+        )
+        bare = everything.study.with_layers(
+            zones=towns.squares(400, 4), streets=streets, volunteers=None, incidents=None
+        )
+        setting = Setting(bare, setting.scenario)
+    value = getattr(setting.parameters, name)
+    other = (
+        OTHER_VALUES[name]
+        if name in OTHER_VALUES
+        else not value
+        if isinstance(value, bool)
+        else type(value)(value / 2)
+    )
+    assert results(name, setting) != results(name, setting.assuming(**{name: other}))
+
+
+@pytest.mark.parametrize("figure", ZONE_FIGURES)
+@pytest.mark.parametrize("study", ["town", "breda"])
+def test_every_zone_figure_moves_a_result(request, study, figure):
+    setting = request.getfixturevalue(study)
+    changed = building.with_zone_figure(
+        setting.study, 14, figure, 700 if figure == "ambulance_mean_s" else 50
+    )
+
+    def result(study):
+        found = Setting(study, setting.scenario)
+        if figure in ("risk", "population", "area_km2"):
+            return post_volunteers(found).objective
+        run = simulate([found], Sample(study, 200))
+        return run.headline(), Radii(found).drawn().minutes_saved
+
+    before, after = result(setting.study), result(changed)
+    assert (np.array(before, dtype=object) != np.array(after, dtype=object)).all()
