@@ -16,7 +16,7 @@ from data.caching import computed_once
 from data.errors import InputError
 from data.incident_draws import Purpose, Sample
 from data.scenario import Aim, Scenario
-from data.setting import Setting
+from data.setting import Setting, route_limit_m
 from data.travel import travel
 from optim.arrays import Floats, Ints
 from optim.volunteers.recruitment import STEP_M, Reach, apportion, at_stake
@@ -170,8 +170,7 @@ def _proposal(setting: Setting) -> tuple[Reach, dict[Aim, Floats]]:
     yearly = (setting.figures["incidents_per_year"] / np.bincount(zone))[zone, None]
     minutes, survival = (yearly * np.vstack(stakes) for stakes in zip(*parts, strict=True))
     rows = _in_density(setting, zone) if setting.is_scattered else _at_homes(setting, zone, xy)
-    detour = _STREET_DETOUR if setting.study.get("streets") else parameters.straight_line_detour
-    reach = Reach.of(parameters.model, detour, len(setting.zone_ids), *rows)
+    reach = Reach.of(parameters.model, _usual_detour(setting), len(setting.zone_ids), *rows)
     return reach, {"minutes": minutes, "survivors": survival * parameters.cardiac_arrest_share}
 
 
@@ -181,11 +180,18 @@ def _at_homes(setting: Setting, zone: Ints, xy: Floats) -> tuple[Ints, Ints, Int
     homes = np.vstack([streets.first_places(number, each, number) for number in range(zones)])
     close = KDTree(xy).sparse_distance_matrix(KDTree(homes), setting.reach_m, output_type="ndarray")
     close = close[close["v"] < setting.radii_m[zone[close["i"]]]]
+    router = setting.routers[0]
+    ends = (router.snap(homes), router.snap(xy), close["j"], close["i"])
+    way_m = router.between(*ends, route_limit_m(setting.reach_m))
+    close, way_m = close[np.isfinite(way_m)], way_m[np.isfinite(way_m)]
+    # Reach goes by distance, so each way counts as the distance for which it is the usual detour.
+    step = (way_m / _usual_detour(setting) / STEP_M).astype(int)
+    return close["i"], close["j"] // each, step, np.full(len(close), 1 / each)
+
+
+def _usual_detour(setting: Setting) -> float:
     return (
-        close["i"],
-        close["j"] // each,
-        (close["v"] / STEP_M).astype(int),
-        np.full(len(close), 1 / each),
+        _STREET_DETOUR if setting.study.get("streets") else setting.parameters.straight_line_detour
     )
 
 
