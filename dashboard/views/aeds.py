@@ -217,7 +217,7 @@ def _today_figures(setting: Setting, today: Simulation) -> None:
 
     if setting.scenario.aeds == AedChanges():
         survivors = wording.number(today.yearly(0, "gain").mean)
-        last = Figure("Extra survivors a year", survivors, "over having no volunteers")
+        last = Figure("Extra survivors a year", survivors, "over no volunteers")
         shock = f"of patients; aim: {parameters.shock_service_level:.0%}"
     else:
         survivors = wording.signed(today.yearly(0, "survival", 1).mean, 2)
@@ -310,7 +310,7 @@ def _plan(workspace: Workspace, state: State, result: SitingResult) -> None:
             f"today: {wording.percent(result.run.mean(BEFORE, 'shock_in_time').mean)}",
         ),
         Figure(
-            "Extra survivors a year",
+            "Survivors gained a year",
             wording.number(survivors.mean),
             f"95%: {wording.number(survivors.low)} to {wording.number(survivors.high)}",
         ),

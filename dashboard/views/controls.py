@@ -30,6 +30,7 @@ _MODEL_GROUPS = (
     "Survival",
     "Rules in use",
 )
+_GROUPS_UNFOLDED = 3
 
 
 def guarded(action: Callable[[], object]) -> Callable[[], None]:
@@ -189,6 +190,10 @@ def assumptions(workspace: Workspace, page: str, *own_groups: str) -> None:
             st.caption(f"{len(changed)} of these differ from it. Each (?) gives the source.")
             button("Reset", lambda: workspace.assume(**changed), disabled=not changed)
         for group in groups:
+            if group == _MODEL_GROUPS[_GROUPS_UNFOLDED] and not st.toggle(
+                "Show the rest", key="all-assumptions"
+            ):
+                break
             st.markdown(f"**{group}**")
             with st.container(horizontal=True, vertical_alignment="bottom"):
                 for name in names:
