@@ -59,16 +59,14 @@ class Network:
         )
         self.reversed_graph = self.graph.T.tocsr()
 
-    def nodes_around(self, xy: Floats, reach_m: float | Floats) -> Ints:
-        """In order, the junctions in a box that holds each point's reach."""
-        margin_m = np.maximum(np.broadcast_to(reach_m, len(xy)), 0)[:, None]
+    def runs_around(self, xy: Floats, reach_m: float | Floats) -> Ints:
+        """[run, (first, beyond the last)]: the junctions in a box that holds each point's reach."""
         if not len(xy):
-            return np.empty(0, dtype=int)
+            return np.zeros((1, 2), dtype=int)
+        margin_m = np.maximum(reach_m, 0).reshape(-1, 1)
         (west, south), (east, north) = (xy - margin_m).min(axis=0), (xy + margin_m).max(axis=0)
-        strips_m = np.arange(south // _STRIP_M, north // _STRIP_M + 1) * _STRIP_M
-        firsts = np.searchsorted(self._positions, _position(west, strips_m))
-        lasts = np.searchsorted(self._positions, _position(east, strips_m), side="right")
-        return np.concatenate([np.arange(*run) for run in zip(firsts, lasts, strict=True)])
+        strips_m = np.arange(south // _STRIP_M, north // _STRIP_M + 1)[:, None] * _STRIP_M
+        return np.searchsorted(self._positions, _position(np.array([west - 1, east + 1]), strips_m))
 
     @cached_property
     def _mainland(self) -> tuple[Ints, shapely.STRtree]:

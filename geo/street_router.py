@@ -7,7 +7,6 @@ runs on a cut-out that holds only what lies within its limit.
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
@@ -62,28 +61,46 @@ class _CutOut:
         limit_m: float | Floats,
         outward: bool,
     ) -> None:
-        self.nodes = network.nodes_around(places.xy, limit_m)
+        runs, whole = (
+            network.runs_around(places.xy, limit_m),
+            network.graph if outward else network.reversed_graph,
+        )
+        self.nodes: Ints = np.concatenate([np.arange(*run) for run in runs])
         self.outside = len(self.nodes)
         self.first_place = self.outside + 1
-        rows = (network.graph if outward else network.reversed_graph)[self.nodes]
-        heads = self.number(np.append(rows.indices, network.ends[places.edge]))
-        lengths_m = np.append(rows.data, links_m)
+        # Only as long as the band of strips, with a cell at either end for all beyond it.
+        self._offset = runs[0, 0] - 1
+        self._numbers = np.full(runs[-1, 1] - self._offset + 1, self.outside, dtype=np.int32)
+        self._numbers[self.nodes - self._offset] = np.arange(self.outside)
+        arcs = [slice(*span) for span in whole.indptr[runs].tolist()]
+        heads = self.number(
+            np.concatenate(
+                [*(whole.indices[span] for span in arcs), network.ends[places.edge].ravel()]
+            )
+        )
+        lengths_m = np.concatenate([*(whole.data[span] for span in arcs), links_m.ravel()])
+        counts = np.concatenate(
+            [
+                [0],
+                whole.indptr[self.nodes + 1] - whole.indptr[self.nodes],
+                [0],
+                np.full(len(places), 2),
+            ]
+        )
         kept = (heads != self.outside) & np.isfinite(lengths_m)
-        starts = np.append(rows.indptr, rows.nnz + 2 * np.arange(len(places) + 1))
         size = self.first_place + len(places)
         self.graph = csr_array(
             (
                 lengths_m[kept],
-                heads[kept].astype(np.int32),
-                np.append(0, kept.cumsum())[starts].astype(np.int32),
+                heads[kept],
+                np.append(0, kept.cumsum())[counts.cumsum()].astype(np.int32),
             ),
             shape=(size, size),
         )
 
     def number(self, nodes: Ints) -> Ints:
         """The network's junctions, as the cut-out numbers them."""
-        slots = np.searchsorted(self.nodes, nodes)
-        return np.where(np.append(self.nodes, -1)[slots] == nodes, slots, self.outside)
+        return np.asarray(self._numbers.take(nodes - self._offset, mode="clip"))
 
 
 def _by_junctions(
@@ -100,6 +117,7 @@ def _by_junctions(
     way_m = np.full(len(start), np.inf)
     start_links_m = network.links_m(starts, leaving=outward)
     other_links_m = network.links_m(others, leaving=not outward)
+    other_ends = network.ends[others.edge]
     close = distances_m(starts.xy[start], others.xy[other]) <= limit_m
     hopeful = np.flatnonzero(close & ~starts.stranded[start] & ~others.stranded[other])
     tile = (starts.xy // _TILE_M).astype(int) @ np.array([1, 100_000])
@@ -108,8 +126,7 @@ def _by_junctions(
         is_first = np.diff(start[pairs], prepend=-1) != 0
         own, row = start[pairs[is_first]], is_first.cumsum() - 1
         cut = _CutOut(network, starts[own], start_links_m[own], limit_m, outward)
-        which, distinct = pd.factorize(other[pairs])
-        ends = cut.number(network.ends[others.edge[distinct]])[which]
+        ends = cut.number(other_ends[other[pairs]])
         step = 1 + _DENSE_CELLS // cut.graph.shape[0]
         for first in range(0, len(own), step):
             places = cut.first_place + np.arange(first, min(first + step, len(own)))
