@@ -1,20 +1,30 @@
 """Routing, task assignment and simulation."""
 
+import multiprocessing
+import resource
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from statistics import median
+from unittest.mock import patch
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import shapely
 
-from dashboard.analyses.simulation.incidents import incident_source
-from dashboard.analyses.simulation.run import Experiment, simulate
-from dashboard.analyses.simulation.scene import Scene
+from dashboard.analyses.incident import Incident, Question
+from dashboard.analyses.simulation import simulate
 from data import geography
+from data.incident_draws import BATCH, Sample
+from data.setting import Setting
+from data.study import Study
+from data.travel import travel
 from geo.incident_routes import route_incident
 from geo.projection import distances_m
 from optim.dispatch import branch_and_bound
-from optim.model.arrest import Arrest
+from optim.model.arrests import Arrests, ResponseModel
 from optim.model.behaviour import MODES
+from optim.model.exact import ExactArrest
 from tests.benchmarks.measuring import aachen, benchmark, compare, coquimbo, peak_mb, seconds, timed
 from tests.oracles import street_graph
 
@@ -54,8 +64,10 @@ def plain_routes(graph, patient, volunteers, aeds):
 def routing():
     """One incident in Aachen, 30 volunteers and 10 AEDs, median of 15."""
     setting, rng = aachen(), np.random.default_rng(0)
-    router, (graph, junction) = setting.router(), plain_graph(setting, "foot")
-    volunteers, aeds = setting.places(setting.volunteers), setting.places(setting.aeds)
+    router, (graph, junction) = setting.routers[0], plain_graph(setting, "foot")
+    volunteers, aeds = (
+        router.snap(setting.xy(layer)) for layer in (setting.volunteers, setting.aeds)
+    )
     ours, theirs = [], []
     for xy in rng.choice(volunteers.xy, 15)[:, None] + 20:
         near = [
@@ -80,7 +92,9 @@ def assignment():
     rng, exact_s, greedy_s, losses = np.random.default_rng(0), [], [], []
     for _ in range(200):
         direct = 1.5 + 8.3 * np.sqrt(rng.random(30))
-        problem = Arrest(direct, direct + rng.exponential(2, 30), 15.0).delay
+        problem = ExactArrest.of(
+            Arrests.timed(direct, direct + rng.exponential(2, 30), 15.0, ResponseModel())
+        ).delay
         took, found = timed(lambda problem=problem: branch_and_bound.minimise(problem, 30))
         exact_s.append(took)
         took, choices = timed(lambda problem=problem: branch_and_bound.greedy(problem, 30))
@@ -95,47 +109,136 @@ def assignment():
 
 @benchmark
 def simulation():
-    """HartslagNu on Coquimbo, in one process. NetworkX only routes, on a sample of 30."""
+    """`best` on Coquimbo, in one process. NetworkX only routes, on a sample of 60."""
     setting = coquimbo()
 
-    def run(count):
-        return simulate(Experiment.of_strategies(setting, ["hartslagnu"], count, 0))
+    def run(count, seed):
+        return simulate([setting], Sample(setting.study, count, seed))
 
-    first_s = seconds(lambda: run(10_000))  # includes building the graphs
-    graphs = [plain_graph(setting, mode) for mode in MODES]
-    scene = Scene(setting, incident_source(setting.study).draw((0,), 30), {})
+    run(10, 0)  # as the NetworkX loop, it starts with its graphs built
+    ours_s = median(seconds(lambda seed=seed: run(10_000, seed)) for seed in (1, 2, 3))
+    graphs, rng = [plain_graph(setting, mode) for mode in MODES], np.random.default_rng(0)
+    ways = travel(setting, Sample(setting.study, 60).batch(0))
 
     def plain_loop():
-        for number, xy in enumerate(scene.incidents.xy[:, None]):
-            rows = np.flatnonzero(scene.incident == number)
-            aeds = setting.xy(setting.aeds)[scene.aeds[0][number][scene.aeds[1][number] <= LIMIT_M]]
-            for mode in {0, *scene.mode[rows[scene.accepts[rows]]]}:
-                graph, junction = graphs[mode]
-                plain_routes(
-                    graph,
-                    junction(xy)[0],
-                    junction(scene.crowd.spots.xy[scene.nearby.spot[rows]]),
-                    junction(aeds),
+        """On foot, and by each other mode that someone who accepts takes."""
+        for number, xy in enumerate(ways.incidents.points.xy[:, None]):
+            homes, aeds = (
+                points.xy[rows[number][rows[number] >= 0]]
+                for points, rows in (
+                    (ways.nearby.points, ways.nearby.point),
+                    (ways.aeds.points, ways.aeds.row),
                 )
+            )
+            going_m = distances_m(homes, xy)[rng.random(len(homes)) < setting.parameters.acceptance]
+            shares = setting.parameters.behaviour.mode_shares_at(going_m)
+            for mode in {0, *(rng.choice(3, p=own) for own in shares.T)}:
+                graph, junction = graphs[mode]
+                plain_routes(graph, junction(xy)[0], junction(homes), junction(aeds))
 
     compare(
         "NetworkX against Heartreach, 10,000 incidents",
-        seconds(plain_loop) * 10_000 / 30,
-        first_s,
+        seconds(plain_loop) * 10_000 / 60,
+        ours_s,
         "s",
-        at_least=50,
+        at_least=150,
     )
+    long_mb, short_mb = (
+        peak_mb(lambda batches=batches: run(batches * BATCH, 4)) for batches in (6, 3)
+    )
+    compare("peak memory, 60,000 against 30,000", long_mb, short_mb, "MB", at_most=1.25)
+
+    usual = simulate([setting])
+    with patch("dashboard.analyses.simulation.REPLAYS", 1):
+        plain = simulate([setting], Sample(setting.study, 2000, by_zone=False))
+    margins = (100 * found.mean(0, "survival").margin for found in (usual, plain))
     compare(
-        "10,000 incidents against 1,000",
-        seconds(lambda: run(10_000)),
-        seconds(lambda: run(1000), 3),
-        "s",
-        at_most=11,
+        "the pages' interval against that of 2,000 incidents played once",
+        *margins,
+        "points",
+        at_most=1,
     )
+
+
+@benchmark
+def quick_plans():
+    """Exact survival under the simulation's plan against the Incident page's, at 200 places."""
+    for name, setting in (("Coquimbo", coquimbo()), ("Aachen", aachen())):
+        drawn, survival = Sample(setting.study, 200, by_zone=False).batch(0), []
+        for (lon, lat), slot in zip(
+            setting.study.projection.to_degrees(drawn.points.xy), drawn.slot, strict=True
+        ):
+            incident = Incident(setting, Question(lat, lon, slot=slot))
+            plans = (
+                call.plan("best")
+                for call in (incident.call, replace(incident.call, thorough=False))
+            )
+            survival.append([incident.judge.outlook(plan).expected_survival for plan in plans])
+        lost = -100 * np.diff(survival)
+        compare(
+            f"mean loss in {name} (at worst {lost.max():.3f})",
+            lost.mean(),
+            0.05,
+            "points",
+            at_most=1,
+        )
+
+
+def _in_a_network(copies):
+    """Seconds per incident and per click, and the peak memory of this process in MB."""
+    study = coquimbo().study
+    streets = study.layers["streets"]
+    frame, step = streets.frame, np.ptp(study.bounds.reshape(2, 2), axis=0)
+    nodes = frame[["u", "v"]].to_numpy().max() + 1
+    # The city in the middle, and its copies side by side around it.
+    places = sorted(np.ndindex(9, 9), key=lambda place: np.abs(np.subtract(place, 4)).max())[
+        :copies
+    ]
+    frames = [
+        frame.assign(
+            u=frame["u"] + n * nodes,
+            v=frame["v"] + n * nodes,
+            geometry=frame.translate(*step * np.subtract(place, 4)),
+        )
+        for n, place in enumerate(places)
+    ]
+    large = Study(
+        "Large",
+        {**study.layers, "streets": replace(streets, frame=pd.concat(frames, ignore_index=True))},
+    )
+    del frames
+    setting = Setting(large, coquimbo().scenario)
+    setup_s = seconds(lambda: simulate([setting], Sample(large, 10)))
+    run_s = median(
+        seconds(lambda seed=seed: simulate([setting], Sample(large, 2000, seed)))
+        for seed in (1, 2, 3)
+    )
+
+    def click(lat, lon):
+        incident = Incident(setting, Question(lat, lon))
+        incident.paths(incident.dispatch("best").plan)
+
+    click_s = median(
+        seconds(lambda at=at: click(*at[::-1])) for at in study.layers["incidents"].lon_lat[:60]
+    )
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return run_s / 2000, click_s, peak, setup_s, len(large.layers["streets"])
+
+
+@benchmark
+def large_network():
+    """Coquimbo among 49 copies of its streets against it alone, each in its own process."""
+    with ProcessPoolExecutor(
+        1, multiprocessing.get_context("spawn"), max_tasks_per_child=1
+    ) as pool:
+        large, small = pool.map(_in_a_network, (50, 1))
     compare(
-        "peak memory, 5,000 against 500",
-        peak_mb(lambda: run(5000)),
-        peak_mb(lambda: run(500)),
-        "MB",
-        at_most=1.25,
+        f"per incident, with {large[4]:,} streets",
+        1e3 * large[0],
+        1e3 * small[0],
+        "ms",
+        at_most=1.5,
     )
+    compare("per click", 1e3 * large[1], 1e3 * small[1], "ms", at_most=1.5)
+    compare("peak memory", large[2], 2000, "MB", at_most=1)
+    print(f"  building the graphs, once: {large[3]:.1f} against {small[3]:.1f} s")

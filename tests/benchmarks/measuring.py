@@ -62,7 +62,7 @@ def compare(what, value, baseline, unit, *, at_most=None, at_least=None):
     """The target is on value / baseline."""
     ratio = value / baseline
     met = ratio <= at_most if at_most else ratio >= at_least
-    target = f"at most {at_most:g}" if at_most else f"at least {at_least:g}"
+    target = f"at most {at_most:.3g}" if at_most else f"at least {at_least:g}"
     print(
         f"  {what}: {value:,.4g} against {baseline:,.4g} {unit}; ratio {ratio:.3g}, target "
         f"{target}: {'met' if met else 'MISSED'}",

@@ -1,5 +1,6 @@
 """Latency and memory of the running dashboard, timed inside Chromium."""
 
+import re
 import socket
 import subprocess
 import sys
@@ -14,7 +15,7 @@ from types import SimpleNamespace
 import numpy as np
 import psutil
 
-from tests.benchmarks.measuring import benchmark, compare
+from tests.benchmarks.measuring import benchmark, compare, coquimbo, seconds
 from tests.browser.driver import Server, Visitor, chromium
 
 REPEATS = 21
@@ -36,6 +37,7 @@ TIME_THE_TEXT = """selector => {
   const text = () => document.querySelector(selector)?.textContent;
   const begin = () => { start = performance.now(); before = text(); };
   document.addEventListener('pointerup', begin, true);
+  document.addEventListener('keydown', event => event.key === 'Enter' && begin(), true);
   document.querySelector('iframe').contentDocument.addEventListener('mouseup', begin, true);
   new MutationObserver(() => {
     const began = start;
@@ -58,12 +60,12 @@ def _click(visitor, rng):
     visitor.page.mouse.click(*visitor.page.evaluate(FREE_PIXEL, wanted))
 
 
-def _repeat(visitor, frame, act):
+def _repeat(visitor, frame, act, repeats=REPEATS, rest_ms=900):
     """The median in ms, after a first go that warms up."""
-    for count in range(REPEATS + 1):
+    for count in range(repeats + 1):
         act(count)
         frame.wait_for_function("count => took.length > count", arg=count, polling=200)
-        visitor.page.wait_for_timeout(900)
+        visitor.page.wait_for_timeout(rest_ms)
     return median(frame.evaluate("took")[1:])
 
 
@@ -84,8 +86,8 @@ def _serving(study):
         yield server, browser
 
 
-@cache
-def _stock_ms():
+@contextmanager
+def _stock_page(browser):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     flags = {
@@ -102,20 +104,25 @@ def _stock_ms():
         Path(__file__).with_name("stock_page.py"),
         *(f"--{k}={v}" for k, v in flags.items()),
     ]
-    with (
-        subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process,
-        chromium() as browser,
-    ):
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
             next(line for line in process.stdout if "URL" in line)
-            visitor, rng = Visitor(browser, SimpleNamespace()), np.random.default_rng(0)
+            visitor = Visitor(browser, SimpleNamespace())
             visitor.page.goto(f"http://127.0.0.1:{port}")
             visitor.map.wait_for_function("window.map")
-            visitor.page.wait_for_timeout(2000)
-            visitor.map.evaluate(TIME_THE_MAP)
-            return _repeat(visitor, visitor.map, lambda _: _click(visitor, rng))
+            yield visitor
+            visitor.context.close()
         finally:
             process.kill()
+
+
+@cache
+def _stock_ms():
+    rng = np.random.default_rng(0)
+    with chromium() as browser, _stock_page(browser) as visitor:
+        visitor.page.wait_for_timeout(2000)
+        visitor.map.evaluate(TIME_THE_MAP)
+        return _repeat(visitor, visitor.map, lambda _: _click(visitor, rng))
 
 
 def _drag(visitor, right_px):
@@ -171,6 +178,121 @@ def clicks():
             "ms",
             at_most=1.5,
         )
+
+
+def _what_ifs(visitor, title, rng):
+    """Each makes a scenario that has not been seen before."""
+
+    def typed(label, values):
+        def act(count):
+            box = visitor.page.get_by_label(label, exact=True).last
+            box.fill(str(values[count]))
+            box.press("Enter")
+
+        return act
+
+    def strategy(count):
+        names = (
+            "Quickest on",
+            "SMS life",
+            "One at a",
+            "Small relay",
+            "Nearest runs",
+            "Best survival",
+        )
+        visitor.page.get_by_role("combobox", name=re.compile("Strategy$")).last.click()
+        visitor.page.get_by_role("option", name=names[count]).first.click()
+
+    visitor.press("Assumptions")
+    yield (
+        "assumption",
+        typed("Accept an alert (%)", rng.permutation(np.arange(35, 56, 4)) + rng.random()),
+    )
+    yield "strategy", strategy
+    yield "radius", typed("Alert radius (m)", (700, 950, 600, 900, 800, 1000))
+    if title == "AEDs":
+        visitor.escape()
+        homes = iter(coquimbo().study.layers["incidents"].lon_lat[:, ::-1].tolist())
+        in_view = (at for at in homes if -29.98 < at[0] < -29.9)
+        yield (
+            "AED",
+            lambda _: visitor.page.mouse.click(*visitor.pixel(*visitor.clear_spot(*next(in_view)))),
+        )
+
+
+@benchmark
+def what_if():
+    """Until Coquimbo's figures change, median of 5. A page first opens 10 s after the start."""
+    stock_ms, rng = _stock_ms(), np.random.default_rng(0)
+    for title in ("AEDs", "Simulation", "Compare", "Alert radii"):
+        with _serving("coquimbo") as (server, browser), Visitor(browser, server) as visitor:
+            visitor.open().page.wait_for_timeout(10_000)
+            visitor.page.evaluate(TIME_THE_TEXT, ".hr-figures")
+            start = time.perf_counter()
+            visitor.page.get_by_role("link", name=title, exact=True).click()
+            visitor.page.locator(".hr-figure", has_text="Extra survivors").wait_for()
+            compare(
+                f"{title}, first opening",
+                1e3 * (time.perf_counter() - start),
+                stock_ms,
+                "ms",
+                at_most=10,
+            )
+            if title == "Alert radii":
+                continue
+            visitor.settle().page.reload()
+            visitor.settle().page.evaluate(TIME_THE_TEXT, ".hr-figures")
+            for what, act in _what_ifs(visitor, title, rng):
+                visitor.settle().page.evaluate("took.length = 0")
+                took_ms = _repeat(visitor, visitor.page, act, 5, rest_ms=2500)
+                compare(f"{title}, a changed {what}", took_ms, stock_ms, "ms", at_most=3)
+
+
+@benchmark
+def start():
+    """From the command to the first answer on screen, against the stock page's map; median of 5."""
+
+    def stock():
+        begun = time.perf_counter()
+        with _stock_page(browser):
+            return time.perf_counter() - begun
+
+    def ours():
+        begun = time.perf_counter()
+        with tempfile.TemporaryDirectory() as home, Server(home, "coquimbo") as server:
+            visitor = Visitor(browser, server)
+            visitor.page.goto(server.url)
+            visitor.lead.wait_for()
+            visitor.map.wait_for_function("document.body.dataset.draws")
+            took_s = time.perf_counter() - begun
+            visitor.context.close()
+            return took_s
+
+    with chromium() as browser:
+        pairs = [(ours(), stock()) for _ in range(5)]
+    compare("first answer and its map", *np.median(pairs, axis=0), "s", at_most=1.4)
+
+
+@benchmark
+def report():
+    """`heartreach report coquimbo`, against the first release's, which git must have."""
+    root = Path(__file__).parents[2]
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", "adf9b8f"], cwd=root)
+        subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+        command = [
+            sys.executable,
+            "-c",
+            "from dashboard.cli.main import main; main()",
+            "report",
+            "coquimbo",
+            f"{folder}/r.html",
+        ]
+        ours_s, first_s = (
+            seconds(lambda cwd=cwd: subprocess.check_output(command, cwd=cwd), 3)
+            for cwd in (root, folder)
+        )
+    compare("time", ours_s, first_s, "s", at_most=1 / 3)
 
 
 @benchmark

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,19 +11,19 @@ import pulp
 from dashboard.analyses.posting import post_volunteers
 from dashboard.analyses.radii import Radii
 from dashboard.analyses.risk import risk
-from dashboard.analyses.siting.draws import CHOOSING, JUDGING, responders
+from dashboard.analyses.simulation import simulate
+from dashboard.analyses.siting.fixed_roles import choosing_draws
 from dashboard.analyses.siting.options import site_options
-from dashboard.analyses.siting.plan import coverage
-from dashboard.analyses.siting.today import goals_of
+from dashboard.analyses.siting.plan import coverage, goals_of
 from data import building
+from data.incident_draws import Sample
 from data.readers.layers import read_layer
-from data.scenario import Scenario
+from data.scenario import AddedAed, AedChanges, Scenario
 from data.setting import Setting
 from data.study import Study
 from geo.projection import distances_m
+from optim.model.policy import RETRACT_RULES
 from optim.radii import budget
-from optim.radii.ring_values import ring_values
-from optim.radii.rings import RETRACT_RULES
 from optim.sites import facility, screening, siting
 from optim.solver import Model, dot, total
 from tests import towns
@@ -58,21 +59,28 @@ def _mclp(people, options, count, radius_m):
     return np.array([variable.value() > 0.5 for variable in model.fac_vars])
 
 
+def _gain(setting, options, sites):
+    """Points of survival by the judge, on 10,000 incidents that chose nothing."""
+    added = tuple(
+        AddedAed(id=site.id, lat=site.lat, lon=site.lon)
+        for site in options.table[sites].itertuples()
+    )
+    run = simulate(
+        [setting, setting.but(aeds=AedChanges(added=added))], Sample(setting.study, 10_000)
+    )
+    return 100 * run.mean(1, "survival", 0).mean
+
+
 def _siting(setting, count):
     setting = Setting(setting.study.with_layers(aeds=None), setting.scenario)
     options, goals = site_options(setting, "add", count), goals_of(setting)
-    people_s, people = timed(lambda: responders(setting, 0, CHOOSING))
+    people_s, people = timed(lambda: choosing_draws(setting, 0))
     sites_s, draws = timed(lambda: people.at_sites(options.xy, options.hours))
     reach_s, reach = timed(lambda: siting.attainable(draws, options.limits, options.start, goals))
     choose_s, plan = timed(
         lambda: siting.locate(draws, options.limits, options.start, goals, reach)
     )
-    judge = responders(setting, 0, JUDGING).at_sites(options.xy, options.hours)
-
-    def gain(sites, team=plan.team):
-        without = judge.for_team(plan.team).outcomes(options.start).survival.mean()
-        return 100 * (judge.for_team(team).outcomes(sites).survival.mean() - without)
-
+    gain = partial(_gain, setting, options)
     covering = {
         radius_m: gain(_mclp(people, options, count, radius_m)) for radius_m in MCLP_RADII_M
     }
@@ -98,7 +106,7 @@ def _siting(setting, count):
     compare(
         f"gain against screening for {allowed_s:.0f} s",
         gain(plan.sites),
-        gain(screened.sites, screened.team),
+        gain(screened.sites),
         "points",
         at_least=1,
     )
@@ -124,24 +132,19 @@ def covering():
     for name, city, count in (("Coquimbo", coquimbo, 150), ("Aachen", aachen, 50)):
         setting = Setting(city().study.with_layers(aeds=None), Scenario())
         options = site_options(setting, "add", count)
-        people, goals = responders(setting, 0, CHOOSING), goals_of(setting)
+        people, goals = choosing_draws(setting, 0), goals_of(setting)
         draws = people.at_sites(options.xy, options.hours)
         reach = siting.attainable(draws, options.limits, options.start, goals)
         plan = siting.locate(draws, options.limits, options.start, goals, reach)
-        judge = (
-            responders(setting, 0, JUDGING).at_sites(options.xy, options.hours).for_team(plan.team)
-        )
         covers = [
             facility.place(coverage(people, options, r), options.limits, options.start).sites
             for r in MCLP_RADII_M
         ]
-        none, ours, *theirs = (
-            100 * judge.outcomes(s).survival.mean() for s in (options.start, plan.sites, *covers)
-        )
+        ours, *theirs = (_gain(setting, options, sites) for sites in (plan.sites, *covers))
         compare(
             f"gain in {name}, at the best radius",
-            ours - none,
-            max(theirs) - none,
+            ours,
+            max(theirs),
             "points",
             at_least=1.05,
         )
@@ -214,17 +217,10 @@ def country():
     """The 4,067 Dutch postcodes. The whole model may stop within about 0.01%, or after 120 s."""
     study = building.with_reading(None, "NL", read_layer(real("zones/nl_pc4.geojson"), "zones"))
     setting = Setting(study, Scenario())
-    figures, parameters = setting.figures, setting.parameters
+    incidents = setting.figures["incidents_per_year"][:, None]
     for rule in RETRACT_RULES:
-        values = ring_values(
-            parameters.ring_model,
-            rule,
-            figures["density_per_km2"],
-            figures.ambulance_s,
-            parameters.survival,
-        )
-        incidents = figures["incidents_per_year"][:, None]
-        minutes, trips = values.seconds_saved * incidents / 60, values.trips * incidents
+        values = Radii(setting).prices.judged(rule)
+        minutes, trips = values.minutes_saved * incidents, values.trips * incidents
         took, plan = timed(lambda m=minutes, t=trips: budget.best_plan(m, t, t >= 0, 12_000))
         compare(
             f"whole model against a re-solve, {rule} (gap {plan.gap:.5%})",

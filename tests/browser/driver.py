@@ -63,7 +63,7 @@ class Server:
         deadline = time.monotonic() + PATIENCE_MS / 1000
         while not (found := re.search(wanted, self.log.read_text())):
             assert self.process.poll() is None and time.monotonic() < deadline, self.log.read_text()
-            time.sleep(0.1)
+            time.sleep(0.02)
         self.url, self.code = found[1], found[found.lastindex]
         self.port = urlparse(self.url).port
 
