@@ -3,6 +3,7 @@
 Places, hours and routes do not depend on most of what a planner changes, so they are kept.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -25,7 +26,6 @@ from optim.model.arrests import Arrests
 _NEAREST_VOLUNTEERS = 256
 _NEAREST_OPEN_AEDS = 32
 _LEAST_REACH_M = 1000.0  # routed in any case, so that a smaller radius is only a mask
-_ROWS_AT_ONCE = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,30 +88,44 @@ class Travel:
         incident, volunteer = np.nonzero(np.isfinite(self.direct_m[0]))
         if not len(incident) or not self.aeds.row.size:
             return ways_m
-        parts = [
-            slice(first, first + _ROWS_AT_ONCE) for first in range(0, len(incident), _ROWS_AT_ONCE)
-        ]
-        homes, aeds = self.volunteer_xy[incident, volunteer], np.moveaxis(self.aeds.xy, 2, 0).copy()
-
-        def straight_m(part: slice) -> Floats:
-            east, north = (
-                axis[incident[part]] - homes[part, n, None] for n, axis in enumerate(aeds)
-            )
-            return np.asarray(np.sqrt(east * east + north * north))
-
-        likeliest = np.concatenate(
-            [(straight_m(p) + self.onward_m[0, incident[p]]).argmin(axis=1) for p in parts]
+        homes, away_m = (
+            self.volunteer_xy[incident, volunteer].T,
+            self.nearby.distance_m[incident, volunteer],
         )
+        aeds, onward_m = self.aeds.xy.T.copy(), self.onward_m.transpose(2, 0, 1).copy()
+
+        def choices(to_beat_m: Floats) -> Iterator[tuple[int, Ints, Floats]]:
+            """Each AED in turn, the rows it is not too far out for, and their least ways."""
+            rows = np.arange(len(incident))
+            for choice, (east, north) in enumerate(aeds.swapaxes(0, 1)):
+                rows = rows[
+                    2 * np.hypot(east, north)[incident[rows]] - away_m[rows] < to_beat_m[rows]
+                ]
+                own = incident[rows]
+                straight_m = np.sqrt(
+                    (east[own] - homes[0, rows]) ** 2 + (north[own] - homes[1, rows]) ** 2
+                )
+                yield choice, rows, straight_m + onward_m[choice].take(own, axis=1)
+
+        likeliest, least_m = (
+            np.zeros(len(incident), dtype=int),
+            np.full(len(incident), self.table.limit_m, np.float32),
+        )
+        for choice, rows, bound_m in choices(least_m):
+            nearer = bound_m[0] < least_m[rows]
+            likeliest[rows[nearer]], least_m[rows[nearer]] = choice, bound_m[0, nearer]
         best_m = self._via_m(incident, volunteer, likeliest)
-        to_beat_m, hopeful = np.minimum(best_m, self.table.limit_m), []
-        for part in parts:
-            spare_m = (to_beat_m[:, part, None] - self.onward_m[:, incident[part]]).max(axis=0)
-            others = straight_m(part) < spare_m
-            others[np.arange(len(others)), likeliest[part]] = False
-            hopeful.append(np.flatnonzero(others) + part.start * others.shape[1])
-        rows, choices = np.divmod(np.concatenate(hopeful), self.aeds.row.shape[1])
+        to_beat_m = np.minimum(best_m, self.table.limit_m)
+        hopeful = [
+            rows[(bound_m < to_beat_m.take(rows, axis=1)).any(axis=0) & (likeliest[rows] != choice)]
+            for choice, rows, bound_m in choices(to_beat_m.max(axis=0))
+        ]
+        rows, others = (
+            np.concatenate(hopeful),
+            np.repeat(np.arange(len(hopeful)), list(map(len, hopeful))),
+        )
         for best, other_m in zip(
-            best_m, self._via_m(incident[rows], volunteer[rows], choices), strict=True
+            best_m, self._via_m(incident[rows], volunteer[rows], others), strict=True
         ):
             np.minimum.at(best, rows, other_m)
         ways_m[:, incident, volunteer] = by_every_mode(best_m, self.table.limit_m)

@@ -1,6 +1,7 @@
 """Still maps for the report. They take zones, streets and AEDs, and so cannot show a volunteer."""
 
 import io
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -11,7 +12,7 @@ from dashboard.maps.outlines import home_bounds, simplified
 from dashboard.maps.painter import painter, to_world
 from dashboard.palette import Shading
 from data import geography
-from data.study import Study
+from data.study import Layer, Study
 from optim.arrays import Floats
 
 _SIZE_PX = (460, 440)
@@ -53,12 +54,7 @@ def picture(
                 pen.line(points, border, 3)
     image = image.reduce(2)
     if layer := study.get("streets"):
-        roads = painter(layer).paint(
-            np.log2(world_px / 256), corner_px, _SIZE_PX, _SHARPNESS, streets
-        )
-        if zones:
-            roads.putalpha(roads.getchannel("A").point(lambda alpha: alpha // 2))
-        image.alpha_composite(roads)
+        image.alpha_composite(_roads(layer, world_px, tuple(corner_px), streets, faint=bool(zones)))
     pen = ImageDraw.Draw(image)
     if aeds_lon_lat is not None:
         for x, y in np.reshape(pixels(aeds_lon_lat, _SHARPNESS), (-1, 2)):
@@ -69,8 +65,25 @@ def picture(
         _EQUATOR_M * np.cos(np.radians(corners[:, 1].mean())) / world_px / _SHARPNESS,
     )
     content = io.BytesIO()
-    image.convert("RGB").save(content, "PNG", optimize=True)
+    image.convert("RGB").save(content, "PNG", compress_level=3)
     return content.getvalue()
+
+
+@lru_cache(maxsize=3)
+def _roads(
+    layer: Layer,
+    world_px: float,
+    corner_px: tuple[float, ...],
+    shading: Shading | None,
+    *,
+    faint: bool,
+) -> Image.Image:
+    roads = painter(layer).paint(
+        np.log2(world_px / 256), np.array(corner_px), _SIZE_PX, _SHARPNESS, shading
+    )
+    if faint:
+        roads.putalpha(roads.getchannel("A").point(lambda alpha: alpha // 2))
+    return roads
 
 
 def _scale_bar(pen: ImageDraw.ImageDraw, height_px: int, metres_per_px: float) -> None:

@@ -2,7 +2,7 @@
 
 The objective is the sum of products of optim/model/exact.py. Each alert is a slot. A step frees
 one slot and fills it with the volunteer and task that gain most, so the first round is the greedy
-heuristic of Matinrad and Granberg (2023), and later rounds both swap people and change tasks.
+heuristic of Matinrad and Granberg (2023), and the revisions both swap people and change tasks.
 """
 
 import numpy as np
@@ -17,12 +17,15 @@ from optim.model.judge import alike_in_size
 _GRID_MIN = (0, 0.75, 1.5, 2.25, 3, 4, 5, 6.5, 8.5, 11, 15, 24, 60)
 _AMBULANCE_GROUPS = 8
 _VOLUNTEERS_AT_ONCE = 12_000
-# Later alerts add little, and are not looked at again.
-_REVISED_SLOTS = 12
+# Later alerts add little. When revising, they are handed out several at a time and then left alone.
+_CAREFUL_SLOTS = 10
+_LATER_AT_ONCE = 5
+_REVISIONS = 12
+_NOBODY = -1e3  # the gain of leaving a slot empty: below any volunteer's
 _LEAST_FACTOR = 1e-4  # a certain arrival could not be divided out again
 
 
-def quick_tasks(arrests: Arrests, value: Value, cap: int, revisions: int) -> Ints:
+def quick_tasks(arrests: Arrests, value: Value, cap: int, *, revise: bool) -> Ints:
     """[incident, volunteer]: tasks that give a high expected `value`."""
     grid_min, steps = np.array(_GRID_MIN), np.arange(len(_GRID_MIN))
     zones, zone = np.unique(arrests.zone, return_inverse=True)
@@ -43,11 +46,11 @@ def quick_tasks(arrests: Arrests, value: Value, cap: int, revisions: int) -> Int
     for incidents in alike_in_size(widths, _VOLUNTEERS_AT_ONCE):
         if width := widths[incidents].max():
             part = arrests.part(incidents, np.arange(width))
-            tasks[incidents, :width] = _descend(part, terms[incidents], looks_at, cap, revisions)
+            tasks[incidents, :width] = _descend(part, terms[incidents], looks_at, cap, revise)
     return tasks
 
 
-def _descend(arrests: Arrests, terms: Floats, looks_at: Floats, cap: int, revisions: int) -> Ints:
+def _descend(arrests: Arrests, terms: Floats, looks_at: Floats, cap: int, revise: bool) -> Ints:
     count, width = arrests.distance_m.shape
     ways = (arrests.direct_m, arrests.via_aed_m)
     arrived = np.stack([arrests.arrived(way_m, _GRID_MIN) for way_m in ways], axis=2)
@@ -58,28 +61,39 @@ def _descend(arrests: Arrests, terms: Floats, looks_at: Floats, cap: int, revisi
     in_time = (arrests.could_be_first(ways[0]) | arrests.could_be_first(ways[1])) & (
         arrests.acceptance > 0
     )
-    # With no alert to spare for a task that is of no use, the simpler task wins a tie.
-    barred = np.full((count, width + 1, 2), -1e3, np.float32)
+    barred = np.full((count, width + 1, 2), _NOBODY, np.float32)
     barred[:, :width] = np.where(np.stack([in_time, in_time & arrests.has_aed], axis=2), 0, -np.inf)
-    penalty = barred.copy()
-
-    rows, slots = np.arange(count), min(cap, width)
+    penalty, rows, slots = barred.copy(), np.arange(count), min(cap, width)
+    careful = min(slots, _CAREFUL_SLOTS) if revise else slots
     chosen = np.empty((slots, count), dtype=np.intp)
-    factors = np.ones((slots, *terms.shape), np.float32)
-    for step, slot in enumerate(
-        [*range(slots), *list(range(min(slots, _REVISED_SLOTS))) * revisions]
-    ):
-        if step >= slots:
-            terms = terms / factors[slot]
-            penalty[rows, chosen[slot] // 2] = barred[rows, chosen[slot] // 2]
-        losses = np.matmul(there, (terms @ looks_at)[:, :, None])[:, :, 0]
-        chosen[slot] = pick = (penalty.reshape(count, -1) - losses).argmax(axis=1)
-        factors[slot] = np.maximum(1 - there[rows, pick] @ looks_at.T, _LEAST_FACTOR)
-        terms = terms * factors[slot]
+    factors = np.empty((slots, *terms.shape), np.float32)
+
+    def fill(first: int, number: int, terms: Floats) -> Floats:
+        """Gives these slots the options that gain most, and returns the terms with them."""
+        losses = np.matmul(there, (terms @ looks_at)[:, :, None])
+        gains, part = penalty - losses.reshape(penalty.shape), slice(first, first + number)
+        if number == 1:
+            chosen[part] = gains.reshape(count, -1).argmax(axis=1)
+        else:
+            best = np.maximum(gains[..., 0], gains[..., 1])
+            who = np.argsort(-best, axis=1, kind="stable")[:, :number].T
+            who = np.where(best[rows, who] > _NOBODY, who, width)
+            chosen[part] = 2 * who + (gains[rows, who, 1] > gains[rows, who, 0])
+        factors[part] = np.maximum(1 - there[rows, chosen[part]] @ looks_at.T, _LEAST_FACTOR)
+        penalty[rows, chosen[part] // 2] = -np.inf
+        penalty[:, width] = _NOBODY
+        terms = terms * factors[part].prod(axis=0)
         # Long products of small factors would reach the slow subnormal numbers.
-        terms = np.copysign(np.maximum(np.abs(terms), 1e-25), terms) if slot % 4 == 3 else terms
-        penalty[rows, pick // 2] = -np.inf
-        penalty[:, width] = barred[:, width]
+        return np.asarray(np.copysign(np.maximum(np.abs(terms), 1e-18), terms))
+
+    for slot in range(careful):
+        terms = fill(slot, 1, terms)
+    for slot in range(careful, slots, _LATER_AT_ONCE):
+        terms = fill(slot, min(_LATER_AT_ONCE, slots - slot), terms)
+    for step in range(_REVISIONS if revise and slots else 0):
+        slot = step % careful
+        penalty[rows, chosen[slot] // 2] = barred[rows, chosen[slot] // 2]
+        terms = fill(slot, 1, terms / factors[slot])
     tasks = np.full((count, width + 1), NONE, dtype=np.int8)
     tasks[rows, chosen // 2] = DIRECT + chosen % 2
     return tasks[:, :width]

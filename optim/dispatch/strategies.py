@@ -17,7 +17,6 @@ from optim.model.judge import Plan
 from optim.model.survival import CPR_WEIGHT, SHOCK_WEIGHT
 
 _SMS_PATTERN = (FETCH, FETCH, DIRECT, FETCH, FETCH)
-_REVISIONS = 2
 
 
 @dataclass(frozen=True)
@@ -104,7 +103,7 @@ def _best(call: Call) -> Plan:
     """Starts from the other strategies' plans and changes tasks while expected survival rises."""
     arrests, cap = call.arrests, call.rules.max_alerts
     if not call.thorough:
-        return Plan(quick_tasks(arrests, arrests.model.survival, cap, _REVISIONS))
+        return Plan(quick_tasks(arrests, arrests.model.survival, cap, revise=True))
     starts = np.vstack([call.plan(name).tasks for name in STRATEGIES if name != "best"])
     pool = np.union1d(np.flatnonzero(starts.any(axis=0)), call.shortlist[0])
     pool = pool[np.argsort(arrests.direct_min[0, pool], kind="stable")]
@@ -119,7 +118,7 @@ def _exact(call: Call) -> Plan:
     """The proven optimum for the expected minutes to CPR and to the shock."""
     rules = call.rules
     if not call.thorough:
-        return Plan(quick_tasks(call.arrests, _quickness, rules.max_alerts, _REVISIONS))
+        return Plan(quick_tasks(call.arrests, _quickness, rules.max_alerts, revise=True))
     rows, arrest = call.shortlist
     found = branch_and_bound.minimise(
         arrest.delay, rules.max_alerts, time_limit_s=rules.time_limit_s
@@ -132,7 +131,7 @@ def _exact(call: Call) -> Plan:
 def _greedy(call: Call) -> Plan:
     """Adds whichever volunteer and task help most, and never looks back."""
     if not call.thorough:
-        return Plan(quick_tasks(call.arrests, _quickness, call.rules.max_alerts, 0))
+        return Plan(quick_tasks(call.arrests, _quickness, call.rules.max_alerts, revise=False))
     rows, arrest = call.shortlist
     return Plan(call.tasks_for(rows, branch_and_bound.greedy(arrest.delay, call.rules.max_alerts)))
 

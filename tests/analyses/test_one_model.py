@@ -18,6 +18,7 @@ from data.scenario import Scenario
 from data.setting import Setting
 from data.study import ZONE_FIGURES
 from data.study_file import StudyFile, save
+from data.travel import travel
 from optim.model.outcomes import MEASURES
 from optim.model.policy import RETRACT_RULES
 from tests import towns
@@ -247,3 +248,16 @@ def test_every_zone_figure_moves_a_result(request, study, figure):
 
     before, after = result(setting.study), result(changed)
     assert (np.array(before, dtype=object) != np.array(after, dtype=object)).all()
+
+
+def test_the_simulations_ways_are_the_incident_pages(coquimbo):
+    """The one prunes AEDs by straight lines, and the other searches from all of them at once."""
+    drawn = Sample.usual(coquimbo.study).batch(0)
+    ways = travel(coquimbo, drawn)
+    for number, (lon, lat) in enumerate(coquimbo.study.projection.to_degrees(drawn.points.xy[:25])):
+        page = Incident(coquimbo, Question(lat, lon, slot=drawn.slot[number])).arrests
+        count, comes = page.distance_m.shape[1], page.can_come[0]
+        assert ways.direct_m[:, number, :count] == pytest.approx(page.direct_m[:, 0], abs=0.01)
+        assert ways.quickest_via_m[:, number, :count][:, comes] == pytest.approx(
+            page.via_aed_m[:, 0, comes], abs=0.01
+        )
