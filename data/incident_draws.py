@@ -12,8 +12,9 @@ from data.parameters import Parameters
 from data.study import Study
 from data.zone_figures import incident_times, zone_figures
 from geo.density import KernelDensity
+from geo.routing import Places
 from geo.travel_table import Points
-from optim.arrays import Bools, Floats, Ints
+from optim.arrays import Floats, Ints
 from optim.model.incident_gaps import LEAST_INTERVALS, IntervalFit
 from optim.model.random_draws import Keys, combine
 from optim.volunteers.recruitment import apportion
@@ -133,7 +134,7 @@ class IncidentSource:
             day * SLOTS_PER_DAY + hour * SLOTS_PER_HOUR + rng.integers(SLOTS_PER_HOUR, size=count)
         )
         keys = rng.integers(2**64, size=count, dtype=np.uint64)
-        return Incidents(Points(self._places(zone, rng)), zone, slot, keys)
+        return Incidents(self._places(zone, rng), zone, slot, keys)
 
     def describe(self) -> list[str]:
         fit = self.intervals
@@ -148,9 +149,10 @@ class IncidentSource:
             "All hours are equally busy." if self.hourly is None else "Hours follow the history.",
         ]
 
-    def _places(self, zone: Ints, rng: np.random.Generator) -> Floats:
+    def _places(self, zone: Ints, rng: np.random.Generator) -> Points:
         """Near one of the zone's past incidents, or else along its streets."""
-        xy = np.full((len(zone), 2), np.nan)
+        router, xy = geography.router(self.study, "foot", 1.0), np.full((len(zone), 2), np.nan)
+        found = Places(xy, np.zeros(len(zone), dtype=int), *np.zeros((2, len(zone))))
         if self.density:
             past_zone = geography.zone_of_rows(self.study, self.study.layers["incidents"])
             order = np.argsort(past_zone, kind="stable")
@@ -164,15 +166,12 @@ class IncidentSource:
                 )
                 inside = np.flatnonzero(geography.areas(self.study).holding(tried) == zone[rows])
                 kept = inside[np.diff(rows[inside], prepend=-1) > 0]
-                kept = kept[self._by_a_street(tried[kept])]
-                xy[rows[kept]] = tried[kept]
+                tied = router.snap(tried[kept])
+                by_a_street = tied.off_street_m <= _MOST_OFF_STREET_M
+                found[rows[kept[by_a_street]]] = tied[by_a_street]
         rest = np.isnan(xy[:, 0])
-        xy[rest] = geography.zone_streets(self.study).sample(zone[rest], rng)
-        return xy
-
-    def _by_a_street(self, xy: Floats) -> Bools:
-        router = geography.router(self.study, "foot", 1.0)
-        return router.snap(xy).off_street_m <= _MOST_OFF_STREET_M
+        found[rest] = router.snap(geography.zone_streets(self.study).sample(zone[rest], rng))
+        return Points.tied(router, found)
 
 
 @computed_once(geography.CACHED_STUDIES)

@@ -30,6 +30,11 @@ class Places:
     def __getitem__(self, index: Ints | Bools | slice) -> "Places":
         return Places(*(getattr(self, column.name)[index] for column in fields(self)))
 
+    def __setitem__(self, index: Ints | Bools, places: "Places") -> None:
+        # The last column says whether a place is tied yet, so another thread must see it last.
+        for column in fields(self):
+            getattr(self, column.name)[index] = getattr(places, column.name)
+
     @property
     def stranded(self) -> Bools:
         return np.isinf(self.off_street_m)

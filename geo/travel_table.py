@@ -23,6 +23,10 @@ class Points:
     def __len__(self) -> int:
         return len(self.xy)
 
+    @classmethod
+    def tied(cls, router: Router, places: Places) -> "Points":
+        return cls(places.xy, {router: places})
+
     def places(self, router: Router, needed: Ints) -> Places:
         """All the points, of which at least the `needed` rows are tied."""
         zeros = np.zeros(len(self.xy))
@@ -33,9 +37,7 @@ class Points:
             np.isnan(known.off_street_m) & (np.bincount(needed, minlength=len(self)) > 0)
         )
         if len(new):
-            found = router.snap(self.xy[new])
-            known.edge[new], known.along_m[new] = found.edge, found.along_m
-            known.off_street_m[new] = found.off_street_m
+            known[new] = router.snap(self.xy[new])
         return known
 
 

@@ -1,9 +1,9 @@
 """Every analysis, run once for the current scenario: what the report and the exports hold."""
 
 from collections.abc import Callable
-from concurrent.futures import Executor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any
 
 import pandas as pd
 
@@ -19,7 +19,8 @@ from data.incident_draws import Sample
 from data.setting import Setting
 from data.study_file import StudyFile
 
-Result = TypeVar("Result")
+_OPTIONAL = ("sites", "optimum", "scenarios", "posting")
+_THREADS = 3
 _RULES_IN_USE = ("hartslagnu", "sms-lifesavers")
 NEW_AEDS = 10
 RECRUITS = 50
@@ -51,47 +52,60 @@ def gather(
     executor: Executor | None = None,
     progress: Progress = lambda share: None,
 ) -> Findings:
-    setting = content.setting
-    omitted: list[str] = []
-
-    def part(start: float, end: float) -> Progress:
-        return lambda share: progress(start + share * (end - start))
-
-    def optional(analysis: Callable[[], Result]) -> Result | None:
-        try:
-            return analysis()
-        except InputError as error:
-            omitted.append(str(error))
-            return None
-
+    setting, usual = content.setting, Sample.usual(content.study, seed)
+    sample, radii = replace(usual, count=incidents or usual.count), Radii(setting)
     names = list(dict.fromkeys([setting.parameters.strategy, *_RULES_IN_USE]))
-    usual = Sample.usual(content.study, seed)
-    sample = replace(usual, count=incidents or usual.count)
-    strategies = simulate(with_strategies(setting, names), sample, executor, part(0, 0.2))
     others = [
         Setting(content.study, scenario)
         for scenario in content.scenarios
         if scenario is not content.scenario
     ]
-    radii = Radii(setting).prepare(part(0.2, 0.45))
-    return Findings(
-        content,
-        setting,
-        seed,
-        radii,
-        optional(lambda: radii.optimum(radii.budget_trips)),
-        strategies,
-        worst_served(strategies, executor=executor),
-        sweep(setting, "survival_function", sample, part(0.45, 0.55)),
-        optional(lambda: simulate([setting, *others], sample, executor, part(0.55, 0.6)))
-        if others
-        else None,
-        optional(
-            lambda: plan_sites(
-                setting, SiteQuestion("add", NEW_AEDS, seed=seed), part(0.6, 0.95), sample
-            )
+
+    def sites(progress: Progress) -> SitingResult:
+        found = plan_sites(setting, SiteQuestion("add", NEW_AEDS, seed=seed), progress, sample)
+        _ = found.curve
+        return found
+
+    def strategies(progress: Progress) -> tuple[Simulation, pd.DataFrame]:
+        run = simulate(with_strategies(setting, names), sample, executor, progress)
+        return run, worst_served(run, executor=executor)
+
+    # The longest come first.
+    parts: dict[str, Callable[[Progress], Any]] = {
+        "sites": sites,
+        "optimum": lambda progress: radii.prepare(progress).optimum(radii.budget_trips),
+        "recruitment": lambda progress: recruit(setting, RECRUITS).judged(progress),
+        "strategies": strategies,
+        "survival_functions": lambda progress: sweep(
+            setting, "survival_function", sample, progress
         ),
-        optional(lambda: post_volunteers(setting)),
-        recruit(setting, RECRUITS),
-        omitted,
+        "scenarios": lambda progress: (
+            simulate([setting, *others], sample, executor, progress) if others else None
+        ),
+        "posting": lambda _: post_volunteers(setting),
+    }
+    shares, omitted = dict.fromkeys(parts, 0.0), {}
+
+    def find(name: str) -> Any:
+        def report(share: float) -> None:
+            shares[name] = share
+            progress(sum(shares.values()) / len(shares))
+
+        try:
+            report(0)
+            return parts[name](report)
+        except InputError as error:
+            if name not in _OPTIONAL:
+                raise
+            omitted[name] = str(error)
+            return None
+        finally:
+            shares[name] = 1
+
+    # Threads share what has been routed, and NumPy lets them run together.
+    with ThreadPoolExecutor(_THREADS) as threads:
+        found = dict(zip(parts, threads.map(find, parts), strict=True))
+    found["strategies"], found["worst_served"] = found["strategies"]
+    return Findings(
+        content, setting, seed, radii, omitted=[omitted[name] for name in sorted(omitted)], **found
     )

@@ -59,6 +59,13 @@ class Recruitment:
     def by_population(self) -> Headline:
         return headline(self._with(self._by_population(self.count)))
 
+    def judged(self, progress: Progress) -> "Recruitment":
+        """Does the slow parts now."""
+        for step, part in enumerate(("zones", "before", "after", "by_population")):
+            progress(step / 4)
+            getattr(self, part)
+        return self
+
     def extra(self, found: Headline, aim: Aim | None = None) -> float:
         """Minutes or survivors a year, over today's. By default, as the scenario aims."""
         name = AIMED_AT[aim or self.setting.scenario.aim]

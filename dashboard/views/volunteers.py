@@ -18,9 +18,9 @@ from dashboard.analyses.recruiting import (
 )
 from dashboard.analyses.risk import Risk, risk
 from dashboard.exhibits import recruit_shading
-from dashboard.palette import Shading
 from dashboard.server.jobs import Job
 from dashboard.server.workspace import Workspace
+from dashboard.shading import Shading
 from dashboard.views import controls, display, map_widget, missing
 from dashboard.views.display import Figure, Layout
 from dashboard.views.map_widget import MOST_DOTS, MapView
@@ -199,10 +199,7 @@ def _recruiting(workspace: Workspace, state: State, layout: Layout) -> None:
             found = recruit(setting, count)
         else:
             found = recruit_to_reach(setting, target or _first_target(setting), aim, job.report)
-        for share, part in enumerate(("zones", "before", "after", "by_population"), start=4):
-            job.report(max(job.share, share / 8))
-            getattr(found, part)
-        return found
+        return found.judged(lambda share: job.report(max(job.share, share)))
 
     with layout.panel:
         found = display.awaited(

@@ -16,7 +16,7 @@ from optim.model.judge import alike_in_size
 
 _GRID_MIN = (0, 0.75, 1.5, 2.25, 3, 4, 5, 6.5, 8.5, 11, 15, 24, 60)
 _AMBULANCE_GROUPS = 8
-_VOLUNTEERS_AT_ONCE = 12_000
+_VOLUNTEERS_AT_ONCE = 8000
 # Later alerts add little. When revising, they are handed out several at a time and then left alone.
 _CAREFUL_SLOTS = 10
 _LATER_AT_ONCE = 5
@@ -65,6 +65,11 @@ def _descend(arrests: Arrests, terms: Floats, looks_at: Floats, cap: int, revise
     barred[:, :width] = np.where(np.stack([in_time, in_time & arrests.has_aed], axis=2), 0, -np.inf)
     penalty, rows, slots = barred.copy(), np.arange(count), min(cap, width)
     careful = min(slots, _CAREFUL_SLOTS) if revise else slots
+    options, first_option, seen_by = (
+        there.reshape(-1, there.shape[2]),
+        rows * there.shape[1],
+        looks_at.T.copy(),
+    )
     chosen = np.empty((slots, count), dtype=np.intp)
     factors = np.empty((slots, *terms.shape), np.float32)
 
@@ -79,10 +84,11 @@ def _descend(arrests: Arrests, terms: Floats, looks_at: Floats, cap: int, revise
             who = np.argsort(-best, axis=1, kind="stable")[:, :number].T
             who = np.where(best[rows, who] > _NOBODY, who, width)
             chosen[part] = 2 * who + (gains[rows, who, 1] > gains[rows, who, 0])
-        factors[part] = np.maximum(1 - there[rows, chosen[part]] @ looks_at.T, _LEAST_FACTOR)
+        picked = options.take((first_option + chosen[part]).ravel(), axis=0)
+        np.maximum(1 - picked @ seen_by, _LEAST_FACTOR, out=factors[part].reshape(len(picked), -1))
         penalty[rows, chosen[part] // 2] = -np.inf
         penalty[:, width] = _NOBODY
-        terms = terms * factors[part].prod(axis=0)
+        terms = terms * (factors[first] if number == 1 else factors[part].prod(axis=0))
         # Long products of small factors would reach the slow subnormal numbers.
         return np.asarray(np.copysign(np.maximum(np.abs(terms), 1e-18), terms))
 

@@ -143,12 +143,15 @@ def _draw(setting: Setting, sample: Sample, *, progress: Progress) -> ChoosingDr
         homes = np.zeros((*column.shape, 2))
         filled = np.nonzero(column >= 0)
         homes[filled] = ways.nearby.points.xy[ways.nearby.point[filled[0], column[filled]]]
-        batches.append((incidents.points.xy, incidents.slot, homes, *vars(people).values()))
-    xy, slot, homes, *arrays = map(np.concatenate, zip(*batches, strict=True))
+        patients = incidents.points.places(router, np.arange(len(incidents)))
+        batches.append((*vars(patients).values(), incidents.slot, homes, *vars(people).values()))
+    xy, edge, along_m, off_street_m, slot, homes, *arrays = map(
+        np.concatenate, zip(*batches, strict=True)
+    )
     home, distinct = pd.factorize((homes[..., 0] + 1j * homes[..., 1]).ravel())
     return ChoosingDraws(
         setting,
-        router.snap(xy),
+        Places(xy, edge, along_m, off_street_m),
         slot,
         Responders(*arrays),
         router.snap(np.column_stack([distinct.real, distinct.imag])),

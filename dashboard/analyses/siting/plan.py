@@ -27,7 +27,7 @@ from data.scenario import AddedAed, AedChanges, Scenario
 from data.setting import Setting
 from data.travel import travel
 from geo.projection import distances_m
-from optim.arrays import Bools, Ints
+from optim.arrays import Bools, Floats, Ints
 from optim.model.outcomes import MEASURES
 from optim.model.tally import Estimate
 from optim.sites import facility, screening, siting
@@ -36,6 +36,7 @@ from optim.sites.site_draws import SiteObjective, Team, teams_between
 Method = Literal["facility", "screening", "coverage"]
 BEFORE, AFTER = 0, 1  # the arms of a result's simulation
 _CURVE_POINTS = 5
+_WORTH_JUDGING = 0.005  # more of the patients in time, from a plan that aims at just that
 _NEAREST_FOR_OWN_GAIN = 3
 
 
@@ -54,6 +55,7 @@ class _Choice:
     plan: siting.SitePlan
     gap: float
     reach: siting.Attainable
+    shares: Floats  # with CPR, and with a shock, in time
     given: Bools  # the sites that the plan builds on
     order: Ints  # its other sites, the most useful first
 
@@ -162,8 +164,10 @@ class SitingResult:
             level, planned = goals.levels[number], self.run.mean(AFTER, measure).mean
             if planned >= level:
                 continue
-            aimed = simulate([self._with(self.choice.reach.plans[number])], self.sample)
-            best = max(planned, aimed.mean(0, measure).mean)
+            best = planned
+            if self.choice.reach.shares[number] - self.choice.shares[number] > _WORTH_JUDGING:
+                aimed = simulate([self._with(self.choice.reach.plans[number])], self.sample)
+                best = max(planned, aimed.mean(0, measure).mean)
             aim = f"{what} within {goals.target_min:g} minutes for {level:.0%} of patients"
             notes.append(
                 f"{aim} is out of reach. The best found is {best:.0%}; this plan gives "
@@ -275,9 +279,13 @@ def _choose(
         plan = siting.SitePlan(sites, siting.best_team(draws, sites, goals, reach.levels))
     staying = options.of_kind(EXISTING) & np.isin(limits.place, limits.place[plan.sites])
     given = limits.settled if question.ask == "total" else staying
-    gains = draws.for_team(plan.team).gains(SiteObjective(goals.target_min))
+    team = draws.for_team(plan.team)
+    gains, shares = (
+        team.gains(SiteObjective(goals.target_min)),
+        goals.shares(team.outcomes(plan.sites)),
+    )
     order = facility.order_by_gain(gains, given, plan.sites & ~given)
-    return _Choice(plan, siting.gap(draws, limits, plan, goals), reach, given, order)
+    return _Choice(plan, siting.gap(draws, limits, plan, goals), reach, shares, given, order)
 
 
 def coverage(people: ChoosingDraws, options: SiteOptions, radius_m: float) -> csc_array:
