@@ -1,16 +1,13 @@
 """Charts and map shadings that the pages and the report show alike."""
 
-from functools import lru_cache
-
 import numpy as np
 import pandas as pd
 
 from dashboard import charts, palette, wording
-from dashboard.analyses.aeds import minutes_to_a_shock
 from dashboard.analyses.radii import Radii, RadiusPlan
 from dashboard.analyses.recruiting import Recruitment
-from dashboard.palette import Shading, quantile_breaks
-from data.setting import Setting
+from dashboard.shading import Shading, quantile_breaks
+from optim.arrays import Floats
 
 
 def frontier_chart(
@@ -36,10 +33,8 @@ def frontier_chart(
     )
 
 
-@lru_cache(maxsize=16)
-def shock_shading(setting: Setting, moment: str) -> Shading:
-    breaks = [setting.parameters.target_min + extra for extra in (0, 2, 4, 6)]
-    minutes = minutes_to_a_shock(setting, moment)
+def shock_shading(minutes: Floats, moment: str, target_min: float) -> Shading:
+    breaks = [target_min + extra for extra in (0, 2, 4, 6)]
     return Shading.of(
         f"Mean minutes to a shock, by {moment}", minutes, ramp=palette.QUICK_TO_SLOW, breaks=breaks
     )

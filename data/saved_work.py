@@ -13,6 +13,7 @@ from pathlib import Path
 
 from data import atomic, study_file
 from data.errors import InputError
+from data.examples import EXAMPLES
 from data.study_file import StudyFile
 
 _WORK = "work.json"
@@ -51,7 +52,7 @@ class WorkStore:
         key, file = self._files.get(work_id, ("", ""))
         if key != study.key:
             file = study_file.example_name(study) or f"{study.key}.gpkg"
-            if file not in study_file.EXAMPLES:
+            if file not in EXAMPLES:
                 study_file.save(content, folder / file)
         about = {
             "format_version": study_file.FORMAT_VERSION,
@@ -72,9 +73,7 @@ class WorkStore:
         try:
             about = json.loads((folder / _WORK).read_bytes())
             file = about["study"]
-            study = study_file.open_study(
-                file if file in study_file.EXAMPLES else str(folder / file)
-            ).study
+            study = study_file.open_study(file if file in EXAMPLES else str(folder / file)).study
             scenarios = study_file.parse_scenarios(about, study)
         except InputError:
             raise

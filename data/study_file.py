@@ -14,13 +14,13 @@ import pyogrio
 from data import geopackage, limits, migrations
 from data.atomic import SaveError, replacing
 from data.errors import InputError
+from data.examples import EXAMPLES
 from data.scenario import Scenario
 from data.setting import Setting
 from data.study import COLUMNS, ORIGIN_WORDS, Layer, Study
 from geo.projection import WGS84
 
 FORMAT_VERSION = 2
-EXAMPLES = ("coquimbo", "breda")
 EXAMPLES_FOLDER = Path(__file__).parent / "examples"
 _ABOUT = "heartreach"
 _EXAMPLE_NAMES: dict[str, str] = {}

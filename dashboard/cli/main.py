@@ -1,5 +1,6 @@
 """The `heartreach` command."""
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -60,6 +61,8 @@ def main() -> None:
     # The arrays are small, so BLAS threads only fight with the worker processes.
     for setting in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(setting, "1")
+    # Loading the libraries makes many objects and no garbage, so collecting often only costs time.
+    gc.set_threshold(50_000)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # an old Windows console lacks many letters
     try:

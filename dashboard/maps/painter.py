@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from PIL import Image, ImageDraw
 
-from dashboard.palette import Shading
+from dashboard.shading import Shading
 from data.geography import CACHED_STUDIES
 from data.study import Layer
 from geo.projection import unwrapped

@@ -1,7 +1,6 @@
-"""Still maps for the report. They take zones, streets and AEDs, and so cannot show a volunteer."""
+"""Still maps for the report. They take zones and AEDs, and so cannot show a volunteer."""
 
 import io
-from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -10,8 +9,9 @@ from PIL import Image, ImageDraw
 from dashboard import palette
 from dashboard.maps.outlines import home_bounds, simplified
 from dashboard.maps.painter import painter, to_world
-from dashboard.palette import Shading
+from dashboard.shading import Shading
 from data import geography
+from data.caching import computed_once
 from data.study import Layer, Study
 from optim.arrays import Floats
 
@@ -24,7 +24,6 @@ def picture(
     study: Study,
     *,
     zones: Shading | None = None,
-    streets: Shading | None = None,
     aeds_lon_lat: Floats | None = None,
 ) -> bytes:
     """A PNG with a scale bar."""
@@ -54,7 +53,7 @@ def picture(
                 pen.line(points, border, 3)
     image = image.reduce(2)
     if layer := study.get("streets"):
-        image.alpha_composite(_roads(layer, world_px, tuple(corner_px), streets, faint=bool(zones)))
+        image.alpha_composite(_faint_roads(layer, world_px, tuple(corner_px)))
     pen = ImageDraw.Draw(image)
     if aeds_lon_lat is not None:
         for x, y in np.reshape(pixels(aeds_lon_lat, _SHARPNESS), (-1, 2)):
@@ -69,20 +68,12 @@ def picture(
     return content.getvalue()
 
 
-@lru_cache(maxsize=3)
-def _roads(
-    layer: Layer,
-    world_px: float,
-    corner_px: tuple[float, ...],
-    shading: Shading | None,
-    *,
-    faint: bool,
-) -> Image.Image:
+@computed_once(2)
+def _faint_roads(layer: Layer, world_px: float, corner_px: tuple[float, ...]) -> Image.Image:
     roads = painter(layer).paint(
-        np.log2(world_px / 256), np.array(corner_px), _SIZE_PX, _SHARPNESS, shading
+        np.log2(world_px / 256), np.array(corner_px), _SIZE_PX, _SHARPNESS, None
     )
-    if faint:
-        roads.putalpha(roads.getchannel("A").point(lambda alpha: alpha // 2))
+    roads.putalpha(roads.getchannel("A").point(lambda alpha: alpha // 2))
     return roads
 
 

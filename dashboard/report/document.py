@@ -1,6 +1,7 @@
 """The report: one HTML file with no scripts and no outside references, laid out for A4."""
 
 import base64
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import date
 from importlib.metadata import version
@@ -14,8 +15,8 @@ from dashboard import charts, exhibits, palette, wording
 from dashboard.analyses.comparison import differences
 from dashboard.analyses.findings import Findings
 from dashboard.maps.picture import picture
-from dashboard.palette import Shading
 from dashboard.report.exports import assumptions
+from dashboard.shading import Shading
 from dashboard.wording import percent, spelled
 from data.incident_draws import incident_source
 from data.parameters import CHOICE_LABELS
@@ -39,6 +40,8 @@ class Section:
 def render(findings: Findings) -> str:
     setting, study = findings.setting, findings.setting.study
     parts = (_survival, _radii, _aeds, _volunteers, _scenarios)
+    with ThreadPoolExecutor(2) as threads:
+        sections = list(filter(None, threads.map(lambda part: part(findings), parts)))
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     return environment.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
         study=study.name,
@@ -49,7 +52,7 @@ def render(findings: Findings) -> str:
         incidents=findings.strategies.tally.count,
         caveats=wording.sentence(setting.caveats()),
         not_for_dispatch=wording.NOT_FOR_DISPATCH,
-        sections=[section for part in parts if (section := part(findings))],
+        sections=sections,
         assumptions=assumptions(findings).to_dict("records"),
         layers=[
             (LAYER_WORDS[kind], len(layer), ORIGIN_WORDS[layer.origin], layer.source)
@@ -72,20 +75,9 @@ def _chart(spec: charts.Spec) -> str:
 
 
 def _map(
-    findings: Findings,
-    shading: Shading,
-    *,
-    of_streets: bool = False,
-    aeds: Any = None,
-    aed_words: str = "",
+    findings: Findings, shading: Shading, *, aeds: Any = None, aed_words: str = ""
 ) -> dict[str, Any]:
-    study = findings.setting.study
-    image = picture(
-        study,
-        zones=None if of_streets else shading,
-        streets=shading if of_streets else None,
-        aeds_lon_lat=aeds,
-    )
+    image = picture(findings.setting.study, zones=shading, aeds_lon_lat=aeds)
     legend = list(zip(shading.colours, shading.labels, strict=True))
     if (shading.classes < 0).any():
         legend.append((palette.NO_DATA, "no incident drawn"))
@@ -179,7 +171,7 @@ def _aeds(findings: Findings) -> Section | None:
         if result.cost_per_survivor
         else ""
     )
-    of_streets = bool(findings.setting.study.get("streets"))
+    today = result.run.zones(0, "shock_min")
     columns: list[wording.Column] = [
         ("Where", "name", None),
         ("Latitude", "lat", "{:.5f}".format),
@@ -196,8 +188,9 @@ def _aeds(findings: Findings) -> Section | None:
         [
             _map(
                 findings,
-                exhibits.shock_shading(findings.setting, moment),
-                of_streets=of_streets,
+                exhibits.shock_shading(
+                    today[moment].to_numpy(), moment, findings.setting.parameters.target_min
+                ),
                 aeds=new[["lon", "lat"]].to_numpy(),
                 aed_words="proposed AED",
             )

@@ -3,22 +3,28 @@
 import gc
 import hashlib
 import socket
+import sys
 import threading
 import webbrowser
+from importlib import import_module
 from pathlib import Path
 
 import streamlit as st
 import uvicorn
 from starlette.middleware import Middleware
+from starlette.routing import Mount, Router
+from starlette.staticfiles import StaticFiles
 from streamlit.web.bootstrap import load_config_options
+from xstatic.pkg import leaflet
 
 from dashboard import palette
 from dashboard.server.access import Gate, is_loopback, new_code
-from dashboard.server.routes import routes
-from dashboard.server.workspace import WORKSPACES, Launch
-from data import limits, study_file
+from dashboard.server.addresses import ASSETS, LAYERS, LEAFLET, STATIC_FOLDER
+from data import limits
 from data.errors import InputError
+from data.examples import EXAMPLES
 
+OPENED = threading.Event()
 _SCRIPT = Path(__file__).parents[1] / "views" / "script.py"
 _USUAL_PORTS = range(8501, 8521)
 _STREAMLIT_OPTIONS = {
@@ -47,13 +53,21 @@ _STREAMLIT_OPTIONS = {
 def serve(
     study: str | None, host: str, port: int | None, *, browser: bool, require_code: bool
 ) -> None:
-    WORKSPACES.launch = Launch(
-        study_file.open_study(study or study_file.EXAMPLES[0]), _origin(study)
-    )
+    layers = Router()
+    if study is None or study.lower() in EXAMPLES:
+        # Nothing can be wrong with an example, so it opens while the browser loads its scripts.
+        threading.Thread(target=_open, args=(study, layers), daemon=True).start()
+    else:
+        _open(study, layers)
     listener = _listen(host, port)
     port = listener.getsockname()[1]
     code = access_code(host, forced=require_code)
-    app = st.App(_SCRIPT, routes=routes(), middleware=[Middleware(Gate, code)])
+    routes = [
+        Mount(ASSETS, StaticFiles(directory=STATIC_FOLDER)),
+        Mount(LEAFLET, StaticFiles(directory=leaflet.BASE_DIR)),
+        Mount(LAYERS, layers),
+    ]
+    app = st.App(_SCRIPT, routes=routes, middleware=[Middleware(Gate, code)])
     load_config_options({**_STREAMLIT_OPTIONS, "server.address": host, "server.port": port})
 
     everywhere = host in ("0.0.0.0", "::")
@@ -67,7 +81,7 @@ def serve(
         threading.Thread(
             target=webbrowser.open, args=(f"http://{name}:{port}",), daemon=True
         ).start()
-    gc.freeze()  # the libraries' objects live for ever, and need not slow each collection
+    sys.setswitchinterval(0.001)  # a click should not wait long for work in the background
     # Streamlit's own launcher would ask an outside service for this machine's public address.
     config = uvicorn.Config(
         app,
@@ -79,13 +93,28 @@ def serve(
     uvicorn.Server(config).run([listener])
 
 
+def _open(study: str | None, layers: Router) -> None:
+    try:
+        from dashboard.server.layer_routes import routes
+        from dashboard.server.workspace import WORKSPACES, Launch
+        from data.study_file import open_study
+
+        WORKSPACES.launch = Launch(open_study(study or EXAMPLES[0]), _origin(study))
+        layers.routes += routes()
+        # The first page needs these too, and the browser is still busy.
+        _ = WORKSPACES.launch.content.setting.routers, import_module("folium.plugins")
+        gc.freeze()  # the libraries' objects live for ever, and need not slow each collection
+    finally:
+        OPENED.set()
+
+
 def access_code(host: str, *, forced: bool) -> str | None:
     return new_code() if forced or not is_loopback(host) else None
 
 
 def _origin(study: str | None) -> str:
     """Names the study by its content, so that a rebuilt file is not mistaken for the old one."""
-    if study is None or study.lower() in study_file.EXAMPLES:
+    if study is None or study.lower() in EXAMPLES:
         return (study or "").lower()
     with Path(study).open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,23 +1,17 @@
-"""What the map fetches by address: Leaflet, our scripts, tiles, street names and outlines."""
-
-from pathlib import Path
+"""What the map fetches of a study: tiles, street names and outlines."""
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
-from starlette.routing import BaseRoute, Mount, Route
-from starlette.staticfiles import StaticFiles
-from xstatic.pkg import leaflet
+from starlette.routing import BaseRoute, Route
 
 from dashboard.maps.outlines import packed_outlines
 from dashboard.maps.painter import painter, tile
-from dashboard.palette import Shading
 from dashboard.server.access import OWNER_COOKIE, owner_of
-from dashboard.server.workspace import LAYERS, WORKSPACES
+from dashboard.server.workspace import WORKSPACES
+from dashboard.shading import Shading
 from data.study import Layer
 
-ASSETS, LEAFLET = "/heartreach", "/leaflet"
-STATIC_FOLDER = Path(__file__).parents[1] / "static"
 _MAX_ZOOM = 19
 # A token always names the same content.
 _PRIVATE = {"cache-control": "private, max-age=86400"}
@@ -26,11 +20,9 @@ _PRIVATE = {"cache-control": "private, max-age=86400"}
 def routes() -> list[BaseRoute]:
     place = "{zoom:int}/{x:int}/{y:int}"
     return [
-        Mount(ASSETS, StaticFiles(directory=STATIC_FOLDER)),
-        Mount(LEAFLET, StaticFiles(directory=leaflet.BASE_DIR)),
-        Route(f"{LAYERS}/{{token}}/tiles/{{sharpness:int}}/{place}", _tile),
-        Route(f"{LAYERS}/{{token}}/names/{place}", _names),
-        Route(f"{LAYERS}/{{token}}/outlines", _outlines),
+        Route(f"/{{token}}/tiles/{{sharpness:int}}/{place}", _tile),
+        Route(f"/{{token}}/names/{place}", _names),
+        Route("/{token}/outlines", _outlines),
     ]
 
 

@@ -10,8 +10,9 @@ from typing import Any, TypeVar
 
 import platformdirs
 
-from dashboard.palette import Shading
+from dashboard.server.addresses import LAYERS
 from dashboard.server.jobs import Job, Result
+from dashboard.shading import Shading
 from data.errors import InputError
 from data.saved_work import WorkStore
 from data.scenario import Scenario
@@ -19,7 +20,6 @@ from data.study import Layer, Study, new_key
 from data.study_file import StudyFile
 
 View = TypeVar("View")
-LAYERS = "/layers"
 _UNDO_STEPS = 30
 _PUBLISHED = 12
 _WORKSPACES_IN_MEMORY = 40

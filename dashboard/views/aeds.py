@@ -7,7 +7,13 @@ import pandas as pd
 import streamlit as st
 
 from dashboard import charts, wording
-from dashboard.analyses.aeds import obstacle, with_aed_at, with_and_without_changes, without_aed
+from dashboard.analyses.aeds import (
+    minutes_to_a_shock,
+    obstacle,
+    with_aed_at,
+    with_and_without_changes,
+    without_aed,
+)
 from dashboard.analyses.measures import Simulation
 from dashboard.analyses.siting.options import Ask
 from dashboard.analyses.siting.plan import (
@@ -19,10 +25,10 @@ from dashboard.analyses.siting.plan import (
     plan_sites,
 )
 from dashboard.exhibits import shock_shading
-from dashboard.palette import Shading
 from dashboard.report.exports import site_points
 from dashboard.server.jobs import Job, in_turn
 from dashboard.server.workspace import Workspace
+from dashboard.shading import Shading
 from dashboard.views import aeds_map, controls, display, map_widget
 from dashboard.views.display import Figure
 from data import exports
@@ -103,7 +109,10 @@ def show(workspace: Workspace) -> None:
     # The streets' colours take as long again as the answer, so they follow it.
     shown = (result.run.arms[AFTER] if result else setting).essentials, state.moment
     if (result or today) and state.shading_of != shown:
-        state.shading, state.shading_of = shock_shading(*shown), shown
+        state.shading = shock_shading(
+            minutes_to_a_shock(*shown), state.moment, setting.parameters.target_min
+        )
+        state.shading_of = shown
         st.rerun()
 
 

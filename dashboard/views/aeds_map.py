@@ -5,7 +5,7 @@ import numpy as np
 from dashboard import palette
 from dashboard.analyses.aeds import MOMENTS
 from dashboard.analyses.siting.plan import SitingResult
-from dashboard.palette import Shading
+from dashboard.shading import Shading
 from dashboard.views.map_widget import MapView
 from data.setting import Setting
 

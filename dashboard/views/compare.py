@@ -9,8 +9,8 @@ import streamlit as st
 from dashboard import charts, wording
 from dashboard.analyses.comparison import differences
 from dashboard.analyses.measures import Simulation
-from dashboard.palette import Shading
 from dashboard.server.workspace import Workspace
+from dashboard.shading import Shading
 from dashboard.views import controls, display, map_widget, runs
 from dashboard.views.display import Figure
 from dashboard.views.map_widget import MapView

@@ -10,9 +10,8 @@ import pandas as pd
 import streamlit as st
 
 from dashboard import wording
-from dashboard.charts import Spec
+from dashboard.server.addresses import STATIC_FOLDER
 from dashboard.server.jobs import Job, Result
-from dashboard.server.routes import STATIC_FOLDER
 from dashboard.server.workspace import Workspace
 from dashboard.views.controls import guarded
 
@@ -86,7 +85,7 @@ def figures(*items: Figure) -> None:
     st.html(f'<div class="hr-figures">{cards}</div>')
 
 
-def chart(spec: Spec) -> None:
+def chart(spec: dict[str, Any]) -> None:
     st.vega_lite_chart(spec=spec, theme=None, width="stretch")
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from dashboard import charts, palette, wording
+from dashboard import palette, wording
 from dashboard.analyses.incident import Dispatch, Incident, Question, typical_place
 from dashboard.maps.outlines import bounds_around
 from dashboard.server.workspace import Workspace
@@ -153,6 +153,8 @@ def _figures(incident: Incident, dispatch: Dispatch) -> None:
 
 
 def _details(workspace: Workspace, state: State, incident: Incident, dispatch: Dispatch) -> None:
+    from dashboard import charts  # slow to load, and the first answer should not wait for it
+
     ranking, chance = st.columns([47, 53], gap="small")
     with ranking:
         rows = incident.ranking
@@ -214,6 +216,8 @@ def _volunteers(state: State, incident: Incident, dispatch: Dispatch) -> None:
 
 
 def _relay(incident: Incident, dispatch: Dispatch) -> None:
+    from dashboard import charts
+
     turns = pd.DataFrame(
         incident.relay_turns(dispatch.plan), columns=["volunteer", "start_min", "end_min", "tired"]
     )

@@ -13,9 +13,9 @@ from streamlit_folium import st_folium
 
 from dashboard import palette
 from dashboard.maps.outlines import Bounds, home_bounds
-from dashboard.palette import Shading
-from dashboard.server.routes import ASSETS, LEAFLET
+from dashboard.server.addresses import ASSETS, LEAFLET
 from dashboard.server.workspace import Workspace
+from dashboard.shading import Shading
 from data import geography
 from data.study import Layer, Study
 from optim.arrays import Floats

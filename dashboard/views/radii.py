@@ -13,8 +13,9 @@ from dashboard.analyses.radii import Optimum, Radii, RadiusPlan, filter_attribut
 from dashboard.analyses.radius_prices import RadiusPrices
 from dashboard.exhibits import frontier_chart
 from dashboard.maps.outlines import bounds_of
-from dashboard.palette import WARMS, Shading, quantile_breaks
+from dashboard.palette import WARMS
 from dashboard.server.workspace import Workspace
+from dashboard.shading import Shading, quantile_breaks
 from dashboard.views import controls, display, map_widget
 from dashboard.views.display import Figure
 from dashboard.views.map_widget import Event, MapView

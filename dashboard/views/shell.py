@@ -1,39 +1,32 @@
 """What surrounds every page: navigation, the scenario bar, and messages."""
 
-from collections.abc import Callable
 from functools import cache, partial
+from importlib import import_module
 
 import streamlit as st
 
 from dashboard.server.access import OWNER_COOKIE, owner_of
-from dashboard.server.routes import STATIC_FOLDER
+from dashboard.server.addresses import STATIC_FOLDER
+from dashboard.server.warm_up import warm_up
 from dashboard.server.workspace import WORKSPACES, Workspace
-from dashboard.views import (
-    aeds,
-    compare,
-    controls,
-    display,
-    how_it_works,
-    incident,
-    radii,
-    report_downloads,
-    simulation,
-    study,
-    volunteers,
-)
+from dashboard.views import controls, display
 from data.errors import InputError
 
-Page = Callable[[Workspace], None]
-PAGES: dict[str, Page] = {
-    "Incident": incident.show,
-    "Alert radii": radii.show,
-    "AEDs": aeds.show,
-    "Volunteers": volunteers.show,
-    "Simulation": simulation.show,
-    "Compare": compare.show,
-    "Study": study.show,
-    "How it works": how_it_works.show,
+# Each page's module is loaded when it is first opened, which lets the first one come sooner.
+PAGES = {
+    "Incident": "incident",
+    "Alert radii": "radii",
+    "AEDs": "aeds",
+    "Volunteers": "volunteers",
+    "Simulation": "simulation",
+    "Compare": "compare",
+    "Study": "study",
+    "How it works": "how_it_works",
 }
+
+
+def _show(module: str, workspace: Workspace) -> None:
+    import_module(f"dashboard.views.{module}").show(workspace)
 
 
 @cache
@@ -70,11 +63,12 @@ def _page(owner: str, title: str) -> None:
     problems = [st.session_state.pop(controls.PROBLEM, "")]
     try:
         with st.container():
-            PAGES[title](workspace)
+            _show(PAGES[title], workspace)
     except InputError as error:
         problems.append(str(error))
     with bar:
         _scenario_bar(workspace)
+    warm_up(workspace.setting)
     if any(problems) or workspace.save_problem:
         with messages.container():
             for problem in filter(None, [*problems, workspace.save_problem]):
@@ -121,4 +115,4 @@ def _scenario_bar(workspace: Workspace) -> None:
     report = st.popover("Report", key="take-home", on_change="rerun")
     if report.open:
         with report, st.container(width=340):
-            report_downloads.show(workspace)
+            _show("report_downloads", workspace)

@@ -12,6 +12,7 @@ from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
 from dashboard.views.study_upload import from_disk
 from data import building, downloads, study_file
+from data.examples import EXAMPLES
 from data.study import Study
 from data.study_file import StudyFile
 
@@ -106,7 +107,7 @@ def open_and_save(workspace: Workspace) -> None:
         display.download(
             "Save this study", "study.gpkg", partial(study_file.to_bytes, content), primary=True
         )
-        for name in study_file.EXAMPLES:
+        for name in EXAMPLES:
             controls.button(
                 f"Open {name.capitalize()} example", partial(_open_example, workspace, name)
             )

@@ -1,1 +1,3 @@
 """The bundled studies, and the script that builds them."""
+
+EXAMPLES = ("coquimbo", "breda")

@@ -46,6 +46,7 @@ TIME_THE_TEXT = """selector => {
     requestAnimationFrame(() => took.push(performance.now() - began));
   }).observe(document.body, {subtree: true, childList: true, characterData: true});
 }"""
+IN_THE_FRAME = "document.querySelector('iframe')?.contentWindow"
 FREE_PIXEL = """([x, y]) => {
   const frame = document.querySelector('iframe'), box = frame.getBoundingClientRect();
   const busy = (x, y) => [[0, 0], [2, 2], [-2, -2], [2, -2], [-2, 2]]
@@ -104,12 +105,14 @@ def _stock_page(browser):
         Path(__file__).with_name("stock_page.py"),
         *(f"--{k}={v}" for k, v in flags.items()),
     ]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    ) as process:
         try:
             next(line for line in process.stdout if "URL" in line)
             visitor = Visitor(browser, SimpleNamespace())
             visitor.page.goto(f"http://127.0.0.1:{port}")
-            visitor.map.wait_for_function("window.map")
+            visitor.page.wait_for_function(f"{IN_THE_FRAME}?.map")
             yield visitor
             visitor.context.close()
         finally:
@@ -200,7 +203,9 @@ def _what_ifs(visitor, title, rng):
             "Nearest runs",
             "Best survival",
         )
-        visitor.page.get_by_role("combobox", name=re.compile("Strategy$")).last.click()
+        box = visitor.page.get_by_role("combobox", name=re.compile("Strategy$")).last
+        box.click()
+        box.fill(names[count])
         visitor.page.get_by_role("option", name=names[count]).first.click()
 
     visitor.press("Assumptions")
@@ -263,7 +268,7 @@ def start():
             visitor = Visitor(browser, server)
             visitor.page.goto(server.url)
             visitor.lead.wait_for()
-            visitor.map.wait_for_function("document.body.dataset.draws")
+            visitor.page.wait_for_function(f"{IN_THE_FRAME}?.document.body?.dataset.draws")
             took_s = time.perf_counter() - begun
             visitor.context.close()
             return took_s

@@ -1,0 +1,6 @@
+"""Where the map finds Leaflet, our scripts and a study's layers."""
+
+from pathlib import Path
+
+ASSETS, LEAFLET, LAYERS = "/heartreach", "/leaflet", "/layers"
+STATIC_FOLDER = Path(__file__).parents[1] / "static"
