@@ -15,7 +15,7 @@ from types import SimpleNamespace
 import numpy as np
 import psutil
 
-from tests.benchmarks.measuring import benchmark, compare, coquimbo, seconds
+from tests.benchmarks.measuring import benchmark, compare, seconds
 from tests.browser.driver import Server, Visitor, chromium
 
 REPEATS = 21
@@ -41,7 +41,7 @@ TIME_THE_TEXT = """selector => {
   document.querySelector('iframe').contentDocument.addEventListener('mouseup', begin, true);
   new MutationObserver(() => {
     const began = start;
-    if (!began || text() === before) return;
+    if (!began || !text() || text() === before) return;
     start = undefined;
     requestAnimationFrame(() => took.push(performance.now() - began));
   }).observe(document.body, {subtree: true, childList: true, characterData: true});
@@ -56,16 +56,21 @@ FREE_PIXEL = """([x, y]) => {
 }"""
 
 
+def _click_at(visitor, *pixel):
+    visitor.page.mouse.click(*visitor.page.evaluate(FREE_PIXEL, pixel))
+
+
 def _click(visitor, rng):
-    wanted = rng.integers((300, 130), (520, 400)).tolist()
-    visitor.page.mouse.click(*visitor.page.evaluate(FREE_PIXEL, wanted))
+    _click_at(visitor, *rng.integers((300, 130), (520, 400)).tolist())
 
 
 def _repeat(visitor, frame, act, repeats=REPEATS, rest_ms=900):
     """The median in ms, after a first go that warms up."""
     for count in range(repeats + 1):
         act(count)
-        frame.wait_for_function("count => took.length > count", arg=count, polling=200)
+        frame.wait_for_function(
+            "count => took.length > count", arg=count, polling=200, timeout=20_000
+        )
         visitor.page.wait_for_timeout(rest_ms)
     return median(frame.evaluate("took")[1:])
 
@@ -196,10 +201,10 @@ def _what_ifs(visitor, title, rng):
 
     def strategy(count):
         names = (
-            "Quickest on",
             "SMS life",
-            "One at a",
+            "Quickest on",
             "Small relay",
+            "One at a",
             "Nearest runs",
             "Best survival",
         )
@@ -217,12 +222,7 @@ def _what_ifs(visitor, title, rng):
     yield "radius", typed("Alert radius (m)", (700, 950, 600, 900, 800, 1000))
     if title == "AEDs":
         visitor.escape()
-        homes = iter(coquimbo().study.layers["incidents"].lon_lat[:, ::-1].tolist())
-        in_view = (at for at in homes if -29.98 < at[0] < -29.9)
-        yield (
-            "AED",
-            lambda _: visitor.page.mouse.click(*visitor.pixel(*visitor.clear_spot(*next(in_view)))),
-        )
+        yield "AED", lambda count: _click_at(visitor, 470 + 8 * count, 170 + 35 * count)
 
 
 @benchmark

@@ -87,6 +87,7 @@ class Visitor:
             viewport={"width": size[0], "height": size[1]}, reduced_motion="reduce"
         )
         self.context.set_default_timeout(PATIENCE_MS)
+        self.context.add_init_script(_NOTE_UNANSWERED)
         self.context.on("request", self._note_if_outside)
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
@@ -249,12 +250,21 @@ def assert_pages_agree(visitor):
     assert all(f"today: {figure}" in text for figure in said)
 
 
+# A busy server may take a while to say that it has begun.
+_NOTE_UNANSWERED = """{
+  const send = WebSocket.prototype.send;
+  WebSocket.prototype.send = function (message) {
+    window.unanswered = true;
+    this.addEventListener('message', () => { window.unanswered = false; }, {once: true});
+    send.call(this, message);
+  };
+}"""
 _IS_CALM = """hasMap => {
   const state = document.querySelector('[data-testid=stApp]')?.dataset.testScriptState;
   const body = document.querySelector('iframe')?.contentDocument?.body;
   const working = document.querySelector(`[role=progressbar], [data-testid=stProgress],
     [data-testid=stSkeleton], .hr-table:empty, [data-testid=stBidiComponentRegular]:empty,
     [data-testid=stVegaLiteChart]:empty`);
-  return state === 'notRunning' && !working
+  return state === 'notRunning' && !working && !window.unanswered
     && (!hasMap || Boolean(body?.dataset.zones && !body.classList.contains('busy')));
 }"""
