@@ -20,7 +20,7 @@ GDAL_ERRORS = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError)
 def tables(path: Path, label: str) -> list[str]:
     """The layers that are plain tables. Views and virtual tables can read other files."""
     try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as db:
+        with _database(path) as db:
             schema = db.execute("SELECT type, name, sql FROM sqlite_master").fetchall()
             plain = {name for kind, name, sql in schema if kind == "table" and not _virtual(sql)}
             for kind, name, sql in schema:
@@ -43,10 +43,18 @@ def tables(path: Path, label: str) -> list[str]:
 
 
 def read_table(path: Path, table: str, label: str) -> gpd.GeoDataFrame | pd.DataFrame:
+    """`table` is one of `tables`. Its rows are counted here, as the file's own count may be off."""
+    quoted = table.replace('"', '""')
+    with _database(path) as db:
+        (rows,) = db.execute(f'SELECT count(*) FROM "{quoted}"').fetchone()
+    limits.check_rows(rows, label)
+    # pyogrio takes time to make room for `max_features`, however few there are.
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        frame = pyogrio.read_dataframe(path, layer=table, max_features=limits.MAX_ROWS + 1)
-    limits.check_rows(len(frame), label)
-    return frame
+        return pyogrio.read_dataframe(path, layer=table, max_features=rows + 1)
+
+
+def _database(path: Path) -> closing[sqlite3.Connection]:
+    return closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True))
 
 
 def _virtual(sql: str | None) -> bool:
