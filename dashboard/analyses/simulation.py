@@ -29,7 +29,7 @@ from optim.model.tally import Tally
 Progress = Callable[[float], None]
 # Routing and planning cost far more than luck, so each incident is played several times.
 REPLAYS = 8
-LEAST_TO_NAME_A_ZONE = 8
+LEAST_TO_NAME_A_ZONE = 3
 _LEAST_FOR_PRECISION = 500
 _BATCHES_IN_FLIGHT = 16
 
