@@ -11,6 +11,7 @@ from optim.model.tally import Estimate
 
 if TYPE_CHECKING:
     from dashboard.analyses.measures import Headline
+    from dashboard.analyses.radii import Optimum, Radii
     from dashboard.analyses.recruiting import Recruitment
 
 # A header, the table's column, and how to spell a number in it (None for text).
@@ -51,8 +52,13 @@ def points_interval(estimate: Estimate) -> str:
     return f"{signed(100 * estimate.low, digits)} to {signed(100 * estimate.high, digits)}"
 
 
+def margin(value: float) -> str:
+    """Half an interval, which should not be rounded to nothing."""
+    return f"{value:,.{0 if value >= 10 or not value else 1 if value >= 0.095 else 2}f}"
+
+
 def percent_margin(estimate: Estimate) -> str:
-    return f"{percent(estimate.mean)} ± {100 * estimate.margin:.1f}"
+    return f"{percent(estimate.mean)} ± {margin(100 * estimate.margin)}"
 
 
 def with_margin(estimate: Estimate) -> str:
@@ -131,7 +137,24 @@ def plan_status(plan: Plan, outlook: Outlook) -> str:
 
 
 def benefit(amount: float, aim: str) -> str:
-    return f"{amount:,.0f} minutes" if aim == "minutes" else f"{number(amount)} lives"
+    return f"{number(amount)} {'minutes' if aim == 'minutes' else 'lives'}"
+
+
+def best_plan_saves(radii: "Radii", best: "Optimum") -> str:
+    aim, saved = radii.setting.scenario.aim, radii.benefit(best.plan)
+    within, choices = f"Within {best.budget_trips:,.0f} trips", best.plan.zones
+    if len(choices[["radius_m", "stop_after"]].drop_duplicates()) == 1:
+        return (
+            f"{within}, the best plan is {choices['radius_m'].iloc[0]:,.0f} m everywhere, which "
+            f"saves {benefit(saved, aim)}."
+        )
+    held_back = ""
+    if best.one_radius_benefit > saved:
+        held_back = " around the locks" if radii.setting.locked.any() else " in whole rings"
+    return (
+        f"{within}, the best plan{held_back} saves {benefit(saved, aim)}; one radius everywhere "
+        f"saves {benefit(best.one_radius_benefit, aim)}."
+    )
 
 
 def headline(found: "Headline") -> str:

@@ -1,5 +1,6 @@
 """Alert radii per zone: what the drawn plan gives, and the best plan within a trip budget."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -8,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.analyses.measures import Headline
-from dashboard.analyses.radius_prices import RadiusPrices
+from dashboard.analyses.radius_prices import RadiusPrices, has_closed_form
 from dashboard.analyses.simulation import Progress
 from data import geography
 from data.errors import InputError
@@ -23,6 +24,7 @@ from optim.radii import budget
 from optim.radii.options import OptionValues
 
 _FRONTIER_POINTS = 60
+_FINE_STEP_M = 5
 AIMED_AT = {"minutes": "minutes_saved", "survivors": "extra_survivors"}
 
 
@@ -48,6 +50,7 @@ class Optimum:
     budget_trips: float
     minutes_per_extra_trip: float
     gap: float
+    one_radius_benefit: float  # within the same budget
 
 
 @dataclass(frozen=True)
@@ -125,12 +128,19 @@ class Radii:
                 best.options, self._choices(self.rule), self._judged(self.rule), budget_trips
             )
         )
+        even = self.one_radius_benefit(budget_trips)
+        # The rings paper keeps to whole rings, and a lock rules one radius out.
+        if even > self.benefit(plan) and not (
+            has_closed_form(self.setting) or self.setting.locked[self.scope].any()
+        ):
+            between = self._between_rings(budget_trips)
+            plan, even = max(plan, between, key=self.benefit), self.benefit(between)
         in_minutes = (
             plan.minutes_saved / best.value
             if best.value
             else float(self.setting.scenario.aim == "minutes")
         )
-        return Optimum(plan, budget_trips, best.marginal_value * in_minutes, best.gap)
+        return Optimum(plan, budget_trips, best.marginal_value * in_minutes, best.gap, even)
 
     def frontiers(self) -> pd.DataFrame:
         """Per rule, what the best plan for any number of trips gives."""
@@ -181,6 +191,28 @@ class Radii:
         outlines = geography.zones(self.setting.study).frame.geometry
         return gpd.GeoDataFrame(plan.zones, geometry=outlines.iloc[self.scope])
 
+    def _between_rings(self, budget_trips: float) -> RadiusPlan:
+        """The best single radius. Where a ring is a large step, it beats any mix of rings."""
+        uniform = self.one_radius_everywhere()
+        curves = dict(list(uniform.groupby("stop_after")))
+        stop = max(
+            curves,
+            key=lambda n: budget.through(
+                curves[n][["trips", "benefit"]].to_numpy(), np.array([budget_trips])
+            )[0],
+        )
+        radii_m, fits = curves[stop]["radius_m"], curves[stop]["trips"] <= budget_trips
+        inner_m = max(radii_m[fits], default=0.0)
+        outer_m = min(radii_m[radii_m > inner_m], default=inner_m)
+
+        def everywhere(radius_m: float) -> RadiusPlan:
+            options = np.full(len(self.scope), max(stop, 1) if radius_m else 0)
+            return self._plan(options, self.prices.only(radius_m) if radius_m else None)
+
+        steps_m = np.arange(inner_m + _FINE_STEP_M, outer_m, _FINE_STEP_M).tolist()
+        fitting = bisect_right(steps_m, budget_trips, key=lambda step: everywhere(step).trips)
+        return everywhere([inner_m, *steps_m][fitting])
+
     def _judged(self, rule: Retract) -> "_Choices":
         return self._yearly(self.prices.judged(rule), b"")
 
@@ -201,10 +233,11 @@ class Radii:
             self.scope
         ]
 
-    def _plan(self, options: Ints) -> RadiusPlan:
+    def _plan(self, options: Ints, prices: RadiusPrices | None = None) -> RadiusPlan:
         parameters, figures = self.setting.parameters, self.setting.figures
-        values, taken = self.prices.judged(self.rule), (self.scope, options)
-        radii_m, stops = (choices[options] for choices in self.prices.options.listed(self.rule))
+        prices = prices or self.prices
+        values, taken = prices.judged(self.rule), (self.scope, options)
+        radii_m, stops = (choices[options] for choices in prices.options.listed(self.rule))
         incidents = figures["incidents_per_year"][self.scope]
         trips = values.trips[taken] * incidents
         # A zone is served from next door too, so its workload is shared by its smoothed density.

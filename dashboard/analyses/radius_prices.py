@@ -93,9 +93,10 @@ class RadiusPrices:
                 middles_m[middles_m < self.options.radii_m[-1]], self.options.radii_m
             ).tolist()
         )
-        if not radii_m or has_closed_form(self.setting):
-            return []
-        return [replace(self, options=replace(self.options, radii_m=radii_m))]
+        return [self.only(*radii_m)] if radii_m and not has_closed_form(self.setting) else []
+
+    def only(self, *radii_m: float) -> "RadiusPrices":
+        return replace(self, options=replace(self.options, radii_m=radii_m))
 
     def for_choosing(self, rule: Retract, progress: Progress = lambda share: None) -> OptionValues:
         """From other incidents, so that no figure shows the luck that a plan was picked for."""
@@ -106,7 +107,7 @@ class RadiusPrices:
         return _as_played(self, replace(usual, count=count), progress=progress)[rule]
 
 
-@computed_once(12)
+@computed_once(32)
 def _as_played(
     prices: RadiusPrices, sample: Sample, *, progress: Progress
 ) -> dict[Retract, OptionValues]:

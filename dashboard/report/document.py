@@ -124,7 +124,7 @@ def _survival(findings: Findings) -> Section:
 
 def _radii(findings: Findings) -> Section:
     radii, best, parameters = findings.radii, findings.optimum, findings.setting.parameters
-    drawn, aim = radii.drawn(), findings.setting.scenario.aim
+    drawn = radii.drawn()
     said = [
         f"The alert radii save {drawn.minutes_saved:,.0f} minutes a year, for {drawn.trips:,.0f} "
         "trips: "
@@ -134,11 +134,7 @@ def _radii(findings: Findings) -> Section:
         _map(findings, Shading.of("Minutes saved a year", drawn.zones["minutes_saved"].to_numpy()))
     ]
     if best:
-        said.append(
-            f"Within {best.budget_trips:,.0f} trips, a radius per zone saves "
-            f"{wording.benefit(radii.benefit(best.plan), aim)}, where one radius "
-            f"everywhere saves {wording.benefit(radii.one_radius_benefit(best.budget_trips), aim)}."
-        )
+        said.append(wording.best_plan_saves(radii, best))
         radii_m, width_m = (
             best.plan.zones["radius_m"].to_numpy(dtype=float),
             parameters.ring_width_m,

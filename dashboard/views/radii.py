@@ -295,13 +295,10 @@ def _best_plan(workspace: Workspace, radii: Radii, plan: RadiusPlan) -> None:
         display.message(best)
         display.chart(frontier_chart(radii, plan, None, 235))
         return
-    found, aim = best.plan, workspace.scenario.aim
+    found = best.plan
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         display.text(
-            f"Within {best.budget_trips:,.0f} trips, the best plan saves "
-            f"{wording.benefit(radii.benefit(found), aim)}; one radius everywhere "
-            f"saves {wording.benefit(radii.one_radius_benefit(best.budget_trips), aim)}. One more "
-            "trip buys "
+            f"{wording.best_plan_saves(radii, best)} One more trip buys "
             f"{best.minutes_per_extra_trip:.1f} minutes."
         )
         same = found.zones["trips_per_incident"].equals(plan.zones["trips_per_incident"])

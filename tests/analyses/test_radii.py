@@ -208,3 +208,15 @@ def test_a_whole_country(real_data):
             True,
         )
     assert set(Radii(radii.setting, ("gemeente", ("Delft",))).drawn().zones["id"].str[:2]) == {"26"}
+
+
+@pytest.mark.parametrize("rule", RETRACT_RULES)
+def test_in_a_crowd_the_best_plan_is_never_behind_one_radius(town, rule):
+    crowd = town.assuming(density_per_km2=120, retract=rule, radius_m=400, max_stop_after=2)
+    radii = Radii(crowd)
+    budget = Radii(crowd.assuming(radius_m=70, stop_after=2)).drawn()
+    best = radii.optimum(budget.trips)
+    assert best.plan.trips <= budget.trips
+    assert best.plan.minutes_saved >= max(best.one_radius_benefit, 0.99 * budget.minutes_saved)
+    played = simulate([Setting(town.study, radii.adopting(best.plan))]).headline()
+    assert played.minutes_saved == pytest.approx(best.plan.minutes_saved, rel=0.02)
