@@ -112,7 +112,7 @@ def _figures(result: Simulation) -> None:
             f"95%: {wording.points_interval(change)}",
             "points",
         ),
-        yearly("Extra survivors a year", "gain", 1),
+        yearly("Extra survivors a year", "gain", int(result.yearly(1, "gain").mean < 100)),
         yearly("Minutes saved a year", "minutes_saved"),
         yearly("Trips a year", "trips"),
     )

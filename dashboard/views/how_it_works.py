@@ -106,10 +106,9 @@ def _models() -> None:
         ),
         (
             "Simulating years, and placing AEDs",
-            "Incidents, volunteers and their luck are drawn at random and routed. Sites are "
-            "chosen on one set of draws and judged on "
-            "another (after Chou and others 2025). Here: how chance fades from a survival "
-            "estimate as a run grows.",
+            "Incidents and luck are drawn at random. Sites are chosen on one set of draws and "
+            "judged on another (after Chou and others 2025). Here: how chance fades as a run "
+            "grows.",
             line_chart(
                 illustrations.settling_estimate(), "Simulated incidents", "Survival", y_format="%"
             ),

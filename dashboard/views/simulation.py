@@ -92,16 +92,16 @@ def _figures(result: Simulation, baseline: int, name: str) -> None:
             if baseline
             else "without volunteers: 0"
         )
-        return Figure(label, spell(found.mean), other, f"±{spell(found.margin)}")
+        return Figure(label, spell(found.mean), other, f"±{wording.margin(found.margin)}")
 
     display.figures(
         Figure(
             "Expected survival",
             wording.percent(survival.mean),
             f"without volunteers: {wording.percent(result.mean(0, 'without_volunteers').mean)}",
-            f"±{100 * survival.margin:.1f}",
+            f"±{wording.margin(100 * survival.margin)}",
         ),
-        yearly("Extra survivors a year", "gain", "{:,.1f}".format),
+        yearly("Extra survivors a year", "gain", wording.number),
         yearly("Minutes saved a year", "minutes_saved"),
         yearly("Trips a year", "trips"),
     )
@@ -164,7 +164,7 @@ def _zones(workspace: Workspace, result: Simulation) -> None:
         ("Zone", "zone", None),
         ("Incidents", "incidents", str),
         ("Survival", "survival", wording.percent),
-        ("±", "margin", lambda margin: f"{100 * margin:.1f}"),
+        ("±", "margin", lambda margin: wording.margin(100 * margin)),
         ("Day", "day", wording.percent),
         ("Night", "night", wording.percent),
     ]
