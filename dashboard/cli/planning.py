@@ -18,6 +18,8 @@ from data.errors import InputError
 
 if TYPE_CHECKING:
     from dashboard.analyses.measures import Simulation
+    from dashboard.analyses.posting import Posting
+    from data.parameters import Parameters
 
 
 def rings(
@@ -221,36 +223,23 @@ def allocate(
     """Post volunteers to zones by risk, and say where to recruit."""
     from dashboard import wording
     from dashboard.analyses import recruiting
-    from dashboard.analyses.posting import post_volunteers
+    from dashboard.analyses.posting import can_post, post_volunteers
 
     options.check_save(save, study)
     if save and recruit is None and target_minutes is None:
         raise InputError("--save adopts recruits, so it goes with --recruit or --target-minutes.")
     content = options.load_content(study, scenario, profile, settings, aim, zone_cap=zone_cap)
     setting = content.setting
-    found, parameters = post_volunteers(setting), setting.parameters
+    found = post_volunteers(setting) if can_post(setting) else None
     caveats = setting.caveats()
-    learned = found.risk.learned
-    data: dict[str, Any] = {
-        **options.headline(recruiting.headline(setting)),
-        "objective": found.objective,
-        "uncovered_priority_zones": found.uncovered["id"].tolist(),
-        "comparison": records(found.comparison),
-        "risk": {
-            "explanation": found.risk.explanation,
-            "score": learned and learned.score,
-            "baseline_score": learned and learned.baseline_score,
-        },
-        "caveats": caveats,
-        "assignments": records(found.assignments.drop(columns=["volunteer_row", "zone_row"])),
-    }
-    lines = [
-        f"{found.available:,} volunteers are available on {parameters.window_day} from "
-        f"{parameters.window_start_h}:00 to "
-        f"{parameters.window_end_h}:00. --json lists each assignment.",
-        f"Risky zones with nobody: {', '.join(found.uncovered['zone']) or 'none'}.",
-        found.risk.explanation,
-    ]
+    if found:
+        data, lines = _posting(found, setting.parameters)
+    else:
+        data, lines = {"objective": None, "assignments": []}, []
+        caveats = [*caveats, "nobody is posted, as the study has no list of volunteers"]
+    today = recruiting.headline(setting)
+    data = {**options.headline(today), "caveats": caveats, **data}
+    lines.insert(0, wording.headline(today))
     if recruit is not None or target_minutes is not None:
         asked, amount = options.exactly_one(recruit=recruit, target_minutes=target_minutes)
         more = (
@@ -281,9 +270,31 @@ def allocate(
         as_json,
         data,
         [*lines, wording.sentence(caveats)],
-        found.comparison,
+        found.comparison if found else None,
         wording.POSTING_COLUMNS,
     )
+
+
+def _posting(found: "Posting", parameters: "Parameters") -> tuple[dict[str, Any], list[str]]:
+    learned = found.risk.learned
+    data = {
+        "objective": found.objective,
+        "uncovered_priority_zones": found.uncovered["id"].tolist(),
+        "comparison": records(found.comparison),
+        "risk": {
+            "explanation": found.risk.explanation,
+            "score": learned and learned.score,
+            "baseline_score": learned and learned.baseline_score,
+        },
+        "assignments": records(found.assignments.drop(columns=["volunteer_row", "zone_row"])),
+    }
+    return data, [
+        f"{found.available:,} volunteers are available on {parameters.window_day} from "
+        f"{parameters.window_start_h}:00 to {parameters.window_end_h}:00. --json lists each "
+        "assignment.",
+        f"Risky zones with nobody: {', '.join(found.uncovered['zone']) or 'none'}.",
+        found.risk.explanation,
+    ]
 
 
 def _verdict(run: "Simulation", arm: int) -> dict[str, Any]:

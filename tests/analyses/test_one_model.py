@@ -35,9 +35,8 @@ FIGURES = (
 
 @pytest.fixture(scope="module")
 def zones_only(tmp_path_factory):
-    """With people to post, as `allocate` needs, but at the zones' densities."""
     path = tmp_path_factory.mktemp("zones") / "zones.gpkg"
-    save(StudyFile(towns.zones_only(), (Scenario(recruits={"1000": 2}),)), path)
+    save(StudyFile(towns.zones_only()), path)
     return path
 
 
