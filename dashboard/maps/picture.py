@@ -57,7 +57,7 @@ def picture(
     pen = ImageDraw.Draw(image)
     if aeds_lon_lat is not None:
         for x, y in np.reshape(pixels(aeds_lon_lat, _SHARPNESS), (-1, 2)):
-            pen.rectangle((x - 5, y - 5, x + 5, y + 5), palette.GREEN, "white", 2)
+            pen.rectangle((x - 10, y - 10, x + 10, y + 10), palette.PURPLE, "white", 3)
     _scale_bar(
         pen,
         image.height,

@@ -82,7 +82,7 @@ def _map(
     if (shading.classes < 0).any():
         legend.append((palette.NO_DATA, "no incident drawn"))
     if aeds is not None:
-        legend.append((palette.GREEN, aed_words))
+        legend.append((palette.PURPLE, aed_words))
     return {"title": shading.title, "image": _embedded(image, "png"), "legend": legend}
 
 
