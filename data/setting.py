@@ -70,12 +70,6 @@ class Setting:
     def zone_ids(self) -> pd.Series:
         return self.figures.table["id"]
 
-    @property
-    def arrests_per_year(self) -> float:
-        return float(
-            self.figures["incidents_per_year"].sum() * self.parameters.cardiac_arrest_share
-        )
-
     @cached_property
     def radii_m(self) -> Floats:
         return self._per_zone(self.scenario.radii_m, self.parameters.radius_m)

@@ -35,10 +35,6 @@ class ZoneFigures:
         values: Floats = self.table[column].to_numpy(dtype=float)
         return values
 
-    @property
-    def uses_layers(self) -> bool:
-        return bool((self.origins == FROM_LAYER).any(axis=None))
-
     def caveats(self, *columns: str) -> list[str]:
         assumed = {name: self.origins[name] == ASSUMED for name in columns or FIGURE_WORDS}
         words = [
