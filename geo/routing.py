@@ -46,8 +46,8 @@ class Search(Protocol):
     def reach(self, sources: Places) -> tuple[Floats, Ints]:
         """Each source's distance, extra included, and its best target (-1 for none)."""
 
-    def path(self, source: Places) -> Floats:
-        """The way of one source that has one, as rows of (x, y)."""
+    def paths(self, sources: Places) -> list[Floats]:
+        """Each source's way, as rows of (x, y). All must have one."""
 
 
 class Router(Hashable, Protocol):
@@ -97,5 +97,5 @@ class _StraightSearch:
             best_m = np.minimum(best_m, way_m)
         return best_m, best
 
-    def path(self, source: Places) -> Floats:
-        return np.vstack([source.xy, self.xy[self.reach(source)[1]]])
+    def paths(self, sources: Places) -> list[Floats]:
+        return list(np.stack([sources.xy, self.xy[self.reach(sources)[1]]], axis=1))

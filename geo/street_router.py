@@ -172,10 +172,12 @@ class _StreetSearch:
         distance_m = within(distance_m, self.limit_m)
         return distance_m, np.where(np.isfinite(distance_m), target, -1), side
 
-    def path(self, source: Places) -> Floats:
+    def paths(self, sources: Places) -> list[Floats]:
+        ways = zip(sources.edge, sources.along_m, *self._best_ways(sources)[1:], strict=True)
+        return [np.vstack([xy, self._path(*way)]) for xy, way in zip(sources.xy, ways, strict=True)]
+
+    def _path(self, edge: int, along_m: float, number: int, side: int) -> Floats:
         network = self.network
-        _, (number,), (side,) = self._best_ways(source)
-        edge, along_m = int(source.edge[0]), float(source.along_m[0])
         last_edge, last_m = int(self.targets.edge[number]), float(self.targets.along_m[number])
         if side < 0:
             pieces = [network.stretch_points(edge, along_m, last_m)]
@@ -191,4 +193,4 @@ class _StreetSearch:
                 network.arc_points(nodes),
                 network.stretch_points(last_edge, entry_m, last_m),
             ]
-        return np.vstack([source.xy, *pieces, self.targets.xy[number]])
+        return np.vstack([*pieces, self.targets.xy[number]])

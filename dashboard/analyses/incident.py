@@ -15,8 +15,8 @@ from data.study import Study
 from data.travel import OpenAeds, by_every_mode
 from geo.incident_routes import route_incident
 from geo.projection import distances_m
-from geo.routing import MAX_OFF_STREET_M, Search, StraightLines
-from optim.arrays import Floats, Ints
+from geo.routing import MAX_OFF_STREET_M, Places, Search, StraightLines
+from optim.arrays import Bools, Floats, Ints
 from optim.dispatch import relay
 from optim.dispatch.strategies import STRATEGIES, Call
 from optim.model.arrests import Arrests
@@ -209,21 +209,23 @@ class Incident:
 
     def paths(self, plan: Plan) -> dict[int, Floats]:
         """For each alerted volunteer, their way as rows of (lon, lat)."""
-        aed, tasks, routes, paths = self._aeds_of(plan), plan.tasks[0], self._routes[0], {}
-        onward = {
-            number: routes.to_patient.path(self._aeds[0][number : number + 1])
-            for number in np.unique(aed[tasks == FETCH])
+        aed, tasks, routes = self._aeds_of(plan), plan.tasks[0], self._routes[0]
+
+        def along(search: Search, places: Places, chosen: Bools) -> dict[int, Floats]:
+            rows = np.flatnonzero(chosen)
+            return dict(zip(rows.tolist(), search.paths(places[rows]), strict=True))
+
+        homes, sites, fetches = self._homes[0], self._aeds[0], tasks == FETCH
+        named = fetches & (aed != routes.aed)
+        to_aed = along(routes.via_aeds, homes, fetches & ~named) if fetches.any() else {}
+        for number in np.unique(aed[named]).tolist():
+            to_aed |= along(self._search(0, number), homes, named & (aed == number))
+        onward = along(routes.to_patient, sites, np.isin(np.arange(len(sites)), aed[fetches]))
+        paths = along(routes.to_patient, homes, tasks == DIRECT) | {
+            number: np.vstack([path, onward[aed[number]]]) for number, path in to_aed.items()
         }
-        for number in map(int, np.flatnonzero(tasks)):
-            start = self._homes[0][number : number + 1]
-            if tasks[number] == FETCH:
-                own = aed[number] != routes.aed[number]
-                search = self._search(0, int(aed[number])) if own else routes.via_aeds
-                path = np.vstack([search.path(start), onward[aed[number]]])
-            else:
-                path = routes.to_patient.path(start)
-            paths[number] = self.setting.study.projection.to_degrees(path)
-        return paths
+        to_degrees = self.setting.study.projection.to_degrees
+        return {number: to_degrees(paths[number]) for number in sorted(paths)}
 
     def relay_turns(self, plan: Plan) -> list[relay.Turn]:
         """At the expected times, the ambulance's included."""

@@ -13,7 +13,7 @@ minutes, which is within 0.05 points of survival.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -47,6 +47,21 @@ def expected_surface(
         for pads in pads_min
     ]
     return np.asarray(np.mean(surfaces, axis=0))
+
+
+@lru_cache(maxsize=96)
+def _whole_surface(model: ResponseModel, value: Value, steps: int, groups: bytes) -> Floats:
+    """On the usual grid, it serves every plan at every place in a zone."""
+    grid_min = np.array(_GRID_MIN[:steps])
+    return expected_surface(model, value, grid_min, grid_min, np.frombuffer(groups)[None])
+
+
+def _to_cpr(cpr_min: Floats, shock_min: Floats, ambulance_min: Floats) -> Floats:
+    return cpr_min + 0 * shock_min
+
+
+def _to_shock(cpr_min: Floats, shock_min: Floats, ambulance_min: Floats) -> Floats:
+    return shock_min + 0 * cpr_min
 
 
 def product_terms(surface: Floats, first: Ints, aed: Ints) -> tuple[Floats, Ints, Ints]:
@@ -135,9 +150,9 @@ class ExactArrest:
     def waits(self) -> list[SumOfProducts]:
         """The expected minutes from the call to CPR, and to the shock."""
         first, aed = self._steps
-        start = self.grid_min[:1]
-        cpr_min = self._surface(lambda c, s, e: c + 0 * s, self.grid_min[first], start)[0, :, 0]
-        shock_min = self._surface(lambda c, s, e: s + 0 * c, start, self.grid_min[aed])[0, 0]
+        start = np.zeros(1, dtype=int)
+        cpr_min = self._surface(_to_cpr, first, start)[0, :, 0]
+        shock_min = self._surface(_to_shock, start, aed)[0, 0]
         return [
             self._products(np.diff(cpr_min, prepend=0), first, first),
             self._products(np.diff(shock_min, prepend=0), np.zeros_like(aed), aed),
@@ -151,7 +166,7 @@ class ExactArrest:
     @cached_property
     def expected_survival(self) -> SumOfProducts:
         first, aed = self._steps
-        surface = self._surface(self.model.survival, self.grid_min[first], self.grid_min[aed])
+        surface = self._surface(self.model.survival, first, aed)
         # With nobody there it is known from every rank, and not only from their groups.
         surface += self.without_volunteers_survival - surface[0, -1, -1]
         weights, x, y = product_terms(surface, first, aed)
@@ -173,9 +188,13 @@ class ExactArrest:
         )
         return first, aed
 
-    def _surface(self, value: Value, first_min: Floats, aed_min: Floats) -> Floats:
+    def _surface(self, value: Value, first: Ints, aed: Ints) -> Floats:
+        model, grid_min = self.model, self.grid_min
         groups = ambulance.coarsened(self.ambulance_min[None], _AMBULANCE_GROUPS)
-        return expected_surface(self.model, value, first_min, aed_min, groups)
+        if model.behaviour.is_punctual:
+            return expected_surface(model, value, grid_min[first], grid_min[aed], groups)
+        whole = _whole_surface(model, value, len(grid_min), groups.astype(float).tobytes())
+        return whole[:, first[:, None], aed]
 
     def _products(self, weights: Floats, x: Ints, y: Ints) -> SumOfProducts:
         early = np.stack([self.before[:, 0, x], self.before[:, 1, y]], axis=1)

@@ -35,7 +35,7 @@ def way_m(streets, start, end, limit_m=1e5):
         assert streets.between(source, target, *pairs, limit_m) == pytest.approx([found] * 2)
     source = source[:1]
     if np.isfinite(found):
-        assert shapely.LineString(search.path(source)).length == pytest.approx(found)
+        assert shapely.LineString(search.paths(source)[0]).length == pytest.approx(found)
     return found
 
 
@@ -164,7 +164,9 @@ def test_routes_on_real_streets_equal_networkx(helsinki, mode):
         assert (routes.via_aed_m[number], via_m[routes.aed[number]]) == pytest.approx(
             (min(via_m), min(via_m))
         )
-        drawn_m = shapely.LineString(routes.via_aeds.path(places[number + 7 : number + 8])).length
+        drawn_m = shapely.LineString(
+            routes.via_aeds.paths(places[number + 7 : number + 8])[0]
+        ).length
         assert drawn_m + routes.aed_to_patient_m[routes.aed[number]] == pytest.approx(min(via_m))
 
 
