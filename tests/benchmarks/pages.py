@@ -255,7 +255,7 @@ def what_if():
 
 @benchmark
 def start():
-    """From the command to the first answer on screen, against the stock page's map; median of 5."""
+    """From the command to the first answer on screen, against the stock page's map; median of 7."""
 
     def stock():
         begun = time.perf_counter()
@@ -267,15 +267,17 @@ def start():
         with tempfile.TemporaryDirectory() as home, Server(home, "coquimbo") as server:
             visitor = Visitor(browser, server)
             visitor.page.goto(server.url)
-            visitor.lead.wait_for()
+            visitor.page.wait_for_function("document.querySelector('.hr-lead')")
+            said_s = time.perf_counter() - begun
             visitor.page.wait_for_function(f"{IN_THE_FRAME}?.document.body?.dataset.draws")
             took_s = time.perf_counter() - begun
             visitor.context.close()
-            return took_s
+            return said_s, took_s
 
     with chromium() as browser:
-        pairs = [(ours(), stock()) for _ in range(5)]
-    compare("first answer and its map", *np.median(pairs, axis=0), "s", at_most=1.4)
+        said_s, drawn_s, stock_s = np.median([(*ours(), stock()) for _ in range(7)], axis=0)
+    compare("first answer, in words", said_s, stock_s, "s", at_most=1.4)
+    compare("with its map", drawn_s, stock_s, "s", at_most=1.4)
 
 
 @benchmark
