@@ -220,13 +220,14 @@ window.heartreach = (() => {
       zIndexOffset: 1000,
     });
     const label = element("b", "", handle.getElement());
-    const resize = (metres) => {
-      circle.setRadius(Math.max(0, Math.min(most, Math.round(metres / step) * step)));
+    const show = (metres) => {
+      circle.setRadius(metres);
       label.textContent = `${circle.getRadius().toLocaleString("en")} m`;
       const room = map.getSize().x - map.latLngToContainerPoint(handle.getLatLng()).x;
       label.classList.toggle("inside", room < LABEL_PX);
     };
-    resize(radius);
+    const resize = (metres) => show(Math.max(0, Math.min(most, Math.round(metres / step) * step)));
+    show(radius);
     handle.on("drag", () => resize(map.distance(at, handle.getLatLng())));
     handle.on("dragend", () => send({ type: "radius", radius: circle.getRadius() }));
     addKeys(handle, ([right, down]) => {

@@ -98,10 +98,9 @@ def _models() -> None:
         ),
         (
             "How far out to alert",
-            "Volunteers are scattered at random, and those farther off come less often and "
-            "later. Each wider ring saves fewer minutes "
-            "per trip, so a budget is best spent unevenly over the zones (Dellaert and others). "
-            "Here: five volunteers per km².",
+            "Those farther off come less often and later. Each wider ring saves less per trip, "
+            "so a budget is best spent unevenly (Dellaert and others). Here: five volunteers "
+            "per km².",
             line_chart(illustrations.ring_returns(), "Alert radius (m)", "Seconds saved per trip"),
         ),
         (

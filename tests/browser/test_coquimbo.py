@@ -57,6 +57,8 @@ def test_click_an_incident_and_drag_its_radius(visitor, command):
     visitor.drag(".mark.handle", -85)
     assert visitor.drawn()["circle"]["radius"] == 300
     assert 0 < visitor.figure("Alerted") < 30
+    visitor.type("Alert radius (m)", 330)
+    assert visitor.map.locator(".mark.handle").inner_text() == "330 m"
     assert visitor.viewpoint() == viewpoint
     assert visitor.map.evaluate(
         "[...document.querySelectorAll('img.leaflet-tile')].some(tile => tile.naturalWidth)"
