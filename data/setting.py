@@ -191,6 +191,9 @@ class Setting:
             notes.append("the detour is not used, as ways follow the streets")
         if study.get("streets") and (bare := geography.zone_streets(study).zones_without_streets):
             notes.append(f"volunteers can hardly reach {bare} of the zones, which have no streets")
+        history = study.get("incidents")
+        if history and (lost := int((geography.zone_of_rows(study, history) < 0).sum())):
+            notes.append(f"incidents outside every zone ({lost:,}) are not counted")
         if not self.aeds:
             notes.append("there are no AEDs yet")
         elif unknown := self.aed_hours.unknown.sum():

@@ -79,3 +79,13 @@ def test_footfall_sets_the_crowd_by_cell_and_hour(with_footfall):
             expected, rel=0.12, abs=0.2
         )
         assert with_footfall.routers[0].snap(drawn).off_street_m.max() < 0.01
+
+
+def test_incidents_outside_every_zone_are_named(town):
+    history = towns.points([(100, 100), (2500, 100)], id=["a", "b"], time="", response_min=np.nan)
+    setting = Setting(town.study.with_layers(incidents=history), town.scenario)
+    assert setting.figures["incidents_per_year"].sum() == 1
+    assert "incidents outside every zone (1) are not counted" in setting.caveats()
+    history = towns.points([(100, 100)], id=["a"], time="", response_min=np.nan)
+    inside = Setting(town.study.with_layers(incidents=history), town.scenario)
+    assert not any("outside" in caveat for caveat in inside.caveats())
