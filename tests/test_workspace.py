@@ -3,7 +3,8 @@ import os
 
 import pytest
 
-from dashboard.server import launch
+from dashboard.analyses.radii import Radii
+from dashboard.server import launch, warm_up
 from dashboard.server.workspace import Launch, Workspace, Workspaces
 from data.saved_work import WorkStore
 from data.study_file import StudyFile, open_study
@@ -79,3 +80,19 @@ def test_memory_is_bounded_and_evicted_work_comes_back(tmp_path, monkeypatch, to
 )
 def test_any_host_but_loopback_needs_a_code(host, needs_code):
     assert bool(launch.access_code(host, forced=False)) == needs_code
+
+
+def test_warming_up_stops_for_a_study_that_was_left(tmp_path, monkeypatch):
+    workspace, steps = Workspace(WorkStore(tmp_path), BREDA), []
+
+    def prepare(radii, progress):
+        for step in range(3):
+            progress(step / 3)
+            steps.append(step)
+            if step == 1:
+                workspace.set_study(workspace.study.with_layers(aeds=None))
+
+    monkeypatch.setattr(Radii, "prepare", prepare)
+    monkeypatch.setattr(warm_up, "_FIRST_PAGE_S", 0)
+    warm_up._prepare(workspace, workspace.study)
+    assert steps == [0, 1]

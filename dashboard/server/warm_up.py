@@ -2,27 +2,34 @@
 
 import threading
 import time
+from concurrent.futures import CancelledError
 from contextlib import suppress
 from weakref import WeakSet
 
+from dashboard.server.workspace import Workspace
 from data.errors import InputError
-from data.setting import Setting
 from data.study import Study
 
 _FIRST_PAGE_S = 1.5  # for its tiles to arrive undisturbed
 _begun: WeakSet[Study] = WeakSet()
 
 
-def warm_up(setting: Setting) -> None:
+def warm_up(workspace: Workspace) -> None:
     """Draws and routes a study's usual incidents in the background, once."""
-    if setting.study not in _begun:
-        _begun.add(setting.study)
-        threading.Thread(target=_prepare, args=(setting,), daemon=True).start()
+    if workspace.study not in _begun:
+        _begun.add(workspace.study)
+        threading.Thread(target=_prepare, args=(workspace, workspace.study), daemon=True).start()
 
 
-def _prepare(setting: Setting) -> None:
+def _prepare(workspace: Workspace, study: Study) -> None:
+    def stop_if_left(share: float) -> None:
+        if workspace.study is not study:
+            _begun.discard(study)
+            raise CancelledError
+
     time.sleep(_FIRST_PAGE_S)
     from dashboard.analyses.radii import Radii
 
-    with suppress(InputError):  # the page that needs it will say so
-        Radii(setting).prepare()
+    with suppress(CancelledError, InputError):  # the page that needs it will say what is wrong
+        stop_if_left(0)
+        Radii(workspace.setting).prepare(stop_if_left)

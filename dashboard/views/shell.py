@@ -68,7 +68,8 @@ def _page(owner: str, title: str) -> None:
         problems.append(str(error))
     with bar:
         _scenario_bar(workspace)
-    warm_up(workspace.setting)
+    if title != "Study":  # where each added layer makes another study
+        warm_up(workspace)
     if any(problems) or workspace.save_problem:
         with messages.container():
             for problem in filter(None, [*problems, workspace.save_problem]):
