@@ -1,6 +1,7 @@
 """The same scenario gives the same figures everywhere, and every input reaches them."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -161,11 +162,13 @@ CONTEXTS = {
 }
 
 
+@cache
 def simulated(setting):
     run = simulate([setting], Sample(setting.study, 60))
     return run.table().drop(columns="strategy").to_numpy().tolist()
 
 
+@cache
 def sited(setting, ask="money", amount=9000, method="facility"):
     found = plan_sites(setting, SiteQuestion(ask, amount, method), sample=Sample(setting.study, 60))
     price = setting.parameters.money(found.cost_per_survivor or 0)

@@ -141,7 +141,8 @@ def test_a_fixed_site_stays_where_it_is_when_the_zones_change(small):
 )
 def test_every_question_keeps_its_limits(roomy, method, ask, amount, aeds):
     setting = with_site_rules(roomy, ["A1"], ["A2"] if ask == "total" else [])
-    result = plan_sites(setting, SiteQuestion(ask, amount, method))
+    question = SiteQuestion(ask, amount, method)
+    result = plan_sites(setting, question, sample=Sample(setting.study, 300))
     adopted = Setting(setting.study, result.adopted())
     assert len(adopted.aeds) == (aeds or 8 + result.count("add"))
     assert "A1" in with_status(result, "keep", "cabinet")

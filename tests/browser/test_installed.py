@@ -48,7 +48,10 @@ def installed(tmp_path_factory):
 
 def test_both_examples_and_workers_run_from_the_wheel(installed):
     program, cwd = installed
-    for arguments in ("rings coquimbo --rings 1", "simulate breda --incidents 10001 --workers 2"):
+    for arguments in (
+        "dispatch coquimbo --at=-29.984,-71.339",
+        "simulate breda --incidents 10001 --workers 2",
+    ):
         assert "synthetic" in subprocess.check_output(
             [program, *arguments.split()], cwd=cwd, text=True
         )
@@ -62,15 +65,16 @@ def test_aachen_opens_in_the_installed_dashboard(installed, browser, real_data, 
         "--streets",
         real_data / "streets/aachen.osm.pbf",
         "--synthetic-volunteers",
-        "400",
+        "200",
     ]
     subprocess.run([program, *build], cwd=cwd, check=True)
     with (
         Server(tmp_path, tmp_path / "aachen.gpkg", command=program, cwd=cwd) as server,
         Visitor(browser, server) as visitor,
     ):
-        mixed = visitor.open().figure("Expected survival")
-        assert mixed != visitor.press("By bike", "radio").figure("Expected survival") > 5
+        visitor.open()
         trips = visitor.go("Alert radii").figure("Trips a year")
         assert 0 < visitor.press("Adopt best plan").figure("Trips a year") < trips
         assert_pages_agree(visitor)
+        mixed = visitor.go("Incident").figure("Expected survival")
+        assert mixed != visitor.press("By bike", "radio").figure("Expected survival") > 5

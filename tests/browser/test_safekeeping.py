@@ -15,7 +15,7 @@ from data.study_file import load
 from tests import towns
 from tests.browser.driver import MAP_PAGES, Server, Visitor
 
-STUDY = "coquimbo"
+STUDY = "breda"
 TRICKY = "<img src=x onerror=alert(1)>${alert(2)}{% x %}{{7*7}}**b** _0 </script>`"
 
 
@@ -53,8 +53,13 @@ def test_work_survives_a_refresh_and_a_killed_server(browser, tmp_path):
             assert list(tmp_path.glob("work/*/*/*")) == []
 
 
-def test_two_browsers_stay_apart(browser, server):
-    with Visitor(browser, server) as first, Visitor(browser, server) as second:
+def test_two_browsers_stay_apart(browser, study_path, tmp_path):
+    town = study_path(towns.grid_town(), Scenario().assuming(strategy="everyone-runs"))
+    with (
+        Server(tmp_path, town) as server,
+        Visitor(browser, server) as first,
+        Visitor(browser, server) as second,
+    ):
         trips = second.open("alert-radii").figure("Trips a year")
         assert (
             first.open("alert-radii").choose("Set all zones", "200 m").figure("Trips a year")
