@@ -118,15 +118,14 @@ def input_table(differences: pd.DataFrame) -> tuple[pd.DataFrame, list[Column]]:
 
 
 def plan_status(plan: Plan, outlook: Outlook) -> str:
+    chance = f"±{margin(100 * outlook.margin)} points"
     if plan.queue:
         return (
             "Tasks depend on who accepts first. Those shown are one example, and survival is "
-            f"simulated (±{100 * outlook.margin:.1f} points)."
+            f"simulated ({chance})."
         )
     if outlook.margin:
-        return (
-            f"As alerts are withdrawn, survival is simulated (±{100 * outlook.margin:.1f} points)."
-        )
+        return f"As alerts are withdrawn, survival is simulated ({chance})."
     if plan.proven_optimal:
         return "This plan is proven optimal for its own aim."
     return (

@@ -147,7 +147,7 @@ def _zones(changes: pd.DataFrame, measure: str) -> None:
         ("Zone", "zone", None),
         ("Minutes a year", "minutes", wording.signed),
         ("Survival, points", "points", wording.signed),
-        ("±", "margin", "{:.1f}".format),
+        ("±", "margin", wording.margin),
     ]
     for title, rows in (
         ("gain", changes[changes[measure] > 0].nlargest(50, measure)),
@@ -167,7 +167,7 @@ def _map(workspace: Workspace, changes: pd.DataFrame | None, measure: str) -> Ma
             + (
                 ""
                 if pd.isna(margin)
-                else f"\n{wording.signed(points)} ± {margin:.1f} points of survival"
+                else f"\n{wording.signed(points)} ± {wording.margin(margin)} points of survival"
             )
             for name, minutes, points, margin in changes[
                 ["zone", "minutes", "points", "margin"]
