@@ -84,12 +84,13 @@ def test_intervals_cover_the_truth_about_95_times_in_100(breda, count):
         )
 
 
-def test_the_worst_served_zones_intervals_cover_the_truth():
+@pytest.mark.parametrize("count", [147, 750], ids=["3 a zone", "15 a zone"])
+def test_the_worst_served_zones_intervals_cover_the_truth(count):
     """All zones are alike, so picking on the same incidents would show nothing but bad luck."""
     study = Study("Alike", {"zones": towns.squares(1000, 7, ambulance_mean_s=560.0)})
     setting = Setting(study, RINGS_PAPER.assuming(density_per_km2=6))
     truth = Radii(setting).drawn().survival
-    worst = [worst_served(simulate([setting], Sample(study, 750, seed))) for seed in range(30)]
+    worst = [worst_served(simulate([setting], Sample(study, count, seed))) for seed in range(30)]
     assert np.mean([abs(zones["survival"] - truth) <= zones["margin"] for zones in worst]) >= 0.9
 
 
