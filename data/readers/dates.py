@@ -1,9 +1,13 @@
 """Dates and times of day in any usual spelling, as local ISO text."""
 
 import re
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 
+import numpy as np
 import pandas as pd
+import pyarrow
+from pyarrow import compute
 
 from data.errors import AmbiguousError, InputError
 from data.readers.headers import words
@@ -30,6 +34,9 @@ _CLOCK = re.compile(
     r"(?:[:.分](\d\d)(?:[.,]\d+)?)?[分秒]?\s*([ap])?\.?m?\.?\s*(z|utc|gmt|[-+]\d\d:?(?:\d\d)?)?",
     re.I,
 )
+_DAY_AND_CLOCK = (
+    r"^(?P<day>[-./\d]{6,10})[ T,]+(?P<h>[01]?\d|2[0-3]):(?P<m>[0-5]\d):(?P<s>[0-5]\d(?:\.\d+)?)$"
+)
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 _JAPANESE_ERAS = {"令和": 2018, "平成": 1988}
 
@@ -48,6 +55,34 @@ def moments(table: Table, cells: pd.Series, options: ReadOptions) -> pd.Series:
         moment = datetime.combine(day, clock) if day and clock and timed else day
         spelled[text] = moment.isoformat() if moment else ""
     return cells.map(spelled).astype("str")
+
+
+def seconds_since_1970(table: Table, cells: pd.Series, options: ReadOptions) -> pd.Series:
+    """As `moments`, but quick on a million rows. NaN where there is no date with a time."""
+    with suppress(pyarrow.ArrowInvalid):
+        if cells.str.len().min() >= len("2024-03-01 14:05"):
+            micros = pyarrow.array(cells.array).cast(pyarrow.timestamp("us")).cast("int64")
+            return pd.Series(micros.to_numpy() / 1e6, cells.index)  # all is ISO 8601, and local
+    which, texts = pd.factorize(cells)
+    first_row = np.empty(len(texts), dtype=int)
+    first_row[which[::-1]] = cells.index[::-1]
+    parts = compute.extract_regex(pyarrow.array(texts.array), _DAY_AND_CLOCK)
+    day, *clock = (compute.struct_field(parts, name) for name in ("day", "h", "m", "s"))
+    clock_s = np.dot(
+        [3600, 60, 1], [part.cast("float64").to_numpy(zero_copy_only=False) for part in clock]
+    )
+    # The usual spellings leave few distinct dates to read. Any other is read whole.
+    written = pd.Series(day, dtype="str").fillna(pd.Series(texts)).set_axis(first_row)
+    rest, _ = pd.factorize(written)
+    read = moments(table, written.drop_duplicates(), options)
+    seconds = (pd.to_datetime(read, format="ISO8601") - datetime(1970, 1, 1)).dt.total_seconds()
+    has_clock = read.str.contains("T").to_numpy()[rest]
+    found = np.where(
+        np.isnan(clock_s),
+        np.where(has_clock, seconds.to_numpy()[rest], np.nan),
+        (seconds.to_numpy() // 86_400 * 86_400)[rest] + clock_s,
+    )
+    return pd.Series(found[which], cells.index)
 
 
 def hours_of_day(cells: pd.Series) -> pd.Series:

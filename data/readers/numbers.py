@@ -48,7 +48,10 @@ def quantities(
     table: Table, header: str, options: ReadOptions, *, whole: bool = False
 ) -> pd.Series:
     """For values where 1.234 may be a thousand or a fraction. NaN where there is no number."""
-    text = plain(table.column(header)).str.replace(r"[ '’]", "", regex=True)
+    text = table.column(header)
+    if text.str.fullmatch(r"(?:-?\d+(?:\.(?:\d\d?|\d{4,}))?)?").all():
+        return text.replace("", None).astype("float64[pyarrow]").astype(float)  # nothing to doubt
+    text = plain(text).str.replace(r"[ '’]", "", regex=True)
     doubtful = text.str.fullmatch(_EITHER_WAY)
     grouped = text.str.fullmatch(_GROUPED % r"\.\d{3}\.")
     if doubtful.any():

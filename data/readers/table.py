@@ -4,12 +4,15 @@ import datetime
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+import pyarrow
+from pyarrow import compute
 
 from data import limits
 from data.errors import InputError
@@ -58,6 +61,7 @@ class Table:
     crs: Any = None
     warnings: list[str] = field(default_factory=list)
     skipped: dict[int, str] = field(default_factory=dict)
+    _columns: dict[str, pd.Series] = field(default_factory=dict, init=False)
 
     def skip(self, rows: pd.Series, reason: str | pd.Series) -> None:
         """Mark rows as unusable. A row keeps the first reason that it was given."""
@@ -72,10 +76,18 @@ class Table:
         """Its cells, with the usual words for "missing" emptied. All empty for no header."""
         if not header:
             return pd.Series("", index=self.cells.index, dtype="str")
-        cells = self.cells[header]
-        return cells.mask(cells.str.lower().isin(_MISSING), "")
+        if header not in self._columns:
+            cells = self.cells[header]
+            # No such word starts with a digit, which spares most cells of a long table.
+            words = cells[(cells != "") & ((cells < "0") | (cells >= ":"))]
+            short = words[words.str.len() <= max(map(len, _MISSING))].drop_duplicates()
+            missing = list(short[short.str.lower().isin(_MISSING)])
+            self._columns[header] = cells.mask(cells.isin(missing), "") if missing else cells
+        return self._columns[header].copy(deep=False)
 
     def warn_about(self, rows: pd.Series, what: str) -> None:
+        if not rows.any():
+            return
         numbers = rows.index[(rows & self.usable).to_numpy(dtype=bool)]
         if len(numbers):
             listed = ", ".join(map(str, numbers[:5])) + (", …" if len(numbers) > 5 else "")
@@ -133,15 +145,19 @@ def from_rows(label: str, source: Iterable[Sequence[str]], *, cells_can_slip: bo
         limits.check_rows(len(rows) - HEADER_SEARCH_ROWS, label, width)
     if not width:
         raise InputError(f"{label} has no rows. Start from the template for this layer.")
-    start, known = header_row(rows)
+    body = [row if len(row) == width else [*row, *[""] * (width - len(row))] for row in rows]
+    return from_grid(label, pd.DataFrame(body), rows[:HEADER_SEARCH_ROWS], cells_can_slip)
+
+
+def from_grid(
+    label: str, grid: pd.DataFrame, rows: Sequence[Sequence[str]], cells_can_slip: bool
+) -> Table:
+    """`grid` holds every row at one width, and `rows` the first ones as they were."""
+    (start, known), width = header_row(rows), grid.shape[1]
     names = [*rows[start], *[""] * (width - len(rows[start]))]
     if not known and any(re.fullmatch(r"\s*-?\d+[.,]\d+\s*", name) for name in names):
         names, start = [""] * width, start - 1  # no header at all
-    body = [
-        row if len(row) == width else [*row, *[""] * (width - len(row))]
-        for row in rows[start + 1 :]
-    ]
-    cells = _tidy(pd.DataFrame(body, range(start + 2, len(rows) + 1), range(width)))
+    cells = _tidy(grid.iloc[start + 1 :].set_axis(range(start + 2, len(grid) + 1)))
     filled = (cells != "").to_numpy(dtype=bool)
     cells.columns = _distinct(names)
     named = np.array([bool(name.strip()) for name in names])
@@ -159,16 +175,22 @@ def from_rows(label: str, source: Iterable[Sequence[str]], *, cells_can_slip: bo
 
 def _tidy(cells: pd.DataFrame) -> pd.DataFrame:
     def tidy(column: pd.Series) -> pd.Series:
-        text = (
-            column.astype("str")
-            .fillna("")
-            .str.replace("[\u200b\ufeff\x00\x1a]|\x1b\\[[0-9;]*m", "", regex=True)
-        )
+        whole = column.astype("str").fillna("")
+        # Most cells are plain, and one look at them is much quicker than all of this.
+        cells = pyarrow.array(whole.array)
+        odd = np.asarray(compute.not_equal(compute.ascii_trim(cells, " ='"), cells))
+        odd = odd | ~np.asarray(compute.ascii_is_printable(cells))
+        if not odd.any():
+            return whole
+        text = whole[odd].str.replace("[\u200b\ufeff\x00\x1a]|\x1b\\[[0-9;]*m", "", regex=True)
         # Spreadsheets guard text with ="0123" or a leading apostrophe.
         text = text.str.strip().str.replace(r'^="(.*)"$', r"\1", regex=True)
-        return text.str.replace(r"^'([-+]?\d[^']*)$", r"\1", regex=True).str.normalize("NFC")
+        text = text.str.replace(r"^'([-+]?\d[^']*)$", r"\1", regex=True).str.normalize("NFC")
+        return whole.mask(odd, text)
 
-    return pd.DataFrame({name: tidy(column) for name, column in cells.items()}, index=cells.index)
+    with ThreadPoolExecutor(2) as threads:
+        columns = threads.map(tidy, [column for _, column in cells.items()])
+        return pd.DataFrame(dict(zip(cells.columns, columns, strict=True)), cells.index, copy=False)
 
 
 def _distinct(names: Iterable[object]) -> list[str]:

@@ -10,10 +10,14 @@ from contextlib import suppress
 from itertools import islice
 
 import charset_normalizer
+import pandas as pd
+import pyarrow
+from pyarrow import csv as arrow_csv
 
+from data import limits
 from data.errors import AmbiguousError, InputError
 from data.readers.headers import recognised
-from data.readers.table import HEADER_SEARCH_ROWS, Table, from_rows, header_row
+from data.readers.table import HEADER_SEARCH_ROWS, Table, from_grid, from_rows, header_row
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -88,7 +92,8 @@ def _marked_encoding(content: bytes) -> str | None:
 
 def infer_encoding(content: bytes, label: str) -> str:
     with suppress(UnicodeDecodeError):
-        content.decode("utf-8")
+        if not content.isascii():
+            content.decode("utf-8")
         return "utf-8"
     lines = (line for line in content.splitlines() if "\ufffd" in line.decode("utf-8", "replace"))
     sample = b"\n".join(islice(lines, 2000))
@@ -124,6 +129,8 @@ def _is_japanese(text: str) -> bool:
 def read_separated(text: str, label: str) -> Table:
     declared = re.match(r'"?sep=(.)"?[\r\n]', text, re.I)
     separator = declared[1] if declared else max(_SEPARATORS, key=lambda s: _fitness(text, s))
+    if (grid := _even_grid(text, separator)) is not None:
+        return from_grid(label, grid, grid.head(HEADER_SEARCH_ROWS).to_numpy().tolist(), True)
     try:
         return from_rows(label, _rows(text, separator, strict=True))
     except csv.Error as error:
@@ -133,6 +140,32 @@ def read_separated(text: str, label: str) -> Table:
             f"{label} has a quotation mark that is never closed, or is cut off. Close it, or "
             "save the file again from a spreadsheet."
         ) from None
+
+
+def _even_grid(text: str, separator: str) -> pd.DataFrame | None:
+    """Arrow reads ten times as fast, where rows are equally long and quotes are in order."""
+    first = next(_rows(text[:500_000], separator, strict=False), [])
+    if not (1 < len(first) <= limits.MAX_COLUMNS and separator.isascii()):
+        return None
+    if '"' in text and (text.count('"') % 2 or f'{separator} "' in text):
+        return None
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if text.count("\n") > min(limits.MAX_ROWS, limits.MAX_CELLS / len(first)):
+        return None
+    names = [str(number) for number in range(len(first))]
+    try:
+        grid = arrow_csv.read_csv(
+            pyarrow.BufferReader(text.encode()),
+            arrow_csv.ReadOptions(column_names=names),
+            arrow_csv.ParseOptions(
+                delimiter=separator, newlines_in_values='"' in text, ignore_empty_lines=False
+            ),
+            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pyarrow.large_string())),
+        )
+    except (pyarrow.ArrowInvalid, UnicodeError):
+        return None
+    return grid.to_pandas()
 
 
 def _rows(text: str, separator: str, *, strict: bool) -> Iterator[list[str]]:
