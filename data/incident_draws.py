@@ -15,6 +15,7 @@ from geo.density import KernelDensity
 from geo.routing import Places
 from geo.travel_table import Points
 from optim.arrays import Floats, Ints
+from optim.model.behaviour import PERIOD_OF_HOUR
 from optim.model.incident_gaps import LEAST_INTERVALS, IntervalFit
 from optim.model.random_draws import Keys, combine
 from optim.volunteers.recruitment import apportion
@@ -49,6 +50,11 @@ class Incidents:
 
     def __len__(self) -> int:
         return len(self.zone)
+
+    @property
+    def period(self) -> Ints:
+        """Of the day, which decides how many accept."""
+        return np.asarray(PERIOD_OF_HOUR[self.slot % SLOTS_PER_DAY // SLOTS_PER_HOUR])
 
     @classmethod
     def at(cls, study: Study, xy: Floats, slot: int) -> "Incidents":
@@ -135,6 +141,11 @@ class IncidentSource:
         )
         keys = rng.integers(2**64, size=count, dtype=np.uint64)
         return Incidents(self._places(zone, rng), zone, slot, keys)
+
+    @property
+    def period_shares(self) -> Floats:
+        hourly = np.full(24, 1 / 24) if self.hourly is None else self.hourly
+        return np.asarray(np.bincount(PERIOD_OF_HOUR, hourly), dtype=float)
 
     def describe(self) -> list[str]:
         fit = self.intervals

@@ -154,6 +154,7 @@ class Travel:
             self.quickest_via_m,
             setting.figures.ambulance_s / 60,
             self.incidents.zone,
+            self.incidents.period,
         ).within(radius_m)
         return Call(
             arrests, setting.parameters.rules, self.volunteer_xy, self.aeds.xy, self.via_aed_m

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from data.parameters import Parameters
+from data.scenario import Scenario
 from optim.model.ambulance import gamma_shape
 from optim.model.arrests import Arrests
 from optim.model.judge import HashedDraws
@@ -10,7 +10,8 @@ from optim.model.outlook import ArrestJudge
 from optim.model.policy import Retraction
 from optim.model.random_draws import combine
 
-MIXED_WORLD = Parameters().model
+MIXED_WORLD = Scenario().with_profile("combined").parameters.model
+DUTCH_WORLD = Scenario().with_profile("netherlands").parameters.model
 
 
 def crowd(seed, incidents, volunteers, model=MIXED_WORLD):

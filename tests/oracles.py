@@ -36,12 +36,12 @@ def graph_with_points(network, places):
     return graph
 
 
-def enumerate_outcomes(direct, via, tasks, ambulance, survival, behaviour):
+def enumerate_outcomes(direct, via, tasks, ambulance, survival, behaviour, bystander=np.inf):
     """E[CPR], E[shock] and E[survival], over every combination of what people do."""
     choices = []
     for direct_min, via_min, task in zip(direct, via, tasks, strict=True):
         if task:
-            runs, fetches = behaviour.acceptance * np.array(
+            runs, fetches = behaviour.acceptance[0] * np.array(
                 (behaviour.told_direct, behaviour.told_fetch)[task - 1]
             )
             fetched = (via_min, via_min) if np.isfinite(via_min) else (direct_min, np.inf)
@@ -55,6 +55,7 @@ def enumerate_outcomes(direct, via, tasks, ambulance, survival, behaviour):
     totals = np.zeros(3)
     for case in product(*choices):
         cpr, shock = (min([ambulance, *(person[column] for person in case)]) for column in (1, 2))
+        cpr = min(cpr, bystander)
         totals += np.prod([person[0] for person in case]) * np.array(
             [cpr, shock, survival(cpr, shock, ambulance)]
         )
@@ -131,3 +132,40 @@ def simulate_arrest(distance_m, direct_m, via_m, tasks, rule, stop_after, plays,
             (1 / (1 + np.exp(-1.3614 + 0.3429 * cpr + 0.18633 * shock)), ambulance - cpr, trips)
         )
     return np.array(rows).T
+
+
+def simulate_dutch_arrest(distance_m, direct_m, via_m, tasks, plays, rng):
+    """One arrest at night in the profile `netherlands`, as in simulate_arrest.
+
+    Returns [play] for survival, survival without volunteers, minutes to CPR and to the shock,
+    minutes saved, and whether a volunteer and whether the police gave the first shock.
+    """
+    shares = [(0.8, 0.2, 0), (0.4, 0.5, 0.1), (0.2, 0.6, 0.2), (0.05, 0.6, 0.35), (0, 0.5, 0.5)]
+    alert, pads = rng.uniform(0.35, 1.35, plays), rng.uniform(0.5, 1.5, plays)
+    ambulance, police = (0.5 + rng.gamma(0.35**-2, mean * 0.35**2, plays) for mean in (11, 8))
+    police[rng.random(plays) > 0.7] = np.inf
+    bystander, crew = np.where(rng.random(plays) < 0.58, 2, np.inf), np.minimum(ambulance, police)
+    anyone, aed = np.full((2, plays), np.inf)
+    for who in np.flatnonzero(tasks):
+        mode = rng.choice(3, plays, p=shares[int(distance_m[who] // 200)])
+        mode[np.isinf(direct_m[mode, who])] = 0
+        ready_s = rng.negative_binomial(2, 1 / 16, plays) + rng.negative_binomial(
+            np.array([2, 3, 3])[mode], 1 / np.array([16, 31, 46])[mode]
+        )
+        km_h = rng.uniform(np.array([3.6, 12, 20])[mode], np.array([6, 20, 40])[mode])
+        runs, fetches = {1: (0.659, 0.048), 2: (0.348, 0.352)}[tasks[who]]
+        choice = np.where(rng.random(plays) < 0.12, rng.random(plays), 1)
+        brings = (choice < fetches) & np.isfinite(via_m[0, who])
+        way_m = np.where(brings, via_m[mode, who], direct_m[mode, who])
+        there = alert + ready_s / 60 + 0.06 * way_m / km_h + 0.5 * brings + 0.5
+        anyone = np.minimum(anyone, np.where(choice < runs + fetches, there, np.inf))
+        aed = np.minimum(aed, np.where(brings, there, np.inf))
+
+    def survival(cpr, shock):
+        return 1 / (1 + np.exp(-(0.260 + 0.42) + 0.106 * (cpr + 1) + 0.139 * (shock + 1)))
+
+    cpr, shock = np.min([bystander, crew, anyone], axis=0), np.minimum(aed, crew) + pads
+    return (
+        *(survival(cpr, shock), survival(np.minimum(bystander, crew), crew + pads), cpr, shock),
+        *(np.maximum(crew - anyone, 0), aed < crew, police < np.minimum(aed, ambulance)),
+    )

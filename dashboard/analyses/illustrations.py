@@ -76,6 +76,4 @@ def settling_estimate() -> pd.DataFrame:
 def _ring_values(densities: Floats) -> OptionValues:
     ambulance_s = np.tile(_AMBULANCE_S * gamma_shape(0.35), (len(densities), 1))
     model = Scenario().with_profile("rings-paper").parameters.model
-    return ring_values(
-        RingModel(model.behaviour, model.alert_delay), "never", densities, ambulance_s, Survival()
-    )
+    return ring_values(RingModel(model), "never", densities, ambulance_s, np.full(3, 1 / 3))

@@ -122,6 +122,7 @@ class Incident:
             ],
             setting.figures.ambulance_s[here.zone] / 60,
             np.zeros(1, dtype=int),
+            here.period,
         )
         self.call = Call(
             self.arrests,
@@ -136,8 +137,8 @@ class Incident:
         self._outlooks: dict[str, Outlook] = {}
 
     @property
-    def without_volunteers_survival(self) -> float:
-        return self.call.exact.without_volunteers_survival
+    def without_volunteers(self) -> Outlook:
+        return self.call.exact.without_volunteers
 
     @property
     def straight_lines(self) -> bool:
@@ -153,13 +154,13 @@ class Incident:
             )
         if not len(self.volunteers):
             return f"No volunteer is within the alert radius of {self.radius_m:,.0f} m."
-        if not self.arrests.could_be_first(self.arrests.direct_m).any():
+        if not self.arrests.could_be_first(DIRECT).any():
             return "No volunteer in range can get here before the ambulance."
         return ""
 
     @property
     def aed_in_time(self) -> bool:
-        return bool(self.arrests.could_be_first(self.arrests.via_aed_m).any())
+        return bool(self.arrests.could_be_first(FETCH).any())
 
     @property
     def stranded(self) -> list[str]:
@@ -229,7 +230,8 @@ class Incident:
 
     def relay_turns(self, plan: Plan) -> list[relay.Turn]:
         """At the expected times, the ambulance's included."""
-        arrivals = replace(relay.Arrivals.of(self.arrests), ambulance_min=self.ambulance_min)
+        there_min = self.ambulance_min + self.arrests.model.last_steps.door_s / 60
+        arrivals = replace(relay.Arrivals.of(self.arrests), ambulance_min=there_min)
         return relay.timeline(arrivals, plan.tasks[0], self.call.rules.relay_rules)
 
     def _outlook(self, strategy: str) -> Outlook:

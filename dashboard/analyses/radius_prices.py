@@ -11,7 +11,7 @@ import numpy as np
 
 from dashboard.analyses.simulation import Progress, played
 from data.caching import computed_once
-from data.incident_draws import Purpose, Sample
+from data.incident_draws import Purpose, Sample, incident_source
 from data.setting import Setting, route_limit_m
 from data.travel import travel
 from optim.model.behaviour import BAND_M, MIXED
@@ -24,6 +24,7 @@ _CHOOSING_PER_ZONE = 12
 _HALVED_RINGS = 3
 _LEAST_CAP = 25  # below it, those alerted are too far from a Poisson number
 _LEAST_HEAD_START_S = 360
+_MOST_IN_CROWDS = 0.25  # of the incidents, where the cap is reached within two bands
 
 
 def has_closed_form(setting: Setting) -> bool:
@@ -44,14 +45,16 @@ def _sends_the_nearest_straight_there(setting: Setting) -> bool:
         return not (setting.aeds and parameters.told_direct_fetches)
     # So does an optimiser with no AED to fetch, unless the ambulance is so early that it leaves
     # some out, or the nearest are mostly walkers and it prefers cyclists.
+    in_a_band = figures["density_per_km2"] * np.pi * (BAND_M / 1000) ** 2
+    rates = figures["incidents_per_year"]
     return bool(
         parameters.strategy in ("best", "exact", "greedy")
         and not setting.aeds
-        and parameters.acceptance > 0
+        and min(parameters.behaviour.acceptance) > 0
         and figures.ambulance_s[:, -1].min()
         >= _LEAST_HEAD_START_S + 60 * parameters.alert_delay_min
-        and figures["density_per_km2"].max() * np.pi * (BAND_M / 1000) ** 2
-        <= parameters.max_alerts / 2
+        and in_a_band.max() <= parameters.max_alerts / 2
+        and rates[4 * in_a_band > parameters.max_alerts].sum() <= _MOST_IN_CROWDS * rates.sum()
     )
 
 
@@ -126,14 +129,9 @@ def _as_played(
         for column, radius_m in enumerate(options.radii_m):
             progress((index + column / len(options.radii_m)) / len(sample.batches))
             outcomes = played(setting, ways, np.full(len(incidents), radius_m), ways_to_retract)
-            without = outcomes[0].without_volunteers
+            without = outcomes[0].scene.unaided_survival
             for number, found in enumerate(outcomes):
-                values = (
-                    found.ambulance_min - found.cpr_min,
-                    found.survival - without,
-                    found.trips,
-                    found.alerts,
-                )
+                values = (found.minutes_saved, found.gain, found.trips, found.alerts)
                 for total, value in zip(sums, values, strict=True):
                     total[:, column, number] += np.bincount(
                         incidents.zone, np.mean(value, axis=1), zones
@@ -143,8 +141,10 @@ def _as_played(
     means = sums / counts[:, None, None]
     parts = (means[..., :1], means[..., 1:2], means[..., 2:])
     return {
-        rule: OptionValues(
-            *np.pad(part.reshape(4, zones, -1), ((0, 0), (0, 0), (1, 0))), alone / counts
+        rule: OptionValues.of_alerted(
+            setting.parameters.model.scope,
+            *np.pad(part.reshape(4, zones, -1), ((0, 0), (0, 0), (1, 0))),
+            alone / counts,
         )  # type: ignore[call-arg]
         for rule, part in zip(RETRACT_RULES, parts, strict=True)
     }
@@ -153,23 +153,20 @@ def _as_played(
 @computed_once(24)
 def _in_closed_form(prices: RadiusPrices, rule: Retract) -> OptionValues:
     parameters, figures, options = prices.setting.parameters, prices.setting.figures, prices.options
-    width_m, model = parameters.ring_width_m, parameters.model
+    width_m, periods = parameters.ring_width_m, incident_source(prices.setting.study).period_shares
     # A radius between two rings cuts the outer one short, so it needs a model of its own.
     outermost_m = [radius_m for radius_m in options.radii_m[:-1] if radius_m % width_m]
     found = []
     for reach_m in (options.radii_m[-1], *outermost_m):
         edges_m = (*np.arange(0, reach_m, width_m).tolist(), reach_m)
         rings = RingModel(
-            model.behaviour,
-            model.alert_delay,
+            parameters.model,
             edges_m,
             parameters.straight_line_detour,
             options.max_stop_after,
             parameters.max_alerts,
         )
-        values = ring_values(
-            rings, rule, figures["density_per_km2"], figures.ambulance_s, model.survival
-        )
+        values = ring_values(rings, rule, figures["density_per_km2"], figures.ambulance_s, periods)
         found.append((RadiusOptions(edges_m[1:], options.max_stop_after).listed(rule)[0], values))
     # Of equal radii, the first model's options count.
     radii_m = np.concatenate([radii_m for radii_m, _ in found])

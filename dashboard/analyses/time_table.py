@@ -47,6 +47,8 @@ def assign(path: Path, parameters: Parameters, options: ReadOptions) -> Assignme
         warnings.append(
             "The times and the ambulance's are taken as they are, with no delay or spread."
         )
+    if len(set(parameters.behaviour.acceptance)) > 1 or parameters.alerted_share < 1:
+        warnings.append("The table is taken as one arrest by day, which gets an alert.")
     # For HartslagNu, one stand-in AED is near enough to whoever's way via an AED fits within its
     # two radii together.
     beyond_m = (via_min * 60 * speed_m_s - rules.hartslagnu_aed_m).clip(0)
@@ -66,9 +68,9 @@ def assign(path: Path, parameters: Parameters, options: ReadOptions) -> Assignme
 
 
 def _seeded_draws(_: Ints, volunteers: Ints) -> ResponseDraws:
-    """Acceptance and task are drawn per turn of replying. Nothing else is left to chance."""
+    """Acceptance and task are drawn per turn of replying."""
     view, *by_turn = np.random.default_rng(0).random((3, _REPLAYS, volunteers.shape[1]))
     turn = view.argsort(axis=1).argsort(axis=1)
     accept, act = (np.take_along_axis(draws, turn, axis=1).T[:, None] for draws in by_turn)
-    view, shared = view.T[:, None], np.zeros((1, _REPLAYS))
-    return ResponseDraws(accept, act, view, view, view, view, shared, shared, shared)
+    view, scene = view.T[:, None], np.random.default_rng(1).random((5, 1, _REPLAYS))
+    return ResponseDraws(accept, act, view, view, view, view, scene.clip(max=1 - 2**-22))

@@ -50,13 +50,13 @@ def dispatch(
     setting = options.load_content(study, scenario, profile, settings, strategy=strategy).setting
     incident = Incident(setting, question)
     found = incident.dispatch(setting.parameters.strategy)
-    caveats = incident.caveats()
+    caveats, unaided = incident.caveats(), incident.without_volunteers.expected_survival
     output(
         as_json,
         {
             **_outlook(found.plan, found.outlook),
-            "without_volunteers_survival": incident.without_volunteers_survival,
-            "ambulance_only_survival": incident.without_volunteers_survival,
+            "without_volunteers_survival": unaided,
+            "ambulance_only_survival": unaided,
             "ambulance_min": incident.ambulance_min,
             "radius_m": incident.radius_m,
             "explanation": incident.explanation,
@@ -66,9 +66,8 @@ def dispatch(
         [
             incident.explanation,
             *_outlook_lines(found.plan, found.outlook),
-            f"Without volunteers, with the ambulance after {incident.ambulance_min:.1f} min on "
-            "average: "
-            f"{wording.percent(incident.without_volunteers_survival)}.",
+            f"Without volunteers: {wording.percent(unaided)}. The ambulance takes "
+            f"{incident.ambulance_min:.1f} min on average.",
             wording.sentence(caveats),
             wording.NOT_FOR_DISPATCH,
         ],

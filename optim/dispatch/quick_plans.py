@@ -10,12 +10,14 @@ import numpy as np
 from optim.arrays import Floats, Ints
 from optim.model import ambulance
 from optim.model.arrests import Arrests
-from optim.model.behaviour import DIRECT, NONE
-from optim.model.exact import Value, expected_surface, product_terms
+from optim.model.behaviour import DIRECT, FETCH, NONE
+from optim.model.exact import expected_surface, product_terms
 from optim.model.judge import alike_in_size
+from optim.model.scene import Value
 
 _GRID_MIN = (0, 0.75, 1.5, 2.25, 3, 4, 5, 6.5, 8.5, 11, 15, 24, 60)
 _AMBULANCE_GROUPS = 8
+_RESPONDER_GROUPS = 3
 _VOLUNTEERS_AT_ONCE = 8000
 # Later alerts add little. When revising, they are handed out several at a time and then left alone.
 _CAREFUL_SLOTS = 10
@@ -34,9 +36,10 @@ def quick_tasks(arrests: Arrests, value: Value, cap: int, *, revise: bool) -> In
         axis=0,
         return_inverse=True,
     )
-    weights, x, y = product_terms(
-        expected_surface(arrests.model, value, grid_min, grid_min, late_min), steps, steps
+    surface = expected_surface(
+        arrests.model, value, grid_min, grid_min, late_min, _RESPONDER_GROUPS
     )
+    weights, x, y = product_terms(surface, steps, steps)
     # [term, (way, cell)]: the cells of a volunteer's two arrival curves that a term looks at.
     looks_at = np.hstack([x[:, None] == steps[1:], y[:, None] == steps[1:]]).astype(np.float32)
     terms = weights.astype(np.float32)[kind[zone]]
@@ -52,13 +55,12 @@ def quick_tasks(arrests: Arrests, value: Value, cap: int, *, revise: bool) -> In
 
 def _descend(arrests: Arrests, terms: Floats, looks_at: Floats, cap: int, revise: bool) -> Ints:
     count, width = arrests.distance_m.shape
-    ways = (arrests.direct_m, arrests.via_aed_m)
-    arrived = np.stack([arrests.arrived(way_m, _GRID_MIN) for way_m in ways], axis=2)
+    arrived = np.stack([arrests.arrived(task, _GRID_MIN) for task in (DIRECT, FETCH)], axis=2)
     # An option is a volunteer with a task. A last volunteer stands for an empty slot.
     there = np.zeros((count, width + 1, 2, *arrived.shape[2:]), np.float32)
     np.multiply(arrests.chances[..., None], arrived[:, :, None], out=there[:, :width])
     there = there.reshape(count, 2 * width + 2, -1)
-    in_time = (arrests.could_be_first(ways[0]) | arrests.could_be_first(ways[1])) & (
+    in_time = (arrests.could_be_first(DIRECT) | arrests.could_be_first(FETCH)) & (
         arrests.acceptance > 0
     )
     barred = np.full((count, width + 1, 2), _NOBODY, np.float32)

@@ -142,7 +142,7 @@ def _quickness(cpr_min: Floats, shock_min: Floats, ambulance_min: Floats) -> Flo
 
 @strategy("hartslagnu", "HartslagNu")
 def _hartslagnu(call: Call) -> Plan:
-    """The Dutch rule: whoever is close to an AED near the patient fetches it; the rest run."""
+    """The earlier Dutch rule: whoever is close to an AED near the patient fetches it."""
     rules, arrests = call.rules, call.arrests
     alerted, _ = call.nearest(rules.hartslagnu_alert_m)
     tasks, aeds, via_aed_m = alerted * DIRECT, np.full(alerted.shape, -1), arrests.via_aed_m.copy()

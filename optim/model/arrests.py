@@ -7,8 +7,9 @@ import numpy as np
 
 from optim.arrays import Bools, Floats, Ints
 from optim.model import ambulance
-from optim.model.behaviour import Behaviour
-from optim.model.policy import AlertDelay
+from optim.model.behaviour import DIRECT, Behaviour, LastSteps
+from optim.model.others import Others
+from optim.model.policy import AlertDelay, AlertScope
 from optim.model.survival import Survival
 
 _LATE_AMBULANCE_RANK = 0.9
@@ -24,6 +25,9 @@ class ResponseModel:
     behaviour: Behaviour = field(default_factory=Behaviour)
     survival: Survival = field(default_factory=Survival)
     alert_delay: AlertDelay = field(default_factory=AlertDelay)
+    others: Others = field(default_factory=Others)
+    last_steps: LastSteps = field(default_factory=LastSteps)
+    scope: AlertScope = field(default_factory=AlertScope)
 
 
 @dataclass(frozen=True)
@@ -36,19 +40,24 @@ class Arrests:
     via_aed_m: Floats  # [mode, incident, volunteer]
     ambulance_min: Floats  # [zone, rank]
     zone: Ints  # [incident]
+    period: Ints | int = 0  # of the day: [incident], or one for all
 
     @classmethod
     def timed(
         cls, direct_min: Floats, via_aed_min: Floats, ambulance_min: float, model: ResponseModel
     ) -> "Arrests":
-        """One arrest whose arrival times are given, in minutes from the call."""
+        """One arrest whose arrival times are given: by day, and in minutes from the call."""
         told = model.behaviour
         # At a metre a minute, the times can stand as the ways.
         behaviour = Behaviour(
             told.acceptance, told.told_direct, told.told_fetch, speeds_m_s=(1 / 60,)
         )
         return cls(
-            ResponseModel(behaviour, model.survival),
+            ResponseModel(
+                behaviour,
+                model.survival,
+                others=replace(model.others, first_responder_variation=0.0),
+            ),
             direct_min[None] * 60 * told.speed_ranges_m_s[0].mean(),
             direct_min[None, None],
             via_aed_min[None, None],
@@ -73,6 +82,7 @@ class Arrests:
             via_aed_m,
             self.ambulance_min,
             self.zone[incidents],
+            np.broadcast_to(self.period, len(self))[incidents],
         )
 
     def within(self, radius_m: Floats) -> "Arrests":
@@ -96,7 +106,8 @@ class Arrests:
     @cached_property
     def acceptance(self) -> Floats:
         distance_m = np.where(self.can_come, self.distance_m, 0)
-        return self.model.behaviour.acceptance_at(distance_m) * self.can_come
+        period = np.reshape(self.period, (-1, 1))
+        return self.model.behaviour.acceptance_at(distance_m, period) * self.can_come
 
     @cached_property
     def mode_shares(self) -> Floats:
@@ -118,32 +129,40 @@ class Arrests:
 
     @cached_property
     def direct_min(self) -> Floats:
-        """[incident, volunteer]: the expected arrival after the call, if they come."""
+        """[incident, volunteer]: the expected minutes from call to patient, if they come."""
         return self._expected_min(self.direct_m)
 
     @cached_property
     def via_aed_min(self) -> Floats:
-        return self._expected_min(self.via_aed_m)
+        return self._expected_min(self.via_aed_m) + self.model.behaviour.aed_pickup_s / 60
 
     @cached_property
     def late_ambulance_min(self) -> Floats:
         """[incident]. Planning for the mean would leave out those who beat a late ambulance."""
-        return ambulance.at_rank(self.ambulance_min, self.zone, _LATE_AMBULANCE_RANK)
+        late_min = ambulance.at_rank(self.ambulance_min, self.zone, _LATE_AMBULANCE_RANK)
+        return late_min + self.model.last_steps.door_s / 60
 
-    def could_be_first(self, ways_m: Floats) -> Bools:
-        """[incident, volunteer]: whether these ways can ever beat the ambulance."""
-        model = self.model
+    def way(self, task: int) -> tuple[Floats, float]:
+        """For DIRECT or FETCH: the metres to go, and the seconds spent standing still."""
+        if task == DIRECT:
+            return self.direct_m, 0.0
+        return self.via_aed_m, self.model.behaviour.aed_pickup_s
+
+    def could_be_first(self, task: int) -> Bools:
+        """[incident, volunteer]: whether someone who does this can ever beat the ambulance."""
+        model, (ways_m, stop_s) = self.model, self.way(task)
         fastest_m_min = 60 * model.behaviour.speed_ranges_m_s[:, 1, None, None]
         soonest_min = np.where(self.mode_shares > 0, ways_m / fastest_m_min, np.inf).min(axis=0)
-        soonest_min = soonest_min + model.alert_delay.quantile_min(np.zeros(1))
+        soonest_min = soonest_min + stop_s / 60 + model.alert_delay.quantile_min(np.zeros(1))
         return np.asarray(soonest_min < self.ambulance_min[self.zone, -1:])
 
-    def arrived(self, ways_m: Floats, grid_min: tuple[float, ...]) -> Floats:
+    def arrived(self, task: int, grid_min: tuple[float, ...]) -> Floats:
         """[incident, volunteer, cell]: the mean chance of being there, over each cell of a grid.
 
-        The grid's time runs from the alert, and the chance is that of someone who does come.
+        The grid's time runs from the alert, and the chance is that of someone who does this task.
         """
-        tables = _arrival_tables(self.model.behaviour, grid_min)
+        ways_m, stop_s = self.way(task)
+        tables = _arrival_tables(self.model.behaviour, grid_min, stop_s)
         rows = np.minimum(ways_m / _WAY_STEP_M + 0.5, tables.shape[1] - 1).astype(np.intp)
         found = np.zeros((*rows.shape[1:], tables.shape[2]), dtype=np.float32)
         for table, row, share in zip(tables, rows, self.mode_shares, strict=True):
@@ -159,13 +178,14 @@ class Arrests:
             np.where(np.isfinite(ways_m), ways_m, 0) * behaviour.mean_paces_min_m[:, None, None]
         )
         minutes = (self.mode_shares * (ready_min[:, None, None] + way_min)).sum(axis=0)
-        return np.where(has_way, self.model.alert_delay.mean_min + minutes, np.inf)
+        lag_min = self.model.alert_delay.mean_min + self.model.last_steps.door_s / 60
+        return np.where(has_way, lag_min + minutes, np.inf)
 
 
 @lru_cache(maxsize=16)
-def _arrival_tables(behaviour: Behaviour, grid_min: tuple[float, ...]) -> Floats:
+def _arrival_tables(behaviour: Behaviour, grid_min: tuple[float, ...], stop_s: float) -> Floats:
     """[mode, step of the way, cell]. The last step stands for no way at all."""
-    grid_s = 60 * np.array(grid_min)
+    grid_s = 60 * np.array(grid_min) - stop_s
     ways_m = np.arange(0, _LONGEST_WAY_M + _WAY_STEP_M, _WAY_STEP_M)
     tables = []
     for delay, (slow, fast) in zip(behaviour.mode_delays, behaviour.speed_ranges_m_s, strict=True):

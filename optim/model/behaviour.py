@@ -16,6 +16,8 @@ NONE, DIRECT, FETCH = 0, 1, 2  # tasks, as told and as done
 MODES = ("foot", "bike", "car")
 MIXED = "mixed"
 BAND_M = 200.0
+PERIODS = ("day", "evening", "night")
+PERIOD_OF_HOUR = np.repeat([2, 0, 1], [7, 9, 8])  # from 00, 07 and 16 o'clock
 USUAL_SPEEDS_M_S = (2.0, 4.4, 8.3)
 # Per band of distance. Beyond the last band its shares continue.
 _MODE_SHARES = np.array(
@@ -55,6 +57,18 @@ def _chances(delay: Delay) -> Floats:
 
 
 @dataclass(frozen=True)
+class LastSteps:
+    """From the street to the shock. At one arrest they take as long for everyone."""
+
+    door_s: float = 0.0  # from the street to the patient
+    pads_s: float = 0.0  # from there to the shock, give or take a half
+    crews_need_pads: bool = False  # else a crew shocks on reaching the patient
+
+    def pads_min(self, rank: Floats) -> Floats:
+        return self.pads_s / 60 * (0.5 + rank)
+
+
+@dataclass(frozen=True)
 class Behaviour:
     """The defaults are the tasks paper's: everyone on foot, with no delays.
 
@@ -62,7 +76,7 @@ class Behaviour:
     pair lacks of 1 gives up on the way. A "mode" in an array's shape runs over `modes`.
     """
 
-    acceptance: float = 0.58
+    acceptance: tuple[float, ...] = (0.58, 0.58, 0.58)  # in each of PERIODS
     told_direct: tuple[float, float] = (0.659, 0.048)
     told_fetch: tuple[float, float] = (0.348, 0.352)
     acceptance_decay: float = 1.0  # kept per further band
@@ -70,7 +84,7 @@ class Behaviour:
     speeds_m_s: tuple[float, ...] = USUAL_SPEEDS_M_S
     view_delay_s: float = 0.0
     mode_delays_s: tuple[float, ...] = (0.0, 0.0, 0.0)
-    pads_s: float = 0.0  # from arriving with an AED to the shock, give or take a half
+    aed_pickup_s: float = 0.0
 
     @property
     def modes(self) -> tuple[str, ...]:
@@ -107,9 +121,10 @@ class Behaviour:
         """Whether the way alone settles when someone arrives."""
         return self.travel != MIXED and not (self.view_delay_s or self.mode_delays[0].mean_s)
 
-    def acceptance_at(self, distance_m: Floats) -> Floats:
-        """Distances must be finite, here and below."""
-        return np.asarray(self.acceptance * self.acceptance_decay ** np.floor(distance_m / BAND_M))
+    def acceptance_at(self, distance_m: Floats, period: Ints | int) -> Floats:
+        """The two broadcast. Distances must be finite, here and below."""
+        nearest = np.array(self.acceptance, distance_m.dtype)[period]
+        return np.asarray(nearest * self.acceptance_decay ** np.floor(distance_m / BAND_M))
 
     def mode_shares_at(self, distance_m: Floats) -> Floats:
         """[mode, ...]"""

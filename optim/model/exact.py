@@ -6,12 +6,11 @@ and to the first AED. Volunteers are independent, so for x <= y on a grid of tim
     P(c >= x, a >= y) = product over volunteers of 1 - P(runs, before x) - P(fetches, before y),
 
 and any E[f(c, a)] is the sum of those products times the mixed differences of f. What all share,
-the alert delay, the pads and the ambulance, is averaged into f. Where the way alone settles an
-arrival, the grid holds the arrivals themselves. Otherwise it has steps of 15 s, widening after 8
-minutes, which is within 0.05 points of survival.
+the scene with its bystander, first responders and ambulance, is averaged into f. Where the way
+alone settles an arrival, the grid holds the arrivals themselves. Otherwise it has steps of 15 s,
+widening after 8 minutes, which is within 0.05 points of survival.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
@@ -20,40 +19,50 @@ import numpy as np
 from optim.arrays import Bools, Floats, Ints
 from optim.model import ambulance
 from optim.model.arrests import Arrests, ResponseModel
+from optim.model.behaviour import DIRECT, FETCH
 from optim.model.products import SumOfProducts, weighted
+from optim.model.scene import Scene, Value
 from optim.model.survival import CPR_WEIGHT, SHOCK_WEIGHT
 
 _GRID_MIN = tuple(np.append(np.arange(0, 8, 0.25), np.geomspace(8, 2000, 44)).tolist())
 _AMBULANCE_GROUPS = 25
-_GAUSS_RANKS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
-# Of the minutes from the call to CPR, the shock and the ambulance.
-Value = Callable[[Floats, Floats, Floats], Floats]
+_RESPONDER_GROUPS = 6
+_UNAIDED_RESPONDER_GROUPS = 20
 
 
 def expected_surface(
-    model: ResponseModel, value: Value, first_min: Floats, aed_min: Floats, ambulance_min: Floats
+    model: ResponseModel,
+    value: Value,
+    first_min: Floats,
+    aed_min: Floats,
+    ambulance_min: Floats,
+    responder_groups: int = _RESPONDER_GROUPS,
 ) -> Floats:
     """[zone, first arrival, first AED]: f, for an `ambulance_min` of [zone, rank]."""
-    late_min = ambulance_min[:, None, None, :]
-    alerts_min = np.unique(model.alert_delay.quantile_min(_GAUSS_RANKS))
-    pads_min = np.unique(model.behaviour.pads_s / 60 * (0.5 + _GAUSS_RANKS))
-    surfaces = [
-        value(
-            np.minimum(alert + first_min[:, None, None], late_min),
-            np.minimum(alert + pads + aed_min[:, None], late_min),
-            late_min,
-        ).mean(axis=-1)
-        for alert in alerts_min
-        for pads in pads_min
-    ]
-    return np.asarray(np.mean(surfaces, axis=0))
+    scenes = Scene.cases(model, ambulance_min[:, None, None, :], responder_groups)
+    total = sum(
+        chance * scene.worth(value, first_min[:, None, None], aed_min[:, None]).mean(axis=-1)
+        for chance, scene in scenes
+    )
+    return np.asarray(total)
 
 
 @lru_cache(maxsize=96)
 def _whole_surface(model: ResponseModel, value: Value, steps: int, groups: bytes) -> Floats:
     """On the usual grid, it serves every plan at every place in a zone."""
     grid_min = np.array(_GRID_MIN[:steps])
-    return expected_surface(model, value, grid_min, grid_min, np.frombuffer(groups)[None])
+    first_min, aed_min = (
+        grid_min[:1] if value is other else grid_min for other in (_to_shock, _to_cpr)
+    )
+    return expected_surface(model, value, first_min, aed_min, np.frombuffer(groups)[None])
+
+
+@lru_cache(maxsize=96)
+def _unaided(model: ResponseModel, value: Value, ranks: bytes) -> float:
+    never, ambulance_min = np.full(1, np.inf), np.frombuffer(ranks)[None]
+    return expected_surface(
+        model, value, never, never, ambulance_min, _UNAIDED_RESPONDER_GROUPS
+    ).item()
 
 
 def _to_cpr(cpr_min: Floats, shock_min: Floats, ambulance_min: Floats) -> Floats:
@@ -102,14 +111,14 @@ class ExactArrest:
         end_min = max(
             0.0, float(ambulance_min[-1] - model.alert_delay.quantile_min(np.zeros(1))[0])
         )
-        ways = (arrests.direct_m, arrests.via_aed_m)
         if model.behaviour.is_punctual:
-            times = np.stack([way_m[0, 0] for way_m in ways], 1) * model.behaviour.mean_paces_min_m
+            pace_min_m, ways = model.behaviour.mean_paces_min_m, map(arrests.way, (DIRECT, FETCH))
+            times = np.stack([way_m[0, 0] * pace_min_m + stop_s / 60 for way_m, stop_s in ways], 1)
             grid_min = np.unique(np.append(times[times < end_min], [0, end_min]))
             before = (times[:, :, None] < grid_min).astype(float)
         else:
             grid_min = np.array(_GRID_MIN[: np.searchsorted(_GRID_MIN, end_min) + 1])
-            cells = np.stack([arrests.arrived(way_m, _GRID_MIN)[0] for way_m in ways], 1)
+            cells = np.stack([arrests.arrived(task, _GRID_MIN)[0] for task in (DIRECT, FETCH)], 1)
             before = np.pad(
                 cells[:, :, : len(grid_min) - 1].astype(float), ((0, 0), (0, 0), (1, 0))
             )
@@ -142,9 +151,15 @@ class ExactArrest:
                 rivals.append(volunteer)
         return np.sort(np.array([*kept[0], *kept[1]], dtype=int))
 
-    @property
-    def without_volunteers_survival(self) -> float:
-        return float(self.model.survival(*[self.ambulance_min] * 3).mean())
+    @cached_property
+    def without_volunteers(self) -> Outlook:
+        values: tuple[Value, ...] = (_to_cpr, _to_shock, self.model.survival)
+        return self.outlook_of(*map(self._unaided, values))
+
+    def outlook_of(self, cpr_min: float, shock_min: float, survival: float) -> Outlook:
+        late_min = self.ambulance_min.mean() + self.model.last_steps.door_s / 60
+        at_means = float(self.model.survival(cpr_min, shock_min, late_min))
+        return Outlook(cpr_min, shock_min, survival, at_means)
 
     @cached_property
     def waits(self) -> list[SumOfProducts]:
@@ -166,18 +181,14 @@ class ExactArrest:
     @cached_property
     def expected_survival(self) -> SumOfProducts:
         first, aed = self._steps
-        surface = self._surface(self.model.survival, first, aed)
-        # With nobody there it is known from every rank, and not only from their groups.
-        surface += self.without_volunteers_survival - surface[0, -1, -1]
-        weights, x, y = product_terms(surface, first, aed)
+        weights, x, y = product_terms(self._surface(self.model.survival, first, aed), first, aed)
         return self._products(weights[0], x, y)
 
     def outlook(self, tasks: Ints) -> Outlook:
         alerted = np.flatnonzero(tasks)
         arrest, told = self.among(alerted), tasks[alerted]
         cpr_min, shock_min = (wait.value(told) for wait in arrest.waits)
-        at_means = self.model.survival(cpr_min, shock_min, self.ambulance_min.mean())
-        return Outlook(cpr_min, shock_min, arrest.expected_survival.value(told), float(at_means))
+        return self.outlook_of(cpr_min, shock_min, arrest.expected_survival.value(told))
 
     @cached_property
     def _steps(self) -> tuple[Ints, Ints]:
@@ -192,9 +203,15 @@ class ExactArrest:
         model, grid_min = self.model, self.grid_min
         groups = ambulance.coarsened(self.ambulance_min[None], _AMBULANCE_GROUPS)
         if model.behaviour.is_punctual:
-            return expected_surface(model, value, grid_min[first], grid_min[aed], groups)
-        whole = _whole_surface(model, value, len(grid_min), groups.astype(float).tobytes())
-        return whole[:, first[:, None], aed]
+            surface = expected_surface(model, value, grid_min[first], grid_min[aed], groups)
+        else:
+            whole = _whole_surface(model, value, len(grid_min), groups.astype(float).tobytes())
+            surface = whole[:, first[:, None], aed]
+        # With nobody there it is known from every rank, and not only from their groups.
+        return np.asarray(surface + (self._unaided(value) - surface[0, -1, -1]))
+
+    def _unaided(self, value: Value) -> float:
+        return _unaided(self.model, value, self.ambulance_min.astype(float).tobytes())
 
     def _products(self, weights: Floats, x: Ints, y: Ints) -> SumOfProducts:
         early = np.stack([self.before[:, 0, x], self.before[:, 1, y]], axis=1)

@@ -2,7 +2,7 @@
 
 The alert goes out after its delay. Each alerted volunteer sees it after their own, and accepts
 unless it has been withdrawn. They then run, fetch an AED or give up, by a drawn mode and speed.
-Whoever comes first starts CPR, and the first AED or the ambulance gives the shock.
+What the first of them and the first AED are worth depends on who else is at the scene.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -12,12 +12,12 @@ from functools import lru_cache
 import numpy as np
 
 from optim.arrays import Bools, Floats, Ints
-from optim.model import ambulance
 from optim.model.arrests import Arrests
 from optim.model.behaviour import DIRECT, FETCH, NONE, Behaviour
 from optim.model.outcomes import Outcomes
 from optim.model.policy import Retraction
 from optim.model.random_draws import Keys, ResponseDraws
+from optim.model.scene import Scene
 
 _CELLS_AT_ONCE = 60_000  # small enough to stay in the processor's cache
 _DELAY_RANKS = (np.arange(4096) + 0.5) / 4096
@@ -61,7 +61,7 @@ def play(
     alerts = np.count_nonzero(plan.tasks, axis=1)
     alerted_first = np.argsort(plan.tasks == NONE, axis=1, kind="stable")
     runner_min, aed_min, trips = np.empty((3, len(retractions), len(arrests), replays), np.float32)
-    pads_min, ambulance_min = np.empty((2, len(arrests), replays), np.float32)
+    scene_draws = np.empty((5, len(arrests), replays), np.float32)
     for incidents in alike_in_size(alerts, _CELLS_AT_ONCE // replays):
         columns = alerted_first[incidents, : alerts[incidents].max()]
         part, luck = arrests.part(incidents, columns), draws(incidents, columns)
@@ -81,21 +81,18 @@ def play(
         # With no AED in reach, fetching counts as going direct.
         fetches = (acts == FETCH) & np.isfinite(via_min)
         runs = (acts >= DIRECT) & ~fetches
-        alert_min = model.alert_delay.quantile_min(luck.alert)
         for number, retraction in enumerate(retractions):
             goes = retraction.setting_off(accepts, distance_m, incidents)
             for first_min, comes, minutes in (
                 (runner_min, runs, direct_min),
                 (aed_min, fetches, via_min),
             ):
-                first_min[number, incidents] = alert_min + _soonest(minutes, goes & comes)
+                first_min[number, incidents] = _soonest(minutes, goes & comes)
             trips[number, incidents] = goes.sum(axis=0, dtype=np.int16)
-        pads_min[incidents] = model.behaviour.pads_s / 60 * (0.5 + luck.pads)
-        ambulance_min[incidents] = ambulance.at_rank(
-            part.ambulance_min, part.zone[:, None], luck.ambulance
-        )
+        scene_draws[:, incidents] = luck.scene
+    scene = Scene.drawn(model, arrests.ambulance_min, arrests.zone[:, None], scene_draws)
     return [
-        Outcomes(runner, aed, pads_min, ambulance_min, model.survival, alerts[:, None], went)
+        Outcomes(scene, runner, aed, alerts[:, None], went)
         for runner, aed, went in zip(runner_min, aed_min, trips, strict=True)
     ]
 
@@ -130,7 +127,7 @@ def arrival_min(arrests: Arrests, luck: ResponseDraws) -> tuple[Floats, Floats]:
         start_min + pace_min_m * ways_m.take(cells)
         for ways_m in (arrests.direct_m, arrests.via_aed_m)
     )
-    return direct_min, via_min
+    return direct_min, via_min + arrests.model.behaviour.aed_pickup_s / 60
 
 
 @lru_cache(maxsize=16)

@@ -5,13 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from optim.arrays import Floats, Ints
-from optim.model.survival import Survival
+from optim.arrays import Bools, Floats, Ints
+from optim.model.scene import Scene
 
-FIRST_TO_ARRIVE = ("Ambulance", "Volunteer without AED", "Volunteer with AED")
+FIRST_TO_ARRIVE = ("Ambulance", "Volunteer without AED", "Volunteer with AED", "Police or fire")
 SHARES = (
-    *("survival", "without_volunteers", "cpr_in_time", "shock_in_time", "volunteer_shock"),
-    *FIRST_TO_ARRIVE,
+    *("survival", "without_volunteers", "cpr_in_time", "shock_in_time"),
+    *("unaided_cpr_in_time", "unaided_shock_in_time"),
+    *("volunteer_shock", "first_responder_shock", *FIRST_TO_ARRIVE),
 )
 MEASURES = (
     *SHARES,
@@ -27,59 +28,85 @@ MEASURES = (
 
 @dataclass(frozen=True)
 class Outcomes:
-    """Minutes from the call, infinite where no such volunteer came. The arrays broadcast."""
+    """Of arrests that get an alert. The arrays broadcast."""
 
-    runner_min: Floats
+    scene: Scene
+    runner_min: Floats  # from the alert to the street; infinite where no such volunteer came
     aed_min: Floats
-    pads_min: Floats
-    ambulance_min: Floats
-    survival_function: Survival
     alerts: Ints | int = 0
     trips: Floats | float = 0.0
 
     @cached_property
+    def first_min(self) -> Floats:
+        return np.minimum(self.runner_min, self.aed_min)
+
+    @cached_property
     def cpr_min(self) -> Floats:
-        return np.minimum(np.minimum(self.runner_min, self.aed_min), self.ambulance_min)
+        """From the call, as is the shock."""
+        return self.scene.cpr_min(self.first_min)
 
     @cached_property
     def shock_min(self) -> Floats:
-        return np.minimum(self.aed_min + self.pads_min, self.ambulance_min)
+        return self.scene.shock_min(self.aed_min)
+
+    @cached_property
+    def minutes_saved(self) -> Floats:
+        return self.scene.minutes_saved(self.first_min)
 
     @cached_property
     def survival(self) -> Floats:
-        return self.survival_function(self.cpr_min, self.shock_min, self.ambulance_min)
+        return self.scene.model.survival(self.cpr_min, self.shock_min, self.scene.ambulance_min)
 
     @property
-    def without_volunteers(self) -> Floats:
-        return self.survival_function(self.ambulance_min, self.ambulance_min, self.ambulance_min)
+    def gain(self) -> Floats:
+        return self.survival - self.scene.unaided_survival
+
+    def in_time(self, target_min: float) -> tuple[Floats, Floats]:
+        """The chances of CPR and of a shock within the target, alerted or not."""
+        scene, alerted = self.scene, np.float32(self.scene.model.scope.alerted_share)
+
+        def of_all(helped: Bools, unaided: Bools) -> Floats:
+            return np.asarray(unaided + alerted * (helped & ~unaided))
+
+        return (
+            of_all(self.cpr_min <= target_min, scene.unaided_cpr_min <= target_min),
+            of_all(self.shock_min <= target_min, scene.unaided_shock_min <= target_min),
+        )
 
     def measures(self, target_min: float) -> Floats:
         """[measure, incident]: each of MEASURES, as the mean over an incident's replays.
 
-        A wasted trip brings neither the first CPR nor the first shock.
+        Who is first, who shocks and the two times are of alerted arrests. The rest are per
+        incident of the study, alerted or not, with false alarms in the alerts and trips. A trip
+        is wasted unless it comes before all other volunteers and crews, or brings the first shock.
         """
-        late_min, alone = self.ambulance_min, self.without_volunteers
-        ambulance_first = late_min <= self.cpr_min
-        runner_first = ~ambulance_first & (self.runner_min <= self.aed_min)
-        aed_first, shocked = ~ambulance_first & ~runner_first, self.shock_min < late_min
+        scene, scope = self.scene, self.scene.model.scope
+        ahead, shocked = self.minutes_saved > 0, self.shock_min < scene.unaided_shock_min
+        runner_first = ahead & (self.runner_min <= self.aed_min)
+        aed_first, police = ahead & ~runner_first, scene.first_responder_min < scene.ambulance_min
+        first = (~ahead & ~police, runner_first, aed_first, ~ahead & police)
+        gain, trips = scope.alerted_share * self.gain, scope.call_outs * self.trips
+        useful = np.add(runner_first, aed_first | shocked, dtype=np.float32)
         found = {
-            "survival": self.survival,
-            "without_volunteers": alone,
-            "cpr_in_time": self.cpr_min <= target_min,
-            "shock_in_time": self.shock_min <= target_min,
+            "survival": scene.unaided_survival + gain,
+            "without_volunteers": scene.unaided_survival,
+            **dict(zip(("cpr_in_time", "shock_in_time"), self.in_time(target_min), strict=True)),
+            "unaided_cpr_in_time": scene.unaided_cpr_min <= target_min,
+            "unaided_shock_in_time": scene.unaided_shock_min <= target_min,
             "volunteer_shock": shocked,
-            **dict(zip(FIRST_TO_ARRIVE, (ambulance_first, runner_first, aed_first), strict=True)),
-            "gain": self.survival - alone,
-            "minutes_saved": late_min - self.cpr_min,
+            "first_responder_shock": ~shocked & police,
+            **dict(zip(FIRST_TO_ARRIVE, first, strict=True)),
+            "gain": gain,
+            "minutes_saved": scope.alerted_share * self.minutes_saved,
             "cpr_min": self.cpr_min,
             "shock_min": self.shock_min,
-            "alerts": self.alerts,
-            "trips": self.trips,
-            "wasted_trips": self.trips
-            - np.add(runner_first, aed_first | shocked, dtype=np.float32),
+            "alerts": scope.call_outs * self.alerts,
+            "trips": trips,
+            "wasted_trips": trips - scope.alerted_share * useful,
         }
-        values = np.empty((len(MEASURES), *late_min.shape), np.float32)
+        shape = scene.ambulance_min.shape
+        values = np.empty((len(MEASURES), *shape), np.float32)
         for row, name in enumerate(MEASURES):
             values[row] = found[name]
-        means: Floats = values @ np.full(late_min.shape[1], 1 / late_min.shape[1], np.float32)
+        means: Floats = values @ np.full(shape[1], 1 / shape[1], np.float32)
         return means.astype(float)

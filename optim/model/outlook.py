@@ -29,34 +29,37 @@ class ArrestJudge:
         exact = ExactArrest.of(plan.applied_to(self.arrests))
         if not (plan.queue or self.retraction.rule != "never") or not plan.tasks.any():
             return exact.outlook(plan.tasks[0])
-        played, late_min = self._played(plan), float(exact.ambulance_min.mean())
-        # Only what volunteers add is sampled, which leaves the ambulance's spread out of the noise.
-        gain = played.survival - played.without_volunteers
-        cpr_min, shock_min = (
-            late_min - float((played.ambulance_min - minutes).mean(dtype=float))
-            for minutes in (played.cpr_min, played.shock_min)
+        played, unaided = self._played(plan), exact.without_volunteers
+        # Only what volunteers add is sampled, which leaves the others' spread out of the noise.
+        found = exact.outlook_of(
+            *(
+                level + float(change.mean(dtype=float))
+                for level, change in (
+                    (unaided.expected_cpr_min, played.cpr_min - played.scene.unaided_cpr_min),
+                    (unaided.expected_shock_min, played.shock_min - played.scene.unaided_shock_min),
+                    (unaided.expected_survival, played.gain),
+                )
+            )
         )
-        return Outlook(
-            cpr_min,
-            shock_min,
-            exact.without_volunteers_survival + float(gain.mean(dtype=float)),
-            float(exact.model.survival(cpr_min, shock_min, late_min)),
-            float(1.96 * gain.std() / np.sqrt(self.replays)),
-        )
+        return replace(found, margin=float(1.96 * played.gain.std() / np.sqrt(self.replays)))
 
     def help_by_minute(self, plan: Plan) -> dict[str, Floats]:
         """Minutes after the call, and the chance that each kind of help has come by then."""
         played = self._played(plan)
-        end_min = 1.03 * np.quantile(played.ambulance_min, _CHART_END_RANK)
+        scene = played.scene
+        end_min = 1.03 * np.quantile(scene.ambulance_min, _CHART_END_RANK)
         minutes = np.linspace(0, end_min, _CHART_STEPS)
         times = {
             "CPR": played.cpr_min,
             "Shock": played.shock_min,
-            "Ambulance": played.ambulance_min,
+            "Bystander": scene.bystander_min,
+            "Police or fire": scene.first_responder_min,
+            "Ambulance": scene.ambulance_min,
         }
         return {"minutes": minutes} | {
             name: np.searchsorted(np.sort(at[0]), minutes, side="right") / self.replays
             for name, at in times.items()
+            if np.isfinite(at).any()
         }
 
     def survival_by_alerts(self, plan: Plan) -> Floats:

@@ -23,6 +23,19 @@ class AlertDelay:
 
 
 @dataclass(frozen=True)
+class AlertScope:
+    """Which calls set off an alert. A false alarm costs as many trips, and saves nobody."""
+
+    alerted_share: float = 1.0  # of a study's incidents
+    false_alarms: float = 0.0  # for each of those that is alerted
+
+    @property
+    def call_outs(self) -> float:
+        """For each incident of the study."""
+        return self.alerted_share * (1 + self.false_alarms)
+
+
+@dataclass(frozen=True)
 class Retraction:
     """When open alerts are withdrawn. `stop_after` is one count, or one per incident."""
 

@@ -13,6 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from optim.arrays import Floats
 
 Keys = NDArray[np.uint64]
+_STEPS = np.array([(5**0.5 - 1) / 2, 2**0.5 - 1])[:, None, None]
+_BELOW_1 = 1 - 2**-22
 
 
 class DrawKind(IntEnum):
@@ -49,10 +51,8 @@ class ResponseDraws:
     mode: Floats
     set_off: Floats
     speed: Floats
-    # [incident, replay]
-    ambulance: Floats
-    alert: Floats
-    pads: Floats
+    # [(ambulance, alert, pads, bystander, first responder), incident, replay]
+    scene: Floats
 
     @classmethod
     def hashed(cls, incident_keys: Keys, volunteer_keys: Keys, replays: int) -> "ResponseDraws":
@@ -65,7 +65,11 @@ class ResponseDraws:
         ]
         late, alert, pads = _uniforms(combine(incident_keys[:, None], replay))
         # Each replay has its own slice of the ambulance times, which steadies their mean.
-        return cls(*own, (np.arange(replays) + late) / replays, alert, pads)  # type: ignore[call-arg]
+        late = np.minimum((np.arange(replays) + late) / replays, _BELOW_1)
+        # Irrational steps spread an incident's replays evenly over who else comes.
+        starts = np.array(_uniforms(combine(incident_keys[:, None], 2**39))[:2])
+        others = np.minimum((starts + _STEPS * np.arange(replays)) % 1, _BELOW_1)
+        return cls(*own, np.array([late, alert, pads, *others], np.float32))  # type: ignore[call-arg]
 
 
 def _uniforms(keys: Keys) -> list[Floats]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from optim.arrays import Floats, Ints
-from optim.model.policy import Retract
+from optim.model.policy import AlertScope, Retract
 
 
 @dataclass(frozen=True)
@@ -30,10 +30,30 @@ class RadiusOptions:
 
 @dataclass(frozen=True, eq=False)
 class OptionValues:
-    """Per incident, as [zone, option]. An incident depends on its own zone's option alone."""
+    """Per incident of the study, as [zone, option]. Each depends on its own zone's option alone."""
 
     minutes_saved: Floats
     gain: Floats  # survival, over that without volunteers
     trips: Floats
     alerts: Floats
     without_volunteers: Floats  # [zone]
+
+    @classmethod
+    def of_alerted(
+        cls,
+        scope: AlertScope,
+        minutes_saved: Floats,
+        gain: Floats,
+        trips: Floats,
+        alerts: Floats,
+        without_volunteers: Floats,
+    ) -> "OptionValues":
+        """From the figures of an incident that gets an alert."""
+        alerted, call_outs = scope.alerted_share, scope.call_outs
+        return cls(
+            alerted * minutes_saved,
+            alerted * gain,
+            call_outs * trips,
+            call_outs * alerts,
+            without_volunteers,
+        )

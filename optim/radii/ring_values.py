@@ -1,10 +1,14 @@
 """What each choice of rings is worth to each zone, against that zone's ambulance."""
 
+from dataclasses import replace
+from functools import lru_cache
+
 import numpy as np
 
 from optim.arrays import Floats
-from optim.model.policy import Retract
-from optim.model.survival import Survival
+from optim.model.arrests import ResponseModel
+from optim.model.policy import AlertDelay, Retract
+from optim.model.scene import Scene
 from optim.radii.options import OptionValues
 from optim.radii.rings import (
     TIMES_S,
@@ -15,31 +19,57 @@ from optim.radii.rings import (
 )
 
 _MOST_EXACT_DENSITIES = 24
+_RESPONDER_GROUPS = 20
 # Densities per km² at which the model is tabulated: fixed, so that every study shares the cache.
 _DENSITY_NODES = np.geomspace(0.001, 10_000, 36)
 
 
 def ring_values(
-    model: RingModel,
+    rings: RingModel,
     rule: Retract,
     density_per_km2: Floats,
     ambulance_s: Floats,
-    survival: Survival,
+    period_shares: Floats,
 ) -> OptionValues:
-    """`ambulance_s` is [zone, rank]. Volunteers here start CPR; the ambulance gives the shock."""
-    arrival_min, ambulance_min = _cell_middles_s()[:, None] / 60, TIMES_S / 60
-    gain = survival(np.minimum(arrival_min, ambulance_min), ambulance_min, ambulance_min)
-    gain = gain - survival(ambulance_min, ambulance_min, ambulance_min)
-    chances = _on_time_grid(ambulance_s)
-    seconds, survivors = (
-        _at_densities(model, rule, density_per_km2, chances @ worth.T)
-        for worth in (_head_start_s(), gain)
+    """Per incident of the study. Volunteers here start CPR, and a crew gives the shock.
+
+    Args:
+        density_per_km2: [zone].
+        ambulance_s: [zone, rank].
+        period_shares: of the incidents, in each period of the day.
+    """
+    model, chances = rings.model, _on_time_grid(ambulance_s)
+    saved_min, gain, unaided = _worth_of_arrivals(model)
+    worths = [chances @ worth.T for worth in (saved_min, gain)]
+    _, periods, kind = np.unique(model.behaviour.acceptance, return_index=True, return_inverse=True)
+    by_period = [
+        [
+            *(_at_densities(rings, rule, density_per_km2, period, worth) for worth in worths),
+            trips_per_incident(rings, rule, density_per_km2, period),
+        ]
+        for period in periods.tolist()
+    ]
+    minutes, survivors, trips = np.tensordot(np.bincount(kind, period_shares), by_period, 1)
+    alerts = alerts_per_incident(rings, density_per_km2)
+    alerts = np.pad(np.repeat(alerts, (trips.shape[1] - 1) // alerts.shape[1], 1), ((0, 0), (1, 0)))
+    return OptionValues.of_alerted(
+        model.scope, minutes, survivors, trips, alerts, chances @ unaided
     )
-    trips = trips_per_incident(model, rule, density_per_km2)
-    alerts = alerts_per_incident(model, density_per_km2)
-    alerts = np.repeat(alerts, (trips.shape[1] - 1) // alerts.shape[1], axis=1)
-    alone = chances @ survival(ambulance_min, ambulance_min, ambulance_min)
-    return OptionValues(seconds / 60, survivors, trips, np.pad(alerts, ((0, 0), (1, 0))), alone)
+
+
+@lru_cache(maxsize=8)
+def _worth_of_arrivals(model: ResponseModel) -> tuple[Floats, Floats, Floats]:
+    """Minutes saved and survival gained [volunteer's cell, ambulance's time], and the baseline."""
+    # These arrivals already hold the alert's delay.
+    scenes = Scene.cases(replace(model, alert_delay=AlertDelay()), TIMES_S / 60, _RESPONDER_GROUPS)
+    arrival_min, never = (TIMES_S[:-1] + TIMES_S[1:])[:, None] / 120, np.array(np.inf)
+    saved_min, survival = np.zeros((2, len(arrival_min), len(TIMES_S)))
+    unaided = np.zeros(len(TIMES_S))
+    for chance, scene in scenes:
+        saved_min += chance * scene.minutes_saved(arrival_min)
+        survival += chance * scene.worth(model.survival, arrival_min, never)
+        unaided += chance * scene.unaided_survival
+    return saved_min, survival - unaided, unaided
 
 
 def _node_weights(density_per_km2: Floats) -> Floats:
@@ -54,28 +84,17 @@ def _node_weights(density_per_km2: Floats) -> Floats:
     return weights
 
 
-def _at_densities(model: RingModel, rule: Retract, densities: Floats, worth: Floats) -> Floats:
+def _at_densities(
+    rings: RingModel, rule: Retract, densities: Floats, period: int, worth: Floats
+) -> Floats:
     nodes, node_of_zone = np.unique(densities, return_inverse=True)
     if len(nodes) <= _MOST_EXACT_DENSITIES:
         weights: Floats = np.eye(len(nodes))[node_of_zone]
     else:
         nodes, weights = _DENSITY_NODES, _node_weights(densities)
-    values: Floats = np.einsum("zn,zno->zo", weights, _tabulate(model, rule, nodes, worth))
+    arrivals = np.array([first_arrival(rings, rule, float(node), period) for node in nodes])
+    values: Floats = np.einsum("zn,zno->zo", weights, np.tensordot(worth, arrivals, axes=(1, 2)))
     return values.clip(0)
-
-
-def _tabulate(model: RingModel, rule: Retract, nodes: Floats, worth: Floats) -> Floats:
-    arrivals = np.array([first_arrival(model, rule, float(node)) for node in nodes])
-    return np.tensordot(worth, arrivals, axes=(1, 2))
-
-
-def _cell_middles_s() -> Floats:
-    return np.asarray((TIMES_S[:-1] + TIMES_S[1:]) / 2)
-
-
-def _head_start_s() -> Floats:
-    """[volunteer's cell, ambulance's time]"""
-    return np.asarray(np.maximum(0.0, TIMES_S - _cell_middles_s()[:, None]))
 
 
 def _on_time_grid(ambulance_s: Floats) -> Floats:

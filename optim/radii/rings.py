@@ -12,8 +12,9 @@ import numpy as np
 from scipy import special
 
 from optim.arrays import Floats
+from optim.model.arrests import ResponseModel
 from optim.model.behaviour import Behaviour
-from optim.model.policy import AlertDelay, Retract
+from optim.model.policy import Retract
 
 # Seconds since the call: fine while volunteers arrive, coarse for the slowest ambulances.
 TIMES_S = np.concatenate(
@@ -31,8 +32,7 @@ _SECONDS = np.arange(int(TIMES_S[-1]) + 1)
 class RingModel:
     """An option is no alert; or so many rings, under `count` with each stop count in turn."""
 
-    behaviour: Behaviour  # with mixed travel, and a delay in seeing the alert
-    alert_delay: AlertDelay
+    model: ResponseModel  # with mixed travel, and a delay in seeing the alert
     edges_m: tuple[float, ...] = (0, 200, 400, 600, 800, 1000)
     detour: float = 1.0
     max_stop_after: int = 5
@@ -45,20 +45,19 @@ class _Kernel:
 
     edges_m: Floats  # [slice + 1]
     ring: Floats  # [slice, ring]: 1 where it lies in the ring
-    acceptance: Floats  # [slice]
     arrived: Floats  # [slice, time since the alert, view cell]
     from_call: Floats  # [time since the call, time since the alert]
 
 
-def alerts_per_incident(model: RingModel, density_per_km2: Floats) -> Floats:
+def alerts_per_incident(rings: RingModel, density_per_km2: Floats) -> Floats:
     """[zone, ring], with that ring as the outermost."""
-    return np.asarray((_alerted(model, density_per_km2) @ _kernel(model).ring).cumsum(axis=1))
+    return np.asarray((_alerted(rings, density_per_km2) @ _kernel(rings).ring).cumsum(axis=1))
 
 
-def _alerted(model: RingModel, density_per_km2: Floats) -> Floats:
+def _alerted(rings: RingModel, density_per_km2: Floats) -> Floats:
     """[zone, slice]: the mean number alerted, who are the nearest `max_alerts`."""
-    within = density_per_km2[:, None] * np.pi * _kernel(model).edges_m ** 2 / 1e6
-    cap = model.max_alerts
+    within = density_per_km2[:, None] * np.pi * _kernel(rings).edges_m ** 2 / 1e6
+    cap = rings.max_alerts
     if within.max() > cap / 4:
         # E[min(cap, N)] for a Poisson number N.
         below = special.gammaincc(cap - 1, within) if cap > 1 else 0
@@ -66,30 +65,33 @@ def _alerted(model: RingModel, density_per_km2: Floats) -> Floats:
     return np.asarray(np.diff(within, axis=1))
 
 
-def _accepting(model: RingModel, density_per_km2: Floats) -> Floats:
+def _accepting(rings: RingModel, density_per_km2: Floats, period: int) -> Floats:
     """[zone, slice]: the mean of those who would accept, taken as Poisson under the cap too."""
-    return np.asarray(_alerted(model, density_per_km2).clip(0) * _kernel(model).acceptance)
+    acceptance = rings.model.behaviour.acceptance_at(_kernel(rings).edges_m[:-1], period)
+    return np.asarray(_alerted(rings, density_per_km2).clip(0) * acceptance)
 
 
-def trips_per_incident(model: RingModel, rule: Retract, density_per_km2: Floats) -> Floats:
+def trips_per_incident(
+    rings: RingModel, rule: Retract, density_per_km2: Floats, period: int
+) -> Floats:
     """[zone, option]"""
-    means = _accepting(model, density_per_km2) @ _kernel(model).ring
+    means = _accepting(rings, density_per_km2, period) @ _kernel(rings).ring
     within = means.cumsum(axis=1)
     if rule == "never":
         trips = within
     elif rule == "outer":
         trips = (means * special.exprel(means - within)).cumsum(axis=1)
     else:
-        at_least = special.gammainc(np.arange(1, model.max_stop_after + 1), within[:, :, None])
+        at_least = special.gammainc(np.arange(1, rings.max_stop_after + 1), within[:, :, None])
         trips = at_least.cumsum(axis=2).reshape(len(means), -1)
     return np.pad(trips, ((0, 0), (1, 0)))
 
 
 @lru_cache(maxsize=1024)
-def first_arrival(model: RingModel, rule: Retract, density_per_km2: float) -> Floats:
+def first_arrival(rings: RingModel, rule: Retract, density_per_km2: float, period: int) -> Floats:
     """[option, cell of TIMES_S]: the chance that the first volunteer arrives in that cell."""
-    kernel = _kernel(model)
-    by_slice = kernel.ring.T * _accepting(model, np.array([density_per_km2]))
+    kernel = _kernel(rings)
+    by_slice = kernel.ring.T * _accepting(rings, np.array([density_per_km2]), period)
     means = by_slice.sum(axis=1)
     arrived = np.tensordot(by_slice / np.maximum(means, 1e-300)[:, None], kernel.arrived, 1)
     if rule == "never":
@@ -97,18 +99,20 @@ def first_arrival(model: RingModel, rule: Retract, density_per_km2: float) -> Fl
     elif rule == "outer":
         nobody = _nobody_retracting_outer(means, arrived)
     else:
-        nobody = _nobody_stopping(means, arrived, model.max_stop_after)
+        nobody = _nobody_stopping(means, arrived, rings.max_stop_after)
     # Nobody has arrived at time 0, so dividing by that value cancels the quadrature's error.
     by_time = (1 - nobody / nobody[:, :1]) @ kernel.from_call.T
     return np.pad(np.diff(by_time, axis=1), ((1, 0), (0, 0)))
 
 
-def mean_response_s(model: RingModel) -> Floats:
+def mean_response_s(rings: RingModel) -> Floats:
     """[mode, ring]: from the call until one volunteer, anywhere in the ring, arrives."""
-    behaviour, edges_m = model.behaviour, np.array(model.edges_m, dtype=float)
-    mean_distance_m = 2 / 3 * np.diff(edges_m**3) / np.diff(edges_m**2) * model.detour
+    behaviour, edges_m = rings.model.behaviour, np.array(rings.edges_m, dtype=float)
+    mean_distance_m = 2 / 3 * np.diff(edges_m**3) / np.diff(edges_m**2) * rings.detour
     ready_s = (
-        60 * model.alert_delay.mean_min + behaviour.view_delay_s + np.array(behaviour.mode_delays_s)
+        60 * rings.model.alert_delay.mean_min
+        + behaviour.view_delay_s
+        + np.array(behaviour.mode_delays_s)
     )
     return np.asarray(ready_s[:, None] + 60 * behaviour.mean_paces_min_m[:, None] * mean_distance_m)
 
@@ -152,10 +156,10 @@ def _nobody_stopping(means: Floats, arrived: Floats, max_stop_after: int) -> Flo
 
 
 @lru_cache(maxsize=8)
-def _kernel(model: RingModel) -> _Kernel:
-    behaviour = model.behaviour
+def _kernel(rings: RingModel) -> _Kernel:
+    behaviour = rings.model.behaviour
     since_view_s = TIMES_S[:, None] - behaviour.view_delay.quantile_s(_VIEW_RANK)
-    edges_m = np.union1d(model.edges_m, np.arange(0, model.edges_m[-1], _SLICE_M))
+    edges_m = np.union1d(rings.edges_m, np.arange(0, rings.edges_m[-1], _SLICE_M))
     arrived = []
     for inner_m, outer_m in pairwise(edges_m):
         strips_m = np.union1d(
@@ -164,23 +168,21 @@ def _kernel(model: RingModel) -> _Kernel:
         middles_m, people = (strips_m[:-1] + strips_m[1:]) / 2, np.diff(strips_m**2)
         by_mode = people * behaviour.mode_shares_at(middles_m) / people.sum()
         under_way = sum(
-            _trip_cdf(behaviour, mode, middles_m * model.detour, shares)
+            _trip_cdf(behaviour, mode, middles_m * rings.detour, shares)
             for mode, shares in enumerate(by_mode)
         )
         # Those who give up have set off, and so count towards withdrawing the alert.
         comes = sum(behaviour.told_direct)
         arrived.append(comes * np.interp(since_view_s, _SECONDS, under_way, left=0))
-    delays_s = 60 * model.alert_delay.quantile_min((np.arange(12) + 0.5) / 12)
+    delays_s = 60 * rings.model.alert_delay.quantile_min((np.arange(12) + 0.5) / 12)
     from_call = np.column_stack(
         [
             np.interp(TIMES_S[:, None] - delays_s, TIMES_S, unit, left=0).mean(axis=1)
             for unit in np.eye(len(TIMES_S))
         ]
     )
-    ring = np.eye(len(model.edges_m) - 1)[np.searchsorted(model.edges_m, edges_m[1:]) - 1]
-    return _Kernel(
-        edges_m, ring, behaviour.acceptance_at(edges_m[:-1]), np.array(arrived), from_call
-    )
+    ring = np.eye(len(rings.edges_m) - 1)[np.searchsorted(rings.edges_m, edges_m[1:]) - 1]
+    return _Kernel(edges_m, ring, np.array(arrived), from_call)
 
 
 def _trip_cdf(behaviour: Behaviour, mode: int, distances_m: Floats, shares: Floats) -> Floats:

@@ -44,8 +44,7 @@ def screen(
         columns = np.column_stack(
             [
                 outcomes.survival - goals.volunteer_price * plan.team.size,
-                (outcomes.cpr_min <= goals.target_min) - levels[0],
-                (outcomes.shock_min <= goals.target_min) - levels[1],
+                *(np.array(outcomes.in_time(goals.target_min)) - levels[:, None]),
             ]
         )
         usable = len(columns) - len(columns) % _BLOCKS

@@ -11,13 +11,12 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from optim.arrays import Bools, Floats, Ints
-from optim.model import ambulance
-from optim.model.arrests import Arrests, ResponseModel
+from optim.model.arrests import Arrests
 from optim.model.behaviour import DIRECT, FETCH, NONE, Behaviour
 from optim.model.judge import DrawSource, set_off_and_pace
 from optim.model.outcomes import Outcomes
 from optim.model.policy import Retraction
-from optim.model.survival import Survival
+from optim.model.scene import Scene
 
 LARGEST_ROLE = 8
 RANKS = 2 * LARGEST_ROLE
@@ -47,38 +46,33 @@ def teams_between(least: int, most: int) -> list[Team]:
 class Responders:
     """Those who set off, nearest first. Arrays are [incident] or [incident, rank]."""
 
-    ambulance_min: Floats
-    pads_min: Floats
-    start_min: Floats  # from the call; infinite for a rank that nobody fills
+    scene_draws: Floats  # [incident, kind]
+    start_min: Floats  # from the alert; infinite for a rank that nobody fills
     pace_min_m: Floats
     direct_min: Floats
     act_draws: Floats
 
 
 def responders(
-    model: ResponseModel,
-    distance_m: Floats,
-    direct_m: Floats,
-    ambulance_min: Floats,
-    zone: Ints,
+    nearby: Arrests,
     max_alerts: int,
     retraction: Retraction,
     draws: DrawSource,
 ) -> tuple[Responders, Ints]:
     """One play with the nearest alerted. Also each one's column [incident, rank], or -1.
 
-    Args:
-        distance_m: [incident, volunteer], nearest first.
-        direct_m: the same shape; infinite for those who may not be alerted.
-        ambulance_min: [zone, rank].
+    Volunteers come nearest first, and the ways of the first mode stand for all modes.
     """
+    direct_m = nearby.direct_m[0]
     alerted = np.isfinite(direct_m) & (np.isfinite(direct_m).cumsum(axis=1) <= max_alerts)
-    rows, columns = np.arange(len(zone)), np.flatnonzero(alerted.any(axis=0))
+    rows, columns = np.arange(len(nearby)), np.flatnonzero(alerted.any(axis=0))
     ways_m = np.broadcast_to(
         np.where(alerted, direct_m, np.inf)[:, columns],
-        (len(model.behaviour.modes), len(rows), len(columns)),
+        (len(nearby.model.behaviour.modes), len(rows), len(columns)),
     )
-    arrests = Arrests(model, distance_m[:, columns], ways_m, ways_m, ambulance_min, zone)
+    arrests = replace(
+        nearby, distance_m=nearby.distance_m[:, columns], direct_m=ways_m, via_aed_m=ways_m
+    )
     luck = draws(rows, np.broadcast_to(columns, arrests.distance_m.shape))
     goes, turns = luck.accept < arrests.acceptance.T[..., None], luck.view.argsort(axis=0)
     accepts = np.take_along_axis(goes, turns, axis=0)
@@ -95,10 +89,8 @@ def responders(
         return table
 
     _, start_min, pace_min_m = set_off_and_pace(arrests, luck)
-    start_min = start_min + model.alert_delay.quantile_min(luck.alert)
     found = Responders(
-        ambulance.at_rank(ambulance_min, zone, luck.ambulance[:, 0]),
-        model.behaviour.pads_s / 60 * (0.5 + luck.pads[:, 0]),
+        luck.scene[:, :, 0].T,
         by_rank(start_min, np.inf),
         by_rank(pace_min_m, 1),
         by_rank(start_min + pace_min_m * ways_m[0].T[..., None], np.inf),
@@ -112,11 +104,9 @@ class SiteDraws:
     """A rank is the place by distance among those who accepted. Times are infinite for no one."""
 
     behaviour: Behaviour
-    survival: Survival
+    scene: Scene  # [incident]
     act_draws: Floats  # [incident, rank]
     direct_min: Floats  # [incident, rank]
-    ambulance_min: Floats
-    pads_min: Floats  # from arriving with an AED until the shock
     site_count: int
     pair_incident: Ints
     pair_site: Ints
@@ -136,7 +126,7 @@ class SiteDraws:
         acts = self.behaviour.acts(np.broadcast_to(told, self.act_draws.shape), self.act_draws)
         fetching = (acts == FETCH)[self.pair_incident]
         aed_min = self.via_min.min(axis=1, where=fetching, initial=np.inf).astype(float)
-        useful = aed_min < self.ambulance_min[self.pair_incident]
+        useful = aed_min < self.scene.head_start_min[self.pair_incident]
         return TeamDraws(
             self,
             self.direct_min.min(axis=1, where=acts == DIRECT, initial=np.inf),
@@ -158,12 +148,16 @@ class TeamDraws:
         aed_min = np.full(len(self.runner_min), np.inf)
         is_open = sites[self.pair_site]
         np.minimum.at(aed_min, self.pair_incident[is_open], self.aed_min[is_open])
-        return self._outcomes(np.arange(len(aed_min)), aed_min)
+        return Outcomes(self.draws.scene, self.runner_min, aed_min)
 
     def gains(self, weights: "SiteObjective") -> csc_array:
         """[incident, site]: the worth with that site alone, less the worth with none."""
         without = weights.of(self.outcomes(np.zeros(self.draws.site_count, dtype=bool)))
-        with_site = weights.of(self._outcomes(self.pair_incident, self.aed_min))
+        scene, runner_min = (
+            self.draws.scene.part(self.pair_incident),
+            self.runner_min[self.pair_incident],
+        )
+        with_site = weights.of(Outcomes(scene, runner_min, self.aed_min))
         gains = csc_array(
             (
                 (with_site - without[self.pair_incident]).clip(0),
@@ -173,16 +167,6 @@ class TeamDraws:
         )
         gains.eliminate_zeros()
         return gains
-
-    def _outcomes(self, incidents: Ints, aed_min: Floats) -> Outcomes:
-        draws = self.draws
-        return Outcomes(
-            self.runner_min[incidents],
-            aed_min,
-            draws.pads_min[incidents],
-            draws.ambulance_min[incidents],
-            draws.survival,
-        )
 
 
 @dataclass(frozen=True)

@@ -32,8 +32,7 @@ class Goals:
 
     def shares(self, outcomes: Outcomes) -> Floats:
         """With CPR, and with a shock, within the target."""
-        in_time = np.array([outcomes.cpr_min, outcomes.shock_min]) <= self.target_min
-        shares: Floats = in_time.mean(axis=1)
+        shares: Floats = np.mean(outcomes.in_time(self.target_min), axis=1, dtype=float)
         return shares
 
 

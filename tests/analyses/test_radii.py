@@ -85,7 +85,10 @@ def test_the_ring_width_leaves_the_radius_alone(request, study):
 def test_the_cap_on_alerts_binds_the_radii(town, breda, cap):
     for setting in (town, breda):
         plan = Radii(setting.assuming(max_alerts=cap)).drawn()
-        assert 0.5 * cap <= plan.alerts / setting.figures["incidents_per_year"].sum() <= cap + 1e-9
+        call_outs = (
+            setting.figures["incidents_per_year"].sum() * setting.parameters.model.scope.call_outs
+        )
+    assert 0.5 * cap <= plan.alerts / call_outs <= cap + 1e-9
 
 
 @pytest.mark.parametrize(
@@ -123,7 +126,12 @@ def test_each_aim_wins_its_own_measure_and_a_trip_buys_what_is_said(breda):
 
 @pytest.mark.parametrize("rule", RETRACT_RULES)
 @pytest.mark.parametrize(
-    "changes", [{}, {"density_per_km2": 60, "max_alerts": 25, "acceptance": 0.2, "radius_m": 730}]
+    "changes",
+    [
+        {},
+        {"density_per_km2": 45, "max_alerts": 25, "radius_m": 730, "first_responder_share": 0.7},
+        {"density_per_km2": 60, "max_alerts": 25, "radius_m": 730, "strategy": "everyone-runs"},
+    ],
 )
 def test_the_closed_forms_stand_in_for_the_judge_with_a_cap_and_giving_up(rule, changes):
     setting = Setting(

@@ -62,7 +62,7 @@ def test_the_site_matrix_is_the_judges_play_of_fixed_roles(town, mode, rule, mon
     found = sites.for_team(team).outcomes(np.ones(8, dtype=bool))
     assert found.shock_min == pytest.approx(played.shock_min[:, 0], abs=1e-4)
     assert found.runner_min == pytest.approx(played.runner_min[:, 0], abs=1e-4)
-    assert (found.shock_min < found.ambulance_min).mean() > 0.2
+    assert (found.shock_min < found.scene.unaided_shock_min).mean() > 0.2
 
 
 @pytest.mark.parametrize(("count", "fixed"), [(0, []), (2, []), (3, ["Site 5"])])

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -5,11 +7,11 @@ from scipy import stats
 from optim.model.exact import ExactArrest
 from optim.model.judge import Plan, play
 from optim.model.outcomes import MEASURES
-from optim.model.policy import Retraction
+from optim.model.policy import AlertScope, Retraction
 from optim.model.random_draws import ResponseDraws, combine
 from optim.model.tally import Tally
-from tests.arrests import crowd, judge_of
-from tests.oracles import simulate_arrest
+from tests.arrests import DUTCH_WORLD, crowd, judge_of
+from tests.oracles import simulate_arrest, simulate_dutch_arrest
 
 
 def case(seed):
@@ -54,6 +56,48 @@ def test_the_exact_outlook_is_the_limit_of_playing(seed):
     assert exact.expected_survival == pytest.approx(played.survival.mean(dtype=float), abs=0.0005)
     assert (exact.expected_cpr_min, exact.expected_shock_min) == pytest.approx(
         (played.cpr_min.mean(dtype=float), played.shock_min.mean(dtype=float)), abs=0.03
+    )
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_with_a_bystander_and_police_both_evaluators_agree_with_monte_carlo(seed):
+    arrests = replace(crowd(seed, 1, 24, DUTCH_WORLD), period=2)
+    tasks = np.minimum(np.random.default_rng(seed).integers(1, 3, 24), 1 + arrests.has_aed[0])
+    ways = (arrests.distance_m[0], arrests.direct_m[:, 0], arrests.via_aed_m[:, 0])
+    survival, unaided, cpr, shock, saved, by_volunteer, by_police = simulate_dutch_arrest(
+        *ways, tasks, 100_000, np.random.default_rng(seed)
+    )
+    exact, judge = ExactArrest.of(arrests), judge_of(arrests, replays=100_000)
+    outlook, alone = exact.outlook(tasks), exact.without_volunteers.expected_survival
+    outcomes = play(arrests, Plan(tasks[None]), [Retraction()], judge.draws, judge.replays)[0]
+    played = dict(zip(MEASURES, outcomes.measures(6)[:, 0], strict=True))
+    for figure, sample in (
+        (outlook.expected_survival, survival),
+        (outlook.expected_survival - alone, survival - unaided),
+        (outlook.expected_cpr_min, cpr),
+        (outlook.expected_shock_min, shock),
+        (played["survival"], 0.55 * survival + 0.45 * unaided),
+        (played["gain"], 0.55 * (survival - unaided)),
+        (played["minutes_saved"], 0.55 * saved),
+        (played["volunteer_shock"], by_volunteer),
+        (played["first_responder_shock"], by_police),
+    ):
+        assert figure == pytest.approx(sample.mean(), abs=3.5 * stats.sem(sample))
+    assert played["trips"] == pytest.approx(24 * 0.12 * 0.55 / 0.5, rel=0.01)
+
+
+def test_false_alarms_cost_trips_and_save_nobody():
+    arrests, plan = case(2)
+    judge = judge_of(arrests, replays=500)
+
+    def played(scope):
+        world = replace(arrests, model=replace(arrests.model, scope=scope))
+        return play(world, plan, [Retraction()], judge.draws, 500)[0].measures(6)[:, 0]
+
+    changes = dict(zip(MEASURES, played(AlertScope(1, 1)) - played(AlertScope()), strict=True))
+    trips = played(AlertScope())[MEASURES.index("trips")]
+    assert {name: change for name, change in changes.items() if change} == pytest.approx(
+        {"alerts": np.count_nonzero(plan.tasks), "trips": trips, "wasted_trips": trips}, rel=1e-4
     )
 
 

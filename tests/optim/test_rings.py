@@ -7,19 +7,18 @@ import pytest
 from data.scenario import Scenario
 from optim.model.ambulance import gamma_shape
 from optim.model.policy import RETRACT_RULES
-from optim.model.survival import Survival
 from optim.radii.options import RadiusOptions
 from optim.radii.ring_values import ring_values
 from optim.radii.rings import RingModel, mean_response_s
 from tests.oracles import simulate_rings
 
 PAPER = Scenario().with_profile("rings-paper").parameters.model
-MODEL = RingModel(PAPER.behaviour, PAPER.alert_delay)
+MODEL = RingModel(PAPER)
 
 
 def values(rule, densities, ambulance_s=560, model=MODEL):
     times = np.tile(ambulance_s * gamma_shape(0.35), (len(densities), 1))
-    found = ring_values(model, rule, np.array(densities, dtype=float), times, Survival())
+    found = ring_values(model, rule, np.array(densities, dtype=float), times, np.full(3, 1 / 3))
     return SimpleNamespace(seconds_saved=60 * found.minutes_saved, trips=found.trips)
 
 
@@ -56,9 +55,8 @@ def test_agrees_with_monte_carlo(rule, stop_after, density, rings):
 
 def test_table_6_needs_a_detour_and_a_slower_car():
     published = [(278, 449, 636, 826, 1016), (249, 300, 356, 413, 470), (291, 319, 350, 380, 411)]
-    amended = replace(
-        MODEL, behaviour=replace(PAPER.behaviour, mode_delays_s=(30, 90, 150)), detour=1.25
-    )
+    slower = replace(PAPER.behaviour, mode_delays_s=(30, 90, 150))
+    amended = RingModel(replace(PAPER, behaviour=slower), detour=1.25)
     assert np.abs(mean_response_s(amended).round() - published).max() <= 1
     assert np.abs(mean_response_s(MODEL) - published).max() > 100
 

@@ -8,8 +8,9 @@ from optim.dispatch.branch_and_bound import minimise
 from optim.dispatch.strategies import STRATEGIES, Call, Rules
 from optim.model.arrests import Arrests, ResponseModel
 from optim.model.behaviour import DIRECT, FETCH, Behaviour
+from optim.model.others import Others
 from optim.model.survival import FUNCTIONS, Survival
-from tests.arrests import MIXED_WORLD, crowd, judge_of
+from tests.arrests import DUTCH_WORLD, MIXED_WORLD, crowd, judge_of
 from tests.oracles import enumerate_outcomes
 
 
@@ -73,10 +74,44 @@ def test_outlook_equals_enumerating_what_people_do(name, seed):
     ) == pytest.approx(expected)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_with_others_exact_is_the_best_of_every_plan_enumerated(seed):
+    direct, via = random_times(seed, 4)
+    survival, others = Survival("all-rhythms"), Others(0.6, 2.0, 0.7, 8.0)
+    case = call(direct, via, 12.0, {"survival": survival, "others": others}, max_alerts=3)
+
+    def enumerated(tasks):
+        return sum(
+            one * other * enumerate_outcomes(direct, via, tasks, crew, survival, Behaviour(), start)
+            for one, start in ((0.6, 2.0), (0.4, np.inf))
+            for other, crew in ((0.7, 8.0), (0.3, 12.0))
+        )
+
+    plans = [plan for plan in product(range(3), repeat=4) if np.count_nonzero(plan) <= 3]
+    figures = np.array([enumerated(p) for p in plans if np.isfinite(via[np.equal(p, FETCH)]).all()])
+    quickest, weights = outlook(case, "exact"), np.array([0.3429, 0.18633])
+    assert weights @ [quickest.expected_cpr_min, quickest.expected_shock_min] == pytest.approx(
+        (figures[:, :2] @ weights).min()
+    )
+    assert outlook(case, "best").expected_survival == pytest.approx(figures[:, 2].max())
+
+
+@pytest.mark.parametrize("strategy", ["best", "exact"])
+@pytest.mark.parametrize("thorough", [True, False])
+def test_where_a_bystander_gives_cpr_the_volunteer_is_sent_for_an_aed(strategy, thorough):
+    def task(bystander_share):
+        model = ResponseModel(Behaviour((1, 1, 1), (1, 0), (0, 1)), others=Others(bystander_share))
+        direct_m, via_m = np.full((1, 1, 1), 300.0), np.full((1, 1, 1), 900.0)
+        arrests = Arrests(model, direct_m[0], direct_m, via_m, np.array([[11.0]]), np.zeros(1, int))
+        return letters(about(arrests, thorough).plan(strategy))
+
+    assert (task(0), task(0.95)) == ("D", "A")
+
+
 @pytest.mark.parametrize("seed", range(60))
 def test_exact_equals_brute_force(seed):
     direct, via = random_times(seed, 6)
-    behaviour = Behaviour(1, (1, 0), (0, 1)) if seed % 5 == 0 else Behaviour()
+    behaviour = Behaviour((1, 1, 1), (1, 0), (0, 1)) if seed % 5 == 0 else Behaviour()
     case = call(direct, via, 12.0, {"behaviour": behaviour}, max_alerts=seed % 7)
     plans = [
         np.array(plan) for plan in product(range(3), repeat=6) if np.count_nonzero(plan) <= seed % 7
@@ -151,7 +186,7 @@ def test_hartslagnu_follows_its_three_radii():
 
 def test_sms_lifesavers_deals_its_pattern_in_order_of_acceptance():
     # Everyone comes as told. Whoever accepts third runs, so each runs one time in three.
-    case = call([1, 2, 3], [6, 7, 8], model={"behaviour": Behaviour(1, (1, 0), (0, 1))})
+    case = call([1, 2, 3], [6, 7, 8], model={"behaviour": Behaviour((1, 1, 1), (1, 0), (0, 1))})
     plan = case.plan("sms-lifesavers")
     assert plan.queue == (FETCH, FETCH, DIRECT, FETCH, FETCH)
     found = outlook(case, "sms-lifesavers")
@@ -173,8 +208,9 @@ def test_survival_by_alerts_runs_from_the_ambulance_to_the_plan():
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_exact_equals_brute_force_with_modes_delays_and_a_random_ambulance(seed):
-    case, cap = about(crowd(seed, 1, 6), max_alerts=1 + seed % 6), 1 + seed % 6
+@pytest.mark.parametrize("model", [MIXED_WORLD, DUTCH_WORLD], ids=["papers", "bystander, police"])
+def test_exact_equals_brute_force_with_modes_delays_and_a_random_ambulance(seed, model):
+    case, cap = about(crowd(seed, 1, 6, model), max_alerts=1 + seed % 6), 1 + seed % 6
     plans = [
         np.array(plan) for plan in product(range(3), repeat=6) if np.count_nonzero(plan) <= cap
     ]
@@ -185,7 +221,9 @@ def test_exact_equals_brute_force_with_modes_delays_and_a_random_ambulance(seed)
     assert case.exact.delay.value(case.plan("exact").tasks[0]) == pytest.approx(least, rel=2e-9)
 
 
-@pytest.mark.parametrize("model", [MIXED_WORLD, ResponseModel()], ids=["mixed", "tasks-paper"])
+@pytest.mark.parametrize(
+    "model", [DUTCH_WORLD, MIXED_WORLD, ResponseModel()], ids=["dutch", "mixed", "tasks-paper"]
+)
 @pytest.mark.parametrize("cap", [2, 8, 30])
 def test_quick_plans_lose_next_to_nothing_and_alert_as_many(model, cap):
     arrests, losses = crowd(cap, 25, 45, model), []

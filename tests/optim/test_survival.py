@@ -42,3 +42,12 @@ def test_earlier_help_never_hurts(name, minutes):
         >= survival(second, third, ambulance) - 1e-12
         >= -1e-12
     )
+
+
+@pytest.mark.parametrize(
+    ("ambulance_min", "expected"), [(5, (11.5, 8.2)), (10, (6.1, 2.6)), (13, (4.1, 1.2))]
+)
+def test_all_rhythms_gives_the_fit_to_rajan_with_and_without_a_bystander(ambulance_min, expected):
+    there_min = ambulance_min + 0.5
+    found = Survival("all-rhythms")([2, there_min], there_min + 1, there_min)
+    assert 100 * found == pytest.approx(expected, abs=0.05)

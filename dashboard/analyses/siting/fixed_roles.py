@@ -16,8 +16,10 @@ from data.travel import travel
 from geo.projection import distances_m
 from geo.routing import Places
 from optim.arrays import Bools, Floats, Ints
+from optim.model.arrests import Arrests
 from optim.model.behaviour import Behaviour
 from optim.model.judge import HashedDraws
+from optim.model.scene import Scene
 from optim.sites.site_draws import RANKS, Responders, SiteDraws, responders
 
 _SITES_AT_ONCE = 128
@@ -31,6 +33,7 @@ class ChoosingDraws:
     setting: Setting
     patients: Places
     slot: Ints
+    scene: Scene
     people: Responders
     homes: Places
     home: Ints  # [incident, rank]
@@ -43,8 +46,9 @@ class ChoosingDraws:
         behaviour = Behaviour(
             told.acceptance, (sum(told.told_direct), 0), (0, sum(told.told_fetch))
         )
-        # [incident, rank]: how far each could still go before the ambulance comes.
-        range_m = (people.ambulance_min[:, None] - people.start_min) / people.pace_min_m
+        # [incident, rank]: how far each could still go before the first crew comes.
+        start_min = people.start_min + told.aed_pickup_s / 60
+        range_m = (self.scene.head_start_min[:, None] - start_min) / people.pace_min_m
         range_m = np.where(
             people.act_draws < behaviour.told_fetch[1], range_m.clip(0, _LONGEST_FETCH_M), 0
         )
@@ -60,14 +64,12 @@ class ChoosingDraws:
         incident, site, via_min = map(np.concatenate, zip(*parts, strict=True))
         del parts
         via_min *= people.pace_min_m[incident]
-        via_min += people.start_min[incident]
+        via_min += start_min[incident]
         return SiteDraws(
             behaviour,
-            parameters.survival,
+            self.scene,
             people.act_draws,
             people.direct_min,
-            people.ambulance_min,
-            people.pads_min,
             len(xy),
             incident,
             site,
@@ -121,39 +123,38 @@ def choosing_draws(
 @computed_once(3)
 def _draw(setting: Setting, sample: Sample, *, progress: Progress) -> ChoosingDraws:
     batches, router = [], setting.routers[0]
+    model, ambulance_min = setting.parameters.model, setting.figures.ambulance_s / 60
     for index in sample.batches:
         progress(index / len(sample.batches))
         # Not kept, as only the few who set off matter from here on.
         incidents = sample.drawn_anew(index)
         ways = travel(setting, incidents, modes=1)
+        away_m, zone = ways.nearby.distance_m, incidents.zone
+        ways_m = np.where(away_m < setting.radii_m[zone, None], ways.direct_m, np.inf)
         people, column = responders(
-            setting.parameters.model,
-            ways.nearby.distance_m,
-            np.where(
-                ways.nearby.distance_m < setting.radii_m[incidents.zone, None],
-                ways.direct_m[0],
-                np.inf,
-            ),
-            setting.figures.ambulance_s / 60,
-            incidents.zone,
+            Arrests(model, away_m, ways_m, ways_m, ambulance_min, zone, incidents.period),
             setting.parameters.max_alerts,
-            setting.retraction(incidents.zone),
+            setting.retraction(zone),
             HashedDraws(incidents.keys, ways.nearby.keys, 1),
         )
         homes = np.zeros((*column.shape, 2))
         filled = np.nonzero(column >= 0)
         homes[filled] = ways.nearby.points.xy[ways.nearby.point[filled[0], column[filled]]]
         patients = incidents.points.places(router, np.arange(len(incidents)))
-        batches.append((*vars(patients).values(), incidents.slot, homes, *vars(people).values()))
-    xy, edge, along_m, off_street_m, slot, homes, *arrays = map(
+        batches.append(
+            (*vars(patients).values(), incidents.slot, zone, homes, *vars(people).values())
+        )
+    xy, edge, along_m, off_street_m, slot, zone, homes, *arrays = map(
         np.concatenate, zip(*batches, strict=True)
     )
     home, distinct = pd.factorize((homes[..., 0] + 1j * homes[..., 1]).ravel())
+    people = Responders(*arrays)
     return ChoosingDraws(
         setting,
         Places(xy, edge, along_m, off_street_m),
         slot,
-        Responders(*arrays),
+        Scene.drawn(model, ambulance_min, zone, people.scene_draws.T),
+        people,
         router.snap(np.column_stack([distinct.real, distinct.imag])),
         home.reshape(-1, RANKS),
     )
