@@ -7,9 +7,16 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from data.errors import InputError
 from data.parameter_fields import MAX_RADIUS_M, ParameterFields
+from optim.model.behaviour import PERIODS
 
 # Each name: what it now sets, its released default, its type, and that type in words.
 MERGED: dict[str, tuple[str, object, Any, str]] = {
+    "acceptance": (
+        "acceptance_day, acceptance_evening and acceptance_night",
+        0.58,
+        Annotated[float, Field(ge=0, le=1)],
+        "a number from 0 to 1",
+    ),
     "availability": (
         "acceptance",
         0.25,
@@ -44,7 +51,7 @@ def in_current_names(
     changes: Mapping[str, object], now: ParameterFields
 ) -> tuple[dict[str, object], list[str]]:
     """The same changes without merged names, and a clause for each that another one overruled."""
-    given = {name: value for name, value in changes.items() if name not in MERGED}
+    given = {n: value for n, value in changes.items() if n not in MERGED or n == "acceptance"}
     old = {name: _checked(name, changes[name]) for name in MERGED if name in changes}
     implied: dict[str, object] = {}
     overruled = []
@@ -78,7 +85,15 @@ def in_current_names(
     if "ring_count" in old:
         width_m = _checked("ring_width_m", given.get("ring_width_m", now.ring_width_m))
         sets("ring_count", rings_to_m(old["ring_count"], width_m))
-    return implied | given, overruled
+    found = implied | given
+    if "acceptance" in found:
+        # A period that is named as well keeps its own value.
+        found = flat_acceptance(_checked("acceptance", found.pop("acceptance"))) | found
+    return found, overruled
+
+
+def flat_acceptance(share: float) -> dict[str, object]:
+    return {f"acceptance_{period}": share for period in PERIODS}
 
 
 def rings_to_m(count: int, width_m: int) -> float:

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from data.candidate_sites import with_places
-from data.merged_parameters import BY_DISTANCE, MERGED
+from data.merged_parameters import BY_DISTANCE, MERGED, flat_acceptance
 from data.parameters import DECLARED
+from data.profiles import EARLIER_DEFAULT, profile_values
 from data.study import Study
 
 
@@ -16,11 +17,11 @@ def from_format_1(stored: Mapping[str, Any], study: Study) -> dict[str, Any]:
     and a note keeps the other. It also named generated AED sites by row, and not by place.
     """
     values, notes = dict(stored["parameters"]), []
-    old = {name: values.pop(name) for name in MERGED}
-    changed = {name for name in MERGED if old[name] != MERGED[name][1]}
+    old = {name: values.pop(name) for name in MERGED if name != "acceptance"}
+    changed = {name for name in old if old[name] != MERGED[name][1]}
 
     def is_default(name: str) -> bool:
-        return bool(values[name] == DECLARED[name].default)
+        return bool(values[name] == (MERGED[name][1] if name in MERGED else DECLARED[name].default))
 
     def give_way(name: str, value: object) -> None:
         notes.append(
@@ -63,3 +64,10 @@ def from_format_1(stored: Mapping[str, Any], study: Study) -> dict[str, Any]:
         for name in ("fixed_sites", "ruled_out_sites")
     }
     return {**stored, **sites, "parameters": values, "notes": notes}
+
+
+def from_format_2(stored: Mapping[str, Any]) -> dict[str, Any]:
+    """Format 2 had one acceptance, and only the papers' profiles: the field's factors stay off."""
+    values, profile = dict(stored["parameters"]), stored.get("profile", EARLIER_DEFAULT)
+    values = profile_values(profile) | flat_acceptance(values.pop("acceptance")) | values
+    return {**stored, "parameters": values, "profile": profile}

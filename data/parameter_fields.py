@@ -5,17 +5,19 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from optim.model.policy import Retract
+from optim.model.survival import RAJAN_SHIFT
 
 VOD = "Matinrad et al. 2019"
 OPTAV = "Matinrad and Granberg 2023"
 SITING = "Chou et al. 2025"
 RINGS = "Dellaert et al."
 MATCHING = "risk-matching paper"
-ASSUMED = "assumed"
+MOTTLAU = "derived from Mottlau 2022"
+ASSUMED = "assumed"  # any other source that is no publication starts with this word
 CHOICE = "your choice"
 
 MAX_RADIUS_M = 2000
-SurvivalName = Literal["matinrad", "valenzuela", "larsen", "de-maio", "waalewijn"]
+SurvivalName = Literal["all-rhythms", "matinrad", "valenzuela", "larsen", "de-maio", "waalewijn"]
 Weekday = Literal["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
 
 
@@ -31,8 +33,12 @@ class ParameterFields(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     survival_function: SurvivalName = _parameter(
-        "matinrad", "Survival", "Survival function", "", VOD,
+        "all-rhythms", "Survival", "Survival function", "", "Valenzuela 1997",
         "Turns the minutes to CPR and to the shock into a chance of survival.")
+    survival_shift: float = _parameter(
+        RAJAN_SHIFT, "Survival", "Level of survival", "log odds", "derived from Rajan 2016",
+        "Shifts the function for all rhythms. A fit solves it from your registry's survival.",
+        ge=-4, le=3)
     collapse_to_call_min: float = _parameter(
         1.0, "Survival", "Collapse to call", "min", ASSUMED,
         "Added for the survival functions whose clock starts at the collapse.", ge=0, le=15)
@@ -52,13 +58,38 @@ class ParameterFields(BaseModel):
     alert_delay_min: float = _parameter(
         1.5, "Dispatch", "Call to alert", "min", RINGS,
         "The mean time from the call until phones ring.", ge=0, le=15)
+    alerted_share: float = _parameter(
+        0.55, "Dispatch", "Arrests that get an alert", "share", "Zijlstra 2014, Pijls 2019",
+        "The others are not recognised in time, or are ruled out.", ge=0, le=1)
+    real_alert_share: float = _parameter(
+        0.5, "Dispatch", "Alerts that are real arrests", "share", "Pijls 2019, Andelius 2020",
+        "False alarms cost trips and save nobody.", ge=0.01, le=1)
     time_limit_s: float = _parameter(
         2.0, "Dispatch", "Time to prove a plan", "s", ASSUMED,
         "Past this, the best plan so far is shown with how far off it can be.", ge=0, le=600)
 
-    acceptance: float = _parameter(
-        0.58, "Behaviour", "Accept an alert", "share", OPTAV,
-        "Of those nearest. Measured in Sweden's SMS lifesavers programme.", ge=0, le=1)
+    bystander_cpr_share: float = _parameter(
+        0.58, "Others", "A bystander gives CPR", "share", "EuReCa TWO, Gräsner 2020",
+        "Someone who is there anyway, and was not alerted.", ge=0, le=1)
+    bystander_start_min: float = _parameter(
+        2.0, "Others", "The bystander starts after", "min", ASSUMED,
+        "From the call.", ge=0, le=15)
+    first_responder_share: float = _parameter(
+        0.0, "Others", "Police or fire bring an AED", "share", ASSUMED,
+        "The arrests that they are sent to. It differs by region.", ge=0, le=1)
+    first_responder_min: float = _parameter(
+        8.0, "Others", "Police or fire take", "min", f"{ASSUMED}, tuned to Stieglis 2022",
+        "The mean time from the call, with the spread of ambulance times.", ge=0.1, le=60)
+
+    acceptance_day: float = _parameter(
+        0.24, "Behaviour", "Accept by day", "share", MOTTLAU,
+        "Of the nearest who are alerted from 07:00 to 16:00.", ge=0, le=1)
+    acceptance_evening: float = _parameter(
+        0.31, "Behaviour", "Accept in the evening", "share", MOTTLAU,
+        "Of the nearest who are alerted from 16:00 to 24:00.", ge=0, le=1)
+    acceptance_night: float = _parameter(
+        0.12, "Behaviour", "Accept at night", "share", MOTTLAU,
+        "Of the nearest who are alerted from 00:00 to 07:00.", ge=0, le=1)
     availability_decay: float = _parameter(
         1.0, "Behaviour", "Kept per further 200 m", "share", OPTAV,
         "Acceptance falls by this factor with distance.", ge=0.1, le=1)
@@ -150,9 +181,18 @@ class ParameterFields(BaseModel):
     car_delay_s: float = _parameter(
         135.0, "Delays", "Setting off by car", "s", RINGS,
         "The mean time to get going.", ge=0, le=600)
+    aed_pickup_s: float = _parameter(
+        30.0, "Delays", "Taking an AED", "s", ASSUMED,
+        "From its cabinet or wall.", ge=0, le=600)
+    door_delay_s: float = _parameter(
+        30.0, "Delays", "Street to patient", "s", ASSUMED,
+        "For volunteers and crews alike.", ge=0, le=600)
     pads_s: float = _parameter(
-        30.0, "Delays", "Arrival to shock", "s", SITING,
+        60.0, "Delays", "Arrival to shock", "s", "derived from Vienna and Bochum",
         "Uniform from half to one and a half times this.", ge=0, le=300)
+    crews_need_pads: bool = _parameter(
+        True, "Delays", "Crews take as long to shock", "", ASSUMED,
+        "Off: the ambulance, police and fire shock on reaching the patient.")
 
     volunteer_source: Literal["auto", "registered", "density", "footfall"] = _parameter(
         "auto", "Supply", "Volunteers come from", "", CHOICE,
@@ -171,16 +211,17 @@ class ParameterFields(BaseModel):
         "Applies where opening hours are missing or cannot be read.")
 
     ambulance_min: float = _parameter(
-        15.0, "Zones", "Ambulance, if unknown", "min", OPTAV,
+        9.0, "Zones", "Ambulance, if unknown", "min", "derived from Breda and Berlin",
         "For zones with no figure and no response times.", ge=0.1, le=120)
     ambulance_factor: float = _parameter(
         1.0, "Zones", "Ambulance times", "times", CHOICE,
         "Scales every zone's ambulance time.", ge=0.2, le=3)
     vary_ambulance: bool = _parameter(
         True, "Zones", "Ambulance times vary", "", SITING,
-        "Off: the ambulance takes the zone's mean.")
+        "Off: the ambulance takes the zone's mean, and police or fire take theirs.")
     ambulance_variation: float = _parameter(
-        0.35, "Zones", "Spread of ambulance times", "of the mean", "fitted to Breda's Table 7",
+        0.35, "Zones", "Spread of ambulance times", "of the mean",
+        f"{ASSUMED}, tuned to Breda's Table 7",
         "The gamma distribution used where there are no response times.", ge=0.01, le=1)
     assumed_residents_per_street_km: float = _parameter(
         250.0, "Zones", "Residents, if unknown", "per km of street", ASSUMED,
@@ -215,7 +256,7 @@ class ParameterFields(BaseModel):
         "For CPR, and for an AED.", ge=1, le=8)
     volunteer_price_points: float = _parameter(
         0.02, "AED sites", "Worth one more volunteer", "points", ASSUMED,
-        "A team grows only while each member adds this much survival.", ge=0, le=5)
+        "A team grows only while each member adds this much survival after an alert.", ge=0, le=5)
     cpr_service_level: float = _parameter(
         0.9, "AED sites", "CPR within the target", "share", SITING,
         "The share of patients that a plan should reach.", ge=0, le=1)
@@ -244,6 +285,12 @@ class ParameterFields(BaseModel):
     cabinet_cost: float = _parameter(
         700.0, "Costs", "A 24-hour cabinet", "money", ASSUMED,
         "For an AED that is now indoors.", ge=1, le=1e9)
+    device_upkeep_cost: float = _parameter(
+        150.0, "Costs", "Upkeep of a new AED, a year", "money", ASSUMED,
+        "Pads, batteries, checks and the cabinet's power.", ge=0, le=1e9)
+    cabinet_upkeep_cost: float = _parameter(
+        40.0, "Costs", "Upkeep of a cabinet, a year", "money", ASSUMED,
+        "For an AED that gets one, or is moved to one.", ge=0, le=1e9)
     device_life_years: float = _parameter(
         8.0, "Costs", "Life of an AED", "years", ASSUMED,
         "Costs are set against the survivors of this many years.", ge=1, le=30)

@@ -13,11 +13,18 @@ from data.parameter_fields import ParameterFields, Weekday
 from optim.dispatch.relay import RelayRules
 from optim.dispatch.strategies import STRATEGIES, Rules
 from optim.model.arrests import ResponseModel
-from optim.model.behaviour import Behaviour
-from optim.model.policy import AlertDelay
+from optim.model.behaviour import Behaviour, LastSteps
+from optim.model.others import Others
+from optim.model.policy import AlertDelay, AlertScope
 from optim.model.survival import FUNCTIONS, Survival
 
 WEEKDAYS: tuple[str, ...] = get_args(Weekday)
+# The assumptions that matter most, which lead the pages and the report.
+LEADING = (
+    *("acceptance_day", "acceptance_evening", "acceptance_night"),
+    *("alerted_share", "real_alert_share", "alert_delay_min"),
+    *("bystander_cpr_share", "first_responder_share", "survival_shift"),
+)
 _ZERO_MEANS = {"density_per_km2": "as in the study", "zone_cap": "no cap"}
 CHOICE_LABELS: dict[str, dict[str, str]] = {
     "survival_function": {name: function.label for name, function in FUNCTIONS.items()},
@@ -82,13 +89,13 @@ class Parameters(ParameterFields):
 
     @property
     def survival(self) -> Survival:
-        return Survival(self.survival_function, self.collapse_to_call_min)
+        return Survival(self.survival_function, self.collapse_to_call_min, self.survival_shift)
 
     @property
     def behaviour(self) -> Behaviour:
         counted = self.vary_delays
         return Behaviour(
-            self.acceptance,
+            (self.acceptance_day, self.acceptance_evening, self.acceptance_night),
             (self.told_direct_goes_direct, self.told_direct_fetches),
             (self.told_fetch_goes_direct, self.told_fetch_fetches),
             self.availability_decay,
@@ -99,7 +106,7 @@ class Parameters(ParameterFields):
                 counted * delay_s
                 for delay_s in (self.foot_delay_s, self.bike_delay_s, self.car_delay_s)
             ),
-            counted * self.pads_s,
+            counted * self.aed_pickup_s,
         )
 
     @property
@@ -117,10 +124,23 @@ class Parameters(ParameterFields):
 
     @property
     def model(self) -> ResponseModel:
-        alert_delay = AlertDelay(
-            self.alert_delay_min, self.vary_delays * self.alert_delay_spread_min
+        counted = self.vary_delays
+        # A study's calls that are no arrests are false alarms already.
+        false_alarms = max(0.0, self.cardiac_arrest_share / self.real_alert_share - 1)
+        return ResponseModel(
+            self.behaviour,
+            self.survival,
+            AlertDelay(self.alert_delay_min, counted * self.alert_delay_spread_min),
+            Others(
+                self.bystander_cpr_share,
+                self.bystander_start_min,
+                self.first_responder_share,
+                self.first_responder_min,
+                self.vary_ambulance * self.ambulance_variation,
+            ),
+            LastSteps(counted * self.door_delay_s, counted * self.pads_s, self.crews_need_pads),
+            AlertScope(self.alerted_share, false_alarms),
         )
-        return ResponseModel(self.behaviour, self.survival, alert_delay)
 
     def money(self, amount: float) -> str:
         return f"{self.currency}{' ' * self.currency.isalpha()}{amount:,.0f}"

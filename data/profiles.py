@@ -1,44 +1,91 @@
-"""Profiles: named sets of parameter values. No code asks which one is in use."""
+"""Profiles: named sets of parameter values. No model asks which one is in use."""
+
+from dataclasses import dataclass, field
 
 from data.errors import InputError
+from data.merged_parameters import flat_acceptance
+from data.parameter_fields import ASSUMED, OPTAV, RINGS, SITING, VOD
 from data.parameters import DECLARED
 
-_TASKS_PAPER: dict[str, object] = {
-    "travel_mode": "foot",
-    "alert_delay_min": 0.0,
-    "vary_delays": False,
-    "vary_ambulance": False,
+DEFAULT_PROFILE = "europe"
+EARLIER_DEFAULT = "combined"  # of the studies that were stored without the field's factors
+Sourced = dict[str, tuple[object, str]]  # each parameter's value, and its source
+
+
+@dataclass(frozen=True)
+class Profile:
+    title: str
+    changes: Sourced = field(default_factory=dict)  # from the declared defaults
+
+
+def _from(source: str, **values: object) -> Sourced:
+    return {name: (value, source) for name, value in values.items()}
+
+
+_PAPERS = {
+    **_from(
+        f"{ASSUMED}, as in the papers",
+        bystander_cpr_share=0.0,
+        alerted_share=1.0,
+        real_alert_share=1.0,
+        door_delay_s=0.0,
+        aed_pickup_s=0.0,
+        crews_need_pads=False,
+    ),
+    **_from(VOD, survival_function="matinrad"),
+    **_from(OPTAV, ambulance_min=15.0, **flat_acceptance(0.58)),
+    **_from(SITING, pads_s=30.0),
 }
-_RINGS_PAPER: dict[str, object] = {
-    "strategy": "everyone-runs",
-    "max_alerts": 1000,
-    "acceptance": 0.25,
-    "availability_decay": 0.9,
-    "told_direct_goes_direct": 1.0,
-    "told_direct_fetches": 0.0,
-    "told_fetch_goes_direct": 0.0,
-    "told_fetch_fetches": 1.0,
-    "straight_line_detour": 1.0,
-    "volunteer_source": "density",
+_TASKS_PAPER = _from(
+    OPTAV, travel_mode="foot", alert_delay_min=0.0, vary_delays=False, vary_ambulance=False
+)
+_RINGS_PAPER = _from(
+    RINGS,
+    strategy="everyone-runs",
+    max_alerts=1000,
+    **flat_acceptance(0.25),
+    availability_decay=0.9,
+    told_direct_goes_direct=1.0,
+    told_direct_fetches=0.0,
+    told_fetch_goes_direct=0.0,
+    told_fetch_fetches=1.0,
+    straight_line_detour=1.0,
+    volunteer_source="density",
+)
+_NETHERLANDS = {
+    **_from(f"{ASSUMED}, tuned to Stieglis 2022", first_responder_share=0.7),
+    **_from("HartslagNu 2021", alert_delay_min=0.85),
+    **_from(f"{ASSUMED}, tuned to HartslagNu's survival", survival_shift=0.42),
 }
-# Each one's title, and where it leaves the declared defaults.
+_NO_UPKEEP = _from(ASSUMED, device_upkeep_cost=0.0, cabinet_upkeep_cost=0.0)
 PROFILES = {
-    "combined": ("Both papers combined", {}),
-    "tasks-paper": ("The tasks paper", _TASKS_PAPER),
-    "rings-paper": ("The rings paper", _RINGS_PAPER),
+    DEFAULT_PROFILE: Profile("Europe"),
+    "netherlands": Profile("Netherlands", _NETHERLANDS),
+    "tasks-paper": Profile("Tasks paper", _PAPERS | _TASKS_PAPER),
+    "rings-paper": Profile("Rings paper", _PAPERS | _RINGS_PAPER),
+    EARLIER_DEFAULT: Profile("Both papers", _PAPERS | _NO_UPKEEP),
 }
+# These stand in for facts of the study, so a planner's own value outlasts any profile.
+STAND_INS = ("ambulance_min", *_NO_UPKEEP)
 # How people respond. The rest describes the study or the plan, which a profile leaves alone.
 _SET_BY_A_PROFILE = (
     *(
         name
         for name, d in DECLARED.items()
-        if d.group in ("Dispatch", "Behaviour", "Travel", "Delays")
+        if d.group in ("Dispatch", "Behaviour", "Others", "Travel", "Delays")
     ),
-    *("survival_function", "vary_ambulance", "ambulance_variation", "volunteer_source"),
+    *("survival_function", "survival_shift", "vary_ambulance", "ambulance_variation"),
+    *("volunteer_source", *STAND_INS),
 )
 
 
 def profile_values(name: str) -> dict[str, object]:
     if name not in PROFILES:
         raise InputError(f"There is no profile {name!r}. Use one of {', '.join(PROFILES)}.")
-    return {key: DECLARED[key].default for key in _SET_BY_A_PROFILE} | PROFILES[name][1]
+    return {key: usual(name, key)[0] for key in _SET_BY_A_PROFILE}
+
+
+def usual(profile: str, parameter: str) -> tuple[object, str]:
+    """Any parameter's value under a profile, and its source."""
+    declared = DECLARED[parameter]
+    return PROFILES[profile].changes.get(parameter, (declared.default, declared.source))

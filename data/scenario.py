@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
-from data.parameter_fields import MAX_RADIUS_M
-from data.parameters import Parameters
-from data.profiles import profile_values
+from data.parameter_fields import ASSUMED, CHOICE, MAX_RADIUS_M
+from data.parameters import DECLARED, Parameters
+from data.profiles import DEFAULT_PROFILE, STAND_INS, profile_values, usual
 
 Aim = Literal["minutes", "survivors"]
 
@@ -42,9 +42,10 @@ class Scenario(BaseModel):
 
     name: str = "Today"
     parameters: Parameters = Parameters()
-    profile: Annotated[str, AfterValidator(_known)] = (
-        "combined"  # what the parameters started from, and are reset to
-    )
+    # What the parameters started from, and are reset to.
+    profile: Annotated[str, AfterValidator(_known)] = DEFAULT_PROFILE
+    # Per parameter: the estimate from the programme's records, and its 95% interval.
+    fitted: dict[str, tuple[float, float, float]] = {}
     aim: Aim = "minutes"  # of the best radii and of recruiting
     radii_m: dict[str, Annotated[float, Field(ge=0, le=MAX_RADIUS_M)]] = {}
     stop_after: dict[str, Annotated[int, Field(ge=1)]] = {}
@@ -66,5 +67,34 @@ class Scenario(BaseModel):
     def assuming(self, **changes: object) -> "Scenario":
         return self.but(parameters=self.parameters.changed(changes))
 
-    def with_profile(self, name: str) -> "Scenario":
-        return self.assuming(**profile_values(name)).but(profile=name, notes=())
+    def with_profile(self, name: str, *, keep_own: bool = False) -> "Scenario":
+        """With `keep_own`, what the planner set or fitted stays."""
+        own = [n for n in self.own_parameters if keep_own or n in STAND_INS]
+        values = {n: value for n, value in profile_values(name).items() if n not in own}
+        fitted = self.fitted if keep_own else {}
+        return self.assuming(**values).but(profile=name, fitted=fitted, notes=())
+
+    @property
+    def own_parameters(self) -> list[str]:
+        """Those that were fitted, or differ from the profile."""
+        return [
+            name
+            for name in DECLARED
+            if self.interval(name) or getattr(self.parameters, name) != usual(self.profile, name)[0]
+        ]
+
+    def interval(self, name: str) -> tuple[float, float] | None:
+        """Of a fitted parameter, until it is changed."""
+        estimate = self.fitted.get(name)
+        return estimate[1:] if estimate and estimate[0] == getattr(self.parameters, name) else None
+
+    def origin(self, name: str) -> tuple[str, str]:
+        """Whether a value is "yours", "published" or "assumed"; and its source."""
+        value, source = usual(self.profile, name)
+        if self.interval(name):
+            return "yours", "fitted to your records"
+        if getattr(self.parameters, name) != value:
+            return "yours", "set in this scenario"
+        if source == CHOICE:
+            return "yours", source
+        return ASSUMED if source.startswith(ASSUMED) else "published", source

@@ -19,12 +19,12 @@ from geo.projection import WGS84
 from geo.routing import Router
 from optim.arrays import Bools, Floats, Ints
 from optim.model.policy import Retraction
-from optim.model.survival import FUNCTIONS
+from optim.model.survival import ALL_RHYTHMS, FUNCTIONS
 
 _CACHED = 16
 # The parameters that bear on what happens at an incident.
 _RESPONSE_GROUPS = (
-    *("Survival", "Dispatch", "Behaviour", "Travel", "Rules in use", "Plan", "Delays"),
+    *("Survival", "Dispatch", "Others", "Behaviour", "Travel", "Rules in use", "Plan", "Delays"),
     *("Supply", "Zones"),
 )
 
@@ -203,9 +203,25 @@ class Setting:
                 f"AEDs with unknown hours ({unknown}, of which {unreadable} unreadable) count as "
                 f"{assumed}"
             )
-        if blind_spot := FUNCTIONS[parameters.survival_function].blind_spot:
-            notes.append(blind_spot.rstrip("."))
-        return [*notes, *self.scenario.notes]
+        return [*notes, *self._model_caveats(), *self.scenario.notes]
+
+    def _model_caveats(self) -> list[str]:
+        parameters, notes = self.parameters, []
+        if (arrests := parameters.cardiac_arrest_share) < 1:
+            held = arrests <= parameters.real_alert_share < 1
+            notes.append(
+                f"the calls are of all kinds, and {100 * arrests:.3g}% are cardiac arrests"
+                + ", so no false alarms are added" * held
+            )
+        if not parameters.bystander_cpr_share:
+            notes.append("no bystander gives CPR here, which overstates what volunteers add")
+        if parameters.survival_function != ALL_RHYTHMS:
+            function = FUNCTIONS[parameters.survival_function]
+            if parameters.survival_shift != DECLARED["survival_shift"].default:
+                notes.append(f"{function.label} has its own level, so the one set here is not used")
+            if function.blind_spot:
+                notes.append(function.blind_spot.rstrip("."))
+        return notes
 
     @cached_property
     def _recruits(self) -> Recruits:

@@ -20,7 +20,7 @@ from data.setting import Setting
 from data.study import COLUMNS, ORIGIN_WORDS, Layer, Study
 from geo.projection import WGS84
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 EXAMPLES_FOLDER = Path(__file__).parent / "examples"
 _ABOUT = "heartreach"
 _EXAMPLE_NAMES: dict[str, str] = {}
@@ -170,6 +170,8 @@ def parse_scenarios(about: Mapping[str, object], study: Study) -> tuple[tuple[Sc
         raise ValueError("no current scenario")
     if about["format_version"] == 1:
         stored = [migrations.from_format_1(scenario, study) for scenario in stored]
+    if about["format_version"] in (1, 2):
+        stored = [migrations.from_format_2(scenario) for scenario in stored]
     return tuple(Scenario.model_validate(scenario) for scenario in stored), current
 
 

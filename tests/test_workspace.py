@@ -28,12 +28,15 @@ def test_a_full_disk_gives_a_message_and_leaves_the_last_good_copy(
         workspace.assume(acceptance=0.2)
     assert "No space left" in workspace.save_problem
     on_disk = Workspace(WorkStore(tmp_path), BREDA)
-    assert (on_disk.scenario.parameters.acceptance, "aeds" in on_disk.study.layers) == (0.1, True)
+    assert (on_disk.scenario.parameters.acceptance_day, "aeds" in on_disk.study.layers) == (
+        0.1,
+        True,
+    )
     workspace.save()
     on_disk = Workspace(WorkStore(tmp_path), BREDA)
     assert (
         workspace.save_problem,
-        on_disk.scenario.parameters.acceptance,
+        on_disk.scenario.parameters.acceptance_day,
         "aeds" in on_disk.study.layers,
     ) == ("", 0.2, not change_study)
 
@@ -45,10 +48,10 @@ def test_a_named_study_opens_and_earlier_work_on_it_returns(tmp_path, town):
     assert workspace.study.name == "Gridtown"
     workspace.assume(acceptance=0.3)
     assert (
-        Workspace(WorkStore(tmp_path), Launch(BREDA.content, "")).scenario.parameters.acceptance
+        Workspace(WorkStore(tmp_path), Launch(BREDA.content, "")).scenario.parameters.acceptance_day
         == 0.3
     )
-    assert Workspace(WorkStore(tmp_path), BREDA).scenario.parameters.acceptance == 0.1
+    assert Workspace(WorkStore(tmp_path), BREDA).scenario.parameters.acceptance_day == 0.1
 
 
 def test_memory_is_bounded_and_evicted_work_comes_back(tmp_path, monkeypatch, town):
@@ -60,7 +63,7 @@ def test_memory_is_bounded_and_evicted_work_comes_back(tmp_path, monkeypatch, to
         everyone.of(str(number))
     assert everyone.find("first") is None
     workspace = everyone.of("first")
-    assert workspace.scenario.parameters.acceptance == 0.1
+    assert workspace.scenario.parameters.acceptance_day == 0.1
 
     layer = town.study.layers["zones"]
     tokens = [workspace.publish(layer, shading).rpartition("/")[2] for shading in range(50)]

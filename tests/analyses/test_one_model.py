@@ -84,7 +84,10 @@ def test_the_incident_page_averages_to_the_simulation(request, study, rule, stra
         if study == "zones only"
         else request.getfixturevalue(study)
     )
-    setting = setting.assuming(retract=rule, stop_after=2, strategy=strategy, time_limit_s=0)
+    # The Incident page is about an arrest that gets an alert.
+    setting = setting.assuming(
+        retract=rule, stop_after=2, strategy=strategy, time_limit_s=0, alerted_share=1
+    )
     drawn = Sample.usual(setting.study).batch(0)
     places = setting.study.projection.to_degrees(drawn.points.xy[:30])
     exact = np.array(
@@ -143,9 +146,11 @@ OTHER_VALUES = {
     "cpr_service_level": 1,
     "shock_service_level": 0,
     "cpr_endurance_min": 0.5,
+    "first_responder_share": 0.5,
 }
 CONTEXTS = {
     "collapse_to_call_min": {"survival_function": "larsen"},
+    "first_responder_min": {"first_responder_share": 0.5},
     "stop_after": {"retract": "count"},
     "max_stop_after": {"retract": "count"},
     "ring_width_m": {"retract": "outer"},
@@ -153,7 +158,7 @@ CONTEXTS = {
     "risk_source": {"risk_source": "history"},
     "min_per_role": {"volunteer_price_points": 3},
     "window_day": {"window_start_h": 10},
-    "chase_service_levels": {"target_min": 5},
+    "chase_service_levels": {"target_min": 7},
     **{f"hartslagnu_{what}_m": {"strategy": "hartslagnu"} for what in ("alert", "aed", "pickup")},
     **{
         name: {"strategy": "deterministic"}

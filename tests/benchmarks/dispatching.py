@@ -130,7 +130,9 @@ def simulation():
                     (ways.aeds.points, ways.aeds.row),
                 )
             )
-            going_m = distances_m(homes, xy)[rng.random(len(homes)) < setting.parameters.acceptance]
+            going_m = distances_m(homes, xy)[
+                rng.random(len(homes)) < setting.parameters.acceptance_day
+            ]
             shares = setting.parameters.behaviour.mode_shares_at(going_m)
             for mode in {0, *(rng.choice(3, p=own) for own in shares.T)}:
                 graph, junction = graphs[mode]

@@ -21,7 +21,7 @@ def test_figures_are_given_else_from_the_layers_else_assumed():
     bare = zone_figures(study, Parameters())
     assert bare.table.loc[
         :1, ["population", "volunteers", "ambulance_mean_s"]
-    ].to_numpy() == pytest.approx(np.array([[2000, 10, 900], [1500, 7.5, 900]]))
+    ].to_numpy() == pytest.approx(np.array([[2000, 10, 540], [1500, 7.5, 540]]))
     assert bare.origins["population"].tolist()[:2] == [GIVEN, ASSUMED]
 
     days = pd.date_range("2022-01-01", periods=73, freq="10D").strftime("%Y-%m-%d")
@@ -133,6 +133,10 @@ def test_a_bad_parameter_names_the_remedy(changes, words):
             {"acceptance": 0.3, "availability_decay": 0.9},
         ),
         ({"acceptance_model": "flat"}, {}),
+        (
+            {"acceptance_night": 0.1, "acceptance": "0.4"},
+            {"acceptance_day": 0.4, "acceptance_evening": 0.4, "acceptance_night": 0.1},
+        ),
         ({"vary_travel": "false"}, {"travel_mode": "foot"}),
         ({"vary_travel": "false", "travel_mode": "car"}, {"travel_mode": "car"}),
         ({"ring_detour": "1.25"}, {"straight_line_detour": 1.25}),

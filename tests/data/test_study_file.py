@@ -17,6 +17,8 @@ from data.saved_work import WorkStore
 from data.scenario import AddedAed, AedChanges, Scenario
 from data.study import COLUMNS, Study
 from data.study_file import StudyFile, load, save
+from optim.model.behaviour import LastSteps
+from optim.model.policy import AlertScope
 from tests import towns
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "format_1.gpkg"
@@ -111,7 +113,7 @@ def test_format_1_opens_whole(command):
         "East",
     ]
     scenario = content.scenario
-    assert (scenario.name, scenario.parameters.acceptance, scenario.parameters.retract) == (
+    assert (scenario.name, scenario.parameters.acceptance_day, scenario.parameters.retract) == (
         "Workshop",
         0.4,
         "count",
@@ -138,7 +140,7 @@ def test_format_1_opens_whole(command):
 @pytest.mark.parametrize(
     ("statement", "words"),
     [
-        ("UPDATE heartreach SET value = '3' WHERE key = 'format_version'", "newer Heartreach"),
+        ("UPDATE heartreach SET value = '99' WHERE key = 'format_version'", "newer Heartreach"),
         ("UPDATE heartreach SET value = '[{\"nonsense\": 1}]' WHERE key = 'scenarios'", "damaged"),
         ("UPDATE aeds SET id = 'same'", "share an id"),
         ("DROP TABLE zones", "zones layer is gone"),
@@ -230,7 +232,7 @@ def test_format_1_saved_work_opens_whole(tmp_path):
     assert sites.fixed_sites == ("Site -29.924144 -71.207300", "A3", "Site 2")
     assert sites.ruled_out_sites == ("Site -29.936005 -71.338979",)
     assert (sites.parameters, sites.radii_m, sites.recruits) == (
-        Scenario().parameters,
+        Scenario().with_profile("combined").parameters,
         {"7": 400},
         {"12": 3},
     )
@@ -238,7 +240,7 @@ def test_format_1_saved_work_opens_whole(tmp_path):
 
     def values(scenario):
         names = (
-            "acceptance",
+            "acceptance_night",
             "availability_decay",
             "straight_line_detour",
             "radius_m",
@@ -272,3 +274,37 @@ def test_format_2_opens_whole():
         ("Site 52.001000 5.002000",),
     )
     assert (scenario.radii_m, scenario.recruits) == ({"1000": 450}, {"1001": 3})
+
+
+def test_format_3_opens_whole():
+    """Nor is this one."""
+    scenario = load(FIXTURE.with_name("format_3.gpkg")).scenario
+    parameters = scenario.parameters
+    assert (scenario.profile, parameters.first_responder_share) == ("netherlands", 0.7)
+    assert (parameters.behaviour.acceptance, parameters.bystander_cpr_share) == (
+        (0.24, 0.31, 0.2),
+        0.7,
+    )
+    assert (scenario.interval("acceptance_night"), scenario.radii_m) == (
+        (0.15, 0.26),
+        {"1000": 450},
+    )
+
+
+@pytest.mark.parametrize("name", ["format_1.gpkg", "format_2.gpkg"])
+def test_a_stored_study_has_the_new_factors_off_until_it_takes_the_field_profile(name):
+    scenario = load(FIXTURE.with_name(name)).scenario
+    model = scenario.parameters.model
+    assert (model.scope, model.last_steps) == (AlertScope(1, 0), LastSteps(0, 30, False))
+    assert (model.others.bystander_share, model.others.first_responder_share) == (0, 0)
+    assert (model.behaviour.aed_pickup_s, len(set(model.behaviour.acceptance))) == (0, 1)
+    assert (model.survival.name, scenario.parameters.ambulance_min) == ("matinrad", 15)
+
+    field = scenario.assuming(max_alerts=7).with_profile("europe", keep_own=True)
+    assert (field.parameters.max_alerts, field.parameters.ambulance_min) == (7, 9)
+    assert (field.parameters.model.scope, field.radii_m) == (AlertScope(0.55, 1), scenario.radii_m)
+    assert [field.origin(n)[0] for n in ("max_alerts", "alerted_share", "door_delay_s")] == [
+        "yours",
+        "published",
+        "assumed",
+    ]
