@@ -17,9 +17,9 @@ from data.errors import InputError
 from data.incident_draws import Purpose, Sample
 from data.scenario import Aim, Scenario
 from data.setting import Setting, route_limit_m
-from data.travel import travel
+from data.travel import Travel, travel
 from optim.arrays import Floats, Ints
-from optim.volunteers.recruitment import STEP_M, Reach, apportion, at_stake
+from optim.volunteers.recruitment import STEP_M, Homes, Reach, apportion, at_stake
 
 MOST_RECRUITS = 20_000
 _HOMES_PER_ZONE = (16, 48)  # possible ones, over which a recruit's reach is averaged
@@ -170,18 +170,32 @@ def _proposal(setting: Setting) -> tuple[Reach, dict[Aim, Floats]]:
     """On other incidents than judge the result. The stakes are a year's."""
     sample, parameters = Sample.usual(setting.study, purpose=Purpose.CHOOSING), setting.parameters
     batches = [sample.batch(index) for index in sample.batches]
-    parts = [
-        at_stake(as_planned(setting, travel(setting, batch)), parameters.model) for batch in batches
-    ]
+    ways = [travel(setting, batch) for batch in batches]
+    parts = [at_stake(as_planned(setting, some)) for some in ways]
     zone, xy = np.concatenate([b.zone for b in batches]), np.vstack([b.points.xy for b in batches])
     yearly = (setting.figures["incidents_per_year"] / np.bincount(zone))[zone, None]
-    minutes, survival = (yearly * np.vstack(stakes) for stakes in zip(*parts, strict=True))
-    rows = _in_density(setting, zone) if setting.is_scattered else _at_homes(setting, zone, xy)
-    reach = Reach.of(parameters.model, _usual_detour(setting), len(setting.zone_ids), *rows)
+    minutes, survival = (
+        parameters.alerted_share * yearly * np.vstack(stakes) for stakes in zip(*parts, strict=True)
+    )
+    reach = Reach.of(
+        parameters.model,
+        _usual_detour(setting),
+        len(setting.zone_ids),
+        _in_density(setting, zone) if setting.is_scattered else _at_homes(setting, zone, xy),
+        np.concatenate([batch.period for batch in batches]),
+        np.concatenate([_aed_extra_m(setting, some) for some in ways]),
+    )
     return reach, {"minutes": minutes, "survivors": survival * parameters.cardiac_arrest_share}
 
 
-def _at_homes(setting: Setting, zone: Ints, xy: Floats) -> tuple[Ints, Ints, Ints, Floats]:
+def _aed_extra_m(setting: Setting, ways: Travel) -> Floats:
+    """[incident]. An AED is seldom on the way, nor right behind the patient: once its own way."""
+    if setting.sends_nobody_for_an_aed:
+        return np.full(len(ways.incidents), np.inf)
+    return np.asarray(ways.onward_m[0].min(axis=1, initial=np.inf))
+
+
+def _at_homes(setting: Setting, zone: Ints, xy: Floats) -> Homes:
     streets, zones = geography.zone_streets(setting.study), len(setting.zone_ids)
     each = int(np.clip(8000 // zones, *_HOMES_PER_ZONE))
     homes = np.vstack([streets.first_places(number, each, number) for number in range(zones)])
@@ -193,7 +207,7 @@ def _at_homes(setting: Setting, zone: Ints, xy: Floats) -> tuple[Ints, Ints, Int
     close, way_m = close[np.isfinite(way_m)], way_m[np.isfinite(way_m)]
     # Reach goes by distance, so each way counts as the distance for which it is the usual detour.
     step = (way_m / _usual_detour(setting) / STEP_M).astype(int)
-    return close["i"], close["j"] // each, step, np.full(len(close), 1 / each)
+    return Homes(close["i"], close["j"] // each, step, np.full(len(close), 1 / each))
 
 
 def _usual_detour(setting: Setting) -> float:
@@ -202,7 +216,7 @@ def _usual_detour(setting: Setting) -> float:
     )
 
 
-def _in_density(setting: Setting, zone: Ints) -> tuple[Ints, Ints, Ints, Floats]:
+def _in_density(setting: Setting, zone: Ints) -> Homes:
     """A recruit raises the density of their zone and its neighbours."""
     added = (
         geography.areas(setting.study).spreading(setting.figures["area_km2"]).tocsr()[zone].tocoo()
@@ -212,4 +226,4 @@ def _in_density(setting: Setting, zone: Ints) -> tuple[Ints, Ints, Ints, Floats]
     )
     shares = added.data[:, None] * np.pi * np.diff(edges_m**2, axis=1) / 1e6
     pair, step = np.nonzero(shares)
-    return added.row[pair].astype(int), added.col[pair].astype(int), step, shares[pair, step]
+    return Homes(added.row[pair].astype(int), added.col[pair].astype(int), step, shares[pair, step])

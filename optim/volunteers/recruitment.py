@@ -13,22 +13,44 @@ from scipy.sparse import coo_array
 
 from optim.arrays import Floats, Ints
 from optim.model.arrests import Arrests, ResponseModel
+from optim.model.behaviour import DIRECT, FETCH, PERIODS
 from optim.model.outcomes import Outcomes
 
 STEP_M = 50.0
+_EXTRA_STEP_M, _LONGEST_EXTRA_M = 100.0, 1200.0
 _GRID_MIN = tuple(
     np.append(np.arange(0, 8, 0.5), np.geomspace(8, 40, 9)).tolist()
 )  # from the alert
 
 
-def at_stake(outcomes: Outcomes, model: ResponseModel) -> tuple[Floats, Floats]:
-    """[incident, cell]: the minutes, and the survival, that earlier CPR could still win."""
-    times_min = np.array(_GRID_MIN, dtype=np.float32) + model.alert_delay.mean_min
-    cpr_min = np.minimum(times_min, outcomes.cpr_min[..., None])
-    survival = model.survival(
-        cpr_min, outcomes.shock_min[..., None], outcomes.ambulance_min[..., None]
+def at_stake(outcomes: Outcomes) -> tuple[Floats, Floats]:
+    """The minutes and the survival that an alert could still win, as [incident, cell].
+
+    The first half of the cells are for anyone's coming by then, and the second for an AED's.
+    """
+    scene, survival = outcomes.scene, outcomes.scene.model.survival
+    times_min = np.array(_GRID_MIN, dtype=np.float32)[:, None, None]
+    first_min = np.minimum(times_min, outcomes.first_min)
+    aed_min = np.minimum(times_min, outcomes.aed_min)
+    minutes, by_cpr, by_both = (
+        -np.diff(values.mean(axis=2), axis=0).T
+        for values in (
+            scene.minutes_saved(first_min),
+            scene.worth(survival, first_min, outcomes.aed_min),
+            scene.worth(survival, first_min, aed_min),
+        )
     )
-    return np.diff(cpr_min.mean(axis=1)), -np.diff(survival.mean(axis=1))
+    return np.hstack([minutes, np.zeros_like(minutes)]), np.hstack([by_cpr, by_both - by_cpr])
+
+
+@dataclass(frozen=True)
+class Homes:
+    """Per row: the `share` of a zone's recruit at a `step` of distance from an incident."""
+
+    incident: Ints
+    zone: Ints
+    step: Ints
+    share: Floats
 
 
 @dataclass(frozen=True)
@@ -45,23 +67,42 @@ class Reach:
         model: ResponseModel,
         detour: float,
         zones: int,
-        incident: Ints,
-        zone: Ints,
-        step: Ints,
-        share: Floats,
+        homes: Homes,
+        period: Ints,
+        aed_extra_m: Floats,
     ) -> "Reach":
-        """Per row: the `share` of a zone's recruit at a `step` of distance from an incident."""
-        steps, count = step.max(initial=0) + 1, incident.max(initial=0) + 1
-        distance_m = STEP_M * (np.arange(steps)[None] + 0.5)
+        """A recruit is told to fetch where the way via an AED is not much longer.
+
+        Args:
+            detour: the way for each metre of distance.
+            period: [incident], of the day.
+            aed_extra_m: [incident], by which an AED lengthens a way; infinite if none is fetched.
+        """
+        steps, count = homes.step.max(initial=0) + 1, len(period)
+        # One made-up arrest for each period and length of the way round, and for no AED.
+        extras_m = np.append(np.arange(0, _LONGEST_EXTRA_M + 1, _EXTRA_STEP_M), np.inf)
+        extra = np.minimum(aed_extra_m / _EXTRA_STEP_M + 0.5, len(extras_m) - 1).astype(int)
+        kinds = len(PERIODS) * len(extras_m)
+        distance_m = np.tile(STEP_M * (np.arange(steps) + 0.5), (kinds, 1))
         ways_m = np.tile(detour * distance_m, (len(model.behaviour.modes), 1, 1))
-        one = Arrests(
-            model, distance_m, ways_m, ways_m + np.inf, np.zeros((1, 1)), np.zeros(1, int)
+        via_m = ways_m + np.tile(extras_m, len(PERIODS))[:, None]
+        periods = np.repeat(np.arange(len(PERIODS)), len(extras_m))
+        made_up = Arrests(model, distance_m, ways_m, via_m, np.zeros((1, 1)), 0 * periods, periods)
+        does = np.where(
+            made_up.has_aed[..., None], made_up.chances[:, :, 1], made_up.chances[:, :, 0]
         )
-        comes = one.chances[0, :, 0, :1] * one.arrived(ways_m, _GRID_MIN)[0]
-        pairs, pair = np.unique(zone * count + incident, return_inverse=True)
-        expected = coo_array((share, (pair, step)), (len(pairs), steps)).tocsr() @ comes
+        runs, fetches = (
+            does[..., task - 1, None] * made_up.arrived(task, _GRID_MIN) for task in (DIRECT, FETCH)
+        )
+        comes = np.concatenate([runs + fetches, fetches], axis=2).reshape(kinds * steps, -1)
+
+        pairs, pair = np.unique(homes.zone * count + homes.incident, return_inverse=True)
+        column = (period * len(extras_m) + extra)[homes.incident] * steps + homes.step
+        expected = (
+            coo_array((homes.share, (pair, column)), (len(pairs), len(comes))).tocsr() @ comes
+        )
         starts = np.searchsorted(pairs // count, np.arange(zones + 1))
-        return cls(pairs % count, starts, -np.expm1(-expected))
+        return cls(pairs % count, starts, -np.expm1(-expected).astype(np.float32))
 
     def of_one_more(self, stakes: Floats) -> Floats:
         """[zone], for `stakes` as [incident, cell]."""
