@@ -7,6 +7,7 @@ import streamlit as st
 
 from dashboard import charts, wording
 from dashboard.analyses import illustrations
+from dashboard.analyses.reference_town import DESCRIPTION, observed_against_modelled
 from dashboard.analyses.reproduction import reproduced_figures
 from dashboard.charts import Spec
 from dashboard.server.workspace import Workspace
@@ -24,18 +25,24 @@ _GLOSSARY = {
     ),
     "Point": "One percentage point: from 10% to 11% is one point.",
     "Minutes saved": (
-        "How much sooner than the ambulance the first volunteer arrives, added up over a year."
+        "How much sooner than any crew the first volunteer arrives, added up over a year."
     ),
-    "Trip": "A volunteer accepts an alert and sets off.",
+    "Trip": "A volunteer accepts an alert and sets off, to a false alarm too.",
     "Ring": "A band of distance around the incident. The best plan tries radii in whole rings.",
     "Frontier": "For each number of trips, the most minutes that any plan can save.",
     "95% interval": (
         "The range that chance in the simulation leaves open. It does not cover wrong assumptions."
     ),
+    "Plausible range": (
+        "Where a figure falls nine times in ten, when all uncertain assumptions vary at once."
+    ),
+    "Without volunteers": (
+        "What a bystander, police or fire, and the ambulance achieve on their own."
+    ),
     "Paired": (
         "Two plans meet the same incidents and the same luck, which makes their difference sharper."
     ),
-    "Profile": "A named set of assumptions about how people respond, such as one paper's.",
+    "Profile": "A named set of assumptions about how people respond: the field's, or a paper's.",
     "Scenario": "Your changes to a study: radii, AEDs, recruits and assumptions.",
     "Synthetic": "Made up at random, to stand in for data that the study lacks.",
     "OPTAV": "The model behind “Quickest on average”. “One at a time” is its greedy heuristic.",
@@ -58,7 +65,12 @@ def show(workspace: Workspace) -> None:
     )
     display.tabs(
         "how",
-        {"The models": _models, "Published against reproduced": _evidence, "Glossary": _glossary},
+        {
+            "The models": _models,
+            "Observed against modelled": _field,
+            "Published against reproduced": _evidence,
+            "Glossary": _glossary,
+        },
     )
     display.note(wording.NOT_FOR_DISPATCH)
 
@@ -70,9 +82,9 @@ def _models() -> None:
         (
             "Survival falls by the minute",
             "A survival function turns the minutes until CPR and the shock into a chance of "
-            "survival. Five are on offer. They "
-            "come from different patients and disagree on the level, so trust a difference "
-            "between two plans more than either figure.",
+            "survival. The usual one is for all rhythms; the others come from other patients. "
+            "Volunteers count for what they add to the bystander, police or fire, and the "
+            "ambulance.",
             line_chart(
                 illustrations.survival_curves(),
                 "Minutes until CPR and the shock",
@@ -82,10 +94,10 @@ def _models() -> None:
         ),
         (
             "Who gets which task",
-            "Of those alerted, 58% accept, and some then give up or do the other task. "
+            "Only some accept an alert, and some of those give up or do the other task. "
             "Heartreach finds the tasks with the shortest "
             "expected waits (Matinrad and Granberg 2023), then adjusts them for survival. Here: "
-            "the chance of help with five volunteers.",
+            "five volunteers, in that paper's world.",
             charts.help_by_minute(curves, _HEIGHT_PX),
         ),
         (
@@ -132,6 +144,21 @@ def _models() -> None:
                 display.heading(title)
                 display.text(paragraph)
                 display.chart(picture)
+
+
+def _field() -> None:
+    table = observed_against_modelled()
+    misses = table["verdict"].str.startswith("Miss").sum()
+    display.text(
+        f"Of these {len(table)} figures from the field, the model misses {misses} by more than a "
+        f"tenth. {DESCRIPTION}"
+    )
+    display.table("field", table, wording.FIELD_COLUMNS)
+    display.note(
+        "Computed just now. Shares and times are of alerted arrests, and count from the call. The "
+        "studies are observational and their towns are not uniform, so expect the size, not the "
+        "digits. No sourced input was changed to close a miss."
+    )
 
 
 def _evidence() -> None:
