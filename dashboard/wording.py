@@ -5,14 +5,17 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from data.study import listed
 from optim.model.exact import Outlook
 from optim.model.judge import Plan
 from optim.model.tally import Estimate
 
 if TYPE_CHECKING:
     from dashboard.analyses.measures import Headline
+    from dashboard.analyses.plausible import Plausible
     from dashboard.analyses.radii import Optimum, Radii
     from dashboard.analyses.recruiting import Recruitment
+    from dashboard.analyses.siting.plan import SitingResult
 
 # A header, the table's column, and how to spell a number in it (None for text).
 Column = tuple[str, str, Callable[[Any], str] | None]
@@ -31,7 +34,8 @@ def whole(value: float) -> str:
 def number(value: float) -> str:
     """As many digits as matter."""
     size = abs(value)
-    return f"{value:,.{0 if size >= 100 or size == 0 else 1 if size >= 1 else 2}f}"
+    digits = 0 if size >= 100 or size == 0 else 1 if size >= 1 else 2 if size >= 0.02 else 3
+    return f"{value:,.{digits}f}"
 
 
 def signed(value: float, digits: int = 1) -> str:
@@ -54,15 +58,12 @@ def points_interval(estimate: Estimate) -> str:
 
 def margin(value: float) -> str:
     """Half an interval, which should not be rounded to nothing."""
-    return f"{value:,.{0 if value >= 10 or not value else 1 if value >= 0.095 else 2}f}"
-
-
-def percent_margin(estimate: Estimate) -> str:
-    return f"{percent(estimate.mean)} ± {margin(100 * estimate.margin)}"
+    digits = 0 if value >= 10 or not value else 1 if value >= 0.095 else 2 if value >= 0.005 else 3
+    return f"{value:,.{digits}f}"
 
 
 def with_margin(estimate: Estimate) -> str:
-    return f"{number(estimate.mean)} ± {number(estimate.margin)}"
+    return f"{number(estimate.mean)} ± {margin(estimate.margin)}"
 
 
 def count(amount: float, noun: str) -> str:
@@ -74,16 +75,75 @@ def sentence(clauses: Iterable[str]) -> str:
     return f"{text[0].upper()}{text[1:]}." if text else ""
 
 
+def by_chance(difference: Estimate) -> str:
+    return f"±{margin(100 * difference.margin)} points by chance alone"
+
+
 def verdict(difference: Estimate, name: str, other: str) -> str:
-    interval = f"95% interval {points_interval(difference)}"
     if difference.low <= 0 <= difference.high:
         return (
-            f"{name} and {other} give about the same survival ({points(difference.mean)}; "
-            f"{interval})."
+            f"{name} and {other} give about the same survival ({points(difference.mean)}, which "
+            "may be chance)."
         )
     amount = points(abs(difference.mean)).removeprefix("+")
-    direction = "more" if difference.mean > 0 else "less"
-    return f"{name} gives {amount} {direction} survival than {other} ({interval})."
+    return (
+        f"{name} gives {amount} {'more' if difference.mean > 0 else 'less'} survival than {other}."
+    )
+
+
+def roughly(value: float) -> float:
+    return float(f"{value:.2g}")
+
+
+def span(found: "Plausible") -> str:
+    return f"{number(roughly(found.low))} to {number(roughly(found.high))}".replace("-", "−")
+
+
+def depends_on(found: "Plausible") -> str:
+    return f"It depends most on {listed(found.drivers)}." if found.drivers else ""
+
+
+def plausible_survivors(found: "Plausible") -> str:
+    if not found.drivers:
+        return "Volunteers add no survivors here, whatever is assumed."
+    return f"Plausibly {span(found)} extra survivors a year. {depends_on(found)}"
+
+
+def stays_ahead(difference: Estimate, found: "Plausible", name: str, other: str) -> str:
+    """`found` is the range of the `difference` in survival."""
+    sign, better = (1, name) if difference.mean > 0 else (-1, other)
+    low, high = sorted((sign * found.low, sign * found.high))
+    extent = f"{signed_points(low)} to {points(high)}"
+    if difference.low <= 0 <= difference.high:
+        return "Neither is clearly ahead, even as assumed."
+    if found.same_sign == 1 and not found.reversed_by:
+        return f"{better} stays ahead across the plausible range of the assumptions: {extent}."
+    turn = f" It turns on {listed(found.reversed_by[:3])}." if found.reversed_by else ""
+    return (
+        f"{better} does not always stay ahead: it does in {min(found.same_sign, 0.99):.0%} of the "
+        f"plausible cases ({extent}).{turn}"
+    )
+
+
+def plan_worth(result: "SitingResult", found: "Plausible") -> str:
+    least, most = (result.cost_for(survivors) for survivors in (found.high, found.low))
+    if least is None or not found.drivers:
+        return "This plan adds no survivors, whatever is assumed."
+    money = result.setting.parameters.money
+    price = f"{money(roughly(least))} {f'to {money(roughly(most))}' if most else 'or more'}"
+    return (
+        f"Plausibly {span(found)} survivors a year{f', at {price} each' * bool(least)}. "
+        f"{depends_on(found)}"
+    )
+
+
+def plan_costs(result: "SitingResult") -> str:
+    parameters = result.setting.parameters
+    return (
+        f"Costs are {parameters.money(result.cost)} once, and "
+        f"{parameters.money(result.upkeep_per_year)} of upkeep a year for "
+        f"{parameters.device_life_years:g} years. They leave out the patients' care."
+    )
 
 
 def spelled(table: pd.DataFrame, columns: Sequence[Column]) -> dict[str, Any]:
@@ -202,6 +262,13 @@ SCENARIO_COLUMNS: list[Column] = [
     ("Extra survivors", "extra_survivors", number),
     ("Minutes saved", "minutes_saved", whole),
     ("Trips", "trips", whole),
+]
+FIELD_COLUMNS: list[Column] = [
+    ("Measure", "measure", None),
+    ("Observed", "observed", str),
+    ("Modelled", "modelled", str),
+    ("Verdict", "verdict", None),
+    ("Source", "source", None),
 ]
 POSTING_COLUMNS: list[Column] = [
     ("Method", "method", None),

@@ -9,11 +9,14 @@ from data.setting import Setting
 from optim.model.survival import FUNCTIONS
 
 SWEEPS: dict[str, tuple[object, ...]] = {
-    "acceptance": (0.2, 0.4, 0.6, 0.8),
+    "acceptance": (0.1, 0.2, 0.4, 0.6),
     "ambulance_factor": (0.6, 0.8, 1.0, 1.4),
     "volunteer_factor": (0.25, 0.5, 1.0, 2.0),
     "survival_function": tuple(FUNCTIONS),
 }
+SWEEP_TITLES = dict(
+    zip(SWEEPS, ("Acceptance", "Ambulance", "Volunteers", "Survival function"), strict=True)
+)
 
 
 def sweep(
@@ -28,7 +31,7 @@ def sweep(
         rows.append(
             {
                 "assumption": name,
-                "value": DECLARED[name].show(value),
+                "value": DECLARED["acceptance_day" if name == "acceptance" else name].show(value),
                 "survival": survival.mean,
                 "low": survival.low,
                 "high": survival.high,

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from dashboard.analyses.measures import Headline
+    from dashboard.analyses.plausible import Plausible
     from dashboard.wording import Column
     from data.scenario import Scenario
     from data.study_file import StudyFile
@@ -32,7 +33,9 @@ Settings = Annotated[
 ]
 Profile = Annotated[
     str | None,
-    typer.Option(help="Start from these values: combined, tasks-paper or rings-paper. --set wins."),
+    typer.Option(
+        help="Start from europe, netherlands, tasks-paper, rings-paper or combined. --set wins."
+    ),
 ]
 Aim = Annotated[
     Literal["minutes", "survivors"] | None,
@@ -158,6 +161,10 @@ def headline(found: "Headline") -> dict[str, float]:
     from dashboard.analyses.measures import Headline
 
     return {field.name: getattr(found, field.name) for field in fields(Headline)}
+
+
+def plausible(found: "Plausible") -> dict[str, Any]:
+    return {"low": found.low, "high": found.high, "drivers": found.drivers}
 
 
 def exactly_one(**flags: float | None) -> tuple[str, float]:

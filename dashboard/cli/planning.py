@@ -160,7 +160,7 @@ def site(
     setting = with_site_rules(content.setting, fix or [], rule_out or [])
     found = plan_sites(setting, SiteQuestion(ask, amount, method, seed), options.show_progress)
     options.show_progress(1)
-    caveats = setting.caveats()
+    caveats, survivors = setting.caveats(), found.plausible_survivors()
     output(
         as_json,
         {
@@ -170,16 +170,25 @@ def site(
             "gap": found.gap,
             "team": vars(found.team),
             "cost": found.cost,
+            "upkeep_per_year": found.upkeep_per_year,
             "cost_per_extra_survivor": found.cost_per_survivor,
+            "plausible": {
+                "extra_survivors": options.plausible(survivors),
+                "cost_per_extra_survivor": {
+                    "low": found.cost_for(survivors.high),
+                    "high": found.cost_for(survivors.low),
+                },
+            },
             "service_levels": found.level_notes,
             "caveats": caveats,
             "sites": records(found.with_every_gain()) if as_json else [],
         },
         [
-            f"Survival goes from {wording.percent_margin(found.run.mean(BEFORE, 'survival'))} to "
-            f"{wording.percent_margin(found.run.mean(AFTER, 'survival'))}: "
-            f"{wording.points(found.gain.mean)} (95% interval "
-            f"{wording.points_interval(found.gain)}).",
+            f"Survival goes from {found.run.mean(BEFORE, 'survival').mean:.2%} to "
+            f"{found.run.mean(AFTER, 'survival').mean:.2%} "
+            f"({wording.by_chance(found.gain)}).",
+            wording.plan_worth(found, survivors),
+            wording.plan_costs(found),
             f"{wording.count(found.count('keep'), 'AED')} stay as they are.",
             wording.siting_method(found.team.cpr, found.team.aed, found.gap),
             *found.level_notes,
@@ -195,7 +204,7 @@ def site(
             ("From", "from_id", None),
             ("Latitude", "lat", "{:.5f}".format),
             ("Longitude", "lon", "{:.5f}".format),
-            ("Own gain (points)", "gain", lambda gain: f"{100 * gain:.3f}"),
+            ("Own gain (points)", "gain", lambda gain: f"{100 * gain:.4f}"),
         ],
     )
 

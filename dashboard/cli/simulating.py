@@ -45,7 +45,7 @@ def simulate(
 ) -> None:
     """Survival and workload over years of simulated incidents."""
     from dashboard import wording
-    from dashboard.analyses import simulation
+    from dashboard.analyses import plausible, simulation
     from data.incident_draws import Sample, incident_source
 
     setting = options.load_content(study, scenario, profile, settings).setting
@@ -62,7 +62,12 @@ def simulate(
         worst = simulation.worst_served(found, executor=pool)
     table, survival = wording.with_changes(found.table(), 0), found.mean(0, "survival")
     method, caveats = incident_source(setting.study).describe(), setting.caveats()
-    by_volunteer = found.mean(0, "volunteer_shock").mean
+    shocks = {who: found.mean(0, f"{who}_shock").mean for who in ("volunteer", "first_responder")}
+    crew_first = sum(found.mean(0, who).mean for who in ("Ambulance", "Police or fire"))
+    ranges = {
+        "survival": plausible.survival_range(found, 0),
+        "extra_survivors": plausible.extra_survivors_range(found, 0),
+    }
     yearly = {
         "extra_survivors": "gain",
         **{name: name for name in ("minutes_saved", "alerts", "trips")},
@@ -73,11 +78,12 @@ def simulate(
             **options.headline(found.headline()),
             "survival": vars(survival),
             "intervals": {key: vars(found.yearly(0, name)) for key, name in yearly.items()},
+            "plausible": {name: options.plausible(span) for name, span in ranges.items()},
             "shock_within_target": found.mean(0, "shock_in_time").mean,
             "cpr_within_target": found.mean(0, "cpr_in_time").mean,
             "ambulance_only_survival": found.mean(0, "without_volunteers").mean,
-            "volunteer_first": 1 - found.mean(0, "Ambulance").mean,
-            "first_shock": {"volunteer": by_volunteer, "ambulance": 1 - by_volunteer},
+            "volunteer_first": 1 - crew_first,
+            "first_shock": {**shocks, "ambulance": 1 - sum(shocks.values())},
             "incidents": found.tally.count,
             "seed": seed,
             "strategies": records(found.table()),
@@ -87,8 +93,9 @@ def simulate(
         },
         [
             wording.headline(found.headline()),
-            f"Over {found.tally.count:,} incidents, chance leaves ±{100 * survival.margin:.2f} "
-            "points open.",
+            wording.plausible_survivors(ranges["extra_survivors"]),
+            f"Chance alone, over {found.tally.count:,} incidents, leaves "
+            f"±{100 * survival.margin:.2f} points of survival open.",
             f"Worst served: {', '.join(worst['zone'])}." if len(worst) else "",
             *method,
             wording.sentence(caveats),

@@ -151,4 +151,4 @@ def test_each_sweep_moves_survival_the_right_way(town):
     assert survival["acceptance"].is_monotonic_increasing
     assert survival["volunteer_factor"].is_monotonic_increasing
     assert survival["ambulance_factor"].is_monotonic_decreasing
-    assert [values.nunique() for values in survival.values()] == [4, 4, 4, 5]
+    assert [values.nunique() for values in survival.values()] == [4, 4, 4, 6]

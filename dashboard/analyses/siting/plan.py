@@ -12,6 +12,7 @@ from scipy.spatial import KDTree
 
 from dashboard.analyses.aeds import obstacle
 from dashboard.analyses.measures import Simulation
+from dashboard.analyses.plausible import Plausible, extra_survivors_range
 from dashboard.analyses.simulation import Progress, as_planned, measured, simulate
 from dashboard.analyses.siting.fixed_roles import ChoosingDraws, choosing_draws
 from dashboard.analyses.siting.options import (
@@ -91,7 +92,7 @@ class SitingResult:
 
     @property
     def extra_survivors(self) -> Estimate:
-        return self.run.yearly(AFTER, "survival", BEFORE)
+        return self.run.yearly(AFTER, "gain", BEFORE)
 
     @cached_property
     def sites(self) -> pd.DataFrame:
@@ -120,9 +121,24 @@ class SitingResult:
         return float(sum(price * self.count(status) for status, price in prices.items()))
 
     @property
+    def upkeep_per_year(self) -> float:
+        parameters, outdoors = self.setting.parameters, self.count("move") + self.count("cabinet")
+        return (
+            parameters.device_upkeep_cost * self.count("add")
+            + parameters.cabinet_upkeep_cost * outdoors
+        )
+
+    @property
     def cost_per_survivor(self) -> float | None:
-        survivors = self.extra_survivors.mean * self.setting.parameters.device_life_years
-        return self.cost / survivors if survivors > 0 else None
+        return self.cost_for(self.extra_survivors.mean)
+
+    def cost_for(self, survivors_per_year: float) -> float | None:
+        """Per survivor, with the upkeep over an AED's life. None where there are no survivors."""
+        yearly = self.cost / self.setting.parameters.device_life_years + self.upkeep_per_year
+        return yearly / survivors_per_year if survivors_per_year > 0 else None
+
+    def plausible_survivors(self, progress: Progress = lambda share: None) -> Plausible:
+        return extra_survivors_range(self.run, AFTER, BEFORE, progress)
 
     @cached_property
     def cases(self) -> dict[str, tuple[Simulation, int]]:
@@ -199,20 +215,16 @@ class SitingResult:
         lost = np.zeros(len(asked))
         for index in self.sample.batches:
             incidents = self.sample.batch(index)
-            ways, survival = (
-                travel(plan, incidents),
-                measured(incidents, plan)[MEASURES.index("survival")],
-            )
+            ways, gain = travel(plan, incidents), measured(incidents, plan)[MEASURES.index("gain")]
             weights = self.run.incident_weights(AFTER)[incidents.zone]
             turn = asked[ways.aeds.row].cumsum(axis=1) * asked[ways.aeds.row]
             for number in range(1, min(turn.max(initial=0), _NEAREST_FOR_OWN_GAIN) + 1):
                 rows, choices = np.nonzero(turn == number)
                 closed = np.full(len(incidents), -1)
                 closed[rows] = choices
-                without = as_planned(plan, ways.without_aed(closed)).survival.mean(axis=1)
-                np.add.at(
-                    lost, ways.aeds.row[rows, choices], (weights * (survival - without))[rows]
-                )
+                played = as_planned(plan, ways.without_aed(closed))
+                without = plan.parameters.alerted_share * played.gain.mean(axis=1)
+                np.add.at(lost, ways.aeds.row[rows, choices], (weights * (gain - without))[rows])
         return sites["id"].map(pd.Series(lost[:-1].clip(0), ids)[asked[:-1]]).astype(float)
 
     @staticmethod
