@@ -1,0 +1,1 @@
+"""A programme's own behaviour, estimated from its log of alerts."""
