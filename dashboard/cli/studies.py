@@ -22,6 +22,7 @@ from dashboard.cli.options import (
 from data.errors import InputError
 
 if TYPE_CHECKING:
+    from data.readers.alert_logs import LogReading
     from data.readers.layers import Reading
     from data.readers.table import ReadOptions
 
@@ -115,7 +116,7 @@ def new(
     ]
     readings = []
     for kind, path in files:
-        choices = _read_options(
+        choices = read_options(
             kind,
             column,
             crs=crs,
@@ -147,10 +148,10 @@ def new(
         {
             "layers": counts,
             "caveats": caveats,
-            "files": [{"file": r.label, **_remarks(r)} for r in readings],
+            "files": [{"file": r.label, **remarks(r)} for r in readings],
         },
         [
-            *(line for reading in readings for line in _report(reading)),
+            *(line for reading in readings for line in report(reading, len(reading.frame))),
             f"Wrote {out}: "
             f"{', '.join(f'{count:,} {LAYER_WORDS[kind]}' for kind, count in counts.items())}.",
             sentence(caveats),
@@ -161,7 +162,7 @@ def new(
 def inspect(
     file: Path,
     kind: Annotated[
-        Literal["aeds", "volunteers", "incidents", "zones", "candidates", "footfall"],
+        Literal["aeds", "volunteers", "incidents", "zones", "candidates", "footfall", "alerts"],
         typer.Option("--as", help="What the file holds."),
     ],
     study: Annotated[
@@ -180,10 +181,11 @@ def inspect(
     """Show how a file would be read. Nothing is changed."""
     import pandas as pd
 
+    from data.readers.alert_logs import read_alert_log
     from data.readers.layers import read_layer
     from data.study_file import open_study
 
-    choices = _read_options(
+    choices = read_options(
         kind,
         column,
         crs=crs,
@@ -194,6 +196,11 @@ def inspect(
         axes=axes,
         letter_o=letter_o,
     )
+    if kind == "alerts":
+        log = read_alert_log(file, choices)
+        about = {"rows": len(log.log), "columns": log.columns, **remarks(log), "records": []}
+        output(as_json, about, report(log, len(log.log)))
+        return
     reading = read_layer(file, kind, choices, open_study(study).study if study else None)
     points = reading.frame.representative_point()
     table = pd.DataFrame(reading.frame.drop(columns="geometry")).assign(
@@ -201,11 +208,11 @@ def inspect(
     )
     first = ["id", "name", "lat", "lon"]
     table = table.reindex(columns=[*first, *table.columns.difference(first, sort=False)])
-    data = {"rows": len(table), "columns": reading.columns, **_remarks(reading)}
+    data = {"rows": len(table), "columns": reading.columns, **remarks(reading)}
     output(
         as_json,
         data | {"records": options.records(table) if as_json else []},
-        _report(reading),
+        report(reading, len(table)),
         table.head(10),
         [(name, name, None) for name in table.columns[table.notna().any()][:9]],
     )
@@ -228,7 +235,7 @@ def parameters(as_json: AsJson = False) -> None:
                 "default": default,
                 "unit": "",
                 "range": words,
-                "source": DECLARED[target].source,
+                "source": "the first release",
                 "help": f"An earlier name, merged into {target}.",
             }
             for name, (target, default, _, words) in MERGED.items()
@@ -244,7 +251,7 @@ def parameters(as_json: AsJson = False) -> None:
     )
 
 
-def _read_options(kind: str, columns: list[str] | None, **choices: Any) -> "ReadOptions":
+def read_options(kind: str, columns: list[str] | None, **choices: Any) -> "ReadOptions":
     from data.readers.headers import ROLES
     from data.readers.table import ReadOptions
 
@@ -258,16 +265,16 @@ def _read_options(kind: str, columns: list[str] | None, **choices: Any) -> "Read
     return ReadOptions(corrections, **choices)
 
 
-def _remarks(reading: "Reading") -> dict[str, Any]:
+def remarks(reading: "Reading | LogReading") -> dict[str, Any]:
     skipped = [{"row": row, "reason": reason} for row, reason in reading.skipped.items()]
     return {"skipped": skipped, "warnings": reading.warnings}
 
 
-def _report(reading: "Reading") -> list[str]:
+def report(reading: "Reading | LogReading", rows: int) -> list[str]:
     skipped = [f"  Skipped row {row}: it {reason}." for row, reason in reading.skipped.items()]
     more = len(skipped) - _SKIPPED_LINES
     return [
-        f"{reading.label}: {len(reading.frame):,} usable rows, {len(skipped):,} skipped.",
+        f"{reading.label}: {rows:,} usable rows, {len(skipped):,} skipped.",
         "  Columns: "
         f"{', '.join(f'{role}={header}' for role, header in reading.columns.items()) or 'none'}",
         *(f"  {warning}" for warning in reading.warnings),

@@ -26,6 +26,19 @@ ROLE_WORDS = {
     "density_per_km2": "Volunteers per km²",
     "incidents_per_year": "Incidents a year",
     "risk": "Risk",
+    "incident": "Incident",
+    "person": "Person",
+    "status": "Status",
+    "distance": "Distance",
+    "person_lat": "Person's latitude",
+    "person_lon": "Person's longitude",
+    "called": "Time of the call",
+    "alerted": "Alerted at",
+    "accepted": "Accepted at",
+    "dropped": "Gave up at",
+    "took_aed": "Took an AED at",
+    "arrived": "Arrived at",
+    "overtaken": "Ambulance there at",
 }
 _PLACE = ("lat", "lon", "position")
 ROLES = {
@@ -38,6 +51,10 @@ ROLES = {
     ),
     "candidates": ("id", "name", *_PLACE),
     "footfall": (*_PLACE, "time", "count"),
+    "alerts": (
+        *("incident", "person", "status", "distance", "called", "alerted", "accepted", "dropped"),
+        *("took_aed", "arrived", "overtaken", "person_lat", "person_lon", "lat", "lon"),
+    ),
 }
 _VOLUNTEERS = (
     "volunteers cfrs responders vrijwilligers aantalvrijwilligers burgerhulpverleners freiwillige "
@@ -85,6 +102,33 @@ _HEADERS = {
     "einsatzeprojahr interventions incidentes larm 件数 出動件数",
     "risk": "risk riskscore risico risiko risque riesgo リスク",
 }
+
+
+def _times(*events: str) -> str:
+    """GoodSAM's two ways to head a time, and the plain ones."""
+    forms = ("{}timeformatteddate", "activity{}time", "{}time", "{}at", "{}")
+    return " ".join(form.format(event) for event in events for form in forms)
+
+
+_HEADERS |= {
+    "incident": "alertid integeralertid masterincidentnumber incidentid incident incidentnumber "
+    "incidentnummer alertreference melding einsatznummer",
+    "person": "responderid volunteerid personid userid person responder volunteer vrijwilliger",
+    "status": "respondercallstatus status reply antwoord reactie",
+    "distance": "meterdistancefromtheincident distance distancekm distancemetres distancemeters "
+    "afstand afstandkm entfernung distancia avstand",
+    "person_lat": "responderslat responderslatitude responderlat responderlatitude personlat",
+    "person_lon": "responderslng responderslongitude responderlng responderlon personlon",
+    "called": "timephonepickup " + _times("call", "called"),
+    "alerted": _times("notification", "assigned", "alerted", "alert"),
+    "accepted": _times("acceptance", "accepted"),
+    "dropped": _times("dropped"),
+    "took_aed": _times("defibobtained", "tookaed"),
+    "arrived": _times("onscene", "arrived", "arrival", "withpatient"),
+    "overtaken": "timefirstunitarrived " + _times("ambulancearrived", "stooddown", "cancellation"),
+}
+_HEADERS["lat"] += " incidentlat alertlatitude"
+_HEADERS["lon"] += " incidentlon incidentlng alertlongitude"
 _QUALIFIERS = re.compile(
     r"wgs|84|1984|4326|epsg|gps|geo|dd|deg|degrees|decimal|c|m|s|sec|seconds|seconden|sekunden"
     r"|min|mins|minutes|minuten|minutos|minuter|分|秒|in|aed|of|the|de|du|des|wgs84|epsg4326"

@@ -14,14 +14,13 @@ from data.readers.table import ReadOptions, Table
 from data.study import LAYER_WORDS, Origin, Study
 from geo.projection import WGS84, Geometries
 
-KINDS = tuple(headers.ROLES)
 TOTAL = (
     r"(?i)(?:grand |sub)?(?:tota(?:l|al|le|lt|ls|ux)|sum|summe|gesamt|insgesamt|summa|suma"
     r"|合計|総計|計)(?:\s*[:(/].*)?"
 )
 
 
-class NoPositionsError(InputError):
+class ColumnsError(InputError):
     """Carries the headers, so that a page can let the user point out the right ones."""
 
     def __init__(self, message: str, found: list[str]) -> None:
@@ -54,7 +53,7 @@ def read_layer(
 def interpret(table: Table, kind: str, options: ReadOptions, study: Study | None) -> Reading:
     if not len(table.cells):
         raise InputError(f"{table.label} has no rows. Fill it in, or start from the template.")
-    columns = _columns(table, kind, options)
+    columns = guess_columns(table, kind, options)
     shapes = _shapes(table, columns, options)
     _skip_totals(table, columns, shapes)
     if shapes is not None:
@@ -73,7 +72,7 @@ def interpret(table: Table, kind: str, options: ReadOptions, study: Study | None
         frame, origin = fields.spread_volunteers(table, columns, options, study), "spread"
     else:
         found = list(table.cells.columns)
-        raise NoPositionsError(
+        raise ColumnsError(
             f"{table.label} has no coordinates; its columns are {', '.join(found[:12])}. Addresses "
             "alone cannot be put on the map. Add latitude and longitude, or name the columns that "
             "hold them (--column lat=… --column lon=…).",
@@ -92,7 +91,7 @@ def interpret(table: Table, kind: str, options: ReadOptions, study: Study | None
     )
 
 
-def _columns(table: Table, kind: str, options: ReadOptions) -> dict[str, str]:
+def guess_columns(table: Table, kind: str, options: ReadOptions) -> dict[str, str]:
     names = list(table.cells.columns)
     columns = headers.corrected(kind, names, options.columns)
     has_shapes = table.shapes is not None and not shapely.is_missing(table.shapes).all()
@@ -144,7 +143,7 @@ def _check_something_is_left(table: Table, kind: str) -> None:
     if not table.usable.any():
         reason = pd.Series(table.skipped).mode()[0]
         row = next(row for row, why in table.skipped.items() if why == reason)
-        raise NoPositionsError(
+        raise ColumnsError(
             f"{table.label} gives no usable {LAYER_WORDS[kind]}: row {row}, like most, {reason}. "
             "Check the columns, and that the file is for this area.",
             list(table.cells.columns),

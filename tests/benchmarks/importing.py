@@ -3,6 +3,7 @@
 import multiprocessing
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import geopandas as gpd
@@ -10,9 +11,17 @@ import numpy as np
 import pandas as pd
 import psutil
 
+from dashboard.analyses.fitting import fit_programme
 from data import building, study_file
+from data.readers.alert_logs import read_alert_log
 from data.readers.layers import read_layer
-from tests.benchmarks.measuring import benchmark, compare, seconds
+from data.readers.table import ReadOptions
+from data.scenario import Scenario
+from data.setting import Setting
+from tests.alert_logs import TIMES, alert_log
+from tests.benchmarks.measuring import benchmark, compare, coquimbo, seconds
+from tests.fit_trials import coverage
+from tests.towns import zones_only
 
 
 def _write(path, count):
@@ -81,3 +90,32 @@ def register():
                 "MB",
                 at_most=12,
             )
+
+
+@benchmark
+def alert_logs():
+    """Read a generated log of a million alerts, fit it and check it, in Coquimbo."""
+    log, setting = alert_log(66_667), coquimbo()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "log.csv")
+        # ISO dates are quickest when pandas is left to find their form.
+        for form in (None, "%d/%m/%Y %H:%M:%S"):
+            log.to_csv(path, index=False, date_format=form)
+            bare = partial(pd.read_csv, path, parse_dates=list(TIMES.values()), date_format=form)
+            compare(
+                f"against read_csv with its dates parsed, as {form or 'ISO 8601'}",
+                seconds(lambda: fit_programme(setting, read_alert_log(path, ReadOptions())), 5),
+                seconds(bare, 5),
+                "s",
+                at_most=5,
+            )
+
+
+@benchmark
+def fit_coverage():
+    """The share of 400 generated logs whose 95% interval holds the true value."""
+    with tempfile.TemporaryDirectory() as folder:
+        for incidents in (100, 1000):
+            found = coverage(Setting(zones_only(), Scenario()), Path(folder), 400, incidents)
+            for name, share in found.items():
+                compare(f"{name}, {incidents:,} incidents", share, 1, "", at_least=0.9)

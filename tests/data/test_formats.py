@@ -11,7 +11,8 @@ import shapely
 from data import limits
 from data.building import TEMPLATES_FOLDER
 from data.errors import AmbiguousError, InputError
-from data.readers.layers import KINDS, read_layer
+from data.readers.headers import ROLES
+from data.readers.layers import read_layer
 from data.readers.street_files import read_streets
 from data.readers.table import ReadOptions
 
@@ -99,7 +100,7 @@ def test_a_workbook_with_two_tables_is_asked_about(tmp_path):
     assert (found["id"][0], found["area_km2"][0]) == ("0811", 1.234)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [kind for kind in ROLES if kind != "alerts"])
 def test_each_template_reads_whole(kind):
     found = read_layer(TEMPLATES_FOLDER / f"{kind}.csv", kind)
     assert (found.skipped, set(found.columns.values())) == ({}, set(found.headers))
