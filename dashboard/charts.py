@@ -13,7 +13,7 @@ from optim.arrays import Floats
 
 Spec = dict[str, Any]
 RULE_LABELS = {"never": "Keep alerting", "outer": "Stop farther out", "count": "Stop at a count"}
-SERIES = (palette.BLUE, palette.ORANGE, palette.GREEN, palette.PURPLE, palette.INK)
+SERIES = (palette.BLUE, palette.ORANGE, palette.GREEN, palette.PURPLE, palette.INK, palette.GREY)
 _STYLE = {
     "view": {"stroke": None},
     "axis": {
@@ -65,15 +65,26 @@ def _share_axis(field: str, title: str | None, **scale: Any) -> Any:
 
 def help_by_minute(curves: Mapping[str, Floats], height: int) -> Spec:
     """Only the data may differ between incidents: the browser then updates the chart in place."""
-    colours = {"CPR": palette.BLUE, "Shock": palette.ORANGE, "Ambulance": palette.GREY}
+    others = {
+        "Bystander": palette.GREEN,
+        "Police or fire": palette.PURPLE,
+        "Ambulance": palette.GREY,
+    }
+    colours = {"CPR": palette.BLUE, "Shock": palette.ORANGE} | {
+        name: colour for name, colour in others.items() if name in curves
+    }
     table = pd.DataFrame(curves).round(3).melt("minutes", list(colours)[::-1], "help", "chance")
+    dashes = alt.Scale(
+        domain=list(colours), range=[[1, 0], [1, 0], [5, 3], [2, 2], [8, 3]][: len(colours)]
+    )
     chart = (
         _chart(table)
         .mark_line(strokeWidth=2.5)
         .encode(
             alt.X("minutes:Q", title="Minutes after the call", scale=alt.Scale(nice=False)),
             _share_axis("chance", None, domain=[0, 1]),
-            _colours("help", colours),
+            _colours("help", colours).legend(columns=4 if len(colours) < 5 else 3),
+            alt.StrokeDash("help:N", scale=dashes),
         )
     )
     return _spec(chart, height)
@@ -182,15 +193,43 @@ def intervals(table: pd.DataFrame, title: str, height: int) -> Spec:
     return _spec(alt.layer(*layers), height)
 
 
+def effects(table: pd.DataFrame, assumed: float, height: int) -> Spec:
+    """`table` has assumption, low and high, in extra survivors a year."""
+    bars = (
+        _chart(table)
+        .mark_bar(color=palette.BLUE, cornerRadius=2)
+        .encode(
+            alt.X("low:Q", title="Extra survivors a year", scale=alt.Scale(zero=True)),
+            alt.X2("high:Q"),
+            alt.Y("assumption:N", title=None, sort=None, axis=alt.Axis(labelColor=palette.INK)),
+            tooltip=[
+                "assumption:N",
+                *(alt.Tooltip(f"{n}:Q", format=".2r") for n in ("low", "high")),
+            ],
+        )
+    )
+    middle = (
+        _chart(pd.DataFrame({"low": [assumed]})).mark_rule(color=palette.INK).encode(alt.X("low:Q"))
+    )
+    return _spec(alt.layer(bars, middle), height)
+
+
 def stacked_shares(table: pd.DataFrame, parts: Sequence[str], height: int) -> Spec:
     """`table` has a label, and a share for each part."""
     long = table.melt("label", list(parts), "part", "share")
-    colours = dict(zip(parts, (palette.GREY, palette.BLUE, palette.ORANGE), strict=True))
+    colours = dict(
+        zip(parts, (palette.GREY, palette.BLUE, palette.ORANGE, palette.PURPLE), strict=False)
+    )
     chart = (
         _chart(long)
         .mark_bar()
         .encode(
-            alt.X("share:Q", title="Who came first", axis=alt.Axis(format="%"), stack="normalize"),
+            alt.X(
+                "share:Q",
+                title="Who comes first, after an alert",
+                axis=alt.Axis(format="%"),
+                stack="normalize",
+            ),
             alt.Y("label:N", title=None, sort=None, axis=alt.Axis(labelColor=palette.INK)),
             _colours("part", colours),
             tooltip=["part:N", alt.Tooltip("share:Q", format=".0%")],

@@ -36,7 +36,10 @@ def frontier_chart(
 def shock_shading(minutes: Floats, moment: str, target_min: float) -> Shading:
     breaks = [target_min + extra for extra in (0, 2, 4, 6)]
     return Shading.of(
-        f"Mean minutes to a shock, by {moment}", minutes, ramp=palette.QUICK_TO_SLOW, breaks=breaks
+        f"Minutes to a shock with an alert, by {moment}",
+        minutes,
+        ramp=palette.QUICK_TO_SLOW,
+        breaks=breaks,
     )
 
 

@@ -160,7 +160,11 @@ def test_a_profile_is_only_values_and_set_wins(command, town_file, tmp_path):
         "acceptance=0.3",
     )
     parameters = load(tmp_path / "s.gpkg").scenario.parameters
-    assert (parameters.acceptance, parameters.availability_decay, parameters.siting_draws) == (
+    assert (
+        parameters.acceptance_night,
+        parameters.availability_decay,
+        parameters.siting_draws,
+    ) == (
         0.3,
         0.9,
         250,
@@ -190,7 +194,7 @@ def test_the_report_and_its_exports(command, town_file, town, tmp_path):
         report.index(words)
         for words in (
             "<h2>Findings",
-            "five published survival functions",
+            "It depends most on",
             "<img",
             "<h2>Assumptions",
             "Data sources",

@@ -8,10 +8,10 @@ from typing import Any
 import pandas as pd
 
 from dashboard.analyses.measures import Simulation
+from dashboard.analyses.plausible import extra_survivors_range
 from dashboard.analyses.posting import Posting, post_volunteers
 from dashboard.analyses.radii import Optimum, Radii
 from dashboard.analyses.recruiting import Recruitment, recruit
-from dashboard.analyses.sensitivity import sweep
 from dashboard.analyses.simulation import Progress, simulate, with_strategies, worst_served
 from dashboard.analyses.siting.plan import SiteQuestion, SitingResult, plan_sites
 from data.errors import InputError
@@ -37,7 +37,6 @@ class Findings:
     optimum: Optimum | None
     strategies: Simulation
     worst_served: pd.DataFrame
-    survival_functions: pd.DataFrame
     scenarios: Simulation | None
     sites: SitingResult | None
     posting: Posting | None
@@ -63,12 +62,19 @@ def gather(
 
     def sites(progress: Progress) -> SitingResult:
         found = plan_sites(setting, SiteQuestion("add", NEW_AEDS, seed=seed), progress, sample)
-        _ = found.curve
+        _ = found.curve, found.plausible_survivors()
         return found
 
     def strategies(progress: Progress) -> tuple[Simulation, pd.DataFrame]:
         run = simulate(with_strategies(setting, names), sample, executor, progress)
+        extra_survivors_range(run, 0)  # kept for the report, as are the others' below
         return run, worst_served(run, executor=executor)
+
+    def scenarios(progress: Progress) -> Simulation:
+        run = simulate([setting, *others], sample, executor, progress)
+        for arm in range(1, len(run.arms)):
+            extra_survivors_range(run, arm)
+        return run
 
     # The longest come first.
     parts: dict[str, Callable[[Progress], Any]] = {
@@ -76,12 +82,7 @@ def gather(
         "optimum": lambda progress: radii.prepare(progress).optimum(radii.budget_trips),
         "recruitment": lambda progress: recruit(setting, RECRUITS).judged(progress),
         "strategies": strategies,
-        "survival_functions": lambda progress: sweep(
-            setting, "survival_function", sample, progress
-        ),
-        "scenarios": lambda progress: (
-            simulate([setting, *others], sample, executor, progress) if others else None
-        ),
+        "scenarios": lambda progress: scenarios(progress) if others else None,
         "posting": lambda _: post_volunteers(setting),
     }
     shares, omitted = dict.fromkeys(parts, 0.0), {}

@@ -14,14 +14,15 @@ import numpy as np
 from dashboard import charts, exhibits, palette, wording
 from dashboard.analyses.comparison import differences
 from dashboard.analyses.findings import Findings
+from dashboard.analyses.plausible import extra_survivors_range, survival_range
 from dashboard.maps.picture import picture
 from dashboard.report.exports import assumptions
 from dashboard.shading import Shading
 from dashboard.wording import percent, spelled
 from data.incident_draws import incident_source
-from data.parameters import CHOICE_LABELS
+from data.parameters import CHOICE_LABELS, LEADING
+from data.profiles import PROFILES
 from data.study import LAYER_WORDS, ORIGIN_WORDS
-from optim.model.survival import FUNCTIONS
 
 _CHART_WIDTH_PX = 660
 _TEMPLATE = Path(__file__).with_name("report.html")
@@ -53,7 +54,11 @@ def render(findings: Findings) -> str:
         caveats=wording.sentence(setting.caveats()),
         not_for_dispatch=wording.NOT_FOR_DISPATCH,
         sections=sections,
-        assumptions=assumptions(findings).to_dict("records"),
+        profile=PROFILES[setting.scenario.profile].title,
+        assumptions=assumptions(findings)
+        .set_index("parameter")
+        .loc[list(dict.fromkeys([*LEADING, *setting.scenario.own_parameters]))]
+        .to_dict("records"),
         layers=[
             (LAYER_WORDS[kind], len(layer), ORIGIN_WORDS[layer.origin], layer.source)
             for kind, layer in study.layers.items()
@@ -87,34 +92,29 @@ def _map(
 
 
 def _survival(findings: Findings) -> Section:
-    run, functions = findings.strategies, findings.survival_functions
+    run = findings.strategies
     table, zones = run.table(1), run.zones(0)
-    survival, gained = run.mean(0, "survival"), run.yearly(0, "gain")
+    survival, gained = survival_range(run, 0), extra_survivors_range(run, 0)
     section = Section(
         "What volunteers add",
         [
-            f"With volunteers, {percent(survival.mean)} of cardiac arrest patients survive (95% "
-            f"interval {percent(survival.low)} to "
-            f"{percent(survival.high)}), against "
+            f"With volunteers, {percent(survival.mean)} of cardiac arrest patients survive "
+            f"(plausibly {survival.low:.0%} to {survival.high:.0%}), against "
             f"{percent(run.mean(0, 'without_volunteers').mean)} without them. "
             f"That is about {wording.number(gained.mean)} more survivors a year.",
+            wording.plausible_survivors(gained),
             wording.verdict(
                 run.mean(0, "survival", 1),
                 f"The strategy “{table['strategy'][0]}”",
                 table["strategy"][1],
             ),
-            "The level is uncertain: across five published survival functions it runs from "
-            f"{percent(functions['survival'].min())} to "
-            f"{percent(functions['survival'].max())}, and the volunteers' gain from "
-            f"{100 * functions['gain'].min():.1f} to "
-            f"{100 * functions['gain'].max():.1f} points.",
         ],
         [_map(findings, exhibits.survival_shading(zones, moment)) for moment in ("day", "night")],
-        [_chart(charts.sensitivity(functions, "Survival function", 200))],
+        [_chart(charts.effects(gained.effects, gained.mean, 230))] if gained.drivers else [],
         [spelled(wording.with_changes(table, 1), wording.STRATEGY_COLUMNS)],
         [
+            "Each bar moves one assumption alone, from its plausible low to its high.",
             *incident_source(findings.setting.study).describe(),
-            *(f.blind_spot for f in FUNCTIONS.values() if f.blind_spot),
         ],
     )
     if len(worst := findings.worst_served):
@@ -162,7 +162,8 @@ def _aeds(findings: Findings) -> Section | None:
         return None
     new = result.sites[result.sites["status"] == "add"]
     price = (
-        f", at a cost of {findings.setting.parameters.money(result.cost_per_survivor)} per extra "
+        ", at about "
+        f"{findings.setting.parameters.money(wording.roughly(result.cost_per_survivor))} per extra "
         "survivor"
         if result.cost_per_survivor
         else ""
@@ -172,14 +173,15 @@ def _aeds(findings: Findings) -> Section | None:
         ("Where", "name", None),
         ("Latitude", "lat", "{:.5f}".format),
         ("Longitude", "lon", "{:.5f}".format),
-        ("Own gain", "gain", lambda gain: f"{100 * gain:.3f} points"),
+        ("Own gain", "gain", lambda gain: f"{100 * gain:.4f} points"),
     ]
     return Section(
         "Where the next AEDs go",
         [
             f"{wording.count(len(new), 'well-placed AED')} would add "
-            f"{100 * result.gain.mean:.2f} points of survival (95% interval "
-            f"{wording.points_interval(result.gain)}){price}."
+            f"{100 * result.gain.mean:.2f} points of survival{price}.",
+            wording.plan_worth(result, result.plausible_survivors()),
+            wording.plan_costs(result),
         ],
         [
             _map(
@@ -259,7 +261,12 @@ def _scenarios(findings: Findings) -> Section | None:
     ]
     return Section(
         "Scenarios compared",
-        [wording.verdict(run.mean(arm, "survival", 0), names[arm], names[0]) for arm in others],
+        [
+            wording.verdict(change := run.mean(arm, "survival", 0), names[arm], names[0])
+            + " "
+            + wording.stays_ahead(change, survival_range(run, arm, 0), names[arm], names[0])
+            for arm in others
+        ],
         [_map(findings, shading) for shading in changes],
         tables=[
             spelled(wording.with_changes(run.table(), 0), wording.SCENARIO_COLUMNS),

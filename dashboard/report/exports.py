@@ -5,24 +5,20 @@ import pandas as pd
 
 from dashboard.analyses.comparison import differences
 from dashboard.analyses.findings import Findings
+from dashboard.analyses.plausible import extra_survivors_range
 from data import exports, study_file
 from data.parameters import DECLARED
-from data.profiles import PROFILES
 from geo.projection import WGS84
 
 
 def assumptions(findings: Findings) -> pd.DataFrame:
-    parameters, profile = findings.setting.parameters, findings.setting.scenario.profile
+    scenario = findings.setting.scenario
     return pd.DataFrame(
         {
             "group": declared.group,
             "assumption": declared.title,
-            "value": declared.show(getattr(parameters, name)),
-            "source": declared.source
-            if getattr(parameters, name) == declared.default
-            else PROFILES[profile][0].lower()
-            if getattr(parameters, name) == PROFILES[profile][1].get(name)
-            else "set in this scenario",
+            "value": declared.show(getattr(scenario.parameters, name)),
+            **dict(zip(("origin", "source"), scenario.origin(name), strict=True)),
             "parameter": name,
         }
         for name, declared in DECLARED.items()
@@ -33,7 +29,7 @@ def workbook(findings: Findings) -> bytes:
     tables = {
         "Strategies": findings.strategies.table(),
         "Survival by zone": findings.strategies.zones(0),
-        "Survival functions": findings.survival_functions,
+        "What matters most": extra_survivors_range(findings.strategies, 0).effects,
         "Alert radii": findings.radii.drawn().zones,
         "Frontier": findings.radii.frontiers(),
         "Recruitment": findings.recruitment.zones,
