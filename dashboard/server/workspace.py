@@ -133,6 +133,10 @@ class Workspace:
                 self._jobs[name] = Job(key, work)
             return self._jobs[name]
 
+    def has_answered(self, name: str, key: object) -> bool:
+        job = self._jobs.get(name)
+        return job is not None and job.key == key and not job.running
+
     def forget_job(self, name: str) -> None:
         if job := self._jobs.pop(name, None):
             job.cancel()

@@ -1,5 +1,6 @@
 """The AEDs page: today's picture, and where the next ones should go."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -29,7 +30,7 @@ from dashboard.report.exports import site_points
 from dashboard.server.jobs import Job, in_turn
 from dashboard.server.workspace import Workspace
 from dashboard.shading import Shading
-from dashboard.views import aeds_map, controls, display, map_widget
+from dashboard.views import aeds_map, assumptions, controls, display, map_widget, runs
 from dashboard.views.display import Figure
 from data import exports
 from data.scenario import AedChanges
@@ -95,9 +96,9 @@ def show(workspace: Workspace) -> None:
         map_widget.show(view, workspace, "aeds", partial(_on_map, workspace, state))
 
     with layout.panel:
-        today = None
+        today = finish = None
         if result:
-            _plan(workspace, state, result)
+            finish = _plan(workspace, state, result)
         elif not state.asked:
             today = _today(workspace, state)
         elif display.awaited(
@@ -114,6 +115,8 @@ def show(workspace: Workspace) -> None:
         )
         state.shading_of = shown
         st.rerun()
+    if finish:
+        finish()
 
 
 def _find_sites(setting: Setting, question: SiteQuestion, job: Job[SitingResult]) -> SitingResult:
@@ -141,7 +144,7 @@ def _controls(workspace: Workspace, state: State) -> None:
             "Find the best sites", partial(setattr, state, "asked", True), type="primary"
         )
     controls.switch("Map", state, "moment", {"day": "By day", "night": "By night"})
-    controls.assumptions(workspace, "aeds", "AED sites", "Costs")
+    assumptions.show(workspace, "aeds", "AED sites", "Costs")
 
 
 def _back_to_today(workspace: Workspace, state: State) -> None:
@@ -169,7 +172,7 @@ def _today_lead(setting: Setting, today: Simulation | None) -> str:
         return f"With {aeds}, how many patients get a shock within {target}?"
     day, night = today.by_day_and_night(0, "shock_in_time")
     return (
-        f"With {aeds}, {day:.0%} of patients get a shock within {target} by day, and {night:.0%} "
+        f"With {aeds}, {day:.1%} of patients get a shock within {target} by day, and {night:.1%} "
         "by night."
     )
 
@@ -226,10 +229,10 @@ def _today_figures(setting: Setting, today: Simulation) -> None:
 
     if setting.scenario.aeds == AedChanges():
         survivors = wording.number(today.yearly(0, "gain").mean)
-        last = Figure("Extra survivors a year", survivors, "over no volunteers")
-        shock = f"of patients; aim: {parameters.shock_service_level:.0%}"
+        last = Figure("Extra survivors a year", survivors, "without volunteers: 0")
+        shock = f"without volunteers: {share('unaided_shock_in_time')}"
     else:
-        survivors = wording.signed(today.yearly(0, "survival", 1).mean, 2)
+        survivors = wording.signed(today.yearly(0, "gain", 1).mean, 2)
         gain = wording.signed_points(today.mean(0, "survival", 1).mean)
         last = Figure("Your changes", gain, f"{survivors} survivors a year", "points")
         shock = f"before: {share('shock_in_time', 1)}"
@@ -243,7 +246,7 @@ def _today_figures(setting: Setting, today: Simulation) -> None:
         Figure(
             f"CPR {target}",
             share("cpr_in_time"),
-            f"of patients; aim: {parameters.cpr_service_level:.0%}",
+            f"without volunteers: {share('unaided_cpr_in_time')}",
         ),
         last,
     )
@@ -292,15 +295,16 @@ def _plan_lead(result: SitingResult) -> str:
         )
         if (count := result.count(status))
     ]
+    digits = 2 if abs(result.gain.mean) < 0.005 else 1
     before, after = (
-        wording.percent(result.run.mean(arm, "survival").mean) for arm in (BEFORE, AFTER)
+        wording.percent(result.run.mean(arm, "survival").mean, digits) for arm in (BEFORE, AFTER)
     )
     if not steps:
         return f"The best plan changes nothing, and survival stays at {before}."
     return wording.sentence([f"{' and '.join(steps)} takes survival from {before} to {after}"])
 
 
-def _plan(workspace: Workspace, state: State, result: SitingResult) -> None:
+def _plan(workspace: Workspace, state: State, result: SitingResult) -> Callable[[], None]:
     parameters, survivors, price = (
         result.setting.parameters,
         result.extra_survivors,
@@ -310,7 +314,7 @@ def _plan(workspace: Workspace, state: State, result: SitingResult) -> None:
         Figure(
             "Survival gained",
             wording.signed_points(result.gain.mean),
-            f"95%: {wording.points_interval(result.gain)}",
+            f"today: {result.run.mean(BEFORE, 'survival').mean:.2%}",
             "points",
         ),
         Figure(
@@ -321,13 +325,19 @@ def _plan(workspace: Workspace, state: State, result: SitingResult) -> None:
         Figure(
             "Survivors gained a year",
             wording.number(survivors.mean),
-            f"95%: {wording.number(survivors.low)} to {wording.number(survivors.high)}",
+            f"volunteers add {wording.number(result.run.yearly(BEFORE, 'gain').mean)} today",
         ),
         Figure(
             "Cost per survivor",
-            parameters.money(price) if price else "–",
-            f"{parameters.money(result.cost)} over {parameters.device_life_years:g} years",
+            parameters.money(wording.roughly(price)) if price else "–",
+            "upkeep included",
         ),
+    )
+    finish = runs.plausible_line(
+        workspace,
+        "sites",
+        result.run,
+        lambda progress: wording.plan_worth(result, result.plausible_survivors(progress)),
     )
 
     def adopt() -> None:
@@ -336,12 +346,12 @@ def _plan(workspace: Workspace, state: State, result: SitingResult) -> None:
         _back_to_today(workspace, state)
 
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        display.note(wording.siting_method(result.team.cpr, result.team.aed, result.gap))
+        display.note(wording.plan_costs(result))
         controls.button("Adopt this plan", adopt, type="primary")
     if result.level_notes:
         display.message(" ".join(result.level_notes))
     _selected(workspace, state)
-    height_px = 345 - 22 * len(result.level_notes) - 75 * bool(state.selected)
+    height_px = 290 - 22 * len(result.level_notes) - 75 * bool(state.selected)
     axis = "Cabinets" if result.question.ask == "cabinets" else "AEDs, the most useful first"
     display.tabs(
         "aeds",
@@ -356,6 +366,7 @@ def _plan(workspace: Workspace, state: State, result: SitingResult) -> None:
             "Download": partial(_downloads, result.sites),
         },
     )
+    return finish
 
 
 def _sites(workspace: Workspace, state: State, result: SitingResult, height_px: int) -> None:
@@ -372,7 +383,7 @@ def _sites(workspace: Workspace, state: State, result: SitingResult, height_px: 
         ("Where (click to fix or rule out)", "name", None),
         ("Site", "site", None),
         ("Plan", "what", None),
-        ("Own gain", "gain", lambda gain: f"{100 * gain:.3f} points"),
+        ("Own gain", "gain", lambda gain: f"{100 * gain:.4f} points"),
     ]
     display.table(
         "sites",
@@ -388,14 +399,14 @@ def _before_and_after(result: SitingResult) -> None:
     target = f"{result.setting.parameters.target_min:g} min"
     measures = ("cpr_min", "shock_min", "cpr_in_time", "shock_in_time", "Ambulance")
     rows = pd.DataFrame(
-        {"case": name, "aeds": len(run.arms[arm].aeds), "survival": run.mean(arm, "survival")}
+        {"case": name, "aeds": len(run.arms[arm].aeds), "survival": run.mean(arm, "survival").mean}
         | {measure: run.mean(arm, measure).mean for measure in measures}
         for name, (run, arm) in result.cases.items()
     )
     columns: list[display.Column] = [
         ("", "case", None),
         ("AEDs", "aeds", "{:,}".format),
-        ("Survival", "survival", wording.percent_margin),
+        ("Survival", "survival", "{:.2%}".format),
         ("Mean min to CPR", "cpr_min", "{:.1f}".format),
         ("Mean min to shock", "shock_min", "{:.1f}".format),
         (f"CPR in {target}", "cpr_in_time", "{:.0%}".format),
@@ -404,8 +415,9 @@ def _before_and_after(result: SitingResult) -> None:
     ]
     display.table("verdicts", rows, columns)
     display.note(
-        f"Judged on {result.sample.count:,} incidents that played no part in choosing. ± gives the "
-        "95% interval."
+        f"Judged on {result.sample.count:,} incidents that played no part in choosing. The "
+        "minutes, and who is first, are after an alert. "
+        + wording.siting_method(result.team.cpr, result.team.aed, result.gap)
     )
 
 

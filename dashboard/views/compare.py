@@ -9,9 +9,11 @@ import streamlit as st
 from dashboard import charts, wording
 from dashboard.analyses.comparison import differences
 from dashboard.analyses.measures import Simulation
+from dashboard.analyses.plausible import survival_range
+from dashboard.analyses.simulation import Progress
 from dashboard.server.workspace import Workspace
 from dashboard.shading import Shading
-from dashboard.views import controls, display, map_widget, runs
+from dashboard.views import assumptions, controls, display, map_widget, runs
 from dashboard.views.display import Figure
 from dashboard.views.map_widget import MapView
 from data.scenario import Scenario
@@ -53,7 +55,7 @@ def show(workspace: Workspace) -> None:
                 width=300,
             )
         controls.switch("Map the change in", state, "measure", _MEASURES)
-        controls.assumptions(workspace, "compare")
+        assumptions.show(workspace, "compare")
         runs.run_controls(workspace)
         if len(workspace.content.scenarios) == 1:
             controls.button(
@@ -66,7 +68,7 @@ def show(workspace: Workspace) -> None:
         result = runs.simulation(
             workspace, "compare", [Setting(workspace.study, s) for s in scenarios]
         )
-    names, changes = (f"“{current.name}”", f"“{state.against}”"), None
+    names, changes, finish = (f"“{current.name}”", f"“{state.against}”"), None, None
     if result is None:
         layout.lead(f"How does {names[0]} compare with {names[1]}?")
     else:
@@ -74,6 +76,9 @@ def show(workspace: Workspace) -> None:
         changes = result.zone_changes(1)
         with layout.panel:
             _figures(result)
+            finish = runs.plausible_line(
+                workspace, "compare", result, partial(_how_sure, result, names)
+            )
             display.tabs(
                 "compare",
                 {
@@ -84,6 +89,13 @@ def show(workspace: Workspace) -> None:
     with layout.map:
         map_widget.show(_map(workspace, changes, state.measure), workspace, "compare")
     layout.footer(workspace.setting.caveats())
+    if finish:
+        finish()
+
+
+def _how_sure(result: Simulation, names: tuple[str, str], progress: Progress) -> str:
+    found = survival_range(result, 1, 0, progress)
+    return wording.stays_ahead(result.mean(1, "survival", 0), found, *names)
 
 
 def _what_if(workspace: Workspace) -> dict[str, Scenario]:
@@ -109,7 +121,7 @@ def _figures(result: Simulation) -> None:
         Figure(
             "Survival",
             wording.signed_points(change.mean),
-            f"95%: {wording.points_interval(change)}",
+            " against ".join(f"{result.mean(arm, 'survival').mean:.2%}" for arm in (1, 0)),
             "points",
         ),
         yearly("Extra survivors a year", "gain", int(result.yearly(1, "gain").mean < 100)),
@@ -146,7 +158,7 @@ def _zones(changes: pd.DataFrame, measure: str) -> None:
     columns: list[display.Column] = [
         ("Zone", "zone", None),
         ("Minutes a year", "minutes", wording.signed),
-        ("Survival, points", "points", wording.signed),
+        ("Survival, points", "points", lambda points: wording.signed(points, 2)),
         ("±", "margin", wording.margin),
     ]
     for title, rows in (
@@ -155,7 +167,7 @@ def _zones(changes: pd.DataFrame, measure: str) -> None:
     ):
         display.heading(f"Zones that {title} most" if len(rows) else f"No zone stands to {title}.")
         if len(rows):
-            display.table(title, rows, columns, height_px=160)
+            display.table(title, rows, columns, height_px=140)
 
 
 def _map(workspace: Workspace, changes: pd.DataFrame | None, measure: str) -> MapView:
@@ -167,7 +179,7 @@ def _map(workspace: Workspace, changes: pd.DataFrame | None, measure: str) -> Ma
             + (
                 ""
                 if pd.isna(margin)
-                else f"\n{wording.signed(points)} ± {wording.margin(margin)} points of survival"
+                else f"\n{wording.signed(points, 2)} ± {wording.margin(margin)} points of survival"
             )
             for name, minutes, points, margin in changes[
                 ["zone", "minutes", "points", "margin"]

@@ -13,24 +13,8 @@ from dashboard.server.workspace import Workspace
 from dashboard.wording import AIMS
 from data.errors import InputError
 from data.parameters import DECLARED
-from data.profiles import PROFILES, profile_values
 
 PROBLEM = "problem"
-# These describe the study or the plan, so a default would be wrong and not merely plain.
-_KEPT_ON_RESET = ("cardiac_arrest_share", "density_per_km2", "retract", "strategy", "radius_m")
-# Every page has the one model behind it, and so the same assumptions.
-_MODEL_GROUPS = (
-    "Behaviour",
-    "Dispatch",
-    "Plan",
-    "Travel",
-    "Delays",
-    "Supply",
-    "Zones",
-    "Survival",
-    "Rules in use",
-)
-_GROUPS_UNFOLDED = 3
 
 
 def guarded(action: Callable[[], object]) -> Callable[[], None]:
@@ -91,19 +75,15 @@ def button(label: str, action: Callable[[], object], **options: Any) -> None:
 
 
 def parameter(
-    workspace: Workspace, name: str, *, width: Any = "stretch", folded: bool = False
+    workspace: Workspace, name: str, *, width: Any = "stretch", hint: str | None = None
 ) -> None:
-    """The widget that a parameter's declaration calls for."""
+    """The widget that a parameter's declaration calls for. Those under Assumptions have a hint."""
     declared, value = DECLARED[name], getattr(workspace.scenario.parameters, name)
     options: dict[str, Any] = {
-        "key": f"{'assumption' if folded else 'parameter'}-{name}",
+        "key": f"{'assumption' if hint else 'parameter'}-{name}",
         "width": width,
+        "help": hint,
     }
-    if folded:
-        options["help"] = (
-            f"{declared.help} Default: {declared.show(declared.default)}. Source: "
-            f"{declared.source}."
-        )
 
     def store(new: object) -> None:
         workspace.assume(**{name: new})
@@ -125,7 +105,10 @@ def parameter(
         unit = {"share": "%", "money": ""}.get(declared.unit, declared.unit)
         least, most = (kind((limit or 0) * scale) for limit in (declared.least, declared.most))
         if kind is float:
-            options |= {"format": "%g", "step": _step(declared.default * scale)}
+            options |= {
+                "format": "%g",
+                "step": _step(abs(declared.default) * scale or 5 * (scale > 1)),
+            }
         label = f"{declared.title} ({unit})" if unit else declared.title
         bound(
             st.number_input,
@@ -160,45 +143,6 @@ def aim(workspace: Workspace) -> None:
         format_func=AIMS.get,
         width=150,
     )
-
-
-def assumptions(workspace: Workspace, page: str, *own_groups: str) -> None:
-    groups, scenario = dict.fromkeys((*own_groups, *_MODEL_GROUPS)), workspace.scenario
-    names = [name for name, declared in DECLARED.items() if declared.group in groups]
-    usual = {name: DECLARED[name].default for name in names} | profile_values(scenario.profile)
-    changed = {
-        name: value
-        for name, value in usual.items()
-        if getattr(scenario.parameters, name) != value and name not in _KEPT_ON_RESET
-    }
-    fold = st.popover(
-        "Assumptions", icon=":material/tune:", key=f"assumptions-{page}", on_change="rerun"
-    )
-    if not fold.open:
-        return
-    with fold, st.container(width=640):
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            bound(
-                st.selectbox,
-                "Profile",
-                scenario.profile,
-                lambda name: workspace.set_scenario(workspace.scenario.with_profile(name)),
-                options=list(PROFILES),
-                format_func=lambda name: PROFILES[name][0],
-                width=200,
-            )
-            st.caption(f"{len(changed)} of these differ from it. Each (?) gives the source.")
-            button("Reset", lambda: workspace.assume(**changed), disabled=not changed)
-        for group in groups:
-            if group == _MODEL_GROUPS[_GROUPS_UNFOLDED] and not st.toggle(
-                "Show the rest", key="all-assumptions"
-            ):
-                break
-            st.markdown(f"**{group}**")
-            with st.container(horizontal=True, vertical_alignment="bottom"):
-                for name in names:
-                    if DECLARED[name].group == group:
-                        parameter(workspace, name, width=200, folded=True)
 
 
 def edits(key: str) -> list[tuple[int, str, Any]]:

@@ -12,7 +12,7 @@ from dashboard import palette, wording
 from dashboard.analyses.incident import Dispatch, Incident, Question, typical_place
 from dashboard.maps.outlines import bounds_around
 from dashboard.server.workspace import Workspace
-from dashboard.views import controls, display, map_widget
+from dashboard.views import assumptions, controls, display, map_widget
 from dashboard.views.display import Figure
 from dashboard.views.map_widget import Event, MapView
 from data.hours import slot_at
@@ -113,8 +113,7 @@ def _controls(workspace: Workspace, state: State, incident: Incident) -> None:
     )
     controls.choice("Day", state, "weekday", dict(enumerate(WEEKDAYS)), 140)
     controls.choice("Time", state, "hour", _TIMES, 100)
-    controls.parameter(workspace, "survival_function", width=170)
-    controls.assumptions(workspace, "incident")
+    assumptions.show(workspace, "incident")
     if state.out:
         controls.button(
             f"Put back {len(state.out)} taken out", state.out.clear, icon=":material/undo:"
@@ -122,7 +121,7 @@ def _controls(workspace: Workspace, state: State, incident: Incident) -> None:
 
 
 def _lead(incident: Incident, dispatch: Dispatch) -> str:
-    alone = wording.percent(incident.without_volunteers_survival)
+    alone = wording.percent(incident.without_volunteers.expected_survival)
     if incident.explanation or not dispatch.alerts:
         return (
             f"{incident.explanation or 'This strategy alerts nobody here.'} Without "
@@ -137,15 +136,25 @@ def _lead(incident: Incident, dispatch: Dispatch) -> str:
 
 
 def _figures(incident: Incident, dispatch: Dispatch) -> None:
-    outlook, ambulance = dispatch.outlook, f"ambulance: {incident.ambulance_min:.1f} min"
+    outlook, unaided = dispatch.outlook, incident.without_volunteers
     display.figures(
         Figure(
             "Expected survival",
             wording.percent(outlook.expected_survival),
-            f"without volunteers: {wording.percent(incident.without_volunteers_survival)}",
+            f"without volunteers: {wording.percent(unaided.expected_survival)}",
         ),
-        Figure("Time to CPR", f"{outlook.expected_cpr_min:.1f}", ambulance, "min"),
-        Figure("Time to the shock", f"{outlook.expected_shock_min:.1f}", ambulance, "min"),
+        Figure(
+            "Time to CPR",
+            f"{outlook.expected_cpr_min:.1f}",
+            f"without volunteers: {unaided.expected_cpr_min:.1f}",
+            "min",
+        ),
+        Figure(
+            "Time to the shock",
+            f"{outlook.expected_shock_min:.1f}",
+            f"without volunteers: {unaided.expected_shock_min:.1f}",
+            "min",
+        ),
         Figure(
             "Alerted", f"{dispatch.alerts}", f"of {len(dispatch.volunteers)} in range", "volunteers"
         ),

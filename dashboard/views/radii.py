@@ -16,7 +16,7 @@ from dashboard.maps.outlines import bounds_of
 from dashboard.palette import WARMS
 from dashboard.server.workspace import Workspace
 from dashboard.shading import Shading, quantile_breaks
-from dashboard.views import controls, display, map_widget
+from dashboard.views import assumptions, controls, display, map_widget
 from dashboard.views.display import Figure
 from dashboard.views.map_widget import Event, MapView
 from data import exports, geography
@@ -161,14 +161,14 @@ def _controls(workspace: Workspace, state: State, radii: Radii, *, priced: bool)
     )
     controls.parameter(workspace, "retract", width=330)
     controls.aim(workspace)
-    with st.container(width=240):
+    with st.container(width=200):
         if priced:
             _budget(workspace, radii)
-    fold = st.popover("Filter", icon=":material/filter_alt:", key="filter", on_change="rerun")
+    fold = st.popover("Filter", key="filter", on_change="rerun")
     if fold.open:
         with fold, st.container(width=320):
             _filter(workspace, state)
-    controls.assumptions(workspace, "radii", "Plan")
+    assumptions.show(workspace, "radii", "Plan")
 
 
 def _budget(workspace: Workspace, radii: Radii) -> None:

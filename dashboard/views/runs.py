@@ -1,13 +1,13 @@
 """Simulations as background jobs, for the pages that show them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import streamlit as st
 
 from dashboard.analyses.measures import Simulation
-from dashboard.analyses.simulation import simulate, simulate_until
+from dashboard.analyses.simulation import Progress, simulate, simulate_until
 from dashboard.server.jobs import Job, shared_pool
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
@@ -20,8 +20,8 @@ _LENGTHS: dict[str, tuple[int, float | None]] = {
     "As on every page": (0, None),
     "20,000 incidents": (20_000, None),
     "100,000 incidents": (100_000, None),
-    "Until ±0.1 points": (_MOST_INCIDENTS, 0.001),
     "Until ±0.05 points": (_MOST_INCIDENTS, 0.0005),
+    "Until ±0.01 points": (_MOST_INCIDENTS, 0.0001),
 }
 
 
@@ -68,3 +68,25 @@ def simulation(workspace: Workspace, name: str, arms: Sequence[Setting]) -> Simu
     return display.awaited(
         workspace, name, (tuple(arms), sample, precision), "Simulating incidents", work
     )
+
+
+def plausible_line(
+    workspace: Workspace, name: str, run: Simulation, say: Callable[[Progress], str]
+) -> Callable[[], None]:
+    """Holds a line for how sure a run is. The page calls the result last, as the line can wait."""
+    place, doing = st.container(key="plausible").empty(), "Trying other assumptions"
+    if run.tally.count < run.sample.count:
+        return lambda: None
+    job, key = f"plausible-{name}", (run.arms, run.sample)
+
+    def fill() -> None:
+        with place.container():
+            if words := display.awaited(workspace, job, key, doing, lambda job: say(job.report)):
+                display.text(words)
+
+    if workspace.has_answered(job, key):
+        fill()
+        return lambda: None
+    with place.container():
+        display.note(f"{doing}…")
+    return fill

@@ -9,7 +9,7 @@ from dashboard.server.access import OWNER_COOKIE, owner_of
 from dashboard.server.addresses import STATIC_FOLDER
 from dashboard.server.warm_up import warm_up
 from dashboard.server.workspace import WORKSPACES, Workspace
-from dashboard.views import controls, display
+from dashboard.views import assumptions, controls, display
 from data.errors import InputError
 
 # Each page's module is loaded when it is first opened, which lets the first one come sooner.
@@ -76,6 +76,8 @@ def _page(owner: str, title: str) -> None:
                 display.message(problem)
             if workspace.save_problem:
                 controls.button("Save again", workspace.save)
+    elif title != "How it works":
+        assumptions.offer_field_profile(workspace, messages)
 
 
 def _scenario_bar(workspace: Workspace) -> None:

@@ -9,7 +9,8 @@ import streamlit as st
 
 from dashboard import charts, wording
 from dashboard.analyses.measures import WORKLOAD, Simulation
-from dashboard.analyses.sensitivity import SWEEPS, sweep
+from dashboard.analyses.plausible import extra_survivors_range
+from dashboard.analyses.sensitivity import SWEEP_TITLES, sweep
 from dashboard.analyses.simulation import (
     LEAST_TO_NAME_A_ZONE,
     REPLAYS,
@@ -19,12 +20,12 @@ from dashboard.analyses.simulation import (
 from dashboard.exhibits import survival_shading
 from dashboard.server.jobs import Job, shared_pool
 from dashboard.server.workspace import Workspace
-from dashboard.views import controls, display, map_widget, runs
+from dashboard.views import assumptions, controls, display, map_widget, runs
 from dashboard.views.display import Figure
 from dashboard.views.map_widget import MapView
 from data.hours import DAY_HOURS
 from data.incident_draws import Sample, incident_source
-from data.parameters import CHOICE_LABELS, DECLARED
+from data.parameters import CHOICE_LABELS
 from optim.model.outcomes import FIRST_TO_ARRIVE
 
 _LABELS = CHOICE_LABELS["strategy"]
@@ -35,7 +36,7 @@ class State:
     baseline: str = "hartslagnu"
     everything: bool = False
     moment: str = "overall"
-    swept: str = "acceptance"
+    swept: str = "all"
 
 
 def show(workspace: Workspace) -> None:
@@ -46,7 +47,7 @@ def show(workspace: Workspace) -> None:
         controls.switch(
             "Map", state, "moment", {"overall": "All day", "day": "Day", "night": "Night"}
         )
-        controls.assumptions(workspace, "simulation")
+        assumptions.show(workspace, "simulation")
         controls.field(st.checkbox, "All strategies", state, "everything")
         runs.run_controls(workspace)
     names = list(
@@ -54,7 +55,7 @@ def show(workspace: Workspace) -> None:
             [setting.parameters.strategy, state.baseline, *(_LABELS if state.everything else [])]
         )
     )
-    baseline = names.index(state.baseline)
+    baseline, finish = names.index(state.baseline), None
     with layout.panel:
         result = runs.simulation(workspace, "simulation", with_strategies(setting, names))
     if result is None:
@@ -68,6 +69,14 @@ def show(workspace: Workspace) -> None:
         layout.lead(wording.verdict(change, f"“{_LABELS[names[0]]}”", other))
         with layout.panel:
             _figures(result, baseline, other)
+            finish = runs.plausible_line(
+                workspace,
+                "simulation",
+                result,
+                lambda progress: wording.plausible_survivors(
+                    extra_survivors_range(result, 0, progress=progress)
+                ),
+            )
             display.tabs(
                 "simulation",
                 {
@@ -80,6 +89,8 @@ def show(workspace: Workspace) -> None:
     with layout.map:
         map_widget.show(_map(workspace, result, state.moment), workspace, "simulation")
     layout.footer(setting.caveats())
+    if finish:
+        finish()
 
 
 def _figures(result: Simulation, baseline: int, name: str) -> None:
@@ -92,14 +103,13 @@ def _figures(result: Simulation, baseline: int, name: str) -> None:
             if baseline
             else "without volunteers: 0"
         )
-        return Figure(label, spell(found.mean), other, f"±{wording.margin(found.margin)}")
+        return Figure(label, spell(found.mean), other)
 
     display.figures(
         Figure(
             "Expected survival",
             wording.percent(survival.mean),
             f"without volunteers: {wording.percent(result.mean(0, 'without_volunteers').mean)}",
-            f"±{wording.margin(100 * survival.margin)}",
         ),
         yearly("Extra survivors a year", "gain", wording.number),
         yearly("Minutes saved a year", "minutes_saved"),
@@ -114,13 +124,13 @@ def _strategies(result: Simulation, baseline: int) -> None:
     display.table("strategies", table, wording.STRATEGY_COLUMNS)
     if len(table) <= 2:
         display.chart(
-            charts.intervals(result.gains(), "Points of survival that volunteers add", 170)
+            charts.intervals(result.gains(), "Points of survival that volunteers add", 150)
         )
     source = " ".join(incident_source(result.arms[0].study).describe())
     display.note(
         f"{result.tally.count:,} incidents, each played {REPLAYS} times, and the same for every "
         "strategy. "
-        f"± and ranges are 95% intervals, for chance alone. {source}"
+        f"Differences have their 95% interval, which covers chance alone. {source}"
     )
 
 
@@ -143,11 +153,21 @@ def _workload(result: Simulation) -> None:
         ),
     ]
     display.table("workload", table, columns, height_px=130)
-    display.note("A wasted trip brings neither the first CPR nor the first shock.")
+    display.note(
+        "False alarms count. A trip is wasted unless it is the first to arrive or brings the first "
+        f"shock, which a volunteer gives after {result.mean(0, 'volunteer_shock').mean:.0%} of the "
+        "alerts to an arrest."
+    )
     shares = table.rename(
         columns={"strategy": "label", **{f"first: {who}": who for who in FIRST_TO_ARRIVE}}
     )
-    display.chart(charts.stacked_shares(shares, FIRST_TO_ARRIVE, min(235, 95 + 30 * len(table))))
+    display.chart(
+        charts.stacked_shares(
+            shares,
+            [who for who in FIRST_TO_ARRIVE if who != "Police or fire" or shares[who].any()],
+            min(200, 95 + 30 * len(table)),
+        )
+    )
 
 
 def _zones(workspace: Workspace, result: Simulation) -> None:
@@ -182,8 +202,20 @@ def _sensitivity(workspace: Workspace, state: State, result: Simulation) -> None
         "What if this were different?",
         state,
         "swept",
-        {name: DECLARED[name].title for name in SWEEPS},
+        {"all": "What matters most", **SWEEP_TITLES},
     )
+    if state.swept == "all":
+        found = display.awaited(
+            workspace,
+            "effects",
+            (result.arms[0], result.sample),
+            "Ranking the assumptions",
+            lambda job: extra_survivors_range(result, 0, progress=job.report),
+        )
+        if found and found.drivers:
+            display.chart(charts.effects(found.effects, found.mean, 270))
+            display.note("Each assumption alone, from its plausible low to its high.")
+        return
     setting, swept, sample = (
         workspace.setting,
         state.swept,
@@ -197,7 +229,7 @@ def _sensitivity(workspace: Workspace, state: State, result: Simulation) -> None
         lambda job: sweep(setting, swept, sample, job.report),
     )
     if points is not None:
-        display.chart(charts.sensitivity(points, DECLARED[swept].title, 270))
+        display.chart(charts.sensitivity(points, SWEEP_TITLES[swept], 270))
         display.note(f"The same {sample.count:,} incidents at each value. Bars are 95% intervals.")
 
 
@@ -209,7 +241,7 @@ def _map(workspace: Workspace, result: Simulation | None, moment: str) -> MapVie
         view.zone_tips = [
             f"{name}\n"
             + (
-                f"Day {day:.0%}, night {night:.0%}, from {count} incidents"
+                f"Day {day:.1%}, night {night:.1%}, from {count} incidents"
                 if count
                 else "No incident drawn"
             )

@@ -6,10 +6,19 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from dashboard import palette, wording
+from dashboard import fit_wording, palette, wording
+from dashboard.analyses.fitting import Fit
 from dashboard.maps.outlines import bounds_of, home_bounds
 from dashboard.server.workspace import Workspace
-from dashboard.views import controls, display, map_widget, study_sources, study_upload
+from dashboard.views import (
+    assumptions,
+    controls,
+    display,
+    map_widget,
+    study_fit,
+    study_sources,
+    study_upload,
+)
 from dashboard.views.display import Figure
 from dashboard.views.map_widget import MapView
 from data.building import with_zone_figure
@@ -31,6 +40,7 @@ def show(workspace: Workspace) -> None:
     layout, study = display.Layout(), workspace.study
     upload = workspace.view(study_upload.Upload)
     upload.preview = None
+    fits: list[Fit | None] = []
     with layout.panel:
         _figures(workspace)
         display.tabs(
@@ -40,9 +50,15 @@ def show(workspace: Workspace) -> None:
                 "Add a file": partial(study_upload.show, workspace),
                 "By place name": partial(study_sources.by_place, workspace),
                 "Zone figures": partial(_zone_figures, workspace),
+                "Fit to your records": lambda: fits.append(study_fit.show(workspace)),
                 "Open and save": partial(study_sources.open_and_save, workspace),
             },
         )
+    if fits and (fit := fits[0]):
+        with layout.map:
+            study_fit.results(fit)
+        layout.lead(fit_wording.lead(fit))
+        return
     with layout.map:
         map_widget.show(
             _map(upload.preview or study, upload.kind if upload.preview else None),
@@ -194,7 +210,7 @@ def _zone_figures(workspace: Workspace) -> None:
             "Type over any figure. Empty a cell to have it derived from the layers, or assumed, "
             "again."
         )
-        controls.assumptions(workspace, "study", "Zones", "Supply")
+        assumptions.show(workspace, "study", "Zones", "Supply")
 
 
 def _map(study: Study, previewed: str | None) -> MapView:

@@ -18,8 +18,9 @@ from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
 from data import building, exports, limits
 from data.errors import AmbiguousError, InputError
+from data.readers.alert_logs import LogReading
 from data.readers.headers import ROLE_WORDS, ROLES
-from data.readers.layers import NoPositionsError, Reading, read_layer
+from data.readers.layers import ColumnsError, Reading, read_layer
 from data.readers.street_files import read_streets
 from data.readers.table import ReadOptions
 from data.study import LAYER_WORDS, Study
@@ -94,7 +95,7 @@ def show(workspace: Workspace) -> None:
     if attempt.study:
         _summary(workspace, upload, attempt, attempt.study)
     with st.container(height=300, border=False):
-        _corrections(upload, attempt)
+        corrections(upload, attempt.reading, attempt.problem)
 
 
 def _formats(kind: str) -> None:
@@ -135,7 +136,7 @@ def _attempt(upload: Upload, study: Study, path: Path) -> Attempt:
             return Attempt(building.with_streets(study, layers))
         try:
             reading = read_layer(path, upload.kind, upload.options, study)
-        except NoPositionsError as outside:
+        except ColumnsError as outside:
             reading = read_layer(path, upload.kind, upload.options)
             if reading.frame.geometry.isna().any():
                 raise outside from None
@@ -170,8 +171,9 @@ def _summary(workspace: Workspace, upload: Upload, attempt: Attempt, study: Stud
         )
 
 
-def _corrections(upload: Upload, attempt: Attempt) -> None:
-    problem, reading = attempt.problem, attempt.reading
+def corrections(
+    upload: Upload, reading: Reading | LogReading | None, problem: InputError | None
+) -> None:
     if isinstance(problem, AmbiguousError):
         display.message(problem.question)
         if problem.answers:
@@ -192,11 +194,7 @@ def _corrections(upload: Upload, attempt: Attempt) -> None:
     for warning in reading.warnings if reading else []:
         display.message(warning)
     headers = (
-        reading.headers
-        if reading
-        else problem.headers
-        if isinstance(problem, NoPositionsError)
-        else []
+        reading.headers if reading else problem.headers if isinstance(problem, ColumnsError) else []
     )
     columns = reading.columns if reading else upload.options.columns
     with st.container(horizontal=True):
@@ -215,30 +213,35 @@ def _corrections(upload: Upload, attempt: Attempt) -> None:
         options = upload.options
         controls.bound(
             st.text_input,
-            "Grid (EPSG code)",
-            options.crs or "",
-            partial(upload.answer, "crs"),
-            placeholder="Degrees or RD",
-            width=138,
-        )
-        controls.bound(
-            st.text_input,
             "Text encoding",
             options.encoding or "",
             partial(upload.answer, "encoding"),
             placeholder="As detected",
             width=138,
         )
-        controls.bound(
-            st.selectbox,
-            "Latitude and longitude",
-            options.axes or "",
-            partial(upload.answer, "axes"),
-            options=[a or "" for a in _AXES],
-            format_func=lambda a: _AXES[a or None],
-            width=170,
-        )
+        if upload.kind in LAYER_WORDS:
+            _grid_and_axes(upload)
     if reading and reading.skipped:
         skipped = pd.DataFrame(reading.skipped.items(), columns=["row", "reason"])
         display.table("skipped", skipped, [("Skipped row", "row", None), ("Why", "reason", None)])
         display.download("All skipped rows", "skipped-rows.csv", partial(exports.to_csv, skipped))
+
+
+def _grid_and_axes(upload: Upload) -> None:
+    controls.bound(
+        st.text_input,
+        "Grid (EPSG code)",
+        upload.options.crs or "",
+        partial(upload.answer, "crs"),
+        placeholder="Degrees or RD",
+        width=138,
+    )
+    controls.bound(
+        st.selectbox,
+        "Latitude and longitude",
+        upload.options.axes or "",
+        partial(upload.answer, "axes"),
+        options=[a or "" for a in _AXES],
+        format_func=lambda a: _AXES[a or None],
+        width=170,
+    )

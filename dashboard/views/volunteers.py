@@ -21,7 +21,7 @@ from dashboard.exhibits import recruit_shading
 from dashboard.server.jobs import Job
 from dashboard.server.workspace import Workspace
 from dashboard.shading import Shading
-from dashboard.views import controls, display, map_widget, missing
+from dashboard.views import assumptions, controls, display, map_widget, missing
 from dashboard.views.display import Figure, Layout
 from dashboard.views.map_widget import MOST_DOTS, MapView
 from data import exports, geography
@@ -64,7 +64,7 @@ def _posting(workspace: Workspace, state: State, layout: Layout) -> None:
             ("zone_cap", 170),
         ):
             controls.parameter(workspace, name, width=width)
-        controls.assumptions(workspace, "posting", "Posting")
+        assumptions.show(workspace, "posting", "Posting")
         controls.field(st.checkbox, "Draw who goes where", state, "draw_assignments")
     zone_risk = risk(setting)
     posting = post_volunteers(setting) if can_post(setting) else None
@@ -229,7 +229,7 @@ def _recruiting(workspace: Workspace, state: State, layout: Layout) -> None:
                 format="%g",
                 width=170,
             )
-        controls.assumptions(workspace, "recruiting")
+        assumptions.show(workspace, "recruiting")
     with layout.map:
         map_widget.show(_recruit_map(workspace, found), workspace, "volunteers")
     if found is None:

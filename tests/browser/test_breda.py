@@ -37,11 +37,13 @@ def test_set_all_edit_lock_and_budget(visitor):
 def test_assumptions_change_the_answer_refuse_nonsense_and_reset(visitor):
     visitor.open("alert-radii")
     minutes = visitor.figure("Minutes saved")
-    visitor.press("Assumptions").type("Told to run, but fetches (%)", 20)
+    visitor.press("Assumptions: Rings paper").page.get_by_text("Behaviour", exact=True).click()
+    visitor.type("Told to run, but fetches (%)", 20)
     assert (visitor.figure("Minutes saved"), "more than 1" in visitor.text) == (minutes, True)
-    assert visitor.type("Accept an alert (%)", 50).figure("Minutes saved") > minutes
+    assert visitor.type("Accept by day (%)", 50).figure("Minutes saved") > minutes
+    assert visitor.page.locator(".hr-origin").all_inner_texts()[:2] == ["yours", "published"]
     assert visitor.press("Reset").figure("Minutes saved") == minutes
-    assert visitor.choose("Profile", "Both papers").figure("Minutes saved") != minutes
+    assert visitor.choose("Profile", "Europe").figure("Minutes saved") != minutes
 
 
 def test_add_drag_and_remove_an_aed_then_adopt_a_plan(visitor, tmp_path):
@@ -61,7 +63,7 @@ def test_add_drag_and_remove_an_aed_then_adopt_a_plan(visitor, tmp_path):
     visitor.type("New AEDs", 3).press("Find the best sites")
     assert visitor.lead.inner_text().startswith("Adding 3 AEDs")
     assert visitor.figure("Survival gained") > 0
-    assert "out of reach" in visitor.text
+    assert all(words in visitor.text for words in ("out of reach", "Plausibly", "upkeep a year"))
     first = visitor.drawn()["marks"][0]["id"]
     visitor.pick_row(first.removeprefix("Site ")).page.get_by_text("Ruled out").click()
     assert first not in [mark["id"] for mark in visitor.settle().drawn()["marks"]]
@@ -96,13 +98,16 @@ def test_simulate_and_compare(visitor, command):
     for tab, words in (
         ("Workload", "Wasted trips"),
         ("Worst-served", "Night"),
-        ("Sensitivity", "With volunteers"),
+        ("Sensitivity", "how many accept"),
     ):
         assert words in visitor.tab(tab).text
+    assert "With volunteers" in visitor.press("Ambulance", "radio").text
+    plausible = expected["plausible"]["extra_survivors"]
+    assert f"Plausibly {plausible['low']:.2g}" in visitor.text
 
     visitor.go("Compare").choose("Compare this scenario with", "High density")
     assert (visitor.figure("Survival") < 0, visitor.figure("Minutes saved") < 0) == (True, True)
-    assert "5 per km²" in visitor.text
+    assert "5 per km²" in visitor.text and "“High density” stays ahead" in visitor.text
     assert "No zone stands to gain" in visitor.tab("Zones that gain").text
 
 
@@ -123,6 +128,7 @@ def test_zone_figures_can_be_edited(visitor):
 def test_how_it_works_computes_its_table(visitor):
     assert visitor.open("how-it-works").page.get_by_test_id("stVegaLiteChart").count() == 6
     assert "The largest difference is 0.9%" in visitor.tab("Published").text
+    assert "Miss: too high" in visitor.tab("Observed").text
     assert "defibrillator" in visitor.tab("Glossary").text
 
 

@@ -87,8 +87,9 @@ def test_strategies_taking_out_hours_and_the_sea(visitor):
 
     closed = len(kinds(visitor, "closed"))
     assert len(kinds(visitor.choose("Time", "03:00"), "closed")) > closed
-    assert visitor.choose("Survival function", "De Maio").figure("Expected survival") < best
-    assert "no credit for CPR" in visitor.text
+    assert "Bystander" in visitor.text and "Police or fire" not in visitor.text
+    visitor.press("Assumptions").choose("Profile", "Netherlands").escape()
+    assert visitor.figure("Expected survival") > best and "Police or fire" in visitor.text
 
     visitor.map.evaluate("() => { map.setView([-29.92, -71.31], 13, {animate: false}); }")
     visitor.map.locator("#map_div").press("Enter")
@@ -167,4 +168,4 @@ def test_a_long_run_leaves_other_pages_working_and_can_be_cancelled(visitor):
     page.get_by_role("link", name="Simulation").click()
     visitor.press("Cancel")
     assert "Cancelled at" in visitor.text
-    assert 10 < visitor.figure("Expected survival") < 30
+    assert 4 < visitor.figure("Expected survival") < 7

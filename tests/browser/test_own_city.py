@@ -1,9 +1,12 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 from data.scenario import Scenario
 from data.study_file import StudyFile, save
 from tests import towns
+from tests.alert_logs import alert_log
 from tests.browser.driver import MAP_PAGES, Server, Visitor
 from tests.stand_in import StandIn
 
@@ -68,6 +71,46 @@ def test_questions_corrections_and_failures_leave_the_study_alone(visitor, tmp_p
     )
     assert visitor.figure("Incidents a year") == 4914
     assert visitor.page.get_by_role("button", name="Undo").is_disabled()
+
+
+def test_a_stored_study_takes_the_field_profile_and_then_a_fit(visitor, server, tmp_path):
+    stored = Path(__file__).parents[1] / "fixtures" / "format_1.gpkg"
+    visitor.open("study").tab("Open and save").upload(stored)
+    as_stored = visitor.go("Incident").figure("Time to the shock")
+    assert "no bystander gives CPR" in visitor.text
+    assert visitor.press("Use the profile Europe").figure("Time to the shock") != as_stored
+    assert "Bystander" in visitor.text and "Use the profile" not in visitor.text
+    trips = visitor.go("Simulation").figure("Trips a year")
+
+    alert_log(300).assign(firstName="Secret Name").to_csv(tmp_path / "Secret.csv", index=False)
+    visitor.go("Study").tab("Fit to your records")
+    visitor.page.locator("input[type=file]").set_input_files(tmp_path / "Secret.csv")
+    visitor.page.get_by_text("4,500 alerts at 300 incidents").wait_for()
+    box = visitor.settle(has_map=False).page.get_by_label("Registry: survival (%)", exact=True)
+    box.fill("12")
+    box.press("Enter")
+    visitor.page.get_by_text("Your records give 10 of 11 estimates").wait_for()
+    assert "Before fitting" in visitor.settle(has_map=False).text
+    assert "fitted to your records" in visitor.press("Adopt the fit").text
+
+    visitor.go("Simulation")
+    assert (visitor.figure("Expected survival"), visitor.figure("Trips a year") != trips) == (
+        12,
+        True,
+    )
+    origins = visitor.press("Assumptions: Europe").page.locator(".hr-origin").all_inner_texts()
+    assert origins == [
+        *["yours"] * 3,
+        "published",
+        "published",
+        "yours",
+        "published",
+        "assumed",
+        "yours",
+    ]
+    kept = [path.read_bytes() for path in server.log.parents[1].rglob("*") if path.is_file()]
+    assert any(b"view_delay_s" in content for content in kept)
+    assert not any(b"Secret" in content for content in kept)
 
 
 def test_by_place_name_and_the_real_breda(browser, tmp_path):

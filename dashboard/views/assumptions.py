@@ -1,0 +1,111 @@
+"""The one place for the profile and the assumptions: a few that matter, and the rest by group."""
+
+from dataclasses import dataclass, replace
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from dashboard.server.workspace import Workspace
+from dashboard.views import controls, display
+from data.parameters import DECLARED, LEADING
+from data.profiles import DEFAULT_PROFILE, EARLIER_DEFAULT, PROFILES, usual
+
+# These describe the study or the plan, so a default would be wrong and not merely plain.
+_KEPT_ON_RESET = ("cardiac_arrest_share", "density_per_km2", "retract", "strategy", "radius_m")
+# Every page has the one model behind it, and so the same assumptions.
+_MODEL_GROUPS = (
+    *("Behaviour", "Others", "Dispatch", "Plan", "Travel", "Delays", "Supply", "Zones"),
+    *("Survival", "Rules in use"),
+)
+_COLUMN_PX = 200
+
+
+@dataclass
+class State:
+    group: str | None = None
+    offer_declined: bool = False
+
+
+def show(workspace: Workspace, page: str, *own_groups: str) -> None:
+    label = f"Assumptions: {PROFILES[workspace.scenario.profile].title}"
+    fold = st.popover(label, key=f"assumptions-{page}", on_change="rerun")
+    if not fold.open:
+        return
+    state, groups = workspace.view(State), list(dict.fromkeys((*own_groups, *_MODEL_GROUPS)))
+    state.group = state.group if state.group in groups else None
+    with fold, st.container(width=3 * _COLUMN_PX + 40):
+        _profile(workspace, groups)
+        _parameters(workspace, list(LEADING))
+        controls.field(
+            st.pills, "More assumptions", state, "group", options=groups, selection_mode="single"
+        )
+        _parameters(
+            workspace,
+            [n for n, d in DECLARED.items() if d.group == state.group and n not in LEADING],
+        )
+
+
+def _profile(workspace: Workspace, groups: list[str]) -> None:
+    scenario = workspace.scenario
+    own = {
+        name: usual(scenario.profile, name)[0]
+        for name in scenario.own_parameters
+        if DECLARED[name].group in groups and name not in _KEPT_ON_RESET
+    }
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        controls.bound(
+            st.selectbox,
+            "Profile",
+            scenario.profile,
+            lambda name: workspace.set_scenario(
+                workspace.scenario.with_profile(name, keep_own=True)
+            ),
+            options=[n for n in PROFILES if n != EARLIER_DEFAULT or n == scenario.profile],
+            format_func=lambda name: PROFILES[name].title,
+            width=_COLUMN_PX,
+        )
+        display.note(
+            f"{len(own)} of your own: they stay under any profile, until you reset them."
+            if own
+            else "Each (?) gives the source. Fit them to your own records on the Study page."
+        )
+        controls.button(
+            "Reset",
+            lambda: workspace.set_scenario(workspace.scenario.assuming(**own).but(fitted={})),
+            disabled=not own,
+        )
+
+
+def _parameters(workspace: Workspace, names: list[str]) -> None:
+    scenario = workspace.scenario
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        for name in names:
+            declared, (origin, source) = DECLARED[name], scenario.origin(name)
+            value = declared.show(usual(scenario.profile, name)[0])
+            with st.container(width=_COLUMN_PX, gap=None):
+                hint = f"{declared.help} Source: {source}. The profile has {value}."
+                controls.parameter(workspace, name, hint=hint)
+                st.html(f'<p class="hr-origin {origin}">{origin}</p>')
+
+
+def offer_field_profile(workspace: Workspace, place: DeltaGenerator) -> None:
+    """To work that was stored before there was one."""
+    state = workspace.view(State)
+    if workspace.scenario.profile != EARLIER_DEFAULT or state.offer_declined:
+        return
+
+    def take() -> None:
+        content = workspace.content
+        scenarios = tuple(
+            s.with_profile(DEFAULT_PROFILE, keep_own=True) if s.profile == EARLIER_DEFAULT else s
+            for s in content.scenarios
+        )
+        workspace.change(replace(content, scenarios=scenarios))
+
+    with place.container(horizontal=True, vertical_alignment="center", wrap=False):
+        display.message(
+            "This study has the papers' assumptions, whose gains are several times what programmes "
+            "see. The profile Europe follows the field, and keeps what you set yourself."
+        )
+        controls.button("Use the profile Europe", take, type="primary")
+        controls.button("Not now", lambda: setattr(state, "offer_declined", True))

@@ -1,0 +1,127 @@
+"""Fit the assumptions to a programme's alert log and registry: preview, check, then adopt."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import streamlit as st
+
+from dashboard import fit_wording, wording
+from dashboard.analyses.fitting import Fit, fit_programme
+from dashboard.server.workspace import Workspace
+from dashboard.views import controls, display, study_upload
+from data import building
+from data.errors import InputError
+from data.readers.alert_logs import LogReading, read_alert_log
+from data.readers.table import ReadOptions
+
+_REGISTRY = {
+    "survival": (
+        "Registry: survival (%)",
+        "Of all resuscitated patients, to discharge or 30 days, as things stand in this scenario.",
+    ),
+    "bystander_cpr": (
+        "Registry: bystander CPR (%)",
+        "By someone who was there anyway. Leave out CPR that a volunteer started.",
+    ),
+}
+
+
+@dataclass
+class State(study_upload.Upload):
+    kind: str = "alerts"
+    survival: float | None = None
+    bystander_cpr: float | None = None
+    read: tuple[object, LogReading | InputError] | None = None
+
+
+def show(workspace: Workspace) -> Fit | None:
+    """Returns the fit that is on offer."""
+    state = workspace.view(State)
+    file = st.file_uploader(
+        "Alert log", key=f"log-{workspace.work_id}-{state.number}", label_visibility="collapsed"
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        for name, (label, hint) in _REGISTRY.items():
+            options = {"min_value": 0.0, "max_value": 100.0, "step": 1.0, "format": "%g"}
+            controls.field(
+                st.number_input, label, state, name, help=hint, placeholder="Optional", **options
+            )
+        template = building.TEMPLATES_FOLDER / "alerts.csv"
+        display.download("Log template", template.name, template.read_bytes)
+    if file is None:
+        state.read = None
+    else:
+        if state.file_id != file.file_id:
+            state.file_id, state.options = file.file_id, ReadOptions()
+        key = (file.file_id, state.options)
+        if state.read is None or state.read[0] != key:
+            with st.spinner("Reading the file…"):
+                state.read = key, study_upload.from_disk(file, partial(_read, state.options))
+    read = state.read[1] if state.read else None
+    reading = read if isinstance(read, LogReading) else None
+    fit = _fit(workspace, state, reading)
+    if read:
+        with st.container(height=240, border=False):
+            study_upload.corrections(state, reading, read if isinstance(read, InputError) else None)
+    else:
+        _introduction(workspace)
+    return fit
+
+
+def _read(options: ReadOptions, path: Path) -> LogReading | InputError:
+    try:
+        return read_alert_log(path, options)
+    except InputError as error:
+        return error.with_traceback(None)  # its frames would hold on to the rows
+
+
+def _fit(workspace: Workspace, state: State, reading: LogReading | None) -> Fit | None:
+    setting = workspace.setting
+    shares = [
+        None if share is None else share / 100 for share in (state.survival, state.bystander_cpr)
+    ]
+    if reading is None and shares == [None, None]:
+        workspace.forget_job("fit")
+        return None
+    fit = display.awaited(
+        workspace,
+        "fit",
+        (setting, state.read and state.read[0], *shares),
+        "Fitting",
+        lambda job: fit_programme(setting, reading, shares[0], shares[1], job.report),
+    )
+    if fit is None:
+        return None
+
+    def adopt() -> None:
+        workspace.set_scenario(fit.scenario)
+        state.clear()
+        state.survival = state.bystander_cpr = None
+
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        display.text(fit_wording.log_summary(reading) if reading else "No alert log is used.")
+        controls.button("Adopt the fit", adopt, type="primary", disabled=not fit.estimates)
+    return fit
+
+
+def _introduction(workspace: Workspace) -> None:
+    scenario = workspace.scenario
+    if fitted := sum(bool(scenario.interval(name)) for name in scenario.fitted):
+        display.heading(
+            f"This scenario has {wording.count(fitted, 'assumption')} fitted to your records."
+        )
+    display.text(
+        "Add an alert log with a row for each alerted person, such as GoodSAM's export. It gives "
+        "who accepts, how soon, who gives up and how fast they come. Your registry's figures set "
+        "the level of survival. You see the result before anything changes."
+    )
+    display.note("Only the estimates are kept: no row, name or clinical text from the log.")
+
+
+def results(fit: Fit) -> None:
+    display.table("fitted", fit_wording.estimates(fit), fit_wording.ESTIMATE_COLUMNS)
+    if len(fit.check):
+        display.table("check", fit_wording.check(fit), fit_wording.CHECK_COLUMNS)
+    if remarks := fit_wording.remarks(fit):
+        display.note(" ".join(remarks))
