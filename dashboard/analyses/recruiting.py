@@ -184,6 +184,7 @@ def _proposal(setting: Setting) -> tuple[Reach, dict[Aim, Floats]]:
         _in_density(setting, zone) if setting.is_scattered else _at_homes(setting, zone, xy),
         np.concatenate([batch.period for batch in batches]),
         np.concatenate([_aed_extra_m(setting, some) for some in ways]),
+        np.concatenate([_last_alerted_m(setting, some) for some in ways]),
     )
     return reach, {"minutes": minutes, "survivors": survival * parameters.cardiac_arrest_share}
 
@@ -193,6 +194,20 @@ def _aed_extra_m(setting: Setting, ways: Travel) -> Floats:
     if setting.sends_nobody_for_an_aed:
         return np.full(len(ways.incidents), np.inf)
     return np.asarray(ways.onward_m[0].min(axis=1, initial=np.inf))
+
+
+def _last_alerted_m(setting: Setting, ways: Travel) -> Floats:
+    """[incident]: the longest of the `max_alerts` shortest ways in range."""
+    in_range = ways.nearby.distance_m <= setting.radii_m[ways.incidents.zone, None]
+    ways_m, cap = (
+        np.sort(np.where(in_range, ways.direct_m[0], np.inf)),
+        setting.parameters.max_alerts,
+    )
+    return (
+        ways_m[:, cap - 1]
+        if 0 < cap <= ways_m.shape[1]
+        else np.full(len(ways_m), np.inf if cap else 0)
+    )
 
 
 def _at_homes(setting: Setting, zone: Ints, xy: Floats) -> Homes:

@@ -70,6 +70,7 @@ class Reach:
         homes: Homes,
         period: Ints,
         aed_extra_m: Floats,
+        last_alerted_m: Floats,
     ) -> "Reach":
         """A recruit is told to fetch where the way via an AED is not much longer.
 
@@ -77,6 +78,8 @@ class Reach:
             detour: the way for each metre of distance.
             period: [incident], of the day.
             aed_extra_m: [incident], by which an AED lengthens a way; infinite if none is fetched.
+            last_alerted_m: [incident], the way of whoever a recruit would take the alert from;
+                infinite where alerts are to spare.
         """
         steps, count = homes.step.max(initial=0) + 1, len(period)
         # One made-up arrest for each period and length of the way round, and for no AED.
@@ -97,10 +100,17 @@ class Reach:
         comes = np.concatenate([runs + fetches, fetches], axis=2).reshape(kinds * steps, -1)
 
         pairs, pair = np.unique(homes.zone * count + homes.incident, return_inverse=True)
-        column = (period * len(extras_m) + extra)[homes.incident] * steps + homes.step
-        expected = (
-            coo_array((homes.share, (pair, column)), (len(pairs), len(comes))).tocsr() @ comes
+        first_column = (period * len(extras_m) + extra)[homes.incident] * steps
+        last_step = (last_alerted_m / detour / STEP_M)[homes.incident]
+        shares, takes_over = homes.share * (homes.step < last_step), last_step < steps
+        columns = np.append(
+            first_column + homes.step, first_column + np.where(takes_over, last_step, 0)
         )
+        gained_and_lost = (
+            np.append(shares, -shares * takes_over),
+            (np.tile(pair, 2), columns.astype(int)),
+        )
+        expected = (coo_array(gained_and_lost, (len(pairs), len(comes))).tocsr() @ comes).clip(0)
         starts = np.searchsorted(pairs // count, np.arange(zones + 1))
         return cls(pairs % count, starts, -np.expm1(-expected).astype(np.float32))
 

@@ -5,6 +5,7 @@ import pytest
 
 from dashboard import wording
 from dashboard.analyses.plausible import extra_survivors_range, survival_range
+from dashboard.analyses.recruiting import Recruitment, recruit
 from dashboard.analyses.reference_town import observed_against_modelled, played_town
 from dashboard.analyses.simulation import simulate
 from dashboard.analyses.siting.plan import SiteQuestion, plan_sites
@@ -117,3 +118,13 @@ def test_the_cost_per_survivor_holds_the_upkeep(town):
     assert found.cost_per_survivor == pytest.approx(3 * (2000 + 8 * 150) / (8 * survivors))
     assert found.cost_for(span.high) < found.cost_per_survivor < found.cost_for(span.low)
     assert "leave out the patients' care" in wording.plan_costs(found)
+
+
+def test_what_one_more_saves_is_what_the_judge_finds_in_coquimbo(coquimbo):
+    """A recruit may bring an AED, and takes the alert from someone farther out."""
+    zones = recruit(coquimbo, 0).zones
+    found = Recruitment(coquimbo, np.arange(len(zones)))
+    for aim in ("minutes", "survivors"):
+        assert zones[f"first_recruit_{aim}"].sum() == pytest.approx(
+            found.extra(found.after, aim), rel=0.35
+        )
