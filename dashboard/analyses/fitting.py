@@ -326,4 +326,4 @@ def _wilson(share: float, count: float) -> Estimate:
 
 
 def _too_few(count: int, what: str, least: int) -> str:
-    return f"the log has {count or 'no'} {what}" + f", and it takes {least}" * bool(count)
+    return f"it takes {least} {what}, and the log has {count}"

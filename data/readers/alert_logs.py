@@ -18,12 +18,14 @@ _ACCEPTED, _DROPPED, _DECLINED = 1, 2, 3
 # The first that matches counts.
 _STATUSES = {
     r"drop|abort|gaveup|afgehaakt|abgebrochen": _DROPPED,
+    r"^(ge)?accept|^angenommen": _ACCEPTED,
     r"reject|declin|not(seen|accept|avail)|unseen|ignored|no(reply|response|answer)|timedout|^no$"
     r"|geweigerd|afgewezen|niet|geenreactie|^nee$|abgelehnt|nicht|^nein$": _DECLINED,
-    r"accept|onscene|withpatient|arrived|^yes$|^ja$|angenommen": _ACCEPTED,
+    r"accept|onscene|withpatient|arrived|^yes$|^ja$": _ACCEPTED,
 }
 _LONGEST_DELAY_S, _LONGEST_JOURNEY_S, _FARTHEST_M = 900, 7200, 20_000
 _NEARLY_ALL = 0.95
+_KNOWN = "Accepted, Dropped, Rejected or Not Seen"
 
 
 @dataclass(frozen=True)
@@ -57,8 +59,7 @@ def read_alert_log(path: Path, options: ReadOptions) -> LogReading:
     incident, person = _numbered(table, columns, at)
     if not table.usable.any():
         raise ColumnsError(
-            f"{table.label} has no usable alert: most rows {pd.Series(table.skipped).mode()[0]}. "
-            "Check which column holds the status.".replace("rows has", "rows have"),
+            f"{table.label} has no row with a status. Check which column holds it.",
             found,
         )
     accepted, usable = status != _DECLINED, table.usable
@@ -137,7 +138,22 @@ def _status(table: Table, columns: dict[str, str], at: pd.DataFrame) -> pd.Serie
             (status == 0) & (table.column(columns["accepted"]) != ""), _ACCEPTED
         )
     table.skip((status == 0) & np.take(texts == "", which), "has no status, so nobody was alerted")
-    table.skip(status == 0, "has another status than Accepted, Dropped, Rejected or Not Seen")
+    unknown = (status == 0) & table.usable
+    if at["accepted"].notna().any():
+        table.warn_about(
+            unknown, f"the status is not {_KNOWN}. With no time of accepting, it counts as a no."
+        )
+        return status.mask(unknown, _DECLINED)
+    # Leaving many out would shift the share who accept.
+    if unknown.sum() > (1 - _NEARLY_ALL) * table.usable.sum():
+        raise ColumnsError(
+            f"In {table.label}, {unknown.sum():,} rows, such as row {unknown.idxmax()}, have "
+            "another "
+            f"status than {_KNOWN}. Replace it by one of those, or name another column (--column "
+            "status=…).",
+            list(table.cells.columns),
+        )
+    table.skip(unknown, f"has another status than {_KNOWN}")
     return status
 
 

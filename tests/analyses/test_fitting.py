@@ -98,13 +98,17 @@ def test_other_spellings_give_the_same_log(read):
     ("lacking", "assumed", "words"),
     [
         ([TIMES["ambulance"]], {"set_off_s", "speed_m_s"}, "only the quick ones"),
-        ([TIMES["call"]], {"alert_delay_s"}, "has no such times"),
+        ([TIMES["call"]], {"alert_delay_s"}, "such times, and the log has 0"),
         (
             ["meterDistanceFromTheIncident"],
             {"availability_decay", "set_off_s", "speed_m_s"},
             "flat",
         ),
-        (list(TIMES.values()), {"alert_delay_s", "reply_s", "set_off_s", "speed_m_s"}, "has no"),
+        (
+            list(TIMES.values()),
+            {"alert_delay_s", "reply_s", "set_off_s", "speed_m_s"},
+            "the log has 0",
+        ),
     ],
 )
 def test_a_partial_log_fits_what_it_can_and_says_what_stays(read, lacking, assumed, words):
@@ -131,9 +135,12 @@ def test_odd_rows_are_reported_and_not_used(read):
     log.loc[accepted, TIMES["accept"]] = ["2020-01-01 00:00:00", "soon"]
     log.loc[9, "meterDistanceFromTheIncident"] = "5400000"
     found = read(log)
-    assert list(found.skipped) == [*(unseen + 2), len(log) + 1]
+    assert list(found.skipped) == [unseen[0] + 2, len(log) + 1]
     said = " ".join(found.warnings)
-    assert all(words in said for words in ("no date with a time", "alert to reply", "0 and 20 km"))
+    assert all(
+        words in said
+        for words in ("no date with a time", "alert to reply", "0 and 20 km", "counts as a no")
+    )
     assert means(fit_programme(SETTING, found)) == pytest.approx(
         means(fit_programme(SETTING, read(LOG))), rel=0.02
     )
@@ -142,6 +149,8 @@ def test_odd_rows_are_reported_and_not_used(read):
 def test_what_cannot_be_read_names_the_remedy(read):
     with pytest.raises(InputError, match="--column status"):
         read(LOG[["alertId", TIMES["alert"]]])
+    with pytest.raises(InputError, match="another status than"):
+        read(LOG[["alertId", "responderCallStatus"]].replace("Not Seen", "Ej sedd"))
     with pytest.raises(AmbiguousError, match="--date-order"):
         read(LOG[:15], date_format="%d/%m/%Y %H:%M:%S".replace("%d", "02"))
     assert "no seconds" in read(LOG, date_format="%Y-%m-%d %H:%M").warnings[-1]
