@@ -98,8 +98,8 @@ def _survival(findings: Findings) -> Section:
     section = Section(
         "What volunteers add",
         [
-            f"With volunteers, {percent(survival.mean)} of cardiac arrest patients survive "
-            f"(plausibly {survival.low:.0%} to {survival.high:.0%}), against "
+            f"With volunteers, {percent(survival.mean)} of cardiac arrest patients survive, "
+            "against "
             f"{percent(run.mean(0, 'without_volunteers').mean)} without them. "
             f"That is about {wording.number(gained.mean)} more survivors a year.",
             wording.plausible_survivors(gained),
@@ -113,6 +113,8 @@ def _survival(findings: Findings) -> Section:
         [_chart(charts.effects(gained.effects, gained.mean, 230))] if gained.drivers else [],
         [spelled(wording.with_changes(table, 1), wording.STRATEGY_COLUMNS)],
         [
+            f"The level of survival is plausibly {survival.low:.0%} to {survival.high:.0%}, and "
+            "that without volunteers moves with it.",
             "Each bar moves one assumption alone, from its plausible low to its high.",
             *incident_source(findings.setting.study).describe(),
         ],

@@ -17,12 +17,13 @@ _MODEL_GROUPS = (
     *("Behaviour", "Others", "Dispatch", "Plan", "Travel", "Delays", "Supply", "Zones"),
     *("Survival", "Rules in use"),
 )
+_MAIN = "What matters most"
 _COLUMN_PX = 200
 
 
 @dataclass
 class State:
-    group: str | None = None
+    group: str = _MAIN
     offer_declined: bool = False
 
 
@@ -32,17 +33,20 @@ def show(workspace: Workspace, page: str, *own_groups: str) -> None:
     if not fold.open:
         return
     state, groups = workspace.view(State), list(dict.fromkeys((*own_groups, *_MODEL_GROUPS)))
-    state.group = state.group if state.group in groups else None
+    state.group = state.group if state.group in groups else _MAIN
     with fold, st.container(width=3 * _COLUMN_PX + 40):
         _profile(workspace, groups)
-        _parameters(workspace, list(LEADING))
         controls.field(
-            st.pills, "More assumptions", state, "group", options=groups, selection_mode="single"
+            st.pills,
+            "Show",
+            state,
+            "group",
+            options=[_MAIN, *groups],
+            required=True,
+            label_visibility="collapsed",
         )
-        _parameters(
-            workspace,
-            [n for n, d in DECLARED.items() if d.group == state.group and n not in LEADING],
-        )
+        in_group = [name for name, declared in DECLARED.items() if declared.group == state.group]
+        _parameters(workspace, in_group or list(LEADING))
 
 
 def _profile(workspace: Workspace, groups: list[str]) -> None:

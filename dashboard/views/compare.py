@@ -1,5 +1,6 @@
 """The Compare page: scenarios side by side, on the same simulated incidents."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -109,12 +110,11 @@ def _what_if(workspace: Workspace) -> dict[str, Scenario]:
 def _figures(result: Simulation) -> None:
     change = result.mean(1, "survival", 0)
 
-    def yearly(label: str, measure: str, digits: int = 0) -> Figure:
+    def yearly(label: str, measure: str, spell: Callable[[float], str] = wording.whole) -> Figure:
         other, this = (result.yearly(arm, measure).mean for arm in (0, 1))
+        digits = len(spell(this).partition(".")[2])
         return Figure(
-            label,
-            wording.signed(this - other, digits),
-            f"{this:,.{digits}f} against {other:,.{digits}f}",
+            label, wording.signed(this - other, digits), f"{spell(this)} against {spell(other)}"
         )
 
     display.figures(
@@ -124,7 +124,7 @@ def _figures(result: Simulation) -> None:
             " against ".join(f"{result.mean(arm, 'survival').mean:.2%}" for arm in (1, 0)),
             "points",
         ),
-        yearly("Extra survivors a year", "gain", int(result.yearly(1, "gain").mean < 100)),
+        yearly("Extra survivors a year", "gain", wording.number),
         yearly("Minutes saved a year", "minutes_saved"),
         yearly("Trips a year", "trips"),
     )

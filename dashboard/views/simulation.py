@@ -64,9 +64,8 @@ def show(workspace: Workspace) -> None:
             "incidents?"
         )
     else:
-        other = _LABELS[state.baseline] if baseline else "having no volunteers"
-        change = result.mean(0, "survival", baseline) if baseline else result.mean(0, "gain")
-        layout.lead(wording.verdict(change, f"“{_LABELS[names[0]]}”", other))
+        other = _LABELS[state.baseline]
+        layout.lead(_lead(result, baseline, other))
         with layout.panel:
             _figures(result, baseline, other)
             finish = runs.plausible_line(
@@ -91,6 +90,15 @@ def show(workspace: Workspace) -> None:
     layout.footer(setting.caveats())
     if finish:
         finish()
+
+
+def _lead(result: Simulation, baseline: int, name: str) -> str:
+    unaided, survival, other = (
+        wording.percent(result.mean(arm, measure).mean)
+        for arm, measure in ((0, "without_volunteers"), (0, "survival"), (baseline, "survival"))
+    )
+    against = f" Under “{name}” it would be {other}." if baseline else ""
+    return f"Volunteers take survival from {unaided} to {survival}.{against}"
 
 
 def _figures(result: Simulation, baseline: int, name: str) -> None:

@@ -13,6 +13,8 @@ from urllib.parse import urlparse
 
 from playwright.sync_api import expect, sync_playwright
 
+from dashboard import wording
+
 HEARTREACH = shutil.which("heartreach", path=Path(sys.executable).parent)
 MAP_PAGES = ("Incident", "Alert radii", "AEDs", "Volunteers", "Simulation", "Compare", "Study")
 PATIENCE_MS = 120_000
@@ -243,7 +245,7 @@ def assert_pages_agree(visitor):
         survival,
         survivors,
     )
-    said = (f"{survivors:.1f}", f"{minutes:,.0f}", f"{trips:,.0f}")
+    said = (wording.number(survivors), f"{minutes:,.0f}", f"{trips:,.0f}")
     text = visitor.go("Compare").text
     assert all(f"{figure} against" in text for figure in said)
     text = visitor.go("Volunteers").choose("Question", "We can recruit").text
