@@ -96,7 +96,10 @@ def roughly(value: float) -> float:
 
 
 def span(found: "Plausible") -> str:
-    return f"{number(roughly(found.low))} to {number(roughly(found.high))}".replace("-", "−")
+    ends = (
+        whole(end) if end >= 10 else number(end) for end in map(roughly, (found.low, found.high))
+    )
+    return " to ".join(ends).replace("-", "−")
 
 
 def depends_on(found: "Plausible") -> str:

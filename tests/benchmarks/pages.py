@@ -216,7 +216,7 @@ def _what_ifs(visitor, title, rng):
     visitor.press("Assumptions")
     yield (
         "assumption",
-        typed("Accept an alert (%)", rng.permutation(np.arange(35, 56, 4)) + rng.random()),
+        typed("Accept by day (%)", rng.permutation(np.arange(35, 56, 4)) + rng.random()),
     )
     yield "strategy", strategy
     yield "radius", typed("Alert radius (m)", (700, 950, 600, 900, 800, 1000))
