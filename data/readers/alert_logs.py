@@ -66,7 +66,8 @@ def read_alert_log(path: Path, options: ReadOptions) -> LogReading:
     says_who_dropped = "dropped" in columns or (status == _DROPPED).any()
     first_alert_s = at["alerted"].where(usable).groupby(incident).transform("min")
     call_s = at["called"].groupby(incident).transform("min")
-    is_first = ~incident.where(usable).duplicated()
+    is_first = pd.Series(False, usable.index)
+    is_first[incident[usable].drop_duplicates().index] = True
     values = (
         incident,
         person,
@@ -85,7 +86,9 @@ def read_alert_log(path: Path, options: ReadOptions) -> LogReading:
             _LONGEST_DELAY_S,
         ),
         *_journeys(
-            table, at.where(status == _ACCEPTED), at["overtaken"].groupby(incident).transform("min")
+            table,
+            at.assign(accepted=at["accepted"].where(status == _ACCEPTED)),
+            at["overtaken"].groupby(incident).transform("min"),
         ),
     )
     kept = usable.to_numpy()
@@ -100,16 +103,17 @@ def _moments(table: Table, columns: dict[str, str], options: ReadOptions) -> pd.
     """Read together, so that one column can settle the order of day and month for all."""
     at = pd.DataFrame(np.nan, table.cells.index, _TIMES)
     cells = {role: table.column(columns[role]) for role in _TIMES if role in columns}
-    written = {role: column[column != ""] for role, column in cells.items()}
+    filled = {role: column != "" for role, column in cells.items()}
+    written = {role: column[filled[role]] for role, column in cells.items()}
     if not any(map(len, written.values())):
         return at
     seconds, first = dates.seconds_since_1970(table, pd.concat(written.values()), options), 0
     for role, column in written.items():
-        filled, values = cells[role] != "", np.full(len(at), np.nan)
-        values[filled] = seconds.iloc[first : first + len(column)]
+        values = np.full(len(at), np.nan)
+        values[filled[role]] = seconds.iloc[first : first + len(column)]
         at[role], first = values, first + len(column)
         table.warn_about(
-            filled & np.isnan(values),
+            filled[role] & np.isnan(values),
             f"{columns[role]} holds no date with a time, and was left out.",
         )
     if any(
@@ -117,7 +121,7 @@ def _moments(table: Table, columns: dict[str, str], options: ReadOptions) -> pd.
         for column in written.values()
         if len(column)
     ):
-        table.warnings.append("Times are in UTC and were kept so. Day and night need local times.")
+        table.warnings.append(dates.IN_UTC)
     return at
 
 
@@ -148,9 +152,8 @@ def _status(table: Table, columns: dict[str, str], at: pd.DataFrame) -> pd.Serie
     if unknown.sum() > (1 - _NEARLY_ALL) * table.usable.sum():
         raise ColumnsError(
             f"In {table.label}, {unknown.sum():,} rows, such as row {unknown.idxmax()}, have "
-            "another "
-            f"status than {_KNOWN}. Replace it by one of those, or name another column (--column "
-            "status=…).",
+            f"another status than {_KNOWN}. Replace it by one of those, or name another column "
+            "(--column status=…).",
             list(table.cells.columns),
         )
     table.skip(unknown, f"has another status than {_KNOWN}")
@@ -176,7 +179,8 @@ def _numbered(
         table.warnings.append("No column names the incident, so rows with one time count as one.")
     incident, person = numbers_of(incidents), numbers_of(people)
     pairs = (incident * (person.max() + 1) + person)[table.usable]
-    table.skip(pairs.duplicated(), "repeats a person at the same incident")
+    if not np.diff(np.sort(pairs)).all():
+        table.skip(pairs.duplicated(), "repeats a person at the same incident")
     return incident, person
 
 
@@ -219,7 +223,7 @@ def _duration(table: Table, seconds: pd.Series, what: str, most_s: int) -> pd.Se
 def _journeys(
     table: Table, at: pd.DataFrame, overtaken_at: pd.Series
 ) -> tuple[pd.Series, pd.Series]:
-    """`at` holds the times of those who accepted and kept going."""
+    """`at` holds a time of accepting only for those who kept going."""
     start = at["accepted"].where(at["arrived"].notna().any() & at["accepted"].notna())
     if start.notna().sum() > 3 and not (start % 60).any():
         table.warnings.append("The times have no seconds, which is too coarse for journeys.")

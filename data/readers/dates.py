@@ -35,8 +35,10 @@ _CLOCK = re.compile(
     re.I,
 )
 _DAY_AND_CLOCK = (
-    r"^(?P<day>[-./\d]{6,10})[ T,]+(?P<h>[01]?\d|2[0-3]):(?P<m>[0-5]\d):(?P<s>[0-5]\d(?:\.\d+)?)$"
+    r"^(?P<day>[-./\d]{6,10})[ T,]+(?P<h>[01]?\d|2[0-3]):(?P<m>[0-5]\d):(?P<s>[0-5]\d(?:\.\d+)?)"
+    r"(?P<zone>Z|[-+]\d\d:?\d\d|)$"
 )
+IN_UTC = "Times are in UTC and were kept so. Day and night need local times."
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 _JAPANESE_ERAS = {"令和": 2018, "平成": 1988}
 
@@ -46,7 +48,7 @@ def moments(table: Table, cells: pd.Series, options: ReadOptions) -> pd.Series:
     cells = plain(cells)
     parts = {text: _split(text) for text in cells.unique() if text}
     if any(re.search(r"\d\s*(z|utc|gmt|\+00:?00)$", text, re.I) for text in parts):
-        table.warnings.append("Times are in UTC and were kept so. Day and night need local times.")
+        table.warnings.append(IN_UTC)
     day_first = _day_first(table, cells, {t: p[0] for t, p in parts.items()}, options)
     timed = any(clock not in (None, time()) for _, clock in parts.values())
     spelled = {"": ""}
@@ -67,6 +69,9 @@ def seconds_since_1970(table: Table, cells: pd.Series, options: ReadOptions) -> 
     first_row = np.empty(len(texts), dtype=int)
     first_row[which[::-1]] = cells.index[::-1]
     parts = compute.extract_regex(pyarrow.array(texts.array), _DAY_AND_CLOCK)
+    zones = compute.unique(compute.struct_field(parts, "zone")).to_pylist()
+    if {"Z", "+00:00", "+0000"} & set(zones):
+        table.warnings.append(IN_UTC)
     day, *clock = (compute.struct_field(parts, name) for name in ("day", "h", "m", "s"))
     clock_s = np.dot(
         [3600, 60, 1], [part.cast("float64").to_numpy(zero_copy_only=False) for part in clock]

@@ -72,7 +72,7 @@ def _text(content: bytes, label: str, kind: str, options: ReadOptions) -> Table:
     elif re.match(r"<(\?xml|!|kml|gpx|html|osm|OGR|gml)", start, re.I):
         table = xml_files.read(text, label)
     else:
-        table = text_files.read_separated(text, label)
+        table = text_files.read_separated(text, label, content)
     table.warnings += notes
     return table
 

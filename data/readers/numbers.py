@@ -50,7 +50,9 @@ def quantities(
     """For values where 1.234 may be a thousand or a fraction. NaN where there is no number."""
     text = table.column(header)
     if text.str.fullmatch(r"(?:-?\d+(?:\.(?:\d\d?|\d{4,}))?)?").all():
-        return text.replace("", None).astype("float64[pyarrow]").astype(float)  # nothing to doubt
+        return (
+            text[text != ""].astype("float64[pyarrow]").astype(float).reindex(text.index)
+        )  # nothing to doubt
     text = plain(text).str.replace(r"[ '’]", "", regex=True)
     doubtful = text.str.fullmatch(_EITHER_WAY)
     grouped = text.str.fullmatch(_GROUPED % r"\.\d{3}\.")

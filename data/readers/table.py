@@ -78,9 +78,10 @@ class Table:
             return pd.Series("", index=self.cells.index, dtype="str")
         if header not in self._columns:
             cells = self.cells[header]
+            size = np.asarray(compute.binary_length(pyarrow.array(cells.array)))
+            short = cells[(size > 0) & (size <= max(map(len, _MISSING)))]
             # No such word starts with a digit, which spares most cells of a long table.
-            words = cells[(cells != "") & ((cells < "0") | (cells >= ":"))]
-            short = words[words.str.len() <= max(map(len, _MISSING))].drop_duplicates()
+            short = short[(short < "0") | (short >= ":")].drop_duplicates()
             missing = list(short[short.str.lower().isin(_MISSING)])
             self._columns[header] = cells.mask(cells.isin(missing), "") if missing else cells
         return self._columns[header].copy(deep=False)

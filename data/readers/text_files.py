@@ -34,6 +34,7 @@ _PLAUSIBLE = re.compile(
     "|(?<=[^\\W\\d])’(?=s\\b)|(?<=\\b[dlDL])’| – "
 )
 _SEPARATORS = ",;\t|"
+_BLOCK_BYTES = 2**22
 
 
 def decode(content: bytes, label: str, encoding: str | None) -> tuple[str, list[str]]:
@@ -126,10 +127,15 @@ def _is_japanese(text: str) -> bool:
     return "\ufffd" not in text and bool(has_kana or recognised(words))
 
 
-def read_separated(text: str, label: str) -> Table:
+def read_separated(text: str, label: str, content: bytes) -> Table:
+    """`content` is the bytes that the text came from."""
     declared = re.match(r'"?sep=(.)"?[\r\n]', text, re.I)
     separator = declared[1] if declared else max(_SEPARATORS, key=lambda s: _fitness(text, s))
-    if (grid := _even_grid(text, separator)) is not None:
+    utf8 = (
+        content if text.isascii() and len(text) == len(content) else text.encode(errors="replace")
+    )
+    first = next(_rows(text[:500_000], separator, strict=False), [])
+    if (grid := _even_grid(utf8, separator, len(first))) is not None:
         return from_grid(label, grid, grid.head(HEADER_SEARCH_ROWS).to_numpy().tolist(), True)
     try:
         return from_rows(label, _rows(text, separator, strict=True))
@@ -142,28 +148,32 @@ def read_separated(text: str, label: str) -> Table:
         ) from None
 
 
-def _even_grid(text: str, separator: str) -> pd.DataFrame | None:
+def _even_grid(utf8: bytes, separator: str, width: int) -> pd.DataFrame | None:
     """Arrow reads ten times as fast, where rows are equally long and quotes are in order."""
-    first = next(_rows(text[:500_000], separator, strict=False), [])
-    if not (1 < len(first) <= limits.MAX_COLUMNS and separator.isascii()):
+    quoted = b'"' in utf8
+    if not (1 < width <= limits.MAX_COLUMNS and separator.isascii()):
         return None
-    if '"' in text and (text.count('"') % 2 or f'{separator} "' in text):
+    if quoted and (utf8.count(b'"') % 2 or f'{separator} "'.encode() in utf8):
         return None
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
-    if text.count("\n") > min(limits.MAX_ROWS, limits.MAX_CELLS / len(first)):
+    if quoted and b"\r" in utf8:
+        utf8 = utf8.replace(b"\r\n", b"\n").replace(b"\r", b"\n")  # within cells too
+    if utf8.count(b"\n" if b"\n" in utf8 else b"\r") > min(
+        limits.MAX_ROWS, limits.MAX_CELLS / width
+    ):
         return None
-    names = [str(number) for number in range(len(first))]
+    names = [str(number) for number in range(width)]
     try:
         grid = arrow_csv.read_csv(
-            pyarrow.BufferReader(text.encode()),
-            arrow_csv.ReadOptions(column_names=names),
+            pyarrow.BufferReader(utf8),
+            arrow_csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES),
             arrow_csv.ParseOptions(
-                delimiter=separator, newlines_in_values='"' in text, ignore_empty_lines=False
+                delimiter=separator, newlines_in_values=quoted, ignore_empty_lines=False
             ),
-            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pyarrow.large_string())),
+            arrow_csv.ConvertOptions(
+                check_utf8=False, column_types=dict.fromkeys(names, pyarrow.large_string())
+            ),
         )
-    except (pyarrow.ArrowInvalid, UnicodeError):
+    except pyarrow.ArrowInvalid:
         return None
     return grid.to_pandas()
 

@@ -52,7 +52,8 @@ class Journeys:
     @classmethod
     def of(cls, log: AlertLog) -> "Journeys":
         rows = ~np.isnan(log.journey_s + log.overtaken_s) & (log.distance_m < FARTHEST_M)
-        _, step = np.unique(log.distance_m[rows] // _STEP_M, return_inverse=True)
+        step = (log.distance_m[rows] / _STEP_M).astype(int)
+        step = (np.bincount(step) > 0).cumsum()[step] - 1  # only those in use
         middles_m = np.bincount(step, log.distance_m[rows]) / np.bincount(step)
         seen = np.searchsorted(_TIMES_S, log.overtaken_s[rows])
         # The log's whole seconds stand for the half second either side.

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import psutil
 
-from dashboard.analyses.fitting import fit_programme
+from dashboard.analyses.fitting.programme import fit_programme
 from data import building, study_file
 from data.readers.alert_logs import read_alert_log
 from data.readers.layers import read_layer

@@ -175,7 +175,7 @@ def clicks():
 
         def slide(count):
             visitor.page.mouse.click(
-                box["x"] + box["width"] * (0.1 + 0.04 * (count * 7 % 22)),
+                box["x"] + box["width"] * (0.1 + 0.037 * (count * 7 % 22)),
                 box["y"] + box["height"] - 19,
             )
 
