@@ -3,7 +3,7 @@
 import pandas as pd
 
 from dashboard import wording
-from dashboard.analyses.fitting import ESTIMATES, Fit
+from dashboard.analyses.fitting.estimates import ESTIMATES, Fit
 from data.readers.alert_logs import LogReading
 from data.study import listed
 

@@ -33,7 +33,7 @@ def fit(
 ) -> None:
     """Fit the assumptions to your alert log and registry. Only the estimates are kept."""
     from dashboard import fit_wording
-    from dashboard.analyses.fitting import fit_programme
+    from dashboard.analyses.fitting.programme import fit_programme
     from data.readers.alert_logs import read_alert_log
 
     if (alerts, survival, bystander_cpr) == (None, None, None):

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard import fit_wording, palette, wording
-from dashboard.analyses.fitting import Fit
+from dashboard.analyses.fitting.estimates import Fit
 from dashboard.maps.outlines import bounds_of, home_bounds
 from dashboard.server.workspace import Workspace
 from dashboard.views import (

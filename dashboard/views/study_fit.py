@@ -7,7 +7,8 @@ from pathlib import Path
 import streamlit as st
 
 from dashboard import fit_wording, wording
-from dashboard.analyses.fitting import Fit, fit_programme
+from dashboard.analyses.fitting.estimates import Fit
+from dashboard.analyses.fitting.programme import fit_programme
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display, study_upload
 from data import building

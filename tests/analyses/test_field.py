@@ -29,9 +29,10 @@ def test_the_reference_town_is_near_an_independent_prototype():
     assert table["verdict"][8] == "Miss: too high"
 
 
-def test_coquimbo_gains_what_programmes_see(coquimbo):
+def test_an_alert_in_coquimbo_does_not_double_survival(coquimbo):
     found = simulate([coquimbo]).headline()
-    assert 1.07 < found.survival / found.without_volunteers_survival < 1.39
+    gain = found.survival / found.without_volunteers_survival - 1
+    assert 1.07 < 1 + gain / coquimbo.parameters.alerted_share < 2
 
 
 def test_calls_of_all_kinds_hold_their_own_false_alarms(breda):

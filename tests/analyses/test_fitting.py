@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dashboard.analyses.fitting import fit_programme
+from dashboard.analyses.fitting.programme import fit_programme
 from dashboard.analyses.simulation import simulate
 from data.building import TEMPLATES_FOLDER
 from data.errors import AmbiguousError, InputError
@@ -153,6 +153,7 @@ def test_what_cannot_be_read_names_the_remedy(read):
         read(LOG[["alertId", "responderCallStatus"]].replace("Not Seen", "Ej sedd"))
     with pytest.raises(AmbiguousError, match="--date-order"):
         read(LOG[:15], date_format="%d/%m/%Y %H:%M:%S".replace("%d", "02"))
+    assert "in UTC" in read(LOG[:30], date_format="%Y-%m-%dT%H:%M:%SZ").warnings[0]
     assert "no seconds" in read(LOG, date_format="%Y-%m-%d %H:%M").warnings[-1]
 
 

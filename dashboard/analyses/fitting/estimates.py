@@ -1,0 +1,65 @@
+"""What a fit can estimate, and the scenario that takes the estimates up."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from data.parameters import DECLARED
+from data.scenario import Scenario
+from data.uncertain_inputs import ACCEPTANCES
+from optim.model.tally import Estimate
+
+# Each estimate's name, with its title and unit.
+ESTIMATES = {
+    **{name: (f"{DECLARED[name].title}, within 200 m", "share") for name in ACCEPTANCES},
+    "availability_decay": ("Acceptance kept per further 200 m", "share"),
+    "alert_delay_s": ("Call to alert", "s"),
+    "reply_s": ("Alert to reply", "s"),
+    "drop_out": ("Give up after accepting", "share"),
+    "set_off_s": ("Time to set off", "s"),
+    "speed_m_s": ("Speed, over all modes", "m/s"),
+    "bystander_cpr_share": (DECLARED["bystander_cpr_share"].title, "share"),
+    "survival_shift": (DECLARED["survival_shift"].title, "log odds"),
+}
+Z = 1.96
+
+
+@dataclass
+class Fit:
+    """Only `scenario` is ever stored, and it holds estimates alone."""
+
+    scenario: Scenario
+    estimates: dict[str, Estimate] = field(default_factory=dict)
+    assumed: dict[str, str] = field(default_factory=dict)  # what was not fitted, and why
+    notes: list[str] = field(default_factory=list)
+    # Columns measure, title, unit, observed, before and modelled, on the log's last quarter.
+    check: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def adopt(
+        self, name: str, estimate: Estimate, values: dict[str, Estimate] | None = None
+    ) -> None:
+        """`values` are the parameters that follow from an estimate, where it is none itself."""
+        values = values or {name: estimate}
+        for parameter, value in values.items():
+            declared = DECLARED[parameter]
+            if not (declared.least or 0) <= value.mean <= (declared.most or 0):
+                self.assumed[name] = (
+                    f"“{declared.title}” would be {declared.show(round(value.mean, 2))}, which is "
+                    "outside what the model takes"
+                )
+                return
+        stored = {n: (round(v.mean, 4), v.low, v.high) for n, v in values.items()}
+        scenario = self.scenario.assuming(**{n: mean for n, (mean, _, _) in stored.items()})
+        self.scenario, self.estimates[name] = (
+            scenario.but(fitted=scenario.fitted | stored),
+            estimate,
+        )
+
+
+def wilson(share: float, count: float) -> Estimate:
+    pull = Z**2 / count
+    middle, spread = share + pull / 2, np.sqrt(pull * share * (1 - share) + pull**2 / 4)
+    return Estimate(
+        share, float((middle - spread) / (1 + pull)), float((middle + spread) / (1 + pull))
+    ).as_share()

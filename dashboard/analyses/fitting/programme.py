@@ -1,0 +1,122 @@
+"""Fits the alert log, and then the level of survival to the registry."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+from scipy import optimize
+
+from dashboard.analyses.fitting.check import check_on_the_last_quarter
+from dashboard.analyses.fitting.estimates import ESTIMATES, Fit, wilson
+from dashboard.analyses.fitting.from_log import from_log
+from dashboard.analyses.simulation import Progress, as_planned
+from data.errors import InputError
+from data.incident_draws import Sample
+from data.parameters import DECLARED
+from data.readers.alert_logs import LogReading
+from data.setting import Setting
+from data.travel import travel
+from optim.arrays import Floats
+from optim.model.survival import ALL_RHYTHMS
+from optim.model.tally import Estimate
+
+_DETOUR_INCIDENTS = 200
+
+
+def fit_programme(
+    setting: Setting,
+    reading: LogReading | None,
+    survival: float | None = None,
+    bystander_cpr: float | None = None,
+    progress: Progress = lambda share: None,
+) -> Fit:
+    """The estimates are from the whole log. Only the check holds its last quarter back."""
+    for words, share in (("Survival", survival), ("Bystander CPR", bystander_cpr)):
+        if share is not None and not 0 <= share <= 1:
+            raise InputError(f"{words} cannot be {share:g}. Give a share, such as 0.12 for 12%.")
+    if reading is None:
+        fit = Fit(
+            setting.scenario, assumed=dict.fromkeys(list(ESTIMATES)[:-2], "there is no alert log")
+        )
+    else:
+        log, detours = reading.log, _detours(setting)
+        if reading.ends_at_the_patient:
+            door_s = setting.parameters.door_delay_s
+            log = replace(
+                log, journey_s=log.journey_s - door_s, overtaken_s=log.overtaken_s - door_s
+            )
+        progress(0.2)
+        with ThreadPoolExecutor(1) as thread:
+            checking = thread.submit(check_on_the_last_quarter, setting.scenario, log, detours)
+            fit = from_log(setting.scenario, log, detours)
+        fit.check = checking.result() if fit.estimates else fit.check
+        if "set_off_s" in fit.estimates and "took_aed" not in reading.columns:
+            fit.notes.append(
+                "The log does not say who took an AED, so their detours lower the speed."
+            )
+    progress(0.5)
+    arrests = max(
+        1.0, setting.figures["incidents_per_year"].sum() * setting.parameters.cardiac_arrest_share
+    )
+    if bystander_cpr is None:
+        fit.assumed["bystander_cpr_share"] = "the registry's figure was not given"
+    else:
+        fit.adopt("bystander_cpr_share", wilson(bystander_cpr, arrests))
+    if survival is None:
+        fit.assumed["survival_shift"] = "the registry's figure was not given"
+    else:
+        _solve_level(fit, setting, wilson(survival, arrests))
+    return fit
+
+
+def _solve_level(fit: Fit, setting: Setting, survival: Estimate) -> None:
+    """The shift at which this scenario, as it stands, has the registry's survival."""
+    if fit.scenario.parameters.survival_function != ALL_RHYTHMS:
+        fit.notes.append(
+            "The survival function is now that for all rhythms, which has a level to fit."
+        )
+    world = Setting(setting.study, fit.scenario.assuming(survival_function=ALL_RHYTHMS))
+    sample, declared = Sample.usual(setting.study), DECLARED["survival_shift"]
+    batches = [sample.batch(index) for index in sample.batches]
+    plays = [as_planned(world, travel(world, batch)) for batch in batches]
+    zone = np.concatenate([batch.zone for batch in batches])
+    weights = (world.figures["incidents_per_year"][zone] + 1e-12) / np.bincount(zone)[zone]
+
+    def survival_at(shift: float) -> float:
+        function, alerted = (
+            replace(world.parameters.survival, shift=shift),
+            world.parameters.alerted_share,
+        )
+        values = [
+            alerted * function(play.cpr_min, play.shock_min, 0)
+            + (1 - alerted) * function(play.scene.unaided_cpr_min, play.scene.unaided_shock_min, 0)
+            for play in plays
+        ]
+        return float(np.average(np.vstack(values).mean(axis=1), weights=weights))
+
+    def shift_for(share: float) -> float:
+        return float(optimize.brentq(lambda shift: survival_at(shift) - share, -30, 30, xtol=1e-5))
+
+    least, most = survival_at(declared.least or 0), survival_at(declared.most or 0)
+    if not least <= survival.mean <= most:
+        raise InputError(
+            f"A survival of {survival.mean:.1%} is outside the {least:.1%} to {most:.0%} that this "
+            "study's times allow. Give the share of all resuscitated patients who left hospital "
+            "alive."
+        )
+    fit.scenario = world.scenario
+    fit.adopt(
+        "survival_shift", Estimate(*map(shift_for, (survival.mean, survival.low, survival.high)))
+    )
+
+
+def _detours(setting: Setting) -> Floats:
+    """[mode]: the way for each metre of straight line, which is what a log measures."""
+    modes = len(setting.parameters.behaviour.modes)
+    detours = np.full(modes, setting.parameters.straight_line_detour)
+    if setting.study.get("streets"):
+        ways = travel(setting, Sample(setting.study, _DETOUR_INCIDENTS, by_zone=False).batch(0))
+        for mode, way_m in enumerate(ways.direct_m):
+            if (routed := np.isfinite(way_m) & (ways.nearby.distance_m > 0)).any():
+                detours[mode] = way_m[routed].sum() / ways.nearby.distance_m[routed].sum()
+    return detours
