@@ -1,8 +1,12 @@
-"""Writes docs/parameters.md from the declarations: python -m tests.manual"""
+"""Writes the manual's generated parts: python -m tests.manual"""
 
+import re
+import textwrap
 from itertools import groupby
 from pathlib import Path
 
+from dashboard import wording
+from dashboard.analyses.reference_town import DESCRIPTION, observed_against_modelled
 from data.parameters import DECLARED
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -10,6 +14,7 @@ _INTRODUCTION = """# Parameters
 
 Change these under "Assumptions" on a page, or with `--set NAME=VALUE`. Shares run from 0 to 1
 here, and show as percentages on the pages.
+The defaults are those of the [profile](field.md#profiles) `europe`.
 This page is generated from `data/parameter_fields.py`.
 """
 
@@ -33,5 +38,17 @@ def parameters_page():
     return "\n".join(lines)
 
 
+def field_page():
+    table = wording.spelled(observed_against_modelled(), wording.FIELD_COLUMNS)
+    rule = ["--:" if numeric else "---" for numeric in table["numeric"]]
+    rows = "".join(f"| {' | '.join(row)} |\n" for row in (table["headers"], rule, *table["rows"]))
+    return re.sub(
+        r"(?s)(?<=from here -->\n).*(?=<!-- to here)",
+        f"{textwrap.fill(DESCRIPTION, 110)}\n\n{rows}\n",
+        (DOCS / "field.md").read_text(encoding="utf-8"),
+    )
+
+
 if __name__ == "__main__":
+    (DOCS / "field.md").write_text(field_page(), encoding="utf-8")
     (DOCS / "parameters.md").write_text(parameters_page(), encoding="utf-8")

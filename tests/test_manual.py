@@ -4,7 +4,7 @@ import shlex
 
 import pytest
 
-from tests.manual import DOCS, parameters_page
+from tests.manual import DOCS, field_page, parameters_page
 
 PAGES = [*DOCS.glob("*.md"), DOCS.parent / "README.md"]
 
@@ -28,8 +28,9 @@ def test_the_python_example_gives_what_it_shows():
     assert (failed, attempted) == (0, 6)
 
 
-def test_the_parameters_page_is_current():
+def test_the_generated_pages_are_current():
     assert (DOCS / "parameters.md").read_text(encoding="utf-8") == parameters_page()
+    assert (DOCS / "field.md").read_text(encoding="utf-8") == field_page()
 
 
 def test_links_lead_somewhere():
