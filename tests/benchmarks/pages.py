@@ -213,12 +213,19 @@ def _what_ifs(visitor, title, rng):
         box.fill(names[count])
         visitor.page.get_by_role("option", name=names[count]).first.click()
 
+    def show(group):
+        visitor.page.get_by_text(group, exact=True).last.click()
+        visitor.settle()
+
     visitor.press("Assumptions")
+    show("What matters most")
     yield (
         "assumption",
         typed("Accept by day (%)", rng.permutation(np.arange(35, 56, 4)) + rng.random()),
     )
+    show("Dispatch")
     yield "strategy", strategy
+    show("Plan")
     yield "radius", typed("Alert radius (m)", (700, 950, 600, 900, 800, 1000))
     if title == "AEDs":
         visitor.escape()
