@@ -99,8 +99,7 @@ def _survival(findings: Findings) -> Section:
         "What volunteers add",
         [
             f"With volunteers, {percent(survival.mean)} of cardiac arrest patients survive, "
-            "against "
-            f"{percent(run.mean(0, 'without_volunteers').mean)} without them. "
+            f"against {percent(run.mean(0, 'without_volunteers').mean)} without them. "
             f"That is about {wording.number(gained.mean)} more survivors a year.",
             wording.plausible_survivors(gained),
             wording.verdict(
@@ -163,10 +162,9 @@ def _aeds(findings: Findings) -> Section | None:
     if (result := findings.sites) is None:
         return None
     new = result.sites[result.sites["status"] == "add"]
+    money = findings.setting.parameters.money
     price = (
-        ", at about "
-        f"{findings.setting.parameters.money(wording.roughly(result.cost_per_survivor))} per extra "
-        "survivor"
+        f", at about {money(wording.roughly(result.cost_per_survivor))} per extra survivor"
         if result.cost_per_survivor
         else ""
     )
