@@ -1,9 +1,12 @@
 """Open a GeoPackage only after checking that it is whole and refers to nothing outside itself."""
 
 import re
+import shutil
 import sqlite3
 import warnings
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 import geopandas as gpd
@@ -12,15 +15,61 @@ import pyogrio
 
 from data import limits
 from data.errors import InputError
+from data.scratch import no_room, scratch_folder
 
 MAGIC = b"SQLite format 3\x00"
 GDAL_ERRORS = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError)
 
 
-def tables(path: Path, label: str) -> list[str]:
-    """The layers that are plain tables. Views and virtual tables can read other files."""
+@dataclass(frozen=True)
+class Package:
+    """A checked working copy. `tables` are its layers that are plain tables."""
+
+    path: Path
+    label: str
+    tables: list[str]
+
+    def read(self, table: str) -> gpd.GeoDataFrame | pd.DataFrame:
+        """Its rows are counted here, as the file's own count may be off."""
+        with closing(sqlite3.connect(self.path)) as db:
+            (rows,) = db.execute(f"SELECT count(*) FROM {_quoted(table)}").fetchone()
+        limits.check_rows(rows, self.label)
+        # pyogrio takes time to make room for `max_features`, however few there are.
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+            return pyogrio.read_dataframe(self.path, layer=table, max_features=rows + 1)
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[Package]:
+    """A copy opens wherever the file lies: on a network drive, or in a read-only folder."""
+    with scratch_folder() as folder:
+        copy = folder / "copy.gpkg"
+        try:
+            shutil.copyfile(path, copy)
+            # While QGIS has a file open, its latest edits lie beside it.
+            for ending in ("-wal", "-journal"):
+                with suppress(FileNotFoundError):
+                    shutil.copyfile(f"{path}{ending}", f"{copy}{ending}")
+        except OSError as error:
+            raise no_room(error) from None
+        yield Package(copy, path.name, _checked_tables(copy, path.name))
+
+
+def is_in_use(path: Path) -> bool:
+    """SQLite would apply the log of another program's edits to a file that took this one's name."""
+    logs = [Path(f"{path}{ending}") for ending in ("-wal", "-journal")]
+    if any(map(Path.exists, logs)):
+        # The last to close a file clears its log, also one that a crash left behind.
+        with suppress(sqlite3.Error), closing(sqlite3.connect(path, timeout=1)) as db:
+            db.execute("SELECT 1 FROM sqlite_master").fetchone()
+    return any(map(Path.exists, logs))
+
+
+def _checked_tables(path: Path, label: str) -> list[str]:
+    """Views and virtual tables can read other files."""
     try:
-        with _database(path) as db:
+        with closing(sqlite3.connect(path)) as db:
+            db.execute("PRAGMA journal_mode = DELETE")  # takes in the log
             schema = db.execute("SELECT type, name, sql FROM sqlite_master").fetchall()
             plain = {name for kind, name, sql in schema if kind == "table" and not _virtual(sql)}
             for kind, name, sql in schema:
@@ -42,19 +91,8 @@ def tables(path: Path, label: str) -> list[str]:
         raise InputError(f"{label} is cut off or damaged. Copy or download it again.") from None
 
 
-def read_table(path: Path, table: str, label: str) -> gpd.GeoDataFrame | pd.DataFrame:
-    """`table` is one of `tables`. Its rows are counted here, as the file's own count may be off."""
-    quoted = table.replace('"', '""')
-    with _database(path) as db:
-        (rows,) = db.execute(f'SELECT count(*) FROM "{quoted}"').fetchone()
-    limits.check_rows(rows, label)
-    # pyogrio takes time to make room for `max_features`, however few there are.
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        return pyogrio.read_dataframe(path, layer=table, max_features=rows + 1)
-
-
-def _database(path: Path) -> closing[sqlite3.Connection]:
-    return closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True))
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
 
 
 def _virtual(sql: str | None) -> bool:

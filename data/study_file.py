@@ -1,7 +1,6 @@
 """The study file: one GeoPackage with the layers, their sources and the scenarios."""
 
 import json
-import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -11,11 +10,11 @@ import geopandas as gpd
 import pandas as pd
 import pyogrio
 
-from data import geopackage, limits, migrations
-from data.atomic import SaveError, replacing
+from data import atomic, geopackage, limits, migrations
 from data.errors import InputError
 from data.examples import EXAMPLES
 from data.scenario import Scenario
+from data.scratch import scratch_folder
 from data.setting import Setting
 from data.study import COLUMNS, ORIGIN_WORDS, Layer, Study
 from geo.projection import WGS84
@@ -79,9 +78,18 @@ class StudyFile:
         return name
 
 
-def save(
-    content: StudyFile, path: Path, extra_layers: Mapping[str, gpd.GeoDataFrame] | None = None
-) -> None:
+def save(content: StudyFile, path: Path) -> None:
+    if geopackage.is_in_use(path):
+        raise InputError(
+            f"{path.name} is open in another program, such as QGIS. Close it there, or choose "
+            "another name."
+        )
+    atomic.write_bytes(path.absolute(), to_bytes(content))
+
+
+def to_bytes(
+    content: StudyFile, extra_layers: Mapping[str, gpd.GeoDataFrame] | None = None
+) -> bytes:
     """`extra_layers` are results for a GIS. Opening the study ignores them."""
     study = content.study
     about = {
@@ -94,9 +102,8 @@ def save(
         **dump_scenarios(content),
     }
     frames = {kind: layer.frame for kind, layer in study.layers.items()} | dict(extra_layers or {})
-    with replacing(path.absolute()) as draft:
-        # GDAL wants this ending, whatever the file is to be called.
-        package = draft.with_name(f"{draft.name}.gpkg")
+    with scratch_folder() as folder:
+        package = folder / "study.gpkg"
         try:
             for kind, frame in frames.items():
                 options = {"SPATIAL_INDEX": "NO", "FID": "heartreach_row"}
@@ -105,34 +112,27 @@ def save(
                 )
             rows = pd.DataFrame({"key": list(about), "value": map(json.dumps, about.values())})
             pyogrio.write_dataframe(rows, package, _ABOUT)
-            package.replace(draft)
-        except geopackage.GDAL_ERRORS as error:
-            raise SaveError(path, str(error).rsplit(":", 1)[-1].strip()) from None
-        finally:
-            package.unlink(missing_ok=True)
-
-
-def to_bytes(
-    content: StudyFile, extra_layers: Mapping[str, gpd.GeoDataFrame] | None = None
-) -> bytes:
-    with tempfile.TemporaryDirectory() as folder:
-        save(content, Path(folder, "study.gpkg"), extra_layers)
-        return Path(folder, "study.gpkg").read_bytes()
+        except (*geopackage.GDAL_ERRORS, OSError) as error:
+            reason = str(error).rsplit(":", 1)[-1].strip()
+            raise atomic.SaveError(Path("The study"), reason) from None
+        return package.read_bytes()
 
 
 def load(path: Path) -> StudyFile:
-    label = path.name
-    not_a_study = InputError(
-        f"{label} is not a Heartreach study. To build a study from it, add it as a layer on the "
-        "Study page or with `heartreach new`."
+    if limits.first_bytes(path).startswith(geopackage.MAGIC):
+        with geopackage.opened(path) as package:
+            if _ABOUT in package.tables:
+                return _read(package)
+    raise InputError(
+        f"{path.name} is not a Heartreach study. To build a study from it, add it as a layer on "
+        "the Study page or with `heartreach new`."
     )
-    if not limits.first_bytes(path).startswith(geopackage.MAGIC):
-        raise not_a_study
-    tables = geopackage.tables(path, label)
-    if _ABOUT not in tables:
-        raise not_a_study
+
+
+def _read(package: geopackage.Package) -> StudyFile:
+    label = package.label
     try:
-        rows = geopackage.read_table(path, _ABOUT, label)
+        rows = package.read(_ABOUT)
         texts = dict(zip(rows["key"], rows["value"], strict=True))
         version = int(json.loads(texts["format_version"]))
         if version > FORMAT_VERSION:
@@ -142,8 +142,7 @@ def load(path: Path) -> StudyFile:
             )
         about = {key: json.loads(text) for key, text in texts.items()}
         layers = {
-            kind: _layer(path, kind, tables, described)
-            for kind, described in about["layers"].items()
+            kind: _layer(package, kind, described) for kind, described in about["layers"].items()
         }
         study = Study(str(about["name"]), layers)
         return StudyFile(study, *parse_scenarios(about, study))
@@ -175,10 +174,10 @@ def parse_scenarios(about: Mapping[str, object], study: Study) -> tuple[tuple[Sc
     return tuple(Scenario.model_validate(scenario) for scenario in stored), current
 
 
-def _layer(path: Path, kind: str, tables: list[str], described: Mapping[str, str]) -> Layer:
-    if kind not in tables:
+def _layer(package: geopackage.Package, kind: str, described: Mapping[str, str]) -> Layer:
+    if kind not in package.tables:
         raise ValueError(f"its {kind} layer is gone")
-    frame = geopackage.read_table(path, kind, path.name)
+    frame = package.read(kind)
     if missing := set(COLUMNS[kind]) - set(frame.columns):
         raise ValueError(f"its {kind} lack the column {min(missing)}")
     if frame.empty or (frame.geometry.isna() | frame.geometry.is_empty).any():

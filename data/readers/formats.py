@@ -7,7 +7,6 @@ GeoPackages that were checked, and shapefiles under names of our own.
 import io
 import json
 import re
-import tempfile
 import warnings
 import zipfile
 import zlib
@@ -25,6 +24,7 @@ from data import geopackage, limits
 from data.errors import AmbiguousError, InputError
 from data.readers import json_files, text_files, xml_files
 from data.readers.table import ReadOptions, Table, as_text, from_records, from_rows, header_row
+from data.scratch import scratch_folder
 
 _SHAPEFILE_MAGIC = b"\x00\x00\x27\x0a"
 _OLD_OFFICE_MAGIC = b"\xd0\xcf\x11\xe0"
@@ -47,9 +47,10 @@ def read_table(path: Path, kind: str, options: ReadOptions) -> Table:
         raise InputError(f"{label} is a PDF. Ask its maker for the table as CSV or XLSX.")
     try:
         if head.startswith(geopackage.MAGIC):
-            layers = [name for name in geopackage.tables(path, label) if name != "layer_styles"]
-            layer = _pick(layers, options.sheet or (kind if kind in layers else None), label)
-            return _from_gis(label, geopackage.read_table(path, layer, label))
+            with geopackage.opened(path) as package:
+                layers = [name for name in package.tables if name != "layer_styles"]
+                layer = _pick(layers, options.sheet or (kind if kind in layers else None), label)
+                return _from_gis(label, package.read(layer))
         if head.startswith(b"PAR1"):
             return _parquet(path)
         if head.startswith(b"PK\x03\x04"):
@@ -103,7 +104,7 @@ def _archive(path: Path, kind: str, options: ReadOptions) -> Table:
 
 def _shapefile(archive: zipfile.ZipFile, member: str, label: str, options: ReadOptions) -> Table:
     by_name = {name.lower(): name for name in archive.namelist()}
-    with tempfile.TemporaryDirectory() as folder:
+    with scratch_folder() as folder:
         for ending in (".shp", ".shx", ".dbf", ".prj", ".cpg"):
             part = by_name.get(str(PurePosixPath(member).with_suffix(ending)).lower())
             if part:

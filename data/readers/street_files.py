@@ -1,7 +1,7 @@
 """Streets from an OpenStreetMap extract or an OSMnx GraphML file."""
 
 import re
-import tempfile
+import shutil
 import threading
 import warnings
 from pathlib import Path
@@ -17,6 +17,7 @@ from data import geopackage, limits
 from data.errors import InputError
 from data.readers.layers import interpret
 from data.readers.table import ReadOptions, from_records
+from data.scratch import no_room, scratch_folder
 from data.study import Layer
 from geo import access
 from geo.streets import streets_from_graph, streets_from_ways
@@ -100,17 +101,26 @@ def _graphml(path: Path) -> gpd.GeoDataFrame:
 
 def _extract(path: Path) -> dict[str, Layer]:
     source = f"{path.name}, {OSM_CREDIT}"
-    with tempfile.TemporaryDirectory() as folder, _ONE_AT_A_TIME:
-        config = Path(folder, "osm.ini")
-        config.write_text(_GDAL_CONFIG)
+    with scratch_folder() as folder, _ONE_AT_A_TIME:
+        config, copy = folder / "osm.ini", folder / "extract.osm"
+        try:
+            config.write_text(_GDAL_CONFIG)
+            shutil.copyfile(path, copy)
+        except OSError as error:
+            raise no_room(error) from None
 
         def read(layer: str, where: str) -> Any:
             # Areas that the extract's edge cuts do not close. GDAL warns, and leaves them out.
             with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
                 options = {"CONFIG_FILE": str(config), "USE_CUSTOM_INDEXING": "NO"}
-                return pyogrio.read_dataframe(
-                    path, layer, where=where, on_invalid="ignore", **options
-                )
+                # A large extract's index goes to disk, by default into the current folder.
+                pyogrio.set_gdal_config_options({"CPL_TMPDIR": str(folder)})
+                try:
+                    return pyogrio.read_dataframe(
+                        copy, layer, where=where, on_invalid="ignore", **options
+                    )
+                finally:
+                    pyogrio.set_gdal_config_options({"CPL_TMPDIR": None})
 
         ways = read("lines", "highway IS NOT NULL")
         areas = read("multipolygons", "boundary = 'postal_code' OR highway IS NOT NULL")
