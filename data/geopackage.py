@@ -4,7 +4,7 @@ import re
 import shutil
 import sqlite3
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +19,8 @@ from data.scratch import no_room, scratch_folder
 
 MAGIC = b"SQLite format 3\x00"
 GDAL_ERRORS = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError)
+_QGIS_TABLES = {"layer_styles", "qgis_projects"}
+_REGISTERS = {"gpkg_contents", "gpkg_geometry_columns", "gpkg_extensions", "gpkg_ogr_contents"}
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,32 @@ class Package:
         # pyogrio takes time to make room for `max_features`, however few there are.
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
             return pyogrio.read_dataframe(self.path, layer=table, max_features=rows + 1)
+
+    def without(self, layers: Iterable[str]) -> bytes:
+        """The file with no trace of these layers, or nothing if no other is left. Call it last."""
+        gone = set(layers)
+        try:
+            with closing(sqlite3.connect(self.path, isolation_level=None)) as db:
+                listed = {name for (name,) in db.execute("SELECT table_name FROM gpkg_contents")}
+                tables = {name for (name,) in db.execute("SELECT name FROM sqlite_master")}
+                if not (listed | (tables & _QGIS_TABLES)) - gone:
+                    return b""
+                db.execute("BEGIN")
+                for layer in gone & listed:
+                    shapes = "SELECT column_name FROM gpkg_geometry_columns WHERE table_name = ?"
+                    indexes = [f"rtree_{layer}_{name}" for (name,) in db.execute(shapes, [layer])]
+                    for table in (layer, *indexes):
+                        db.execute(f"DROP TABLE IF EXISTS {_quoted(table)}")
+                    for register in tables & _REGISTERS:
+                        db.execute(f"DELETE FROM {register} WHERE table_name = ?", [layer])
+                db.execute("COMMIT")
+                db.execute("VACUUM")
+        except sqlite3.Error as error:
+            raise InputError(
+                f"The layers that were added to {self.label} cannot be kept ({error}). Move them "
+                "to a file of their own."
+            ) from None
+        return self.path.read_bytes()
 
 
 @contextmanager

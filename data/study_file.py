@@ -2,26 +2,29 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import pandas as pd
 import pyogrio
 
-from data import atomic, geopackage, limits, migrations
+from data import atomic, geopackage, gis_edits, limits, migrations
 from data.errors import InputError
 from data.examples import EXAMPLES
 from data.scenario import Scenario
 from data.scratch import scratch_folder
 from data.setting import Setting
-from data.study import COLUMNS, ORIGIN_WORDS, Layer, Study
-from geo.projection import WGS84
+from data.study import COLUMNS, LAYER_WORDS, ORIGIN_WORDS, Layer, Study
 
 FORMAT_VERSION = 3
 EXAMPLES_FOLDER = Path(__file__).parent / "examples"
 _ABOUT = "heartreach"
+# Results that an export adds for a GIS. A later save drops them, as they would be out of date.
+_RESULTS = ("zone_results", "scenario_aeds", "aed_plan")
 _EXAMPLE_NAMES: dict[str, str] = {}
 
 
@@ -30,6 +33,9 @@ class StudyFile:
     study: Study
     scenarios: tuple[Scenario, ...] = (Scenario(),)
     current: int = 0
+    # A GeoPackage with the layers and styles that the user added, which every save carries along.
+    additions: bytes = field(default=b"", repr=False)
+    repairs: tuple[str, ...] = field(default=(), compare=False)  # what opening it had to mend
 
     @property
     def scenario(self) -> Scenario:
@@ -84,6 +90,10 @@ def save(content: StudyFile, path: Path) -> None:
             f"{path.name} is open in another program, such as QGIS. Close it there, or choose "
             "another name."
         )
+    if not content.additions and path.is_file():
+        with suppress(InputError), geopackage.opened(path) as replaced:
+            if _ABOUT in replaced.tables:
+                content = replace(content, additions=_additions(replaced))
     atomic.write_bytes(path.absolute(), to_bytes(content))
 
 
@@ -105,6 +115,8 @@ def to_bytes(
     with scratch_folder() as folder:
         package = folder / "study.gpkg"
         try:
+            if content.additions:
+                package.write_bytes(content.additions)
             for kind, frame in frames.items():
                 options = {"SPATIAL_INDEX": "NO", "FID": "heartreach_row"}
                 pyogrio.write_dataframe(
@@ -141,11 +153,9 @@ def _read(package: geopackage.Package) -> StudyFile:
                 f"format {FORMAT_VERSION}). Update Heartreach to open it."
             )
         about = {key: json.loads(text) for key, text in texts.items()}
-        layers = {
-            kind: _layer(package, kind, described) for kind, described in about["layers"].items()
-        }
+        layers, repairs = _layers(package, about["layers"])
         study = Study(str(about["name"]), layers)
-        return StudyFile(study, *parse_scenarios(about, study))
+        return StudyFile(study, *parse_scenarios(about, study), _additions(package), repairs)
     except InputError:
         raise
     except (*geopackage.GDAL_ERRORS, LookupError, TypeError, ValueError, AttributeError) as error:
@@ -174,22 +184,30 @@ def parse_scenarios(about: Mapping[str, object], study: Study) -> tuple[tuple[Sc
     return tuple(Scenario.model_validate(scenario) for scenario in stored), current
 
 
-def _layer(package: geopackage.Package, kind: str, described: Mapping[str, str]) -> Layer:
-    if kind not in package.tables:
-        raise ValueError(f"its {kind} layer is gone")
-    frame = package.read(kind)
-    if missing := set(COLUMNS[kind]) - set(frame.columns):
-        raise ValueError(f"its {kind} lack the column {min(missing)}")
-    if frame.empty or (frame.geometry.isna() | frame.geometry.is_empty).any():
-        raise ValueError(f"some of its {kind} have no position")
-    if described["origin"] not in ORIGIN_WORDS:
-        raise ValueError(f"its {kind} have an unknown origin")
-    # Rows added in a GIS come with empty cells.
-    texts = {name: "" for name in ("id", "name", "hours", "access", "time") if name in frame}
-    frame = frame.astype(dict.fromkeys(texts, "str")).fillna(texts).to_crs(WGS84)
-    if "id" in frame and not frame["id"].is_unique:
-        raise ValueError(f"two of its {kind} share an id")
-    return Layer(frame, str(described["source"]), described["origin"])  # type: ignore[arg-type]
+def _layers(
+    package: geopackage.Package, described: Mapping[str, Mapping[str, Any]]
+) -> tuple[dict[str, Layer], tuple[str, ...]]:
+    layers, repairs = {}, []
+    for kind in dict.fromkeys([*described, *(name for name in package.tables if name in COLUMNS)]):
+        if kind not in COLUMNS:
+            continue  # of a later release; it stays among the additions
+        if kind not in package.tables:
+            repairs.append(
+                f"The layer of {LAYER_WORDS[kind]} is gone, so the study opens without it."
+            )
+            continue
+        about = described.get(kind, {"source": "Added in a GIS", "origin": "real"})
+        if about["origin"] not in ORIGIN_WORDS:
+            raise ValueError(f"its {kind} have an unknown origin")
+        frame, notes = gis_edits.mended(kind, package.read(kind))
+        repairs += notes
+        if len(frame):
+            layers[kind] = Layer(frame, str(about["source"]), about["origin"])
+    return layers, tuple(repairs)
+
+
+def _additions(package: geopackage.Package) -> bytes:
+    return package.without([*COLUMNS, *_RESULTS, _ABOUT])
 
 
 def open_study(name_or_path: str) -> StudyFile:

@@ -118,13 +118,20 @@ def load_content(
     aim: str | None = None,
     **flags: object,
 ) -> "StudyFile":
-    from data.study_file import open_study
-
-    content = open_study(study)
+    content = opened(study)
     if scenario is not None:
         content = content.choosing(scenario)
     changed = configured(content.scenario, profile, settings, **flags)
     return content.with_scenario(changed.but(aim=aim or changed.aim))
+
+
+def opened(study: str) -> "StudyFile":
+    from data.study_file import open_study
+
+    content = open_study(study)
+    for repair in content.repairs:
+        print(f"heartreach: {repair}", file=sys.stderr)
+    return content
 
 
 def check_output(path: Path | None, study: str) -> None:

@@ -87,7 +87,7 @@ def new(
         raise InputError(f"{out} exists. Choose another name, or add --overwrite to replace it.")
     if volunteers and synthetic_volunteers:
         raise InputError("Give --volunteers or --synthetic-volunteers, not both.")
-    start = study_file.open_study(base) if base else None
+    start = options.opened(base) if base else None
     scenario = options.configured(start.scenario if start else Scenario(), profile, settings)
     study = start.study if start else None
     title = name or (study.name if study else place or out.name.partition(".")[0])
@@ -183,7 +183,6 @@ def inspect(
 
     from data.readers.alert_logs import read_alert_log
     from data.readers.layers import read_layer
-    from data.study_file import open_study
 
     choices = read_options(
         kind,
@@ -201,7 +200,7 @@ def inspect(
         about = {"rows": len(log.log), "columns": log.columns, **remarks(log), "records": []}
         output(as_json, about, report(log, len(log.log)))
         return
-    reading = read_layer(file, kind, choices, open_study(study).study if study else None)
+    reading = read_layer(file, kind, choices, options.opened(study).study if study else None)
     points = reading.frame.representative_point()
     table = pd.DataFrame(reading.frame.drop(columns="geometry")).assign(
         lat=points.y.round(7), lon=points.x.round(7)

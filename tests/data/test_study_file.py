@@ -32,6 +32,7 @@ def assert_same(found, expected):
         expected.scenarios,
         expected.current,
     )
+    assert (found.repairs, found.additions) == ((), expected.additions)
     assert found.study.layers.keys() == expected.study.layers.keys()
     for kind, layer in expected.study.layers.items():
         other = found.study.layers[kind]
@@ -43,7 +44,7 @@ def assert_same(found, expected):
 @given(
     name=TEXT,
     kinds=st.sets(st.sampled_from(sorted(TOWN.layers))),
-    aeds=st.dictionaries(TEXT, TEXT, min_size=1, max_size=4),
+    aeds=st.dictionaries(TEXT.filter(bool), TEXT, min_size=1, max_size=4),
     radii=st.dictionaries(TEXT, st.floats(0, 2000), max_size=3),
     acceptance=st.floats(0, 1),
 )
@@ -142,8 +143,6 @@ def test_format_1_opens_whole(command):
     [
         ("UPDATE heartreach SET value = '99' WHERE key = 'format_version'", "newer Heartreach"),
         ("UPDATE heartreach SET value = '[{\"nonsense\": 1}]' WHERE key = 'scenarios'", "damaged"),
-        ("UPDATE aeds SET id = 'same'", "share an id"),
-        ("DROP TABLE zones", "zones layer is gone"),
         ("DROP TABLE heartreach", "not a Heartreach study"),
     ],
 )
