@@ -1,5 +1,6 @@
 """What a planner changed. Small, immutable and serialisable."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
@@ -56,6 +57,31 @@ class Scenario(BaseModel):
     fixed_sites: tuple[str, ...] = ()
     ruled_out_sites: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()  # stored values that an upgrade found no place for
+    # Parameters and fields of a later release, as JSON. They are not used, and are saved again.
+    unknown: dict[str, Any] = {}
+
+    @classmethod
+    def from_stored(cls, stored: Mapping[str, Any]) -> "Scenario":
+        """A parameter that is newer than the stored scenario takes its profile's value."""
+        profile, given = _known(stored.get("profile", DEFAULT_PROFILE)), stored["parameters"]
+        values = {name: given.get(name, usual(profile, name)[0]) for name in DECLARED}
+        known = {name: stored[name] for name in stored if name in cls.model_fields}
+        unknown = {name: stored[name] for name in stored if name not in known}
+        if later := {name: given[name] for name in given if name not in DECLARED}:
+            unknown["parameters"] = later
+        return cls.model_validate({**known, "parameters": values, "unknown": unknown})
+
+    def stored(self) -> dict[str, Any]:
+        """With every parameter, so that a later change of default leaves it as it was."""
+        own = self.model_dump(mode="json", exclude={"unknown"})
+        parameters = own["parameters"] | self.unknown.get("parameters", {})
+        return {**self.unknown, **own, "parameters": parameters}
+
+    @property
+    def caveats(self) -> list[str]:
+        names = sorted({*self.unknown, *self.unknown.get("parameters", ())} - {"parameters"})
+        later = f"settings from a newer Heartreach are kept, but not used ({', '.join(names)})"
+        return [*self.notes, *[later] * bool(names)]
 
     def __hash__(self) -> int:
         tables = (self.radii_m, self.stop_after, self.recruits)

@@ -203,7 +203,7 @@ class Setting:
                 f"AEDs with unknown hours ({unknown}, of which {unreadable} unreadable) count as "
                 f"{assumed}"
             )
-        return [*notes, *self._model_caveats(), *self.scenario.notes]
+        return [*notes, *self._model_caveats(), *self.scenario.caveats]
 
     def _model_caveats(self) -> list[str]:
         parameters, notes = self.parameters, []

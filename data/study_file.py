@@ -11,6 +11,7 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 import pyogrio
+from pydantic import ValidationError
 
 from data import atomic, geopackage, gis_edits, limits, migrations
 from data.errors import InputError
@@ -166,8 +167,7 @@ def _read(package: geopackage.Package) -> StudyFile:
 
 
 def dump_scenarios(content: StudyFile) -> dict[str, object]:
-    # Every parameter is stored, so that a later change of default leaves the study as it was.
-    scenarios = [scenario.model_dump(mode="json") for scenario in content.scenarios]
+    scenarios = [scenario.stored() for scenario in content.scenarios]
     return {"scenarios": scenarios, "current": content.current}
 
 
@@ -181,7 +181,15 @@ def parse_scenarios(about: Mapping[str, object], study: Study) -> tuple[tuple[Sc
         stored = [migrations.from_format_1(scenario, study) for scenario in stored]
     if about["format_version"] in (1, 2):
         stored = [migrations.from_format_2(scenario) for scenario in stored]
-    return tuple(Scenario.model_validate(scenario) for scenario in stored), current
+    try:
+        return tuple(map(Scenario.from_stored, stored)), current
+    except ValidationError as error:
+        problem = error.errors()[0]
+        raise InputError(
+            f"A scenario of {study.name} has a value that this Heartreach does not take "
+            f"({' '.join(map(str, problem['loc']))}: {problem['msg']}). Update Heartreach, or "
+            "open an earlier copy."
+        ) from None
 
 
 def _layers(

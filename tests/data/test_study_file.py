@@ -307,3 +307,18 @@ def test_a_stored_study_has_the_new_factors_off_until_it_takes_the_field_profile
         "published",
         "assumed",
     ]
+
+
+def test_a_new_parameter_needs_no_new_format(tmp_path):
+    path, later = tmp_path / "s.gpkg", "'$[0].parameters.drones', 3, '$[0].depots', json('[1]')"
+    save(StudyFile(TOWN, (Scenario().with_profile("rings-paper"),)), path)
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute(
+            f"UPDATE heartreach SET value = json_remove(json_set(value, {later}), "
+            "'$[0].parameters.bystander_cpr_share') WHERE key = 'scenarios'"
+        )
+    content = load(path)
+    assert content.scenario.parameters.bystander_cpr_share == 0  # the profile's, not the default
+    assert "not used (depots, drones)" in content.setting.caveats()[-1]
+    save(content.with_scenario(content.scenario.assuming(max_alerts=3)), path)
+    assert load(path).scenario.unknown == {"depots": [1], "parameters": {"drones": 3}}
