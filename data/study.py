@@ -2,7 +2,7 @@
 
 import uuid
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -80,7 +80,6 @@ class Layer:
 class Study:
     name: str
     layers: Mapping[str, Layer]
-    key: str = field(default_factory=new_key, init=False)
 
     def __post_init__(self) -> None:
         if not self.layers:

@@ -19,14 +19,14 @@ from data.examples import EXAMPLES
 from data.scenario import Scenario
 from data.scratch import scratch_folder
 from data.setting import Setting
-from data.study import COLUMNS, LAYER_WORDS, ORIGIN_WORDS, Layer, Study
+from data.study import COLUMNS, LAYER_WORDS, ORIGIN_WORDS, Layer, Study, new_key
 
 FORMAT_VERSION = 3
 EXAMPLES_FOLDER = Path(__file__).parent / "examples"
 _ABOUT = "heartreach"
 # Results that an export adds for a GIS. A later save drops them, as they would be out of date.
 _RESULTS = ("zone_results", "scenario_aeds", "aed_plan")
-_EXAMPLE_NAMES: dict[str, str] = {}
+_OPEN_EXAMPLES: dict[str, Study] = {}
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,16 @@ class StudyFile:
     # A GeoPackage with the layers and styles that the user added, which every save carries along.
     additions: bytes = field(default=b"", repr=False)
     repairs: tuple[str, ...] = field(default=(), compare=False)  # what opening it had to mend
+    # One per scenario. It outlasts renaming, so that a change finds the scenario it was made in.
+    ids: tuple[str, ...] = field(default=(), compare=False)
+
+    def __post_init__(self) -> None:
+        if not self.ids:
+            object.__setattr__(self, "ids", tuple(map(str, range(len(self.scenarios)))))
+
+    @property
+    def scenario_id(self) -> str:
+        return self.ids[self.current]
 
     @property
     def scenario(self) -> Scenario:
@@ -59,7 +69,8 @@ class StudyFile:
     def adding(self, scenario: Scenario) -> "StudyFile":
         """The new scenario becomes the current one."""
         added = scenario.but(name=self._free_name(scenario.name))
-        return replace(self, scenarios=(*self.scenarios, added), current=len(self.scenarios))
+        scenarios, ids = (*self.scenarios, added), (*self.ids, new_key())
+        return replace(self, scenarios=scenarios, ids=ids, current=len(self.scenarios))
 
     def copying(self) -> "StudyFile":
         taken, stem = {scenario.name for scenario in self.scenarios}, self.scenario.name[:50]
@@ -70,7 +81,14 @@ class StudyFile:
         if len(self.scenarios) == 1:
             raise InputError("A study needs one scenario. Copy this one before deleting it.")
         rest = self.scenarios[: self.current] + self.scenarios[self.current + 1 :]
-        return replace(self, scenarios=rest, current=max(0, self.current - 1))
+        ids = tuple(key for key in self.ids if key != self.scenario_id)
+        return replace(self, scenarios=rest, ids=ids, current=max(0, self.current - 1))
+
+    def showing(self, scenario_id: str) -> "StudyFile":
+        """As it is, if that scenario is gone."""
+        return (
+            replace(self, current=self.ids.index(scenario_id)) if scenario_id in self.ids else self
+        )
 
     def choosing(self, name: str) -> "StudyFile":
         names = [scenario.name for scenario in self.scenarios]
@@ -230,13 +248,21 @@ def open_study(name_or_path: str) -> StudyFile:
     return load(Path(name_or_path))
 
 
-def example_name(study: Study) -> str | None:
-    """The name of the example that this is, unchanged."""
-    return _EXAMPLE_NAMES.get(study.key)
+def example_holding(layer: Layer) -> str | None:
+    holders = (name for name, study in [*_OPEN_EXAMPLES.items()] if layer in study.layers.values())
+    return next(holders, None)
+
+
+def as_example(study: Study) -> Study:
+    """The example itself if this is one unchanged, as all its users share its caches."""
+    same = (
+        s for s in [*_OPEN_EXAMPLES.values()] if (s.name, s.layers) == (study.name, study.layers)
+    )
+    return next(same, study)
 
 
 @cache
 def _example(name: str) -> StudyFile:
     content = load(EXAMPLES_FOLDER / f"{name}.gpkg")
-    _EXAMPLE_NAMES[content.study.key] = name
+    _OPEN_EXAMPLES[name] = content.study
     return content

@@ -1,73 +1,204 @@
-import errno
-import os
+import shutil
+import sqlite3
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
 
 import pytest
+from geopandas.testing import assert_geodataframe_equal
 
 from dashboard.analyses.radii import Radii
 from dashboard.server import launch, warm_up
-from dashboard.server.workspace import Launch, Workspace, Workspaces
-from data.saved_work import WorkStore
-from data.study_file import StudyFile, open_study
+from dashboard.server.browsers import Browser, Browsers, Launch, Notices
+from dashboard.server.workspace import Workspace
+from data.merging import StaleError
+from data.saved_work import UNDO_STEPS, WorkStore
+from data.study import Study
+from data.study_file import StudyFile, load, open_study
 
 BREDA = Launch(open_study("breda"), "breda")
+FIXTURES = Path(__file__).parent / "fixtures"
 
 
-@pytest.mark.parametrize("change_study", [False, True])
-def test_a_full_disk_gives_a_message_and_leaves_the_last_good_copy(
-    tmp_path, monkeypatch, change_study
-):
-    def full(_):
-        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+def tab(folder, launched=BREDA):
+    """As in a server of its own."""
+    workspace = Workspace(Browser(WorkStore(folder), launched))
+    workspace.catch_up()
+    return workspace
 
-    workspace = Workspace(WorkStore(tmp_path), BREDA)
+
+def fill_the_disk(patch):
+    def connect(*arguments, real=sqlite3.connect, **options):
+        database = real(*arguments, **options)
+        database.execute("PRAGMA max_page_count = 1")  # no more than it has
+        return database
+
+    patch.setattr(sqlite3, "connect", connect)
+
+
+def assert_same_layers(found, expected):
+    assert found.layers.keys() == expected.layers.keys()
+    for kind, layer in expected.layers.items():
+        other = found.layers[kind]
+        assert (other.source, other.origin) == (layer.source, layer.origin)
+        assert_geodataframe_equal(other.frame, layer.frame)
+
+
+def test_a_full_disk_gives_a_message_and_leaves_the_last_good_copy(tmp_path, monkeypatch):
+    def state(workspace):
+        return workspace.scenario.parameters.acceptance_day, "aeds" in workspace.study.layers
+
+    workspace = tab(tmp_path)
     workspace.assume(acceptance=0.1)
     with monkeypatch.context() as patch:
-        patch.setattr(os, "fsync", full)
-        if change_study:
-            workspace.set_study(workspace.study.with_layers(aeds=None))
+        fill_the_disk(patch)
+        workspace.set_study(workspace.study.with_layers(aeds=None))
         workspace.assume(acceptance=0.2)
-    assert "No space left" in workspace.save_problem
-    on_disk = Workspace(WorkStore(tmp_path), BREDA)
-    assert (on_disk.scenario.parameters.acceptance_day, "aeds" in on_disk.study.layers) == (
-        0.1,
-        True,
-    )
-    workspace.save()
-    on_disk = Workspace(WorkStore(tmp_path), BREDA)
-    assert (
-        workspace.save_problem,
-        on_disk.scenario.parameters.acceptance_day,
-        "aeds" in on_disk.study.layers,
-    ) == ("", 0.2, not change_study)
+    assert "disk is full" in workspace.save_problem
+    other, reloaded = tab(tmp_path), Workspace.for_new_tab(workspace.browser)
+    assert (state(other), state(reloaded)) == ((0.1, True), (0.2, False))
+    other.assume(max_alerts=7)
+    reloaded.catch_up()
+    reloaded.save()
+    assert (reloaded.save_problem, state(tab(tmp_path))) == ("", (0.2, False))
+    assert reloaded.scenario.parameters.max_alerts == 7
+
+
+def test_a_damaged_store_is_named_and_left_alone(tmp_path):
+    (tmp_path / "work.sqlite").write_bytes(b"nonsense" * 200)
+    workspace = tab(tmp_path)
+    workspace.assume(max_alerts=7)
+    assert ("is damaged" in workspace.save_problem, workspace.can_undo) == (True, True)
+    assert (tmp_path / "work.sqlite").read_bytes() == b"nonsense" * 200
 
 
 def test_a_named_study_opens_and_earlier_work_on_it_returns(tmp_path, town):
-    other = Launch(StudyFile(town.study), "town")
-    Workspace(WorkStore(tmp_path), BREDA).assume(acceptance=0.1)
-    workspace = Workspace(WorkStore(tmp_path), other)
+    tab(tmp_path).assume(acceptance=0.1)
+    workspace = tab(tmp_path, Launch(StudyFile(town.study), "town"))
     assert workspace.study.name == "Gridtown"
     workspace.assume(acceptance=0.3)
-    assert (
-        Workspace(WorkStore(tmp_path), Launch(BREDA.content, "")).scenario.parameters.acceptance_day
-        == 0.3
-    )
-    assert Workspace(WorkStore(tmp_path), BREDA).scenario.parameters.acceptance_day == 0.1
+    assert tab(tmp_path, Launch(BREDA.content, "")).scenario.parameters.acceptance_day == 0.3
+    assert tab(tmp_path).scenario.parameters.acceptance_day == 0.1
+    assert tab(tmp_path).study is BREDA.content.study
+
+
+def test_a_study_comes_back_whole_and_leaves_no_trace_when_deleted(tmp_path):
+    content = replace(load(FIXTURES / "format_3.gpkg"), additions=b"Secret layers")
+    tab(tmp_path).start(content)
+    workspace = tab(tmp_path)
+    assert_same_layers(workspace.study, content.study)
+    assert replace(workspace.content, study=content.study) == content
+    stale = tab(tmp_path)
+    workspace.delete(workspace.work_id)
+    with pytest.raises(StaleError, match="deleted"):
+        stale.assume(max_alerts=7)
+    stale.catch_up()
+    assert (stale.study, stale.browser.store.listing()) == (BREDA.content.study, [])
+    left = b"".join(path.read_bytes() for path in tmp_path.iterdir())
+    assert b"Secret" not in left and b"PAR1" not in left
+
+
+def test_undo_survives_a_restart_and_returns_to_the_scenario_that_changed(tmp_path):
+    workspace, first = tab(tmp_path), BREDA.content.scenario.name
+    for alerts in range(1, UNDO_STEPS + 3):
+        workspace.assume(max_alerts=alerts)
+    workspace.change(workspace.content.deleting())
+    workspace = tab(tmp_path)
+    assert workspace.scenario.name != first
+    for _ in range(UNDO_STEPS):
+        workspace.undo()
+    assert (workspace.scenario.name, workspace.scenario.parameters.max_alerts) == (first, 3)
+    assert not workspace.can_undo
+
+
+def test_a_result_goes_to_the_scenario_that_it_was_for(tmp_path):
+    workspace = tab(tmp_path)
+    result = workspace.scenario.but(recruits={"4811": 5})
+    adopt = workspace.adopter(lambda: result)
+    workspace.assume(max_alerts=7)
+    workspace.change(workspace.content.renamed("Renamed").copying())
+    adopt()
+    first, *_, copied = tab(tmp_path).content.scenarios
+    assert (first.name, first.parameters.max_alerts) == ("Renamed", 7)
+    assert (first.recruits, copied.recruits) == ({"4811": 5}, {})
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        (lambda w: w.assume(min_aeds=40), lambda w: w.assume(max_aeds=30)),
+        (lambda w: w.change(w.content.copying()), lambda w: w.change(w.content.copying())),
+        (lambda w: w.assume(max_alerts=7), lambda w: w.change(w.content.deleting())),
+        (lambda w: w.change(w.content.deleting()), lambda w: w.assume(max_alerts=7)),
+    ],
+)
+def test_changes_that_do_not_go_together_are_refused(tmp_path, one, other):
+    first, second = tab(tmp_path), tab(tmp_path)
+    one(first)
+    with pytest.raises(StaleError, match="another tab"):
+        other(second)
+    second.catch_up()
+    assert second.content.scenarios == first.content.scenarios
+
+
+def test_work_that_the_release_saved_moves_over_whole(tmp_path, monkeypatch):
+    """Written by adf9b8f, and never rebuilt."""
+    shutil.copytree(FIXTURES / "format_1_saved", tmp_path, dirs_exist_ok=True)
+    files = set(tmp_path.rglob("*"))
+    with monkeypatch.context() as patch:
+        fill_the_disk(patch)
+        assert "disk is full" in tab(tmp_path).view(Notices).lines[0]
+    assert files <= set(tmp_path.rglob("*"))
+
+    workspace = tab(tmp_path)
+    assert [path.name for path in tmp_path.iterdir()] == ["work.sqlite"]
+    stored = load(FIXTURES / "format_1.gpkg")
+    assert_same_layers(workspace.study, stored.study.with_layers(footfall=None))
+    plan_b = stored.scenario.but(name="Plan B").assuming(max_alerts=7)
+    assert workspace.content.scenarios == (*stored.scenarios, plan_b)
+    assert (workspace.study.name, workspace.scenario) == ("Our town", plan_b)
+    (breda,) = [work for work in workspace.browser.store.listing() if work.origin == "breda"]
+    workspace.resume(breda.id)
+    assert (len(workspace.content.scenarios), workspace.scenario.radii_m) == (3, {"4811": 350})
+
+
+def test_earlier_work_that_lost_its_study_stays_and_the_rest_moves(tmp_path):
+    shutil.copytree(FIXTURES / "format_1_saved", tmp_path, dirs_exist_ok=True)
+    (lost,) = tmp_path.glob("*/*.gpkg")
+    lost.unlink()
+    workspace = tab(tmp_path)
+    assert "study file of Our town is gone" in workspace.view(Notices).lines[0]
+    assert list(tmp_path.glob("*/work.json")) == [lost.with_name("work.json")]
+    assert len(workspace.browser.store.listing()) == 1
+
+
+def test_the_first_store_opens_whole_and_a_newer_one_is_refused(tmp_path):
+    """This fixture is never rebuilt either."""
+    shutil.copy(FIXTURES / "store_1.sqlite", tmp_path / "work.sqlite")
+    workspace, stored = tab(tmp_path), load(FIXTURES / "format_3.gpkg")
+    assert_same_layers(workspace.study, stored.study)
+    assert (workspace.study.name, workspace.scenario.name) == ("Our town", "Plan B")
+    workspace.undo()
+    assert workspace.content.scenarios == stored.scenarios
+    with closing(sqlite3.connect(tmp_path / "work.sqlite")) as database:
+        database.execute("PRAGMA user_version = 99")
+    assert "newer Heartreach" in tab(tmp_path).view(Notices).lines[0]
 
 
 def test_memory_is_bounded_and_evicted_work_comes_back(tmp_path, monkeypatch, town):
     monkeypatch.setenv("HEARTREACH_HOME", str(tmp_path))
-    everyone = Workspaces()
+    everyone = Browsers()
     everyone.launch = BREDA
-    everyone.of("first").assume(acceptance=0.1)
+    Workspace(everyone.of("first")).set_study(Study("Mine", town.study.layers))
     for number in range(100):
-        everyone.of(str(number))
-    assert everyone.find("first") is None
-    workspace = everyone.of("first")
-    assert workspace.scenario.parameters.acceptance_day == 0.1
+        Workspace(everyone.of(str(number)))
+    assert (everyone.find("first"), len(list(tmp_path.glob("work/*")))) == (None, 1)
+    browser = everyone.of("first")
+    assert Workspace(browser).study.name == "Mine"
 
     layer = town.study.layers["zones"]
-    tokens = [workspace.publish(layer, shading).rpartition("/")[2] for shading in range(50)]
-    assert (workspace.published(tokens[0]), workspace.published(tokens[-1])) == (None, (layer, 49))
+    tokens = [browser.publish(layer, shading).rpartition("/")[2] for shading in range(50)]
+    assert (browser.published(tokens[0]), browser.published(tokens[-1])) == (None, (layer, 49))
 
 
 @pytest.mark.parametrize(
@@ -86,7 +217,7 @@ def test_any_host_but_loopback_needs_a_code(host, needs_code):
 
 
 def test_warming_up_stops_for_a_study_that_was_left(tmp_path, monkeypatch):
-    workspace, steps = Workspace(WorkStore(tmp_path), BREDA), []
+    workspace, steps = tab(tmp_path), []
 
     def prepare(radii, progress):
         for step in range(3):

@@ -95,14 +95,14 @@ def serve(
 
 def _open(study: str | None, layers: Router) -> None:
     try:
+        from dashboard.server.browsers import BROWSERS, Launch
         from dashboard.server.layer_routes import routes
-        from dashboard.server.workspace import WORKSPACES, Launch
         from data.study_file import open_study
 
-        WORKSPACES.launch = Launch(open_study(study or EXAMPLES[0]), _origin(study))
+        BROWSERS.launch = Launch(open_study(study or EXAMPLES[0]), _origin(study))
         layers.routes += routes()
         # The first page needs these too, and the browser is still busy.
-        _ = WORKSPACES.launch.content.setting.routers, import_module("folium.plugins")
+        _ = BROWSERS.launch.content.setting.routers, import_module("folium.plugins")
         gc.freeze()  # the libraries' objects live for ever, and need not slow each collection
     finally:
         OPENED.set()

@@ -8,7 +8,7 @@ from starlette.routing import BaseRoute, Route
 from dashboard.maps.outlines import packed_outlines
 from dashboard.maps.painter import painter, tile
 from dashboard.server.access import OWNER_COOKIE, owner_of
-from dashboard.server.workspace import WORKSPACES
+from dashboard.server.browsers import BROWSERS
 from dashboard.shading import Shading
 from data.study import Layer
 
@@ -27,9 +27,9 @@ def routes() -> list[BaseRoute]:
 
 
 def _published(request: Request, column: str) -> tuple[Layer, Shading | None]:
-    """Only the caller's own workspace is searched. `column` tells streets from zones."""
-    workspace = WORKSPACES.find(owner_of(request.cookies.get(OWNER_COOKIE)))
-    found = workspace.published(request.path_params["token"]) if workspace else None
+    """Only the caller's own layers are searched. `column` tells streets from zones."""
+    browser = BROWSERS.find(owner_of(request.cookies.get(OWNER_COOKIE)))
+    found = browser.published(request.path_params["token"]) if browser else None
     if not found or column not in found[0].frame:
         raise HTTPException(404)
     return found

@@ -1,63 +1,39 @@
-"""Each browser's own work: its study, scenarios, undo history and running jobs."""
+"""What one tab shows: a piece of work and one of its scenarios. Changes go through the store."""
 
-import os
-import threading
-from collections import OrderedDict, deque
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Any, TypeVar
+from copy import copy
+from dataclasses import replace
+from typing import TypeVar
 
-import platformdirs
-
-from dashboard.server.addresses import LAYERS
+from dashboard.server.browsers import Browser, Notices
 from dashboard.server.jobs import Job, Result
-from dashboard.shading import Shading
 from data.errors import InputError
-from data.saved_work import WorkStore
+from data.merging import StaleError, merged
+from data.saved_work import Revision, StoreError
 from data.scenario import Scenario
-from data.study import Layer, Study, new_key
+from data.study import Study, new_key
 from data.study_file import StudyFile
 
 View = TypeVar("View")
-_UNDO_STEPS = 30
-_PUBLISHED = 12
-_WORKSPACES_IN_MEMORY = 40
-
-
-def home() -> Path:
-    return Path(
-        os.environ.get("HEARTREACH_HOME") or platformdirs.user_data_dir("heartreach", False)
-    )
-
-
-@dataclass(frozen=True)
-class Launch:
-    """The study that the server was started with. `origin` is "" if none was named."""
-
-    content: StudyFile
-    origin: str
 
 
 class Workspace:
-    def __init__(self, store: WorkStore, launch: Launch) -> None:
-        self.store, self.launch = store, launch
-        self.save_problem = ""
-        self._lock = threading.RLock()
-        self._published: OrderedDict[str, tuple[Layer, Shading | None]] = OrderedDict()
-        self._jobs: dict[str, Job[Any]] = {}
-        self._open(new_key(), launch.origin, launch.content)
+    """`content` runs ahead of `revision` only while a change could not be saved."""
 
-        # Carry on where this browser was, unless the server now names another study.
-        work_id, launched_with = store.bookmark()
-        same_launch = launch.origin in ("", launched_with)
-        for work in store.listing():
-            if (work.id == work_id) if same_launch else (work.origin == launch.origin):
-                try:
-                    self._open(work.id, work.origin, store.load(work.id))
-                except InputError as error:
-                    self.save_problem = f"Your last work could not be opened. {error}"
-                break
+    def __init__(self, browser: Browser) -> None:
+        self.browser, self.save_problem = browser, ""
+        self.revision = browser.first_revision()
+        self.content = self.revision.content
+        self.setting = self.content.setting
+
+    @classmethod
+    def for_new_tab(cls, browser: Browser) -> "Workspace":
+        """A reload is a new tab too, and carries on from the one that was drawn last."""
+        return copy(browser.last_tab) if isinstance(browser.last_tab, cls) else cls(browser)
+
+    @property
+    def work_id(self) -> str:
+        return self.revision.work_id
 
     @property
     def study(self) -> Study:
@@ -69,14 +45,33 @@ class Workspace:
 
     @property
     def can_undo(self) -> bool:
-        return bool(self._history)
+        return self.revision.can_undo or self.content != self.revision.content
+
+    def catch_up(self) -> None:
+        """Before a page is drawn: take in what other tabs and servers have saved."""
+        self.browser.last_tab = self
+        if self.save_problem:
+            return
+        try:
+            latest = self.browser.store.latest(self.work_id, self.revision)
+        except StoreError as error:
+            self.save_problem = str(error)
+            return
+        shown, name = self.content.scenario_id, self.scenario.name
+        if latest is None and self.revision.step:
+            gone = self.study.name
+            self._show(self.browser.launch_revision())
+            self.catch_up()
+            self.tell(f"{gone} was deleted in another tab or window.")
+        elif latest and latest is not self.revision:
+            self._show(replace(latest, content=latest.content.showing(shown)))
+            if self.content.scenario_id != shown:
+                self.tell(f"The scenario “{name}” was removed in another tab or window.")
 
     def change(self, content: StudyFile) -> None:
-        with self._lock:
-            if content != self.content:
-                self._history.append(self.content)
-                self._show(content)
-                self.save()
+        if content != self.content:
+            self._show(self.revision, content)
+            self.save()
 
     def set_scenario(self, scenario: Scenario) -> None:
         self.change(self.content.with_scenario(scenario))
@@ -87,110 +82,82 @@ class Workspace:
     def set_study(self, study: Study) -> None:
         self.change(replace(self.content, study=study))
 
+    def adopter(self, adopted: Callable[[], Scenario]) -> Callable[[], None]:
+        """For a button: applies a result to the scenario that it was worked out for."""
+        shown, work_id = self.content, self.work_id
+
+        def adopt() -> None:
+            if work_id != self.work_id:
+                raise InputError("That result was for another study. Work it out again.")
+            self.change(merged(shown, shown.with_scenario(adopted()), self.content))
+
+        return adopt
+
+    def save(self) -> None:
+        """If the disk fails, the change stays in memory, and the last good copy on disk."""
+        try:
+            self._show(self.browser.store.commit(self.revision, self.content, self._launch))
+        except StoreError as error:
+            self.save_problem = f"Your latest changes are not saved yet. {error}"
+        except StaleError:
+            self._show(self.revision)
+            raise
+
     def undo(self) -> None:
-        with self._lock:
-            if self._history:
-                self._show(self._history.pop())
-                self.save()
+        if self.content != self.revision.content:
+            self._show(self.revision)
+        elif self.revision.can_undo:
+            self._show(self.browser.store.undo(self.revision))
 
     def start(self, content: StudyFile) -> None:
         """Begin a new piece of work. The one before stays in the store."""
-        with self._lock:
-            self._open(new_key(), "", content)
-            self.save()
+        self._show(Revision(new_key(), "", content))
+        self.save()
+        self.tell(*content.repairs)
 
     def resume(self, work_id: str) -> None:
-        with self._lock:
-            origin = next((work.origin for work in self.store.listing() if work.id == work_id), "")
-            self._open(work_id, origin, self.store.load(work_id))
-            self.save()
+        if not (latest := self.browser.store.latest(work_id)):
+            raise StaleError("That study was deleted")
+        self._show(latest)
+        self.save()
 
     def delete(self, work_id: str) -> None:
-        with self._lock:
-            self.store.delete(work_id)
-            if work_id == self.work_id:
-                self._open(new_key(), self.launch.origin, self.launch.content)
+        self.browser.store.delete(work_id)
+        self.browser.forget_work(work_id)
+        if work_id == self.work_id:
+            self._show(self.browser.launch_revision())
 
-    def save(self) -> None:
-        """On failure the change stays in memory, and the last good copy on disk."""
-        try:
-            self.store.save(self.work_id, self._origin, self.content)
-            self.store.set_bookmark(self.work_id, self.launch.origin)
-            self.save_problem = ""
-        except InputError as error:
-            self.save_problem = f"Your latest changes are not saved yet. {error}"
+    def tell(self, *notices: str) -> None:
+        """These stay above the page until they are dismissed."""
+        self.view(Notices).add(*notices)
 
     def view(self, kind: type[View]) -> View:
         """A page's own state, such as the clicked spot. It outlives page changes and refreshes."""
-        found: View = self._views.setdefault(kind, kind())
-        return found
+        return self.browser.view(self.work_id, kind)
 
     def job(self, name: str, key: object, work: Callable[[Job[Result]], Result]) -> Job[Result]:
         """The job that answers `key`. One that answers something older is cancelled."""
-        with self._lock:
-            if name not in self._jobs or self._jobs[name].key != key:
-                self.forget_job(name)
-                self._jobs[name] = Job(key, work)
-            return self._jobs[name]
+        return self.browser.job((*self._place, name), key, work)
 
     def has_answered(self, name: str, key: object) -> bool:
-        job = self._jobs.get(name)
-        return job is not None and job.key == key and not job.running
+        return self.browser.has_answered((*self._place, name), key)
 
     def forget_job(self, name: str) -> None:
-        if job := self._jobs.pop(name, None):
-            job.cancel()
+        self.browser.forget_jobs(*self._place, name)
 
-    def forget_jobs(self) -> None:
-        for name in list(self._jobs):
-            self.forget_job(name)
+    @property
+    def _place(self) -> tuple[str, str]:
+        """Tabs on one scenario share their jobs. Those on two must not cancel each other's."""
+        return self.work_id, self.content.scenario_id
 
-    def publish(self, layer: Layer, shading: Shading | None = None) -> str:
-        """The address at which this browser, and no other, can fetch a layer."""
-        with self._lock:
-            known = (token for token, item in self._published.items() if item == (layer, shading))
-            token = next(known, None) or new_key()
-            self._published[token] = (layer, shading)
-            self._published.move_to_end(token)
-            while len(self._published) > _PUBLISHED:
-                self._published.popitem(last=False)
-        return f"{LAYERS}/{token}"
+    @property
+    def _launch(self) -> str:
+        return self.browser.launch.origin
 
-    def published(self, token: str) -> tuple[Layer, Shading | None] | None:
-        return self._published.get(token)
-
-    def _open(self, work_id: str, origin: str, content: StudyFile) -> None:
-        self.work_id, self._origin = work_id, origin
-        self._history: deque[StudyFile] = deque(maxlen=_UNDO_STEPS)
-        self._views: dict[type, Any] = {}
-        self.forget_jobs()
-        self._show(content)
-
-    def _show(self, content: StudyFile) -> None:
-        self.content = content
-        self.setting = content.setting
-
-
-class Workspaces:
-    """Those not used for longest leave memory, and come back from disk when needed."""
-
-    def __init__(self) -> None:
-        self.launch: Launch | None = None
-        self._lock = threading.Lock()
-        self._open: OrderedDict[str, Workspace] = OrderedDict()
-
-    def of(self, owner: str) -> Workspace:
-        assert self.launch, "the server sets this before it listens"
-        with self._lock:
-            if owner not in self._open:
-                self._open[owner] = Workspace(WorkStore(home() / "work" / owner), self.launch)
-            self._open.move_to_end(owner)
-            while len(self._open) > _WORKSPACES_IN_MEMORY:
-                self._open.popitem(last=False)[1].forget_jobs()
-            return self._open[owner]
-
-    def find(self, owner: str | None) -> Workspace | None:
-        return self._open.get(owner or "")
-
-
-WORKSPACES = Workspaces()
+    def _show(self, revision: Revision, unsaved: StudyFile | None = None) -> None:
+        left = self._place
+        self.revision, self.content, self.save_problem = revision, unsaved or revision.content, ""
+        if left != self._place:
+            self.browser.forget_jobs(*left)
+        if self.setting.study is not self.study or self.setting.scenario != self.scenario:
+            self.setting = self.content.setting

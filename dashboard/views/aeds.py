@@ -340,8 +340,10 @@ def _plan(workspace: Workspace, state: State, result: SitingResult) -> Callable[
         lambda progress: wording.plan_worth(result, result.plausible_survivors(progress)),
     )
 
+    take_plan = workspace.adopter(result.adopted)
+
     def adopt() -> None:
-        workspace.set_scenario(result.adopted())
+        take_plan()
         state.total = None
         _back_to_today(workspace, state)
 

@@ -16,6 +16,7 @@ from dashboard.maps.outlines import Bounds, home_bounds
 from dashboard.server.addresses import ASSETS, LEAFLET
 from dashboard.server.workspace import Workspace
 from dashboard.shading import Shading
+from dashboard.views.controls import guarded
 from data import geography
 from data.study import Layer, Study
 from optim.arrays import Floats
@@ -111,7 +112,7 @@ def show(
         use_container_width=True,
         returned_objects=[],
         feature_group_to_add=changing,
-        on_change=changed,
+        on_change=guarded(changed),
         render=False,
     )
 
@@ -122,11 +123,11 @@ def _payload(view: MapView, workspace: Workspace) -> dict[str, Any]:
     scale = list(zip(shading.colours, shading.labels, strict=True)) if shading else []
     if shading and (shading.classes < 0).any():
         scale.append((palette.NO_DATA, view.no_data))
-    fills = view.zone_shading
+    fills, publish = view.zone_shading, workspace.browser.publish
     return {
-        "streets": streets and workspace.publish(streets, view.street_shading),
-        "names": streets and workspace.publish(streets),
-        "outlines": workspace.publish(zones),
+        "streets": streets and publish(streets, view.street_shading),
+        "names": streets and publish(streets),
+        "outlines": publish(zones),
         "credit": _credit(streets, zones),
         "focus": {"key": view.focus_key, "bounds": view.focus or home_bounds(view.study)},
         "clicks": view.clicks,

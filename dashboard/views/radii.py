@@ -304,7 +304,7 @@ def _best_plan(workspace: Workspace, radii: Radii, plan: RadiusPlan) -> None:
         same = found.zones["trips_per_incident"].equals(plan.zones["trips_per_incident"])
         controls.button(
             "Adopted" if same else "Adopt best plan",
-            lambda: workspace.set_scenario(radii.adopting(found)),
+            workspace.adopter(lambda: radii.adopting(found)),
             type="primary",
             disabled=same,
         )

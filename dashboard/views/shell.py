@@ -7,8 +7,9 @@ import streamlit as st
 
 from dashboard.server.access import OWNER_COOKIE, owner_of
 from dashboard.server.addresses import STATIC_FOLDER
+from dashboard.server.browsers import BROWSERS, Notices
 from dashboard.server.warm_up import warm_up
-from dashboard.server.workspace import WORKSPACES, Workspace
+from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display
 from data.errors import InputError
 
@@ -51,9 +52,19 @@ def run() -> None:
     st.navigation(pages, position="top").run()
 
 
+def _workspace(owner: str) -> Workspace:
+    browser = BROWSERS.of(owner)
+    if "workspace" not in st.session_state:
+        st.session_state["workspace"] = Workspace.for_new_tab(browser)
+    workspace: Workspace = st.session_state["workspace"]
+    workspace.browser = browser  # the one before may have left memory
+    workspace.catch_up()
+    return workspace
+
+
 @st.fragment
 def _page(owner: str, title: str) -> None:
-    workspace = WORKSPACES.of(owner)
+    workspace = _workspace(owner)
     bar, messages = (
         st.container(
             key="scenario-bar", horizontal=True, horizontal_alignment="right", gap="xsmall"
@@ -76,6 +87,10 @@ def _page(owner: str, title: str) -> None:
                 display.message(problem)
             if workspace.save_problem:
                 controls.button("Save again", workspace.save)
+    elif notices := workspace.view(Notices).lines:
+        with messages.container(horizontal=True, vertical_alignment="center", wrap=False):
+            display.message(" ".join(notices))
+            controls.button("OK", notices.clear)
     elif title != "How it works":
         assumptions.offer_field_profile(workspace, messages)
 

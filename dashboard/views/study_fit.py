@@ -95,8 +95,10 @@ def _fit(workspace: Workspace, state: State, reading: LogReading | None) -> Fit 
     if fit is None:
         return None
 
+    take_fit = workspace.adopter(lambda: fit.scenario)
+
     def adopt() -> None:
-        workspace.set_scenario(fit.scenario)
+        take_fit()
         state.clear()
         state.survival = state.bystander_cpr = None
 

@@ -113,7 +113,7 @@ def open_and_save(workspace: Workspace) -> None:
             )
     st.file_uploader("Open a saved study (.gpkg)", key=key, on_change=controls.guarded(open_upload))
 
-    saved = pd.DataFrame(workspace.store.listing())
+    saved = pd.DataFrame(workspace.browser.store.listing())
     if saved.empty:
         display.note(
             "Your work is saved on this server as you go, for this browser only. Nothing has "

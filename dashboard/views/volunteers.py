@@ -275,7 +275,7 @@ def _recruits(workspace: Workspace, found: Recruitment) -> None:
     with st.container(horizontal=True):
         controls.button(
             "Add these recruits to the scenario",
-            lambda: workspace.set_scenario(found.adopted),
+            workspace.adopter(lambda: found.adopted),
             type="primary",
             disabled=not found.count,
         )

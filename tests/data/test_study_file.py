@@ -11,7 +11,7 @@ from geopandas.testing import assert_geodataframe_equal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from data import study_file
+from data import saved_folders, study_file
 from data.errors import InputError
 from data.saved_work import WorkStore
 from data.scenario import AddedAed, AedChanges, Scenario
@@ -208,24 +208,13 @@ def test_scenarios_are_copied_renamed_and_deleted():
             refused()
 
 
-def test_the_store_keeps_one_study_file_per_piece_of_work(tmp_path):
-    store, smaller = (
-        WorkStore(tmp_path),
-        StudyFile(TOWN.with_layers(aeds=None), (Scenario(name="Later"),)),
-    )
-    store.save("one", "", StudyFile(TOWN))
-    store.save("one", "", smaller)
-    assert_same(WorkStore(tmp_path).load("one"), smaller)
-    assert len(list(tmp_path.glob("one/*.gpkg"))) == 1
-    store.delete("one")
-    assert (store.listing(), list(tmp_path.iterdir())) == ([], [])
-
-
 def test_format_1_saved_work_opens_whole(tmp_path):
     """Written by the first release, for its Coquimbo. It is never rebuilt."""
     (tmp_path / "w").mkdir()
     (tmp_path / "w" / "work.json").write_bytes(FIXTURE.with_name("format_1_work.json").read_bytes())
-    content = WorkStore(tmp_path).load("w")
+    store = WorkStore(tmp_path)
+    assert saved_folders.move_into(store) == []
+    content = store.latest(store.listing()[0].id).content
     sites, rings, both, by_distance = content.scenarios
     # These are the places of that release's Site 675 and Site 9. Site 2 had become an AED.
     assert sites.fixed_sites == ("Site -29.924144 -71.207300", "A3", "Site 2")
