@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from contextlib import contextmanager
+from copy import copy
 from pathlib import Path
 from urllib.parse import urlparse
 
@@ -119,6 +120,12 @@ class Visitor:
         self.page.set_viewport_size({"width": 1366, "height": 768})
         self.outside.clear()
         self.errors.clear()
+
+    def second_tab(self, server):
+        """With the same cookie."""
+        other = copy(self)
+        other.server, other.page = server, self.context.new_page()
+        return other
 
     def open(self, path=""):
         self.page.goto(f"{self.server.url}/{path}")

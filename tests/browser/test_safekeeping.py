@@ -9,6 +9,7 @@ import openpyxl
 import psutil
 import pytest
 
+from data.saved_work import WorkStore
 from data.scenario import Scenario
 from data.study import Study
 from data.study_file import load
@@ -47,10 +48,50 @@ def test_work_survives_a_refresh_and_a_killed_server(browser, tmp_path):
                 visitor.page.get_by_role("combobox", name="Scenario").input_value()
                 == "Scenario: Kept"
             )
+            assert visitor.press("Undo").figure("Trips a year") != trips
             assert len(visitor.go("Study").drawn()["marks"]) == 2
             visitor.tab("Open and save").pick_row("Breda").press("Delete…").press("Delete for good")
             assert len(visitor.drawn()["marks"]) == 60
-            assert list(tmp_path.glob("work/*/*/*")) == []
+            assert WorkStore(*tmp_path.glob("work/*")).listing() == []
+
+
+def saved(home):
+    store = WorkStore(*home.glob("work/*"))
+    (work,) = store.listing()
+    return store.latest(work.id).content
+
+
+def test_two_servers_and_a_stale_tab_lose_nothing(browser, tmp_path):
+    (tmp_path / "aeds.csv").write_text("name,lat,lon\nOne,51.58,4.77\nTwo,51.59,4.78\n")
+    with (
+        Server(tmp_path, "breda") as one,
+        Server(tmp_path, "breda") as two,
+        Visitor(browser, one) as first,
+    ):
+        first.open("study")
+        second = first.second_tab(two).open("study")
+        first.tab("Add a file").upload(tmp_path / "aeds.csv").press("Add to this study")
+        first.go("Alert radii")
+        second.type("Name of the study", "Ours")
+        first.choose("Set all zones", "400 m")
+        content = saved(tmp_path)
+        assert (content.study.name, len(content.study.layers["aeds"])) == ("Ours", 2)
+        assert set(content.scenario.radii_m.values()) == {400}
+
+        older = second.open("alert-radii")
+        first.choose("Set all zones", "600 m")
+        assert "changed in another tab" in older.choose("Set all zones", "200 m").text
+        assert older.figure("Trips a year") == first.figure("Trips a year")
+        older.check()
+
+        older.server = one
+        older.open("volunteers").choose("Question", "We can recruit")
+        first.press("Manage").press("Copy").type("Name", "Plan B").escape()
+        first.choose("Set all zones", "200 m")
+        older.press("Add these recruits")
+        today, *_, plan_b = saved(tmp_path).scenarios
+        assert (set(today.radii_m.values()), bool(today.recruits)) == ({600}, True)
+        assert (plan_b.name, set(plan_b.radii_m.values()), plan_b.recruits) == ("Plan B", {200}, {})
 
 
 def test_two_browsers_stay_apart(browser, study_path, tmp_path):
