@@ -1,7 +1,9 @@
-"""Nominatim, Overpass and PDOK, imitated on loopback."""
+"""Nominatim, Overpass and PDOK on loopback, as far as their manuals describe what we ask."""
 
 import json
+import re
 import threading
+from collections import defaultdict
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, urlparse
 
@@ -11,14 +13,35 @@ import shapely
 
 BREDA = (4.70, 51.54, 4.84, 51.65)
 ELSEWHERE = (10.0, 50.0, 10.06, 50.04)
+HANG_UP, CUT_OFF = (0, ""), (-1, "")
+_STATEMENT = r'(node|way|relation)((?:\["[^]]+"\])+)\(poly:"([^"]+)"\);'
+
+
+def match(name, category, kind, shape, country="nl", box=None):
+    """One of Nominatim's results in its jsonv2 format."""
+    west, south, east, north = box or shape.bounds
+    return {
+        "display_name": name,
+        "category": category,
+        "type": "administrative" if category == "boundary" else kind,
+        "addresstype": kind,
+        "address": {"country_code": country},
+        "boundingbox": [str(edge) for edge in (south, north, west, east)],
+        "geojson": shape.__geo_interface__,
+    }
 
 
 class StandIn(ThreadingHTTPServer):
-    """`trouble` maps a service to the status and body that it should answer with instead."""
+    """`trouble` maps a service, or "streets" or "aeds" for those queries, to its next replies.
+
+    Each is a status, a body and perhaps headers. A single one, not in a list, never passes.
+    """
 
     def __init__(self, bounds=BREDA):
         super().__init__(("127.0.0.1", 0), _Handler)
-        self.bounds, self.trouble, self.pdok_queries = bounds, {}, []
+        self.bounds, self.trouble, self.matches = bounds, {}, None
+        self.queries, self.headers = defaultdict(list), []
+        self.postal_corners = [1, 15, 225, 211] if bounds == ELSEWHERE else [1, 2, 17, 16]
         address = f"http://127.0.0.1:{self.server_port}"
         self.env = {
             f"HEARTREACH_{name.upper()}_URL": f"{address}/{name}"
@@ -31,18 +54,22 @@ class StandIn(ThreadingHTTPServer):
         self.server_close()
 
     def nominatim(self, query):
-        west, south, east, north = self.bounds
-        found = {
-            "geojson": shapely.box(*self.bounds).__geo_interface__,
-            "boundingbox": [south, north, west, east],
-        }
-        return (
-            []
-            if query["q"] == ["Nowhere"]
-            else [found | {"importance": 1, "lat": south, "lon": west}]
-        )
+        """A park comes first, as Nominatim ranks by fame."""
+        name, town = query["q"][0], shapely.box(*self.bounds)
+        country = "nl" if self.bounds == BREDA else "de"
+        found = self.matches or [
+            match(f"{name} Park", "leisure", "park", town.centroid.buffer(0.012), country),
+            match(f"{name} station", "railway", "station", town.centroid, country),
+            match(f"{name}, Province", "boundary", "town", town, country),
+        ]
+        unasked = {"geojson": "polygon_geojson", "address": "addressdetails"}
+        return [
+            {key: value for key, value in one.items() if unasked.get(key, "q") in query}
+            for one in ([] if name == "Nowhere" else found[: int(query["limit"][0])])
+        ]
 
-    def overpass(self, query):
+    def elements(self):
+        """A grid of streets with a square, an AED, a bench, a stream and a postal area."""
         lons, lats = (
             np.linspace(self.bounds[axis] + 0.002, self.bounds[axis + 2] - 0.002, 15)
             for axis in (0, 1)
@@ -53,34 +80,55 @@ class StandIn(ThreadingHTTPServer):
             for r in range(15)
             for c in range(15)
         ]
-        if "defibrillator" not in query["data"][0]:
-            ways = [
-                {"type": "way", "id": n, "nodes": row.tolist(), "tags": {"highway": "residential"}}
-                for n, row in enumerate([*ids, *ids.T])
-            ]
-            return {"elements": nodes + ways}
-        nodes[112]["tags"] = {
-            "emergency": "defibrillator",
-            "opening_hours": "24/7",
-            "name": "Market",
-        }
-        if self.bounds == BREDA:  # the only postal area lies across the border
-            for corner in (0, 14):
-                nodes[corner]["lat"] -= 0.5
-        area = {"type": "way", "id": 99, "nodes": [1, 15, 225, 211, 1]}
-        members = [{"type": "way", "ref": 99, "role": "outer"}]
+        aed = {"emergency": "defibrillator", "opening_hours": "24/7", "name": 'A <"&> B'}
+        nodes[112]["tags"], nodes[113]["tags"] = aed, {"amenity": "bench"}
+        far = {"type": "node", "id": 999, "lat": lats[0] - 1, "lon": lons[0], "tags": aed}
+        ways = [
+            *((row.tolist(), {"highway": "residential"}) for row in [*ids, *ids.T]),
+            ([97, 113, 127, 111, 97], {"highway": "pedestrian", "area": "yes", "name": "Square"}),
+            ([1, 17, 33], {"waterway": "stream"}),
+            ([*self.postal_corners, self.postal_corners[0]], {}),
+        ]
+        members = [{"type": "way", "ref": len(ways), "role": "outer"}]
         tags = {"type": "boundary", "boundary": "postal_code", "postal_code": "01234"}
-        return {
-            "elements": [
-                *nodes,
-                area,
-                {"type": "relation", "id": 7, "members": members, "tags": tags},
-            ]
-        }
+        return [
+            *nodes,
+            far,
+            *(
+                {"type": "way", "id": n, "nodes": points, "tags": tags}
+                for n, (points, tags) in enumerate(ways, 1)
+            ),
+            {"type": "relation", "id": 7, "members": members, "tags": tags},
+        ]
+
+    def overpass(self, query):
+        """A union of tag filters within polygons, then all that those elements are made of."""
+        text, world = query["data"][0], {(e["type"], e["id"]): e for e in self.elements()}
+        union = re.fullmatch(r"\[out:json]\[timeout:\d+];\((.*)\);\(\._;>;\);out;", text)[1]
+        assert not re.sub(_STATEMENT, "", union)
+
+        def parts(key):
+            below = [("node", n) for n in world[key].get("nodes", [])]
+            below += [(m["type"], m["ref"]) for m in world[key].get("members", [])]
+            return {key}.union(*map(parts, below))
+
+        found = set()
+        for kind, filters, corners in re.findall(_STATEMENT, union):
+            area = shapely.Polygon(np.array(corners.split(), float).reshape(-1, 2)[:, ::-1])
+            wanted = re.findall(r'\["([^"]+)"(?:(=|~)"([^"]+)")?\]', filters)
+            for key, element in world.items():
+                tags = element.get("tags", {})
+                if key[0] == kind and all(
+                    tag in tags and re.search(value if how == "~" else f"^{value}", tags[tag])
+                    for tag, how, value in wanted
+                ):
+                    nodes = [world[part] for part in parts(key) if part[0] == "node"]
+                    if any(shapely.contains_xy(area, n["lon"], n["lat"]) for n in nodes):
+                        found |= parts(key)
+        return {"elements": [element for key, element in world.items() if key in found]}
 
     def pdok(self, query):
         """1,200 squares, 995 to a page whatever is asked, in RD, with one count withheld."""
-        self.pdok_queries.append(query)
         west, south = np.add(self.bounds[:2], 0.01)
         cells = [
             shapely.box(
@@ -105,13 +153,21 @@ class _Handler(BaseHTTPRequestHandler):
     def do_POST(self):
         self._answer(self.rfile.read(int(self.headers["content-length"])).decode())
 
-    def _answer(self, query):
-        service = urlparse(self.path).path.split("/")[1]
-        status, body = self.server.trouble.get(service) or (
-            200,
-            json.dumps(getattr(self.server, service)(parse_qs(query))),
-        )
-        self.send_response(status)
+    def _answer(self, text):
+        service, query = urlparse(self.path).path.split("/")[1], parse_qs(text)
+        name = {"overpass": "aeds" if "defibrillator" in text else "streets"}.get(service, service)
+        self.server.queries[name].append(query)
+        self.server.headers.append(self.headers)
+        trouble = self.server.trouble.get(name)
+        if trouble and isinstance(trouble, list):
+            trouble = trouble.pop(0)
+        if trouble == HANG_UP:
+            return
+        status, body, *headers = trouble or (200, json.dumps(getattr(self.server, service)(query)))
+        self.send_response(200 if trouble == CUT_OFF else status)
+        self.send_header("Content-Length", len(body.encode()) + 9 * (trouble == CUT_OFF))
+        for header in headers:
+            self.send_header(*header)
         self.end_headers()
         self.wfile.write(body.encode())
 

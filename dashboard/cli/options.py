@@ -106,7 +106,7 @@ def configured(
     given = {name: value for name, value in flags.items() if value is not None}
     changes, overruled = in_current_names(pairs(settings, "--set") | given, scenario.parameters)
     for clause in overruled:
-        print(f"heartreach: {_printable(clause)}.", file=sys.stderr)
+        say(f"{clause}.")
     return scenario.assuming(**changes)
 
 
@@ -130,7 +130,7 @@ def opened(study: str) -> "StudyFile":
 
     content = open_study(study)
     for repair in content.repairs:
-        print(f"heartreach: {repair}", file=sys.stderr)
+        say(repair)
     return content
 
 
@@ -198,11 +198,22 @@ def executor(workers: int | None) -> Iterator["Executor | None"]:
             yield pool
 
 
+def say(remark: str) -> None:
+    """On standard error, which leaves standard output to the result."""
+    print(f"heartreach: {_printable(remark)}", file=sys.stderr)
+
+
 def show_progress(share: float, step: str = "") -> None:
     if sys.stderr.isatty():
-        print(
-            f"\r{share:4.0%} {step:<60}" if share < 1 else f"\r{'':<65}\r", end="", file=sys.stderr
-        )
+        line = f"\r{share:4.0%} {step:<74.74}" if share < 1 else f"\r{'':<79}\r"
+        print(line, end="", file=sys.stderr)
+
+
+def show_steps(share: float, step: str) -> None:
+    """For work that waits on others, which a log should show too."""
+    show_progress(share, step)
+    if step and not sys.stderr.isatty():
+        say(step)
 
 
 def records(table: Any) -> list[dict[str, Any]]:

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from data.readers.alert_logs import LogReading
     from data.readers.layers import Reading
     from data.readers.table import ReadOptions
+    from data.study import Layer
 
 _SKIPPED_LINES = 20
 File = Annotated[Path | None, typer.Option(metavar="FILE")]
@@ -91,11 +92,11 @@ def new(
     scenario = options.configured(start.scenario if start else Scenario(), profile, settings)
     study = start.study if start else None
     title = name or (study.name if study else place or out.name.partition(".")[0])
+    about_place: dict[str, Any] = {}
+    notes: list[str] = []
     if place:
-        from data.downloads import download_place
-
-        study = building.with_layers(study, title, download_place(place, options.show_progress))
-        options.show_progress(1)
+        layers, about_place, notes = _downloaded(place)
+        study = building.with_layers(study, title, layers)
     if streets:
         layers = read_streets(streets)
         study = (
@@ -149,14 +150,38 @@ def new(
             "layers": counts,
             "caveats": caveats,
             "files": [{"file": r.label, **remarks(r)} for r in readings],
+            **about_place,
         },
         [
+            *notes,
             *(line for reading in readings for line in report(reading, len(reading.frame))),
             f"Wrote {out}: "
             f"{', '.join(f'{count:,} {LAYER_WORDS[kind]}' for kind, count in counts.items())}.",
             sentence(caveats),
         ],
     )
+
+
+def _downloaded(name: str) -> tuple[dict[str, "Layer"], dict[str, Any], list[str]]:
+    """The layers, the JSON keys about them, and the lines to print."""
+    from data.downloads.places import find_places
+    from data.downloads.studies import download_place
+
+    place, *others = find_places(name, lambda words: options.show_steps(0.05, words))
+    options.say(f"Found {place.words}.")
+    for other in [other for other in others if other.is_settlement][:3]:
+        options.say(f"Not taken: {other.words}. Give more of its name to get it.")
+    found = download_place(place, options.show_steps)
+    options.show_progress(1)
+    lines = [*found.remarks, *found.lacks()]
+    if found.missing:
+        lines.append(
+            "To fetch the rest, run this command again later with --overwrite. What has arrived "
+            "is kept for a day."
+        )
+        options.say(" ".join(lines))
+    about = {"place": {"name": place.name, "area_km2": place.area_km2}, "missing": found.missing}
+    return found.layers, about, [f"Downloaded {place.words}.", *lines]
 
 
 def inspect(

@@ -15,6 +15,7 @@ from dashboard.views import (
     controls,
     display,
     map_widget,
+    study_download,
     study_fit,
     study_sources,
     study_upload,
@@ -48,7 +49,7 @@ def show(workspace: Workspace) -> None:
             {
                 "Layers": partial(_layers, workspace),
                 "Add a file": partial(study_upload.show, workspace),
-                "By place name": partial(study_sources.by_place, workspace),
+                "By place name": partial(study_download.by_place, workspace),
                 "Zone figures": partial(_zone_figures, workspace),
                 "Fit to your records": lambda: fits.append(study_fit.show(workspace)),
                 "Open and save": partial(study_sources.open_and_save, workspace),
@@ -151,7 +152,7 @@ def _layers(workspace: Workspace) -> None:
                 format_func=LAYER_WORDS.get,
                 placeholder="Undo brings it back",
             )
-    study_sources.real_breda(workspace)
+    study_download.real_map(workspace)
     display.note(
         "To plan for your own city, add its streets or zones under “Add a file”, or download it "
         "“By place name”."

@@ -50,7 +50,7 @@ def read_streets(path: Path) -> dict[str, Layer]:
         raise InputError(f"{label} has a DOCTYPE, which can point to other files. Export it anew.")
     try:
         if b"OSMHeader" in head[:32] or re.match(rb"[^<]{0,8}(<[?!][^>]*>\s*)*<osm\b", head):
-            layers = _extract(path)
+            layers = read_extract(path, f"{label}, {OSM_CREDIT}")
         elif b"<graphml" in head:
             layers = {"streets": Layer(_graphml(path), f"{label}, {OSM_CREDIT}")}
         else:
@@ -66,12 +66,12 @@ def read_streets(path: Path) -> dict[str, Layer]:
         AttributeError,
     ):
         raise InputError(f"{label} is cut off or damaged. Export or download it again.") from None
-    if not layers["streets"]:
+    if not layers.get("streets"):
         raise InputError(f"{label} holds no streets. Export an area with roads in it.")
     return layers
 
 
-def osm_layer(kind: str, features: gpd.GeoDataFrame, source: str) -> dict[str, Layer]:
+def _osm_layer(kind: str, features: gpd.GeoDataFrame, source: str) -> dict[str, Layer]:
     """AEDs or postal areas from features with OpenStreetMap tags; nothing if there are none."""
     if features.empty:
         return {}
@@ -80,7 +80,7 @@ def osm_layer(kind: str, features: gpd.GeoDataFrame, source: str) -> dict[str, L
     return {kind: Layer(interpret(table, kind, ReadOptions(axes="as-named"), None).frame, source)}
 
 
-def postal_areas(features: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+def _postal_areas(features: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     features = features.reindex(columns=["boundary", "postal_code", "population", "geometry"])
     is_area = np.isin(shapely.get_type_id(np.asarray(features["geometry"])), (3, 6))
     whole = is_area & (features["boundary"] == "postal_code") & features["postal_code"].notna()
@@ -99,8 +99,8 @@ def _graphml(path: Path) -> gpd.GeoDataFrame:
     return streets_from_graph(networkx.MultiDiGraph(graph))
 
 
-def _extract(path: Path) -> dict[str, Layer]:
-    source = f"{path.name}, {OSM_CREDIT}"
+def read_extract(path: Path, source: str) -> dict[str, Layer]:
+    """Whichever of streets, whole postal areas and AEDs an OpenStreetMap file holds."""
     with scratch_folder() as folder, _ONE_AT_A_TIME:
         config, copy = folder / "osm.ini", folder / "extract.osm"
         try:
@@ -130,11 +130,10 @@ def _extract(path: Path) -> dict[str, Layer]:
     rims = squares.set_geometry(squares.boundary).explode()
     ways = pd.concat([ways, rims.reindex(columns=ways.columns)], ignore_index=True)
     ways = ways[shapely.get_num_coordinates(ways.geometry.to_numpy()) > 1]
-    if ways.empty:
-        raise InputError(f"{path.name} holds no streets. Export an area with roads in it.")
+    lines = ways.geometry.to_numpy()
     aeds = aeds.assign(id="node/" + aeds["osm_id"].astype("str"))[["id", *AED_TAGS, "geometry"]]
     return {
-        "streets": Layer(streets_from_ways(ways.geometry.to_numpy(), ways), source),
-        **osm_layer("zones", postal_areas(areas), source),
-        **osm_layer("aeds", aeds, source),
+        **({"streets": Layer(streets_from_ways(lines, ways), source)} if len(ways) else {}),
+        **_osm_layer("zones", _postal_areas(areas), source),
+        **_osm_layer("aeds", aeds, source),
     }

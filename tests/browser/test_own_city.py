@@ -121,14 +121,16 @@ def test_by_place_name_and_the_real_breda(browser, tmp_path):
     ):
         visitor.open("study").press("Get the real map")
         assert (visitor.figure("Residents"), "schematic" in visitor.text) == (148_145, False)
-        assert (
-            "knows no area"
-            in visitor.tab("By place name")
-            .type("City or municipality", "Nowhere")
-            .press("Download")
-            .text
-        )
-        visitor.type("City or municipality", "Oosterhout").press("Download")
+        visitor.tab("By place name").type("City or municipality", "Nowhere")
+        assert "knows no area" in visitor.text
+        visitor.type("City or municipality", "Oosterhout")
+        assert "Oosterhout Park" in visitor.text and "119 km²" in visitor.text
+        services.trouble["aeds"] = [(429, "", ("Retry-After", "3")), (403, "")]
+        visitor.page.get_by_role("button", name="Download as a new study").click()
+        visitor.page.get_by_text("trying again in").wait_for()
+        assert "The AEDs are missing" in visitor.settle().text
+        assert visitor.lead.inner_text().startswith("Oosterhout has no AEDs")
+        visitor.press("OK").press("Add its AEDs to this study")
         assert visitor.lead.inner_text().startswith("Oosterhout has no volunteers")
 
 

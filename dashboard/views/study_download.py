@@ -1,0 +1,139 @@
+"""A study by place name: look the name up, choose among the matches, and download."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import pandas as pd
+import shapely
+import streamlit as st
+
+from dashboard.server.jobs import Job
+from dashboard.server.workspace import Workspace
+from dashboard.views import controls, display
+from data import building
+from data.downloads import studies
+from data.downloads.places import Place, find_places
+from data.downloads.studies import Download
+from data.study import LAYER_WORDS, listed
+from data.study_file import StudyFile
+
+
+@dataclass
+class Search:
+    text: str = ""
+    asked: str = ""
+    picked: str = "0"
+    wanted: str = ""  # while downloading: "new", "rest" or "real"
+
+
+def by_place(workspace: Workspace) -> None:
+    state = workspace.view(Search)
+
+    def look_up(text: str) -> None:
+        workspace.forget_job("place")
+        state.text, state.asked, state.picked, state.wanted = text, text.strip(), "0", ""
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        controls.bound(
+            st.text_input,
+            "City or municipality",
+            state.text,
+            look_up,
+            placeholder="Breda, Netherlands",
+            max_chars=120,
+        )
+        controls.button("Look up", lambda: look_up(state.text))
+    if not (name := state.asked):
+        display.text(
+            "Downloads streets, AEDs and postal areas from OpenStreetMap, and Dutch postcodes from "
+            "PDOK. This needs the internet."
+        )
+        return
+    matches: list[Place] | None = display.awaited(
+        workspace,
+        "place",
+        name,
+        "Looking up",
+        lambda job: find_places(name, partial(job.report, 0)),
+    )
+    if matches:
+        _choose_and_download(workspace, state, matches)
+
+
+def _choose_and_download(workspace: Workspace, state: Search, matches: list[Place]) -> None:
+    def pick(number: str) -> None:
+        state.picked, state.wanted = number, ""
+
+    rows = pd.DataFrame(map(vars, matches)).assign(id=list(map(str, range(len(matches)))))
+    columns: list[display.Column] = [
+        ("Which one?", "name", None),
+        ("Kind", "kind", None),
+        ("Area", "area_km2", lambda km2: f"{km2:,.{0 if km2 >= 10 else 1}f} km²"),
+    ]
+    display.table("places", rows, columns, height_px=190, on_pick=pick, picked=state.picked)
+    place, study = matches[int(state.picked)], workspace.study
+    lacking = [kind for kind in ("streets", "zones", "aeds") if not study.get(kind)]
+    with st.container(horizontal=True):
+        controls.button("Download as a new study", _wish(workspace, "new"), type="primary")
+        if lacking and place.outline.intersects(shapely.box(*study.bounds)):
+            label = f"Add its {listed([LAYER_WORDS[kind] for kind in lacking])} to this study"
+            controls.button(label, _wish(workspace, "rest"))
+
+    def apply(found: Download) -> None:
+        if state.wanted == "new":
+            name = place.name.partition(",")[0]
+            workspace.start(StudyFile(building.with_layers(None, name, found.layers)))
+            vars(workspace.view(Search)).update(text=state.text, asked=state.asked)
+            workspace.view(Search).picked = state.picked
+        else:
+            found.missing = {kind: why for kind, why in found.missing.items() if kind in lacking}
+            rest = {kind: layer for kind, layer in found.layers.items() if kind in lacking}
+            workspace.set_study(building.with_layers(study, study.name, rest))
+
+    if state.wanted in ("new", "rest"):
+        _download(workspace, place, lambda job: studies.download_place(place, job.report), apply)
+
+
+def real_map(workspace: Workspace) -> None:
+    zones = workspace.study.get("zones")
+    if not zones or zones.origin != "schematic" or not studies.is_dutch(zones):
+        return
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        display.note(
+            "Swap in the real outlines, streets and AEDs. The zones' figures stay. This needs "
+            "the internet."
+        )
+        controls.button("Get the real map", _wish(workspace, "real"))
+    if workspace.view(Search).wanted == "real":
+        _download(
+            workspace,
+            zones,
+            lambda job: studies.real_map(zones, job.report),
+            lambda found: workspace.set_study(studies.with_real_map(workspace.study, found)),
+        )
+
+
+def _wish(workspace: Workspace, wanted: str) -> Callable[[], None]:
+    def start() -> None:
+        workspace.forget_job("download")
+        workspace.view(Search).wanted = wanted
+
+    return start
+
+
+def _download(
+    workspace: Workspace,
+    key: object,
+    work: Callable[[Job[Download]], Download],
+    apply: Callable[[Download], None],
+) -> None:
+    state = workspace.view(Search)
+    if found := display.awaited(workspace, "download", key, "Downloading", work):
+        try:
+            apply(found)
+        finally:
+            state.wanted = ""
+        later = "To get the rest later, look the place up under “By place name”, and add it there."
+        workspace.tell(*found.remarks, *found.lacks(), *([later] if found.missing else []))
+        st.rerun()

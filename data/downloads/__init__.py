@@ -1,0 +1,1 @@
+"""Streets, AEDs and postal areas by place name. The only code that uses the internet."""

@@ -1,0 +1,99 @@
+"""What a place name may mean, by Nominatim."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import shapely
+
+from data import limits
+from data.downloads.services import ask
+from data.errors import InputError
+from geo.projection import Projection
+
+_SETTLEMENTS = {
+    *("city", "town", "village", "hamlet", "municipality", "borough", "suburb", "quarter"),
+    *("neighbourhood", "city_district", "district", "county", "island", "postcode"),
+}
+_REGIONS = {"country", "state", "province", "region"}
+_NETHERLANDS = shapely.box(3.2, 50.7, 7.3, 53.7)
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    """`outline` is in degrees. It is a box where the map has only a point."""
+
+    name: str
+    kind: str
+    outline: Any
+    area_km2: float
+    is_settlement: bool
+    is_box: bool
+    is_dutch: bool
+
+    @property
+    def is_too_large(self) -> bool:
+        return self.area_km2 > limits.MAX_PLACE_KM2
+
+    @property
+    def words(self) -> str:
+        area = f"{self.area_km2:,.{0 if self.area_km2 >= 10 else 1}f} km²"
+        return f"{self.name} ({self.kind}, {f'a box of {area}' if self.is_box else area})"
+
+
+def find_places(name: str, say: Callable[[str], None]) -> list[Place]:
+    """At least one, the likeliest first: settlements and boundaries before parks and buildings."""
+    query = {"q": name, "format": "jsonv2", "polygon_geojson": "1", "addressdetails": "1"}
+    matches = ask("nominatim", "/search", query | {"limit": "10"}, say)
+    places = [place for match in matches if (place := _place(match, name))]
+    if not places:
+        raise InputError(
+            f"OpenStreetMap knows no area called {name!r}. Check the spelling, or add the "
+            "country, as in 'Breda, Netherlands'."
+        )
+    places.sort(key=lambda place: not place.is_settlement)
+    better = (place for place in places[1:] if _is_meant(place, rather_than=places[0]))
+    first = next(better, places[0])
+    return [first, *(place for place in places if place is not first)]
+
+
+def lies_in_the_netherlands(shape: Any) -> bool:
+    return bool(_NETHERLANDS.contains(shape))
+
+
+def _is_meant(place: Place, rather_than: Place) -> bool:
+    """The city within a province of its name, or the boundary around a town's point."""
+    if not place.is_settlement or place.is_too_large or place.kind in _REGIONS:
+        return False
+    if rather_than.is_too_large or rather_than.kind in _REGIONS:
+        return bool(rather_than.outline.intersects(place.outline.representative_point()))
+    is_finer = rather_than.is_box and not place.is_box
+    return is_finer and bool(place.outline.intersects(rather_than.outline.centroid))
+
+
+def _place(match: Any, asked: str) -> Place | None:
+    try:
+        category = match.get("category") or match.get("class")
+        kind = str(match.get("addresstype") or match.get("type") or "area")
+        is_settlement = (category == "place" and kind in _SETTLEMENTS | _REGIONS) or (
+            category == "boundary" and match.get("type") in ("administrative", "postal_code")
+        )
+        outline = shapely.make_valid(shapely.geometry.shape(match["geojson"]))
+        if is_box := not outline.area:
+            if not is_settlement:
+                return None
+            south, north, west, east = map(float, match["boundingbox"])
+            outline = shapely.box(west, south, east, north)
+        country = (match.get("address") or {}).get("country_code")
+    except (AttributeError, LookupError, TypeError, ValueError, shapely.errors.ShapelyError):
+        return None
+    projection = Projection.around(shapely.get_coordinates(outline))
+    return Place(
+        str(match.get("display_name") or asked),
+        kind.replace("_", " "),
+        outline,
+        float(shapely.area(projection.shapes_to_metres([outline]))[0] / 1e6),
+        is_settlement,
+        is_box,
+        country == "nl" if country else lies_in_the_netherlands(outline),
+    )

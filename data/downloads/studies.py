@@ -1,0 +1,123 @@
+"""The layers of a place, from whichever services answer."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import shapely
+
+from data import geography, limits
+from data.downloads import overpass, pdok
+from data.downloads.places import Place, lies_in_the_netherlands
+from data.downloads.services import Progress, ServiceError
+from data.errors import InputError
+from data.study import Layer, Study
+
+# Postal areas that cover less of a place than this are strays, and hexagons serve better.
+_LEAST_COVER = 0.5
+
+
+@dataclass
+class Download:
+    """`missing` has the cause for each layer that did not arrive; `remarks` are sentences."""
+
+    layers: dict[str, Layer]
+    missing: dict[str, str] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)
+
+    def lacks(self) -> list[str]:
+        words = {"aeds": "AEDs", "zones": "postal areas"}
+        return [f"The {words[kind]} are missing, as {why}." for kind, why in self.missing.items()]
+
+
+def download_place(place: Place, progress: Progress) -> Download:
+    """Only the streets must arrive."""
+    if place.is_too_large:
+        raise InputError(
+            f"{place.name} covers {place.area_km2:,.0f} km², and the limit for a download is "
+            f"{limits.MAX_PLACE_KM2:,} km². Name a city, or bring an .osm.pbf extract."
+        )
+    found = _from_openstreetmap(place.outline, progress)
+    zones = _inside(found.layers.pop("zones", None), place.outline)
+    if zones and zones.frame.union_all().area < _LEAST_COVER * place.outline.area:
+        zones = None
+        if not place.is_dutch:
+            found.remarks.append(
+                "OpenStreetMap's postal areas cover under half of this place, so hexagons stand in."
+            )
+    if place.is_dutch:
+        found.missing.pop("zones", None)
+        try:
+            dutch = pdok.postcodes(place.outline, _step(progress, 0.85, "Dutch postcodes"))
+            zones = _inside(dutch, place.outline) or zones
+        except ServiceError as error:
+            found.missing["zones"], zones = error.cause, None
+    found.layers |= {"zones": zones} if zones else {}
+    return found
+
+
+def is_dutch(zones: Layer) -> bool:
+    four_digits = zones.frame["id"].str.fullmatch(r"\d{4}").all()
+    return bool(four_digits) and lies_in_the_netherlands(shapely.box(*zones.frame.total_bounds))
+
+
+def real_map(zones: Layer, progress: Progress) -> Download:
+    """Real outlines, streets and AEDs for Dutch postcodes, which keep their own figures."""
+    box = shapely.box(*zones.frame.total_bounds)
+    real = pdok.postcodes(box, _step(progress, 0.05, "Dutch postcodes"))
+    outlines = dict(zip(real.frame["id"], real.frame.geometry, strict=True)) if real else {}
+    if missing := [zone for zone in zones.frame["id"] if zone not in outlines]:
+        raise InputError(f"PDOK sent no outline for {', '.join(missing[:5])}. Try again later.")
+    frame = geography.zone_frame(
+        zones.frame.drop(columns="geometry"), [outlines[zone] for zone in zones.frame["id"]]
+    )
+    found = _from_openstreetmap(frame.union_all().convex_hull, progress)
+    found.missing.pop("zones", None)
+    credit = f"{zones.source.partition('. ')[0]}. Outlines: {pdok.CREDIT}"
+    found.layers["zones"] = Layer(frame, credit)
+    return found
+
+
+def with_real_map(study: Study, found: Download) -> Study:
+    """Made-up AEDs go even if no real ones came, as they would stand off the real streets."""
+    aeds = study.get("aeds")
+    kept = aeds if aeds and aeds.origin == "real" else found.layers.get("aeds")
+    return study.with_layers(**{**found.layers, "aeds": kept})
+
+
+def _from_openstreetmap(outline: Any, progress: Progress) -> Download:
+    step = _step(progress, 0.15, "streets; a city takes a minute or two")
+    streets = _touching(overpass.layers_of(overpass.STREETS, outline, step).get("streets"), outline)
+    if not streets:
+        raise InputError(
+            "OpenStreetMap sent no streets for this place. Try again, or name a larger area."
+        )
+    try:
+        step = _step(progress, 0.7, "AEDs and postal areas")
+        more = overpass.layers_of(overpass.AEDS_AND_AREAS, outline, step)
+    except ServiceError as error:
+        return Download({"streets": streets}, dict.fromkeys(("aeds", "zones"), error.cause))
+    layers = {kind: _touching(more.get(kind), outline) for kind in ("aeds", "zones")}
+    return Download({"streets": streets, **{kind: one for kind, one in layers.items() if one}})
+
+
+def _step(progress: Progress, share: float, what: str) -> Callable[[str], None]:
+    def say(words: str) -> None:
+        progress(share, words or f"Downloading {what}")
+
+    say("")
+    return say
+
+
+def _touching(layer: Layer | None, outline: Any) -> Layer | None:
+    shapely.prepare(outline)
+    return layer and _rows(layer, shapely.intersects(outline, layer.frame.geometry.to_numpy()))
+
+
+def _inside(zones: Layer | None, outline: Any) -> Layer | None:
+    """A town's outline also touches the postal areas next door."""
+    return zones and _rows(zones, zones.frame.representative_point().within(outline))
+
+
+def _rows(layer: Layer, wanted: Any) -> Layer:
+    return replace(layer, frame=layer.frame[wanted].reset_index(drop=True))
