@@ -1,11 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-# Compiling on all cores afterwards is quicker than letting pip do it on one.
+# uv takes a fraction of pip's time, but does not read pip's settings, so pip stands by.
 define install
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --no-compile --constraint requirements.txt --editable '$(1)'
-	-$(BIN)/python -m compileall -qq -j 0 -x '/tests/' .venv/lib
+	$(BIN)/python -m pip install --quiet uv \
+	  && $(BIN)/uv pip install --quiet --python $(BIN)/python -c requirements.txt -e '$(1)' \
+	  || $(BIN)/python -m pip install --quiet -c requirements.txt -e '$(1)'
 endef
 
 .PHONY: run test lint bench
