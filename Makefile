@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Without cached bytecode, every server that the tests start would compile its libraries anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 # uv takes a fraction of pip's time, but does not read pip's settings, so pip stands by.
 define install
