@@ -13,7 +13,7 @@ from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
 from data import building
 from data.downloads import studies
-from data.downloads.places import Place, find_places
+from data.downloads.places import Place, area_words, find_places
 from data.downloads.studies import Download
 from data.study import LAYER_WORDS, listed
 from data.study_file import StudyFile
@@ -69,7 +69,7 @@ def _choose_and_download(workspace: Workspace, state: Search, matches: list[Plac
     columns: list[display.Column] = [
         ("Which one?", "name", None),
         ("Kind", "kind", None),
-        ("Area", "area_km2", lambda km2: f"{km2:,.{0 if km2 >= 10 else 1}f} km²"),
+        ("Area", "area_km2", area_words),
     ]
     display.table("places", rows, columns, height_px=190, on_pick=pick, picked=state.picked)
     place, study = matches[int(state.picked)], workspace.study

@@ -9,6 +9,7 @@ import shapely
 from data import limits
 from data.downloads.services import ask
 from data.errors import InputError
+from data.readers.positions import NETHERLANDS
 from geo.projection import Projection
 
 _SETTLEMENTS = {
@@ -16,7 +17,6 @@ _SETTLEMENTS = {
     *("neighbourhood", "city_district", "district", "county", "island", "postcode"),
 }
 _REGIONS = {"country", "state", "province", "region"}
-_NETHERLANDS = shapely.box(3.2, 50.7, 7.3, 53.7)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +37,12 @@ class Place:
 
     @property
     def words(self) -> str:
-        area = f"{self.area_km2:,.{0 if self.area_km2 >= 10 else 1}f} km²"
+        area = area_words(self.area_km2)
         return f"{self.name} ({self.kind}, {f'a box of {area}' if self.is_box else area})"
+
+
+def area_words(km2: float) -> str:
+    return f"{km2:,.{0 if km2 >= 10 else 1}f} km²"
 
 
 def find_places(name: str, say: Callable[[str], None]) -> list[Place]:
@@ -58,7 +62,7 @@ def find_places(name: str, say: Callable[[str], None]) -> list[Place]:
 
 
 def lies_in_the_netherlands(shape: Any) -> bool:
-    return bool(_NETHERLANDS.contains(shape))
+    return bool(shapely.box(*NETHERLANDS).contains(shape))
 
 
 def _is_meant(place: Place, rather_than: Place) -> bool:

@@ -15,7 +15,7 @@ from geo.projection import WGS84, Geometries, middles_of, unwrapped
 _DUTCH_GRID = "EPSG:28992"
 _DUTCH_GRID_BOUNDS = np.array([-7_000, 289_000, 300_000, 629_000])
 _EARTH = np.array([-180.0, -90, 180, 90])
-_NETHERLANDS = np.array([3.2, 50.7, 7.3, 53.7])
+NETHERLANDS = np.array([3.2, 50.7, 7.3, 53.7])
 STUDY_MARGIN_KM = 25
 _FAR_FROM_THE_REST_KM = 50
 
@@ -118,7 +118,7 @@ def _looks_swapped(lon_lat: Floats, surroundings: Floats | None) -> bool:
         return bool((np.abs(lon_lat[:, 0]) <= 90).mean() > 0.5)
     if surroundings is None:
         # The Netherlands turned around lies in the Indian Ocean.
-        return bool(_inside(lon_lat[:, ::-1], _NETHERLANDS).mean() > 0.5)
+        return bool(_inside(lon_lat[:, ::-1], NETHERLANDS).mean() > 0.5)
     as_is = unwrapped(lon_lat, surroundings[::2].mean())
     return bool(_inside(lon_lat[:, ::-1], surroundings).sum() > _inside(as_is, surroundings).sum())
 
