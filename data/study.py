@@ -66,6 +66,8 @@ class Layer:
     frame: gpd.GeoDataFrame
     source: str
     origin: Origin = "real"
+    # About a file just read. They are not stored.
+    warnings: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.frame)
