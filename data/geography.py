@@ -12,6 +12,7 @@ from data.study import COLUMNS, ZONE_FIGURES, Layer, Study
 from geo import access
 from geo.areas import Areas, hexagon, hexagon_ids
 from geo.arrays import Floats, Ints
+from geo.footing import Footing
 from geo.network import Network
 from geo.projection import WGS84, Geometries, Projection
 from geo.routing import Router, StraightLines
@@ -114,8 +115,10 @@ def _zone_streets(
         return ZoneStreets(_areas(zone_layer, projection), np.empty(0, dtype=object), np.empty(0))
     lines, kinds = shapes_m(streets, projection), streets.frame["road_class"]
     weight = kinds.map(access.typical_width_m if by_area else access.is_lived_along)
-    walkable = streets.frame["foot"].to_numpy() > 0
-    weights = shapely.length(lines) * weight.to_numpy(dtype=float) * walkable
+    footing = _footing(streets, projection)
+    # People cross bridges, but do not live on them.
+    peopled = (streets.frame["foot"].to_numpy() > 0) & (footing.ground | (footing.bridge & by_area))
+    weights = shapely.length(lines) * weight.to_numpy(dtype=float) * peopled
     return ZoneStreets(_areas(zone_layer, projection), lines, weights)
 
 
@@ -124,4 +127,11 @@ def _street_router(streets: Layer, projection: Projection, mode: str) -> Router 
     u, v, direction = (streets.frame[column].to_numpy() for column in ("u", "v", mode))
     if not direction.any():
         return None
-    return StreetRouter(Network(u, v, shapes_m(streets, projection), direction))
+    lines = shapes_m(streets, projection)
+    return StreetRouter(Network(u, v, lines, direction, _footing(streets, projection)))
+
+
+@computed_once(CACHED_STUDIES)
+def _footing(streets: Layer, projection: Projection) -> Footing:
+    kinds, foot = (streets.frame[column].to_numpy() for column in ("bridge_or_tunnel", "foot"))
+    return Footing(shapes_m(streets, projection), kinds, foot > 0)

@@ -13,7 +13,7 @@ from data.study import COLUMNS, LAYER_WORDS, ZONE_FIGURES
 from geo import access, street_joining
 from geo.projection import WGS84
 
-_TEXTS = ("id", "name", "hours", "access", "time", "road_class")
+_TEXTS = ("id", "name", "hours", "access", "time", "road_class", "bridge_or_tunnel")
 _NUMBERS = {
     **dict.fromkeys((*ZONE_FIGURES, "response_min", "people", "u", "v"), np.inf),
     **dict.fromkeys(access.MODES, access.BOTH),
@@ -112,6 +112,10 @@ def _joined(frame: gpd.GeoDataFrame, notes: list[str]) -> gpd.GeoDataFrame:
     unclassed = frame["road_class"] == ""
     frame.loc[unclassed, "road_class"] = "residential"
     _note(notes, unclassed, "had no road_class and became residential")
+    kinds = frame["bridge_or_tunnel"].str.strip().str.lower()
+    unknown = ~kinds.isin(["", access.BRIDGE, access.TUNNEL])
+    frame["bridge_or_tunnel"] = kinds.mask(unknown, "")
+    _note(notes, unknown, "had a bridge_or_tunnel that says neither, which was emptied")
     modes = list(access.MODES)
     if (unruled := frame[modes].isna().any(axis=1)).any():
         usual = [access.directions({"highway": kind}) for kind in frame["road_class"][unruled]]

@@ -1,7 +1,9 @@
-"""Scenarios that earlier releases stored, in today's form."""
+"""Scenarios and layers that earlier releases stored, in today's form."""
 
 from collections.abc import Mapping
 from typing import Any
+
+import pandas as pd
 
 from data.candidate_sites import with_places
 from data.merged_parameters import BY_DISTANCE, MERGED, flat_acceptance
@@ -71,3 +73,10 @@ def from_format_2(stored: Mapping[str, Any]) -> dict[str, Any]:
     values, profile = dict(stored["parameters"]), stored.get("profile", EARLIER_DEFAULT)
     values = profile_values(profile) | flat_acceptance(values.pop("acceptance")) | values
     return {**stored, "parameters": values, "profile": profile}
+
+
+def from_format_3(kind: str, table: pd.DataFrame) -> pd.DataFrame:
+    """Format 3 did not know bridges and tunnels, so its streets stay on the ground."""
+    if kind == "streets" and "bridge_or_tunnel" not in table:
+        table.insert(len(table.columns) - 1, "bridge_or_tunnel", "")  # before the geometry
+    return table

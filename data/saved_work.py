@@ -20,7 +20,7 @@ from weakref import WeakKeyDictionary, WeakValueDictionary
 
 import geopandas as gpd
 
-from data import study_file
+from data import migrations, study_file
 from data.errors import InputError
 from data.examples import EXAMPLES
 from data.merging import StaleError, merged
@@ -203,7 +203,9 @@ class WorkStore:
             elif layer := self._layers.get(key):
                 layers[kind] = layer
             else:
-                layers[kind] = Layer(gpd.read_parquet(io.BytesIO(part(key))), source, origin)
+                # A layer is stored once, so it may be of an older format than the step.
+                frame = migrations.from_format_3(kind, gpd.read_parquet(io.BytesIO(part(key))))
+                layers[kind] = Layer(frame, source, origin)
                 self._remember(layers[kind], key)
         study = self._studies.setdefault(repr((name, about["layers"])), Study(name, layers))
         study = study_file.as_example(study)

@@ -21,7 +21,7 @@ from data.scratch import scratch_folder
 from data.setting import Setting
 from data.study import COLUMNS, LAYER_WORDS, ORIGIN_WORDS, Layer, Study, new_key
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 EXAMPLES_FOLDER = Path(__file__).parent / "examples"
 _ABOUT = "heartreach"
 # Results that an export adds for a GIS. A later save drops them, as they would be out of date.
@@ -172,7 +172,7 @@ def _read(package: geopackage.Package) -> StudyFile:
                 f"format {FORMAT_VERSION}). Update Heartreach to open it."
             )
         about = {key: json.loads(text) for key, text in texts.items()}
-        layers, repairs = _layers(package, about["layers"])
+        layers, repairs = _layers(package, about["layers"], version)
         study = Study(str(about["name"]), layers)
         return StudyFile(study, *parse_scenarios(about, study), _additions(package), repairs)
     except InputError:
@@ -211,7 +211,7 @@ def parse_scenarios(about: Mapping[str, object], study: Study) -> tuple[tuple[Sc
 
 
 def _layers(
-    package: geopackage.Package, described: Mapping[str, Mapping[str, Any]]
+    package: geopackage.Package, described: Mapping[str, Mapping[str, Any]], version: int
 ) -> tuple[dict[str, Layer], tuple[str, ...]]:
     layers, repairs = {}, []
     for kind in dict.fromkeys([*described, *(name for name in package.tables if name in COLUMNS)]):
@@ -225,7 +225,10 @@ def _layers(
         about = described.get(kind, {"source": "Added in a GIS", "origin": "real"})
         if about["origin"] not in ORIGIN_WORDS:
             raise ValueError(f"its {kind} have an unknown origin")
-        frame, notes = gis_edits.mended(kind, package.read(kind))
+        table = package.read(kind)
+        frame, notes = gis_edits.mended(
+            kind, migrations.from_format_3(kind, table) if version < 4 else table
+        )
         repairs += notes
         if len(frame):
             layers[kind] = Layer(frame, str(about["source"]), about["origin"])

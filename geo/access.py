@@ -25,10 +25,20 @@ _BARRED = {"no", "private", "use_sidepath", "agricultural", "forestry", "militar
 _WELCOME = {"yes", "designated", "permissive", "destination"}
 _ONE_WAY = {"yes": FORWARD, "true": FORWARD, "1": FORWARD, "-1": BACKWARD, "reverse": BACKWARD}
 _CYCLEWAY_TAGS = ("cycleway", "cycleway:left", "cycleway:right")
+_MODE_TAGS = sorted({tag for tags in _ACCESS_TAGS.values() for tag in tags})
 TAGS = (
     *("highway", "oneway", "oneway:bicycle", "junction", "motorroad", *_CYCLEWAY_TAGS),
-    *sorted({tag for tags in _ACCESS_TAGS.values() for tag in tags}),
+    *_MODE_TAGS,
 )
+BRIDGE, TUNNEL = "bridge", "tunnel"
+_AT_GROUND_LEVEL = {
+    TUNNEL: {"", "no", "building_passage", "passage", "covered", "avalanche_protector", "culvert"},
+    BRIDGE: {"", "no", "low_water_crossing", "boardwalk"},
+}
+PASSES, PRIVATE, LOCKED = 0, 1, 2  # at a barrier
+BARRIER_TAGS = ("barrier", "locked", *_MODE_TAGS)
+# Walkers and cyclists go round these, unless a tag of their own bars them.
+_ONLY_STOP_CARS = {"bollard", "block", "lift_gate", "swing_gate", "chain", "height_restrictor"}
 _WIDTHS_M = {"motorway": 14, "trunk": 14, "primary": 12, "secondary": 10, "tertiary": 8}
 
 
@@ -63,6 +73,29 @@ def directions(tags: Mapping[str, str]) -> tuple[int, int, int]:
         cycling if _may_use("bike", kind, tags) else CLOSED,
         traffic if _may_use("car", kind, tags) else CLOSED,
     )
+
+
+def bridge_or_tunnel(tags: Mapping[str, str]) -> str:
+    """Empty for a street that doors can open onto, such as a passage through a building."""
+    return next((k for k, level in _AT_GROUND_LEVEL.items() if tags.get(k, "") not in level), "")
+
+
+def passing(tags: Mapping[str, str]) -> list[int]:
+    """A barrier's rule for foot, bike and car. One that no tag closes is open."""
+    return [_passing(mode, tags) for mode in MODES]
+
+
+def _passing(mode: str, tags: Mapping[str, str]) -> int:
+    *own, general = (tags.get(tag, "") for tag in _ACCESS_TAGS[mode])
+    said = next(filter(None, own), "")
+    if not said and mode != "car" and tags.get("barrier") in _ONLY_STOP_CARS:
+        return PASSES
+    if said in _WELCOME and mode != "car":
+        return PASSES  # even if it is locked, as there is then a gap beside it
+    rule = said or general
+    if tags.get("locked") == "yes" or rule == "no":
+        return LOCKED
+    return PRIVATE if rule in _BARRED - {"dismount", "use_sidepath"} else PASSES
 
 
 def _may_use(mode: str, kind: str, tags: Mapping[str, str]) -> bool:

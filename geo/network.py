@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from geo.access import BACKWARD, FORWARD
 from geo.arrays import Bools, Floats, Ints
+from geo.footing import ON_A_STREET_M, Footing
 from geo.projection import Geometries
 from geo.routing import MAX_OFF_STREET_M, Places
 
@@ -22,11 +23,19 @@ def _position(x_m: Floats | float, y_m: Floats) -> Floats:
     return np.asarray(y_m // _STRIP_M * 1e8 + x_m)
 
 
+def not_islands(size_m: Floats | Ints) -> Bools:
+    """[part of a graph], by the length of its streets."""
+    return np.asarray(size_m >= min(_ISLAND_SHARE * size_m.max(initial=0), _ISLAND_M))
+
+
 class Network:
     """`lines` are in metres and run from `u` to `v`; `direction` holds the bits of geo.access."""
 
-    def __init__(self, u: Ints, v: Ints, lines: Geometries, direction: Ints) -> None:
+    def __init__(
+        self, u: Ints, v: Ints, lines: Geometries, direction: Ints, footing: Footing
+    ) -> None:
         usable = direction > 0
+        self._footing, self._usable = footing, usable
         labels, nodes = np.unique(np.append(u[usable], v[usable]), return_inverse=True)
         self.node_count = len(labels)
         self.lines = lines[usable]
@@ -69,24 +78,31 @@ class Network:
         return np.searchsorted(self._positions, _position(np.array([west - 1, east + 1]), strips_m))
 
     @cached_property
-    def _mainland(self) -> tuple[Ints, shapely.STRtree]:
+    def _joinable(self) -> list[tuple[Ints, shapely.STRtree]]:
+        """The edges on the ground, and then the bridges. None is on an island."""
         _, part = connected_components(self.graph, connection="strong")
         tail_part, head_part = part[self.ends].T
         inside = tail_part == head_part
-        size_m = np.bincount(tail_part, self.length_m * inside)
-        large = size_m >= min(_ISLAND_SHARE * size_m.max(initial=0), _ISLAND_M)
-        edges = np.flatnonzero(inside & large[tail_part])
-        return edges, shapely.STRtree(self.lines[edges])
+        mainland = inside & not_islands(np.bincount(tail_part, self.length_m * inside))[tail_part]
+        kinds = (self._footing.ground, self._footing.bridge)
+        edges = (np.flatnonzero(mainland & kind[self._usable]) for kind in kinds)
+        return [(some, shapely.STRtree(self.lines[some])) for some in edges]
 
     def snap(self, xy: Floats) -> Places:
-        edges, tree = self._mainland
         points = shapely.points(xy)
-        (found, nearest), off_m = tree.query_nearest(
-            points, max_distance=MAX_OFF_STREET_M, return_distance=True, all_matches=False
-        )
         edge = np.zeros(len(xy), dtype=np.intp)
         along_m, off_street_m = np.zeros(len(xy)), np.full(len(xy), np.inf)
-        edge[found], off_street_m[found] = edges[nearest], off_m
+        for (edges, tree), rows, reach_m in zip(
+            self._joinable,
+            (np.arange(len(xy)), np.flatnonzero(self._footing.on_a_bridge(points))),
+            (MAX_OFF_STREET_M, 2 * ON_A_STREET_M),  # from the pavement to the carriageway
+            strict=True,
+        ):
+            (tied, nearest), off_m = tree.query_nearest(
+                points[rows], max_distance=reach_m, return_distance=True, all_matches=False
+            )
+            edge[rows[tied]], off_street_m[rows[tied]] = edges[nearest], off_m
+        found = np.isfinite(off_street_m)
         along_m[found] = shapely.line_locate_point(self.lines[edge[found]], points[found])
         return Places(xy, edge, along_m, off_street_m)
 

@@ -7,35 +7,58 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geo import access
+from geo import access, gates
+from geo.arrays import Ints
 from geo.projection import WGS84, Geometries
 
-COLUMNS = ("u", "v", "road_class", "name", *access.MODES)
+COLUMNS = ("u", "v", "road_class", "name", *access.MODES, "bridge_or_tunnel")
+_RULE_TAGS = (*access.TAGS, access.BRIDGE, access.TUNNEL)
+TAGS = (*_RULE_TAGS, "name")
 
 
-def streets_from_ways(lines: Geometries, tags: pd.DataFrame) -> gpd.GeoDataFrame:
-    """Cut whole ways (in degrees) wherever they share a point with another."""
+def streets_from_ways(
+    lines: Geometries, tags: pd.DataFrame, barriers: gpd.GeoDataFrame | None = None
+) -> gpd.GeoDataFrame:
+    """Cut whole ways (in degrees) wherever they share a point with another, and at gates."""
     points, way = shapely.get_coordinates(lines, return_index=True)
+    passing: Ints = np.full((len(points), len(access.MODES)), access.PASSES, dtype=np.int8)
+    if barriers is not None:
+        widths_m = tags["highway"].map(access.road_class).map(access.typical_width_m).to_numpy()
+        passing = gates.passing_at(points, widths_m[way], barriers)
+    is_gate = np.asarray(passing.any(axis=1))
+    gate, before, beside = gates.points_beside(points, way, is_gate)
+    points, way, passing, at_a_gate = (
+        np.insert(values, before, new, axis=0)
+        for values, new in (
+            (points, beside),
+            (way, way[gate]),
+            (passing, access.PASSES),
+            (is_gate, True),
+        )
+    )
     node, _ = pd.factorize(points[:, 0] + 1j * points[:, 1])
     first = np.diff(way, prepend=-1) != 0
     last = np.diff(way, append=-1) != 0
-    cut = (np.bincount(node)[node] > 1) & ~first & ~last
+    cut = ((np.bincount(node)[node] > 1) | at_a_gate) & ~first & ~last
     # A cut point ends one stretch and starts the next, so it is listed twice.
     order = np.repeat(np.arange(len(points)), 1 + cut)
     starts = first[order] | (np.diff(order, prepend=-1) == 0)
     stretches = shapely.linestrings(points[order], indices=starts.cumsum() - 1)
-    ends = np.append(starts[1:], True)
-    return street_table(
-        node[order[starts]], node[order[ends]], stretches, tags.iloc[way[order[starts]]]
-    )
+    start, end = order[starts], order[np.append(starts[1:], True)]
+    passing = np.maximum(passing[start], passing[end])
+    return street_table(node[start], node[end], stretches, tags.iloc[way[start]], passing)
 
 
-def streets_from_graph(graph: Any) -> gpd.GeoDataFrame:
-    """From an OSMnx graph, which lists a two-way street once in each direction."""
+def streets_from_graph(graph: Any) -> tuple[gpd.GeoDataFrame, int]:
+    """From an OSMnx graph, which lists a two-way street once in each direction.
+
+    An edge that joins several ways has the tags of any of them. One that people live along is
+    seldom a bridge throughout, so it stays on the ground. Also returns how many those are.
+    """
     import osmnx
 
     edges = osmnx.convert.graph_to_gdfs(graph, nodes=False).to_crs(WGS84).reset_index()
-    tags = edges.reindex(columns=[*access.TAGS, "name"]).map(_first_value)
+    tags = edges.reindex(columns=TAGS).map(_first_value)
     tags["highway"] = tags["highway"].replace("", "road")
     # OSMnx has already turned every one-way edge to face its traffic.
     tags["oneway"] = np.where(tags["oneway"].str.lower().isin(["true", "yes"]), "yes", "no")
@@ -43,17 +66,30 @@ def streets_from_graph(graph: Any) -> gpd.GeoDataFrame:
     twin = pd.Series(outlines).duplicated().to_numpy() & (tags["oneway"] == "no").to_numpy()
     nodes, _ = pd.factorize(np.append(edges["u"], edges["v"]))
     u, v = nodes.reshape(2, -1)[:, ~twin]
-    return street_table(u, v, edges.geometry.to_numpy()[~twin], tags[~twin])
+    partly = (
+        (tags[access.BRIDGE].replace("no", "") != "")
+        & edges.reindex(columns=["osmid"])["osmid"].map(lambda ways: isinstance(ways, list))
+        & tags["highway"].map(access.road_class).map(access.is_lived_along)
+    )
+    tags.loc[partly, access.BRIDGE] = ""
+    lines = edges.geometry.to_numpy()
+    return street_table(u, v, lines[~twin], tags[~twin]), int(partly[~twin].sum())
 
 
-def street_table(u: Any, v: Any, lines: Geometries, tags: pd.DataFrame) -> gpd.GeoDataFrame:
-    """Rows that nobody may use are left out."""
-    tags = tags.reindex(columns=[*access.TAGS, "name"]).astype("str").fillna("")
-    combination, distinct = pd.factorize(pd.MultiIndex.from_frame(tags[list(access.TAGS)]))
-    allowed = np.array(
-        [access.directions(dict(zip(access.TAGS, row, strict=True))) for row in distinct],
-        dtype=np.int16,
-    )[combination]
+def street_table(
+    u: Any, v: Any, lines: Geometries, tags: pd.DataFrame, passing: Ints | None = None
+) -> gpd.GeoDataFrame:
+    """Rows that nobody may use are left out. `passing` is [row, mode], as at a barrier."""
+    tags = tags.reindex(columns=TAGS).astype("str").fillna("")
+    combination, distinct = pd.factorize(pd.MultiIndex.from_frame(tags[list(_RULE_TAGS)]))
+    rules = [dict(zip(_RULE_TAGS, row, strict=True)) for row in distinct]
+    allowed = np.array(list(map(access.directions, rules)), dtype=np.int16)[combination]
+    if passing is not None:
+        closed, foot = passing != access.PASSES, allowed[:, 0] > 0
+        closed[foot, 0] = gates.closed_on_foot(
+            np.array([u, v])[:, foot], lines[foot], passing[foot, 0]
+        )
+        allowed[closed] = access.CLOSED
     table = gpd.GeoDataFrame(
         {
             "u": np.asarray(u, dtype=np.int64),
@@ -61,6 +97,7 @@ def street_table(u: Any, v: Any, lines: Geometries, tags: pd.DataFrame) -> gpd.G
             "road_class": tags["highway"].map(access.road_class).to_numpy(),
             "name": tags["name"].to_numpy(),
             **dict(zip(access.MODES, allowed.T, strict=True)),
+            "bridge_or_tunnel": np.array(list(map(access.bridge_or_tunnel, rules)))[combination],
         },
         geometry=lines,
         crs=WGS84,

@@ -41,6 +41,7 @@ class StandIn(ThreadingHTTPServer):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.bounds, self.trouble, self.matches = bounds, {}, None
         self.queries, self.headers = defaultdict(list), []
+        self.more_ways = []  # each its nodes and tags
         self.postal_corners = [1, 15, 225, 211] if bounds == ELSEWHERE else [1, 2, 17, 16]
         address = f"http://127.0.0.1:{self.server_port}"
         self.env = {
@@ -87,6 +88,7 @@ class StandIn(ThreadingHTTPServer):
             *((row.tolist(), {"highway": "residential"}) for row in [*ids, *ids.T]),
             ([97, 113, 127, 111, 97], {"highway": "pedestrian", "area": "yes", "name": "Square"}),
             ([1, 17, 33], {"waterway": "stream"}),
+            *self.more_ways,
             ([*self.postal_corners, self.postal_corners[0]], {}),
         ]
         members = [{"type": "way", "ref": len(ways), "role": "outer"}]

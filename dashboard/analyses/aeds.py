@@ -60,7 +60,7 @@ def minutes_to_a_shock(setting: Setting, moment: str) -> Floats:
 def _map_incidents(study: Study) -> tuple[dict[str, Incidents], Ints, Floats]:
     """Incidents spread evenly over the streets, and [street, few]: the nearest, and weights."""
     middles, cell_m = geography.zone_streets(study).middles, _LEAST_CELL_M
-    walkable = np.flatnonzero(study.layers["streets"].frame["foot"].to_numpy() > 0)
+    walkable = np.flatnonzero(geography.road_surface(study).line_weights)
     picked = walkable if len(walkable) else np.arange(len(middles))
     while True:
         _, first = np.unique((middles[picked] // cell_m) @ np.array([1, 1e6]), return_index=True)

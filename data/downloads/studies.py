@@ -11,7 +11,7 @@ from data.downloads import overpass, pdok
 from data.downloads.places import Place, lies_in_the_netherlands
 from data.downloads.services import Progress, ServiceError
 from data.errors import InputError
-from data.study import Layer, Study
+from data.study import LAYER_WORDS, Layer, Study
 
 # Postal areas that cover less of a place than this are strays, and hexagons serve better.
 _LEAST_COVER = 0.5
@@ -53,7 +53,7 @@ def download_place(place: Place, progress: Progress) -> Download:
         except ServiceError as error:
             found.missing["zones"], zones = error.cause, None
     found.layers |= {"zones": zones} if zones else {}
-    return found
+    return _with_warnings(found)
 
 
 def is_dutch(zones: Layer) -> bool:
@@ -75,7 +75,7 @@ def real_map(zones: Layer, progress: Progress) -> Download:
     found.missing.pop("zones", None)
     credit = f"{zones.source.partition('. ')[0]}. Outlines: {pdok.CREDIT}"
     found.layers["zones"] = Layer(frame, credit)
-    return found
+    return _with_warnings(found)
 
 
 def with_real_map(study: Study, found: Download) -> Study:
@@ -99,6 +99,13 @@ def _from_openstreetmap(outline: Any, progress: Progress) -> Download:
         return Download({"streets": streets}, dict.fromkeys(("aeds", "zones"), error.cause))
     layers = {kind: _touching(more.get(kind), outline) for kind in ("aeds", "zones")}
     return Download({"streets": streets, **{kind: one for kind, one in layers.items() if one}})
+
+
+def _with_warnings(found: Download) -> Download:
+    for kind, layer in found.layers.items():
+        words = LAYER_WORDS[kind]
+        found.remarks += [f"{words[0].upper()}{words[1:]}: {line}" for line in layer.warnings]
+    return found
 
 
 def _step(progress: Progress, share: float, what: str) -> Callable[[str], None]:

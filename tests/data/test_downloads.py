@@ -54,6 +54,14 @@ def test_a_dutch_town_is_not_its_park_and_takes_every_page_of_postcodes(services
 
 
 @pytest.mark.parametrize("services", [ELSEWHERE], indirect=True)
+def test_a_download_has_aeds_on_buildings_and_a_files_warnings(services, command, new):
+    aed = {"emergency": "defibrillator", "opening_hours": "sometimes"}
+    services.more_ways = [([17, 18, 33, 32, 17], aed)]
+    assert re.search("AEDs: .* cannot be read", command.text(*new))
+    assert load(new[1]).study.layers["aeds"].frame["id"].tolist() == ["node/113", "way/33"]
+
+
+@pytest.mark.parametrize("services", [ELSEWHERE], indirect=True)
 def test_elsewhere_postal_areas_come_from_openstreetmap_unless_they_are_strays(
     services, command, new, monkeypatch, tmp_path
 ):

@@ -102,6 +102,7 @@ def test_an_empty_row_in_every_layer_leaves_a_working_study(path, command):
         ("UPDATE zones SET population = -5 WHERE id = '1000'", "1 had an impossible population"),
         ("UPDATE incidents SET time = 'Monday' WHERE id = 'I1'", "1 had a time unlike"),
         ("UPDATE streets SET car = 7 WHERE heartreach_row = 1", "1 had an impossible car"),
+        ("UPDATE streets SET bridge_or_tunnel = 'yes' WHERE heartreach_row = 1", "says neither"),
     ],
 )
 def test_each_slip_is_named(path, statement, words):
@@ -138,7 +139,7 @@ def test_a_drawn_street_joins_the_network(path, lines, start, finish, metres):
     streets = content.study.layers["streets"].frame
     assert way_m(streets, start, finish) == pytest.approx(metres, abs=0.1)
     assert f"{len(lines)} had a new end, now joined" in content.repairs[0]
-    assert (streets["foot"] == 3).all()
+    assert (streets["foot"] == 3).all() and (streets["bridge_or_tunnel"] == "").all()
 
 
 def test_a_street_far_from_any_other_is_named(path):

@@ -279,6 +279,34 @@ def test_format_3_opens_whole():
     )
 
 
+def test_format_4_opens_whole():
+    """Nor this."""
+    content = load(FIXTURE.with_name("format_4.gpkg"))
+    streets = content.study.layers["streets"].frame
+    assert streets["bridge_or_tunnel"].tolist() == ["bridge", "tunnel", *[""] * 38]
+    earlier = load(FIXTURE.with_name("format_3.gpkg"))
+    assert (content.scenarios, content.repairs) == (earlier.scenarios, ())
+    assert content.study.layers.keys() == earlier.study.layers.keys()
+
+
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_earlier_streets_are_on_the_ground_and_need_no_repair(version):
+    content = load(FIXTURE.with_name(f"format_{version}.gpkg"))
+    streets = content.study.layers["streets"].frame
+    assert (content.repairs, set(streets["bridge_or_tunnel"])) == ((), {""})
+    assert list(streets) == list(TOWN.layers["streets"].frame)
+
+
+def test_a_new_step_in_an_earlier_store_still_finds_its_streets(tmp_path):
+    (tmp_path / "work.sqlite").write_bytes(FIXTURE.with_name("store_1.sqlite").read_bytes())
+    store = WorkStore(tmp_path)
+    shown = store.latest(store.listing()[0].id)
+    store.commit(shown, shown.content.renamed("Later"), None)
+    content = WorkStore(tmp_path).latest(shown.work_id).content
+    assert content.scenario.name == "Later"
+    assert not content.setting.routers[0].snap(content.setting.xy(content.setting.aeds)).stranded[0]
+
+
 @pytest.mark.parametrize("name", ["format_1.gpkg", "format_2.gpkg"])
 def test_a_stored_study_has_the_new_factors_off_until_it_takes_the_field_profile(name):
     scenario = load(FIXTURE.with_name(name)).scenario

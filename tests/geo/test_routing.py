@@ -10,6 +10,7 @@ from data import geography
 from data.readers.street_files import read_streets
 from data.study import Study
 from geo.access import BOTH, FORWARD, MODES, directions
+from geo.footing import Footing
 from geo.incident_routes import route_incident
 from geo.network import Network
 from geo.projection import distances_m
@@ -23,7 +24,8 @@ def router(*streets):
     """Each street is (u, v, direction, points)."""
     u, v, direction, lines = zip(*streets, strict=True)
     shapes = np.array([shapely.LineString(line) for line in lines])
-    return StreetRouter(Network(np.array(u), np.array(v), shapes, np.array(direction)))
+    footing = Footing(shapes, np.full(len(u), ""), np.ones(len(u), dtype=bool))
+    return StreetRouter(Network(np.array(u), np.array(v), shapes, np.array(direction), footing))
 
 
 def way_m(streets, start, end, limit_m=1e5):

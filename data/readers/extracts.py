@@ -1,0 +1,157 @@
+"""The streets, AEDs and whole postal areas in a piece of OpenStreetMap, read by GDAL."""
+
+import shutil
+import threading
+import warnings
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+
+from data.errors import InputError
+from data.readers import osm_xml
+from data.readers.layers import interpret
+from data.readers.table import ReadOptions, from_records
+from data.scratch import no_room, scratch_folder
+from data.study import LAYER_WORDS, Layer
+from geo import access
+from geo.streets import TAGS, streets_from_ways
+
+OSM_CREDIT = "© OpenStreetMap contributors (ODbL)"
+_AED_TAGS = ("name", "operator", "opening_hours", "access", "indoor", "locked")
+_IS_AED = "emergency = 'defibrillator'"
+_ON_THE_WALL_DEGREES = 2e-5  # about 2 m
+
+
+def _columns(*tags: str) -> str:
+    names = dict.fromkeys((*tags, "emergency", *_AED_TAGS))
+    return f"osm_id=yes\nother_tags=no\nattributes={','.join(names)}"
+
+
+# Tells GDAL's OpenStreetMap driver which tags to make columns of.
+_GDAL_CONFIG = f"""closed_ways_are_polygons=area,boundary,emergency=defibrillator
+attribute_name_laundering=no
+[points]
+{_columns(*access.BARRIER_TAGS)}
+[lines]
+{_columns(*TAGS)}
+[multipolygons]
+{_columns(*TAGS, "boundary", "postal_code", "population")}
+"""
+_ONE_AT_A_TIME = threading.Lock()  # the driver keeps its node index in shared temporary files
+
+
+def read_extract(
+    content: Path | Iterable[osm_xml.Element], source: str, outline: Any = None
+) -> dict[str, Layer]:
+    """From a PBF file, or from elements in any order. AEDs outside an `outline` are left out."""
+    with scratch_folder() as folder:
+        config, copy, incomplete = folder / "osm.ini", folder / "extract.osm", 0
+        try:
+            config.write_text(_GDAL_CONFIG)
+            if isinstance(content, Path):
+                shutil.copyfile(content, copy)
+            else:
+                incomplete = osm_xml.write_in_order(content, copy)
+        except OSError as error:
+            raise no_room(error) from None
+        points, ways, areas = (
+            _read(copy, config, layer, f"{_IS_AED} OR {wanted}")
+            for layer, wanted in (
+                ("points", "barrier IS NOT NULL"),
+                ("lines", "highway IS NOT NULL"),
+                ("multipolygons", "boundary = 'postal_code' OR highway IS NOT NULL"),
+            )
+        )
+    aeds = _aeds(points, ways, areas)
+    return {
+        **_streets(ways, areas, points[points["barrier"].notna()], incomplete, source),
+        **_osm_layer("zones", _postal_areas(areas), source),
+        **_osm_layer("aeds", aeds if outline is None else aeds[aeds.intersects(outline)], source),
+    }
+
+
+def _read(path: Path, config: Path, layer: str, where: str) -> Any:
+    # Areas that the extract's edge cuts do not close. GDAL warns, and leaves them out.
+    with _ONE_AT_A_TIME, warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        options = {"CONFIG_FILE": str(config), "USE_CUSTOM_INDEXING": "NO"}
+        # A large extract's index goes to disk, by default into the current folder.
+        pyogrio.set_gdal_config_options({"CPL_TMPDIR": str(path.parent)})
+        try:
+            return pyogrio.read_dataframe(path, layer, where=where, on_invalid="ignore", **options)
+        finally:
+            pyogrio.set_gdal_config_options({"CPL_TMPDIR": None})
+
+
+def _streets(
+    ways: gpd.GeoDataFrame,
+    areas: gpd.GeoDataFrame,
+    barriers: gpd.GeoDataFrame,
+    incomplete: int,
+    source: str,
+) -> dict[str, Layer]:
+    # The rim of a square links the streets that end on it.
+    squares = areas[areas["highway"].notna() & areas.geometry.notna()]
+    rims = squares.set_geometry(squares.boundary).explode()
+    ways = pd.concat([ways, rims.reindex(columns=ways.columns)], ignore_index=True)
+    ways = ways[ways["highway"].notna() & (ways.count_coordinates() > 1)]
+    lacking = (
+        f"{incomplete:,} of the ways {'has' if incomplete == 1 else 'have'} nodes that the extract "
+        "lacks, and so came out shorter or not at all. Export complete ways, with their nodes."
+    )
+    if ways.empty:
+        if incomplete:
+            raise InputError(lacking)
+        return {}
+    frame = streets_from_ways(ways.geometry.to_numpy(), ways, barriers)
+    return {"streets": Layer(frame, source, warnings=(lacking,) if incomplete else ())}
+
+
+def _aeds(
+    points: gpd.GeoDataFrame, ways: gpd.GeoDataFrame, areas: gpd.GeoDataFrame
+) -> gpd.GeoDataFrame:
+    """A building's AED stands in its middle, unless the building holds one that is mapped apart."""
+    found = pd.concat(
+        features.assign(id=f"{kind}/" + features[column].astype("str"))[
+            (features["emergency"] == "defibrillator") & features[column].notna()
+        ][["id", *_AED_TAGS, "geometry"]]
+        for kind, features, column in (
+            ("node", points, "osm_id"),
+            ("way", ways, "osm_id"),
+            ("way", areas, "osm_way_id"),
+            ("relation", areas, "osm_id"),
+        )
+    )
+    found = found[found.geometry.notna()].reset_index(drop=True)
+    shapes = shapely.make_valid(found.geometry.to_numpy())
+    spots, size = shapely.point_on_surface(shapes), shapely.area(shapes)
+    holder, held = shapely.STRtree(spots).query(shapes, "dwithin", _ON_THE_WALL_DEGREES)
+    smaller = (size[held] < size[holder]) | ((size[held] == size[holder]) & (held < holder))
+    return found.assign(geometry=spots).drop(index=holder[smaller & (size[holder] > 0)])
+
+
+def _postal_areas(features: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    features = features.reindex(columns=["boundary", "postal_code", "population", "geometry"])
+    is_area = np.isin(shapely.get_type_id(np.asarray(features["geometry"])), (3, 6))
+    whole = is_area & (features["boundary"] == "postal_code") & features["postal_code"].notna()
+    return features[whole].drop(columns="boundary").sort_values("postal_code")
+
+
+def _osm_layer(kind: str, features: gpd.GeoDataFrame, source: str) -> dict[str, Layer]:
+    """AEDs or postal areas from features with OpenStreetMap tags; nothing if there are none."""
+    if features.empty:
+        return {}
+    tags = pd.DataFrame(features.drop(columns="geometry"))
+    table = from_records(source, tags, features.geometry.to_numpy(), None)
+    reading = interpret(table, kind, ReadOptions(axes="as-named"), None)
+    skipped = [
+        f"{count:,} of the {LAYER_WORDS[kind]} left out, as each {reason}."
+        for reason, count in Counter(reading.skipped.values()).items()
+    ]
+    return {kind: Layer(reading.frame, source, warnings=(*reading.warnings, *skipped))}
