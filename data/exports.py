@@ -8,37 +8,47 @@ import geopandas as gpd
 import pandas as pd
 
 _FORMULA_START = r"^(\s*[=+\-@]|[\t\r])"
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def xml_safe(text: str) -> str:
+    """Without the characters that XML forbids, one of which makes a whole file unreadable."""
+    return _NOT_XML.sub("", text)
 
 
 def to_csv(table: pd.DataFrame) -> bytes:
     """With a byte-order mark, which Excel needs to see that it is UTF-8."""
     safe = pd.DataFrame(table.drop(columns="geometry", errors="ignore"))
     for name in safe.select_dtypes(["str", "object"]):
-        safe[name] = safe[name].astype("str").str.replace(_FORMULA_START, r"'\1", regex=True)
-    return str(safe.to_csv(index=False)).encode("utf-8-sig")
+        safe[name] = safe[name].map(_csv_text, na_action="ignore")
+    return str(safe.to_csv(index=False)).encode("utf-8-sig", "ignore")
+
+
+def _csv_text(value: object) -> str:
+    # Half a character cannot be written. It goes first, as it may stand before a formula.
+    return re.sub(_FORMULA_START, r"'\1", str(value).encode(errors="ignore").decode())
 
 
 def to_geojson(frame: gpd.GeoDataFrame) -> bytes:
-    return str(frame.to_json(drop_id=True, ensure_ascii=False)).encode()
+    return str(frame.to_json(drop_id=True, ensure_ascii=False)).encode(errors="ignore")
 
 
 def to_xlsx(tables: Mapping[str, pd.DataFrame]) -> bytes:
     import openpyxl
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
     from openpyxl.styles import Font
 
     book = openpyxl.Workbook()
     book.remove(book.active)
     for title, table in tables.items():
-        sheet = book.create_sheet(re.sub(r"[\\/*?:\[\]]", " ", title)[:31])
+        sheet = book.create_sheet(re.sub(r"[\\/*?:\[\]]", " ", xml_safe(title))[:31])
         table = pd.DataFrame(table.drop(columns="geometry", errors="ignore"))
         rows = table.astype(object).where(table.notna(), None).itertuples(index=False)
         for row_number, row in enumerate([table.columns, *rows], start=1):
             for column_number, value in enumerate(row, start=1):
                 cell = sheet.cell(row_number, column_number)
                 if isinstance(value, str):
-                    cell.value, cell.data_type = ILLEGAL_CHARACTERS_RE.sub("", value), "s"
-                    cell.quotePrefix = bool(re.match(_FORMULA_START, value))
+                    cell.value, cell.data_type = xml_safe(value), "s"
+                    cell.quotePrefix = bool(re.match(_FORMULA_START, cell.value))
                 else:
                     cell.value = value
         for cell in sheet[1]:
