@@ -7,6 +7,7 @@ from data.errors import InputError
 
 MAX_FILE_MB = 500
 MAX_UNZIPPED_MB = 1000
+MAX_WORKBOOK_MB = 2000
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 1000
 MAX_CELLS = 50_000_000
@@ -39,10 +40,14 @@ def first_bytes(path: Path) -> bytes:
 def check_rows(count: int, label: str, columns: int = 1) -> None:
     if count > MAX_ROWS:
         raise InputError(f"{label} has more than {MAX_ROWS:,} rows. Split it by region.")
-    if columns > MAX_COLUMNS or count * columns > MAX_CELLS:
+    check_cells(count * columns, label, columns)
+
+
+def check_cells(count: int, label: str, columns: int = 1) -> None:
+    if columns > MAX_COLUMNS or count > MAX_CELLS:
         raise InputError(
             f"{label} has more than {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells. "
-            "Keep only the columns that you need."
+            "Keep only the columns that you need, and clear any cells far from the table."
         )
 
 

@@ -1,81 +1,162 @@
-"""GeoJSON, Overpass JSON and plain lists of records."""
+"""Find the table in JSON: GeoJSON, Esri JSON, TopoJSON, Overpass JSON or a list of records."""
 
 import json
-import re
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import shapely
 
 from data import limits
 from data.errors import InputError
-from data.readers.table import Table, from_records
+from data.readers import grids, json_records, json_shapes, parts
+from data.readers.json_records import Record
+from data.readers.table import Table
+
+# Lists that describe a reply, and are not its rows.
+_ABOUT = (
+    *("fields", "columns", "links", "_links", "facets", "facet_groups", "meta", "metadata"),
+    *("error", "errors", "warnings"),
+)
+_TOTALS = ("total", "total_count", "nhits", "numberMatched")
 
 
-def read(text: str, label: str, kind: str) -> Table:
+def read(text: str, label: str, kind: str, sheet: str | None) -> Table:
+    document = _parsed(text, label)
+    top = document if isinstance(document, dict) else {}
+    if _is_overpass(top.get("elements")):
+        return _overpass(top["elements"], label, kind)
+    if top.get("type") == "Feature":
+        document = [document]
+    found = {name: (items, holder) for name, items, holder in _lists(document, "", {})}
+    found = {name: part for name, part in found.items() if part[0]} or dict([*found.items()][:1])
+    if not found and top.get("error"):
+        code = top["error"].get("code") if isinstance(top["error"], dict) else None
+        raise InputError(
+            f"{label} is a server's error reply{f' (code {code})' * isinstance(code, int)}, and "
+            "holds no data. Check the query and whether it needs a login, and download it again."
+        )
+    if not found:
+        raise InputError(
+            f"{label} is JSON, but holds no features or records. Export it as GeoJSON."
+        )
+    # --sheet applies to every file in a command, so it may be meant for another.
+    items, holder = found[parts.pick(list(found), sheet if len(found) > 1 else None, label)]
+    limits.check_rows(len(items), label)
+    table = _table([item or {} for item in items], holder, label)
+    if _is_one_page(holder, len(items)):
+        table.warnings.append(
+            f"The file is only a first page: the server has more than these {len(items):,} rows, "
+            "and they are not fetched. Download the whole table, or each of its pages."
+        )
+    return table
+
+
+def _parsed(text: str, label: str) -> Any:
     try:
-        document = json.loads(text, strict=False)
+        return json.loads(text, strict=False)
     except json.JSONDecodeError as error:
         try:
-            document = [
-                json.loads(line.strip("\x1e")) for line in text.splitlines() if line.strip()
-            ]
+            return [json.loads(line.strip("\x1e")) for line in text.splitlines() if line.strip()]
         except json.JSONDecodeError:
             raise InputError(
                 f"{label} is cut off or is not valid JSON (line {error.lineno}: {error.msg}). "
                 "Export or download it again."
             ) from None
-    if isinstance(document, dict) and "elements" in document:
-        return _overpass(document["elements"], label, kind)
-    if isinstance(document, dict) and document.get("type") == "Feature":
-        document = [document]
-    items = document.get("features") if isinstance(document, dict) else document
-    if not isinstance(items, list) or not all(isinstance(item, dict | None) for item in items):
+
+
+def _lists(node: Any, name: str, holder: Record) -> Iterator[tuple[str, list[Any], Record]]:
+    """Each list that may be the table: its name, its items and the object that it stands in."""
+    if isinstance(node, dict) and node.get("type") == "Topology":
+        for key, part in node["objects"].items():
+            yield _joined(name, key), part.get("geometries", [part]), node
+    elif isinstance(node, dict) and _are_records(node.get("features")):
+        yield name, node["features"], node
+    elif isinstance(node, dict):
+        for key, inner in node.items():
+            if key not in _ABOUT:
+                yield from _lists(inner, _joined(name, key), node)
+    elif _are_records(node):
+        if node and all(map(_is_layer, node)):
+            for number, layer in enumerate(node, start=1):
+                yield from _lists(layer, _joined(name, number), holder)
+        elif node or not name:
+            yield name, node, holder
+    elif isinstance(node, list) and all(isinstance(row, list) for row in node):
+        # CKAN's dumps name the columns once.
+        columns = holder.get("fields") or holder.get("columns") or []
+        names = [str(c.get("id", c.get("name")) if isinstance(c, dict) else c) for c in columns]
+        if names and all(len(row) == len(names) for row in node):
+            yield name, [dict(zip(names, row, strict=True)) for row in node], holder
+
+
+def _joined(name: str, key: object) -> str:
+    return f"{name[-200:]}.{key}" if name else str(key)
+
+
+def _are_records(node: Any) -> bool:
+    return isinstance(node, list) and all(isinstance(item, dict | None) for item in node)
+
+
+def _is_layer(item: Record | None) -> bool:
+    """A record may list an AED's features too, but those have no geometry or attributes."""
+    inner = item and (item.get("featureSet") or item).get("features")
+    return _are_records(inner) and any(f and {"geometry", "attributes"} & {*f} for f in inner or [])
+
+
+def _is_one_page(holder: Record, rows: int) -> bool:
+    flags = (holder, holder.get("properties"))
+    return any(isinstance(f, dict) and f.get("exceededTransferLimit") for f in flags) or any(
+        isinstance(holder.get(key), int) and holder[key] > rows for key in _TOTALS
+    )
+
+
+def _table(items: list[Record], holder: Record, label: str) -> Table:
+    crs = grids.of_geojson(holder.get("crs"))
+    if holder.get("type") == "Topology":
+        shapes = json_shapes.of_topology(holder, items, label)
+        return json_records.table(label, [_properties(item) for item in items], shapes, crs)
+    if any(_is_esri(item, holder) for item in items):
+        return _esri(items, holder, label)
+    if any("geometry" in i and ("properties" in i or i.get("type") == "Feature") for i in items):
+        return features(items, label, crs)
+    return json_records.with_own_shapes(label, items, crs)
+
+
+def features(items: list[Record], label: str, crs: str | None) -> Table:
+    shapes = np.array([json_shapes.of_geojson(i.get("geometry")) for i in items], dtype=object)
+    return json_records.table(label, [_properties(item) for item in items], shapes, crs)
+
+
+def _properties(item: Record) -> Record:
+    return ({"id": item["id"]} if "id" in item else {}) | dict(item.get("properties") or {})
+
+
+def _is_esri(item: Record, holder: Record) -> bool:
+    geometry = item.get("geometry")
+    is_feature = "attributes" in item or "geometryType" in holder
+    return is_feature and isinstance(geometry, dict) and "type" not in geometry
+
+
+def _esri(items: list[Record], holder: Record, label: str) -> Table:
+    """Dates stay as Esri writes them: milliseconds since 1970, in UTC."""
+    if holder.get("transform"):
         raise InputError(
-            f"{label} is JSON, but holds no features or records. Export it as GeoJSON."
+            f"{label} has coordinates that were rounded for a screen. Download it again without "
+            "quantizationParameters."
         )
-    return features([item or {} for item in items], label, _crs(document, label))
+    geometries = [item.get("geometry") or {} for item in items]
+    references = (part.get("spatialReference") for part in (holder, *geometries))
+    crs = grids.of_esri(next(filter(None, references), {}))
+    shapes = json_shapes.of_esri(geometries)
+    return json_records.table(label, [item.get("attributes") or {} for item in items], shapes, crs)
 
 
-def features(items: list[dict[str, Any]], label: str, crs: str | None) -> Table:
-    limits.check_rows(len(items), label)
-    if not any("geometry" in item for item in items):
-        return from_records(label, _records(items), None, None)
-    records = [
-        ({"id": item["id"]} if "id" in item else {}) | (item.get("properties") or {})
-        for item in items
-    ]
-    shapes = np.array([_shape(item.get("geometry")) for item in items], dtype=object)
-    return from_records(label, _records(records), shapes, crs)
+def _is_overpass(elements: Any) -> bool:
+    def is_element(item: Record) -> bool:
+        return isinstance(item.get("tags"), dict) or item.get("type") in ("node", "way", "relation")
 
-
-def _records(records: list[dict[str, Any]]) -> pd.DataFrame:
-    limits.check_rows(len(records), "The file", len({key for row in records for key in row}))
-    return pd.DataFrame(records, dtype=object)
-
-
-def _shape(geometry: Any) -> Any:
-    try:
-        return shapely.geometry.shape({**geometry, **_as_numbers(geometry)})
-    except (AttributeError, LookupError, TypeError, ValueError, shapely.errors.ShapelyError):
-        return None
-
-
-def _as_numbers(geometry: dict[str, Any]) -> dict[str, Any]:
-    """Some exports quote a point's coordinates, or add a height that is null."""
-    if geometry["type"] != "Point":
-        return {}
-    return {"coordinates": [float(value) for value in geometry["coordinates"][:2]]}
-
-
-def _crs(document: Any, label: str) -> str | None:
-    """Only a code is taken from the file: a link is never followed."""
-    declared = document.get("crs") if isinstance(document, dict) else None
-    if not declared or "CRS84" in str(declared):
-        return None
-    code = re.search(r"EPSG\D*(?:[\d.]*[:/])?(\d{4,5})\b", str(declared), re.I)
-    return f"EPSG:{code[1]}" if code else None
+    return _are_records(elements) and (not elements or any(map(is_element, filter(None, elements))))
 
 
 def _overpass(elements: list[dict[str, Any]], label: str, kind: str) -> Table:
@@ -84,7 +165,7 @@ def _overpass(elements: list[dict[str, Any]], label: str, kind: str) -> Table:
     tagged = [element for element in elements if element.get("tags")] or elements
     records = [{**e.get("tags", {}), "id": f"{e.get('type')}/{e.get('id')}"} for e in tagged]
     shapes = np.array([_element_shape(element) for element in tagged], dtype=object)
-    table = from_records(label, _records(records), shapes, None)
+    table = json_records.table(label, records, shapes, None)
     if kind == "aeds" and "emergency" in table.cells:
         table.skip(table.cells["emergency"] != "defibrillator", "is not tagged as a defibrillator")
     return table

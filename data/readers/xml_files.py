@@ -1,4 +1,7 @@
-"""KML and GPX. Entities are refused and network links are never followed."""
+"""KML and GPX. Entities are refused and network links are never followed.
+
+GDAL is not used here: it reads lat="51,5" as 51, and drops a waypoint that it cannot place.
+"""
 
 import re
 from typing import Any
@@ -9,6 +12,7 @@ import pandas as pd
 import shapely
 from defusedxml import DefusedXmlException, ElementTree
 
+from data import limits
 from data.errors import InputError
 from data.readers.table import Table, from_records
 
@@ -39,7 +43,9 @@ def read(text: str, label: str) -> Table:
             f"{label} has no placemarks or waypoints of its own, and links are not followed. "
             "Export the places themselves."
         )
-    records = pd.DataFrame([_fields(place) for place in places], index=range(len(places)))
+    rows = [_fields(place) for place in places]
+    limits.check_rows(len(rows), label, len({key for row in rows for key in row}))
+    records = pd.DataFrame(rows, index=range(len(places)))
     return from_records(label, records, np.array(shapes, dtype=object), None)
 
 
