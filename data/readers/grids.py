@@ -17,7 +17,7 @@ def of_geojson(declared: Any) -> str | None:
 
 def of_esri(reference: dict[str, Any]) -> Any:
     """A wkid is EPSG's code where there is one, and else Esri's own."""
-    codes = [str(reference.get(key)) for key in ("latestWkid", "wkid")]
+    codes = [str(reference.get(key)).removesuffix(".0") for key in ("latestWkid", "wkid")]
     names = [f"{owner}:{code}" for code in codes if code.isdigit() for owner in ("EPSG", "ESRI")]
     wkt = str(reference.get("wkt"))
     if re.match(r"[A-Z]+\[", wkt):

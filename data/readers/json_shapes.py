@@ -70,9 +70,17 @@ def of_topology(topology: dict[str, Any], geometries: list[Any], label: str) -> 
     shapes = np.full(len(geometries), None, dtype=object)
     if numbered:
         layer = {"type": "GeometryCollection", "geometries": numbered}
-        kept = {key: topology[key] for key in ("transform", "arcs") if topology.get(key)}
-        _fill(shapes, "TopoJSON", {"type": "Topology", "arcs": [], **kept, "objects": {"a": layer}})
+        document: dict[str, Any] = {"type": "Topology", "objects": {"layer": layer}}
+        document["arcs"] = [[_pair(point) for point in arc] for arc in topology["arcs"]]
+        if steps := topology.get("transform"):
+            document["transform"] = {key: _pair(steps[key]) for key in ("scale", "translate")}
+        _fill(shapes, "TopoJSON", document)
     return shapes
+
+
+def _pair(values: list[Any]) -> tuple[float, float]:
+    """GDAL would put a corner that is no number at 0, 0."""
+    return float(values[0]), float(values[1])
 
 
 def _count_points(arcs: Any, lengths: list[int]) -> int:

@@ -75,7 +75,7 @@ def test_esri_shapes_keep_their_holes_and_their_rows(read):
     ("reference", "expected"),
     [
         ({"wkid": 102100}, (1.3923887, 4.1564)),
-        ({"wkid": 999999, "latestWkid": 28992}, (5.3872, 52.1552)),
+        ({"wkid": 999999, "latestWkid": 28992.0}, (5.3872, 52.1552)),
         ({"wkt": pyproj.CRS(28992).to_wkt("WKT1_ESRI")}, (5.3872, 52.1552)),
     ],
 )
@@ -126,8 +126,9 @@ def test_quantised_topojson_shares_arcs_and_keeps_rows_with_no_shape(read):
     expected = [shapely.box(4, 51, 4.5, 51.25), None, shapely.box(4.5, 51, 5, 51.25)]
     same = shapely.equals(table.shapes, [*expected, shapely.Point(4.5, 51.5)])
     assert same.tolist() == [True, False, True, True]
-    with pytest.raises(InputError, match="damaged"):
-        read(topology({"type": "Polygon", "arcs": [[7]]}))
+    for arc, corner in ((7, [0, 0]), (0, [None, 1])):
+        with pytest.raises(InputError, match="damaged"):
+            read(topology({"type": "Polygon", "arcs": [[arc]]}, arcs=[[corner, *ring(1, 2)]]))
 
 
 @pytest.mark.parametrize(
