@@ -17,3 +17,8 @@ def test_characters_that_xml_forbids_spoil_no_export():
     assert exports.to_csv(table).decode().splitlines()[-1] == "'=1"
     frame = gpd.GeoDataFrame(table, geometry=gpd.points_from_xy([4, 5], [51, 52]))
     assert json.loads(exports.to_geojson(frame))["features"][1]["properties"] == {"name": "=1"}
+
+
+def test_a_charts_spec_is_cleaned_throughout():
+    spec = {"data": [{"a\x01": "b\ufffe", "n": 1.5}], "domain": ("b\ufffe",)}
+    assert exports.xml_safe(spec) == {"data": [{"a": "b", "n": 1.5}], "domain": ["b"]}
