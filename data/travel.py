@@ -66,6 +66,7 @@ class Travel:
     nearby: Nearby
     aeds: OpenAeds
     table: TravelTable
+    walk_factors: tuple[float, ...]
     direct_m: Floats
 
     @cached_property
@@ -79,7 +80,8 @@ class Travel:
     @cached_property
     def onward_m(self) -> Floats:
         """[mode, incident, choice]: from each open AED to the patient."""
-        return _to_patients(self.table, self.aeds.points, self.aeds.row, self.incidents)
+        aeds = self.aeds
+        return _to_patients(self.table, self.walk_factors, aeds.points, aeds.row, self.incidents)
 
     @cached_property
     def quickest_via_m(self) -> Floats:
@@ -167,7 +169,9 @@ class Travel:
             nearby.point[incident[real], volunteer[real]],
             self.aeds.row[incident[real], choice[real]],
         )
-        ways_m[:, real] += self.table.between(nearby.points, self.aeds.points, homes, aeds)
+        ways_m[:, real] += self.table.between(
+            nearby.points, self.aeds.points, homes, aeds, self.walk_factors
+        )
         return within(ways_m, self.table.limit_m)
 
 
@@ -176,8 +180,9 @@ def travel(setting: Setting, incidents: Incidents, modes: int | None = None) -> 
     reach_m = max(setting.reach_m, _LEAST_REACH_M)
     most = max(_NEAREST_VOLUNTEERS, setting.parameters.max_alerts)
     aeds = geography.points(setting.aeds, setting.study.projection)
+    routers, factors = setting.routers[:modes], setting.parameters.behaviour.walk_factors[:modes]
     return _travel(
-        incidents, setting.supply, reach_m, most, setting.routers[:modes], aeds, setting.aed_hours
+        incidents, setting.supply, reach_m, most, routers, factors, aeds, setting.aed_hours
     )
 
 
@@ -188,16 +193,18 @@ def _travel(
     reach_m: float,
     most: int,
     routers: tuple[Router, ...],
+    walk_factors: tuple[float, ...],
     aeds: Points,
     hours: Timetable,
 ) -> Travel:
     table = _table(incidents.points, routers, route_limit_m(reach_m))
-    nearby, direct_m = _direct(incidents, supply, reach_m, most, table)
+    nearby, direct_m = _direct(incidents, supply, reach_m, most, table, walk_factors)
     return Travel(
         replace(incidents),
         nearby,
         OpenAeds.near(incidents, aeds, hours, table.limit_m),
         table,
+        walk_factors,
         direct_m,
     )
 
@@ -209,18 +216,29 @@ def _table(patients: Points, routers: tuple[Router, ...], limit_m: float) -> Tra
 
 @computed_once(2, with_first=True)
 def _direct(
-    incidents: Incidents, supply: Supply, reach_m: float, most: int, table: TravelTable
+    incidents: Incidents,
+    supply: Supply,
+    reach_m: float,
+    most: int,
+    table: TravelTable,
+    walk_factors: tuple[float, ...],
 ) -> tuple[Nearby, Floats]:
     nearby = supply.near(incidents, reach_m, most)
     nearby = replace(nearby, distance_m=nearby.distance_m.astype(np.float32))
-    return nearby, _to_patients(table, nearby.points, nearby.point, incidents)
+    return nearby, _to_patients(table, walk_factors, nearby.points, nearby.point, incidents)
 
 
-def _to_patients(table: TravelTable, points: Points, rows: Ints, incidents: Incidents) -> Floats:
+def _to_patients(
+    table: TravelTable,
+    walk_factors: tuple[float, ...],
+    points: Points,
+    rows: Ints,
+    incidents: Incidents,
+) -> Floats:
     """[mode, incident, column], from the points that `rows` numbers."""
     ways_m = np.full((len(table.routers), *rows.shape), np.inf, dtype=np.float32)
     incident, column = np.nonzero(rows >= 0)
     ways_m[:, incident, column] = table.between(
-        points, incidents.points, rows[incident, column], incident
+        points, incidents.points, rows[incident, column], incident, walk_factors
     )
     return ways_m

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from geo.arrays import Floats, Ints
-from geo.routing import Places, Router, Search
+from geo.routing import Places, Router, Search, WalkedEnds
 
 
 @dataclass(frozen=True)
@@ -17,11 +17,17 @@ class IncidentRoutes:
 
 
 def route_incident(
-    router: Router, patient: Places, volunteers: Places, aeds: Places, limit_m: float
+    router: Router,
+    patient: Places,
+    volunteers: Places,
+    aeds: Places,
+    limit_m: float,
+    walk_factor: float = 1.0,
 ) -> IncidentRoutes:
-    to_patient = router.search(patient, limit_m)
+    ends = WalkedEnds(router, walk_factor)
+    to_patient = ends.search(patient, limit_m)
     aed_to_patient_m, _ = to_patient.reach(aeds)
-    via_aeds = router.search(aeds, limit_m, aed_to_patient_m)
+    via_aeds = ends.search(aeds, limit_m, aed_to_patient_m)
     via_aed_m, aed = via_aeds.reach(volunteers)
     direct_m, _ = to_patient.reach(volunteers)
     return IncidentRoutes(direct_m, via_aed_m, aed, aed_to_patient_m, to_patient, via_aeds)

@@ -39,6 +39,11 @@ class Places:
     def stranded(self) -> Bools:
         return np.isinf(self.off_street_m)
 
+    @property
+    def walked_m(self) -> Floats:
+        """Between door and street; 0 for the stranded, who have no way in any case."""
+        return np.where(self.stranded, 0, self.off_street_m)
+
 
 class Search(Protocol):
     """The ways from anywhere to the best of some targets, each with its own extra distance."""
@@ -63,6 +68,36 @@ class Router(Hashable, Protocol):
 
 def within(distance_m: Floats, limit_m: float | Floats) -> Floats:
     return np.where(distance_m <= limit_m, distance_m, np.inf)
+
+
+@dataclass(frozen=True)
+class WalkedEnds:
+    """A router's searches, with each metre between door and street counted `walk_factor` times."""
+
+    router: Router
+    walk_factor: float
+
+    def added_m(self, places: Places) -> Floats:
+        return (self.walk_factor - 1) * places.walked_m
+
+    def search(self, targets: Places, limit_m: float, extra_m: Floats | float = 0) -> Search:
+        found = self.router.search(targets, limit_m, extra_m + self.added_m(targets))
+        return _WalkedSearch(self, found, limit_m)
+
+
+@dataclass(frozen=True)
+class _WalkedSearch:
+    ends: WalkedEnds
+    search: Search
+    limit_m: float
+
+    def reach(self, sources: Places) -> tuple[Floats, Ints]:
+        way_m, target = self.search.reach(sources)
+        way_m = within(way_m + self.ends.added_m(sources), self.limit_m)
+        return way_m, np.where(np.isfinite(way_m), target, -1)
+
+    def paths(self, sources: Places) -> list[Floats]:
+        return self.search.paths(sources)
 
 
 @dataclass(frozen=True)

@@ -27,15 +27,9 @@ def streets_from_ways(
         passing = gates.passing_at(points, widths_m[way], barriers)
     is_gate = np.asarray(passing.any(axis=1))
     gate, before, beside = gates.points_beside(points, way, is_gate)
-    points, way, passing, at_a_gate = (
-        np.insert(values, before, new, axis=0)
-        for values, new in (
-            (points, beside),
-            (way, way[gate]),
-            (passing, access.PASSES),
-            (is_gate, True),
-        )
-    )
+    points, way = np.insert(points, before, beside, axis=0), np.insert(way, before, way[gate])
+    passing = np.insert(passing, before, access.PASSES, axis=0)
+    at_a_gate = np.insert(is_gate, before, True)
     node, _ = pd.factorize(points[:, 0] + 1j * points[:, 1])
     first = np.diff(way, prepend=-1) != 0
     last = np.diff(way, append=-1) != 0

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from geo.arrays import Floats, Ints
-from geo.routing import Places, Router, StraightLines
+from geo.routing import Places, Router, StraightLines, within
 
 _MOST_REMEMBERED = 1_500_000
 
@@ -48,16 +48,33 @@ class TravelTable:
         self.routers, self.limit_m = routers, limit_m
         self._lock = threading.Lock()
         self._keys = pd.Index(np.empty(0, dtype=np.uint64))
-        self._ways_m: Floats = np.empty((len(routers), 0), dtype=np.float32)
+        self._ways_m: Floats = np.empty((2, len(routers), 0), dtype=np.float32)
 
-    def between(self, sources: Points, targets: Points, source: Ints, target: Ints) -> Floats:
-        """[mode, pair]: metres from `sources[source[pair]]` to `targets[target[pair]]`."""
+    def between(
+        self,
+        sources: Points,
+        targets: Points,
+        source: Ints,
+        target: Ints,
+        walk_factors: tuple[float, ...],
+    ) -> Floats:
+        """[mode, pair]: metres from `sources[source[pair]]` to `targets[target[pair]]`.
+
+        Those between door and street count `walk_factors` [mode] times. That changes no route, so
+        a new speed needs no new search.
+        """
+        ways_m, walked_m = self._recall(sources, targets, source, target)
+        ways_m += (np.array(walk_factors, np.float32)[:, None] - 1) * walked_m
+        return within(ways_m, self.limit_m)
+
+    def _recall(self, sources: Points, targets: Points, source: Ints, target: Ints) -> Floats:
+        """[(the way, its part off the street), mode, pair]"""
         if all(isinstance(router, StraightLines) for router in self.routers):
             return self._route(sources, targets, source, target)
         keys = _mixed(_keys(sources.xy)[source]) + _keys(targets.xy)[target]
         with self._lock:
             if len(self._keys) > _MOST_REMEMBERED:
-                self._keys, self._ways_m = self._keys[:0], self._ways_m[:, :0]
+                self._keys, self._ways_m = self._keys[:0], self._ways_m[..., :0]
             slots = self._keys.get_indexer(keys)
             missing = np.flatnonzero(slots < 0)
             if len(missing):
@@ -66,21 +83,17 @@ class TravelTable:
                 pairs[number], slots[missing] = missing, len(self._keys) + number
                 found_m = self._route(sources, targets, source[pairs], target[pairs])
                 self._keys = pd.Index(np.append(self._keys.to_numpy(), new_keys))
-                self._ways_m = np.hstack([self._ways_m, found_m])
-            return np.asarray(self._ways_m.take(slots, axis=1))
+                self._ways_m = np.concatenate([self._ways_m, found_m], axis=2)
+            return np.asarray(self._ways_m.take(slots, axis=2))
 
     def _route(self, sources: Points, targets: Points, source: Ints, target: Ints) -> Floats:
-        ways_m = {
-            router: router.between(
-                sources.places(router, source),
-                targets.places(router, target),
-                source,
-                target,
-                self.limit_m,
-            )
-            for router in set(self.routers)
-        }
-        return np.array([ways_m[router] for router in self.routers], dtype=np.float32)
+        found = np.empty((2, len(self.routers), len(source)), dtype=np.float32)
+        for router in set(self.routers):
+            starts, ends = sources.places(router, source), targets.places(router, target)
+            modes = [router == other for other in self.routers]
+            found[0, modes] = router.between(starts, ends, source, target, self.limit_m)
+            found[1, modes] = starts.walked_m[source] + ends.walked_m[target]
+        return found
 
 
 def _keys(xy: Floats) -> NDArray[np.uint64]:

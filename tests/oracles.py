@@ -18,9 +18,12 @@ def street_graph(u, v, lengths_m, direction):
 
 
 def graph_with_points(network, places):
-    """The network with its edges cut at each place; place n is the node ("place", n)."""
+    """The network with its edges cut at each place; place n is the node ("place", n).
+
+    The edges between a place and its street are marked as `walked`.
+    """
     graph = nx.MultiDiGraph()
-    for edge, (tail, head) in enumerate(network.ends):
+    for edge, (tail, head) in enumerate(network.ends.tolist()):
         here = np.flatnonzero(places.edge == edge)
         stops = sorted((places.along_m[n], ("street", int(n))) for n in here)
         chain = [(0.0, tail), *stops, (shapely.length(network.lines[edge]), head)]
@@ -31,8 +34,8 @@ def graph_with_points(network, places):
             if network.backward[edge] or same_spot:
                 graph.add_edge(second, first, length=end_m - start_m)
     for number, off_m in enumerate(places.off_street_m):
-        graph.add_edge(("place", number), ("street", number), length=off_m)
-        graph.add_edge(("street", number), ("place", number), length=off_m)
+        graph.add_edge(("place", number), ("street", number), length=off_m, walked=True)
+        graph.add_edge(("street", number), ("place", number), length=off_m, walked=True)
     return graph
 
 

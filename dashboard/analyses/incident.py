@@ -15,7 +15,7 @@ from data.study import Study
 from data.travel import OpenAeds, by_every_mode
 from geo.incident_routes import route_incident
 from geo.projection import distances_m
-from geo.routing import MAX_OFF_STREET_M, Places, Search, StraightLines
+from geo.routing import MAX_OFF_STREET_M, Places, Search, StraightLines, WalkedEnds
 from optim.arrays import Bools, Floats, Ints
 from optim.dispatch import relay
 from optim.dispatch.strategies import STRATEGIES, Call
@@ -107,10 +107,12 @@ class Incident:
         self._homes = [nearby.points.places(router, homes)[homes] for router in setting.routers]
         self._aeds = [aeds.points.places(router, sites)[sites] for router in setting.routers]
         patients = [router.snap(xy) for router in setting.routers]
-        self._is_stranded = bool(patients[0].stranded[0])
+        self._patient, self._walk_factors = patients[0], parameters.behaviour.walk_factors
         self._routes = [
-            route_incident(*ends, self._limit_m)
-            for ends in zip(setting.routers, patients, self._homes, self._aeds, strict=True)
+            route_incident(router, patient, starts, stops, self._limit_m, factor)
+            for router, patient, starts, stops, factor in zip(
+                setting.routers, patients, self._homes, self._aeds, self._walk_factors, strict=True
+            )
         ]
         self._searches: dict[tuple[int, int], Search] = {}
         self.arrests = Arrests(
@@ -147,7 +149,7 @@ class Incident:
     @property
     def explanation(self) -> str:
         """Why no volunteer can help here, or "" if one can."""
-        if self._is_stranded:
+        if self._patient.stranded[0]:
             return (
                 f"This spot is more than {MAX_OFF_STREET_M:.0f} m from any street, so no volunteer "
                 "can be sent."
@@ -179,13 +181,17 @@ class Incident:
     def dispatch(self, strategy: str) -> Dispatch:
         plan = self.call.plan(strategy)
         arrests, tasks = plan.applied_to(self.arrests), plan.tasks[0]
+        # The table has the metres as they are, not as they count for the time.
+        added_m, aed = self._ends(0).added_m, self._aeds_of(plan)
+        at_ends_m = added_m(self._homes[0]) + added_m(self._patient)
+        at_aed_m = 2 * np.append(added_m(self._aeds[0]), 0)[aed]
         table = pd.DataFrame(
             {
                 "id": self.volunteers["id"],
                 "task": [TASK_NAMES.get(int(task)) for task in tasks],
-                "direct_m": arrests.direct_m[0, 0],
-                "via_aed_m": arrests.via_aed_m[0, 0],
-                "aed": np.array([*self.aed_ids, None])[self._aeds_of(plan)],
+                "direct_m": arrests.direct_m[0, 0] - at_ends_m,
+                "via_aed_m": arrests.via_aed_m[0, 0] - at_ends_m - at_aed_m,
+                "aed": np.array([*self.aed_ids, None])[aed],
                 "arrival_min": relay.arrivals_min(relay.Arrivals.of(arrests), tasks),
             }
         )
@@ -243,11 +249,13 @@ class Incident:
         best = self._routes[0].aed
         return best if plan.aeds is None else np.where(plan.aeds[0] >= 0, plan.aeds[0], best)
 
+    def _ends(self, mode: int) -> WalkedEnds:
+        return WalkedEnds(self.setting.routers[mode], self._walk_factors[mode])
+
     def _search(self, mode: int, aed: int) -> Search:
         if (mode, aed) not in self._searches:
             onward_m = self._routes[mode].aed_to_patient_m[aed : aed + 1]
-            router = self.setting.routers[mode]
-            self._searches[mode, aed] = router.search(
+            self._searches[mode, aed] = self._ends(mode).search(
                 self._aeds[mode][aed : aed + 1], self._limit_m, onward_m
             )
         return self._searches[mode, aed]

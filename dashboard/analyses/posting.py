@@ -131,7 +131,8 @@ def _within_reach(setting: Setting, available: Ints) -> tuple[Ints, Ints, Floats
         )
     table = TravelTable(setting.routers, route_limit_m(parameters.reach_m))
     homes = geography.points(setting.volunteers, setting.study.projection)
-    ways_m = table.between(homes, Points(centres), volunteer, zone)[:, None]
+    factors = parameters.behaviour.walk_factors
+    ways_m = table.between(homes, Points(centres), volunteer, zone, factors)[:, None]
     arrivals = Arrests(
         parameters.model, close["v"][None], ways_m, ways_m, np.zeros((1, 1)), np.zeros(1, int)
     )

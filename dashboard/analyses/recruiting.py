@@ -185,6 +185,12 @@ def _proposal(setting: Setting) -> tuple[Reach, dict[Aim, Floats]]:
         np.concatenate([batch.period for batch in batches]),
         np.concatenate([_aed_extra_m(setting, some) for some in ways]),
         np.concatenate([_last_alerted_m(setting, some) for some in ways]),
+        np.array(
+            [
+                batches[0].points.places(router, np.arange(len(batches[0]))).walked_m.mean()
+                for router in setting.routers
+            ]
+        ),
     )
     return reach, {"minutes": minutes, "survivors": survival * parameters.cardiac_arrest_share}
 

@@ -32,7 +32,10 @@ class ResponseModel:
 
 @dataclass(frozen=True)
 class Arrests:
-    """Distances are infinite where there is no way, and in the columns that nobody fills."""
+    """Distances are infinite where there is no way, and in the columns that nobody fills.
+
+    A way takes its length over the mode's speed, so what is walked counts by `walk_factors`.
+    """
 
     model: ResponseModel
     distance_m: Floats  # [incident, volunteer], in a straight line

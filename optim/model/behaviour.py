@@ -117,6 +117,17 @@ class Behaviour:
         return paces
 
     @property
+    def walk_factors(self) -> tuple[float, ...]:
+        """[mode]: the metres by this mode that take as long as one on foot, and at least 1.
+
+        Everyone walks between door and street. A mode's ways count that part so many times.
+        """
+        paces = self.mean_paces_min_m
+        on_foot = paces[0] if self.travel == MIXED else 1 / (60 * self.speeds_m_s[0])
+        # Rounded, so that scaling all speeds alike leaves the same key for caches.
+        return tuple(np.maximum(on_foot / paces, 1).round(9).tolist())
+
+    @property
     def is_punctual(self) -> bool:
         """Whether the way alone settles when someone arrives."""
         return self.travel != MIXED and not (self.view_delay_s or self.mode_delays[0].mean_s)

@@ -49,6 +49,7 @@ class Responders:
     scene_draws: Floats  # [incident, kind]
     start_min: Floats  # from the alert; infinite for a rank that nobody fills
     pace_min_m: Floats
+    walk_factor: Floats  # of their mode
     direct_min: Floats
     act_draws: Floats
 
@@ -88,11 +89,12 @@ def responders(
         ]
         return table
 
-    _, start_min, pace_min_m = set_off_and_pace(arrests, luck)
+    mode, start_min, pace_min_m = set_off_and_pace(arrests, luck)
     found = Responders(
         luck.scene[:, :, 0].T,
         by_rank(start_min, np.inf),
         by_rank(pace_min_m, 1),
+        by_rank(np.array(nearby.model.behaviour.walk_factors)[mode], 1),
         by_rank(start_min + pace_min_m * ways_m[0].T[..., None], np.inf),
         by_rank(luck.act, 1),
     )

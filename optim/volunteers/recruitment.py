@@ -71,6 +71,7 @@ class Reach:
         period: Ints,
         aed_extra_m: Floats,
         last_alerted_m: Floats,
+        walked_m: Floats,
     ) -> "Reach":
         """A recruit is told to fetch where the way via an AED is not much longer.
 
@@ -80,6 +81,7 @@ class Reach:
             aed_extra_m: [incident], by which an AED lengthens a way; infinite if none is fetched.
             last_alerted_m: [incident], the way of whoever a recruit would take the alert from;
                 infinite where alerts are to spare.
+            walked_m: [mode], the usual way from the street to the patient.
         """
         steps, count = homes.step.max(initial=0) + 1, len(period)
         # One made-up arrest for each period and length of the way round, and for no AED.
@@ -87,7 +89,8 @@ class Reach:
         extra = np.minimum(aed_extra_m / _EXTRA_STEP_M + 0.5, len(extras_m) - 1).astype(int)
         kinds = len(PERIODS) * len(extras_m)
         distance_m = np.tile(STEP_M * (np.arange(steps) + 0.5), (kinds, 1))
-        ways_m = np.tile(detour * distance_m, (len(model.behaviour.modes), 1, 1))
+        added_m = (np.array(model.behaviour.walk_factors) - 1) * walked_m
+        ways_m = detour * distance_m + added_m[:, None, None]
         via_m = ways_m + np.tile(extras_m, len(PERIODS))[:, None]
         periods = np.repeat(np.arange(len(PERIODS)), len(extras_m))
         made_up = Arrests(model, distance_m, ways_m, via_m, np.zeros((1, 1)), 0 * periods, periods)

@@ -1,14 +1,20 @@
+from itertools import pairwise
+
+import networkx as nx
 import numpy as np
 import pytest
 import shapely
 
 from dashboard.analyses.incident import Incident, Question, typical_place
 from data.hours import slot_at
+from data.incident_draws import Incidents
 from data.scenario import Scenario
 from data.setting import Setting
 from data.study import Study
+from data.travel import travel
 from optim.dispatch.strategies import STRATEGIES
 from tests import towns
+from tests.oracles import graph_with_points
 
 PLAIN = Scenario().with_profile("tasks-paper").assuming(alert_delay_min=1.5)
 
@@ -83,6 +89,46 @@ def test_cars_obey_one_way_streets(by_hand):
         for mode in ("foot", "car")
     ]
     assert ways == pytest.approx([20, 380], abs=0.01)
+
+
+@pytest.mark.parametrize(("mode", "speed_m_s"), [("bike", 4.4), ("car", 8.3)])
+def test_between_door_and_street_everyone_walks(by_hand, mode, speed_m_s):
+    """By NetworkX, in seconds. The AED that is nearer in metres is the slower."""
+    patient, home, aeds = (830, 785), (420, 810), [(650, 848), (600, 700)]
+    study = by_hand.study.with_layers(
+        volunteers=towns.points([home], id=["v"], hours=""),
+        aeds=towns.points(aeds, id=["yard", "kerb"], name="", hours="24/7", access=""),
+    )
+    setting = Setting(study, PLAIN.assuming(travel_mode=mode))
+    (router,) = setting.routers
+    xy = study.projection.to_metres(towns.PLANE.to_degrees(np.array([patient, home, *aeds], float)))
+    graph = graph_with_points(router.network, router.snap(xy))
+    for *_, edge in graph.edges(data=True):
+        edge["s"] = edge["length"] / (2 if "walked" in edge else speed_m_s)
+
+    def way(weight, *stops):
+        legs = pairwise(("place", stop) for stop in stops)
+        return sum(nx.shortest_path_length(graph, *leg, weight) for leg in legs)
+
+    assert way("length", 1, 2, 0) < way("length", 1, 3, 0)
+    page = Incident(setting, Question(*towns.lat_lon(*patient)))
+    judged = travel(setting, Incidents.at(study, xy[:1], 0)).call(setting, np.array([1000]))
+    for arrests in (page.arrests, judged.arrests):
+        found_s = 60 * (np.append(arrests.direct_min, arrests.via_aed_min) - 1.5)
+        assert found_s == pytest.approx([way("s", 1, 0), way("s", 1, 3, 0)], abs=0.01)
+    row = page.dispatch("exact").volunteers.iloc[0]
+    assert (row["direct_m"], row["via_aed_m"], row["aed"]) == (
+        pytest.approx(way("length", 1, 0)),
+        pytest.approx(way("length", 1, 3, 0)),
+        "kerb",
+    )
+
+
+def test_in_the_mix_the_walk_takes_every_mode_as_long(by_hand):
+    study = by_hand.study.with_layers(volunteers=towns.points([(500, -90)], id=["v"], hours=""))
+    page = Incident(Setting(study, Scenario()), Question(*towns.lat_lon(500, 0)))
+    minutes = page.arrests.direct_m[:, 0, 0] * page.arrests.model.behaviour.mean_paces_min_m
+    assert minutes == pytest.approx([np.mean(0.06 * 90 / np.linspace(3.6, 6, 999))] * 3, rel=1e-3)
 
 
 def test_the_radius_starts_from_the_zone_and_limits_who_is_alerted(by_hand):

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -39,8 +40,24 @@ def with_status(result, *statuses):
     return set(result.sites["id"][result.sites["status"].isin(statuses)])
 
 
-@pytest.mark.parametrize(("mode", "rule"), [("foot", "never"), ("car", "outer")])
-def test_the_site_matrix_is_the_judges_play_of_fixed_roles(town, mode, rule, monkeypatch):
+@pytest.fixture(scope="module")
+def indoors(town):
+    """Homes and AEDs lie off the streets, which all modes may use both ways."""
+    layers, streets = town.study.layers, town.study.layers["streets"]
+    moved = {
+        kind: replace(layer, frame=layer.frame.set_geometry(layer.frame.translate(1e-4, 1e-4)))
+        for kind in ("volunteers", "aeds")
+        for layer in [layers[kind]]
+    }
+    streets = replace(streets, frame=streets.frame.assign(bike=3, car=3))
+    return Setting(town.study.with_layers(streets=streets, **moved), town.scenario)
+
+
+@pytest.mark.parametrize(
+    ("mode", "rule"), [("foot", "never"), ("car", "outer"), ("mixed", "never")]
+)
+def test_the_site_matrix_is_the_judges_play_of_fixed_roles(town, indoors, mode, rule, monkeypatch):
+    town = indoors if mode == "mixed" else town
     # Everyone has an AED in reach, and no way is too long to be tried.
     monkeypatch.setattr("dashboard.analyses.siting.fixed_roles._LONGEST_FETCH_M", 3000.0)
     town = town.but(aeds=AedChanges(in_cabinets=tuple(town.aeds.frame["id"])))
@@ -215,6 +232,7 @@ def test_editing_an_aed_shows_in_the_figures_and_on_the_map(roomy):
 
 @pytest.mark.parametrize("changes", [{"radius_m": 200}, {"max_alerts": 1}])
 def test_the_lead_and_the_map_follow_the_radius_and_the_cap(roomy, changes):
+    roomy = roomy.assuming(target_min=7)  # within 6, most shocks here are the ambulance's own
     narrow = roomy.assuming(**changes)
     shares = [
         simulate([setting]).by_day_and_night(0, "shock_in_time") for setting in (narrow, roomy)

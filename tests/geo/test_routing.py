@@ -199,7 +199,7 @@ def test_the_travel_table_routes_each_pair_once_and_tells_directions_apart(monke
     )
     table = TravelTable((streets, StraightLines(2)), 5000)
     first, again = (Points(np.array(xy)) for xy in ([[480.0, 0], [520, 0]], [[520.0, 0], [480, 0]]))
-    there = table.between(first, first, np.array([0, 0]), np.array([1, 1]))
-    both = table.between(again, again, np.array([0, 1]), np.array([1, 0]))
+    there = table.between(first, first, np.array([0, 0]), np.array([1, 1]), (1, 1))
+    both = table.between(again, again, np.array([0, 1]), np.array([1, 0]), (4, 4))
     assert (there.tolist(), both.tolist()) == ([[40, 40], [80, 80]], [[2160, 40], [80, 80]])
     assert routed == [1, 1]

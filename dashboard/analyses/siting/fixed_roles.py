@@ -1,6 +1,6 @@
 """The siting paper's two fixed roles on the choosing incidents, on which any site can be tried."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -28,7 +28,10 @@ _LONGEST_FETCH_M = 2000.0
 
 @dataclass(frozen=True, eq=False)
 class ChoosingDraws:
-    """Arrays are [incident]. Every way is that of the first mode, at the volunteer's own pace."""
+    """Arrays are [incident]. Every way is that of the first mode, at the volunteer's own pace.
+
+    Between door and street, they walk.
+    """
 
     setting: Setting
     patients: Places
@@ -102,6 +105,9 @@ class ChoosingDraws:
         which, distinct = pd.factorize(home * len(sites) + site[pair])
         source, target = np.divmod(distinct, len(sites))
         way_m = router.between(self.homes, sites, source, target, limit_m)[which] + onward_m[pair]
+        walked_m = (self.patients.walked_m[incident] + 2 * sites.walked_m[site])[pair]
+        walked_m += self.homes.walked_m[home]
+        way_m += (self.people.walk_factor[incident[pair], rank] - 1) * walked_m
         in_time = way_m < range_m[incident[pair], rank]
         kept, row = np.unique(pair[in_time], return_inverse=True)
         via_m = np.full((len(kept), RANKS), np.inf, dtype=np.float32)
@@ -148,13 +154,20 @@ def _draw(setting: Setting, sample: Sample, *, progress: Progress) -> ChoosingDr
         np.concatenate, zip(*batches, strict=True)
     )
     home, distinct = pd.factorize((homes[..., 0] + 1j * homes[..., 1]).ravel())
-    people = Responders(*arrays)
+    people, home = Responders(*arrays), home.reshape(-1, RANKS)
+    patients = Places(xy, edge, along_m, off_street_m)
+    starts = router.snap(np.column_stack([distinct.real, distinct.imag]))
+    # The ways so far count what is walked as the first mode does.
+    added_m = (people.walk_factor - np.float32(model.behaviour.walk_factors[0])) * (
+        starts.walked_m[home] + patients.walked_m[:, None]
+    )
+    direct_min = people.direct_min + (people.pace_min_m * added_m).astype(np.float32)
     return ChoosingDraws(
         setting,
-        Places(xy, edge, along_m, off_street_m),
+        patients,
         slot,
         Scene.drawn(model, ambulance_min, zone, people.scene_draws.T),
-        people,
-        router.snap(np.column_stack([distinct.real, distinct.imag])),
-        home.reshape(-1, RANKS),
+        replace(people, direct_min=direct_min),
+        starts,
+        home,
     )
