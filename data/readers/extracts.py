@@ -15,7 +15,7 @@ import pyogrio
 import shapely
 
 from data.errors import InputError
-from data.readers import osm_xml
+from data.readers import osm_pbf, osm_xml
 from data.readers.layers import interpret
 from data.readers.table import ReadOptions, from_records
 from data.scratch import no_room, scratch_folder
@@ -69,9 +69,21 @@ def read_extract(
                 ("multipolygons", "boundary = 'postal_code' OR highway IS NOT NULL"),
             )
         )
+    flaw = ""
+    if incomplete:
+        flaw = (
+            f"{incomplete:,} of the ways {'has' if incomplete == 1 else 'have'} nodes that the "
+            "extract lacks, and so came out shorter or not at all. Export complete ways, with "
+            "their nodes."
+        )
+    elif isinstance(content, Path) and not osm_pbf.is_in_order(content):
+        flaw = (
+            "The extract is not sorted, so many of its streets may be lost. Sort it with "
+            "`osmium sort`, or bring it as .osm."
+        )
     aeds = _aeds(points, ways, areas)
     return {
-        **_streets(ways, areas, points[points["barrier"].notna()], incomplete, source),
+        **_streets(ways, areas, points[points["barrier"].notna()], flaw, source),
         **_osm_layer("zones", _postal_areas(areas), source),
         **_osm_layer("aeds", aeds if outline is None else aeds[aeds.intersects(outline)], source),
     }
@@ -93,7 +105,7 @@ def _streets(
     ways: gpd.GeoDataFrame,
     areas: gpd.GeoDataFrame,
     barriers: gpd.GeoDataFrame,
-    incomplete: int,
+    flaw: str,
     source: str,
 ) -> dict[str, Layer]:
     # The rim of a square links the streets that end on it.
@@ -101,16 +113,12 @@ def _streets(
     rims = squares.set_geometry(squares.boundary).explode()
     ways = pd.concat([ways, rims.reindex(columns=ways.columns)], ignore_index=True)
     ways = ways[ways["highway"].notna() & (ways.count_coordinates() > 1)]
-    lacking = (
-        f"{incomplete:,} of the ways {'has' if incomplete == 1 else 'have'} nodes that the extract "
-        "lacks, and so came out shorter or not at all. Export complete ways, with their nodes."
-    )
     if ways.empty:
-        if incomplete:
-            raise InputError(lacking)
+        if flaw:
+            raise InputError(flaw)
         return {}
     frame = streets_from_ways(ways.geometry.to_numpy(), ways, barriers)
-    return {"streets": Layer(frame, source, warnings=(lacking,) if incomplete else ())}
+    return {"streets": Layer(frame, source, warnings=(flaw,) if flaw else ())}
 
 
 def _aeds(

@@ -1,6 +1,7 @@
 """Streets from an OpenStreetMap extract or an OSMnx GraphML file."""
 
 import re
+import zlib
 from pathlib import Path
 from xml.parsers.expat import ExpatError
 
@@ -32,6 +33,7 @@ def read_streets(path: Path) -> dict[str, Layer]:
     except (
         *geopackage.GDAL_ERRORS,
         ExpatError,
+        zlib.error,
         OverflowError,
         SyntaxError,
         ValueError,

@@ -3,15 +3,18 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
+import shapely
 from geopandas.testing import assert_geodataframe_equal
 
 from data import geography
 from data.errors import InputError
 from data.readers.layers import read_layer
 from data.readers.street_files import read_streets
-from data.study import Study
+from data.study import Layer, Study
 from geo.access import LOCKED, MODES, PASSES, PRIVATE, passing
+from geo.streets import streets_from_ways
 from tests import towns
 
 CASES = Path(__file__).parents[1] / "fixtures" / "cases"
@@ -61,6 +64,14 @@ def read(tmp_path):
     return read
 
 
+def drawn(*streets, gates=((0, -1),), **gate_tags):
+    """Streets as (points, tags), without a file, as GDAL takes a fifth of a second for any."""
+    lines = towns.PLANE.shapes_to_degrees([shapely.LineString(line) for line, _ in streets])
+    tags = pd.DataFrame([{"highway": "residential", **tags} for _, tags in streets])
+    barriers = towns.points(gates, barrier=["gate"] * len(gates), **gate_tags).frame
+    return {"streets": Layer(streets_from_ways(lines, tags, barriers), "test")}
+
+
 def ways_m(layers, start, end):
     """By foot, bike and car."""
     study = Study("Town", layers)
@@ -98,6 +109,11 @@ def test_any_order_of_elements_gives_the_same_streets(read):
     assert (first.frame["name"].tolist(), first.warnings) == (["Rue\u00a0A", ""], ())
     for other in others:
         assert_geodataframe_equal(other.frame, first.frame)
+
+
+def test_a_pbf_file_with_ways_before_nodes_gets_a_warning():
+    (warning,) = read_streets(CASES.parent / "ways_first.osm.pbf")["streets"].warnings
+    assert "not sorted" in warning
 
 
 def test_an_element_may_straddle_two_pieces_of_the_file(read):
@@ -156,8 +172,8 @@ def test_an_extract_warns_as_a_table_does(tmp_path):
 
 def crossing(**tags):
     """A road, and a way that passes over or under its middle and only meets it at its end."""
-    nodes = node(3, 1000, 200), node(4, 500, 200), node(5, 500, -200)
-    return (*ROAD, *nodes, street(2, 2, 3, 4), street(3, 4, 5, **tags))
+    road = [(0, 0), (1000, 0), (1000, 200), (500, 200)]
+    return drawn((road, {}), ([(500, 200), (500, -200)], tags))
 
 
 @pytest.mark.parametrize(
@@ -171,16 +187,16 @@ def crossing(**tags):
         ({"bridge": "yes", "highway": "motorway", "oneway": "no"}, (500, 60), 60 + 500),
     ],
 )
-def test_nobody_joins_a_tunnel_or_a_bridge_from_below(read, tags, place, way_m):
-    assert ways_m(read(*crossing(**tags)), place, (0, 0)) == [way_m] * 3
+def test_nobody_joins_a_tunnel_or_a_bridge_from_below(tags, place, way_m):
+    assert ways_m(crossing(**tags), place, (0, 0)) == [way_m] * 3
 
 
 @pytest.mark.parametrize("kind", ["bridge", "tunnel"])
-def test_nobody_lives_on_one_unless_there_is_no_other_street(read, kind):
-    study = Study("Town", read(*crossing(**{kind: "yes"})))
+def test_nobody_lives_on_one_unless_there_is_no_other_street(kind):
+    study = Study("Town", crossing(**{kind: "yes"}))
     assert geography.zone_streets(study).line_weights.sum() == pytest.approx(1700, abs=1)
     assert (geography.road_surface(study).line_weights > 0).all() == (kind == "bridge")
-    alone = read(*ROAD[:2], street(1, 1, 2, **{kind: "yes"}))
+    alone = drawn(([(0, 0), (1000, 0)], {kind: "yes"}))
     assert ways_m(alone, (100, 30), (0, 0)) == [130] * 3
 
 
@@ -220,12 +236,11 @@ def test_a_gate_closes_only_itself_and_only_to_whom_it_bars(read):
     assert ways_m(layers, (490, 0), (400, 0)) == [90] * 3
 
 
-def test_a_gate_on_a_junction_closes_the_drive_and_not_the_road(read):
-    gate = node(3, 500, 0, barrier="gate", locked="yes")
-    drive = node(4, 500, 90), street(2, 3, 4, highway="service")
-    layers = read(*ROAD[:2], gate, street(1, 1, 3, 2), *drive)
+def test_a_gate_on_a_junction_closes_the_drive_and_not_the_road():
+    road, drive = [(0, 0), (500, 0), (1000, 0)], [(500, 0), (500, 90)]
+    layers = drawn((road, {}), (drive, {"highway": "service"}), gates=[(500, 0)], locked="yes")
     assert ways_m(layers, (0, 0), (1000, 0)) == [1000] * 3
-    assert ways_m(layers, (0, 0), (500, 90)) == [590] * 3  # joined to the road outside
+    assert ways_m(layers, (0, 0), (480, 90)) == [570] * 3  # joined to the road outside
 
 
 @pytest.mark.parametrize(
@@ -237,10 +252,9 @@ def test_a_gate_on_a_junction_closes_the_drive_and_not_the_road(read):
         ({"locked": "yes"}, 400, np.inf),
     ],
 )
-def test_large_private_grounds_are_reached_on_foot(read, tags, depth_m, on_foot_m):
-    road = node(1, 0, 0), node(2, 2000, 0), node(3, 4000, 0), street(1, 1, 2, 3)
-    gates = (node(n, 2000, y, barrier="gate", **tags) for n, y in ((4, 10), (5, 30)))
-    inside = node(6, 2000, depth_m), node(7, 1950, depth_m), street(2, 2, 4, 5, 6, 7)
-    layers = read(*road, *gates, *inside)
+def test_large_private_grounds_are_reached_on_foot(tags, depth_m, on_foot_m):
+    road, gates = [(0, 0), (2000, 0), (4000, 0)], [(2000, 10), (2000, 30)]
+    inside = [(2000, 0), *gates, (2000, depth_m), (1950, depth_m)]
+    layers = drawn((road, {}), (inside, {}), gates=gates, **tags)
     by_vehicle_m = on_foot_m if depth_m == 100 else np.inf
     assert ways_m(layers, (0, 0), (1950, depth_m)) == [on_foot_m, by_vehicle_m, by_vehicle_m]

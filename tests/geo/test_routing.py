@@ -144,6 +144,10 @@ def helsinki():
     )
 
 
+def test_a_sorted_extract_gives_no_warning_about_its_streets(helsinki):
+    assert helsinki.layers["streets"].warnings == ()
+
+
 @pytest.mark.parametrize("mode", MODES)
 def test_routes_on_real_streets_equal_networkx(helsinki, mode):
     streets, rng = geography.router(helsinki, mode, 1), np.random.default_rng(0)
