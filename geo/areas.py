@@ -13,6 +13,7 @@ from geo.projection import Geometries, Projection
 # Simplified outlines leave slivers between neighbours.
 _NEIGHBOUR_GAP_M = 25.0
 _MOST_HEXAGONS = 1500
+_BLOCK_CENTRES = 128
 
 
 class Areas:
@@ -93,7 +94,22 @@ def grown_from_centres(lon_lat: Floats) -> Geometries:
     points = shapely.points(projection.to_metres(lon_lat))
     _, gaps_m = shapely.STRtree(points).query_nearest(points, return_distance=True, exclusive=True)
     reach_m = np.median(gaps_m) if len(gaps_m) else 1000.0
-    whole = shapely.union_all(shapely.buffer(points, 1.7 * reach_m)).buffer(-0.8 * reach_m)
-    cells = shapely.voronoi_polygons(shapely.multipoints(points), extend_to=whole, ordered=True)
-    parts = shapely.get_parts(cells) if len(points) > 1 else [whole]
-    return projection.shapes_to_degrees(shapely.intersection(parts, whole))
+    xy, tree = shapely.get_coordinates(points), shapely.STRtree(points)
+    frame = shapely.box(*xy.min(axis=0) - 2 * reach_m, *xy.max(axis=0) + 2 * reach_m)
+    cells = shapely.voronoi_polygons(shapely.multipoints(points), extend_to=frame, ordered=True)
+    outlines = shapely.get_parts(cells) if len(points) > 1 else np.array([frame])
+    # The edge is made block by block, as cutting each cell by the whole edge is quadratic. A cell
+    # reaches 1.7 from its centre, and the edge there depends on centres up to 0.8 + 1.7 further.
+    for block in _blocks(xy, np.arange(len(xy))):
+        low, high = xy[block].min(axis=0) - 4.2 * reach_m, xy[block].max(axis=0) + 4.2 * reach_m
+        near = points[tree.query(shapely.box(*low, *high))]
+        edge = shapely.union_all(shapely.buffer(near, 1.7 * reach_m)).buffer(-0.8 * reach_m)
+        outlines[block] = shapely.intersection(outlines[block], edge)
+    return projection.shapes_to_degrees(outlines)
+
+
+def _blocks(xy: Floats, rows: Ints) -> list[Ints]:
+    if len(rows) <= _BLOCK_CENTRES:
+        return [rows]
+    ordered = rows[np.argsort(xy[rows, np.ptp(xy[rows], axis=0).argmax()])]
+    return [block for half in np.array_split(ordered, 2) for block in _blocks(xy, half)]

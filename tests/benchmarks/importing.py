@@ -93,6 +93,22 @@ def register():
 
 
 @benchmark
+def outlines():
+    """Read a table of centres, bunched in towns, and grow its outlines."""
+    rng = np.random.default_rng(0)
+    with tempfile.TemporaryDirectory() as folder:
+        taken_s = []
+        for count in (33_000, 3_300):
+            # Ten times the centres cover ten times the land.
+            towns = rng.uniform(0, (count / 1000) ** 0.5, (count // 50, 2)) + np.array([47, 5])
+            centres = rng.normal(towns.repeat(50, axis=0), 0.05).round(5)
+            path = Path(folder, f"{count}.csv")
+            pd.DataFrame(centres, columns=["lat", "lon"]).to_csv(path, index_label="id")
+            taken_s.append(seconds(partial(read_layer, path, "zones"), 3))
+    compare("33,000 against 3,300", *taken_s, "s", at_most=15)
+
+
+@benchmark
 def alert_logs():
     """Read a generated log of a million alerts, fit it and check it, in Coquimbo."""
     log, setting = alert_log(66_667), coquimbo()
