@@ -19,6 +19,7 @@ from dashboard.maps.picture import picture
 from dashboard.report.exports import assumptions
 from dashboard.shading import Shading
 from dashboard.wording import percent, spelled
+from data.exports import xml_safe
 from data.incident_draws import incident_source
 from data.parameters import CHOICE_LABELS, LEADING
 from data.profiles import PROFILES
@@ -76,7 +77,9 @@ def _chart(spec: charts.Spec) -> str:
 
     sized = spec | {"width": _CHART_WIDTH_PX, "autosize": {"type": "fit", "contains": "padding"}}
     # As an image, nothing in the chart can run or fetch anything.
-    return _embedded(vl_convert.vegalite_to_svg(sized, allowed_base_urls=[]).encode(), "svg+xml")
+    return _embedded(
+        vl_convert.vegalite_to_svg(xml_safe(sized), allowed_base_urls=[]).encode(), "svg+xml"
+    )
 
 
 def _map(
