@@ -47,7 +47,7 @@ def looks_like_positions(cells: pd.Series) -> bool:
 
 
 def from_two_columns(table: Table, x: pd.Series, y: pd.Series, options: ReadOptions) -> Geometries:
-    xy = np.column_stack([_angles(table, cells, options) for cells in (x, y)])
+    xy = np.column_stack([angles(table, cells, options) for cells in (x, y)])
     points: Geometries = shapely.points(xy)
     points[~np.isfinite(xy).all(axis=1)] = None
     return points
@@ -91,7 +91,7 @@ def _halves(text: str) -> tuple[str, str]:
     return "", ""
 
 
-def _angles(table: Table, cells: pd.Series, options: ReadOptions) -> pd.Series:
+def angles(table: Table, cells: pd.Series, options: ReadOptions) -> pd.Series:
     cells = plain(cells)
     spaced = cells.str.fullmatch(r"[-+]?\d{1,3} \d{1,2}\b.*")  # degrees and minutes, not thousands
     values = decimals(cells).mask(spaced)
@@ -112,7 +112,7 @@ def _angle(table: Table, text: str, options: ReadOptions) -> float:
     if side == "O":
         if not options.letter_o:
             raise AmbiguousError(
-                f"In {table.label}, the O in {text} is east in Dutch and German, but west in "
+                f"In {table.label}, the O in a longitude is east in Dutch and German, but west in "
                 "French and Spanish.",
                 "letter_o",
                 {"east": "Oost, Ost", "west": "Ouest, Oeste"},

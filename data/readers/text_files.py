@@ -27,7 +27,16 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WESTERN = ("cp1252", "mac_roman", "cp850")
-_OTHER_SCRIPTS = ("cp932", "euc_jp", "gb18030", "big5", "cp949", "cp1251", "cp1253", "cp1256")
+_OTHER_SCRIPTS = {
+    "cp932": "Japanese",
+    "euc_jp": "Japanese, from Unix",
+    "gb18030": "simplified Chinese",
+    "big5": "traditional Chinese",
+    "cp949": "Korean",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1256": "Arabic",
+}
 _WESTERN_LETTERS = "àáâäåçèéêëíîïñóôöøùúûüßæœ"
 _PLAUSIBLE = re.compile(
     f"[{_WESTERN_LETTERS}°²€]|(?<![a-z])[{_WESTERN_LETTERS.upper().replace('SS', '')}]"
@@ -50,8 +59,8 @@ def decode(content: bytes, label: str, encoding: str | None) -> tuple[str, list[
             ) from None
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", content[:4096].rstrip(b"\0"))) > 4:
         raise InputError(
-            f"{label} is not a table or a map file that can be read. Save it as CSV, XLSX, "
-            "GeoJSON, GeoPackage, a zipped shapefile, KML, GPX or Parquet."
+            f"{label} is not a table or a map file that can be read. Save it as CSV, a workbook, "
+            "GeoJSON, GeoPackage, a shapefile, KML, GPX or Parquet."
         )
     encoding = infer_encoding(content, label)
     text = (
@@ -108,15 +117,11 @@ def infer_encoding(content: bytes, label: str) -> str:
     if in_runs < len(re.findall("[^\0-\x7f]", strays)) / 2:
         return max(_WESTERN, key=lambda name: len(_PLAUSIBLE.findall(_western(sample, name))))
     found = charset_normalizer.from_bytes(sample, cp_isolation=list(_OTHER_SCRIPTS))
-    words = re.findall(rb"[\x80-\xff][\x40-\xff]+", sample)
-    example = max(words, key=len)[:16]
+    # No sample is shown, as it could be a volunteer's name.
     raise AmbiguousError(
         f"The text encoding of {label} cannot be told for sure.",
         "encoding",
-        {
-            name: example.decode(name, "replace")
-            for name in [m.encoding for m in found] or _OTHER_SCRIPTS
-        },
+        {name: _OTHER_SCRIPTS[name] for name in [m.encoding for m in found] or _OTHER_SCRIPTS},
     )
 
 
