@@ -12,18 +12,18 @@ from data.readers.table import ReadOptions, Table
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _EITHER_WAY = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
 _GROUPED = r"[-+]?[1-9]\d{0,2}(?:%s\d{3})+"
-_SECOND_WORDS = {
-    "s",
-    "sec",
-    "secs",
-    "seconds",
-    "seconden",
-    "sekunden",
-    "secondes",
-    "segundos",
-    "秒",
+_UNIT_WORDS = {
+    "milliseconds": "ms msec millis milliseconds",
+    "seconds": "s sec secs second seconds seconden sekunden secondes segundos 秒",
+    "minutes": "m min mins minute minutes minuten minutos minuter 分",
+    "hours": "h hr hrs hour hours uren stunden heures horas",
+    "days": "d day days",
 }
-_MINUTE_WORDS = {"min", "mins", "minutes", "minuten", "minutos", "minuter", "分"}
+_UNIT_MINUTES = dict(zip(_UNIT_WORDS, (1 / 60_000, 1 / 60, 1, 60, 1440), strict=True))
+_UNITS = {word: unit for unit, text in _UNIT_WORDS.items() for word in text.split()}
+_WITH_UNIT = r"(\d+(?:[.,]\d+)?)\s*([^\W\d]+)\.?\s*"
+_CLOCK = r"(?:0 days? |1899-12-3[01]T|1900-01-01T)?(\d+:\d\d(?::\d\d)?(?:\.\d+)?)"
+DURATION = rf"\d+(?:[.,]\d+)?|{_CLOCK}|(?:PT)?(?:{_WITH_UNIT})+"
 
 
 def plain(cells: pd.Series) -> pd.Series:
@@ -91,21 +91,36 @@ def _decimal_mark_of_file(table: Table, header: str, doubtful: pd.Series) -> str
 
 
 def minutes(table: Table, header: str) -> pd.Series:
-    """Durations in minutes, seconds or mm:ss."""
+    """Durations, in the unit that the cell or the header names, or else that their size shows."""
     text = plain(table.column(header))
-    values = decimals(text.str.replace(r"(?i)\s*(min[a-z]*|分)\.?$", "", regex=True))
-    units = set(words(header))
-    if units & _SECOND_WORDS:
-        values /= 60
-    elif not units & _MINUTE_WORDS and values.median() > 60:
-        table.warnings.append(f"{header} is far too large for minutes, and was read as seconds.")
-        values /= 60
-    clock = text[text.str.fullmatch(r"\d+:\d\d(?::\d\d)?(?:\.\d+)?")]
-    if len(clock):
-        values[clock.index] = clock.map(_clock_minutes)
+    values, header_words = decimals(text), words(header)
+    named = {_UNITS.get(word) for word in header_words} - {None}
+    unit = named.pop() if len(named) == 1 else None
+    if unit is None and (usual := values[values > 0].median()) > 0:
+        sizes = {0.05: "days", 0.4: "hours", 60: "minutes", 20_000: "seconds"}
+        unit = next((unit for most, unit in sizes.items() if usual <= most), "milliseconds")
+        if unit != "minutes":
+            size = "large" if usual > 1 else "small"
+            table.warnings.append(
+                f"{header} is far too {size} for minutes, and was read as {unit}."
+            )
+    values = (values * _UNIT_MINUTES[unit]).round(9) if unit and unit != "minutes" else values
+    rest = text[values.isna() & (text != "") & (text.str.len() < 40)]
+    values[rest.index] = rest.map({cell: _minutes(cell) for cell in rest.unique()}).astype(float)
+    short = text.str.fullmatch(r"\d+:\d\d")
+    if short.any() and ("hh" in header_words or values[short].median() < 1):
+        table.warnings.append(f"{header} was read as hours and minutes.")
+        values[short] *= 60
     return values
 
 
-def _clock_minutes(text: str) -> float:
-    parts = [float(part) for part in re.split(":", text)]
-    return float(np.dot(parts[::-1], [1 / 60, 1, 60][: len(parts)]))
+def _minutes(text: str) -> float:
+    if clock := re.fullmatch(_CLOCK, text):
+        parts = [float(part) for part in clock[1].split(":")]
+        return float(np.dot(parts[::-1], [1 / 60, 1, 60][: len(parts)]))
+    if not re.fullmatch(DURATION, text):
+        return np.nan
+    return sum(
+        float(number.replace(",", ".")) * _UNIT_MINUTES.get(_UNITS.get(word.lower(), ""), np.nan)
+        for number, word in re.findall(_WITH_UNIT, text)
+    )
