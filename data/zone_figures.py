@@ -22,7 +22,7 @@ FIGURE_WORDS = {
 }
 _TIMES_FOR_A_MEAN = 5
 _TIMES_FOR_A_SHAPE = 30
-_SHORTEST_HISTORY_DAYS = 28
+SHORT_HISTORY_DAYS = 90
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,13 +49,15 @@ def zone_figures(study: Study, parameters: Parameters) -> ZoneFigures:
     return _zone_figures(study, parameters.only("Zones", "Supply"))
 
 
-def history_years(incidents: Layer) -> float | None:
-    """The period that the incidents cover, or None where their dates cannot tell."""
-    times = incident_times(incidents).dropna()
-    if len(times) < 2 or (times.max() - times.min()).days < _SHORTEST_HISTORY_DAYS:
+def history_days(times: pd.Series) -> float | None:
+    """The period that incidents at these times cover, or None where they cannot tell."""
+    times = times.dropna()
+    if len(times) < 2 or not (span := (times.max() - times.min()).days):
         return None
     # The period runs about one mean interval beyond its first and last incident.
-    return float((times.max() - times.min()).days * (len(times) + 1) / (len(times) - 1) / 365.25)
+    days = float(span * (len(times) + 1) / (len(times) - 1))
+    # In a short one it matters that the first and the last day both count.
+    return max(days, times.dt.normalize().nunique()) if span < SHORT_HISTORY_DAYS else days
 
 
 def incident_times(incidents: Layer) -> pd.Series:
@@ -105,11 +107,11 @@ def _zone_figures(study: Study, parameters: Parameters) -> ZoneFigures:
         count_per_zone(study, volunteers) if volunteers else None,
         table["population"] * parameters.assumed_volunteers_per_1000 / 1000,
     )
-    years = history_years(incidents) if incidents else None
+    days = history_days(incident_times(incidents)) if incidents else None
     counts = count_per_zone(study, incidents) if incidents else None
     settle(
         "incidents_per_year",
-        counts / years if counts is not None and years else None,
+        counts / (days / 365.25) if counts is not None and days else None,
         # Undated incidents are taken as one year's.
         table["population"] * parameters.assumed_incidents_per_100k / 1e5
         if counts is None
