@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 from opening_hours import OpeningHours, State, validate
 
+from data import aed_access, written_hours
+from data.written_hours import DAYTIME
 from geo.arrays import Bools, Ints
 
 ALWAYS = "24/7"
@@ -18,22 +20,12 @@ SLOTS_PER_HOUR = 4
 SLOTS_PER_DAY = 24 * SLOTS_PER_HOUR
 SLOTS = 7 * SLOTS_PER_DAY
 DAY_HOURS = (8, 20)
-NO_ACCESS = ("no", "private")
-_ASSUMED = {"open": ALWAYS, "daytime": "08:00-18:00", "closed": "off"}
+_ASSUMED = {"open": ALWAYS, "daytime": DAYTIME, "closed": "off"}
 _MONDAY = datetime(2026, 3, 9)  # a week without common holidays
 _SLOT = timedelta(minutes=15)
-_DAYS = {
-    "Mo": "mon monday ma maandag montag lu lun lundi lunes mån måndag",
-    "Tu": "tue tues tuesday di dinsdag dienstag mar mardi martes tis tisdag",
-    "We": "wed wednesday wo woensdag mi mittwoch mer mercredi mié miércoles ons onsdag",
-    "Th": "thu thur thurs thursday do donderdag donnerstag jeu jeudi jue jueves tor torsdag",
-    "Fr": "fri friday vr vrijdag freitag ven vendredi vie viernes fre fredag",
-    "Sa": "sat saturday za zaterdag samstag sam samedi sáb sábado lör lördag",
-    "Su": "sun sunday zo zondag so sonntag dim dimanche dom domingo sön söndag",
-}
-_DAY_CODES = {
-    word: code for code, words in _DAYS.items() for word in (code.lower(), *words.split())
-}
+_MONTH = r"\b(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)\b"
+# Holidays and days off, such as "Dec 25 off", make no season.
+_SEASON = re.compile(rf"{_MONTH}(?: \d+)? ?- ?{_MONTH}|\bweek \d")
 
 
 def slot_at(weekday: int, hour: float) -> int:
@@ -48,9 +40,28 @@ def is_night(slots: Ints) -> Bools:
 @lru_cache(maxsize=8192)
 def week(text: str) -> Bools | None:
     """True where open. None if the text is empty, malformed or says nothing certain."""
-    expression = text if validate(text) else _in_osm_spelling(text)
-    only_a_comment = not re.sub(r'"[^"]*"', "", text).strip()
-    if only_a_comment or len(text) > 500 or not validate(expression):
+    if len(text) > 500:
+        return None
+    # The library's intervals are wrong after a fallback, so each side is read by itself.
+    first, *others = map(_week, written_hours.without_remarks(text).split("||"))
+    if first is None:
+        return None
+    return np.asarray(np.any([first, *(side for side in others if side is not None)], axis=0))
+
+
+def is_seasonal(text: str) -> bool:
+    return bool(_SEASON.search(text)) and week(text) is not None
+
+
+def _week(text: str) -> Bools | None:
+    expression = re.sub(r"\s*[–—]\s*", "-", re.sub(r";[;\s]*;", ";", text)).strip("; \n")
+    written = written_hours.read(expression)
+    # Days with no times would mean day and night to OpenStreetMap, and 9:00-5:00 a night.
+    if written and (written.guessed_afternoon or not validate(expression)):
+        expression = written.as_osm
+    else:
+        expression = re.sub(r"(Mo|Tu|We|Th|Fr|Sa|Su|PH)\s*(?=;|$)", rf"\1 {DAYTIME}", expression)
+    if not validate(expression):
         return None
     is_open, undecided = np.zeros(SLOTS, dtype=bool), False
     for start, end, state, _ in OpeningHours(expression).intervals(
@@ -63,31 +74,32 @@ def week(text: str) -> Bools | None:
     return None if undecided and not is_open.any() else is_open
 
 
-def _in_osm_spelling(text: str) -> str:
-    text = re.sub(r"\s*(?:[-–—]|\bt/m\b|\bbis\b|\btot\b|\bto\b)\s*", "-", text.casefold())
-    text = re.sub(r"(\d)[.h](\d\d)\b", r"\1:\2", re.sub(r"\s*\b(uur|uhr)\b", "", text))
-    return re.sub(r"[^\W\d]+", lambda word: _DAY_CODES.get(word[0], word[0]), text)
-
-
 @dataclass(frozen=True, eq=False)
 class Timetable:
     """When each row of a layer can be used."""
 
     patterns: Bools  # [pattern, slot]
     pattern_of: Ints
-    unknown: Bools
-    malformed: Bools
+    unknown: Bools  # nothing is said
+    limited: Bools  # not always open, but it is not known when: daytime at most
 
     @classmethod
     def of(cls, hours: pd.Series, access: pd.Series | None, if_unknown: str) -> "Timetable":
-        texts = hours if access is None else hours.mask(access.isin(NO_ACCESS), "off")
+        texts = hours
+        if access is not None:
+            meant = access.map({word: aed_access.access(word) for word in access.unique()})
+            texts = hours.mask((meant != "public") & (hours == ""), LIMITED)
+            texts = texts.mask(meant == "never", "off")
         pattern_of, distinct = pd.factorize(texts)
-        weeks = [week(_ASSUMED["daytime"] if text == LIMITED else text) for text in distinct]
-        assumed = week(_ASSUMED[if_unknown])
-        patterns = np.array([assumed if w is None else w for w in weeks], dtype=bool)
-        unknown = np.array([w is None for w in weeks], dtype=bool)[pattern_of]
-        malformed = unknown & (texts != "").to_numpy()
-        return cls(patterns.reshape(-1, SLOTS), pattern_of, unknown, malformed)
+        weeks = [week(text) for text in distinct]
+        assumed, by_day = _ASSUMED[if_unknown], "off" if if_unknown == "closed" else DAYTIME
+        patterns = [
+            week(by_day if text else assumed) if known is None else known
+            for text, known in zip(distinct, weeks, strict=True)
+        ]
+        unknown = (texts == "").to_numpy(dtype=bool)
+        limited = np.array([w is None for w in weeks], dtype=bool)[pattern_of] & ~unknown
+        return cls(np.array(patterns, dtype=bool).reshape(-1, SLOTS), pattern_of, unknown, limited)
 
     def at(self, slot: int) -> Bools:
         return np.asarray(self.patterns[self.pattern_of, slot])

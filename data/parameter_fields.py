@@ -208,7 +208,7 @@ class ParameterFields(BaseModel):
         "Applies to the footfall table.", ge=0, le=1)
     unknown_hours: Literal["open", "daytime", "closed"] = _parameter(
         "open", "Supply", "AEDs with unknown hours", "", ASSUMED,
-        "Applies where opening hours are missing or cannot be read.")
+        "Where no hours are given. Indoors, or with unreadable hours, it is daytime at most.")
 
     ambulance_min: float = _parameter(
         9.0, "Zones", "Ambulance, if unknown", "min", "derived from Breda and Berlin",

@@ -14,7 +14,13 @@ from data.parameters import CHOICE_LABELS, DECLARED, Parameters
 from data.scenario import AedChanges, Scenario
 from data.study import Layer, Study
 from data.supply import AtHome, PassersBy, Recruits, Scattered, Supply, volunteer_layer
-from data.zone_figures import ZoneFigures, zone_figures
+from data.zone_figures import (
+    SHORT_HISTORY_DAYS,
+    ZoneFigures,
+    history_days,
+    incident_times,
+    zone_figures,
+)
 from geo.projection import WGS84
 from geo.routing import Router
 from optim.arrays import Bools, Floats, Ints
@@ -194,15 +200,20 @@ class Setting:
         history = study.get("incidents")
         if history and (lost := int((geography.zone_of_rows(study, history) < 0).sum())):
             notes.append(f"incidents outside every zone ({lost:,}) are not counted")
+        days = history_days(incident_times(history)) if history else None
+        if days and days < SHORT_HISTORY_DAYS:
+            notes.append(f"incident rates are scaled up from about {days:.0f} days")
         if not self.aeds:
             notes.append("there are no AEDs yet")
-        elif unknown := self.aed_hours.unknown.sum():
-            assumed = CHOICE_LABELS["unknown_hours"][parameters.unknown_hours].lower()
-            unreadable = self.aed_hours.malformed.sum()
-            notes.append(
-                f"AEDs with unknown hours ({unknown}, of which {unreadable} unreadable) count as "
-                f"{assumed}"
-            )
+        else:
+            labels, assumed = CHOICE_LABELS["unknown_hours"], parameters.unknown_hours
+            if unknown := self.aed_hours.unknown.sum():
+                notes.append(
+                    f"AEDs with unknown hours ({unknown}) count as {labels[assumed].lower()}"
+                )
+            if limited := self.aed_hours.limited.sum():
+                label = labels["closed" if assumed == "closed" else "daytime"].lower()
+                notes.append(f"AEDs with limited or unreadable hours ({limited}) count as {label}")
         return [*notes, *self._model_caveats(), *self.scenario.caveats]
 
     def _model_caveats(self) -> list[str]:

@@ -129,10 +129,11 @@ def _layers(workspace: Workspace) -> None:
             ("Source", "source", None),
         ],
     )
-    if (hours := workspace.setting.aed_hours).unknown.any():
+    hours = workspace.setting.aed_hours
+    if (hours.unknown | hours.limited).any():
         display.note(
-            f"{wording.count(hours.unknown.sum(), 'AED')} with unknown opening hours, of which "
-            f"{hours.malformed.sum():,} could not be read."
+            f"{wording.count(hours.unknown.sum(), 'AED')} with unknown opening hours, and "
+            f"{hours.limited.sum():,} with limited or unreadable ones."
         )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         controls.bound(

@@ -98,11 +98,12 @@ def test_opening_hours_access_and_the_assumption(assumption, unknown_at_noon_and
         [True, False],
         [False, True],
         [False, False],
-        *[unknown_at_noon_and_night] * 3,
+        unknown_at_noon_and_night,
+        *[[unknown_at_noon_and_night[0], False]] * 2,
     ]
     assert not table.at(slot_at(6, 12))[1]
     assert table.at(slot_at(0, 17.75))[1] and not table.at(slot_at(0, 18))[1]
-    assert (table.unknown.sum(), table.malformed.sum()) == (3, 2)
+    assert (table.unknown.sum(), table.limited.sum()) == (1, 2)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,157 @@
+"""When each AED of a register can be fetched."""
+
+import re
+from collections.abc import Callable
+
+import pandas as pd
+
+from data import aed_access, hours, written_hours
+from data.readers.table import ReadOptions, Table
+from data.study import listed
+from geo.projection import Geometries, middles_of
+
+_STACKED = 3
+_WORDS_LISTED = 12
+
+
+def read(table: Table, columns: dict[str, str], options: ReadOptions) -> dict[str, pd.Series]:
+    """The columns `hours` and `access`."""
+    text = _with_days_and_times(table, columns, opening_hours(table, columns.get("hours")))
+    unreadable = hours.Timetable.of(text, None, "open").limited & (text != hours.LIMITED)
+    table.warn_about(unreadable, "the hours cannot be read, and count as 08:00–18:00.")
+    _warn_about_readings(table, text)
+
+    access = table.column(columns.get("access")).str.lower()
+    status = table.column(columns.get("in_service")).str.lower()
+    said = {word.lower(): meaning for word, meaning in options.access.items()}
+    table.access_words = [
+        *(word for word in _usual_first(table, access) if aed_access.access(word) is None),
+        *(word for word in _usual_first(table, status) if aed_access.in_service(word) is None),
+    ]
+    _warn_about_words(table, columns, [w for w in table.access_words if w not in said], access)
+    stored = {word: aed_access.STORED[meaning] for word, meaning in said.items()}
+    access = access.replace(dict.fromkeys(aed_access.NO, "no") | stored)
+    meant = _each(access, aed_access.access)
+    table.warn_about(meant == "never", "not open to the public, so never fetched.")
+    out = _each(status.replace(stored), aed_access.in_service).eq(False)
+    table.warn_about(out, "out of service, so never fetched.")
+
+    shut_in = (
+        _each(table.column(columns.get("indoor")), aed_access.indoors).eq(True)
+        | _each(table.column(columns.get("locked")), aed_access.yes_or_no).eq(True)
+        | (table.column(columns.get("locked")).str.lower() == "locked")
+        | (status.replace(stored) == aed_access.STORED["limited"])
+        | (meant == "limited")
+    )
+    usable = (meant != "never") & ~out
+    table.warn_about(
+        shut_in & usable & (text == ""),
+        "indoors, locked or limited, with no hours, so taken as open 08:00–18:00.",
+    )
+    text = text.mask(shut_in & (text == ""), hours.LIMITED).mask(out, "off")
+    assumed = "count as always open, unless the assumption unknown_hours says otherwise."
+    if (text[table.usable] == "").all():
+        table.warnings.append(f"There are no opening hours, so these AEDs {assumed}")
+    else:
+        table.warn_about(
+            (text == "") & (meant == "public"), f"no hours are given, so they {assumed}"
+        )
+    return {"hours": text, "access": access}
+
+
+def opening_hours(table: Table, header: str | None) -> pd.Series:
+    """A column of hours, in which a plain yes or no may stand."""
+    text = table.column(header)
+    answer = _each(text, aed_access.yes_or_no)
+    if answer.notna().any():
+        about_all_hours = "24" in (header or "")
+        meaning = "open 08:00–18:00" if about_all_hours else "not available"
+        table.warnings.append(
+            f"In {header}, yes was read as open at all hours, and no as {meaning}."
+        )
+        text = text.mask(answer.eq(False), hours.LIMITED if about_all_hours else "off")
+    return text.mask(answer.eq(True) | _each(text, _says_always).eq(True), hours.ALWAYS)
+
+
+def warn_about_stacks(table: Table, shapes: Geometries, names: pd.Series) -> None:
+    """A register often puts what it could not find at the town's centre."""
+    places = pd.DataFrame(middles_of(shapes).round(6), names.index)[table.usable]
+    labels = names.mask(names == "", names.index.astype("str"))[table.usable]
+    together = labels.groupby([places[0], places[1]]).transform("nunique")
+    if (most := together.max()) >= _STACKED:
+        table.warn_about(
+            (together >= _STACKED).reindex(names.index, fill_value=False),
+            f"different AEDs share one point, up to {most} of them. Check their coordinates.",
+        )
+
+
+def _each(cells: pd.Series, read: Callable[[str], object]) -> pd.Series:
+    return cells.astype(object).map({text: read(text) for text in cells.unique()})
+
+
+def _says_always(text: str) -> bool:
+    written = written_hours.read(text) if '"' not in text and len(text) < 9 else None
+    return bool(
+        written and not written.has_days and (week := hours.week(text)) is not None and week.all()
+    )
+
+
+def _with_days_and_times(table: Table, columns: dict[str, str], text: pd.Series) -> pd.Series:
+    if not columns.keys() & {"days", "opens", "closes"}:
+        return text
+    days, opens, closes = (table.column(columns.get(role)) for role in ("days", "opens", "closes"))
+    says_yes = _each(table.column(columns.get("hours")), aed_access.yes_or_no).eq(True)
+    given = zip(days, opens.map(_clock), closes.map(_clock), text, says_yes, strict=True)
+    return pd.Series([_joined(*row) for row in given], text.index, dtype="str")
+
+
+def _clock(text: str) -> str:
+    """Undoes what a spreadsheet does to 08:30 and 0830."""
+    text = re.sub(r"^1899-12-3[01]T|(?<=\d)\.0$", "", text)
+    return re.sub(r"^(\d\d?)(\d\d)$", r"\1:\2", text)
+
+
+def _joined(days: str, opens: str, closes: str, text: str, says_yes: bool) -> str:
+    written = written_hours.read(text)
+    known = hours.week(text) is not None
+    if text == "off" or (known and (written is None or written.has_days)):
+        return text
+    times = f"{opens}-{closes}" if (opens or closes) and (says_yes or not known) else text
+    return f"{days} {'' if times == hours.LIMITED and days else times}".strip()
+
+
+def _warn_about_readings(table: Table, text: pd.Series) -> None:
+    written = _each(
+        text, lambda cell: (found := written_hours.read(cell)) and found.guessed_afternoon
+    )
+    table.warn_about(
+        written.eq(True), "hours such as 9:00-5:00 were read as ending in the afternoon."
+    )
+    seasonal = _each(text, hours.is_seasonal).eq(True)
+    shut = _each(text, lambda cell: (week := hours.week(cell)) is not None and not week.any())
+    table.warn_about(
+        seasonal,
+        "the hours are seasonal. A week in March stands for the year, so "
+        f"{(seasonal & shut.eq(True) & table.usable).sum():,} of these count as shut all year.",
+    )
+
+
+def _usual_first(table: Table, words: pd.Series) -> list[str]:
+    return list(words[table.usable & (words != "")].value_counts().index)
+
+
+def _warn_about_words(
+    table: Table, columns: dict[str, str], unknown: list[str], access: pd.Series
+) -> None:
+    of_access = set(access.unique())
+    for role, words, assumed in (
+        ("access", [w for w in unknown if w in of_access], "open in their hours, or else by day"),
+        ("in_service", [w for w in unknown if w not in of_access], "in service"),
+    ):
+        if words:
+            more = [f"{len(words) - _WORDS_LISTED} more"] if len(words) > _WORDS_LISTED else []
+            shown = [*(f"“{word[:60]}”" for word in words[:_WORDS_LISTED]), *more]
+            table.warnings.append(
+                f"Not known in {columns[role]}: {listed(shown)}. Such AEDs count as {assumed}. "
+                "Say what each means (--access WORD=public, limited or never)."
+            )
