@@ -15,6 +15,14 @@ class AmbiguousError(InputError):
         super().__init__(f"{question} Say which with {' or '.join(hints) or flag}.")
 
 
+class ColumnsError(InputError):
+    """Carries the headers, so that a page can let the user point out the right ones."""
+
+    def __init__(self, message: str, found: list[str]) -> None:
+        super().__init__(message)
+        self.headers = found
+
+
 class MissingLayerError(InputError):
     def __init__(self, what: str, purpose: str) -> None:
         super().__init__(

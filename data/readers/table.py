@@ -15,6 +15,7 @@ import pyarrow
 from pyarrow import compute
 
 from data import limits
+from data.aed_access import Access, access
 from data.errors import InputError
 from data.readers.headers import recognised
 from geo.projection import Geometries
@@ -36,6 +37,13 @@ _MISSING = (
     "\\n",
 )
 
+# Cells that no header has: a coordinate, an e-mail address, a telephone number or a postcode.
+_NO_HEADER = re.compile(
+    r"\d[.,]\d{3}(?![\d.]*/)|\d°.*\d['′]|\w@\w|^[+(]?\d[-\d ()]{8,}$|^\d{4} ?[A-Z]{2}$"
+    r"|^[A-Z]{1,2}\d[A-Z\d]? \d(?:[A-Z]{2})?$"
+)
+_NUMBER = re.compile(r"-?\d+[.,]\d+|\d{3}[- ]?\d+")
+
 
 @dataclass(frozen=True)
 class ReadOptions:
@@ -49,6 +57,8 @@ class ReadOptions:
     date_order: Literal["day-first", "month-first"] | None = None
     axes: Literal["as-named", "swapped"] | None = None
     letter_o: Literal["east", "west"] | None = None
+    keep: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # header: values
+    access: Mapping[str, Access] = field(default_factory=dict)  # word: meaning
 
 
 @dataclass
@@ -61,12 +71,30 @@ class Table:
     crs: Any = None
     warnings: list[str] = field(default_factory=list)
     skipped: dict[int, str] = field(default_factory=dict)
+    # What a page can ask: the values to keep with their rows, and words whose meaning is open.
+    choices: dict[str, dict[str, int]] = field(default_factory=dict)
+    access_words: list[str] = field(default_factory=list)
     _columns: dict[str, pd.Series] = field(default_factory=dict, init=False)
 
     def skip(self, rows: pd.Series, reason: str | pd.Series) -> None:
         """Mark rows as unusable. A row keeps the first reason that it was given."""
         for row in rows.index[rows.to_numpy(dtype=bool)]:
             self.skipped.setdefault(int(row), reason if isinstance(reason, str) else reason[row])
+
+    def leave_out(self, rows: pd.Series) -> None:
+        """Drop rows that are not wanted, which is no fault of theirs."""
+        wanted = ~rows.to_numpy(dtype=bool)
+        self.cells, self._columns = self.cells[wanted], {}
+        self.shapes = None if self.shapes is None else self.shapes[wanted]
+        self.skipped = {row: why for row, why in self.skipped.items() if not rows[row]}
+
+    def sample(self, header: str) -> pd.Series:
+        """Filled cells from all over the column."""
+        cells = self.cells[header]
+        if len(cells) > 5000 and (spaced := cells.iloc[:: len(cells) // 500]).ne("").sum() > 20:
+            cells = spaced
+        filled = cells[(cells != "") & ~cells.str.lower().isin(_MISSING)]
+        return filled.iloc[:: max(1, len(filled) // 100)]
 
     @property
     def usable(self) -> pd.Series:
@@ -125,15 +153,30 @@ def from_records(label: str, records: pd.DataFrame, shapes: Geometries | None, c
 
 
 def header_row(rows: Sequence[Sequence[str]]) -> tuple[int, int]:
-    """Which of the first rows is the header, and how many of its cells are known headers."""
-    scores = [
-        (recognised(row), sum(bool(cell.strip()) for cell in row) if recognised(row) else 0)
-        for row in rows[:HEADER_SEARCH_ROWS]
-    ]
+    """Which of the first rows is the header, or -1, and how many of its cells are known headers."""
+    rows = [[cell.strip()[:200] for cell in row] for row in rows[:HEADER_SEARCH_ROWS]]
+    widths = [sum(map(bool, row)) for row in rows]
+    wide = [n for n, width in enumerate(widths) if width >= max(widths) / 2]
+    values = {n: [c for c, cell in enumerate(rows[n]) if _is_value(cell)] for n in wide}
+    first_data = next((n for n in wide if values[n]), len(rows))
+    scores = []
+    for number, (row, width) in enumerate(zip(rows, widths, strict=True)):
+        # "24/7", "no" and "public" are known as headers, and also stand in rows of data.
+        known = recognised(cell for cell in row if number < first_data or not access(cell))
+        enough = 3 if any(map(_NO_HEADER.search, row)) else 2 if number > first_data else 1
+        scores.append((known, width) if known >= enough else (0, 0))
     if scores and max(scores)[0]:
         return scores.index(max(scores)), max(scores)[0]
-    widths = [sum(bool(cell.strip()) for cell in row) for row in rows[:HEADER_SEARCH_ROWS]]
-    return next((n for n, width in enumerate(widths) if width >= max(widths) / 2), 0), 0
+    # A header stands over every number, which a title or a row with gaps does not.
+    for number in wide:
+        heads = all(any(rows[number][c : c + 1]) for c in values.get(first_data, []) if c)
+        if number < first_data and heads:
+            return number, 0
+    return -1 if rows else 0, 0
+
+
+def _is_value(cell: str) -> bool:
+    return bool(_NO_HEADER.search(cell) or _NUMBER.fullmatch(cell))
 
 
 def from_rows(label: str, source: Iterable[Sequence[str]], *, cells_can_slip: bool = True) -> Table:
@@ -154,15 +197,15 @@ def from_grid(
     label: str, grid: pd.DataFrame, rows: Sequence[Sequence[str]], cells_can_slip: bool
 ) -> Table:
     """`grid` holds every row at one width, and `rows` the first ones as they were."""
-    (start, known), width = header_row(rows), grid.shape[1]
-    names = [*rows[start], *[""] * (width - len(rows[start]))]
-    if not known and any(re.fullmatch(r"\s*-?\d+[.,]\d+\s*", name) for name in names):
-        names, start = [""] * width, start - 1  # no header at all
+    start, width = header_row(rows)[0], grid.shape[1]
+    names = [*rows[start], *[""] * width][:width] if start >= 0 else [""] * width
     cells = _tidy(grid.iloc[start + 1 :].set_axis(range(start + 2, len(grid) + 1)))
     filled = (cells != "").to_numpy(dtype=bool)
     cells.columns = _distinct(names)
     named = np.array([bool(name.strip()) for name in names])
     table = Table(label, cells.loc[filled.any(axis=1), named | filled.any(axis=0)])
+    if start < 0:
+        table.warnings.append("There is no header row, so the columns are numbered.")
     if named.any() and cells_can_slip:
         # An unquoted separator pushes the rest of a row into the wrong columns.
         beyond = filled[filled.any(axis=1), len(rows[start]) :].any(axis=1)
