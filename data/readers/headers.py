@@ -1,4 +1,4 @@
-"""Which column is which, from headers in seven languages."""
+"""The roles that a column can play, and the headers that suggest each."""
 
 import re
 import unicodedata
@@ -15,11 +15,22 @@ ROLE_WORDS = {
     "position": "Both coordinates, or WKT",
     "postcode": "Postcode",
     "hours": "Hours",
+    "days": "Days open",
+    "opens": "Opens at",
+    "closes": "Closes at",
     "access": "Access",
+    "in_service": "In service",
+    "indoor": "Indoors",
+    "locked": "Locked",
     "count": "Number of people",
     "date": "Date",
     "time": "Time of day",
+    "day": "Day",
+    "month": "Month",
+    "year": "Year",
+    "on_scene": "On scene at",
     "response": "Ambulance time",
+    "call_type": "Call type",
     "population": "Residents",
     "area_km2": "Area in km²",
     "volunteers": "Volunteers",
@@ -42,9 +53,15 @@ ROLE_WORDS = {
 }
 _PLACE = ("lat", "lon", "position")
 ROLES = {
-    "aeds": ("id", "name", *_PLACE, "hours", "access"),
+    "aeds": (
+        *("id", "name", *_PLACE, "hours", "days", "opens", "closes"),
+        *("access", "in_service", "indoor", "locked"),
+    ),
     "volunteers": ("id", *_PLACE, "postcode", "count", "hours"),
-    "incidents": ("id", *_PLACE, "date", "time", "response"),
+    "incidents": (
+        *("id", *_PLACE, "postcode", "on_scene", "date", "time", "day", "month", "year"),
+        *("response", "call_type"),
+    ),
     "zones": (
         *("postcode", "id", "name", *_PLACE, "population", "area_km2", "volunteers"),
         *("density_per_km2", "incidents_per_year", "response", "risk"),
@@ -62,27 +79,45 @@ _VOLUNTEERS = (
 )
 # Within a role, earlier words win.
 _HEADERS = {
-    "id": "id aedid volunteerid incidentid zoneid idohca identifier identifiant identificador "
-    "kennung nummer number numero nr no 番号 code codigo kod ref zone h3 objectid fid osmid",
+    "id": "id aedid volunteerid incidentid incidentnumber callnumber zoneid idohca identifier "
+    "identifiant identificador kennung nummer number numero nr no 番号 code codigo kod ref zone h3 "
+    "objectid fid osmid gid uuid",
     "name": "name naam nom nombre namn nome 名称 施設名 名前 施設名称 設置施設名 nomsite sitename "
     "bezeichnung standort location locatie lieu ubicacion plats 設置場所 title label operator",
     "lat": "lat latitude breedtegraad breedte breitengrad breite geographischebreite latitud "
-    "latitudine breddgrad 緯度 北緯 y ycoord ycoordinate ycoordinaat ykoordinate ykoordinat "
-    "coordy coordenaday rdy yrd pointy northing hochwert nordwert y座標",
+    "latitudine breddgrad szerokoscgeograficzna 위도 緯度 北緯 y ycoord ycoordinate ycoordinaat "
+    "ykoordinate ykoordinat coordy coordenaday rdy yrd pointy northing hochwert nordwert y座標",
     "lon": "lon lng long longitude lengtegraad lengte langengrad laengengrad lange laenge "
-    "geographischelange longitud longitudine langdgrad 経度 東経 x xcoord xcoordinate xcoordinaat "
-    "xkoordinate xkoordinat coordx coordenadax rdx xrd pointx easting rechtswert ostwert x座標",
+    "geographischelange longitud longitudine langdgrad dlugoscgeograficzna 경도 経度 東経 x xcoord "
+    "xcoordinate xcoordinaat xkoordinate xkoordinat coordx coordenadax rdx xrd pointx easting "
+    "rechtswert ostwert x座標",
     "position": "wkt geometry geom thegeom geometrie geometria geoshape geopoint geopoint2d "
     "coordinates coordinate coords coordinaten koordinaten koordinater coordonnees coordenadas "
     "latlon latlng latlong latitudelongitude lonlat lnglat longlat gps 座標 緯度経度 position "
     "positie posicion point shape location locatie",
     "postcode": "pc4 postcode4 postcode postalcode zip zipcode plz postleitzahl codepostal cp "
-    "codigopostal postnummer postnr 郵便番号 pc6 pc addrpostcode",
+    "codigopostal postnummer postnr 郵便番号 pc6 pc addrpostcode zcta",
     "hours": "openinghours hours openingtimes openingstijden openingsuren offnungszeiten "
     "oeffnungszeiten horaires horairesdouverture horario horarios oppettider 利用可能時間 "
     "使用可能時間 営業時間 availability available beschikbaarheid beschikbaar verfugbarkeit "
     "verfugbar disponibilite disponibilidad tillganglighet 247 24h 24uur open247 24hours",
-    "access": "access toegang zugang acces acceso atkomst",
+    "days": "days weekdays dagen tage wochentage jours dias dagar 曜日",
+    "opens": "opens open opening start from van von ouverture debut apertura inicio 開始",
+    "closes": "closes close closing end until to tot bis fermeture fin cierre 終了",
+    "access": "access toegang zugang acces acceso atkomst toegankelijkheid zuganglichkeit "
+    "accessibility accessibilite public openbaar offentlich",
+    "in_service": "inservice status state etat estado zustand active actief aktiv actif "
+    "operational disponible 状態",
+    "indoor": "indoor indoors inside binnen innen interieur interior inomhus 屋内",
+    "locked": "locked afgesloten verschlossen verrouille 施錠",
+    "day": "day dayofmonth dag tag jour dia 日",
+    "month": "month maand monat mois mes manad 月",
+    "year": "year jaar jahr annee ano ar 年",
+    "on_scene": "onscene scene arrival arrived arrive terplaatse aankomst ankunft eintreffen "
+    "arrivee llegada ankomst framme 到着 現着",
+    "call_type": "calltype incidenttype problem nature complaint chiefcomplaint stichwort "
+    "einsatzart classificatie motif 種別 type category classification soort kategorie categorie "
+    "tipo typ",
     "count": "count people footfall pedestrians aantal anzahl effectif cantidad antal 人数 "
     f"{_VOLUNTEERS}",
     "date": "datetime timestamp receivedtime calltime date datum datumtijd zeitpunkt dateheure "
@@ -92,10 +127,11 @@ _HEADERS = {
     "response": "responsetime response minimumresponsetime ambulance ambulancetime ambulancemean "
     "responstijd aanrijtijd aanrijdtijd hilfsfrist eintreffzeit reaktionszeit delai "
     "delaidintervention tempsdereponse tiempoderespuesta tiemporespuesta responstid insatstid "
-    "現場到着時間 到着時間 応答時間",
+    "現場到着時間 到着時間 応答時間 attendancetime",
     "population": "population pop residents inhabitants inwoners aantalinwoners bevolking "
     "einwohner bevolkerung habitants poblacion habitantes befolkning invanare folkmangd 人口",
-    "area_km2": "areakm2 oppervlaktekm2 flachekm2 superficiekm2 ytakm2 面積km2 km2",
+    "area_km2": "areakm2 oppervlaktekm2 flachekm2 superficiekm2 ytakm2 面積km2 km2 qkm sqkm "
+    "areasqkm",
     "volunteers": _VOLUNTEERS,
     "density_per_km2": "densityperkm2 volunteerdensity volunteersperkm2",
     "incidents_per_year": "incidentsperyear incidents incidenten incidentenperjaar einsatze "
@@ -134,6 +170,30 @@ _QUALIFIERS = re.compile(
     r"|min|mins|minutes|minuten|minutos|minuter|分|秒|in|aed|of|the|de|du|des|wgs84|epsg4326"
 )
 
+# Words that make a header mean something else than the role's word in it.
+_BESIDE_THE_POINT = (
+    "address adres adresse direccion street straat strasse rue city town plaats woonplaats commune "
+    "county country phone telephone telefoon telefon tel fax mobile mail email url website owner "
+    "contact wheelchair modified updated edited birth serial model manufacturer battery pads "
+    "source 住所 電話"
+)
+_AFTERWARDS = "hospital transport clear cleared close closed end leave left depart available"
+_NOT_WITH = {
+    "id": "unit vehicle station district type post postal zip state",
+    "name": "unit district region state county first last",
+    "date": _AFTERWARDS,
+    "time": f"{_AFTERWARDS} response",
+    "on_scene": f"{_AFTERWARDS} dispatch dispatched entry assigned enroute route response",
+    "call_type": "unit vehicle location property geometry",
+    "in_service": "out not non",
+}
+_FIGURES = ("population", "area_km2", "volunteers", "density_per_km2", "incidents_per_year", "risk")
+# pop_65plus is not the population, but "total population 2024" is.
+_BESIDE_A_FIGURE = re.compile(
+    r"total[e]?|totaal|insgesamt|gesamt|all|number|count|aantal|anzahl|nombre|antal|estimate[d]?"
+    r"|usual|resident|registered|active|(?:19|20)\d\d"
+)
+
 
 def words(header: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", header))
@@ -150,7 +210,10 @@ def _spellings(header: str) -> tuple[str, ...]:
 
 
 _RANKS = {role: {w: n for n, w in enumerate(text.split())} for role, text in _HEADERS.items()}
-_KNOWN = {word for ranks in _RANKS.values() for word in ranks} | {"directmin", "viaaedmin"}
+# Everyday words such as "open" or "type" do not make a row the header.
+_EVERYDAY = ("opens", "closes", "in_service", "indoor", "locked", "call_type", "day", "on_scene")
+_KNOWN = {word for role, ranks in _RANKS.items() if role not in _EVERYDAY for word in ranks}
+_KNOWN |= {"directmin", "viaaedmin"}
 
 
 def recognised(cells: Iterable[str]) -> int:
@@ -168,16 +231,61 @@ def candidates(role: str, headers: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(headers[position] for *_, position in sorted(ranked)))
 
 
+def mentions(role: str, header: str) -> int | None:
+    """The rank of the role's best word within a longer header, or None."""
+    parts = _parts(header)
+    if not could_be(role, header):
+        return None
+    runs = {"".join(parts[a:b]) for a in range(len(parts)) for b in range(a + 1, a + 4)}
+    whole = "".join(parts)
+    # Compounds and Japanese have no spaces to go by.
+    ranks = [
+        rank
+        for word, rank in _RANKS[role].items()
+        if word in runs or (len(word) > (6 if word.isascii() else 1) and word in whole)
+    ]
+    return min(ranks, default=None)
+
+
+def names_only(role: str, header: str) -> bool:
+    """Whether a header that mentions a zone's figure means the whole of it."""
+    rest = [
+        p for p in _parts(header) if not (_BESIDE_A_FIGURE.fullmatch(p) or _QUALIFIERS.fullmatch(p))
+    ]
+    return role not in _FIGURES or "".join(rest) in _RANKS[role]
+
+
+def could_be(role: str, header: str) -> bool:
+    """False where the header says that the column is about something else."""
+    against = "" if role in ("postcode", *_PLACE) else _BESIDE_THE_POINT
+    return not any(
+        word in (_parts(header) if word.isascii() else header)
+        for word in f"{against} {_NOT_WITH.get(role, '')}".split()
+    )
+
+
+@lru_cache(maxsize=4096)
+def _parts(header: str) -> tuple[str, ...]:
+    """The words of a header or of the end of a URI, with PLZ99 as two."""
+    name = re.split("[#/]", header)[-1] if "://" in header else header
+    return tuple(part for word in words(name) for part in re.findall(r"km2|\d+|\D+", word))
+
+
+def spelled(name: str, headers: Sequence[str]) -> str | None:
+    """The header that a user means, whatever the case and punctuation."""
+    alike = (h for h in headers if _spellings(h)[0] == _spellings(name)[0])
+    return name if name in headers else next(alike, None)
+
+
 def corrected(kind: str, headers: Sequence[str], corrections: Mapping[str, str]) -> dict[str, str]:
     """The user's own choices of column, checked."""
-    by_spelling = {_spellings(header)[0]: header for header in headers}
     chosen = {}
     for role, header in corrections.items():
         if role not in ROLES[kind]:
             raise InputError(
                 f"{role!r} is no column role for {kind}. Use {', '.join(ROLES[kind])}."
             )
-        match = header if header in headers else by_spelling.get(_spellings(header)[0])
+        match = spelled(header, headers)
         if header and match is None:
             raise InputError(f"There is no column {header!r}. The file has: {', '.join(headers)}.")
         chosen[role] = match if header and match else ""
