@@ -6,8 +6,8 @@ import pandas as pd
 import shapely
 
 from data import geography
-from data.errors import InputError
-from data.readers import numbers, postcodes
+from data.errors import ColumnsError
+from data.readers import long_tables, numbers, postcodes
 from data.readers.table import ReadOptions, Table
 from data.study import COLUMNS, ZONE_FIGURES, Origin, Study
 from geo.areas import grown_from_centres, hexagon
@@ -15,7 +15,8 @@ from geo.projection import Geometries
 
 _COUNTS = ("population", "volunteers")
 _ADDITIVE = (*_COUNTS, "area_km2", "incidents_per_year")
-_RESERVED = {*COLUMNS["zones"], "geometry", "geom", "heartreach_row"}
+_CENTRE = ["heartreach_lon", "heartreach_lat"]
+_RESERVED = {*COLUMNS["zones"], "geometry", "geom", "heartreach_row", *_CENTRE}
 _CONTACT = r"(?i)mail|phone|tele[fp]|contact|電話"
 
 
@@ -37,30 +38,34 @@ def read(
     values["name"] = table.column(columns.get("name"))
 
     if shapes is not None and has_outlines:
-        return _with_outlines(table, values, shapes), "real"
-    table.skip(ids.where(table.usable).duplicated() & table.usable, "repeats the zone " + ids)
+        return _with_outlines(table, values, shapes, columns, options), "real"
+    if shapes is not None:
+        values[_CENTRE] = shapely.bounds(shapes)[:, :2]
+    values = long_tables.one_row_per_zone(table, ids, values, columns, options)
+    centres, values = values.reindex(columns=_CENTRE), values.drop(columns=_CENTRE, errors="ignore")
     if study is not None and (zones := study.get("zones")):
         return _joined(table, values, zones.frame), zones.origin
     if shapes is not None:
-        centres = pd.DataFrame(shapely.bounds(shapes)[:, :2], ids.index).where(table.usable)
-        table.skip(centres.duplicated() & table.usable, "has the same centre as another zone")
+        twins = centres.duplicated()
+        table.skip(twins, "has the same centre as another zone")
         table.warnings.append(
             "There are no outlines, so schematic ones were grown from the centres."
         )
-        outlines = grown_from_centres(centres[table.usable].to_numpy())
-        return geography.zone_frame(values[table.usable], outlines), "schematic"
+        outlines = grown_from_centres(centres[~twins].to_numpy())
+        return geography.zone_frame(values[~twins], outlines), "schematic"
     table.warnings.append(
         "There are no outlines: these figures join to a study's zones by postcode."
     )
-    return geography.zone_frame(values[table.usable], [None] * int(table.usable.sum())), "real"
+    return geography.zone_frame(values, [None] * len(values)), "real"
 
 
 def _ids(table: Table, columns: dict[str, str], *, has_shapes: bool) -> pd.Series:
     header = columns.get("postcode") or columns.get("id") or columns.get("name")
     if header is None and not has_shapes:
-        raise InputError(
+        raise ColumnsError(
             f"{table.label} has neither outlines nor a column of postcodes; its columns are "
-            f"{', '.join(table.cells.columns[:12])}. Name the one with --column postcode=…"
+            f"{', '.join(table.cells.columns[:12])}. Choose that column (--column postcode=…).",
+            list(table.cells.columns),
         )
     ids = postcodes.as_code(table.column(header))
     if has_shapes:
@@ -107,12 +112,20 @@ def _attribute(table: Table, header: str, options: ReadOptions) -> pd.Series:
     return values.where(~values.between(-99999, -99990))
 
 
-def _with_outlines(table: Table, values: pd.DataFrame, shapes: Geometries) -> gpd.GeoDataFrame:
-    usable = table.usable
-    frame = geography.zone_frame(values[usable], shapes[usable.to_numpy()])
+def _with_outlines(
+    table: Table,
+    values: pd.DataFrame,
+    shapes: Geometries,
+    columns: dict[str, str],
+    options: ReadOptions,
+) -> gpd.GeoDataFrame:
+    # Rows that repeat an outline are a long table, and others are a zone's parts.
+    keys = values["id"] + pd.Series(shapely.bounds(shapes).sum(axis=1), values.index).astype("str")
+    values = long_tables.one_row_per_zone(table, keys, values, columns, options)
+    frame = geography.zone_frame(values, shapes[table.cells.index.get_indexer(values.index)])
     if frame["id"].is_unique:
         return frame
-    repeated = values["id"].where(usable).duplicated()
+    repeated = values["id"].duplicated().reindex(table.cells.index, fill_value=False)
     table.warn_about(
         repeated, "another part of an earlier zone. Its first part's figures were kept."
     )
@@ -123,8 +136,8 @@ def _with_outlines(table: Table, values: pd.DataFrame, shapes: Geometries) -> gp
 def _joined(table: Table, values: pd.DataFrame, zones: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     number = pd.Series(postcodes.zone_numbers(values["id"], zones["id"]), values.index)
     table.skip(number < 0, "has a postcode that is no zone: " + values["id"])
-    rows = values[table.usable].drop(columns="id").replace("", np.nan)
-    groups = rows.groupby(number[table.usable])
+    rows = values[number >= 0].drop(columns="id").replace("", np.nan)
+    groups = rows.groupby(number[number >= 0])
     joined = zones.copy()
     for name in rows.columns:
         if name in _ADDITIVE:

@@ -1,0 +1,64 @@
+"""Postcodes, and tables with several rows for a zone."""
+
+import pandas as pd
+import pytest
+
+from data.readers.kept_rows import KeepError
+from data.readers.postcodes import zone_numbers
+
+
+@pytest.mark.parametrize(
+    ("code", "zones", "zone"),
+    [
+        ("E1 1AA", ["E11", "E1"], "E1"),
+        ("e111aa", ["E1", "E11", "E1 1"], "E11"),
+        ("SW1A 2AA", ["SW1A", "SW1A 2"], "SW1A 2"),
+        ("E11 1AA", ["E1", "E1 1"], None),
+        ("4811 AB", ["481", "4811"], "4811"),
+        ("48110", ["4811"], None),
+        ("20901-1234", ["2090", "20901"], "20901"),
+        ("K1A 0B1", ["K1A"], "K1A"),
+        ("D-10115", ["10115"], "10115"),
+        ("1067", ["01067", "10670"], "01067"),
+    ],
+)
+def test_a_postcode_joins_by_its_structure(code, zones, zone):
+    assert [*zones, None][zone_numbers(pd.Series([code]), pd.Series(zones))[0]] == zone
+
+
+def residents(read, header, rows, **options):
+    lines = [
+        f"{code},{label},{n * times}"
+        for code, times in ((4811, 1), (4812, 3))
+        for label, n in rows.items()
+    ]
+    found = read("\n".join([f"postcode,{header},population", *lines]), "zones", **options)
+    return found.frame["population"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("header", "rows"),
+    [
+        ("sex", {"male": 500, "female": 500}),
+        ("sex", {"Total": 1000, "male": 480, "female": 520}),
+        ("plec", {"ogółem": 1000, "mężczyźni": 480, "kobiety": 520}),
+        ("age", {"0-14": 200, "15-64": 600, "65+": 200}),
+        ("rok", {"2024": 1000, "2019": 700}),
+        ("year,sex", {"2019,m": 1, "2019,f": 2, "2024,m": 400, "2024,f": 600}),
+    ],
+)
+def test_a_long_table_gives_the_whole(read, header, rows):
+    assert residents(read, header, rows) == [1000, 3000]
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "kept"),
+    [
+        ("age", {"0-64": 800, "65+": 200, "80+": 50}, ("0-64", "65+")),
+        ("measure", {"residents": 1000, "households": 430}, ("residents",)),
+    ],
+)
+def test_rows_that_may_overlap_are_asked_about(read, header, rows, kept):
+    with pytest.raises(KeepError, match=f'--keep "{header}='):
+        residents(read, header, rows)
+    assert residents(read, header, rows, keep={header: kept}) == [1000, 3000]
