@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from data.errors import InputError
+from data.errors import ColumnsError, InputError
 from data.readers import dates, formats, headers, numbers
-from data.readers.layers import ColumnsError, guess_columns
+from data.readers.columns import by_headers
 from data.readers.table import ReadOptions, Table
 from optim.fitting.alert_log import AlertLog
 
@@ -47,7 +47,7 @@ def read_alert_log(path: Path, options: ReadOptions) -> LogReading:
     table = formats.read_table(path, "alerts", options)
     if not len(table.cells):
         raise InputError(f"{table.label} has no rows. Fill it in, or start from the template.")
-    columns, found = guess_columns(table, "alerts", options), list(table.cells.columns)
+    columns, found = by_headers(table, "alerts", options), list(table.cells.columns)
     if not columns.keys() & {"status", "accepted"}:
         raise ColumnsError(
             f"{table.label} has no column that says who accepted. Name the one with the status or "
@@ -116,12 +116,6 @@ def _moments(table: Table, columns: dict[str, str], options: ReadOptions) -> pd.
             filled[role] & np.isnan(values),
             f"{columns[role]} holds no date with a time, and was left out.",
         )
-    if any(
-        re.fullmatch(r"1\d{9}(\d{3}|\.\d+)?", column.iloc[0])
-        for column in written.values()
-        if len(column)
-    ):
-        table.warnings.append(dates.IN_UTC)
     return at
 
 

@@ -38,7 +38,8 @@ _DAY_AND_CLOCK = (
     r"^(?P<day>[-./\d]{6,10})[ T,]+(?P<h>[01]?\d|2[0-3]):(?P<m>[0-5]\d):(?P<s>[0-5]\d(?:\.\d+)?)"
     r"(?P<zone>Z|[-+]\d\d:?\d\d|)$"
 )
-IN_UTC = "Times are in UTC and were kept so. Day and night need local times."
+_EPOCH = r"1\d{9}(?:\d{3})?(?:\.\d+)?"
+_UTC = rf"(?i)\d\s*(?:z|utc|gmt|\+00(?::?00)?)$|^{_EPOCH}$"
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 _JAPANESE_ERAS = {"令和": 2018, "平成": 1988}
 
@@ -47,8 +48,6 @@ def moments(table: Table, cells: pd.Series, options: ReadOptions) -> pd.Series:
     """ "2024-03-01T14:05:00", or the date alone where there is no time, or "" if unreadable."""
     cells = plain(cells)
     parts = {text: _split(text) for text in cells.unique() if text}
-    if any(re.search(r"\d\s*(z|utc|gmt|\+00:?00)$", text, re.I) for text in parts):
-        table.warnings.append(IN_UTC)
     day_first = _day_first(table, cells, {t: p[0] for t, p in parts.items()}, options)
     timed = any(clock not in (None, time()) for _, clock in parts.values())
     spelled = {"": ""}
@@ -69,9 +68,8 @@ def seconds_since_1970(table: Table, cells: pd.Series, options: ReadOptions) -> 
     first_row = np.empty(len(texts), dtype=int)
     first_row[which[::-1]] = cells.index[::-1]
     parts = compute.extract_regex(pyarrow.array(texts.array), _DAY_AND_CLOCK)
-    zones = compute.unique(compute.struct_field(parts, "zone")).to_pylist()
-    if {"Z", "+00:00", "+0000"} & set(zones):
-        table.warnings.append(IN_UTC)
+    if compute.any(compute.match_substring_regex(pyarrow.array(texts.array[:1000]), _UTC)).as_py():
+        table.warnings.append("Times are in UTC and were kept so. Day and night need local times.")
     day, *clock = (compute.struct_field(parts, name) for name in ("day", "h", "m", "s"))
     clock_s = np.dot(
         [3600, 60, 1], [part.cast("float64").to_numpy(zero_copy_only=False) for part in clock]
@@ -88,6 +86,27 @@ def seconds_since_1970(table: Table, cells: pd.Series, options: ReadOptions) -> 
         (seconds.to_numpy() // 86_400 * 86_400)[rest] + clock_s,
     )
     return pd.Series(found[which], cells.index)
+
+
+def utc_offsets_min(cells: pd.Series) -> pd.Series:
+    """How far ahead of UTC each moment says that it is. NaN where it does not say."""
+    parts = cells.str.extract(r":\d\d(?:\.\d+)?\s*(?:UTC|GMT)?([-+])(\d\d):?(\d\d)?$")
+    minutes = parts[1].astype(float) * 60 + parts[2].astype(float).fillna(0)
+    return minutes.mask(parts[0] == "-", -minutes).mask(cells.str.contains(_UTC), 0)
+
+
+def is_date(text: str) -> bool:
+    numbers = _split(text)[0] if len(text) < 50 else ()
+    return bool(_date(numbers, True) or _date(numbers, False))
+
+
+def time_of_day(text: str) -> time | None:
+    return _split(text)[1] if len(text) < 50 else None
+
+
+def month_number(text: str) -> int | None:
+    digits = re.fullmatch(r"(\d\d?)(?:\.0|月)?", text)
+    return int(digits[1]) if digits else _month(text)
 
 
 def hours_of_day(cells: pd.Series) -> pd.Series:
@@ -131,7 +150,7 @@ def _from_one_number(text: str) -> datetime | None:
     if re.fullmatch(r"[2-6]\d{4}([.,]\d+)?", text):
         seconds = round(float(text.replace(",", ".")) * 86_400)
         return _SPREADSHEET_EPOCH + timedelta(seconds=seconds)
-    if re.fullmatch(r"1\d{9}(\d{3}|\.\d+)?", text):
+    if re.fullmatch(_EPOCH, text):
         return datetime(1970, 1, 1) + timedelta(seconds=int(text[:10]))
     if compact := re.fullmatch(r"((?:19|20)\d{6})[T ]?(\d{4}|\d{6})Z?", text):
         try:

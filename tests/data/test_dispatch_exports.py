@@ -1,0 +1,84 @@
+"""Rows of a dispatch system become incidents."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+
+def calls(read, header, *rows, **options):
+    lines = [f"lat,lon,{header}", *(f"51.5,4.7,{row}" for row in rows)]
+    return read("\n".join(lines), "incidents", **options)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("response_ms", "450000"),
+        ("response", "450000"),
+        ("response (hours)", "0.125"),
+        ("response", "0.005208333333"),
+        ("response", "7 min 30 s"),
+        ("response", "PT7M30S"),
+        ("response", "0 days 00:07:30"),
+    ],
+)
+def test_ambulance_times_in_any_unit(read, header, cell):
+    assert calls(read, header, cell).frame["response_min"][0] == pytest.approx(7.5)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "local"),
+    [
+        ("datetime", "2024-01-14T23:30:00Z", "2024-01-15T00:30:00"),
+        ("datetime", "2024-07-14T23:30:00Z", "2024-07-15T01:30:00"),
+        ("datetime", "2024-07-14T23:30:00+02:00", "2024-07-14T23:30:00"),
+        ("call_time_utc", "2024-07-14 23:30:00", "2024-07-15T01:30:00"),
+        ("timestamp", "1720999800", "2024-07-15T01:30:00"),
+        ("timestamp", "2024-07-14 23:30:00", "2024-07-14T23:30:00"),
+    ],
+)
+def test_times_become_local(read, header, cell, local):
+    assert calls(read, header, cell).frame["time"][0] == local
+
+
+def test_an_arrival_after_midnight(read):
+    found = calls(read, "date,time,on scene", "2024-01-14,23:56,00:04", "2024-05-20,10:00,10:06")
+    assert found.frame["response_min"].tolist() == [8, 6]
+
+
+def test_vehicles_merge_into_the_incidents_that_made_them(read):
+    rng = np.random.default_rng(0)
+    called = pd.Timestamp("2023-01-01") + pd.to_timedelta(np.arange(60) * 777_777, unit="s")
+    incident = rng.permutation(np.repeat(np.arange(60), rng.integers(1, 4, 60)))
+    seconds = pd.Series(rng.integers(120, 1200, len(incident)))
+    rows = pd.DataFrame(
+        {
+            "id": np.arange(len(incident)),
+            # The numbers start again after a while, and the header is not known.
+            "zgloszenie": [f"K{number % 57}" for number in incident],
+            "received": called[incident],
+            "on_scene": called[incident] + pd.to_timedelta(seconds, unit="s"),
+            "lat": 51.5 + incident / 1000,
+            "lon": 4.7,
+        }
+    )
+    found = read(rows.to_csv(index=False), "incidents")
+    assert found.frame.sort_values("time")["response_min"].tolist() == pytest.approx(
+        (seconds.groupby(incident).min() / 60).tolist()
+    )
+    assert f"{len(rows)} rows are 60 incidents" in " ".join(found.warnings)
+
+
+def test_twins_with_no_id_each_count_and_are_named(read):
+    found = calls(read, "datetime", *["2024-01-14 08:35"] * 2)
+    assert len(found.frame) == 2
+    assert "same time and place" in " ".join(found.warnings)
+
+
+def test_a_postcode_stands_in_where_the_position_is_missing(read, town):
+    zones = town.study.layers["zones"].frame
+    centre = zones.geometry[0].centroid
+    text = f"lat,lon,postcode\n{centre.y},{centre.x},1003\n,,1003 AB\n0,0,1015\n,,9999\n"
+    found = read(text, "incidents", study=town.study)
+    assert found.frame.sjoin(zones)["id_right"].tolist() == ["1000", "1003", "1015"]
+    assert list(found.skipped) == [5]
