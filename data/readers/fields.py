@@ -1,62 +1,72 @@
 """The columns that each point layer keeps. Nothing else in a file enters a study."""
 
-import re
-
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
-from data import geography, hours, limits
-from data.errors import InputError
-from data.readers import dates, numbers, postcodes
+from data import geography, hours, limits, written_hours
+from data.errors import ColumnsError, InputError
+from data.readers import aeds, dates, incidents, numbers, positions, postcodes
 from data.readers.table import ReadOptions, Table
 from data.study import Study
-from data.zone_figures import PLAUSIBLE_RESPONSE_MIN
-from geo.projection import WGS84
+from geo.arrays import Floats, Ints
+from geo.projection import WGS84, Geometries, middles_of
 
-_YES = ("yes", "y", "ja", "j", "oui", "si", "sí", "true", "waar", "wahr", "1", "はい", "可", "○")
-_ALWAYS = ("24/7", "24h", "24 h", "24 uur", "always", "altijd", "immer", "24h/24", "24時間", "24x7")
-_NO = (
-    "no",
-    "n",
-    "nee",
-    "nein",
-    "non",
-    "nej",
-    "false",
-    "onwaar",
-    "falsch",
-    "0",
-    "いいえ",
-    "不可",
-    "×",
-)
 _ID_PREFIXES = {"aeds": "A", "volunteers": "V", "incidents": "I", "candidates": "C"}
 # Short, with no room for a name, a phone number or an e-mail address.
 _ANONYMOUS_ID = r"(?:[A-Za-z]{0,3}|(?i:volunteer|incident|member|node|ohca))[-_ /]?\d{0,7}"
 
 
-def read(table: Table, kind: str, columns: dict[str, str], options: ReadOptions) -> pd.DataFrame:
+def read(
+    table: Table, kind: str, columns: dict[str, str], shapes: Geometries, options: ReadOptions
+) -> gpd.GeoDataFrame:
+    """The usable rows, each as a point. A row that has only a postcode may have no shape yet."""
+    rows = table.usable
     if kind == "footfall":
-        return _footfall(table, columns, options)
-    values = {"id": _ids(table, kind, columns.get("id"))}
+        values = _footfall(table, columns, options)
+    elif kind == "incidents":
+        values = incidents.read(table, columns, middles_of(shapes), options)
+        rows &= rows.index.isin(values.index)
+        values = _ids(table, kind, columns.get("id"), rows).to_frame("id").join(values)
+    else:
+        values = _ids(table, kind, columns.get("id"), rows).to_frame("id")
     if kind in ("aeds", "candidates"):
         values["name"] = table.column(columns.get("name")).str.replace(r"\s+", " ", regex=True)
     if kind == "aeds":
-        values["hours"] = _hours(table, columns.get("hours"))
-        access = table.column(columns.get("access")).str.lower()
-        values["access"] = access.mask(access.isin(_NO), "no")
-        barred = values["access"].isin(hours.NO_ACCESS)
-        table.warn_about(barred, "not open to the public, so never fetched.")
+        values = values.assign(**aeds.read(table, columns, options))
+        aeds.warn_about_stacks(table, shapes, values["name"])
     if kind == "volunteers":
-        # Free text could name a person, so only readable hours stay, without their comments.
-        text = _hours(table, columns.get("hours")).str.replace(r'\s*".*', "", regex=True)
-        readable = text.map({t: hours.week(t) is not None for t in text.unique()}).astype(bool)
-        values["hours"] = text.where(readable | (text == hours.LIMITED), "")
-    if kind == "incidents":
-        values["time"] = _times(table, columns, options)
-        values["response_min"] = _response_min(table, columns.get("response"))
-    return pd.DataFrame(values)
+        values["hours"] = _volunteer_hours(table, columns.get("hours"))
+    rows &= table.usable
+    points = shapes[rows.to_numpy()]
+    others = shapely.get_type_id(points) > 0
+    points[others] = shapely.point_on_surface(points[others])
+    return gpd.GeoDataFrame(values[rows], geometry=points, crs=WGS84)
+
+
+def placed_by_postcode(
+    table: Table, header: str, shapes: Geometries | None, study: Study | None
+) -> Geometries:
+    """Incidents that have no position get one at random in their postcode's zone."""
+    codes = postcodes.as_code(table.column(header))
+    if shapes is None:
+        shapes = np.full(len(codes), None, dtype=object)
+        table.skip(codes == "", "has no postcode")
+        rows = table.usable
+    else:
+        unplaced = [row for row, why in table.skipped.items() if why in positions.NO_POSITION]
+        rows = (codes != "") & codes.index.isin(unplaced if study and study.get("zones") else [])
+        for row in rows.index[rows]:
+            del table.skipped[row]
+    if study is not None and rows.any():
+        zones = _zones_of(table, codes[rows], study)
+        found = codes.index.get_indexer(codes.index[rows][zones >= 0])
+        shapes[found] = study.projection.shapes_to_degrees(
+            shapely.points(_spread(study, zones[zones >= 0]))
+        )
+    table.warn_about(rows, "there is only a postcode, so the incident lies at random in its zone.")
+    return shapes
 
 
 def spread_volunteers(
@@ -69,27 +79,40 @@ def spread_volunteers(
     if "count" in columns:
         counts = numbers.quantities(table, columns["count"], options, whole=True)
         table.skip(~((counts >= 0) & (counts % 1 == 0)), "has no whole number of volunteers")
-    zones = np.zeros(len(codes), dtype=int)
-    if study is not None:
-        if study.get("zones") is None:
-            raise InputError(
-                f"{table.label} has postcodes but no coordinates. Add the postcodes' outlines as "
-                "zones first."
-            )
-        zones = postcodes.zone_numbers(codes, study.layers["zones"].frame["id"])
-        table.skip(pd.Series(zones < 0, codes.index), "has a postcode that is no zone: " + codes)
+    zones = np.zeros(len(codes), dtype=int) if study is None else _zones_of(table, codes, study)
     repeats = counts.where(table.usable, 0)
     limits.check_rows(int(repeats.sum()), table.label)
     rows = np.repeat(np.arange(len(codes)), repeats.astype(int))
-    values = read(table, "volunteers", columns, options).iloc[rows].reset_index(drop=True)
+    values = pd.DataFrame(
+        {
+            "id": _ids(table, "volunteers", columns.get("id"), table.usable),
+            "hours": _volunteer_hours(table, columns.get("hours")),
+        }
+    )
+    values = values.iloc[rows].reset_index(drop=True)
     values["id"] = distinct(values["id"])
     table.warnings.append(
         "The list has postcodes only, so volunteers are spread within those zones."
     )
     if study is None:
         return gpd.GeoDataFrame(values, geometry=[None] * len(values), crs=WGS84)
-    xy = geography.zone_streets(study).sample(zones[rows], np.random.default_rng(0))
-    return geography.point_frame(study, xy, **values)
+    return geography.point_frame(study, _spread(study, zones[rows]), **values)
+
+
+def _zones_of(table: Table, codes: pd.Series, study: Study) -> Ints:
+    if study.get("zones") is None:
+        raise InputError(
+            f"{table.label} has postcodes but no coordinates. Add the postcodes' outlines as "
+            "zones first."
+        )
+    zones = postcodes.zone_numbers(codes, study.layers["zones"].frame["id"])
+    # The cell is not quoted, as it may be someone's address.
+    table.skip(pd.Series(zones < 0, codes.index), "has a postcode that is no zone")
+    return zones
+
+
+def _spread(study: Study, zones: Ints) -> Floats:
+    return geography.zone_streets(study).sample(zones, np.random.default_rng(0))
 
 
 def distinct(ids: pd.Series) -> pd.Series:
@@ -98,8 +121,7 @@ def distinct(ids: pd.Series) -> pd.Series:
     return ids
 
 
-def _ids(table: Table, kind: str, header: str | None) -> pd.Series:
-    usable = table.usable
+def _ids(table: Table, kind: str, header: str | None, usable: pd.Series) -> pd.Series:
     ids = table.column(header).str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True).where(usable, "")
     if kind in ("volunteers", "incidents") and not ids.str.fullmatch(_ANONYMOUS_ID).all():
         table.warnings.append(f"{header} might identify people, so rows were numbered instead.")
@@ -110,57 +132,30 @@ def _ids(table: Table, kind: str, header: str | None) -> pd.Series:
     return distinct(ids).reindex(usable.index)
 
 
-def _hours(table: Table, header: str | None) -> pd.Series:
-    text = table.column(header)
-    lower = text.str.lower()
-    if (lower.isin(_YES) | lower.isin(_NO)).any():
-        about_all_hours = bool(re.search("24", header or ""))
-        meaning = "open 08:00–18:00" if about_all_hours else "not available"
-        table.warnings.append(
-            f"In {header}, yes was read as open at all hours, and no as {meaning}."
-        )
-        text = text.mask(lower.isin(_NO), hours.LIMITED if about_all_hours else "off")
-    text = text.mask(lower.isin(_YES) | lower.isin(_ALWAYS), hours.ALWAYS)
-    malformed = pd.Series(hours.Timetable.of(text, None, "open").malformed, text.index)
-    table.warn_about(malformed, "the hours cannot be read, and count as unknown.")
-    return text
-
-
-def _times(table: Table, columns: dict[str, str], options: ReadOptions) -> pd.Series:
-    day, clock = table.column(columns.get("date")), table.column(columns.get("time"))
-    if "date" in columns and "time" in columns:
-        day = day.str.replace(r"[T ]00:00(:00)?$", "", regex=True)
-        clock = clock.str.replace(r"^(\d{1,2})$", r"\1:00", regex=True)
-        clock = clock.str.replace(r"^(\d{1,2})\.(\d\d)$", r"\1:\2", regex=True)
-        clock = clock.str.replace(r"^.*T", "", regex=True).mask(day.str.contains(":"), "")
-    written = (day + " " + clock).str.strip().where(table.usable, "")
-    moments = dates.moments(table, written, options)
-    table.warn_about(
-        (moments == "") & (written != ""), "the date cannot be read, and was left out."
-    )
-    if (moments == "").all():
-        table.warnings.append("There are no dates, so the incidents are taken as one year's.")
-    elif not moments.str.contains("T").any():
-        table.warnings.append("The dates have no time of day, so all hours count as equally busy.")
-    return moments
-
-
-def _response_min(table: Table, header: str | None) -> pd.Series:
+def _volunteer_hours(table: Table, header: str | None) -> pd.Series:
+    """Free text could name a person, so only readable hours stay, without their remarks."""
     if header is None:
-        return pd.Series(np.nan, index=table.cells.index)
-    minutes = numbers.minutes(table, header)
-    least, most = PLAUSIBLE_RESPONSE_MIN
+        table.warnings.append("There are no hours, so volunteers can be posted at any time.")
+        return table.column(None)
+    text = aeds.opening_hours(table, header)
+    bare = {cell: written_hours.without_remarks(cell) for cell in text.unique()}
+    kept = {
+        c: b if b == hours.LIMITED or hours.week(b) is not None else "" for c, b in bare.items()
+    }
+    readable = text.map(kept).astype("str")
     table.warn_about(
-        ~minutes.between(least, most) & (table.column(header) != ""),
-        f"the ambulance time is implausible (not between {least:g} and {most:g} minutes). The "
-        "incident counts, but its time does not.",
+        (readable == "") & (text != ""), "the hours cannot be read, and count as unknown."
     )
-    return minutes
+    return readable
 
 
 def _footfall(table: Table, columns: dict[str, str], options: ReadOptions) -> pd.DataFrame:
     if not {"time", "count"} <= columns.keys():
-        raise InputError(f"{table.label} needs a column of hours and a column of people counted.")
+        raise ColumnsError(
+            f"{table.label} needs a column of hours and a column of people counted. Choose them "
+            f"from {', '.join(table.cells.columns[:12])} (--column time=… --column count=…).",
+            list(table.cells.columns),
+        )
     hour = dates.hours_of_day(table.column(columns["time"]))
     people = numbers.quantities(table, columns["count"], options, whole=True)
     table.skip(hour.isna(), "has no hour of the day")

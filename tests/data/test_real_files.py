@@ -40,14 +40,11 @@ def test_addresses_alone_get_a_message(real_data, command):
 
 
 def test_what_is_doubtful_is_reported(real_data):
-    assert (
-        "376 rows"
-        in read_layer(real_data / "incidents/virginia_beach_ohca.csv", "incidents").warnings[-1]
-    )
-    assert (
-        "hours cannot be read"
-        in read_layer(real_data / "aeds/ch_defikarte_tags_reduced.geojson", "aeds").warnings[0]
-    )
+    calls = read_layer(real_data / "incidents/virginia_beach_ohca.csv", "incidents")
+    assert "376 rows" in " ".join(calls.warnings)
+    aeds = read_layer(real_data / "aeds/ch_defikarte_tags_reduced.geojson", "aeds")
+    assert "hours cannot be read" in " ".join(aeds.warnings)
+    assert "in_service" not in aeds.columns  # its floors, 0 and 1, are no status
 
 
 def test_aachen_brings_its_aeds_and_only_whole_postal_areas(real_data):

@@ -6,20 +6,9 @@ from pyproj import Transformer
 
 from data.errors import AmbiguousError, InputError
 from data.readers.layers import read_layer
-from data.readers.table import ReadOptions
 from tests.towns import lat_lon
 
 ROWS = [("A1", "Café Müller", 51.5889, 4.776), ("A2", "Hôtel de Ville", 51.5953, 4.78)]
-
-
-@pytest.fixture
-def read(tmp_path):
-    def run(text, kind="aeds", saved_as="utf-8", study=None, **options):
-        path = tmp_path / "list.csv"
-        path.write_bytes(text.encode(saved_as) if isinstance(text, str) else text)
-        return read_layer(path, kind, ReadOptions(**options), study)
-
-    return run
 
 
 def rows(reading):
@@ -142,7 +131,11 @@ def grid_table(epsg, header="x,y"):
 
 
 def test_the_dutch_grid_is_recognised_either_way_round(read):
-    assert rows(read(grid_table(28992))) == rows(read(grid_table(28992, "y,x"))) == ROWS
+    turned = grid_table(28992, "y,x")
+    assert rows(read(grid_table(28992))) == rows(read(turned.replace("name", "naam"))) == ROWS
+    # With no Dutch word, these could be the eastings and northings of southern England.
+    with pytest.raises(AmbiguousError, match="--crs"):
+        read(turned)
 
 
 def test_any_other_grid_needs_its_code(read):
@@ -180,7 +173,7 @@ def test_rows_far_from_the_study_are_skipped(read, town):
 
 def test_columns_can_be_corrected(read):
     with pytest.raises(InputError, match="--column lat="):
-        read(table("id,name,p,q"))
+        read("id,name,p,q\nA1,Hall,51,4\n")
     assert rows(read(table("id,name,p,q"), columns={"lat": "P", "lon": "q"})) == ROWS
     with pytest.raises(InputError, match="no column 'r'"):
         read(table(), columns={"lat": "r"})
@@ -286,3 +279,41 @@ def test_nothing_personal_enters_a_study(read, private):
     )
     assert found.frame.drop(columns="geometry").to_dict("records") == [{"id": "V1", "hours": ""}]
     assert private not in str(found.warnings)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Jan Geheim,jan@geheim.nl,51.58891,4.77601\nAn Geheim,an@geheim.nl,51.59531,4.78001",
+        "Jan Geheim,Geheimstraat,Breda\nAn Geheim,Geheimlaan,Breda",
+        "Jan Geheim;1003 AB\nAn Geheim;1004 CD",
+        "postcode\n1003 AB\nGeheimstraat 1",
+        "q,w,e,r\nJan Geheim,Geheimstraat 1,51.58891,4.77601\nAn Geheim,Geheim,51.59531,4.78001",
+        "lat,lon,hours\n51.58891,4.77601,Mo-Fr 08:00-17:00 (ask Jan Geheim)",
+    ],
+)
+def test_no_volunteer_is_quoted_whatever_the_headers(read, town, text):
+    for study in (None, town.study):
+        try:
+            found = read(text, "volunteers", study=study)
+            shown = (found.frame.to_csv(), found.headers, found.warnings, found.skipped)
+        except InputError as error:
+            shown = (str(error), vars(error))
+        assert "geheim" not in str(shown).lower()
+
+
+def test_the_planner_says_what_unknown_access_words_mean(command, tmp_path):
+    path = tmp_path / "aeds.csv"
+    path.write_text("lat,lon,access\n51.5,4.7,Klasse A\n51.6,4.7,Klasse B\n51.7,4.7,public\n")
+    assert "“klasse a” and “klasse b”" in command.text("inspect", path, "--as", "aeds")
+    words = ("--access", "Klasse A=public", "--access", "klasse b=never")
+    told = command.json("inspect", path, "--as", "aeds", *words)
+    assert [row["access"] for row in told["records"]] == ["yes", "no", "public"]
+    assert "Not known" not in str(told["warnings"])
+    assert "no meaning" in command.refusal("inspect", path, "--as", "aeds", "--access", "a=maybe")
+
+
+def test_nested_keys_are_headers_too(tmp_path):
+    path = tmp_path / "aeds.json"
+    path.write_text('[{"site": {"name": "Hall"}, "location": {"lat": 12.5, "lng": 44.25}}]')
+    assert rows(read_layer(path, "aeds")) == [("A1", "Hall", 12.5, 44.25)]

@@ -76,7 +76,7 @@ def test_on_virginia_beach_the_density_beats_uniform_on_later_incidents(real_dat
 
 def test_a_study_across_the_180th_meridian_is_one_place(tmp_path):
     (tmp_path / "z.csv").write_text("id,lat,lon\nW,-16.8,179.99\nE,-16.8,-179.99\n")
-    (tmp_path / "v.csv").write_text("lat,lon\n-16.8,179.995\n-16.801,-179.996\n")
+    (tmp_path / "v.csv").write_text("id,lat,lon,hours\n1,-16.8,179.995,24/7\n2,-16.801,-179.996,\n")
     study = building.with_reading(None, "Taveuni", read_layer(tmp_path / "z.csv", "zones"))
     reading = read_layer(tmp_path / "v.csv", "volunteers", study=study)
     assert (len(reading.frame), reading.warnings) == (2, [])

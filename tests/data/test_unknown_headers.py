@@ -1,0 +1,131 @@
+"""A table under headers that mean nothing is read the same, or the reader names the column."""
+
+import string
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from data.readers.layers import read_layer
+
+ROWS = 24
+
+
+def places(rng):
+    return {
+        "lat": rng.uniform(51.55, 51.62, ROWS).round(5),
+        "lon": rng.uniform(4.7, 4.85, ROWS).round(5),
+    }
+
+
+def some(rng, *words):
+    return rng.permutation(np.resize(words, ROWS))
+
+
+def calls(rng):
+    return pd.Timestamp("2024-01-01") + pd.to_timedelta(rng.integers(0, 3e7, ROWS), unit="s")
+
+
+def aeds_with_hours(rng):
+    return {
+        "id": [f"A{n + 7}" for n in range(ROWS)],
+        "name": [f"{hall} Hall" for hall in string.ascii_uppercase[:ROWS]],
+        "hours": some(rng, "24/7", "Mo-Fr 08:00-17:00", "Sat 9am-1pm", ""),
+        "access": some(rng, "public", "private", "customers"),
+        "status": some(rng, "active", "active", "out of service"),
+        "indoor": some(rng, "yes", "no"),
+    }
+
+
+def aeds_with_days(rng):
+    return {
+        "days": some(rng, "Mo-Fr", "Mon-Sat", "月火水"),
+        "opens": some(rng, "08:00", "09:30"),
+        "closes": some(rng, "17:00", "21:00"),
+        "locked": some(rng, "yes", "no"),
+    }
+
+
+def incidents_with_stamps(rng):
+    called = calls(rng)
+    return {
+        "id": rng.permutation(ROWS) + 100,
+        "datetime": called,
+        "on_scene": called + pd.to_timedelta(rng.integers(200, 900, ROWS), unit="s"),
+        "call_type": some(rng, "Cardiac arrest", "Fire", "Fall"),
+    }
+
+
+def incidents_with_minutes(rng):
+    called = calls(rng)
+    return {
+        "date": called.strftime("%d.%m.%Y"),
+        "time": called.strftime("%H:%M"),
+        "response_min": rng.uniform(3, 15, ROWS).round(1),
+    }
+
+
+def zones(rng):
+    return {
+        "postcode": 4811 + np.arange(ROWS),
+        "population": rng.integers(800, 9000, ROWS),
+        "area_km2": rng.uniform(1, 9, ROWS).round(2),
+        "volunteers": rng.integers(0, 40, ROWS),
+        "response_min": rng.uniform(5, 12, ROWS).round(1),
+    }
+
+
+def volunteers(rng):
+    return {"id": rng.permutation(ROWS) + 1, "hours": some(rng, "24/7", "Mo-Fr 17:00-23:00")}
+
+
+# What each field of a layer is made from.
+SOURCES = {
+    "geometry": ("lat", "lon"),
+    "id": ("id", "postcode"),
+    "hours": ("hours", "days", "opens", "closes", "status", "indoor", "locked", "access"),
+    "time": ("datetime", "date", "time"),
+    "response_min": ("on_scene", "response_min"),
+    "ambulance_mean_s": ("response_min",),
+}
+# These show in the cells, so no warning will do in their place.
+RECOGNISED = {"lat", "lon", "hours", "days", "opens", "closes", "access", "status", "call_type"}
+RECOGNISED |= {"datetime", "date", "time", "on_scene", "postcode"}
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        aeds_with_hours,
+        aeds_with_days,
+        incidents_with_stamps,
+        incidents_with_minutes,
+        zones,
+        volunteers,
+    ],
+)
+def test_nonsense_headers_never_change_a_result_in_silence(columns, tmp_path):
+    kind, path = columns.__name__.partition("_")[0], tmp_path / "list.csv"
+
+    def read(table):
+        table.to_csv(path, index=False)
+        return read_layer(path, kind)
+
+    for seed in range(6):
+        rng = np.random.default_rng(seed)
+        table = pd.DataFrame(places(rng) | columns(rng))
+        clean = read(table)
+        assert set(clean.columns.values()) == set(table)
+        lost = table.columns[rng.random(table.shape[1]) < (0.5 if seed % 2 else 1)]
+        header = {
+            c: "q" + "".join(rng.choice(list("bjqvwxz"), 6)) if c in lost else c for c in table
+        }
+        found = read(table[rng.permutation(table.columns)].rename(columns=header))
+        said = " ".join(found.warnings)
+        for role, column in clean.columns.items():
+            if found.columns.get(role) != header[column]:
+                assert column not in RECOGNISED and header[column] in said, (seed, column)
+        unread = {column for column in table if header[column] not in found.columns.values()}
+        for field in clean.frame.columns:
+            if not unread & set(SOURCES.get(field, [field])):
+                assert found.frame[field].equals(clean.frame[field]), (seed, field)
