@@ -8,7 +8,7 @@ import numpy as np
 from data import geography, synthetic
 from data.errors import InputError
 from data.readers.layers import Reading
-from data.study import Layer, Study
+from data.study import Layer, Study, warnings_of
 from data.zone_figures import has_own_ambulance_times
 
 # A new layer replaces the figures that it can give.
@@ -37,6 +37,11 @@ def with_streets(study: Study, layers: dict[str, Layer]) -> Study:
     """An extract's AEDs and postal areas fill gaps, and never replace a study's own."""
     missing = {kind: layer for kind, layer in layers.items() if kind not in study.layers}
     return study.with_layers(**{**missing, "streets": layers["streets"]})
+
+
+def warnings_about(study: Study, layers: dict[str, Layer]) -> list[str]:
+    """Of an extract's layers, those that went into the study."""
+    return warnings_of({kind: one for kind, one in layers.items() if study.get(kind) is one})
 
 
 def with_reading(study: Study | None, name: str, reading: Reading) -> Study:

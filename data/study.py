@@ -118,3 +118,11 @@ class Study:
         return [
             f"{listed(words)} are {ORIGIN_WORDS[origin]}" for origin, words in by_origin.items()
         ]
+
+
+def warnings_of(layers: dict[str, Layer]) -> list[str]:
+    return [
+        f"{LAYER_WORDS[kind][0].upper()}{LAYER_WORDS[kind][1:]}: {warning}"
+        for kind, layer in layers.items()
+        for warning in layer.warnings
+    ]

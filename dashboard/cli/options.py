@@ -68,6 +68,16 @@ Columns = Annotated[
         help="Correct a guessed column, as in lat=Breite or aeds.name=Ort.",
     ),
 ]
+Keep = Annotated[
+    list[str] | None,
+    typer.Option(metavar="COLUMN=VALUE", help="Read only these rows. Repeat it for more values."),
+]
+AccessWords = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="WORD=MEANING", help="An access or status word: public, limited or never."
+    ),
+]
 Crs = Annotated[str | None, typer.Option(help="The EPSG code of coordinates that are not degrees.")]
 Encoding = Annotated[str | None, typer.Option(help="The text encoding, such as cp1252.")]
 Sheet = Annotated[str | None, typer.Option(help="The sheet, layer or file in an archive to read.")]

@@ -70,6 +70,8 @@ def new(
     date_order: DateOrder = None,
     axes: Axes = None,
     letter_o: LetterO = None,
+    keep: options.Keep = None,
+    access: options.AccessWords = None,
     profile: options.Profile = None,
     settings: Settings = None,
     as_json: AsJson = False,
@@ -94,6 +96,7 @@ def new(
     title = name or (study.name if study else place or out.name.partition(".")[0])
     about_place: dict[str, Any] = {}
     notes: list[str] = []
+    warnings: list[str] = []
     if place:
         layers, about_place, notes = _downloaded(place)
         study = building.with_layers(study, title, layers)
@@ -103,6 +106,9 @@ def new(
             building.with_streets(study, layers)
             if study
             else building.with_layers(None, title, layers)
+        )
+        warnings = building.warnings_about(
+            study, {kind: layer for kind, layer in layers.items() if not (kind == "aeds" and aeds)}
         )
     tables = {
         "aeds": aeds,
@@ -127,9 +133,12 @@ def new(
             date_order=date_order,
             axes=axes,
             letter_o=letter_o,
+            keep=keep,
+            access=access,
         )
         readings.append(read_layer(path, kind, choices, study))
         study = building.with_reading(study, title, readings[-1])
+    _check_answers(keep, access, readings)
     if study is None:
         raise InputError(
             "There is nothing to build from. Give --place, --streets, --zones or a file of points."
@@ -151,9 +160,11 @@ def new(
             "caveats": caveats,
             "files": [{"file": r.label, **remarks(r)} for r in readings],
             **about_place,
+            "warnings": [*about_place.get("warnings", []), *warnings],
         },
         [
             *notes,
+            *warnings,
             *(line for reading in readings for line in report(reading, len(reading.frame))),
             f"Wrote {out}: "
             f"{', '.join(f'{count:,} {LAYER_WORDS[kind]}' for kind, count in counts.items())}.",
@@ -181,7 +192,7 @@ def _downloaded(name: str) -> tuple[dict[str, "Layer"], dict[str, Any], list[str
         )
         options.say(" ".join(lines))
     about = {"place": {"name": place.name, "area_km2": place.area_km2}, "missing": found.missing}
-    return found.layers, about, [f"Downloaded {place.words}.", *lines]
+    return found.layers, about | {"warnings": found.remarks}, [f"Downloaded {place.words}.", *lines]
 
 
 def inspect(
@@ -201,6 +212,8 @@ def inspect(
     date_order: DateOrder = None,
     axes: Axes = None,
     letter_o: LetterO = None,
+    keep: options.Keep = None,
+    access: options.AccessWords = None,
     as_json: AsJson = False,
 ) -> None:
     """Show how a file would be read. Nothing is changed."""
@@ -219,13 +232,18 @@ def inspect(
         date_order=date_order,
         axes=axes,
         letter_o=letter_o,
+        keep=keep,
+        access=access,
     )
     if kind == "alerts":
+        if keep or access:
+            raise InputError("--keep and --access do not apply to an alert log. Leave them out.")
         log = read_alert_log(file, choices)
         about = {"rows": len(log.log), "columns": log.columns, **remarks(log), "records": []}
         output(as_json, about, report(log, len(log.log)))
         return
     reading = read_layer(file, kind, choices, options.opened(study).study if study else None)
+    _check_answers(keep, access, [reading])
     points = reading.frame.representative_point()
     table = pd.DataFrame(reading.frame.drop(columns="geometry")).assign(
         lat=points.y.round(7), lon=points.x.round(7)
@@ -275,7 +293,14 @@ def parameters(as_json: AsJson = False) -> None:
     )
 
 
-def read_options(kind: str, columns: list[str] | None, **choices: Any) -> "ReadOptions":
+def read_options(
+    kind: str,
+    columns: list[str] | None,
+    keep: list[str] | None = None,
+    access: list[str] | None = None,
+    **choices: Any,
+) -> "ReadOptions":
+    from data.aed_access import ACCESS_WORDS
     from data.readers.headers import ROLES
     from data.readers.table import ReadOptions
 
@@ -286,12 +311,42 @@ def read_options(kind: str, columns: list[str] | None, **choices: Any) -> "ReadO
             raise InputError(f"--column {name} names no layer. Use one of {', '.join(ROLES)}.")
         if layer in ("", kind):
             corrections[role] = header
-    return ReadOptions(corrections, **choices)
+    kept: dict[str, tuple[str, ...]] = {}
+    for item in keep or []:
+        for header, value in options.pairs([item], "--keep").items():
+            kept[header] = (*kept.get(header, ()), value)
+    meanings: dict[str, Any] = options.pairs(access, "--access")
+    for word, meaning in meanings.items():
+        if meaning not in ACCESS_WORDS:
+            raise InputError(
+                f"--access {word}={meaning} is no meaning. Use public, limited or never."
+            )
+    return ReadOptions(corrections, keep=kept, access=meanings, **choices)
+
+
+def _check_answers(
+    keep: list[str] | None, access: list[str] | None, readings: "list[Reading]"
+) -> None:
+    """An answer that fits none of the files is a slip of the pen."""
+    from data.readers.headers import spelled
+
+    found = [header for reading in readings for header in reading.headers]
+    for name in options.pairs(keep, "--keep"):
+        if not spelled(name, found):
+            raise InputError(
+                f"--keep names no column: {name!r}. The columns are: {', '.join(found)}."
+            )
+    if access and not any(reading.kind == "aeds" for reading in readings):
+        raise InputError("--access applies to a file of AEDs. Give one, or leave it out.")
+
+
+def _unused(reading: "Reading | LogReading") -> list[str]:
+    return [header for header in reading.headers if header not in reading.columns.values()]
 
 
 def remarks(reading: "Reading | LogReading") -> dict[str, Any]:
     skipped = [{"row": row, "reason": reason} for row, reason in reading.skipped.items()]
-    return {"skipped": skipped, "warnings": reading.warnings}
+    return {"skipped": skipped, "warnings": reading.warnings, "unused_columns": _unused(reading)}
 
 
 def report(reading: "Reading | LogReading", rows: int) -> list[str]:
@@ -301,6 +356,7 @@ def report(reading: "Reading | LogReading", rows: int) -> list[str]:
         f"{reading.label}: {rows:,} usable rows, {len(skipped):,} skipped.",
         "  Columns: "
         f"{', '.join(f'{role}={header}' for role, header in reading.columns.items()) or 'none'}",
+        f"  Not used: {', '.join(_unused(reading))}" if _unused(reading) else "",
         *(f"  {warning}" for warning in reading.warnings),
         *skipped[:_SKIPPED_LINES],
         f"  And {more:,} more; --json lists them all." if more > 0 else "",

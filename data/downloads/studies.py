@@ -11,7 +11,7 @@ from data.downloads import overpass, pdok
 from data.downloads.places import Place, lies_in_the_netherlands
 from data.downloads.services import Progress, ServiceError
 from data.errors import InputError
-from data.study import LAYER_WORDS, Layer, Study
+from data.study import Layer, Study, warnings_of
 
 # Postal areas that cover less of a place than this are strays, and hexagons serve better.
 _LEAST_COVER = 0.5
@@ -102,10 +102,7 @@ def _from_openstreetmap(outline: Any, progress: Progress) -> Download:
 
 
 def _with_warnings(found: Download) -> Download:
-    for kind, layer in found.layers.items():
-        words = LAYER_WORDS[kind]
-        found.remarks += [f"{words[0].upper()}{words[1:]}: {line}" for line in layer.warnings]
-    return found
+    return replace(found, remarks=[*found.remarks, *warnings_of(found.layers)])
 
 
 def _step(progress: Progress, share: float, what: str) -> Callable[[str], None]:
