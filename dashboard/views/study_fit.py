@@ -10,7 +10,7 @@ from dashboard import fit_wording, wording
 from dashboard.analyses.fitting.estimates import Fit
 from dashboard.analyses.fitting.programme import fit_programme
 from dashboard.server.workspace import Workspace
-from dashboard.views import controls, display, study_upload
+from dashboard.views import controls, display, study_corrections, study_upload
 from data import building
 from data.errors import InputError
 from data.readers.alert_logs import LogReading, read_alert_log
@@ -29,7 +29,7 @@ _REGISTRY = {
 
 
 @dataclass
-class State(study_upload.Upload):
+class State(study_corrections.Answers):
     kind: str = "alerts"
     survival: float | None = None
     bystander_cpr: float | None = None
@@ -58,13 +58,13 @@ def show(workspace: Workspace) -> Fit | None:
         key = (file.file_id, state.options)
         if state.read is None or state.read[0] != key:
             with st.spinner("Reading the file…"):
-                state.read = key, study_upload.from_disk(file, partial(_read, state.options))
+                state.read = key, study_upload.from_disk([file], partial(_read, state.options))
     read = state.read[1] if state.read else None
     reading = read if isinstance(read, LogReading) else None
     fit = _fit(workspace, state, reading)
     if read:
         with st.container(height=240, border=False):
-            study_upload.corrections(state, reading, read if isinstance(read, InputError) else None)
+            study_corrections.show(state, reading, read if isinstance(read, InputError) else None)
     else:
         _introduction(workspace)
     return fit

@@ -26,7 +26,7 @@ def open_and_save(workspace: Workspace) -> None:
     def open_upload() -> None:
         state.uploads += 1
         if file := st.session_state[key]:
-            workspace.start(from_disk(file, study_file.load))
+            workspace.start(from_disk([file], study_file.load))
 
     with st.container(horizontal=True):
         display.download(

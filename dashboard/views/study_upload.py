@@ -2,25 +2,25 @@
 
 import re
 import tempfile
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
-import pandas as pd
 import shapely
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dashboard import wording
 from dashboard.server.workspace import Workspace
-from dashboard.views import controls, display
-from data import building, exports, limits
-from data.errors import AmbiguousError, InputError
-from data.readers.alert_logs import LogReading
-from data.readers.headers import ROLE_WORDS, ROLES
-from data.readers.layers import ColumnsError, Reading, read_layer
+from dashboard.views import controls, display, study_corrections
+from dashboard.views.study_corrections import Answers
+from data import building, limits
+from data.errors import ColumnsError, InputError
+from data.readers import shapefiles
+from data.readers.kinds import guess_kind
+from data.readers.layers import Reading, read_layer
 from data.readers.street_files import read_streets
 from data.readers.table import ReadOptions
 from data.study import LAYER_WORDS, Study
@@ -28,7 +28,8 @@ from data.study_file import StudyFile
 
 Read = TypeVar("Read")
 _KINDS = {kind: wording.sentence([words])[:-1] for kind, words in LAYER_WORDS.items()}
-_AXES = {None: "Notice a swap", "as-named": "As the columns say", "swapped": "Swap them"}
+# Anything else that shares a shapefile's name, such as its .sbn, comes along with it.
+_WHOLE_FILES = (".csv", ".tsv", ".txt", "json", ".xlsx", ".xls", ".ods", ".zip", ".gpkg", ".kml")
 
 
 @dataclass(frozen=True)
@@ -39,35 +40,33 @@ class Attempt:
     reading: Reading | None = None
     fresh: bool = False
     problem: InputError | None = None
+    warnings: Sequence[str] = ()  # about an extract
 
 
 @dataclass
-class Upload:
-    kind: str = "aeds"
-    number: int = 0  # a new number empties the uploader
-    file_id: str = ""
-    options: ReadOptions = field(default_factory=ReadOptions)
+class Upload(Answers):
+    kind_is_chosen: bool = False
+    looks_like: str | None = None
     attempt: tuple[object, Attempt] | None = None
     preview: Study | None = None
 
-    def answer(self, option: str, value: Any) -> None:
-        answer: dict[str, Any] = {option: value or None}
-        self.options = replace(self.options, **answer)
-
-    def choose_column(self, role: str, header: str | None) -> None:
-        self.options = replace(self.options, columns={**self.options.columns, role: header or ""})
+    def choose_kind(self, kind: str) -> None:
+        self.kind, self.kind_is_chosen = kind, True
+        self.options = ReadOptions(encoding=self.options.encoding, sheet=self.options.sheet)
 
     def clear(self) -> None:
-        self.number, self.attempt = self.number + 1, None
+        super().clear()
+        self.attempt, self.kind_is_chosen = None, False
 
 
-def from_disk(file: UploadedFile, read: Callable[[Path], Read]) -> Read:
-    """Readers take a path. The copy is gone as soon as it has been read."""
-    name = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", file.name)[-100:].strip(". ") or "upload"
+def from_disk(files: Sequence[UploadedFile], read: Callable[[Path], Read]) -> Read:
+    """Readers take a path, and find a shapefile's parts beside it. The copies go once read."""
     try:
         with tempfile.TemporaryDirectory() as folder:
-            Path(folder, name).write_bytes(file.getvalue())
-            return read(Path(folder, name))
+            for file in files:
+                name = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", file.name)[-100:].strip(". ")
+                (path := Path(folder, name or "upload")).write_bytes(file.getvalue())
+            return read(path)
     except OSError as error:
         raise InputError(
             f"The upload could not be stored ({error.strerror}). Free some disk space."
@@ -77,25 +76,68 @@ def from_disk(file: UploadedFile, read: Callable[[Path], Read]) -> Read:
 def show(workspace: Workspace) -> None:
     upload = workspace.view(Upload)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        controls.choice("The file holds", upload, "kind", _KINDS, 185)
-        file = st.file_uploader(
-            "File", key=f"upload-{workspace.work_id}-{upload.number}", label_visibility="collapsed"
+        kind_place = st.container(width=185)
+        uploaded = st.file_uploader(
+            "File",
+            key=f"upload-{workspace.work_id}-{upload.number}",
+            accept_multiple_files=True,
+            label_visibility="collapsed",
         )
-    if file is None:
+    files = _latest(uploaded)
+    if files:
+        with st.spinner("Reading the file…"):
+            _read(upload, files, workspace.study)
+    with kind_place:
+        controls.bound(
+            st.selectbox,
+            "The file holds",
+            upload.kind,
+            upload.choose_kind,
+            options=list(_KINDS),
+            format_func=_KINDS.get,
+        )
+    if not files or upload.attempt is None:
         _formats(upload.kind)
         return
-    if upload.file_id != f"{file.file_id} {upload.kind}":
-        upload.file_id, upload.options = f"{file.file_id} {upload.kind}", ReadOptions()
-    key = (upload.file_id, upload.options, workspace.study)
-    if upload.attempt is None or upload.attempt[0] != key:
-        with st.spinner("Reading the file…"):
-            upload.attempt = key, from_disk(file, partial(_attempt, upload, workspace.study))
     attempt = upload.attempt[1]
     upload.preview = attempt.study
     if attempt.study:
         _summary(workspace, upload, attempt, attempt.study)
     with st.container(height=300, border=False):
-        corrections(upload, attempt.reading, attempt.problem)
+        if len(files) < len(uploaded):
+            display.note(f"One file is read at a time. This is {files[-1].name}.")
+        if upload.looks_like not in (None, upload.kind):
+            display.message(f"This file looks like {LAYER_WORDS[upload.looks_like or '']}.")
+        for warning in attempt.warnings:
+            display.message(study_corrections.without_flags(warning))
+        study_corrections.show(upload, attempt.reading, attempt.problem)
+
+
+def _latest(files: Sequence[UploadedFile]) -> list[UploadedFile]:
+    """The last file, or all parts of the last shapefile with the .shp last."""
+    stems = [file.name.lower().partition(".")[0] for file in files]
+    parts = [
+        file
+        for file, stem in zip(files, stems, strict=True)
+        if stem == stems[-1] and file.name.lower().endswith(shapefiles.ENDINGS)
+    ]
+    if not parts or (files[-1] not in parts and files[-1].name.lower().endswith(_WHOLE_FILES)):
+        return list(files[-1:])
+    return sorted(parts, key=lambda file: file.name.lower().endswith(".shp"))
+
+
+def _read(upload: Upload, files: Sequence[UploadedFile], study: Study) -> None:
+    if upload.file_id != (file_id := " ".join(file.file_id for file in files)):
+        upload.file_id, upload.options, upload.looks_like = file_id, ReadOptions(), None
+    if upload.attempt and upload.attempt[0] == (file_id, upload.kind, upload.options, study):
+        return
+    # An answer about the encoding or the sheet may be what lets the kind show.
+    if upload.looks_like is None:
+        upload.looks_like = from_disk(files, partial(guess_kind, options=upload.options))
+        if upload.looks_like and not upload.kind_is_chosen:
+            upload.kind = upload.looks_like
+    attempt = from_disk(files, partial(_attempt, upload, study))
+    upload.attempt = (file_id, upload.kind, upload.options, study), attempt
 
 
 def _formats(kind: str) -> None:
@@ -106,9 +148,8 @@ def _formats(kind: str) -> None:
         )
     else:
         display.text(
-            "CSV, Excel (.xlsx), GeoJSON, GeoPackage, a zipped shapefile, KML, KMZ, GPX, "
-            "Overpass JSON or Parquet, as you have it. You see a preview before anything "
-            "changes."
+            "CSV, a workbook, JSON, GeoPackage, a shapefile, KML, GPX or Parquet, as you have it. "
+            "You see a preview before anything changes."
         )
         display.download(
             "Template", f"{kind}.csv", (building.TEMPLATES_FOLDER / f"{kind}.csv").read_bytes
@@ -129,11 +170,14 @@ def _attempt(upload: Upload, study: Study, path: Path) -> Attempt:
     try:
         if upload.kind == "streets":
             layers = read_streets(path)
-            if not shapely.box(*layers["streets"].frame.total_bounds).intersects(
-                shapely.box(*study.bounds)
-            ):
-                return Attempt(building.with_layers(None, name, layers), fresh=True)
-            return Attempt(building.with_streets(study, layers))
+            extent = shapely.box(*layers["streets"].frame.total_bounds)
+            fresh = not extent.intersects(shapely.box(*study.bounds))
+            built = (
+                building.with_layers(None, name, layers)
+                if fresh
+                else building.with_streets(study, layers)
+            )
+            return Attempt(built, fresh=fresh, warnings=building.warnings_about(built, layers))
         try:
             reading = read_layer(path, upload.kind, upload.options, study)
         except ColumnsError as outside:
@@ -162,86 +206,13 @@ def _summary(workspace: Workspace, upload: Upload, attempt: Attempt, study: Stud
         effect = f"They lie outside {workspace.study.name}, which stays in your saved work."
     else:
         effect = "They replace the study's own." if workspace.study.get(upload.kind) else ""
+    if upload.owes_call_types(attempt.reading):
+        effect = "First choose the types of call to keep."
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         display.text(f"{found}{skipped}. {effect}")
         controls.button(
             "Start a new study with these" if attempt.fresh else "Add to this study",
             apply,
             type="primary",
+            disabled=upload.owes_call_types(attempt.reading),
         )
-
-
-def corrections(
-    upload: Upload, reading: Reading | LogReading | None, problem: InputError | None
-) -> None:
-    if isinstance(problem, AmbiguousError):
-        display.message(problem.question)
-        if problem.answers:
-            answers, store = problem.answers, partial(upload.answer, problem.option)
-            controls.bound(
-                st.selectbox,
-                "Which is it?",
-                None,
-                store,
-                options=list(answers),
-                format_func=lambda a: f"{a}: {answers[a]}",
-                key=f"answer-{problem.option}",
-            )
-    elif problem:
-        display.message(re.sub(r" \(--[^)]*\)", "", str(problem)))
-    if upload.kind == "streets":
-        return
-    for warning in reading.warnings if reading else []:
-        display.message(warning)
-    headers = (
-        reading.headers if reading else problem.headers if isinstance(problem, ColumnsError) else []
-    )
-    columns = reading.columns if reading else upload.options.columns
-    with st.container(horizontal=True):
-        for role in ROLES[upload.kind] if headers else ():
-            controls.bound(
-                st.selectbox,
-                ROLE_WORDS[role],
-                columns.get(role) or None,
-                partial(upload.choose_column, role),
-                options=headers,
-                index=None,
-                placeholder="None",
-                key=f"column-{role}",
-                width=138,
-            )
-        options = upload.options
-        controls.bound(
-            st.text_input,
-            "Text encoding",
-            options.encoding or "",
-            partial(upload.answer, "encoding"),
-            placeholder="As detected",
-            width=138,
-        )
-        if upload.kind in LAYER_WORDS:
-            _grid_and_axes(upload)
-    if reading and reading.skipped:
-        skipped = pd.DataFrame(reading.skipped.items(), columns=["row", "reason"])
-        display.table("skipped", skipped, [("Skipped row", "row", None), ("Why", "reason", None)])
-        display.download("All skipped rows", "skipped-rows.csv", partial(exports.to_csv, skipped))
-
-
-def _grid_and_axes(upload: Upload) -> None:
-    controls.bound(
-        st.text_input,
-        "Grid (EPSG code)",
-        upload.options.crs or "",
-        partial(upload.answer, "crs"),
-        placeholder="Degrees or RD",
-        width=138,
-    )
-    controls.bound(
-        st.selectbox,
-        "Latitude and longitude",
-        upload.options.axes or "",
-        partial(upload.answer, "axes"),
-        options=[a or "" for a in _AXES],
-        format_func=lambda a: _AXES[a or None],
-        width=170,
-    )

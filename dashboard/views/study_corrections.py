@@ -1,0 +1,180 @@
+"""A file's open questions and warnings, and the means to correct what was guessed."""
+
+import re
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from dashboard.views import controls, display
+from data import exports
+from data.aed_access import ACCESS_WORDS
+from data.errors import AmbiguousError, ColumnsError, InputError
+from data.readers.alert_logs import LogReading
+from data.readers.headers import ROLE_WORDS, ROLES
+from data.readers.kept_rows import KeepError
+from data.readers.layers import Reading
+from data.readers.table import ReadOptions
+from data.study import LAYER_WORDS
+
+_AXES = {None: "Notice a swap", "as-named": "As the columns say", "swapped": "Swap them"}
+_WORDS_ASKED = 12
+
+
+@dataclass
+class Answers:
+    kind: str = "aeds"
+    number: int = 0  # a new number empties the uploader
+    file_id: str = ""
+    options: ReadOptions = field(default_factory=ReadOptions)
+
+    def answer(self, option: str, value: Any) -> None:
+        answer: dict[str, Any] = {option: value or None}
+        self.options = replace(self.options, **answer)
+
+    def choose_column(self, role: str, header: str | None) -> None:
+        self.options = replace(self.options, columns={**self.options.columns, role: header or ""})
+
+    def clear(self) -> None:
+        self.number += 1
+
+    def keep(self, header: str, values: list[str]) -> None:
+        self.options = replace(self.options, keep={**self.options.keep, header: tuple(values)})
+
+    def explain(self, word: str, meaning: Any) -> None:
+        meanings = {**self.options.access, word: meaning}
+        self.options = replace(self.options, access={w: m for w, m in meanings.items() if m})
+
+    def owes_call_types(self, reading: Reading | None) -> bool:
+        header = reading.columns.get("call_type", "") if reading else ""
+        return bool(reading and header in reading.choices and not self.options.keep.get(header))
+
+
+def show(
+    answers: Answers, reading: Reading | LogReading | None, problem: InputError | None
+) -> None:
+    if isinstance(problem, AmbiguousError):
+        _question(answers, problem)
+    elif problem:
+        display.message(without_flags(str(problem)))
+    if answers.kind == "streets":
+        return
+    if isinstance(problem, KeepError):
+        _rows_to_keep(answers, problem.choices)
+    if isinstance(reading, Reading):
+        _rows_to_keep(answers, reading.choices)
+        _access_words(answers, reading.access_words)
+    for warning in reading.warnings if reading else []:
+        display.message(without_flags(warning))
+    found = (
+        reading.headers if reading else problem.headers if isinstance(problem, ColumnsError) else []
+    )
+    columns = reading.columns if reading else answers.options.columns
+    if reading and (unused := [header for header in found if header not in columns.values()]):
+        display.note(f"Columns not used: {', '.join(unused)}.")
+    with st.container(horizontal=True):
+        for role in ROLES[answers.kind] if found else ():
+            controls.bound(
+                st.selectbox,
+                ROLE_WORDS[role],
+                columns.get(role) or None,
+                partial(answers.choose_column, role),
+                options=found,
+                index=None,
+                placeholder="None",
+                key=f"column-{role}",
+                width=138,
+            )
+        controls.bound(
+            st.text_input,
+            "Text encoding",
+            answers.options.encoding or "",
+            partial(answers.answer, "encoding"),
+            placeholder="As detected",
+            width=138,
+        )
+        if answers.kind in LAYER_WORDS:
+            _grid_and_axes(answers)
+    if reading and reading.skipped:
+        skipped = pd.DataFrame(reading.skipped.items(), columns=["row", "reason"])
+        display.table("skipped", skipped, [("Skipped row", "row", None), ("Why", "reason", None)])
+        display.download("All skipped rows", "skipped-rows.csv", partial(exports.to_csv, skipped))
+
+
+def without_flags(message: str) -> str:
+    return re.sub(r' \(--(?:[^")]|"[^"]*")*\)', "", message)
+
+
+def _question(answers: Answers, problem: AmbiguousError) -> None:
+    display.message(problem.question)
+    if problem.answers:
+        controls.bound(
+            st.selectbox,
+            "Which is it?",
+            None,
+            partial(answers.answer, problem.option),
+            options=list(problem.answers),
+            format_func=lambda answer: f"{answer}: {problem.answers[answer]}",
+            key=f"answer-{problem.option}",
+        )
+
+
+def _rows_to_keep(answers: Answers, choices: dict[str, dict[str, int]]) -> None:
+    # A label is Markdown, so the file's own words stand above the control.
+    for number, (header, rows) in enumerate(choices.items()):
+        display.text(f"Which rows do you want, by {header}?")
+        controls.bound(
+            st.multiselect,
+            "Rows to keep",
+            [value for value in answers.options.keep.get(header, ()) if value in rows],
+            partial(answers.keep, header),
+            options=list(rows),
+            format_func={v: f"{v or 'empty'} ({count:,})" for v, count in rows.items()}.get,
+            placeholder="Choose one or more",
+            label_visibility="collapsed",
+            key=f"keep-{number}",
+        )
+
+
+def _access_words(answers: Answers, words: list[str]) -> None:
+    said = answers.options.access
+    open_words = [word for word in words if word not in said][:_WORDS_ASKED]
+    for number, word in enumerate(words):
+        if word not in said and word not in open_words:
+            continue
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            display.text(f"What does “{word[:60]}” mean?")
+            controls.bound(
+                st.selectbox,
+                f"Meaning {number + 1}",
+                said.get(word),
+                partial(answers.explain, word),
+                options=list(ACCESS_WORDS),
+                format_func=ACCESS_WORDS.get,
+                index=None,
+                placeholder="Not known",
+                label_visibility="collapsed",
+                width=250,
+            )
+
+
+def _grid_and_axes(answers: Answers) -> None:
+    controls.bound(
+        st.text_input,
+        "Grid (EPSG code)",
+        answers.options.crs or "",
+        partial(answers.answer, "crs"),
+        placeholder="As detected",
+        width=138,
+    )
+    controls.bound(
+        st.selectbox,
+        "Latitude and longitude",
+        answers.options.axes or "",
+        partial(answers.answer, "axes"),
+        options=[a or "" for a in _AXES],
+        format_func=lambda a: _AXES[a or None],
+        width=170,
+    )
