@@ -50,12 +50,11 @@ def read(table: Table, columns: dict[str, str], options: ReadOptions) -> dict[st
     )
     text = text.mask(shut_in & (text == ""), hours.LIMITED).mask(out, "off")
     assumed = "count as always open, unless the assumption unknown_hours says otherwise."
-    if (text[table.usable] == "").all():
+    unknown = (text == "") & (meant == "public")
+    if unknown[table.usable].all():
         table.warnings.append(f"There are no opening hours, so these AEDs {assumed}")
     else:
-        table.warn_about(
-            (text == "") & (meant == "public"), f"no hours are given, so they {assumed}"
-        )
+        table.warn_about(unknown, f"no hours are given, so they {assumed}")
     return {"hours": text, "access": access}
 
 

@@ -70,10 +70,14 @@ def _might(columns: Columns, header: str, role: str, missing: bool) -> bool:
     # Where nothing was found, a header that is not known could be it in another language.
     if not missing or (headers.recognised([header]) and role != "postcode"):
         return False
+    if role in _MATTERS[_FIGURES] and columns.kind == "zones":
+        # pop_65plus is a part of what was found, and no other figure.
+        is_part = any(headers.mentions(found, header) is not None for found in columns.used)
+        return contents.fits(role) and not is_part
     if role in ("access", "call_type"):
         return contents.is_few_words or contents.is_yes_or_no
     if role in ("year", "month", "day"):
         return contents.fits(role) and any(c.fits("year") for c in columns.contents.values())
-    return role in ("id", "name", "postcode", "count", *_MATTERS[_FIGURES]) and (
-        contents.fits(role)
-    )
+    if role == "name" and 1 == contents.cells.nunique() < len(contents.cells):
+        return False
+    return role in ("id", "name", "postcode", "count", "response") and contents.fits(role)
