@@ -34,6 +34,7 @@ def has_doctype(label: str) -> InputError:
 def elements_of(path: Path) -> Iterator[Element]:
     """Read piece by piece. A deleted element has `visible` false."""
     found: list[Element] = []
+    remark: list[str] = []
 
     def start(name: str, given: dict[str, str]) -> None:
         if name in _KINDS:
@@ -49,8 +50,10 @@ def elements_of(path: Path) -> Iterator[Element]:
             found[-1].setdefault("members", []).append({**given, "ref": int(given["ref"])})
         elif name == "tag":
             found[-1]["tags"][given["k"]] = given["v"]
-        elif name in ("changeset", "area"):  # their tags are not those of the element before
+        elif name in ("changeset", "area", "count"):  # their tags are not the element's before
             found.append({"type": name, "tags": {}})
+        elif name == "remark":
+            parser.CharacterDataHandler = remark.append
 
     def refuse(*_: object) -> None:
         raise has_doctype(path.name)
@@ -63,11 +66,17 @@ def elements_of(path: Path) -> Iterator[Element]:
             yield from found[:-1]  # the last may go on in the next piece
             del found[:-1]
     parser.Parse(b"", True)
+    # Overpass reports giving up in a remark, after whatever it had found by then.
+    if "runtime error" in "".join(remark):
+        raise InputError(
+            f"{path.name} is incomplete, as Overpass gave up before the end. Export it again, "
+            "with a longer timeout or a smaller area."
+        )
     yield from found
 
 
 def write_in_order(elements: Iterable[Element], path: Path) -> int:
-    """Returns how many streets and AEDs' outlines name a node that is not there.
+    """Returns how many streets and AEDs' outlines lack some of their nodes.
 
     They are sorted on disk, beside `path`, so that a large file needs little memory.
     """
@@ -78,8 +87,10 @@ def write_in_order(elements: Iterable[Element], path: Path) -> int:
             if element["type"] not in _KINDS:
                 continue
             xml, tags = _as_xml(element), element.get("tags", {})
-            if xml and ("highway" in tags or tags.get("emergency") == "defibrillator"):
-                needed.extend(refs := element.get("nodes", ()))
+            wanted = "highway" in tags or tags.get("emergency") == "defibrillator"
+            if xml and wanted and element["type"] == "way":
+                # Overpass's `out tags` names no nodes at all, and no node has the id 0.
+                needed.extend(refs := element.get("nodes") or [0])
                 needed_by.extend([element["id"]] * len(refs))
             yield _KINDS.index(element["type"]), element["id"], element.get("version", 0), xml
 

@@ -132,10 +132,17 @@ def test_deleted_objects_are_left_out_and_a_bare_copy_hides_nothing(read):
 
 def test_ways_that_lack_nodes_are_counted(read):
     lacking = street(2, 2, 8, 9), street(3, 1, 9, 2), way(4, 1, 9, waterway="ditch")
-    (warning,) = read(*ROAD, *lacking)["streets"].warnings
-    assert warning.startswith("2 of the ways have nodes that the extract lacks")
+    (warning,) = read(*ROAD, *lacking, way(5, **AED))["streets"].warnings
+    assert warning.startswith("3 of the ways have nodes that the extract lacks")
     with pytest.raises(InputError, match="with their nodes"):
         read(ROAD[2])
+
+
+def test_an_export_that_overpass_broke_off_is_refused(read):
+    with pytest.raises(InputError, match="Overpass gave up"):
+        read(*ROAD, '<remark> runtime error: Query timed out in "print" at line 1. </remark>')
+    count = f'<count id="0">{tagged({"highway": "construction"})}</count>'
+    assert len(read(*ROAD, count, "<remark> runtime remark: Slow. </remark>")["streets"]) == 1
 
 
 @pytest.mark.parametrize("before", ["", f"<!-- ><osm {' ' * 5000}-->"])
