@@ -72,8 +72,11 @@ def note(words: str) -> None:
     _html("hr-note", words)
 
 
-def message(words: str) -> None:
-    _html("hr-message", words)
+def message(*lines: str) -> None:
+    if lines:
+        st.html(
+            f'<div class="hr-message">{"".join(f"<div>{escape(s)}</div>" for s in lines)}</div>'
+        )
 
 
 def figures(*items: Figure) -> None:

@@ -66,8 +66,7 @@ def show(
     if isinstance(reading, Reading):
         _rows_to_keep(answers, reading.choices)
         _access_words(answers, reading.access_words)
-    for warning in reading.warnings if reading else []:
-        display.message(without_flags(warning))
+    display.message(*map(without_flags, reading.warnings if reading else []))
     found = (
         reading.headers if reading else problem.headers if isinstance(problem, ColumnsError) else []
     )

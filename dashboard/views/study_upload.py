@@ -108,8 +108,7 @@ def show(workspace: Workspace) -> None:
             display.note(f"One file is read at a time. This is {files[-1].name}.")
         if upload.looks_like not in (None, upload.kind):
             display.message(f"This file looks like {LAYER_WORDS[upload.looks_like or '']}.")
-        for warning in attempt.warnings:
-            display.message(study_corrections.without_flags(warning))
+        display.message(*map(study_corrections.without_flags, attempt.warnings))
         study_corrections.show(upload, attempt.reading, attempt.problem)
 
 
@@ -198,7 +197,7 @@ def _summary(workspace: Workspace, upload: Upload, attempt: Attempt, study: Stud
             workspace.set_study(study)
         upload.clear()
 
-    found = f"{len(study.layers[upload.kind]):,} {LAYER_WORDS[upload.kind]}"
+    found = wording.count(len(study.layers[upload.kind]), LAYER_WORDS[upload.kind][:-1])
     skipped = (
         f", {wording.count(len(attempt.reading.skipped), 'row')} skipped" if attempt.reading else ""
     )

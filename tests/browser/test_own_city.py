@@ -58,14 +58,18 @@ def test_build_delft_click_save_and_open_again(visitor, real_data, tmp_path):
 
 
 def test_questions_corrections_and_failures_leave_the_study_alone(visitor, tmp_path):
-    (tmp_path / "calls.csv").write_text("date,p,q\n01/02/2024,51.58,4.77\n03/09/2024,51.59,4.78\n")
-    visitor.open("study").tab("Add a file").choose("The file holds", "Incidents").upload(
-        tmp_path / "calls.csv"
+    (tmp_path / "calls.csv").write_text(
+        "date,time,p,q,problem\n01/02/2024,08:35,51.58,4.77,*Arrest*\n03/09/2024,21:10,51.59,4.78,Fire"
     )
+    visitor.open("study").tab("Add a file").upload(tmp_path / "calls.csv")
     assert "has no coordinates" in visitor.text
     visitor.choose("Latitude, or y", "p").choose("Longitude, or x", "q")
     assert "day or the month first" in visitor.text
     assert "2 incidents, 0 rows skipped" in visitor.choose("Which is it?", "day-first").text
+    add = visitor.page.get_by_role("button", name="Add to this study")
+    assert add.is_disabled()
+    assert "1 incident, 0 rows" in visitor.choose("Rows to keep", "*Arrest* (1)").escape().text
+    assert add.is_enabled()
     assert (
         "not a Heartreach study" in visitor.tab("Open and save").upload(tmp_path / "calls.csv").text
     )
