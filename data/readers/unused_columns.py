@@ -59,6 +59,11 @@ def _might(columns: Columns, header: str, role: str, missing: bool) -> bool:
     contents = columns.contents[header]
     if contents.cells.empty or not headers.could_be(role, header):
         return False
+    # The day alone adds nothing to the moment.
+    if role in _MATTERS["a date or time"] and "date" in columns.used:
+        is_timed = columns.contents[columns.used["date"]].has_clock
+        if is_timed and not contents.has_clock:
+            return False
     if contents.shows(role):
         return True
     # "End" and "state" are in too many headers to go by.
