@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from data import aed_access
 from data.errors import ColumnsError, InputError
 from data.readers import (
     columns,
@@ -73,7 +74,7 @@ def interpret(table: Table, kind: str, options: ReadOptions, study: Study | None
         shapes = positions.in_degrees(table, shapes, options, bounds)
     origin: Origin = "real" if shapes is not None or kind == "zones" else "spread"
     if kind == "incidents" and "postcode" in used:
-        shapes = fields.placed_by_postcode(table, used["postcode"], shapes, study)
+        shapes = fields.placed_by_postcode(table, used, shapes, study)
     _check_something_is_left(table, kind)
     if kind == "zones":
         frame, origin = zone_tables.read(table, used, shapes, options, study)
@@ -101,8 +102,9 @@ def interpret(table: Table, kind: str, options: ReadOptions, study: Study | None
 
 def _no_coordinates(table: Table, kind: str) -> ColumnsError:
     found = list(table.cells.columns)
-    # With no known header, the first row may be a volunteer's.
-    if kind == "volunteers" and not headers.recognised(found):
+    # The first row may be a volunteer's, in which a word or two look like headers.
+    known = headers.recognised(header for header in found if aed_access.access(header) is None)
+    if kind == "volunteers" and known < 2:
         return ColumnsError(
             f"{table.label} has no coordinates or postcodes, and may lack its header row. Add "
             "them, or start from the template.",

@@ -42,6 +42,7 @@ _NO_HEADER = re.compile(
     r"\d[.,]\d{3}(?![\d.]*/)|\d°.*\d['′]|\w@\w|^[+(]?\d[-\d ()]{8,}$|^\d{4} ?[A-Z]{2}$"
     r"|^[A-Z]{1,2}\d[A-Z\d]? \d(?:[A-Z]{2})?$"
 )
+_YEAR = re.compile(r"(?:19|20)\d\d$")
 _NUMBER = re.compile(r"-?\d+[.,]\d+|\d{3}[- ]?\d+")
 
 
@@ -163,7 +164,8 @@ def header_row(rows: Sequence[Sequence[str]]) -> tuple[int, int]:
     for number, (row, width) in enumerate(zip(rows, widths, strict=True)):
         # "24/7", "no" and "public" are known as headers, and also stand in rows of data.
         known = recognised(cell for cell in row if number < first_data or not access(cell))
-        enough = 3 if any(map(_NO_HEADER.search, row)) else 2 if number > first_data else 1
+        like_data = number > first_data or any(_is_value(c) and not _YEAR.match(c) for c in row)
+        enough = 3 if any(map(_NO_HEADER.search, row)) else 2 if like_data else 1
         scores.append((known, width) if known >= enough else (0, 0))
     if scores and max(scores)[0]:
         return scores.index(max(scores)), max(scores)[0]
