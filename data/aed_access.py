@@ -26,11 +26,13 @@ _WORKING = (
     r"|operati\w+|working|available|beschikbaar|verfugbar|disponible|ok|ready|installed|稼働中?"
 )
 # In each, the first that matches counts.
-_ACCESS: dict[str, Access] = {
-    r"\b(?:unrestricted|unlocked)\b": "public",
+_ACCESS: dict[str, Access | None] = {
+    rf"\b(?:unrestricted|unlocked)\b|^{_NOT} restrict\w+$": "public",
+    rf"(?:{_NOT}[ -]|\bnie)(?:{_PUBLIC}|access)": "never",
+    # "Public, on private land" and "ask staff" are for the planner to explain.
+    rf"\b(?:{_PUBLIC}|ask)\b.*\b(?:priv|staff)|\bpriv.*\b(?:{_PUBLIC})\b": None,
     r"\b(?:privat\w*|prive\w*|privad\w|prywatn\w|restri[cn]\w+|restreint\w*)\b": "never",
     r"\b(?:staff|employees?|personeel|personnel|mitarbeiter\w*|besloten)\b|非公開|関係者": "never",
-    rf"(?:{_NOT}[ -]|\bnie)(?:{_PUBLIC}|access)": "never",
     r"\b(?:customers?|permit|limite\w*|beperkt|eingeschrankt|varied|semi|locked)\b": "limited",
     rf"\b(?:{_INDOORS})\b": "limited",
     rf"^(?:{_PUBLIC}|open|24/7|{_OUTDOORS})(?: (?:acces|toegan|zugang)\w*)?$": "public",
@@ -40,7 +42,7 @@ _OUT_OF_SERVICE = (
     r"\b(?:out of (?:service|order|use)|hors service|buiten (?:dienst|gebruik|werking)|en panne"
     r"|ausser betrieb|fuera de servicio|fuori servizio|ur funktion|defe[ck]t\w*|broken|faulty"
     r"|ina[ck]ti\w+|removed|verwijderd|supprime\w*|absent\w*|missing|stolen|decommissioned"
-    rf"|unavailable|indisponible)\b|故障|撤去|{_NOT} (?:{_WORKING})\b"
+    rf"|unavailable|indisponible)\b|故障|撤去|{_NOT} (?:{_WORKING})\b(?! 24)"
 )
 
 

@@ -123,12 +123,18 @@ def read(text: str) -> WrittenHours | None:
             rule.spans = [(0, 24 * 60)] if kind == "always" else []
         elif kind == "time" and is_range and (span := _span(token, last, rule.spans, hours)):
             rule.spans = [*(rule.spans or []), span]
-        elif kind != "to" or rule.days is None or rule.spans is not None:
+        # A dash may part days from times. In "ma-to", the "to" is a day that is not known.
+        elif kind != "to" or token[0].isalpha() or rule.days is None or rule.spans is not None:
             return None
     hours.rules.append(rule)
     # "Sunday closed" alone says nothing of the other days.
     says_all = any(r.spans != [] for r in hours.rules) or len(set(rule.days or range(7))) == 7
     return hours if rule != _Rule() and says_all else None
+
+
+def tells_days(text: str) -> bool:
+    written = read(text)
+    return bool(written and written.has_days and not written.has_times)
 
 
 def _days(first: re.Match[str], last: re.Match[str]) -> list[int]:
@@ -154,8 +160,9 @@ def _span(
     if not last["half"] and 60 <= end < noon and end <= start < end + noon:
         # 06:00-02:00 is a station's night, but 09:00-05:00 is an office's day.
         office = 7 * 60 <= start < 10 * 60 and 4 * 60 <= end < 7 * 60
+        station = start < 7 * 60 and end <= 2 * 60
         twelve_hour = not last["hour"].startswith("0") and as_written[0] < 13 * 60
-        end += noon if office or twelve_hour else 0
+        end += noon if office or (twelve_hour and not station) else 0
     hours.guessed_afternoon |= (start, end) != as_written
     return start, end if end > start else end + 24 * 60
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from data import aed_access, hours, written_hours
+from data.readers import headers
 from data.readers.table import ReadOptions, Table
 from data.study import listed
 from geo.projection import Geometries, middles_of
@@ -16,13 +17,13 @@ _WORDS_LISTED = 12
 
 def read(table: Table, columns: dict[str, str], options: ReadOptions) -> dict[str, pd.Series]:
     """The columns `hours` and `access`."""
-    text = _with_days_and_times(table, columns, opening_hours(table, columns.get("hours")))
+    text = _with_days_and_times(table, columns, opening_hours(table, columns))
     unreadable = hours.Timetable.of(text, None, "open").limited & (text != hours.LIMITED)
     table.warn_about(unreadable, "the hours cannot be read, and count as 08:00–18:00.")
     _warn_about_readings(table, text)
 
-    access = table.column(columns.get("access")).str.lower()
-    status = table.column(columns.get("in_service")).str.lower()
+    access = _words(table, columns.get("access"), lambda h: aed_access.access(h) == "never")
+    status = _words(table, columns.get("in_service"), lambda h: aed_access.in_service(h) is False)
     said = {word.lower(): meaning for word, meaning in options.access.items()}
     table.access_words = [
         *(word for word in _usual_first(table, access) if aed_access.access(word) is None),
@@ -58,9 +59,15 @@ def read(table: Table, columns: dict[str, str], options: ReadOptions) -> dict[st
     return {"hours": text, "access": access}
 
 
-def opening_hours(table: Table, header: str | None) -> pd.Series:
-    """A column of hours, in which a plain yes or no may stand."""
+def opening_hours(table: Table, columns: dict[str, str]) -> pd.Series:
+    """A column of hours, in which a plain yes or no may stand, or a column for each day."""
+    header = columns.get("hours")
     text = table.column(header)
+    if written_hours.tells_days(header or ""):
+        days = [day for role, day in columns.items() if role.startswith("hours")]
+        rules = [(day + " " + table.column(day)).where(table.column(day) != "", "") for day in days]
+        joined = ["; ".join(filter(None, row)) for row in zip(*rules, strict=True)]
+        return pd.Series(joined, text.index, dtype="str")
     answer = _each(text, aed_access.yes_or_no)
     if answer.notna().any():
         about_all_hours = "24" in (header or "")
@@ -82,6 +89,15 @@ def warn_about_stacks(table: Table, shapes: Geometries, names: pd.Series) -> Non
             (together >= _STACKED).reindex(names.index, fill_value=False),
             f"different AEDs share one point, up to {most} of them. Check their coordinates.",
         )
+
+
+def _words(table: Table, header: str | None, is_negative: Callable[[str], bool]) -> pd.Series:
+    """Under a header such as "Private", yes means no."""
+    cells = table.column(header).str.lower()
+    if not is_negative(" ".join(headers.words(header or ""))):
+        return cells
+    answer = _each(cells, aed_access.yes_or_no)
+    return cells.mask(answer.eq(True), "no").mask(answer.eq(False), "yes")
 
 
 def _each(cells: pd.Series, read: Callable[[str], object]) -> pd.Series:
@@ -124,7 +140,8 @@ def _warn_about_readings(table: Table, text: pd.Series) -> None:
         text, lambda cell: (found := written_hours.read(cell)) and found.guessed_afternoon
     )
     table.warn_about(
-        written.eq(True), "hours such as 9:00-5:00 were read as ending in the afternoon."
+        written.eq(True),
+        "hours such as 9:00-5:00 were read as ending in the afternoon. For a night, write 01:00.",
     )
     seasonal = _each(text, hours.is_seasonal).eq(True)
     shut = _each(text, lambda cell: (week := hours.week(cell)) is not None and not week.any())

@@ -37,7 +37,7 @@ def read(
         values = values.assign(**aeds.read(table, columns, options))
         aeds.warn_about_stacks(table, shapes, values["name"])
     if kind == "volunteers":
-        values["hours"] = _volunteer_hours(table, columns.get("hours"))
+        values["hours"] = _volunteer_hours(table, columns)
     rows &= table.usable
     points = shapes[rows.to_numpy()]
     others = shapely.get_type_id(points) > 0
@@ -46,10 +46,10 @@ def read(
 
 
 def placed_by_postcode(
-    table: Table, header: str, shapes: Geometries | None, study: Study | None
+    table: Table, columns: dict[str, str], shapes: Geometries | None, study: Study | None
 ) -> Geometries:
     """Incidents that have no position get one at random in their postcode's zone."""
-    codes = postcodes.as_code(table.column(header))
+    codes = postcodes.as_code(table.column(columns["postcode"]))
     if shapes is None:
         shapes = np.full(len(codes), None, dtype=object)
         table.skip(codes == "", "has no postcode")
@@ -62,9 +62,12 @@ def placed_by_postcode(
     if study is not None and rows.any():
         zones = _zones_of(table, codes[rows], study)
         found = codes.index.get_indexer(codes.index[rows][zones >= 0])
-        shapes[found] = study.projection.shapes_to_degrees(
-            shapely.points(_spread(study, zones[zones >= 0]))
-        )
+        points = shapely.points(_spread(study, zones[zones >= 0]))
+        # The rows of one incident get one place, so that they can merge.
+        ids = table.column(columns.get("id"))
+        keys = (ids + " " + codes).where(ids != "", codes.index.astype("str")).iloc[found]
+        _, first, which = np.unique(keys.to_numpy(str), return_index=True, return_inverse=True)
+        shapes[found] = study.projection.shapes_to_degrees(points[first[which]])
     table.warn_about(rows, "there is only a postcode, so the incident lies at random in its zone.")
     return shapes
 
@@ -86,7 +89,7 @@ def spread_volunteers(
     values = pd.DataFrame(
         {
             "id": _ids(table, "volunteers", columns.get("id"), table.usable),
-            "hours": _volunteer_hours(table, columns.get("hours")),
+            "hours": _volunteer_hours(table, columns),
         }
     )
     values = values.iloc[rows].reset_index(drop=True)
@@ -123,7 +126,7 @@ def distinct(ids: pd.Series) -> pd.Series:
 
 def _ids(table: Table, kind: str, header: str | None, usable: pd.Series) -> pd.Series:
     ids = table.column(header).str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True).where(usable, "")
-    if kind in ("volunteers", "incidents") and not ids.str.fullmatch(_ANONYMOUS_ID).all():
+    if kind in ("volunteers", "incidents") and _might_identify(ids):
         table.warnings.append(f"{header} might identify people, so rows were numbered instead.")
         ids = table.column(None)
     ids = ids.mask(ids == "", _ID_PREFIXES[kind] + usable.cumsum().astype("str"))[usable]
@@ -132,12 +135,20 @@ def _ids(table: Table, kind: str, header: str | None, usable: pd.Series) -> pd.S
     return distinct(ids).reindex(usable.index)
 
 
-def _volunteer_hours(table: Table, header: str | None) -> pd.Series:
+def _might_identify(ids: pd.Series) -> bool:
+    if not ids.str.fullmatch(_ANONYMOUS_ID).all():
+        return True
+    # Letters that differ from row to row are initials.
+    first = ids[ids != ""].head(100)
+    return bool(first.str.extract("^([A-Za-z]{2,})")[0].nunique() > max(1, len(first) / 2))
+
+
+def _volunteer_hours(table: Table, columns: dict[str, str]) -> pd.Series:
     """Free text could name a person, so only readable hours stay, without their remarks."""
-    if header is None:
+    if "hours" not in columns:
         table.warnings.append("There are no hours, so volunteers can be posted at any time.")
         return table.column(None)
-    text = aeds.opening_hours(table, header)
+    text = aeds.opening_hours(table, columns)
     bare = {cell: written_hours.without_remarks(cell) for cell in text.unique()}
     kept = {
         c: b if b == hours.LIMITED or hours.week(b) is not None else "" for c, b in bare.items()

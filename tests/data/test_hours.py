@@ -64,7 +64,7 @@ def test_what_is_only_partly_understood_is_not_guessed(text):
         ("public", "Public;Unrestricted;öffentlich zugänglich;permissive;Extérieur;ja"),
         ("limited", "customers;Semi-public;Intérieur;Limited access"),
         ("never", "Restricted;Staff only;Privé;Niet openbaar;nicht öffentlich;niepubliczny;Nee"),
-        (None, "avoin;ei julkinen;public on request"),
+        (None, "avoin;ei julkinen;public on request;public (on private land);ask staff"),
     ],
 )
 def test_access_words(meaning, words):

@@ -5,6 +5,7 @@ import pytest
 from pyproj import Transformer
 
 from data.errors import AmbiguousError, InputError
+from data.hours import week
 from data.readers.layers import read_layer
 from tests.towns import lat_lon
 
@@ -287,6 +288,8 @@ def test_nothing_personal_enters_a_study(read, private):
         "Jan Geheim,jan@geheim.nl,51.58891,4.77601\nAn Geheim,an@geheim.nl,51.59531,4.78001",
         "Jan Geheim,Geheimstraat,Breda\nAn Geheim,Geheimlaan,Breda",
         "Jan Geheim;1003 AB\nAn Geheim;1004 CD",
+        "Jan Geheim,Geheimstraat,1003,Volunteer\nAn Geheim,Geheimlaan,1004,Volunteer",
+        "Jan Geheim,Geheimstraat,No\nAn Geheim,Geheimlaan,Yes",
         "postcode\n1003 AB\nGeheimstraat 1",
         "q,w,e,r\nJan Geheim,Geheimstraat 1,51.58891,4.77601\nAn Geheim,Geheim,51.59531,4.78001",
         "lat,lon,hours\n51.58891,4.77601,Mo-Fr 08:00-17:00 (ask Jan Geheim)",
@@ -300,6 +303,11 @@ def test_no_volunteer_is_quoted_whatever_the_headers(read, town, text):
         except InputError as error:
             shown = (str(error), vars(error))
         assert "geheim" not in str(shown).lower()
+
+
+def test_initials_are_no_ids(read):
+    found = read("id,postcode\nJS140380,4811\nTJ020175,4812", "volunteers")
+    assert found.frame["id"].tolist() == ["V1", "V2"]
 
 
 def test_the_planner_says_what_unknown_access_words_mean(command, tmp_path):
@@ -317,3 +325,12 @@ def test_nested_keys_are_headers_too(tmp_path):
     path = tmp_path / "aeds.json"
     path.write_text('[{"site": {"name": "Hall"}, "location": {"lat": 12.5, "lng": 44.25}}]')
     assert rows(read_layer(path, "aeds")) == [("A1", "Hall", 12.5, 44.25)]
+
+
+def test_a_column_for_each_day_and_a_yes_that_means_no(read):
+    found = read(
+        "lat;lon;Mon-Fri;Saturday;Sunday;Private\n"
+        "51,5;4,7;9-17;10:00-14:00;closed;no\n51,6;4,7;24h;;;yes"
+    ).frame
+    assert (week(found["hours"][0]) == week("Mo-Fr 09:00-17:00; Sa 10:00-14:00")).all()
+    assert found["access"].tolist() == ["yes", "no"]
