@@ -28,7 +28,8 @@ _MONTH_STARTS = (
     "nov",
     "dec dez dic",
 )
-_WEEKDAYS_LIKE_MARCH = ("mardi", "martes", "maandag")
+_LIKE_MARCH = ("mardi", "martes", "maandag", "marraskuuta", "marraskuu")
+_HALF_DAYS = {"午前": "a", "上午": "a", "오전": "a", "午後": "p", "下午": "p", "오후": "p"}
 _CLOCK = re.compile(
     r"(?<!\d)(\d{1,2})(?:[:h時]|\.(?=\d\d(?:\.\d\d)?\s*(?:uur|uhr)?$)(?<=[ T]\d\d\.))(\d\d)"
     r"(?:[:.分](\d\d)(?:[.,]\d+)?)?[分秒]?\s*([ap])?\.?m?\.?\s*(z|utc|gmt|[-+]\d\d:?(?:\d\d)?)?",
@@ -128,8 +129,8 @@ def _split(text: str) -> tuple[tuple[int, ...], time | None]:
     clock = None
     if match := _CLOCK.search(text):
         hour, minute, second = (int(part or 0) for part in match.groups()[:3])
-        if match[4]:
-            hour = hour % 12 + (12 if match[4].lower() == "p" else 0)
+        if half := match[4] or next((h for word, h in _HALF_DAYS.items() if word in text), ""):
+            hour = hour % 12 + (12 if half.lower() == "p" else 0)
         if hour > 24 or minute > 59 or second > 59:
             return (), None
         clock = time(hour % 24, minute, second)
@@ -163,7 +164,7 @@ def _from_one_number(text: str) -> datetime | None:
 def _month(text: str) -> int | None:
     for word in reversed(words(re.sub(r"\d", " ", text))):
         for number, starts in enumerate(_MONTH_STARTS, start=1):
-            if word.startswith(tuple(starts.split())) and word not in _WEEKDAYS_LIKE_MARCH:
+            if word.startswith(tuple(starts.split())) and word not in _LIKE_MARCH:
                 return number
     return None
 

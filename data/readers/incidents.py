@@ -10,6 +10,7 @@ from geo.arrays import Floats
 
 # Numbers are used again in later years, so rows of one incident must also be near each other.
 _SAME_INCIDENT = pd.Timedelta(hours=3)
+_SAME_CALL = pd.Timedelta(minutes=10)
 _SAME_PLACE_DEGREES = 0.005
 _MINUTE = pd.Timedelta(minutes=1)
 
@@ -26,6 +27,7 @@ def read(
             "minutes": minutes,
             "lon": lon_lat[:, 0],
             "lat": lon_lat[:, 1],
+            "postcode": table.column(columns.get("postcode")),
         }
     )[table.usable]
     rows = _merged(table, columns, rows)
@@ -131,14 +133,16 @@ def _local(table: Table, called: pd.Series, offset_min: pd.Series, lon_lat: Floa
 
 def _merged(table: Table, columns: dict[str, str], rows: pd.DataFrame) -> pd.DataFrame:
     """The first row of each incident stays, with the first call and the first arrival."""
-    twins = rows[["called", "lon", "lat"]].duplicated() & rows["timed"] & rows["lon"].notna()
+    steps = rows[["lon", "lat", "called"]].sort_values(["lon", "lat", "called"]).diff()
+    twins = (steps[["lon", "lat"]] == 0).all(axis=1) & (steps["called"] <= _SAME_CALL)
+    twins = twins.reindex(rows.index) & rows["timed"]
     incident = _incident_of_rows(table.column(columns.get("id")), rows)
     if twins.any() and incident.is_unique and (shared := _shared_id(table, columns, rows, twins)):
         columns["id"], incident = shared, _incident_of_rows(table.column(shared), rows)
     if incident.is_unique:
         table.warn_about(
             twins.reindex(table.cells.index, fill_value=False),
-            "the same time and place as an earlier row, but each counts. If these are vehicles, "
+            "the same place as a row just before, but each counts. If these are vehicles, "
             "choose the column that names the incident (--column id=…).",
         )
         return rows
@@ -166,11 +170,13 @@ def _incident_of_rows(ids: pd.Series, rows: pd.DataFrame) -> pd.Series:
         return pd.Series(np.arange(len(rows)), rows.index)
     ordered = rows.assign(id=ids).sort_values(["id", "called"], kind="stable")
     steps = ordered[["called", "lon", "lat"]].diff()
+    # With no time of day to go by, only the very same place will do.
+    apart = steps[["lon", "lat"]].abs().max(axis=1) > _SAME_PLACE_DEGREES * ordered["timed"]
     is_new = (
         (ordered["id"] != ordered["id"].shift())
         | (ordered["id"] == "")
         | (steps["called"] > _SAME_INCIDENT)
-        | (steps[["lon", "lat"]].abs().max(axis=1) > _SAME_PLACE_DEGREES)
+        | apart.where(ordered["lon"].notna(), ordered["postcode"] != ordered["postcode"].shift())
     )
     return is_new.cumsum().reindex(rows.index)
 

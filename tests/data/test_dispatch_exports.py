@@ -33,6 +33,7 @@ def test_ambulance_times_in_any_unit(read, header, cell):
         ("datetime", "2024-07-14T23:30:00Z", "2024-07-15T01:30:00"),
         ("datetime", "2024-07-14T23:30:00+02:00", "2024-07-14T23:30:00"),
         ("call_time_utc", "2024-07-14 23:30:00", "2024-07-15T01:30:00"),
+        ("datetime", "2024/07/14 午後1:10", "2024-07-14T13:10:00"),
         ("timestamp", "1720999800", "2024-07-15T01:30:00"),
         ("timestamp", "2024-07-14 23:30:00", "2024-07-14T23:30:00"),
     ],
@@ -72,7 +73,7 @@ def test_vehicles_merge_into_the_incidents_that_made_them(read):
 def test_twins_with_no_id_each_count_and_are_named(read):
     found = calls(read, "datetime", *["2024-01-14 08:35"] * 2)
     assert len(found.frame) == 2
-    assert "same time and place" in " ".join(found.warnings)
+    assert "same place as a row just before" in " ".join(found.warnings)
 
 
 def test_a_postcode_stands_in_where_the_position_is_missing(read, town):
@@ -82,3 +83,10 @@ def test_a_postcode_stands_in_where_the_position_is_missing(read, town):
     found = read(text, "incidents", study=town.study)
     assert found.frame.sjoin(zones)["id_right"].tolist() == ["1000", "1003", "1015"]
     assert list(found.skipped) == [5]
+
+
+def test_vehicles_with_only_a_postcode_merge(read, town):
+    rows = ("7,1003,2024-01-14,9", "7,1003,2024-01-14,6", "7,1015,2024-01-14,8")
+    for study in (None, town.study):
+        found = read("\n".join(["id,postcode,date,response", *rows]), "incidents", study=study)
+        assert found.frame["response_min"].tolist() == [6, 8]
