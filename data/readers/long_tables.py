@@ -150,4 +150,7 @@ def _are_parts(header: str, cells: pd.Series, keys: pd.Series) -> bool:
         for label in cells.unique()
         if (numbers := re.findall(r"\d+", label)[:2])
     )
-    return all(before[-1] <= after[0] for before, after in pairwise(bands))
+    if not bands:
+        return bool(cells.map(folded).str.fullmatch(_SEXES).all())
+    # A gap may be an open end, as in "18 and over" before "65 and over".
+    return all(0 <= after[0] - before[-1] <= 1 for before, after in pairwise(bands))

@@ -55,6 +55,12 @@ def test_a_long_table_gives_the_whole(read, header, rows):
     ("header", "rows", "kept"),
     [
         ("age", {"0-64": 800, "65+": 200, "80+": 50}, ("0-64", "65+")),
+        (
+            "age",
+            {"Under 18": 200, "18 and over": 800, "65 and over": 150},
+            ("Under 18", "18 and over"),
+        ),
+        ("sexo", {"HM": 1000, "H": 480}, ("HM",)),
         ("measure", {"residents": 1000, "households": 430}, ("residents",)),
     ],
 )
