@@ -1,5 +1,6 @@
 """Which column is which: by the user's word, by its header, and else by what is in it."""
 
+import re
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -10,6 +11,7 @@ from data.readers import coordinates, headers, positions
 from data.readers.contents import Contents
 from data.readers.table import ReadOptions, Table
 from data.study import listed
+from data.written_hours import tells_days
 from geo.arrays import Floats
 
 _PLACE = ("lat", "lon", "position")
@@ -17,6 +19,7 @@ _PLACE = ("lat", "lon", "position")
 _BY_CELLS = ("hours", "days", "access", "in_service", "indoor", "call_type")
 # A header such as "open" or "type" is too common to be taken at its word.
 _TO_BE_BORNE_OUT = ("position", "days", "opens", "closes", "day", "month", "year", "on_scene")
+_DECISIVE = ("lat", "lon", "response", "on_scene", *headers.FIGURES)
 _AMBULANCE_S = (30, 45 * 60)
 
 
@@ -27,7 +30,7 @@ class Columns:
     table: Table
     kind: str
     found: dict[str, str]
-    by_cells: list[str] = field(default_factory=list)
+    unsure: list[str] = field(default_factory=list)  # roles that no header names outright
 
     @cached_property
     def contents(self) -> dict[str, Contents]:
@@ -68,7 +71,7 @@ class Columns:
 
     def take_by_cells(self, role: str, header: str) -> None:
         self.found[role] = header
-        self.by_cells.append(role)
+        self.unsure.append(role)
 
 
 def by_headers(table: Table, kind: str, options: ReadOptions) -> dict[str, str]:
@@ -88,24 +91,46 @@ def guess(table: Table, kind: str, options: ReadOptions, study_bounds: Floats | 
         for role in filter(columns.wants, roles):
             if matches := rule(columns, role):
                 columns.found[role] = _earliest(columns, matches) if role == "date" else matches[0]
-            if role in ("lat", "lon") and len(matches) > 1:
-                table.warnings.append(f"Several columns could be {role}; {matches[0]} was used.")
+                if rule is _mentioned and role not in ("id", "name", "postcode", *_PLACE):
+                    columns.unsure.append(role)
+            if role in _DECISIVE or (role == "postcode" and rule is _mentioned):
+                _name_rivals(columns, role, matches)
     _place_by_cells(columns, options, study_bounds)
     if kind == "incidents":
         _times_by_cells(columns, options)
     for role in _BY_CELLS:
-        if len(matches := columns.showing(role)) == 1:
+        # Days beside a named column of hours are as often those on which a place is shut.
+        if role == "days" and "hours" in columns.used and "hours" not in columns.unsure:
+            continue
+        matches = columns.showing(role)
+        if len(matches) == 1 or (role == "hours" and matches and all(map(tells_days, matches))):
             columns.take_by_cells(role, matches[0])
+    _other_weekdays(columns)
     _opening_by_cells(columns)
     _postcode_by_cells(columns)
     for together in (("day", "month", "year"), ("opens", "closes")):
         if not set(together) <= columns.used.keys():
             for role in set(together) - options.columns.keys():
                 columns.found.pop(role, None)
-    if taken := [role for role in columns.by_cells if role in columns.used]:
-        meanings = [f"{columns.found[role]} as {role}" for role in taken]
-        table.warnings.append(f"Going by the cells, not the header: read {listed(meanings)}.")
+    if taken := [role for role in dict.fromkeys(columns.unsure) if role in columns.used]:
+        meanings = [f"{columns.found[role]} is “{headers.ROLE_WORDS[role]}”" for role in taken]
+        table.warnings.append(f"Check these guesses: {listed(meanings)}.")
     return columns
+
+
+def _name_rivals(columns: Columns, role: str, matches: list[str]) -> None:
+    if len(matches) > 1:
+        columns.table.warnings.append(
+            f"{listed(matches[:5])} could each be “{headers.ROLE_WORDS[role]}”. The first was "
+            f"used (--column {role}=…)."
+        )
+
+
+def _other_weekdays(columns: Columns) -> None:
+    """Hours may have a column for each day. Those after the first are hours_2, and so on."""
+    if tells_days(columns.used.get("hours", "")):
+        days = [header for header in columns.unused if tells_days(header)]
+        columns.found |= {f"hours_{number}": header for number, header in enumerate(days, 2)}
 
 
 def _named(columns: Columns, role: str) -> list[str]:
@@ -117,6 +142,9 @@ def _named(columns: Columns, role: str) -> list[str]:
         return not contents.cells.empty
 
     named = headers.candidates(role, columns.unused)
+    if (columns.kind, role) == ("incidents", "id"):
+        # Rows with one id merge, and many share a zone.
+        named = [header for header in named if header.casefold() not in ("zone", "h3")]
     return [header for header in named if is_borne_out(columns.contents[header])]
 
 
@@ -128,14 +156,17 @@ def _mentioned(columns: Columns, role: str) -> list[str]:
     ranked = []
     for position, header in enumerate(columns.unused):
         rank, contents = headers.mentions(role, header), columns.contents[header]
-        if rank is None or not headers.names_only(role, header):
+        # Neither pop_65plus nor a volunteer's "alert count" is the whole figure.
+        is_figure = role in headers.FIGURES or (columns.kind, role) == ("volunteers", "count")
+        if rank is None or (is_figure and not headers.names_only(role, header)):
             continue
         round_the_clock = role == "hours" and "24" in header and contents.is_yes_or_no
         # A date with its time of day is the date's to take.
         if role == "time" and contents.shows("date") and columns.kind == "incidents":
             continue
         if contents.fits(role) or round_the_clock:
-            ranked.append((not contents.shows(role), rank, position, header))
+            year = max(map(int, re.findall(r"(?:19|20)\d\d", header)), default=9999)
+            ranked.append((not contents.shows(role), rank, -year, position, header))
     return [header for *_, header in sorted(ranked)]
 
 
@@ -170,15 +201,19 @@ def _place_by_cells(columns: Columns, options: ReadOptions, study_bounds: Floats
     if len(best) < len(axes) or (others and spread[others[0]] <= 5 * spread[best[-1]]):
         return None
     best.sort(key=list(degrees).index)
-    # Two fractions in a table of figures are no place.
-    if columns.kind == "zones" and (
-        spread[ranked[len(axes) - 1]] > 5 or all(degrees[h].abs().max() <= 1 for h in best)
+    usual = {header: float(degrees[header].median()) for header in best}
+    # A table that can do without coordinates may just hold two figures with many decimals.
+    if columns.kind == "zones" or "postcode" in columns.used:
+        are_fine = all(columns.contents[h].cells.str.contains(r"\d{4}|°").any() for h in best)
+        is_near = len(best) < 2 or positions.could_be_a_place(
+            np.array(list(usual.values())), study_bounds
+        )
+        if not (are_fine and is_near and spread[ranked[len(axes) - 1]] <= 5):
+            return None
+    if len(best) == 2 and not positions.latitude_is_first(
+        columns.table, usual, options, study_bounds
     ):
-        return None
-    if len(best) == 2:
-        usual = {header: float(degrees[header].median()) for header in best}
-        if not positions.latitude_is_first(columns.table, usual, options, study_bounds):
-            best.reverse()
+        best.reverse()
     for role, header in zip(axes, best, strict=True):
         columns.take_by_cells(role, header)
     return None
@@ -202,6 +237,11 @@ def _times_by_cells(columns: Columns, options: ReadOptions) -> None:
     if not has_clock("date") and (clocks := columns.showing("time")):
         columns.take_by_cells("time", _earliest(columns, clocks))
     call = columns.used.get("date" if has_clock("date") else "time")
+    # A header that says no more than "Ambulance" may stand over the vehicle's number.
+    if headers.words(columns.used.get("response", "")) == ["ambulance"]:
+        columns.unsure.append("response")
+        if "on_scene" in columns.used and "response" not in options.columns:
+            del columns.found["response"]
     if "response" in columns.used and "on_scene" not in options.columns:
         columns.found.pop("on_scene", None)
     elif call:
@@ -212,7 +252,10 @@ def _times_by_cells(columns: Columns, options: ReadOptions) -> None:
 
 
 def _earliest(columns: Columns, stamps: list[str]) -> str:
-    """The call comes before all else that a dispatch system notes."""
+    """The call comes before all else that a dispatch system notes, except a date of birth."""
+    years = np.array([columns.contents[header].usual_year for header in stamps])
+    is_birth = years < np.nan_to_num(years).max() - 15
+    stamps = [header for header, birth in zip(stamps, is_birth, strict=True) if not birth]
     timed = [header for header in stamps if columns.contents[header].has_clock] or stamps
     first = timed[0]
     for header in timed[1:]:
@@ -248,3 +291,4 @@ def _postcode_by_cells(columns: Columns) -> None:
     )
     if codes:
         columns.take_by_cells("postcode", codes[0])
+        _name_rivals(columns, "postcode", codes)

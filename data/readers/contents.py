@@ -10,6 +10,7 @@ import pandas as pd
 
 from data import aed_access, hours, written_hours
 from data.readers import coordinates, dates, numbers, postcodes
+from data.written_hours import tells_days
 
 _CALLS = (
     r"cardi|arrest|medical|medisch|reanim|resusc|chest pain|breathing|unconscious|\bfire\b|\balarm"
@@ -33,7 +34,7 @@ class Contents:
             case "postcode":
                 return self._matching(postcodes.ANY_POSTCODE) >= 0.5
             case "id":
-                return self.cells.is_unique and self._matching(r"\S*\d\S*") >= 0.8
+                return self.cells.is_unique and self._matching(r"[^\s:]*\d[^\s:]*") >= 0.8
             case "name":
                 return self.is_text and not self.is_yes_or_no and not self._has_a_form
             case "hours":
@@ -57,7 +58,9 @@ class Contents:
             case "call_type":
                 return self.is_text and not self.is_yes_or_no and not self._has_a_form
             case "access" | "in_service":
-                return self.shows(role) or (self.fits("name") and self.cells.nunique() <= 12)
+                # A "State" of OH is no status.
+                are_words = self.fits("name") and self._matching("[A-Z]{2}") < 0.8
+                return self.shows(role) or (are_words and self.cells.nunique() <= 12)
             case "indoor":
                 return self._share(lambda text: aed_access.indoors(text) is not None) >= 0.6
             case "position" | "days" | "locked":
@@ -76,17 +79,23 @@ class Contents:
                     and self.numbers.abs().median() <= 180
                 )
             case "position":
-                return coordinates.looks_like_positions(self.cells) and not self.fits("date")
+                is_number = self._matching(r"[-+]?(?:\d{1,4},\d+|\d+,\d{1,4})") >= 0.5
+                return coordinates.looks_like_positions(self.cells) and not (
+                    is_number or self.fits("date")
+                )
             case "postcode":
                 lengths = self.cells.str.len()
                 digits = self._matching(r"\d+") >= 0.8
                 # The codes of one area are equally long and close together, unlike its residents.
                 close = lengths.nunique() == 1 and self.cells.str[0].nunique() <= 1
-                return self._matching(postcodes.ANY_POSTCODE) >= 0.8 and (close or not digits)
+                years = self.is_whole(1990, 2040) and self.cells.nunique() <= len(self.cells) / 2
+                return self._matching(postcodes.ANY_POSTCODE) >= 0.8 and (
+                    (close and not years) or not digits
+                )
             case "hours":
                 return self.fits("hours") and self._matching(r"\d+(?:\.\d+)?-\d+") < 0.5
             case "days":
-                return self._share(_tells_days) >= 0.5
+                return self._share(tells_days) >= 0.5
             case "opens" | "closes" | "time":
                 return self.is_clock and not (role == "time" and self._is_short_duration)
             case "date":
@@ -113,6 +122,12 @@ class Contents:
         clocks = (dates.time_of_day(text) for text in self.cells)
         seconds = [c.hour * 3600 + c.minute * 60 + c.second if c else np.nan for c in clocks]
         return pd.Series(seconds, self.cells.index, dtype=float)
+
+    @property
+    def usual_year(self) -> float:
+        """NaN where the cells name none."""
+        years = self.cells.str.extract(r"(?<!\d)((?:19|20)\d\d)(?!\d)")[0].dropna()
+        return float(years.astype(float).median()) if len(years) else np.nan
 
     @cached_property
     def is_yes_or_no(self) -> bool:
@@ -167,13 +182,8 @@ class Contents:
 
 def _tells_hours(text: str) -> bool:
     return bool(re.search(r"\d|always|終日", text, re.I)) and not (
-        text.isdigit() or dates.is_date(text) or _tells_days(text) or hours.week(text) is None
+        text.isdigit() or dates.is_date(text) or tells_days(text) or hours.week(text) is None
     )
-
-
-def _tells_days(text: str) -> bool:
-    written = written_hours.read(text)
-    return bool(written and written.has_days and not written.has_times)
 
 
 def _tells_access(text: str) -> bool:

@@ -105,9 +105,9 @@ _HEADERS = {
     "opens": "opens open opening start from van von ouverture debut apertura inicio 開始",
     "closes": "closes close closing end until to tot bis fermeture fin cierre 終了",
     "access": "access toegang zugang acces acceso atkomst toegankelijkheid zuganglichkeit "
-    "accessibility accessibilite public openbaar offentlich",
+    "accessibility accessibilite public openbaar offentlich private restricted",
     "in_service": "inservice status state etat estado zustand active actief aktiv actif "
-    "operational disponible 状態",
+    "operational disponible 状態 outofservice",
     "indoor": "indoor indoors inside binnen innen interieur interior inomhus 屋内",
     "locked": "locked afgesloten verschlossen verrouille 施錠",
     "day": "day dayofmonth dag tag jour dia 日",
@@ -175,23 +175,32 @@ _BESIDE_THE_POINT = (
     "address adres adresse direccion street straat strasse rue city town plaats woonplaats commune "
     "county country phone telephone telefoon telefon tel fax mobile mail email url website owner "
     "contact wheelchair modified updated edited birth serial model manufacturer battery pads "
-    "source 住所 電話"
+    "source 住所 電話 dob"
 )
 _AFTERWARDS = "hospital transport clear cleared close closed end leave left depart available"
+_OTHERS = "volunteer responder cfr police"
+_NOT_OPEN = "not unavailable closed gesloten geschlossen ruhetag ferme cerrado 休 check training"
 _NOT_WITH = {
     "id": "unit vehicle station district type post postal zip state",
     "name": "unit district region state county first last",
     "date": _AFTERWARDS,
     "time": f"{_AFTERWARDS} response",
-    "on_scene": f"{_AFTERWARDS} dispatch dispatched entry assigned enroute route response",
+    "on_scene": f"{_AFTERWARDS} {_OTHERS} dispatch dispatched entry assigned enroute route "
+    "response",
     "call_type": "unit vehicle location property geometry",
-    "in_service": "out not non",
+    "response": f"{_OTHERS} dispatch target category priority level code responding",
+    "in_service": "out not non sign signage",
+    "access": "sector school ownership titularidad",
+    **dict.fromkeys(("hours", "days", "opens", "closes"), _NOT_OPEN),
 }
-_FIGURES = ("population", "area_km2", "volunteers", "density_per_km2", "incidents_per_year", "risk")
+FIGURES = ("population", "area_km2", "volunteers", "density_per_km2", "incidents_per_year", "risk")
 # pop_65plus is not the population, but "total population 2024" is.
 _BESIDE_A_FIGURE = re.compile(
     r"total[e]?|totaal|insgesamt|gesamt|all|number|count|aantal|anzahl|nombre|antal|estimate[d]?"
     r"|usual|resident|registered|active|(?:19|20)\d\d"
+)
+_ANOTHER_FIGURE = re.compile(
+    r"(?i)[(\[（].*(?:%|\bper\b|/|thousand|male|men\b|(?<![\dm])(?!(?:19|20)\d\d\b)\d)"
 )
 
 
@@ -227,6 +236,7 @@ def candidates(role: str, headers: Sequence[str]) -> list[str]:
         for position, header in enumerate(headers)
         for looseness, spelling in enumerate(_spellings(header))
         if spelling in _RANKS[role]
+        and not (looseness == 2 and role in FIGURES and _ANOTHER_FIGURE.search(header))
     ]
     return list(dict.fromkeys(headers[position] for *_, position in sorted(ranked)))
 
@@ -248,11 +258,11 @@ def mentions(role: str, header: str) -> int | None:
 
 
 def names_only(role: str, header: str) -> bool:
-    """Whether a header that mentions a zone's figure means the whole of it."""
+    """Whether a header that mentions a figure means the whole of it."""
     rest = [
         p for p in _parts(header) if not (_BESIDE_A_FIGURE.fullmatch(p) or _QUALIFIERS.fullmatch(p))
     ]
-    return role not in _FIGURES or "".join(rest) in _RANKS[role]
+    return "".join(rest) in _RANKS[role]
 
 
 def could_be(role: str, header: str) -> bool:

@@ -43,6 +43,7 @@ def _kind(table: Table) -> str | None:
         return "zones"
     # A register's date of installation has no time of day, and no ambulance goes with it.
     date = calls.used.get("date")
+    date = date if date and calls.contents[date].fits("date") else None
     is_dated = bool(date) or "year" in calls.used
     if is_dated and calls.used.keys() & {"time", "on_scene", "response"}:
         return "incidents"
@@ -51,7 +52,7 @@ def _kind(table: Table) -> str | None:
     if aeds.used.keys() & {"access", "indoor", "opens"}:
         return "aeds"
     if any(
-        found.cells.str.contains("@").sum() > len(table.cells.head(100)) / 2
+        found.cells.str.fullmatch(r"\S+@\S+").sum() > len(table.cells.head(100)) / 2
         for found in aeds.contents.values()
     ):
         return "volunteers"
@@ -65,12 +66,8 @@ def _kind(table: Table) -> str | None:
         return "footfall"
     if "postcode" in zones.used and "hours" not in aeds.used:
         codes = table.column(zones.used["postcode"])
-        is_per_zone = codes.is_unique and codes.str.len().max() <= 5
-        return (
-            "zones"
-            if is_per_zone and zones.is_placed
-            else None
-            if zones.is_placed
-            else "volunteers"
-        )
+        if zones.is_placed:
+            return "zones" if codes.is_unique and codes.str.len().max() <= 5 else None
+        has_figures = any(zones.contents[header].fits("population") for header in zones.unused)
+        return None if has_figures else "volunteers"
     return "aeds" if {"hours", "name"} <= aeds.used.keys() else None

@@ -54,6 +54,14 @@ def in_degrees(
     return shapes
 
 
+def could_be_a_place(usual: Floats, study_bounds: Floats | None) -> bool:
+    """Whether two numbers, in either order, lie near the study, or with none, on land."""
+    lon_lat = np.array([usual, usual[::-1]])
+    if study_bounds is not None:
+        return bool(inside(lon_lat, _widened(study_bounds)).any())
+    return any(land_at(*place) for place in lon_lat[inside(lon_lat, _EARTH)])
+
+
 def latitude_is_first(
     table: Table, degrees: dict[str, float], options: ReadOptions, study_bounds: Floats | None
 ) -> bool:

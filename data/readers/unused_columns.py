@@ -2,6 +2,7 @@
 
 from data.readers import headers
 from data.readers.columns import Columns
+from data.readers.contents import Contents
 from data.study import listed
 
 _NAMED = 8
@@ -15,6 +16,7 @@ _MATTERS = {
     "ambulance times": ("response", "on_scene"),
     "a call type": ("call_type",),
     _FIGURES: ("population", "volunteers", "incidents_per_year", "area_km2", "response"),
+    "coordinates": ("lat", "lon"),
     "postcodes": ("postcode",),
     "numbers of people": ("count",),
     "ids": ("id",),
@@ -39,17 +41,53 @@ def doubts(columns: Columns) -> list[str]:
         missing = not used >= set(roles) if what == _ACCESS else not used & set(roles)
         if not roles or not (missing or what in _EVEN_IF_FOUND) or _is_needless(columns, what):
             continue
-        names = [h for h in columns.unused if any(_might(columns, h, r, missing) for r in roles)]
-        if names:
+        likely = {
+            header: role
+            for header in columns.unused
+            for role in _likeliest_last(roles, header, columns.contents[header])
+            if _might(columns, header, role, missing)
+        }
+        if names := list(likely):
             more = [f"{len(names) - _NAMED} more"] if len(names) > _NAMED else []
             warnings.append(
                 f"Not used, but may hold {what}: {listed([*names[:_NAMED], *more])}. "
-                f"If so, choose the column (--column {roles[0]}=…)."
+                f"If so, choose the column (--column {likely[names[0]]}=…)."
+            )
+    return warnings + _rows_that_differ(columns)
+
+
+def _likeliest_last(roles: tuple[str, ...], header: str, contents: Contents) -> list[str]:
+    def likelihood(role: str) -> tuple[bool, bool, int]:
+        return headers.mentions(role, header) is not None, contents.shows(role), -roles.index(role)
+
+    return sorted(roles, key=likelihood)
+
+
+def _rows_that_differ(columns: Columns) -> list[str]:
+    """Each row counts once, whatever these columns say."""
+    warnings = []
+    for header in columns.unused:
+        contents = columns.contents[header]
+        is_status = headers.candidates("in_service", [header]) and contents.cells.nunique() > 1
+        if columns.kind == "volunteers" and (is_status or contents.shows("in_service")):
+            warnings.append(
+                f"Every row counts as a volunteer, whatever {header} says. Take out those who "
+                f'have left (--keep "{header}=VALUE").'
+            )
+        is_count = headers.candidates("count", [header]) or headers.candidates(
+            "incidents_per_year", [header]
+        )
+        if columns.kind == "incidents" and is_count and contents.numbers.max() > 1:
+            warnings.append(
+                f"Every row counts as one incident, whatever {header} says. Add counts by postcode "
+                "as zones."
             )
     return warnings
 
 
 def _is_needless(columns: Columns, what: str) -> bool:
+    if what == "coordinates":
+        return columns.is_placed or columns.kind == "zones"
     if columns.kind == "zones":
         return what == "ambulance times" or (what == "ids" and "postcode" in columns.used)
     return what == _FIGURES or (columns.is_placed and what in ("postcodes", "numbers of people"))
@@ -57,8 +95,12 @@ def _is_needless(columns: Columns, what: str) -> bool:
 
 def _might(columns: Columns, header: str, role: str, missing: bool) -> bool:
     contents = columns.contents[header]
+    if role in ("hours", "days") and contents.shows(role):
+        return True
     if contents.cells.empty or not headers.could_be(role, header):
         return False
+    if not contents.is_text and role != "year" and headers.candidates(role, [header]):
+        return True
     # The day alone adds nothing to the moment.
     if role in _MATTERS["a date or time"] and "date" in columns.used:
         is_timed = columns.contents[columns.used["date"]].has_clock
@@ -81,6 +123,8 @@ def _might(columns: Columns, header: str, role: str, missing: bool) -> bool:
         return contents.fits(role) and not is_part
     if role in ("access", "call_type"):
         return contents.is_few_words or contents.is_yes_or_no
+    if role == "date":
+        return contents.is_text and contents.usual_year > 1990
     if role in ("year", "month", "day"):
         return contents.fits(role) and any(c.fits("year") for c in columns.contents.values())
     if role == "name" and 1 == contents.cells.nunique() < len(contents.cells):

@@ -129,3 +129,45 @@ def test_nonsense_headers_never_change_a_result_in_silence(columns, tmp_path):
         for field in clean.frame.columns:
             if not unread & set(SOURCES.get(field, [field])):
                 assert found.frame[field].equals(clean.frame[field]), (seed, field)
+
+
+@pytest.mark.parametrize(
+    ("kind", "header", "cells"),
+    [
+        ("aeds", "Days closed", ("Monday", "Sunday")),
+        ("aeds", "Signage", ("OK", "Missing")),
+        ("aeds", "State", ("OH", "KY")),
+        ("incidents", "Response category", ("1", "2")),
+        ("incidents", "Dispatch response (s)", ("70", "85")),
+        ("incidents", "Fødselsdato", ("14.01.1955", "15.03.1959")),
+        ("incidents", "zone", ("7", "7")),
+        ("volunteers", "Alert count", ("12", "40")),
+        ("volunteers", "Not available", ("Mo-Fr 09:00-17:00", "")),
+        ("volunteers", "afstand", ("2,3", "1,9")),
+        ("zones", "Population (65+)", ("150", "300")),
+        ("zones", "Rok", ("2021", "2021")),
+        ("zones", "size;km", ("2.3451;3.1232", "2.1562;3.4563")),
+    ],
+)
+def test_a_lookalike_changes_nothing(read, kind, header, cells):
+    clean = {
+        "aeds": ("lat;lon;hours", "51.5;4.7;09:00-17:00", "51.6;4.8;24/7"),
+        "incidents": ("lat;lon;Hændelse", "51.5;4.7;14.01.2023", "51.5;4.7;15.03.2023"),
+        "volunteers": ("postcode", "4811", "4812"),
+        "zones": ("PSČ;Total population", "60200;1000", "60300;25000"),
+    }[kind]
+    lines = map(";".join, zip((header, *cells), clean, strict=True))
+    assert read("\n".join(lines), kind).columns == read("\n".join(clean), kind).columns
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "words"),
+    [
+        ("zones", "pc4,Population 2011,Population 2021\n4811,8,9", "2021 and Population 2011"),
+        ("volunteers", "postcode,status\n4811,active\n4812,resigned", "whatever status says"),
+        ("incidents", "postcode,aantal\n4811,12\n4812,30", "whatever aantal says"),
+        ("aeds", "lat,lon,status\n51.5,4.7,2\n51.6,4.7,3", "--column in_service="),
+    ],
+)
+def test_a_column_that_could_change_the_answer_is_named(read, kind, text, words):
+    assert words in " ".join(read(text, kind).warnings)
