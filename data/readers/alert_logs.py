@@ -9,7 +9,7 @@ import pandas as pd
 
 from data.errors import ColumnsError, InputError
 from data.readers import dates, formats, headers, numbers
-from data.readers.columns import by_headers
+from data.readers.column_roles import by_headers
 from data.readers.table import ReadOptions, Table
 from optim.fitting.alert_log import AlertLog
 

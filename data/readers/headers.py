@@ -51,23 +51,23 @@ ROLE_WORDS = {
     "arrived": "Arrived at",
     "overtaken": "Ambulance there at",
 }
-_PLACE = ("lat", "lon", "position")
+PLACE = ("lat", "lon", "position")
 ROLES = {
     "aeds": (
-        *("id", "name", *_PLACE, "hours", "days", "opens", "closes"),
+        *("id", "name", *PLACE, "hours", "days", "opens", "closes"),
         *("access", "in_service", "indoor", "locked"),
     ),
-    "volunteers": ("id", *_PLACE, "postcode", "count", "hours"),
+    "volunteers": ("id", *PLACE, "postcode", "count", "hours"),
     "incidents": (
-        *("id", *_PLACE, "postcode", "on_scene", "date", "time", "day", "month", "year"),
+        *("id", *PLACE, "postcode", "on_scene", "date", "time", "day", "month", "year"),
         *("response", "call_type"),
     ),
     "zones": (
-        *("postcode", "id", "name", *_PLACE, "population", "area_km2", "volunteers"),
+        *("postcode", "id", "name", *PLACE, "population", "area_km2", "volunteers"),
         *("density_per_km2", "incidents_per_year", "response", "risk"),
     ),
-    "candidates": ("id", "name", *_PLACE),
-    "footfall": (*_PLACE, "time", "count"),
+    "candidates": ("id", "name", *PLACE),
+    "footfall": (*PLACE, "time", "count"),
     "alerts": (
         *("incident", "person", "status", "distance", "called", "alerted", "accepted", "dropped"),
         *("took_aed", "arrived", "overtaken", "person_lat", "person_lon", "lat", "lon"),
@@ -267,7 +267,7 @@ def names_only(role: str, header: str) -> bool:
 
 def could_be(role: str, header: str) -> bool:
     """False where the header says that the column is about something else."""
-    against = "" if role in ("postcode", *_PLACE) else _BESIDE_THE_POINT
+    against = "" if role in ("postcode", *PLACE) else _BESIDE_THE_POINT
     return not any(
         word in (_parts(header) if word.isascii() else header)
         for word in f"{against} {_NOT_WITH.get(role, '')}".split()

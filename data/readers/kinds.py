@@ -6,7 +6,8 @@ from pathlib import Path
 import shapely
 
 from data.errors import InputError
-from data.readers import columns, formats, headers
+from data.readers import column_roles, formats, headers
+from data.readers.columns import Columns
 from data.readers.table import ReadOptions, Table
 from data.written_hours import folded
 
@@ -30,8 +31,8 @@ def guess_kind(path: Path, options: ReadOptions) -> str | None:
 
 
 def _kind(table: Table) -> str | None:
-    def guessed(kind: str) -> columns.Columns:
-        return columns.guess(table, kind, ReadOptions(axes="as-named", letter_o="east"), None)
+    def guessed(kind: str) -> Columns:
+        return column_roles.guess(table, kind, ReadOptions(axes="as-named", letter_o="east"), None)
 
     def told_by(names: list[str]) -> str | None:
         text = " , ".join(" ".join(headers.words(folded(name))) for name in names)

@@ -11,7 +11,7 @@ import shapely
 from data import aed_access
 from data.errors import ColumnsError, InputError
 from data.readers import (
-    columns,
+    column_roles,
     coordinates,
     fields,
     formats,
@@ -65,7 +65,7 @@ def interpret(table: Table, kind: str, options: ReadOptions, study: Study | None
     if not len(table.cells):
         raise InputError(f"{table.label} has no rows. Fill it in, or start from the template.")
     bounds = study.bounds if study else None
-    guessed = columns.guess(table, kind, options, bounds)
+    guessed = column_roles.guess(table, kind, options, bounds)
     used = guessed.used
     kept_rows.apply(table, kind, used.get("call_type"), options)
     shapes = _shapes(table, used, options)
