@@ -15,7 +15,8 @@ from types import SimpleNamespace
 import numpy as np
 import psutil
 
-from tests.benchmarks.measuring import benchmark, compare, seconds
+from dashboard.analyses.siting.plan import SiteQuestion, plan_sites
+from tests.benchmarks.measuring import benchmark, compare, coquimbo, seconds
 from tests.browser.driver import Server, Visitor, chromium
 
 REPEATS = 21
@@ -229,7 +230,13 @@ def _what_ifs(visitor, title, rng):
     yield "radius", typed("Alert radius (m)", (700, 950, 600, 900, 800, 1000))
     if title == "AEDs":
         visitor.escape()
-        yield "AED", lambda count: _click_at(visitor, 470 + 8 * count, 170 + 35 * count)
+        # Elsewhere an AED may gain too little to change the rounded figures, which stop the clock.
+        sites = plan_sites(coquimbo(), SiteQuestion("add", 10, "facility")).sites
+        to_pixel = "at => Object.values(map.latLngToContainerPoint(at))"
+        places = sites.loc[sites["status"] == "add", ["lat", "lon"]].to_numpy().tolist()
+        pixels = [visitor.map.evaluate(to_pixel, place) for place in places]
+        in_view = [(x, y) for x, y in pixels if 200 < x < 680 and 50 < y < 500]
+        yield "AED", lambda count: _click_at(visitor, *in_view[count])
 
 
 @benchmark
