@@ -165,9 +165,8 @@ def _warn_about_words(
         ("in_service", [w for w in unknown if w not in of_access], "in service"),
     ):
         if words:
-            more = [f"{len(words) - _WORDS_LISTED} more"] if len(words) > _WORDS_LISTED else []
-            shown = [*(f"“{word[:60]}”" for word in words[:_WORDS_LISTED]), *more]
+            shown = listed([f"“{word[:60]}”" for word in words], most=_WORDS_LISTED)
             table.warnings.append(
-                f"Not known in {columns[role]}: {listed(shown)}. Such AEDs count as {assumed}. "
+                f"Not known in {columns[role]}: {shown}. Such AEDs count as {assumed}. "
                 "Say what each means (--access WORD=public, limited or never)."
             )

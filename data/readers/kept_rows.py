@@ -23,8 +23,7 @@ def offer(table: Table, header: str) -> str:
     counts = table.cells.loc[table.usable, header].value_counts()
     values = table.choices.setdefault(header, {str(v): int(n) for v, n in counts.items()})
     shown = [f"{value[:40] or 'empty'} ({rows:,})" for value, rows in values.items()]
-    more = [f"{len(shown) - _LISTED:,} more"] if len(shown) > _LISTED else []
-    return listed([*shown[:_LISTED], *more])
+    return listed(shown, most=_LISTED)
 
 
 def apply(table: Table, kind: str, call_type: str | None, options: ReadOptions) -> None:

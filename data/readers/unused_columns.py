@@ -48,9 +48,8 @@ def doubts(columns: Columns) -> list[str]:
             if _might(columns, header, role, missing)
         }
         if names := list(likely):
-            more = [f"{len(names) - _NAMED} more"] if len(names) > _NAMED else []
             warnings.append(
-                f"Not used, but may hold {what}: {listed([*names[:_NAMED], *more])}. "
+                f"Not used, but may hold {what}: {listed(names, most=_NAMED)}. "
                 f"If so, choose the column (--column {likely[names[0]]}=…)."
             )
     return warnings + _rows_that_differ(columns)
