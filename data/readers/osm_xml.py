@@ -4,7 +4,6 @@ GDAL drops, without a word, a way whose nodes it has not met yet. It also keeps 
 deleted. So it is only handed XML that was written here. Elements have the form of Overpass's JSON.
 """
 
-import re
 import sqlite3
 from array import array
 from collections.abc import Iterable, Iterator
@@ -17,10 +16,10 @@ from xml.sax.saxutils import quoteattr
 import numpy as np
 
 from data.errors import InputError
+from data.exports import xml_safe
 
 Element = dict[str, Any]
 _KINDS = ("node", "way", "relation")
-_NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # Of two copies the later version counts, and else the fuller: Overpass repeats nodes without tags.
 _KEEP = """INSERT INTO elements VALUES (?, ?, ?, ?) ON CONFLICT (kind, id) DO UPDATE
 SET version = excluded.version, xml = excluded.xml
@@ -135,4 +134,4 @@ def _as_xml(element: Element) -> str:
 
 
 def _quoted(value: object) -> str:
-    return quoteattr(_NOT_IN_XML.sub("", str(value)))
+    return quoteattr(xml_safe(str(value)))
