@@ -90,6 +90,7 @@ class WrittenHours:
 
 def folded(text: str) -> str:
     """In lower case, with no Latin accents, and with plain digits and dashes."""
+    # Japanese voicing marks lie outside this range, and stay.
     bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.casefold()))
     return re.sub("[‐-―−]", "-", unicodedata.normalize("NFC", bare))
 

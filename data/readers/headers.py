@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 from data.errors import InputError
+from data.written_hours import folded
 
 ROLE_WORDS = {
     "id": "Id",
@@ -206,9 +207,7 @@ _ANOTHER_FIGURE = re.compile(
 
 def words(header: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", header))
-    # Latin accents go; Japanese voicing marks stay.
-    bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", spaced.casefold()))
-    return re.findall(r"[^\W_]+", unicodedata.normalize("NFC", bare))
+    return re.findall(r"[^\W_]+", folded(spaced))
 
 
 @lru_cache(maxsize=4096)
