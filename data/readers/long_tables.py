@@ -10,7 +10,7 @@ from data.readers import headers, kept_rows
 from data.readers.table import ReadOptions, Table
 from data.written_hours import folded
 
-_ADDITIVE = ("population", "volunteers", "area_km2", "incidents_per_year")
+ADDITIVE = ("population", "volunteers", "area_km2", "incidents_per_year")
 _YEAR = r"(?:\D*|\d\d?[-./ ]\w+[-./ ])((?:19|20)\d\d)(?:\D.*)?"
 _TOTAL = (
     r"(?:tota\w*|insgesamt|gesamt|zusammen|all\w?|both|ambos|ensemble|summa|samtliga|persons|t)\b.*"
@@ -42,7 +42,7 @@ def one_row_per_zone(
             rows = rows[wanted]
             splits.append(header)
     splits = [header for header in splits if _varies(rows[header], keys)]
-    counts = [name for name in _ADDITIVE if name in values]
+    counts = [name for name in ADDITIVE if name in values]
     for header in splits if counts else ():
         if header not in answered and not _are_parts(header, rows[header], keys):
             held = kept_rows.offer(table, header)

@@ -14,7 +14,6 @@ from geo.areas import grown_from_centres, hexagon
 from geo.projection import Geometries
 
 _COUNTS = ("population", "volunteers")
-_ADDITIVE = (*_COUNTS, "area_km2", "incidents_per_year")
 _CENTRE = ["heartreach_lon", "heartreach_lat"]
 _RESERVED = {*COLUMNS["zones"], "geometry", "geom", "heartreach_row", *_CENTRE}
 _CONTACT = r"(?i)mail|phone|tele[fp]|contact|電話"
@@ -140,7 +139,7 @@ def _joined(table: Table, values: pd.DataFrame, zones: gpd.GeoDataFrame) -> gpd.
     groups = rows.groupby(number[number >= 0])
     joined = zones.copy()
     for name in rows.columns:
-        if name in _ADDITIVE:
+        if name in long_tables.ADDITIVE:
             new = groups[name].sum(min_count=1)
         else:
             new = groups[name].mean() if rows[name].dtype == float else groups[name].first()
