@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from dashboard.cli import options, studies
+from dashboard.cli import options, reading_files
 from data.errors import InputError
 
 
@@ -42,7 +42,7 @@ def fit(
         )
     options.check_save(save, study)
     content = options.load_content(study, scenario, profile, settings)
-    choices = studies.read_options(
+    choices = reading_files.read_options(
         "alerts", column, encoding=encoding, sheet=sheet, decimal=decimal, date_order=date_order
     )
     reading = read_alert_log(alerts, choices) if alerts else None
@@ -56,10 +56,10 @@ def fit(
             "assumed": found.assumed,
             "check": options.records(found.check.drop(columns="title", errors="ignore")),
             "notes": found.notes,
-            **(studies.remarks(reading) if reading else {"skipped": [], "warnings": []}),
+            **(reading_files.remarks(reading) if reading else {"skipped": [], "warnings": []}),
         },
         [
-            *(studies.report(reading, len(reading.log)) if reading else []),
+            *(reading_files.report(reading, len(reading.log)) if reading else []),
             *fit_wording.remarks(found),
             *(
                 options.save_adopted(save, content, found.scenario)

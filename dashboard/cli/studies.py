@@ -19,15 +19,12 @@ from dashboard.cli.options import (
     Sheet,
     output,
 )
+from dashboard.cli.reading_files import check_answers, read_options, remarks, report
 from data.errors import InputError
 
 if TYPE_CHECKING:
-    from data.readers.alert_logs import LogReading
-    from data.readers.layers import Reading
-    from data.readers.table import ReadOptions
     from data.study import Layer
 
-_SKIPPED_LINES = 20
 File = Annotated[Path | None, typer.Option(metavar="FILE")]
 
 
@@ -138,7 +135,7 @@ def new(
         )
         readings.append(read_layer(path, kind, choices, study))
         study = building.with_reading(study, title, readings[-1])
-    _check_answers(keep, access, readings)
+    check_answers(keep, access, readings)
     if study is None:
         raise InputError(
             "There is nothing to build from. Give --place, --streets, --zones or a file of points."
@@ -243,7 +240,7 @@ def inspect(
         output(as_json, about, report(log, len(log.log)))
         return
     reading = read_layer(file, kind, choices, options.opened(study).study if study else None)
-    _check_answers(keep, access, [reading])
+    check_answers(keep, access, [reading])
     points = reading.frame.representative_point()
     table = pd.DataFrame(reading.frame.drop(columns="geometry")).assign(
         lat=points.y.round(7), lon=points.x.round(7)
@@ -291,73 +288,3 @@ def parameters(as_json: AsJson = False) -> None:
         table,
         [(name, name, None) for name in ("name", "default", "unit", "title")],
     )
-
-
-def read_options(
-    kind: str,
-    columns: list[str] | None,
-    keep: list[str] | None = None,
-    access: list[str] | None = None,
-    **choices: Any,
-) -> "ReadOptions":
-    from data.aed_access import ACCESS_WORDS
-    from data.readers.headers import ROLES
-    from data.readers.table import ReadOptions
-
-    corrections = {}
-    for name, header in options.pairs(columns, "--column").items():
-        layer, _, role = name.rpartition(".")
-        if layer not in ("", *ROLES):
-            raise InputError(f"--column {name} names no layer. Use one of {', '.join(ROLES)}.")
-        if layer in ("", kind):
-            corrections[role] = header
-    kept: dict[str, tuple[str, ...]] = {}
-    for item in keep or []:
-        for header, value in options.pairs([item], "--keep").items():
-            kept[header] = (*kept.get(header, ()), value)
-    meanings: dict[str, Any] = options.pairs(access, "--access")
-    for word, meaning in meanings.items():
-        if meaning not in ACCESS_WORDS:
-            raise InputError(
-                f"--access {word}={meaning} is no meaning. Use public, limited or never."
-            )
-    return ReadOptions(corrections, keep=kept, access=meanings, **choices)
-
-
-def _check_answers(
-    keep: list[str] | None, access: list[str] | None, readings: "list[Reading]"
-) -> None:
-    """An answer that fits none of the files is a slip of the pen."""
-    from data.readers.headers import spelled
-
-    found = [header for reading in readings for header in reading.headers]
-    for name in options.pairs(keep, "--keep"):
-        if not spelled(name, found):
-            raise InputError(
-                f"--keep names no column: {name!r}. The columns are: {', '.join(found)}."
-            )
-    if access and not any(reading.kind == "aeds" for reading in readings):
-        raise InputError("--access applies to a file of AEDs. Give one, or leave it out.")
-
-
-def _unused(reading: "Reading | LogReading") -> list[str]:
-    return [header for header in reading.headers if header not in reading.columns.values()]
-
-
-def remarks(reading: "Reading | LogReading") -> dict[str, Any]:
-    skipped = [{"row": row, "reason": reason} for row, reason in reading.skipped.items()]
-    return {"skipped": skipped, "warnings": reading.warnings, "unused_columns": _unused(reading)}
-
-
-def report(reading: "Reading | LogReading", rows: int) -> list[str]:
-    skipped = [f"  Skipped row {row}: it {reason}." for row, reason in reading.skipped.items()]
-    more = len(skipped) - _SKIPPED_LINES
-    return [
-        f"{reading.label}: {rows:,} usable rows, {len(skipped):,} skipped.",
-        "  Columns: "
-        f"{', '.join(f'{role}={header}' for role, header in reading.columns.items()) or 'none'}",
-        f"  Not used: {', '.join(_unused(reading))}" if _unused(reading) else "",
-        *(f"  {warning}" for warning in reading.warnings),
-        *skipped[:_SKIPPED_LINES],
-        f"  And {more:,} more; --json lists them all." if more > 0 else "",
-    ]
