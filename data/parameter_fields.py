@@ -11,6 +11,7 @@ VOD = "Matinrad et al. 2019"
 OPTAV = "Matinrad and Granberg 2023"
 SITING = "Chou et al. 2025"
 RINGS = "Dellaert et al."
+WAVES = "van den Berg et al. 2026"
 MATCHING = "risk-matching paper"
 MOTTLAU = "derived from Mottlau 2022"
 ASSUMED = "assumed"  # any other source that is no publication starts with this word
@@ -90,6 +91,9 @@ class ParameterFields(BaseModel):
     acceptance_night: float = _parameter(
         0.12, "Behaviour", "Accept at night", "share", MOTTLAU,
         "Of the nearest who are alerted from 00:00 to 07:00.", ge=0, le=1)
+    reject_share: float = _parameter(
+        0.25, "Behaviour", "Reject, of those who do not accept", "share", f"derived from {WAVES}",
+        "The others never see the alert. Waves replace whoever rejects.", ge=0, le=1)
     availability_decay: float = _parameter(
         1.0, "Behaviour", "Kept per further 200 m", "share", OPTAV,
         "Acceptance falls by this factor with distance.", ge=0.1, le=1)
@@ -153,14 +157,23 @@ class ParameterFields(BaseModel):
         "The best plan tries radii in these steps, and alerts are withdrawn ring by ring.",
         ge=50, le=MAX_RADIUS_M)
     retract: Retract = _parameter(
-        "never", "Plan", "When someone accepts", "", CHOICE,
-        "Withdrawing open alerts spares trips.")
+        "never", "Plan", "Alert rule", "", CHOICE,
+        "Withdrawing open alerts spares trips, and waves spare alerts too.")
     stop_after: int = _parameter(
         1, "Plan", "Stop after", "accepts", RINGS,
         "For zones with no stop count of their own.", ge=1, le=30)
     max_stop_after: int = _parameter(
         5, "Plan", "Highest stop count", "accepts", ASSUMED,
         "The best plan tries stop counts up to this.", ge=1, le=30)
+    wave_size: int = _parameter(
+        7, "Plan", "People per wave", "alerts", WAVES,
+        "For zones with no wave size of their own.", ge=1, le=1000)
+    wave_interval_s: float = _parameter(
+        30.0, "Plan", "Between waves", "s", ASSUMED,
+        "Until enough have accepted, the next wave follows after this.", ge=1, le=1800)
+    last_wave_s: float = _parameter(
+        60.0, "Plan", "No alerts after", "s", ASSUMED,
+        "From the first wave. Later ones would seldom beat the ambulance.", ge=0, le=1800)
 
     vary_delays: bool = _parameter(
         True, "Delays", "Count these delays", "", RINGS,
@@ -294,6 +307,11 @@ class ParameterFields(BaseModel):
     device_life_years: float = _parameter(
         8.0, "Costs", "Life of an AED", "years", ASSUMED,
         "Costs are set against the survivors of this many years.", ge=1, le=30)
+
+    equity_weight: float = _parameter(
+        1.0, "Fairness", "Weight of the worst-served", "times", CHOICE,
+        "In every plan, for the zones with the lowest survival that hold a fifth of the arrests.",
+        ge=1, le=100)
 
     risk_source: Literal["auto", "column", "history", "model"] = _parameter(
         "auto", "Posting", "Risk comes from", "", CHOICE,

@@ -10,12 +10,13 @@ from pydantic import ValidationError, model_validator
 from data.errors import InputError
 from data.merged_parameters import in_current_names
 from data.parameter_fields import ParameterFields, Weekday
+from optim.arrays import Ints
 from optim.dispatch.relay import RelayRules
 from optim.dispatch.strategies import STRATEGIES, Rules
 from optim.model.arrests import ResponseModel
 from optim.model.behaviour import Behaviour, LastSteps
 from optim.model.others import Others
-from optim.model.policy import AlertDelay, AlertScope
+from optim.model.policy import AlertDelay, AlertScope, Waves
 from optim.model.survival import FUNCTIONS, Survival
 
 WEEKDAYS: tuple[str, ...] = get_args(Weekday)
@@ -31,9 +32,10 @@ CHOICE_LABELS: dict[str, dict[str, str]] = {
     "strategy": {name: strategy.label for name, strategy in STRATEGIES.items()},
     "travel_mode": {"mixed": "Mixed", "foot": "On foot", "bike": "By bike", "car": "By car"},
     "retract": {
-        "never": "Keep alerting everyone",
-        "outer": "Stop alerting farther out once someone accepts",
-        "count": "Stop alerting once enough accept",
+        "never": "Keep alerting",
+        "outer": "Stop farther out",
+        "count": "Stop at a count",
+        "waves": "In waves",
     },
     "unknown_hours": {"open": "Always open", "daytime": "Open 08:00–18:00", "closed": "Closed"},
     "volunteer_source": {
@@ -107,7 +109,11 @@ class Parameters(ParameterFields):
                 for delay_s in (self.foot_delay_s, self.bike_delay_s, self.car_delay_s)
             ),
             counted * self.aed_pickup_s,
+            self.reject_share,
         )
+
+    def waves(self, size: Ints | int) -> Waves:
+        return Waves(size, self.wave_interval_s / 60, self.last_wave_s / 60)
 
     @property
     def rules(self) -> Rules:

@@ -8,8 +8,10 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 from data.parameter_fields import ASSUMED, CHOICE, MAX_RADIUS_M
 from data.parameters import DECLARED, Parameters
 from data.profiles import DEFAULT_PROFILE, STAND_INS, profile_values, usual
+from optim.model.policy import AtOnce
 
 Aim = Literal["minutes", "survivors"]
+Workload = Literal["trips", "alerts"]
 
 
 def _known(profile: str) -> str:
@@ -50,7 +52,11 @@ class Scenario(BaseModel):
     aim: Aim = "minutes"  # of the best radii and of recruiting
     radii_m: dict[str, Annotated[float, Field(ge=0, le=MAX_RADIUS_M)]] = {}
     stop_after: dict[str, Annotated[int, Field(ge=1)]] = {}
-    trips_per_volunteer: Annotated[float, Field(ge=0)] | None = None  # the yearly budget
+    # Under the rule `waves`: a zone's people per wave, or the rule that it keeps instead.
+    waves: dict[str, Annotated[int, Field(ge=1)] | AtOnce] = {}
+    budget_in: Workload = "trips"  # which of the next two yearly budgets counts
+    trips_per_volunteer: Annotated[float, Field(ge=0)] | None = None
+    alerts_per_volunteer: Annotated[float, Field(ge=0)] | None = None
     locked_zones: tuple[str, ...] = ()
     recruits: dict[str, Annotated[int, Field(ge=0, le=1_000_000)]] = {}
     aeds: AedChanges = AedChanges()

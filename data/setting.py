@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
 from data import geography
@@ -24,7 +25,7 @@ from data.zone_figures import (
 from geo.projection import WGS84
 from geo.routing import Router
 from optim.arrays import Bools, Floats, Ints
-from optim.model.policy import Retraction
+from optim.model.policy import EVERYONE, Retraction, ZoneRule
 from optim.model.survival import ALL_RHYTHMS, FUNCTIONS
 
 _CACHED = 16
@@ -60,7 +61,7 @@ class Setting:
         """Without names, budgets and costs: a cache key that such changes leave alone."""
         kept = {
             name: getattr(self.scenario, name)
-            for name in ("radii_m", "stop_after", "recruits", "aeds")
+            for name in ("radii_m", "stop_after", "waves", "recruits", "aeds")
         }
         return Setting(
             self.study, Scenario().but(parameters=self.parameters.only(*_RESPONSE_GROUPS), **kept)
@@ -89,11 +90,25 @@ class Setting:
     def stop_after(self) -> Ints:
         return self._per_zone(self.scenario.stop_after, self.parameters.stop_after).astype(int)
 
+    @cached_property
+    def zone_rules(self) -> list[ZoneRule]:
+        parameters, own, stops = self.parameters, self.scenario.waves, self.stop_after.tolist()
+        if parameters.retract != "waves":
+            rules = {stop: ZoneRule.of(parameters.retract, stop) for stop in set(stops)}
+            return [rules[stop] for stop in stops]
+        return [
+            ZoneRule.of(own.get(zone, parameters.wave_size), stop)
+            for zone, stop in zip(self.zone_ids, stops, strict=True)
+        ]
+
     def retraction(self, zones: Ints) -> Retraction:
         """For incidents in these zones."""
-        return Retraction(
-            self.parameters.retract, self.parameters.ring_width_m, self.stop_after[zones]
-        )
+        parameters, stops = self.parameters, self.stop_after[zones]
+        if parameters.retract != "waves":
+            return Retraction(parameters.retract, parameters.ring_width_m, stops)
+        rules, _, sizes = (np.array(column)[zones] for column in zip(*self.zone_rules, strict=True))
+        waves = parameters.waves(np.where(sizes > 0, sizes, EVERYONE)) if sizes.any() else None
+        return Retraction(rules, parameters.ring_width_m, stops, waves)
 
     @cached_property
     def locked(self) -> Bools:

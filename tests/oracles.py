@@ -1,5 +1,6 @@
 """Slow, plain versions of the models, which share no code with them."""
 
+import heapq
 from itertools import pairwise, product
 
 import networkx as nx
@@ -95,22 +96,45 @@ def simulate_rings(rule, stop_after, density, rings, ambulance_s, incidents, rng
     return np.maximum(0, ambulance - first_s), goes.sum(axis=(0, 2))
 
 
-def simulate_arrest(distance_m, direct_m, via_m, tasks, rule, stop_after, plays, rng):
-    """Survival, minutes saved and trips, one volunteer after another, in the combined profile.
+def alert_in_waves(queue, reply, size, interval_s, last_s, stop_after):
+    """Event by event: the (second, who) of each acceptance, and the number of alerts.
 
-    The ways are [mode, volunteer]. The ambulance takes 11 minutes on average.
+    `reply(who)` gives the seconds until they answer, and "accept", "reject" or None for never.
+    """
+    waiting, accepted = list(queue), []
+    events = [(second, "wave", None) for second in np.arange(0, last_s + 1e-9, interval_s)]
+    while events and len(accepted) < stop_after:
+        now_s, what, who = heapq.heappop(events)
+        if what == "accept":
+            accepted.append((now_s, who))
+        elif now_s <= last_s:
+            for _ in range(min(size if what == "wave" else 1, len(waiting))):
+                alerted = waiting.pop(0)
+                after_s, answer = reply(alerted)
+                if answer:
+                    heapq.heappush(events, (now_s + after_s, answer, alerted))
+    return accepted, len(queue) - len(waiting)
+
+
+def simulate_arrest(distance_m, direct_m, via_m, tasks, rule, stop_after, plays, rng, waves=None):
+    """Survival, minutes saved, trips and alerts, one event after another, in the combined profile.
+
+    The ways are [mode, volunteer]. The ambulance takes 11 minutes on average. `waves` holds the
+    queue, the size, the interval and the last second.
     """
     shares = [(0.8, 0.2, 0), (0.4, 0.5, 0.1), (0.2, 0.6, 0.2), (0.05, 0.6, 0.35), (0, 0.5, 0.5)]
     does = {1: (0.659, 0.048), 2: (0.348, 0.352)}
     rows = []
+
+    def reply(who):
+        answer = "accept" if rng.random() < 0.58 else "reject" if rng.random() < 0.25 else None
+        return max(0, rng.negative_binomial(2, 1 / 16) + rng.uniform(-0.5, 0.5)), answer
+
+    queue, *timing = waves or (np.flatnonzero(tasks), len(tasks), 1, 0)
     for _ in range(plays):
         alert, pads = rng.uniform(1, 2), rng.uniform(0.25, 0.75)
         ambulance = cpr = shock = rng.gamma(0.35**-2, 11 * 0.35**2)
-        replies = sorted(
-            (rng.negative_binomial(2, 1 / 16) + rng.uniform(-0.5, 0.5), who)
-            for who in np.flatnonzero(tasks)
-            if rng.random() < 0.58
-        )
+        replies, alerts = alert_in_waves(queue, reply, *timing, stop_after if waves else np.inf)
         trips, innermost = 0, np.inf
         for view_s, who in replies:
             ring = int(distance_m[who] // 200)
@@ -132,7 +156,12 @@ def simulate_arrest(distance_m, direct_m, via_m, tasks, rule, stop_after, plays,
             elif choice < fetches + runs:
                 cpr = min(cpr, leaves + direct_m[mode, who] / metres_a_minute)
         rows.append(
-            (1 / (1 + np.exp(-1.3614 + 0.3429 * cpr + 0.18633 * shock)), ambulance - cpr, trips)
+            (
+                1 / (1 + np.exp(-1.3614 + 0.3429 * cpr + 0.18633 * shock)),
+                ambulance - cpr,
+                trips,
+                alerts,
+            )
         )
     return np.array(rows).T
 

@@ -85,6 +85,7 @@ class Behaviour:
     view_delay_s: float = 0.0
     mode_delays_s: tuple[float, ...] = (0.0, 0.0, 0.0)
     aed_pickup_s: float = 0.0
+    reject_share: float = 0.0  # of those who do not accept; the others never see the alert
 
     @property
     def modes(self) -> tuple[str, ...]:

@@ -93,6 +93,7 @@ class Outlook:
     expected_survival: float
     survival_at_mean_times: float
     margin: float = 0.0  # half a 95% interval, where the figures are simulated
+    alerts: float | None = None  # their mean there, which waves can lower
 
 
 @dataclass(frozen=True)

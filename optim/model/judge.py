@@ -1,26 +1,27 @@
 """The judge: plays any plan against people's luck. Every simulated figure comes from here.
 
-The alert goes out after its delay. Each alerted volunteer sees it after their own, and accepts
-unless it has been withdrawn. They then run, fetch an AED or give up, by a drawn mode and speed.
-What the first of them and the first AED are worth depends on who else is at the scene.
+The alert goes out after its delay, to all at once or in waves. Each volunteer sees it after
+their own, and may accept unless it has been withdrawn. They then run, fetch an AED or give up, by
+a drawn mode and speed. What the first of them and the first AED are worth depends on who else is
+at the scene.
 """
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
-from optim.arrays import Bools, Floats, Ints
+from optim.arrays import Floats, Ints
 from optim.model.arrests import Arrests
 from optim.model.behaviour import DIRECT, FETCH, NONE, Behaviour
 from optim.model.outcomes import Outcomes
-from optim.model.policy import Retraction
+from optim.model.policy import Retraction, Waves
 from optim.model.random_draws import Keys, ResponseDraws
+from optim.model.replies import DELAY_RANKS, Replies, seen_min
 from optim.model.scene import Scene
 
 _CELLS_AT_ONCE = 60_000  # small enough to stay in the processor's cache
-_DELAY_RANKS = (np.arange(4096) + 0.5) / 4096
 # Gives the draws for some incidents [incident] and their alerted [incident, volunteer].
 DrawSource = Callable[[Ints, Ints], ResponseDraws]
 
@@ -56,45 +57,77 @@ class HashedDraws:
 def play(
     arrests: Arrests, plan: Plan, retractions: Sequence[Retraction], draws: DrawSource, replays: int
 ) -> list[Outcomes]:
-    """One plan under each way of withdrawing alerts. The outcomes are [incident, replay]."""
+    """One plan under each way of sending and withdrawing alerts, as [incident, replay]."""
     arrests, model = plan.applied_to(arrests), arrests.model
-    alerts = np.count_nonzero(plan.tasks, axis=1)
-    alerted_first = np.argsort(plan.tasks == NONE, axis=1, kind="stable")
-    runner_min, aed_min, trips = np.empty((3, len(retractions), len(arrests), replays), np.float32)
+    listed = np.count_nonzero(plan.tasks, axis=1)
+    # Only waves care for the order.
+    in_waves = any(retraction.waves for retraction in retractions)
+    queue = (
+        alert_queue(arrests, plan) if in_waves else np.argsort(plan.tasks == NONE, kind="stable")
+    )
+    found = np.empty((len(retractions), 4, len(arrests), replays), np.float32)
     scene_draws = np.empty((5, len(arrests), replays), np.float32)
-    for incidents in alike_in_size(alerts, _CELLS_AT_ONCE // replays):
-        columns = alerted_first[incidents, : alerts[incidents].max()]
+    for incidents in alike_in_size(listed, _CELLS_AT_ONCE // replays):
+        columns = queue[incidents, : listed[incidents].max()]
         part, luck = arrests.part(incidents, columns), draws(incidents, columns)
         told = plan.tasks[incidents, columns.T][..., None]
-        accepts = (told != NONE) & (luck.accept < part.acceptance.T[..., None])
-        direct_min, via_min = arrival_min(part, luck)
-        act, distance_m = luck.act, np.broadcast_to(part.distance_m.T[..., None], accepts.shape)
-        if plan.queue or any(retraction.rule != "never" for retraction in retractions):
-            turns = _in_order_of_reply(luck.view)
-            told, accepts, direct_min, via_min, act, distance_m = (
-                np.broadcast_to(values, turns.shape).take(turns)
-                for values in (told, accepts, direct_min, via_min, act, distance_m)
-            )
-        if plan.queue:
-            told = np.resize(np.roll(plan.queue, 1), len(accepts) + 1)[accepts.cumsum(axis=0)]
-        acts = model.behaviour.acts(told, act)
-        # With no AED in reach, fetching counts as going direct.
-        fetches = (acts == FETCH) & np.isfinite(via_min)
-        runs = (acts >= DIRECT) & ~fetches
-        for number, retraction in enumerate(retractions):
-            goes = retraction.setting_off(accepts, distance_m, incidents)
-            for first_min, comes, minutes in (
-                (runner_min, runs, direct_min),
-                (aed_min, fetches, via_min),
-            ):
-                first_min[number, incidents] = _soonest(minutes, goes & comes)
-            trips[number, incidents] = goes.sum(axis=0, dtype=np.int16)
+        for number, rows in enumerate(_play_part(part, told, plan, retractions, luck, incidents)):
+            for table, values in zip(found[number], rows, strict=True):
+                table[incidents] = values
         scene_draws[:, incidents] = luck.scene
     scene = Scene.drawn(model, arrests.ambulance_min, arrests.zone[:, None], scene_draws)
-    return [
-        Outcomes(scene, runner, aed, alerts[:, None], went)
-        for runner, aed, went in zip(runner_min, aed_min, trips, strict=True)
-    ]
+    return [Outcomes(scene, *tables) for tables in found]
+
+
+def alert_queue(arrests: Arrests, plan: Plan) -> Ints:
+    """[incident, place]: those with a task, by their expected arrival with it."""
+    minutes = np.where(
+        (plan.tasks == FETCH) & arrests.has_aed, arrests.via_aed_min, arrests.direct_min
+    )
+    return np.argsort(np.where(plan.tasks == NONE, np.nan, minutes), kind="stable")
+
+
+def _play_part(
+    arrests: Arrests,
+    told: Ints,
+    plan: Plan,
+    retractions: Sequence[Retraction],
+    luck: ResponseDraws,
+    incidents: Ints,
+) -> Iterator[tuple[Floats, Floats, Ints, Ints]]:
+    """Per retraction: the first runner's and the first AED's minutes, the alerts and the trips."""
+    behaviour, listed = arrests.model.behaviour, told != NONE
+    direct_min, via_min = arrival_min(arrests, luck)
+
+    def arrivals(told: Ints, act: Floats, direct_min: Floats, via_min: Floats) -> Floats:
+        """Infinite for what someone does not do. With no AED in reach, a fetcher goes direct."""
+        acts = behaviour.acts(told, act)
+        fetches = (acts == FETCH) & np.isfinite(via_min)
+        return np.where([(acts >= DIRECT) & ~fetches, fetches], [direct_min, via_min], np.inf)
+
+    @cache
+    def in_order(waves: Waves | None) -> tuple[Replies, Floats, Floats]:
+        replies = Replies.of(arrests, listed, luck, waves, incidents)
+        tasks, distance_m, *own = map(
+            replies.in_turn, (told, arrests.distance_m.T[..., None], luck.act, direct_min, via_min)
+        )
+        if plan.queue:
+            tasks = np.resize(plan.queue, len(tasks))[:, None, None]
+        late_min = replies.in_turn(replies.sent_min) if waves else 0
+        return replies, distance_m, arrivals(tasks, *own) + late_min
+
+    for retraction in retractions:
+        alerts = listed.sum(axis=0)
+        if plan.queue or len(retractions) > 1 or retraction.withdraws:
+            replies, distance_m, there_min = in_order(retraction.waves)
+            goes = retraction.setting_off(replies.accepts, distance_m, incidents)
+            if retraction.waves:
+                alerts = replies.alerts(retraction.most_trips(incidents))
+        else:
+            goes = listed & (luck.accept < arrests.acceptance.T[..., None])
+            there_min = arrivals(told, luck.act, direct_min, via_min)
+        runner_min, aed_min = np.where(goes, there_min, np.inf).min(axis=1, initial=np.inf)
+        yield runner_min, aed_min, alerts, goes.sum(axis=0, dtype=np.int16)
 
 
 def alike_in_size(sizes: Ints, cells: int) -> Iterator[Ints]:
@@ -107,13 +140,13 @@ def alike_in_size(sizes: Ints, cells: int) -> Iterator[Ints]:
 
 
 def set_off_and_pace(arrests: Arrests, luck: ResponseDraws) -> tuple[Ints, Floats, Floats]:
-    """[volunteer, incident, replay]: the mode, minutes from alert to leaving, and the pace."""
+    """[volunteer, incident, replay]: the mode, minutes from own alert to leaving, and the pace."""
     behaviour, mode = arrests.model.behaviour, np.zeros(luck.mode.shape, dtype=np.intp)
     for below in arrests.mode_shares.cumsum(axis=0)[:-1]:
         mode += luck.mode >= below.T[..., None]
-    view_min, set_off_min, pace_min_m = _quantile_tables(behaviour)
-    ranks, row = len(_DELAY_RANKS), mode * len(_DELAY_RANKS)
-    start_min = view_min.take((luck.view * ranks).astype(np.intp))
+    set_off_min, pace_min_m = _quantile_tables(behaviour)
+    ranks, row = len(DELAY_RANKS), mode * len(DELAY_RANKS)
+    start_min = seen_min(behaviour.view_delay, luck)
     start_min += set_off_min.take(row + (luck.set_off * ranks).astype(np.intp))
     return mode, start_min, pace_min_m.take(row + (luck.speed * ranks).astype(np.intp))
 
@@ -131,24 +164,11 @@ def arrival_min(arrests: Arrests, luck: ResponseDraws) -> tuple[Floats, Floats]:
 
 
 @lru_cache(maxsize=16)
-def _quantile_tables(behaviour: Behaviour) -> tuple[Floats, Floats, Floats]:
+def _quantile_tables(behaviour: Behaviour) -> tuple[Floats, Floats]:
     slow, fast = 60 * behaviour.speed_ranges_m_s.T[..., None]
     return (
-        (behaviour.view_delay.quantile_s(_DELAY_RANKS) / 60).astype(np.float32),
         np.array(
-            [delay.quantile_s(_DELAY_RANKS) / 60 for delay in behaviour.mode_delays], np.float32
+            [delay.quantile_s(DELAY_RANKS) / 60 for delay in behaviour.mode_delays], np.float32
         ),
-        (1 / (slow + (fast - slow) * _DELAY_RANKS)).astype(np.float32),
+        (1 / (slow + (fast - slow) * DELAY_RANKS)).astype(np.float32),
     )
-
-
-def _in_order_of_reply(view: Floats) -> Ints:
-    """[turn, incident, replay]: flat indexes into arrays of that shape."""
-    plays = view.shape[1] * view.shape[2]
-    order = np.ascontiguousarray(view.reshape(len(view), plays).T).argsort(axis=1).T
-    return np.asarray(order * plays + np.arange(plays)).reshape(view.shape)
-
-
-def _soonest(minutes: Floats, comes: Bools) -> Floats:
-    soonest: Floats = np.where(comes, minutes, np.inf).min(axis=0, initial=np.inf)
-    return soonest

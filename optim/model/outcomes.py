@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optim.arrays import Bools, Floats, Ints
+from optim.arrays import Bools, Floats
 from optim.model.scene import Scene
 
 FIRST_TO_ARRIVE = ("Ambulance", "Volunteer without AED", "Volunteer with AED", "Police or fire")
@@ -33,7 +33,7 @@ class Outcomes:
     scene: Scene
     runner_min: Floats  # from the alert to the street; infinite where no such volunteer came
     aed_min: Floats
-    alerts: Ints | int = 0
+    alerts: Floats | float = 0.0
     trips: Floats | float = 0.0
 
     @cached_property

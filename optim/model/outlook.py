@@ -27,7 +27,7 @@ class ArrestJudge:
 
     def outlook(self, plan: Plan) -> Outlook:
         exact = ExactArrest.of(plan.applied_to(self.arrests))
-        if not (plan.queue or self.retraction.rule != "never") or not plan.tasks.any():
+        if not (plan.queue or self.retraction.withdraws) or not plan.tasks.any():
             return exact.outlook(plan.tasks[0])
         played, unaided = self._played(plan), exact.without_volunteers
         # Only what volunteers add is sampled, which leaves the others' spread out of the noise.
@@ -41,7 +41,8 @@ class ArrestJudge:
                 )
             )
         )
-        return replace(found, margin=float(1.96 * played.gain.std() / np.sqrt(self.replays)))
+        margin = float(1.96 * played.gain.std() / np.sqrt(self.replays))
+        return replace(found, margin=margin, alerts=float(np.mean(played.alerts)))
 
     def help_by_minute(self, plan: Plan) -> dict[str, Floats]:
         """Minutes after the call, and the chance that each kind of help has come by then."""

@@ -1,14 +1,18 @@
 """What the programme does besides handing out tasks: when it alerts, and when it withdraws."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optim.arrays import Bools, Floats, Ints
 
-Retract = Literal["never", "outer", "count"]
-RETRACT_RULES: tuple[Retract, ...] = ("never", "outer", "count")
+AtOnce = Literal["never", "outer", "count"]
+Retract = Literal[AtOnce, "waves"]
+AT_ONCE_RULES: tuple[AtOnce, ...] = ("never", "outer", "count")  # those of the rings paper
+RETRACT_RULES: tuple[Retract, ...] = (*AT_ONCE_RULES, "waves")
+EVERYONE = 30_000  # as a wave's size, or a stop count
 
 
 @dataclass(frozen=True)
@@ -35,25 +39,87 @@ class AlertScope:
         return self.alerted_share * (1 + self.false_alarms)
 
 
+class ZoneRule(NamedTuple):
+    """How one zone alerts. A number is 0 where the rule has no use for it."""
+
+    rule: Retract
+    stop_after: int = 0
+    wave_size: int = 0
+
+    @classmethod
+    def of(cls, rule_or_wave_size: AtOnce | int, stop_after: int) -> "ZoneRule":
+        if isinstance(rule_or_wave_size, int):
+            return cls("waves", stop_after, rule_or_wave_size)
+        return cls(rule_or_wave_size, stop_after if rule_or_wave_size == "count" else 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Waves:
+    """`size` people are alerted at once, and as many again after each interval.
+
+    Whoever rejects is replaced at once by the next in the queue. No alert is sent after
+    `last_min`. The form is that of van den Berg, Henderson, Li, Dicker and Jagtenberg (2026).
+    """
+
+    size: Ints | int  # one, or one per incident
+    interval_min: float
+    last_min: float
+
+    def planned_min(self, count: int, incidents: Ints) -> Floats:
+        """[place in the queue, incident, 1]: when each is alerted if nobody replies."""
+        place = np.arange(count)[:, None, None]
+        return np.asarray(place // _of(self.size, incidents) * self.interval_min)
+
+    def sent_min(self, rejects_after_min: Floats, incidents: Ints) -> Floats:
+        """When each alert is due, or infinite for never. Both are [place, incident, replay].
+
+        `rejects_after_min` runs from someone's own alert, and is infinite if they do not reject.
+        """
+        due_min = np.empty_like(rejects_after_min)
+        due_min[:] = self.planned_min(len(due_min), incidents)
+        for place in range(len(due_min) - 1):
+            # A rejection is one more moment at which an alert is due. This sorts it in.
+            later_min = np.maximum(due_min[place:-1], due_min[place] + rejects_after_min[place])
+            np.minimum(due_min[place + 1 :], later_min, out=due_min[place + 1 :])
+        return np.where(due_min <= self.last_min + 1e-6, due_min, np.inf)
+
+
 @dataclass(frozen=True)
 class Retraction:
-    """When open alerts are withdrawn. `stop_after` is one count, or one per incident."""
+    """When alerts go out, and when open ones are withdrawn. Each array is [incident].
 
-    rule: Retract = "never"
+    The rule `waves` stops at a count, and sends its alerts as `waves` says.
+    """
+
+    rule: Retract | NDArray[np.str_] = "never"
     ring_width_m: float = 200.0
     stop_after: Ints | int = 1
+    waves: Waves | None = None
+
+    @property
+    def withdraws(self) -> bool:
+        return bool(np.any(self.rule != "never"))
+
+    def most_trips(self, incidents: Ints) -> Ints:
+        """[incident, 1], or one for all."""
+        rule = _of(self.rule, incidents)
+        stops = (rule == "count") | (rule == "waves")
+        return np.where(stops, _of(self.stop_after, incidents), EVERYONE)
 
     def setting_off(self, accepts: Bools, distance_m: Floats, incidents: Ints) -> Bools:
         """Those who accept before their alert is withdrawn.
 
-        The arrays are [turn, incident, replay], where turns follow the order of replying.
-        `incidents` picks this part's rows of `stop_after`.
+        The arrays are [turn, incident, replay], where those who accept come first, in the order
+        in which they do.
         """
-        if self.rule == "count":
-            counts = self.stop_after
-            allowed = counts if isinstance(counts, int) else counts[incidents, None]
-            return np.asarray(accepts & (accepts.cumsum(axis=0, dtype=np.int16) <= allowed))
-        if self.rule == "outer":
-            ring = np.where(accepts, np.floor(distance_m / self.ring_width_m), np.inf)
-            return np.asarray(accepts & (ring <= np.minimum.accumulate(ring, axis=0)))
-        return accepts
+        goes = accepts & (np.arange(len(accepts))[:, None, None] < self.most_trips(incidents))
+        if np.any(outer := _of(self.rule, incidents) == "outer"):
+            ring = np.floor(distance_m / self.ring_width_m) * outer
+            goes &= ring <= np.minimum.accumulate(ring, axis=0)
+        return np.asarray(goes)
+
+
+def _of(values: object, incidents: Ints) -> NDArray[Any]:
+    """One value for all, or else [incident, 1]."""
+    array = np.asarray(values)
+    return array[incidents, None] if array.ndim else array

@@ -16,6 +16,7 @@ from optim.model.behaviour import DIRECT, FETCH, NONE, Behaviour
 from optim.model.judge import DrawSource, set_off_and_pace
 from optim.model.outcomes import Outcomes
 from optim.model.policy import Retraction
+from optim.model.replies import Replies
 from optim.model.scene import Scene
 
 LARGEST_ROLE = 8
@@ -75,10 +76,10 @@ def responders(
         nearby, distance_m=nearby.distance_m[:, columns], direct_m=ways_m, via_aed_m=ways_m
     )
     luck = draws(rows, np.broadcast_to(columns, arrests.distance_m.shape))
-    goes, turns = luck.accept < arrests.acceptance.T[..., None], luck.view.argsort(axis=0)
-    accepts = np.take_along_axis(goes, turns, axis=0)
-    away_m = np.take_along_axis(arrests.distance_m.T[..., None], turns, axis=0)
-    np.put_along_axis(goes, turns, retraction.setting_off(accepts, away_m, rows), axis=0)
+    listed = arrests.can_come.T[..., None]
+    replies = Replies.of(arrests, listed, luck, retraction.waves, rows)
+    away_m, goes = replies.in_turn(arrests.distance_m.T[..., None]), np.zeros(luck.act.shape, bool)
+    goes.put(replies.turns, retraction.setting_off(replies.accepts, away_m, rows))
     rank = goes[..., 0].cumsum(axis=0) - 1
     volunteer, incident = np.nonzero(goes[..., 0] & (rank < RANKS))
 
@@ -90,6 +91,7 @@ def responders(
         return table
 
     mode, start_min, pace_min_m = set_off_and_pace(arrests, luck)
+    start_min += replies.sent_min
     found = Responders(
         luck.scene[:, :, 0].T,
         by_rank(start_min, np.inf),

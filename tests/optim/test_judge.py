@@ -7,7 +7,7 @@ from scipy import stats
 from optim.model.exact import ExactArrest
 from optim.model.judge import Plan, play
 from optim.model.outcomes import MEASURES
-from optim.model.policy import AlertScope, Retraction
+from optim.model.policy import AlertScope, Retraction, Waves
 from optim.model.random_draws import ResponseDraws, combine
 from optim.model.tally import Tally
 from tests.arrests import DUTCH_WORLD, crowd, judge_of
@@ -21,20 +21,32 @@ def case(seed):
 
 
 @pytest.mark.parametrize(
-    ("rule", "stop_after"), [("never", 1), ("outer", 1), ("count", 1), ("count", 2)]
+    ("rule", "stop_after"), [("never", 1), ("outer", 1), ("count", 1), ("count", 2), ("waves", 2)]
 )
 def test_the_judge_agrees_with_playing_one_volunteer_after_another(rule, stop_after):
     arrests, plan = case(4)
     ways = (arrests.distance_m[0], arrests.direct_m[:, 0], arrests.via_aed_m[:, 0])
+    expected_min = np.where(plan.tasks == 2, arrests.via_aed_min, arrests.direct_min)[0]
+    queue, in_waves = sorted(np.flatnonzero(plan.tasks), key=expected_min.item), rule == "waves"
     drawn = simulate_arrest(
-        *ways, plan.tasks[0], rule, stop_after, 12_000, np.random.default_rng(0)
+        *ways,
+        plan.tasks[0],
+        rule,
+        stop_after,
+        12_000,
+        np.random.default_rng(0),
+        (queue, 2, 45, 100) if in_waves else None,
     )
-    judge = judge_of(arrests, Retraction(rule, 200, stop_after), 200_000)
+    waves = Waves(2, 45 / 60, 100 / 60) if in_waves else None
+    judge = judge_of(arrests, Retraction(rule, 200, stop_after, waves), 200_000)
     found = play(arrests, plan, [judge.retraction], judge.draws, judge.replays)[0].measures(6)[:, 0]
     outlook = judge.outlook(plan)
     figures = [
         *zip(
-            (found[MEASURES.index(name)] for name in ("survival", "minutes_saved", "trips")),
+            (
+                found[MEASURES.index(name)]
+                for name in ("survival", "minutes_saved", "trips", "alerts")
+            ),
             drawn,
             strict=True,
         ),
@@ -42,7 +54,7 @@ def test_the_judge_agrees_with_playing_one_volunteer_after_another(rule, stop_af
         (11 - outlook.expected_cpr_min, drawn[1]),
     ]
     for figure, sample in figures:
-        assert figure == pytest.approx(sample.mean(), abs=3.3 * stats.sem(sample))
+        assert figure == pytest.approx(sample.mean(), rel=1e-4, abs=3.3 * stats.sem(sample))
 
 
 @pytest.mark.parametrize("seed", range(4))
