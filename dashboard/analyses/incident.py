@@ -20,9 +20,9 @@ from optim.arrays import Bools, Floats, Ints
 from optim.dispatch import relay
 from optim.dispatch.strategies import STRATEGIES, Call
 from optim.model.arrests import Arrests
-from optim.model.behaviour import DIRECT, FETCH
+from optim.model.behaviour import DIRECT, FETCH, NONE
 from optim.model.exact import Outlook
-from optim.model.judge import HashedDraws, Plan
+from optim.model.judge import HashedDraws, Plan, alert_queue
 from optim.model.outlook import ArrestJudge
 
 _REPLAYS = 3000  # where a plan's worth cannot be had exactly
@@ -50,10 +50,12 @@ class Dispatch:
     plan: Plan
     outlook: Outlook
     volunteers: pd.DataFrame  # everyone in range, nearest first
+    alerts: float  # on average, under waves
 
     @property
-    def alerts(self) -> int:
-        return int(np.count_nonzero(self.plan.tasks))
+    def in_waves(self) -> bool:
+        """Then `wave` numbers them from 1, with 0 for those who can only replace someone."""
+        return "wave" in self.volunteers
 
 
 @lru_cache(maxsize=geography.CACHED_STUDIES)
@@ -195,7 +197,16 @@ class Incident:
                 "arrival_min": relay.arrivals_min(relay.Arrivals.of(arrests), tasks),
             }
         )
-        return Dispatch(strategy, plan, self._outlook(strategy), table.replace(np.inf, np.nan))
+        if waves := self.judge.retraction.waves:
+            place = alert_queue(arrests, plan)[0].argsort()
+            due_min = waves.planned_min(len(place), np.zeros(1, int))[place, 0, 0]
+            wave = np.where(due_min <= waves.last_min, np.rint(due_min / waves.interval_min) + 1, 0)
+            table["wave"] = pd.arrays.IntegerArray(wave.astype(int), tasks == NONE)
+            table["arrival_min"] += np.where(wave > 0, due_min, np.nan)
+        outlook = self._outlook(strategy)
+        return Dispatch(
+            strategy, plan, outlook, table.replace(np.inf, np.nan), self._alerts(strategy)
+        )
 
     @cached_property
     def ranking(self) -> pd.DataFrame:
@@ -209,7 +220,7 @@ class Incident:
                     "label": strategy.label,
                     "survival": outlook.expected_survival,
                     "margin": outlook.margin,
-                    "alerts": np.count_nonzero(self.call.plan(name).tasks),
+                    "alerts": round(self._alerts(name)),
                 }
             )
         return pd.DataFrame(rows).sort_values("survival", ascending=False, kind="stable")
@@ -244,6 +255,10 @@ class Incident:
         if strategy not in self._outlooks:
             self._outlooks[strategy] = self.judge.outlook(self.call.plan(strategy))
         return self._outlooks[strategy]
+
+    def _alerts(self, strategy: str) -> float:
+        alerts = self._outlook(strategy).alerts
+        return float(np.count_nonzero(self.call.plan(strategy).tasks)) if alerts is None else alerts
 
     def _aeds_of(self, plan: Plan) -> Ints:
         best = self._routes[0].aed

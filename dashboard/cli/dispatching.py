@@ -75,6 +75,7 @@ def dispatch(
         [
             ("Volunteer", "id", None),
             ("Task", "task", None),
+            *[("Wave", "wave", wording.whole)] * found.in_waves,
             ("Direct (m)", "direct_m", wording.whole),
             ("Via AED (m)", "via_aed_m", wording.whole),
             ("AED", "aed", None),

@@ -195,10 +195,11 @@ window.heartreach = (() => {
     });
   }
 
-  function addMark({ kind, at, tip: text, id, drag }) {
+  function addMark({ kind, at, tip: text, id, drag, text: label }) {
     const onTop = /patient|selected/.test(kind) ? 900 : /runs|fetches|used|new/.test(kind) ? 400 : 0;
     const made = marker(kind, at, text, { draggable: drag, keyboard: Boolean(id), zIndexOffset: onTop });
     made.getElement().dataset.id = id;
+    made.getElement().firstChild.textContent = label;
     made.on("click chosen", () => (id ? send({ type: "mark", id }) : pick(made.getLatLng())));
     made.on("dragend", () => {
       const { lat, lng } = made.getLatLng().wrap();

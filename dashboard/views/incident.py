@@ -129,10 +129,11 @@ def _lead(incident: Incident, dispatch: Dispatch) -> str:
         )
     survival = wording.percent(dispatch.outlook.expected_survival)
     no_aed = "" if incident.aed_in_time else " No AED can come before the ambulance."
-    return (
-        f"Alerting {wording.count(dispatch.alerts, 'volunteer')} here raises the chance of "
-        f"survival from {alone} to {survival}.{no_aed}"
-    )
+    who = f"{wording.count(dispatch.alerts, 'volunteer')} here"
+    if dispatch.in_waves:
+        first = (dispatch.volunteers["wave"] == 1).sum()
+        who = f"{first} at once, and about {dispatch.alerts:.0f} in all,"
+    return f"Alerting {who} raises the chance of survival from {alone} to {survival}.{no_aed}"
 
 
 def _figures(incident: Incident, dispatch: Dispatch) -> None:
@@ -156,7 +157,10 @@ def _figures(incident: Incident, dispatch: Dispatch) -> None:
             "min",
         ),
         Figure(
-            "Alerted", f"{dispatch.alerts}", f"of {len(dispatch.volunteers)} in range", "volunteers"
+            "Alerted, on average" if dispatch.in_waves else "Alerted",
+            f"{dispatch.alerts:.0f}",
+            f"of {len(dispatch.volunteers)} in range",
+            "volunteers",
         ),
     )
 
@@ -204,7 +208,7 @@ def _details(workspace: Workspace, state: State, incident: Incident, dispatch: D
 
 def _volunteers(state: State, incident: Incident, dispatch: Dispatch) -> None:
     ways = CHOICE_LABELS["travel_mode"][incident.setting.parameters.behaviour.modes[0]].lower()
-    rows = dispatch.volunteers.sort_values("arrival_min")
+    rows = dispatch.volunteers.sort_values(["arrival_min", "task"])
     fetches = rows["task"] == "aed"
     rows = rows.assign(
         key="v" + rows["id"],
@@ -221,6 +225,8 @@ def _volunteers(state: State, incident: Incident, dispatch: Dispatch) -> None:
         (f"Way {ways}", "way_m", "{:,.0f} m".format),
         ("Arrives after", "arrival_min", "{:.1f} min".format),
     ]
+    if dispatch.in_waves:
+        columns.insert(1, ("Wave", "wave", lambda wave: f"{wave:.0f}" if wave else "reserve"))
     display.table("volunteers", rows, columns, height_px=172, on_pick=state.toggle, keys="key")
 
 
@@ -255,7 +261,10 @@ def _map(incident: Incident, dispatch: Dispatch, state: State) -> MapView:
     )
     view.focus = bounds_around(question.lat, question.lon, max(400, incident.radius_m))
     view.ring(question.lat, question.lon, incident.radius_m, _RADIUS_STEP_M, MAX_RADIUS_M)
-    paths = incident.paths(dispatch.plan)
+    waves = (
+        dispatch.volunteers["wave"].fillna(1).to_numpy(int) if dispatch.in_waves else 1 + 0 * tasks
+    )
+    paths = {n: path for n, path in incident.paths(dispatch.plan).items() if waves[n] == 1}
     for task, colour in ((FETCH, palette.ORANGE), (DIRECT, palette.BLUE)):
         width_px = 4 if task == FETCH else 2.2  # where both share a street, both stay visible
         view.trace(
@@ -271,7 +280,17 @@ def _map(incident: Incident, dispatch: Dispatch, state: State) -> MapView:
         view.scatter(setting.volunteers.lon_lat[around][:1000], palette.GREY)
     for number, (name, *lon_lat) in enumerate(incident.volunteers.to_numpy()):
         kind, words = _TASKS[tasks[number]]
-        if tasks[number] or number < _MOST_MARKS:
+        if tasks[number] and dispatch.in_waves:
+            wave = waves[number]
+            words += f"\nIn wave {wave}" if wave else "\nOnly if someone rejects"
+            view.mark(
+                f"{kind} wave" if wave else "idle",
+                lon_lat,
+                f"{name}\n{words}",
+                f"v{name}",
+                text=str(wave or ""),
+            )
+        elif tasks[number] or number < _MOST_MARKS:
             view.mark(kind, lon_lat, f"{name}\n{words}", f"v{name}")
     for name, *lon_lat in incident.taken_out.to_numpy():
         view.mark("out", lon_lat, f"{name}\nTaken out; click to put back", f"v{name}")
@@ -303,6 +322,7 @@ def _map(incident: Incident, dispatch: Dispatch, state: State) -> MapView:
     view.legend = {
         "patient": "Patient",
         **dict(_TASKS.values()),
+        **({"runs wave": "Its wave. Ways are the first's"} if dispatch.in_waves else {}),
         "aed": "AED, open",
         "aed closed": "AED, closed",
     }

@@ -47,10 +47,19 @@ class MapView:
     legend: dict[str, str] = field(default_factory=dict)
 
     def mark(
-        self, kind: str, lon_lat: Any, tip: str, key: str = "", *, draggable: bool = False
+        self,
+        kind: str,
+        lon_lat: Any,
+        tip: str,
+        key: str = "",
+        *,
+        draggable: bool = False,
+        text: str = "",
     ) -> None:
         at = [round(float(lon_lat[1]), 6), round(float(lon_lat[0]), 6)]
-        self.marks.append({"kind": kind, "at": at, "tip": tip, "id": key, "drag": draggable})
+        self.marks.append(
+            {"kind": kind, "at": at, "tip": tip, "id": key, "drag": draggable, "text": text}
+        )
 
     def scatter(self, lon_lat: Floats, colour: str, radius_px: float = 2.2) -> None:
         """Many small points. Beyond MOST_DOTS an even sample stands for them."""
