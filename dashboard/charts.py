@@ -9,10 +9,10 @@ import pandas as pd
 from altair.utils.schemapi import disable_debug_mode
 
 from dashboard import palette
+from data.parameters import CHOICE_LABELS
 from optim.arrays import Floats
 
 Spec = dict[str, Any]
-RULE_LABELS = {"never": "Keep alerting", "outer": "Stop farther out", "count": "Stop at a count"}
 SERIES = (palette.BLUE, palette.ORANGE, palette.GREEN, palette.PURPLE, palette.INK, palette.GREY)
 _STYLE = {
     "view": {"stroke": None},
@@ -126,25 +126,26 @@ def frontier(
     uniform: pd.DataFrame,
     radii: pd.DataFrame,
     marks: pd.DataFrame,
+    x_title: str,
     title: str,
     height: int,
 ) -> Spec:
-    """All have trips and benefit. `radii` are points on the `uniform` line; `marks` are plans."""
-    even = "One radius everywhere"
+    """All have cost and benefit. `radii` are points on the `uniform` line; `marks` are plans."""
+    even, rules = "One radius everywhere", CHOICE_LABELS["retract"]
     top = 1.14 * max(float(part["benefit"].max()) for part in (curves, uniform))  # room for labels
-    colours = dict(zip([*RULE_LABELS.values(), even], [*SERIES[:3], palette.GREY], strict=True))
-    lines = pd.concat(
-        [curves.assign(line=curves["rule"].map(RULE_LABELS)), uniform.assign(line=even)]
-    )
+    colours = dict(zip(curves["rule"].map(rules).unique(), SERIES, strict=False)) | {
+        even: palette.GREY
+    }
+    lines = pd.concat([curves.assign(line=curves["rule"].map(rules)), uniform.assign(line=even)])
     x, y = (
-        alt.X("trips:Q", title="Trips a year"),
+        alt.X("cost:Q", title=x_title),
         alt.Y("benefit:Q", title=title, scale=alt.Scale(domainMax=top, nice=False)),
     )
     tips = [
-        alt.Tooltip("trips:Q", format=",.0f"),
+        alt.Tooltip("cost:Q", title=x_title, format=",.0f"),
         alt.Tooltip("benefit:Q", title=title, format=",.4~r"),
     ]
-    drawn = _chart(lines[["trips", "benefit", "line"]].round(3)).mark_line(strokeWidth=2)
+    drawn = _chart(lines[["cost", "benefit", "line"]].round(3)).mark_line(strokeWidth=2)
     steps = _chart(radii).mark_circle(color=palette.GREY, size=45, opacity=1)
     plans = _chart(marks).encode(x, y, tooltip=["plan:N", *tips])
     shapes = alt.Shape(

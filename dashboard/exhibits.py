@@ -8,28 +8,35 @@ from dashboard.analyses.radii import Radii, RadiusPlan
 from dashboard.analyses.recruiting import Recruitment
 from dashboard.shading import Shading, quantile_breaks
 from optim.arrays import Floats
+from optim.model.policy import RETRACT_RULES
 
 
 def frontier_chart(
-    radii: Radii, drawn: RadiusPlan, best: RadiusPlan | None, height: int
+    radii: Radii, drawn: RadiusPlan, best: RadiusPlan | None, height: int, *, waves: bool = False
 ) -> charts.Spec:
     plans = {"Your plan": drawn, **({"Best plan": best} if best else {})}
     marks = pd.DataFrame(
-        [{"plan": name, "trips": p.trips, "benefit": radii.benefit(p)} for name, p in plans.items()]
+        {"plan": name, "cost": radii.cost(p), "benefit": radii.benefit(p)}
+        for name, p in plans.items()
     )
     # Labels go on the side that has room.
     marks["side"] = np.where(
-        marks["trips"] > np.where(marks["plan"] == "Best plan", 0.15, 0.8) * radii.most_trips,
+        marks["cost"] > np.where(marks["plan"] == "Best plan", 0.15, 0.8) * radii.most,
         "right",
         "left",
     )
-    uniform = radii.one_radius_everywhere()
+    uniform = radii.one_radius_everywhere()[["radius_m", "cost", "benefit"]]
     on_the_line = uniform[
-        uniform["benefit"] >= 0.995 * uniform["trips"].map(radii.one_radius_benefit)
+        uniform["benefit"]
+        >= 0.995 * np.interp(uniform["cost"], *radii.one_radius_curve.to_numpy().T)
     ]
-    title = f"{wording.AIMS[radii.setting.scenario.aim]} a year"
+    x_title, title = (
+        f"{radii.unit.capitalize()} a year",
+        f"{wording.AIMS[radii.setting.scenario.aim]} a year",
+    )
+    curves = radii.frontiers(RETRACT_RULES if waves else ())
     return charts.frontier(
-        radii.frontiers(), radii.one_radius_curve, on_the_line, marks, title, height
+        curves, radii.one_radius_curve, on_the_line, marks, x_title, title, height
     )
 
 

@@ -8,18 +8,22 @@ import pandas as pd
 from data.study import listed
 from optim.model.exact import Outlook
 from optim.model.judge import Plan
+from optim.model.policy import ZoneRule
 from optim.model.tally import Estimate
 
 if TYPE_CHECKING:
+    from dashboard.analyses.equity import EquityPrice
     from dashboard.analyses.measures import Headline
     from dashboard.analyses.plausible import Plausible
     from dashboard.analyses.radii import Optimum, Radii
     from dashboard.analyses.recruiting import Recruitment
     from dashboard.analyses.siting.plan import SitingResult
+    from dashboard.analyses.waves import WaveVerdict
 
 # A header, the table's column, and how to spell a number in it (None for text).
 Column = tuple[str, str, Callable[[Any], str] | None]
 AIMS = {"minutes": "Minutes saved", "survivors": "Extra survivors"}
+_WORTH_WAVES = 0.03  # of the benefit of alerting everyone
 NOT_FOR_DISPATCH = "Survival is a model estimate. For planning, not for live dispatch."
 
 
@@ -204,18 +208,61 @@ def benefit(amount: float, aim: str) -> str:
 
 def best_plan_saves(radii: "Radii", best: "Optimum") -> str:
     aim, saved = radii.setting.scenario.aim, radii.benefit(best.plan)
-    within, choices = f"Within {best.budget_trips:,.0f} trips", best.plan.zones
-    if len(choices[["radius_m", "stop_after"]].drop_duplicates()) == 1:
+    within, choices = f"Within {best.budget:,.0f} {radii.unit}", best.plan.zones
+    if len(choices[["radius_m", *ZoneRule._fields]].drop_duplicates()) == 1:
         return (
             f"{within}, the best plan is {choices['radius_m'].iloc[0]:,.0f} m everywhere, which "
             f"saves {benefit(saved, aim)}."
         )
     held_back = ""
-    if best.one_radius_benefit > saved:
+    if radii.setting.parameters.equity_weight > 1:
+        held_back = " for the worst-served"
+    elif best.one_radius_benefit > saved:
         held_back = " around the locks" if radii.setting.locked.any() else " in whole rings"
     return (
         f"{within}, the best plan{held_back} saves {benefit(saved, aim)}; one radius everywhere "
         f"saves {benefit(best.one_radius_benefit, aim)}."
+    )
+
+
+def one_more_buys(radii: "Radii", best: "Optimum") -> str:
+    unit = radii.unit.removesuffix("s")
+    return f"One more {unit} buys {number(best.minutes_per_extra_unit)} minutes."
+
+
+def waves_spare(found: "WaveVerdict") -> str:
+    return (
+        f"This plan sends {1 - found.alerts:.0%} fewer alerts than alerting everyone, for "
+        f"{found.minutes_saved:.0%} of the minutes saved and {found.extra_survivors:.0%} of the "
+        "extra survivors."
+    )
+
+
+def waves_or_radii(found: "WaveVerdict", radii: "Radii") -> str:
+    ahead = found.benefit - found.smaller_radii
+    gain = (
+        "Waves do better than"
+        if ahead >= _WORTH_WAVES
+        else "Waves gain little over"
+        if ahead > 0
+        else "Waves gain nothing over"
+    )
+    return (
+        f"{gain} smaller radii, which keep {found.smaller_radii:.0%} of the "
+        f"{AIMS[radii.setting.scenario.aim].lower()} with as many alerts."
+    )
+
+
+def equity_costs(price: "EquityPrice") -> str:
+    if not (price.in_all or price.in_worst_zones):
+        return "Favouring the worst-served zones changes nothing here."
+    theirs, overall = (
+        signed(change, 2 if abs(change) >= 0.02 else 3)
+        for change in (price.in_worst_zones, price.in_all)
+    )
+    return (
+        f"Favouring the worst-served zones means {theirs} survivors a year there, "
+        f"and {overall} in all."
     )
 
 
@@ -265,6 +312,12 @@ SCENARIO_COLUMNS: list[Column] = [
     ("Extra survivors", "extra_survivors", number),
     ("Minutes saved", "minutes_saved", whole),
     ("Trips", "trips", whole),
+]
+RULE_COLUMNS: list[Column] = [
+    ("Alerts", "alerts", whole),
+    ("Trips", "trips", whole),
+    ("Minutes saved", "minutes_saved", whole),
+    ("Extra survivors", "extra_survivors", number),
 ]
 FIELD_COLUMNS: list[Column] = [
     ("Measure", "measure", None),

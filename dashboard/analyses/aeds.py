@@ -37,7 +37,7 @@ def obstacle(setting: Setting) -> str:
             "In this scenario nobody fetches an AED, so none can help. The strategy and the "
             "behaviour decide that."
         )
-    zones = int((setting.stop_after == 1).sum()) * (setting.parameters.retract == "count")
+    zones = sum(own.stop_after == 1 for own in setting.zone_rules)
     if not zones:
         return ""
     return (

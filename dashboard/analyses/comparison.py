@@ -16,6 +16,16 @@ def _radii(setting: Setting) -> str:
     return f"{radii_m.min():,.0f} to {radii_m.max():,.0f} m, mean {radii_m.mean():,.0f} m"
 
 
+def _rules(setting: Setting) -> str:
+    _, stops, sizes = (np.array(column) for column in zip(*setting.zone_rules, strict=True))
+    parts = [
+        f"{words} {np.mean(values[values > 0]):.2g} in {np.count_nonzero(values):,} zones"
+        for words, values in (("waves of", sizes), ("stop after", stops))
+        if values.any()
+    ]
+    return "; ".join(parts) or "none"
+
+
 def _aeds(setting: Setting) -> str:
     changes = setting.scenario.aeds
     parts = {
@@ -30,10 +40,7 @@ def _aeds(setting: Setting) -> str:
 # Each input: what to compare, and how to say it.
 _INPUTS: dict[str, tuple[Callable[[Setting], object], Callable[[Setting], str]]] = {
     "Alert radii": (lambda s: s.radii_m.tobytes(), _radii),
-    "Stop counts": (
-        lambda s: s.stop_after.tobytes() if s.parameters.retract == "count" else b"",
-        lambda s: f"mean {s.stop_after.mean():.1f}" if s.parameters.retract == "count" else "none",
-    ),
+    "Rules per zone": (lambda s: tuple(own[1:] for own in s.zone_rules), _rules),
     "AEDs": (lambda s: s.scenario.aeds, _aeds),
     "Recruits": (
         lambda s: tuple(sorted(s.scenario.recruits.items())),

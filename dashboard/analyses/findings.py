@@ -79,7 +79,7 @@ def gather(
     # The longest come first.
     parts: dict[str, Callable[[Progress], Any]] = {
         "sites": sites,
-        "optimum": lambda progress: radii.prepare(progress).optimum(radii.budget_trips),
+        "optimum": lambda progress: radii.prepare(progress).optimum(radii.budget),
         "recruitment": lambda progress: recruit(setting, RECRUITS).judged(progress),
         "strategies": strategies,
         "scenarios": lambda progress: scenarios(progress) if others else None,

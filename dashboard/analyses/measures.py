@@ -1,7 +1,7 @@
 """What a simulation says, per scenario and per zone."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 import pandas as pd
@@ -28,6 +28,11 @@ class Headline:
     minutes_saved: float
     alerts: float
     trips: float
+
+    @property
+    def measures(self) -> dict[str, float]:
+        """By the JSON keys that the commands share."""
+        return {field.name: getattr(self, field.name) for field in fields(Headline)}
 
 
 @dataclass(frozen=True)

@@ -1,31 +1,35 @@
-"""Alert radii per zone: what the drawn plan gives, and the best plan within a trip budget."""
+"""Alert radii and rules per zone: what the drawn plan gives, and the best within a budget."""
 
 from bisect import bisect_right
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from dashboard.analyses import radius_choices
+from dashboard.analyses.equity import EquityPrice, zone_weights
 from dashboard.analyses.measures import Headline
+from dashboard.analyses.radius_choices import CURVE_STEPS, Choices
 from dashboard.analyses.radius_prices import RadiusPrices, has_closed_form
 from dashboard.analyses.simulation import Progress
 from data import geography
 from data.errors import InputError
 from data.merged_parameters import rings_to_m
-from data.scenario import Aim, Scenario
+from data.scenario import Scenario, Workload
 from data.setting import Setting
 from data.study import COLUMNS
-from data.zone_figures import ZoneFigures
-from optim.arrays import Bools, Floats, Ints
-from optim.model.policy import RETRACT_RULES, Retract
+from optim.arrays import Floats, Ints
+from optim.model.policy import AT_ONCE_RULES, Retract, ZoneRule
 from optim.radii import budget
 from optim.radii.options import OptionValues
 
-_FRONTIER_POINTS = 60
 _FINE_STEP_M = 5
+_USUAL_BUDGET = {"trips": 0.2, "alerts": 0.5}  # of the most that can be used
 AIMED_AT = {"minutes": "minutes_saved", "survivors": "extra_survivors"}
+_RULE_COLUMNS = list(ZoneRule._fields)
 
 
 @dataclass(frozen=True)
@@ -47,8 +51,8 @@ class RadiusPlan(Headline):
 @dataclass(frozen=True)
 class Optimum:
     plan: RadiusPlan
-    budget_trips: float
-    minutes_per_extra_trip: float
+    budget: float
+    minutes_per_extra_unit: float  # of the budget
     gap: float
     one_radius_benefit: float  # within the same budget
 
@@ -58,6 +62,7 @@ class Radii:
     """`only` narrows everything to the zones whose attribute has one of some values.
 
     A "benefit" is in the unit of the scenario's aim: minutes saved or extra survivors, a year.
+    A "cost" is in that of its budget: trips or alerts, a year.
     """
 
     setting: Setting
@@ -73,6 +78,10 @@ class Radii:
             return np.flatnonzero(frame[attribute].between(*values))
         return np.flatnonzero(frame[attribute].isin(values))
 
+    @property
+    def unit(self) -> Workload:
+        return self.setting.scenario.budget_in
+
     @cached_property
     def prices(self) -> RadiusPrices:
         return RadiusPrices.of(self.setting)
@@ -86,158 +95,214 @@ class Radii:
         return float(self.setting.figures["volunteers"][self.scope].sum())
 
     @cached_property
-    def most_trips(self) -> float:
-        """With the widest radius everywhere and no alert withdrawn."""
-        return float(self._judged("never").trips[:, -1].sum())
+    def most(self) -> float:
+        """The cost with the widest radius everywhere and no alert withdrawn."""
+        return float(self._judged("never").cost[:, -1].sum())
 
     @property
-    def budget_trips(self) -> float:
-        each = self.setting.scenario.trips_per_volunteer
-        return float(f"{self.most_trips / 5:.2g}") if each is None else each * self.volunteers
+    def budget(self) -> float:
+        each: float | None = getattr(self.setting.scenario, f"{self.unit}_per_volunteer")
+        usual = float(f"{_USUAL_BUDGET[self.unit] * self.most:.2g}")
+        return usual if each is None else each * self.volunteers
+
+    def under(self, rule: Retract) -> "Radii":
+        return replace(self, setting=self.setting.assuming(retract=rule))
 
     def prepare(self, progress: Progress = lambda share: None) -> "Radii":
         """Does the slow part, after which all else is quick."""
         self.prices.judged(self.rule, lambda share: progress(share / 2))
         self.prices.for_choosing(self.rule, lambda share: progress(0.5 + share / 2))
         self.one_radius_everywhere()
+        if self.rule == "waves":
+            self.under("never").prepare(lambda _: progress(1))
         return self
 
     def benefit(self, plan: Headline) -> float:
         return float(getattr(plan, AIMED_AT[self.setting.scenario.aim]))
 
+    def cost(self, plan: Headline) -> float:
+        return float(getattr(plan, self.unit))
+
     def drawn(self) -> RadiusPlan:
-        return self._plan(self._drawn_options(self.rule))
+        return self._plan(self._drawn_options())
 
     def widest(self) -> RadiusPlan:
-        """The last option: the widest radius, and the highest stop count."""
-        return self._plan(
-            np.full(len(self.scope), len(self.prices.options.listed(self.rule)[0]) - 1)
-        )
+        """With no alert withdrawn."""
+        return self.under("never")._plan(np.full(len(self.scope), len(self.prices.options.radii_m)))
 
-    def optimum(self, budget_trips: float) -> Optimum:
-        try:
-            best = _best_plan(self._choices(self.rule), self._judged(self.rule), budget_trips)
-        except budget.OverBudgetError as error:
-            raise InputError(
-                f"The locked zones alone need {error.least_cost:,.1f} trips a year, which is "
-                f"{error.least_cost - budget_trips:,.1f} more than the budget of "
-                f"{budget_trips:,.1f}. Raise the budget, or unlock or shrink a zone."
-            ) from None
-        plan = self._plan(
-            _or_one_radius(
-                best.options, self._choices(self.rule), self._judged(self.rule), budget_trips
-            )
-        )
-        even = self.one_radius_benefit(budget_trips)
-        # The rings paper keeps to whole rings, and a lock rules one radius out.
-        if even > self.benefit(plan) and not (
-            has_closed_form(self.setting) or self.setting.locked[self.scope].any()
-        ):
-            between = self._between_rings(budget_trips)
-            plan, even = max(plan, between, key=self.benefit), self.benefit(between)
-        in_minutes = (
-            plan.minutes_saved / best.value
-            if best.value
-            else float(self.setting.scenario.aim == "minutes")
-        )
-        return Optimum(plan, budget_trips, best.marginal_value * in_minutes, best.gap, even)
-
-    def frontiers(self) -> pd.DataFrame:
-        """Per rule, what the best plan for any number of trips gives."""
-        curves = [
-            _frontier(self._choices(rule), self._judged(rule)).assign(rule=rule)
-            for rule in RETRACT_RULES
+    def optimum(self, most: float) -> Optimum:
+        """Waves add options, and chance may flatter some. So each other rule's best is a rival."""
+        found = self._optimum(most)
+        if self.rule != "waves":
+            return found
+        rivals = [
+            other._optimum(most)
+            for other in map(self.under, AT_ONCE_RULES)
+            if other._locked_rules == self._locked_rules
         ]
-        return pd.concat(curves)[["rule", "trips", "benefit"]]
+        best = max([found, *rivals], key=lambda optimum: self._merit(optimum.plan))
+        return replace(best, one_radius_benefit=found.one_radius_benefit)
+
+    def equity_price(self, best: Optimum) -> EquityPrice:
+        plain = replace(self, setting=self.setting.assuming(equity_weight=1)).optimum(best.budget)
+        differences = best.plan.zones["extra_survivors"] - plain.plan.zones["extra_survivors"]
+        return EquityPrice.of(self.setting, differences.to_numpy(), self.scope)
+
+    def frontiers(self, rules: Sequence[Retract] = ()) -> pd.DataFrame:
+        """Columns rule, cost and benefit: what each rule's best plan gives at any cost.
+
+        By default, waves are among the rules only if the scenario has them.
+        """
+        curves: dict[Retract, pd.DataFrame] = {}
+        for rule in rules or dict.fromkeys((*AT_ONCE_RULES, self.rule)):
+            own = self.under(rule)
+            curve = radius_choices.frontier(own._choices(), own._judged(rule))
+            if rule == "waves":  # which may keep any other rule
+                rivals = [
+                    np.interp(curve["cost"], other["cost"], other["benefit"], left=0)
+                    for other in curves.values()
+                ]
+                curve = curve.assign(benefit=np.max([curve["benefit"], *rivals], axis=0))
+            curves[rule] = curve
+        return pd.concat(curves, names=["rule"]).reset_index(0)
 
     def one_radius_everywhere(self) -> pd.DataFrame:
-        """Columns radius_m, stop_after, trips and benefit, with a row for each that was judged."""
+        """Columns radius_m, those of a ZoneRule, cost and benefit, for each that was judged."""
         parts = []
         for prices in (self.prices, *self.prices.between_rings):
-            table, (radii_m, stops) = (
-                self._yearly(prices.judged(self.rule), b""),
-                prices.options.listed(self.rule),
-            )
-            totals = {name: getattr(table, name).sum(axis=0)[1:] for name in ("trips", "benefit")}
-            parts.append(pd.DataFrame({"radius_m": radii_m[1:], "stop_after": stops[1:], **totals}))
+            table = self._yearly(prices.judged(self.rule), b"")
+            radii_m, rules = prices.options.listed(self.rule)
+            totals = {name: getattr(table, name).sum(axis=0) for name in ("cost", "benefit")}
+            parts.append(pd.DataFrame(rules).assign(radius_m=radii_m, **totals)[1:])
         return pd.concat(parts).sort_values("radius_m", kind="stable")
 
     @cached_property
     def one_radius_curve(self) -> pd.DataFrame:
-        """The most that one radius and one stop count everywhere give, for any number of trips."""
+        """The most that one radius and one rule everywhere give, at any cost."""
         uniform = self.one_radius_everywhere()
-        curves = [own[["trips", "benefit"]].to_numpy() for _, own in uniform.groupby("stop_after")]
-        trips = np.union1d(
-            uniform["trips"].max() * np.linspace(0, 1, _FRONTIER_POINTS) ** 2, uniform["trips"]
-        )
+        curves = [own[["cost", "benefit"]].to_numpy() for _, own in uniform.groupby(_RULE_COLUMNS)]
+        cost = np.union1d(uniform["cost"].max() * CURVE_STEPS, uniform["cost"])
         return pd.DataFrame(
-            {"trips": trips, "benefit": np.max([budget.through(c, trips) for c in curves], axis=0)}
+            {"cost": cost, "benefit": np.max([budget.through(c, cost) for c in curves], axis=0)}
         )
 
-    def one_radius_benefit(self, trips: float) -> float:
-        return float(
-            np.interp(trips, self.one_radius_curve["trips"], self.one_radius_curve["benefit"])
-        )
+    def one_radius_benefit(self, cost: float) -> float:
+        return float(np.interp(cost, *self.one_radius_curve.to_numpy().T))
+
+    def budgeted(self, scenario: Scenario, most: float) -> Scenario:
+        each = most / max(self.volunteers, 1e-9)
+        return scenario.but(**{f"{self.unit}_per_volunteer": each})
 
     def adopting(self, plan: RadiusPlan) -> Scenario:
         scenario, zones = self.setting.scenario, plan.zones.set_index("id")
+        waves = {
+            zone: rule if pd.isna(size) else int(size)
+            for zone, rule, size in zones[["rule", "wave_size"]].itertuples()
+            if self.rule == "waves" and zones.at[zone, "radius_m"]
+        }
         return scenario.assuming(radius_m=self.setting.reach_m).but(
             radii_m=dict(zip(self.setting.zone_ids, self.setting.radii_m.tolist(), strict=True))
             | zones["radius_m"].astype(float).to_dict(),
             stop_after=scenario.stop_after | zones["stop_after"].dropna().astype(int).to_dict(),
+            waves=scenario.waves | waves,
         )
 
     def with_outlines(self, plan: RadiusPlan) -> gpd.GeoDataFrame:
         outlines = geography.zones(self.setting.study).frame.geometry
         return gpd.GeoDataFrame(plan.zones, geometry=outlines.iloc[self.scope])
 
-    def _between_rings(self, budget_trips: float) -> RadiusPlan:
+    @cached_property
+    def _weights(self) -> Floats:
+        return zone_weights(self.setting)[self.scope]
+
+    @property
+    def _locked_rules(self) -> list[ZoneRule]:
+        return [
+            self.setting.zone_rules[zone] for zone in self.scope[self.setting.locked[self.scope]]
+        ]
+
+    def _merit(self, plan: RadiusPlan) -> float:
+        return float(plan.zones[AIMED_AT[self.setting.scenario.aim]] @ self._weights)
+
+    def _optimum(self, most: float) -> Optimum:
+        choices, judged = self._choices(), self._judged(self.rule)
+        try:
+            best = radius_choices.best_plan(choices, judged, most)
+        except budget.OverBudgetError as error:
+            raise InputError(
+                f"The locked zones alone need {error.least_cost:,.1f} {self.unit} a year, which is "
+                f"{error.least_cost - most:,.1f} more than the budget of {most:,.1f}. Raise the "
+                "budget, or unlock or shrink a zone."
+            ) from None
+        plan = self._plan(radius_choices.or_one_radius(best.options, choices, judged, most))
+        even = self.one_radius_benefit(most)
+        # The rings paper keeps to whole rings, and a lock rules one radius out.
+        if even > self.benefit(plan) and not (has_closed_form(self.setting) or self._locked_rules):
+            between = self._between_rings(most)
+            plan, even = max(plan, between, key=self._merit), self.benefit(between)
+        in_minutes = (
+            plan.minutes_saved / best.value
+            if best.value
+            else float(self.setting.scenario.aim == "minutes")
+        )
+        return Optimum(plan, most, best.marginal_value * in_minutes, best.gap, even)
+
+    def _between_rings(self, most: float) -> RadiusPlan:
         """The best single radius. Where a ring is a large step, it beats any mix of rings."""
-        uniform = self.one_radius_everywhere()
-        curves = dict(list(uniform.groupby("stop_after")))
-        stop = max(
-            curves,
-            key=lambda n: budget.through(
-                curves[n][["trips", "benefit"]].to_numpy(), np.array([budget_trips])
+        own, curve = max(
+            self.one_radius_everywhere().groupby(_RULE_COLUMNS),
+            key=lambda group: budget.through(
+                group[1][["cost", "benefit"]].to_numpy(), np.array([most])
             )[0],
         )
-        radii_m, fits = curves[stop]["radius_m"], curves[stop]["trips"] <= budget_trips
-        inner_m = max(radii_m[fits], default=0.0)
+        radii_m = curve["radius_m"]
+        inner_m = max(radii_m[curve["cost"] <= most], default=0.0)
         outer_m = min(radii_m[radii_m > inner_m], default=inner_m)
 
         def everywhere(radius_m: float) -> RadiusPlan:
-            options = np.full(len(self.scope), max(stop, 1) if radius_m else 0)
-            return self._plan(options, self.prices.only(radius_m) if radius_m else None)
+            prices = self.prices.only(radius_m) if radius_m else self.prices
+            return self._plan(
+                prices.options.index(self.rule, np.full(len(self.scope), radius_m), [own]), prices
+            )
 
         steps_m = np.arange(inner_m + _FINE_STEP_M, outer_m, _FINE_STEP_M).tolist()
-        fitting = bisect_right(steps_m, budget_trips, key=lambda step: everywhere(step).trips)
+        fitting = bisect_right(steps_m, most, key=lambda step: self.cost(everywhere(step)))
         return everywhere([inner_m, *steps_m][fitting])
 
-    def _judged(self, rule: Retract) -> "_Choices":
+    def _judged(self, rule: Retract) -> Choices:
         return self._yearly(self.prices.judged(rule), b"")
 
-    def _choices(self, rule: Retract) -> "_Choices":
+    def _choices(self) -> Choices:
         locked = self.setting.locked[self.scope]
-        held = np.where(locked, self._drawn_options(rule), -1).tobytes() if locked.any() else b""
-        return self._yearly(self.prices.for_choosing(rule), held)
+        held = np.where(locked, self._drawn_options(), -1).tobytes() if locked.any() else b""
+        return self._yearly(self.prices.for_choosing(self.rule), held)
 
-    def _yearly(self, values: OptionValues, held: bytes) -> "_Choices":
+    def _yearly(self, values: OptionValues, held: bytes) -> Choices:
         setting = self.setting
-        arrest_share = setting.parameters.cardiac_arrest_share
-        return _choices(
-            setting.figures, values, setting.scenario.aim, arrest_share, self.scope.tobytes(), held
+        return radius_choices.yearly_choices(
+            setting.figures,
+            values,
+            setting.scenario.aim,
+            self.unit,
+            setting.parameters.cardiac_arrest_share,
+            self.scope.tobytes(),
+            self._weights.tobytes(),
+            held,
         )
 
-    def _drawn_options(self, rule: Retract) -> Ints:
-        return self.prices.options.index(rule, self.setting.radii_m, self.setting.stop_after)[
-            self.scope
-        ]
+    def _drawn_options(self) -> Ints:
+        setting = self.setting
+        return self.prices.options.index(self.rule, setting.radii_m, setting.zone_rules)[self.scope]
 
     def _plan(self, options: Ints, prices: RadiusPrices | None = None) -> RadiusPlan:
         parameters, figures = self.setting.parameters, self.setting.figures
         prices = prices or self.prices
         values, taken = prices.judged(self.rule), (self.scope, options)
-        radii_m, stops = (choices[options] for choices in prices.options.listed(self.rule))
+        listed_m, listed_rules = prices.options.listed(self.rule)
+        rules, stops, sizes = (
+            np.array(column)[options] for column in zip(*listed_rules, strict=True)
+        )
+        radii_m = listed_m[options]
         incidents = figures["incidents_per_year"][self.scope]
         trips = values.trips[taken] * incidents
         # A zone is served from next door too, so its workload is shared by its smoothed density.
@@ -248,11 +313,14 @@ class Radii:
                 "zone": figures.table["label"].array[self.scope],
                 "rings": np.ceil(radii_m / parameters.ring_width_m).astype(int),
                 "radius_m": radii_m if (radii_m % 1).any() else radii_m.astype(int),
+                "rule": rules if self.rule == "waves" else self.rule,
+                "wave_size": pd.arrays.IntegerArray(sizes, sizes == 0),
                 "stop_after": pd.arrays.IntegerArray(stops, stops == 0),
                 "seconds_saved": 60 * values.minutes_saved[taken],
                 "trips_per_incident": values.trips[taken],
                 "minutes_saved": values.minutes_saved[taken] * incidents,
                 "extra_survivors": values.gain[taken] * incidents * parameters.cardiac_arrest_share,
+                "alerts": values.alerts[taken] * incidents,
                 "trips": trips,
                 "trips_per_volunteer": np.divide(
                     trips, on_hand, out=np.zeros(len(trips)), where=on_hand > 0
@@ -268,7 +336,7 @@ class Radii:
             float(alone),
             float(zones["extra_survivors"].sum()),
             float(zones["minutes_saved"].sum()),
-            float(values.alerts[taken] @ incidents),
+            float(zones["alerts"].sum()),
             float(trips.sum()),
             zones,
             self.volunteers,
@@ -277,7 +345,7 @@ class Radii:
 
 def with_rings_everywhere(setting: Setting, rings: int) -> Setting:
     radius_m = rings_to_m(rings, setting.parameters.ring_width_m)
-    return setting.but(radii_m=dict.fromkeys(setting.zone_ids, radius_m), stop_after={})
+    return setting.but(radii_m=dict.fromkeys(setting.zone_ids, radius_m), stop_after={}, waves={})
 
 
 def filter_attributes(setting: Setting) -> dict[str, pd.Series]:
@@ -285,60 +353,3 @@ def filter_attributes(setting: Setting) -> dict[str, pd.Series]:
     frame = geography.zones(setting.study).frame.drop(columns="geometry")
     names = [*frame.columns.difference(COLUMNS["zones"], sort=False), *COLUMNS["zones"]]
     return {name: frame[name] for name in names if frame[name].nunique() > 1}
-
-
-@dataclass(frozen=True, eq=False)
-class _Choices:
-    benefit: Floats  # [zone, option], a year
-    trips: Floats
-    allowed: Bools
-
-    @cached_property
-    def hull(self) -> budget.Frontier:
-        return budget.frontier(self.benefit, self.trips, self.allowed)
-
-
-@lru_cache(maxsize=48)
-def _choices(
-    figures: ZoneFigures,
-    values: OptionValues,
-    aim: Aim,
-    arrest_share: float,
-    scope: bytes,
-    held: bytes,
-) -> _Choices:
-    """Arrays come as bytes, which can be cache keys. `held` has each locked zone's option."""
-    zones = np.frombuffer(scope, dtype=int)
-    incidents = figures["incidents_per_year"][zones, None]
-    benefit = values.minutes_saved if aim == "minutes" else values.gain * arrest_share
-    option = np.frombuffer(held, dtype=int)[:, None] if held else np.full((len(zones), 1), -1)
-    allowed = (option < 0) | (option == np.arange(benefit.shape[1]))
-    return _Choices(benefit[zones] * incidents, values.trips[zones] * incidents, allowed)
-
-
-@lru_cache(maxsize=64)
-def _best_plan(choices: _Choices, judged: _Choices, budget_trips: float) -> budget.BudgetPlan:
-    return budget.best_plan_as_judged(
-        choices.benefit, choices.trips, choices.allowed, budget_trips, choices.hull, judged.trips
-    )
-
-
-def _or_one_radius(options: Ints, choices: _Choices, judged: _Choices, budget_trips: float) -> Ints:
-    """With trips to spare, the choosing incidents' noise can leave one option everywhere ahead."""
-    alike = np.where(choices.allowed, np.arange(judged.trips.shape[1]), options[:, None])
-    plans = np.column_stack([options, alike])
-    trips, benefit = (
-        np.take_along_axis(table, plans, axis=1).sum(axis=0)
-        for table in (judged.trips, judged.benefit)
-    )
-    ahead = (trips <= budget_trips) & (benefit > benefit[0] * (1 + 1e-9))
-    return plans[:, np.argmax(benefit * ahead)]
-
-
-@lru_cache(maxsize=24)
-def _frontier(choices: _Choices, judged: _Choices) -> pd.DataFrame:
-    trips, benefit = (budget.along(choices.hull, table) for table in (judged.trips, judged.benefit))
-    shown = trips[0] + np.ptp(trips) * np.linspace(0, 1, _FRONTIER_POINTS) ** 2
-    return pd.DataFrame(
-        {"trips": shown, "benefit": np.interp(shown, np.maximum.accumulate(trips), benefit)}
-    )

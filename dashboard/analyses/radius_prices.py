@@ -4,7 +4,7 @@ The judge fills this table on the study's own streets, volunteers and incident p
 paper's closed forms stand in for it where they describe the same world.
 """
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,13 +15,15 @@ from data.incident_draws import Purpose, Sample, incident_source
 from data.setting import Setting, route_limit_m
 from data.travel import travel
 from optim.model.behaviour import BAND_M, MIXED
-from optim.model.policy import RETRACT_RULES, Retract, Retraction
+from optim.model.policy import AT_ONCE_RULES, RETRACT_RULES, AtOnce, Retract, Retraction, ZoneRule
 from optim.radii.options import OptionValues, RadiusOptions
 from optim.radii.ring_values import ring_values
 from optim.radii.rings import RingModel
 
 _CHOOSING_PER_ZONE = 12
 _HALVED_RINGS = 3
+_WAVE_SIZES = (2, 4, 7, 12)
+_TABLES = ("minutes_saved", "gain", "trips", "alerts")
 _LEAST_CAP = 25  # below it, those alerted are too far from a Poisson number
 _LEAST_HEAD_START_S = 360
 _MOST_IN_CROWDS = 0.25  # of the incidents, where the cap is reached within two bands
@@ -76,16 +78,18 @@ class RadiusPrices:
         most_stops = max(
             parameters.max_stop_after, parameters.stop_after, int(setting.stop_after.max())
         )
-        plain = setting.but(radii_m={}, stop_after={}).assuming(
-            radius_m=reach_m, retract="never", stop_after=1
+        plain = setting.but(radii_m={}, stop_after={}, waves={}).assuming(
+            radius_m=reach_m, retract="never", stop_after=1, wave_size=1
         )
-        return cls(plain.essentials, RadiusOptions(tuple(radii_m[1:].tolist()), most_stops))
+        sizes = {*_WAVE_SIZES, parameters.wave_size, *setting.scenario.waves.values()}
+        wave_sizes = tuple(sorted(size for size in sizes if isinstance(size, int)))
+        return cls(
+            plain.essentials, RadiusOptions(tuple(radii_m[1:].tolist()), most_stops, wave_sizes)
+        )
 
     def judged(self, rule: Retract, progress: Progress = lambda share: None) -> OptionValues:
         """From the incidents that every page's figures come from."""
-        if has_closed_form(self.setting):
-            return _in_closed_form(self, rule)
-        return _as_played(self, Sample.usual(self.setting.study), progress=progress)[rule]
+        return self._values(rule, Sample.usual(self.setting.study), progress)
 
     @cached_property
     def between_rings(self) -> list["RadiusPrices"]:
@@ -103,11 +107,20 @@ class RadiusPrices:
 
     def for_choosing(self, rule: Retract, progress: Progress = lambda share: None) -> OptionValues:
         """From other incidents, so that no figure shows the luck that a plan was picked for."""
-        if has_closed_form(self.setting):
-            return _in_closed_form(self, rule)
         usual = Sample.usual(self.setting.study, purpose=Purpose.CHOOSING)
         count = max(usual.count, _CHOOSING_PER_ZONE * len(self.setting.zone_ids))
-        return _as_played(self, replace(usual, count=count), progress=progress)[rule]
+        return self._values(rule, replace(usual, count=count), progress)
+
+    def _values(self, rule: Retract, sample: Sample, progress: Progress) -> OptionValues:
+        if rule == "waves" and has_closed_form(self.setting):
+            return _waves_beside_closed_forms(self, sample, progress=progress)
+        if rule == "waves":
+            return _as_played(self, sample, progress=progress)[rule]
+        # Waves take as long again to play, which the other rules should not wait for.
+        at_once = replace(self, options=replace(self.options, wave_sizes=()))
+        if has_closed_form(self.setting):
+            return _in_closed_form(at_once, rule)
+        return _as_played(at_once, sample, progress=progress)[rule]
 
 
 @computed_once(32)
@@ -115,11 +128,11 @@ def _as_played(
     prices: RadiusPrices, sample: Sample, *, progress: Progress
 ) -> dict[Retract, OptionValues]:
     setting, options, zones = prices.setting, prices.options, len(prices.setting.zone_ids)
-    width_m, stops = setting.parameters.ring_width_m, range(1, options.max_stop_after + 1)
+    parameters, rules = setting.parameters, options.zone_rules("waves")
+    waves = {size: parameters.waves(size) for size in options.wave_sizes}
     ways_to_retract = [
-        Retraction("never"),
-        Retraction("outer", width_m),
-        *(Retraction("count", width_m, n) for n in stops),
+        Retraction(own.rule, parameters.ring_width_m, own.stop_after, waves.get(own.wave_size))
+        for own in rules
     ]
     sums = np.zeros((4, zones, len(options.radii_m), len(ways_to_retract)))
     counts, alone = np.zeros((2, zones))
@@ -139,7 +152,7 @@ def _as_played(
         counts += np.bincount(incidents.zone, minlength=zones)
         alone += np.bincount(incidents.zone, without.mean(axis=1), zones)
     means = sums / counts[:, None, None]
-    parts = (means[..., :1], means[..., 1:2], means[..., 2:])
+    parts = (means[..., list(map(rules.index, options.zone_rules(rule)))] for rule in RETRACT_RULES)
     return {
         rule: OptionValues.of_alerted(
             setting.parameters.model.scope,
@@ -151,7 +164,7 @@ def _as_played(
 
 
 @computed_once(24)
-def _in_closed_form(prices: RadiusPrices, rule: Retract) -> OptionValues:
+def _in_closed_form(prices: RadiusPrices, rule: AtOnce) -> OptionValues:
     parameters, figures, options = prices.setting.parameters, prices.setting.figures, prices.options
     width_m, periods = parameters.ring_width_m, incident_source(prices.setting.study).period_shares
     # A radius between two rings cuts the outer one short, so it needs a model of its own.
@@ -174,7 +187,27 @@ def _in_closed_form(prices: RadiusPrices, rule: Retract) -> OptionValues:
     kept = np.flatnonzero((model_of == 0) | (radii_m % width_m > 0))
     kept = kept[np.argsort(radii_m[kept], kind="stable")]
     tables = {
-        column.name: np.hstack([getattr(values, column.name) for _, values in found])[:, kept]
-        for column in fields(OptionValues)[:-1]
+        name: np.hstack([getattr(values, name) for _, values in found])[:, kept] for name in _TABLES
     }
     return replace(found[0][1], **tables)
+
+
+@computed_once(8)
+def _waves_beside_closed_forms(
+    prices: RadiusPrices, sample: Sample, *, progress: Progress
+) -> OptionValues:
+    """Waves have no closed form. The judge says what share they keep of the same stop at once."""
+    options, played = prices.options, _as_played(prices, sample, progress=progress)["waves"]
+    radii_m, rules = options.listed("waves")
+    at_once = [ZoneRule("count", own.stop_after) if own.wave_size else own for own in rules]
+    same_stop = options.index("waves", radii_m, at_once)
+    tables = {name: np.zeros_like(played.gain) for name in _TABLES}
+    for rule in AT_ONCE_RULES:
+        exact = prices.judged(rule)
+        columns = np.flatnonzero([own.rule == rule for own in at_once])[rule == "never" :]
+        taken = options.index(rule, radii_m[columns], [at_once[column] for column in columns])
+        for name, table in tables.items():
+            own, whole = (getattr(played, name)[:, part] for part in (columns, same_stop[columns]))
+            share = np.divide(own, whole, out=np.ones_like(own), where=whole > 0)
+            table[:, columns] = share * getattr(exact, name)[:, taken]
+    return replace(exact, **tables)

@@ -7,7 +7,7 @@ from dashboard.analyses.radii import Radii
 from data.parameter_fields import RINGS, SITING, VOD
 from data.study_file import open_study
 from optim.dispatch import relay
-from optim.model.policy import RETRACT_RULES
+from optim.model.policy import AT_ONCE_RULES
 from optim.model.survival import Survival
 
 _TABLE_8_TRIPS = (193, 714, 1496, 2481, 3620)
@@ -53,11 +53,11 @@ def _breda_rows() -> list[Row]:
         uniform.itertuples(), _TABLE_8_TRIPS, _TABLE_8_MINUTES, strict=True
     ):
         where = f"{plan.radius_m:,.0f} m everywhere"
-        rows.append((f"{RINGS}, Table 8", f"Trips a year, {where}", trips, plan.trips))
+        rows.append((f"{RINGS}, Table 8", f"Trips a year, {where}", trips, plan.cost))
         rows.append((f"{RINGS}, Table 8", f"Minutes saved, {where}", minutes, plan.benefit))
     for (density, trips), published in BUDGET_TABLES.items():
         crowd = f", {density:g} volunteers per km²" if density else ""
-        for rule, words, minutes in zip(RETRACT_RULES, _RULE_WORDS, published, strict=True):
+        for rule, words, minutes in zip(AT_ONCE_RULES, _RULE_WORDS, published, strict=True):
             best = Radii(setting.assuming(density_per_km2=density, retract=rule)).optimum(trips)
             figure = f"Minutes saved with {trips:,} trips{crowd}, {words}"
             rows.append(

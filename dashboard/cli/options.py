@@ -3,7 +3,7 @@
 import json
 import math
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -15,10 +15,11 @@ from data.errors import InputError
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from dashboard.analyses.measures import Headline
+    from dashboard.analyses.equity import EquityPrice
     from dashboard.analyses.plausible import Plausible
     from dashboard.wording import Column
     from data.scenario import Scenario
+    from data.setting import Setting
     from data.study_file import StudyFile
 
 StudyName = Annotated[str, typer.Argument(metavar="STUDY", help="A study file, coquimbo or breda.")]
@@ -51,8 +52,8 @@ ScenarioName = Annotated[
 Strategy = Annotated[
     str | None,
     typer.Option(
-        help="best, exact, greedy, hartslagnu, sms-lifesavers, deterministic, nearest-first, "
-        "aed-first or everyone-runs."
+        help="best, exact, greedy, hartslagnu, sms-lifesavers, five-and-three, deterministic, "
+        "nearest-first, aed-first or everyone-runs."
     ),
 ]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
@@ -171,17 +172,21 @@ def save_adopted(path: Path | None, content: "StudyFile", adopted: "Scenario") -
     return [f"Wrote {path}."]
 
 
-def headline(found: "Headline") -> dict[str, float]:
-    """The JSON keys that the commands share."""
-    from dataclasses import fields
-
-    from dashboard.analyses.measures import Headline
-
-    return {field.name: getattr(found, field.name) for field in fields(Headline)}
-
-
 def plausible(found: "Plausible") -> dict[str, Any]:
     return {"low": found.low, "high": found.high, "drivers": found.drivers}
+
+
+def equity(
+    setting: "Setting", price: Callable[[], "EquityPrice"], data: dict[str, Any]
+) -> list[str]:
+    """If the worst-served are favoured: adds what that costs to `data`, and returns it in words."""
+    from dashboard import wording
+
+    if setting.parameters.equity_weight == 1:
+        return []
+    found = price()
+    data["equity"] = vars(found)
+    return [wording.equity_costs(found)]
 
 
 def exactly_one(**flags: float | None) -> tuple[str, float]:

@@ -22,103 +22,6 @@ if TYPE_CHECKING:
     from data.parameters import Parameters
 
 
-def rings(
-    study: StudyName,
-    retract: Annotated[
-        Literal["never", "outer", "count"] | None,
-        typer.Option(help="When open alerts are withdrawn."),
-    ] = None,
-    trips: Annotated[
-        float | None, typer.Option(min=0, help="Optimise within this many trips a year.")
-    ] = None,
-    trips_per_volunteer: Annotated[
-        float | None, typer.Option(min=0, help="The same, per volunteer.")
-    ] = None,
-    ring_number: Annotated[
-        int | None, typer.Option("--rings", min=0, help="Use this many rings everywhere.")
-    ] = None,
-    stop_after: Annotated[
-        int | None, typer.Option(min=1, help="With --rings and --retract count.")
-    ] = None,
-    density: Annotated[
-        float | None, typer.Option(help="Volunteers per km², in every zone.")
-    ] = None,
-    aim: options.Aim = None,
-    save: options.Save = None,
-    scenario: ScenarioName = None,
-    profile: options.Profile = None,
-    settings: Settings = None,
-    as_json: AsJson = False,
-) -> None:
-    """The best alert radius per zone within a budget, or else what the scenario's radii give."""
-    from dashboard import wording
-    from dashboard.analyses.radii import Radii, with_rings_everywhere
-
-    budgets = {"trips": trips, "trips_per_volunteer": trips_per_volunteer, "rings": ring_number}
-    asked, amount = options.exactly_one(**budgets) if set(budgets.values()) != {None} else ("", 0.0)
-    options.check_save(save, study)
-    if density is not None and not density > 0:
-        raise InputError(
-            "--density must be above 0. Leave it out to use the study's own volunteers."
-        )
-    content = options.load_content(
-        study,
-        scenario,
-        profile,
-        settings,
-        aim,
-        retract=retract,
-        density_per_km2=density,
-        stop_after=stop_after,
-    )
-    setting = content.setting
-    if stop_after and (asked.startswith("trips") or setting.parameters.retract != "count"):
-        raise InputError(
-            "--stop-after goes with --rings and --retract count. Within a budget it is chosen "
-            "per zone."
-        )
-    if asked == "rings":
-        setting = with_rings_everywhere(setting, int(amount))
-    elif stop_after:
-        setting = setting.but(stop_after={})
-    radii, adopted = Radii(setting), setting.scenario
-    extra: dict[str, float] = {}
-    if asked.startswith("trips"):
-        best = radii.prepare(options.show_progress).optimum(
-            amount * (1 if asked == "trips" else radii.volunteers)
-        )
-        options.show_progress(1)
-        plan, extra = (
-            best.plan,
-            {"gap": best.gap, "minutes_per_extra_trip": best.minutes_per_extra_trip},
-        )
-        adopted = radii.adopting(plan).but(
-            trips_per_volunteer=best.budget_trips / max(radii.volunteers, 1e-9)
-        )
-    else:
-        plan = radii.drawn()
-    totals = options.headline(plan) | {"trips_per_volunteer": plan.trips_per_volunteer}
-    output(
-        as_json,
-        {**totals, **extra, "caveats": setting.caveats(), "zones": records(plan.zones)},
-        [
-            wording.headline(plan),
-            f"That is {wording.number(plan.trips_per_volunteer)} trips per volunteer.",
-            f"One more trip buys {extra['minutes_per_extra_trip']:.2f} minutes." if extra else "",
-            wording.sentence(setting.caveats()),
-            *options.save_adopted(save, content, adopted),
-        ],
-        plan.zones,
-        [
-            ("Zone", "zone", None),
-            ("Radius (m)", "radius_m", wording.whole),
-            ("Stop after", "stop_after", wording.whole),
-            ("Seconds saved", "seconds_saved", "{:.1f}".format),
-            ("Trips per incident", "trips_per_incident", "{:.2f}".format),
-        ],
-    )
-
-
 def site(
     study: StudyName,
     add: Annotated[int | None, typer.Option(min=0, help="Place this many new AEDs.")] = None,
@@ -247,7 +150,7 @@ def allocate(
         data, lines = {"objective": None, "assignments": []}, []
         caveats = [*caveats, "nobody is posted, as the study has no list of volunteers"]
     today = recruiting.headline(setting)
-    data = {**options.headline(today), "caveats": caveats, **data}
+    data = {**today.measures, "caveats": caveats, **data}
     lines.insert(0, wording.headline(today))
     if recruit is not None or target_minutes is not None:
         asked, amount = options.exactly_one(recruit=recruit, target_minutes=target_minutes)
@@ -264,8 +167,8 @@ def allocate(
                 f"extra_{unit}_by_population": more.extra(more.by_population, unit)
                 for unit in ("minutes", "survivors")
             },
-            "before": options.headline(more.before),
-            "after": options.headline(more.after),
+            "before": more.before.measures,
+            "after": more.after.measures,
             "zones": records(chosen),
         }
         lines += [
@@ -307,7 +210,7 @@ def _posting(found: "Posting", parameters: "Parameters") -> tuple[dict[str, Any]
 
 
 def _verdict(run: "Simulation", arm: int) -> dict[str, Any]:
-    return options.headline(run.headline(arm)) | {
+    return run.headline(arm).measures | {
         "survival": vars(run.mean(arm, "survival")),
         "shock_within_target": run.mean(arm, "shock_in_time").mean,
         "cpr_within_target": run.mean(arm, "cpr_in_time").mean,

@@ -75,7 +75,7 @@ def simulate(
     output(
         as_json,
         {
-            **options.headline(found.headline()),
+            **found.headline().measures,
             "survival": vars(survival),
             "intervals": {key: vars(found.yearly(0, name)) for key, name in yearly.items()},
             "plausible": {name: options.plausible(span) for name, span in ranges.items()},

@@ -15,6 +15,7 @@ from dashboard import charts, exhibits, palette, wording
 from dashboard.analyses.comparison import differences
 from dashboard.analyses.findings import Findings
 from dashboard.analyses.plausible import extra_survivors_range, survival_range
+from dashboard.analyses.waves import WaveVerdict
 from dashboard.maps.picture import picture
 from dashboard.report.exports import assumptions
 from dashboard.shading import Shading
@@ -134,6 +135,8 @@ def _radii(findings: Findings) -> Section:
         "trips: "
         f"{wording.number(drawn.trips_per_volunteer)} per volunteer."
     ]
+    if radii.rule == "waves" and (verdict := WaveVerdict.of(radii, drawn)):
+        said.insert(0, f"{wording.waves_spare(verdict)} {wording.waves_or_radii(verdict, radii)}")
     maps = [
         _map(findings, Shading.of("Minutes saved a year", drawn.zones["minutes_saved"].to_numpy()))
     ]
@@ -157,7 +160,7 @@ def _radii(findings: Findings) -> Section:
         said,
         maps,
         [chart],
-        notes=[f"When someone accepts: {CHOICE_LABELS['retract'][parameters.retract].lower()}."],
+        notes=[f"The alert rule is “{CHOICE_LABELS['retract'][parameters.retract]}”."],
     )
 
 

@@ -31,7 +31,7 @@ def workbook(findings: Findings) -> bytes:
         "Survival by zone": findings.strategies.zones(0),
         "What matters most": extra_survivors_range(findings.strategies, 0).effects,
         "Alert radii": findings.radii.drawn().zones,
-        "Frontier": findings.radii.frontiers(),
+        "Frontier": findings.radii.frontiers().rename(columns={"cost": findings.radii.unit}),
         "Recruitment": findings.recruitment.zones,
     }
     if findings.optimum:

@@ -145,6 +145,21 @@ def aim(workspace: Workspace) -> None:
     )
 
 
+def favour(workspace: Workspace) -> None:
+    """The one weight for radii, AEDs, recruits and the budget."""
+    weight = workspace.scenario.parameters.equity_weight
+    bound(
+        st.selectbox,
+        "Favour",
+        weight,
+        lambda weight: workspace.assume(equity_weight=weight),
+        options=sorted({1.0, 2.0, 3.0, 5.0, 10.0, weight}),
+        format_func=lambda weight: f"Worst-served ×{weight:g}" if weight > 1 else "All zones alike",
+        help=DECLARED["equity_weight"].help,
+        width=170,
+    )
+
+
 def edits(key: str) -> list[tuple[int, str, Any]]:
     """Row, column and new value of each cell changed in a data editor."""
     changed = st.session_state[key]["edited_rows"]

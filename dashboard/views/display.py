@@ -133,10 +133,12 @@ def tabs(name: str, parts: Mapping[str, Callable[[], None]], opens_on: str | Non
                 draw()
 
 
-def finished(job: Job[Any], doing: str, restart: Callable[[], None]) -> bool:
+def finished(
+    job: Job[Any], doing: str, restart: Callable[[], None], patience_s: float = _PATIENCE_S
+) -> bool:
     """Until the job has its result, show how it stands."""
     if job.running:
-        job.wait(_PATIENCE_S)  # quick jobs then need no progress bar
+        job.wait(patience_s)  # quick jobs then need no progress bar
     if job.running:
         _progress(job, doing, job.interim, job.share)
     elif job.result is None:
@@ -149,14 +151,21 @@ def finished(job: Job[Any], doing: str, restart: Callable[[], None]) -> bool:
 
 
 def awaited(
-    workspace: Workspace, name: str, key: object, doing: str, work: Callable[[Job[Result]], Result]
+    workspace: Workspace,
+    name: str,
+    key: object,
+    doing: str,
+    work: Callable[[Job[Result]], Result],
+    patience_s: float = _PATIENCE_S,
 ) -> Result | None:
     """The result of a background job, or None under its progress bar."""
     job = workspace.job(name, key, work)
     # The container holds the bar's place, so that what follows does not move when it goes.
     with st.container():
         return (
-            job.result if finished(job, doing, partial(workspace.forget_job, name)) else job.interim
+            job.result
+            if finished(job, doing, partial(workspace.forget_job, name), patience_s)
+            else job.interim
         )
 
 

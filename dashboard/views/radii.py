@@ -1,8 +1,7 @@
-"""The Alert radii page: draw a radius per zone, and find the best plan within a trip budget."""
+"""The Alert radii page: draw a radius per zone, and find the best plan within a budget."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,7 @@ import streamlit as st
 
 from dashboard import wording
 from dashboard.analyses.radii import Optimum, Radii, RadiusPlan, filter_attributes
-from dashboard.analyses.radius_prices import RadiusPrices
+from dashboard.analyses.waves import RULES_IN_USE, WaveVerdict, beside_rules_in_use
 from dashboard.exhibits import frontier_chart
 from dashboard.maps.outlines import bounds_of
 from dashboard.palette import WARMS
@@ -19,26 +18,25 @@ from dashboard.shading import Shading, quantile_breaks
 from dashboard.views import assumptions, controls, display, map_widget
 from dashboard.views.display import Figure
 from dashboard.views.map_widget import Event, MapView
-from data import exports, geography
+from dashboard.views.radii_zones import (
+    State,
+    change_zones,
+    downloads,
+    radius_select,
+    selected_zone,
+    zone_table,
+)
+from data import geography
 from data.errors import InputError
-from data.parameter_fields import MAX_RADIUS_M
 from geo.projection import extent_of
 
+_MOST_ZONES_FOR_UNASKED_WAVES = 500
 _COLOUR_BY = {
     "minutes_saved": "Minutes saved",
     "radius_m": "Radius",
     "trips_per_volunteer": "Workload",
     "best": "Best plan's radius",
 }
-_EDITABLE = {"radius_m": "Radius (m)", "stop_after": "Stop after", "locked": "Locked"}
-
-
-@dataclass
-class State:
-    zone: int | None = None
-    colour_by: str = "minutes_saved"
-    attribute: str | None = None
-    values: tuple[Any, ...] = ()
 
 
 def show(workspace: Workspace) -> None:
@@ -51,7 +49,7 @@ def show(workspace: Workspace) -> None:
         ready = display.awaited(
             workspace,
             "radii",
-            radii.prices,
+            (radii.prices, radii.rule == "waves"),
             "Playing every radius in every zone",
             lambda job: radii.prepare(job.report),
         )
@@ -67,31 +65,33 @@ def show(workspace: Workspace) -> None:
     if state.zone not in plan.zones.index:
         state.zone = int(plan.zones["trips"].idxmax())
 
-    if state.colour_by == "best":
-        best = _optimum(radii)
-        shown = plan if isinstance(best, str) else best.plan
-    else:
-        shown = plan
+    shown = (state.colour_by == "best" and _best(radii)) or plan
     with layout.map:
         map_widget.show(
             _map(radii, shown, state), workspace, "radii", partial(_on_map, workspace, state)
         )
     where = f" in these {len(plan.zones):,} zones" if radii.only else ""
+    verdict = WaveVerdict.of(radii, plan) if radii.rule == "waves" else None
     layout.lead(
-        f"These radii bring help {plan.minutes_saved:,.0f} minutes sooner a year{where}, for "
-        f"{plan.trips:,.0f} volunteer trips."
+        wording.waves_spare(verdict)
+        if verdict
+        else f"These radii bring help {plan.minutes_saved:,.0f} minutes sooner a year{where}, for "
+        f"{plan.alerts:,.0f} alerts and {plan.trips:,.0f} volunteer trips."
     )
     with layout.controls:
         _controls(workspace, state, radii, priced=True)
     with layout.panel:
         _figures(radii, plan)
-        _selected_zone(workspace, state, radii, plan)
+        if verdict:
+            display.heading(wording.waves_or_radii(verdict, radii))
+        selected_zone(workspace, state, radii, plan)
         display.tabs(
             "radii",
             {
                 "Best plan": partial(_best_plan, workspace, radii, plan),
-                "All zones": partial(_zone_table, workspace, radii, plan),
-                "Download": partial(_downloads, radii, plan),
+                "All zones": lambda: zone_table(workspace, state, radii, plan, _best(radii)),
+                "Rules in use": partial(_rules_in_use, workspace),
+                "Download": lambda: downloads(radii, plan, _best(radii)),
             },
         )
     layout.footer(setting.caveats())
@@ -100,51 +100,23 @@ def show(workspace: Workspace) -> None:
 def _optimum(radii: Radii) -> Optimum | str:
     """Or why there is none."""
     try:
-        return radii.optimum(radii.budget_trips)
+        return radii.optimum(radii.budget)
     except InputError as error:
         return str(error)
 
 
-def _change_zones(workspace: Workspace, ids: list[str], column: str, value: Any) -> None:
-    scenario = workspace.scenario
-    if column == "locked":
-        locked = {*scenario.locked_zones, *ids} if value else set(scenario.locked_zones) - set(ids)
-        workspace.set_scenario(scenario.but(locked_zones=tuple(sorted(locked))))
-    elif value is not None and column == "stop_after":
-        workspace.set_scenario(
-            scenario.but(stop_after=scenario.stop_after | dict.fromkeys(ids, int(value)))
-        )
-    elif value is not None:
-        radius_m = float(value)
-        workspace.set_scenario(
-            scenario.but(radii_m=scenario.radii_m | dict.fromkeys(ids, radius_m))
-        )
+def _best(radii: Radii) -> RadiusPlan | None:
+    best = _optimum(radii)
+    return None if isinstance(best, str) else best.plan
 
 
 def _on_map(workspace: Workspace, state: State, event: Event) -> None:
     if event["type"] == "zone":
         state.zone = int(event["zone"])
     elif event["type"] == "radius":
-        _change_zones(
+        change_zones(
             workspace, [workspace.setting.zone_ids[state.zone]], "radius_m", event["radius"]
         )
-
-
-def _radius_select(
-    workspace: Workspace, label: str, radius_m: float | None, ids: list[str], width: int
-) -> None:
-    options = [0.0, *RadiusPrices.of(workspace.setting).options.radii_m]
-    store = partial(_change_zones, workspace, ids, "radius_m")
-    controls.bound(
-        st.selectbox,
-        label,
-        radius_m,
-        store,
-        options=options,
-        format_func="{:,.0f} m".format,
-        placeholder="Mixed",
-        width=width,
-    )
 
 
 def _controls(workspace: Workspace, state: State, radii: Radii, *, priced: bool) -> None:
@@ -152,34 +124,38 @@ def _controls(workspace: Workspace, state: State, radii: Radii, *, priced: bool)
     controls.choice("Colour by", state, "colour_by", _COLOUR_BY, 150)
     free = radii.scope[~setting.locked[radii.scope]]
     common = np.unique(setting.radii_m[free])
-    _radius_select(
+    radius_select(
         workspace,
         "Set all zones",
         float(common[0]) if len(common) == 1 else None,
         setting.zone_ids[free].tolist(),
-        115,
+        108,
     )
-    controls.parameter(workspace, "retract", width=330)
+    controls.parameter(workspace, "retract", width=160)
     controls.aim(workspace)
-    with st.container(width=200):
+    controls.favour(workspace)
+    controls.bound(
+        st.selectbox,
+        "Budget in",
+        radii.unit,
+        lambda unit: workspace.set_scenario(workspace.scenario.but(budget_in=unit)),
+        options=["trips", "alerts"],
+        format_func=str.capitalize,
+        width=95,
+    )
+    with st.container(width=165):
         if priced:
             _budget(workspace, radii)
-    fold = st.popover("Filter", key="filter", on_change="rerun")
-    if fold.open:
-        with fold, st.container(width=320):
-            _filter(workspace, state)
     assumptions.show(workspace, "radii", "Plan")
 
 
 def _budget(workspace: Workspace, radii: Radii) -> None:
-    most = max(1, int(np.ceil(max(radii.most_trips, radii.budget_trips))))
+    most = max(1, int(np.ceil(max(radii.most, radii.budget))))
     controls.bound(
         st.slider,
-        "Budget in trips a year",
-        round(radii.budget_trips),
-        lambda trips: workspace.set_scenario(
-            workspace.scenario.but(trips_per_volunteer=trips / max(radii.volunteers, 1e-9))
-        ),
+        f"Most {radii.unit} a year",
+        round(radii.budget),
+        lambda amount: workspace.set_scenario(radii.budgeted(workspace.scenario, amount)),
         min_value=0,
         max_value=most,
         step=10 ** max(0, len(str(most)) - 3),
@@ -187,67 +163,21 @@ def _budget(workspace: Workspace, radii: Radii) -> None:
     )
 
 
-def _filter(workspace: Workspace, state: State) -> None:
-    attributes = filter_attributes(workspace.setting)
-
-    def choose(name: str | None) -> None:
-        state.attribute, state.values = name, ()
-
-    def store(values: Any) -> None:
-        state.values = tuple(values)
-
-    current = state.attribute if state.attribute in attributes else None
-    controls.bound(
-        st.selectbox,
-        "Only zones by",
-        current,
-        choose,
-        options=list(attributes),
-        index=None,
-        placeholder="All zones",
-    )
-    if current is None:
-        return
-    column = attributes[current]
-    if column.dtype == float:
-        span = float(column.min()), float(column.max())
-        controls.bound(
-            st.slider,
-            "Between",
-            state.values or span,
-            store,
-            key=f"between-{current}",
-            min_value=span[0],
-            max_value=span[1],
-            format="localized",
-        )
-    else:
-        controls.bound(
-            st.multiselect,
-            "Is one of",
-            list(state.values),
-            store,
-            key=f"among-{current}",
-            options=sorted(set(column.dropna()) - {""}),
-        )
-    display.note("The figures, the budget and the best plan then cover these zones only.")
-
-
 def _figures(radii: Radii, plan: RadiusPlan) -> None:
     busiest = plan.busiest
     by_minutes = replace(radii, setting=radii.setting.but(aim="minutes"))
-    even = by_minutes.one_radius_benefit(plan.trips)
+    even = by_minutes.one_radius_benefit(radii.cost(plan))
     display.figures(
         Figure(
             "Minutes saved a year",
             f"{plan.minutes_saved:,.0f}",
-            f"{even:,.0f} with one radius and as many trips",
+            f"{even:,.0f} with one radius and as many {radii.unit}",
         ),
         Figure(
-            "Trips a year",
-            f"{plan.trips:,.0f}",
-            f"{wording.number(plan.trips_per_volunteer)} per volunteer, and the budget is "
-            f"{radii.budget_trips:,.0f}",
+            f"{radii.unit.capitalize()} a year",
+            f"{radii.cost(plan):,.0f}",
+            f"{wording.number(radii.cost(plan) / max(plan.volunteers, 1))} per volunteer, and the "
+            f"budget is {radii.budget:,.0f}",
         ),
         Figure(
             "Busiest zone",
@@ -263,115 +193,64 @@ def _figures(radii: Radii, plan: RadiusPlan) -> None:
     )
 
 
-def _selected_zone(workspace: Workspace, state: State, radii: Radii, plan: RadiusPlan) -> None:
-    zone, setting = plan.zones.loc[state.zone], workspace.setting
-    change = partial(_change_zones, workspace, [zone["id"]])
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        controls.choice("Selected zone", state, "zone", plan.zones["zone"].to_dict(), 190)
-        _radius_select(workspace, "Its radius", float(zone["radius_m"]), [zone["id"]], 115)
-        if setting.parameters.retract == "count":
-            counts = range(1, radii.prices.options.max_stop_after + 1)
-            controls.bound(
-                st.selectbox,
-                "Stop after",
-                int(setting.stop_after[state.zone]),
-                partial(change, "stop_after"),
-                options=counts,
-                format_func=lambda n: wording.count(n, "accept"),
-                width=125,
-            )
-        controls.bound(
-            st.checkbox,
-            "Locked",
-            bool(setting.locked[state.zone]),
-            partial(change, "locked"),
-            help="The best plan and 'Set all zones' leave it as it is.",
-        )
-
-
 def _best_plan(workspace: Workspace, radii: Radii, plan: RadiusPlan) -> None:
-    best = _optimum(radii)
+    best, height_px = _optimum(radii), 270 - 45 * (radii.rule == "waves")
     if isinstance(best, str):
         display.message(best)
-        display.chart(frontier_chart(radii, plan, None, 235))
+        height_px -= 35
+    else:
+        said = [wording.best_plan_saves(radii, best), wording.one_more_buys(radii, best)]
+        if radii.setting.parameters.equity_weight > 1:
+            said[1], height_px = wording.equity_costs(radii.equity_price(best)), height_px - 20
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            display.text(" ".join(said))
+            same = best.plan.zones[["alerts", "trips"]].equals(plan.zones[["alerts", "trips"]])
+            controls.button(
+                "Adopted" if same else "Adopt best plan",
+                workspace.adopter(lambda: radii.adopting(best.plan)),
+                type="primary",
+                disabled=same,
+            )
+    # The curve of waves takes longer than the rest, and follows it.
+    chart, waves = st.empty(), False
+    if len(radii.setting.zone_ids) <= _MOST_ZONES_FOR_UNASKED_WAVES:
+        waves = bool(
+            display.awaited(
+                workspace,
+                "waves",
+                radii.prices,
+                "Playing waves",
+                lambda job: radii.under("waves").prepare(job.report),
+                patience_s=0,
+            )
+        )
+    with chart:
+        display.chart(frontier_chart(radii, plan, _best(radii), height_px, waves=waves))
+
+
+def _rules_in_use(workspace: Workspace) -> None:
+    setting = workspace.setting
+    table = display.awaited(
+        workspace,
+        "rules",
+        setting.essentials,
+        "Playing other programmes' rules",
+        lambda job: beside_rules_in_use(setting, job.report),
+    )
+    if table is None:
         return
-    found = best.plan
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        display.text(
-            f"{wording.best_plan_saves(radii, best)} One more trip buys "
-            f"{best.minutes_per_extra_trip:.1f} minutes."
-        )
-        same = found.zones["trips_per_incident"].equals(plan.zones["trips_per_incident"])
-        controls.button(
-            "Adopted" if same else "Adopt best plan",
-            workspace.adopter(lambda: radii.adopting(found)),
-            type="primary",
-            disabled=same,
-        )
-    display.chart(frontier_chart(radii, plan, found, 270))
 
+    def add_scenario(name: str) -> None:
+        content = workspace.content
+        for rule in RULES_IN_USE:
+            if rule.name == name:
+                workspace.change(content.adding(rule.applied_to(content.scenario).but(name=name)))
 
-def _zone_table(workspace: Workspace, radii: Radii, plan: RadiusPlan) -> None:
-    setting, best = workspace.setting, _optimum(radii)
-    parameters, zones = setting.parameters, plan.zones
-    table = zones.assign(
-        locked=setting.locked[zones.index], stop_after=setting.stop_after[zones.index]
-    )
-    whole = partial(st.column_config.NumberColumn, format="%.0f")
-    columns: dict[str, Any] = {
-        "zone": "Zone",
-        "radius_m": whole("Radius (m)", min_value=0, max_value=MAX_RADIUS_M),
-        "stop_after": whole(
-            "Stop after", min_value=1, max_value=radii.prices.options.max_stop_after, step=1
-        ),
-        "locked": "Locked",
-        "best_m": whole("Best (m)"),
-        "best_stop": whole("Best stop"),
-        "minutes_saved": whole("Minutes"),
-        "trips": whole("Trips"),
-    }
-    if not isinstance(best, str):
-        table = table.assign(
-            best_m=best.plan.zones["radius_m"], best_stop=best.plan.zones["stop_after"]
-        )
-    shown = [
-        name
-        for name in columns
-        if name in table and ("stop" not in name or parameters.retract == "count")
-    ]
-    key = f"radii-{controls.editor_revision()}"
-
-    def store() -> None:
-        for row, column, value in controls.edits(key):
-            _change_zones(workspace, [zones["id"].iloc[row]], column, value)
-
-    st.data_editor(
-        table[shown],
-        key=key,
-        on_change=controls.guarded(store),
-        column_config=columns,
-        hide_index=True,
-        height=305,
-        row_height=28,
-        disabled=[name for name in shown if name not in _EDITABLE],
-    )
-
-
-def _downloads(radii: Radii, plan: RadiusPlan) -> None:
-    best = _optimum(radii)
-    for title, stem, chosen in (
-        ("Your plan", "radii", plan),
-        ("The best plan", "best-radii", None if isinstance(best, str) else best.plan),
-    ):
-        if chosen:
-            display.heading(title)
-            with st.container(horizontal=True):
-                display.download("CSV", f"{stem}.csv", partial(exports.to_csv, chosen.zones))
-                display.download(
-                    "GeoJSON",
-                    f"{stem}.geojson",
-                    partial(exports.to_geojson, radii.with_outlines(chosen)),
-                )
+    columns = [("A year, in all zones", "rule", None), *wording.RULE_COLUMNS]
+    display.table("rules", table, columns, on_pick=add_scenario, keys="rule")
+    for rule in RULES_IN_USE:
+        display.note(f"{rule.name}. {rule.published} Assumed: {rule.assumed}")
+    display.note("Click a rule to make it a scenario of its own, for every page.")
 
 
 def _map(radii: Radii, plan: RadiusPlan, state: State) -> MapView:

@@ -17,6 +17,7 @@ from optim.model.judge import Plan
 from optim.model.survival import CPR_WEIGHT, SHOCK_WEIGHT
 
 _SMS_PATTERN = (FETCH, FETCH, DIRECT, FETCH, FETCH)
+_FIVE_AND_THREE = (DIRECT, FETCH, FETCH, DIRECT, FETCH, DIRECT, DIRECT, DIRECT)
 
 
 @dataclass(frozen=True)
@@ -140,7 +141,7 @@ def _quickness(cpr_min: Floats, shock_min: Floats, ambulance_min: Floats) -> Flo
     return -(CPR_WEIGHT * cpr_min + SHOCK_WEIGHT * shock_min)
 
 
-@strategy("hartslagnu", "HartslagNu")
+@strategy("hartslagnu", "HartslagNu, earlier")
 def _hartslagnu(call: Call) -> Plan:
     """The earlier Dutch rule: whoever is close to an AED near the patient fetches it."""
     rules, arrests = call.rules, call.arrests
@@ -166,9 +167,13 @@ def _hartslagnu(call: Call) -> Plan:
 @strategy("sms-lifesavers", "SMS lifesavers")
 def _sms_lifesavers(call: Call) -> Plan:
     """The Swedish rule: of every five who accept, the third runs and the others fetch an AED."""
-    alerted, place = call.nearest()
-    example = np.where(call.arrests.has_aed, np.take(_SMS_PATTERN, place, mode="wrap"), DIRECT)
-    return Plan(example * alerted, queue=_SMS_PATTERN)
+    return _as_they_accept(call, _SMS_PATTERN)
+
+
+@strategy("five-and-three", "Five run, three fetch")
+def _five_and_three(call: Call) -> Plan:
+    """As HartslagNu aims for today: of every eight who accept, three fetch an AED."""
+    return _as_they_accept(call, _FIVE_AND_THREE)
 
 
 @strategy("deterministic", "Small relay team")
@@ -199,6 +204,12 @@ def _aed_first(call: Call) -> Plan:
 def _everyone_runs(call: Call) -> Plan:
     """The nearest are all sent straight to the patient, and nobody for an AED."""
     return Plan(call.nearest()[0] * DIRECT)
+
+
+def _as_they_accept(call: Call, pattern: tuple[int, ...]) -> Plan:
+    alerted, place = call.nearest()
+    example = np.where(call.arrests.has_aed, np.take(pattern, place, mode="wrap"), DIRECT)
+    return Plan(example * alerted, queue=pattern)
 
 
 def _quickest_team(call: Call, opening: tuple[int, ...]) -> Plan:

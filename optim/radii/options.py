@@ -1,31 +1,41 @@
-"""A zone's choices of radius and stop count, and what each is worth."""
+"""A zone's choices of radius and rule, and what each is worth."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from optim.arrays import Floats, Ints
-from optim.model.policy import AlertScope, Retract
+from optim.model.policy import AT_ONCE_RULES, AlertScope, Retract, ZoneRule
 
 
 @dataclass(frozen=True)
 class RadiusOptions:
-    """Option 0 is no alert. The radii follow, under `count` each with every stop count."""
+    """Option 0 is no alert. The radii follow, each with every one of `zone_rules`."""
 
     radii_m: tuple[float, ...]  # rising, and above 0
     max_stop_after: int
+    wave_sizes: tuple[int, ...] = ()
 
-    def listed(self, rule: Retract) -> tuple[Floats, Ints]:
-        """[option]: the radius, and the stop count or 0 for none."""
-        stops = np.arange(1, self.max_stop_after + 1) if rule == "count" else np.array([0])
-        radii_m = np.repeat(np.array(self.radii_m, dtype=float), len(stops))
-        return np.append(0.0, radii_m), np.append(0, np.tile(stops, len(self.radii_m)))
+    def zone_rules(self, rule: Retract) -> list[ZoneRule]:
+        """Under `waves`, a zone may also keep any other rule."""
+        kinds = (*AT_ONCE_RULES, *self.wave_sizes) if rule == "waves" else (rule,)
+        stops = range(1, self.max_stop_after + 1)
+        return list(dict.fromkeys(ZoneRule.of(kind, stop) for kind in kinds for stop in stops))
 
-    def index(self, rule: Retract, radius_m: Floats, stop_after: Ints) -> Ints:
-        number = np.searchsorted((0, *self.radii_m), radius_m)
-        if rule != "count":
-            return number
-        return np.where(number > 0, (number - 1) * self.max_stop_after + stop_after, 0)
+    def listed(self, rule: Retract) -> tuple[Floats, list[ZoneRule]]:
+        """[option]"""
+        rules = self.zone_rules(rule)
+        radii_m = np.repeat(np.array(self.radii_m, dtype=float), len(rules))
+        return np.append(0.0, radii_m), [ZoneRule("never"), *rules * len(self.radii_m)]
+
+    def index(self, rule: Retract, radius_m: Floats, zone_rules: Sequence[ZoneRule]) -> Ints:
+        places = {own: place for place, own in enumerate(self.zone_rules(rule))}
+        number, place = (
+            np.searchsorted((0, *self.radii_m), radius_m),
+            [places[r] for r in zone_rules],
+        )
+        return np.where(number > 0, 1 + (number - 1) * len(places) + place, 0)
 
 
 @dataclass(frozen=True, eq=False)

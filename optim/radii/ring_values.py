@@ -7,7 +7,7 @@ import numpy as np
 
 from optim.arrays import Floats
 from optim.model.arrests import ResponseModel
-from optim.model.policy import AlertDelay, Retract
+from optim.model.policy import AlertDelay, AtOnce
 from optim.model.scene import Scene
 from optim.radii.options import OptionValues
 from optim.radii.rings import (
@@ -26,7 +26,7 @@ _DENSITY_NODES = np.geomspace(0.001, 10_000, 36)
 
 def ring_values(
     rings: RingModel,
-    rule: Retract,
+    rule: AtOnce,
     density_per_km2: Floats,
     ambulance_s: Floats,
     period_shares: Floats,
@@ -85,7 +85,7 @@ def _node_weights(density_per_km2: Floats) -> Floats:
 
 
 def _at_densities(
-    rings: RingModel, rule: Retract, densities: Floats, period: int, worth: Floats
+    rings: RingModel, rule: AtOnce, densities: Floats, period: int, worth: Floats
 ) -> Floats:
     nodes, node_of_zone = np.unique(densities, return_inverse=True)
     if len(nodes) <= _MOST_EXACT_DENSITIES:

@@ -14,7 +14,7 @@ from scipy import special
 from optim.arrays import Floats
 from optim.model.arrests import ResponseModel
 from optim.model.behaviour import Behaviour
-from optim.model.policy import Retract
+from optim.model.policy import AtOnce
 
 # Seconds since the call: fine while volunteers arrive, coarse for the slowest ambulances.
 TIMES_S = np.concatenate(
@@ -72,7 +72,7 @@ def _accepting(rings: RingModel, density_per_km2: Floats, period: int) -> Floats
 
 
 def trips_per_incident(
-    rings: RingModel, rule: Retract, density_per_km2: Floats, period: int
+    rings: RingModel, rule: AtOnce, density_per_km2: Floats, period: int
 ) -> Floats:
     """[zone, option]"""
     means = _accepting(rings, density_per_km2, period) @ _kernel(rings).ring
@@ -88,7 +88,7 @@ def trips_per_incident(
 
 
 @lru_cache(maxsize=1024)
-def first_arrival(rings: RingModel, rule: Retract, density_per_km2: float, period: int) -> Floats:
+def first_arrival(rings: RingModel, rule: AtOnce, density_per_km2: float, period: int) -> Floats:
     """[option, cell of TIMES_S]: the chance that the first volunteer arrives in that cell."""
     kernel = _kernel(rings)
     by_slice = kernel.ring.T * _accepting(rings, np.array([density_per_km2]), period)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from itertools import product
 
 import numpy as np
 import pytest
@@ -21,7 +22,7 @@ from data.study import ZONE_FIGURES
 from data.study_file import StudyFile, save
 from data.travel import travel
 from optim.model.outcomes import MEASURES
-from optim.model.policy import RETRACT_RULES
+from optim.model.policy import AT_ONCE_RULES
 from tests import towns
 
 FIGURES = (
@@ -41,8 +42,14 @@ def zones_only(tmp_path_factory):
     return path
 
 
-@pytest.mark.parametrize("rule", RETRACT_RULES)
-@pytest.mark.parametrize("study", ["coquimbo", "breda", "zones only"])
+@pytest.mark.parametrize(
+    ("study", "rule"),
+    [
+        *product(["coquimbo", "breda", "zones only"], AT_ONCE_RULES),
+        ("coquimbo", "waves"),
+        ("breda", "waves"),
+    ],
+)
 def test_the_commands_agree(command, zones_only, study, rule):
     changes = {"retract": rule, "stop_after": 2, "siting_draws": 200, "candidate_count": 10}
     changes |= {"cpr_service_level": 0, "shock_service_level": 0, "risk_source": "history"}
@@ -73,8 +80,9 @@ def test_the_commands_agree(command, zones_only, study, rule):
 @pytest.mark.parametrize(
     ("study", "rule", "strategy"),
     [
-        *((study, rule, "best") for study in ("coquimbo", "zones only") for rule in RETRACT_RULES),
-        *(("breda", rule, "everyone-runs") for rule in RETRACT_RULES),
+        *((study, rule, "best") for study in ("coquimbo", "zones only") for rule in AT_ONCE_RULES),
+        ("coquimbo", "waves", "best"),
+        *(("breda", rule, "everyone-runs") for rule in AT_ONCE_RULES),
         *(("town", "never", name) for name in ("hartslagnu", "sms-lifesavers", "deterministic")),
     ],
 )

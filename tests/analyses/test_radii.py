@@ -12,7 +12,7 @@ from data.incident_draws import Sample
 from data.readers.layers import read_layer
 from data.scenario import Scenario
 from data.setting import Setting
-from optim.model.policy import RETRACT_RULES
+from optim.model.policy import AT_ONCE_RULES
 from tests import towns
 
 # Dellaert et al., Table 7: seconds saved with one to five rings.
@@ -55,7 +55,7 @@ def test_breda_tables_8_to_10():
 
 def test_any_radius_is_honoured_and_zero_is_a_choice(breda):
     radii_m = {"4811": 290, "4812": 310, "4813": 0, "4814": 2000, "gone": 5}
-    for rule in RETRACT_RULES:
+    for rule in AT_ONCE_RULES:
         zones = Radii(breda.but(radii_m=radii_m).assuming(retract=rule)).drawn().zones
         assert zones["radius_m"].tolist()[:5] == [290, 310, 0, 2000, 1000]
         assert zones.loc[2, ["trips", "minutes_saved"]].tolist() == [0, 0]
@@ -121,10 +121,10 @@ def test_each_aim_wins_its_own_measure_and_a_trip_buys_what_is_said(breda):
     assert by_minutes.plan.minutes_saved > by_lives.plan.minutes_saved
     assert by_minutes.plan.extra_survivors < by_lives.plan.extra_survivors
     more = Radii(breda).optimum(1000).plan.minutes_saved - by_minutes.plan.minutes_saved
-    assert more == pytest.approx(40 * by_minutes.minutes_per_extra_trip, rel=0.1)
+    assert more == pytest.approx(40 * by_minutes.minutes_per_extra_unit, rel=0.1)
 
 
-@pytest.mark.parametrize("rule", RETRACT_RULES)
+@pytest.mark.parametrize("rule", AT_ONCE_RULES)
 @pytest.mark.parametrize(
     "changes",
     [
@@ -207,7 +207,7 @@ def test_a_whole_country(real_data):
     study = building.with_reading(
         None, "NL", read_layer(real_data / "zones/nl_pc4.geojson", "zones")
     )
-    for rule in RETRACT_RULES:
+    for rule in AT_ONCE_RULES:
         radii = Radii(Setting(study, Scenario().assuming(retract=rule)))
         best = radii.optimum(12_000)
         assert (len(best.plan.zones), best.gap < 1e-4, best.plan.trips <= 12_000) == (
@@ -218,7 +218,7 @@ def test_a_whole_country(real_data):
     assert set(Radii(radii.setting, ("gemeente", ("Delft",))).drawn().zones["id"].str[:2]) == {"26"}
 
 
-@pytest.mark.parametrize("rule", RETRACT_RULES)
+@pytest.mark.parametrize("rule", AT_ONCE_RULES)
 def test_in_a_crowd_the_best_plan_is_never_behind_one_radius(town, rule):
     crowd = town.assuming(density_per_km2=120, retract=rule, radius_m=400, max_stop_after=2)
     radii = Radii(crowd)

@@ -170,7 +170,7 @@ def clicks():
         compare("dragged radius, Coquimbo", dragged_ms, stock_ms, "ms", at_most=1)
         compare("server memory with Coquimbo open", _memory_mb(server), 700, "MB", at_most=1)
     with _serving("breda") as (server, browser), Visitor(browser, server) as visitor:
-        visitor.open("alert-radii").choose("When someone accepts", "Stop alerting once enough")
+        visitor.open("alert-radii").choose("Alert rule", "Stop at a count")
         visitor.page.evaluate(TIME_THE_TEXT, "[role=tabpanel] .hr-text")
         box = visitor.page.get_by_test_id("stSlider").bounding_box()
 

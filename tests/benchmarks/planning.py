@@ -22,7 +22,7 @@ from data.scenario import AddedAed, AedChanges, Scenario
 from data.setting import Setting
 from data.study import Study
 from geo.projection import distances_m
-from optim.model.policy import RETRACT_RULES
+from optim.model.policy import AT_ONCE_RULES
 from optim.radii import budget
 from optim.sites import facility, screening, siting
 from optim.solver import Model, dot, total
@@ -218,7 +218,7 @@ def country():
     study = building.with_reading(None, "NL", read_layer(real("zones/nl_pc4.geojson"), "zones"))
     setting = Setting(study, Scenario())
     incidents = setting.figures["incidents_per_year"][:, None]
-    for rule in RETRACT_RULES:
+    for rule in AT_ONCE_RULES:
         values = Radii(setting).prices.judged(rule)
         minutes, trips = values.minutes_saved * incidents, values.trips * incidents
         took, plan = timed(lambda m=minutes, t=trips: budget.best_plan(m, t, t >= 0, 12_000))
@@ -235,7 +235,7 @@ def country():
         radii = Radii(
             Setting(Study("part", {"zones": zones}), Scenario().assuming(retract="count"))
         )
-        return radii.frontiers(), radii.optimum(radii.budget_trips)
+        return radii.frontiers(), radii.optimum(radii.budget)
 
     compare(
         "4,067 zones against 400, from outlines to optimum",

@@ -68,7 +68,7 @@ def test_click_an_incident_and_drag_its_radius(visitor, command):
 def test_strategies_taking_out_hours_and_the_sea(visitor):
     visitor.open()
     best = visitor.figure("Expected survival")
-    assert visitor.page.locator("tr[data-key]", has_text="%").count() == 9
+    assert visitor.page.locator("tr[data-key]", has_text="%").count() == 10
     visitor.pick_row("Small relay team")
     assert (
         visitor.figure("Alerted")
@@ -127,7 +127,7 @@ def test_drag_a_radius_then_optimise(visitor, command, tmp_path):
         handle.press(key)
     assert visitor.settle().drawn()["circle"]["radius"] == 400
 
-    visitor.choose("When someone accepts", "Stop alerting once enough").press("Adopt best plan")
+    visitor.choose("Alert rule", "Stop at a count").press("Adopt best plan")
     budget = int(visitor.page.get_by_role("slider").input_value())
     expected = command.json("rings", "coquimbo", "--retract", "count", "--trips", budget)
     assert (visitor.figure("Minutes saved"), visitor.figure("Trips a year")) == (
@@ -149,9 +149,7 @@ def test_drag_a_radius_then_optimise(visitor, command, tmp_path):
 
 
 def test_every_page_gives_the_same_figures(visitor):
-    visitor.open("alert-radii").choose("When someone accepts", "Stop alerting farther").press(
-        "Adopt best plan"
-    )
+    visitor.open("alert-radii").choose("Alert rule", "Stop farther").press("Adopt best plan")
     assert_pages_agree(visitor)
 
 

@@ -157,9 +157,7 @@ def test_a_whole_country_can_be_filtered_and_optimised(browser, real_data, comma
     command.json("new", tmp_path / "nl.gpkg", "--zones", real_data / "zones/nl_pc4.geojson")
     with Server(tmp_path, tmp_path / "nl.gpkg") as server, Visitor(browser, server) as visitor:
         assert visitor.open("alert-radii").map.evaluate("document.body.dataset.zones") == "4067"
-        trips = visitor.choose("When someone accepts", "Stop alerting farther").figure(
-            "Trips a year"
-        )
+        trips = visitor.choose("Alert rule", "Stop farther").figure("Trips a year")
         assert visitor.press("Adopt best plan").figure("Trips a year") != trips
         visitor.press("Filter").choose("Only zones by", "gemeente").choose("Is one of", "Delft")
         assert "in these 13 zones" in visitor.lead.inner_text()

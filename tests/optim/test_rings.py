@@ -6,7 +6,7 @@ import pytest
 
 from data.scenario import Scenario
 from optim.model.ambulance import gamma_shape
-from optim.model.policy import RETRACT_RULES
+from optim.model.policy import AT_ONCE_RULES, ZoneRule
 from optim.radii.options import RadiusOptions
 from optim.radii.ring_values import ring_values
 from optim.radii.rings import RingModel, mean_response_s
@@ -24,7 +24,9 @@ def values(rule, densities, ambulance_s=560, model=MODEL):
 
 def at(rule, density, rings, stop_after, **options):
     found = values(rule, [density], **options)
-    option = RadiusOptions(MODEL.edges_m[1:], 5).index(rule, 200 * rings, stop_after)
+    option = RadiusOptions(MODEL.edges_m[1:], 5).index(
+        rule, 200 * rings, [ZoneRule.of(rule, stop_after)]
+    )[0]
     return found.seconds_saved[0, option], found.trips[0, option]
 
 
@@ -61,7 +63,7 @@ def test_table_6_needs_a_detour_and_a_slower_car():
     assert np.abs(mean_response_s(MODEL) - published).max() > 100
 
 
-@pytest.mark.parametrize("rule", RETRACT_RULES)
+@pytest.mark.parametrize("rule", AT_ONCE_RULES)
 def test_the_table_for_many_zones_matches_each_zone_alone(rule):
     densities = [0, *np.geomspace(0.001, 900, 40)]
     together = values(rule, densities).seconds_saved
@@ -79,7 +81,7 @@ def test_a_radius_is_worth_the_same_whatever_the_ring_width():
 
 
 def test_withdrawing_alerts_never_adds_trips_or_minutes():
-    never, outer, count = (values(rule, [0.3, 5, 80]) for rule in RETRACT_RULES)
+    never, outer, count = (values(rule, [0.3, 5, 80]) for rule in AT_ONCE_RULES)
     for table in ("seconds_saved", "trips"):
         assert (getattr(outer, table) <= getattr(never, table) * 1.001).all()
         assert (getattr(count, table)[:, ::5] <= getattr(never, table) * 1.001).all()

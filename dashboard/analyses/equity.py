@@ -1,0 +1,76 @@
+"""The worst-served zones: which they are, their weight in a plan, and what that weight costs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dashboard.analyses.radius_prices import RadiusPrices, has_closed_form
+from dashboard.analyses.simulation import simulate
+from data.caching import computed_once
+from data.incident_draws import Purpose, Sample
+from data.scenario import Scenario
+from data.setting import Setting
+from optim.arrays import Bools, Floats, Ints
+
+_WORST_SHARE = 0.2  # of the arrests
+
+
+def worst_zones(setting: Setting) -> Bools:
+    """With the widest radius everywhere, so that a plan of radii does not move its own goal."""
+    return _worst_zones(RadiusPrices.of(setting).setting)
+
+
+def zone_weights(setting: Setting) -> Floats:
+    """[zone]: what a minute or a life counts for there."""
+    weight = setting.parameters.equity_weight
+    return (
+        np.where(worst_zones(setting), weight, 1.0)
+        if weight > 1
+        else np.ones(len(setting.zone_ids))
+    )
+
+
+@dataclass(frozen=True)
+class EquityPrice:
+    """Survivors a year with the plan that favours the worst-served, less the plain plan's."""
+
+    in_worst_zones: float
+    in_all: float
+
+    @classmethod
+    def of(
+        cls, setting: Setting, differences: Floats, zones: Ints | slice = slice(None)
+    ) -> "EquityPrice":
+        """`differences` is [zone], for these zones."""
+        return cls(float(differences @ worst_zones(setting)[zones]), float(differences.sum()))
+
+    @classmethod
+    def between(cls, setting: Setting, favouring: Scenario, plain: Scenario) -> "EquityPrice":
+        """Of two plans for `setting`, as adopted."""
+        one, other = (
+            _survival(Setting(setting.study, plan), Purpose.JUDGING) for plan in (favouring, plain)
+        )
+        arrests = setting.figures["incidents_per_year"] * setting.parameters.cardiac_arrest_share
+        return cls.of(setting, (one - other) * arrests)
+
+
+@computed_once(8)
+def _worst_zones(setting: Setting) -> Bools:
+    rates = setting.figures["incidents_per_year"]
+    order = np.argsort(_survival(setting, Purpose.CHOOSING), kind="stable")
+    worst = np.zeros(len(rates), dtype=bool)
+    worst[order] = rates[order].cumsum() - rates[order] < _WORST_SHARE * rates.sum()
+    return np.asarray(worst & (rates > 0))
+
+
+def _survival(setting: Setting, purpose: Purpose) -> Floats:
+    """[zone]"""
+    if not has_closed_form(setting):
+        run = simulate([setting], Sample.usual(setting.study, purpose=purpose))
+        return np.asarray(run.zones(0)["survival"])
+    prices, rule = RadiusPrices.of(setting), setting.parameters.retract
+    values, options = (
+        prices.judged(rule),
+        prices.options.index(rule, setting.radii_m, setting.zone_rules),
+    )
+    return np.asarray(values.without_volunteers + values.gain[np.arange(len(options)), options])

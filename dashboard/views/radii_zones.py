@@ -1,0 +1,220 @@
+"""The zones of the Alert radii page: the selected one, the table of all, and their downloads."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from dashboard.analyses.radii import Radii, RadiusPlan, filter_attributes
+from dashboard.analyses.radius_prices import RadiusPrices
+from dashboard.server.workspace import Workspace
+from dashboard.views import controls, display
+from data import exports
+from data.parameter_fields import MAX_RADIUS_M
+from data.parameters import CHOICE_LABELS
+from optim.model.policy import AT_ONCE_RULES, AtOnce
+
+_EDITABLE = ("radius_m", "stop_after", "locked")
+_STORED_AS: dict[str, tuple[str, Callable[[Any], Any]]] = {
+    "radius_m": ("radii_m", float),
+    "stop_after": ("stop_after", int),
+    "rule": ("waves", lambda rule: rule),
+}
+
+
+@dataclass
+class State:
+    zone: int | None = None
+    colour_by: str = "minutes_saved"
+    attribute: str | None = None
+    values: tuple[Any, ...] = ()
+
+
+def change_zones(workspace: Workspace, ids: list[str], column: str, value: Any) -> None:
+    scenario = workspace.scenario
+    if column == "locked":
+        locked = {*scenario.locked_zones, *ids} if value else set(scenario.locked_zones) - set(ids)
+        workspace.set_scenario(scenario.but(locked_zones=tuple(sorted(locked))))
+    elif value is not None:
+        name, kind = _STORED_AS[column]
+        workspace.set_scenario(
+            scenario.but(**{name: getattr(scenario, name) | dict.fromkeys(ids, kind(value))})
+        )
+
+
+def radius_select(
+    workspace: Workspace, label: str, radius_m: float | None, ids: list[str], width: int
+) -> None:
+    options = [0.0, *RadiusPrices.of(workspace.setting).options.radii_m]
+    store = partial(change_zones, workspace, ids, "radius_m")
+    controls.bound(
+        st.selectbox,
+        label,
+        radius_m,
+        store,
+        options=options,
+        format_func="{:,.0f} m".format,
+        placeholder="Mixed",
+        width=width,
+    )
+
+
+def selected_zone(workspace: Workspace, state: State, radii: Radii, plan: RadiusPlan) -> None:
+    zone, setting = plan.zones.loc[state.zone], workspace.setting
+    change = partial(change_zones, workspace, [zone["id"]])
+    own, in_waves = setting.zone_rules[zone.name], radii.rule == "waves"
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+        controls.choice(
+            "Selected zone", state, "zone", plan.zones["zone"].to_dict(), 190 - 45 * in_waves
+        )
+        radius_select(workspace, "Its radius", float(zone["radius_m"]), [zone["id"]], 108)
+        if in_waves:
+            controls.bound(
+                st.selectbox,
+                "Its rule",
+                own.wave_size or own.rule,
+                partial(change, "rule"),
+                options=[*radii.prices.options.wave_sizes, *AT_ONCE_RULES],
+                format_func=_rule_label,
+                width=155,
+            )
+        if own.stop_after:
+            counts = range(1, radii.prices.options.max_stop_after + 1)
+            controls.bound(
+                st.selectbox,
+                "Stop after",
+                int(setting.stop_after[state.zone]),
+                partial(change, "stop_after"),
+                options=counts,
+                help="So many have accepted.",
+                width=85,
+            )
+        controls.bound(
+            st.checkbox,
+            "Locked",
+            bool(setting.locked[state.zone]),
+            partial(change, "locked"),
+            help="The best plan and 'Set all zones' leave it as it is.",
+        )
+
+
+def _rule_label(rule_or_wave_size: AtOnce | int) -> str:
+    if isinstance(rule_or_wave_size, int):
+        return f"Waves of {rule_or_wave_size}"
+    return CHOICE_LABELS["retract"][rule_or_wave_size]
+
+
+def zone_table(
+    workspace: Workspace, state: State, radii: Radii, plan: RadiusPlan, best: RadiusPlan | None
+) -> None:
+    setting, zones = workspace.setting, plan.zones
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        _filter(workspace, state)
+    table = zones.assign(
+        locked=setting.locked[zones.index], stop_after=setting.stop_after[zones.index]
+    )
+    whole = partial(st.column_config.NumberColumn, format="%.0f")
+    columns: dict[str, Any] = {
+        "zone": "Zone",
+        "radius_m": whole("Radius (m)", min_value=0, max_value=MAX_RADIUS_M),
+        "stop_after": whole(
+            "Stop after", min_value=1, max_value=radii.prices.options.max_stop_after, step=1
+        ),
+        "locked": "Locked",
+        "best_m": whole("Best (m)"),
+        "best_rule": "Best rule",
+        "best_stop": whole("Best stop"),
+        "minutes_saved": whole("Minutes"),
+        "trips": whole("Trips"),
+    }
+    if best:
+        table = table.assign(best_m=best.zones["radius_m"], best_stop=best.zones["stop_after"])
+    if best and radii.rule == "waves":
+        chosen = best.zones[["rule", "wave_size"]].fillna(0).itertuples(index=False)
+        table["best_rule"] = [_rule_label(int(size) or rule) for rule, size in chosen]
+    shown = [
+        name
+        for name in columns
+        if name in table and ("stop" not in name or radii.rule in ("count", "waves"))
+    ]
+    key = f"radii-{controls.editor_revision()}"
+
+    def store() -> None:
+        for row, column, value in controls.edits(key):
+            change_zones(workspace, [zones["id"].iloc[row]], column, value)
+
+    st.data_editor(
+        table[shown],
+        key=key,
+        on_change=controls.guarded(store),
+        column_config=columns,
+        hide_index=True,
+        height=250,
+        row_height=28,
+        disabled=[name for name in shown if name not in _EDITABLE],
+    )
+
+
+def downloads(radii: Radii, plan: RadiusPlan, best: RadiusPlan | None) -> None:
+    for title, stem, chosen in (
+        ("Your plan", "radii", plan),
+        ("The best plan", "best-radii", best),
+    ):
+        if chosen:
+            display.heading(title)
+            with st.container(horizontal=True):
+                display.download("CSV", f"{stem}.csv", partial(exports.to_csv, chosen.zones))
+                display.download(
+                    "GeoJSON",
+                    f"{stem}.geojson",
+                    partial(exports.to_geojson, radii.with_outlines(chosen)),
+                )
+
+
+def _filter(workspace: Workspace, state: State) -> None:
+    attributes = filter_attributes(workspace.setting)
+
+    def choose(name: str | None) -> None:
+        state.attribute, state.values = name, ()
+
+    def store(values: Any) -> None:
+        state.values = tuple(values)
+
+    current = state.attribute if state.attribute in attributes else None
+    controls.bound(
+        st.selectbox,
+        "Only zones by",
+        current,
+        choose,
+        options=list(attributes),
+        index=None,
+        placeholder="All zones",
+        help="The figures, the budget and the best plan then cover these zones only.",
+        width=200,
+    )
+    if current is None:
+        return
+    column = attributes[current]
+    if column.dtype == float:
+        span = float(column.min()), float(column.max())
+        controls.bound(
+            st.slider,
+            "Between",
+            state.values or span,
+            store,
+            key=f"between-{current}",
+            min_value=span[0],
+            max_value=span[1],
+            format="localized",
+        )
+    else:
+        controls.bound(
+            st.multiselect,
+            "Is one of",
+            list(state.values),
+            store,
+            key=f"among-{current}",
+            options=sorted(set(column.dropna()) - {""}),
+        )
