@@ -15,9 +15,11 @@ WAVES = "van den Berg et al. 2026"
 MATCHING = "risk-matching paper"
 MOTTLAU = "derived from Mottlau 2022"
 ASSUMED = "assumed"  # any other source that is no publication starts with this word
+PLACEHOLDER = f"{ASSUMED}, only a placeholder"
 CHOICE = "your choice"
 
 MAX_RADIUS_M = 2000
+MAX_BUDGET = 1e12
 SurvivalName = Literal["all-rhythms", "matinrad", "valenzuela", "larsen", "de-maio", "waalewijn"]
 Weekday = Literal["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
 
@@ -303,10 +305,69 @@ class ParameterFields(BaseModel):
         "Pads, batteries, checks and the cabinet's power.", ge=0, le=1e9)
     cabinet_upkeep_cost: float = _parameter(
         40.0, "Costs", "Upkeep of a cabinet, a year", "money", ASSUMED,
-        "For an AED that gets one, or is moved to one.", ge=0, le=1e9)
+        "Its power and checks.", ge=0, le=1e9)
+    move_upkeep_cost: float = _parameter(
+        40.0, "Costs", "Upkeep of a moved AED, a year", "money", ASSUMED,
+        "That of its cabinet.", ge=0, le=1e9)
     device_life_years: float = _parameter(
         8.0, "Costs", "Life of an AED", "years", ASSUMED,
-        "Costs are set against the survivors of this many years.", ge=1, le=30)
+        "A plan of sites counts so many years' survivors. A longer budget buys it again.",
+        ge=1, le=30)
+    qalys_per_survivor: float = _parameter(
+        0.0, "Costs", "QALYs per survivor", "QALYs", CHOICE,
+        "Quality-adjusted life years. No source was found, so 0 leaves that cost out.", ge=0, le=80)
+
+    budget: float = _parameter(
+        100_000.0, "Budget", "Amount", "money", CHOICE,
+        "For one-off and yearly costs together, over the whole period.", ge=0, le=MAX_BUDGET)
+    budget_years: float = _parameter(
+        8.0, "Budget", "Period", "years", CHOICE,
+        "Yearly costs and survivors count for so long.", ge=1, le=50)
+    buy_aeds: bool = _parameter(
+        True, "Budget", "New AEDs", "", CHOICE,
+        "Outdoors, and open at all hours.")
+    buy_cabinets: bool = _parameter(
+        True, "Budget", "24-hour cabinets", "", CHOICE,
+        "For AEDs that are closed at some hours.")
+    buy_moves: bool = _parameter(
+        True, "Budget", "Moving AEDs", "", CHOICE,
+        "Any AED that is not fixed may move. Its owner has to agree.")
+    buy_recruits: bool = _parameter(
+        False, "Budget", "Recruits", "", CHOICE,
+        "In the zones where they help most.")
+    buy_first_responders: bool = _parameter(
+        False, "Budget", "AEDs for police or fire", "", CHOICE,
+        "A step sends them to a further 10% of the arrests.")
+    buy_sooner_alerts: bool = _parameter(
+        False, "Budget", "Alerting sooner", "", CHOICE,
+        "A step takes 10 s off the time from call to alert, down to 30 s.")
+    buy_more_alerts: bool = _parameter(
+        False, "Budget", "Alerting for more arrests", "", CHOICE,
+        "A step alerts for a further 5% of the arrests, up to 80%.")
+    recruit_cost: float = _parameter(
+        150.0, "Budget", "A recruit", "money", PLACEHOLDER,
+        "Finding and training one.", ge=1, le=1e9)
+    recruit_yearly_cost: float = _parameter(
+        30.0, "Budget", "A recruit, a year", "money", PLACEHOLDER,
+        "Refreshers, and replacing those who leave.", ge=0, le=1e9)
+    first_responder_cost: float = _parameter(
+        20_000.0, "Budget", "A step of police or fire", "money", PLACEHOLDER,
+        "AEDs in vehicles, and training.", ge=1, le=1e9)
+    first_responder_yearly_cost: float = _parameter(
+        5000.0, "Budget", "A step of police or fire, a year", "money", PLACEHOLDER,
+        "Upkeep and call-outs.", ge=0, le=1e9)
+    sooner_alert_cost: float = _parameter(
+        10_000.0, "Budget", "A step sooner", "money", PLACEHOLDER,
+        "Software and training at the dispatch centre.", ge=1, le=1e9)
+    sooner_alert_yearly_cost: float = _parameter(
+        2000.0, "Budget", "A step sooner, a year", "money", PLACEHOLDER,
+        "Keeping it up.", ge=0, le=1e9)
+    more_alert_cost: float = _parameter(
+        10_000.0, "Budget", "A step of more arrests", "money", PLACEHOLDER,
+        "Training dispatchers to recognise them.", ge=1, le=1e9)
+    more_alert_yearly_cost: float = _parameter(
+        2000.0, "Budget", "A step of more arrests, a year", "money", PLACEHOLDER,
+        "Keeping it up.", ge=0, le=1e9)
 
     equity_weight: float = _parameter(
         1.0, "Fairness", "Weight of the worst-served", "times", CHOICE,

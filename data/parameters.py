@@ -26,7 +26,11 @@ LEADING = (
     *("alerted_share", "real_alert_share", "alert_delay_min"),
     *("bystander_cpr_share", "first_responder_share", "survival_shift"),
 )
-_ZERO_MEANS = {"density_per_km2": "as in the study", "zone_cap": "no cap"}
+_ZERO_MEANS = {
+    "density_per_km2": "as in the study",
+    "zone_cap": "no cap",
+    "qalys_per_survivor": "not given",
+}
 CHOICE_LABELS: dict[str, dict[str, str]] = {
     "survival_function": {name: function.label for name, function in FUNCTIONS.items()},
     "strategy": {name: strategy.label for name, strategy in STRATEGIES.items()},

@@ -57,7 +57,7 @@ _NETHERLANDS = {
     **_from("HartslagNu 2021", alert_delay_min=0.85),
     **_from(f"{ASSUMED}, tuned to HartslagNu's survival", survival_shift=0.42),
 }
-_NO_UPKEEP = _from(ASSUMED, device_upkeep_cost=0.0, cabinet_upkeep_cost=0.0)
+_NO_UPKEEP = _from(ASSUMED, device_upkeep_cost=0.0, cabinet_upkeep_cost=0.0, move_upkeep_cost=0.0)
 PROFILES = {
     DEFAULT_PROFILE: Profile("Europe"),
     "netherlands": Profile("Netherlands", _NETHERLANDS),

@@ -5,12 +5,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
+from data.levers import STEP_LEVERS
 from data.parameter_fields import ASSUMED, CHOICE, MAX_RADIUS_M
 from data.parameters import DECLARED, Parameters
 from data.profiles import DEFAULT_PROFILE, STAND_INS, profile_values, usual
 from optim.model.policy import AtOnce
 
 Aim = Literal["minutes", "survivors"]
+Recruited = dict[str, Annotated[int, Field(ge=0, le=1_000_000)]]
 Workload = Literal["trips", "alerts"]
 
 
@@ -38,6 +40,16 @@ class AedChanges(BaseModel):
     in_cabinets: tuple[str, ...] = ()
 
 
+class Holdings(BaseModel):
+    """All that a budget can change."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    aeds: AedChanges
+    recruits: Recruited
+    assumptions: dict[str, float]
+
+
 class Scenario(BaseModel):
     """Zones and AEDs are named by id, and ids that the study lacks are ignored."""
 
@@ -58,10 +70,11 @@ class Scenario(BaseModel):
     trips_per_volunteer: Annotated[float, Field(ge=0)] | None = None
     alerts_per_volunteer: Annotated[float, Field(ge=0)] | None = None
     locked_zones: tuple[str, ...] = ()
-    recruits: dict[str, Annotated[int, Field(ge=0, le=1_000_000)]] = {}
+    recruits: Recruited = {}
     aeds: AedChanges = AedChanges()
     fixed_sites: tuple[str, ...] = ()
     ruled_out_sites: tuple[str, ...] = ()
+    invested: tuple[Holdings, Holdings] | None = None  # before and after the adopted budget
     notes: tuple[str, ...] = ()  # stored values that an upgrade found no place for
     # Parameters and fields of a later release, as JSON. They are not used, and are saved again.
     unknown: dict[str, Any] = {}
@@ -70,6 +83,8 @@ class Scenario(BaseModel):
     def from_stored(cls, stored: Mapping[str, Any]) -> "Scenario":
         """A parameter that is newer than the stored scenario takes its profile's value."""
         profile, given = _known(stored.get("profile", DEFAULT_PROFILE)), stored["parameters"]
+        if "cabinet_upkeep_cost" in given:  # which stood for a move's too
+            given = {"move_upkeep_cost": given["cabinet_upkeep_cost"], **given}
         values = {name: given.get(name, usual(profile, name)[0]) for name in DECLARED}
         known = {name: stored[name] for name in stored if name in cls.model_fields}
         unknown = {name: stored[name] for name in stored if name not in known}
@@ -98,6 +113,21 @@ class Scenario(BaseModel):
 
     def assuming(self, **changes: object) -> "Scenario":
         return self.but(parameters=self.parameters.changed(changes))
+
+    @property
+    def holdings(self) -> Holdings:
+        assumptions = {lever.moves: getattr(self.parameters, lever.moves) for lever in STEP_LEVERS}
+        return Holdings(aeds=self.aeds, recruits=self.recruits, assumptions=assumptions)
+
+    @property
+    def before_budget(self) -> "Scenario":
+        """Without the adopted budget's purchases, as long as none of them was changed since."""
+        if not self.invested or self.invested[1] != self.holdings:
+            return self.but(invested=None)
+        before = self.invested[0]
+        return self.assuming(**before.assumptions).but(
+            aeds=before.aeds, recruits=before.recruits, invested=None
+        )
 
     def with_profile(self, name: str, *, keep_own: bool = False) -> "Scenario":
         """With `keep_own`, what the planner set or fitted stays."""
