@@ -30,6 +30,12 @@ def zone_weights(setting: Setting) -> Floats:
     )
 
 
+def incident_weights(setting: Setting, zone: Ints) -> Floats:
+    """For incidents in these zones, and 1 on average."""
+    weights = zone_weights(setting)[zone]
+    return np.asarray(weights / weights.mean())
+
+
 @dataclass(frozen=True)
 class EquityPrice:
     """Survivors a year with the plan that favours the worst-served, less the plain plan's."""

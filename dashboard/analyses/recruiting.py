@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
+from dashboard.analyses.equity import EquityPrice, zone_weights
 from dashboard.analyses.measures import Headline
 from dashboard.analyses.radii import AIMED_AT, Radii
 from dashboard.analyses.radius_prices import has_closed_form
@@ -38,6 +39,7 @@ class Recruitment:
 
     setting: Setting
     order: Ints  # the zone of each next recruit
+    estimates: Floats  # [recruit + 1]: what the proposal expects of the first so many
 
     @property
     def count(self) -> int:
@@ -45,7 +47,14 @@ class Recruitment:
 
     @cached_property
     def adopted(self) -> Scenario:
-        return self._with(self._placed(self.count)).scenario
+        return self.with_first(self.count).scenario
+
+    def with_first(self, count: int) -> Setting:
+        return self._with(self._placed(count))
+
+    def equity_price(self) -> EquityPrice:
+        plain = recruit(self.setting.assuming(equity_weight=1), self.count)
+        return EquityPrice.between(self.setting, self.adopted, plain.adopted)
 
     @cached_property
     def before(self) -> Headline:
@@ -74,7 +83,7 @@ class Recruitment:
     @cached_property
     def zones(self) -> pd.DataFrame:
         """What a first recruit gives is the proposal's estimate for any home in the zone."""
-        reach, stakes = _proposal(self.setting.essentials)
+        reach, stakes, _ = _proposal(self.setting.essentials)
         return pd.DataFrame(
             {
                 "id": self.setting.zone_ids,
@@ -111,17 +120,22 @@ class Recruitment:
 
 
 def recruit(setting: Setting, count: int) -> Recruitment:
-    reach, stakes = _proposal(setting.essentials)
-    return Recruitment(setting, reach.recruit(stakes[setting.scenario.aim], count)[0])
+    return _recruit(setting, setting.scenario.aim, count)
+
+
+def _recruit(setting: Setting, aim: Aim, most: int, enough: float = np.inf) -> Recruitment:
+    reach, stakes, zone = _proposal(setting.essentials)
+    weighted = stakes[aim] * zone_weights(setting)[zone, None]
+    return Recruitment(setting, *reach.recruit(weighted, most, enough))
 
 
 def recruit_to_reach(
     setting: Setting, target: float, aim: Aim, progress: Progress = lambda share: None
 ) -> Recruitment:
     """Recruits with whom a year saves this many minutes or lives, where one fewer would not."""
-    reach, stakes = _proposal(setting.essentials)
+    _, stakes, _ = _proposal(setting.essentials)
     today = getattr(headline(setting), AIMED_AT[aim])
-    needed, order = target - today, np.empty(0, dtype=int)
+    needed, longest = target - today, _recruit(setting, aim, 0)
 
     if aim == "minutes" and needed > stakes[aim].sum():
         raise InputError(
@@ -129,8 +143,11 @@ def recruit_to_reach(
             f"{today + stakes[aim].sum():,.0f} minutes a year. Lower the target."
         )
 
+    def first(count: int) -> Recruitment:
+        return Recruitment(setting, longest.order[:count], longest.estimates[: count + 1])
+
     def extra(count: int) -> float:
-        found = Recruitment(setting, order[:count])
+        found = first(count)
         return found.extra(found.after, aim)
 
     low, low_extra, high, high_extra = 0, 0.0, 0, 0.0
@@ -141,12 +158,13 @@ def recruit_to_reach(
                 "a year with "
                 "these radii. Lower the target, or widen the radii."
             )
-        order, _ = reach.recruit(
-            stakes[aim],
+        longest = _recruit(
+            setting,
+            aim,
             min(MOST_RECRUITS, 4 * high or MOST_RECRUITS),
             np.inf if high else 1.2 * needed,
         )
-        low, low_extra, high = high, high_extra, len(order)
+        low, low_extra, high = high, high_extra, longest.count
         high_extra = extra(high)
     first_span, halve = high - low, False
     while high - low > 1:
@@ -162,12 +180,12 @@ def recruit_to_reach(
         else:
             low, low_extra = middle, found
         halve = not halve and high - low > 0.9 * span
-    return Recruitment(setting, order[:high])
+    return first(high)
 
 
 @computed_once(4)
-def _proposal(setting: Setting) -> tuple[Reach, dict[Aim, Floats]]:
-    """On other incidents than judge the result. The stakes are a year's."""
+def _proposal(setting: Setting) -> tuple[Reach, dict[Aim, Floats], Ints]:
+    """On other incidents than judge the result: a year's stakes, and each incident's zone."""
     sample, parameters = Sample.usual(setting.study, purpose=Purpose.CHOOSING), setting.parameters
     batches = [sample.batch(index) for index in sample.batches]
     ways = [travel(setting, batch) for batch in batches]
@@ -192,7 +210,11 @@ def _proposal(setting: Setting) -> tuple[Reach, dict[Aim, Floats]]:
             ]
         ),
     )
-    return reach, {"minutes": minutes, "survivors": survival * parameters.cardiac_arrest_share}
+    return (
+        reach,
+        {"minutes": minutes, "survivors": survival * parameters.cardiac_arrest_share},
+        zone,
+    )
 
 
 def _aed_extra_m(setting: Setting, ways: Travel) -> Floats:

@@ -16,6 +16,7 @@ from optim.arrays import Bools, Floats, Ints
 from optim.solver import Model, dot, total
 
 _SMALL_PROBLEM_ENTRIES = 1500
+_FEW_SITES = 30
 _BOUND_STEPS = 160
 _CLOSE_ENOUGH = 0.002
 _EPSILON = 1e-9
@@ -83,6 +84,16 @@ def place(gains: csc_array, limits: Limits, start: Bools) -> Placement:
         sites, bound = _solve_exactly(gains, limits, sites, bound)
     value = value_of(gains, sites)
     return Placement(sites, value + float(floor.sum()), max(value, bound) + float(floor.sum()))
+
+
+def quickly(gains: csc_array, limits: Limits, start: Bools) -> Bools:
+    """With no bound, unless the problem is so small that HiGHS settles it at once."""
+    sites = improve(gains, limits, start)
+    if 0 < gains.nnz <= _SMALL_PROBLEM_ENTRIES and len(sites) <= _FEW_SITES:
+        exact, value = _solve_exactly(gains, limits, sites, 0.0)
+        if value > value_of(gains, sites) + _EPSILON and limits.allow(exact):
+            return exact
+    return sites
 
 
 def improve(gains: csc_array, limits: Limits, start: Bools) -> Bools:

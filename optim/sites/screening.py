@@ -43,7 +43,7 @@ def screen(
         outcomes = for_team(plan.team).outcomes(plan.sites)
         columns = np.column_stack(
             [
-                outcomes.survival - goals.volunteer_price * plan.team.size,
+                outcomes.survival * draws.weights - goals.volunteer_price * plan.team.size,
                 *(np.array(outcomes.in_time(goals.target_min)) - levels[:, None]),
             ]
         )

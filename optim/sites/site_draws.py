@@ -115,6 +115,7 @@ class SiteDraws:
     pair_incident: Ints
     pair_site: Ints
     via_min: Floats  # [pair, rank]
+    weights: Floats  # [incident]: what its survival counts for, 1 on average
 
     def only(self, sites: Bools) -> "SiteDraws":
         kept = sites[self.pair_site]
@@ -128,12 +129,16 @@ class SiteDraws:
     def for_team(self, team: Team) -> "TeamDraws":
         told = np.array([*team.roles, *[NONE] * (RANKS - team.size)])
         acts = self.behaviour.acts(np.broadcast_to(told, self.act_draws.shape), self.act_draws)
-        fetching = (acts == FETCH)[self.pair_incident]
+        return self.for_roles(acts == DIRECT, acts == FETCH)
+
+    def for_roles(self, runs: Bools, fetches: Bools) -> "TeamDraws":
+        """Both are [incident, rank]."""
+        fetching = fetches[self.pair_incident]
         aed_min = self.via_min.min(axis=1, where=fetching, initial=np.inf).astype(float)
         useful = aed_min < self.scene.head_start_min[self.pair_incident]
         return TeamDraws(
             self,
-            self.direct_min.min(axis=1, where=acts == DIRECT, initial=np.inf),
+            self.direct_min.min(axis=1, where=runs, initial=np.inf),
             self.pair_incident[useful],
             self.pair_site[useful],
             aed_min[useful],
@@ -154,17 +159,18 @@ class TeamDraws:
         np.minimum.at(aed_min, self.pair_incident[is_open], self.aed_min[is_open])
         return Outcomes(self.draws.scene, self.runner_min, aed_min)
 
-    def gains(self, weights: "SiteObjective") -> csc_array:
+    def gains(self, objective: "SiteObjective") -> csc_array:
         """[incident, site]: the worth with that site alone, less the worth with none."""
-        without = weights.of(self.outcomes(np.zeros(self.draws.site_count, dtype=bool)))
+        without = objective.of(self.outcomes(np.zeros(self.draws.site_count, dtype=bool)))
         scene, runner_min = (
             self.draws.scene.part(self.pair_incident),
             self.runner_min[self.pair_incident],
         )
-        with_site = weights.of(Outcomes(scene, runner_min, self.aed_min))
+        with_site = objective.of(Outcomes(scene, runner_min, self.aed_min))
         gains = csc_array(
             (
-                (with_site - without[self.pair_incident]).clip(0),
+                (with_site - without[self.pair_incident]).clip(0)
+                * self.draws.weights[self.pair_incident],
                 (self.pair_incident, self.pair_site),
             ),
             shape=(len(without), self.draws.site_count),

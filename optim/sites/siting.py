@@ -101,7 +101,9 @@ def best_team(draws: SiteDraws, sites: Bools, goals: Goals, levels: Floats) -> T
 
     def merit(team: Team) -> tuple[float, float]:
         outcomes = open_only.for_team(team).outcomes(sites)
-        net_survival = float(outcomes.survival.mean()) - goals.volunteer_price * team.size
+        net_survival = (
+            float(np.mean(outcomes.survival * draws.weights)) - goals.volunteer_price * team.size
+        )
         return -_shortfall(goals.shares(outcomes), levels), net_survival
 
     return max(goals.teams, key=merit)

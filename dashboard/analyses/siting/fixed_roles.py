@@ -36,13 +36,23 @@ class ChoosingDraws:
     setting: Setting
     patients: Places
     slot: Ints
+    zone: Ints
     scene: Scene
     people: Responders
     homes: Places
     home: Ints  # [incident, rank]
 
-    def at_sites(self, xy: Floats, hours: Timetable, settled: Bools | None = None) -> SiteDraws:
-        """A site is left out for someone who is quicker via one that is `settled` in every plan."""
+    def at_sites(
+        self,
+        xy: Floats,
+        hours: Timetable,
+        settled: Bools | None = None,
+        fetch_share: float | None = None,
+    ) -> SiteDraws:
+        """A site is left out for someone who is quicker via one that is `settled` in every plan.
+
+        With `fetch_share`, only so many of those who accept are routed via the sites.
+        """
         parameters, people = self.setting.parameters, self.people
         told = parameters.behaviour
         # As in the paper, people keep to their role unless they give up.
@@ -52,9 +62,8 @@ class ChoosingDraws:
         # [incident, rank]: how far each could still go before the first crew comes.
         start_min = people.start_min + told.aed_pickup_s / 60
         range_m = (self.scene.head_start_min[:, None] - start_min) / people.pace_min_m
-        range_m = np.where(
-            people.act_draws < behaviour.told_fetch[1], range_m.clip(0, _LONGEST_FETCH_M), 0
-        )
+        fetch_share = behaviour.told_fetch[1] if fetch_share is None else fetch_share
+        range_m = np.where(people.act_draws < fetch_share, range_m.clip(0, _LONGEST_FETCH_M), 0)
         settled = np.zeros(len(xy), dtype=bool) if settled is None else settled
         parts = [(np.empty(0, dtype=int), np.empty(0, dtype=int), np.empty((0, RANKS), np.float32))]
         for numbers in (np.flatnonzero(settled), np.flatnonzero(~settled)):
@@ -77,6 +86,7 @@ class ChoosingDraws:
             incident,
             site,
             via_min,
+            np.ones(len(self.zone)),
         )
 
     def _pairs(
@@ -166,6 +176,7 @@ def _draw(setting: Setting, sample: Sample, *, progress: Progress) -> ChoosingDr
         setting,
         patients,
         slot,
+        zone,
         Scene.drawn(model, ambulance_min, zone, people.scene_draws.T),
         replace(people, direct_min=direct_min),
         starts,

@@ -1,6 +1,6 @@
 """The sites that a question may choose from, and the limits that it sets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 from data.candidate_sites import candidates, with_places
 from data.errors import InputError
 from data.hours import ALWAYS, Timetable
+from data.levers import AED_LEVERS
 from data.parameters import Parameters
 from data.setting import Setting
 from optim.arrays import Bools, Floats
@@ -70,37 +71,58 @@ def site_options(setting: Setting, ask: Ask, amount: float) -> SiteOptions:
         table["kind"].to_numpy() == k for k in (EXISTING, CANDIDATE, CABINET)
     )
     fixed = table["id"].isin(scenario.fixed_sites).to_numpy() & ~is_cabinet
-    may_move = ask == "total" or (ask == "money" and parameters.move_cost < parameters.device_cost)
-    kept = fixed if may_move else fixed | is_old
+    kept = fixed if ask == "total" else fixed | is_old
     place, _ = pd.factorize(table["id"])
     kept_places = np.bincount(place, kept) > 0
     count = len(existing)
 
     if ask == "money":
-        # Closing an AED frees a device, so a move costs a device less this much.
-        resale = max(0.0, parameters.device_cost - parameters.move_cost)
-        cost = np.where(
-            is_new, parameters.device_cost, resale + is_cabinet * parameters.cabinet_cost
-        )
-        budget, least, most = (
-            amount + resale * count,
-            max(count, parameters.min_aeds),
-            parameters.max_aeds,
+        prices = {lever.status: lever.one_off(parameters) for lever in AED_LEVERS}
+        limits = replace(
+            limits_for_money(table, setting, prices, amount),
+            least=max(count, parameters.min_aeds),
+            most=parameters.max_aeds,
         )
     else:
         cost = {"add": is_new, "total": is_old | is_new, "cabinets": is_cabinet}[ask].astype(float)
-        budget = amount
-        least = most = {"add": count + int(amount), "total": int(amount), "cabinets": count}[ask]
-    limits = Limits(cost, budget, least, most, place, kept_places)
-    start = kept.copy() if ask == "total" else kept | is_old
+        wanted = {"add": count + int(amount), "total": int(amount), "cabinets": count}[ask]
+        limits = Limits(cost, amount, wanted, wanted, place, kept_places)
+    start = kept.copy()
     if ask == "total":
         # An existing AED that is ruled out must go.
         barred = table["id"].isin(scenario.ruled_out_sites).to_numpy() & ~kept
-        limits = Limits(np.where(barred, budget + 1, cost), budget, least, most, place, kept_places)
+        limits = replace(limits, cost=np.where(barred, amount + 1, cost))
     _check(limits, start, parameters, ask)
     xy = setting.study.projection.to_metres(table[["lon", "lat"]].to_numpy(dtype=float))
     hours = Timetable.of(table["hours"], table["access"], parameters.unknown_hours)
     return SiteOptions(table[["id", "name", "lon", "lat", "kind"]], xy, hours, limits, start)
+
+
+def limits_for_money(
+    table: pd.DataFrame, setting: Setting, prices: dict[str, float], amount: float
+) -> Limits:
+    """`prices` are by status: add, move and cabinet. What has none cannot be bought."""
+    is_old, is_new, is_cabinet = (
+        table["kind"].to_numpy() == k for k in (EXISTING, CANDIDATE, CABINET)
+    )
+    add, move, cabinet = (prices.get(status, np.inf) for status in ("add", "move", "cabinet"))
+    fixed, count = (
+        table["id"].isin(setting.scenario.fixed_sites).to_numpy() & ~is_cabinet,
+        int(is_old.sum()),
+    )
+    # Closing an AED frees a device, so a move costs a new site less this much.
+    site = prices.get("add", move)
+    resale = site - move if move < add else 0.0
+    cost, budget = (
+        np.select([is_new, is_cabinet], [site, resale + cabinet], resale),
+        amount + resale * count,
+    )
+    place, _ = pd.factorize(table["id"])
+    kept = np.bincount(place, fixed if move < add else fixed | is_old) > 0
+    most = max(count, setting.parameters.max_aeds) if "add" in prices else count
+    return Limits(
+        np.where(np.isfinite(cost), cost, 2 * budget + 1), budget, count, most, place, kept
+    )
 
 
 def _check(limits: Limits, start: Bools, parameters: Parameters, ask: Ask) -> None:

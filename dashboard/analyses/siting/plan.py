@@ -1,33 +1,32 @@
 """Choose AED sites by the paper's fixed roles. The judge scores the plan, on other incidents."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csc_array
 from scipy.spatial import KDTree
 
 from dashboard.analyses.aeds import obstacle
+from dashboard.analyses.equity import EquityPrice, incident_weights
 from dashboard.analyses.measures import Simulation
 from dashboard.analyses.plausible import Plausible, extra_survivors_range
 from dashboard.analyses.simulation import Progress, as_planned, measured, simulate
+from dashboard.analyses.siting.changes import site_changes, with_changes
 from dashboard.analyses.siting.fixed_roles import ChoosingDraws, choosing_draws
 from dashboard.analyses.siting.options import (
-    CABINET,
-    CANDIDATE,
     EXISTING,
     Ask,
     SiteOptions,
     site_options,
 )
 from data.incident_draws import Sample
-from data.scenario import AddedAed, AedChanges, Scenario
+from data.levers import AED_LEVERS
+from data.scenario import Scenario
 from data.setting import Setting
 from data.travel import travel
-from geo.projection import distances_m
 from optim.arrays import Bools, Floats, Ints
 from optim.model.outcomes import MEASURES
 from optim.model.tally import Estimate
@@ -96,11 +95,11 @@ class SitingResult:
 
     @cached_property
     def sites(self) -> pd.DataFrame:
-        """Columns id, name, lon, lat, status, gain, and from_id, from_lat, from_lon.
+        """The columns of `site_changes`, and gain.
 
         The gain is left empty for AEDs that stay as they are; see `with_every_gain`.
         """
-        table = _site_table(self.options, self.choice.plan.sites)
+        table = site_changes(self.options, self.choice.plan.sites)
         return self._ranked(table.assign(gain=self._own_gains(table, ["add", "move", "cabinet"])))
 
     def with_every_gain(self) -> pd.DataFrame:
@@ -112,20 +111,15 @@ class SitingResult:
 
     @property
     def cost(self) -> float:
-        parameters = self.setting.parameters
-        prices = {
-            "add": parameters.device_cost,
-            "move": parameters.move_cost,
-            "cabinet": parameters.cabinet_cost,
-        }
-        return float(sum(price * self.count(status) for status, price in prices.items()))
+        return sum(
+            lever.one_off(self.setting.parameters) * self.count(lever.status)
+            for lever in AED_LEVERS
+        )
 
     @property
     def upkeep_per_year(self) -> float:
-        parameters, outdoors = self.setting.parameters, self.count("move") + self.count("cabinet")
-        return (
-            parameters.device_upkeep_cost * self.count("add")
-            + parameters.cabinet_upkeep_cost * outdoors
+        return sum(
+            lever.yearly(self.setting.parameters) * self.count(lever.status) for lever in AED_LEVERS
         )
 
     @property
@@ -193,19 +187,14 @@ class SitingResult:
             )
         return notes
 
-    def _with(self, chosen: Bools) -> Setting:
-        sites, old = _site_table(self.options, chosen), self.setting.scenario.aeds
-        gone = {*sites["id"][sites["status"] == "remove"], *sites["from_id"].dropna()}
-        new = sites[sites["status"].isin(["add", "move"])]
-        added = [
-            AddedAed(id=row.id, lat=row.lat, lon=row.lon, name=row.name) for row in new.itertuples()
-        ]
-        changes = AedChanges(
-            added=(*(aed for aed in old.added if aed.id not in gone), *added),
-            removed=tuple(sorted({*old.removed, *gone})),
-            in_cabinets=(*old.in_cabinets, *sites["id"][sites["status"] == "cabinet"]),
+    def equity_price(self, progress: Progress = lambda share: None) -> EquityPrice:
+        plain = plan_sites(
+            self.setting.assuming(equity_weight=1), self.question, progress, self.sample
         )
-        return self.setting.but(aeds=changes)
+        return EquityPrice.between(self.setting, self.adopted(), plain.adopted())
+
+    def _with(self, chosen: Bools) -> Setting:
+        return with_changes(self.setting, site_changes(self.options, chosen))
 
     def _own_gains(self, sites: pd.DataFrame, statuses: list[str]) -> pd.Series:
         """The survival lost if a site alone closed, at incidents where it is among the nearest."""
@@ -269,7 +258,8 @@ def _choose(
     parameters, goals, limits = setting.parameters, goals_of(setting), options.limits
     people = choosing_draws(setting, question.seed, lambda share: progress(0.4 * share))
     progress(0.4)
-    draws = people.at_sites(options.xy, options.hours, limits.settled)
+    weights = incident_weights(setting, people.zone)
+    draws = replace(people.at_sites(options.xy, options.hours, limits.settled), weights=weights)
     reach = siting.attainable(draws, limits, options.start, goals)
     progress(0.75)
     if question.method == "facility":
@@ -287,7 +277,7 @@ def _choose(
         )
     else:
         covers = coverage(people, options, parameters.coverage_radius_m)
-        sites = facility.place(covers, limits, options.start).sites
+        sites = facility.place(csc_array(covers * weights[:, None]), limits, options.start).sites
         plan = siting.SitePlan(sites, siting.best_team(draws, sites, goals, reach.levels))
     staying = options.of_kind(EXISTING) & np.isin(limits.place, limits.place[plan.sites])
     given = limits.settled if question.ask == "total" else staying
@@ -308,23 +298,3 @@ def coverage(people: ChoosingDraws, options: SiteOptions, radius_m: float) -> cs
     close = close[options.hours.open(close["j"], people.slot[close["i"]])]
     shape = (len(people.slot), len(options.xy))
     return csc_array((np.ones(len(close)), (close["i"], close["j"])), shape=shape)
-
-
-def _site_table(options: SiteOptions, chosen: Bools) -> pd.DataFrame:
-    table = options.table.assign(status="")
-    place = options.limits.place
-    table.loc[chosen, "status"] = table["kind"].map(
-        {EXISTING: "keep", CANDIDATE: "add", CABINET: "cabinet"}
-    )
-    closed = np.flatnonzero(options.of_kind(EXISTING) & ~np.isin(place, place[chosen]))
-    opened = np.flatnonzero(options.of_kind(CANDIDATE) & chosen)
-    table.loc[closed, "status"] = "remove"
-    # A closed site and a new one make a move. They are paired to keep the trips short.
-    sources, targets = linear_sum_assignment(
-        distances_m(options.xy[closed, None], options.xy[opened])
-    )
-    table.loc[closed[sources], "status"] = ""
-    table.loc[opened[targets], "status"] = "move"
-    origins = table.loc[closed[sources], ["id", "lat", "lon"]].add_prefix("from_")
-    table = table.join(origins.set_axis(opened[targets]))
-    return table[table["status"] != ""].drop(columns="kind")
