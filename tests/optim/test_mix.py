@@ -1,0 +1,78 @@
+from dataclasses import replace
+from functools import cache
+from itertools import product
+
+import numpy as np
+import pytest
+
+from optim.mix import Prospects, Shop, Units
+from optim.model.ambulance import gamma_shape
+from optim.model.policy import AlertDelay
+from optim.model.scene import Scene
+from optim.sites.facility import Limits
+from optim.sites.site_draws import SiteDraws, TeamDraws
+from tests.arrests import DUTCH_WORLD
+
+INCIDENTS, SITES, MOST = 60, 5, Units(2, 1, 2, 1)
+
+
+def small_case(seed):
+    """One site stands already. Each rung has more volunteers, and so comes sooner."""
+    rng = np.random.default_rng(seed)
+    luck, weights = rng.random((5, INCIDENTS)), rng.uniform(0.5, 1.5, INCIDENTS)
+
+    @cache
+    def scene(police, sooner):
+        others = replace(DUTCH_WORLD.others, first_responder_share=0.2 * police)
+        model = replace(DUTCH_WORLD, others=others, alert_delay=AlertDelay(2 - 0.3 * sooner))
+        return Scene.drawn(model, 11 * gamma_shape(0.35)[None], np.zeros(INCIDENTS, int), luck)
+
+    def arrivals(*shape):
+        minutes = np.where(rng.random((3, *shape)) < 0.2, rng.uniform(1, 8, (3, *shape)), np.inf)
+        return np.minimum.accumulate(minutes)
+
+    runners, aeds = arrivals(INCIDENTS), arrivals(INCIDENTS, SITES)
+    draws = SiteDraws(None, scene(0, 0), None, None, SITES, None, None, None, weights)
+    rungs = [
+        TeamDraws(
+            draws, runner_min, *np.nonzero(np.isfinite(aed_min)), aed_min[np.isfinite(aed_min)]
+        )
+        for runner_min, aed_min in zip(runners, aeds, strict=True)
+    ]
+    today, alerted = np.arange(SITES) == 0, np.array([0.55, 0.7])
+    prices, site_prices = rng.integers(2, 9, 4).astype(float), rng.integers(1, 6, SITES) * ~today
+
+    def survivors(sites, units):
+        at, aed_min = scene(*units[1:3]), aeds[units[0]][:, sites].min(axis=1)
+        helped = at.worth(at.model.survival, np.minimum(runners[units[0]], aed_min), aed_min)
+        return weights @ (
+            alerted[units[3]] * helped + (1 - alerted[units[3]]) * at.unaided_survival
+        )
+
+    def limits(money):
+        return Limits(site_prices.astype(float), money, 1, SITES, np.arange(SITES), today)
+
+    shop = Shop(
+        Prospects(rungs, np.eye(3), scene, alerted, today),
+        prices,
+        MOST,
+        limits,
+        site_prices[1:].min(),
+    )
+    return shop, survivors, lambda sites, units: site_prices[sites].sum() + prices @ units
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_best_mix_is_that_of_brute_force_and_never_overspends(seed):
+    shop, survivors, cost = small_case(seed)
+    purchases = [
+        (cost(sites, units), survivors(sites, units))
+        for others in product([False, True], repeat=SITES - 1)
+        for sites in [np.array([True, *others])]
+        for units in product(*(range(most + 1) for most in MOST))
+    ]
+    for money in (0, 3, 7.5, 13, 22):
+        mix, best = shop.best(money), max(value for price, value in purchases if price <= money)
+        assert cost(mix.sites, mix.units) <= money
+        assert survivors(mix.sites, mix.units) == pytest.approx(best, rel=1e-7)
+        assert mix.gain == pytest.approx(best - purchases[0][1], abs=1e-6)
