@@ -27,7 +27,7 @@ from optim.model.random_draws import ResponseDraws
 from optim.model.scene import Scene
 from optim.model.tally import Estimate
 
-_SURVIVAL, _EXTRA_SURVIVORS = 0, 1
+_SURVIVAL, _EXTRA_SURVIVORS, _SURVIVORS = range(3)
 _DRIVERS = 3
 _WORLDS_PER_PLAY = 24
 # Only the first four inputs need the volunteers played again. They take an orthogonal Latin
@@ -69,6 +69,13 @@ def extra_survivors_range(
 ) -> Plausible:
     estimate = run.yearly(arm, "gain", against)
     return _plausible(run, _EXTRA_SURVIVORS, estimate, arm, against, progress)
+
+
+def survivors_range(
+    run: Simulation, arm: int, against: int, progress: Progress = lambda share: None
+) -> Plausible:
+    """Whoever saves them: police and fire too."""
+    return _plausible(run, _SURVIVORS, run.yearly(arm, "survival", against), arm, against, progress)
 
 
 def _plausible(
@@ -122,7 +129,7 @@ def _worlds() -> Floats:
 def _in_every_world(
     setting: Setting, bounds: tuple[Bounds, ...], sample: Sample, *, progress: Progress
 ) -> Floats:
-    """[(survival, extra survivors), world], on the sample's first batch."""
+    """[(survival, extra survivors, survivors), world], on the sample's first batch."""
     incidents, assumed, figures = sample.batch(0), setting.parameters, setting.figures
     ways, zone = travel(setting, incidents), incidents.zone
     call, hashed = (
@@ -145,7 +152,7 @@ def _in_every_world(
     rates = figures["incidents_per_year"] + 1e-12
     drawn = np.bincount(zone)[zone] if sample.picked is None else sample.picked[zone]
     is_guessed = (figures.origins["incidents_per_year"] == ASSUMED).to_numpy()
-    found = np.empty((2, len(_worlds())))
+    found = np.empty((3, len(_worlds())))
     for number, ranks in enumerate(_worlds()):
         progress(number / len(_worlds()))
         world = assumed.model_copy(
@@ -164,8 +171,10 @@ def _in_every_world(
         without, mean_gain = (
             weights @ np.array([scene.unaided_survival, gain]).mean(axis=2).T / weights.sum()
         )
+        arrests = yearly.sum() * world.cardiac_arrest_share
         found[:, number] = (
             without + mean_gain,
-            mean_gain * yearly.sum() * world.cardiac_arrest_share,
+            mean_gain * arrests,
+            (without + mean_gain) * arrests,
         )
     return found

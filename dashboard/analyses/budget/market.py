@@ -1,0 +1,173 @@
+"""A scenario's levers on the choosing incidents, where any mix of them can be tried."""
+
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
+
+import numpy as np
+
+from dashboard.analyses.equity import incident_weights
+from dashboard.analyses.recruiting import MOST_RECRUITS, Recruitment, recruit
+from dashboard.analyses.simulation import Progress, simulate
+from dashboard.analyses.siting.fixed_roles import choosing_draws
+from dashboard.analyses.siting.options import SiteOptions, limits_for_money, site_options
+from data.caching import computed_once
+from data.levers import (
+    FIRST_RESPONDERS,
+    MORE_ALERTS,
+    RECRUITS,
+    SOONER_ALERTS,
+    STEP_LEVERS,
+    Lever,
+    switched_on,
+)
+from data.setting import Setting
+from optim.arrays import Floats, Ints
+from optim.mix import Prospects, Shop, Units
+from optim.model.scene import Scene
+from optim.sites.site_draws import TeamDraws
+
+_RUNG_FACTOR = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    setting: Setting
+    options: SiteOptions
+    recruits: Recruitment  # all who are on offer, in order
+    prospects: Prospects
+    _shops: dict[tuple[Lever, ...], Shop] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, setting: Setting, seed: int, progress: Progress) -> "Market":
+        """Amounts share one, unless they pay for several times as many recruits."""
+        parameters = setting.parameters
+        paid_for = parameters.buy_recruits * parameters.budget // RECRUITS.price(parameters)
+        pool = (
+            _RUNG_FACTOR ** np.ceil(np.log(paid_for) / np.log(_RUNG_FACTOR) - 1e-9)
+            if paid_for
+            else 0
+        )
+        unnamed = setting.assuming(budget=0, qalys_per_survivor=0).but(name="", invested=None)
+        return _market(unnamed, int(min(pool, MOST_RECRUITS)), seed, progress=progress)
+
+    def shop(self, levers: tuple[Lever, ...]) -> Shop:
+        if levers not in self._shops:
+            parameters = self.setting.parameters
+            prices = {lever.status: lever.price(parameters) for lever in levers if lever.status}
+            others = (RECRUITS, *STEP_LEVERS)
+            most = (
+                self.recruits.count,
+                *(len(lever.levels(parameters)) - 1 for lever in STEP_LEVERS),
+            )
+            self._shops[levers] = Shop(
+                self.prospects,
+                np.array([lever.price(parameters) for lever in others]),
+                Units(
+                    *(units * (lever in levers) for lever, units in zip(others, most, strict=True))
+                ),
+                partial(limits_for_money, self.options.table, self.setting, prices),
+                min(prices.values(), default=np.inf),
+            )
+        return self._shops[levers]
+
+
+@computed_once(2)
+def _market(setting: Setting, pool: int, seed: int, *, progress: Progress) -> Market:
+    # A fixed AED stays. A fixed site with no AED gets one only if that pays.
+    standing = set(setting.aeds.frame["id"])
+    setting = setting.but(
+        fixed_sites=tuple(site for site in setting.scenario.fixed_sites if site in standing)
+    )
+    parameters = setting.parameters
+    recruits = (
+        recruit(setting.but(aim="survivors"), pool)
+        if pool
+        else Recruitment(setting, np.zeros(0, int), np.zeros(1))
+    )
+    counts = sorted({0, pool // _RUNG_FACTOR, pool})
+    # Whoever could be in time after the soonest alert on offer is routed.
+    soonest_min = SOONER_ALERTS.levels(parameters)[
+        -1 if SOONER_ALERTS in switched_on(parameters) else 0
+    ]
+    rungs = []
+
+    def report(number: int, share: float) -> None:
+        progress((number + share) / len(counts))
+
+    for number, count in enumerate(counts):
+        drawn = _for_drawing(recruits.with_first(count).assuming(alert_delay_min=soonest_min))
+        rung, zone, scene_draws = _rung(drawn, seed, progress=partial(report, number))
+        weights = incident_weights(setting, zone)
+        rungs.append(replace(rung, draws=replace(rung.draws, weights=weights)))
+
+    @cache
+    def scene(police: int, sooner: int) -> Scene:
+        changes = {
+            lever.moves: lever.levels(parameters)[units]
+            for lever, units in ((FIRST_RESPONDERS, police), (SOONER_ALERTS, sooner))
+        }
+        return Scene.drawn(
+            parameters.model_copy(update=changes).model,
+            setting.figures.ambulance_s / 60,
+            zone,
+            scene_draws,
+        )
+
+    options = _options(_for_drawing(setting))
+    shares = _rung_shares(recruits.estimates, counts)
+    for number, (rung, count) in enumerate(zip(rungs, counts, strict=True)):
+        progress(1)
+        # These draws know no strategy, so the judge says how much of their gain is real.
+        drawn_gain = (
+            parameters.alerted_share
+            * replace(rung.outcomes(options.start), scene=scene(0, 0)).gain.mean()
+        )
+        judged_gain = simulate([recruits.with_first(count)]).mean(0, "gain").mean
+        shares[:, number] *= judged_gain / drawn_gain if min(judged_gain, drawn_gain) > 1e-4 else 1
+    alerted = np.array(MORE_ALERTS.levels(parameters))
+    return Market(
+        setting, options, recruits, Prospects(rungs, shares, scene, alerted, options.start)
+    )
+
+
+def _rung_shares(estimates: Floats, counts: list[int]) -> Floats:
+    """[recruits, rung]. Between two rungs, returns diminish as the proposal expects."""
+    rising = estimates + 1e-9 * np.arange(len(estimates))
+    return np.column_stack([np.interp(rising, rising[counts], one) for one in np.eye(len(counts))])
+
+
+def _for_drawing(setting: Setting) -> Setting:
+    """A cache key that prices leave alone."""
+    parameters, scenario = setting.parameters, setting.scenario
+    return setting.essentials.assuming(
+        siting_draws=parameters.siting_draws, candidate_count=parameters.candidate_count
+    ).but(ruled_out_sites=scenario.ruled_out_sites)
+
+
+def _options(setting: Setting) -> SiteOptions:
+    return site_options(setting, "money", 0)
+
+
+@computed_once(6)
+def _rung(setting: Setting, seed: int, *, progress: Progress) -> tuple[TeamDraws, Ints, Floats]:
+    """All who come give CPR, and as many bring an AED as do when they are told to.
+
+    Fixed roles would not do here: a recruit would swap those of everyone farther out.
+    """
+    parameters, options = setting.parameters, _options(setting)
+    behaviour, people = (
+        parameters.behaviour,
+        choosing_draws(setting, seed, lambda share: progress(share / 2)),
+    )
+    progress(0.5)
+    runs, fetches = (
+        behaviour.told_direct if parameters.strategy == "everyone-runs" else behaviour.told_fetch
+    )
+    draws = people.at_sites(options.xy, options.hours, fetch_share=fetches)
+    rung = draws.for_roles(draws.act_draws < runs + fetches, draws.act_draws < fetches)
+    # The ways per rank are large, and of no further use.
+    return (
+        replace(rung, draws=draws.only(np.zeros(len(options.xy), bool))),
+        people.zone,
+        people.people.scene_draws.T,
+    )
