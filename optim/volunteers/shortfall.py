@@ -1,0 +1,80 @@
+"""The chance of a shock in time, as more and more people volunteer.
+
+Each person brings an AED in time with a chance of their own, so that nobody does is a product. New
+volunteers are a Poisson number at each of some possible homes, and are asked to fetch an AED.
+Only the most promising `cap` of all are alerted, and no alert is withdrawn.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from optim.arrays import Floats, Ints
+from optim.model.arrests import Arrests
+from optim.model.behaviour import FETCH
+from optim.model.scene import Scene
+
+_RESPONDER_GROUPS = 20
+_HALF_CELL_MIN = 0.02
+
+
+@dataclass(frozen=True)
+class Told:
+    arrests: Arrests
+    tasks: Ints  # [incident, volunteer]
+
+    @classmethod
+    def all(cls, arrests: Arrests, task: int) -> "Told":
+        return cls(arrests, task * arrests.can_come)
+
+    def brings(self, spare_min: list[float]) -> Floats:
+        """[incident, volunteer, time]: the chance of being there with an AED by then."""
+        arrests = self.arrests
+        fetches = np.choose(self.tasks, [0, *np.moveaxis(arrests.chances[..., FETCH - 1], 2, 0)])
+        there = [
+            arrests.arrived(FETCH, (at - _HALF_CELL_MIN, at + _HALF_CELL_MIN)) for at in spare_min
+        ]
+        return np.asarray(fetches[..., None] * np.concatenate(there, axis=2))
+
+
+def shock_in_time(known: Told, homes: Told, target_min: float, cap: int, levels: Floats) -> Floats:
+    """[level, incident]: of all arrests, alerted or not.
+
+    Args:
+        known: today's volunteers.
+        homes: the same incidents with someone at each possible home.
+        levels: the mean number of new volunteers at each of those homes.
+    """
+    today = known.arrests
+    # By the minutes that a volunteer has: the chance of that, with no crew in time.
+    at_stake: dict[float, Floats] = {}
+    for chance, scene in Scene.cases(today.model, today.ambulance_min, _RESPONDER_GROUPS):
+        spare_min = round(float(target_min - scene.volunteer_lag_min - scene.pads_min), 3)
+        late = (scene.unaided_shock_min > target_min).mean(axis=1)[today.zone]
+        at_stake[spare_min] = at_stake.get(spare_min, 0) + chance * late
+    stakes = np.array(list(at_stake.values())).T
+    brings = np.hstack([people.brings(list(at_stake)) for people in (known, homes)])
+    promise = brings.sum(axis=2)
+    order = np.argsort(-promise, axis=1, kind="stable")[
+        :, : np.count_nonzero(promise, axis=1).max()
+    ]
+    brings, is_new = (
+        np.take_along_axis(brings, order[..., None], axis=1),
+        order >= known.tasks.shape[1],
+    )
+    hazard = np.where(is_new[..., None], brings, -np.log1p(-brings.clip(max=1 - 1e-6)))
+    found = []
+    for level in levels:
+        alerted = np.diff(np.where(is_new, level, 1).cumsum(axis=1).clip(max=cap), prepend=0)
+        comes = -np.expm1(-np.einsum("iv,ivt->it", alerted, hazard))
+        found.append(1 - (stakes * (1 - today.model.scope.alerted_share * comes)).sum(axis=1))
+    return np.array(found)
+
+
+def level_for(target: float, shares: Floats, levels: Floats) -> Floats:
+    """[zone]: the level at which `shares` [level, zone] reach the target; infinite for none."""
+    above = (shares >= target).argmax(axis=0)
+    zones, below = np.arange(shares.shape[1]), np.maximum(above - 1, 0)
+    low, high = shares[below, zones], shares[above, zones]
+    part = np.divide(target - low, high - low, out=np.zeros(len(zones)), where=high > low)
+    return np.where(high >= target, levels[below] + part * (levels[above] - levels[below]), np.inf)
