@@ -12,6 +12,7 @@ from optim.model.policy import ZoneRule
 from optim.model.tally import Estimate
 
 if TYPE_CHECKING:
+    from dashboard.analyses.budget.investment import Investment
     from dashboard.analyses.equity import EquityPrice
     from dashboard.analyses.measures import Headline
     from dashboard.analyses.plausible import Plausible
@@ -132,12 +133,15 @@ def stays_ahead(difference: Estimate, found: "Plausible", name: str, other: str)
     )
 
 
-def plan_worth(result: "SitingResult", found: "Plausible") -> str:
+def price_range(money: Callable[[float], str], least: float, most: float | None) -> str:
+    return f"{money(roughly(least))} {f'to {money(roughly(most))}' if most else 'or more'}"
+
+
+def plan_worth(result: "SitingResult | Investment", found: "Plausible") -> str:
     least, most = (result.cost_for(survivors) for survivors in (found.high, found.low))
     if least is None or not found.drivers:
         return "This plan adds no survivors, whatever is assumed."
-    money = result.setting.parameters.money
-    price = f"{money(roughly(least))} {f'to {money(roughly(most))}' if most else 'or more'}"
+    price = price_range(result.setting.parameters.money, least, most)
     return (
         f"Plausibly {span(found)} survivors a year{f', at {price} each' * bool(least)}. "
         f"{depends_on(found)}"
@@ -296,6 +300,21 @@ def recruits_save(found: "Recruitment") -> str:
     )
 
 
+def zones_need(zones: pd.DataFrame, moment: str, share: float, minutes: float) -> str:
+    needed, stuck = zones[f"needed_{moment}"], zones[f"obstacle_{moment}"].notna().sum()
+    return (
+        f"For a shock within {minutes:g} minutes for {100 * share:.3g}% of patients by {moment}, "
+        f"it takes {count(needed.sum(), 'more volunteer')} in {count((needed > 0).sum(), 'zone')}."
+        + f" In {count(stuck, 'zone')}, no number would do."
+        * bool(stuck)
+    )
+
+
+SHORTFALL_METHOD = (
+    "Neighbouring zones recruit too, newcomers are asked to fetch an AED, and no alert is "
+    "withdrawn or delayed. “No number” is more than one resident in ten. “Out of reach” holds even "
+    "with an AED at every door."
+)
 _COMMON_COLUMNS: list[Column] = [
     ("Survival", "survival", percent),
     ("Difference in points", "change", str),

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from dashboard.cli import alerting, dispatching, fitting, planning, simulating, studies
+from dashboard.cli import alerting, dispatching, fitting, investing, planning, simulating, studies
 from data.errors import InputError
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -52,7 +52,7 @@ def open_dashboard(
 
 for command in (
     *(studies.new, studies.inspect, dispatching.dispatch, dispatching.assign, alerting.rings),
-    *(simulating.simulate, planning.site, planning.allocate, fitting.fit),
+    *(simulating.simulate, planning.site, planning.allocate, investing.invest, fitting.fit),
     *(simulating.report, studies.parameters),
 ):
     app.command()(command)

@@ -1,4 +1,4 @@
-"""Commands that optimise a plan: radii, AED sites and postings."""
+"""Commands that plan AED sites and volunteers."""
 
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -64,9 +64,12 @@ def site(
     found = plan_sites(setting, SiteQuestion(ask, amount, method, seed), options.show_progress)
     options.show_progress(1)
     caveats, survivors = setting.caveats(), found.plausible_survivors()
+    equity: dict[str, Any] = {}
+    equity_lines = options.equity(setting, found.equity_price, equity)
     output(
         as_json,
         {
+            **equity,
             "before": _verdict(found.run, BEFORE),
             "after": _verdict(found.run, AFTER),
             "gain": vars(found.gain),
@@ -92,6 +95,7 @@ def site(
             f"({wording.by_chance(found.gain)}).",
             wording.plan_worth(found, survivors),
             wording.plan_costs(found),
+            *equity_lines,
             f"{wording.count(found.count('keep'), 'AED')} stay as they are.",
             wording.siting_method(found.team.cpr, found.team.aed, found.gap),
             *found.level_notes,
@@ -125,6 +129,14 @@ def allocate(
         float | None,
         typer.Option(min=0, help="Also say how many recruits save this many minutes a year."),
     ] = None,
+    target_share: Annotated[
+        float | None,
+        typer.Option(
+            min=0,
+            max=1,
+            help="Also say how many each zone needs, for a shock in time for this share.",
+        ),
+    ] = None,
     aim: options.Aim = None,
     save: options.Save = None,
     scenario: ScenarioName = None,
@@ -136,6 +148,7 @@ def allocate(
     from dashboard import wording
     from dashboard.analyses import recruiting
     from dashboard.analyses.posting import can_post, post_volunteers
+    from dashboard.analyses.shortfall import shortfall
 
     options.check_save(save, study)
     if save and recruit is None and target_minutes is None:
@@ -176,8 +189,19 @@ def allocate(
             "Recruit " + ", ".join(f"{z.recruits} in {z.zone}" for z in chosen.itertuples()) + "."
             if more.count
             else "",
+            *options.equity(setting, more.equity_price, data),
             *options.save_adopted(save, content, more.adopted),
         ]
+    if target_share is not None:
+        options.exactly_one(target_share=target_share)
+        minutes = setting.parameters.target_min
+        zones = shortfall(setting, minutes, options.show_progress).zones(target_share)
+        options.show_progress(1)
+        data["shortfall"] = records(zones)
+        lines += [
+            wording.zones_need(zones, moment, target_share, minutes) for moment in ("day", "night")
+        ]
+        lines.append(wording.SHORTFALL_METHOD)
     output(
         as_json,
         data,
