@@ -280,6 +280,28 @@ def survival_by_aeds(curve: pd.DataFrame, title: str, today: float, height: int)
     return _spec(chart, height)
 
 
+def survivors_by_money(curve: pd.DataFrame, planned: float, title: str, height: int) -> Spec:
+    """`curve` has money, mean, low and high."""
+    base = _chart(curve.assign(planned=curve["money"] == planned)).encode(
+        alt.X("money:Q", title=title)
+    )
+    y = alt.Y("mean:Q")
+    tips = [
+        alt.Tooltip("money:Q", format=",.0f"),
+        alt.Tooltip("mean:Q", title="survivors", format=".2r"),
+    ]
+    chart = alt.layer(
+        base.mark_area(opacity=0.15, color=palette.BLUE).encode(
+            alt.Y("low:Q", title="More survivors a year"), alt.Y2("high:Q")
+        ),
+        base.mark_line(color=palette.BLUE, strokeWidth=2.5).encode(y),
+        base.mark_circle(
+            color=palette.INK, opacity=1, size=alt.expr("datum.planned ? 150 : 30")
+        ).encode(y, tooltip=tips),
+    )
+    return _spec(chart, height)
+
+
 def lines(
     table: pd.DataFrame, x_title: str, y_title: str, height: int, y_format: str = ",~f"
 ) -> Spec:

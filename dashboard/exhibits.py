@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 
 from dashboard import charts, palette, wording
+from dashboard.analyses.budget.investment import Investment
 from dashboard.analyses.radii import Radii, RadiusPlan
 from dashboard.analyses.recruiting import Recruitment
+from dashboard.analyses.shortfall import NO_AEDS
 from dashboard.shading import Shading, quantile_breaks
 from optim.arrays import Floats
 from optim.model.policy import RETRACT_RULES
@@ -58,6 +60,37 @@ def survival_shading(zones: pd.DataFrame, moment: str) -> Shading:
         100 * zones[moment].to_numpy(),
         breaks=quantile_breaks(100 * zones["overall"].to_numpy()),
     )
+
+
+def shortfall_shading(zones: pd.DataFrame, moment: str) -> Shading:
+    needed = zones[f"needed_{moment}"].to_numpy(float, na_value=np.nan)
+    counted = Shading.of("", needed, breaks=(1, 20, 100))
+    return Shading(
+        f"More volunteers needed, by {moment}",
+        np.where(zones[f"obstacle_{moment}"] == NO_AEDS, 4, counted.classes),
+        [palette.BLUES[step] for step in (0, 2, 3, 4)] + [palette.WARMS[2]],
+        ["none", "1 to 19", "20 to 99", "100 or more", f"no number: {NO_AEDS}"],
+    )
+
+
+def budget_shading(found: Investment) -> Shading:
+    counts = found.recruits["recruits"].reindex(found.setting.zone_ids.index, fill_value=0)
+    high = max(2, int(wording.roughly(counts.max() / 2)))
+    labels = ["none", f"fewer than {high}", f"{high} or more"]
+    return Shading(
+        "Recruits",
+        np.searchsorted([1, high], counts, side="right"),
+        [palette.LAND, *palette.BLUES[2:4]],
+        labels,
+    )
+
+
+def alone_chart(found: Investment, alone: pd.DataFrame, height: int) -> charts.Spec:
+    bars = alone.set_index("title")["extra_survivors"].sort_values(ascending=False)
+    both = pd.concat(
+        [pd.Series({"The best mix": found.survivors.mean}), bars.rename("{}, alone".format)]
+    )
+    return charts.bars(both, "More survivors a year, for the same money", height)
 
 
 def recruit_shading(found: Recruitment) -> Shading:

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from dashboard.analyses.budget.investment import Investment, invest
 from dashboard.analyses.measures import Simulation
 from dashboard.analyses.plausible import extra_survivors_range
 from dashboard.analyses.posting import Posting, post_volunteers
@@ -19,7 +20,7 @@ from data.incident_draws import Sample
 from data.setting import Setting
 from data.study_file import StudyFile
 
-_OPTIONAL = ("sites", "optimum", "scenarios", "posting")
+_OPTIONAL = ("budget", "sites", "optimum", "scenarios", "posting")
 _THREADS = 3
 _RULES_IN_USE = ("hartslagnu", "sms-lifesavers")
 NEW_AEDS = 10
@@ -34,6 +35,7 @@ class Findings:
     setting: Setting
     seed: int
     radii: Radii
+    budget: Investment | None
     optimum: Optimum | None
     strategies: Simulation
     worst_served: pd.DataFrame
@@ -65,9 +67,14 @@ def gather(
         _ = found.curve, found.plausible_survivors()
         return found
 
+    def budget(progress: Progress) -> Investment:
+        found = invest(Setting(content.study, content.scenario.before_budget), seed, progress)
+        _ = found.alone(), found.next_sum(), found.plausible_survivors()  # kept for the report
+        return found
+
     def strategies(progress: Progress) -> tuple[Simulation, pd.DataFrame]:
         run = simulate(with_strategies(setting, names), sample, executor, progress)
-        extra_survivors_range(run, 0)  # kept for the report, as are the others' below
+        extra_survivors_range(run, 0)
         return run, worst_served(run, executor=executor)
 
     def scenarios(progress: Progress) -> Simulation:
@@ -78,6 +85,7 @@ def gather(
 
     # The longest come first.
     parts: dict[str, Callable[[Progress], Any]] = {
+        "budget": budget,
         "sites": sites,
         "optimum": lambda progress: radii.prepare(progress).optimum(radii.budget),
         "recruitment": lambda progress: recruit(setting, RECRUITS).judged(progress),

@@ -11,7 +11,8 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from dashboard import charts, exhibits, palette, wording
+from dashboard import budget_wording, charts, exhibits, palette, wording
+from dashboard.analyses.aeds import obstacle
 from dashboard.analyses.comparison import differences
 from dashboard.analyses.findings import Findings
 from dashboard.analyses.plausible import extra_survivors_range, survival_range
@@ -24,7 +25,7 @@ from data.exports import xml_safe
 from data.incident_draws import incident_source
 from data.parameters import CHOICE_LABELS, LEADING
 from data.profiles import PROFILES
-from data.study import LAYER_WORDS, ORIGIN_WORDS
+from data.study import LAYER_WORDS, ORIGIN_WORDS, listed
 
 _CHART_WIDTH_PX = 660
 _TEMPLATE = Path(__file__).with_name("report.html")
@@ -38,11 +39,12 @@ class Section:
     charts: list[str] = field(default_factory=list)
     tables: list[dict[str, Any]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    figures: list[tuple[str, str]] = field(default_factory=list)
 
 
 def render(findings: Findings) -> str:
     setting, study = findings.setting, findings.setting.study
-    parts = (_survival, _radii, _aeds, _volunteers, _scenarios)
+    parts = (_budget, _survival, _radii, _aeds, _volunteers, _scenarios)
     with ThreadPoolExecutor(2) as threads:
         sections = list(filter(None, threads.map(lambda part: part(findings), parts)))
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
@@ -55,6 +57,7 @@ def render(findings: Findings) -> str:
         incidents=findings.strategies.tally.count,
         caveats=wording.sentence(setting.caveats()),
         not_for_dispatch=wording.NOT_FOR_DISPATCH,
+        board=sections.pop(0) if findings.budget else None,
         sections=sections,
         profile=PROFILES[setting.scenario.profile].title,
         assumptions=assumptions(findings)
@@ -73,10 +76,10 @@ def _embedded(content: bytes, kind: str) -> str:
     return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
 
 
-def _chart(spec: charts.Spec) -> str:
+def _chart(spec: charts.Spec, width_px: int = _CHART_WIDTH_PX) -> str:
     import vl_convert
 
-    sized = spec | {"width": _CHART_WIDTH_PX, "autosize": {"type": "fit", "contains": "padding"}}
+    sized = spec | {"width": width_px, "autosize": {"type": "fit", "contains": "padding"}}
     # As an image, nothing in the chart can run or fetch anything.
     return _embedded(
         vl_convert.vegalite_to_svg(xml_safe(sized), allowed_base_urls=[]).encode(), "svg+xml"
@@ -93,6 +96,57 @@ def _map(
     if aeds is not None:
         legend.append((palette.PURPLE, aed_words))
     return {"title": shading.title, "image": _embedded(image, "png"), "legend": legend}
+
+
+def _budget(findings: Findings) -> Section | None:
+    """The first page, for a board."""
+    if (found := findings.budget) is None:
+        return None
+    parameters, survivors = found.setting.parameters, found.survivors.mean
+    price, alone = found.cost_for(survivors), found.alone()
+    said = [
+        budget_wording.lead(found),
+        budget_wording.worth(found, found.plausible_survivors()),
+        budget_wording.next_sum(found),
+        obstacle(found.setting),
+    ]
+    if parameters.equity_weight > 1:
+        said.append(wording.equity_costs(found.equity_price()))
+    zones = found.run.zones(0)
+    shading = (
+        exhibits.budget_shading(found)
+        if len(found.recruits)
+        else exhibits.survival_shading(zones, "overall")
+    )
+    adopted = found.spent and found.adopted.holdings == findings.setting.scenario.holdings
+    return Section(
+        f"Where {parameters.money(parameters.budget)} should go",
+        list(filter(None, said)),
+        [
+            _map(
+                findings,
+                shading,
+                aeds=found.sites[["lon", "lat"]].to_numpy() if len(found.sites) else None,
+                aed_words="AED to place, or cabinet",
+            )
+        ],
+        [_chart(exhibits.alone_chart(found, alone, 110 + 25 * len(alone)), _CHART_WIDTH_PX // 2)],
+        [spelled(*budget_wording.shopping_list(found))],
+        [
+            budget_wording.terms(found),
+            "The scenario holds this plan, and so do the pages that follow."
+            if adopted
+            else "The pages that follow are without this plan.",
+        ],
+        [
+            (
+                wording.number(survivors * parameters.budget_years),
+                f"more survivors in {budget_wording.period(found)}",
+            ),
+            (parameters.money(wording.roughly(price)) if price else "–", "per survivor"),
+            (parameters.money(found.spent), "spent, upkeep included"),
+        ],
+    )
 
 
 def _survival(findings: Findings) -> Section:
@@ -245,10 +299,9 @@ def _volunteers(findings: Findings) -> Section:
         )
         section.notes.append(posting.risk.explanation)
         if len(uncovered := posting.uncovered["zone"]):
-            more = f" and {len(uncovered) - 8:,} more" if len(uncovered) > 8 else ""
             section.findings.append(
                 "Among the riskiest zones, no volunteer can be posted to "
-                f"{', '.join(uncovered[:8])}{more}."
+                f"{listed(list(uncovered), most=8)}."
             )
     return section
 

@@ -34,6 +34,13 @@ def workbook(findings: Findings) -> bytes:
         "Frontier": findings.radii.frontiers().rename(columns={"cost": findings.radii.unit}),
         "Recruitment": findings.recruitment.zones,
     }
+    if found := findings.budget:
+        tables |= {
+            "Budget": found.levers,
+            "Budget sites": found.sites,
+            "Budget recruits": found.recruits,
+            "Each lever alone": found.alone(),
+        }
     if findings.optimum:
         tables["Best radii"] = findings.optimum.plan.zones
     if findings.scenarios:
