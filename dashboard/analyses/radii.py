@@ -110,8 +110,7 @@ class Radii:
 
     def prepare(self, progress: Progress = lambda share: None) -> "Radii":
         """Does the slow part, after which all else is quick."""
-        self.prices.judged(self.rule, lambda share: progress(share / 2))
-        self.prices.for_choosing(self.rule, lambda share: progress(0.5 + share / 2))
+        self.prices.prepare(self.rule, progress)
         self.one_radius_everywhere()
         if self.rule == "waves":
             self.under("never").prepare(lambda _: progress(1))

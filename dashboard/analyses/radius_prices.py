@@ -87,6 +87,11 @@ class RadiusPrices:
             plain.essentials, RadiusOptions(tuple(radii_m[1:].tolist()), most_stops, wave_sizes)
         )
 
+    def prepare(self, rule: Retract, progress: Progress) -> "RadiusPrices":
+        self.judged(rule, lambda share: progress(share / 2))
+        self.for_choosing(rule, lambda share: progress(0.5 + share / 2))
+        return self
+
     def judged(self, rule: Retract, progress: Progress = lambda share: None) -> OptionValues:
         """From the incidents that every page's figures come from."""
         return self._values(rule, Sample.usual(self.setting.study), progress)

@@ -40,13 +40,11 @@ _QUESTIONS = {
     "add": "Where do new AEDs go?",
     "total": "What if we may move them?",
     "cabinets": "Which go in a 24-hour cabinet?",
-    "money": "What does a sum of money buy?",
 }
 _AMOUNTS = {
     "add": "New AEDs",
     "total": "AEDs in all",
     "cabinets": "Cabinets",
-    "money": "Money ({})",
 }
 _METHODS = {
     "facility": "Most survival",
@@ -68,7 +66,6 @@ class State:
     add: int = 10
     total: int | None = None
     cabinets: int = 10
-    money: int = 50_000
     method: Method = "facility"
     moment: str = "day"
     asked: bool = False
@@ -96,9 +93,9 @@ def show(workspace: Workspace) -> None:
         map_widget.show(view, workspace, "aeds", partial(_on_map, workspace, state))
 
     with layout.panel:
-        today = finish = None
+        today, late_lines = None, []
         if result:
-            finish = _plan(workspace, state, result)
+            late_lines = _plan(workspace, state, result)
         elif not state.asked:
             today = _today(workspace, state)
         elif display.awaited(
@@ -115,8 +112,8 @@ def show(workspace: Workspace) -> None:
         )
         state.shading_of = shown
         st.rerun()
-    if finish:
-        finish()
+    for fill in late_lines:
+        fill()
 
 
 def _find_sites(setting: Setting, question: SiteQuestion, job: Job[SitingResult]) -> SitingResult:
@@ -125,18 +122,17 @@ def _find_sites(setting: Setting, question: SiteQuestion, job: Job[SitingResult]
 
 
 def _controls(workspace: Workspace, state: State) -> None:
-    controls.choice("Question", state, "ask", _QUESTIONS, 255)
-    step = 5000 if state.ask == "money" else 1
+    controls.choice("Question", state, "ask", _QUESTIONS, 245)
     controls.field(
         st.number_input,
-        _AMOUNTS[state.ask].format(workspace.scenario.parameters.currency),
+        _AMOUNTS[state.ask],
         state,
         state.ask,
         min_value=0,
-        step=step,
-        width=140,
+        width=125,
     )
     controls.choice("Aim for", state, "method", _METHODS, 180)
+    controls.favour(workspace)
     if state.asked:
         controls.button("Back to today", partial(_back_to_today, workspace, state))
     else:
@@ -304,7 +300,7 @@ def _plan_lead(result: SitingResult) -> str:
     return wording.sentence([f"{' and '.join(steps)} takes survival from {before} to {after}"])
 
 
-def _plan(workspace: Workspace, state: State, result: SitingResult) -> Callable[[], None]:
+def _plan(workspace: Workspace, state: State, result: SitingResult) -> list[Callable[[], None]]:
     parameters, survivors, price = (
         result.setting.parameters,
         result.extra_survivors,
@@ -340,6 +336,7 @@ def _plan(workspace: Workspace, state: State, result: SitingResult) -> Callable[
         lambda progress: wording.plan_worth(result, result.plausible_survivors(progress)),
     )
 
+    price_equity = runs.equity_line(workspace, "sites", result.question, result.equity_price)
     take_plan = workspace.adopter(result.adopted)
 
     def adopt() -> None:
@@ -368,7 +365,7 @@ def _plan(workspace: Workspace, state: State, result: SitingResult) -> Callable[
             "Download": partial(_downloads, result.sites),
         },
     )
-    return finish
+    return [finish, price_equity]
 
 
 def _sites(workspace: Workspace, state: State, result: SitingResult, height_px: int) -> None:

@@ -1,6 +1,9 @@
 """The map of the AEDs page: streets by minutes to a shock, with today's AEDs or a plan's."""
 
+from collections.abc import Callable
+
 import numpy as np
+import pandas as pd
 
 from dashboard import palette
 from dashboard.analyses.aeds import MOMENTS
@@ -10,6 +13,7 @@ from dashboard.views.map_widget import MapView
 from data.setting import Setting
 
 _MOST_MARKS = 1200
+_MOST_MOVE_LINES = 25  # more would hide the map
 _PLAN_SYMBOLS = {
     "keep": ("aed", "Keep"),
     "add": ("aed new", "New site"),
@@ -56,7 +60,14 @@ def view(
         }
         return found
 
-    found.hint, sites = "Click a site to fix it or rule it out.", result.sites
+    found.hint = "Click a site to fix it or rule it out."
+    mark_plan(found, result.sites, style)
+    return found
+
+
+def mark_plan(
+    found: MapView, sites: pd.DataFrame, style: Callable[[str, str], str] = lambda kind, site: kind
+) -> None:
     for site in sites.head(_MOST_MARKS).itertuples():
         kind, words = _PLAN_SYMBOLS[site.status]
         found.mark(
@@ -72,7 +83,8 @@ def view(
             f"{move.from_id}\nMoves to {move.id}",
             move.from_id,
         )
-        found.legend |= {"aed closed": "Moves from here", "line ink": "Its move"}
-    ways = moves[["from_lon", "from_lat", "lon", "lat"]].to_numpy(dtype=float)
-    found.trace(list(np.reshape(ways, (-1, 2, 2))), palette.INK, 1, dashed=True)
-    return found
+        found.legend["aed closed"] = "Moves from here"
+    if 0 < len(moves) <= _MOST_MOVE_LINES:
+        ways = moves[["from_lon", "from_lat", "lon", "lat"]].to_numpy(dtype=float)
+        found.trace(list(np.reshape(ways, (-1, 2, 2))), palette.INK, 1, dashed=True)
+        found.legend["line ink"] = "Its move"

@@ -75,7 +75,7 @@ def button(label: str, action: Callable[[], object], **options: Any) -> None:
 
 
 def parameter(
-    workspace: Workspace, name: str, *, width: Any = "stretch", hint: str | None = None
+    workspace: Workspace, name: str, *, width: Any = "stretch", hint: str | None = None, **more: Any
 ) -> None:
     """The widget that a parameter's declaration calls for. Those under Assumptions have a hint."""
     declared, value = DECLARED[name], getattr(workspace.scenario.parameters, name)
@@ -83,6 +83,7 @@ def parameter(
         "key": f"{'assumption' if hint else 'parameter'}-{name}",
         "width": width,
         "help": hint,
+        **more,
     }
 
     def store(new: object) -> None:
@@ -102,13 +103,13 @@ def parameter(
         bound(st.toggle, declared.title, value, store, **options)
     else:
         kind, scale = type(declared.default), 100 if declared.unit == "share" else 1
-        unit = {"share": "%", "money": ""}.get(declared.unit, declared.unit)
+        unit = {"share": "%", "money": workspace.scenario.parameters.currency}.get(
+            declared.unit, declared.unit
+        )
         least, most = (kind((limit or 0) * scale) for limit in (declared.least, declared.most))
         if kind is float:
-            options |= {
-                "format": "%g",
-                "step": _step(abs(declared.default) * scale or 5 * (scale > 1)),
-            }
+            step = _step(abs(declared.default) * scale or 5 * (scale > 1))
+            options = {"format": "%g", "step": step} | options
         label = f"{declared.title} ({unit})" if unit else declared.title
         bound(
             st.number_input,

@@ -322,7 +322,7 @@ def _map(incident: Incident, dispatch: Dispatch, state: State) -> MapView:
     view.legend = {
         "patient": "Patient",
         **dict(_TASKS.values()),
-        **({"runs wave": "Its wave. Ways are the first's"} if dispatch.in_waves else {}),
+        **({"runs wave": "Their wave"} if dispatch.in_waves else {}),
         "aed": "AED, open",
         "aed closed": "AED, closed",
     }

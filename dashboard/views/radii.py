@@ -28,9 +28,11 @@ from dashboard.views.radii_zones import (
 )
 from data import geography
 from data.errors import InputError
+from data.parameters import CHOICE_LABELS
 from geo.projection import extent_of
 
 _MOST_ZONES_FOR_UNASKED_WAVES = 500
+_FIRST_WAVES_STOP = 3
 _COLOUR_BY = {
     "minutes_saved": "Minutes saved",
     "radius_m": "Radius",
@@ -131,7 +133,17 @@ def _controls(workspace: Workspace, state: State, radii: Radii, *, priced: bool)
         setting.zone_ids[free].tolist(),
         108,
     )
-    controls.parameter(workspace, "retract", width=160)
+    rules = CHOICE_LABELS["retract"]
+    store = partial(_choose_rule, workspace)
+    controls.bound(
+        st.selectbox,
+        "Alert rule",
+        radii.rule,
+        store,
+        options=list(rules),
+        format_func=rules.get,
+        width=160,
+    )
     controls.aim(workspace)
     controls.favour(workspace)
     controls.bound(
@@ -147,6 +159,12 @@ def _controls(workspace: Workspace, state: State, radii: Radii, *, priced: bool)
         if priced:
             _budget(workspace, radii)
     assumptions.show(workspace, "radii", "Plan")
+
+
+def _choose_rule(workspace: Workspace, rule: str) -> None:
+    """Waves that stop at the first acceptance seldom bring an AED, so they start from more."""
+    untouched = workspace.scenario.parameters.stop_after == 1 and rule == "waves"
+    workspace.assume(retract=rule, **{"stop_after": _FIRST_WAVES_STOP} if untouched else {})
 
 
 def _budget(workspace: Workspace, radii: Radii) -> None:
@@ -220,8 +238,8 @@ def _best_plan(workspace: Workspace, radii: Radii, plan: RadiusPlan) -> None:
                 "waves",
                 radii.prices,
                 "Playing waves",
-                lambda job: radii.under("waves").prepare(job.report),
-                patience_s=0,
+                lambda job: radii.prices.prepare("waves", job.report),
+                patience_s=0.05,
             )
         )
     with chart:

@@ -6,6 +6,8 @@ from functools import partial
 
 import streamlit as st
 
+from dashboard import wording
+from dashboard.analyses.equity import EquityPrice
 from dashboard.analyses.measures import Simulation
 from dashboard.analyses.simulation import Progress, simulate, simulate_until
 from dashboard.server.jobs import Job, shared_pool
@@ -74,10 +76,45 @@ def plausible_line(
     workspace: Workspace, name: str, run: Simulation, say: Callable[[Progress], str]
 ) -> Callable[[], None]:
     """Holds a line for how sure a run is. The page calls the result last, as the line can wait."""
-    place, doing = st.container(key="plausible").empty(), "Trying other assumptions"
     if run.tally.count < run.sample.count:
+        st.container(key="plausible").empty()
         return lambda: None
-    job, key = f"plausible-{name}", (run.arms, run.sample)
+    return late_line(
+        workspace,
+        f"plausible-{name}",
+        (run.arms, run.sample),
+        "Trying other assumptions",
+        say,
+        "plausible",
+    )
+
+
+def equity_line(
+    workspace: Workspace, name: str, asked: object, price: Callable[[Progress], EquityPrice]
+) -> Callable[[], None]:
+    """Likewise, for what favouring the worst-served costs, where they are favoured."""
+    if workspace.scenario.parameters.equity_weight == 1:
+        return lambda: None
+    key, doing = (workspace.setting, asked), "Planning for all zones alike"
+    return late_line(
+        workspace,
+        f"equity-{name}",
+        key,
+        doing,
+        lambda progress: wording.equity_costs(price(progress)),
+    )
+
+
+def late_line(
+    workspace: Workspace,
+    job: str,
+    key: object,
+    doing: str,
+    say: Callable[[Progress], str],
+    style: str | None = None,
+) -> Callable[[], None]:
+    """Holds a place for words that take a while, and returns what fills it."""
+    place = st.container(key=style).empty()
 
     def fill() -> None:
         with place.container():

@@ -19,6 +19,7 @@ PAGES = {
     "Alert radii": "radii",
     "AEDs": "aeds",
     "Volunteers": "volunteers",
+    "Budget": "budget",
     "Simulation": "simulation",
     "Compare": "compare",
     "Study": "study",

@@ -17,7 +17,16 @@ from playwright.sync_api import expect, sync_playwright
 from dashboard import wording
 
 HEARTREACH = shutil.which("heartreach", path=Path(sys.executable).parent)
-MAP_PAGES = ("Incident", "Alert radii", "AEDs", "Volunteers", "Simulation", "Compare", "Study")
+MAP_PAGES = (
+    "Incident",
+    "Alert radii",
+    "AEDs",
+    "Volunteers",
+    "Budget",
+    "Simulation",
+    "Compare",
+    "Study",
+)
 PATIENCE_MS = 120_000
 QUIET_FLAGS = [
     "--disable-background-networking",
@@ -255,7 +264,7 @@ def assert_pages_agree(visitor):
     said = (wording.number(survivors), f"{minutes:,.0f}", f"{trips:,.0f}")
     text = visitor.go("Compare").text
     assert all(f"{figure} against" in text for figure in said)
-    text = visitor.go("Volunteers").choose("Question", "We can recruit").text
+    text = visitor.go("Volunteers").text
     assert all(f"today: {figure}" in text for figure in said)
 
 

@@ -75,7 +75,7 @@ def test_add_drag_and_remove_an_aed_then_adopt_a_plan(visitor, tmp_path):
 
 
 def test_posting_and_recruiting(visitor):
-    visitor.open("volunteers")
+    visitor.open("volunteers").choose("Question", "Who covers")
     posted = visitor.figure("Posted")
     assert len(visitor.drawn()["lines"][0]["paths"]) == posted
     assert visitor.type("Most per zone (volunteers)", 1).figure("Posted") < posted
@@ -84,8 +84,7 @@ def test_posting_and_recruiting(visitor):
         .type("People to recruit", 20)
         .figure("Minutes saved")
     )
-    visitor.press("Add these recruits").choose("Question", "How many")
-    assert "It takes" in visitor.lead.inner_text()
+    visitor.press("Add these recruits")
     assert visitor.go("Alert radii").figure("Minutes saved") == promised
 
 

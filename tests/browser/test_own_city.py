@@ -42,7 +42,9 @@ def test_build_delft_click_save_and_open_again(visitor, real_data, tmp_path):
     assert "40 AEDs, 1 row skipped" in visitor.text
     assert "lies at 0, 0" in visitor.text
     assert len(visitor.drawn()["marks"]) == 40
-    visitor.press("Add to this study").go("Volunteers").press("synthetic volunteers").go("Incident")
+    visitor.press("Add to this study").go("Volunteers").choose("Question", "Who covers").press(
+        "synthetic volunteers"
+    ).go("Incident")
     visitor.map.evaluate("() => { map.setView([52.008, 4.358], 16, {animate: false}); }")
     survival = visitor.click_map(52.008, 4.358).figure("Expected survival")
     assert survival > 5
@@ -147,10 +149,9 @@ def test_every_page_works_without_a_layer(visitor, tmp_path, lacking):
     )
     visitor.open("study").tab("Open and save").upload(tmp_path / "s.gpkg")
     for title in MAP_PAGES:
-        visitor.go(title)
-        offers_the_layer = "synthetic volunteers" in visitor.text
-        assert offers_the_layer == ("volunteers" in lacking and title == "Volunteers")
-        assert offers_the_layer or visitor.page.locator(".hr-figure").count() == 4
+        assert visitor.go(title).page.locator(".hr-figure").count() == 4
+    visitor.go("Volunteers").choose("Question", "Who covers")
+    assert ("synthetic volunteers" in visitor.text) == ("volunteers" in lacking)
 
 
 def test_a_whole_country_can_be_filtered_and_optimised(browser, real_data, command, tmp_path):
@@ -159,6 +160,6 @@ def test_a_whole_country_can_be_filtered_and_optimised(browser, real_data, comma
         assert visitor.open("alert-radii").map.evaluate("document.body.dataset.zones") == "4067"
         trips = visitor.choose("Alert rule", "Stop farther").figure("Trips a year")
         assert visitor.press("Adopt best plan").figure("Trips a year") != trips
-        visitor.press("Filter").choose("Only zones by", "gemeente").choose("Is one of", "Delft")
+        visitor.tab("All zones").choose("Only zones by", "gemeente").choose("Is one of", "Delft")
         assert "in these 13 zones" in visitor.lead.inner_text()
         assert sum(shade >= 0 for shade in visitor.drawn()["zones"]["classes"]) == 13

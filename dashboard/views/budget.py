@@ -1,0 +1,226 @@
+"""The Budget page: what a sum of money should buy, and how many more would survive."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from dashboard import budget_wording, charts, exhibits, palette, wording
+from dashboard.analyses.aeds import obstacle
+from dashboard.analyses.budget.investment import Investment, invest
+from dashboard.analyses.siting.plan import AFTER, BEFORE
+from dashboard.report.exports import site_points
+from dashboard.server.jobs import Job, in_turn
+from dashboard.server.workspace import Workspace
+from dashboard.views import aeds_map, assumptions, controls, display, map_widget, runs
+from dashboard.views.display import Figure
+from dashboard.views.map_widget import MapView
+from data import exports
+from data.levers import LEVERS
+from data.parameters import DECLARED
+from data.setting import Setting
+
+_TAB_PX = 255
+_COST_PX = 135
+
+
+def show(workspace: Workspace) -> None:
+    # An adopted plan stays in view, and another amount replaces it.
+    setting, layout = Setting(workspace.study, workspace.scenario.before_budget), display.Layout()
+    with layout.controls:
+        controls.parameter(workspace, "budget", width=170, step=10_000.0, format="%.0f")
+        controls.parameter(workspace, "budget_years", width=130)
+        controls.favour(workspace)
+        assumptions.show(workspace, "budget", "Costs")
+    with layout.panel:
+        found = display.awaited(
+            workspace,
+            "budget",
+            setting,
+            "Trying mixes on simulated incidents",
+            partial(_invest, setting),
+            patience_s=4,
+        )
+    with layout.map:
+        map_widget.show(_map(setting, found), workspace, "budget")
+    layout.lead(budget_wording.lead(found) if found else "Where would the money save most?")
+    with layout.controls:
+        _adopting(workspace, setting, found)
+    with layout.panel:
+        with st.container():  # holds its place, so that the levers stay put while they are changed
+            late_lines = _answer(workspace, found) if found else []
+        parts = {
+            "Shopping list": _shopping_list,
+            "Against money": _against_money,
+            "Each lever alone": _alone,
+        }
+        shown = {
+            name: partial(draw, workspace, found) if found else lambda: None
+            for name, draw in parts.items()
+        }
+        display.tabs("budget", {**shown, "Levers and costs": partial(_levers, workspace)})
+    layout.footer(found.caveats() if found else setting.caveats())
+    for fill in late_lines:
+        fill()
+
+
+def _invest(setting: Setting, job: Job[Investment]) -> Investment:
+    with in_turn(job):
+        return invest(setting, progress=job.report)
+
+
+def _adopting(workspace: Workspace, setting: Setting, found: Investment | None) -> None:
+    holdings = workspace.scenario.holdings
+    has_plan = holdings != setting.scenario.holdings
+    if found:
+        taken = found.adopted.holdings == holdings
+        controls.button(
+            "Adopted"
+            if taken and has_plan
+            else "Adopt this instead"
+            if has_plan
+            else "Adopt this plan",
+            workspace.adopter(lambda: found.adopted),
+            type="primary",
+            disabled=taken,
+        )
+    if has_plan:
+        controls.button(
+            "Plan a further sum",
+            lambda: workspace.set_scenario(workspace.scenario.but(invested=None)),
+            help="On top of the adopted plan.",
+        )
+
+
+def _answer(workspace: Workspace, found: Investment) -> list[Callable[[], None]]:
+    parameters, run, survivors = found.setting.parameters, found.run, found.survivors.mean
+    price, money = found.cost_for(survivors), parameters.money
+    per_qaly = found.per_qaly(price)
+    display.figures(
+        Figure(
+            "More survivors a year",
+            wording.number(survivors),
+            f"{wording.number(survivors * parameters.budget_years)} in the period",
+        ),
+        Figure(
+            "Cost per survivor",
+            money(wording.roughly(price)) if price else "–",
+            f"{money(wording.roughly(per_qaly))} per QALY" if per_qaly else "care not included",
+        ),
+        Figure("Spent", money(found.spent), f"of {money(parameters.budget)}"),
+        Figure(
+            "Trips a year",
+            wording.whole(run.yearly(AFTER, "trips").mean),
+            f"today: {run.yearly(BEFORE, 'trips').mean:,.0f}",
+        ),
+    )
+    if reason := obstacle(found.setting):
+        display.message(reason)
+    return [
+        runs.plausible_line(
+            workspace,
+            "budget",
+            run,
+            lambda progress: budget_wording.worth(found, found.plausible_survivors(progress)),
+        ),
+        runs.late_line(
+            workspace,
+            "next-sum",
+            found.setting,
+            "Trying a little more money",
+            partial(budget_wording.next_sum, found),
+        ),
+        runs.equity_line(workspace, "budget", None, found.equity_price),
+    ]
+
+
+def _shopping_list(workspace: Workspace, found: Investment) -> None:
+    display.table("levers", *budget_wording.shopping_list(found))
+    places, columns = budget_wording.places(found)
+    if len(places):
+        display.table(
+            "places", places, columns, height_px=max(110, _TAB_PX - 65 - 22 * len(found.levers))
+        )
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        display.note(budget_wording.terms(found))
+        if len(found.sites):
+            display.download(
+                "Sites",
+                "budget-sites.geojson",
+                partial(exports.to_geojson, site_points(found.sites)),
+            )
+
+
+def _against_money(workspace: Workspace, found: Investment) -> None:
+    parameters = found.setting.parameters
+    curve = display.awaited(
+        workspace,
+        "curve",
+        found.setting,
+        "Trying other amounts",
+        lambda job: found.curve(job.report),
+    )
+    if curve is not None:
+        title = f"Money ({parameters.currency}), each sum spent as best it can be"
+        display.chart(charts.survivors_by_money(curve, parameters.budget, title, _TAB_PX + 30))
+
+
+def _alone(workspace: Workspace, found: Investment) -> None:
+    alone = display.awaited(
+        workspace,
+        "alone",
+        found.setting,
+        "Trying each lever alone",
+        lambda job: found.alone(job.report),
+    )
+    if alone is not None:
+        display.chart(exhibits.alone_chart(found, alone, min(_TAB_PX + 30, 100 + 35 * len(alone))))
+
+
+def _levers(workspace: Workspace) -> None:
+    scenario, currency = workspace.scenario, workspace.scenario.parameters.currency
+    with st.container(key="levers", gap="xxsmall"):
+        with st.container(horizontal=True, gap="xsmall", wrap=False):
+            for words, width in (
+                ("For each unit", 245),
+                (f"Once ({currency})", _COST_PX),
+                (f"A year ({currency})", _COST_PX),
+            ):
+                with st.container(width=width):
+                    display.note(words)
+        for lever in LEVERS:
+            with st.container(
+                horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False
+            ):
+                controls.parameter(
+                    workspace, lever.switch, width=245, hint=DECLARED[lever.switch].help
+                )
+                costs = (lever.one_off_name, lever.yearly_name)
+                for name in costs:
+                    controls.parameter(
+                        workspace, name, width=_COST_PX, label_visibility="collapsed", format="%.0f"
+                    )
+                origin = min(scenario.origin(name)[0] for name in costs)
+                st.html(f'<p class="hr-origin {origin}">{origin}</p>')
+    display.note(
+        "The last four have no cost that holds everywhere, so they start off. Enter your own."
+    )
+
+
+def _map(setting: Setting, found: Investment | None) -> MapView:
+    view = MapView(setting.study)
+    standing = setting.aeds.frame["id"]
+    if found:
+        standing = standing[~standing.isin([*found.sites["id"], *found.sites["from_id"]])]
+    view.scatter(setting.aeds.lon_lat[standing.index], palette.GREEN, 3)
+    view.legend = {"dot green": "AED, as it is"}
+    if found:
+        aeds_map.mark_plan(view, found.sites)
+    if found and len(found.recruits):
+        counts = found.recruits["recruits"]
+        view.zone_shading = exhibits.budget_shading(found)
+        view.zone_tips = [
+            f"{name}\nRecruit {counts.get(zone, 0)}"
+            for zone, name in setting.figures.table["label"].items()
+        ]
+    return view

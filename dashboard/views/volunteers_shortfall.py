@@ -1,0 +1,116 @@
+"""The Volunteers page's question of who is left behind."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from dashboard import wording
+from dashboard.analyses.shortfall import NO_AEDS, OUT_OF_REACH, USUAL_MINUTES, Shortfall, shortfall
+from dashboard.exhibits import shortfall_shading
+from dashboard.server.workspace import Workspace
+from dashboard.views import assumptions, controls, display, map_widget
+from dashboard.views.display import Figure, Layout
+from dashboard.views.map_widget import MapView
+from data import exports
+
+
+@dataclass
+class State:
+    minutes: float = USUAL_MINUTES
+    percent: int | None = None
+    moment: str = "day"
+
+
+def show(workspace: Workspace, layout: Layout) -> None:
+    state, setting = workspace.view(State), workspace.setting
+    minutes = state.minutes
+    with layout.panel:
+        found = display.awaited(
+            workspace,
+            "shortfall",
+            (setting.essentials, minutes),
+            "Trying more and more volunteers",
+            lambda job: shortfall(setting, minutes, job.report),
+        )
+    percent = state.percent or (found and round(100 * found.usual_target))
+    with layout.controls:
+        controls.field(
+            st.number_input,
+            "A shock within (min)",
+            state,
+            "minutes",
+            min_value=1.0,
+            max_value=30.0,
+            step=1.0,
+            format="%g",
+            width=150,
+        )
+        if percent:
+            store = partial(setattr, state, "percent")
+            controls.bound(
+                st.number_input,
+                "For patients (%)",
+                percent,
+                store,
+                min_value=1,
+                max_value=100,
+                step=5,
+                width=150,
+            )
+        controls.switch("Map", state, "moment", {"day": "By day", "night": "By night"})
+        assumptions.show(workspace, "shortfall")
+    view = MapView(setting.study, no_data=OUT_OF_REACH)
+    if found and percent:
+        zones = found.zones(percent / 100)
+        rows = zones.assign(**{moment: _in_words(zones, moment) for moment in ("day", "night")})
+        view.zone_shading = shortfall_shading(zones, state.moment)
+        view.zone_tips = [
+            f"{row.zone}\nBy day: {row.day}\nBy night: {row.night}" for row in rows.itertuples()
+        ]
+        layout.lead(wording.zones_need(zones, state.moment, percent / 100, minutes))
+        with layout.panel:
+            _panel(found, rows, state.moment)
+            display.download("CSV", "volunteers-needed.csv", partial(exports.to_csv, zones))
+    else:
+        layout.lead("How many more volunteers does each zone need?")
+    with layout.map:
+        map_widget.show(view, workspace, "volunteers")
+
+
+def _in_words(zones: pd.DataFrame, moment: str) -> pd.Series:
+    needed = zones[f"needed_{moment}"].map(
+        lambda count: f"{count:,.0f} more" if count else "reached", na_action="ignore"
+    )
+    return zones[f"obstacle_{moment}"].astype(object).fillna(needed)
+
+
+def _panel(found: Shortfall, rows: pd.DataFrame, moment: str) -> None:
+    needed, obstacle = rows[f"needed_{moment}"], rows[f"obstacle_{moment}"]
+    display.figures(
+        Figure(
+            "More volunteers",
+            f"{needed.sum():,}",
+            f"in {wording.count((needed > 0).sum(), 'zone')}",
+        ),
+        Figure(
+            "AEDs are lacking",
+            f"{(obstacle == NO_AEDS).sum():,}",
+            "so no number would do",
+            "zones",
+        ),
+        Figure("There already", f"{(needed == 0).sum():,}", f"of {len(rows):,}", "zones"),
+        Figure(
+            "In time today", wording.percent(found.overall(moment)), f"of patients, by {moment}"
+        ),
+    )
+    columns: list[display.Column] = [
+        ("Zone, the worst first", "zone", None),
+        ("By day", "share_day", "{:.0%}".format),
+        ("Needs", "day", None),
+        ("By night", "share_night", "{:.0%}".format),
+        ("Needs", "night", None),
+    ]
+    display.table("shortfall", rows.sort_values(f"share_{moment}"), columns, height_px=335)
+    display.note(wording.SHORTFALL_METHOD)

@@ -1,0 +1,99 @@
+"""The board's questions, on a small town."""
+
+import json
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from dashboard import wording
+from data.scenario import Scenario
+from data.study_file import StudyFile, save
+from tests import towns
+from tests.browser.driver import Server
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    path = tmp_path_factory.mktemp("town") / "town.gpkg"
+    scenario = Scenario().assuming(siting_draws=1000, candidate_count=40, budget=9000, radius_m=600)
+    save(StudyFile(towns.grid_town(), (scenario,)), path)
+    return path
+
+
+@pytest.fixture(scope="module")
+def server(path):
+    with Server(path.parent, path) as started:
+        yield started
+
+
+def test_waves_within_a_budget_of_alerts(visitor, command, path):
+    assert (
+        "In waves"
+        in visitor.open("alert-radii").page.get_by_test_id("stVegaLiteChart").inner_text()
+    )
+    visitor.choose("Alert rule", "In waves").choose("Budget in", "Alerts").press("Adopt best plan")
+    budget = visitor.page.get_by_role("slider").input_value()
+    expected = command.json("rings", path, "--retract", "waves", "--alerts", budget)
+    assert visitor.figure("Alerts a year") == round(expected["alerts"]) <= int(budget)
+    assert (
+        f"{1 - expected['of_alerting_everyone']['alerts']:.0%} fewer alerts"
+        in visitor.lead.inner_text()
+    )
+    assert "smaller radii" in visitor.text
+
+    visitor.tab("Rules in use").pick_row("GoodSAM")
+    expect(visitor.page.get_by_role("combobox", name="Scenario")).to_have_value(
+        re.compile("GoodSAM")
+    )
+    visitor.go("Incident")
+    assert "Alerting 3 at once" in visitor.lead.inner_text()
+    assert visitor.map.locator(".mark.wave").all_inner_texts() == ["1"] * 3
+    assert "reserve" in visitor.text
+
+
+def test_plan_a_budget_adopt_it_and_take_it_to_the_board(visitor, command, path, tmp_path):
+    today = visitor.open("simulation").figure("Extra survivors")
+    visitor.go("Budget").type("Amount (€)", 7000).tab("Levers and costs")
+    visitor.page.get_by_text("Moving AEDs", exact=True).click()
+    visitor.settle().type("A new AED, outdoors (€)", 1000).tab("Shopping list")
+    flags = ("--money", 7000, "--set", "buy_moves=false", "--set", "device_cost=1000")
+    expected = command.json("invest", path, *flags)
+    gained, lead = expected["extra_survivors"]["mean"], visitor.lead.inner_text()
+    assert f"about {wording.number(gained)} more lives" in lead
+    assert "The next €10,000" in visitor.text and "Plausibly" in visitor.text
+    features = json.loads(visitor.download("Sites", tmp_path).read_text())["features"]
+    assert len(features) == len(visitor.drawn()["marks"]) == len(expected["sites"]) > 0
+    assert "New AEDs, alone" in visitor.tab("Each lever alone").text
+    assert "each sum spent" in visitor.tab("Against money").text
+
+    assert visitor.tab("Shopping list").press("Adopt this plan").lead.inner_text() == lead
+    report = visitor.press("Report").download("Report, to read", tmp_path).read_text("utf-8")
+    assert re.search("<h2>(.*?)</h2>", report)[1] == "Where €7,000 should go"
+    assert lead in report and "The scenario holds this plan" in report
+    assert visitor.escape().go("Simulation").figure("Extra survivors") == pytest.approx(
+        today + gained, abs=0.011
+    )
+    assert visitor.go("Budget").press("Plan a further sum").figure("More survivors") < gained
+
+
+def test_who_is_left_behind_and_what_favouring_them_costs(visitor, command, path):
+    visitor.open("volunteers").choose("Question", "Who is left").type("For patients (%)", 25)
+    zones = command.json("allocate", path, "--target-share", 0.25, "--set", "target_min=8")[
+        "shortfall"
+    ]
+    for moment in ("day", "night"):
+        visitor.press(f"By {moment}", "radio")
+        assert visitor.figure("More volunteers") == sum(
+            zone[f"needed_{moment}"] or 0 for zone in zones
+        )
+        lacking = sum(zone[f"obstacle_{moment}"] == "AEDs are lacking" for zone in zones)
+        assert (
+            visitor.figure("AEDs are lacking")
+            == visitor.drawn()["zones"]["classes"].count(4)
+            == lacking
+        )
+
+    visitor.choose("Question", "We can recruit").choose("Favour", "Worst-served ×10")
+    for title in ("Volunteers", "Alert radii", "Budget"):
+        assert "Favouring the worst-served zones" in visitor.go(title).text
