@@ -240,6 +240,23 @@ def _what_ifs(visitor, title, rng):
 
 
 @benchmark
+def budget_page():
+    """Until Coquimbo's figures change for an amount not seen before, median of 7."""
+    stock_ms = _stock_ms()
+    with _serving("coquimbo") as (server, browser), Visitor(browser, server) as visitor:
+        visitor.open("budget").page.evaluate(TIME_THE_TEXT, ".hr-figures")
+
+        def amount(count):
+            box = visitor.settle().page.get_by_label("Amount (€)", exact=True)
+            box.fill(str((75, 50, 120, 30, 95, 150, 65, 15)[count] * 1000))
+            box.press("Enter")
+
+        compare(
+            "a new amount", _repeat(visitor, visitor.page, amount, 7), stock_ms, "ms", at_most=5
+        )
+
+
+@benchmark
 def what_if():
     """Until Coquimbo's figures change, median of 5. A page first opens 10 s after the start."""
     stock_ms, rng = _stock_ms(), np.random.default_rng(0)

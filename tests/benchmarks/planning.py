@@ -3,26 +3,29 @@
 import warnings
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
 import pulp
 
+from dashboard.analyses.budget.investment import invest
 from dashboard.analyses.posting import post_volunteers
 from dashboard.analyses.radii import Radii
 from dashboard.analyses.risk import risk
 from dashboard.analyses.simulation import simulate
 from dashboard.analyses.siting.fixed_roles import choosing_draws
 from dashboard.analyses.siting.options import site_options
-from dashboard.analyses.siting.plan import coverage, goals_of
+from dashboard.analyses.siting.plan import SiteQuestion, coverage, goals_of, plan_sites
 from data import building
 from data.incident_draws import Sample
+from data.levers import LEVERS, switched_on
 from data.readers.layers import read_layer
 from data.scenario import AddedAed, AedChanges, Scenario
 from data.setting import Setting
 from data.study import Study
 from geo.projection import distances_m
-from optim.model.policy import AT_ONCE_RULES
+from optim.model.policy import AT_ONCE_RULES, RETRACT_RULES
 from optim.radii import budget
 from optim.sites import facility, screening, siting
 from optim.solver import Model, dot, total
@@ -37,6 +40,7 @@ from tests.benchmarks.measuring import (
     seconds,
     timed,
 )
+from tests.budgets import split_evenly
 
 MCLP_RADII_M = (150, 200, 300, 400, 600)
 MCLP_CELL_M = 100
@@ -244,3 +248,74 @@ def country():
         "s",
         at_most=12,
     )
+
+
+@benchmark
+def money():
+    """€100,000, on 20,000 fresh incidents. Costs are the defaults, and the placeholders."""
+    everything = {lever.switch: True for lever in LEVERS}
+    for name, city in (("Coquimbo", coquimbo), ("Aachen", aachen)):
+        # Each timing gets a study of its own, so that none finds another's routes.
+        first, second, third = (_unseen(city()) for _ in range(3))
+        siting_s = seconds(lambda s=first: plan_sites(s, SiteQuestion("money", 100_000)))
+        for label, setting in (
+            ("the usual levers", second),
+            ("all levers", third.assuming(**everything)),
+        ):
+            took, found = timed(lambda s=setting: invest(s))
+            compare(f"{name}, {label}: first plan against siting", took, siting_s, "s", at_most=2)
+            levers = switched_on(setting.parameters)
+            plans = [
+                found.adopted,
+                split_evenly(found),
+                *(found.with_only(lever).adopted for lever in levers),
+            ]
+            run = simulate(
+                [setting, *(Setting(setting.study, plan) for plan in plans)],
+                Sample(setting.study, 20_000, 7),
+            )
+            mix, even, *alone = (
+                run.yearly(arm + 1, "survival", 0).mean for arm in range(len(plans))
+            )
+            best = int(np.argmax(alone))
+            bought = dict(found.levers[["name", "units"]].to_numpy())
+            print(f"  bought {bought}, shown as {found.survivors.mean:.3f}")
+            for rival, arm, gained in (
+                (f"{levers[best].name} alone", 3 + best, alone[best]),
+                ("an even split", 2, even),
+            ):
+                chance = run.yearly(1, "survival", arm).margin
+                compare(
+                    f"{name}, {label}: against {rival} (±{chance:.3f})",
+                    mix,
+                    gained,
+                    "survivors",
+                    at_least=1,
+                )
+
+
+def _unseen(setting):
+    layers = {kind: replace(layer) for kind, layer in setting.study.layers.items()}
+    return Setting(Study(setting.study.name, layers), setting.scenario)
+
+
+@benchmark
+def waves():
+    """The best plan with waves against the best of the other rules, on 20,000 fresh incidents."""
+    for (name, city), aim, (unit, share) in product(
+        (("Coquimbo", coquimbo), ("Aachen", aachen)),
+        ("minutes", "survivors"),
+        (("trips", 0.2), ("alerts", 0.5)),
+    ):
+        radii = Radii(city().but(aim=aim, budget_in=unit))
+        plans = {rule: radii.under(rule).optimum(share * radii.most).plan for rule in RETRACT_RULES}
+        without = max(AT_ONCE_RULES, key=lambda rule, r=radii, p=plans: r.benefit(p[rule]))
+        study = radii.setting.study
+        arms = [
+            Setting(study, radii.under(rule).adopting(plans[rule])) for rule in ("waves", without)
+        ]
+        run = simulate(arms, Sample(study, 20_000, 7))
+        one, other = run.headline(0), run.headline(1)
+        label = f"{name}, {aim} within {share:.0%} of the {unit}, against {without}"
+        compare(label, radii.benefit(one), radii.benefit(other), aim, at_least=1)
+        print(f"  {unit}: {radii.cost(one):,.0f} against {radii.cost(other):,.0f}")
