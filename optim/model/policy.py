@@ -114,7 +114,7 @@ class Retraction:
         """
         goes = accepts & (np.arange(len(accepts))[:, None, None] < self.most_trips(incidents))
         if np.any(outer := _of(self.rule, incidents) == "outer"):
-            ring = np.floor(distance_m / self.ring_width_m) * outer
+            ring = np.where(outer, np.floor(distance_m / self.ring_width_m), 0)
             goes &= ring <= np.minimum.accumulate(ring, axis=0)
         return np.asarray(goes)
 
