@@ -311,7 +311,7 @@ def zones_need(zones: pd.DataFrame, moment: str, share: float, minutes: float) -
 
 
 SHORTFALL_METHOD = (
-    "Neighbouring zones recruit too, newcomers are asked to fetch an AED, and no alert is "
+    "All zones recruit at once, newcomers are asked to fetch an AED, and no alert is "
     "withdrawn or delayed. “No number” is more than one resident in ten. “Out of reach” holds even "
     "with an AED at every door."
 )

@@ -4,18 +4,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from dashboard.analyses.aeds import MOMENTS
 from dashboard.analyses.simulation import Progress
 from data.caching import computed_once
-from data.incident_draws import Purpose, Sample
+from data.incident_draws import Incidents, Purpose, Sample
 from data.setting import Setting
 from data.travel import travel
 from optim.arrays import Floats, Ints
 from optim.model.arrests import Arrests
 from optim.model.behaviour import DIRECT, FETCH
 from optim.volunteers.recruitment import apportion
-from optim.volunteers.shortfall import Told, level_for, shock_in_time
+from optim.volunteers.shortfall import Told, level_for, own_levels, shock_in_time
 
 USUAL_MINUTES = 8.0  # within 6, hardly any number of volunteers brings a shock
 NO_AEDS, OUT_OF_REACH = "AEDs are lacking", "out of reach"
@@ -33,6 +34,7 @@ class Shortfall:
     setting: Setting
     homes: Ints  # [zone]
     shares: Floats  # [moment, (as the AEDs are, with one at every door), level, zone]
+    reliance: list[list[sparse.csr_array]]  # for the same moments and cases
 
     def share_at(self, moment: str, level: float) -> Floats:
         """[zone]: of its arrests, with a shock in time."""
@@ -57,14 +59,16 @@ class Shortfall:
         figures = self.setting.figures
         most = _MOST_WHO_VOLUNTEER * figures["population"]
         table = pd.DataFrame({"id": self.setting.zone_ids, "zone": figures.table["label"]})
-        for moment, cases in zip(MOMENTS, self.shares, strict=True):
+        most_level = most / np.maximum(self.homes, 1)
+        for moment, cases, reliance in zip(MOMENTS, self.shares, self.reliance, strict=True):
             needed, with_aeds = (
-                np.ceil(self.homes * level_for(target, shares, _LEVELS)) for shares in cases
+                np.ceil(self.homes * own_levels(level_for(target, shares, _LEVELS), on, most_level))
+                for shares, on in zip(cases, reliance, strict=True)
             )
-            obstacle = np.where(with_aeds <= most, NO_AEDS, OUT_OF_REACH)
+            obstacle = np.where(np.isfinite(with_aeds), NO_AEDS, OUT_OF_REACH)
             table[f"share_{moment}"] = cases[0, 0]
-            table[f"needed_{moment}"] = pd.Series(needed).where(needed <= most).astype("Int64")
-            table[f"obstacle_{moment}"] = pd.Series(obstacle).where(needed > most)
+            table[f"needed_{moment}"] = pd.Series(needed).where(np.isfinite(needed)).astype("Int64")
+            table[f"obstacle_{moment}"] = pd.Series(obstacle).mask(np.isfinite(needed))
         return table
 
 
@@ -90,27 +94,33 @@ def _shortfall(setting: Setting, *, progress: Progress) -> Shortfall:
     sample = Sample(setting.study, places, purpose=Purpose.CHOOSING)
     task = DIRECT if parameters.strategy == "everyone-runs" else FETCH
     sums, counts = np.zeros((len(MOMENTS), 2, len(_LEVELS), zones)), np.zeros(zones)
+    reliance = [[sparse.csr_array((zones, zones)) for _ in range(2)] for _ in MOMENTS]
     for index in sample.batches:
         drawn = sample.batch(index)
         counts += np.bincount(drawn.zone, minlength=zones)
         for number, slot in enumerate(MOMENTS.values()):
             progress((index + number / len(MOMENTS)) / len(sample.batches))
             incidents = replace(drawn, slot=np.full(len(drawn), slot))
-            today, new = (
-                travel(s, incidents).call(s, setting.radii_m[drawn.zone])
-                for s in (setting, possible)
-            )
+            ways, radii_m = travel(possible, incidents), setting.radii_m[drawn.zone]
+            today = travel(setting, incidents).call(setting, radii_m)
+            new = ways.call(possible, radii_m)
+            zone_of_home = Incidents.at(setting.study, ways.nearby.points.xy, slot).zone
             plan = today.plan(parameters.strategy)
             cases = (
                 (Told(plan.applied_to(today.arrests), plan.tasks), Told.all(new.arrests, task)),
                 tuple(Told.all(_aed_at_every_door(call.arrests), task) for call in (today, new)),
             )
-            for total, (known, added) in zip(sums[number], cases, strict=True):
-                found = shock_in_time(
+            for case, (known, added) in enumerate(cases):
+                found, promise = shock_in_time(
                     known, added, parameters.target_min, parameters.max_alerts, _LEVELS
                 )
-                total += [np.bincount(drawn.zone, row, zones) for row in found]
-    return Shortfall(setting, homes, sums / counts)
+                sums[number, case] += [np.bincount(drawn.zone, row, zones) for row in found]
+                incident, home = np.nonzero(promise)
+                pairs = drawn.zone[incident], zone_of_home[ways.nearby.point[incident, home]]
+                reliance[number][case] += sparse.csr_array(
+                    (promise[incident, home], pairs), (zones, zones)
+                )
+    return Shortfall(setting, homes, sums / counts, reliance)
 
 
 def _aed_at_every_door(arrests: Arrests) -> Arrests:

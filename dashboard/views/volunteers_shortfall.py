@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard import wording
+from dashboard.analyses.aeds import obstacle
 from dashboard.analyses.shortfall import NO_AEDS, OUT_OF_REACH, USUAL_MINUTES, Shortfall, shortfall
 from dashboard.exhibits import shortfall_shading
 from dashboard.server.workspace import Workspace
@@ -87,7 +88,7 @@ def _in_words(zones: pd.DataFrame, moment: str) -> pd.Series:
 
 
 def _panel(found: Shortfall, rows: pd.DataFrame, moment: str) -> None:
-    needed, obstacle = rows[f"needed_{moment}"], rows[f"obstacle_{moment}"]
+    needed, cause = rows[f"needed_{moment}"], rows[f"obstacle_{moment}"]
     display.figures(
         Figure(
             "More volunteers",
@@ -96,7 +97,7 @@ def _panel(found: Shortfall, rows: pd.DataFrame, moment: str) -> None:
         ),
         Figure(
             "AEDs are lacking",
-            f"{(obstacle == NO_AEDS).sum():,}",
+            f"{(cause == NO_AEDS).sum():,}",
             "so no number would do",
             "zones",
         ),
@@ -105,6 +106,8 @@ def _panel(found: Shortfall, rows: pd.DataFrame, moment: str) -> None:
             "In time today", wording.percent(found.overall(moment)), f"of patients, by {moment}"
         ),
     )
+    if reason := obstacle(found.setting):
+        display.message(reason)
     columns: list[display.Column] = [
         ("Zone, the worst first", "zone", None),
         ("By day", "share_day", "{:.0%}".format),
@@ -112,5 +115,7 @@ def _panel(found: Shortfall, rows: pd.DataFrame, moment: str) -> None:
         ("By night", "share_night", "{:.0%}".format),
         ("Needs", "night", None),
     ]
-    display.table("shortfall", rows.sort_values(f"share_{moment}"), columns, height_px=335)
+    display.table(
+        "shortfall", rows.sort_values(f"share_{moment}"), columns, height_px=335 - 65 * bool(reason)
+    )
     display.note(wording.SHORTFALL_METHOD)

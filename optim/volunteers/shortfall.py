@@ -8,6 +8,7 @@ Only the most promising `cap` of all are alerted, and no alert is withdrawn.
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from optim.arrays import Floats, Ints
 from optim.model.arrests import Arrests
@@ -16,6 +17,7 @@ from optim.model.scene import Scene
 
 _RESPONDER_GROUPS = 20
 _HALF_CELL_MIN = 0.02
+_ROUNDS = 30
 
 
 @dataclass(frozen=True)
@@ -37,8 +39,10 @@ class Told:
         return np.asarray(fetches[..., None] * np.concatenate(there, axis=2))
 
 
-def shock_in_time(known: Told, homes: Told, target_min: float, cap: int, levels: Floats) -> Floats:
-    """[level, incident]: of all arrests, alerted or not.
+def shock_in_time(
+    known: Told, homes: Told, target_min: float, cap: int, levels: Floats
+) -> tuple[Floats, Floats]:
+    """[level, incident] of all arrests, alerted or not, and [incident, home] each home's promise.
 
     Args:
         known: today's volunteers.
@@ -68,7 +72,7 @@ def shock_in_time(known: Told, homes: Told, target_min: float, cap: int, levels:
         alerted = np.diff(np.where(is_new, level, 1).cumsum(axis=1).clip(max=cap), prepend=0)
         comes = -np.expm1(-np.einsum("iv,ivt->it", alerted, hazard))
         found.append(1 - (stakes * (1 - today.model.scope.alerted_share * comes)).sum(axis=1))
-    return np.array(found)
+    return np.array(found), promise[:, known.tasks.shape[1] :]
 
 
 def level_for(target: float, shares: Floats, levels: Floats) -> Floats:
@@ -78,3 +82,19 @@ def level_for(target: float, shares: Floats, levels: Floats) -> Floats:
     low, high = shares[below, zones], shares[above, zones]
     part = np.divide(target - low, high - low, out=np.zeros(len(zones)), where=high > low)
     return np.where(high >= target, levels[below] + part * (levels[above] - levels[below]), np.inf)
+
+
+def own_levels(wanted: Floats, reliance: sparse.csr_array, most: Floats) -> Floats:
+    """[zone]: the level that each needs itself; infinite where that is over `most`.
+
+    `wanted` would do if all the zones around had it too. `reliance` [zone, zone] has, in each row,
+    the promise of every zone's homes to that zone. Each makes up for neighbours with fewer.
+    """
+    total = reliance.sum(axis=1) + 1e-12
+    level = np.where(wanted <= most, wanted, np.inf)
+    for _ in range(_ROUNDS):
+        recruiting = np.isfinite(level) & (level > 0)
+        felt = reliance @ np.where(recruiting, level, 0) / total
+        level[recruiting] *= np.maximum(1, wanted[recruiting] / (felt[recruiting] + 1e-12))
+        level[level > most] = np.inf
+    return level

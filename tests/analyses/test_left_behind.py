@@ -19,7 +19,7 @@ from optim.model.outcomes import MEASURES
 
 @pytest.mark.parametrize("moment", MOMENTS)
 def test_the_volunteers_that_zones_need_bring_them_to_the_target(town, moment):
-    setting, target = town.assuming(target_min=8), {"day": 0.3, "night": 0.18}[moment]
+    setting, target = town.assuming(target_min=8), {"day": 0.3, "night": 0.16}[moment]
     found = shortfall(setting, 8)
     needed = found.zones(target)[f"needed_{moment}"]
     drawn = Sample(town.study, 3000, 9).batch(0)
@@ -36,9 +36,7 @@ def test_the_volunteers_that_zones_need_bring_them_to_the_target(town, moment):
     assert judged(found.homes).mean() == pytest.approx(found.share_at(moment, 1).mean(), rel=0.07)
     helped = (needed > 0).fillna(False).to_numpy()
     assert helped.sum() >= 3
-    assert judged(np.where(needed.isna(), 2 * found.homes, needed.fillna(0)))[
-        helped
-    ].mean() == pytest.approx(target, rel=0.12)
+    assert judged(needed.fillna(0))[helped].mean() == pytest.approx(target, rel=0.12)
 
 
 def test_no_number_would_do_without_aeds_or_above_the_share_that_is_alerted(town):
