@@ -1,5 +1,6 @@
 """The best use of a budget. The judge scores each purchase, on other incidents than chose it."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 
@@ -197,4 +198,5 @@ def _invest(setting: Setting, seed: int, *, progress: Progress) -> Investment:
         if bought != [lever] and market.shop((lever,)).estimate(money) > close * found[0].mix.gain:
             found.append(found[0].with_only(lever))
     progress(0.9)
-    return max(found, key=Investment._merit)
+    with ThreadPoolExecutor(2) as threads:
+        return found[int(np.argmax(list(threads.map(Investment._merit, found))))]
