@@ -90,7 +90,7 @@ def alone_chart(found: Investment, alone: pd.DataFrame, height: int) -> charts.S
     both = pd.concat(
         [pd.Series({"The best mix": found.survivors.mean}), bars.rename("{}, alone".format)]
     )
-    return charts.bars(both, "More survivors a year, for the same money", height)
+    return charts.bars(both, "More survivors a year", height)
 
 
 def recruit_shading(found: Recruitment) -> Shading:

@@ -141,7 +141,7 @@ def _quickness(cpr_min: Floats, shock_min: Floats, ambulance_min: Floats) -> Flo
     return -(CPR_WEIGHT * cpr_min + SHOCK_WEIGHT * shock_min)
 
 
-@strategy("hartslagnu", "HartslagNu, earlier")
+@strategy("hartslagnu", "Earlier HartslagNu")
 def _hartslagnu(call: Call) -> Plan:
     """The earlier Dutch rule: whoever is close to an AED near the patient fetches it."""
     rules, arrests = call.rules, call.arrests
