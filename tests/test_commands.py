@@ -193,9 +193,10 @@ def test_the_report_and_its_exports(command, town_file, town, tmp_path):
     order = [
         report.index(words)
         for words in (
-            "<h2>Findings",
+            "should go</h2>",
             "It depends most on",
-            "<img",
+            "synthetic",
+            "<h2>Findings",
             "<h2>Assumptions",
             "Data sources",
             "Limits",
@@ -203,7 +204,6 @@ def test_the_report_and_its_exports(command, town_file, town, tmp_path):
         )
     ]
     assert order == sorted(order)
-    assert "synthetic" in report[: order[2]]
 
     drawings = "".join(
         base64.b64decode(code).decode() for code in re.findall(r"svg\+xml;base64,([^\"]+)", report)

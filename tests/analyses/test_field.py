@@ -124,7 +124,7 @@ def test_the_cost_per_survivor_holds_the_upkeep(town):
 def test_what_one_more_saves_is_what_the_judge_finds_in_coquimbo(coquimbo):
     """A recruit may bring an AED, and takes the alert from someone farther out."""
     zones = recruit(coquimbo, 0).zones
-    found = Recruitment(coquimbo, np.arange(len(zones)))
+    found = Recruitment(coquimbo, np.arange(len(zones)), np.zeros(len(zones) + 1))
     for aim in ("minutes", "survivors"):
         assert zones[f"first_recruit_{aim}"].sum() == pytest.approx(
             found.extra(found.after, aim), rel=0.35

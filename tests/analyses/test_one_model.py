@@ -8,13 +8,16 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from dashboard.analyses.budget.investment import invest
 from dashboard.analyses.incident import Incident, Question
 from dashboard.analyses.posting import post_volunteers
 from dashboard.analyses.radii import Radii
+from dashboard.analyses.recruiting import recruit
 from dashboard.analyses.simulation import measured, simulate
 from dashboard.analyses.siting.plan import SiteQuestion, plan_sites
 from data import building
 from data.incident_draws import Incidents, Sample
+from data.levers import LEVERS, RECRUITS, STEP_LEVERS
 from data.parameters import DECLARED
 from data.scenario import Scenario
 from data.setting import Setting
@@ -155,11 +158,26 @@ OTHER_VALUES = {
     "shock_service_level": 0,
     "cpr_endurance_min": 0.5,
     "first_responder_share": 0.5,
+    "qalys_per_survivor": 6,
+    "equity_weight": 20,
+    "budget_years": 30,
 }
 CONTEXTS = {
     "collapse_to_call_min": {"survival_function": "larsen"},
     "first_responder_min": {"first_responder_share": 0.5},
     "stop_after": {"retract": "count"},
+    "buy_cabinets": {"buy_aeds": False, "buy_moves": False},
+    "buy_moves": {"buy_aeds": False},
+    **{
+        name: {"retract": "waves", "stop_after": 3, "wave_size": 2}
+        for name in ("reject_share", "wave_size", "wave_interval_s", "last_wave_s")
+    },
+    **{
+        name: {other.switch: other == lever for other in LEVERS}
+        | {"budget": 9000 if lever is RECRUITS else 100_000}
+        for lever in (RECRUITS, *STEP_LEVERS)
+        for name in (lever.switch, lever.one_off_name, lever.yearly_name)
+    },
     "max_stop_after": {"retract": "count"},
     "ring_width_m": {"retract": "outer"},
     "footfall_volunteer_share": {"volunteer_source": "footfall"},
@@ -196,6 +214,11 @@ def results(name, setting):
         return [Incident(setting, Question(*place)).dispatch("exact").plan.gap for place in places]
     if name == "max_stop_after":
         return Radii(setting).optimum(1000).plan.trips
+    if group == "Budget" or name == "qalys_per_survivor":
+        found = invest(setting)
+        return found.spent, found.per_qaly(1000)
+    if name == "equity_weight":
+        return recruit(setting, 30).order.tolist()
     if group == "Posting":
         return post_volunteers(setting).objective
     if group in ("AED sites", "Costs"):

@@ -24,7 +24,7 @@ if __name__ == "__main__":
         Visitor(browser, server) as visitor,
     ):
         keep(visitor.open(), "incident")
-        keep(visitor.go("AEDs").press("Find the best sites"), "aeds")
+        keep(visitor.go("Budget"), "budget")
         keep(
             visitor.go("Alert radii").press("Adopt best plan").choose("Colour by", "Radius"),
             "radii",

@@ -201,7 +201,7 @@ def test_markup_in_names_stays_text_on_every_page_and_in_the_report(
             if title == "Simulation":
                 visitor.tab("Worst-served")
             assert TRICKY in visitor.text, title
-            if title in ("Incident", "AEDs", "Study"):
+            if title in ("Incident", "AEDs", "Budget", "Study"):
                 visitor.map.locator(".mark.aed").first.dispatch_event("mousemove")
             else:
                 visitor.page.mouse.move(*visitor.pixel(*towns.lat_lon(1150, 1450)))
