@@ -29,7 +29,10 @@ _GLOSSARY = {
     ),
     "Trip": "A volunteer accepts an alert and sets off, to a false alarm too.",
     "Ring": "A band of distance around the incident. The best plan tries radii in whole rings.",
-    "Frontier": "For each number of trips, the most minutes that any plan can save.",
+    "Wave": "A few people who are alerted together. The next follow unless enough have accepted.",
+    "Worst-served zones": "Those with the lowest survival, which hold a fifth of the arrests.",
+    "QALY": "Quality-adjusted life year: one year in full health.",
+    "Frontier": "For each number of trips or alerts, the most minutes that any plan can save.",
     "95% interval": (
         "The range that chance in the simulation leaves open. It does not cover wrong assumptions."
     ),
