@@ -8,8 +8,9 @@ from scipy import sparse
 
 from dashboard.analyses.aeds import MOMENTS
 from dashboard.analyses.simulation import Progress
+from data import geography
 from data.caching import computed_once
-from data.incident_draws import Incidents, Purpose, Sample
+from data.incident_draws import Purpose, Sample
 from data.setting import Setting
 from data.travel import travel
 from optim.arrays import Floats, Ints
@@ -104,7 +105,7 @@ def _shortfall(setting: Setting, *, progress: Progress) -> Shortfall:
             ways, radii_m = travel(possible, incidents), setting.radii_m[drawn.zone]
             today = travel(setting, incidents).call(setting, radii_m)
             new = ways.call(possible, radii_m)
-            zone_of_home = Incidents.at(setting.study, ways.nearby.points.xy, slot).zone
+            zone_of_home = geography.areas(setting.study).nearest(ways.nearby.points.xy)
             plan = today.plan(parameters.strategy)
             cases = (
                 (Told(plan.applied_to(today.arrests), plan.tasks), Told.all(new.arrests, task)),
