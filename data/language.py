@@ -1,0 +1,149 @@
+"""The language of all that a person reads. Another language is one more file in `languages/`.
+
+Texts are written in English, as whole sentences with named places, and looked up with gettext.
+Numbers take their separators from Babel. Nothing that is stored depends on the language.
+"""
+
+import gettext
+import io
+import re
+import string
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from datetime import date
+from functools import cache
+from numbers import Real
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
+
+ENGLISH = "en"
+CATALOGUES = Path(__file__).with_name("languages")
+LANGUAGES = (ENGLISH, *sorted(path.stem for path in CATALOGUES.glob("*.po")))
+STORED = "stored"  # the gettext context of the names that a study holds
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+_current = ContextVar("language", default=ENGLISH)
+
+
+class Phrase(str):
+    """A constant's English text. It is translated where it is shown."""
+
+    __slots__ = ()
+
+
+def current_language() -> str:
+    return _current.get()
+
+
+@contextmanager
+def speaking(language: str) -> Iterator[None]:
+    token = _current.set(language)
+    try:
+        yield
+    finally:
+        _current.reset(token)
+
+
+def in_this_language(
+    action: Callable[Arguments, Result], language: str | None = None
+) -> Callable[Arguments, Result]:
+    """For what another thread calls, which would otherwise speak English."""
+    spoken = language or current_language()
+
+    def run(*arguments: Arguments.args, **named: Arguments.kwargs) -> Result:
+        with speaking(spoken):
+            return action(*arguments, **named)
+
+    return run
+
+
+def tr(text: str, /, **values: Any) -> str:
+    """The text in the current language, with its places filled."""
+    if (language := _current.get()) != ENGLISH and text:
+        text = _catalogue(language).translations.gettext(text)
+    return fmt(text, **values) if values else str(text)
+
+
+def tr_count(one: str, many: str, count: float, /, **values: Any) -> str:
+    """The singular or a plural, as the language has it. The number fills the place `count`."""
+    language = _current.get()
+    words = gettext.NullTranslations() if language == ENGLISH else _catalogue(language).translations
+    return fmt(words.ngettext(one, many, round(count)), count=count, **values)
+
+
+def fmt(template: str, /, *arguments: Any, **values: Any) -> str:
+    """`str.format`, with the language's separators in numbers, and other values as `shown`."""
+    if (language := _current.get()) == ENGLISH:
+        return template.format(*arguments, **values)
+    return _catalogue(language).format(template, *arguments, **values)
+
+
+def stored(name: str, /, **values: Any) -> str:
+    """A name that Heartreach gives, such as "Cell 7". It is kept in English; see `shown`."""
+    return name.format(**values) if values else name
+
+
+def shown(text: str) -> str:
+    """A Phrase or a stored name in the current language. Any other text stays as it is."""
+    if (language := _current.get()) == ENGLISH:
+        return text
+    return tr(text) if isinstance(text, Phrase) else _catalogue(language).name(text)
+
+
+def written_date(moment: date, pattern: str) -> str:
+    """`pattern` is CLDR's, as in "d MMMM y"."""
+    from babel.dates import format_datetime
+
+    return format_datetime(moment, pattern, locale=current_language())
+
+
+def separators() -> tuple[str, str]:
+    """The decimal mark, and that between thousands."""
+    return (".", ",") if _current.get() == ENGLISH else _catalogue(_current.get()).separators
+
+
+class _Catalogue(string.Formatter):
+    def __init__(self, language: str) -> None:
+        from babel import numbers
+        from babel.messages import mofile, pofile
+
+        with (CATALOGUES / f"{language}.po").open("rb") as file:
+            messages = pofile.read_po(file)
+        compiled = io.BytesIO()
+        mofile.write_mo(compiled, messages)
+        self.translations = gettext.GNUTranslations(io.BytesIO(compiled.getvalue()))
+        self.separators = numbers.get_decimal_symbol(language), numbers.get_group_symbol(language)
+        self._signs = str.maketrans(dict(zip(".,", self.separators, strict=True)))
+        self._names = [
+            (_pattern(str(message.id)), str(message.string))
+            for message in messages
+            if message.context == STORED and message.string
+        ]
+        unnamed = (re.sub(r"\?P<\w+>", "?:", pattern.pattern) for pattern, _ in self._names)
+        self._any_name = re.compile("|".join(unnamed))
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if isinstance(value, str):
+            return format(shown(value), format_spec)
+        text = format(value, format_spec)
+        return text.translate(self._signs) if isinstance(value, Real) else text
+
+    def name(self, text: str) -> str:
+        if self._any_name.fullmatch(text):
+            for pattern, translation in self._names:
+                if found := pattern.fullmatch(text):
+                    return self.format(translation, **found.groupdict())
+        return text
+
+
+def _pattern(name: str) -> re.Pattern[str]:
+    """The place `number` takes only digits, so that a user's own names are seldom mistaken."""
+    parts = (
+        re.escape(words) + (f"(?P<{place}>{'[0-9]+' if place == 'number' else '.+'})" * bool(place))
+        for words, place, _, _ in string.Formatter().parse(name)
+    )
+    return re.compile("".join(parts))
+
+
+_catalogue = cache(_Catalogue)
