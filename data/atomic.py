@@ -6,14 +6,19 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from data.errors import InputError
+from data.language import tr
 from data.study import new_key
 
 
 class SaveError(InputError):
     def __init__(self, path: Path, reason: object) -> None:
         super().__init__(
-            f"{path.name} could not be saved ({reason}). Any earlier copy is intact. "
-            "Check that the folder exists, may be written to and has free space."
+            tr(
+                "{file} could not be saved ({reason}). Any earlier copy is intact. Check that the "
+                "folder exists, may be written to and has free space.",
+                file=path.name,
+                reason=reason,
+            )
         )
 
 

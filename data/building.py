@@ -7,6 +7,7 @@ import numpy as np
 
 from data import geography, synthetic
 from data.errors import InputError
+from data.language import tr
 from data.readers.layers import Reading
 from data.study import Layer, Study, warnings_of
 from data.zone_figures import has_own_ambulance_times
@@ -47,8 +48,11 @@ def warnings_about(study: Study, layers: dict[str, Layer]) -> list[str]:
 def with_reading(study: Study | None, name: str, reading: Reading) -> Study:
     if reading.frame.geometry.isna().any():
         raise InputError(
-            f"{reading.label} has postcodes but no positions. Add the postcodes' outlines as zones "
-            "first (--zones OUTLINES before it)."
+            tr(
+                "{file} has postcodes but no positions. Add the postcodes' outlines as zones first "
+                "(--zones OUTLINES before it).",
+                file=reading.label,
+            )
         )
     source = reading.label
     old = study.get(reading.kind) if study else None

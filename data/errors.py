@@ -1,5 +1,7 @@
 """Errors whose message is written for a planner: the cause, then the remedy."""
 
+from data.language import fmt, tr
+
 
 class InputError(ValueError):
     """Something that the user gave cannot be used."""
@@ -11,8 +13,9 @@ class AmbiguousError(InputError):
     def __init__(self, question: str, option: str, answers: dict[str, str]) -> None:
         self.question, self.option, self.answers = question, option, answers
         flag = "--" + option.replace("_", "-")
-        hints = [f"{flag} {value} ({meaning})" for value, meaning in answers.items()]
-        super().__init__(f"{question} Say which with {' or '.join(hints) or flag}.")
+        hints = [fmt("{} {} ({})", flag, value, meaning) for value, meaning in answers.items()]
+        flags = tr(" or ").join(hints) or flag
+        super().__init__(tr("{question} Say which with {flags}.", question=question, flags=flags))
 
 
 class ColumnsError(InputError):
@@ -26,6 +29,10 @@ class ColumnsError(InputError):
 class MissingLayerError(InputError):
     def __init__(self, what: str, purpose: str) -> None:
         super().__init__(
-            f"This study has no {what}, which {purpose} needs. "
-            "Add them on the Study page, or with `heartreach new`."
+            tr(
+                "This study has no {what}, which {purpose} needs. Add them on the Study page, or "
+                "with `heartreach new`.",
+                what=what,
+                purpose=purpose,
+            )
         )

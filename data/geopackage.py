@@ -15,6 +15,7 @@ import pyogrio
 
 from data import limits
 from data.errors import InputError
+from data.language import tr
 from data.scratch import no_room, scratch_folder
 
 MAGIC = b"SQLite format 3\x00"
@@ -61,8 +62,12 @@ class Package:
                 db.execute("VACUUM")
         except sqlite3.Error as error:
             raise InputError(
-                f"The layers that were added to {self.label} cannot be kept ({error}). Move them "
-                "to a file of their own."
+                tr(
+                    "The layers that were added to {file} cannot be kept ({error}). Move them to a "
+                    "file of their own.",
+                    file=self.label,
+                    error=error,
+                )
             ) from None
         return self.path.read_bytes()
 
@@ -104,11 +109,16 @@ def _checked_tables(path: Path, label: str) -> list[str]:
                 is_index = re.fullmatch(r"[^(]*\busing\s+rtree\s*\([^()]*\)", sql or "", re.I)
                 if (_virtual(sql) and not is_index) or (kind == "view" and name.startswith("gpkg")):
                     raise InputError(
-                        f"{label} has a table that points outside the file. Export the layer to "
-                        "a new GeoPackage and use that."
+                        tr(
+                            "{file} has a table that points outside the file. Export the layer to "
+                            "a new GeoPackage and use that.",
+                            file=label,
+                        )
                     )
             if "gpkg_contents" not in plain:
-                raise InputError(f"{label} is a database, but no GeoPackage. Export it as one.")
+                raise InputError(
+                    tr("{file} is a database, but no GeoPackage. Export it as one.", file=label)
+                )
             if db.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):
                 raise sqlite3.DatabaseError
             listed = db.execute(
@@ -116,7 +126,9 @@ def _checked_tables(path: Path, label: str) -> list[str]:
             )
             return [name for (name,) in listed if name in plain]
     except sqlite3.Error:
-        raise InputError(f"{label} is cut off or damaged. Copy or download it again.") from None
+        raise InputError(
+            tr("{file} is cut off or damaged. Copy or download it again.", file=label)
+        ) from None
 
 
 def _quoted(name: str) -> str:

@@ -1,6 +1,6 @@
 """Make a study's layers usable again after they were edited in a GIS, and say what that took."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import count
 
 import geopandas as gpd
@@ -9,7 +9,8 @@ import pandas as pd
 import shapely
 
 from data.errors import InputError
-from data.study import COLUMNS, LAYER_WORDS, ZONE_FIGURES
+from data.language import Phrase, stored, tr, tr_count
+from data.study import COLUMNS, LAYER_WORDS, ZONE_FIGURES, capitalised
 from geo import access, street_joining
 from geo.projection import WGS84
 
@@ -19,7 +20,7 @@ _NUMBERS = {
     **dict.fromkeys(access.MODES, access.BOTH),
     "hour": 23,
 }
-_SHAPES = {"streets": (1, "line"), "zones": (2, "outline")}
+_SHAPES = {"streets": (1, Phrase("line")), "zones": (2, Phrase("outline"))}
 
 
 def mended(kind: str, table: pd.DataFrame) -> tuple[gpd.GeoDataFrame, list[str]]:
@@ -28,7 +29,7 @@ def mended(kind: str, table: pd.DataFrame) -> tuple[gpd.GeoDataFrame, list[str]]
     frame = _placed(kind, table, notes)
     if lacking := [name for name in COLUMNS[kind] if name not in frame]:
         frame = frame.assign(**dict.fromkeys(lacking))
-        notes.append(f"missing columns were added empty ({', '.join(lacking)})")
+        notes.append(tr("missing columns were added empty ({lacking})", lacking=", ".join(lacking)))
     for name in COLUMNS[kind]:
         if name in _TEXTS:
             frame[name] = frame[name].astype("str").fillna("")
@@ -36,7 +37,15 @@ def mended(kind: str, table: pd.DataFrame) -> tuple[gpd.GeoDataFrame, list[str]]
         numbers = pd.to_numeric(frame[name], errors="coerce").astype(float)
         wrong = frame[name].notna() & ~numbers.between(0, _NUMBERS[name])
         frame[name] = numbers.mask(wrong)
-        _note(notes, wrong, f"had an impossible {name}, which was emptied")
+        if wrong.any():
+            notes.append(
+                tr_count(
+                    "{count:,} had an impossible {column}, which was emptied",
+                    "{count:,} had an impossible {column}, which was emptied",
+                    wrong.sum(),
+                    column=name,
+                )
+            )
     if "id" in COLUMNS[kind]:
         _fill_ids(frame, notes)
     if kind == "incidents":
@@ -44,18 +53,25 @@ def mended(kind: str, table: pd.DataFrame) -> tuple[gpd.GeoDataFrame, list[str]]
     if kind == "footfall":
         uncounted = frame[["hour", "people"]].isna().any(axis=1)
         frame = frame[~uncounted].reset_index(drop=True)
-        _note(notes, uncounted, "had no hour or count, and cannot be used")
+        _note(
+            notes,
+            uncounted,
+            lambda n: tr_count(
+                "{count:,} had no hour or count, and cannot be used",
+                "{count:,} had no hour or count, and cannot be used",
+                n,
+            ),
+        )
     if kind == "streets" and len(frame):
         frame = _joined(frame, notes)
     if frame.empty:
-        notes.append("the layer is empty, so the study opens without it")
-    words = LAYER_WORDS[kind]
-    return frame, [f"{words[0].upper()}{words[1:]}: {'; '.join(notes)}."] if notes else []
+        notes.append(tr("the layer is empty, so the study opens without it"))
+    return frame, [f"{capitalised(LAYER_WORDS[kind])}: {'; '.join(notes)}."] if notes else []
 
 
-def _note(notes: list[str], rows: pd.Series, words: str) -> None:
+def _note(notes: list[str], rows: pd.Series, say: Callable[[int], str]) -> None:
     if found := int(rows.sum()):
-        notes.append(f"{found:,} {words}")
+        notes.append(say(found))
 
 
 def _placed(kind: str, table: pd.DataFrame, notes: list[str]) -> gpd.GeoDataFrame:
@@ -68,16 +84,28 @@ def _placed(kind: str, table: pd.DataFrame, notes: list[str]) -> gpd.GeoDataFram
     if kind == "streets" and (shapely.get_type_id(frame.geometry.to_numpy()) > 1).any():
         frame = frame[frame.geometry.notna()].explode()
     shapes = frame.geometry.to_numpy()
-    dimensions, shape = _SHAPES.get(kind, (0, "position"))
+    dimensions, shape = _SHAPES.get(kind, (0, Phrase("position")))
     unplaced = shapely.is_empty(shapes) | (shapely.get_dimensions(shapes) < dimensions)
     if kind == "streets":
         unplaced |= shapely.get_dimensions(shapes) > 1
-    _note(notes, unplaced, f"had no {shape}, and cannot be used")
+    _note(
+        notes,
+        unplaced,
+        lambda n: tr_count(
+            "{count:,} had no {shape}, and cannot be used",
+            "{count:,} had no {shape}, and cannot be used",
+            n,
+            shape=shape,
+        ),
+    )
     frame = frame[~unplaced].reset_index(drop=True)
     if len(frame) and not (np.abs(frame.total_bounds) <= (360, 90, 360, 90)).all():
         raise InputError(
-            f"Some of the study's {LAYER_WORDS[kind]} lie outside the world. Set that layer's "
-            "coordinate system in your GIS, and save it again."
+            tr(
+                "Some of the study's {layer} lie outside the world. Set that layer's coordinate "
+                "system in your GIS, and save it again.",
+                layer=LAYER_WORDS[kind],
+            )
         )
     return frame
 
@@ -86,17 +114,37 @@ def _fill_ids(frame: gpd.GeoDataFrame, notes: list[str]) -> None:
     """The first row keeps an id that was copied, as scenarios may name it."""
     empty = frame["id"] == ""
     repeated = frame["id"].duplicated() & ~empty
-    for rows, cause in ((empty, "had no id"), (repeated, "repeated an id")):
+    for rows in (empty, repeated):
         if rows.any():
             free = _free_ids(set(frame["id"]))
             given = [next(free) for _ in range(rows.sum())]
             frame.loc[rows, "id"] = given
-            names = given[0] if len(given) == 1 else f"{given[0]} to {given[-1]}"
-            _note(notes, rows, f"{cause} and became {names}")
+            names = (
+                given[0] if len(given) == 1 else tr("{low} to {high}", low=given[0], high=given[-1])
+            )
+            notes.append(
+                tr_count(
+                    "{count:,} had no id and became {names}",
+                    "{count:,} had no id and became {names}",
+                    len(given),
+                    names=names,
+                )
+                if rows is empty
+                else tr_count(
+                    "{count:,} repeated an id and became {names}",
+                    "{count:,} repeated an id and became {names}",
+                    len(given),
+                    names=names,
+                )
+            )
 
 
 def _free_ids(taken: set[str]) -> Iterator[str]:
-    return (name for number in count(1) if (name := f"Added {number}") not in taken)
+    return (
+        name
+        for number in count(1)
+        if (name := stored("Added {number}", number=number)) not in taken
+    )
 
 
 def _read_times(frame: gpd.GeoDataFrame, notes: list[str]) -> None:
@@ -105,29 +153,73 @@ def _read_times(frame: gpd.GeoDataFrame, notes: list[str]) -> None:
     if odd.any():
         local = frame["time"][odd].str.extract(r"^\s*(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d)?)")
         frame.loc[odd, "time"] = (local[0] + "T" + local[1]).fillna("")
-        _note(notes, local[0].isna(), "had a time unlike 2024-05-01 13:30, which was emptied")
+        _note(
+            notes,
+            local[0].isna(),
+            lambda n: tr_count(
+                "{count:,} had a time unlike 2024-05-01 13:30, which was emptied",
+                "{count:,} had a time unlike 2024-05-01 13:30, which was emptied",
+                n,
+            ),
+        )
 
 
 def _joined(frame: gpd.GeoDataFrame, notes: list[str]) -> gpd.GeoDataFrame:
     unclassed = frame["road_class"] == ""
     frame.loc[unclassed, "road_class"] = "residential"
-    _note(notes, unclassed, "had no road_class and became residential")
+    _note(
+        notes,
+        unclassed,
+        lambda n: tr_count(
+            "{count:,} had no road_class and became residential",
+            "{count:,} had no road_class and became residential",
+            n,
+        ),
+    )
     kinds = frame["bridge_or_tunnel"].str.strip().str.lower()
     unknown = ~kinds.isin(["", access.BRIDGE, access.TUNNEL])
     frame["bridge_or_tunnel"] = kinds.mask(unknown, "")
-    _note(notes, unknown, "had a bridge_or_tunnel that says neither, which was emptied")
+    _note(
+        notes,
+        unknown,
+        lambda n: tr_count(
+            "{count:,} had a bridge_or_tunnel that says neither, which was emptied",
+            "{count:,} had a bridge_or_tunnel that says neither, which was emptied",
+            n,
+        ),
+    )
     modes = list(access.MODES)
     if (unruled := frame[modes].isna().any(axis=1)).any():
         usual = [access.directions({"highway": kind}) for kind in frame["road_class"][unruled]]
         usual = [rules if any(rules) else (access.BOTH,) * 3 for rules in usual]
         frame[modes] = frame[modes].fillna(pd.DataFrame(usual, frame.index[unruled], modes))
-        _note(notes, unruled, "had no foot, bike or car rule and took the usual ones")
+        _note(
+            notes,
+            unruled,
+            lambda n: tr_count(
+                "{count:,} had no foot, bike or car rule and took the usual ones",
+                "{count:,} had no foot, bike or car rule and took the usual ones",
+                n,
+            ),
+        )
     frame, edited, alone = street_joining.joined(frame.astype(dict.fromkeys(modes, np.int16)))
     if edited > alone:
-        notes.append(f"{edited - alone:,} had a new end, now joined to the network")
+        notes.append(
+            tr_count(
+                "{count:,} had a new end, now joined to the network",
+                "{count:,} had a new end, now joined to the network",
+                edited - alone,
+            )
+        )
     if alone:
         notes.append(
-            f"{alone:,} had no end within {street_joining.REACH_M:g} m of another street, "
-            "and cannot be reached"
+            tr_count(
+                "{count:,} had no end within {reach_m:g} m of another street, and cannot be "
+                "reached",
+                "{count:,} had no end within {reach_m:g} m of another street, and cannot be "
+                "reached",
+                alone,
+                reach_m=street_joining.REACH_M,
+            )
         )
     return frame

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from data.errors import InputError
+from data.language import tr
 
 
 @contextmanager
@@ -27,6 +28,9 @@ def scratch_folder() -> Iterator[Path]:
 
 def no_room(error: OSError) -> InputError:
     return InputError(
-        f"A working copy could not be made ({error.strerror}). Free some disk space, or set TMPDIR "
-        "to a folder that has some."
+        tr(
+            "A working copy could not be made ({reason}). Free some disk space, or set TMPDIR to a "
+            "folder that has some.",
+            reason=error.strerror,
+        )
     )

@@ -9,16 +9,17 @@ from typing import Literal
 import geopandas as gpd
 
 from data.errors import InputError
+from data.language import Phrase, shown, tr, tr_count
 from geo import streets
 from geo.arrays import Floats
 from geo.projection import Projection, extent_of, middles_of
 
 Origin = Literal["real", "synthetic", "schematic", "spread"]
 ORIGIN_WORDS: dict[str, str] = {
-    "real": "as supplied",
-    "synthetic": "synthetic",
-    "schematic": "schematic",
-    "spread": "spread at random within their postcodes",
+    "real": Phrase("as supplied"),
+    "synthetic": Phrase("synthetic"),
+    "schematic": Phrase("schematic"),
+    "spread": Phrase("spread at random within their postcodes"),
 }
 # Zones keep these where they were given, and NaN where they are to be derived.
 ZONE_FIGURES = (
@@ -41,20 +42,46 @@ COLUMNS: dict[str, tuple[str, ...]] = {
     "footfall": ("hour", "people"),
 }
 LAYER_WORDS = {
-    "streets": "streets",
-    "zones": "zones",
-    "aeds": "AEDs",
-    "volunteers": "volunteers",
-    "incidents": "incidents",
-    "candidates": "candidate AED sites",
-    "footfall": "footfall counts",
+    "streets": Phrase("streets"),
+    "zones": Phrase("zones"),
+    "aeds": Phrase("AEDs"),
+    "volunteers": Phrase("volunteers"),
+    "incidents": Phrase("incidents"),
+    "candidates": Phrase("candidate AED sites"),
+    "footfall": Phrase("footfall counts"),
 }
 
 
 def listed(words: Sequence[str], last: str = "and", most: int | None = None) -> str:
+    """As in "a, b and c". `last` may also be "or"."""
     if most and len(words) > most:
-        words = [*words[:most], f"{len(words) - most:,} more"]
-    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+        words = [*words[:most], tr("{count:,} more", count=len(words) - most)]
+    *first, final = map(shown, words or [""])
+    if not first:
+        return final
+    joined = Phrase("{first} or {last}") if last == "or" else Phrase("{first} and {last}")
+    return tr(joined, first=", ".join(first), last=final)
+
+
+def capitalised(words: str) -> str:
+    """Unlike `str.capitalize`, it leaves "AED" alone."""
+    words = shown(words)
+    return words[:1].upper() + words[1:]
+
+
+def rows_in_words(kind: str, count: int) -> str:
+    """So many of what a layer holds."""
+    return {
+        "streets": tr_count("{count:,} street", "{count:,} streets", count),
+        "zones": tr_count("{count:,} zone", "{count:,} zones", count),
+        "aeds": tr_count("{count:,} AED", "{count:,} AEDs", count),
+        "volunteers": tr_count("{count:,} volunteer", "{count:,} volunteers", count),
+        "incidents": tr_count("{count:,} incident", "{count:,} incidents", count),
+        "candidates": tr_count(
+            "{count:,} candidate AED site", "{count:,} candidate AED sites", count
+        ),
+        "footfall": tr_count("{count:,} footfall count", "{count:,} footfall counts", count),
+    }[kind]
 
 
 def new_key() -> str:
@@ -87,7 +114,7 @@ class Study:
 
     def __post_init__(self) -> None:
         if not self.layers:
-            raise InputError("A study needs at least one layer: streets, zones or some points.")
+            raise InputError(tr("A study needs at least one layer: streets, zones or some points."))
 
     def get(self, kind: str) -> Layer | None:
         return self.layers.get(kind)
@@ -118,13 +145,14 @@ class Study:
             if (layer := self.get(kind)) and layer.origin != "real":
                 by_origin.setdefault(layer.origin, []).append(LAYER_WORDS[kind])
         return [
-            f"{listed(words)} are {ORIGIN_WORDS[origin]}" for origin, words in by_origin.items()
+            tr("{layers} are {origin}", layers=listed(words), origin=ORIGIN_WORDS[origin])
+            for origin, words in by_origin.items()
         ]
 
 
 def warnings_of(layers: dict[str, Layer]) -> list[str]:
     return [
-        f"{LAYER_WORDS[kind][0].upper()}{LAYER_WORDS[kind][1:]}: {warning}"
+        f"{capitalised(LAYER_WORDS[kind])}: {warning}"
         for kind, layer in layers.items()
         for warning in layer.warnings
     ]

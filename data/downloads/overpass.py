@@ -7,6 +7,7 @@ import shapely
 
 from data.downloads.services import ServiceError, ask
 from data.errors import InputError
+from data.language import tr
 from data.readers.extracts import OSM_CREDIT, read_extract
 from data.study import Layer
 
@@ -31,13 +32,13 @@ def layers_of(filters: Sequence[str], outline: Any, say: Callable[[str], None]) 
     except InputError:
         raise
     except (AttributeError, LookupError, OverflowError, TypeError, ValueError):
-        raise ServiceError("OpenStreetMap sent an unreadable reply") from None
+        raise ServiceError(tr("OpenStreetMap sent an unreadable reply")) from None
 
 
 def _hulls(outline: Any) -> list[str]:
     """Overpass slows down with every corner, and takes latitude first."""
     hulls = [part.convex_hull for part in shapely.get_parts(outline) if part.area]
     return [
-        " ".join(f"{lat:.6f} {lon:.6f}" for lon, lat in hull.exterior.coords[:-1])
+        " ".join("{1:.6f} {0:.6f}".format(*corner) for corner in hull.exterior.coords[:-1])
         for hull in (hulls if len(hulls) <= _MOST_PARTS else [outline.convex_hull])
     ]

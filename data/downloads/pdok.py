@@ -6,13 +6,14 @@ from typing import Any
 import geopandas as gpd
 
 from data.downloads.services import ServiceError, ask
+from data.language import stored, tr
 from data.readers import json_files
 from data.readers.layers import interpret
 from data.readers.table import ReadOptions
 from data.study import Layer
 from geo.projection import WGS84
 
-CREDIT = "CBS postcode4, through PDOK (CC BY 4.0)"
+CREDIT = stored("CBS postcode4, through PDOK (CC BY 4.0)")
 _DUTCH_GRID = "EPSG:28992"
 _PAGE_SIZE = 1000
 _MOST_PAGES = 20
@@ -46,7 +47,7 @@ def postcodes(outline: Any, say: Callable[[str], None]) -> Layer | None:
                     "properties": {"postcode": code, "population": people},
                 }
             except (AttributeError, LookupError, TypeError):
-                raise ServiceError("PDOK sent an unreadable reply") from None
+                raise ServiceError(tr("PDOK sent an unreadable reply")) from None
         if len(features) == known:
             break
     if not features:

@@ -9,6 +9,7 @@ import shapely
 from data import limits
 from data.downloads.services import ask
 from data.errors import InputError
+from data.language import tr
 from data.readers.positions import NETHERLANDS
 from geo.projection import Projection
 
@@ -38,11 +39,12 @@ class Place:
     @property
     def words(self) -> str:
         area = area_words(self.area_km2)
-        return f"{self.name} ({self.kind}, {f'a box of {area}' if self.is_box else area})"
+        extent = tr("a box of {area}", area=area) if self.is_box else area
+        return f"{self.name} ({self.kind}, {extent})"
 
 
 def area_words(km2: float) -> str:
-    return f"{km2:,.{0 if km2 >= 10 else 1}f} km²"
+    return tr("{km2:,.{value}f} km²", km2=km2, value=0 if km2 >= 10 else 1)
 
 
 def find_places(name: str, say: Callable[[str], None]) -> list[Place]:
@@ -52,8 +54,11 @@ def find_places(name: str, say: Callable[[str], None]) -> list[Place]:
     places = [place for match in matches if (place := _place(match, name))]
     if not places:
         raise InputError(
-            f"OpenStreetMap knows no area called {name!r}. Check the spelling, or add the "
-            "country, as in 'Breda, Netherlands'."
+            tr(
+                "OpenStreetMap knows no area called {name!r}. Check the spelling, or add the "
+                "country, as in 'Breda, Netherlands'.",
+                name=name,
+            )
         )
     places.sort(key=lambda place: not place.is_settlement)
     better = (place for place in places[1:] if _is_meant(place, rather_than=places[0]))

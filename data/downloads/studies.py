@@ -11,6 +11,7 @@ from data.downloads import overpass, pdok
 from data.downloads.places import Place, lies_in_the_netherlands
 from data.downloads.services import Progress, ServiceError
 from data.errors import InputError
+from data.language import stored, tr
 from data.study import Layer, Study, warnings_of
 
 # Postal areas that cover less of a place than this are strays, and hexagons serve better.
@@ -26,16 +27,24 @@ class Download:
     remarks: list[str] = field(default_factory=list)
 
     def lacks(self) -> list[str]:
-        words = {"aeds": "AEDs", "zones": "postal areas"}
-        return [f"The {words[kind]} are missing, as {why}." for kind, why in self.missing.items()]
+        words = {"aeds": tr("AEDs"), "zones": tr("postal areas")}
+        return [
+            tr("The {words} are missing, as {why}.", words=words[kind], why=why)
+            for kind, why in self.missing.items()
+        ]
 
 
 def download_place(place: Place, progress: Progress) -> Download:
     """Only the streets must arrive."""
     if place.is_too_large:
         raise InputError(
-            f"{place.name} covers {place.area_km2:,.0f} km², and the limit for a download is "
-            f"{limits.MAX_PLACE_KM2:,} km². Name a city, or bring an .osm.pbf extract."
+            tr(
+                "{name} covers {area_km2:,.0f} km², and the limit for a download is "
+                "{max_place_km2:,} km². Name a city, or bring an .osm.pbf extract.",
+                name=place.name,
+                area_km2=place.area_km2,
+                max_place_km2=limits.MAX_PLACE_KM2,
+            )
         )
     found = _from_openstreetmap(place.outline, progress)
     zones = _inside(found.layers.pop("zones", None), place.outline)
@@ -43,12 +52,17 @@ def download_place(place: Place, progress: Progress) -> Download:
         zones = None
         if not place.is_dutch:
             found.remarks.append(
-                "OpenStreetMap's postal areas cover under half of this place, so hexagons stand in."
+                tr(
+                    "OpenStreetMap's postal areas cover under half of this place, so hexagons "
+                    "stand in."
+                )
             )
     if place.is_dutch:
         found.missing.pop("zones", None)
         try:
-            dutch = pdok.postcodes(place.outline, _step(progress, 0.85, "Dutch postcodes"))
+            dutch = pdok.postcodes(
+                place.outline, _step(progress, 0.85, tr("Downloading Dutch postcodes"))
+            )
             zones = _inside(dutch, place.outline) or zones
         except ServiceError as error:
             found.missing["zones"], zones = error.cause, None
@@ -64,16 +78,23 @@ def is_dutch(zones: Layer) -> bool:
 def real_map(zones: Layer, progress: Progress) -> Download:
     """Real outlines, streets and AEDs for Dutch postcodes, which keep their own figures."""
     box = shapely.box(*zones.frame.total_bounds)
-    real = pdok.postcodes(box, _step(progress, 0.05, "Dutch postcodes"))
+    real = pdok.postcodes(box, _step(progress, 0.05, tr("Downloading Dutch postcodes")))
     outlines = dict(zip(real.frame["id"], real.frame.geometry, strict=True)) if real else {}
     if missing := [zone for zone in zones.frame["id"] if zone not in outlines]:
-        raise InputError(f"PDOK sent no outline for {', '.join(missing[:5])}. Try again later.")
+        raise InputError(
+            tr(
+                "PDOK sent no outline for {missing}. Try again later.",
+                missing=", ".join(missing[:5]),
+            )
+        )
     frame = geography.zone_frame(
         zones.frame.drop(columns="geometry"), [outlines[zone] for zone in zones.frame["id"]]
     )
     found = _from_openstreetmap(frame.union_all().convex_hull, progress)
     found.missing.pop("zones", None)
-    credit = f"{zones.source.partition('. ')[0]}. Outlines: {pdok.CREDIT}"
+    credit = stored(
+        "{figures}. Outlines: {credit}", figures=zones.source.partition(". ")[0], credit=pdok.CREDIT
+    )
     found.layers["zones"] = Layer(frame, credit)
     return _with_warnings(found)
 
@@ -86,14 +107,14 @@ def with_real_map(study: Study, found: Download) -> Study:
 
 
 def _from_openstreetmap(outline: Any, progress: Progress) -> Download:
-    step = _step(progress, 0.15, "streets; a city takes a minute or two")
+    step = _step(progress, 0.15, tr("Downloading streets; a city takes a minute or two"))
     streets = _touching(overpass.layers_of(overpass.STREETS, outline, step).get("streets"), outline)
     if not streets:
         raise InputError(
-            "OpenStreetMap sent no streets for this place. Try again, or name a larger area."
+            tr("OpenStreetMap sent no streets for this place. Try again, or name a larger area.")
         )
     try:
-        step = _step(progress, 0.7, "AEDs and postal areas")
+        step = _step(progress, 0.7, tr("Downloading AEDs and postal areas"))
         more = overpass.layers_of(overpass.AEDS_AND_AREAS, outline, step)
     except ServiceError as error:
         return Download({"streets": streets}, dict.fromkeys(("aeds", "zones"), error.cause))
@@ -105,9 +126,9 @@ def _with_warnings(found: Download) -> Download:
     return replace(found, remarks=[*found.remarks, *warnings_of(found.layers)])
 
 
-def _step(progress: Progress, share: float, what: str) -> Callable[[str], None]:
+def _step(progress: Progress, share: float, doing: str) -> Callable[[str], None]:
     def say(words: str) -> None:
-        progress(share, words or f"Downloading {what}")
+        progress(share, words or doing)
 
     say("")
     return say

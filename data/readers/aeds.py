@@ -6,6 +6,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from data import aed_access, hours, written_hours
+from data.language import tr
 from data.readers import headers
 from data.readers.table import ReadOptions, Table
 from data.study import listed
@@ -19,7 +20,7 @@ def read(table: Table, columns: dict[str, str], options: ReadOptions) -> dict[st
     """The columns `hours` and `access`."""
     text = _with_days_and_times(table, columns, opening_hours(table, columns))
     unreadable = hours.Timetable.of(text, None, "open").limited & (text != hours.LIMITED)
-    table.warn_about(unreadable, "the hours cannot be read, and count as 08:00–18:00.")
+    table.warn_about(unreadable, tr("the hours cannot be read, and count as 08:00–18:00."))
     _warn_about_readings(table, text)
 
     access = _words(table, columns.get("access"), lambda h: aed_access.access(h) == "never")
@@ -33,9 +34,9 @@ def read(table: Table, columns: dict[str, str], options: ReadOptions) -> dict[st
     stored = {word: aed_access.STORED[meaning] for word, meaning in said.items()}
     access = access.replace(dict.fromkeys(aed_access.NO, "no") | stored)
     meant = _each(access, aed_access.access)
-    table.warn_about(meant == "never", "not open to the public, so never fetched.")
+    table.warn_about(meant == "never", tr("not open to the public, so never fetched."))
     out = _each(status.replace(stored), aed_access.in_service).eq(False)
-    table.warn_about(out, "out of service, so never fetched.")
+    table.warn_about(out, tr("out of service, so never fetched."))
 
     shut_in = (
         _each(table.column(columns.get("indoor")), aed_access.indoors).eq(True)
@@ -47,15 +48,25 @@ def read(table: Table, columns: dict[str, str], options: ReadOptions) -> dict[st
     usable = (meant != "never") & ~out
     table.warn_about(
         shut_in & usable & (text == ""),
-        "indoors, locked or limited, with no hours, so taken as open 08:00–18:00.",
+        tr("indoors, locked or limited, with no hours, so taken as open 08:00–18:00."),
     )
     text = text.mask(shut_in & (text == ""), hours.LIMITED).mask(out, "off")
-    assumed = "count as always open, unless the assumption unknown_hours says otherwise."
     unknown = (text == "") & (meant == "public")
     if unknown[table.usable].all():
-        table.warnings.append(f"There are no opening hours, so these AEDs {assumed}")
+        table.warnings.append(
+            tr(
+                "There are no opening hours, so these AEDs count as always open, unless the "
+                "assumption unknown_hours says otherwise."
+            )
+        )
     else:
-        table.warn_about(unknown, f"no hours are given, so they {assumed}")
+        table.warn_about(
+            unknown,
+            tr(
+                "no hours are given, so they count as always open, unless the assumption "
+                "unknown_hours says otherwise."
+            ),
+        )
     return {"hours": text, "access": access}
 
 
@@ -71,9 +82,16 @@ def opening_hours(table: Table, columns: dict[str, str]) -> pd.Series:
     answer = _each(text, aed_access.yes_or_no)
     if answer.notna().any():
         about_all_hours = "24" in (header or "")
-        meaning = "open 08:00–18:00" if about_all_hours else "not available"
         table.warnings.append(
-            f"In {header}, yes was read as open at all hours, and no as {meaning}."
+            tr(
+                "In {header}, yes was read as open at all hours, and no as open 08:00–18:00.",
+                header=header,
+            )
+            if about_all_hours
+            else tr(
+                "In {header}, yes was read as open at all hours, and no as not available.",
+                header=header,
+            )
         )
         text = text.mask(answer.eq(False), hours.LIMITED if about_all_hours else "off")
     return text.mask(answer.eq(True) | _each(text, _says_always).eq(True), hours.ALWAYS)
@@ -87,7 +105,10 @@ def warn_about_stacks(table: Table, shapes: Geometries, names: pd.Series) -> Non
     if (most := together.max()) >= _STACKED:
         table.warn_about(
             (together >= _STACKED).reindex(names.index, fill_value=False),
-            f"different AEDs share one point, up to {most} of them. Check their coordinates.",
+            tr(
+                "different AEDs share one point, up to {most} of them. Check their coordinates.",
+                most=most,
+            ),
         )
 
 
@@ -141,14 +162,20 @@ def _warn_about_readings(table: Table, text: pd.Series) -> None:
     )
     table.warn_about(
         written.eq(True),
-        "hours such as 9:00-5:00 were read as ending in the afternoon. For a night, write 01:00.",
+        tr(
+            "hours such as 9:00-5:00 were read as ending in the afternoon. For a night, write "
+            "01:00."
+        ),
     )
     seasonal = _each(text, hours.is_seasonal).eq(True)
     shut = _each(text, lambda cell: (week := hours.week(cell)) is not None and not week.any())
     table.warn_about(
         seasonal,
-        "the hours are seasonal. A week in March stands for the year, so "
-        f"{(seasonal & shut.eq(True) & table.usable).sum():,} of these count as shut all year.",
+        tr(
+            "the hours are seasonal. A week in March stands for the year, so {count:,} of these "
+            "count as shut all year.",
+            count=(seasonal & shut.eq(True) & table.usable).sum(),
+        ),
     )
 
 
@@ -161,12 +188,25 @@ def _warn_about_words(
 ) -> None:
     of_access = set(access.unique())
     for role, words, assumed in (
-        ("access", [w for w in unknown if w in of_access], "open in their hours, or else by day"),
-        ("in_service", [w for w in unknown if w not in of_access], "in service"),
+        (
+            "access",
+            [w for w in unknown if w in of_access],
+            tr("Such AEDs count as open in their hours, or else by day."),
+        ),
+        (
+            "in_service",
+            [w for w in unknown if w not in of_access],
+            tr("Such AEDs count as in service."),
+        ),
     ):
         if words:
-            shown = listed([f"“{word[:60]}”" for word in words], most=_WORDS_LISTED)
+            quoted = listed([f"“{word[:60]}”" for word in words], most=_WORDS_LISTED)
             table.warnings.append(
-                f"Not known in {columns[role]}: {shown}. Such AEDs count as {assumed}. "
-                "Say what each means (--access WORD=public, limited or never)."
+                tr(
+                    "Not known in {columns}: {quoted}. {assumed} Say what each means (--access "
+                    "WORD=public, limited or never).",
+                    columns=columns[role],
+                    quoted=quoted,
+                    assumed=assumed,
+                )
             )

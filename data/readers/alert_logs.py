@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from data.errors import ColumnsError, InputError
+from data.language import Phrase, tr
 from data.readers import dates, formats, headers, numbers
 from data.readers.column_roles import by_headers
 from data.readers.table import ReadOptions, Table
@@ -25,7 +26,7 @@ _STATUSES = {
 }
 _LONGEST_DELAY_S, _LONGEST_JOURNEY_S, _FARTHEST_M = 900, 7200, 20_000
 _NEARLY_ALL = 0.95
-_KNOWN = "Accepted, Dropped, Rejected or Not Seen"
+_KNOWN = Phrase("Accepted, Dropped, Rejected or Not Seen")
 
 
 @dataclass(frozen=True)
@@ -46,12 +47,17 @@ class LogReading:
 def read_alert_log(path: Path, options: ReadOptions) -> LogReading:
     table = formats.read_table(path, "alerts", options)
     if not len(table.cells):
-        raise InputError(f"{table.label} has no rows. Fill it in, or start from the template.")
+        raise InputError(
+            tr("{file} has no rows. Fill it in, or start from the template.", file=table.label)
+        )
     columns, found = by_headers(table, "alerts", options), list(table.cells.columns)
     if not columns.keys() & {"status", "accepted"}:
         raise ColumnsError(
-            f"{table.label} has no column that says who accepted. Name the one with the status or "
-            "the time of accepting (--column status=…), or start from the template.",
+            tr(
+                "{file} has no column that says who accepted. Name the one with the status or the "
+                "time of accepting (--column status=…), or start from the template.",
+                file=table.label,
+            ),
             found,
         )
     at = _moments(table, columns, options)
@@ -59,7 +65,7 @@ def read_alert_log(path: Path, options: ReadOptions) -> LogReading:
     incident, person = _numbered(table, columns, at)
     if not table.usable.any():
         raise ColumnsError(
-            f"{table.label} has no row with a status. Check which column holds it.",
+            tr("{file} has no row with a status. Check which column holds it.", file=table.label),
             found,
         )
     accepted, usable = status != _DECLINED, table.usable
@@ -77,12 +83,15 @@ def read_alert_log(path: Path, options: ReadOptions) -> LogReading:
         (status == _DROPPED).astype(float).where(accepted & says_who_dropped),
         at["took_aed"].notna(),
         _duration(
-            table, (first_alert_s - call_s).where(is_first), "call to alert", _LONGEST_DELAY_S
+            table,
+            (first_alert_s - call_s).where(is_first),
+            tr("the time from call to alert"),
+            _LONGEST_DELAY_S,
         ),
         _duration(
             table,
             (at["accepted"] - at["alerted"]).where(accepted),
-            "alert to reply",
+            tr("the time from alert to reply"),
             _LONGEST_DELAY_S,
         ),
         *_journeys(
@@ -114,7 +123,7 @@ def _moments(table: Table, columns: dict[str, str], options: ReadOptions) -> pd.
         at[role], first = values, first + len(column)
         table.warn_about(
             filled[role] & np.isnan(values),
-            f"{columns[role]} holds no date with a time, and was left out.",
+            tr("{columns} holds no date with a time, and was left out.", columns=columns[role]),
         )
     return at
 
@@ -135,22 +144,33 @@ def _status(table: Table, columns: dict[str, str], at: pd.DataFrame) -> pd.Serie
         return status.mask(status == 0, _DECLINED).mask(
             (status == 0) & (table.column(columns["accepted"]) != ""), _ACCEPTED
         )
-    table.skip((status == 0) & np.take(texts == "", which), "has no status, so nobody was alerted")
+    table.skip(
+        (status == 0) & np.take(texts == "", which), tr("has no status, so nobody was alerted")
+    )
     unknown = (status == 0) & table.usable
     if at["accepted"].notna().any():
         table.warn_about(
-            unknown, f"the status is not {_KNOWN}. With no time of accepting, it counts as a no."
+            unknown,
+            tr(
+                "the status is not {known}. With no time of accepting, it counts as a no.",
+                known=_KNOWN,
+            ),
         )
         return status.mask(unknown, _DECLINED)
     # Leaving many out would shift the share who accept.
     if unknown.sum() > (1 - _NEARLY_ALL) * table.usable.sum():
         raise ColumnsError(
-            f"In {table.label}, {unknown.sum():,} rows, such as row {unknown.idxmax()}, have "
-            f"another status than {_KNOWN}. Replace it by one of those, or name another column "
-            "(--column status=…).",
+            tr(
+                "In {file}, {unknown:,} rows, such as row {unknown_2}, have another status than "
+                "{known}. Replace it by one of those, or name another column (--column status=…).",
+                file=table.label,
+                unknown=unknown.sum(),
+                unknown_2=unknown.idxmax(),
+                known=_KNOWN,
+            ),
             list(table.cells.columns),
         )
-    table.skip(unknown, f"has another status than {_KNOWN}")
+    table.skip(unknown, tr("has another status than {known}", known=_KNOWN))
     return status
 
 
@@ -170,11 +190,13 @@ def _numbered(
     )
     if "incident" not in columns:
         incidents = at["called"].fillna(at["alerted"])
-        table.warnings.append("No column names the incident, so rows with one time count as one.")
+        table.warnings.append(
+            tr("No column names the incident, so rows with one time count as one.")
+        )
     incident, person = numbers_of(incidents), numbers_of(people)
     pairs = (incident * (person.max() + 1) + person)[table.usable]
     if not np.diff(np.sort(pairs)).all():
-        table.skip(pairs.duplicated(), "repeats a person at the same incident")
+        table.skip(pairs.duplicated(), tr("repeats a person at the same incident"))
     return incident, person
 
 
@@ -195,11 +217,11 @@ def _distance_m(table: Table, columns: dict[str, str], options: ReadOptions) -> 
         return pd.Series(np.nan, table.cells.index)
     plausible = metres.between(0, _FARTHEST_M)
     table.warn_about(
-        given & ~plausible, "the distance is not between 0 and 20 km, and was left out."
+        given & ~plausible, tr("the distance is not between 0 and 20 km, and was left out.")
     )
     if plausible.any() and metres[plausible].quantile(0.9) < 30:
         table.warnings.append(
-            "The distances are too small for metres, and were left out. Put km in their header."
+            tr("The distances are too small for metres, and were left out. Put km in their header.")
         )
         plausible &= False
     return metres.where(plausible)
@@ -209,7 +231,11 @@ def _duration(table: Table, seconds: pd.Series, what: str, most_s: int) -> pd.Se
     plausible = seconds.between(0, most_s)
     table.warn_about(
         seconds.notna() & ~plausible,
-        f"the time from {what} is not between 0 and {most_s // 60} minutes, and was left out.",
+        tr(
+            "{time} is not between 0 and {most} minutes, and was left out.",
+            time=what,
+            most=most_s // 60,
+        ),
     )
     return seconds.where(plausible)
 
@@ -220,16 +246,18 @@ def _journeys(
     """`at` holds a time of accepting only for those who kept going."""
     start = at["accepted"].where(at["arrived"].notna().any() & at["accepted"].notna())
     if start.notna().sum() > 3 and not (start % 60).any():
-        table.warnings.append("The times have no seconds, which is too coarse for journeys.")
+        table.warnings.append(tr("The times have no seconds, which is too coarse for journeys."))
         start = start * np.nan
-    arrived_s = _duration(table, at["arrived"] - start, "reply to arrival", _LONGEST_JOURNEY_S)
+    arrived_s = _duration(
+        table, at["arrived"] - start, tr("the time from reply to arrival"), _LONGEST_JOURNEY_S
+    )
     journey_s = arrived_s.mask(at["arrived"].isna() | at["took_aed"].notna(), np.inf).where(
         start.notna()
     )
     overtaken_s = overtaken_at - start
     table.warn_about(
         overtaken_s.abs() > _LONGEST_JOURNEY_S,
-        "the ambulance's time is over 2 hours from the reply, and was left out.",
+        tr("the ambulance's time is over 2 hours from the reply, and was left out."),
     )
     overtaken_s = overtaken_s.where(overtaken_s.abs() <= _LONGEST_JOURNEY_S)
     if overtaken_s.isna().all() and at["arrived"][start.notna()].notna().mean() >= _NEARLY_ALL:

@@ -1,11 +1,13 @@
 """The table that `assign` takes: id, direct_min and via_aed_min."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from data.errors import InputError
+from data.language import tr
 from data.readers import formats, headers, numbers
 from data.readers.layers import TOTAL
 from data.readers.table import ReadOptions
@@ -21,27 +23,39 @@ def read_arrival_times(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, 
     found = {name: present.get(name.replace("_", "")) for name in _COLUMNS}
     if missing := [name for name, header in found.items() if header is None]:
         raise InputError(
-            f"{table.label} lacks the column {missing[0]}. Its header must have "
-            f"{', '.join(_COLUMNS)}."
+            tr(
+                "{file} lacks the column {missing}. Its header must have {columns}.",
+                file=table.label,
+                missing=missing[0],
+                columns=", ".join(_COLUMNS),
+            )
         )
     if len(table.cells) > MOST_VOLUNTEERS:
         raise InputError(
-            f"{table.label} has over {MOST_VOLUNTEERS:,} volunteers. Keep the nearest."
+            tr(
+                "{file} has over {most_volunteers:,} volunteers. Keep the nearest.",
+                file=table.label,
+                most_volunteers=MOST_VOLUNTEERS,
+            )
         )
     ids = table.cells[found["id"]]
     is_total = ids.str.fullmatch(TOTAL)
-    table.warn_about(is_total, "a total, which was left out.")
+    table.warn_about(is_total, tr("a total, which was left out."))
     times = pd.DataFrame({"id": ids})
-    table.skip((ids == "") | ids.duplicated(), "needs an id of its own")
+    table.skip((ids == "") | ids.duplicated(), tr("needs an id of its own"))
     for name in _COLUMNS[1:]:
         cells = table.column(found[name])
         no_way = cells.str.lower().isin(
             ["inf", "infinity", *([""] if name == "via_aed_min" else [])]
         )
         times[name] = numbers.minutes(table, str(found[name])).mask(no_way, np.inf)
-        table.skip(
-            ~(times[name] >= 0) & ~is_total, f"has {name} '" + cells + "': use minutes, 0 or more"
-        )
+        table.skip(~(times[name] >= 0) & ~is_total, cells.map(partial(_no_minutes, name)))
     for row, reason in sorted(table.skipped.items()):
-        raise InputError(f"{table.label}, row {row}, {reason}.")
+        raise InputError(
+            tr("{file}, row {row}, {reason}.", file=table.label, row=row, reason=reason)
+        )
     return times[~is_total].reset_index(drop=True), table.warnings
+
+
+def _no_minutes(column: str, cell: str) -> str:
+    return tr("has {column} '{cell}': use minutes, 0 or more", column=column, cell=cell)

@@ -2,6 +2,7 @@
 
 import re
 
+from data.language import tr
 from data.readers import by_cells, headers
 from data.readers.columns import Columns
 from data.readers.contents import Contents
@@ -58,8 +59,11 @@ def guess(table: Table, kind: str, options: ReadOptions, study_bounds: Floats | 
             for role in set(together) - options.columns.keys():
                 columns.found.pop(role, None)
     if taken := [role for role in dict.fromkeys(columns.unsure) if role in columns.used]:
-        meanings = [f"{columns.found[role]} is “{headers.ROLE_WORDS[role]}”" for role in taken]
-        table.warnings.append(f"Check these guesses: {listed(meanings)}.")
+        meanings = [
+            tr("{header} is “{role}”", header=columns.found[role], role=headers.ROLE_WORDS[role])
+            for role in taken
+        ]
+        table.warnings.append(tr("Check these guesses: {meanings}.", meanings=listed(meanings)))
     return columns
 
 

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import shapely
 
+from data.language import tr
 from data.readers import headers
 from data.readers.contents import Contents
 from data.readers.table import Table
@@ -64,6 +65,10 @@ class Columns:
     def name_rivals(self, role: str, matches: list[str]) -> None:
         if len(matches) > 1:
             self.table.warnings.append(
-                f"{listed(matches[:5])} could each be “{headers.ROLE_WORDS[role]}”. The first was "
-                f"used (--column {role}=…)."
+                tr(
+                    "{matches} could each be “{role}”. The first was used (--column {role_2}=…).",
+                    matches=listed(matches[:5]),
+                    role=headers.ROLE_WORDS[role],
+                    role_2=role,
+                )
             )

@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from data.errors import AmbiguousError
+from data.language import tr
 from data.readers.headers import words
 from data.readers.numbers import decimals, plain
 from data.readers.table import ReadOptions, Table
@@ -112,8 +113,11 @@ def _angle(table: Table, text: str, options: ReadOptions) -> float:
     if side == "O":
         if not options.letter_o:
             raise AmbiguousError(
-                f"In {table.label}, the O in a longitude is east in Dutch and German, but west in "
-                "French and Spanish.",
+                tr(
+                    "In {file}, the O in a longitude is east in Dutch and German, but west in "
+                    "French and Spanish.",
+                    file=table.label,
+                ),
                 "letter_o",
                 {"east": "Oost, Ost", "west": "Ouest, Oeste"},
             )

@@ -10,6 +10,7 @@ import pyarrow
 from pyarrow import compute
 
 from data.errors import AmbiguousError, InputError
+from data.language import tr
 from data.readers.headers import words
 from data.readers.numbers import plain
 from data.readers.table import ReadOptions, Table
@@ -70,7 +71,9 @@ def seconds_since_1970(table: Table, cells: pd.Series, options: ReadOptions) -> 
     first_row[which[::-1]] = cells.index[::-1]
     parts = compute.extract_regex(pyarrow.array(texts.array), _DAY_AND_CLOCK)
     if compute.any(compute.match_substring_regex(pyarrow.array(texts.array[:1000]), _UTC)).as_py():
-        table.warnings.append("Times are in UTC and were kept so. Day and night need local times.")
+        table.warnings.append(
+            tr("Times are in UTC and were kept so. Day and night need local times.")
+        )
     day, *clock = (compute.struct_field(parts, name) for name in ("day", "h", "m", "s"))
     clock_s = np.dot(
         [3600, 60, 1], [part.cast("float64").to_numpy(zero_copy_only=False) for part in clock]
@@ -179,18 +182,27 @@ def _day_first(
     month_first = [text for text, n in open_dates.items() if n[1] > 12 >= n[0]]
     if day_first and month_first:
         raise InputError(
-            f"{table.label} has dates with the day first ({day_first[0]}) and with the month first "
-            f"({month_first[0]}). Write them all one way, such as 2024-03-31."
+            tr(
+                "{file} has dates with the day first ({day_first}) and with the month first "
+                "({month_first}). Write them all one way, such as 2024-03-31.",
+                file=table.label,
+                day_first=day_first[0],
+                month_first=month_first[0],
+            )
         )
     # Dates with dots have the day first wherever they are used.
     if day_first or month_first or all(re.match(r"\d+\. ?\d+\.", text) for text in open_dates):
         return not month_first
     example = next(iter(open_dates))
     raise AmbiguousError(
-        f"In {table.label}, row {cells.index[cells == example][0]}, the date {example} may have "
-        "the day or the month first.",
+        tr(
+            "In {file}, row {cells}, the date {example} may have the day or the month first.",
+            file=table.label,
+            cells=cells.index[cells == example][0],
+            example=example,
+        ),
         "date_order",
-        {"day-first": "01/02 is 1 February", "month-first": "01/02 is 2 January"},
+        {"day-first": tr("01/02 is 1 February"), "month-first": tr("01/02 is 2 January")},
     )
 
 

@@ -15,6 +15,7 @@ import pyogrio
 import shapely
 
 from data.errors import InputError
+from data.language import stored, tr, tr_count
 from data.readers import osm_pbf, osm_xml
 from data.readers.layers import interpret
 from data.readers.table import ReadOptions, from_records
@@ -23,7 +24,7 @@ from data.study import LAYER_WORDS, Layer
 from geo import access
 from geo.streets import TAGS, streets_from_ways
 
-OSM_CREDIT = "© OpenStreetMap contributors (ODbL)"
+OSM_CREDIT = stored("© OpenStreetMap contributors (ODbL)")
 _AED_TAGS = ("name", "operator", "opening_hours", "access", "indoor", "locked")
 _IS_AED = "emergency = 'defibrillator'"
 _ON_THE_WALL_DEGREES = 2e-5  # about 2 m
@@ -71,15 +72,17 @@ def read_extract(
         )
     flaw = ""
     if incomplete:
-        flaw = (
-            f"{incomplete:,} of the ways {'has' if incomplete == 1 else 'have'} nodes that the "
-            "extract lacks, and so came out shorter or not at all. Export complete ways, with "
-            "their nodes."
+        flaw = tr_count(
+            "{count:,} of the ways has nodes that the extract lacks, and so came out shorter or "
+            "not at all. Export complete ways, with their nodes.",
+            "{count:,} of the ways have nodes that the extract lacks, and so came out shorter or "
+            "not at all. Export complete ways, with their nodes.",
+            incomplete,
         )
     elif isinstance(content, Path) and not osm_pbf.is_in_order(content):
-        flaw = (
-            "The extract is not sorted, so many of its streets may be lost. Sort it with "
-            "`osmium sort`, or bring it as .osm."
+        flaw = tr(
+            "The extract is not sorted, so many of its streets may be lost. Sort it with `osmium "
+            "sort`, or bring it as .osm."
         )
     aeds = _aeds(points, ways, areas)
     return {
@@ -159,7 +162,12 @@ def _osm_layer(kind: str, features: gpd.GeoDataFrame, source: str) -> dict[str, 
     table = from_records(source, tags, features.geometry.to_numpy(), None)
     reading = interpret(table, kind, ReadOptions(axes="as-named"), None)
     skipped = [
-        f"{count:,} of the {LAYER_WORDS[kind]} left out, as each {reason}."
+        tr(
+            "{count:,} of the {layer} left out, as each {reason}.",
+            count=count,
+            layer=LAYER_WORDS[kind],
+            reason=reason,
+        )
         for reason, count in Counter(reading.skipped.values()).items()
     ]
     return {kind: Layer(reading.frame, source, warnings=(*reading.warnings, *skipped))}

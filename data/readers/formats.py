@@ -16,6 +16,7 @@ import shapely
 
 from data import geopackage, limits
 from data.errors import AmbiguousError, InputError
+from data.language import tr
 from data.readers import json_files, shapefiles, text_files, workbooks, xml_files
 from data.readers.parts import pick
 from data.readers.table import ReadOptions, Table, from_records
@@ -36,7 +37,9 @@ _DAMAGE = (
 def read_table(path: Path, kind: str, options: ReadOptions) -> Table:
     head, label = limits.first_bytes(path), path.name
     if head.startswith(b"%PDF"):
-        raise InputError(f"{label} is a PDF. Ask its maker for the table as CSV or XLSX.")
+        raise InputError(
+            tr("{file} is a PDF. Ask its maker for the table as CSV or XLSX.", file=label)
+        )
     try:
         if head.startswith(geopackage.MAGIC):
             with geopackage.opened(path) as package:
@@ -56,7 +59,9 @@ def read_table(path: Path, kind: str, options: ReadOptions) -> Table:
         raise
     except _DAMAGE:
         # A library's own message is left out, as it may quote a cell.
-        raise InputError(f"{label} is cut off or damaged. Export or download it again.") from None
+        raise InputError(
+            tr("{file} is cut off or damaged. Export or download it again.", file=label)
+        ) from None
 
 
 def _text(content: bytes, label: str, kind: str, encoding: str | None, sheet: str | None) -> Table:

@@ -6,51 +6,52 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 from data.errors import InputError
+from data.language import Phrase, tr
 from data.written_hours import folded
 
 ROLE_WORDS = {
-    "id": "Id",
-    "name": "Name",
-    "lat": "Latitude, or y",
-    "lon": "Longitude, or x",
-    "position": "Both coordinates, or WKT",
-    "postcode": "Postcode",
-    "hours": "Hours",
-    "days": "Days open",
-    "opens": "Opens at",
-    "closes": "Closes at",
-    "access": "Access",
-    "in_service": "In service",
-    "indoor": "Indoors",
-    "locked": "Locked",
-    "count": "Number of people",
-    "date": "Date",
-    "time": "Time of day",
-    "day": "Day",
-    "month": "Month",
-    "year": "Year",
-    "on_scene": "On scene at",
-    "response": "Ambulance time",
-    "call_type": "Call type",
-    "population": "Residents",
-    "area_km2": "Area in km²",
-    "volunteers": "Volunteers",
-    "density_per_km2": "Volunteers per km²",
-    "incidents_per_year": "Incidents a year",
-    "risk": "Risk",
-    "incident": "Incident",
-    "person": "Person",
-    "status": "Status",
-    "distance": "Distance",
-    "person_lat": "Person's latitude",
-    "person_lon": "Person's longitude",
-    "called": "Time of the call",
-    "alerted": "Alerted at",
-    "accepted": "Accepted at",
-    "dropped": "Gave up at",
-    "took_aed": "Took an AED at",
-    "arrived": "Arrived at",
-    "overtaken": "Ambulance there at",
+    "id": Phrase("Id"),
+    "name": Phrase("Name"),
+    "lat": Phrase("Latitude, or y"),
+    "lon": Phrase("Longitude, or x"),
+    "position": Phrase("Both coordinates, or WKT"),
+    "postcode": Phrase("Postcode"),
+    "hours": Phrase("Hours"),
+    "days": Phrase("Days open"),
+    "opens": Phrase("Opens at"),
+    "closes": Phrase("Closes at"),
+    "access": Phrase("Access"),
+    "in_service": Phrase("In service"),
+    "indoor": Phrase("Indoors"),
+    "locked": Phrase("Locked"),
+    "count": Phrase("Number of people"),
+    "date": Phrase("Date"),
+    "time": Phrase("Time of day"),
+    "day": Phrase("Day"),
+    "month": Phrase("Month"),
+    "year": Phrase("Year"),
+    "on_scene": Phrase("On scene at"),
+    "response": Phrase("Ambulance time"),
+    "call_type": Phrase("Call type"),
+    "population": Phrase("Residents"),
+    "area_km2": Phrase("Area in km²"),
+    "volunteers": Phrase("Volunteers"),
+    "density_per_km2": Phrase("Volunteers per km²"),
+    "incidents_per_year": Phrase("Incidents a year"),
+    "risk": Phrase("Risk"),
+    "incident": Phrase("Incident"),
+    "person": Phrase("Person"),
+    "status": Phrase("Status"),
+    "distance": Phrase("Distance"),
+    "person_lat": Phrase("Person's latitude"),
+    "person_lon": Phrase("Person's longitude"),
+    "called": Phrase("Time of the call"),
+    "alerted": Phrase("Alerted at"),
+    "accepted": Phrase("Accepted at"),
+    "dropped": Phrase("Gave up at"),
+    "took_aed": Phrase("Took an AED at"),
+    "arrived": Phrase("Arrived at"),
+    "overtaken": Phrase("Ambulance there at"),
 }
 PLACE = ("lat", "lon", "position")
 ROLES = {
@@ -292,10 +293,21 @@ def corrected(kind: str, headers: Sequence[str], corrections: Mapping[str, str])
     for role, header in corrections.items():
         if role not in ROLES[kind]:
             raise InputError(
-                f"{role!r} is no column role for {kind}. Use {', '.join(ROLES[kind])}."
+                tr(
+                    "{role!r} is no column role for {kind}. Use {roles}.",
+                    role=role,
+                    kind=kind,
+                    roles=", ".join(ROLES[kind]),
+                )
             )
         match = spelled(header, headers)
         if header and match is None:
-            raise InputError(f"There is no column {header!r}. The file has: {', '.join(headers)}.")
+            raise InputError(
+                tr(
+                    "There is no column {header!r}. The file has: {headers}.",
+                    header=header,
+                    headers=", ".join(headers),
+                )
+            )
         chosen[role] = match if header and match else ""
     return chosen

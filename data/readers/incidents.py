@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from data.language import tr
 from data.readers import dates, headers, numbers
 from data.readers.table import ReadOptions, Table
 from data.zone_figures import PLAUSIBLE_RESPONSE_MIN, SHORT_HISTORY_DAYS, history_days
@@ -37,12 +38,16 @@ def read(
     _warn_about_history(table, rows)
     if not columns.keys() & {"response", "on_scene"}:
         table.warnings.append(
-            "There are no ambulance times, so the zones' own or assumed ones stay."
+            tr("There are no ambulance times, so the zones' own or assumed ones stay.")
         )
     table.warn_about(
         implausible.reindex(table.cells.index, fill_value=False),
-        f"the ambulance time is implausible (not between {least:g} and {most:g} minutes). The "
-        "incident counts, but its time does not.",
+        tr(
+            "the ambulance time is implausible (not between {least:g} and {most:g} minutes). The "
+            "incident counts, but its time does not.",
+            least=least,
+            most=most,
+        ),
     )
     text = rows["called"].dt.strftime("%Y-%m-%dT%H:%M:%S").fillna("").astype("str")
     return pd.DataFrame(
@@ -59,7 +64,9 @@ def _times(
     # Read together, so that either column can settle the order of day and month.
     both = dates.moments(table, pd.concat([call, scene]), options)
     call_text, scene_text = both.iloc[: len(call)], both.iloc[len(call) :]
-    table.warn_about((call_text == "") & (call != ""), "the date cannot be read, and was left out.")
+    table.warn_about(
+        (call_text == "") & (call != ""), tr("the date cannot be read, and was left out.")
+    )
     called, came = (pd.to_datetime(text, format="ISO8601") for text in (call_text, scene_text))
     timed = call_text.str.contains("T")
     if timed.any() and (called[timed] == called[timed].dt.normalize()).all():
@@ -113,7 +120,9 @@ def _local(table: Table, called: pd.Series, offset_min: pd.Series, lon_lat: Floa
     if not known.any():
         return called
     if np.isnan(lon_lat[known]).any():
-        table.warn_about(offset_min == 0, "the time is in UTC, and stays so until it has a place.")
+        table.warn_about(
+            offset_min == 0, tr("the time is in UTC, and stays so until it has a place.")
+        )
         return called
     from tzfpy import get_tz
 
@@ -126,7 +135,7 @@ def _local(table: Table, called: pd.Series, offset_min: pd.Series, lon_lat: Floa
     if not local.equals(called):
         names = ", ".join(pd.Series(zones).value_counts().index[:3])
         table.warnings.append(
-            f"Times in UTC or another zone were turned into local time ({names})."
+            tr("Times in UTC or another zone were turned into local time ({names}).", names=names)
         )
     return local
 
@@ -142,8 +151,10 @@ def _merged(table: Table, columns: dict[str, str], rows: pd.DataFrame) -> pd.Dat
     if incident.is_unique:
         table.warn_about(
             twins.reindex(table.cells.index, fill_value=False),
-            "the same place as a row just before, but each counts. If these are vehicles, "
-            "choose the column that names the incident (--column id=…).",
+            tr(
+                "the same place as a row just before, but each counts. If these are vehicles, "
+                "choose the column that names the incident (--column id=…)."
+            ),
         )
         return rows
     first_call = rows["called"].where(rows["timed"]).groupby(incident).transform("min")
@@ -158,8 +169,13 @@ def _merged(table: Table, columns: dict[str, str], rows: pd.DataFrame) -> pd.Dat
         minutes=first_arrival.fillna(rows["minutes"]),
     )[~incident.duplicated()]
     table.warnings.append(
-        f"{len(rows):,} rows are {len(merged):,} incidents: rows with the same {columns['id']} "
-        "were merged, and the first arrival counts."
+        tr(
+            "{count:,} rows are {count_2:,} incidents: rows with the same {id} were merged, and "
+            "the first arrival counts.",
+            count=len(rows),
+            count_2=len(merged),
+            id=columns["id"],
+        )
     )
     return merged
 
@@ -199,14 +215,23 @@ def _shared_id(
 def _warn_about_history(table: Table, rows: pd.DataFrame) -> None:
     days = history_days(rows["called"])
     if rows["called"].isna().all():
-        table.warnings.append("There are no dates, so the incidents are taken as one year's.")
+        table.warnings.append(tr("There are no dates, so the incidents are taken as one year's."))
         return
     if days is None:
-        table.warnings.append("The dates span no period, so the incidents are taken as one year's.")
+        table.warnings.append(
+            tr("The dates span no period, so the incidents are taken as one year's.")
+        )
     elif days < SHORT_HISTORY_DAYS:
         table.warnings.append(
-            f"The history is short: {len(rows):,} incidents in about {days:.0f} days are scaled to "
-            f"{len(rows) * 365.25 / days:,.0f} a year. A longer one would be surer."
+            tr(
+                "The history is short: {count:,} incidents in about {days:.0f} days are scaled to "
+                "{count_2:,.0f} a year. A longer one would be surer.",
+                count=len(rows),
+                days=days,
+                count_2=len(rows) * 365.25 / days,
+            )
         )
     if not rows["timed"].any():
-        table.warnings.append("The dates have no time of day, so all hours count as equally busy.")
+        table.warnings.append(
+            tr("The dates have no time of day, so all hours count as equally busy.")
+        )

@@ -9,6 +9,7 @@ import shapely
 
 from data import limits
 from data.errors import InputError
+from data.language import tr
 from data.readers import grids, json_records, json_shapes, parts
 from data.readers.json_records import Record
 from data.readers.table import Table
@@ -33,12 +34,19 @@ def read(text: str, label: str, kind: str, sheet: str | None) -> Table:
     if not found and top.get("error"):
         code = top["error"].get("code") if isinstance(top["error"], dict) else None
         raise InputError(
-            f"{label} is a server's error reply{f' (code {code})' * isinstance(code, int)}, and "
-            "holds no data. Check the query and whether it needs a login, and download it again."
+            tr(
+                "{file} is a server's error reply{code}, and holds no data. Check the query and "
+                "whether it needs a login, and download it again.",
+                file=label,
+                code=tr(" (code {code})", code=code) if isinstance(code, int) else "",
+            )
         )
     if not found:
         raise InputError(
-            f"{label} is JSON, but holds no features or records. Export it as GeoJSON."
+            tr(
+                "{file} is JSON, but holds no features or records. Export it as GeoJSON.",
+                file=label,
+            )
         )
     # --sheet applies to every file in a command, so it may be meant for another.
     items, holder = found[parts.pick(list(found), sheet if len(found) > 1 else None, label)]
@@ -46,8 +54,11 @@ def read(text: str, label: str, kind: str, sheet: str | None) -> Table:
     table = _table([item or {} for item in items], holder, label)
     if _is_one_page(holder, len(items)):
         table.warnings.append(
-            f"The file is only a first page: the server has more than these {len(items):,} rows, "
-            "and they are not fetched. Download the whole table, or each of its pages."
+            tr(
+                "The file is only a first page: the server has more than these {count:,} rows, and "
+                "they are not fetched. Download the whole table, or each of its pages.",
+                count=len(items),
+            )
         )
     return table
 
@@ -60,8 +71,13 @@ def _parsed(text: str, label: str) -> Any:
             return [json.loads(line.strip("\x1e")) for line in text.splitlines() if line.strip()]
         except json.JSONDecodeError:
             raise InputError(
-                f"{label} is cut off or is not valid JSON (line {error.lineno}: {error.msg}). "
-                "Export or download it again."
+                tr(
+                    "{file} is cut off or is not valid JSON (line {lineno}: {msg}). Export or "
+                    "download it again.",
+                    file=label,
+                    lineno=error.lineno,
+                    msg=error.msg,
+                )
             ) from None
 
 
@@ -142,8 +158,11 @@ def _esri(items: list[Record], holder: Record, label: str) -> Table:
     """Dates stay as Esri writes them: milliseconds since 1970, in UTC."""
     if holder.get("transform"):
         raise InputError(
-            f"{label} has coordinates that were rounded for a screen. Download it again without "
-            "quantizationParameters."
+            tr(
+                "{file} has coordinates that were rounded for a screen. Download it again without "
+                "quantizationParameters.",
+                file=label,
+            )
         )
     geometries = [item.get("geometry") or {} for item in items]
     references = (part.get("spatialReference") for part in (holder, *geometries))
@@ -167,7 +186,9 @@ def _overpass(elements: list[dict[str, Any]], label: str, kind: str) -> Table:
     shapes = np.array([_element_shape(element) for element in tagged], dtype=object)
     table = json_records.table(label, records, shapes, None)
     if kind == "aeds" and "emergency" in table.cells:
-        table.skip(table.cells["emergency"] != "defibrillator", "is not tagged as a defibrillator")
+        table.skip(
+            table.cells["emergency"] != "defibrillator", tr("is not tagged as a defibrillator")
+        )
     return table
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from data import limits
+from data.language import tr
 from data.readers import json_shapes
 from data.readers.table import Table, from_records
 from geo.projection import Geometries
@@ -38,7 +39,13 @@ def with_own_shapes(label: str, records: list[Record], crs: Any) -> Table:
         row.pop(best, None)
     read = _table(label, rows, found[best], crs)
     if len(found) > 1 and "geometry" not in found:
-        read.warnings.append(f"Of the shapes in {', '.join(found)}, those in {best} were read.")
+        read.warnings.append(
+            tr(
+                "Of the shapes in {found}, those in {best} were read.",
+                found=", ".join(found),
+                best=best,
+            )
+        )
     return read
 
 

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from data.errors import InputError
+from data.language import fmt, tr
 from data.readers import headers
 from data.readers.table import ReadOptions, Table
 from data.study import listed
@@ -22,8 +23,8 @@ def offer(table: Table, header: str) -> str:
     """Lets a page ask about this column. Returns its commonest values in words."""
     counts = table.cells.loc[table.usable, header].value_counts()
     values = table.choices.setdefault(header, {str(v): int(n) for v, n in counts.items()})
-    shown = [f"{value[:40] or 'empty'} ({rows:,})" for value, rows in values.items()]
-    return listed(shown, most=_LISTED)
+    counted = [fmt("{} ({:,})", value[:40] or tr("empty"), rows) for value, rows in values.items()]
+    return listed(counted, most=_LISTED)
 
 
 def apply(table: Table, kind: str, call_type: str | None, options: ReadOptions) -> None:
@@ -34,27 +35,46 @@ def apply(table: Table, kind: str, call_type: str | None, options: ReadOptions) 
         values = offer(table, call_type)
         if call_type not in keep:
             table.warnings.append(
-                f"Every type of call counts as an incident. {call_type} holds {values}. Choose "
-                f'those to keep (--keep "{call_type}=VALUE").'
+                tr(
+                    "Every type of call counts as an incident. {call_type} holds {values}. Choose "
+                    'those to keep (--keep "{call_type}=VALUE").',
+                    call_type=call_type,
+                    values=values,
+                )
             )
     wanted = pd.Series(True, table.cells.index)
     for header, kept in keep.items():
         cells = table.cells[header].str.casefold()
-        held = "" if kind == "volunteers" else f" It holds {offer(table, header)}."
+        held = "" if kind == "volunteers" else tr(" It holds {offer}.", offer=offer(table, header))
         if absent := [value for value in kept if not (cells == value.casefold()).any()]:
             raise KeepError(
-                f"In {table.label}, no row has {absent[0]!r} in {header}.{held} Keep a value that "
-                "is there.",
+                tr(
+                    "In {file}, no row has {absent!r} in {header}.{held} Keep a value that is "
+                    "there.",
+                    file=table.label,
+                    absent=absent[0],
+                    header=header,
+                    held=held,
+                ),
                 table.choices,
             )
         wanted &= cells.isin([value.casefold() for value in kept])
     if not wanted.any():
         raise KeepError(
-            f"No row of {table.label} has a kept value in each of {listed(list(keep))}. Keep more.",
+            tr(
+                "No row of {file} has a kept value in each of {keep}. Keep more.",
+                file=table.label,
+                keep=listed(list(keep)),
+            ),
             table.choices,
         )
     if keep:
         table.warnings.append(
-            f"{wanted.sum():,} of {len(wanted):,} rows were kept, by {listed(list(keep))}."
+            tr(
+                "{kept:,} of {count:,} rows were kept, by {columns}.",
+                kept=wanted.sum(),
+                count=len(wanted),
+                columns=listed(list(keep)),
+            )
         )
         table.leave_out(~wanted)

@@ -10,6 +10,7 @@ import shapely
 
 from data import aed_access
 from data.errors import ColumnsError, InputError
+from data.language import tr
 from data.readers import (
     column_roles,
     coordinates,
@@ -63,7 +64,9 @@ def read_layer(
 
 def interpret(table: Table, kind: str, options: ReadOptions, study: Study | None) -> Reading:
     if not len(table.cells):
-        raise InputError(f"{table.label} has no rows. Fill it in, or start from the template.")
+        raise InputError(
+            tr("{file} has no rows. Fill it in, or start from the template.", file=table.label)
+        )
     bounds = study.bounds if study else None
     guessed = column_roles.guess(table, kind, options, bounds)
     used = guessed.used
@@ -106,14 +109,21 @@ def _no_coordinates(table: Table, kind: str) -> ColumnsError:
     known = headers.recognised(header for header in found if aed_access.access(header) is None)
     if kind == "volunteers" and known < 2:
         return ColumnsError(
-            f"{table.label} has no coordinates or postcodes, and may lack its header row. Add "
-            "them, or start from the template.",
+            tr(
+                "{file} has no coordinates or postcodes, and may lack its header row. Add them, or "
+                "start from the template.",
+                file=table.label,
+            ),
             [],
         )
     return ColumnsError(
-        f"{table.label} has no coordinates; its columns are {', '.join(found[:12])}. Addresses "
-        "alone cannot be put on the map. Add latitude and longitude, or name the columns that "
-        "hold them (--column lat=… --column lon=…).",
+        tr(
+            "{file} has no coordinates; its columns are {found}. Addresses alone cannot be put on "
+            "the map. Add latitude and longitude, or name the columns that hold them (--column "
+            "lat=… --column lon=…).",
+            file=table.label,
+            found=", ".join(found[:12]),
+        ),
         found,
     )
 
@@ -137,7 +147,7 @@ def _skip_totals(table: Table, used: dict[str, str], shapes: Geometries | None) 
     for header in table.cells.columns[:3]:
         says_total = table.cells[header].str.fullmatch(TOTAL)
         is_key = header in (used.get("id"), used.get("postcode"))
-        table.skip(says_total & (is_key | pd.Series(~placed, table.cells.index)), "is a total")
+        table.skip(says_total & (is_key | pd.Series(~placed, table.cells.index)), tr("is a total"))
 
 
 def _check_something_is_left(table: Table, kind: str) -> None:
@@ -145,7 +155,13 @@ def _check_something_is_left(table: Table, kind: str) -> None:
         reason = pd.Series(table.skipped).mode()[0]
         row = next(row for row, why in table.skipped.items() if why == reason)
         raise ColumnsError(
-            f"{table.label} gives no usable {LAYER_WORDS[kind]}: row {row}, like most, {reason}. "
-            "Check the columns, and that the file is for this area.",
+            tr(
+                "{file} gives no usable {layer}: row {row}, like most, {reason}. Check the "
+                "columns, and that the file is for this area.",
+                file=table.label,
+                layer=LAYER_WORDS[kind],
+                row=row,
+                reason=reason,
+            ),
             list(table.cells.columns),
         )

@@ -6,8 +6,10 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from data.language import tr
 from data.readers import headers, kept_rows
 from data.readers.table import ReadOptions, Table
+from data.study import listed
 from data.written_hours import folded
 
 ADDITIVE = ("population", "volunteers", "area_km2", "incidents_per_year")
@@ -47,13 +49,20 @@ def one_row_per_zone(
         if header not in answered and not _are_parts(header, rows[header], keys):
             held = kept_rows.offer(table, header)
             raise kept_rows.KeepError(
-                f"{table.label} has several rows for a zone, by {header}: {held}. Choose the one "
-                f'to keep, or all that add up to the whole (--keep "{header}=VALUE").',
+                tr(
+                    "{file} has several rows for a zone, by {header}: {held}. Choose the one to "
+                    'keep, or all that add up to the whole (--keep "{header}=VALUE").',
+                    file=table.label,
+                    header=header,
+                    held=held,
+                ),
                 table.choices,
             )
     places = [columns[role] for role in ("lat", "lon", "position") if role in columns]
     repeats = rows[[*splits, *places]].assign(key=keys).duplicated()
-    table.skip(repeats, "repeats the zone " + values["id"])
+    table.skip(
+        repeats, values["id"][repeats].map(lambda zone: tr("repeats the zone {zone}", zone=zone))
+    )
     parts = values.loc[rows.index[~repeats]]
     groups = parts.groupby(keys, sort=False)
     whole = parts[~keys[parts.index].duplicated()].copy()
@@ -74,12 +83,16 @@ def one_row_per_zone(
                 (parts[name].isna() & groups[name].transform("count").gt(0)).reindex(
                     keys.index, fill_value=False
                 ),
-                f"{columns[name]} is missing, so the zone's sum is too low.",
+                tr("{columns} is missing, so the zone's sum is too low.", columns=columns[name]),
             )
     if len(whole) < len(parts):
-        by = f", by {' and '.join(splits)}," if splits else ""
         table.warnings.append(
-            f"A zone's rows{by} were added up, or averaged for times and centres."
+            tr(
+                "A zone's rows, by {splits}, were added up, or averaged for times and centres.",
+                splits=listed(splits),
+            )
+            if splits
+            else tr("A zone's rows were added up, or averaged for times and centres.")
         )
     return whole
 
@@ -116,20 +129,25 @@ def _latest_or_total(
     chosen, why = None, ""
     if years.notna().all() and years.nunique() > 1:
         latest = (years + cells).groupby(keys).transform("max") == years + cells
-        chosen, why = latest, "the latest"
+        chosen, why = latest, tr("the latest")
     elif (totals := cells.map(folded).str.fullmatch(_TOTAL)).any() and cells[totals].nunique() == 1:
-        chosen, why = totals | ~totals.groupby(keys).transform("any"), "the total"
+        chosen, why = totals | ~totals.groupby(keys).transform("any"), tr("the total")
     elif "population" in values and cells.nunique() > 2 and not answered:
         # A total in another language is still half of the sum.
         sums = values["population"][cells.index].groupby(cells).sum()
         if np.isclose(sums.max(), sums.sum() / 2, rtol=0.005) and sums.max() > 0:
-            chosen, why = cells == sums.idxmax(), "the sum of the others"
+            chosen, why = cells == sums.idxmax(), tr("the sum of the others")
     if chosen is None:
         return pd.Series(True, cells.index)
     kept_rows.offer(table, header)
     table.warnings.append(
-        f"Of the rows by {header}, {why} was taken: {cells[chosen].mode()[0]}. "
-        f'You can choose another (--keep "{header}=VALUE").'
+        tr(
+            "Of the rows by {header}, {why} was taken: {mode}. You can choose another (--keep "
+            '"{header}=VALUE").',
+            header=header,
+            why=why,
+            mode=cells[chosen].mode()[0],
+        )
     )
     return chosen
 

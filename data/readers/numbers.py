@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from data.errors import AmbiguousError
+from data.language import tr
 from data.readers.headers import words
 from data.readers.table import ReadOptions, Table
 
@@ -61,7 +62,13 @@ def quantities(
         if mark is None and whole:
             grouped |= doubtful
             example = text[doubtful].iloc[0]
-            table.warnings.append(f"{header} holds counts, so {example} was read as thousands.")
+            table.warnings.append(
+                tr(
+                    "{header} holds counts, so {example} was read as thousands.",
+                    header=header,
+                    example=example,
+                )
+            )
         else:
             mark = mark or _decimal_mark_of_file(table, header, text[doubtful])
             grouped |= doubtful & text.str.contains("," if mark == "point" else ".", regex=False)
@@ -83,10 +90,16 @@ def _decimal_mark_of_file(table: Table, header: str, doubtful: pd.Series) -> str
     if len(marks) == 1:
         return str(marks.pop())
     raise AmbiguousError(
-        f"In {table.label}, row {doubtful.index[0]}, {header} is {doubtful.iloc[0]}: that may be "
-        "a thousand or a fraction.",
+        tr(
+            "In {file}, row {doubtful}, {header} is {doubtful_2}: that may be a thousand or a "
+            "fraction.",
+            file=table.label,
+            doubtful=doubtful.index[0],
+            header=header,
+            doubtful_2=doubtful.iloc[0],
+        ),
         "decimal",
-        {"point": "1.5 is one and a half", "comma": "1,5 is one and a half"},
+        {"point": tr("1.5 is one and a half"), "comma": tr("1,5 is one and a half")},
     )
 
 
@@ -100,16 +113,28 @@ def minutes(table: Table, header: str) -> pd.Series:
         sizes = {0.05: "days", 0.4: "hours", 60: "minutes", 20_000: "seconds"}
         unit = next((unit for most, unit in sizes.items() if usual <= most), "milliseconds")
         if unit != "minutes":
-            size = "large" if usual > 1 else "small"
+            read_as = {"days": tr("days"), "hours": tr("hours"), "seconds": tr("seconds")}.get(
+                unit, tr("milliseconds")
+            )
             table.warnings.append(
-                f"{header} is far too {size} for minutes, and was read as {unit}."
+                tr(
+                    "{header} is far too large for minutes, and was read as {read_as}.",
+                    header=header,
+                    read_as=read_as,
+                )
+                if usual > 1
+                else tr(
+                    "{header} is far too small for minutes, and was read as {read_as}.",
+                    header=header,
+                    read_as=read_as,
+                )
             )
     values = (values * _UNIT_MINUTES[unit]).round(9) if unit and unit != "minutes" else values
     rest = text[values.isna() & (text != "") & (text.str.len() < 40)]
     values[rest.index] = rest.map({cell: _minutes(cell) for cell in rest.unique()}).astype(float)
     short = text.str.fullmatch(r"\d+:\d\d")
     if short.any() and ("hh" in header_words or values[short].median() < 1):
-        table.warnings.append(f"{header} was read as hours and minutes.")
+        table.warnings.append(tr("{header} was read as hours and minutes.", header=header))
         values[short] *= 60
     return values
 

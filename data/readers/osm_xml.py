@@ -17,6 +17,7 @@ import numpy as np
 
 from data.errors import InputError
 from data.exports import xml_safe
+from data.language import tr
 
 Element = dict[str, Any]
 _KINDS = ("node", "way", "relation")
@@ -27,7 +28,9 @@ WHERE (excluded.version, length(excluded.xml)) > (version, length(xml))"""
 
 
 def has_doctype(label: str) -> InputError:
-    return InputError(f"{label} has a DOCTYPE, which can point to other files. Export it anew.")
+    return InputError(
+        tr("{file} has a DOCTYPE, which can point to other files. Export it anew.", file=label)
+    )
 
 
 def elements_of(path: Path) -> Iterator[Element]:
@@ -68,8 +71,11 @@ def elements_of(path: Path) -> Iterator[Element]:
     # Overpass reports giving up in a remark, after whatever it had found by then.
     if "runtime error" in "".join(remark):
         raise InputError(
-            f"{path.name} is incomplete, as Overpass gave up before the end. Export it again, "
-            "with a longer timeout or a smaller area."
+            tr(
+                "{file} is incomplete, as Overpass gave up before the end. Export it again, with a "
+                "longer timeout or a smaller area.",
+                file=path.name,
+            )
         )
     yield from found
 

@@ -3,12 +3,19 @@
 from collections.abc import Sequence
 
 from data.errors import AmbiguousError, InputError
+from data.language import tr
 
 
 def pick(names: Sequence[str], wanted: str | None, label: str) -> str:
     if wanted in names or (len(names) == 1 and not wanted):
         return wanted or names[0]
     if not names:
-        raise InputError(f"{label} holds no table, shapefile or KML. Check what was exported.")
-    problem = f"has no part called {wanted!r}" if wanted else "has several sheets or layers"
-    raise AmbiguousError(f"{label} {problem}.", "sheet", dict.fromkeys(names, "read this"))
+        raise InputError(
+            tr("{file} holds no table, shapefile or KML. Check what was exported.", file=label)
+        )
+    problem = (
+        tr("{file} has no part called {wanted!r}.", file=label, wanted=wanted)
+        if wanted
+        else tr("{file} has several sheets or layers.", file=label)
+    )
+    raise AmbiguousError(problem, "sheet", dict.fromkeys(names, tr("read this")))

@@ -5,6 +5,7 @@ import pandas as pd
 import shapely
 
 from data.errors import AmbiguousError
+from data.language import Phrase, tr
 from data.readers.national_grids import inside, land_at, swapped, unprojected
 from data.readers.table import ReadOptions, Table
 from geo.arrays import Bools, Floats
@@ -14,7 +15,10 @@ _EARTH = np.array([-180.0, -90, 180, 90])
 NETHERLANDS = np.array([3.2, 50.7, 7.3, 53.7])
 STUDY_MARGIN_KM = 25
 _FAR_FROM_THE_REST_KM = 50
-NO_POSITION = ("has no position that can be read", "lies at 0, 0, which stands for no position")
+NO_POSITION = (
+    Phrase("has no position that can be read"),
+    Phrase("lies at 0, 0, which stands for no position"),
+)
 
 
 def in_degrees(
@@ -27,8 +31,8 @@ def in_degrees(
 
     shapes = shapely.force_2d(shapes)
     middles = middles_of(shapes)
-    table.skip(rows(~np.isfinite(middles).all(axis=1)), NO_POSITION[0])
-    table.skip(rows((middles == 0).all(axis=1)), NO_POSITION[1])
+    table.skip(rows(~np.isfinite(middles).all(axis=1)), tr(NO_POSITION[0]))
+    table.skip(rows((middles == 0).all(axis=1)), tr(NO_POSITION[1]))
     if not table.usable.any():
         return shapes
     if options.axes == "swapped":
@@ -39,18 +43,24 @@ def in_degrees(
     usable = table.usable.to_numpy()
     if not options.axes and _looks_swapped(middles_of(shapes)[usable], surroundings):
         shapes = swapped(shapes)
-        table.warnings.append("Latitude and longitude looked swapped, and were turned around.")
+        table.warnings.append(tr("Latitude and longitude looked swapped, and were turned around."))
     middles = middles_of(shapes)
     on_earth = inside(middles, _EARTH)
     if (usable & on_earth).any():
         far, turned = _strays(middles, usable & on_earth)
-        table.skip(rows(turned), "has latitude and longitude swapped, unlike the other rows")
-    table.skip(rows(~on_earth), "has coordinates beyond 90° latitude or 180° longitude")
+        table.skip(rows(turned), tr("has latitude and longitude swapped, unlike the other rows"))
+    table.skip(rows(~on_earth), tr("has coordinates beyond 90° latitude or 180° longitude"))
     if surroundings is not None:
         outside = ~inside(unwrapped(middles, surroundings[::2].mean()), surroundings)
-        table.skip(rows(outside), f"lies more than {STUDY_MARGIN_KM} km outside the study")
+        table.skip(
+            rows(outside),
+            tr(
+                "lies more than {study_margin_km} km outside the study",
+                study_margin_km=STUDY_MARGIN_KM,
+            ),
+        )
     if table.usable.any():
-        table.warn_about(rows(far), "far from the rest. Check the coordinates.")
+        table.warn_about(rows(far), tr("far from the rest. Check the coordinates."))
     return shapes
 
 
@@ -77,12 +87,17 @@ def latitude_is_first(
     lands = [land_at(*place) for place in lon_lat]
     if all(lands) == any(lands) and not options.axes:
         raise AmbiguousError(
-            f"In {table.label}, {header} and {other} look like coordinates, but either could be "
-            "the latitude.",
+            tr(
+                "In {file}, {header} and {other} look like coordinates, but either could be the "
+                "latitude.",
+                file=table.label,
+                header=header,
+                other=other,
+            ),
             "axes",
             {
-                "as-named": f"{header} is the latitude: near {lands[0] or 'no land'}",
-                "swapped": f"{other} is the latitude: near {lands[1] or 'no land'}",
+                "as-named": _if_latitude(header, lands[0]),
+                "swapped": _if_latitude(other, lands[1]),
             },
         )
     return bool(lands[0] or not lands[1])
@@ -113,3 +128,11 @@ def _strays(lon_lat: Floats, trusted: Bools) -> tuple[Bools, Bools]:
     )
     reach_km = max(_FAR_FROM_THE_REST_KM, 10 * np.median(as_is[trusted]))
     return as_is > reach_km, (as_is > reach_km) & (turned <= reach_km)
+
+
+def _if_latitude(header: str, city: str | None) -> str:
+    return (
+        tr("{header} is the latitude: near {city}", header=header, city=city)
+        if city
+        else tr("{header} is the latitude: near no land", header=header)
+    )

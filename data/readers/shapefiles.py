@@ -11,9 +11,11 @@ import pyogrio
 
 from data import limits
 from data.errors import InputError
+from data.language import tr, tr_count
 from data.readers import grids, text_files
 from data.readers.table import ReadOptions, Table, from_records
 from data.scratch import scratch_folder
+from data.study import listed
 
 _MAGIC = b"\x00\x00\x27\x0a"
 _NEEDED = (".shp", ".shx", ".dbf")
@@ -36,20 +38,28 @@ def read_loose(path: Path, options: ReadOptions) -> Table:
             limits.first_bytes(files[ending])
     limits.check_unzipped(sum(sizes.values()), path.name)
     parts = {ending: files[ending].read_bytes() for ending in sizes}
-    return _read(parts, path.name, options, "Keep all its parts together, under one name.")
+    return _read(parts, path.name, options, tr("Keep all its parts together, under one name."))
 
 
 def read_zipped(archive: zipfile.ZipFile, member: str, label: str, options: ReadOptions) -> Table:
     by_name = {name.lower(): name for name in archive.namelist()}
     names = {ending: str(PurePosixPath(member).with_suffix(ending)).lower() for ending in ENDINGS}
     parts = {end: archive.read(by_name[name]) for end, name in names.items() if name in by_name}
-    return _read(parts, label, options, "Zip all its parts.")
+    return _read(parts, label, options, tr("Zip all its parts."))
 
 
 def _read(parts: dict[str, bytes], label: str, options: ReadOptions, remedy: str) -> Table:
     if missing := [ending for ending in _NEEDED if ending not in parts]:
-        which = " and ".join(missing) + (" parts" if missing[1:] else " part")
-        raise InputError(f"{label} lacks the shapefile's {which}. {remedy}")
+        raise InputError(
+            tr_count(
+                "{file} lacks the shapefile's {parts} part. {remedy}",
+                "{file} lacks the shapefile's {parts} parts. {remedy}",
+                len(missing),
+                file=label,
+                parts=listed(missing),
+                remedy=remedy,
+            )
+        )
     _check(parts, label)
     encoding, notes = options.encoding, list[str]()
     if not encoding and ".cpg" not in parts:
@@ -87,13 +97,22 @@ def _check(parts: Mapping[str, bytes], label: str) -> None:
     }
     if broken := [ending for ending in _NEEDED if not whole[ending]]:
         raise InputError(
-            f"The {broken[0]} part of {label} is cut off or damaged. Export or download it again."
+            tr(
+                "The {broken} part of {file} is cut off or damaged. Export or download it again.",
+                broken=broken[0],
+                file=label,
+            )
         )
     limits.check_rows(max(rows, shapes), label, start // 32 - 1)
     if rows != shapes and start > 64:  # with no columns, the count of rows means nothing
         raise InputError(
-            f"{label} has {shapes:,} shapes, but {rows:,} rows in its .dbf part. Take all its "
-            "parts from one export."
+            tr(
+                "{file} has {shapes:,} shapes, but {rows:,} rows in its .dbf part. Take all its "
+                "parts from one export.",
+                file=label,
+                shapes=shapes,
+                rows=rows,
+            )
         )
 
 

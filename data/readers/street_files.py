@@ -7,8 +7,9 @@ from xml.parsers.expat import ExpatError
 
 from data import geopackage, limits
 from data.errors import InputError
+from data.language import stored, tr
 from data.readers import osm_xml
-from data.readers.extracts import OSM_CREDIT, read_extract
+from data.readers.extracts import read_extract
 from data.study import Layer
 from geo.streets import streets_from_graph
 
@@ -16,7 +17,7 @@ from geo.streets import streets_from_graph
 def read_streets(path: Path) -> dict[str, Layer]:
     """The streets, and from an extract also its AEDs and whole postal areas."""
     head, label = limits.first_bytes(path), path.name
-    source = f"{label}, {OSM_CREDIT}"
+    source = stored("{file}, © OpenStreetMap contributors (ODbL)", file=label)
     if re.search(rb"<!(DOCTYPE|ENTITY)", head):
         raise osm_xml.has_doctype(label)
     try:
@@ -27,7 +28,9 @@ def read_streets(path: Path) -> dict[str, Layer]:
         elif b"<graphml" in head:
             layers = {"streets": _graphml(path, source)}
         else:
-            raise InputError(f"{label} is no street file. Use .osm.pbf, .osm or OSMnx's .graphml.")
+            raise InputError(
+                tr("{file} is no street file. Use .osm.pbf, .osm or OSMnx's .graphml.", file=label)
+            )
     except InputError:
         raise
     except (
@@ -41,9 +44,13 @@ def read_streets(path: Path) -> dict[str, Layer]:
         TypeError,
         AttributeError,
     ):
-        raise InputError(f"{label} is cut off or damaged. Export or download it again.") from None
+        raise InputError(
+            tr("{file} is cut off or damaged. Export or download it again.", file=label)
+        ) from None
     if not layers.get("streets"):
-        raise InputError(f"{label} holds no streets. Export an area with roads in it.")
+        raise InputError(
+            tr("{file} holds no streets. Export an area with roads in it.", file=label)
+        )
     return layers
 
 
@@ -57,8 +64,9 @@ def _graphml(path: Path, source: str) -> Layer:
     except networkx.NetworkXError as error:
         raise ValueError from error
     frame, partly = streets_from_graph(networkx.MultiDiGraph(graph))
-    warning = (
-        f"{partly:,} of the streets are partly a bridge, and the file does not say where, so they "
-        "count as level with the ground. An extract (.osm.pbf) has the bridges themselves."
+    warning = tr(
+        "{partly:,} of the streets are partly a bridge, and the file does not say where, so they "
+        "count as level with the ground. An extract (.osm.pbf) has the bridges themselves.",
+        partly=partly,
     )
     return Layer(frame, source, warnings=(warning,) if partly else ())

@@ -17,6 +17,7 @@ from pyarrow import compute
 from data import limits
 from data.aed_access import Access, access
 from data.errors import InputError
+from data.language import tr, tr_count
 from data.readers.headers import recognised
 from geo.projection import Geometries
 
@@ -121,7 +122,7 @@ class Table:
         numbers = rows.index[(rows & self.usable).to_numpy(dtype=bool)]
         if len(numbers):
             listed = ", ".join(map(str, numbers[:5])) + (", …" if len(numbers) > 5 else "")
-            count = "1 row" if len(numbers) == 1 else f"{len(numbers):,} rows"
+            count = tr_count("{count:,} row", "{count:,} rows", len(numbers))
             self.warnings.append(f"{count} ({listed}): {what}")
 
 
@@ -190,7 +191,9 @@ def from_rows(label: str, source: Iterable[Sequence[str]], *, cells_can_slip: bo
         width = max(width, *map(len, chunk))
         limits.check_rows(len(rows) - HEADER_SEARCH_ROWS, label, width)
     if not width:
-        raise InputError(f"{label} has no rows. Start from the template for this layer.")
+        raise InputError(
+            tr("{file} has no rows. Start from the template for this layer.", file=label)
+        )
     body = [row if len(row) == width else [*row, *[""] * (width - len(row))] for row in rows]
     return from_grid(label, pd.DataFrame(body), rows[:HEADER_SEARCH_ROWS], cells_can_slip)
 
@@ -207,15 +210,15 @@ def from_grid(
     named = np.array([bool(name.strip()) for name in names])
     table = Table(label, cells.loc[filled.any(axis=1), named | filled.any(axis=0)])
     if start < 0:
-        table.warnings.append("There is no header row, so the columns are numbered.")
+        table.warnings.append(tr("There is no header row, so the columns are numbered."))
     if named.any() and cells_can_slip:
         # An unquoted separator pushes the rest of a row into the wrong columns.
         beyond = filled[filled.any(axis=1), len(rows[start]) :].any(axis=1)
-        reason = "has more cells than the header; put quotes around text with a separator in it"
+        reason = tr("has more cells than the header; put quotes around text with a separator in it")
         table.skip(pd.Series(beyond, index=table.cells.index), reason)
     if named.any():
         repeats = (table.cells.iloc[:, :3] == list(table.cells.columns[:3])).all(axis=1)
-        table.skip(repeats, "repeats the header")
+        table.skip(repeats, tr("repeats the header"))
     return table
 
 

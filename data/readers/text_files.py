@@ -16,6 +16,7 @@ from pyarrow import csv as arrow_csv
 
 from data import limits
 from data.errors import AmbiguousError, InputError
+from data.language import Phrase, tr
 from data.readers.headers import recognised
 from data.readers.table import HEADER_SEARCH_ROWS, Table, from_grid, from_rows, header_row
 
@@ -28,14 +29,14 @@ _MARKS = (
 )
 _WESTERN = ("cp1252", "mac_roman", "cp850")
 _OTHER_SCRIPTS = {
-    "cp932": "Japanese",
-    "euc_jp": "Japanese, from Unix",
-    "gb18030": "simplified Chinese",
-    "big5": "traditional Chinese",
-    "cp949": "Korean",
-    "cp1251": "Cyrillic",
-    "cp1253": "Greek",
-    "cp1256": "Arabic",
+    "cp932": Phrase("Japanese"),
+    "euc_jp": Phrase("Japanese, from Unix"),
+    "gb18030": Phrase("simplified Chinese"),
+    "big5": Phrase("traditional Chinese"),
+    "cp949": Phrase("Korean"),
+    "cp1251": Phrase("Cyrillic"),
+    "cp1253": Phrase("Greek"),
+    "cp1256": Phrase("Arabic"),
 }
 _WESTERN_LETTERS = "àáâäåçèéêëíîïñóôöøùúûüßæœ"
 _PLAUSIBLE = re.compile(
@@ -54,13 +55,20 @@ def decode(content: bytes, label: str, encoding: str | None) -> tuple[str, list[
             return content.decode(encoding).lstrip("\ufeff"), []
         except (LookupError, UnicodeError):
             raise InputError(
-                f"{label} cannot be read as {encoding}. Name another with --encoding, or save the "
-                "file as UTF-8."
+                tr(
+                    "{file} cannot be read as {encoding}. Name another with --encoding, or save "
+                    "the file as UTF-8.",
+                    file=label,
+                    encoding=encoding,
+                )
             ) from None
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", content[:4096].rstrip(b"\0"))) > 4:
         raise InputError(
-            f"{label} is not a table or a map file that can be read. Save it as CSV, a workbook, "
-            "GeoJSON, GeoPackage, a shapefile, KML, GPX or Parquet."
+            tr(
+                "{file} is not a table or a map file that can be read. Save it as CSV, a workbook, "
+                "GeoJSON, GeoPackage, a shapefile, KML, GPX or Parquet.",
+                file=label,
+            )
         )
     encoding = infer_encoding(content, label)
     text = (
@@ -73,7 +81,11 @@ def encoding_warnings(inferred: str) -> list[str]:
     if inferred == "utf-8":
         return []
     return [
-        f"The text is not UTF-8 and was read as {inferred}. If names look wrong, set the encoding."
+        tr(
+            "The text is not UTF-8 and was read as {inferred}. If names look wrong, set the "
+            "encoding.",
+            inferred=inferred,
+        )
     ]
 
 
@@ -119,7 +131,7 @@ def infer_encoding(content: bytes, label: str) -> str:
     found = charset_normalizer.from_bytes(sample, cp_isolation=list(_OTHER_SCRIPTS))
     # No sample is shown, as it could be a volunteer's name.
     raise AmbiguousError(
-        f"The text encoding of {label} cannot be told for sure.",
+        tr("The text encoding of {file} cannot be told for sure.", file=label),
         "encoding",
         {name: _OTHER_SCRIPTS[name] for name in [m.encoding for m in found] or _OTHER_SCRIPTS},
     )
@@ -148,8 +160,11 @@ def read_separated(text: str, label: str, content: bytes) -> Table:
         if "expected after" in str(error):  # a stray quote inside a cell does no harm
             return from_rows(label, _rows(text, separator, strict=False))
         raise InputError(
-            f"{label} has a quotation mark that is never closed, or is cut off. Close it, or "
-            "save the file again from a spreadsheet."
+            tr(
+                "{file} has a quotation mark that is never closed, or is cut off. Close it, or "
+                "save the file again from a spreadsheet.",
+                file=label,
+            )
         ) from None
 
 

@@ -1,29 +1,31 @@
 """Say what a layer lacks, what is assumed instead, and which unused columns might have held it."""
 
+from data.language import Phrase, tr
 from data.readers import headers
 from data.readers.columns import Columns
 from data.readers.contents import Contents
 from data.study import listed
 
 _NAMED = 8
-_ACCESS = "access or status"
-_FIGURES = "a population or another figure"
 # What the columns might hold, and the roles that stand for it.
 _MATTERS = {
-    "hours": ("hours", "days", "opens", "closes"),
-    _ACCESS: ("access", "in_service", "indoor", "locked"),
-    "a date or time": ("date", "time", "day", "month", "year"),
-    "ambulance times": ("response", "on_scene"),
-    "a call type": ("call_type",),
-    _FIGURES: ("population", "volunteers", "incidents_per_year", "area_km2", "response"),
-    "coordinates": ("lat", "lon"),
-    "postcodes": ("postcode",),
-    "numbers of people": ("count",),
-    "ids": ("id",),
-    "names": ("name",),
+    "hours": (Phrase("hours"), ("hours", "days", "opens", "closes")),
+    "access": (Phrase("access or status"), ("access", "in_service", "indoor", "locked")),
+    "moment": (Phrase("a date or time"), ("date", "time", "day", "month", "year")),
+    "response": (Phrase("ambulance times"), ("response", "on_scene")),
+    "call_type": (Phrase("a call type"), ("call_type",)),
+    "figures": (
+        Phrase("a population or another figure"),
+        ("population", "volunteers", "incidents_per_year", "area_km2", "response"),
+    ),
+    "coordinates": (Phrase("coordinates"), ("lat", "lon")),
+    "postcodes": (Phrase("postcodes"), ("postcode",)),
+    "counts": (Phrase("numbers of people"), ("count",)),
+    "ids": (Phrase("ids"), ("id",)),
+    "names": (Phrase("names"), ("name",)),
 }
 # A second column of these would change the answer, so it is named even if one was found.
-_EVEN_IF_FOUND = ("hours", _ACCESS, "a date or time", "a call type")
+_EVEN_IF_FOUND = ("hours", "access", "moment", "call_type")
 
 
 def doubts(columns: Columns) -> list[str]:
@@ -33,12 +35,12 @@ def doubts(columns: Columns) -> list[str]:
         "id",
         *(("postcode", "name") if kind == "zones" else ()),
     }:
-        warnings.append("No column gives ids, so the rows were numbered.")
-    for what, roles in _MATTERS.items():
+        warnings.append(tr("No column gives ids, so the rows were numbered."))
+    for what, (words, roles) in _MATTERS.items():
         roles = tuple(role for role in roles if role in headers.ROLES[kind])
-        if what == _FIGURES:
+        if what == "figures":
             roles = tuple(role for role in roles if role not in used)
-        missing = not used >= set(roles) if what == _ACCESS else not used & set(roles)
+        missing = not used >= set(roles) if what == "access" else not used & set(roles)
         if not roles or not (missing or what in _EVEN_IF_FOUND) or _is_needless(columns, what):
             continue
         likely = {
@@ -49,8 +51,13 @@ def doubts(columns: Columns) -> list[str]:
         }
         if names := list(likely):
             warnings.append(
-                f"Not used, but may hold {what}: {listed(names, most=_NAMED)}. "
-                f"If so, choose the column (--column {likely[names[0]]}=…)."
+                tr(
+                    "Not used, but may hold {words}: {names}. If so, choose the column (--column "
+                    "{likely}=…).",
+                    words=words,
+                    names=listed(names, most=_NAMED),
+                    likely=likely[names[0]],
+                )
             )
     return warnings + _rows_that_differ(columns)
 
@@ -70,16 +77,22 @@ def _rows_that_differ(columns: Columns) -> list[str]:
         is_status = headers.candidates("in_service", [header]) and contents.cells.nunique() > 1
         if columns.kind == "volunteers" and (is_status or contents.shows("in_service")):
             warnings.append(
-                f"Every row counts as a volunteer, whatever {header} says. Take out those who "
-                f'have left (--keep "{header}=VALUE").'
+                tr(
+                    "Every row counts as a volunteer, whatever {header} says. Take out those who "
+                    'have left (--keep "{header}=VALUE").',
+                    header=header,
+                )
             )
         is_count = headers.candidates("count", [header]) or headers.candidates(
             "incidents_per_year", [header]
         )
         if columns.kind == "incidents" and is_count and contents.numbers.max() > 1:
             warnings.append(
-                f"Every row counts as one incident, whatever {header} says. Add counts by postcode "
-                "as zones."
+                tr(
+                    "Every row counts as one incident, whatever {header} says. Add counts by "
+                    "postcode as zones.",
+                    header=header,
+                )
             )
     return warnings
 
@@ -88,8 +101,8 @@ def _is_needless(columns: Columns, what: str) -> bool:
     if what == "coordinates":
         return columns.is_placed or columns.kind == "zones"
     if columns.kind == "zones":
-        return what == "ambulance times" or (what == "ids" and "postcode" in columns.used)
-    return what == _FIGURES or (columns.is_placed and what in ("postcodes", "numbers of people"))
+        return what == "response" or (what == "ids" and "postcode" in columns.used)
+    return what == "figures" or (columns.is_placed and what in ("postcodes", "counts"))
 
 
 def _might(columns: Columns, header: str, role: str, missing: bool) -> bool:
@@ -101,7 +114,7 @@ def _might(columns: Columns, header: str, role: str, missing: bool) -> bool:
     if not contents.is_text and role != "year" and headers.candidates(role, [header]):
         return True
     # The day alone adds nothing to the moment.
-    if role in _MATTERS["a date or time"] and "date" in columns.used:
+    if role in _MATTERS["moment"][1] and "date" in columns.used:
         is_timed = columns.contents[columns.used["date"]].has_clock
         if is_timed and not contents.has_clock:
             return False
@@ -116,7 +129,7 @@ def _might(columns: Columns, header: str, role: str, missing: bool) -> bool:
     # Where nothing was found, a header that is not known could be it in another language.
     if not missing or (headers.recognised([header]) and role != "postcode"):
         return False
-    if role in _MATTERS[_FIGURES] and columns.kind == "zones":
+    if role in _MATTERS["figures"][1] and columns.kind == "zones":
         # pop_65plus is a part of what was found, and no other figure.
         is_part = any(headers.mentions(found, header) is not None for found in columns.used)
         return contents.fits(role) and not is_part

@@ -14,6 +14,7 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from data import limits
 from data.errors import InputError
+from data.language import tr
 from data.readers.table import Table, from_records
 
 
@@ -22,8 +23,11 @@ def read(text: str, label: str) -> Table:
         root = ElementTree.fromstring(re.sub(r"^\s*<\?xml.*?\?>", "", text).lstrip())
     except DefusedXmlException:
         raise InputError(
-            f"{label} defines entities, which can point to other files. Export it as plain KML "
-            "or GPX."
+            tr(
+                "{file} defines entities, which can point to other files. Export it as plain KML "
+                "or GPX.",
+                file=label,
+            )
         ) from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
@@ -35,13 +39,19 @@ def read(text: str, label: str) -> Table:
         shapes = [_placemark(place) for place in places]
     else:
         raise InputError(
-            f"{label} is XML, but neither KML nor GPX. An OpenStreetMap or GraphML file goes in as "
-            "streets; save anything else as CSV or GeoJSON."
+            tr(
+                "{file} is XML, but neither KML nor GPX. An OpenStreetMap or GraphML file goes in "
+                "as streets; save anything else as CSV or GeoJSON.",
+                file=label,
+            )
         )
     if not places:
         raise InputError(
-            f"{label} has no placemarks or waypoints of its own, and links are not followed. "
-            "Export the places themselves."
+            tr(
+                "{file} has no placemarks or waypoints of its own, and links are not followed. "
+                "Export the places themselves.",
+                file=label,
+            )
         )
     rows = [_fields(place) for place in places]
     limits.check_rows(len(rows), label, len({key for row in rows for key in row}))

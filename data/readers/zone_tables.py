@@ -7,6 +7,7 @@ import shapely
 
 from data import geography
 from data.errors import ColumnsError
+from data.language import tr
 from data.readers import long_tables, numbers, postcodes
 from data.readers.table import ReadOptions, Table
 from data.study import COLUMNS, ZONE_FIGURES, Origin, Study
@@ -32,7 +33,7 @@ def read(
     has_outlines = shapes is not None and (shapely.get_dimensions(shapes) == 2).any()
     if shapes is not None and has_outlines:
         shapes = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
-        table.skip(pd.Series(~(shapely.area(shapes) > 0), ids.index), "has no outline")
+        table.skip(pd.Series(~(shapely.area(shapes) > 0), ids.index), tr("has no outline"))
     values = _figures(table, columns, options).assign(id=ids)
     values["name"] = table.column(columns.get("name"))
 
@@ -46,14 +47,14 @@ def read(
         return _joined(table, values, zones.frame), zones.origin
     if shapes is not None:
         twins = centres.duplicated()
-        table.skip(twins, "has the same centre as another zone")
+        table.skip(twins, tr("has the same centre as another zone"))
         table.warnings.append(
-            "There are no outlines, so schematic ones were grown from the centres."
+            tr("There are no outlines, so schematic ones were grown from the centres.")
         )
         outlines = grown_from_centres(centres[~twins].to_numpy())
         return geography.zone_frame(values[~twins], outlines), "schematic"
     table.warnings.append(
-        "There are no outlines: these figures join to a study's zones by postcode."
+        tr("There are no outlines: these figures join to a study's zones by postcode.")
     )
     return geography.zone_frame(values, [None] * len(values)), "real"
 
@@ -62,16 +63,20 @@ def _ids(table: Table, columns: dict[str, str], *, has_shapes: bool) -> pd.Serie
     header = columns.get("postcode") or columns.get("id") or columns.get("name")
     if header is None and not has_shapes:
         raise ColumnsError(
-            f"{table.label} has neither outlines nor a column of postcodes; its columns are "
-            f"{', '.join(table.cells.columns[:12])}. Choose that column (--column postcode=…).",
+            tr(
+                "{file} has neither outlines nor a column of postcodes; its columns are {columns}. "
+                "Choose that column (--column postcode=…).",
+                file=table.label,
+                columns=", ".join(table.cells.columns[:12]),
+            ),
             list(table.cells.columns),
         )
     ids = postcodes.as_code(table.column(header))
     if has_shapes:
         return ids.mask(ids == "", "Z" + table.cells.index.to_series().astype("str"))
-    table.skip(ids == "", "has no postcode")
+    table.skip(ids == "", tr("has no postcode"))
     if table.cells.shape[1] > 1:
-        table.skip((table.cells != "").sum(axis=1) == 1, "has no figures")
+        table.skip((table.cells != "").sum(axis=1) == 1, tr("has no figures"))
     return ids
 
 
@@ -89,7 +94,8 @@ def _figures(table: Table, columns: dict[str, str], options: ReadOptions) -> pd.
         figures[name] = values.where((values >= 0) & (values < 1e12))
         unreadable = figures[name].isna() & (table.column(header) != "")
         table.warn_about(
-            unreadable, f"{header} is withheld or no usable number, and counts as unknown."
+            unreadable,
+            tr("{header} is withheld or no usable number, and counts as unknown.", header=header),
         )
     for header in table.cells.columns.difference(list(columns.values()), sort=False):
         if pd.Series([header]).str.contains(_CONTACT).item():
@@ -126,7 +132,7 @@ def _with_outlines(
         return frame
     repeated = values["id"].duplicated().reindex(table.cells.index, fill_value=False)
     table.warn_about(
-        repeated, "another part of an earlier zone. Its first part's figures were kept."
+        repeated, tr("another part of an earlier zone. Its first part's figures were kept.")
     )
     merged = frame.dissolve("id", sort=False, as_index=False)
     return merged[frame.columns]
@@ -134,7 +140,12 @@ def _with_outlines(
 
 def _joined(table: Table, values: pd.DataFrame, zones: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     number = pd.Series(postcodes.zone_numbers(values["id"], zones["id"]), values.index)
-    table.skip(number < 0, "has a postcode that is no zone: " + values["id"])
+    table.skip(
+        number < 0,
+        values["id"][number < 0].map(
+            lambda code: tr("has a postcode that is no zone: {code}", code=code)
+        ),
+    )
     rows = values[number >= 0].drop(columns="id").replace("", np.nan)
     groups = rows.groupby(number[number >= 0])
     joined = zones.copy()
@@ -151,7 +162,11 @@ def _joined(table: Table, values: pd.DataFrame, zones: gpd.GeoDataFrame) -> gpd.
     if "volunteers" in rows and "density_per_km2" not in rows:
         joined["density_per_km2"] = np.nan  # it followed from the old numbers
     if groups.ngroups < len(rows):
-        table.warnings.append("Rows that fall in one zone were added up, or averaged for times.")
+        table.warnings.append(
+            tr("Rows that fall in one zone were added up, or averaged for times.")
+        )
     if missing := len(zones) - groups.ngroups:
-        table.warnings.append(f"{missing:,} of the study's zones are not in this table.")
+        table.warnings.append(
+            tr("{missing:,} of the study's zones are not in this table.", missing=missing)
+        )
     return joined
