@@ -6,114 +6,146 @@ from dashboard import wording
 from dashboard.analyses.budget.investment import NEXT_SUM, Investment
 from dashboard.analyses.plausible import Plausible
 from dashboard.analyses.simulation import Progress
-from dashboard.wording import count, number
+from dashboard.wording import number
+from data.language import fmt, tr, tr_count
 from data.levers import LEVERS, Lever, switched_on
 from data.parameter_fields import ASSUMED
 from data.study import listed
 
-_NOUNS = {"aeds": "new AED", "cabinets": "cabinet", "moves": "moved AED", "recruits": "recruit"}
-
 
 def bought(found: Investment, lever: Lever) -> str:
-    if lever.name in _NOUNS:
-        return count(found.units(lever), _NOUNS[lever.name])
-    level = lever.levels(found.setting.parameters)[found.units(lever)]
+    count = found.units(lever)
+    if not lever.moves:
+        return {
+            "aeds": tr_count("{count:,} new AED", "{count:,} new AEDs", count),
+            "cabinets": tr_count("{count:,} cabinet", "{count:,} cabinets", count),
+            "moves": tr_count("{count:,} moved AED", "{count:,} moved AEDs", count),
+            "recruits": wording.recruits(count),
+        }[lever.name]
+    level = lever.levels(found.setting.parameters)[count]
     return {
-        "first_responders": f"police or fire at {level:.0%} of arrests",
-        "sooner_alerts": f"alerts after {60 * level:.0f} s",
-        "more_alerts": f"alerts for {level:.0%} of arrests",
+        "first_responders": tr("police or fire at {level:.0%} of arrests", level=level),
+        "sooner_alerts": tr("alerts after {seconds:.0f} s", seconds=60 * level),
+        "more_alerts": tr("alerts for {level:.0%} of arrests", level=level),
     }[lever.name]
 
 
 def period(found: Investment) -> str:
-    years = found.setting.parameters.budget_years
-    return f"{years:g} year{'s' * (years != 1)}"
+    return tr_count("{count:g} year", "{count:g} years", found.setting.parameters.budget_years)
 
 
 def lead(found: Investment) -> str:
     parameters = found.setting.parameters
-    given = f"{parameters.money(parameters.budget)} over {period(found)}"
-    if not found.spent:
-        why = (
-            "buys nothing that would help"
-            if len(found.levers)
-            else "buys nothing, as every lever is off"
+    money = parameters.money(parameters.budget)
+    if not len(found.levers):
+        return tr(
+            "{money} over {period} buys nothing, as every lever is off.",
+            money=money,
+            period=period(found),
         )
-        return f"{given} {why}."
+    if not found.spent:
+        return tr(
+            "{money} over {period} buys nothing that would help.", money=money, period=period(found)
+        )
     dearest = sorted(
         filter(found.units, LEVERS), key=lambda lever: -found.units(lever) * lever.price(parameters)
     )
     items = listed([bought(found, lever) for lever in dearest], most=3)
-    return (
-        f"{given} would save about {number(found.survivors.mean)} more lives a year, with {items}."
+    return tr(
+        "{money} over {period} would save about {survivors} more lives a year, with {items}.",
+        money=money,
+        period=period(found),
+        survivors=number(found.survivors.mean),
+        items=items,
     )
 
 
 def shopping_list(found: Investment) -> tuple[pd.DataFrame, list[wording.Column]]:
     parameters = found.setting.parameters
     what = [
-        bought(found, lever) if found.units(lever) else "nothing"
+        bought(found, lever) if found.units(lever) else tr("nothing")
         for lever in switched_on(parameters)
     ]
     columns: list[wording.Column] = [
-        ("Lever", "title", None),
-        ("Buy", "what", None),
-        ("Cost in all", "cost", parameters.money),
-        ("Of that, each year", "yearly", parameters.money),
+        (tr("Lever"), "title", tr),
+        (tr("Buy"), "what", None),
+        (tr("Cost in all"), "cost", parameters.money),
+        (tr("Of that, each year"), "yearly", parameters.money),
     ]
     return found.levers.assign(what=what).sort_values(
         "cost", ascending=False, kind="stable"
     ), columns
 
 
+def moves_here(sites: pd.DataFrame) -> pd.Series:
+    return (
+        sites["from_id"]
+        .map(lambda aed: tr("Move {aed} here", aed=aed), na_action="ignore")
+        .astype(object)
+    )
+
+
 def places(found: Investment) -> tuple[pd.DataFrame, list[wording.Column]]:
     """Where each AED and recruit goes."""
     sites, recruits = found.sites, found.recruits
-    what = sites["status"].map({"add": "A new AED", "cabinet": "A 24-hour cabinet"}).astype(object)
+    what = (
+        sites["status"].map({"add": "A new AED", "cabinet": tr("A 24-hour cabinet")}).astype(object)
+    )
     rows = [
         pd.DataFrame(
-            {"where": recruits["zone"], "what": [count(n, "recruit") for n in recruits["recruits"]]}
+            {"where": recruits["zone"], "what": [wording.recruits(n) for n in recruits["recruits"]]}
         ),
         pd.DataFrame(
             {
                 "where": sites["name"].where(sites["name"] != "", sites["id"]),
-                "what": what.mask(
-                    sites["status"] == "move", "Move " + sites["from_id"].astype("str") + " here"
-                ),
+                "what": what.mask(sites["status"] == "move", moves_here(sites)),
             }
         ),
     ]
-    return pd.concat(rows), [("Where", "where", None), ("What", "what", None)]
+    return pd.concat(rows), [(tr("Where"), "where", None), (tr("What"), "what", None)]
 
 
 def worth(found: Investment, plausible: Plausible) -> str:
     least, most = (found.per_qaly(found.cost_for(end)) for end in (plausible.high, plausible.low))
     money = found.setting.parameters.money
-    per_qaly = f" That is {wording.price_range(money, least, most)} per QALY." if least else ""
+    per_qaly = (
+        tr(" That is {price_range} per QALY.", price_range=wording.price_range(money, least, most))
+        if least
+        else ""
+    )
     return wording.plan_worth(found, plausible) + per_qaly
 
 
 def next_sum(found: Investment, progress: Progress = lambda share: None) -> str:
     (more, survivors), parameters = found.next_sum(progress), found.setting.parameters
-    opening = f"The next {parameters.money(NEXT_SUM)}"
+    money = parameters.money(NEXT_SUM)
     if survivors.low <= 0:
-        return f"{opening} adds too little to tell from chance."
+        return tr("The next {money} adds too little to tell from chance.", money=money)
     lever = max(
         LEVERS, key=lambda lever: (more.units(lever) - found.units(lever)) * lever.price(parameters)
     )
-    return f"{opening} would save {number(survivors.mean)} more a year, mostly by “{lever.title}”."
+    return tr(
+        "The next {money} would save {survivors} more a year, mostly by “{title}”.",
+        money=money,
+        survivors=number(survivors.mean),
+        title=lever.title,
+    )
 
 
 def terms(found: Investment) -> str:
     parameters = found.setting.parameters
-    off = [f"“{lever.title}”" for lever in LEVERS if lever not in switched_on(parameters)]
+    off = [fmt("“{}”", lever.title) for lever in LEVERS if lever not in switched_on(parameters)]
     guessed = any(
         found.setting.scenario.origin(name)[0] == ASSUMED
         for lever in filter(found.units, LEVERS)
         for name in (lever.one_off_name, lever.yearly_name)
     )
     return (
-        f"Costs {'are assumed, and ' * guessed}leave out the patients' care."
-        + " An AED moves only if its owner agrees." * any(found.sites["status"] == "move")
-        + f" Switched off: {listed(off)}." * bool(off)
+        (
+            tr("Costs are assumed, and leave out the patients' care.")
+            if guessed
+            else tr("Costs leave out the patients' care.")
+        )
+        + tr(" An AED moves only if its owner agrees.") * any(found.sites["status"] == "move")
+        + tr(" Switched off: {off}.", off=listed(off)) * bool(off)
     )

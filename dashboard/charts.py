@@ -1,6 +1,6 @@
 """Every chart, for the pages and the report."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import altair as alt
@@ -9,11 +9,25 @@ import pandas as pd
 from altair.utils.schemapi import disable_debug_mode
 
 from dashboard import palette
+from data.language import Phrase, separators, tr
 from data.parameters import CHOICE_LABELS
 from optim.arrays import Floats
 
 Spec = dict[str, Any]
 SERIES = (palette.BLUE, palette.ORANGE, palette.GREEN, palette.PURPLE, palette.INK, palette.GREY)
+_HELP = {
+    "cpr": (Phrase("CPR"), palette.BLUE),
+    "shock": (Phrase("Shock"), palette.ORANGE),
+    "bystander": (Phrase("Bystander"), palette.GREEN),
+    "first_responder": (Phrase("Police or fire"), palette.PURPLE),
+    "ambulance": (Phrase("Ambulance"), palette.GREY),
+}
+_FIRST = {
+    "ambulance_first": (Phrase("Ambulance"), palette.GREY),
+    "runner_first": (Phrase("Volunteer without AED"), palette.BLUE),
+    "aed_first": (Phrase("Volunteer with AED"), palette.ORANGE),
+    "first_responder_first": (Phrase("Police or fire"), palette.PURPLE),
+}
 _STYLE = {
     "view": {"stroke": None},
     "axis": {
@@ -50,7 +64,10 @@ def _chart(table: pd.DataFrame) -> Any:
 
 def _spec(chart: Any, height: int) -> Spec:
     spec: Spec = chart.to_dict(validate=False)
-    return spec | {"height": height, "config": _STYLE, "background": "transparent"}
+    decimal, thousands = separators()
+    numbers = {"decimal": decimal, "thousands": thousands, "grouping": [3], "currency": ["", ""]}
+    config = _STYLE | {"locale": {"number": numbers}}
+    return spec | {"height": height, "config": config, "background": "transparent"}
 
 
 def _colours(field: str, colours: Mapping[str, str]) -> Any:
@@ -59,21 +76,28 @@ def _colours(field: str, colours: Mapping[str, str]) -> Any:
     )
 
 
+def _tip(field: str, title: str, number_format: str = "") -> Any:
+    return alt.Tooltip(field, title=title, format=number_format or alt.Undefined)
+
+
+def _range_tips(number_format: str) -> list[Any]:
+    return [_tip("low:Q", tr("Low"), number_format), _tip("high:Q", tr("High"), number_format)]
+
+
 def _share_axis(field: str, title: str | None, **scale: Any) -> Any:
     return alt.Y(f"{field}:Q", title=title, axis=alt.Axis(format=".1~%"), scale=alt.Scale(**scale))
 
 
 def help_by_minute(curves: Mapping[str, Floats], height: int) -> Spec:
     """Only the data may differ between incidents: the browser then updates the chart in place."""
-    others = {
-        "Bystander": palette.GREEN,
-        "Police or fire": palette.PURPLE,
-        "Ambulance": palette.GREY,
-    }
-    colours = {"CPR": palette.BLUE, "Shock": palette.ORANGE} | {
-        name: colour for name, colour in others.items() if name in curves
-    }
-    table = pd.DataFrame(curves).round(3).melt("minutes", list(colours)[::-1], "help", "chance")
+    labels = {kind: tr(label) for kind, (label, _) in _HELP.items() if kind in curves}
+    colours = {label: _HELP[kind][1] for kind, label in labels.items()}
+    table = (
+        pd.DataFrame(curves)
+        .rename(columns=labels)
+        .round(3)
+        .melt("minutes", list(colours)[::-1], "help", "chance")
+    )
     dashes = alt.Scale(
         domain=list(colours), range=[[1, 0], [1, 0], [5, 3], [2, 2], [8, 3]][: len(colours)]
     )
@@ -81,7 +105,7 @@ def help_by_minute(curves: Mapping[str, Floats], height: int) -> Spec:
         _chart(table)
         .mark_line(strokeWidth=2.5)
         .encode(
-            alt.X("minutes:Q", title="Minutes after the call", scale=alt.Scale(nice=False)),
+            alt.X("minutes:Q", title=tr("Minutes after the call"), scale=alt.Scale(nice=False)),
             _share_axis("chance", None, domain=[0, 1]),
             _colours("help", colours).legend(columns=4 if len(colours) < 5 else 3),
             alt.StrokeDash("help:N", scale=dashes),
@@ -96,9 +120,11 @@ def survival_by_alerts(survival: Floats, height: int) -> Spec:
         _chart(table)
         .mark_line(point={"color": palette.BLUE}, color=palette.BLUE)
         .encode(
-            alt.X("alerts:Q", title="Alerts, the most useful first", axis=alt.Axis(tickMinStep=1)),
-            _share_axis("survival", "Survival"),
-            tooltip=["alerts:Q", alt.Tooltip("survival:Q", format=".1%")],
+            alt.X(
+                "alerts:Q", title=tr("Alerts, the most useful first"), axis=alt.Axis(tickMinStep=1)
+            ),
+            _share_axis("survival", tr("Survival")),
+            tooltip=[_tip("alerts:Q", tr("Alerts")), _tip("survival:Q", tr("Survival"), ".1%")],
         )
     )
     return _spec(chart, height)
@@ -106,13 +132,13 @@ def survival_by_alerts(survival: Floats, height: int) -> Spec:
 
 def relay(turns: pd.DataFrame, height: int) -> Spec:
     """`turns` has volunteer, start_min, end_min and tired."""
-    kinds = {"Fresh CPR": palette.BLUE, "Gap: tired, with nobody to take over": palette.RED}
+    kinds = {tr("Fresh CPR"): palette.BLUE, tr("Gap: tired, with nobody to take over"): palette.RED}
     table = turns.assign(kind=np.array(list(kinds))[turns["tired"].astype(int)])
     chart = (
         _chart(table)
         .mark_bar(cornerRadius=3, stroke="white")
         .encode(
-            alt.X("start_min:Q", title="Minutes after the call, until the ambulance"),
+            alt.X("start_min:Q", title=tr("Minutes after the call, until the ambulance")),
             alt.X2("end_min:Q"),
             alt.Y("volunteer:N", title=None, sort=None),
             _colours("kind", kinds),
@@ -131,7 +157,10 @@ def frontier(
     height: int,
 ) -> Spec:
     """All have cost and benefit. `radii` are points on the `uniform` line; `marks` are plans."""
-    even, rules = "One radius everywhere", CHOICE_LABELS["retract"]
+    even, rules = (
+        tr("One radius everywhere"),
+        {rule: tr(label) for rule, label in CHOICE_LABELS["retract"].items()},
+    )
     top = 1.14 * max(float(part["benefit"].max()) for part in (curves, uniform))  # room for labels
     colours = dict(zip(curves["rule"].map(rules).unique(), SERIES, strict=False)) | {
         even: palette.GREY
@@ -147,30 +176,30 @@ def frontier(
     ]
     drawn = _chart(lines[["cost", "benefit", "line"]].round(3)).mark_line(strokeWidth=2)
     steps = _chart(radii).mark_circle(color=palette.GREY, size=45, opacity=1)
-    plans = _chart(marks).encode(x, y, tooltip=["plan:N", *tips])
+    plans = _chart(marks).encode(x, y, tooltip=[_tip("label:N", tr("Plan")), *tips])
     shapes = alt.Shape(
         "plan:N",
         legend=None,
-        scale=alt.Scale(domain=["Your plan", "Best plan"], range=["circle", "diamond"]),
+        scale=alt.Scale(domain=["drawn", "best"], range=["circle", "diamond"]),
     )
     label = {
         "align": alt.expr("datum.side"),
         "dx": alt.expr("datum.side == 'left' ? 9 : -9"),
-        "dy": alt.expr("datum.plan == 'Best plan' ? -10 : 13"),
+        "dy": alt.expr("datum.plan == 'best' ? -10 : 13"),
         "fontWeight": "bold",
         "fontSize": 12,
     }
     chart = alt.layer(
         drawn.encode(x, y, _colours("line", colours)),
-        steps.encode(x, y, tooltip=[alt.Tooltip("radius_m:Q", title="radius in m"), *tips]),
+        steps.encode(x, y, tooltip=[alt.Tooltip("radius_m:Q", title=tr("Radius (m)")), *tips]),
         plans.mark_point(
             filled=True, size=130, opacity=1, color=palette.INK, stroke="white"
         ).encode(shapes),
         # A white halo first, so that the lines do not run through the words.
         plans.mark_text(**label, stroke="white", strokeWidth=4, strokeJoin="round").encode(
-            text="plan:N"
+            text="label:N"
         ),
-        plans.mark_text(**label, color=palette.INK).encode(text="plan:N"),
+        plans.mark_text(**label, color=palette.INK).encode(text="label:N"),
     )
     return _spec(chart, height)
 
@@ -185,10 +214,7 @@ def intervals(table: pd.DataFrame, title: str, height: int) -> Spec:
         base.mark_rule(strokeWidth=2.5, color=palette.BLUE).encode(x, alt.X2("high:Q")),
         base.mark_circle(size=90, opacity=1, color=palette.BLUE).encode(
             alt.X("mean:Q"),
-            tooltip=[
-                "label:N",
-                *(alt.Tooltip(f"{n}:Q", format=".2f") for n in ("mean", "low", "high")),
-            ],
+            tooltip=[_tip("mean:Q", tr("Estimate"), ".2f"), *_range_tips(".2f")],
         ),
     ]
     return _spec(alt.layer(*layers), height)
@@ -197,16 +223,13 @@ def intervals(table: pd.DataFrame, title: str, height: int) -> Spec:
 def effects(table: pd.DataFrame, assumed: float, height: int) -> Spec:
     """`table` has assumption, low and high, in extra survivors a year."""
     bars = (
-        _chart(table)
+        _chart(table.assign(assumption=table["assumption"].map(tr)))
         .mark_bar(color=palette.BLUE, cornerRadius=2)
         .encode(
-            alt.X("low:Q", title="Extra survivors a year", scale=alt.Scale(zero=True)),
+            alt.X("low:Q", title=tr("Extra survivors a year"), scale=alt.Scale(zero=True)),
             alt.X2("high:Q"),
             alt.Y("assumption:N", title=None, sort=None, axis=alt.Axis(labelColor=palette.INK)),
-            tooltip=[
-                "assumption:N",
-                *(alt.Tooltip(f"{n}:Q", format=".2r") for n in ("low", "high")),
-            ],
+            tooltip=[_tip("assumption:N", tr("Assumption")), *_range_tips(".2r")],
         )
     )
     middle = (
@@ -215,25 +238,24 @@ def effects(table: pd.DataFrame, assumed: float, height: int) -> Spec:
     return _spec(alt.layer(bars, middle), height)
 
 
-def stacked_shares(table: pd.DataFrame, parts: Sequence[str], height: int) -> Spec:
-    """`table` has a label, and a share for each part."""
-    long = table.melt("label", list(parts), "part", "share")
-    colours = dict(
-        zip(parts, (palette.GREY, palette.BLUE, palette.ORANGE, palette.PURPLE), strict=False)
-    )
+def first_to_arrive(table: pd.DataFrame, height: int) -> Spec:
+    """`table` has a label, and a share for each of FIRST_TO_ARRIVE."""
+    labels = {who: tr(label) for who, (label, _) in _FIRST.items() if table[who].any()}
+    colours = {label: _FIRST[who][1] for who, label in labels.items()}
+    long = table.rename(columns=labels).melt("label", list(colours), "part", "share")
     chart = (
         _chart(long)
         .mark_bar()
         .encode(
             alt.X(
                 "share:Q",
-                title="Who comes first, after an alert",
+                title=tr("Who comes first, after an alert"),
                 axis=alt.Axis(format="%"),
                 stack="normalize",
             ),
             alt.Y("label:N", title=None, sort=None, axis=alt.Axis(labelColor=palette.INK)),
             _colours("part", colours),
-            tooltip=["part:N", alt.Tooltip("share:Q", format=".0%")],
+            tooltip=[_tip("part:N", tr("First")), _tip("share:Q", tr("Share"), ".0%")],
         )
     )
     return _spec(chart, height)
@@ -241,21 +263,21 @@ def stacked_shares(table: pd.DataFrame, parts: Sequence[str], height: int) -> Sp
 
 def sensitivity(table: pd.DataFrame, title: str, height: int) -> Spec:
     """`table` has value, survival, low, high and without_volunteers."""
-    colours = {"With volunteers": palette.BLUE, "Without volunteers": palette.GREY}
+    colours = {tr("With volunteers"): palette.BLUE, tr("Without volunteers"): palette.GREY}
     long = table.rename(columns=dict(zip(("survival", "without_volunteers"), colours, strict=True)))
     long = long.melt("value", list(colours), "case", "survival")
     x = alt.X("value:N", title=title, sort=None, axis=alt.Axis(labelAngle=0))
     chart = alt.layer(
         _chart(table)
         .mark_rule(color=palette.BLUE, strokeWidth=2)
-        .encode(x, _share_axis("low", "Survival"), alt.Y2("high:Q")),
+        .encode(x, _share_axis("low", tr("Survival")), alt.Y2("high:Q")),
         _chart(long)
         .mark_circle(size=80, opacity=1)
         .encode(
             x,
             alt.Y("survival:Q"),
             _colours("case", colours),
-            tooltip=["case:N", alt.Tooltip("survival:Q", format=".1%")],
+            tooltip=[_tip("survival:Q", tr("Survival"), ".1%")],
         ),
     )
     return _spec(chart, height)
@@ -267,11 +289,11 @@ def survival_by_aeds(curve: pd.DataFrame, title: str, today: float, height: int)
     )
     base, level = (
         _chart(curve),
-        _chart(pd.DataFrame({"today": [today], "text": "today"})).encode(alt.Y("today:Q")),
+        _chart(pd.DataFrame({"today": [today], "text": tr("today")})).encode(alt.Y("today:Q")),
     )
     chart = alt.layer(
         base.mark_area(opacity=0.15, color=palette.BLUE).encode(
-            x, _share_axis("low", "Survival", zero=False), alt.Y2("high:Q")
+            x, _share_axis("low", tr("Survival"), zero=False), alt.Y2("high:Q")
         ),
         base.mark_line(color=palette.BLUE, strokeWidth=2.5).encode(x, alt.Y("survival:Q")),
         level.mark_rule(strokeDash=[4, 4], color=palette.MUTED),
@@ -287,12 +309,12 @@ def survivors_by_money(curve: pd.DataFrame, planned: float, title: str, height: 
     )
     y = alt.Y("mean:Q")
     tips = [
-        alt.Tooltip("money:Q", format=",.0f"),
-        alt.Tooltip("mean:Q", title="survivors", format=".2r"),
+        _tip("money:Q", tr("Amount"), ",.0f"),
+        _tip("mean:Q", tr("More survivors a year"), ".2r"),
     ]
     chart = alt.layer(
         base.mark_area(opacity=0.15, color=palette.BLUE).encode(
-            alt.Y("low:Q", title="More survivors a year"), alt.Y2("high:Q")
+            alt.Y("low:Q", title=tr("More survivors a year")), alt.Y2("high:Q")
         ),
         base.mark_line(color=palette.BLUE, strokeWidth=2.5).encode(y),
         base.mark_circle(

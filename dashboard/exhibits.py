@@ -9,6 +9,7 @@ from dashboard.analyses.radii import Radii, RadiusPlan
 from dashboard.analyses.recruiting import Recruitment
 from dashboard.analyses.shortfall import NO_AEDS
 from dashboard.shading import Shading, quantile_breaks
+from data.language import tr
 from optim.arrays import Floats
 from optim.model.policy import RETRACT_RULES
 
@@ -16,14 +17,15 @@ from optim.model.policy import RETRACT_RULES
 def frontier_chart(
     radii: Radii, drawn: RadiusPlan, best: RadiusPlan | None, height: int, *, waves: bool = False
 ) -> charts.Spec:
-    plans = {"Your plan": drawn, **({"Best plan": best} if best else {})}
+    plans = {"drawn": drawn, **({"best": best} if best else {})}
+    labels = {"drawn": tr("Your plan"), "best": tr("Best plan")}
     marks = pd.DataFrame(
-        {"plan": name, "cost": radii.cost(p), "benefit": radii.benefit(p)}
+        {"plan": name, "label": labels[name], "cost": radii.cost(p), "benefit": radii.benefit(p)}
         for name, p in plans.items()
     )
     # Labels go on the side that has room.
     marks["side"] = np.where(
-        marks["cost"] > np.where(marks["plan"] == "Best plan", 0.15, 0.8) * radii.most,
+        marks["cost"] > np.where(marks["plan"] == "best", 0.15, 0.8) * radii.most,
         "right",
         "left",
     )
@@ -32,10 +34,7 @@ def frontier_chart(
         uniform["benefit"]
         >= 0.995 * np.interp(uniform["cost"], *radii.one_radius_curve.to_numpy().T)
     ]
-    x_title, title = (
-        f"{radii.unit.capitalize()} a year",
-        f"{wording.AIMS[radii.setting.scenario.aim]} a year",
-    )
+    x_title, title = (tr(wording.YEARLY[name]) for name in (radii.unit, radii.setting.scenario.aim))
     curves = radii.frontiers(RETRACT_RULES if waves else ())
     return charts.frontier(
         curves, radii.one_radius_curve, on_the_line, marks, x_title, title, height
@@ -45,7 +44,7 @@ def frontier_chart(
 def shock_shading(minutes: Floats, moment: str, target_min: float) -> Shading:
     breaks = [target_min + extra for extra in (0, 2, 4, 6)]
     return Shading.of(
-        f"Minutes to a shock with an alert, by {moment}",
+        tr("Minutes to a shock with an alert, {moment}", moment=wording.when(moment)),
         minutes,
         ramp=palette.QUICK_TO_SLOW,
         breaks=breaks,
@@ -54,7 +53,11 @@ def shock_shading(minutes: Floats, moment: str, target_min: float) -> Shading:
 
 def survival_shading(zones: pd.DataFrame, moment: str) -> Shading:
     """Day and night share their classes, so that they can be compared."""
-    title = "Survival (%)" if moment == "overall" else f"Survival by {moment} (%)"
+    title = (
+        tr("Survival (%)")
+        if moment == "overall"
+        else tr("Survival {moment} (%)", moment=wording.when(moment))
+    )
     return Shading.of(
         title,
         100 * zones[moment].to_numpy(),
@@ -66,19 +69,25 @@ def shortfall_shading(zones: pd.DataFrame, moment: str) -> Shading:
     needed = zones[f"needed_{moment}"].to_numpy(float, na_value=np.nan)
     counted = Shading.of("", needed, breaks=(1, 20, 100))
     return Shading(
-        f"More volunteers needed, by {moment}",
+        tr("More volunteers needed, {moment}", moment=wording.when(moment)),
         np.where(zones[f"obstacle_{moment}"] == NO_AEDS, 4, counted.classes),
         [palette.BLUES[step] for step in (0, 2, 3, 4)] + [palette.WARMS[2]],
-        ["none", "1 to 19", "20 to 99", "100 or more", f"no number: {NO_AEDS}"],
+        [
+            tr("none"),
+            wording.between("1", "19"),
+            wording.between("20", "99"),
+            tr("{low} or more", low=100),
+            tr("no number: AEDs are lacking"),
+        ],
     )
 
 
 def budget_shading(found: Investment) -> Shading:
     counts = found.recruits["recruits"].reindex(found.setting.zone_ids.index, fill_value=0)
     high = max(2, int(wording.roughly(counts.max() / 2)))
-    labels = ["none", f"fewer than {high}", f"{high} or more"]
+    labels = [tr("none"), tr("fewer than {high}", high=high), tr("{low} or more", low=high)]
     return Shading(
-        "Recruits",
+        tr("Recruits"),
         np.searchsorted([1, high], counts, side="right"),
         [palette.LAND, *palette.BLUES[2:4]],
         labels,
@@ -88,12 +97,19 @@ def budget_shading(found: Investment) -> Shading:
 def alone_chart(found: Investment, alone: pd.DataFrame, height: int) -> charts.Spec:
     bars = alone.set_index("title")["extra_survivors"].sort_values(ascending=False)
     both = pd.concat(
-        [pd.Series({"The best mix": found.survivors.mean}), bars.rename("{}, alone".format)]
+        [
+            pd.Series({tr("The best mix"): found.survivors.mean}),
+            bars.rename(lambda title: tr("{lever}, alone", lever=tr(title))),
+        ]
     )
-    return charts.bars(both, "More survivors a year", height)
+    return charts.bars(both, tr("More survivors a year"), height)
 
 
 def recruit_shading(found: Recruitment) -> Shading:
     aim = found.setting.scenario.aim
-    title = f"{'Minutes' if aim == 'minutes' else 'Lives'} a year that one more volunteer saves"
+    title = (
+        tr("Minutes a year that one more volunteer saves")
+        if aim == "minutes"
+        else tr("Lives a year that one more volunteer saves")
+    )
     return Shading.of(title, found.zones[f"first_recruit_{aim}"].to_numpy())

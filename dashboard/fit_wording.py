@@ -4,42 +4,50 @@ import pandas as pd
 
 from dashboard import wording
 from dashboard.analyses.fitting.estimates import ESTIMATES, Fit
+from data.language import Phrase, fmt, tr, tr_count
 from data.readers.alert_logs import LogReading
-from data.study import listed
+from data.study import listed, rows_in_words
 
 ESTIMATE_COLUMNS: list[wording.Column] = [
-    ("From your records", "title", None),
-    ("Estimate", "estimate", str),
-    ("95% interval", "interval", str),
+    (Phrase("From your records"), "title", tr),
+    (Phrase("Estimate"), "estimate", str),
+    (Phrase("95% interval"), "interval", str),
 ]
 CHECK_COLUMNS: list[wording.Column] = [
-    ("Check on the last quarter, fitted to the rest", "title", None),
-    ("Observed", "observed", str),
-    ("Before fitting", "before", str),
-    ("After", "modelled", str),
+    (Phrase("Check on the last quarter, fitted to the rest"), "title", tr),
+    (Phrase("Observed"), "observed", str),
+    (Phrase("Before fitting"), "before", str),
+    (Phrase("After"), "modelled", str),
 ]
-_FORMS = {"share": "{:.1%}", "s": "{:,.0f} s", "m/s": "{:.1f} m/s", "log odds": "{:+.2f} log odds"}
+_FORMS = {"share": "{:.1%}", "s": "{:,.0f}", "m/s": "{:.1f}", "log odds": "{:+.2f}"}
+
+
+def _bare(value: float, unit: str) -> str:
+    return fmt(_FORMS[unit], value).replace("-", "−")
 
 
 def _spelled(value: float, unit: str) -> str:
-    return _FORMS[unit].format(value).replace("-", "−")
+    return _bare(value, unit) + ("" if unit == "share" else f" {tr(unit)}")
 
 
 def log_summary(reading: LogReading) -> str:
     log = reading.log
-    return (
-        f"{wording.count(len(log), 'alert')} at "
-        f"{wording.count(log.incident.max() + 1, 'incident')}, "
-        f"{wording.count(len(reading.skipped), 'row')} skipped."
+    return tr_count(
+        "{alerts} at {incidents}, {count:,} row skipped.",
+        "{alerts} at {incidents}, {count:,} rows skipped.",
+        len(reading.skipped),
+        alerts=wording.workload(len(log), "alerts"),
+        incidents=rows_in_words("incidents", log.incident.max() + 1),
     )
 
 
 def lead(fit: Fit) -> str:
     if not fit.estimates:
-        return "These records are too thin to fit anything."
-    return (
-        f"Your records give {len(fit.estimates)} of {len(ESTIMATES)} estimates. Nothing changes "
-        "until you adopt them."
+        return tr("These records are too thin to fit anything.")
+    return tr(
+        "Your records give {count} of {count_2} estimates. Nothing changes until you adopt them.",
+        count=len(fit.estimates),
+        count_2=len(ESTIMATES),
     )
 
 
@@ -47,12 +55,11 @@ def estimates(fit: Fit) -> pd.DataFrame:
     rows: list[tuple[str, str, str | None]] = []
     for name, (title, unit) in ESTIMATES.items():
         if found := fit.estimates.get(name):
-            mean, low, high = (
-                _spelled(value, unit) for value in (found.mean, found.low, found.high)
-            )
-            rows.append((title, mean, f"{low.split()[0]} to {high.removesuffix(' log odds')}"))
+            high = (_bare if unit == "log odds" else _spelled)(found.high, unit)
+            interval = wording.between(_bare(found.low, unit), high)
+            rows.append((title, _spelled(found.mean, unit), interval))
         else:
-            rows.append((title, "as before", None))
+            rows.append((title, tr("as before"), None))
     return pd.DataFrame(rows, columns=["title", "estimate", "interval"])
 
 
@@ -70,9 +77,15 @@ def remarks(fit: Fit) -> list[str]:
     """What stays assumed and why, and what else was done."""
     by_reason: dict[str, list[str]] = {}
     for name, reason in fit.assumed.items():
-        by_reason.setdefault(reason, []).append(f"“{ESTIMATES[name][0]}”")
+        by_reason.setdefault(reason, []).append(fmt("“{}”", ESTIMATES[name][0]))
     stays = [
-        f"{listed(titles)} {'stays' if len(titles) == 1 else 'stay'} assumed: {reason}."
+        tr_count(
+            "{titles} stays assumed: {reason}.",
+            "{titles} stay assumed: {reason}.",
+            len(titles),
+            titles=listed(titles),
+            reason=reason,
+        )
         for reason, titles in by_reason.items()
     ]
     return [*stays, *fit.notes]

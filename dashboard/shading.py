@@ -8,6 +8,7 @@ import numpy as np
 
 from dashboard import wording
 from dashboard.palette import BLUES, LOSS_TO_GAIN
+from data.language import fmt, shown, tr
 from optim.arrays import Floats, Ints
 
 
@@ -28,18 +29,22 @@ class Shading:
         *,
         ramp: Sequence[str] = BLUES,
         breaks: Sequence[float] | None = None,
-        spell: Callable[[float], str] = lambda value: f"{value:,.6g}",
+        spell: Callable[[float], str] = lambda value: fmt("{:,.6g}", value),
     ) -> "Shading":
         known = np.isfinite(values)
         cuts = list(quantile_breaks(values) if breaks is None else breaks)
         if cuts:
-            between = [f"{spell(low)} to {spell(high)}" for low, high in pairwise(cuts)]
-            labels = [f"under {spell(cuts[0])}", *between, f"{spell(cuts[-1])} or more"]
+            between = [wording.between(spell(low), spell(high)) for low, high in pairwise(cuts)]
+            labels = [
+                tr("under {high}", high=spell(cuts[0])),
+                *between,
+                tr("{low} or more", low=spell(cuts[-1])),
+            ]
         else:
-            labels = [wording.number(float(values[known].mean())) if known.any() else "none"]
+            labels = [wording.number(float(values[known].mean())) if known.any() else tr("none")]
         picks = np.linspace(0, len(ramp) - 1, len(labels)).round() if cuts else [len(ramp) // 2]
         classes = np.where(known, np.searchsorted(cuts, values, side="right"), -1)
-        return cls(title, classes, [ramp[int(pick)] for pick in picks], labels)
+        return cls(shown(title), classes, [ramp[int(pick)] for pick in picks], labels)
 
     @classmethod
     def of_radii(cls, title: str, radii_m: Floats, widest_m: float, step_m: float) -> "Shading":
@@ -50,21 +55,26 @@ class Shading:
             if len(rings) > 2
             else [rings[:1], rings[1:]]
         )
-        labels = [f"{g[0]:,.0f}" if len(g) == 1 else f"{g[0]:,.0f} to {g[-1]:,.0f}" for g in groups]
+        labels = [
+            wording.whole(g[0])
+            if len(g) == 1
+            else wording.between(wording.whole(g[0]), wording.whole(g[-1]))
+            for g in groups
+        ]
         shading = cls.of(title, radii_m, breaks=[float(group[0]) for group in groups[1:]])
-        return cls(title, shading.classes, shading.colours, labels)
+        return cls(shading.title, shading.classes, shading.colours, labels)
 
     @classmethod
     def of_change(cls, title: str, values: Floats) -> "Shading":
         sizes = np.abs(values[np.isfinite(values) & (values != 0)])
-        large = float(f"{np.percentile(sizes, 60):.1g}") if len(sizes) else 1.0
+        large = float(fmt("{:.1g}", np.percentile(sizes, 60))) if len(sizes) else 1.0
         breaks = (-large, -large / 5, large / 5, large)
         return cls.of(
             title,
             values,
             ramp=LOSS_TO_GAIN,
             breaks=breaks,
-            spell=lambda v: f"{v:+,.6g}".replace("-", "−"),
+            spell=lambda v: fmt("{:+,.6g}", v).replace("-", "−"),
         )
 
 
@@ -73,7 +83,7 @@ def quantile_breaks(values: Floats) -> list[float]:
     known = values[np.isfinite(values)]
     if not len(known) or np.ptp(known) <= 1e-9 * abs(known.max()):
         return []
-    cuts = {float(f"{cut:.2g}") for cut in np.percentile(known, [20, 40, 60, 80])}
+    cuts = {float(fmt("{:.2g}", cut)) for cut in np.percentile(known, [20, 40, 60, 80])}
     return sorted(cut for cut in cuts if known.min() < cut <= known.max()) or [
-        float(f"{known.mean():.3g}")
+        float(fmt("{:.3g}", known.mean()))
     ]

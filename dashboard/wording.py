@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from data.study import listed
+from data.language import Phrase, fmt, shown, tr, tr_count
+from data.study import capitalised, listed, rows_in_words
 from optim.model.exact import Outlook
 from optim.model.judge import Plan
 from optim.model.policy import ZoneRule
@@ -21,30 +22,41 @@ if TYPE_CHECKING:
     from dashboard.analyses.siting.plan import SitingResult
     from dashboard.analyses.waves import WaveVerdict
 
-# A header, the table's column, and how to spell a number in it (None for text).
-Column = tuple[str, str, Callable[[Any], str] | None]
-AIMS = {"minutes": "Minutes saved", "survivors": "Extra survivors"}
+# A header, the table's column, and how to spell its values: a function or a format for numbers,
+# `tr` for texts of our own, and None for any other text.
+Column = tuple[str, str, Callable[[Any], str] | str | None]
+AIMS = {"minutes": Phrase("Minutes saved"), "survivors": Phrase("Extra survivors")}
+YEARLY = {
+    "minutes": Phrase("Minutes saved a year"),
+    "survivors": Phrase("Extra survivors a year"),
+    "trips": Phrase("Trips a year"),
+    "alerts": Phrase("Alerts a year"),
+}
+MOMENTS = {"day": Phrase("By day"), "night": Phrase("By night")}
+ORIGINS = {"yours": Phrase("yours"), "published": Phrase("published"), "assumed": Phrase("assumed")}
 _WORTH_WAVES = 0.03  # of the benefit of alerting everyone
-NOT_FOR_DISPATCH = "Survival is a model estimate. For planning, not for live dispatch."
+NOT_FOR_DISPATCH = Phrase("Survival is a model estimate. For planning, not for live dispatch.")
 
 
 def percent(share: float, digits: int = 1) -> str:
-    return f"{100 * share:.{digits}f}%"
+    return fmt("{:.{}f}%", 100 * share, digits)
 
 
 def whole(value: float) -> str:
-    return f"{value:,.0f}"
+    return fmt("{:,.0f}", value)
+
+
+def digits_that_matter(value: float) -> int:
+    size = abs(value)
+    return 0 if size >= 100 or size == 0 else 1 if size >= 1 else 2 if size >= 0.02 else 3
 
 
 def number(value: float) -> str:
-    """As many digits as matter."""
-    size = abs(value)
-    digits = 0 if size >= 100 or size == 0 else 1 if size >= 1 else 2 if size >= 0.02 else 3
-    return f"{value:,.{digits}f}"
+    return fmt("{:,.{}f}", value, digits_that_matter(value))
 
 
 def signed(value: float, digits: int = 1) -> str:
-    return f"{round(value, digits) + 0.0:+,.{digits}f}".replace("-", "−")
+    return fmt("{:+,.{}f}", round(value, digits) + 0.0, digits).replace("-", "−")
 
 
 def signed_points(difference: float) -> str:
@@ -53,119 +65,174 @@ def signed_points(difference: float) -> str:
 
 
 def points(difference: float) -> str:
-    return f"{signed_points(difference)} points"
+    return tr("{amount} points", amount=signed_points(difference))
+
+
+def between(low: str, high: str) -> str:
+    return tr("{low} to {high}", low=low, high=high)
 
 
 def points_interval(estimate: Estimate) -> str:
     digits = 2 if abs(estimate.mean) < 0.01 else 1
-    return f"{signed(100 * estimate.low, digits)} to {signed(100 * estimate.high, digits)}"
+    return between(signed(100 * estimate.low, digits), signed(100 * estimate.high, digits))
 
 
 def margin(value: float) -> str:
     """Half an interval, which should not be rounded to nothing."""
     digits = 0 if value >= 10 or not value else 1 if value >= 0.095 else 2 if value >= 0.005 else 3
-    return f"{value:,.{digits}f}"
+    return fmt("{:,.{}f}", value, digits)
 
 
 def with_margin(estimate: Estimate) -> str:
     return f"{number(estimate.mean)} ± {margin(estimate.margin)}"
 
 
-def count(amount: float, noun: str) -> str:
-    return f"{amount:,.0f} {noun}{'' if round(amount) == 1 else 's'}"
+def recruits(count: int) -> str:
+    return tr_count("{count:,} recruit", "{count:,} recruits", count)
+
+
+def unaided(figure: str) -> str:
+    return tr("without volunteers: {figure}", figure=figure)
+
+
+def today(figure: str) -> str:
+    return tr("today: {figure}", figure=figure)
+
+
+def own_gain(gain: float) -> str:
+    return tr("{amount} points", amount=fmt("{:.4f}", 100 * gain))
 
 
 def sentence(clauses: Iterable[str]) -> str:
     text = "; ".join(dict.fromkeys(clauses))
-    return f"{text[0].upper()}{text[1:]}." if text else ""
+    return f"{capitalised(text)}." if text else ""
 
 
 def by_chance(difference: Estimate) -> str:
-    return f"±{margin(100 * difference.margin)} points by chance alone"
+    return tr("±{difference} points by chance alone", difference=margin(100 * difference.margin))
 
 
 def verdict(difference: Estimate, name: str, other: str) -> str:
     if difference.low <= 0 <= difference.high:
-        return (
-            f"{name} and {other} give about the same survival ({points(difference.mean)}, which "
-            "may be chance)."
+        return tr(
+            "{name} and {other} give about the same survival ({difference}, which may be chance).",
+            name=name,
+            other=other,
+            difference=points(difference.mean),
         )
     amount = points(abs(difference.mean)).removeprefix("+")
-    return (
-        f"{name} gives {amount} {'more' if difference.mean > 0 else 'less'} survival than {other}."
+    if difference.mean > 0:
+        return tr(
+            "{name} gives {amount} more survival than {other}.",
+            name=name,
+            amount=amount,
+            other=other,
+        )
+    return tr(
+        "{name} gives {amount} less survival than {other}.", name=name, amount=amount, other=other
     )
 
 
 def roughly(value: float) -> float:
-    return float(f"{value:.2g}")
+    return float(fmt("{:.2g}", value))
 
 
 def span(found: "Plausible") -> str:
     ends = (
         whole(end) if end >= 10 else number(end) for end in map(roughly, (found.low, found.high))
     )
-    return " to ".join(ends).replace("-", "−")
+    return between(*ends).replace("-", "−")
 
 
 def depends_on(found: "Plausible") -> str:
-    return f"It depends most on {listed(found.drivers)}." if found.drivers else ""
+    return (
+        tr("It depends most on {drivers}.", drivers=listed(found.drivers)) if found.drivers else ""
+    )
 
 
 def plausible_survivors(found: "Plausible") -> str:
     if not found.drivers:
-        return "Volunteers add no survivors here, whatever is assumed."
-    return f"Plausibly {span(found)} extra survivors a year. {depends_on(found)}"
+        return tr("Volunteers add no survivors here, whatever is assumed.")
+    return (
+        tr("Plausibly {span} extra survivors a year.", span=span(found)) + f" {depends_on(found)}"
+    )
 
 
 def stays_ahead(difference: Estimate, found: "Plausible", name: str, other: str) -> str:
     """`found` is the range of the `difference` in survival."""
     sign, better = (1, name) if difference.mean > 0 else (-1, other)
     low, high = sorted((sign * found.low, sign * found.high))
-    extent = f"{signed_points(low)} to {points(high)}"
+    extent = between(signed_points(low), points(high))
     if difference.low <= 0 <= difference.high:
-        return "Neither is clearly ahead, even as assumed."
+        return tr("Neither is clearly ahead, even as assumed.")
     if found.same_sign == 1 and not found.reversed_by:
-        return f"{better} stays ahead across the plausible range of the assumptions: {extent}."
-    turn = f" It turns on {listed(found.reversed_by[:3])}." if found.reversed_by else ""
-    return (
-        f"{better} does not always stay ahead: it does in {min(found.same_sign, 0.99):.0%} of the "
-        f"plausible cases ({extent}).{turn}"
+        return tr(
+            "{better} stays ahead across the plausible range of the assumptions: {extent}.",
+            better=better,
+            extent=extent,
+        )
+    turn = (
+        tr(" It turns on {reversed_by}.", reversed_by=listed(found.reversed_by[:3]))
+        if found.reversed_by
+        else ""
+    )
+    return tr(
+        "{better} does not always stay ahead: it does in {same_sign:.0%} of the plausible cases "
+        "({extent}).{turn}",
+        better=better,
+        same_sign=min(found.same_sign, 0.99),
+        extent=extent,
+        turn=turn,
     )
 
 
 def price_range(money: Callable[[float], str], least: float, most: float | None) -> str:
-    return f"{money(roughly(least))} {f'to {money(roughly(most))}' if most else 'or more'}"
+    low = money(roughly(least))
+    return between(low, money(roughly(most))) if most else tr("{low} or more", low=low)
 
 
 def plan_worth(result: "SitingResult | Investment", found: "Plausible") -> str:
     least, most = (result.cost_for(survivors) for survivors in (found.high, found.low))
     if least is None or not found.drivers:
-        return "This plan adds no survivors, whatever is assumed."
+        return tr("This plan adds no survivors, whatever is assumed.")
     price = price_range(result.setting.parameters.money, least, most)
-    return (
-        f"Plausibly {span(found)} survivors a year{f', at {price} each' * bool(least)}. "
-        f"{depends_on(found)}"
+    gained = (
+        tr("Plausibly {span} survivors a year, at {price} each.", span=span(found), price=price)
+        if least
+        else tr("Plausibly {span} survivors a year.", span=span(found))
     )
+    return f"{gained} {depends_on(found)}"
 
 
 def plan_costs(result: "SitingResult") -> str:
     parameters = result.setting.parameters
-    return (
-        f"Costs are {parameters.money(result.cost)} once, and "
-        f"{parameters.money(result.upkeep_per_year)} of upkeep a year for "
-        f"{parameters.device_life_years:g} years. They leave out the patients' care."
+    return tr(
+        "Costs are {cost} once, and {upkeep_per_year} of upkeep a year for {device_life_years:g} "
+        "years. They leave out the patients' care.",
+        cost=parameters.money(result.cost),
+        upkeep_per_year=parameters.money(result.upkeep_per_year),
+        device_life_years=parameters.device_life_years,
     )
 
 
 def spelled(table: pd.DataFrame, columns: Sequence[Column]) -> dict[str, Any]:
     """A table as text: its headers, which of them head numbers, and its rows."""
-    cells = [
-        ["–" if pd.isna(value) else (spell or str)(value) for value in table[column]]
-        for _, column, spell in columns
-    ]
+
+    def cell(value: Any, spell: Callable[[Any], str] | str | None) -> str:
+        if pd.isna(value):
+            return "–"
+        return (
+            fmt(spell, value)
+            if isinstance(spell, str)
+            else spell(value)
+            if spell
+            else shown(str(value))
+        )
+
+    cells = [[cell(value, spell) for value in table[column]] for _, column, spell in columns]
     return {
-        "headers": [header for header, _, _ in columns],
-        "numeric": [spell is not None for _, _, spell in columns],
+        "headers": [shown(header) for header, _, _ in columns],
+        "numeric": [spell not in (None, tr) for _, _, spell in columns],
         "rows": list(zip(*cells, strict=True)),
     }
 
@@ -177,7 +244,7 @@ def with_changes(table: pd.DataFrame, baseline: int) -> pd.DataFrame:
         for row in table[["difference", "difference_low", "difference_high"]].to_numpy()
     ]
     words = [f"{signed_points(change.mean)} ({points_interval(change)})" for change in changes]
-    words[baseline] = "baseline"
+    words[baseline] = tr("baseline")
     return table.assign(change=words)
 
 
@@ -185,170 +252,234 @@ def input_table(differences: pd.DataFrame) -> tuple[pd.DataFrame, list[Column]]:
     """Scenario names head the columns but do not name them, as a name can be anything."""
     columns: list[Column] = [(name, str(number), None) for number, name in enumerate(differences)]
     rows = differences.set_axis([column for _, column, _ in columns], axis=1)
-    return rows.reset_index(names="input"), [("What differs", "input", None), *columns]
+    return rows.reset_index(names="input"), [(tr("What differs"), "input", None), *columns]
 
 
 def plan_status(plan: Plan, outlook: Outlook) -> str:
-    chance = f"±{margin(100 * outlook.margin)} points"
+    chance = tr("{amount} points", amount=f"±{margin(100 * outlook.margin)}")
     if plan.queue:
-        return (
+        return tr(
             "Tasks depend on who accepts first. Those shown are one example, and survival is "
-            f"simulated ({chance})."
+            "simulated ({chance}).",
+            chance=chance,
         )
     if outlook.margin:
-        return f"As alerts are withdrawn, survival is simulated ({chance})."
+        return tr("As alerts are withdrawn, survival is simulated ({chance}).", chance=chance)
     if plan.proven_optimal:
-        return "This plan is proven optimal for its own aim."
+        return tr("This plan is proven optimal for its own aim.")
     return (
-        f"Time ran out before the proof. No plan is over {100 * plan.gap:.2g}% quicker."
+        tr("Time ran out before the proof. No plan is over {gap:.2g}% quicker.", gap=100 * plan.gap)
         if plan.gap
         else ""
     )
 
 
 def benefit(amount: float, aim: str) -> str:
-    return f"{number(amount)} {'minutes' if aim == 'minutes' else 'lives'}"
+    words = Phrase("{amount} minutes") if aim == "minutes" else Phrase("{amount} lives")
+    return tr(words, amount=number(amount))
 
 
 def best_plan_saves(radii: "Radii", best: "Optimum") -> str:
-    aim, saved = radii.setting.scenario.aim, radii.benefit(best.plan)
-    within, choices = f"Within {best.budget:,.0f} {radii.unit}", best.plan.zones
+    aim, saved, choices = radii.setting.scenario.aim, radii.benefit(best.plan), best.plan.zones
     if len(choices[["radius_m", *ZoneRule._fields]].drop_duplicates()) == 1:
-        return (
-            f"{within}, the best plan is {choices['radius_m'].iloc[0]:,.0f} m everywhere, which "
-            f"saves {benefit(saved, aim)}."
+        words = Phrase(
+            "Within {budget}, the best plan is {radius_m:,.0f} m everywhere, which saves {saved}."
         )
-    held_back = ""
-    if radii.setting.parameters.equity_weight > 1:
-        held_back = " for the worst-served"
-    elif best.one_radius_benefit > saved:
-        held_back = " around the locks" if radii.setting.locked.any() else " in whole rings"
-    return (
-        f"{within}, the best plan{held_back} saves {benefit(saved, aim)}; one radius everywhere "
-        f"saves {benefit(best.one_radius_benefit, aim)}."
+    elif radii.setting.parameters.equity_weight > 1:
+        words = Phrase(
+            "Within {budget}, the best plan for the worst-served saves {saved}; one radius "
+            "everywhere saves {even}."
+        )
+    elif best.one_radius_benefit <= saved:
+        words = Phrase(
+            "Within {budget}, the best plan saves {saved}; one radius everywhere saves {even}."
+        )
+    elif radii.setting.locked.any():
+        words = Phrase(
+            "Within {budget}, the best plan around the locks saves {saved}; one radius everywhere "
+            "saves {even}."
+        )
+    else:
+        words = Phrase(
+            "Within {budget}, the best plan in whole rings saves {saved}; one radius everywhere "
+            "saves {even}."
+        )
+    return tr(
+        words,
+        budget=workload(best.budget, radii.unit),
+        radius_m=choices["radius_m"].iloc[0],
+        saved=benefit(saved, aim),
+        even=benefit(best.one_radius_benefit, aim),
     )
 
 
+def workload(count: float, unit: str) -> str:
+    if unit == "trips":
+        return tr_count("{count:,.0f} trip", "{count:,.0f} trips", count)
+    return tr_count("{count:,.0f} alert", "{count:,.0f} alerts", count)
+
+
 def one_more_buys(radii: "Radii", best: "Optimum") -> str:
-    unit = radii.unit.removesuffix("s")
-    return f"One more {unit} buys {number(best.minutes_per_extra_unit)} minutes."
+    minutes = number(best.minutes_per_extra_unit)
+    if radii.unit == "trips":
+        return tr("One more trip buys {minutes} minutes.", minutes=minutes)
+    return tr("One more alert buys {minutes} minutes.", minutes=minutes)
 
 
 def waves_spare(found: "WaveVerdict") -> str:
-    return (
-        f"This plan sends {1 - found.alerts:.0%} fewer alerts than alerting everyone, for "
-        f"{found.minutes_saved:.0%} of the minutes saved and {found.extra_survivors:.0%} of the "
-        "extra survivors."
+    return tr(
+        "This plan sends {alerts:.0%} fewer alerts than alerting everyone, for {minutes_saved:.0%} "
+        "of the minutes saved and {extra_survivors:.0%} of the extra survivors.",
+        alerts=1 - found.alerts,
+        minutes_saved=found.minutes_saved,
+        extra_survivors=found.extra_survivors,
     )
 
 
 def waves_or_radii(found: "WaveVerdict", radii: "Radii") -> str:
     ahead = found.benefit - found.smaller_radii
-    gain = (
-        "Waves do better than"
-        if ahead >= _WORTH_WAVES
-        else "Waves gain little over"
-        if ahead > 0
-        else "Waves gain nothing over"
-    )
-    return (
-        f"{gain} smaller radii, which keep {found.smaller_radii:.0%} of the "
-        f"{AIMS[radii.setting.scenario.aim].lower()} with as many alerts."
+    if ahead >= _WORTH_WAVES:
+        words = Phrase(
+            "Waves do better than smaller radii, which keep {share:.0%} of the {benefit} with as "
+            "many alerts."
+        )
+    elif ahead > 0:
+        words = Phrase(
+            "Waves gain little over smaller radii, which keep {share:.0%} of the {benefit} with as "
+            "many alerts."
+        )
+    else:
+        words = Phrase(
+            "Waves gain nothing over smaller radii, which keep {share:.0%} of the {benefit} with "
+            "as many alerts."
+        )
+    return tr(
+        words, share=found.smaller_radii, benefit=tr(AIMS[radii.setting.scenario.aim]).lower()
     )
 
 
 def equity_costs(price: "EquityPrice") -> str:
     if not (price.in_all or price.in_worst_zones):
-        return "Favouring the worst-served zones changes nothing here."
+        return tr("Favouring the worst-served zones changes nothing here.")
     theirs, overall = (
         signed(change, 2 if abs(change) >= 0.02 else 3)
         for change in (price.in_worst_zones, price.in_all)
     )
-    return (
-        f"Favouring the worst-served zones means {theirs} survivors a year there, "
-        f"and {overall} in all."
+    return tr(
+        "Favouring the worst-served zones means {theirs} survivors a year there, and {overall} in "
+        "all.",
+        theirs=theirs,
+        overall=overall,
     )
 
 
 def headline(found: "Headline") -> str:
-    return (
-        f"Survival is {percent(found.survival)}, against "
-        f"{percent(found.without_volunteers_survival)} without "
-        f"volunteers. A year brings {number(found.extra_survivors)} extra survivors and "
-        f"{found.minutes_saved:,.0f} minutes saved, for {found.alerts:,.0f} alerts and "
-        f"{found.trips:,.0f} trips."
+    return tr(
+        "Survival is {survival}, against {without_volunteers_survival} without volunteers. A year "
+        "brings {extra_survivors} extra survivors and {minutes_saved:,.0f} minutes saved, for "
+        "{alerts:,.0f} alerts and {trips:,.0f} trips.",
+        survival=percent(found.survival),
+        without_volunteers_survival=percent(found.without_volunteers_survival),
+        extra_survivors=number(found.extra_survivors),
+        minutes_saved=found.minutes_saved,
+        alerts=found.alerts,
+        trips=found.trips,
     )
 
 
 def siting_method(cpr: int, aed: int, gap: float) -> str:
-    return (
-        f"The sites were picked for a team of {cpr} who run and {aed} who fetch, and are within "
-        f"{gap:.1%} of "
-        "its best gain. The figures are those of this scenario's own strategy."
+    return tr(
+        "The sites were picked for a team of {cpr} who run and {aed} who fetch, and are within "
+        "{gap:.1%} of its best gain. The figures are those of this scenario's own strategy.",
+        cpr=cpr,
+        aed=aed,
+        gap=gap,
     )
 
 
 def recruits_save(found: "Recruitment") -> str:
-    aim = found.setting.scenario.aim
-    placed, spread = (
-        benefit(found.extra(side), aim).split() for side in (found.after, found.by_population)
-    )
-    return (
-        f"{count(found.count, 'recruit')} in the right zones would save {' more '.join(placed)} a "
-        "year; "
-        f"spread by population, {spread[0]}."
+    placed, spread = (number(found.extra(side)) for side in (found.after, found.by_population))
+    if found.setting.scenario.aim == "minutes":
+        return tr_count(
+            "{count:,} recruit in the right zones would save {placed} more minutes a year; spread "
+            "by population, {spread}.",
+            "{count:,} recruits in the right zones would save {placed} more minutes a year; spread "
+            "by population, {spread}.",
+            found.count,
+            placed=placed,
+            spread=spread,
+        )
+    return tr_count(
+        "{count:,} recruit in the right zones would save {placed} more lives a year; spread by "
+        "population, {spread}.",
+        "{count:,} recruits in the right zones would save {placed} more lives a year; spread by "
+        "population, {spread}.",
+        found.count,
+        placed=placed,
+        spread=spread,
     )
 
 
 def zones_need(zones: pd.DataFrame, moment: str, share: float, minutes: float) -> str:
     needed, stuck = zones[f"needed_{moment}"], zones[f"obstacle_{moment}"].notna().sum()
-    return (
-        f"For a shock within {minutes:g} minutes for {100 * share:.3g}% of patients by {moment}, "
-        f"it takes {count(needed.sum(), 'more volunteer')} in {count((needed > 0).sum(), 'zone')}."
-        + f" In {count(stuck, 'zone')}, no number would do."
-        * bool(stuck)
+    takes = tr_count(
+        "For a shock within {minutes:g} minutes for {percent:.3g}% of patients {moment}, it takes "
+        "{count:,} more volunteer in {zones}.",
+        "For a shock within {minutes:g} minutes for {percent:.3g}% of patients {moment}, it takes "
+        "{count:,} more volunteers in {zones}.",
+        needed.sum(),
+        minutes=minutes,
+        percent=100 * share,
+        moment=when(moment),
+        zones=rows_in_words("zones", (needed > 0).sum()),
     )
+    hopeless = tr("In {zones}, no number would do.", zones=rows_in_words("zones", stuck))
+    return f"{takes} {hopeless}" if stuck else takes
 
 
-SHORTFALL_METHOD = (
-    "All zones recruit at once, newcomers are asked to fetch an AED, and no alert is "
-    "withdrawn or delayed. “No number” is more than one resident in ten. “Out of reach” holds even "
-    "with an AED at every door."
+def when(moment: str) -> str:
+    return tr("by day") if moment == "day" else tr("by night")
+
+
+SHORTFALL_METHOD = Phrase(
+    "All zones recruit at once, newcomers are asked to fetch an AED, and no alert is withdrawn or "
+    "delayed. “No number” is more than one resident in ten. “Out of reach” holds even with an AED "
+    "at every door."
 )
 _COMMON_COLUMNS: list[Column] = [
-    ("Survival", "survival", percent),
-    ("Difference in points", "change", str),
+    (Phrase("Survival"), "survival", percent),
+    (Phrase("Difference in points"), "change", str),
 ]
 STRATEGY_COLUMNS: list[Column] = [
-    ("Strategy", "strategy", None),
+    (Phrase("Strategy"), "strategy", tr),
     *_COMMON_COLUMNS,
-    ("CPR in time", "cpr_within_target", "{:.0%}".format),
-    ("Shock in time", "shock_within_target", "{:.0%}".format),
+    (Phrase("CPR in time"), "cpr_within_target", "{:.0%}"),
+    (Phrase("Shock in time"), "shock_within_target", "{:.0%}"),
 ]
 SCENARIO_COLUMNS: list[Column] = [
-    ("Scenario", "scenario", None),
+    (Phrase("Scenario"), "scenario", None),
     *_COMMON_COLUMNS,
-    ("Extra survivors", "extra_survivors", number),
-    ("Minutes saved", "minutes_saved", whole),
-    ("Trips", "trips", whole),
+    (Phrase("Extra survivors"), "extra_survivors", number),
+    (Phrase("Minutes saved"), "minutes_saved", whole),
+    (Phrase("Trips"), "trips", whole),
 ]
 RULE_COLUMNS: list[Column] = [
-    ("Alerts", "alerts", whole),
-    ("Trips", "trips", whole),
-    ("Minutes saved", "minutes_saved", whole),
-    ("Extra survivors", "extra_survivors", number),
+    (Phrase("Alerts"), "alerts", whole),
+    (Phrase("Trips"), "trips", whole),
+    (Phrase("Minutes saved"), "minutes_saved", whole),
+    (Phrase("Extra survivors"), "extra_survivors", number),
 ]
 FIELD_COLUMNS: list[Column] = [
-    ("Measure", "measure", None),
-    ("Observed", "observed", str),
-    ("Modelled", "modelled", str),
-    ("Verdict", "verdict", None),
-    ("Source", "source", None),
+    (Phrase("Measure"), "measure", None),
+    (Phrase("Observed"), "observed", str),
+    (Phrase("Modelled"), "modelled", str),
+    (Phrase("Verdict"), "verdict", None),
+    (Phrase("Source"), "source", None),
 ]
 POSTING_COLUMNS: list[Column] = [
-    ("Method", "method", None),
-    ("Risk covered", "objective", "{:,.2f}".format),
-    ("Posted", "posted", whole),
-    ("Zones", "zones_covered", whole),
-    ("Riskiest zones", "priority_covered", whole),
+    (Phrase("Method"), "method", tr),
+    (Phrase("Risk covered"), "objective", "{:,.2f}"),
+    (Phrase("Posted"), "posted", whole),
+    (Phrase("Zones"), "zones_covered", whole),
+    (Phrase("Riskiest zones"), "priority_covered", whole),
 ]

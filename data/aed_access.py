@@ -4,13 +4,14 @@ import re
 from functools import lru_cache
 from typing import Literal
 
+from data.language import Phrase
 from data.written_hours import folded
 
 Access = Literal["public", "limited", "never"]
 ACCESS_WORDS: dict[Access, str] = {
-    "public": "Anyone may fetch it",
-    "limited": "Only in its hours, or by day",
-    "never": "Never fetched",
+    "public": Phrase("Anyone may fetch it"),
+    "limited": Phrase("Only in its hours, or by day"),
+    "never": Phrase("Never fetched"),
 }
 # How each meaning is stored, as OpenStreetMap would tag it.
 STORED: dict[Access, str] = {"public": "yes", "limited": "limited", "never": "no"}

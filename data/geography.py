@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 
 from data.caching import computed_once
+from data.language import stored
 from data.study import COLUMNS, ZONE_FIGURES, Layer, Study
 from geo import access
 from geo.areas import Areas, hexagon, hexagon_ids
@@ -93,8 +94,12 @@ def zone_frame(table: pd.DataFrame, outlines: object) -> gpd.GeoDataFrame:
 @lru_cache(maxsize=CACHED_STUDIES)
 def _grid(layers: tuple[Layer, ...]) -> Layer:
     cells = hexagon_ids(np.vstack([layer.lon_lat for layer in layers]))
-    table = pd.DataFrame({"id": cells, "name": [f"Cell {n + 1}" for n in range(len(cells))]})
-    return Layer(zone_frame(table, [hexagon(cell) for cell in cells]), "Hexagon grid", "schematic")
+    table = pd.DataFrame(
+        {"id": cells, "name": [stored("Cell {number}", number=n + 1) for n in range(len(cells))]}
+    )
+    return Layer(
+        zone_frame(table, [hexagon(cell) for cell in cells]), stored("Hexagon grid"), "schematic"
+    )
 
 
 @lru_cache(maxsize=CACHED_STUDIES)

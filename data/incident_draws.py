@@ -8,6 +8,7 @@ import numpy as np
 from data import geography
 from data.caching import computed_once
 from data.hours import SLOTS_PER_DAY, SLOTS_PER_HOUR
+from data.language import tr
 from data.parameters import Parameters
 from data.study import Study
 from data.zone_figures import incident_times, zone_figures
@@ -150,14 +151,23 @@ class IncidentSource:
     def describe(self) -> list[str]:
         fit = self.intervals
         return [
-            f"Places follow each zone's history, smoothed over {self.density.bandwidth_m:,.0f} m."
+            tr(
+                "Places follow each zone's history, smoothed over {bandwidth_m:,.0f} m.",
+                bandwidth_m=self.density.bandwidth_m,
+            )
             if self.density
-            else "Places follow the zones' incident rates, or else their population.",
-            f"The time between incidents is {fit.family}, the best of four fits "
-            f"(Kolmogorov–Smirnov statistic {fit.ks_statistic:.3f})."
+            else tr("Places follow the zones' incident rates, or else their population."),
+            tr(
+                "The time between incidents is {tr}, the best of four fits (Kolmogorov–Smirnov "
+                "statistic {ks_statistic:.3f}).",
+                tr=tr(fit.family),
+                ks_statistic=fit.ks_statistic,
+            )
             if fit.ks_statistic is not None
-            else "Incidents come at random, at the zones' yearly rate.",
-            "All hours are equally busy." if self.hourly is None else "Hours follow the history.",
+            else tr("Incidents come at random, at the zones' yearly rate."),
+            tr("All hours are equally busy.")
+            if self.hourly is None
+            else tr("Hours follow the history."),
         ]
 
     def _places(self, zone: Ints, rng: np.random.Generator) -> Points:

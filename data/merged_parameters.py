@@ -6,41 +6,42 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, TypeAdapter, ValidationError
 
 from data.errors import InputError
+from data.language import Phrase, tr
 from data.parameter_fields import MAX_RADIUS_M, ParameterFields
 from optim.model.behaviour import PERIODS
 
 # Each name: what it now sets, its released default, its type, and that type in words.
 MERGED: dict[str, tuple[str, object, Any, str]] = {
     "acceptance": (
-        "acceptance_day, acceptance_evening and acceptance_night",
+        Phrase("acceptance_day, acceptance_evening and acceptance_night"),
         0.58,
         Annotated[float, Field(ge=0, le=1)],
-        "a number from 0 to 1",
+        Phrase("a number from 0 to 1"),
     ),
     "availability": (
         "acceptance",
         0.25,
         Annotated[float, Field(ge=0, le=1)],
-        "a number from 0 to 1",
+        Phrase("a number from 0 to 1"),
     ),
     "acceptance_model": (
         "availability_decay",
         "flat",
         Literal["flat", "by-distance"],
-        "one of flat, by-distance",
+        Phrase("one of flat, by-distance"),
     ),
-    "vary_travel": ("travel_mode", True, bool, "true or false"),
+    "vary_travel": ("travel_mode", True, bool, Phrase("true or false")),
     "ring_detour": (
         "straight_line_detour",
         1.0,
         Annotated[float, Field(ge=1, le=3)],
-        "a number from 1 to 3",
+        Phrase("a number from 1 to 3"),
     ),
     "ring_count": (
         "radius_m",
         5,
         Annotated[int, Field(ge=1, le=40)],
-        "a whole number from 1 to 40",
+        Phrase("a whole number from 1 to 40"),
     ),
 }
 BY_DISTANCE = {"acceptance": 0.25, "availability_decay": 0.9}
@@ -61,7 +62,13 @@ def in_current_names(
         implied[target] = value
         if str(given.get(target, value)).removesuffix(".0") != str(value).removesuffix(".0"):
             overruled.append(
-                f"{name}={old[name]} gives way to {target}={given[target]}, as the two are now one"
+                tr(
+                    "{name}={old} gives way to {target}={given}, as the two are now one",
+                    name=name,
+                    old=old[name],
+                    target=target,
+                    given=given[target],
+                )
             )
 
     by_distance = now.availability_decay < 1
@@ -71,8 +78,10 @@ def in_current_names(
     if "availability" in old:
         if by_distance and "acceptance" in given:
             overruled.append(
-                f"acceptance={given.pop('acceptance')} gives way to availability, as the two are "
-                "now one"
+                tr(
+                    "acceptance={pop} gives way to availability, as the two are now one",
+                    pop=given.pop("acceptance"),
+                )
             )
         sets("availability", old["availability"])
     if "vary_travel" in old:
@@ -99,14 +108,20 @@ def flat_acceptance(share: float) -> dict[str, object]:
 def rings_to_m(count: int, width_m: int) -> float:
     if count * width_m > MAX_RADIUS_M:
         raise InputError(
-            f"{count} rings of {width_m} m reach beyond 2 km. Use fewer or narrower rings."
+            tr(
+                "{count} rings of {width_m} m reach beyond 2 km. Use fewer or narrower rings.",
+                count=count,
+                width_m=width_m,
+            )
         )
     return float(count * width_m)
 
 
 def _checked(name: str, value: object) -> Any:
-    kind, words = MERGED[name][2:] if name in MERGED else (int, "a whole number")
+    kind, words = MERGED[name][2:] if name in MERGED else (int, tr("a whole number"))
     try:
         return TypeAdapter(kind).validate_python(value)
     except ValidationError:
-        raise InputError(f"{name} cannot be {value!r}. Use {words}.") from None
+        raise InputError(
+            tr("{name} cannot be {value!r}. Use {words}.", name=name, value=value, words=words)
+        ) from None

@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from data.errors import InputError
+from data.language import tr
 from data.scenario import Scenario
 from data.study import Study
 from data.study_file import StudyFile
@@ -15,8 +16,11 @@ _ABSENT = object()
 class StaleError(InputError):
     def __init__(self, what: str) -> None:
         super().__init__(
-            f"{what} in another tab or window, so your last step was not taken. This page is now "
-            "up to date: take it again if you still want it."
+            tr(
+                "{what} Your last step was therefore not taken. This page is now up to date: take "
+                "it again if you still want it.",
+                what=what,
+            )
         )
 
 
@@ -34,12 +38,14 @@ def merged(shown: StudyFile, wanted: StudyFile, latest: StudyFile) -> StudyFile:
     }
     kept = {key: scenario for key, scenario in found.items() if scenario}
     if not kept:
-        raise StaleError("The other scenarios were deleted")
+        raise StaleError(tr("The other scenarios were deleted in another tab or window."))
     names = [scenario.name for scenario in kept.values()]
     for key in ours.keys() & kept.keys():
         is_named_here = key not in before or before[key].name != ours[key].name
         if is_named_here and names.count(kept[key].name) > 1:
-            raise StaleError(f"A scenario was named “{kept[key].name}”")
+            raise StaleError(
+                tr("A scenario was named “{name}” in another tab or window.", name=kept[key].name)
+            )
     study = _study(shown.study, wanted.study, latest.study)
     content = StudyFile(study, tuple(kept.values()), 0, latest.additions, ids=tuple(kept))
     return content.showing(wanted.scenario_id)
@@ -51,8 +57,10 @@ def _scenario(
     if before is None or ours == before or theirs in (before, ours):
         return theirs if ours == before else ours
     if theirs is None:
-        raise StaleError(f"The scenario “{before.name}” was deleted")
-    what = f"The scenario “{before.name}” was changed"
+        raise StaleError(
+            tr("The scenario “{name}” was deleted in another tab or window.", name=before.name)
+        )
+    what = tr("The scenario “{name}” was changed in another tab or window.", name=before.name)
     if ours is None:
         raise StaleError(what)
     values = _value(before.model_dump(), ours.model_dump(), theirs.model_dump(), what)
@@ -64,10 +72,17 @@ def _scenario(
 
 def _study(before: Study, ours: Study, theirs: Study) -> Study:
     """A study that comes out the same stays the same object, as it is the key of many caches."""
-    name = _value(before.name, ours.name, theirs.name, "The study was renamed")
-    layers = _value(before.layers, ours.layers, theirs.layers, "The same layer was changed")
+    name = _value(
+        before.name, ours.name, theirs.name, tr("The study was renamed in another tab or window.")
+    )
+    layers = _value(
+        before.layers,
+        ours.layers,
+        theirs.layers,
+        tr("The same layer was changed in another tab or window."),
+    )
     if not layers:
-        raise StaleError("The other layers were taken out")
+        raise StaleError(tr("The other layers were taken out in another tab or window."))
     same = (study for study in (ours, theirs) if (study.name, study.layers) == (name, layers))
     return next(same, None) or Study(name, layers).with_layers()
 

@@ -6,19 +6,20 @@ from typing import Any
 import pandas as pd
 
 from data.candidate_sites import with_places
+from data.language import stored
 from data.merged_parameters import BY_DISTANCE, MERGED, flat_acceptance
 from data.parameters import DECLARED
 from data.profiles import EARLIER_DEFAULT, profile_values
 from data.study import Study
 
 
-def from_format_1(stored: Mapping[str, Any], study: Study) -> dict[str, Any]:
+def from_format_1(scenario: Mapping[str, Any], study: Study) -> dict[str, Any]:
     """Format 1 had two of some parameters, one for the rings and one for the simulation.
 
     The one that the planner changed carries over. If they changed both, the simulation's does,
     and a note keeps the other. It also named generated AED sites by row, and not by place.
     """
-    values, notes = dict(stored["parameters"]), []
+    values, notes = dict(scenario["parameters"]), []
     old = {name: values.pop(name) for name in MERGED if name != "acceptance"}
     changed = {name for name in old if old[name] != MERGED[name][1]}
 
@@ -27,7 +28,12 @@ def from_format_1(stored: Mapping[str, Any], study: Study) -> dict[str, Any]:
 
     def give_way(name: str, value: object) -> None:
         notes.append(
-            f"the stored {name} of {value} is not used, as it is now one with {MERGED[name][0]}"
+            stored(
+                "the stored {name} of {value} is not used, as it is now one with {other}",
+                name=name,
+                value=value,
+                other=MERGED[name][0],
+            )
         )
 
     falling = {
@@ -36,13 +42,17 @@ def from_format_1(stored: Mapping[str, Any], study: Study) -> dict[str, Any]:
     }
     if "acceptance_model" in changed or (falling != BY_DISTANCE and is_default("acceptance")):
         if not is_default("acceptance"):
-            notes.append(f"the stored flat acceptance of {values['acceptance']} is not used")
+            notes.append(
+                stored(
+                    "the stored flat acceptance of {value} is not used", value=values["acceptance"]
+                )
+            )
         values |= falling
     else:
         if falling != BY_DISTANCE:
             give_way(
                 "availability",
-                "{acceptance}, times {availability_decay} per 200 m,".format(**falling),
+                stored("{acceptance}, times {availability_decay} per 200 m,", **falling),
             )
         values["availability_decay"] = 1.0
 
@@ -60,19 +70,19 @@ def from_format_1(stored: Mapping[str, Any], study: Study) -> dict[str, Any]:
         else:
             give_way("ring_count", old["ring_count"])
 
-    added = {aed["id"] for aed in stored["aeds"]["added"]}
+    added = {aed["id"] for aed in scenario["aeds"]["added"]}
     sites = {
-        name: with_places(stored[name], study, values["candidate_count"], added)
+        name: with_places(scenario[name], study, values["candidate_count"], added)
         for name in ("fixed_sites", "ruled_out_sites")
     }
-    return {**stored, **sites, "parameters": values, "notes": notes}
+    return {**scenario, **sites, "parameters": values, "notes": notes}
 
 
-def from_format_2(stored: Mapping[str, Any]) -> dict[str, Any]:
+def from_format_2(scenario: Mapping[str, Any]) -> dict[str, Any]:
     """Format 2 had one acceptance, and only the papers' profiles: the field's factors stay off."""
-    values, profile = dict(stored["parameters"]), stored.get("profile", EARLIER_DEFAULT)
+    values, profile = dict(scenario["parameters"]), scenario.get("profile", EARLIER_DEFAULT)
     values = profile_values(profile) | flat_acceptance(values.pop("acceptance")) | values
-    return {**stored, "parameters": values, "profile": profile}
+    return {**scenario, "parameters": values, "profile": profile}
 
 
 def from_format_3(kind: str, table: pd.DataFrame) -> pd.DataFrame:

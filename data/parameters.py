@@ -8,6 +8,7 @@ from typing import Any, Self, get_args
 from pydantic import ValidationError, model_validator
 
 from data.errors import InputError
+from data.language import Phrase, fmt, shown, tr
 from data.merged_parameters import in_current_names
 from data.parameter_fields import ParameterFields, Weekday
 from optim.arrays import Ints
@@ -26,33 +27,60 @@ LEADING = (
     *("alerted_share", "real_alert_share", "alert_delay_min"),
     *("bystander_cpr_share", "first_responder_share", "survival_shift"),
 )
+GROUP_TITLES = {
+    "survival": Phrase("Survival"),
+    "dispatch": Phrase("Dispatch"),
+    "others": Phrase("Others"),
+    "behaviour": Phrase("Behaviour"),
+    "travel": Phrase("Travel"),
+    "rules_in_use": Phrase("Rules in use"),
+    "plan": Phrase("Plan"),
+    "delays": Phrase("Delays"),
+    "supply": Phrase("Supply"),
+    "zones": Phrase("Zones"),
+    "aed_sites": Phrase("AED sites"),
+    "costs": Phrase("Costs"),
+    "budget": Phrase("Budget"),
+    "fairness": Phrase("Fairness"),
+    "posting": Phrase("Posting"),
+}
 _ZERO_MEANS = {
-    "density_per_km2": "as in the study",
-    "zone_cap": "no cap",
-    "qalys_per_survivor": "not given",
+    "density_per_km2": Phrase("as in the study"),
+    "zone_cap": Phrase("no cap"),
+    "qalys_per_survivor": Phrase("not given"),
 }
 CHOICE_LABELS: dict[str, dict[str, str]] = {
-    "survival_function": {name: function.label for name, function in FUNCTIONS.items()},
-    "strategy": {name: strategy.label for name, strategy in STRATEGIES.items()},
-    "travel_mode": {"mixed": "Mixed", "foot": "On foot", "bike": "By bike", "car": "By car"},
-    "retract": {
-        "never": "Keep alerting",
-        "outer": "Stop farther out",
-        "count": "Stop at a count",
-        "waves": "In waves",
+    "survival_function": {name: Phrase(function.label) for name, function in FUNCTIONS.items()},
+    "strategy": {name: Phrase(strategy.label) for name, strategy in STRATEGIES.items()},
+    "window_day": {day: Phrase(day) for day in WEEKDAYS},
+    "travel_mode": {
+        "mixed": Phrase("Mixed"),
+        "foot": Phrase("On foot"),
+        "bike": Phrase("By bike"),
+        "car": Phrase("By car"),
     },
-    "unknown_hours": {"open": "Always open", "daytime": "Open 08:00–18:00", "closed": "Closed"},
+    "retract": {
+        "never": Phrase("Keep alerting"),
+        "outer": Phrase("Stop farther out"),
+        "count": Phrase("Stop at a count"),
+        "waves": Phrase("In waves"),
+    },
+    "unknown_hours": {
+        "open": Phrase("Always open"),
+        "daytime": Phrase("Open 08:00–18:00"),
+        "closed": Phrase("Closed"),
+    },
     "volunteer_source": {
-        "auto": "Registered, else zone densities",
-        "registered": "Registered positions",
-        "density": "Zone densities",
-        "footfall": "Footfall table",
+        "auto": Phrase("Registered, else zone densities"),
+        "registered": Phrase("Registered positions"),
+        "density": Phrase("Zone densities"),
+        "footfall": Phrase("Footfall table"),
     },
     "risk_source": {
-        "auto": "Best available",
-        "column": "The study's risk column",
-        "history": "Smoothed incident rate",
-        "model": "Learned from zone attributes",
+        "auto": Phrase("Best available"),
+        "column": Phrase("The study's risk column"),
+        "history": Phrase("Smoothed incident rate"),
+        "model": Phrase("Learned from zone attributes"),
     },
 }
 
@@ -61,12 +89,16 @@ class Parameters(ParameterFields):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.strategy not in STRATEGIES:
-            raise ValueError(f"strategy must be one of {', '.join(STRATEGIES)}.")
+            raise InputError(
+                tr("strategy must be one of {strategies}.", strategies=", ".join(STRATEGIES))
+            )
         behaviour = self.behaviour
         if max(sum(behaviour.told_direct), sum(behaviour.told_fetch)) > 1 + 1e-9:
-            raise ValueError("The shares who run and who fetch add up to more than 1. Lower one.")
+            raise InputError(
+                tr("The shares who run and who fetch add up to more than 1. Lower one.")
+            )
         if self.min_aeds > self.max_aeds or self.min_per_role > self.max_per_role:
-            raise ValueError("A fewest is above its most. Lower the one or raise the other.")
+            raise InputError(tr("A fewest is above its most. Lower the one or raise the other."))
         _ = self.rules  # the relay model checks its own weights
         return self
 
@@ -74,17 +106,28 @@ class Parameters(ParameterFields):
         changes, _ = in_current_names(changes, self)
         for name in changes.keys() - DECLARED.keys():
             close = difflib.get_close_matches(name, DECLARED, n=1)
-            hint = f"Did you mean {close[0]}?" if close else "`heartreach parameters` lists them."
-            raise InputError(f"There is no parameter called {name!r}. {hint}")
+            hint = (
+                tr("Did you mean {close}?", close=close[0])
+                if close
+                else tr("`heartreach parameters` lists them.")
+            )
+            raise InputError(
+                tr("There is no parameter called {name!r}. {hint}", name=name, hint=hint)
+            )
         try:
             return Parameters.model_validate({**self.model_dump(), **changes})
         except ValidationError as error:
             problem = error.errors()[0]
             if not problem["loc"]:
-                raise InputError(problem["msg"].removeprefix("Value error, ")) from None
+                raise InputError(tr(str(problem["ctx"]["error"]))) from None
             declared = DECLARED[str(problem["loc"][0])]
             raise InputError(
-                f"{declared.name} cannot be {problem['input']!r}. Use {declared.range_text}."
+                tr(
+                    "{name} cannot be {input!r}. Use {range_text}.",
+                    name=declared.name,
+                    input=problem["input"],
+                    range_text=declared.range_text,
+                )
             ) from None
 
     def only(self, *groups: str) -> "Parameters":
@@ -153,7 +196,9 @@ class Parameters(ParameterFields):
         )
 
     def money(self, amount: float) -> str:
-        return f"{self.currency}{' ' * self.currency.isalpha()}{amount:,.0f}"
+        if self.currency.isalpha():
+            return fmt("{} {:,.0f}", self.currency, amount)
+        return tr("{currency}{amount:,.0f}", currency=self.currency, amount=amount)
 
 
 @dataclass(frozen=True)
@@ -174,24 +219,24 @@ class Declared:
     @property
     def range_text(self) -> str:
         if self.choices:
-            return "one of " + ", ".join(self.choices)
+            return tr("one of {choices}", choices=", ".join(self.choices))
         if isinstance(self.default, bool):
-            return "true or false"
-        kind = "a whole number" if isinstance(self.default, int) else "a number"
-        return f"{kind} from {self.least:,.10g} to {self.most:,.10g}"
+            return tr("true or false")
+        least, most = self.least, self.most
+        if isinstance(self.default, int):
+            return tr("a whole number from {least:,.10g} to {most:,.10g}", least=least, most=most)
+        return tr("a number from {least:,.10g} to {most:,.10g}", least=least, most=most)
 
     def show(self, value: Any) -> str:
         if isinstance(value, bool):
-            return "on" if value else "off"
+            return tr("on") if value else tr("off")
         if value == 0 and self.name in _ZERO_MEANS:
-            return _ZERO_MEANS[self.name]
+            return tr(_ZERO_MEANS[self.name])
         if self.unit == "share":
-            return f"{100 * value:.4g}%"
-        return (
-            self.choices[value]
-            if self.choices
-            else f"{value:,.10g} {self.unit}".removesuffix(" money")
-        )
+            return fmt("{:.4g}%", 100 * value)
+        if self.choices:
+            return shown(self.choices[value])
+        return fmt("{:,.10g}" if self.unit == "money" else "{:,.10g} {}", value, self.unit)
 
 
 def _declared(name: str) -> Declared:
@@ -202,11 +247,11 @@ def _declared(name: str) -> Declared:
     }
     return Declared(
         name,
-        str(field.title),
+        Phrase(field.title),
         extra["group"],
-        extra["unit"],
-        extra["source"],
-        str(field.description),
+        Phrase(extra["unit"]),
+        Phrase(extra["source"]),
+        Phrase(field.description),
         field.default,
         bounds.get("ge"),
         bounds.get("le"),

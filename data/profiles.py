@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from data.errors import InputError
+from data.language import Phrase, tr
 from data.merged_parameters import flat_acceptance
 from data.parameter_fields import ASSUMED, OPTAV, RINGS, SITING, VOD
 from data.parameters import DECLARED
@@ -19,12 +20,12 @@ class Profile:
 
 
 def _from(source: str, **values: object) -> Sourced:
-    return {name: (value, source) for name, value in values.items()}
+    return {name: (value, Phrase(source)) for name, value in values.items()}
 
 
 _PAPERS = {
     **_from(
-        f"{ASSUMED}, as in the papers",
+        Phrase("assumed, as in the papers"),
         bystander_cpr_share=0.0,
         alerted_share=1.0,
         real_alert_share=1.0,
@@ -53,17 +54,17 @@ _RINGS_PAPER = _from(
     volunteer_source="density",
 )
 _NETHERLANDS = {
-    **_from(f"{ASSUMED}, tuned to Stieglis 2022", first_responder_share=0.7),
-    **_from("HartslagNu 2021", alert_delay_min=0.85),
-    **_from(f"{ASSUMED}, tuned to HartslagNu's survival", survival_shift=0.42),
+    **_from(Phrase("assumed, tuned to Stieglis 2022"), first_responder_share=0.7),
+    **_from(Phrase("HartslagNu 2021"), alert_delay_min=0.85),
+    **_from(Phrase("assumed, tuned to HartslagNu's survival"), survival_shift=0.42),
 }
 _NO_UPKEEP = _from(ASSUMED, device_upkeep_cost=0.0, cabinet_upkeep_cost=0.0, move_upkeep_cost=0.0)
 PROFILES = {
-    DEFAULT_PROFILE: Profile("Europe"),
-    "netherlands": Profile("Netherlands", _NETHERLANDS),
-    "tasks-paper": Profile("Tasks paper", _PAPERS | _TASKS_PAPER),
-    "rings-paper": Profile("Rings paper", _PAPERS | _RINGS_PAPER),
-    EARLIER_DEFAULT: Profile("Both papers", _PAPERS | _NO_UPKEEP),
+    DEFAULT_PROFILE: Profile(Phrase("Europe")),
+    "netherlands": Profile(Phrase("Netherlands"), _NETHERLANDS),
+    "tasks-paper": Profile(Phrase("Tasks paper"), _PAPERS | _TASKS_PAPER),
+    "rings-paper": Profile(Phrase("Rings paper"), _PAPERS | _RINGS_PAPER),
+    EARLIER_DEFAULT: Profile(Phrase("Both papers"), _PAPERS | _NO_UPKEEP),
 }
 # These stand in for facts of the study, so a planner's own value outlasts any profile.
 STAND_INS = ("ambulance_min", *_NO_UPKEEP)
@@ -72,7 +73,7 @@ _SET_BY_A_PROFILE = (
     *(
         name
         for name, d in DECLARED.items()
-        if d.group in ("Dispatch", "Behaviour", "Others", "Travel", "Delays")
+        if d.group in ("dispatch", "behaviour", "others", "travel", "delays")
     ),
     *("survival_function", "survival_shift", "vary_ambulance", "ambulance_variation"),
     *("volunteer_source", *STAND_INS),
@@ -81,7 +82,13 @@ _SET_BY_A_PROFILE = (
 
 def profile_values(name: str) -> dict[str, object]:
     if name not in PROFILES:
-        raise InputError(f"There is no profile {name!r}. Use one of {', '.join(PROFILES)}.")
+        raise InputError(
+            tr(
+                "There is no profile {name!r}. Use one of {profiles}.",
+                name=name,
+                profiles=", ".join(PROFILES),
+            )
+        )
     return {key: usual(name, key)[0] for key in _SET_BY_A_PROFILE}
 
 

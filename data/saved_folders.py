@@ -13,6 +13,7 @@ from pathlib import Path
 from data import study_file
 from data.errors import InputError
 from data.examples import EXAMPLES
+from data.language import tr
 from data.saved_work import Revision, WorkStore
 from data.study_file import StudyFile
 
@@ -28,9 +29,12 @@ def move_into(store: WorkStore) -> list[str]:
         except (OSError, ValueError, LookupError, TypeError) as error:
             if path.exists():  # or else another server has just moved it
                 problems.append(
-                    f"Earlier work could not be opened, and stays in Heartreach's folder as "
-                    f"work/{store.folder.name}/{path.parent.name}. "
-                    + (str(error) if isinstance(error, InputError) else "It is damaged.")
+                    tr(
+                        "Earlier work could not be opened, and stays in Heartreach's folder as "
+                        "{folder}. {why}",
+                        folder=f"work/{store.folder.name}/{path.parent.name}",
+                        why=str(error) if isinstance(error, InputError) else tr("It is damaged."),
+                    )
                 )
     if not problems:
         with suppress(OSError):
@@ -42,7 +46,9 @@ def _move(store: WorkStore, path: Path, launch: str | None) -> None:
     text, saved = path.read_bytes(), path.stat().st_mtime
     about = json.loads(text)
     if (name := about["study"]) not in EXAMPLES and not (path.parent / name).exists():
-        raise InputError(f"The study file of {about['name']} is gone. Its scenarios are there.")
+        raise InputError(
+            tr("The study file of {name} is gone. Its scenarios are there.", name=about["name"])
+        )
     start = study_file.open_study(name if name in EXAMPLES else str(path.parent / name))
     scenarios, current = study_file.parse_scenarios(about, start.study)
     content = replace(start, scenarios=scenarios, current=current, ids=())
@@ -51,7 +57,7 @@ def _move(store: WorkStore, path: Path, launch: str | None) -> None:
     store.commit(Revision(work_id, about["origin"], content), content, launch, saved)
     found = WorkStore(store.folder).latest(work_id)
     if not (found and _same(found.content, content)):
-        raise InputError("Its copy differs from it.")
+        raise InputError(tr("Its copy differs from it."))
     path.unlink()
     shutil.rmtree(path.parent, ignore_errors=True)
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
+from data.language import Phrase, shown, stored, tr
 from data.levers import STEP_LEVERS
 from data.parameter_fields import ASSUMED, CHOICE, MAX_RADIUS_M
 from data.parameters import DECLARED, Parameters
@@ -55,7 +56,7 @@ class Scenario(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    name: str = "Today"
+    name: str = stored("Today")
     parameters: Parameters = Parameters()
     # What the parameters started from, and are reset to.
     profile: Annotated[str, AfterValidator(_known)] = DEFAULT_PROFILE
@@ -101,8 +102,11 @@ class Scenario(BaseModel):
     @property
     def caveats(self) -> list[str]:
         names = sorted({*self.unknown, *self.unknown.get("parameters", ())} - {"parameters"})
-        later = f"settings from a newer Heartreach are kept, but not used ({', '.join(names)})"
-        return [*self.notes, *[later] * bool(names)]
+        later = tr(
+            "settings from a newer Heartreach are kept, but not used ({names})",
+            names=", ".join(names),
+        )
+        return [*map(shown, self.notes), *[later] * bool(names)]
 
     def __hash__(self) -> int:
         tables = (self.radii_m, self.stop_after, self.recruits)
@@ -154,9 +158,9 @@ class Scenario(BaseModel):
         """Whether a value is "yours", "published" or "assumed"; and its source."""
         value, source = usual(self.profile, name)
         if self.interval(name):
-            return "yours", "fitted to your records"
+            return "yours", Phrase("fitted to your records")
         if getattr(self.parameters, name) != value:
-            return "yours", "set in this scenario"
+            return "yours", Phrase("set in this scenario")
         if source == CHOICE:
             return "yours", source
         return ASSUMED if source.startswith(ASSUMED) else "published", source

@@ -11,9 +11,10 @@ from data import geography
 from data.errors import MissingLayerError
 from data.footfall import footfall
 from data.hours import ALWAYS, Timetable
+from data.language import stored, tr
 from data.parameters import CHOICE_LABELS, DECLARED, Parameters
 from data.scenario import AedChanges, Scenario
-from data.study import Layer, Study
+from data.study import LAYER_WORDS, Layer, Study
 from data.supply import AtHome, PassersBy, Recruits, Scattered, Supply, volunteer_layer
 from data.zone_figures import (
     SHORT_HISTORY_DAYS,
@@ -31,8 +32,8 @@ from optim.model.survival import ALL_RHYTHMS, FUNCTIONS
 _CACHED = 16
 # The parameters that bear on what happens at an incident.
 _RESPONSE_GROUPS = (
-    *("Survival", "Dispatch", "Others", "Behaviour", "Travel", "Rules in use", "Plan", "Delays"),
-    *("Supply", "Zones"),
+    *("survival", "dispatch", "others", "behaviour", "travel", "rules_in_use", "plan", "delays"),
+    *("supply", "zones"),
 )
 
 
@@ -123,8 +124,7 @@ class Setting:
             {"registered": "volunteers", "footfall": "footfall"},
         )
         if source in needed and not self.study.get(needed[source]):
-            what = "volunteers" if source == "registered" else "footfall counts"
-            raise MissingLayerError(what, f"volunteer_source={source}")
+            raise MissingLayerError(LAYER_WORDS[needed[source]], f"volunteer_source={source}")
         if source != "auto":
             return source
         return (
@@ -197,56 +197,91 @@ class Setting:
             "incidents_per_year", "ambulance_mean_s", *["volunteers"] * (source == "density")
         )
         if self.is_scattered:
-            notes.append("volunteers are drawn anew for each incident, at its zone's density")
+            notes.append(tr("volunteers are drawn anew for each incident, at its zone's density"))
         elif source == "footfall":
-            notes.append("volunteers are drawn from the footfall, and not from the zones' numbers")
+            notes.append(
+                tr("volunteers are drawn from the footfall, and not from the zones' numbers")
+            )
         elif self.volunteers is not study.get("volunteers"):
-            notes.append("where numbers differ from the registered positions, places are synthetic")
+            notes.append(
+                tr("where numbers differ from the registered positions, places are synthetic")
+            )
         detour = DECLARED["straight_line_detour"]
         if not study.get("streets"):
-            times = f" times {parameters.straight_line_detour:g}" * (
-                parameters.straight_line_detour > 1
+            times = parameters.straight_line_detour
+            notes.append(
+                tr("there are no streets, so ways are straight lines times {times:g}", times=times)
+                if times > 1
+                else tr("there are no streets, so ways are straight lines")
             )
-            notes.append(f"there are no streets, so ways are straight lines{times}")
         elif parameters.straight_line_detour not in (1, detour.default):
-            notes.append("the detour is not used, as ways follow the streets")
+            notes.append(tr("the detour is not used, as ways follow the streets"))
         if study.get("streets") and (bare := geography.zone_streets(study).zones_without_streets):
-            notes.append(f"volunteers can hardly reach {bare} of the zones, which have no streets")
+            notes.append(
+                tr(
+                    "volunteers can hardly reach {bare} of the zones, which have no streets",
+                    bare=bare,
+                )
+            )
         history = study.get("incidents")
         if history and (lost := int((geography.zone_of_rows(study, history) < 0).sum())):
-            notes.append(f"incidents outside every zone ({lost:,}) are not counted")
+            notes.append(tr("incidents outside every zone ({lost:,}) are not counted", lost=lost))
         days = history_days(incident_times(history)) if history else None
         if days and days < SHORT_HISTORY_DAYS:
-            notes.append(f"incident rates are scaled up from about {days:.0f} days")
+            notes.append(tr("incident rates are scaled up from about {days:.0f} days", days=days))
         if not self.aeds:
-            notes.append("there are no AEDs yet")
+            notes.append(tr("there are no AEDs yet"))
         else:
             labels, assumed = CHOICE_LABELS["unknown_hours"], parameters.unknown_hours
+            hours = tr(labels[assumed]).lower()
             if unknown := self.aed_hours.unknown.sum():
                 notes.append(
-                    f"AEDs with unknown hours ({unknown}) count as {labels[assumed].lower()}"
+                    tr(
+                        "AEDs with unknown hours ({unknown}) count as {hours}",
+                        unknown=unknown,
+                        hours=hours,
+                    )
                 )
             if limited := self.aed_hours.limited.sum():
-                label = labels["closed" if assumed == "closed" else "daytime"].lower()
-                notes.append(f"AEDs with limited or unreadable hours ({limited}) count as {label}")
+                hours = tr(labels["closed" if assumed == "closed" else "daytime"]).lower()
+                notes.append(
+                    tr(
+                        "AEDs with limited or unreadable hours ({limited}) count as {hours}",
+                        limited=limited,
+                        hours=hours,
+                    )
+                )
         return [*notes, *self._model_caveats(), *self.scenario.caveats]
 
     def _model_caveats(self) -> list[str]:
         parameters, notes = self.parameters, []
         if (arrests := parameters.cardiac_arrest_share) < 1:
-            held = arrests <= parameters.real_alert_share < 1
+            percent = 100 * arrests
             notes.append(
-                f"the calls are of all kinds, and {100 * arrests:.3g}% are cardiac arrests"
-                + ", so no false alarms are added" * held
+                tr(
+                    "the calls are of all kinds, and {percent:.3g}% are cardiac arrests, so no "
+                    "false alarms are added",
+                    percent=percent,
+                )
+                if arrests <= parameters.real_alert_share < 1
+                else tr(
+                    "the calls are of all kinds, and {percent:.3g}% are cardiac arrests",
+                    percent=percent,
+                )
             )
         if not parameters.bystander_cpr_share:
-            notes.append("no bystander gives CPR here, which overstates what volunteers add")
+            notes.append(tr("no bystander gives CPR here, which overstates what volunteers add"))
         if parameters.survival_function != ALL_RHYTHMS:
             function = FUNCTIONS[parameters.survival_function]
             if parameters.survival_shift != DECLARED["survival_shift"].default:
-                notes.append(f"{function.label} has its own level, so the one set here is not used")
+                notes.append(
+                    tr(
+                        "{function} has its own level, so the one set here is not used",
+                        function=tr(function.label),
+                    )
+                )
             if function.blind_spot:
-                notes.append(function.blind_spot.rstrip("."))
+                notes.append(tr(function.blind_spot).rstrip("."))
         return notes
 
     @cached_property
@@ -300,7 +335,7 @@ def _aeds(layer: Layer | None, changes: AedChanges) -> Layer:
         crs=WGS84,
     )
     if layer is None:
-        return Layer(added, "Added in this scenario")
+        return Layer(added, stored("Added in this scenario"))
     kept = layer.frame[~layer.frame["id"].isin([*changes.removed, *ids])].copy()
     kept.loc[kept["id"].isin(changes.in_cabinets), ["hours", "access"]] = [ALWAYS, ""]
     return replace(layer, frame=pd.concat([kept, added], ignore_index=True))

@@ -16,6 +16,7 @@ from pydantic import ValidationError
 from data import atomic, geopackage, gis_edits, limits, migrations
 from data.errors import InputError
 from data.examples import EXAMPLES
+from data.language import stored, tr
 from data.scenario import Scenario
 from data.scratch import scratch_folder
 from data.setting import Setting
@@ -74,12 +75,14 @@ class StudyFile:
 
     def copying(self) -> "StudyFile":
         taken, stem = {scenario.name for scenario in self.scenarios}, self.scenario.name[:50]
-        names = (f"{stem} (copy{f' {n}' if n > 1 else ''})" for n in range(1, len(taken) + 2))
+        names = [stored("{name} (copy)", name=stem)] + [
+            stored("{name} (copy {number})", name=stem, number=n) for n in range(2, len(taken) + 2)
+        ]
         return self.adding(self.scenario.but(name=next(n for n in names if n not in taken)))
 
     def deleting(self) -> "StudyFile":
         if len(self.scenarios) == 1:
-            raise InputError("A study needs one scenario. Copy this one before deleting it.")
+            raise InputError(tr("A study needs one scenario. Copy this one before deleting it."))
         rest = self.scenarios[: self.current] + self.scenarios[self.current + 1 :]
         ids = tuple(key for key in self.ids if key != self.scenario_id)
         return replace(self, scenarios=rest, ids=ids, current=max(0, self.current - 1))
@@ -93,21 +96,30 @@ class StudyFile:
     def choosing(self, name: str) -> "StudyFile":
         names = [scenario.name for scenario in self.scenarios]
         if name not in names:
-            raise InputError(f"There is no scenario {name!r}. The study has: {', '.join(names)}.")
+            raise InputError(
+                tr(
+                    "There is no scenario {name!r}. The study has: {names}.",
+                    name=name,
+                    names=", ".join(names),
+                )
+            )
         return replace(self, current=names.index(name))
 
     def _free_name(self, name: str) -> str:
         name = " ".join(name.split())
         if not name or name in {scenario.name for scenario in self.scenarios}:
-            raise InputError("A scenario needs a name of its own. Choose another.")
+            raise InputError(tr("A scenario needs a name of its own. Choose another."))
         return name
 
 
 def save(content: StudyFile, path: Path) -> None:
     if geopackage.is_in_use(path):
         raise InputError(
-            f"{path.name} is open in another program, such as QGIS. Close it there, or choose "
-            "another name."
+            tr(
+                "{file} is open in another program, such as QGIS. Close it there, or choose "
+                "another name.",
+                file=path.name,
+            )
         )
     if not content.additions and path.is_file():
         with suppress(InputError), geopackage.opened(path) as replaced:
@@ -145,7 +157,7 @@ def to_bytes(
             pyogrio.write_dataframe(rows, package, _ABOUT)
         except (*geopackage.GDAL_ERRORS, OSError) as error:
             reason = str(error).rsplit(":", 1)[-1].strip()
-            raise atomic.SaveError(Path("The study"), reason) from None
+            raise atomic.SaveError(Path(tr("The study")), reason) from None
         return package.read_bytes()
 
 
@@ -155,8 +167,11 @@ def load(path: Path) -> StudyFile:
             if _ABOUT in package.tables:
                 return _read(package)
     raise InputError(
-        f"{path.name} is not a Heartreach study. To build a study from it, add it as a layer on "
-        "the Study page or with `heartreach new`."
+        tr(
+            "{file} is not a Heartreach study. To build a study from it, add it as a layer on the "
+            "Study page or with `heartreach new`.",
+            file=path.name,
+        )
     )
 
 
@@ -168,8 +183,13 @@ def _read(package: geopackage.Package) -> StudyFile:
         version = int(json.loads(texts["format_version"]))
         if version > FORMAT_VERSION:
             raise InputError(
-                f"{label} was saved by a newer Heartreach (format {version}; this one reads "
-                f"format {FORMAT_VERSION}). Update Heartreach to open it."
+                tr(
+                    "{label} was saved by a newer Heartreach (format {version}; this one reads "
+                    "format {format_version}). Update Heartreach to open it.",
+                    label=label,
+                    version=version,
+                    format_version=FORMAT_VERSION,
+                )
             )
         about = {key: json.loads(text) for key, text in texts.items()}
         layers, repairs = _layers(package, about["layers"], version)
@@ -180,7 +200,11 @@ def _read(package: geopackage.Package) -> StudyFile:
     except (*geopackage.GDAL_ERRORS, LookupError, TypeError, ValueError, AttributeError) as error:
         detail = str(error).splitlines()[0]
         raise InputError(
-            f"{label} is cut off or damaged ({detail}). Open an earlier copy."
+            tr(
+                "{label} is cut off or damaged ({detail}). Open an earlier copy.",
+                label=label,
+                detail=detail,
+            )
         ) from None
 
 
@@ -190,23 +214,25 @@ def dump_scenarios(content: StudyFile) -> dict[str, object]:
 
 
 def parse_scenarios(about: Mapping[str, object], study: Study) -> tuple[tuple[Scenario, ...], int]:
-    stored, current = about["scenarios"], about["current"]
-    if not (
-        isinstance(stored, Sequence) and isinstance(current, int) and 0 <= current < len(stored)
-    ):
+    saved, current = about["scenarios"], about["current"]
+    if not (isinstance(saved, Sequence) and isinstance(current, int) and 0 <= current < len(saved)):
         raise ValueError("no current scenario")
     if about["format_version"] == 1:
-        stored = [migrations.from_format_1(scenario, study) for scenario in stored]
+        saved = [migrations.from_format_1(scenario, study) for scenario in saved]
     if about["format_version"] in (1, 2):
-        stored = [migrations.from_format_2(scenario) for scenario in stored]
+        saved = [migrations.from_format_2(scenario) for scenario in saved]
     try:
-        return tuple(map(Scenario.from_stored, stored)), current
+        return tuple(map(Scenario.from_stored, saved)), current
     except ValidationError as error:
         problem = error.errors()[0]
         raise InputError(
-            f"A scenario of {study.name} has a value that this Heartreach does not take "
-            f"({' '.join(map(str, problem['loc']))}: {problem['msg']}). Update Heartreach, or "
-            "open an earlier copy."
+            tr(
+                "A scenario of {name} has a value that this Heartreach does not take ({str}: "
+                "{msg}). Update Heartreach, or open an earlier copy.",
+                name=study.name,
+                str=" ".join(map(str, problem["loc"])),
+                msg=problem["msg"],
+            )
         ) from None
 
 
@@ -219,10 +245,13 @@ def _layers(
             continue  # of a later release; it stays among the additions
         if kind not in package.tables:
             repairs.append(
-                f"The layer of {LAYER_WORDS[kind]} is gone, so the study opens without it."
+                tr(
+                    "The layer of {layer} is gone, so the study opens without it.",
+                    layer=LAYER_WORDS[kind],
+                )
             )
             continue
-        about = described.get(kind, {"source": "Added in a GIS", "origin": "real"})
+        about = described.get(kind, {"source": stored("Added in a GIS"), "origin": "real"})
         if about["origin"] not in ORIGIN_WORDS:
             raise ValueError(f"its {kind} have an unknown origin")
         table = package.read(kind)
@@ -245,8 +274,12 @@ def open_study(name_or_path: str) -> StudyFile:
         return _example(name_or_path.lower())
     if not Path(name_or_path).exists():
         raise InputError(
-            f"There is no study at {name_or_path}. Give a .gpkg file, or one of the examples: "
-            f"{', '.join(EXAMPLES)}."
+            tr(
+                "There is no study at {name_or_path}. Give a .gpkg file, or one of the examples: "
+                "{examples}.",
+                name_or_path=name_or_path,
+                examples=", ".join(EXAMPLES),
+            )
         )
     return load(Path(name_or_path))
 

@@ -14,6 +14,7 @@ from data import geography
 from data.footfall import Footfall
 from data.hours import ALWAYS, SLOTS_PER_DAY, SLOTS_PER_HOUR
 from data.incident_draws import Incidents
+from data.language import stored
 from data.study import Layer, Study
 from data.zone_figures import ZoneFigures, count_per_zone
 from geo.projection import distances_m
@@ -128,7 +129,9 @@ class Scattered:
         return Nearby.listed(incidents, points, incident[kept], kept, keys[kept], most)
 
     def names(self, nearby: Nearby) -> list[str]:
-        return [f"Drawn {number + 1}" for number in range(nearby.point.shape[1])]
+        return [
+            stored("Drawn {number}", number=number + 1) for number in range(nearby.point.shape[1])
+        ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,7 +175,7 @@ class PassersBy:
     def names(self, nearby: Nearby) -> list[str]:
         recruit = nearby.point[0] - len(self.footfall.xy)
         return [
-            self.recruits.ids.iloc[row] if row >= 0 else f"Passer-by {n + 1}"
+            self.recruits.ids.iloc[row] if row >= 0 else stored("Passer-by {number}", number=n + 1)
             for n, row in enumerate(recruit)
         ]
 
@@ -210,9 +213,14 @@ def volunteer_layer(
         if kept.all() and missing.max() <= 0 and not recruits:
             return registered
         frames.append(registered.frame[kept])
-    for kind, counts in (("Stand-in", list(enumerate(missing))), ("Recruit", recruits)):
+    for pattern, counts in (
+        (stored("Stand-in {number} in {zone}"), list(enumerate(missing))),
+        (stored("Recruit {number} in {zone}"), recruits),
+    ):
         wanted = [
-            (zone, count, f"{kind} {{}} in {zone_ids[zone]}") for zone, count in counts if count > 0
+            (zone, count, pattern.format(number="{}", zone=zone_ids[zone]))
+            for zone, count in counts
+            if count > 0
         ]
         streets = geography.zone_streets(study)
         homes = [
@@ -228,7 +236,9 @@ def volunteer_layer(
                 study, np.vstack([np.empty((0, 2)), *homes]), id=ids, hours=ALWAYS
             )
         )
-    return Layer(pd.concat(frames, ignore_index=True), "With this scenario's numbers", "synthetic")
+    return Layer(
+        pd.concat(frames, ignore_index=True), stored("With this scenario's numbers"), "synthetic"
+    )
 
 
 def _keys(ids: pd.Series) -> Keys:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from data import geography
+from data.language import stored
 from data.parameters import Parameters
 from data.study import Layer, Study
 from data.zone_figures import zone_figures
@@ -15,11 +16,11 @@ _VOLUNTEER_HOURS = {
     "Mo-Fr 08:00-17:00": 0.08,
 }
 _AED_KINDS = {
-    ("Outdoor cabinet", "24/7"): 0.35,
-    ("Office", "Mo-Fr 08:00-18:00"): 0.25,
-    ("Shop", "Mo-Sa 09:00-21:00"): 0.2,
-    ("Sports hall", "07:00-23:00"): 0.12,
-    ("School", "Mo-Fr 08:00-16:00"): 0.08,
+    (stored("Outdoor cabinet {number}"), "24/7"): 0.35,
+    (stored("Office {number}"), "Mo-Fr 08:00-18:00"): 0.25,
+    (stored("Shop {number}"), "Mo-Sa 09:00-21:00"): 0.2,
+    (stored("Sports hall {number}"), "07:00-23:00"): 0.12,
+    (stored("School {number}"), "Mo-Fr 08:00-16:00"): 0.08,
 }
 
 
@@ -38,7 +39,7 @@ def volunteers(study: Study, xy: Floats, rng: np.random.Generator) -> Layer:
     hours = rng.choice(list(_VOLUNTEER_HOURS), len(xy), p=list(_VOLUNTEER_HOURS.values()))
     ids = [f"V{number + 1}" for number in range(len(xy))]
     frame = geography.point_frame(study, xy, id=ids, hours=hours.tolist())
-    return Layer(frame, "Placed at random", "synthetic")
+    return Layer(frame, stored("Placed at random"), "synthetic")
 
 
 def aeds(study: Study, count: int, rng: np.random.Generator) -> Layer:
@@ -48,8 +49,8 @@ def aeds(study: Study, count: int, rng: np.random.Generator) -> Layer:
         study,
         by_population(study, count, rng),
         id=[f"A{number + 1}" for number in range(count)],
-        name=[f"{kind} {number + 1}" for number, (kind, _) in enumerate(picked)],
+        name=[kind.format(number=number + 1) for number, (kind, _) in enumerate(picked)],
         hours=[hours for _, hours in picked],
         access="",
     )
-    return Layer(frame, "Placed at random, by population", "synthetic")
+    return Layer(frame, stored("Placed at random, by population"), "synthetic")

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from data.language import Phrase
 from data.parameters import DECLARED
 from data.scenario import Scenario
 
@@ -52,16 +53,18 @@ class Uncertain:
 
 # Those that change the volunteers' own journeys come first.
 UNCERTAIN = (
-    Uncertain("how many accept", ACCEPTANCES, 1.8),
-    Uncertain("how many keep going", (*TASK_PAIRS[0], *TASK_PAIRS[1]), 2.0),
-    Uncertain("the volunteers' speed", SPEEDS, 1.25),
-    Uncertain("the time to get going", ("view_delay_s", *SET_OFF_DELAYS, "aed_pickup_s"), 1.5),
-    Uncertain("the level of survival", ("survival_shift",), 1.65),
-    Uncertain("the delay to the alert", ("alert_delay_min",), 1.6),
-    Uncertain("bystander CPR", ("bystander_cpr_share",), 2.5),
-    Uncertain("how many arrests get an alert", ("alerted_share",), 1.5),
-    Uncertain("police and fire", ("first_responder_share",), 2.0),
-    Uncertain("the ambulance's time", ("ambulance_factor",), 1.2),
-    Uncertain("the time to give the shock", ("pads_s",), 1.5),
-    Uncertain("the number of arrests", ("assumed_incidents_per_100k",), 1.5),
+    Uncertain(Phrase("how many accept"), ACCEPTANCES, 1.8),
+    Uncertain(Phrase("how many keep going"), (*TASK_PAIRS[0], *TASK_PAIRS[1]), 2.0),
+    Uncertain(Phrase("the volunteers' speed"), SPEEDS, 1.25),
+    Uncertain(
+        Phrase("the time to get going"), ("view_delay_s", *SET_OFF_DELAYS, "aed_pickup_s"), 1.5
+    ),
+    Uncertain(Phrase("the level of survival"), ("survival_shift",), 1.65),
+    Uncertain(Phrase("the delay to the alert"), ("alert_delay_min",), 1.6),
+    Uncertain(Phrase("bystander CPR"), ("bystander_cpr_share",), 2.5),
+    Uncertain(Phrase("how many arrests get an alert"), ("alerted_share",), 1.5),
+    Uncertain(Phrase("police and fire"), ("first_responder_share",), 2.0),
+    Uncertain(Phrase("the ambulance's time"), ("ambulance_factor",), 1.2),
+    Uncertain(Phrase("the time to give the shock"), ("pads_s",), 1.5),
+    Uncertain(Phrase("the number of arrests"), ("assumed_incidents_per_100k",), 1.5),
 )

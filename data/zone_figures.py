@@ -7,18 +7,19 @@ import numpy as np
 import pandas as pd
 
 from data import geography
+from data.language import Phrase, tr
 from data.parameters import Parameters
 from data.study import Layer, Study, listed
 from geo.arrays import Bools, Floats
 from optim.model.ambulance import AMBULANCE_RANKS, gamma_shape
 
-GIVEN, FROM_LAYER, ASSUMED = "given", "from the layers", "assumed"
+GIVEN, FROM_LAYER, ASSUMED = Phrase("given"), Phrase("from the layers"), Phrase("assumed")
 PLAUSIBLE_RESPONSE_MIN = (1.0, 60.0)
 FIGURE_WORDS = {
-    "population": "residents",
-    "volunteers": "volunteer numbers",
-    "incidents_per_year": "incident rates",
-    "ambulance_mean_s": "ambulance times",
+    "population": Phrase("residents"),
+    "volunteers": Phrase("volunteer numbers"),
+    "incidents_per_year": Phrase("incident rates"),
+    "ambulance_mean_s": Phrase("ambulance times"),
 }
 _TIMES_FOR_A_MEAN = 5
 _TIMES_FOR_A_SHAPE = 30
@@ -38,15 +39,15 @@ class ZoneFigures:
     def caveats(self, *columns: str) -> list[str]:
         assumed = {name: self.origins[name] == ASSUMED for name in columns or FIGURE_WORDS}
         words = [
-            f"{'' if zones.all() else 'some '}{FIGURE_WORDS[name]}"
+            FIGURE_WORDS[name] if zones.all() else tr("some {figures}", figures=FIGURE_WORDS[name])
             for name, zones in sorted(assumed.items(), key=lambda item: not item[1].all())
             if zones.any()
         ]
-        return [f"{listed(words)} are assumed"] if words else []
+        return [tr("{figures} are assumed", figures=listed(words))] if words else []
 
 
 def zone_figures(study: Study, parameters: Parameters) -> ZoneFigures:
-    return _zone_figures(study, parameters.only("Zones", "Supply"))
+    return _zone_figures(study, parameters.only("zones", "supply"))
 
 
 def history_days(times: pd.Series) -> float | None:

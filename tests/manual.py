@@ -7,7 +7,7 @@ from pathlib import Path
 
 from dashboard import wording
 from dashboard.analyses.reference_town import DESCRIPTION, observed_against_modelled
-from data.parameters import DECLARED
+from data.parameters import DECLARED, GROUP_TITLES
 
 DOCS = Path(__file__).parents[1] / "docs"
 _INTRODUCTION = """# Parameters
@@ -21,7 +21,7 @@ This page is generated from `data/parameter_fields.py`.
 
 def parameters_page():
     lines = [_INTRODUCTION]
-    for group, members in groupby(DECLARED.values(), key=lambda declared: declared.group):
+    for group, members in groupby(DECLARED.values(), key=lambda one: GROUP_TITLES[one.group]):
         lines += [
             f"## {group}\n",
             "| Name | Meaning | Default | Allowed | Source |",

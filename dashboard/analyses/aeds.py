@@ -11,6 +11,7 @@ from data import geography
 from data.caching import computed_once
 from data.hours import slot_at
 from data.incident_draws import Incidents
+from data.language import stored, tr
 from data.scenario import AddedAed, AedChanges, Scenario
 from data.setting import Setting
 from data.study import Study
@@ -33,16 +34,18 @@ def with_and_without_changes(
 def obstacle(setting: Setting) -> str:
     """What in the scenario keeps AEDs from being fetched, or ""."""
     if setting.sends_nobody_for_an_aed:
-        return (
+        return tr(
             "In this scenario nobody fetches an AED, so none can help. The strategy and the "
             "behaviour decide that."
         )
     zones = sum(own.stop_after == 1 for own in setting.zone_rules)
     if not zones:
         return ""
-    return (
-        f"In {zones:,} of {len(setting.zone_ids):,} zones, this scenario stops alerting once one "
-        "volunteer accepts, so few AEDs are fetched there. Change that on the Alert radii page."
+    return tr(
+        "In {zones:,} of {count:,} zones, this scenario stops alerting once one volunteer accepts, "
+        "so few AEDs are fetched there. Change that on the Alert radii page.",
+        zones=zones,
+        count=len(setting.zone_ids),
     )
 
 
@@ -80,7 +83,8 @@ def _map_incidents(study: Study) -> tuple[dict[str, Incidents], Ints, Floats]:
 def with_aed_at(setting: Setting, lat: float, lon: float, moved: str | None = None) -> Scenario:
     """A new AED, or the one called `moved` taken there."""
     changes, taken = setting.scenario.aeds, set(setting.aeds.frame["id"])
-    name = moved or next(f"New {n}" for n in range(1, len(taken) + 2) if f"New {n}" not in taken)
+    names = (stored("New {number}", number=n) for n in range(1, len(taken) + 2))
+    name = moved or next(name for name in names if name not in taken)
     added = (
         *(other for other in changes.added if other.id != name),
         AddedAed(id=name, lat=lat, lon=lon),

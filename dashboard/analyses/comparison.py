@@ -5,46 +5,64 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
+from data.language import Phrase, fmt, tr
 from data.parameters import DECLARED
 from data.setting import Setting
+from data.study import rows_in_words
 
 
 def _radii(setting: Setting) -> str:
     radii_m = setting.radii_m
     if np.ptp(radii_m) == 0:
-        return f"{radii_m[0]:,.0f} m everywhere"
-    return f"{radii_m.min():,.0f} to {radii_m.max():,.0f} m, mean {radii_m.mean():,.0f} m"
+        return tr("{radii_m:,.0f} m everywhere", radii_m=radii_m[0])
+    return tr(
+        "{least:,.0f} to {most:,.0f} m, mean {mean:,.0f} m",
+        least=radii_m.min(),
+        most=radii_m.max(),
+        mean=radii_m.mean(),
+    )
 
 
 def _rules(setting: Setting) -> str:
     _, stops, sizes = (np.array(column) for column in zip(*setting.zone_rules, strict=True))
     parts = [
-        f"{words} {np.mean(values[values > 0]):.2g} in {np.count_nonzero(values):,} zones"
-        for words, values in (("waves of", sizes), ("stop after", stops))
+        tr(
+            words,
+            mean=np.mean(values[values > 0]),
+            zones=rows_in_words("zones", int(np.count_nonzero(values))),
+        )
+        for words, values in (
+            (Phrase("waves of {mean:.2g} in {zones}"), sizes),
+            (Phrase("stop after {mean:.2g} in {zones}"), stops),
+        )
         if values.any()
     ]
-    return "; ".join(parts) or "none"
+    return "; ".join(parts) or tr("none")
 
 
 def _aeds(setting: Setting) -> str:
     changes = setting.scenario.aeds
-    parts = {
-        "placed": changes.added,
-        "taken away": changes.removed,
-        "in cabinets": changes.in_cabinets,
-    }
-    detail = ", ".join(f"{len(items)} {what}" for what, items in parts.items() if items)
-    return f"{len(setting.aeds):,}" + (f" ({detail})" if detail else "")
+    parts = (
+        (Phrase("{count} placed"), changes.added),
+        (Phrase("{count} taken away"), changes.removed),
+        (Phrase("{count} in cabinets"), changes.in_cabinets),
+    )
+    detail = ", ".join(tr(words, count=len(items)) for words, items in parts if items)
+    return fmt("{:,}", len(setting.aeds)) + (f" ({detail})" if detail else "")
 
 
 # Each input: what to compare, and how to say it.
 _INPUTS: dict[str, tuple[Callable[[Setting], object], Callable[[Setting], str]]] = {
-    "Alert radii": (lambda s: s.radii_m.tobytes(), _radii),
-    "Rules per zone": (lambda s: tuple(own[1:] for own in s.zone_rules), _rules),
-    "AEDs": (lambda s: s.scenario.aeds, _aeds),
-    "Recruits": (
+    tr("Alert radii"): (lambda s: s.radii_m.tobytes(), _radii),
+    tr("Rules per zone"): (lambda s: tuple(own[1:] for own in s.zone_rules), _rules),
+    Phrase("AEDs"): (lambda s: s.scenario.aeds, _aeds),
+    Phrase("Recruits"): (
         lambda s: tuple(sorted(s.scenario.recruits.items())),
-        lambda s: f"{sum(s.scenario.recruits.values()):,} in {len(s.scenario.recruits):,} zones",
+        lambda s: tr(
+            "{count:,} in {zones}",
+            count=sum(s.scenario.recruits.values()),
+            zones=rows_in_words("zones", len(s.scenario.recruits)),
+        ),
     ),
 }
 
@@ -52,12 +70,12 @@ _INPUTS: dict[str, tuple[Callable[[Setting], object], Callable[[Setting], str]]]
 def differences(settings: Sequence[Setting]) -> pd.DataFrame:
     """One row per input that differs, and one column per scenario."""
     rows = {
-        title: [describe(setting) for setting in settings]
+        tr(title): [describe(setting) for setting in settings]
         for title, (value, describe) in _INPUTS.items()
         if len({value(setting) for setting in settings}) > 1
     }
     for name, declared in DECLARED.items():
         values = [getattr(setting.parameters, name) for setting in settings]
         if len(set(values)) > 1:
-            rows[declared.title] = [declared.show(value) for value in values]
+            rows[tr(declared.title)] = [declared.show(value) for value in values]
     return pd.DataFrame.from_dict(rows, orient="index", columns=[s.scenario.name for s in settings])

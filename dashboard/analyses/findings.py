@@ -17,6 +17,7 @@ from dashboard.analyses.simulation import Progress, simulate, with_strategies, w
 from dashboard.analyses.siting.plan import SiteQuestion, SitingResult, plan_sites
 from data.errors import InputError
 from data.incident_draws import Sample
+from data.language import in_this_language
 from data.setting import Setting
 from data.study_file import StudyFile
 
@@ -113,7 +114,7 @@ def gather(
 
     # Threads share what has been routed, and NumPy lets them run together.
     with ThreadPoolExecutor(_THREADS) as threads:
-        found = dict(zip(parts, threads.map(find, parts), strict=True))
+        found = dict(zip(parts, threads.map(in_this_language(find), parts), strict=True))
     found["strategies"], found["worst_served"] = found["strategies"]
     return Findings(
         content, setting, seed, radii, omitted=[omitted[name] for name in sorted(omitted)], **found

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from data.language import tr
 from data.scenario import Scenario
 from optim.arrays import Floats
 from optim.dispatch import relay
@@ -26,7 +27,9 @@ _AMBULANCE_S = 560
 
 def survival_curves() -> pd.DataFrame:
     minutes = np.linspace(0, 15, 31)
-    curves = {f.label: Survival(name)(minutes, minutes, minutes) for name, f in FUNCTIONS.items()}
+    curves = {
+        tr(f.label): Survival(name)(minutes, minutes, minutes) for name, f in FUNCTIONS.items()
+    }
     return pd.DataFrame({"minutes": minutes, **curves})
 
 
@@ -43,20 +46,26 @@ def worked_relay() -> pd.DataFrame:
     turns = pd.DataFrame(
         relay.timeline(RELAY_EXAMPLE, relay.solve(RELAY_EXAMPLE, rules, 4)[0], rules)
     )
-    return turns.assign(volunteer="Volunteer " + (turns["volunteer"] + 1).astype(str))
+    return turns.assign(
+        volunteer=[tr("Volunteer {number}", number=n + 1) for n in turns["volunteer"]]
+    )
 
 
 def ring_returns() -> pd.DataFrame:
     values = _ring_values(np.array([5.0]))
     per_trip = 60 * np.diff(values.minutes_saved[0]) / np.diff(values.trips[0])
-    return pd.DataFrame({"radius_m": 200 * np.arange(1, 6), "In the outermost ring": per_trip})
+    return pd.DataFrame({"radius_m": 200 * np.arange(1, 6), tr("In the outermost ring"): per_trip})
 
 
 def density_returns() -> pd.DataFrame:
     densities = np.linspace(0, 20, 21)
     seconds = 60 * _ring_values(densities).minutes_saved
     return pd.DataFrame(
-        {"density": densities, "Alerting 1,000 m": seconds[:, 5], "Alerting 400 m": seconds[:, 2]}
+        {
+            "density": densities,
+            tr("Alerting 1,000 m"): seconds[:, 5],
+            tr("Alerting 400 m"): seconds[:, 2],
+        }
     )
 
 
@@ -67,7 +76,7 @@ def settling_estimate() -> pd.DataFrame:
         minutes = (
             np.random.default_rng(seed).choice(gamma_shape(0.35), counts[-1]) * _AMBULANCE_S / 60
         )
-        runs[f"Run {seed + 1}"] = (
+        runs[tr("Run {number}", number=seed + 1)] = (
             Survival()(minutes, minutes, minutes).cumsum()[counts - 1] / counts
         )
     return pd.DataFrame({"incidents": counts, **runs})

@@ -10,6 +10,7 @@ from data import geography
 from data.errors import InputError
 from data.hours import slot_at
 from data.incident_draws import Incidents
+from data.language import tr
 from data.setting import Setting, route_limit_m
 from data.study import Study
 from data.travel import OpenAeds, by_every_mode
@@ -41,7 +42,13 @@ class Question:
 
     def __post_init__(self) -> None:
         if not (abs(self.lat) <= 90 and abs(self.lon) <= 180):
-            raise InputError(f"{self.lat}, {self.lon} is no place. Give latitude, then longitude.")
+            raise InputError(
+                tr(
+                    "{lat}, {lon} is no place. Give latitude, then longitude.",
+                    lat=self.lat,
+                    lon=self.lon,
+                )
+            )
 
 
 @dataclass(frozen=True)
@@ -152,14 +159,18 @@ class Incident:
     def explanation(self) -> str:
         """Why no volunteer can help here, or "" if one can."""
         if self._patient.stranded[0]:
-            return (
-                f"This spot is more than {MAX_OFF_STREET_M:.0f} m from any street, so no volunteer "
-                "can be sent."
+            return tr(
+                "This spot is more than {max_off_street_m:.0f} m from any street, so no volunteer "
+                "can be sent.",
+                max_off_street_m=MAX_OFF_STREET_M,
             )
         if not len(self.volunteers):
-            return f"No volunteer is within the alert radius of {self.radius_m:,.0f} m."
+            return tr(
+                "No volunteer is within the alert radius of {radius_m:,.0f} m.",
+                radius_m=self.radius_m,
+            )
         if not self.arrests.could_be_first(DIRECT).any():
-            return "No volunteer in range can get here before the ambulance."
+            return tr("No volunteer in range can get here before the ambulance.")
         return ""
 
     @property
@@ -176,9 +187,9 @@ class Incident:
 
     def caveats(self) -> list[str]:
         stranded = self.stranded
-        return self.setting.caveats() + [f"too far from a street: {', '.join(stranded)}"] * bool(
-            stranded
-        )
+        return self.setting.caveats() + [
+            tr("too far from a street: {stranded}", stranded=", ".join(stranded))
+        ] * bool(stranded)
 
     def dispatch(self, strategy: str) -> Dispatch:
         plan = self.call.plan(strategy)

@@ -7,13 +7,21 @@ import numpy as np
 import pandas as pd
 
 from data.incident_draws import Sample
+from data.language import shown, tr
 from data.setting import Setting
 from optim.arrays import Floats
 from optim.dispatch.strategies import STRATEGIES
-from optim.model.outcomes import FIRST_TO_ARRIVE, MEASURES, SHARES
+from optim.model.outcomes import MEASURES, SHARES
 from optim.model.tally import Estimate, Tally
 
 WORKLOAD = ("alerts", "trips", "wasted_trips")
+# These are JSON keys of the first release.
+FIRST_COLUMNS = {
+    "ambulance_first": "first: Ambulance",
+    "runner_first": "first: Volunteer without AED",
+    "aed_first": "first: Volunteer with AED",
+    "first_responder_first": "first: Police or fire",
+}
 _OF_ARRESTS = ("survival", "without_volunteers", "gain")
 _PRIOR_INCIDENTS = 5
 
@@ -100,14 +108,16 @@ class Simulation:
             for name, found in estimates.items():
                 row |= {name: found.mean, f"{name}_low": found.low, f"{name}_high": found.high}
             rows.append(
-                row | {f"first: {who}": self.mean(arm, who).mean for who in FIRST_TO_ARRIVE}
+                row | {column: self.mean(arm, who).mean for who, column in FIRST_COLUMNS.items()}
             )
         return pd.DataFrame(rows)
 
     def gains(self, label: str = "strategy") -> pd.DataFrame:
         """Each arm's points of survival over that without volunteers."""
         gains = [vars(self.mean(arm, "gain").times(100)) for arm in range(len(self.arms))]
-        return pd.DataFrame(gains).assign(label=self.table()[label])
+        return pd.DataFrame(gains).assign(
+            label=self.table()[label].map(tr if label == "strategy" else shown)
+        )
 
     def zones(self, arm: int, measure: str = "survival") -> pd.DataFrame:
         """`day` and `night` have fewer incidents, and so lean towards the `overall` mean."""

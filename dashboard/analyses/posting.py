@@ -11,6 +11,7 @@ from dashboard.analyses.risk import Risk, risk
 from data import geography
 from data.errors import MissingLayerError
 from data.hours import SLOTS, SLOTS_PER_HOUR, Timetable, slot_at
+from data.language import Phrase, tr
 from data.parameters import WEEKDAYS, Parameters
 from data.setting import Setting, route_limit_m
 from geo.travel_table import Points, TravelTable
@@ -53,7 +54,7 @@ def can_post(setting: Setting) -> bool:
 @lru_cache(maxsize=8)
 def post_volunteers(setting: Setting) -> Posting:
     if not can_post(setting):
-        raise MissingLayerError("volunteers", "posting them to zones")
+        raise MissingLayerError(tr("volunteers"), tr("posting them to zones"))
     parameters, figures, frame = setting.parameters, setting.figures, setting.volunteers.frame
     zone_risk = risk(setting)
     priority = matching.priority_zones(zone_risk.values)
@@ -71,12 +72,14 @@ def post_volunteers(setting: Setting) -> Posting:
         matching.first_come(pairs, rng.permutation(len(zone)), cap) for _ in range(_RANDOM_TRIES)
     ]
     plans = {
-        "The plan": [best],
-        "Nearest zone with room": [
+        Phrase("The plan"): [best],
+        Phrase("Nearest zone with room"): [
             matching.first_come(pairs, np.argsort(distance_m, kind="stable"), cap)
         ],
-        "Any zone in reach, at random": randoms,
-        **({"No cap per zone (as published)": [matching.match(pairs, None)]} if cap else {}),
+        Phrase("Any zone in reach, at random"): randoms,
+        **(
+            {Phrase("No cap per zone (as published)"): [matching.match(pairs, None)]} if cap else {}
+        ),
     }
     comparison = pd.DataFrame(
         [

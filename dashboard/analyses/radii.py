@@ -17,6 +17,7 @@ from dashboard.analyses.radius_prices import RadiusPrices, has_closed_form
 from dashboard.analyses.simulation import Progress
 from data import geography
 from data.errors import InputError
+from data.language import Phrase, fmt, tr
 from data.merged_parameters import rings_to_m
 from data.scenario import Scenario, Workload
 from data.setting import Setting
@@ -29,6 +30,7 @@ from optim.radii.options import OptionValues
 _FINE_STEP_M = 5
 _USUAL_BUDGET = {"trips": 0.2, "alerts": 0.5}  # of the most that can be used
 AIMED_AT = {"minutes": "minutes_saved", "survivors": "extra_survivors"}
+UNIT_WORDS = {"trips": Phrase("trips"), "alerts": Phrase("alerts")}
 _RULE_COLUMNS = list(ZoneRule._fields)
 
 
@@ -102,7 +104,7 @@ class Radii:
     @property
     def budget(self) -> float:
         each: float | None = getattr(self.setting.scenario, f"{self.unit}_per_volunteer")
-        usual = float(f"{_USUAL_BUDGET[self.unit] * self.most:.2g}")
+        usual = float(fmt("{:.2g}", _USUAL_BUDGET[self.unit] * self.most))
         return usual if each is None else each * self.volunteers
 
     def under(self, rule: Retract) -> "Radii":
@@ -229,9 +231,15 @@ class Radii:
             best = radius_choices.best_plan(choices, judged, most)
         except budget.OverBudgetError as error:
             raise InputError(
-                f"The locked zones alone need {error.least_cost:,.1f} {self.unit} a year, which is "
-                f"{error.least_cost - most:,.1f} more than the budget of {most:,.1f}. Raise the "
-                "budget, or unlock or shrink a zone."
+                tr(
+                    "The locked zones alone need {needed:,.1f} {unit} a year, which is "
+                    "{excess:,.1f} more than the budget of {budget:,.1f}. Raise the budget, or "
+                    "unlock or shrink a zone.",
+                    needed=error.least_cost,
+                    unit=UNIT_WORDS[self.unit],
+                    excess=error.least_cost - most,
+                    budget=most,
+                )
             ) from None
         plan = self._plan(radius_choices.or_one_radius(best.options, choices, judged, most))
         even = self.one_radius_benefit(most)

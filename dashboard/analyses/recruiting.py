@@ -16,6 +16,7 @@ from data import geography
 from data.caching import computed_once
 from data.errors import InputError
 from data.incident_draws import Purpose, Sample
+from data.language import tr
 from data.scenario import Aim, Scenario
 from data.setting import Setting, route_limit_m
 from data.travel import Travel, travel
@@ -139,8 +140,11 @@ def recruit_to_reach(
 
     if aim == "minutes" and needed > stakes[aim].sum():
         raise InputError(
-            "Even a volunteer at every door would save only about "
-            f"{today + stakes[aim].sum():,.0f} minutes a year. Lower the target."
+            tr(
+                "Even a volunteer at every door would save only about {most:,.0f} minutes a year. "
+                "Lower the target.",
+                most=today + stakes[aim].sum(),
+            )
         )
 
     def first(count: int) -> Recruitment:
@@ -154,9 +158,13 @@ def recruit_to_reach(
     while high_extra < needed:
         if high == MOST_RECRUITS:
             raise InputError(
-                f"Even {MOST_RECRUITS:,} recruits would save only {today + high_extra:,.0f} {aim} "
-                "a year with "
-                "these radii. Lower the target, or widen the radii."
+                tr(
+                    "Even {count:,} recruits would save only {most:,.0f} {unit} a year with these "
+                    "radii. Lower the target, or widen the radii.",
+                    count=MOST_RECRUITS,
+                    most=today + high_extra,
+                    unit=tr("minutes") if aim == "minutes" else tr("survivors"),
+                )
             )
         longest = _recruit(
             setting,

@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from data.language import Phrase, fmt, shown, tr
 from data.scenario import Scenario
 from optim.model.ambulance import gamma_shape
 from optim.model.behaviour import DIRECT, FETCH
@@ -14,33 +15,69 @@ from optim.model.policy import Retraction
 from optim.model.random_draws import combine
 from optim.model.uniform_town import uniform_town
 
-DESCRIPTION = (
-    "The reference town has 5 volunteers and 1 open AED per km², at random, and ways 1.3 times "
-    "the straight line. All within 1 km are alerted, 25% accept, and two in three are told to "
-    "fetch. A bystander gives CPR at 60% of arrests. The ambulance takes 9.3 minutes, and police "
-    "or fire come to 70% after 8. All else is as in the profile Europe."
+DESCRIPTION = Phrase(
+    "The reference town has 5 volunteers and 1 open AED per km², at random, and ways 1.3 times the "
+    "straight line. All within 1 km are alerted, 25% accept, and two in three are told to fetch. A "
+    "bystander gives CPR at 60% of arrests. The ambulance takes 9.3 minutes, and police or fire "
+    "come to 70% after 8. All else is as in the profile Europe."
 )
 _TOWN = {"acceptance": 0.25, "bystander_cpr_share": 0.6, "first_responder_share": 0.7}
 _ARRESTS, _REPLAYS = 4000, 8
 _NEAR = 0.1  # of the observed figure, as the studies' towns are not uniform
 # Each measure: what was observed, its least and most, the source, and what was tuned to it.
 _OBSERVED: dict[str, tuple[str, float, float, str, str]] = {
-    "Survival with an alert, over without": ("1.22 (1.07 to 1.39)", 1.07, 1.39, "Jonsson 2023", ""),
-    "The same, with no police or fire": ("1.22 (1.07 to 1.39)", 1.07, 1.39, "Jonsson 2023", ""),
-    "First shock by a volunteer's AED": ("16%, 17%", 0.16, 0.17, "Stieglis 2022, 2020", ""),
-    "First shock by police or fire": ("40%", 0.4, 0.4, "Stieglis 2022", "their share and time"),
-    "Median minutes to the first shock": ("8.3 to 11.0", 8.3, 11.0, "Stieglis 2020", ""),
-    "Median minutes to a volunteer's shock": ("8.0", 8.0, 8.0, "Zijlstra 2014", ""),
-    "Shock within 6 minutes": ("6% to 13%", 0.06, 0.13, "Stieglis 2020", ""),
-    "A volunteer starts the CPR": ("about 18%", 0.18, 0.18, "Pijls 2018", ""),
-    "A volunteer comes before any crew": (
-        *("16% to 42% in cities", 0.16, 0.42),
-        *("Oosterveer 2023, Berglund 2018, Andelius 2020", ""),
+    Phrase("Survival with an alert, over without"): (
+        "1.22 (1.07 to 1.39)",
+        1.07,
+        1.39,
+        Phrase("Jonsson 2023"),
+        "",
     ),
-    "Survival of all arrests, with no police or fire": ("8%", 0.08, 0.08, "EuReCa TWO", ""),
-    "Survival of all arrests, in the Dutch profile": (
+    Phrase("The same, with no police or fire"): (
+        "1.22 (1.07 to 1.39)",
+        1.07,
+        1.39,
+        Phrase("Jonsson 2023"),
+        "",
+    ),
+    Phrase("First shock by a volunteer's AED"): (
+        "16%, 17%",
+        0.16,
+        0.17,
+        Phrase("Stieglis 2022, 2020"),
+        "",
+    ),
+    Phrase("First shock by police or fire"): (
+        "40%",
+        0.4,
+        0.4,
+        Phrase("Stieglis 2022"),
+        Phrase("their share and time"),
+    ),
+    Phrase("Median minutes to the first shock"): (
+        "8.3 to 11.0",
+        8.3,
+        11.0,
+        Phrase("Stieglis 2020"),
+        "",
+    ),
+    Phrase("Median minutes to a volunteer's shock"): (
+        Phrase("8.0"),
+        8.0,
+        8.0,
+        Phrase("Zijlstra 2014"),
+        "",
+    ),
+    Phrase("Shock within 6 minutes"): ("6% to 13%", 0.06, 0.13, Phrase("Stieglis 2020"), ""),
+    Phrase("A volunteer starts the CPR"): ("about 18%", 0.18, 0.18, Phrase("Pijls 2018"), ""),
+    Phrase("A volunteer comes before any crew"): (
+        *(Phrase("16% to 42% in cities"), 0.16, 0.42),
+        *(Phrase("Oosterveer 2023, Berglund 2018, Andelius 2020"), ""),
+    ),
+    Phrase("Survival of all arrests, with no police or fire"): ("8%", 0.08, 0.08, "EuReCa TWO", ""),
+    Phrase("Survival of all arrests, in the Dutch profile"): (
         *("nearly 25%", 0.245, 0.245),
-        *("HartslagNu", "the level of survival"),
+        *("HartslagNu", Phrase("the level of survival")),
     ),
 }
 
@@ -65,8 +102,7 @@ def played_town(profile: str = "europe", **changes: object) -> Outcomes:
 
 
 @lru_cache(maxsize=1)
-def observed_against_modelled() -> pd.DataFrame:
-    """Shares and times are of alerted arrests, except in the last two rows."""
+def _modelled() -> list[float]:
     town, no_police, dutch = (
         played_town(),
         played_town(first_responder_share=0),
@@ -91,18 +127,25 @@ def observed_against_modelled() -> pd.DataFrame:
         plain_means["survival"],
         dutch_means["survival"],
     )
+    return list(map(float, modelled))
+
+
+def observed_against_modelled() -> pd.DataFrame:
+    """Shares and times are of alerted arrests, except in the last two rows."""
     rows = []
-    for (measure, observed), exact in zip(_OBSERVED.items(), map(float, modelled), strict=True):
+    for (measure, observed), exact in zip(_OBSERVED.items(), _modelled(), strict=True):
         words, least, most, source, tuned = observed
         value = round(
             exact, 1 if exact > 2 else 2 if exact > 1 or "all arrests" not in measure else 3
         )
-        verdict = "Within" if least <= value <= most else "Within a tenth"
-        if not (1 - _NEAR) * least <= exact <= (1 + _NEAR) * most:
-            verdict = f"Miss: too {'high' if exact > most else 'low'}"
-        shown = f"{100 * value:.3g}%" if value < 1 else f"{value:g}"
-        verdict = f"Tuned, by {tuned}. {verdict}" if tuned else verdict
-        rows.append((measure, words, source, exact, shown, verdict))
+        verdict = tr("Within") if least <= value <= most else tr("Within a tenth")
+        if missed := not (1 - _NEAR) * least <= exact <= (1 + _NEAR) * most:
+            verdict = tr("Miss: too high") if exact > most else tr("Miss: too low")
+        ours = fmt("{:.3g}%", 100 * value) if value < 1 else fmt("{:g}", value)
+        verdict = (
+            tr("Tuned, by {tuned}. {verdict}", tuned=tuned, verdict=verdict) if tuned else verdict
+        )
+        rows.append((tr(measure), shown(words), shown(source), exact, ours, verdict, missed))
     return pd.DataFrame(
-        rows, columns=["measure", "observed", "source", "value", "modelled", "verdict"]
+        rows, columns=["measure", "observed", "source", "value", "modelled", "verdict", "missed"]
     )

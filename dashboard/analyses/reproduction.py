@@ -4,6 +4,7 @@ import pandas as pd
 
 from dashboard.analyses.illustrations import RELAY_EXAMPLE
 from dashboard.analyses.radii import Radii
+from data.language import Phrase, tr
 from data.parameter_fields import RINGS, SITING, VOD
 from data.study_file import open_study
 from optim.dispatch import relay
@@ -22,7 +23,11 @@ BUDGET_TABLES = {
     (5.0, 1670): (6585, 6827, 7804),
     (5.0, 3340): (10790, 11441, 13768),
 }
-_RULE_WORDS = ("never withdrawing", "withdrawing farther out", "stopping at a count")
+_RULE_WORDS = (
+    Phrase("never withdrawing"),
+    Phrase("withdrawing farther out"),
+    Phrase("stopping at a count"),
+)
 Row = tuple[str, str, float, float]
 
 
@@ -34,14 +39,16 @@ def reproduced_figures() -> pd.DataFrame:
 
 def _dispatch_rows() -> list[Row]:
     ambulance_only = 100 * float(Survival()(6.35, 6.35, 6.35))
-    rows = [(f"{SITING}, Table 1", "Survival in %, ambulance only at 6:21", 11.93, ambulance_only)]
+    rows = [(_table(SITING, 1), tr("Survival in %, ambulance only at 6:21"), 11.93, ambulance_only)]
     for gap_weight, published in ((0.05, 23.9), (0.15, 22.3)):
         rules = relay.RelayRules(gap_weight=gap_weight)
         survival = relay.score(
             RELAY_EXAMPLE, relay.solve(RELAY_EXAMPLE, rules, 4)[0], rules
         ).survival
-        figure = f"Survival in %, relay team with gaps weighing {gap_weight}"
-        rows.append((f"{VOD}, section 5.2", figure, published, 100 * survival))
+        figure = tr(
+            "Survival in %, relay team with gaps weighing {gap_weight:g}", gap_weight=gap_weight
+        )
+        rows.append((tr("{paper}, section 5.2", paper=tr(VOD)), figure, published, 100 * survival))
     return rows
 
 
@@ -52,15 +59,29 @@ def _breda_rows() -> list[Row]:
     for plan, trips, minutes in zip(
         uniform.itertuples(), _TABLE_8_TRIPS, _TABLE_8_MINUTES, strict=True
     ):
-        where = f"{plan.radius_m:,.0f} m everywhere"
-        rows.append((f"{RINGS}, Table 8", f"Trips a year, {where}", trips, plan.cost))
-        rows.append((f"{RINGS}, Table 8", f"Minutes saved, {where}", minutes, plan.benefit))
+        where = tr("{radius_m:,.0f} m everywhere", radius_m=plan.radius_m)
+        rows.append((_table(RINGS, 8), tr("Trips a year, {where}", where=where), trips, plan.cost))
+        rows.append(
+            (_table(RINGS, 8), tr("Minutes saved, {where}", where=where), minutes, plan.benefit)
+        )
     for (density, trips), published in BUDGET_TABLES.items():
-        crowd = f", {density:g} volunteers per km²" if density else ""
         for rule, words, minutes in zip(AT_ONCE_RULES, _RULE_WORDS, published, strict=True):
             best = Radii(setting.assuming(density_per_km2=density, retract=rule)).optimum(trips)
-            figure = f"Minutes saved with {trips:,} trips{crowd}, {words}"
+            figure = (
+                tr(
+                    "Minutes saved with {trips:,} trips, {density:g} volunteers per km², {words}",
+                    trips=trips,
+                    density=density,
+                    words=words,
+                )
+                if density
+                else tr("Minutes saved with {trips:,} trips, {words}", trips=trips, words=words)
+            )
             rows.append(
-                (f"{RINGS}, Table {10 if density else 9}", figure, minutes, best.plan.minutes_saved)
+                (_table(RINGS, 10 if density else 9), figure, minutes, best.plan.minutes_saved)
             )
     return rows
+
+
+def _table(paper: str, number: int) -> str:
+    return tr("{paper}, Table {number}", paper=tr(paper), number=number)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from data import geography
 from data.errors import InputError
+from data.language import current_language, tr
 from data.setting import Setting
 from data.study import COLUMNS, Study, listed
 from data.zone_figures import ASSUMED, GIVEN, ZoneFigures, count_per_zone, zone_figures
@@ -27,23 +28,28 @@ class Risk:
 
 def risk(setting: Setting) -> Risk:
     figures = zone_figures(setting.study, setting.parameters)
-    return _risk(setting.study, figures, setting.parameters.risk_source)
+    return _risk(setting.study, figures, setting.parameters.risk_source, current_language())
 
 
 @lru_cache(maxsize=2 * geography.CACHED_STUDIES)
-def _risk(study: Study, figures: ZoneFigures, source: str) -> Risk:
+def _risk(study: Study, figures: ZoneFigures, source: str, language: str) -> Risk:
+    """`language` is that of its words, and so part of the cache's key."""
     frame, history = geography.zones(study).frame, study.get("incidents")
     if source in ("auto", "column") and frame["risk"].notna().any():
         values = frame["risk"].fillna(frame["risk"].median()).to_numpy()
-        return Risk(values, "risk score", "Risk is the study's own column.")
+        return Risk(values, tr("risk score"), tr("Risk is the study's own column."))
     if source == "column":
         raise InputError(
-            "The zones have no risk column. Add one, or choose another source of risk."
+            tr("The zones have no risk column. Add one, or choose another source of risk.")
         )
 
     by_people = (figures.origins["population"] == GIVEN).any() or history is None
     exposure = np.maximum(figures["population"] / 1e5, 1e-4) if by_people else figures["area_km2"]
-    unit = "incidents a year per " + ("100,000 residents" if by_people else "km²")
+    unit = (
+        tr("incidents a year per 100,000 residents")
+        if by_people
+        else tr("incidents a year per km²")
+    )
     yearly = figures["incidents_per_year"]
     counts = count_per_zone(study, history) if history else yearly
     if not counts.any() or (
@@ -53,26 +59,31 @@ def _risk(study: Study, figures: ZoneFigures, source: str) -> Risk:
         return Risk(
             values,
             unit,
-            "With no incidents and no risk column, every zone counts as equally risky.",
+            tr("With no incidents and no risk column, every zone counts as equally risky."),
         )
     per_year = yearly.sum() / counts.sum()
     smoothed = smoothed_rate(counts, exposure) * per_year
-    own_rate = "Risk is each zone's incident rate, smoothed where incidents are few."
+    own_rate = tr("Risk is each zone's incident rate, smoothed where incidents are few.")
     if np.ptp(smoothed) == 0:
-        own_rate = (
-            "The zones' incident rates differ no more than chance would, so all count as "
-            "equally risky."
+        own_rate = tr(
+            "The zones' incident rates differ no more than chance would, so all count as equally "
+            "risky."
         )
     if source == "history":
         return Risk(smoothed, unit, own_rate)
 
     extra = frame.drop(columns=[*COLUMNS["zones"], "geometry"]).select_dtypes("number")
-    attributes = extra.assign(**{"residents per km²": figures["population"] / figures["area_km2"]})
+    attributes = extra.assign(
+        **{tr("residents per km²"): figures["population"] / figures["area_km2"]}
+    )
     if len(frame) < LEAST_ZONES or not find_spec("xgboost"):
         if source == "model":
             raise InputError(
-                f"Learning risk needs {LEAST_ZONES} zones or more, and XGBoost (on macOS, install "
-                "Heartreach with its `risk` extra). Choose the smoothed rate instead."
+                tr(
+                    "Learning risk needs {least_zones} zones or more, and XGBoost (on macOS, "
+                    "install Heartreach with its `risk` extra). Choose the smoothed rate instead.",
+                    least_zones=LEAST_ZONES,
+                )
             )
         return Risk(smoothed, unit, own_rate)
     copies = attributes.columns[restates(attributes.to_numpy(dtype=float), counts, exposure)]
@@ -80,15 +91,20 @@ def _risk(study: Study, figures: ZoneFigures, source: str) -> Risk:
     if attributes.empty:
         return Risk(smoothed, unit, own_rate)
     left_out = (
-        f" Left out, as a copy of the incidents: {listed(list(copies))}." if len(copies) else ""
+        tr(" Left out, as a copy of the incidents: {copies}.", copies=listed(list(copies)))
+        if len(copies)
+        else ""
     )
     learned = learn_risk(attributes.to_numpy(dtype=float), counts, exposure)
     drivers = pd.Series(learned.drivers, attributes.columns).nlargest(8)
     if learned.beats_baseline:
-        explanation = (
-            "Risk is learned from the zones' attributes, which beat one rate for all on zones "
-            "left out."
+        explanation = tr(
+            "Risk is learned from the zones' attributes, which beat one rate for all on zones left "
+            "out."
         )
         return Risk(learned.rate * per_year, unit, explanation + left_out, learned, drivers)
-    explanation = f"{own_rate} A learned model did not beat one rate for all on zones left out."
+    explanation = tr(
+        "{own_rate} A learned model did not beat one rate for all on zones left out.",
+        own_rate=own_rate,
+    )
     return Risk(smoothed, unit, explanation + left_out, learned, drivers)

@@ -4,6 +4,7 @@ import pandas as pd
 
 from dashboard.analyses.simulation import Progress, simulate
 from data.incident_draws import Sample
+from data.language import Phrase
 from data.parameters import DECLARED
 from data.setting import Setting
 from optim.model.survival import FUNCTIONS
@@ -15,7 +16,16 @@ SWEEPS: dict[str, tuple[object, ...]] = {
     "survival_function": tuple(FUNCTIONS),
 }
 SWEEP_TITLES = dict(
-    zip(SWEEPS, ("Acceptance", "Ambulance", "Volunteers", "Survival function"), strict=True)
+    zip(
+        SWEEPS,
+        (
+            Phrase("Acceptance"),
+            Phrase("Ambulance"),
+            Phrase("Volunteers"),
+            Phrase("Survival function"),
+        ),
+        strict=True,
+    )
 )
 
 

@@ -11,6 +11,7 @@ from dashboard.analyses.simulation import Progress
 from data import geography
 from data.caching import computed_once
 from data.incident_draws import Purpose, Sample
+from data.language import Phrase
 from data.setting import Setting
 from data.travel import travel
 from optim.arrays import Floats, Ints
@@ -20,7 +21,7 @@ from optim.volunteers.recruitment import apportion
 from optim.volunteers.shortfall import Told, level_for, own_levels, shock_in_time
 
 USUAL_MINUTES = 8.0  # within 6, hardly any number of volunteers brings a shock
-NO_AEDS, OUT_OF_REACH = "AEDs are lacking", "out of reach"
+NO_AEDS, OUT_OF_REACH = Phrase("AEDs are lacking"), Phrase("out of reach")
 _LEVELS = np.append(0, np.geomspace(0.02, 200, 21))
 _LEAST_HOMES, _HOMES_PER_ZONE = 2000, 12
 _MOST_HOMES_PER_KM2 = 80  # as only the nearest 256 are routed

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.analyses.incident import TASK_NAMES
+from data.language import tr
 from data.parameters import Parameters
 from data.readers.arrival_times import read_arrival_times
 from data.readers.table import ReadOptions
@@ -36,19 +37,22 @@ def assign(path: Path, parameters: Parameters, options: ReadOptions) -> Assignme
     rules, speed_m_s = parameters.rules, float(parameters.behaviour.speed_ranges_m_s[0].mean())
     if parameters.strategy == "hartslagnu":
         warnings.append(
-            f"HartslagNu's radii were applied to the times at {speed_m_s:g} m/s, as a table has no "
-            "distances."
+            tr(
+                "HartslagNu's radii were applied to the times at {speed_m_s:g} m/s, as a table has "
+                "no distances.",
+                speed_m_s=speed_m_s,
+            )
         )
     if parameters.retract != "never" or parameters.availability_decay < 1:
         warnings.append(
-            "A table has no places or replies, so no alert is withdrawn and acceptance is flat."
+            tr("A table has no places or replies, so no alert is withdrawn and acceptance is flat.")
         )
     if parameters.alert_delay_min or parameters.vary_delays or parameters.vary_ambulance:
         warnings.append(
-            "The times and the ambulance's are taken as they are, with no delay or spread."
+            tr("The times and the ambulance's are taken as they are, with no delay or spread.")
         )
     if len(set(parameters.behaviour.acceptance)) > 1 or parameters.alerted_share < 1:
-        warnings.append("The table is taken as one arrest by day, which gets an alert.")
+        warnings.append(tr("The table is taken as one arrest by day, which gets an alert."))
     # For HartslagNu, one stand-in AED is near enough to whoever's way via an AED fits within its
     # two radii together.
     beyond_m = (via_min * 60 * speed_m_s - rules.hartslagnu_aed_m).clip(0)

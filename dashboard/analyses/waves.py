@@ -8,6 +8,7 @@ import pandas as pd
 from dashboard.analyses.radii import Radii, RadiusPlan
 from dashboard.analyses.recruiting import headline
 from dashboard.analyses.simulation import Progress, simulate
+from data.language import Phrase, stored
 from data.scenario import Scenario
 from data.setting import Setting
 
@@ -61,9 +62,12 @@ class RuleInUse:
 
 RULES_IN_USE = (
     RuleInUse(
-        "HartslagNu today",
-        "It alerts up to 100 of the nearest within 2 km, and aims at five people and three AEDs.",
-        "It stops once eight accept. The second, third and fifth fetch their quickest AED.",
+        stored("HartslagNu today"),
+        Phrase(
+            "It alerts up to 100 of the nearest within 2 km, and aims at five people and three "
+            "AEDs."
+        ),
+        Phrase("It stops once eight accept. The second, third and fifth fetch their quickest AED."),
         {
             "strategy": "five-and-three",
             "radius_m": 2000,
@@ -73,9 +77,12 @@ RULES_IN_USE = (
         },
     ),
     RuleInUse(
-        "GoodSAM, nearest three",
-        "It alerts the nearest three: in New South Wales within 500 m in towns, else 1 km.",
-        "The radius is 1 km. All go straight there, and whoever rejects is replaced for 3 minutes.",
+        stored("GoodSAM, nearest three"),
+        Phrase("It alerts the nearest three: in New South Wales within 500 m in towns, else 1 km."),
+        Phrase(
+            "The radius is 1 km. All go straight there, and whoever rejects is replaced for 3 "
+            "minutes."
+        ),
         {
             "strategy": "everyone-runs",
             "radius_m": 1000,
@@ -92,7 +99,7 @@ RULES_IN_USE = (
 
 def beside_rules_in_use(setting: Setting, progress: Progress = lambda share: None) -> pd.DataFrame:
     """A row of measures for the scenario, and for each rule with the same volunteers and AEDs."""
-    rows = [{"rule": "This scenario", **headline(setting).measures}]
+    rows = [{"rule": stored("This scenario"), **headline(setting).measures}]
     for number, rule in enumerate(RULES_IN_USE):
         progress(number / len(RULES_IN_USE))
         found = simulate([Setting(setting.study, rule.applied_to(setting.scenario))]).headline()

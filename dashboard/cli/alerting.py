@@ -7,6 +7,7 @@ import typer
 from dashboard.cli import options
 from dashboard.cli.options import AsJson, ScenarioName, Settings, StudyName, output, records
 from data.errors import InputError
+from data.language import tr
 
 if TYPE_CHECKING:
     from data.setting import Setting
@@ -61,7 +62,7 @@ def rings(
     options.check_save(save, study)
     if density is not None and not density > 0:
         raise InputError(
-            "--density must be above 0. Leave it out to use the study's own volunteers."
+            tr("--density must be above 0. Leave it out to use the study's own volunteers.")
         )
     content = options.load_content(
         study,
@@ -76,8 +77,10 @@ def rings(
     setting, optimises = content.setting, asked not in ("", "rings")
     if stop_after and (optimises or setting.parameters.retract not in ("count", "waves")):
         raise InputError(
-            "--stop-after goes with --rings and --retract count or waves. Within a budget it is "
-            "chosen per zone."
+            tr(
+                "--stop-after goes with --rings and --retract count or waves. Within a budget it "
+                "is chosen per zone."
+            )
         )
     if asked == "rings":
         setting = with_rings_everywhere(setting, int(amount))
@@ -113,20 +116,23 @@ def rings(
         {**totals, **extra, "caveats": setting.caveats(), "zones": records(plan.zones)},
         [
             wording.headline(plan),
-            f"That is {wording.number(plan.trips_per_volunteer)} trips per volunteer.",
+            tr(
+                "That is {trips_per_volunteer} trips per volunteer.",
+                trips_per_volunteer=wording.number(plan.trips_per_volunteer),
+            ),
             *said,
             wording.sentence(setting.caveats()),
             *options.save_adopted(save, content, adopted),
         ],
         plan.zones,
         [
-            ("Zone", "zone", None),
-            ("Radius (m)", "radius_m", wording.whole),
-            *[("Rule", "rule", None), ("Wave of", "wave_size", wording.whole)]
+            (tr("Zone"), "zone", None),
+            (tr("Radius (m)"), "radius_m", wording.whole),
+            *[(tr("Rule"), "rule", None), (tr("Wave of"), "wave_size", wording.whole)]
             * (radii.rule == "waves"),
-            ("Stop after", "stop_after", wording.whole),
-            ("Seconds saved", "seconds_saved", "{:.1f}".format),
-            ("Trips per incident", "trips_per_incident", "{:.2f}".format),
+            (tr("Stop after"), "stop_after", wording.whole),
+            (tr("Seconds saved"), "seconds_saved", "{:.1f}"),
+            (tr("Trips per incident"), "trips_per_incident", "{:.2f}"),
         ],
     )
 
@@ -138,6 +144,12 @@ def _rules_in_use(setting: "Setting", data: dict[str, Any]) -> list[str]:
     table = beside_rules_in_use(setting)[1:]
     data["rules_in_use"] = records(table)
     return [
-        f"{row.rule}: {row.published} Assumed: {row.assumed} {wording.headline(row)}"
+        tr(
+            "{rule}: {published} Assumed: {assumed} {headline}",
+            rule=row.rule,
+            published=tr(row.published),
+            assumed=tr(row.assumed),
+            headline=wording.headline(row),
+        )
         for row in table.itertuples()
     ]

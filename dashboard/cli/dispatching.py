@@ -16,6 +16,7 @@ from dashboard.cli.options import (
     records,
 )
 from data.errors import InputError
+from data.language import tr
 
 if TYPE_CHECKING:
     from optim.model.exact import Outlook
@@ -44,7 +45,7 @@ def dispatch(
         lat, lon = map(float, at.split(","))
     except ValueError:
         raise InputError(
-            f"--at takes latitude and longitude, as in --at=-29.95,-71.34, not {at!r}."
+            tr("--at takes latitude and longitude, as in --at=-29.95,-71.34, not {at!r}.", at=at)
         ) from None
     question = Question(lat, lon, radius, _slot(day, time))
     setting = options.load_content(study, scenario, profile, settings, strategy=strategy).setting
@@ -66,18 +67,22 @@ def dispatch(
         [
             incident.explanation,
             *_outlook_lines(found.plan, found.outlook),
-            f"Without volunteers: {wording.percent(unaided)}. The ambulance takes "
-            f"{incident.ambulance_min:.1f} min on average.",
+            tr(
+                "Without volunteers: {unaided}. The ambulance takes {ambulance_min:.1f} min on "
+                "average.",
+                unaided=wording.percent(unaided),
+                ambulance_min=incident.ambulance_min,
+            ),
             wording.sentence(caveats),
             wording.NOT_FOR_DISPATCH,
         ],
         found.volunteers,
         [
-            ("Volunteer", "id", None),
-            ("Task", "task", None),
-            *[("Wave", "wave", wording.whole)] * found.in_waves,
-            ("Direct (m)", "direct_m", wording.whole),
-            ("Via AED (m)", "via_aed_m", wording.whole),
+            (tr("Volunteer"), "id", None),
+            (tr("Task"), "task", None),
+            *[(tr("Wave"), "wave", wording.whole)] * found.in_waves,
+            (tr("Direct (m)"), "direct_m", wording.whole),
+            (tr("Via AED (m)"), "via_aed_m", wording.whole),
             ("AED", "aed", None),
         ],
     )
@@ -128,7 +133,7 @@ def assign(
         },
         [*_outlook_lines(found.plan, found.outlook), *found.warnings],
         found.volunteers,
-        [("Volunteer", "id", None), ("Task", "task", None)],
+        [(tr("Volunteer"), "id", None), (tr("Task"), "task", None)],
     )
 
 
@@ -142,7 +147,11 @@ def _slot(day: str, time: str) -> int:
     clock = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)", time)
     if len(days) != 1 or not clock:
         raise InputError(
-            f"{day} {time} is no day and time. Write them as --day Sunday --time 03:30."
+            tr(
+                "{day} {time} is no day and time. Write them as --day Sunday --time 03:30.",
+                day=day,
+                time=time,
+            )
         )
     return slot_at(days[0], int(clock[1]) + int(clock[2]) / 60)
 
@@ -164,9 +173,17 @@ def _outlook_lines(plan: "Plan", outlook: "Outlook") -> list[str]:
     from dashboard import wording
 
     return [
-        f"Expected survival: {outlook.expected_survival:.1%} (at the mean times: "
-        f"{outlook.survival_at_mean_times:.1%}).",
-        f"Expected minutes to CPR: {outlook.expected_cpr_min:.2f}; to the shock: "
-        f"{outlook.expected_shock_min:.2f}.",
+        tr(
+            "Expected survival: {expected_survival:.1%} (at the mean times: "
+            "{survival_at_mean_times:.1%}).",
+            expected_survival=outlook.expected_survival,
+            survival_at_mean_times=outlook.survival_at_mean_times,
+        ),
+        tr(
+            "Expected minutes to CPR: {expected_cpr_min:.2f}; to the shock: "
+            "{expected_shock_min:.2f}.",
+            expected_cpr_min=outlook.expected_cpr_min,
+            expected_shock_min=outlook.expected_shock_min,
+        ),
         wording.plan_status(plan, outlook),
     ]

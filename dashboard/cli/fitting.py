@@ -7,6 +7,7 @@ import typer
 
 from dashboard.cli import options, reading_files
 from data.errors import InputError
+from data.language import tr
 
 
 def fit(
@@ -38,7 +39,7 @@ def fit(
 
     if (alerts, survival, bystander_cpr) == (None, None, None):
         raise InputError(
-            "There is nothing to fit to. Give --alerts, --survival or --bystander-cpr."
+            tr("There is nothing to fit to. Give --alerts, --survival or --bystander-cpr.")
         )
     options.check_save(save, study)
     content = options.load_content(study, scenario, profile, settings)
@@ -63,7 +64,7 @@ def fit(
             *fit_wording.remarks(found),
             *(
                 options.save_adopted(save, content, found.scenario)
-                or ["Add --save to keep the fit."]
+                or [tr("Add --save to keep the fit.")]
             ),
         ],
         fit_wording.estimates(found),

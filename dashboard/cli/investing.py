@@ -6,6 +6,7 @@ import typer
 
 from dashboard.cli import options
 from dashboard.cli.options import AsJson, ScenarioName, Seed, Settings, StudyName, output, records
+from data.language import tr
 
 
 def invest(
@@ -71,12 +72,16 @@ def invest(
         obstacle(setting),
         budget_wording.worth(found, survivors),
         *(
-            f"{row.title} alone would save {wording.number(row.extra_survivors)}."
+            tr(
+                "{tr} alone would save {extra_survivors}.",
+                tr=tr(row.title),
+                extra_survivors=wording.number(row.extra_survivors),
+            )
             for row in alone.itertuples()
         ),
         budget_wording.next_sum(found),
         *options.equity(setting, found.equity_price, data),
-        f"{budget_wording.terms(found)} --json lists the places.",
+        budget_wording.terms(found) + " " + tr("--json lists the places."),
         wording.sentence(found.caveats()),
         wording.NOT_FOR_DISPATCH,
         *options.save_adopted(save, content, found.adopted),

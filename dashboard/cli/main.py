@@ -1,15 +1,23 @@
 """The `heartreach` command."""
 
 import gc
+import inspect
 import os
 import sys
-from typing import Annotated
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any
 
 import typer
 
 from dashboard.cli import alerting, dispatching, fitting, investing, planning, simulating, studies
 from data.errors import InputError
+from data.language import ENGLISH, LANGUAGES, speaking, tr
 
+Language = Annotated[
+    str | None,
+    typer.Option(help=f"{' or '.join(LANGUAGES)}. Default: en, and for pages the browser's."),
+]
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 
 
@@ -17,6 +25,7 @@ app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions
 def start(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+    language: Language = None,
 ) -> None:
     """Plan a volunteer responder network. With no command, open the dashboard."""
     if version:
@@ -24,11 +33,12 @@ def start(
 
         print(metadata.version("heartreach"))
         raise typer.Exit
+    context.obj = _known(language)
     if context.invoked_subcommand is None:
-        open_dashboard()
+        with speaking(context.obj or ENGLISH):
+            open_dashboard(language=context.obj)
 
 
-@app.command("open")
 def open_dashboard(
     study: Annotated[str | None, typer.Argument(help="A study file, coquimbo or breda.")] = None,
     port: Annotated[
@@ -43,19 +53,54 @@ def open_dashboard(
     require_code: Annotated[
         bool, typer.Option("--require-code", help="Ask for the code on loopback too.")
     ] = False,
+    language: Language = None,
 ) -> None:
     """Open the dashboard."""
     from dashboard.server.launch import serve
 
-    serve(study, host, port, browser=not no_browser, require_code=require_code)
+    serve(study, host, port, browser=not no_browser, require_code=require_code, language=language)
 
 
+def _known(language: str | None) -> str | None:
+    if language is not None and language.lower() not in LANGUAGES:
+        raise InputError(
+            tr(
+                "There is no language {language!r}. Use one of {languages}.",
+                language=language,
+                languages=", ".join(LANGUAGES),
+            )
+        )
+    return language and language.lower()
+
+
+def _with_language(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds --language, which may also stand before the command's name."""
+    own = inspect.signature(command).parameters
+
+    @wraps(command)
+    def run(context: typer.Context, language: str | None, **given: Any) -> None:
+        language = _known(language) or context.obj
+        # JSON is for programs. That of a report holds only the files' names.
+        for_a_program = given.get("as_json") and command is not simulating.report
+        with speaking(ENGLISH if for_a_program else language or ENGLISH):
+            command(**given, **{"language": language} if "language" in own else {})
+
+    named = inspect.Parameter.KEYWORD_ONLY
+    added = {
+        "context": inspect.Parameter("context", named, annotation=typer.Context),
+        "language": inspect.Parameter("language", named, default=None, annotation=Language),
+    }
+    run.__signature__ = inspect.Signature([*(own | added).values()])  # type: ignore[attr-defined]
+    return run
+
+
+app.command("open")(_with_language(open_dashboard))
 for command in (
     *(studies.new, studies.inspect, dispatching.dispatch, dispatching.assign, alerting.rings),
     *(simulating.simulate, planning.site, planning.allocate, investing.invest, fitting.fit),
     *(simulating.report, studies.parameters),
 ):
-    app.command()(command)
+    app.command()(_with_language(command))
 
 
 def main() -> None:
@@ -69,5 +114,5 @@ def main() -> None:
     try:
         app(prog_name="heartreach")
     except InputError as error:
-        print(f"heartreach: {error}", file=sys.stderr)
+        print(tr("heartreach: {error}", error=error), file=sys.stderr)
         sys.exit(2)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from data.errors import InputError
+from data.language import fmt, shown, tr
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -99,7 +100,13 @@ LetterO = Annotated[Literal["east", "west"] | None, typer.Option(help="What O me
 def pairs(items: list[str] | None, flag: str) -> dict[str, str]:
     for item in items or []:
         if "=" not in item:
-            raise InputError(f"{flag} takes NAME=VALUE, and {item!r} has no equals sign.")
+            raise InputError(
+                tr(
+                    "{flag} takes NAME=VALUE, and {item!r} has no equals sign.",
+                    flag=flag,
+                    item=item,
+                )
+            )
     return {
         name.strip(): value.strip()
         for name, _, value in (item.partition("=") for item in items or [])
@@ -151,15 +158,20 @@ def check_output(path: Path | None, study: str) -> None:
         not path.parent.is_dir() or path.is_dir() or path.resolve() == Path(study).resolve()
     ):
         raise InputError(
-            f"Cannot write {path}. Name a new file in a folder that exists, and not the study "
-            "itself."
+            tr(
+                "Cannot write {path}. Name a new file in a folder that exists, and not the study "
+                "itself.",
+                path=path,
+            )
         )
 
 
 def check_save(path: Path | None, study: str) -> None:
     check_output(path, study)
     if path and path.exists():
-        raise InputError(f"{path} exists. Choose another name for --save, or remove that file.")
+        raise InputError(
+            tr("{path} exists. Choose another name for --save, or remove that file.", path=path)
+        )
 
 
 def save_adopted(path: Path | None, content: "StudyFile", adopted: "Scenario") -> list[str]:
@@ -169,7 +181,7 @@ def save_adopted(path: Path | None, content: "StudyFile", adopted: "Scenario") -
     if not path:
         return []
     study_file.save(content.with_scenario(adopted), path)
-    return [f"Wrote {path}."]
+    return [tr("Wrote {path}.", path=path)]
 
 
 def plausible(found: "Plausible") -> dict[str, Any]:
@@ -193,11 +205,16 @@ def exactly_one(**flags: float | None) -> tuple[str, float]:
     given = {name: value for name, value in flags.items() if value is not None}
     if len(given) != 1:
         raise InputError(
-            f"Give exactly one of {', '.join('--' + name.replace('_', '-') for name in flags)}."
+            tr(
+                "Give exactly one of {flags}.",
+                flags=", ".join("--" + name.replace("_", "-") for name in flags),
+            )
         )
     name, value = given.popitem()
     if not math.isfinite(value):
-        raise InputError(f"--{name.replace('_', '-')} must be an ordinary number.")
+        raise InputError(
+            tr("--{replace} must be an ordinary number.", replace=name.replace("_", "-"))
+        )
     return name, value
 
 
@@ -215,12 +232,12 @@ def executor(workers: int | None) -> Iterator["Executor | None"]:
 
 def say(remark: str) -> None:
     """On standard error, which leaves standard output to the result."""
-    print(f"heartreach: {_printable(remark)}", file=sys.stderr)
+    print(tr("heartreach: {printable}", printable=_printable(remark)), file=sys.stderr)
 
 
 def show_progress(share: float, step: str = "") -> None:
     if sys.stderr.isatty():
-        line = f"\r{share:4.0%} {step:<74.74}" if share < 1 else f"\r{'':<79}\r"
+        line = fmt("\r{:4.0%} {:<74.74}", share, step) if share < 1 else f"\r{'':<79}\r"
         print(line, end="", file=sys.stderr)
 
 
@@ -263,7 +280,7 @@ def output(
             )
         print()
     for line in filter(None, lines):
-        print(_printable(line))
+        print(_printable(shown(line)))
 
 
 def _printable(text: str) -> str:

@@ -15,6 +15,7 @@ from dashboard.cli.options import (
     records,
 )
 from data.errors import InputError
+from data.language import fmt, shown, tr, tr_count
 
 if TYPE_CHECKING:
     from dashboard.analyses.measures import Simulation
@@ -90,13 +91,20 @@ def site(
             "sites": records(found.with_every_gain()) if as_json else [],
         },
         [
-            f"Survival goes from {found.run.mean(BEFORE, 'survival').mean:.2%} to "
-            f"{found.run.mean(AFTER, 'survival').mean:.2%} "
-            f"({wording.by_chance(found.gain)}).",
+            tr(
+                "Survival goes from {before:.2%} to {after:.2%} ({chance}).",
+                before=found.run.mean(BEFORE, "survival").mean,
+                after=found.run.mean(AFTER, "survival").mean,
+                chance=wording.by_chance(found.gain),
+            ),
             wording.plan_worth(found, survivors),
             wording.plan_costs(found),
             *equity_lines,
-            f"{wording.count(found.count('keep'), 'AED')} stay as they are.",
+            tr_count(
+                "{count:,} AED stays as it is.",
+                "{count:,} AEDs stay as they are.",
+                found.count("keep"),
+            ),
             wording.siting_method(found.team.cpr, found.team.aed, found.gap),
             *found.level_notes,
             wording.sentence(caveats),
@@ -105,13 +113,13 @@ def site(
         ],
         found.sites[found.sites["status"] != "keep"],
         [
-            ("Site", "id", None),
-            ("Where", "name", None),
-            ("Plan", "status", None),
-            ("From", "from_id", None),
-            ("Latitude", "lat", "{:.5f}".format),
-            ("Longitude", "lon", "{:.5f}".format),
-            ("Own gain (points)", "gain", lambda gain: f"{100 * gain:.4f}"),
+            (tr("Site"), "id", None),
+            (tr("Where"), "name", None),
+            (tr("Plan"), "status", None),
+            (tr("From"), "from_id", None),
+            (tr("Latitude"), "lat", "{:.5f}"),
+            (tr("Longitude"), "lon", "{:.5f}"),
+            (tr("Own gain (points)"), "gain", lambda gain: fmt("{:.4f}", 100 * gain)),
         ],
     )
 
@@ -152,7 +160,9 @@ def allocate(
 
     options.check_save(save, study)
     if save and recruit is None and target_minutes is None:
-        raise InputError("--save adopts recruits, so it goes with --recruit or --target-minutes.")
+        raise InputError(
+            tr("--save adopts recruits, so it goes with --recruit or --target-minutes.")
+        )
     content = options.load_content(study, scenario, profile, settings, aim, zone_cap=zone_cap)
     setting = content.setting
     found = post_volunteers(setting) if can_post(setting) else None
@@ -161,7 +171,7 @@ def allocate(
         data, lines = _posting(found, setting.parameters)
     else:
         data, lines = {"objective": None, "assignments": []}, []
-        caveats = [*caveats, "nobody is posted, as the study has no list of volunteers"]
+        caveats = [*caveats, tr("nobody is posted, as the study has no list of volunteers")]
     today = recruiting.headline(setting)
     data = {**today.measures, "caveats": caveats, **data}
     lines.insert(0, wording.headline(today))
@@ -186,7 +196,13 @@ def allocate(
         }
         lines += [
             wording.recruits_save(more),
-            "Recruit " + ", ".join(f"{z.recruits} in {z.zone}" for z in chosen.itertuples()) + "."
+            tr(
+                "Recruit {where}.",
+                where=", ".join(
+                    tr("{count} in {zone}", count=z.recruits, zone=z.zone)
+                    for z in chosen.itertuples()
+                ),
+            )
             if more.count
             else "",
             *options.equity(setting, more.equity_price, data),
@@ -225,10 +241,18 @@ def _posting(found: "Posting", parameters: "Parameters") -> tuple[dict[str, Any]
         "assignments": records(found.assignments.drop(columns=["volunteer_row", "zone_row"])),
     }
     return data, [
-        f"{found.available:,} volunteers are available on {parameters.window_day} from "
-        f"{parameters.window_start_h}:00 to {parameters.window_end_h}:00. --json lists each "
-        "assignment.",
-        f"Risky zones with nobody: {', '.join(found.uncovered['zone']) or 'none'}.",
+        tr(
+            "{available:,} volunteers are available on {tr} from {window_start_h}:00 to "
+            "{window_end_h}:00. --json lists each assignment.",
+            available=found.available,
+            tr=tr(parameters.window_day),
+            window_start_h=parameters.window_start_h,
+            window_end_h=parameters.window_end_h,
+        ),
+        tr(
+            "Risky zones with nobody: {zones}.",
+            zones=", ".join(map(shown, found.uncovered["zone"])) or tr("none"),
+        ),
         found.risk.explanation,
     ]
 

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from dashboard.cli import options
 from data.errors import InputError
+from data.language import tr, tr_count
 
 if TYPE_CHECKING:
     from data.readers.alert_logs import LogReading
@@ -28,7 +29,13 @@ def read_options(
     for name, header in options.pairs(columns, "--column").items():
         layer, _, role = name.rpartition(".")
         if layer not in ("", *ROLES):
-            raise InputError(f"--column {name} names no layer. Use one of {', '.join(ROLES)}.")
+            raise InputError(
+                tr(
+                    "--column {name} names no layer. Use one of {roles}.",
+                    name=name,
+                    roles=", ".join(ROLES),
+                )
+            )
         if layer in ("", kind):
             corrections[role] = header
     kept: dict[str, tuple[str, ...]] = {}
@@ -39,7 +46,11 @@ def read_options(
     for word, meaning in meanings.items():
         if meaning not in ACCESS_WORDS:
             raise InputError(
-                f"--access {word}={meaning} is no meaning. Use public, limited or never."
+                tr(
+                    "--access {word}={meaning} is no meaning. Use public, limited or never.",
+                    word=word,
+                    meaning=meaning,
+                )
             )
     return ReadOptions(corrections, keep=kept, access=meanings, **choices)
 
@@ -54,10 +65,14 @@ def check_answers(
     for name in options.pairs(keep, "--keep"):
         if not spelled(name, found):
             raise InputError(
-                f"--keep names no column: {name!r}. The columns are: {', '.join(found)}."
+                tr(
+                    "--keep names no column: {name!r}. The columns are: {found}.",
+                    name=name,
+                    found=", ".join(found),
+                )
             )
     if access and not any(reading.kind == "aeds" for reading in readings):
-        raise InputError("--access applies to a file of AEDs. Give one, or leave it out.")
+        raise InputError(tr("--access applies to a file of AEDs. Give one, or leave it out."))
 
 
 def _unused(reading: "Reading | LogReading") -> list[str]:
@@ -70,14 +85,29 @@ def remarks(reading: "Reading | LogReading") -> dict[str, Any]:
 
 
 def report(reading: "Reading | LogReading", rows: int) -> list[str]:
-    skipped = [f"  Skipped row {row}: it {reason}." for row, reason in reading.skipped.items()]
+    skipped = [
+        "  " + tr("Skipped row {row}: it {reason}.", row=row, reason=reason)
+        for row, reason in reading.skipped.items()
+    ]
     more = len(skipped) - _SKIPPED_LINES
     return [
-        f"{reading.label}: {rows:,} usable rows, {len(skipped):,} skipped.",
-        "  Columns: "
-        f"{', '.join(f'{role}={header}' for role, header in reading.columns.items()) or 'none'}",
-        f"  Not used: {', '.join(_unused(reading))}" if _unused(reading) else "",
+        tr_count(
+            "{file}: {count:,} usable row, {skipped:,} skipped.",
+            "{file}: {count:,} usable rows, {skipped:,} skipped.",
+            rows,
+            file=reading.label,
+            skipped=len(skipped),
+        ),
+        "  "
+        + tr(
+            "Columns: {columns}",
+            columns=", ".join(f"{role}={header}" for role, header in reading.columns.items())
+            or tr("none"),
+        ),
+        "  " + tr("Not used: {unused}", unused=", ".join(_unused(reading)))
+        if _unused(reading)
+        else "",
         *(f"  {warning}" for warning in reading.warnings),
         *skipped[:_SKIPPED_LINES],
-        f"  And {more:,} more; --json lists them all." if more > 0 else "",
+        "  " + tr("And {more:,} more; --json lists them all.", more=more) if more > 0 else "",
     ]

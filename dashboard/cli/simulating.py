@@ -18,6 +18,7 @@ from dashboard.cli.options import (
     records,
 )
 from data.errors import InputError
+from data.language import shown, tr
 
 
 def simulate(
@@ -63,7 +64,9 @@ def simulate(
     table, survival = wording.with_changes(found.table(), 0), found.mean(0, "survival")
     method, caveats = incident_source(setting.study).describe(), setting.caveats()
     shocks = {who: found.mean(0, f"{who}_shock").mean for who in ("volunteer", "first_responder")}
-    crew_first = sum(found.mean(0, who).mean for who in ("Ambulance", "Police or fire"))
+    crew_first = sum(
+        found.mean(0, who).mean for who in ("ambulance_first", "first_responder_first")
+    )
     ranges = {
         "survival": plausible.survival_range(found, 0),
         "extra_survivors": plausible.extra_survivors_range(found, 0),
@@ -94,15 +97,24 @@ def simulate(
         [
             wording.headline(found.headline()),
             wording.plausible_survivors(ranges["extra_survivors"]),
-            f"Chance alone, over {found.tally.count:,} incidents, leaves "
-            f"±{100 * survival.margin:.2f} points of survival open.",
-            f"Worst served: {', '.join(worst['zone'])}." if len(worst) else "",
+            tr(
+                "Chance alone, over {count:,} incidents, leaves ±{survival:.2f} points of survival "
+                "open.",
+                count=found.tally.count,
+                survival=100 * survival.margin,
+            ),
+            tr("Worst served: {shown}.", shown=", ".join(map(shown, worst["zone"])))
+            if len(worst)
+            else "",
             *method,
             wording.sentence(caveats),
             wording.NOT_FOR_DISPATCH,
         ],
         table,
-        [*wording.STRATEGY_COLUMNS, ("Trips per volunteer", "trips_per_volunteer", wording.number)],
+        [
+            *wording.STRATEGY_COLUMNS,
+            (tr("Trips per volunteer"), "trips_per_volunteer", wording.number),
+        ],
     )
 
 
@@ -135,11 +147,17 @@ def report(
     for path in paths:
         options.check_output(path, study)
     if out.suffix == ".gpkg":
-        raise InputError(f"Cannot write {out}, as the report is HTML. Use --gpkg for the layers.")
+        raise InputError(
+            tr("Cannot write {out}, as the report is HTML. Use --gpkg for the layers.", out=out)
+        )
     content = options.load_content(study, scenario, profile, settings)
     with options.executor(workers) as pool:
         findings = gather(content, incidents, seed, pool, options.show_progress)
     options.show_progress(1)
     for path in paths:
         write_bytes(path, writers[path](findings))
-    output(as_json, {"written": list(map(str, paths))}, [f"Wrote {path}." for path in paths])
+    output(
+        as_json,
+        {"written": list(map(str, paths))},
+        [tr("Wrote {path}.", path=path) for path in paths],
+    )

@@ -21,6 +21,7 @@ from dashboard.cli.options import (
 )
 from dashboard.cli.reading_files import check_answers, read_options, remarks, report
 from data.errors import InputError
+from data.language import tr
 
 if TYPE_CHECKING:
     from data.study import Layer
@@ -80,13 +81,15 @@ def new(
     from data.readers.layers import read_layer
     from data.readers.street_files import read_streets
     from data.scenario import Scenario
-    from data.study import LAYER_WORDS, Study
+    from data.study import Study, rows_in_words
     from data.zone_figures import zone_figures
 
     if out.exists() and not overwrite:
-        raise InputError(f"{out} exists. Choose another name, or add --overwrite to replace it.")
+        raise InputError(
+            tr("{out} exists. Choose another name, or add --overwrite to replace it.", out=out)
+        )
     if volunteers and synthetic_volunteers:
-        raise InputError("Give --volunteers or --synthetic-volunteers, not both.")
+        raise InputError(tr("Give --volunteers or --synthetic-volunteers, not both."))
     start = options.opened(base) if base else None
     scenario = options.configured(start.scenario if start else Scenario(), profile, settings)
     study = start.study if start else None
@@ -138,7 +141,10 @@ def new(
     check_answers(keep, access, readings)
     if study is None:
         raise InputError(
-            "There is nothing to build from. Give --place, --streets, --zones or a file of points."
+            tr(
+                "There is nothing to build from. Give --place, --streets, --zones or a file of "
+                "points."
+            )
         )
     if synthetic_volunteers:
         study = building.with_synthetic_volunteers(study, synthetic_volunteers)
@@ -163,8 +169,11 @@ def new(
             *notes,
             *warnings,
             *(line for reading in readings for line in report(reading, len(reading.frame))),
-            f"Wrote {out}: "
-            f"{', '.join(f'{count:,} {LAYER_WORDS[kind]}' for kind, count in counts.items())}.",
+            tr(
+                "Wrote {path}: {layers}.",
+                path=out,
+                layers=", ".join(rows_in_words(*layer) for layer in counts.items()),
+            ),
             sentence(caveats),
         ],
     )
@@ -176,20 +185,26 @@ def _downloaded(name: str) -> tuple[dict[str, "Layer"], dict[str, Any], list[str
     from data.downloads.studies import download_place
 
     place, *others = find_places(name, lambda words: options.show_steps(0.05, words))
-    options.say(f"Found {place.words}.")
+    options.say(tr("Found {words}.", words=place.words))
     for other in [other for other in others if other.is_settlement][:3]:
-        options.say(f"Not taken: {other.words}. Give more of its name to get it.")
+        options.say(tr("Not taken: {words}. Give more of its name to get it.", words=other.words))
     found = download_place(place, options.show_steps)
     options.show_progress(1)
     lines = [*found.remarks, *found.lacks()]
     if found.missing:
         lines.append(
-            "To fetch the rest, run this command again later with --overwrite. What has arrived "
-            "is kept for a day."
+            tr(
+                "To fetch the rest, run this command again later with --overwrite. What has "
+                "arrived is kept for a day."
+            )
         )
         options.say(" ".join(lines))
     about = {"place": {"name": place.name, "area_km2": place.area_km2}, "missing": found.missing}
-    return found.layers, about | {"warnings": found.remarks}, [f"Downloaded {place.words}.", *lines]
+    return (
+        found.layers,
+        about | {"warnings": found.remarks},
+        [tr("Downloaded {words}.", words=place.words), *lines],
+    )
 
 
 def inspect(
@@ -234,7 +249,9 @@ def inspect(
     )
     if kind == "alerts":
         if keep or access:
-            raise InputError("--keep and --access do not apply to an alert log. Leave them out.")
+            raise InputError(
+                tr("--keep and --access do not apply to an alert log. Leave them out.")
+            )
         log = read_alert_log(file, choices)
         about = {"rows": len(log.log), "columns": log.columns, **remarks(log), "records": []}
         output(as_json, about, report(log, len(log.log)))
@@ -262,20 +279,29 @@ def parameters(as_json: AsJson = False) -> None:
     import pandas as pd
 
     from data.merged_parameters import MERGED
-    from data.parameters import DECLARED
+    from data.parameters import DECLARED, GROUP_TITLES
 
     table = pd.DataFrame(
-        [vars(declared) | {"range": declared.range_text} for declared in DECLARED.values()]
+        [
+            vars(declared)
+            | {
+                "title": tr(declared.title),
+                "unit": tr(declared.unit),
+                "group": GROUP_TITLES[declared.group],
+                "range": declared.range_text,
+            }
+            for declared in DECLARED.values()
+        ]
         + [
             {
                 "name": name,
-                "title": f"Now sets {target}",
-                "group": "Merged",
+                "title": tr("Now sets {target}", target=target),
+                "group": tr("Merged"),
                 "default": default,
                 "unit": "",
                 "range": words,
-                "source": "the first release",
-                "help": f"An earlier name, merged into {target}.",
+                "source": tr("the first release"),
+                "help": tr("An earlier name, merged into {target}.", target=target),
             }
             for name, (target, default, _, words) in MERGED.items()
         ]

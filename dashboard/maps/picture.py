@@ -12,6 +12,7 @@ from dashboard.maps.painter import painter, to_world
 from dashboard.shading import Shading
 from data import geography
 from data.caching import computed_once
+from data.language import fmt
 from data.study import Layer, Study
 from optim.arrays import Floats
 
@@ -78,6 +79,6 @@ def _faint_roads(layer: Layer, world_px: float, corner_px: tuple[float, ...]) ->
 
 
 def _scale_bar(pen: ImageDraw.ImageDraw, height_px: int, metres_per_px: float) -> None:
-    length_m = float(f"{160 * metres_per_px:.1g}")
+    length_m = float(fmt("{:.1g}", 160 * metres_per_px))
     pen.line((24, height_px - 24, 24 + length_m / metres_per_px, height_px - 24), palette.INK, 4)
-    pen.text((24, height_px - 58), f"{length_m / 1000:g} km", palette.INK, font_size=24)
+    pen.text((24, height_px - 58), fmt("{:g} km", length_m / 1000), palette.INK, font_size=24)

@@ -23,6 +23,7 @@ from dashboard.shading import Shading
 from dashboard.wording import percent, spelled
 from data.exports import xml_safe
 from data.incident_draws import incident_source
+from data.language import current_language, fmt, in_this_language, shown, tr, tr_count, written_date
 from data.parameters import CHOICE_LABELS, LEADING
 from data.profiles import PROFILES
 from data.study import LAYER_WORDS, ORIGIN_WORDS, listed
@@ -46,17 +47,22 @@ def render(findings: Findings) -> str:
     setting, study = findings.setting, findings.setting.study
     parts = (_budget, _survival, _radii, _aeds, _volunteers, _scenarios)
     with ThreadPoolExecutor(2) as threads:
-        sections = list(filter(None, threads.map(lambda part: part(findings), parts)))
+        sections = list(
+            filter(None, threads.map(in_this_language(lambda part: part(findings)), parts))
+        )
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     return environment.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
-        study=study.name,
+        tr=tr,
+        fmt=fmt,
+        language=current_language(),
+        study=shown(study.name),
         scenario=setting.scenario.name,
-        today=f"{date.today():%d %B %Y}",
+        today=written_date(date.today(), "d MMMM y"),
         version=version("heartreach"),
         seed=findings.seed,
         incidents=findings.strategies.tally.count,
         caveats=wording.sentence(setting.caveats()),
-        not_for_dispatch=wording.NOT_FOR_DISPATCH,
+        not_for_dispatch=tr(wording.NOT_FOR_DISPATCH),
         board=sections.pop(0) if findings.budget else None,
         sections=sections,
         profile=PROFILES[setting.scenario.profile].title,
@@ -65,7 +71,7 @@ def render(findings: Findings) -> str:
         .loc[list(dict.fromkeys([*LEADING, *setting.scenario.own_parameters]))]
         .to_dict("records"),
         layers=[
-            (LAYER_WORDS[kind], len(layer), ORIGIN_WORDS[layer.origin], layer.source)
+            (tr(LAYER_WORDS[kind]), len(layer), tr(ORIGIN_WORDS[layer.origin]), shown(layer.source))
             for kind, layer in study.layers.items()
         ],
         omitted=findings.omitted,
@@ -92,7 +98,7 @@ def _map(
     image = picture(findings.setting.study, zones=shading, aeds_lon_lat=aeds)
     legend = list(zip(shading.colours, shading.labels, strict=True))
     if (shading.classes < 0).any():
-        legend.append((palette.NO_DATA, "no incident drawn"))
+        legend.append((palette.NO_DATA, tr("no incident drawn")))
     if aeds is not None:
         legend.append((palette.PURPLE, aed_words))
     return {"title": shading.title, "image": _embedded(image, "png"), "legend": legend}
@@ -120,31 +126,31 @@ def _budget(findings: Findings) -> Section | None:
     )
     adopted = found.spent and found.adopted.holdings == findings.setting.scenario.holdings
     return Section(
-        f"Where {parameters.money(parameters.budget)} should go",
+        tr("Where {budget} should go", budget=parameters.money(parameters.budget)),
         list(filter(None, said)),
         [
             _map(
                 findings,
                 shading,
                 aeds=found.sites[["lon", "lat"]].to_numpy() if len(found.sites) else None,
-                aed_words="AED to place, or cabinet",
+                aed_words=tr("AED to place, or cabinet"),
             )
         ],
         [_chart(exhibits.alone_chart(found, alone, 110 + 25 * len(alone)), _CHART_WIDTH_PX // 2)],
         [spelled(*budget_wording.shopping_list(found))],
         [
             budget_wording.terms(found),
-            "The scenario holds this plan, and so do the pages that follow."
+            tr("The scenario holds this plan, and so do the pages that follow.")
             if adopted
-            else "The pages that follow are without this plan.",
+            else tr("The pages that follow are without this plan."),
         ],
         [
             (
                 wording.number(survivors * parameters.budget_years),
-                f"more survivors in {budget_wording.period(found)}",
+                tr("more survivors in {period}", period=budget_wording.period(found)),
             ),
-            (parameters.money(wording.roughly(price)) if price else "–", "per survivor"),
-            (parameters.money(found.spent), "spent, upkeep included"),
+            (parameters.money(wording.roughly(price)) if price else "–", tr("per survivor")),
+            (parameters.money(found.spent), tr("spent, upkeep included")),
         ],
     )
 
@@ -154,30 +160,40 @@ def _survival(findings: Findings) -> Section:
     table, zones = run.table(1), run.zones(0)
     survival, gained = survival_range(run, 0), extra_survivors_range(run, 0)
     section = Section(
-        "What volunteers add",
+        tr("What volunteers add"),
         [
-            f"With volunteers, {percent(survival.mean)} of cardiac arrest patients survive, "
-            f"against {percent(run.mean(0, 'without_volunteers').mean)} without them. "
-            f"That is about {wording.number(gained.mean)} more survivors a year.",
+            tr(
+                "With volunteers, {survival} of cardiac arrest patients survive, against "
+                "{without_volunteers} without them. That is about {gained} more survivors a year.",
+                survival=percent(survival.mean),
+                without_volunteers=percent(run.mean(0, "without_volunteers").mean),
+                gained=wording.number(gained.mean),
+            ),
             wording.plausible_survivors(gained),
             wording.verdict(
                 run.mean(0, "survival", 1),
-                f"The strategy “{table['strategy'][0]}”",
-                table["strategy"][1],
+                tr("The strategy “{strategy}”", strategy=tr(table["strategy"][0])),
+                tr(table["strategy"][1]),
             ),
         ],
         [_map(findings, exhibits.survival_shading(zones, moment)) for moment in ("day", "night")],
         [_chart(charts.effects(gained.effects, gained.mean, 230))] if gained.drivers else [],
         [spelled(wording.with_changes(table, 1), wording.STRATEGY_COLUMNS)],
         [
-            f"The level of survival is plausibly {survival.low:.0%} to {survival.high:.0%}, and "
-            "that without volunteers moves with it.",
-            "Each bar moves one assumption alone, from its plausible low to its high.",
+            tr(
+                "The level of survival is plausibly {low:.0%} to {high:.0%}, and that without "
+                "volunteers moves with it.",
+                low=survival.low,
+                high=survival.high,
+            ),
+            tr("Each bar moves one assumption alone, from its plausible low to its high."),
             *incident_source(findings.setting.study).describe(),
         ],
     )
     if len(worst := findings.worst_served):
-        section.findings.append(f"The worst-served zones are {', '.join(worst['zone'])}.")
+        section.findings.append(
+            tr("The worst-served zones are {shown}.", shown=", ".join(map(shown, worst["zone"])))
+        )
     return section
 
 
@@ -185,14 +201,21 @@ def _radii(findings: Findings) -> Section:
     radii, best, parameters = findings.radii, findings.optimum, findings.setting.parameters
     drawn = radii.drawn()
     said = [
-        f"The alert radii save {drawn.minutes_saved:,.0f} minutes a year, for {drawn.trips:,.0f} "
-        "trips: "
-        f"{wording.number(drawn.trips_per_volunteer)} per volunteer."
+        tr(
+            "The alert radii save {minutes_saved:,.0f} minutes a year, for {trips:,.0f} trips: "
+            "{trips_per_volunteer} per volunteer.",
+            minutes_saved=drawn.minutes_saved,
+            trips=drawn.trips,
+            trips_per_volunteer=wording.number(drawn.trips_per_volunteer),
+        )
     ]
     if radii.rule == "waves" and (verdict := WaveVerdict.of(radii, drawn)):
         said.insert(0, f"{wording.waves_spare(verdict)} {wording.waves_or_radii(verdict, radii)}")
     maps = [
-        _map(findings, Shading.of("Minutes saved a year", drawn.zones["minutes_saved"].to_numpy()))
+        _map(
+            findings,
+            Shading.of(tr("Minutes saved a year"), drawn.zones["minutes_saved"].to_numpy()),
+        )
     ]
     if best:
         said.append(wording.best_plan_saves(radii, best))
@@ -204,17 +227,22 @@ def _radii(findings: Findings) -> Section:
             _map(
                 findings,
                 Shading.of_radii(
-                    "Best plan's radius (m)", radii_m, radii.prices.options.radii_m[-1], width_m
+                    tr("Best plan's radius (m)"), radii_m, radii.prices.options.radii_m[-1], width_m
                 ),
             )
         )
     chart = _chart(exhibits.frontier_chart(radii, drawn, best.plan if best else None, 260))
     return Section(
-        "How far to alert",
+        tr("How far to alert"),
         said,
         maps,
         [chart],
-        notes=[f"The alert rule is “{CHOICE_LABELS['retract'][parameters.retract]}”."],
+        notes=[
+            tr(
+                "The alert rule is “{retract}”.",
+                retract=CHOICE_LABELS["retract"][parameters.retract],
+            )
+        ],
     )
 
 
@@ -223,23 +251,36 @@ def _aeds(findings: Findings) -> Section | None:
         return None
     new = result.sites[result.sites["status"] == "add"]
     money = findings.setting.parameters.money
-    price = (
-        f", at about {money(wording.roughly(result.cost_per_survivor))} per extra survivor"
-        if result.cost_per_survivor
-        else ""
+    points, price = 100 * result.gain.mean, result.cost_per_survivor
+    gained = (
+        tr_count(
+            "{count:,} well-placed AED would add {points:.2f} points of survival, at about {price} "
+            "per extra survivor.",
+            "{count:,} well-placed AEDs would add {points:.2f} points of survival, at about "
+            "{price} per extra survivor.",
+            len(new),
+            points=points,
+            price=money(wording.roughly(price)),
+        )
+        if price
+        else tr_count(
+            "{count:,} well-placed AED would add {points:.2f} points of survival.",
+            "{count:,} well-placed AEDs would add {points:.2f} points of survival.",
+            len(new),
+            points=points,
+        )
     )
     today = result.run.zones(0, "shock_min")
     columns: list[wording.Column] = [
-        ("Where", "name", None),
-        ("Latitude", "lat", "{:.5f}".format),
-        ("Longitude", "lon", "{:.5f}".format),
-        ("Own gain", "gain", lambda gain: f"{100 * gain:.4f} points"),
+        (tr("Where"), "name", None),
+        (tr("Latitude"), "lat", "{:.5f}"),
+        (tr("Longitude"), "lon", "{:.5f}"),
+        (tr("Own gain"), "gain", wording.own_gain),
     ]
     return Section(
-        "Where the next AEDs go",
+        tr("Where the next AEDs go"),
         [
-            f"{wording.count(len(new), 'well-placed AED')} would add "
-            f"{100 * result.gain.mean:.2f} points of survival{price}.",
+            gained,
             wording.plan_worth(result, result.plausible_survivors()),
             wording.plan_costs(result),
         ],
@@ -250,7 +291,7 @@ def _aeds(findings: Findings) -> Section | None:
                     today[moment].to_numpy(), moment, findings.setting.parameters.target_min
                 ),
                 aeds=new[["lon", "lat"]].to_numpy(),
-                aed_words="proposed AED",
+                aed_words=tr("proposed AED"),
             )
             for moment in ("day", "night")
         ],
@@ -258,7 +299,7 @@ def _aeds(findings: Findings) -> Section | None:
             _chart(
                 charts.survival_by_aeds(
                     result.curve,
-                    "AEDs, the most useful first",
+                    tr("AEDs, the most useful first"),
                     result.run.mean(0, "survival").mean,
                     180,
                 )
@@ -266,7 +307,7 @@ def _aeds(findings: Findings) -> Section | None:
         ],
         [spelled(new, columns)],
         [
-            "The colours show today.",
+            tr("The colours show today."),
             *result.level_notes,
         ],
     )
@@ -276,16 +317,16 @@ def _volunteers(findings: Findings) -> Section:
     found, posting = findings.recruitment, findings.posting
     ranked = found.zones[found.zones["recruits"] > 0].nlargest(10, "recruits")
     section = Section(
-        "Where to recruit",
+        tr("Where to recruit"),
         [wording.recruits_save(found)],
         [_map(findings, exhibits.recruit_shading(found))],
         tables=[
             spelled(
                 ranked,
                 [
-                    ("Zone", "zone", None),
-                    ("Recruit here", "recruits", str),
-                    ("If by population", "by_population", str),
+                    (tr("Zone"), "zone", None),
+                    (tr("Recruit here"), "recruits", str),
+                    (tr("If by population"), "by_population", str),
                 ],
             )
         ],
@@ -294,14 +335,20 @@ def _volunteers(findings: Findings) -> Section:
         section.maps.append(
             _map(
                 findings,
-                Shading.of(f"Risk: {posting.risk.unit}", posting.risk.values, ramp=palette.WARMS),
+                Shading.of(
+                    tr("Risk: {unit}", unit=posting.risk.unit),
+                    posting.risk.values,
+                    ramp=palette.WARMS,
+                ),
             )
         )
         section.notes.append(posting.risk.explanation)
         if len(uncovered := posting.uncovered["zone"]):
             section.findings.append(
-                "Among the riskiest zones, no volunteer can be posted to "
-                f"{listed(list(uncovered), most=8)}."
+                tr(
+                    "Among the riskiest zones, no volunteer can be posted to {uncovered}.",
+                    uncovered=listed(list(uncovered), most=8),
+                )
             )
     return section
 
@@ -309,17 +356,17 @@ def _volunteers(findings: Findings) -> Section:
 def _scenarios(findings: Findings) -> Section | None:
     if (run := findings.scenarios) is None:
         return None
-    names, inputs = [f"“{arm.scenario.name}”" for arm in run.arms], differences(run.arms)
+    names, inputs = [fmt("“{}”", arm.scenario.name) for arm in run.arms], differences(run.arms)
     others = range(1, len(names))
     changes = [
         Shading.of_change(
-            f"{names[arm]}: change in minutes saved a year",
+            tr("{names}: change in minutes saved a year", names=names[arm]),
             np.asarray(run.zone_changes(arm)["minutes"]),
         )
         for arm in others[:2]
     ]
     return Section(
-        "Scenarios compared",
+        tr("Scenarios compared"),
         [
             wording.verdict(change := run.mean(arm, "survival", 0), names[arm], names[0])
             + " "

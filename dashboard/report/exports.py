@@ -3,11 +3,13 @@
 import geopandas as gpd
 import pandas as pd
 
+from dashboard import wording
 from dashboard.analyses.comparison import differences
 from dashboard.analyses.findings import Findings
 from dashboard.analyses.plausible import extra_survivors_range
 from data import exports, study_file
-from data.parameters import DECLARED
+from data.language import ENGLISH, speaking, tr
+from data.parameters import DECLARED, GROUP_TITLES
 from geo.projection import WGS84
 
 
@@ -15,16 +17,18 @@ def assumptions(findings: Findings) -> pd.DataFrame:
     scenario = findings.setting.scenario
     return pd.DataFrame(
         {
-            "group": declared.group,
-            "assumption": declared.title,
+            "group": tr(GROUP_TITLES[declared.group]),
+            "assumption": tr(declared.title),
             "value": declared.show(getattr(scenario.parameters, name)),
-            **dict(zip(("origin", "source"), scenario.origin(name), strict=True)),
+            "origin": tr(wording.ORIGINS[scenario.origin(name)[0]]),
+            "source": tr(scenario.origin(name)[1]),
             "parameter": name,
         }
         for name, declared in DECLARED.items()
     )
 
 
+@speaking(ENGLISH)  # programs read its sheets and columns
 def workbook(findings: Findings) -> bytes:
     tables = {
         "Strategies": findings.strategies.table(),

@@ -5,19 +5,23 @@ import re
 import secrets
 import time
 from collections import OrderedDict
+from collections.abc import Mapping
 from ipaddress import ip_address
-from pathlib import Path
 from urllib.parse import parse_qs, urlparse
 
+import jinja2
 from starlette.datastructures import MutableHeaders
 from starlette.requests import HTTPConnection, Request
 from starlette.responses import HTMLResponse, PlainTextResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from dashboard.server.addresses import STATIC_FOLDER
+from data.language import ENGLISH, LANGUAGES, Phrase, current_language, speaking, tr
+
 OWNER_COOKIE = "heartreach_owner"
+LANGUAGE_COOKIE = "heartreach_language"
 _PASS_COOKIE = "heartreach_pass"
 _COOKIE_DAYS = 400  # the longest that browsers allow
-_FORM = (Path(__file__).parents[1] / "static" / "access.html").read_text(encoding="utf-8")
 _CODE_LETTERS = "ABCDEFGHJKMNPQRSTUVWXYZ23456789"
 _TRIES_A_MINUTE = 10
 _REMEMBERED_CLIENTS = 1000
@@ -39,9 +43,25 @@ def owner_of(cookie: str | None) -> str | None:
     return cookie if cookie and re.fullmatch("[0-9a-f]{32}", cookie) else None
 
 
+def language_of(cookies: Mapping[str, str], headers: Mapping[str, str], launch: str | None) -> str:
+    """The visitor's own choice, else the server's, else the browser's."""
+    accepted = re.findall(r"(?:^|,)\s*([a-z]+)", headers.get("accept-language", "").lower())
+    wishes = (cookies.get(LANGUAGE_COOKIE), launch, *accepted)
+    return next((code for code in wishes if code and code in LANGUAGES), ENGLISH)
+
+
+def _form(status: int, problem: str = "") -> Response:
+    page = jinja2.Template((STATIC_FOLDER / "access.html").read_text("utf-8"), autoescape=True)
+    return HTMLResponse(page.render(tr=tr, language=current_language(), problem=problem), status)
+
+
+def _cookie(name: str, value: str) -> str:
+    return f"{name}={value}; Max-Age={_COOKIE_DAYS * 86400}; Path=/; HttpOnly; SameSite=Lax"
+
+
 class Gate:
-    def __init__(self, app: ASGIApp, code: str | None) -> None:
-        self.app, self.code = app, code
+    def __init__(self, app: ASGIApp, code: str | None, language: str | None = None) -> None:
+        self.app, self.code, self.language = app, code, language
         self._pass = secrets.token_hex(32)
         self._failures: OrderedDict[str, list[float]] = OrderedDict()
 
@@ -51,15 +71,20 @@ class Gate:
         connection = HTTPConnection(scope)
         foreign = self._is_foreign(connection)
         if not foreign and self._is_admitted(connection):
+            if (chosen := connection.query_params.get("language")) in LANGUAGES:
+                # The same page again, as the address should not keep a choice that may change.
+                again = RedirectResponse("/" + re.sub("[^a-z-]", "", connection.url.path), 303)
+                again.headers["set-cookie"] = _cookie(LANGUAGE_COOKIE, str(chosen))
+                return await again(scope, receive, send)
             return await self.app(scope, receive, self._naming_owner(connection, send))
         if scope["type"] == "websocket":
             return await send({"type": "websocket.close", "code": 1008})
-        if foreign:
-            refusal: Response = PlainTextResponse(
-                "Open Heartreach at the address that it printed.", 403
+        with speaking(language_of(connection.cookies, connection.headers, self.language)):
+            refusal = (
+                PlainTextResponse(Phrase("Open Heartreach at the address that it printed."), 403)
+                if foreign
+                else await self._ask_for_code(Request(scope, receive))
             )
-        else:
-            refusal = await self._ask_for_code(Request(scope, receive))
         return await refusal(scope, receive, send)
 
     def _is_foreign(self, connection: HTTPConnection) -> bool:
@@ -75,16 +100,14 @@ class Gate:
 
     async def _ask_for_code(self, request: Request) -> Response:
         if (request.method, request.url.path) != ("POST", "/access"):
-            return HTMLResponse(_FORM, 401)
+            return _form(401)
         client = request.client.host if request.client else ""
         recent = [when for when in self._failures.pop(client, []) if time.monotonic() - when < 60]
         self._failures[client] = recent
         while len(self._failures) > _REMEMBERED_CLIENTS:
             self._failures.popitem(last=False)
         if len(recent) >= _TRIES_A_MINUTE:
-            return HTMLResponse(
-                _FORM.replace("<!-- problem -->", "Too many tries. Wait a minute."), 429
-            )
+            return _form(429, Phrase("Too many tries. Wait a minute."))
         recent.append(time.monotonic())
         body = b""
         async for chunk in request.stream():
@@ -93,7 +116,7 @@ class Gate:
                 break
         typed = parse_qs(body.decode("ascii", "replace")).get("code", [""])[0]
         if not hmac.compare_digest(_bare(typed), _bare(self.code or "")):
-            return HTMLResponse(_FORM.replace("<!-- problem -->", "That is not the code."), 401)
+            return _form(401, Phrase("That is not the code."))
         recent.pop()
         welcome = RedirectResponse("/", 303)
         welcome.set_cookie(_PASS_COOKIE, self._pass, httponly=True, samesite="lax")
@@ -104,10 +127,7 @@ class Gate:
         if "text/html" not in connection.headers.get("accept", ""):
             return send
         owner = owner_of(connection.cookies.get(OWNER_COOKIE)) or secrets.token_hex(16)
-        cookie = (
-            f"{OWNER_COOKIE}={owner}; Max-Age={_COOKIE_DAYS * 86400}; Path=/; HttpOnly; "
-            "SameSite=Lax"
-        )
+        cookie = _cookie(OWNER_COOKIE, owner)
 
         async def with_cookie(message: Message) -> None:
             if message["type"] == "http.response.start":

@@ -2,7 +2,7 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -12,6 +12,7 @@ from dashboard.shading import Shading
 from data import saved_folders
 from data.errors import InputError
 from data.home import home
+from data.language import current_language, tr
 from data.saved_work import Revision, WorkStore
 from data.study import Layer, new_key
 from data.study_file import StudyFile
@@ -28,6 +29,8 @@ class Launch:
 
     content: StudyFile
     origin: str
+    language: str | None = None  # of the pages, unless a visitor chooses; None follows the browser
+    repairs: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by language
 
 
 @dataclass
@@ -57,8 +60,9 @@ class Browser:
                 work_id = next(same, "")
             revision = self.store.latest(work_id) or revision
         except InputError as error:
-            notices.append(f"Your last work could not be opened. {error}")
-        self.view(revision.work_id, Notices).add(*notices, *revision.content.repairs)
+            notices.append(tr("Your last work could not be opened. {error}", error=error))
+        repairs = revision.content.repairs and self.launch.repairs.get(current_language(), ())
+        self.view(revision.work_id, Notices).add(*notices, *repairs)
         return revision
 
     def launch_revision(self) -> Revision:

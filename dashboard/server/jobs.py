@@ -10,6 +10,7 @@ from typing import Any, Generic, TypeVar
 
 from dashboard.analyses.workers import process_pool
 from data.errors import InputError
+from data.language import in_this_language, tr
 
 Result = TypeVar("Result")
 _IDLE_S = 180
@@ -26,7 +27,9 @@ class Job(Generic[Result]):
         self.interim: Result | None = None
         self.error = ""
         self.cancelled = False
-        self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
+        self._thread = threading.Thread(
+            target=in_this_language(self._run), args=(work,), daemon=True
+        )
         self._thread.start()
 
     @property
@@ -54,14 +57,16 @@ class Job(Generic[Result]):
             self.error = str(error)
         except Exception:
             logging.getLogger(__name__).exception("A background job failed")
-            self.error = "This stopped on an unexpected error. The server's window has the details."
+            self.error = tr(
+                "This stopped on an unexpected error. The server's window has the details."
+            )
 
 
 @contextmanager
 def in_turn(job: Job[Any]) -> Iterator[None]:
     """For work that holds much memory in the server itself. Only a few run at once."""
     while not _TURNS.acquire(timeout=0.3):
-        job.report(0, "Waiting for other people's work")
+        job.report(0, tr("Waiting for other people's work"))
     try:
         job.step = ""
         yield
@@ -88,7 +93,7 @@ class _SharedPool:
         except BrokenProcessPool:
             self._pool = None
             raise InputError(
-                "A worker stopped, perhaps for lack of memory. Run it again."
+                tr("A worker stopped, perhaps for lack of memory. Run it again.")
             ) from None
         finally:
             with self._lock:

@@ -23,6 +23,7 @@ from dashboard.server.addresses import ASSETS, LAYERS, LEAFLET, STATIC_FOLDER
 from data import limits
 from data.errors import InputError
 from data.examples import EXAMPLES
+from data.language import LANGUAGES, in_this_language, tr
 
 OPENED = threading.Event()
 _SCRIPT = Path(__file__).parents[1] / "views" / "script.py"
@@ -51,14 +52,22 @@ _STREAMLIT_OPTIONS = {
 
 
 def serve(
-    study: str | None, host: str, port: int | None, *, browser: bool, require_code: bool
+    study: str | None,
+    host: str,
+    port: int | None,
+    *,
+    browser: bool,
+    require_code: bool,
+    language: str | None,
 ) -> None:
     layers = Router()
     if study is None or study.lower() in EXAMPLES:
         # Nothing can be wrong with an example, so it opens while the browser loads its scripts.
-        threading.Thread(target=_open, args=(study, layers), daemon=True).start()
+        threading.Thread(
+            target=in_this_language(_open), args=(study, language, layers), daemon=True
+        ).start()
     else:
-        _open(study, layers)
+        _open(study, language, layers)
     listener = _listen(host, port)
     port = listener.getsockname()[1]
     code = access_code(host, forced=require_code)
@@ -67,16 +76,25 @@ def serve(
         Mount(LEAFLET, StaticFiles(directory=leaflet.BASE_DIR)),
         Mount(LAYERS, layers),
     ]
-    app = st.App(_SCRIPT, routes=routes, middleware=[Middleware(Gate, code)])
+    app = st.App(_SCRIPT, routes=routes, middleware=[Middleware(Gate, code, language)])
     load_config_options({**_STREAMLIT_OPTIONS, "server.address": host, "server.port": port})
 
     everywhere = host in ("0.0.0.0", "::")
     name = "localhost" if everywhere else f"[{host}]" if ":" in host else host
-    print(f"Heartreach is at http://{name}:{port}  (Ctrl+C stops it)", flush=True)
+    print(
+        tr("Heartreach is at {address}  (Ctrl+C stops it)", address=f"http://{name}:{port}"),
+        flush=True,
+    )
     if everywhere:
-        print(f"Others on this network can try http://{socket.gethostname()}:{port}", flush=True)
+        print(
+            tr(
+                "Others on this network can try {address}",
+                address=f"http://{socket.gethostname()}:{port}",
+            ),
+            flush=True,
+        )
     if code:
-        print(f"Access code: {code}", flush=True)
+        print(tr("Access code: {code}", code=code), flush=True)
     if browser:
         threading.Thread(
             target=webbrowser.open, args=(f"http://{name}:{port}",), daemon=True
@@ -93,13 +111,18 @@ def serve(
     uvicorn.Server(config).run([listener])
 
 
-def _open(study: str | None, layers: Router) -> None:
+def _open(study: str | None, language: str | None, layers: Router) -> None:
     try:
         from dashboard.server.browsers import BROWSERS, Launch
         from dashboard.server.layer_routes import routes
         from data.study_file import open_study
 
-        BROWSERS.launch = Launch(open_study(study or EXAMPLES[0]), _origin(study))
+        content = open_study(study or EXAMPLES[0])
+        repairs = {
+            code: in_this_language(open_study, code)(str(study)).repairs
+            for code in (LANGUAGES if content.repairs else ())
+        }
+        BROWSERS.launch = Launch(content, _origin(study), language, repairs)
         layers.routes += routes()
         # The first page needs these too, and the browser is still busy.
         _ = BROWSERS.launch.content.setting.routers, import_module("folium.plugins")
@@ -133,5 +156,11 @@ def _listen(host: str, port: int | None) -> socket.socket:
             listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             return listener
     raise InputError(
-        f"Cannot listen on {host}, port {candidate}: {problem}. Choose another --port or --host."
+        tr(
+            "Cannot listen on {host}, port {candidate}: {problem}. Choose another --port or "
+            "--host.",
+            host=host,
+            candidate=candidate,
+            problem=problem,
+        )
     )

@@ -10,11 +10,12 @@ from dashboard.maps.painter import painter, tile
 from dashboard.server.access import OWNER_COOKIE, owner_of
 from dashboard.server.browsers import BROWSERS
 from dashboard.shading import Shading
+from data.language import Phrase
 from data.study import Layer
 
 _MAX_ZOOM = 19
 # A token always names the same content.
-_PRIVATE = {"cache-control": "private, max-age=86400"}
+_PRIVATE = {"cache-control": Phrase("private, max-age=86400")}
 
 
 def routes() -> list[BaseRoute]:

@@ -8,6 +8,7 @@ from typing import TypeVar
 from dashboard.server.browsers import Browser, Notices
 from dashboard.server.jobs import Job, Result
 from data.errors import InputError
+from data.language import current_language, tr
 from data.merging import StaleError, merged
 from data.saved_work import Revision, StoreError
 from data.scenario import Scenario
@@ -62,11 +63,13 @@ class Workspace:
             gone = self.study.name
             self._show(self.browser.launch_revision())
             self.catch_up()
-            self.tell(f"{gone} was deleted in another tab or window.")
+            self.tell(tr("{gone} was deleted in another tab or window.", gone=gone))
         elif latest and latest is not self.revision:
             self._show(replace(latest, content=latest.content.showing(shown)))
             if self.content.scenario_id != shown:
-                self.tell(f"The scenario “{name}” was removed in another tab or window.")
+                self.tell(
+                    tr("The scenario “{name}” was removed in another tab or window.", name=name)
+                )
 
     def change(self, content: StudyFile) -> None:
         if content != self.content:
@@ -88,7 +91,7 @@ class Workspace:
 
         def adopt() -> None:
             if work_id != self.work_id:
-                raise InputError("That result was for another study. Work it out again.")
+                raise InputError(tr("That result was for another study. Work it out again."))
             self.change(merged(shown, shown.with_scenario(adopted()), self.content))
 
         return adopt
@@ -98,7 +101,7 @@ class Workspace:
         try:
             self._show(self.browser.store.commit(self.revision, self.content, self._launch))
         except StoreError as error:
-            self.save_problem = f"Your latest changes are not saved yet. {error}"
+            self.save_problem = tr("Your latest changes are not saved yet. {error}", error=error)
         except StaleError:
             self._show(self.revision)
             raise
@@ -117,7 +120,7 @@ class Workspace:
 
     def resume(self, work_id: str) -> None:
         if not (latest := self.browser.store.latest(work_id)):
-            raise StaleError("That study was deleted")
+            raise StaleError(tr("That study was deleted in another tab or window."))
         self._show(latest)
         self.save()
 
@@ -137,10 +140,10 @@ class Workspace:
 
     def job(self, name: str, key: object, work: Callable[[Job[Result]], Result]) -> Job[Result]:
         """The job that answers `key`. One that answers something older is cancelled."""
-        return self.browser.job((*self._place, name), key, work)
+        return self.browser.job((*self._place, name), (key, current_language()), work)
 
     def has_answered(self, name: str, key: object) -> bool:
-        return self.browser.has_answered((*self._place, name), key)
+        return self.browser.has_answered((*self._place, name), (key, current_language()))
 
     def forget_job(self, name: str) -> None:
         self.browser.forget_jobs(*self._place, name)

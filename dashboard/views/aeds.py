@@ -25,6 +25,7 @@ from dashboard.analyses.siting.plan import (
     SitingResult,
     plan_sites,
 )
+from dashboard.budget_wording import moves_here
 from dashboard.exhibits import shock_shading
 from dashboard.report.exports import site_points
 from dashboard.server.jobs import Job, in_turn
@@ -33,30 +34,32 @@ from dashboard.shading import Shading
 from dashboard.views import aeds_map, assumptions, controls, display, map_widget, runs
 from dashboard.views.display import Figure
 from data import exports
+from data.language import Phrase, fmt, tr, tr_count
 from data.scenario import AedChanges
 from data.setting import Setting
+from data.study import capitalised, listed, rows_in_words
 
 _QUESTIONS = {
-    "add": "Where do new AEDs go?",
-    "total": "What if we may move them?",
-    "cabinets": "Which go in a 24-hour cabinet?",
+    "add": Phrase("Where do new AEDs go?"),
+    "total": Phrase("What if we may move them?"),
+    "cabinets": Phrase("Which go in a 24-hour cabinet?"),
 }
 _AMOUNTS = {
-    "add": "New AEDs",
-    "total": "AEDs in all",
-    "cabinets": "Cabinets",
+    "add": Phrase("New AEDs"),
+    "total": Phrase("AEDs in all"),
+    "cabinets": Phrase("Cabinets"),
 }
 _METHODS = {
-    "facility": "Most survival",
-    "screening": "The paper's search",
-    "coverage": "Most people nearby",
+    "facility": Phrase("Most survival"),
+    "screening": Phrase("The paper's search"),
+    "coverage": Phrase("Most people nearby"),
 }
 _STATUS = {
-    "add": "Add",
-    "move": "Move here",
-    "cabinet": "Cabinet",
-    "remove": "Remove",
-    "keep": "Keep",
+    "add": Phrase("Add"),
+    "move": Phrase("Move here"),
+    "cabinet": Phrase("Cabinet"),
+    "remove": Phrase("Remove"),
+    "keep": Phrase("Keep"),
 }
 
 
@@ -99,18 +102,22 @@ def show(workspace: Workspace) -> None:
         elif not state.asked:
             today = _today(workspace, state)
         elif display.awaited(
-            workspace, "sites", (setting, question), "Trying sites on simulated incidents", finding
+            workspace,
+            "sites",
+            (setting, question),
+            tr("Trying sites on simulated incidents"),
+            finding,
         ):
             st.rerun()
     layout.lead(_plan_lead(result) if result else _today_lead(setting, today))
     layout.footer(setting.caveats())
     # The streets' colours take as long again as the answer, so they follow it.
-    shown = (result.run.arms[AFTER] if result else setting).essentials, state.moment
-    if (result or today) and state.shading_of != shown:
+    wanted = (result.run.arms[AFTER] if result else setting).essentials, state.moment
+    if (result or today) and state.shading_of != wanted:
         state.shading = shock_shading(
-            minutes_to_a_shock(*shown), state.moment, setting.parameters.target_min
+            minutes_to_a_shock(*wanted), state.moment, setting.parameters.target_min
         )
-        state.shading_of = shown
+        state.shading_of = wanted
         st.rerun()
     for fill in late_lines:
         fill()
@@ -122,7 +129,7 @@ def _find_sites(setting: Setting, question: SiteQuestion, job: Job[SitingResult]
 
 
 def _controls(workspace: Workspace, state: State) -> None:
-    controls.choice("Question", state, "ask", _QUESTIONS, 245)
+    controls.choice(tr("Question"), state, "ask", _QUESTIONS, 245)
     controls.field(
         st.number_input,
         _AMOUNTS[state.ask],
@@ -131,16 +138,16 @@ def _controls(workspace: Workspace, state: State) -> None:
         min_value=0,
         width=125,
     )
-    controls.choice("Aim for", state, "method", _METHODS, 180)
+    controls.choice(tr("Aim for"), state, "method", _METHODS, 180)
     controls.favour(workspace)
     if state.asked:
-        controls.button("Back to today", partial(_back_to_today, workspace, state))
+        controls.button(tr("Back to today"), partial(_back_to_today, workspace, state))
     else:
         controls.button(
-            "Find the best sites", partial(setattr, state, "asked", True), type="primary"
+            tr("Find the best sites"), partial(setattr, state, "asked", True), type="primary"
         )
-    controls.switch("Map", state, "moment", {"day": "By day", "night": "By night"})
-    assumptions.show(workspace, "aeds", "AED sites", "Costs")
+    controls.switch(tr("Map"), state, "moment", wording.MOMENTS)
+    assumptions.show(workspace, "aeds", "aed_sites", "costs")
 
 
 def _back_to_today(workspace: Workspace, state: State) -> None:
@@ -159,17 +166,22 @@ def _on_map(workspace: Workspace, state: State, event: map_widget.Event) -> None
 
 def _today_lead(setting: Setting, today: Simulation | None) -> str:
     if not setting.aeds:
-        return "This study has no AEDs yet. Click the map to add one, or find the best sites."
-    aeds, target = (
-        wording.count(len(setting.aeds), "AED"),
-        f"{setting.parameters.target_min:g} minutes",
-    )
+        return tr("This study has no AEDs yet. Click the map to add one, or find the best sites.")
+    aeds, target = (rows_in_words("aeds", len(setting.aeds)), setting.parameters.target_min)
     if today is None:
-        return f"With {aeds}, how many patients get a shock within {target}?"
+        return tr(
+            "With {aeds}, how many patients get a shock within {target:g} minutes?",
+            aeds=aeds,
+            target=target,
+        )
     day, night = today.by_day_and_night(0, "shock_in_time")
-    return (
-        f"With {aeds}, {day:.1%} of patients get a shock within {target} by day, and {night:.1%} "
-        "by night."
+    return tr(
+        "With {aeds}, {day:.1%} of patients get a shock within {target:g} minutes by day, and "
+        "{night:.1%} by night.",
+        aeds=aeds,
+        day=day,
+        target=target,
+        night=night,
     )
 
 
@@ -179,7 +191,7 @@ def _today(workspace: Workspace, state: State) -> Simulation | None:
         workspace,
         "today",
         setting.essentials,
-        "Simulating incidents",
+        tr("Simulating incidents"),
         lambda job: with_and_without_changes(setting, job.report),
     )
     if today:
@@ -188,21 +200,21 @@ def _today(workspace: Workspace, state: State) -> Simulation | None:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             display.message(reason)
             if setting.sends_nobody_for_an_aed and setting.parameters.told_fetch_fetches:
-                controls.button("Send for AEDs too", lambda: workspace.assume(strategy="best"))
+                controls.button(tr("Send for AEDs too"), lambda: workspace.assume(strategy="best"))
     _selected(workspace, state)
     if setting.scenario.aeds != AedChanges():
         controls.button(
-            "Undo all AED changes",
+            tr("Undo all AED changes"),
             lambda: workspace.set_scenario(workspace.scenario.but(aeds=AedChanges())),
         )
     aeds = setting.aeds.frame
     if len(aeds):
         columns: list[display.Column] = [
-            ("AED (click to select)", "id", None),
-            ("Name", "name", None),
-            ("Open", "hours", None),
+            (tr("AED (click to select)"), "id", None),
+            (tr("Name"), "name", None),
+            (tr("Hours"), "hours", None),
         ]
-        rows = aeds.assign(hours=aeds["hours"].replace({"": "unknown", "off": "never"}))
+        rows = aeds.assign(hours=aeds["hours"].replace({"": tr("unknown"), "off": tr("never")}))
         changed = setting.scenario.aeds != AedChanges()
         height_px = 455 - 75 * bool(state.selected) - 45 * changed - 65 * bool(reason)
         display.table(
@@ -218,31 +230,36 @@ def _today(workspace: Workspace, state: State) -> Simulation | None:
 
 def _today_figures(setting: Setting, today: Simulation) -> None:
     parameters = setting.parameters
-    target = f"within {parameters.target_min:g} min"
+    target = parameters.target_min
 
     def share(measure: str, arm: int = 0) -> str:
         return wording.percent(today.mean(arm, measure).mean)
 
     if setting.scenario.aeds == AedChanges():
         survivors = wording.number(today.yearly(0, "gain").mean)
-        last = Figure("Extra survivors a year", survivors, "without volunteers: 0")
-        shock = f"without volunteers: {share('unaided_shock_in_time')}"
+        last = Figure(tr("Extra survivors a year"), survivors, wording.unaided("0"))
+        shock = wording.unaided(share("unaided_shock_in_time"))
     else:
         survivors = wording.signed(today.yearly(0, "gain", 1).mean, 2)
         gain = wording.signed_points(today.mean(0, "survival", 1).mean)
-        last = Figure("Your changes", gain, f"{survivors} survivors a year", "points")
-        shock = f"before: {share('shock_in_time', 1)}"
+        last = Figure(
+            tr("Your changes"),
+            gain,
+            tr("{survivors} survivors a year", survivors=survivors),
+            tr("points"),
+        )
+        shock = tr("before: {figure}", figure=share("shock_in_time", 1))
     display.figures(
         Figure(
-            "Expected survival",
+            tr("Expected survival"),
             share("survival"),
-            f"without volunteers: {share('without_volunteers')}",
+            wording.unaided(share("without_volunteers")),
         ),
-        Figure(f"Shock {target}", share("shock_in_time"), shock),
+        Figure(tr("Shock within {minutes:g} min", minutes=target), share("shock_in_time"), shock),
         Figure(
-            f"CPR {target}",
+            tr("CPR within {minutes:g} min", minutes=target),
             share("cpr_in_time"),
-            f"without volunteers: {share('unaided_cpr_in_time')}",
+            wording.unaided(share("unaided_cpr_in_time")),
         ),
         last,
     )
@@ -254,7 +271,7 @@ def _selected(workspace: Workspace, state: State) -> None:
     if site is None or not (len(here) or state.asked):
         return
 
-    def listed(name: str, other: str, on: bool) -> None:
+    def put_on_list(name: str, other: str, on: bool) -> None:
         scenario = workspace.scenario
         lists = {n: tuple(s for s in getattr(scenario, n) if s != site) for n in (name, other)}
         workspace.set_scenario(scenario.but(**{**lists, name: (*lists[name], *[site] * on)}))
@@ -264,40 +281,48 @@ def _selected(workspace: Workspace, state: State) -> None:
         scenario = workspace.scenario
         controls.bound(
             st.checkbox,
-            "Fixed in plans",
+            tr("Fixed in plans"),
             site in scenario.fixed_sites,
-            partial(listed, "fixed_sites", "ruled_out_sites"),
+            partial(put_on_list, "fixed_sites", "ruled_out_sites"),
         )
         controls.bound(
             st.checkbox,
-            "Ruled out",
+            tr("Ruled out"),
             site in scenario.ruled_out_sites,
-            partial(listed, "ruled_out_sites", "fixed_sites"),
+            partial(put_on_list, "ruled_out_sites", "fixed_sites"),
         )
         if not state.asked:
             controls.button(
-                "Remove", lambda: workspace.set_scenario(without_aed(workspace.setting, site))
+                tr("Remove"), lambda: workspace.set_scenario(without_aed(workspace.setting, site))
             )
 
 
 def _plan_lead(result: SitingResult) -> str:
+    added, moved, fitted, removed = map(result.count, ("add", "move", "cabinet", "remove"))
     steps = [
-        words.format(wording.count(count, noun))
-        for status, words, noun in (
-            ("add", "adding {}", "AED"),
-            ("move", "moving {}", "AED"),
-            ("cabinet", "fitting {}", "cabinet"),
-            ("remove", "removing {}", "AED"),
+        step
+        for count, step in (
+            (added, tr_count("adding {count:,} AED", "adding {count:,} AEDs", added)),
+            (moved, tr_count("moving {count:,} AED", "moving {count:,} AEDs", moved)),
+            (fitted, tr_count("fitting {count:,} cabinet", "fitting {count:,} cabinets", fitted)),
+            (removed, tr_count("removing {count:,} AED", "removing {count:,} AEDs", removed)),
         )
-        if (count := result.count(status))
+        if count
     ]
     digits = 2 if abs(result.gain.mean) < 0.005 else 1
     before, after = (
         wording.percent(result.run.mean(arm, "survival").mean, digits) for arm in (BEFORE, AFTER)
     )
     if not steps:
-        return f"The best plan changes nothing, and survival stays at {before}."
-    return wording.sentence([f"{' and '.join(steps)} takes survival from {before} to {after}"])
+        return tr("The best plan changes nothing, and survival stays at {before}.", before=before)
+    return capitalised(
+        tr(
+            "{steps} takes survival from {before} to {after}.",
+            steps=listed(steps),
+            before=before,
+            after=after,
+        )
+    )
 
 
 def _plan(workspace: Workspace, state: State, result: SitingResult) -> list[Callable[[], None]]:
@@ -308,25 +333,28 @@ def _plan(workspace: Workspace, state: State, result: SitingResult) -> list[Call
     )
     display.figures(
         Figure(
-            "Survival gained",
+            tr("Survival gained"),
             wording.signed_points(result.gain.mean),
-            f"today: {result.run.mean(BEFORE, 'survival').mean:.2%}",
-            "points",
+            wording.today(fmt("{:.2%}", result.run.mean(BEFORE, "survival").mean)),
+            tr("points"),
         ),
         Figure(
-            f"Shock within {parameters.target_min:g} min",
+            tr("Shock within {minutes:g} min", minutes=parameters.target_min),
             wording.percent(result.run.mean(AFTER, "shock_in_time").mean),
-            f"today: {wording.percent(result.run.mean(BEFORE, 'shock_in_time').mean)}",
+            wording.today(wording.percent(result.run.mean(BEFORE, "shock_in_time").mean)),
         ),
         Figure(
-            "Survivors gained a year",
+            tr("Survivors gained a year"),
             wording.number(survivors.mean),
-            f"volunteers add {wording.number(result.run.yearly(BEFORE, 'gain').mean)} today",
+            tr(
+                "volunteers add {yearly} today",
+                yearly=wording.number(result.run.yearly(BEFORE, "gain").mean),
+            ),
         ),
         Figure(
-            "Cost per survivor",
+            tr("Cost per survivor"),
             parameters.money(wording.roughly(price)) if price else "–",
-            "upkeep included",
+            tr("upkeep included"),
         ),
     )
     finish = runs.plausible_line(
@@ -346,23 +374,25 @@ def _plan(workspace: Workspace, state: State, result: SitingResult) -> list[Call
 
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         display.note(wording.plan_costs(result))
-        controls.button("Adopt this plan", adopt, type="primary")
+        controls.button(tr("Adopt this plan"), adopt, type="primary")
     if result.level_notes:
         display.message(" ".join(result.level_notes))
     _selected(workspace, state)
     height_px = 290 - 22 * len(result.level_notes) - 75 * bool(state.selected)
-    axis = "Cabinets" if result.question.ask == "cabinets" else "AEDs, the most useful first"
+    axis = (
+        tr("Cabinets") if result.question.ask == "cabinets" else tr("AEDs, the most useful first")
+    )
     display.tabs(
         "aeds",
         {
-            "Sites": partial(_sites, workspace, state, result, height_px),
-            "Survival by number": lambda: display.chart(
+            tr("Sites"): partial(_sites, workspace, state, result, height_px),
+            tr("Survival by number"): lambda: display.chart(
                 charts.survival_by_aeds(
                     result.curve, axis, result.run.mean(BEFORE, "survival").mean, height_px
                 )
             ),
-            "Before and after": partial(_before_and_after, result),
-            "Download": partial(_downloads, result.sites),
+            tr("Before and after"): partial(_before_and_after, result),
+            tr("Download"): partial(_downloads, result.sites),
         },
     )
     return [finish, price_equity]
@@ -372,17 +402,18 @@ def _sites(workspace: Workspace, state: State, result: SitingResult, height_px: 
     sites = result.sites
     what = (
         sites["status"]
-        .map(_STATUS)
-        .mask(sites["status"] == "move", "Move " + sites["from_id"].astype("str") + " here")
+        .map(lambda status: tr(_STATUS[status]))
+        .astype(object)
+        .mask(sites["status"] == "move", moves_here(sites))
     )
-    ruled_out = pd.DataFrame({"id": workspace.scenario.ruled_out_sites, "what": "Ruled out"})
+    ruled_out = pd.DataFrame({"id": workspace.scenario.ruled_out_sites, "what": tr("Ruled out")})
     rows = pd.concat([sites.assign(what=what), ruled_out[~ruled_out["id"].isin(sites["id"])]])
     rows = rows.assign(site=rows["id"].str.removeprefix("Site "))
     columns: list[display.Column] = [
-        ("Where (click to fix or rule out)", "name", None),
-        ("Site", "site", None),
-        ("Plan", "what", None),
-        ("Own gain", "gain", lambda gain: f"{100 * gain:.4f} points"),
+        (tr("Where (click to fix or rule out)"), "name", None),
+        (tr("Site"), "site", None),
+        (tr("Plan"), "what", None),
+        (tr("Own gain"), "gain", wording.own_gain),
     ]
     display.table(
         "sites",
@@ -395,8 +426,8 @@ def _sites(workspace: Workspace, state: State, result: SitingResult, height_px: 
 
 
 def _before_and_after(result: SitingResult) -> None:
-    target = f"{result.setting.parameters.target_min:g} min"
-    measures = ("cpr_min", "shock_min", "cpr_in_time", "shock_in_time", "Ambulance")
+    minutes = result.setting.parameters.target_min
+    measures = ("cpr_min", "shock_min", "cpr_in_time", "shock_in_time", "ambulance_first")
     rows = pd.DataFrame(
         {"case": name, "aeds": len(run.arms[arm].aeds), "survival": run.mean(arm, "survival").mean}
         | {measure: run.mean(arm, measure).mean for measure in measures}
@@ -404,18 +435,21 @@ def _before_and_after(result: SitingResult) -> None:
     )
     columns: list[display.Column] = [
         ("", "case", None),
-        ("AEDs", "aeds", "{:,}".format),
-        ("Survival", "survival", "{:.2%}".format),
-        ("Mean min to CPR", "cpr_min", "{:.1f}".format),
-        ("Mean min to shock", "shock_min", "{:.1f}".format),
-        (f"CPR in {target}", "cpr_in_time", "{:.0%}".format),
-        (f"Shock in {target}", "shock_in_time", "{:.0%}".format),
-        ("Ambulance first", "Ambulance", "{:.0%}".format),
+        (tr("AEDs"), "aeds", "{:,}"),
+        (tr("Survival"), "survival", "{:.2%}"),
+        (tr("Mean min to CPR"), "cpr_min", "{:.1f}"),
+        (tr("Mean min to shock"), "shock_min", "{:.1f}"),
+        (tr("CPR in {minutes:g} min", minutes=minutes), "cpr_in_time", "{:.0%}"),
+        (tr("Shock in {minutes:g} min", minutes=minutes), "shock_in_time", "{:.0%}"),
+        (tr("Ambulance first"), "ambulance_first", "{:.0%}"),
     ]
     display.table("verdicts", rows, columns)
     display.note(
-        f"Judged on {result.sample.count:,} incidents that played no part in choosing. The "
-        "minutes, and who is first, are after an alert. "
+        tr(
+            "Judged on {count:,} incidents that played no part in choosing. The minutes, and who "
+            "is first, are after an alert. ",
+            count=result.sample.count,
+        )
         + wording.siting_method(result.team.cpr, result.team.aed, result.gap)
     )
 

@@ -9,17 +9,18 @@ from dashboard import palette
 from dashboard.analyses.aeds import MOMENTS
 from dashboard.analyses.siting.plan import SitingResult
 from dashboard.shading import Shading
-from dashboard.views.map_widget import MapView
+from dashboard.views.map_widget import MapView, lines
+from data.language import Phrase, fmt, tr
 from data.setting import Setting
 
 _MOST_MARKS = 1200
 _MOST_MOVE_LINES = 25  # more would hide the map
 _PLAN_SYMBOLS = {
-    "keep": ("aed", "Keep"),
-    "add": ("aed new", "New site"),
-    "move": ("aed new", "New site"),
-    "cabinet": ("aed cabinet", "Put in a cabinet"),
-    "remove": ("aed out", "Take away"),
+    "keep": ("aed", Phrase("Keep")),
+    "add": ("aed new", Phrase("New site")),
+    "move": ("aed new", Phrase("New site")),
+    "cabinet": ("aed cabinet", Phrase("Put in a cabinet")),
+    "remove": ("aed out", Phrase("Take away")),
 }
 
 
@@ -44,23 +45,25 @@ def view(
         )
 
     if result is None:
-        found.hint, found.clicks = "Click to add an AED. Drag one to move it.", "point"
+        found.hint, found.clicks = tr("Click to add an AED. Drag one to move it."), "point"
         aeds, is_open = setting.aeds, setting.aed_hours.at(MOMENTS[moment])
         placed = {aed.id for aed in setting.scenario.aeds.added}
         rows = list(enumerate(aeds.frame[["id", "name", "hours"]].to_numpy()))
         for row, (site, name, hours) in rows[-_MOST_MARKS:]:
             kind = "aed new" if site in placed else "aed" if is_open[row] else "aed closed"
-            tip = f"AED {site}  {name if name != site else ''}\n{hours or 'Hours unknown'}"
+            tip = lines(
+                fmt("AED {}  {}", site, name if name != site else ""), hours or tr("Hours unknown")
+            )
             found.mark(style(kind, site), aeds.lon_lat[row], tip, site, draggable=True)
         found.scatter(aeds.lon_lat[:-_MOST_MARKS], palette.GREEN, 3)
         found.legend = {
-            "aed": "AED, open",
-            "aed closed": "AED, closed",
-            **({"aed new": "Placed by you"} if placed else {}),
+            "aed": tr("AED, open"),
+            "aed closed": tr("AED, closed"),
+            **({"aed new": tr("Placed by you")} if placed else {}),
         }
         return found
 
-    found.hint = "Click a site to fix it or rule it out."
+    found.hint = tr("Click a site to fix it or rule it out.")
     mark_plan(found, result.sites, style)
     return found
 
@@ -70,9 +73,7 @@ def mark_plan(
 ) -> None:
     for site in sites.head(_MOST_MARKS).itertuples():
         kind, words = _PLAN_SYMBOLS[site.status]
-        found.mark(
-            style(kind, site.id), (site.lon, site.lat), f"{site.id}  {site.name}\n{words}", site.id
-        )
+        found.mark(style(kind, site.id), (site.lon, site.lat), lines(site.name, words), site.id)
         found.legend[kind] = words
     found.scatter(sites[["lon", "lat"]].to_numpy()[_MOST_MARKS:], palette.GREEN, 3)
     moves = sites[sites["status"] == "move"].head(_MOST_MARKS)
@@ -80,11 +81,11 @@ def mark_plan(
         found.mark(
             style("aed closed", move.from_id),
             (move.from_lon, move.from_lat),
-            f"{move.from_id}\nMoves to {move.id}",
+            lines(move.from_id, tr("Moves to {place}", place=move.name or move.id)),
             move.from_id,
         )
-        found.legend["aed closed"] = "Moves from here"
+        found.legend["aed closed"] = tr("Moves from here")
     if 0 < len(moves) <= _MOST_MOVE_LINES:
         ways = moves[["from_lon", "from_lat", "lon", "lat"]].to_numpy(dtype=float)
         found.trace(list(np.reshape(ways, (-1, 2, 2))), palette.INK, 1, dashed=True)
-        found.legend["line ink"] = "Its move"
+        found.legend["line ink"] = tr("Its move")

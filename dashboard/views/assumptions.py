@@ -7,17 +7,18 @@ from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
-from data.parameters import DECLARED, LEADING
+from data.language import tr
+from data.parameters import DECLARED, GROUP_TITLES, LEADING
 from data.profiles import DEFAULT_PROFILE, EARLIER_DEFAULT, PROFILES, usual
 
 # These describe the study or the plan, so a default would be wrong and not merely plain.
 _KEPT_ON_RESET = ("cardiac_arrest_share", "density_per_km2", "retract", "strategy", "radius_m")
 # Every page has the one model behind it, and so the same assumptions.
 _MODEL_GROUPS = (
-    *("Behaviour", "Others", "Dispatch", "Plan", "Travel", "Delays", "Supply", "Zones"),
-    *("Survival", "Rules in use"),
+    *("behaviour", "others", "dispatch", "plan", "travel", "delays", "supply", "zones"),
+    *("survival", "rules_in_use"),
 )
-_MAIN = "What matters most"
+_MAIN = "main"
 _COLUMN_PX = 200
 
 
@@ -28,7 +29,7 @@ class State:
 
 
 def show(workspace: Workspace, page: str, *own_groups: str) -> None:
-    label = f"Assumptions: {PROFILES[workspace.scenario.profile].title}"
+    label = tr("Assumptions: {profile}", profile=PROFILES[workspace.scenario.profile].title)
     fold = st.popover(label, key=f"assumptions-{page}", on_change="rerun")
     if not fold.open:
         return
@@ -38,10 +39,11 @@ def show(workspace: Workspace, page: str, *own_groups: str) -> None:
         _profile(workspace, groups)
         controls.field(
             st.pills,
-            "Show",
+            tr("Show"),
             state,
             "group",
             options=[_MAIN, *groups],
+            format_func={_MAIN: tr("What matters most"), **GROUP_TITLES}.get,
             required=True,
             label_visibility="collapsed",
         )
@@ -59,7 +61,7 @@ def _profile(workspace: Workspace, groups: list[str]) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         controls.bound(
             st.selectbox,
-            "Profile",
+            tr("Profile"),
             scenario.profile,
             lambda name: workspace.set_scenario(
                 workspace.scenario.with_profile(name, keep_own=True)
@@ -69,12 +71,15 @@ def _profile(workspace: Workspace, groups: list[str]) -> None:
             width=_COLUMN_PX,
         )
         display.note(
-            f"{len(own)} of your own: they stay under any profile, until you reset them."
+            tr(
+                "{count} of your own: they stay under any profile, until you reset them.",
+                count=len(own),
+            )
             if own
-            else "Each (?) gives the source. Fit them to your own records on the Study page."
+            else tr("Each (?) gives the source. Fit them to your own records on the Study page.")
         )
         controls.button(
-            "Reset",
+            tr("Reset"),
             lambda: workspace.set_scenario(workspace.scenario.assuming(**own).but(fitted={})),
             disabled=not own,
         )
@@ -87,9 +92,14 @@ def _parameters(workspace: Workspace, names: list[str]) -> None:
             declared, (origin, source) = DECLARED[name], scenario.origin(name)
             value = declared.show(usual(scenario.profile, name)[0])
             with st.container(width=_COLUMN_PX, gap=None):
-                hint = f"{declared.help} Source: {source}. The profile has {value}."
+                hint = tr(
+                    "{help} Source: {source}. The profile has {value}.",
+                    help=declared.help,
+                    source=source,
+                    value=value,
+                )
                 controls.parameter(workspace, name, hint=hint)
-                st.html(f'<p class="hr-origin {origin}">{origin}</p>')
+                display.origin(origin)
 
 
 def offer_field_profile(workspace: Workspace, place: DeltaGenerator) -> None:
@@ -108,8 +118,11 @@ def offer_field_profile(workspace: Workspace, place: DeltaGenerator) -> None:
 
     with place.container(horizontal=True, vertical_alignment="center", wrap=False):
         display.message(
-            "This study has the papers' assumptions, whose gains are several times what programmes "
-            "see. The profile Europe follows the field, and keeps what you set yourself."
+            tr(
+                "This study has the papers' assumptions, whose gains are several times what "
+                "programmes see. The profile Europe follows the field, and keeps what you set "
+                "yourself."
+            )
         )
-        controls.button("Use the profile Europe", take, type="primary")
-        controls.button("Not now", lambda: setattr(state, "offer_declined", True))
+        controls.button(tr("Use the profile Europe"), take, type="primary")
+        controls.button(tr("Not now"), lambda: setattr(state, "offer_declined", True))

@@ -14,8 +14,9 @@ from dashboard.server.jobs import Job, in_turn
 from dashboard.server.workspace import Workspace
 from dashboard.views import aeds_map, assumptions, controls, display, map_widget, runs
 from dashboard.views.display import Figure
-from dashboard.views.map_widget import MapView
+from dashboard.views.map_widget import MapView, lines
 from data import exports
+from data.language import fmt, tr
 from data.levers import LEVERS
 from data.parameters import DECLARED
 from data.setting import Setting
@@ -31,34 +32,34 @@ def show(workspace: Workspace) -> None:
         controls.parameter(workspace, "budget", width=170, step=10_000.0, format="%.0f")
         controls.parameter(workspace, "budget_years", width=130)
         controls.favour(workspace)
-        assumptions.show(workspace, "budget", "Costs")
+        assumptions.show(workspace, "budget", "costs")
     with layout.panel:
         found = display.awaited(
             workspace,
             "budget",
             setting,
-            "Trying mixes on simulated incidents",
+            tr("Trying mixes on simulated incidents"),
             partial(_invest, setting),
             patience_s=4,
         )
     with layout.map:
         map_widget.show(_map(setting, found), workspace, "budget")
-    layout.lead(budget_wording.lead(found) if found else "Where would the money save most?")
+    layout.lead(budget_wording.lead(found) if found else tr("Where would the money save most?"))
     with layout.controls:
         _adopting(workspace, setting, found)
     with layout.panel:
         with st.container():  # holds its place, so that the levers stay put while they are changed
             late_lines = _answer(workspace, found) if found else []
         parts = {
-            "Shopping list": _shopping_list,
-            "Against money": _against_money,
-            "Each lever alone": _alone,
+            tr("Shopping list"): _shopping_list,
+            tr("Against money"): _against_money,
+            tr("Each lever alone"): _alone,
         }
-        shown = {
+        tabs = {
             name: partial(draw, workspace, found) if found else lambda: None
             for name, draw in parts.items()
         }
-        display.tabs("budget", {**shown, "Levers and costs": partial(_levers, workspace)})
+        display.tabs("budget", {**tabs, tr("Levers and costs"): partial(_levers, workspace)})
     layout.footer(found.caveats() if found else setting.caveats())
     for fill in late_lines:
         fill()
@@ -75,20 +76,20 @@ def _adopting(workspace: Workspace, setting: Setting, found: Investment | None) 
     if found:
         taken = found.adopted.holdings == holdings
         controls.button(
-            "Adopted"
+            tr("Adopted")
             if taken and has_plan
-            else "Adopt this instead"
+            else tr("Adopt this instead")
             if has_plan
-            else "Adopt this plan",
+            else tr("Adopt this plan"),
             workspace.adopter(lambda: found.adopted),
             type="primary",
             disabled=taken,
         )
     if has_plan:
         controls.button(
-            "Plan a further sum",
+            tr("Plan a further sum"),
             lambda: workspace.set_scenario(workspace.scenario.but(invested=None)),
-            help="On top of the adopted plan.",
+            help=tr("On top of the adopted plan."),
         )
 
 
@@ -98,20 +99,25 @@ def _answer(workspace: Workspace, found: Investment) -> list[Callable[[], None]]
     per_qaly = found.per_qaly(price)
     display.figures(
         Figure(
-            "More survivors a year",
+            tr("More survivors a year"),
             wording.number(survivors),
-            f"{wording.number(survivors * parameters.budget_years)} in the period",
+            tr(
+                "{survivors} in the period",
+                survivors=wording.number(survivors * parameters.budget_years),
+            ),
         ),
         Figure(
-            "Cost per survivor",
+            tr("Cost per survivor"),
             money(wording.roughly(price)) if price else "–",
-            f"{money(wording.roughly(per_qaly))} per QALY" if per_qaly else "care not included",
+            tr("{per_qaly} per QALY", per_qaly=money(wording.roughly(per_qaly)))
+            if per_qaly
+            else tr("care not included"),
         ),
-        Figure("Spent", money(found.spent), f"of {money(parameters.budget)}"),
+        Figure(tr("Spent"), money(found.spent), tr("of {total}", total=money(parameters.budget))),
         Figure(
-            "Trips a year",
+            tr("Trips a year"),
             wording.whole(run.yearly(AFTER, "trips").mean),
-            f"today: {run.yearly(BEFORE, 'trips').mean:,.0f}",
+            wording.today(fmt("{:,.0f}", run.yearly(BEFORE, "trips").mean)),
         ),
     )
     if reason := obstacle(found.setting):
@@ -127,7 +133,7 @@ def _answer(workspace: Workspace, found: Investment) -> list[Callable[[], None]]
             workspace,
             "next-sum",
             found.setting,
-            "Trying a little more money",
+            tr("Trying a little more money"),
             partial(budget_wording.next_sum, found),
         ),
         runs.equity_line(workspace, "budget", None, found.equity_price),
@@ -145,7 +151,7 @@ def _shopping_list(workspace: Workspace, found: Investment) -> None:
         display.note(budget_wording.terms(found))
         if len(found.sites):
             display.download(
-                "Sites",
+                tr("Sites"),
                 "budget-sites.geojson",
                 partial(exports.to_geojson, site_points(found.sites)),
             )
@@ -157,11 +163,13 @@ def _against_money(workspace: Workspace, found: Investment) -> None:
         workspace,
         "curve",
         found.setting,
-        "Trying other amounts",
+        tr("Trying other amounts"),
         lambda job: found.curve(job.report),
     )
     if curve is not None:
-        title = f"Money ({parameters.currency}), each sum spent as best it can be"
+        title = tr(
+            "Money ({currency}), each sum spent as best it can be", currency=parameters.currency
+        )
         display.chart(charts.survivors_by_money(curve, parameters.budget, title, _TAB_PX + 30))
 
 
@@ -170,7 +178,7 @@ def _alone(workspace: Workspace, found: Investment) -> None:
         workspace,
         "alone",
         found.setting,
-        "Trying each lever alone",
+        tr("Trying each lever alone"),
         lambda job: found.alone(job.report),
     )
     if alone is not None:
@@ -182,9 +190,9 @@ def _levers(workspace: Workspace) -> None:
     with st.container(key="levers", gap="xxsmall"):
         with st.container(horizontal=True, gap="xsmall", wrap=False):
             for words, width in (
-                ("For each unit", 245),
-                (f"Once ({currency})", _COST_PX),
-                (f"A year ({currency})", _COST_PX),
+                (tr("For each unit"), 245),
+                (tr("Once ({currency})", currency=currency), _COST_PX),
+                (tr("A year ({currency})", currency=currency), _COST_PX),
             ):
                 with st.container(width=width):
                     display.note(words)
@@ -201,9 +209,9 @@ def _levers(workspace: Workspace) -> None:
                         workspace, name, width=_COST_PX, label_visibility="collapsed", format="%.0f"
                     )
                 origin = min(scenario.origin(name)[0] for name in costs)
-                st.html(f'<p class="hr-origin {origin}">{origin}</p>')
+                display.origin(origin)
     display.note(
-        "The last four have no cost that holds everywhere, so they start off. Enter your own."
+        tr("The last four have no cost that holds everywhere, so they start off. Enter your own.")
     )
 
 
@@ -213,14 +221,14 @@ def _map(setting: Setting, found: Investment | None) -> MapView:
     if found:
         standing = standing[~standing.isin([*found.sites["id"], *found.sites["from_id"]])]
     view.scatter(setting.aeds.lon_lat[standing.index], palette.GREEN, 3)
-    view.legend = {"dot green": "AED, as it is"}
+    view.legend = {"dot green": tr("AED, as it is")}
     if found:
         aeds_map.mark_plan(view, found.sites)
     if found and len(found.recruits):
         counts = found.recruits["recruits"]
         view.zone_shading = exhibits.budget_shading(found)
         view.zone_tips = [
-            f"{name}\nRecruit {counts.get(zone, 0)}"
+            lines(name, tr("Recruit {count}", count=counts.get(zone, 0)))
             for zone, name in setting.figures.table["label"].items()
         ]
     return view

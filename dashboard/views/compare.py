@@ -16,12 +16,16 @@ from dashboard.server.workspace import Workspace
 from dashboard.shading import Shading
 from dashboard.views import assumptions, controls, display, map_widget, runs
 from dashboard.views.display import Figure
-from dashboard.views.map_widget import MapView
+from dashboard.views.map_widget import MapView, lines
+from data.language import Phrase, fmt, stored, tr
 from data.scenario import Scenario
 from data.setting import Setting
 
-_MEASURES = {"minutes": "Minutes saved", "points": "Survival"}
-_TITLES = {"minutes": "Change in minutes saved a year", "points": "Change in survival (points)"}
+_MEASURES = {"minutes": Phrase("Minutes saved"), "points": Phrase("Survival")}
+_TITLES = {
+    "minutes": Phrase("Change in minutes saved a year"),
+    "points": Phrase("Change in survival (points)"),
+}
 
 
 @dataclass
@@ -43,24 +47,25 @@ def show(workspace: Workspace) -> None:
     state.also = [name for name in state.also if name in rest]
     with layout.controls:
         controls.choice(
-            "Compare this scenario with", state, "against", {name: name for name in others}, 240
+            tr("Compare this scenario with"), state, "against", {name: name for name in others}, 240
         )
         if rest:
             controls.field(
                 st.multiselect,
-                "And with",
+                tr("And with"),
                 state,
                 "also",
                 options=rest,
-                placeholder="No others",
+                format_func=str,
+                placeholder=tr("No others"),
                 width=300,
             )
-        controls.switch("Map the change in", state, "measure", _MEASURES)
+        controls.switch(tr("Map the change in"), state, "measure", _MEASURES)
         assumptions.show(workspace, "compare")
         runs.run_controls(workspace)
         if len(workspace.content.scenarios) == 1:
             controls.button(
-                "Copy this scenario to change it",
+                tr("Copy this scenario to change it"),
                 lambda: workspace.change(workspace.content.copying()),
                 type="primary",
             )
@@ -69,9 +74,9 @@ def show(workspace: Workspace) -> None:
         result = runs.simulation(
             workspace, "compare", [Setting(workspace.study, s) for s in scenarios]
         )
-    names, changes, finish = (f"“{current.name}”", f"“{state.against}”"), None, None
+    names, changes, finish = (fmt("“{}”", current.name), fmt("“{}”", state.against)), None, None
     if result is None:
-        layout.lead(f"How does {names[0]} compare with {names[1]}?")
+        layout.lead(tr("How does {name} compare with {other}?", name=names[0], other=names[1]))
     else:
         layout.lead(wording.verdict(result.mean(1, "survival", 0), *names))
         changes = result.zone_changes(1)
@@ -83,8 +88,8 @@ def show(workspace: Workspace) -> None:
             display.tabs(
                 "compare",
                 {
-                    "Side by side": partial(_side_by_side, result),
-                    "Zones that gain and lose": partial(_zones, changes, state.measure),
+                    tr("Side by side"): partial(_side_by_side, result),
+                    tr("Zones that gain and lose"): partial(_zones, changes, state.measure),
                 },
             )
     with layout.map:
@@ -103,30 +108,33 @@ def _what_if(workspace: Workspace) -> dict[str, Scenario]:
     """With one scenario there is nothing to compare, so the page opens on an example."""
     setting = workspace.setting
     halved = dict(zip(setting.zone_ids, (setting.radii_m / 2).tolist(), strict=True))
-    name = "Example: smaller radii"
+    name = stored("Example: smaller radii")
     return {name: setting.scenario.but(name=name, radii_m=halved)}
 
 
 def _figures(result: Simulation) -> None:
     change = result.mean(1, "survival", 0)
 
+    def against(this: str, other: str) -> str:
+        return tr("{this} against {other}", this=this, other=other)
+
     def yearly(label: str, measure: str, spell: Callable[[float], str] = wording.whole) -> Figure:
         other, this = (result.yearly(arm, measure).mean for arm in (0, 1))
-        digits = len(spell(this).partition(".")[2])
+        digits = wording.digits_that_matter(this) if spell is wording.number else 0
         return Figure(
-            label, wording.signed(this - other, digits), f"{spell(this)} against {spell(other)}"
+            label, wording.signed(this - other, digits), against(spell(this), spell(other))
         )
 
     display.figures(
         Figure(
-            "Survival",
+            tr("Survival"),
             wording.signed_points(change.mean),
-            " against ".join(f"{result.mean(arm, 'survival').mean:.2%}" for arm in (1, 0)),
-            "points",
+            against(*(wording.percent(result.mean(arm, "survival").mean, 2) for arm in (1, 0))),
+            tr("points"),
         ),
-        yearly("Extra survivors a year", "gain", wording.number),
-        yearly("Minutes saved a year", "minutes_saved"),
-        yearly("Trips a year", "trips"),
+        yearly(tr("Extra survivors a year"), "gain", wording.number),
+        yearly(tr("Minutes saved a year"), "minutes_saved"),
+        yearly(tr("Trips a year"), "trips"),
     )
 
 
@@ -138,48 +146,66 @@ def _side_by_side(result: Simulation) -> None:
     inputs = differences(result.arms)
     if inputs.empty:
         display.text(
-            "These scenarios have the same inputs. Change this one on any page, and come back."
+            tr("These scenarios have the same inputs. Change this one on any page, and come back.")
         )
     else:
         display.table("inputs", *wording.input_table(inputs), height_px=170)
     display.chart(
         charts.intervals(
             result.gains("scenario"),
-            "Points of survival that volunteers add",
+            tr("Points of survival that volunteers add"),
             60 + 24 * len(table),
         )
     )
     display.note(
-        f"Every scenario meets the same {result.tally.count:,} incidents, with the same luck."
+        tr(
+            "Every scenario meets the same {count:,} incidents, with the same luck.",
+            count=result.tally.count,
+        )
     )
 
 
 def _zones(changes: pd.DataFrame, measure: str) -> None:
     columns: list[display.Column] = [
-        ("Zone", "zone", None),
-        ("Minutes a year", "minutes", wording.signed),
-        ("Survival, points", "points", lambda points: wording.signed(points, 2)),
+        (tr("Zone"), "zone", None),
+        (tr("Minutes a year"), "minutes", wording.signed),
+        (tr("Survival, points"), "points", lambda points: wording.signed(points, 2)),
         ("±", "margin", wording.margin),
     ]
-    for title, rows in (
-        ("gain", changes[changes[measure] > 0].nlargest(50, measure)),
-        ("lose", changes[changes[measure] < 0].nsmallest(50, measure)),
+    for name, title, if_none, rows in (
+        (
+            "gain",
+            tr("Zones that gain most"),
+            tr("No zone stands to gain."),
+            changes[changes[measure] > 0].nlargest(50, measure),
+        ),
+        (
+            "lose",
+            tr("Zones that lose most"),
+            tr("No zone stands to lose."),
+            changes[changes[measure] < 0].nsmallest(50, measure),
+        ),
     ):
-        display.heading(f"Zones that {title} most" if len(rows) else f"No zone stands to {title}.")
+        display.heading(title if len(rows) else if_none)
         if len(rows):
-            display.table(title, rows, columns, height_px=140)
+            display.table(name, rows, columns, height_px=140)
 
 
 def _map(workspace: Workspace, changes: pd.DataFrame | None, measure: str) -> MapView:
-    view = MapView(workspace.study, no_data="no incident drawn")
+    view = MapView(workspace.study, no_data=tr("no incident drawn"))
     if changes is not None:
         view.zone_shading = Shading.of_change(_TITLES[measure], changes[measure].to_numpy())
         view.zone_tips = [
-            f"{name}\n{wording.signed(minutes)} minutes a year"
-            + (
+            lines(
+                name,
+                tr("{amount} minutes a year", amount=wording.signed(minutes)),
                 ""
                 if pd.isna(margin)
-                else f"\n{wording.signed(points, 2)} ± {wording.margin(margin)} points of survival"
+                else tr(
+                    "{points} ± {margin} points of survival",
+                    points=wording.signed(points, 2),
+                    margin=wording.margin(margin),
+                ),
             )
             for name, minutes, points, margin in changes[
                 ["zone", "minutes", "points", "margin"]

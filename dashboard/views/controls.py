@@ -12,6 +12,7 @@ import streamlit as st
 from dashboard.server.workspace import Workspace
 from dashboard.wording import AIMS
 from data.errors import InputError
+from data.language import fmt, in_this_language, shown, tr
 from data.parameters import DECLARED
 
 PROBLEM = "problem"
@@ -26,7 +27,7 @@ def guarded(action: Callable[[], object]) -> Callable[[], None]:
         except InputError as error:
             st.session_state[PROBLEM] = str(error)
 
-    return run
+    return in_this_language(run)
 
 
 def bound(
@@ -41,7 +42,13 @@ def bound(
     key = key or f"control-{label}"
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
-    widget(label, key=key, on_change=guarded(lambda: store(st.session_state[key])), **options)
+    if spell := options.get("format_func"):
+        options["format_func"] = in_this_language(lambda option: shown(spell(option)))
+    if hint := options.get("help"):
+        options["help"] = shown(hint)
+    widget(
+        shown(label), key=key, on_change=guarded(lambda: store(st.session_state[key])), **options
+    )
 
 
 def field(widget: Callable[..., Any], label: str, view: object, name: str, **options: Any) -> None:
@@ -110,7 +117,7 @@ def parameter(
         if kind is float:
             step = _step(abs(declared.default) * scale or 5 * (scale > 1))
             options = {"format": "%g", "step": step} | options
-        label = f"{declared.title} ({unit})" if unit else declared.title
+        label = fmt("{} ({})", declared.title, unit) if unit else declared.title
         bound(
             st.number_input,
             label,
@@ -137,7 +144,7 @@ def _step(default: float) -> float:
 def aim(workspace: Workspace) -> None:
     bound(
         st.selectbox,
-        "Aim for",
+        tr("Aim for"),
         workspace.scenario.aim,
         lambda aim: workspace.set_scenario(workspace.scenario.but(aim=aim)),
         options=list(AIMS),
@@ -151,11 +158,13 @@ def favour(workspace: Workspace) -> None:
     weight = workspace.scenario.parameters.equity_weight
     bound(
         st.selectbox,
-        "Favour",
+        tr("Favour"),
         weight,
         lambda weight: workspace.assume(equity_weight=weight),
         options=sorted({1.0, 2.0, 3.0, 5.0, 10.0, weight}),
-        format_func=lambda weight: f"Worst-served ×{weight:g}" if weight > 1 else "All zones alike",
+        format_func=lambda weight: (
+            tr("Worst-served ×{weight:g}", weight=weight) if weight > 1 else tr("All zones alike")
+        ),
         help=DECLARED["equity_weight"].help,
         width=170,
     )

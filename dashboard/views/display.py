@@ -14,6 +14,7 @@ from dashboard.server.addresses import STATIC_FOLDER
 from dashboard.server.jobs import Job, Result
 from dashboard.server.workspace import Workspace
 from dashboard.views.controls import guarded
+from data.language import current_language, fmt, in_this_language, shown, speaking, tr
 
 MOST_ROWS = 500
 _PATIENCE_S = 1.5
@@ -49,11 +50,15 @@ class Layout:
 
     def footer(self, caveats: Sequence[str]) -> None:
         with self._footer:
-            note(f"{wording.sentence(caveats)} {wording.NOT_FOR_DISPATCH}")
+            note(fmt("{} {}", wording.sentence(caveats), wording.NOT_FOR_DISPATCH))
+
+
+def _safe(words: str) -> str:
+    return escape(shown(words))
 
 
 def _html(style: str, words: str) -> None:
-    st.html(f'<p class="{style}">{escape(words)}</p>')
+    st.html(f'<p class="{style}">{_safe(words)}</p>')
 
 
 def lead(words: str) -> None:
@@ -74,15 +79,18 @@ def note(words: str) -> None:
 
 def message(*lines: str) -> None:
     if lines:
-        st.html(
-            f'<div class="hr-message">{"".join(f"<div>{escape(s)}</div>" for s in lines)}</div>'
-        )
+        st.html(f'<div class="hr-message">{"".join(f"<div>{_safe(s)}</div>" for s in lines)}</div>')
+
+
+def origin(kind: str) -> None:
+    """Whether a value is yours, published or assumed."""
+    _html(tr("hr-origin {kind}", kind=kind), wording.ORIGINS[kind])
 
 
 def figures(*items: Figure) -> None:
     cards = "".join(
-        f'<div class="hr-figure"><span>{escape(item.label)}</span><b>{escape(item.value)}'
-        f"<i> {escape(item.unit)}</i></b><small>{escape(item.baseline)}</small></div>"
+        f'<div class="hr-figure"><span>{_safe(item.label)}</span><b>{escape(item.value)}'
+        f"<i> {_safe(item.unit)}</i></b><small>{_safe(item.baseline)}</small></div>"
         for item in items
     )
     st.html(f'<div class="hr-figures">{cards}</div>')
@@ -102,10 +110,10 @@ def table(
     keys: str = "id",
     picked: str | None = None,
 ) -> None:
-    shown, key = rows.head(MOST_ROWS), f"table-{name}"
+    first, key = rows.head(MOST_ROWS), f"table-{name}"
     data = {
-        **wording.spelled(shown, columns),
-        "keys": shown[keys].tolist() if on_pick else None,
+        **wording.spelled(first, columns),
+        "keys": first[keys].tolist() if on_pick else None,
         "picked": picked,
         "height": height_px,
     }
@@ -116,7 +124,7 @@ def table(
 
     _TABLE(key=key, data=data, on_picked_change=guarded(pick))
     if len(rows) > MOST_ROWS:
-        note(f"The first {MOST_ROWS} of {len(rows):,} rows.")
+        note(tr("The first {most} of {count:,} rows.", most=MOST_ROWS, count=len(rows)))
 
 
 def tabs(name: str, parts: Mapping[str, Callable[[], None]], opens_on: str | None = None) -> None:
@@ -125,9 +133,9 @@ def tabs(name: str, parts: Mapping[str, Callable[[], None]], opens_on: str | Non
     A tab that comes and goes must be the last. If a label moves, the browser may follow it while
     the server does not, and the panel stays empty.
     """
-    key = f"tabs-{name}-{'-'.join(parts)}"
-    shown = st.tabs(list(parts), default=opens_on, key=key, on_change="rerun")
-    for tab, draw in zip(shown, parts.values(), strict=True):
+    key = f"tabs-{name}-{len(parts)}"
+    made = st.tabs(list(parts), default=opens_on, key=key, on_change="rerun")
+    for tab, draw in zip(made, parts.values(), strict=True):
         if tab.open:
             with tab:
                 draw()
@@ -140,11 +148,11 @@ def finished(
     if job.running:
         job.wait(patience_s)  # quick jobs then need no progress bar
     if job.running:
-        _progress(job, doing, job.interim, job.share)
+        _progress(job, doing, job.interim, job.share, current_language())
     elif job.result is None:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            message(job.error or f"Cancelled at {job.share:.0%}.")
-            st.button("Run again", on_click=restart, key=f"again-{doing}")
+            message(job.error or tr("Cancelled at {share:.0%}.", share=job.share))
+            st.button(tr("Run again"), on_click=restart, key=f"again-{doing}")
     else:
         return True
     return False
@@ -170,14 +178,14 @@ def awaited(
 
 
 @st.fragment(run_every=0.3)
-def _progress(job: Job[Any], doing: str, shown: object, shown_share: float) -> None:
+def _progress(job: Job[Any], doing: str, drawn: object, drawn_share: float, language: str) -> None:
     # The page is drawn again for a first interim result, and whenever the work done has doubled.
-    if not job.running or (job.interim is not shown and job.share >= 2 * shown_share):
+    if not job.running or (job.interim is not drawn and job.share >= 2 * drawn_share):
         st.rerun()
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    with speaking(language), st.container(horizontal=True, vertical_alignment="center", wrap=False):
         text(f"{job.step or doing}… {job.share:.0%}")
         st.progress(job.share)
-        st.button("Cancel", on_click=job.cancel, key=f"cancel-{doing}")
+        st.button(tr("Cancel"), on_click=job.cancel, key=f"cancel-{doing}")
 
 
 def download(
@@ -186,8 +194,8 @@ def download(
     """The file is made when it is asked for."""
     kind: Any = "primary" if primary else "secondary"
     st.download_button(
-        label,
-        make,
+        shown(label),
+        in_this_language(make),
         file_name,
         on_click="ignore",
         icon=":material/download:",

@@ -12,67 +12,102 @@ from dashboard.analyses.reproduction import reproduced_figures
 from dashboard.charts import Spec
 from dashboard.server.workspace import Workspace
 from dashboard.views import display
+from data.language import Phrase, fmt, tr
 
 _HEIGHT_PX = 185
 _GLOSSARY = {
-    "AED": "Automated external defibrillator: the device that gives the shock.",
-    "CPR": "Cardiopulmonary resuscitation: chest compressions, which buy time until the shock.",
-    "Expected survival": (
-        "The chance of survival, averaged over who does and does not come. A model estimate."
+    Phrase("AED"): Phrase("Automated external defibrillator: the device that gives the shock."),
+    Phrase("CPR"): Phrase(
+        "Cardiopulmonary resuscitation: chest compressions, which buy time until the shock."
     ),
-    "Survival at the mean times": (
-        "What the papers report: survival if CPR and the shock came at their average times."
+    Phrase("Expected survival"): (
+        Phrase(
+            "The chance of survival, averaged over who does and does not come. A model estimate."
+        )
     ),
-    "Point": "One percentage point: from 10% to 11% is one point.",
-    "Minutes saved": (
-        "How much sooner than any crew the first volunteer arrives, added up over a year."
+    Phrase("Survival at the mean times"): (
+        Phrase("What the papers report: survival if CPR and the shock came at their average times.")
     ),
-    "Trip": "A volunteer accepts an alert and sets off, to a false alarm too.",
-    "Ring": "A band of distance around the incident. The best plan tries radii in whole rings.",
-    "Wave": "A few people who are alerted together. The next follow unless enough have accepted.",
-    "Worst-served zones": "Those with the lowest survival, which hold a fifth of the arrests.",
-    "QALY": "Quality-adjusted life year: one year in full health.",
-    "Frontier": "For each number of trips or alerts, the most minutes that any plan can save.",
-    "95% interval": (
-        "The range that chance in the simulation leaves open. It does not cover wrong assumptions."
+    "Point": Phrase("One percentage point: from 10% to 11% is one point."),
+    Phrase("Minutes saved"): (
+        Phrase("How much sooner than any crew the first volunteer arrives, added up over a year.")
     ),
-    "Plausible range": (
-        "Where a figure falls nine times in ten, when all uncertain assumptions vary at once."
+    Phrase("Trip"): Phrase("A volunteer accepts an alert and sets off, to a false alarm too."),
+    Phrase("Ring"): Phrase(
+        "A band of distance around the incident. The best plan tries radii in whole rings."
     ),
-    "Without volunteers": (
-        "What a bystander, police or fire, and the ambulance achieve on their own."
+    Phrase("Wave"): Phrase(
+        "A few people who are alerted together. The next follow unless enough have accepted."
     ),
-    "Paired": (
-        "Two plans meet the same incidents and the same luck, which makes their difference sharper."
+    Phrase("Worst-served zones"): Phrase(
+        "Those with the lowest survival, which hold a fifth of the arrests."
     ),
-    "Profile": "A named set of assumptions about how people respond: the field's, or a paper's.",
-    "Scenario": "Your changes to a study: radii, AEDs, recruits and assumptions.",
-    "Synthetic": "Made up at random, to stand in for data that the study lacks.",
-    "OPTAV": "The model behind “Quickest on average”. “One at a time” is its greedy heuristic.",
-    "VOD": (
-        "The model behind “Small relay team”. “Nearest runs first” and “AED first” are its "
-        "Greedy 1 and 2."
+    Phrase("QALY"): Phrase("Quality-adjusted life year: one year in full health."),
+    Phrase("Frontier"): Phrase(
+        "For each number of trips or alerts, the most minutes that any plan can save."
     ),
-    "KDE": "Kernel density estimate: past incidents, each smeared over its surroundings.",
-    "OCBA-CO": "The rule by which “The paper's search” shares simulation effort among AED plans.",
-    "HiGHS and PuLP": (
-        "The open-source solver that proves plans optimal, and the library that talks to it."
+    Phrase("95% interval"): (
+        Phrase(
+            "The range that chance in the simulation leaves open. It does not cover wrong "
+            "assumptions."
+        )
     ),
-    "XGBoost": "The learning method that predicts a zone's risk from its attributes.",
+    Phrase("Plausible range"): (
+        Phrase(
+            "Where a figure falls nine times in ten, when all uncertain assumptions vary at once."
+        )
+    ),
+    Phrase("Without volunteers"): (
+        Phrase("What a bystander, police or fire, and the ambulance achieve on their own.")
+    ),
+    Phrase("Paired"): (
+        Phrase(
+            "Two plans meet the same incidents and the same luck, which makes their difference "
+            "sharper."
+        )
+    ),
+    Phrase("Profile"): Phrase(
+        "A named set of assumptions about how people respond: the field's, or a paper's."
+    ),
+    Phrase("Scenario"): Phrase("Your changes to a study: radii, AEDs, recruits and assumptions."),
+    Phrase("Synthetic"): Phrase("Made up at random, to stand in for data that the study lacks."),
+    Phrase("OPTAV"): Phrase(
+        "The model behind “Quickest on average”. “One at a time” is its greedy heuristic."
+    ),
+    Phrase("VOD"): (
+        Phrase(
+            "The model behind “Small relay team”. “Nearest runs first” and “AED first” are its "
+            "Greedy 1 and 2."
+        )
+    ),
+    Phrase("KDE"): Phrase(
+        "Kernel density estimate: past incidents, each smeared over its surroundings."
+    ),
+    Phrase("OCBA-CO"): Phrase(
+        "The rule by which “The paper's search” shares simulation effort among AED plans."
+    ),
+    Phrase("HiGHS and PuLP"): (
+        Phrase(
+            "The open-source solver that proves plans optimal, and the library that talks to it."
+        )
+    ),
+    Phrase("XGBoost"): Phrase(
+        "The learning method that predicts a zone's risk from its attributes."
+    ),
 }
 
 
 def show(workspace: Workspace) -> None:
     display.lead(
-        "Five papers' methods propose the plans, and one model of the response scores them all."
+        tr("Five papers' methods propose the plans, and one model of the response scores them all.")
     )
     display.tabs(
         "how",
         {
-            "The models": _models,
-            "Observed against modelled": _field,
-            "Published against reproduced": _evidence,
-            "Glossary": _glossary,
+            tr("The models"): _models,
+            tr("Observed against modelled"): _field,
+            tr("Published against reproduced"): _evidence,
+            tr("Glossary"): _glossary,
         },
     )
     display.note(wording.NOT_FOR_DISPATCH)
@@ -83,57 +118,75 @@ def _models() -> None:
     line_chart = partial(charts.lines, height=_HEIGHT_PX)
     models: list[tuple[str, str, Spec]] = [
         (
-            "Survival falls by the minute",
-            "A survival function turns the minutes until CPR and the shock into a chance of "
-            "survival. The usual one is for all rhythms; the others come from other patients. "
-            "Volunteers count for what they add to the bystander, police or fire, and the "
-            "ambulance.",
+            tr("Survival falls by the minute"),
+            tr(
+                "A survival function turns the minutes until CPR and the shock into a chance of "
+                "survival. The usual one is for all rhythms; the others come from other patients. "
+                "Volunteers count for what they add to the bystander, police or fire, and the "
+                "ambulance."
+            ),
             line_chart(
                 illustrations.survival_curves(),
-                "Minutes until CPR and the shock",
-                "Survival",
+                tr("Minutes until CPR and the shock"),
+                tr("Survival"),
                 y_format="%",
             ),
         ),
         (
-            "Who gets which task",
-            "Only some accept an alert, and some of those give up or do the other task. "
-            "Heartreach finds the tasks with the shortest "
-            "expected waits (Matinrad and Granberg 2023), then adjusts them for survival. Here: "
-            "five volunteers, in that paper's world.",
+            tr("Who gets which task"),
+            tr(
+                "Only some accept an alert, and some of those give up or do the other task. "
+                "Heartreach finds the tasks with the shortest expected waits (Matinrad and "
+                "Granberg 2023), then adjusts them for survival. Here: five volunteers, in that "
+                "paper's world."
+            ),
             charts.help_by_minute(curves, _HEIGHT_PX),
         ),
         (
-            "Taking turns at CPR",
-            "One person gives good CPR for about two minutes. If everyone came as asked, a "
-            "small team would do: this model picks "
-            "it, weighing survival against gaps with nobody fresh (Matinrad and others 2019). "
-            "Here: that paper's own example.",
+            tr("Taking turns at CPR"),
+            tr(
+                "One person gives good CPR for about two minutes. If everyone came as asked, a "
+                "small team would do: this model picks it, weighing survival against gaps with "
+                "nobody fresh (Matinrad and others 2019). Here: that paper's own example."
+            ),
             charts.relay(turns, _HEIGHT_PX),
         ),
         (
-            "How far out to alert",
-            "Those farther off come less often and later. Each wider ring saves less per trip, "
-            "so a budget is best spent unevenly (Dellaert and others). Here: five volunteers "
-            "per km².",
-            line_chart(illustrations.ring_returns(), "Alert radius (m)", "Seconds saved per trip"),
-        ),
-        (
-            "Simulating years, and placing AEDs",
-            "Incidents and luck are drawn at random. Sites are chosen on one set of draws and "
-            "judged on another (after Chou and others 2025). Here: how chance fades as a run "
-            "grows.",
+            tr("How far out to alert"),
+            tr(
+                "Those farther off come less often and later. Each wider ring saves less per trip, "
+                "so a budget is best spent unevenly (Dellaert and others). Here: five volunteers "
+                "per km²."
+            ),
             line_chart(
-                illustrations.settling_estimate(), "Simulated incidents", "Survival", y_format="%"
+                illustrations.ring_returns(), tr("Alert radius (m)"), tr("Seconds saved per trip")
             ),
         ),
         (
-            "Posting and recruiting",
-            "Volunteers are posted where risk and crowding are high and the way is short, up to "
-            "a cap per zone. Recruits go where one "
-            "more saves the most minutes. Here: why that is usually where volunteers are scarce.",
+            tr("Simulating years, and placing AEDs"),
+            tr(
+                "Incidents and luck are drawn at random. Sites are chosen on one set of draws and "
+                "judged on another (after Chou and others 2025). Here: how chance fades as a run "
+                "grows."
+            ),
             line_chart(
-                illustrations.density_returns(), "Volunteers per km²", "Seconds saved per incident"
+                illustrations.settling_estimate(),
+                tr("Simulated incidents"),
+                tr("Survival"),
+                y_format="%",
+            ),
+        ),
+        (
+            tr("Posting and recruiting"),
+            tr(
+                "Volunteers are posted where risk and crowding are high and the way is short, up "
+                "to a cap per zone. Recruits go where one more saves the most minutes. Here: why "
+                "that is usually where volunteers are scarce."
+            ),
+            line_chart(
+                illustrations.density_returns(),
+                tr("Volunteers per km²"),
+                tr("Seconds saved per incident"),
             ),
         ),
     ]
@@ -151,33 +204,47 @@ def _models() -> None:
 
 def _field() -> None:
     table = observed_against_modelled()
-    misses = table["verdict"].str.startswith("Miss").sum()
+    misses = table["missed"].sum()
     display.text(
-        f"Of these {len(table)} figures from the field, the model misses {misses} by more than a "
-        f"tenth. {DESCRIPTION}"
+        tr(
+            "Of these {count} figures from the field, the model misses {misses} by more than a "
+            "tenth. {description}",
+            count=len(table),
+            misses=misses,
+            description=DESCRIPTION,
+        )
     )
     display.table("field", table, wording.FIELD_COLUMNS)
     display.note(
-        "Computed just now. Shares and times are of alerted arrests, and count from the call. The "
-        "studies are observational and their towns are not uniform, so expect the size, not the "
-        "digits. No sourced input was changed to close a miss."
+        tr(
+            "Computed just now. Shares and times are of alerted arrests, and count from the call. "
+            "The studies are observational and their towns are not uniform, so expect the size, "
+            "not the digits. No sourced input was changed to close a miss."
+        )
     )
 
 
 def _evidence() -> None:
     table = reproduced_figures()
+    largest = table["difference"].abs().max()
     display.text(
-        f"Computed just now. The largest difference is {table['difference'].abs().max():.1%}. "
-        "Breda's ambulance times are not "
-        "published; their spread is one number, fitted to that paper's Table 7."
+        tr(
+            "Computed just now. The largest difference is {largest:.1%}. Breda's ambulance times "
+            "are not published; their spread is one number, fitted to that paper's Table 7.",
+            largest=largest,
+        )
     )
-    spell = "{:,.5g}".format
+    spell = "{:,.5g}"
     columns: list[display.Column] = [
-        ("Source", "source", None),
-        ("Figure", "figure", None),
-        ("Published", "published", spell),
-        ("Reproduced", "reproduced", lambda value: f"{value:,.{0 if value > 100 else 2}f}"),
-        ("Difference", "difference", lambda share: f"{wording.signed(100 * share, 2)}%"),
+        (tr("Source"), "source", None),
+        (tr("Figure"), "figure", None),
+        (tr("Published"), "published", spell),
+        (
+            tr("Reproduced"),
+            "reproduced",
+            lambda value: fmt("{:,.{}f}", value, 0 if value > 100 else 2),
+        ),
+        (tr("Difference"), "difference", lambda share: f"{wording.signed(100 * share, 2)}%"),
     ]
     display.table("evidence", table, columns, height_px=530)
 
@@ -186,5 +253,5 @@ def _glossary() -> None:
     display.table(
         "glossary",
         pd.DataFrame(_GLOSSARY.items(), columns=["term", "meaning"]),
-        [("Term", "term", None), ("Meaning", "meaning", None)],
+        [(tr("Term"), "term", tr), (tr("Meaning"), "meaning", tr)],
     )

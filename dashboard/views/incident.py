@@ -14,10 +14,11 @@ from dashboard.maps.outlines import bounds_around
 from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, map_widget
 from dashboard.views.display import Figure
-from dashboard.views.map_widget import Event, MapView
+from dashboard.views.map_widget import Event, MapView, lines
 from data.hours import slot_at
+from data.language import Phrase, fmt, shown, tr, tr_count
 from data.parameter_fields import MAX_RADIUS_M
-from data.parameters import CHOICE_LABELS, WEEKDAYS
+from data.parameters import CHOICE_LABELS
 from data.supply import AtHome
 from geo.projection import distances_m
 from optim.dispatch.strategies import STRATEGIES
@@ -28,9 +29,9 @@ _SHOWN_AROUND_M = 4000
 _MOST_MARKS = 250
 _TIMES = {quarter / 4: f"{quarter // 4:02d}:{quarter % 4 * 15:02d}" for quarter in range(96)}
 _TASKS = {
-    DIRECT: ("runs", "Runs to the patient"),
-    FETCH: ("fetches", "Fetches an AED"),
-    NONE: ("idle", "In range, not alerted"),
+    DIRECT: ("runs", Phrase("Runs to the patient")),
+    FETCH: ("fetches", Phrase("Fetches an AED")),
+    NONE: ("idle", Phrase("In range, not alerted")),
 }
 
 
@@ -75,7 +76,7 @@ def show(workspace: Workspace) -> None:
     with layout.panel:
         _figures(incident, dispatch)
         if incident.explanation:
-            display.message("Click nearer to where people live, or widen the alert radius.")
+            display.message(tr("Click nearer to where people live, or widen the alert radius."))
         else:
             _details(workspace, state, incident, dispatch)
     layout.footer(incident.caveats())
@@ -94,7 +95,7 @@ def _controls(workspace: Workspace, state: State, incident: Incident) -> None:
     modes = CHOICE_LABELS["travel_mode"]
     controls.bound(
         st.segmented_control,
-        "Travel",
+        tr("Travel"),
         workspace.scenario.parameters.travel_mode,
         lambda mode: workspace.assume(travel_mode=mode),
         options=list(modes),
@@ -103,7 +104,7 @@ def _controls(workspace: Workspace, state: State, incident: Incident) -> None:
     )
     controls.bound(
         st.number_input,
-        "Alert radius (m)",
+        tr("Alert radius (m)"),
         int(incident.radius_m),
         partial(setattr, state, "radius_m"),
         min_value=0,
@@ -111,56 +112,77 @@ def _controls(workspace: Workspace, state: State, incident: Incident) -> None:
         step=_RADIUS_STEP_M,
         width=150,
     )
-    controls.choice("Day", state, "weekday", dict(enumerate(WEEKDAYS)), 140)
-    controls.choice("Time", state, "hour", _TIMES, 100)
+    controls.choice(
+        tr("Day"), state, "weekday", dict(enumerate(CHOICE_LABELS["window_day"].values())), 140
+    )
+    controls.choice(tr("Time"), state, "hour", _TIMES, 100)
     assumptions.show(workspace, "incident")
     if state.out:
         controls.button(
-            f"Put back {len(state.out)} taken out", state.out.clear, icon=":material/undo:"
+            tr("Put back {count} taken out", count=len(state.out)),
+            state.out.clear,
+            icon=":material/undo:",
         )
 
 
 def _lead(incident: Incident, dispatch: Dispatch) -> str:
     alone = wording.percent(incident.without_volunteers.expected_survival)
     if incident.explanation or not dispatch.alerts:
-        return (
-            f"{incident.explanation or 'This strategy alerts nobody here.'} Without "
-            f"volunteers, survival is {alone}."
-        )
+        why = incident.explanation or tr("This strategy alerts nobody here.")
+        return tr("{why} Without volunteers, survival is {alone}.", why=why, alone=alone)
     survival = wording.percent(dispatch.outlook.expected_survival)
-    no_aed = "" if incident.aed_in_time else " No AED can come before the ambulance."
-    who = f"{wording.count(dispatch.alerts, 'volunteer')} here"
     if dispatch.in_waves:
         first = (dispatch.volunteers["wave"] == 1).sum()
-        who = f"{first} at once, and about {dispatch.alerts:.0f} in all,"
-    return f"Alerting {who} raises the chance of survival from {alone} to {survival}.{no_aed}"
+        said = tr(
+            "Alerting {first} at once, and about {alerts:.0f} in all, raises the chance of "
+            "survival from {alone} to {survival}.",
+            first=first,
+            alerts=dispatch.alerts,
+            alone=alone,
+            survival=survival,
+        )
+    else:
+        said = tr_count(
+            "Alerting {count:,.0f} volunteer here raises the chance of survival from {alone} to "
+            "{survival}.",
+            "Alerting {count:,.0f} volunteers here raises the chance of survival from {alone} to "
+            "{survival}.",
+            dispatch.alerts,
+            alone=alone,
+            survival=survival,
+        )
+    return (
+        said
+        if incident.aed_in_time
+        else tr("{said} No AED can come before the ambulance.", said=said)
+    )
 
 
 def _figures(incident: Incident, dispatch: Dispatch) -> None:
     outlook, unaided = dispatch.outlook, incident.without_volunteers
     display.figures(
         Figure(
-            "Expected survival",
+            tr("Expected survival"),
             wording.percent(outlook.expected_survival),
-            f"without volunteers: {wording.percent(unaided.expected_survival)}",
+            wording.unaided(wording.percent(unaided.expected_survival)),
         ),
         Figure(
-            "Time to CPR",
-            f"{outlook.expected_cpr_min:.1f}",
-            f"without volunteers: {unaided.expected_cpr_min:.1f}",
+            tr("Time to CPR"),
+            fmt("{:.1f}", outlook.expected_cpr_min),
+            wording.unaided(fmt("{:.1f}", unaided.expected_cpr_min)),
             "min",
         ),
         Figure(
-            "Time to the shock",
-            f"{outlook.expected_shock_min:.1f}",
-            f"without volunteers: {unaided.expected_shock_min:.1f}",
+            tr("Time to the shock"),
+            fmt("{:.1f}", outlook.expected_shock_min),
+            wording.unaided(fmt("{:.1f}", unaided.expected_shock_min)),
             "min",
         ),
         Figure(
-            "Alerted, on average" if dispatch.in_waves else "Alerted",
+            tr("Alerted, on average") if dispatch.in_waves else tr("Alerted"),
             f"{dispatch.alerts:.0f}",
-            f"of {len(dispatch.volunteers)} in range",
-            "volunteers",
+            tr("of {count} in range", count=len(dispatch.volunteers)),
+            tr("volunteers"),
         ),
     )
 
@@ -181,52 +203,54 @@ def _details(workspace: Workspace, state: State, incident: Incident, dispatch: D
             "ranking",
             rows,
             [
-                ("Choose a strategy", "label", None),
-                ("Alerts", "alerts", str),
-                ("Survival", "shown", str),
+                (tr("Choose a strategy"), "label", tr),
+                (tr("Alerts"), "alerts", str),
+                (tr("Survival"), "shown", str),
             ],
             on_pick=lambda name: workspace.assume(strategy=name),
             keys="strategy",
             picked=dispatch.strategy,
         )
     with chance:
-        display.note("Chance that help has come")
+        display.note(tr("Chance that help has come"))
         display.chart(charts.help_by_minute(incident.judge.help_by_minute(dispatch.plan), 215))
     parts: dict[str, Callable[[], None]] = {
-        "Volunteers": partial(_volunteers, state, incident, dispatch),
-        "Do more alerts help?": lambda: display.chart(
+        tr("Volunteers"): partial(_volunteers, state, incident, dispatch),
+        tr("Do more alerts help?"): lambda: display.chart(
             charts.survival_by_alerts(incident.judge.survival_by_alerts(dispatch.plan), 170)
         ),
-        "About this plan": partial(_about, dispatch),
+        tr("About this plan"): partial(_about, dispatch),
     }
     opens_on = None
     if dispatch.strategy == "deterministic" and dispatch.alerts:
-        opens_on = "CPR relay"
+        opens_on = tr("CPR relay")
         parts[opens_on] = partial(_relay, incident, dispatch)
     display.tabs("incident", parts, opens_on)
 
 
 def _volunteers(state: State, incident: Incident, dispatch: Dispatch) -> None:
-    ways = CHOICE_LABELS["travel_mode"][incident.setting.parameters.behaviour.modes[0]].lower()
+    mode = tr(CHOICE_LABELS["travel_mode"][incident.setting.parameters.behaviour.modes[0]]).lower()
     rows = dispatch.volunteers.sort_values(["arrival_min", "task"])
     fetches = rows["task"] == "aed"
     rows = rows.assign(
         key="v" + rows["id"],
         what=np.select(
             [fetches, rows["task"] == "direct"],
-            ["Fetches AED " + rows["aed"].astype("str"), "Runs to the patient"],
-            "Not alerted",
+            [[tr("Fetches AED {aed}", aed=aed) for aed in rows["aed"]], tr("Runs to the patient")],
+            tr("Not alerted"),
         ),
         way_m=rows["via_aed_m"].where(fetches, rows["direct_m"]),
     )
     columns: list[display.Column] = [
-        ("Volunteer (click to take out)", "id", None),
-        ("Task", "what", None),
-        (f"Way {ways}", "way_m", "{:,.0f} m".format),
-        ("Arrives after", "arrival_min", "{:.1f} min".format),
+        (tr("Volunteer (click to take out)"), "id", None),
+        (tr("Task"), "what", None),
+        (tr("Way {mode}", mode=mode), "way_m", "{:,.0f} m"),
+        (tr("Arrives after"), "arrival_min", tr("{:.1f} min")),
     ]
     if dispatch.in_waves:
-        columns.insert(1, ("Wave", "wave", lambda wave: f"{wave:.0f}" if wave else "reserve"))
+        columns.insert(
+            1, (tr("Wave"), "wave", lambda wave: f"{wave:.0f}" if wave else tr("reserve"))
+        )
     display.table("volunteers", rows, columns, height_px=172, on_pick=state.toggle, keys="key")
 
 
@@ -236,19 +260,21 @@ def _relay(incident: Incident, dispatch: Dispatch) -> None:
     turns = pd.DataFrame(
         incident.relay_turns(dispatch.plan), columns=["volunteer", "start_min", "end_min", "tired"]
     )
-    turns["volunteer"] = turns["volunteer"].map(dispatch.volunteers["id"])
+    turns["volunteer"] = turns["volunteer"].map(dispatch.volunteers["id"]).map(shown)
     display.chart(charts.relay(turns, 170))
 
 
 def _about(dispatch: Dispatch) -> None:
     plan, outlook = dispatch.plan, dispatch.outlook
-    display.text(STRATEGIES[dispatch.strategy].summary)
+    display.text(tr(STRATEGIES[dispatch.strategy].summary))
     display.text(wording.plan_status(plan, outlook))
     display.note(
-        "Every strategy is judged alike: some volunteers decline, give up or do the other task. "
-        "Survival at "
-        "the mean times, which the papers report, is "
-        f"{wording.percent(outlook.survival_at_mean_times)}."
+        tr(
+            "Every strategy is judged alike: some volunteers decline, give up or do the other "
+            "task. Survival at the mean times, which the papers report, is "
+            "{survival_at_mean_times}.",
+            survival_at_mean_times=wording.percent(outlook.survival_at_mean_times),
+        )
     )
 
 
@@ -256,7 +282,7 @@ def _map(incident: Incident, dispatch: Dispatch, state: State) -> MapView:
     setting, question, tasks = incident.setting, incident.question, dispatch.plan.tasks[0]
     view = MapView(
         setting.study,
-        "Click to place an incident. Click a volunteer or AED to take it out.",
+        tr("Click to place an incident. Click a volunteer or AED to take it out."),
         clicks="point",
     )
     view.focus = bounds_around(question.lat, question.lon, max(400, incident.radius_m))
@@ -282,18 +308,18 @@ def _map(incident: Incident, dispatch: Dispatch, state: State) -> MapView:
         kind, words = _TASKS[tasks[number]]
         if tasks[number] and dispatch.in_waves:
             wave = waves[number]
-            words += f"\nIn wave {wave}" if wave else "\nOnly if someone rejects"
+            when = tr("In wave {wave}", wave=wave) if wave else tr("Only if someone rejects")
             view.mark(
                 f"{kind} wave" if wave else "idle",
                 lon_lat,
-                f"{name}\n{words}",
+                lines(name, words, when),
                 f"v{name}",
                 text=str(wave or ""),
             )
         elif tasks[number] or number < _MOST_MARKS:
-            view.mark(kind, lon_lat, f"{name}\n{words}", f"v{name}")
+            view.mark(kind, lon_lat, lines(name, words), f"v{name}")
     for name, *lon_lat in incident.taken_out.to_numpy():
-        view.mark("out", lon_lat, f"{name}\nTaken out; click to put back", f"v{name}")
+        view.mark("out", lon_lat, lines(name, tr("Taken out; click to put back")), f"v{name}")
 
     aeds, is_open = setting.aeds, setting.aed_hours.at(question.slot)
     used = set(dispatch.volunteers["aed"][tasks == FETCH])
@@ -311,19 +337,24 @@ def _map(incident: Incident, dispatch: Dispatch, state: State) -> MapView:
             if is_open[row]
             else "closed"
         )
-        status = "Open" if is_open[row] else "Closed"
+        given = hours or tr("hours unknown")
+        status = (
+            tr("Open ({hours})", hours=given)
+            if is_open[row]
+            else tr("Closed ({hours})", hours=given)
+        )
         view.mark(
             f"aed {kind}",
             aeds.lon_lat[row],
-            f"AED {key}  {name}\n{status} ({hours or 'hours unknown'})",
+            lines(fmt("AED {}  {}", key, name), status),
             f"a{key}",
         )
-    view.mark("patient", (question.lon, question.lat), "The patient")
+    view.mark("patient", (question.lon, question.lat), tr("The patient"))
     view.legend = {
-        "patient": "Patient",
+        "patient": tr("Patient"),
         **dict(_TASKS.values()),
-        **({"runs wave": "Their wave"} if dispatch.in_waves else {}),
-        "aed": "AED, open",
-        "aed closed": "AED, closed",
+        **({"runs wave": tr("Their wave")} if dispatch.in_waves else {}),
+        "aed": tr("AED, open"),
+        "aed closed": tr("AED, closed"),
     }
     return view

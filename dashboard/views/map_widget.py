@@ -18,6 +18,7 @@ from dashboard.server.workspace import Workspace
 from dashboard.shading import Shading
 from dashboard.views.controls import guarded
 from data import geography
+from data.language import Phrase, shown, tr
 from data.study import Layer, Study
 from optim.arrays import Floats
 
@@ -39,7 +40,7 @@ class MapView:
     zone_tips: Sequence[str] = ()
     outlined_zones: Sequence[int] = ()
     street_shading: Shading | None = None
-    no_data: str = "no figure"
+    no_data: str = Phrase("no figure")
     circle: dict[str, Any] | None = None
     marks: list[dict[str, Any]] = field(default_factory=list)
     dots: list[dict[str, Any]] = field(default_factory=list)
@@ -58,23 +59,28 @@ class MapView:
     ) -> None:
         at = [round(float(lon_lat[1]), 6), round(float(lon_lat[0]), 6)]
         self.marks.append(
-            {"kind": kind, "at": at, "tip": tip, "id": key, "drag": draggable, "text": text}
+            {"kind": kind, "at": at, "tip": shown(tip), "id": key, "drag": draggable, "text": text}
         )
 
     def scatter(self, lon_lat: Floats, colour: str, radius_px: float = 2.2) -> None:
         """Many small points. Beyond MOST_DOTS an even sample stands for them."""
-        shown = lon_lat[:: 1 + len(lon_lat) // (MOST_DOTS + 1)]
-        self.dots.append({"points": _lat_lon(shown), "colour": colour, "radius": radius_px})
+        sample = lon_lat[:: 1 + len(lon_lat) // (MOST_DOTS + 1)]
+        self.dots.append({"points": _lat_lon(sample), "colour": colour, "radius": radius_px})
 
     def trace(
         self, paths: Sequence[Floats], colour: str, width_px: float, *, dashed: bool = False
     ) -> None:
-        lines = [_lat_lon(path) for path in paths]
-        self.lines.append({"paths": lines, "colour": colour, "width": width_px, "dashed": dashed})
+        ways = [_lat_lon(path) for path in paths]
+        self.lines.append({"paths": ways, "colour": colour, "width": width_px, "dashed": dashed})
 
     def ring(self, lat: float, lon: float, radius_m: float, step_m: float, most_m: float) -> None:
         """A circle with a handle. Dragging it sends a "radius" event."""
         self.circle = {"at": [lat, lon], "radius": radius_m, "step": step_m, "most": most_m}
+
+
+def lines(*parts: str) -> str:
+    """For a tooltip."""
+    return "\n".join(map(shown, filter(None, parts)))
 
 
 def _lat_lon(lon_lat: Floats) -> list[list[float]]:
@@ -84,7 +90,7 @@ def _lat_lon(lon_lat: Floats) -> list[list[float]]:
 
 class _Payload(folium.MacroElement):
     _template = Template(
-        "{% macro script(this, kwargs) %}heartreach.draw({{ this.text }});{% endmacro %}"
+        Phrase("{% macro script(this, kwargs) %}heartreach.draw({{ this.text }});{% endmacro %}")
     )
 
     def __init__(self, data: dict[str, Any]) -> None:
@@ -131,7 +137,7 @@ def _payload(view: MapView, workspace: Workspace) -> dict[str, Any]:
     shading = view.zone_shading or view.street_shading
     scale = list(zip(shading.colours, shading.labels, strict=True)) if shading else []
     if shading and (shading.classes < 0).any():
-        scale.append((palette.NO_DATA, view.no_data))
+        scale.append((palette.NO_DATA, shown(view.no_data)))
     fills, publish = view.zone_shading, workspace.browser.publish
     return {
         "streets": streets and publish(streets, view.street_shading),
@@ -154,11 +160,11 @@ def _payload(view: MapView, workspace: Workspace) -> dict[str, Any]:
         "legend": {
             "title": shading.title if shading else "",
             "scale": scale,
-            "symbols": list(view.legend.items()),
+            "symbols": [(kind, shown(words)) for kind, words in view.legend.items()],
         },
     }
 
 
 def _credit(streets: Layer | None, zones: Layer) -> str:
-    parts = ["© OpenStreetMap contributors"] if streets else []
-    return " · ".join(parts + (["Schematic outlines"] if zones.origin == "schematic" else []))
+    parts = [tr("© OpenStreetMap contributors")] if streets else []
+    return " · ".join(parts + ([tr("Schematic outlines")] if zones.origin == "schematic" else []))

@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard import wording
-from dashboard.analyses.radii import Optimum, Radii, RadiusPlan, filter_attributes
+from dashboard.analyses.radii import UNIT_WORDS, Optimum, Radii, RadiusPlan, filter_attributes
 from dashboard.analyses.waves import RULES_IN_USE, WaveVerdict, beside_rules_in_use
 from dashboard.exhibits import frontier_chart
 from dashboard.maps.outlines import bounds_of
@@ -28,16 +28,18 @@ from dashboard.views.radii_zones import (
 )
 from data import geography
 from data.errors import InputError
+from data.language import Phrase, fmt, tr
 from data.parameters import CHOICE_LABELS
+from data.study import capitalised
 from geo.projection import extent_of
 
 _MOST_ZONES_FOR_UNASKED_WAVES = 500
 _FIRST_WAVES_STOP = 3
 _COLOUR_BY = {
-    "minutes_saved": "Minutes saved",
-    "radius_m": "Radius",
-    "trips_per_volunteer": "Workload",
-    "best": "Best plan's radius",
+    "minutes_saved": Phrase("Minutes saved"),
+    "radius_m": Phrase("Radius"),
+    "trips_per_volunteer": Phrase("Workload"),
+    "best": Phrase("Best plan's radius"),
 }
 
 
@@ -52,11 +54,11 @@ def show(workspace: Workspace) -> None:
             workspace,
             "radii",
             (radii.prices, radii.rule == "waves"),
-            "Playing every radius in every zone",
+            tr("Playing every radius in every zone"),
             lambda job: radii.prepare(job.report),
         )
     if not ready:
-        layout.lead("How far out should each zone alert?")
+        layout.lead(tr("How far out should each zone alert?"))
         with layout.controls:
             _controls(workspace, state, radii, priced=False)
         with layout.map:
@@ -67,19 +69,13 @@ def show(workspace: Workspace) -> None:
     if state.zone not in plan.zones.index:
         state.zone = int(plan.zones["trips"].idxmax())
 
-    shown = (state.colour_by == "best" and _best(radii)) or plan
+    mapped = (state.colour_by == "best" and _best(radii)) or plan
     with layout.map:
         map_widget.show(
-            _map(radii, shown, state), workspace, "radii", partial(_on_map, workspace, state)
+            _map(radii, mapped, state), workspace, "radii", partial(_on_map, workspace, state)
         )
-    where = f" in these {len(plan.zones):,} zones" if radii.only else ""
     verdict = WaveVerdict.of(radii, plan) if radii.rule == "waves" else None
-    layout.lead(
-        wording.waves_spare(verdict)
-        if verdict
-        else f"These radii bring help {plan.minutes_saved:,.0f} minutes sooner a year{where}, for "
-        f"{plan.alerts:,.0f} alerts and {plan.trips:,.0f} volunteer trips."
-    )
+    layout.lead(wording.waves_spare(verdict) if verdict else _lead(radii, plan))
     with layout.controls:
         _controls(workspace, state, radii, priced=True)
     with layout.panel:
@@ -90,13 +86,33 @@ def show(workspace: Workspace) -> None:
         display.tabs(
             "radii",
             {
-                "Best plan": partial(_best_plan, workspace, radii, plan),
-                "All zones": lambda: zone_table(workspace, state, radii, plan, _best(radii)),
-                "Rules in use": partial(_rules_in_use, workspace),
-                "Download": lambda: downloads(radii, plan, _best(radii)),
+                tr("Best plan"): partial(_best_plan, workspace, radii, plan),
+                tr("All zones"): lambda: zone_table(workspace, state, radii, plan, _best(radii)),
+                tr("Rules in use"): partial(_rules_in_use, workspace),
+                tr("Download"): lambda: downloads(radii, plan, _best(radii)),
             },
         )
     layout.footer(setting.caveats())
+
+
+def _lead(radii: Radii, plan: RadiusPlan) -> str:
+    minutes, alerts, trips = plan.minutes_saved, plan.alerts, plan.trips
+    if radii.only:
+        return tr(
+            "These radii bring help {minutes:,.0f} minutes sooner a year in these {count:,} zones, "
+            "for {alerts:,.0f} alerts and {trips:,.0f} volunteer trips.",
+            minutes=minutes,
+            count=len(plan.zones),
+            alerts=alerts,
+            trips=trips,
+        )
+    return tr(
+        "These radii bring help {minutes:,.0f} minutes sooner a year, for {alerts:,.0f} alerts and "
+        "{trips:,.0f} volunteer trips.",
+        minutes=minutes,
+        alerts=alerts,
+        trips=trips,
+    )
 
 
 def _optimum(radii: Radii) -> Optimum | str:
@@ -123,12 +139,12 @@ def _on_map(workspace: Workspace, state: State, event: Event) -> None:
 
 def _controls(workspace: Workspace, state: State, radii: Radii, *, priced: bool) -> None:
     setting = workspace.setting
-    controls.choice("Colour by", state, "colour_by", _COLOUR_BY, 150)
+    controls.choice(tr("Colour by"), state, "colour_by", _COLOUR_BY, 150)
     free = radii.scope[~setting.locked[radii.scope]]
     common = np.unique(setting.radii_m[free])
     radius_select(
         workspace,
-        "Set all zones",
+        tr("Set all zones"),
         float(common[0]) if len(common) == 1 else None,
         setting.zone_ids[free].tolist(),
         108,
@@ -137,7 +153,7 @@ def _controls(workspace: Workspace, state: State, radii: Radii, *, priced: bool)
     store = partial(_choose_rule, workspace)
     controls.bound(
         st.selectbox,
-        "Alert rule",
+        tr("Alert rule"),
         radii.rule,
         store,
         options=list(rules),
@@ -148,17 +164,17 @@ def _controls(workspace: Workspace, state: State, radii: Radii, *, priced: bool)
     controls.favour(workspace)
     controls.bound(
         st.selectbox,
-        "Budget in",
+        tr("Budget in"),
         radii.unit,
         lambda unit: workspace.set_scenario(workspace.scenario.but(budget_in=unit)),
         options=["trips", "alerts"],
-        format_func=str.capitalize,
+        format_func=lambda unit: capitalised(UNIT_WORDS[unit]),
         width=95,
     )
     with st.container(width=165):
         if priced:
             _budget(workspace, radii)
-    assumptions.show(workspace, "radii", "Plan")
+    assumptions.show(workspace, "radii", "plan")
 
 
 def _choose_rule(workspace: Workspace, rule: str) -> None:
@@ -171,7 +187,7 @@ def _budget(workspace: Workspace, radii: Radii) -> None:
     most = max(1, int(np.ceil(max(radii.most, radii.budget))))
     controls.bound(
         st.slider,
-        f"Most {radii.unit} a year",
+        tr("Most {unit} a year", unit=UNIT_WORDS[radii.unit]),
         round(radii.budget),
         lambda amount: workspace.set_scenario(radii.budgeted(workspace.scenario, amount)),
         min_value=0,
@@ -187,26 +203,37 @@ def _figures(radii: Radii, plan: RadiusPlan) -> None:
     even = by_minutes.one_radius_benefit(radii.cost(plan))
     display.figures(
         Figure(
-            "Minutes saved a year",
-            f"{plan.minutes_saved:,.0f}",
-            f"{even:,.0f} with one radius and as many {radii.unit}",
+            tr("Minutes saved a year"),
+            fmt("{:,.0f}", plan.minutes_saved),
+            tr(
+                "{even:,.0f} with one radius and as many {unit}",
+                even=even,
+                unit=UNIT_WORDS[radii.unit],
+            ),
         ),
         Figure(
-            f"{radii.unit.capitalize()} a year",
-            f"{radii.cost(plan):,.0f}",
-            f"{wording.number(radii.cost(plan) / max(plan.volunteers, 1))} per volunteer, and the "
-            f"budget is {radii.budget:,.0f}",
+            wording.YEARLY[radii.unit],
+            fmt("{:,.0f}", radii.cost(plan)),
+            tr(
+                "{each} per volunteer, and the budget is {budget:,.0f}",
+                each=wording.number(radii.cost(plan) / max(plan.volunteers, 1)),
+                budget=radii.budget,
+            ),
         ),
         Figure(
-            "Busiest zone",
+            tr("Busiest zone"),
             wording.number(busiest["trips_per_volunteer"]),
-            f"per volunteer a year, in {busiest['zone']}",
-            "trips",
+            tr("per volunteer a year, in {zone}", zone=busiest["zone"]),
+            tr("trips"),
         ),
         Figure(
-            "Extra survivors a year",
+            tr("Extra survivors a year"),
             wording.number(plan.extra_survivors),
-            f"survival is {plan.survival:.1%}, up from {plan.without_volunteers_survival:.1%}",
+            tr(
+                "survival is {survival:.1%}, up from {without_volunteers_survival:.1%}",
+                survival=plan.survival,
+                without_volunteers_survival=plan.without_volunteers_survival,
+            ),
         ),
     )
 
@@ -224,7 +251,7 @@ def _best_plan(workspace: Workspace, radii: Radii, plan: RadiusPlan) -> None:
             display.text(" ".join(said))
             same = best.plan.zones[["alerts", "trips"]].equals(plan.zones[["alerts", "trips"]])
             controls.button(
-                "Adopted" if same else "Adopt best plan",
+                tr("Adopted") if same else tr("Adopt best plan"),
                 workspace.adopter(lambda: radii.adopting(best.plan)),
                 type="primary",
                 disabled=same,
@@ -237,7 +264,7 @@ def _best_plan(workspace: Workspace, radii: Radii, plan: RadiusPlan) -> None:
                 workspace,
                 "waves",
                 radii.prices,
-                "Playing waves",
+                tr("Playing waves"),
                 lambda job: radii.prices.prepare("waves", job.report),
                 patience_s=0.05,
             )
@@ -252,7 +279,7 @@ def _rules_in_use(workspace: Workspace) -> None:
         workspace,
         "rules",
         setting.essentials,
-        "Playing other programmes' rules",
+        tr("Playing other programmes' rules"),
         lambda job: beside_rules_in_use(setting, job.report),
     )
     if table is None:
@@ -264,11 +291,18 @@ def _rules_in_use(workspace: Workspace) -> None:
             if rule.name == name:
                 workspace.change(content.adding(rule.applied_to(content.scenario).but(name=name)))
 
-    columns = [("A year, in all zones", "rule", None), *wording.RULE_COLUMNS]
+    columns = [(tr("A year, in all zones"), "rule", None), *wording.RULE_COLUMNS]
     display.table("rules", table, columns, on_pick=add_scenario, keys="rule")
     for rule in RULES_IN_USE:
-        display.note(f"{rule.name}. {rule.published} Assumed: {rule.assumed}")
-    display.note("Click a rule to make it a scenario of its own, for every page.")
+        display.note(
+            tr(
+                "{name}. {published} Assumed: {assumed}",
+                name=rule.name,
+                published=rule.published,
+                assumed=rule.assumed,
+            )
+        )
+    display.note(tr("Click a rule to make it a scenario of its own, for every page."))
 
 
 def _map(radii: Radii, plan: RadiusPlan, state: State) -> MapView:
@@ -276,10 +310,10 @@ def _map(radii: Radii, plan: RadiusPlan, state: State) -> MapView:
     parameters, zones = setting.parameters, plan.zones.reindex(setting.zone_ids.index)
     widest_m = radii.prices.options.radii_m[-1]
     view = MapView(
-        study, "Click a zone, then drag its circle.", clicks="zone", no_data="filtered out"
+        study, tr("Click a zone, then drag its circle."), clicks="zone", no_data=tr("filtered out")
     )
     if state.colour_by in ("radius_m", "best"):
-        title = f"{_COLOUR_BY[state.colour_by]} (m)"
+        title = fmt("{} (m)", _COLOUR_BY[state.colour_by])
         view.zone_shading = Shading.of_radii(
             title, zones["radius_m"].to_numpy(dtype=float), widest_m, parameters.ring_width_m
         )
@@ -288,15 +322,21 @@ def _map(radii: Radii, plan: RadiusPlan, state: State) -> MapView:
         breaks = quantile_breaks(radii.widest().zones[state.colour_by].to_numpy() * 0.75)
         values = zones[state.colour_by].to_numpy(dtype=float)
         if state.colour_by == "minutes_saved":
-            view.zone_shading = Shading.of("Minutes saved a year", values, breaks=breaks)
+            view.zone_shading = Shading.of(tr("Minutes saved a year"), values, breaks=breaks)
         else:
             view.zone_shading = Shading.of(
-                "Trips per volunteer a year", values, breaks=breaks, ramp=WARMS
+                tr("Trips per volunteer a year"), values, breaks=breaks, ramp=WARMS
             )
     view.zone_tips = [
         ""
         if pd.isna(radius_m)
-        else f"{name}: {radius_m:,.0f} m\n{minutes:,.0f} minutes saved, {trips:,.0f} trips a year"
+        else tr(
+            "{name}: {radius_m:,.0f} m\n{minutes:,.0f} minutes saved, {trips:,.0f} trips a year",
+            name=name,
+            radius_m=radius_m,
+            minutes=minutes,
+            trips=trips,
+        )
         for name, radius_m, minutes, trips in zones[
             ["zone", "radius_m", "minutes_saved", "trips"]
         ].to_numpy()
@@ -306,7 +346,7 @@ def _map(radii: Radii, plan: RadiusPlan, state: State) -> MapView:
     view.ring(lat, lon, float(setting.radii_m[state.zone]), parameters.ring_width_m, widest_m)
     view.outlined_zones, view.legend = (
         [state.zone],
-        {"outline": "Selected zone", "handle": "Drag its radius"},
+        {"outline": tr("Selected zone"), "handle": tr("Drag its radius")},
     )
     if radii.only:
         corners = extent_of(geography.zones(study).frame.geometry.iloc[radii.scope])

@@ -12,6 +12,7 @@ from dashboard.analyses.radius_prices import RadiusPrices
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
 from data import exports
+from data.language import fmt, shown, tr
 from data.parameter_fields import MAX_RADIUS_M
 from data.parameters import CHOICE_LABELS
 from optim.model.policy import AT_ONCE_RULES, AtOnce
@@ -55,8 +56,8 @@ def radius_select(
         radius_m,
         store,
         options=options,
-        format_func="{:,.0f} m".format,
-        placeholder="Mixed",
+        format_func=partial(fmt, "{:,.0f} m"),
+        placeholder=tr("Mixed"),
         width=width,
     )
 
@@ -67,13 +68,13 @@ def selected_zone(workspace: Workspace, state: State, radii: Radii, plan: Radius
     own, in_waves = setting.zone_rules[zone.name], radii.rule == "waves"
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         controls.choice(
-            "Selected zone", state, "zone", plan.zones["zone"].to_dict(), 190 - 45 * in_waves
+            tr("Selected zone"), state, "zone", plan.zones["zone"].to_dict(), 190 - 45 * in_waves
         )
-        radius_select(workspace, "Its radius", float(zone["radius_m"]), [zone["id"]], 108)
+        radius_select(workspace, tr("Its radius"), float(zone["radius_m"]), [zone["id"]], 108)
         if in_waves:
             controls.bound(
                 st.selectbox,
-                "Its rule",
+                tr("Its rule"),
                 own.wave_size or own.rule,
                 partial(change, "rule"),
                 options=[*radii.prices.options.wave_sizes, *AT_ONCE_RULES],
@@ -84,26 +85,26 @@ def selected_zone(workspace: Workspace, state: State, radii: Radii, plan: Radius
             counts = range(1, radii.prices.options.max_stop_after + 1)
             controls.bound(
                 st.selectbox,
-                "Stop after",
+                tr("Stop after"),
                 int(setting.stop_after[state.zone]),
                 partial(change, "stop_after"),
                 options=counts,
-                help="So many have accepted.",
+                help=tr("So many have accepted."),
                 width=85,
             )
         controls.bound(
             st.checkbox,
-            "Locked",
+            tr("Locked"),
             bool(setting.locked[state.zone]),
             partial(change, "locked"),
-            help="The best plan and 'Set all zones' leave it as it is.",
+            help=tr("The best plan and 'Set all zones' leave it as it is."),
         )
 
 
 def _rule_label(rule_or_wave_size: AtOnce | int) -> str:
     if isinstance(rule_or_wave_size, int):
-        return f"Waves of {rule_or_wave_size}"
-    return CHOICE_LABELS["retract"][rule_or_wave_size]
+        return tr("Waves of {size}", size=rule_or_wave_size)
+    return tr(CHOICE_LABELS["retract"][rule_or_wave_size])
 
 
 def zone_table(
@@ -113,28 +114,30 @@ def zone_table(
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         _filter(workspace, state)
     table = zones.assign(
-        locked=setting.locked[zones.index], stop_after=setting.stop_after[zones.index]
+        zone=zones["zone"].map(shown),
+        locked=setting.locked[zones.index],
+        stop_after=setting.stop_after[zones.index],
     )
     whole = partial(st.column_config.NumberColumn, format="%.0f")
     columns: dict[str, Any] = {
-        "zone": "Zone",
-        "radius_m": whole("Radius (m)", min_value=0, max_value=MAX_RADIUS_M),
+        "zone": tr("Zone"),
+        "radius_m": whole(tr("Radius (m)"), min_value=0, max_value=MAX_RADIUS_M),
         "stop_after": whole(
-            "Stop after", min_value=1, max_value=radii.prices.options.max_stop_after, step=1
+            tr("Stop after"), min_value=1, max_value=radii.prices.options.max_stop_after, step=1
         ),
-        "locked": "Locked",
-        "best_m": whole("Best (m)"),
-        "best_rule": "Best rule",
-        "best_stop": whole("Best stop"),
-        "minutes_saved": whole("Minutes"),
-        "trips": whole("Trips"),
+        "locked": tr("Locked"),
+        "best_m": whole(tr("Best (m)")),
+        "best_rule": tr("Best rule"),
+        "best_stop": whole(tr("Best stop")),
+        "minutes_saved": whole(tr("Minutes")),
+        "trips": whole(tr("Trips")),
     }
     if best:
         table = table.assign(best_m=best.zones["radius_m"], best_stop=best.zones["stop_after"])
     if best and radii.rule == "waves":
         chosen = best.zones[["rule", "wave_size"]].fillna(0).itertuples(index=False)
         table["best_rule"] = [_rule_label(int(size) or rule) for rule, size in chosen]
-    shown = [
+    names = [
         name
         for name in columns
         if name in table and ("stop" not in name or radii.rule in ("count", "waves"))
@@ -146,21 +149,21 @@ def zone_table(
             change_zones(workspace, [zones["id"].iloc[row]], column, value)
 
     st.data_editor(
-        table[shown],
+        table[names],
         key=key,
         on_change=controls.guarded(store),
         column_config=columns,
         hide_index=True,
         height=250,
         row_height=28,
-        disabled=[name for name in shown if name not in _EDITABLE],
+        disabled=[name for name in names if name not in _EDITABLE],
     )
 
 
 def downloads(radii: Radii, plan: RadiusPlan, best: RadiusPlan | None) -> None:
     for title, stem, chosen in (
-        ("Your plan", "radii", plan),
-        ("The best plan", "best-radii", best),
+        (tr("Your plan"), "radii", plan),
+        (tr("The best plan"), "best-radii", best),
     ):
         if chosen:
             display.heading(title)
@@ -185,13 +188,13 @@ def _filter(workspace: Workspace, state: State) -> None:
     current = state.attribute if state.attribute in attributes else None
     controls.bound(
         st.selectbox,
-        "Only zones by",
+        tr("Only zones by"),
         current,
         choose,
         options=list(attributes),
         index=None,
-        placeholder="All zones",
-        help="The figures, the budget and the best plan then cover these zones only.",
+        placeholder=tr("All zones"),
+        help=tr("The figures, the budget and the best plan then cover these zones only."),
         width=200,
     )
     if current is None:
@@ -201,7 +204,7 @@ def _filter(workspace: Workspace, state: State) -> None:
         span = float(column.min()), float(column.max())
         controls.bound(
             st.slider,
-            "Between",
+            tr("Between"),
             state.values or span,
             store,
             key=f"between-{current}",
@@ -212,9 +215,10 @@ def _filter(workspace: Workspace, state: State) -> None:
     else:
         controls.bound(
             st.multiselect,
-            "Is one of",
+            tr("Is one of"),
             list(state.values),
             store,
             key=f"among-{current}",
+            placeholder=tr("Choose one or more"),
             options=sorted(set(column.dropna()) - {""}),
         )

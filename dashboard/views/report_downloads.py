@@ -8,36 +8,39 @@ from dashboard.report.document import render
 from dashboard.server.jobs import Job, in_turn, shared_pool
 from dashboard.server.workspace import Workspace
 from dashboard.views import display
+from data.language import tr
 from data.study_file import StudyFile
 
 
 def show(workspace: Workspace) -> None:
     display.note(
-        "Findings, maps and assumptions for this scenario, beside the others. It never shows a "
-        "volunteer's position."
+        tr(
+            "Findings, maps and assumptions for this scenario, beside the others. It never shows a "
+            "volunteer's position."
+        )
     )
     content = workspace.content
     job = workspace.job("report", content, partial(_gather, content))
-    if display.finished(job, "Preparing the report", partial(workspace.forget_job, "report")):
+    if display.finished(job, tr("Preparing the report"), partial(workspace.forget_job, "report")):
         assert job.result
         findings = job.result
         display.download(
-            "Report, to read and print (HTML)",
+            tr("Report, to read and print (HTML)"),
             "heartreach-report.html",
             lambda: render(findings).encode(),
             primary=True,
         )
         display.download(
-            "All result tables (XLSX)",
+            tr("All result tables (XLSX)"),
             "heartreach-results.xlsx",
             partial(exports.workbook, findings),
         )
         display.download(
-            "Layers and results (GeoPackage)",
+            tr("Layers and results (GeoPackage)"),
             "heartreach-layers.gpkg",
             partial(exports.geopackage, findings),
         )
-        display.note("The GeoPackage does hold the volunteers' positions. Share it with care.")
+        display.note(tr("The GeoPackage does hold the volunteers' positions. Share it with care."))
 
 
 def _gather(content: StudyFile, job: Job[Findings]) -> Findings:

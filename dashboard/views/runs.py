@@ -14,44 +14,47 @@ from dashboard.server.jobs import Job, shared_pool
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
 from data.incident_draws import Sample
+from data.language import Phrase, tr
 from data.setting import Setting
 
 _MOST_INCIDENTS = 500_000
-# The number of incidents, or 0 for the usual ones, and the precision to stop at.
-_LENGTHS: dict[str, tuple[int, float | None]] = {
-    "As on every page": (0, None),
-    "20,000 incidents": (20_000, None),
-    "100,000 incidents": (100_000, None),
-    "Until ±0.05 points": (_MOST_INCIDENTS, 0.0005),
-    "Until ±0.01 points": (_MOST_INCIDENTS, 0.0001),
+# The label, the number of incidents or 0 for the usual ones, and the precision to stop at.
+_LENGTHS: dict[str, tuple[str, int, float | None]] = {
+    "usual": (Phrase("As on every page"), 0, None),
+    "long": (Phrase("20,000 incidents"), 20_000, None),
+    "longer": (Phrase("100,000 incidents"), 100_000, None),
+    "precise": (Phrase("Until ±0.05 points"), _MOST_INCIDENTS, 0.0005),
+    "more_precise": (Phrase("Until ±0.01 points"), _MOST_INCIDENTS, 0.0001),
 }
 
 
 @dataclass
 class Run:
-    length: str = "As on every page"
+    length: str = "usual"
     seed: int = 0
 
 
 def run_controls(workspace: Workspace) -> None:
-    run, fold = workspace.view(Run), st.popover("More", key="run", on_change="rerun")
+    run, fold = workspace.view(Run), st.popover(tr("More"), key="run", on_change="rerun")
     if fold.open:
         with fold, st.container(width=240):
-            controls.choice("Length", run, "length", {name: name for name in _LENGTHS})
+            controls.choice(
+                tr("Length"), run, "length", {name: about[0] for name, about in _LENGTHS.items()}
+            )
             controls.field(
                 st.number_input,
-                "Seed",
+                tr("Seed"),
                 run,
                 "seed",
                 min_value=0,
-                help="The same seed gives the same incidents and luck.",
+                help=tr("The same seed gives the same incidents and luck."),
             )
 
 
 def simulation(workspace: Workspace, name: str, arms: Sequence[Setting]) -> Simulation | None:
     """The result so far, under a progress bar until it is whole."""
     run = workspace.view(Run)
-    count, precision = _LENGTHS[run.length]
+    _, count, precision = _LENGTHS[run.length]
     sample = Sample(workspace.study, count or Sample.usual(workspace.study).count, run.seed)
 
     def work(job: Job[Simulation]) -> Simulation:
@@ -68,7 +71,7 @@ def simulation(workspace: Workspace, name: str, arms: Sequence[Setting]) -> Simu
             )
 
     return display.awaited(
-        workspace, name, (tuple(arms), sample, precision), "Simulating incidents", work
+        workspace, name, (tuple(arms), sample, precision), tr("Simulating incidents"), work
     )
 
 
@@ -83,7 +86,7 @@ def plausible_line(
         workspace,
         f"plausible-{name}",
         (run.arms, run.sample),
-        "Trying other assumptions",
+        tr("Trying other assumptions"),
         say,
         "plausible",
     )
@@ -95,7 +98,7 @@ def equity_line(
     """Likewise, for what favouring the worst-served costs, where they are favoured."""
     if workspace.scenario.parameters.equity_weight == 1:
         return lambda: None
-    key, doing = (workspace.setting, asked), "Planning for all zones alike"
+    key, doing = (workspace.setting, asked), tr("Planning for all zones alike")
     return late_line(
         workspace,
         f"equity-{name}",

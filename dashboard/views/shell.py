@@ -5,25 +5,26 @@ from importlib import import_module
 
 import streamlit as st
 
-from dashboard.server.access import OWNER_COOKIE, owner_of
+from dashboard.server.access import OWNER_COOKIE, language_of, owner_of
 from dashboard.server.addresses import STATIC_FOLDER
 from dashboard.server.browsers import BROWSERS, Notices
 from dashboard.server.warm_up import warm_up
 from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display
 from data.errors import InputError
+from data.language import Phrase, current_language, shown, speaking, tr
 
-# Each page's module is loaded when it is first opened, which lets the first one come sooner.
+# By address: the module and the title. A module is loaded when its page is first opened.
 PAGES = {
-    "Incident": "incident",
-    "Alert radii": "radii",
-    "AEDs": "aeds",
-    "Volunteers": "volunteers",
-    "Budget": "budget",
-    "Simulation": "simulation",
-    "Compare": "compare",
-    "Study": "study",
-    "How it works": "how_it_works",
+    "incident": ("incident", Phrase("Incident")),
+    "alert-radii": ("radii", Phrase("Alert radii")),
+    "aeds": ("aeds", Phrase("AEDs")),
+    "volunteers": ("volunteers", Phrase("Volunteers")),
+    "budget": ("budget", Phrase("Budget")),
+    "simulation": ("simulation", Phrase("Simulation")),
+    "compare": ("compare", Phrase("Compare")),
+    "study": ("study", Phrase("Study")),
+    "how-it-works": ("how_it_works", Phrase("How it works")),
 }
 
 
@@ -37,18 +38,28 @@ def _asset(name: str) -> str:
 
 
 def run() -> None:
+    assert BROWSERS.launch
+    with speaking(language_of(st.context.cookies, st.context.headers, BROWSERS.launch.language)):
+        _run()
+
+
+def _run() -> None:
     st.set_page_config(page_title="Heartreach", page_icon=_asset("heart.svg"), layout="wide")
     st.logo(_asset("logo.svg"), size="large")
     st.html(f"<style>{_asset('page.css')}</style>")
     owner = owner_of(st.context.cookies.get(OWNER_COOKIE))
     if owner is None:
         display.message(
-            "Heartreach needs one cookie to know whose work is whose. Allow it, and reload."
+            tr("Heartreach needs one cookie to know whose work is whose. Allow it, and reload.")
         )
         return
     pages = [
-        st.Page(partial(_page, owner, title), title=title, url_path=title.lower().replace(" ", "-"))
-        for title in PAGES
+        st.Page(
+            partial(_fragment, owner, address, current_language()),
+            title=tr(title),
+            url_path=address,
+        )
+        for address, (_, title) in PAGES.items()
     ]
     st.navigation(pages, position="top").run()
 
@@ -64,7 +75,12 @@ def _workspace(owner: str) -> Workspace:
 
 
 @st.fragment
-def _page(owner: str, title: str) -> None:
+def _fragment(owner: str, address: str, language: str) -> None:
+    with speaking(language):
+        _page(owner, address)
+
+
+def _page(owner: str, address: str) -> None:
     workspace = _workspace(owner)
     bar, messages = (
         st.container(
@@ -75,24 +91,24 @@ def _page(owner: str, title: str) -> None:
     problems = [st.session_state.pop(controls.PROBLEM, "")]
     try:
         with st.container():
-            _show(PAGES[title], workspace)
+            _show(PAGES[address][0], workspace)
     except InputError as error:
         problems.append(str(error))
     with bar:
         _scenario_bar(workspace)
-    if title != "Study":  # where each added layer makes another study
+    if address != "study":  # where each added layer makes another study
         warm_up(workspace)
     if any(problems) or workspace.save_problem:
         with messages.container():
             for problem in filter(None, [*problems, workspace.save_problem]):
                 display.message(problem)
             if workspace.save_problem:
-                controls.button("Save again", workspace.save)
+                controls.button(tr("Save again"), workspace.save)
     elif notices := workspace.view(Notices).lines:
         with messages.container(horizontal=True, vertical_alignment="center", wrap=False):
             display.message(" ".join(notices))
-            controls.button("OK", notices.clear)
-    elif title != "How it works":
+            controls.button(tr("OK"), notices.clear)
+    elif address != "how-it-works":
         assumptions.offer_field_profile(workspace, messages)
 
 
@@ -100,38 +116,43 @@ def _scenario_bar(workspace: Workspace) -> None:
     content = workspace.content
     controls.bound(
         st.selectbox,
-        "Scenario",
+        tr("Scenario"),
         content.scenario.name,
         lambda name: workspace.change(workspace.content.choosing(name)),
         options=[scenario.name for scenario in content.scenarios],
-        format_func="Scenario: {}".format,
+        format_func=lambda name: tr("Scenario: {name}", name=name),
         label_visibility="collapsed",
         width=245,
     )
-    manage = st.popover("Manage", key="manage-scenario", on_change="rerun")
+    manage = st.popover(tr("Manage"), key="manage-scenario", on_change="rerun")
     if manage.open:
         with manage:
             display.note(
-                "A scenario holds your radii, AEDs, recruits and assumptions. Every page uses it."
+                tr(
+                    "A scenario holds your radii, AEDs, recruits and assumptions. Every page uses "
+                    "it."
+                )
             )
             controls.bound(
                 st.text_input,
-                "Name",
-                content.scenario.name,
+                tr("Name"),
+                shown(content.scenario.name),
                 lambda name: workspace.change(workspace.content.renamed(name)),
                 max_chars=60,
             )
             with st.container(horizontal=True):
                 controls.button(
-                    "Copy", lambda: workspace.change(workspace.content.copying()), type="primary"
+                    tr("Copy"),
+                    lambda: workspace.change(workspace.content.copying()),
+                    type="primary",
                 )
                 controls.button(
-                    "Delete",
+                    tr("Delete"),
                     lambda: workspace.change(workspace.content.deleting()),
                     disabled=len(content.scenarios) == 1,
                 )
-    controls.button("Undo", workspace.undo, disabled=not workspace.can_undo)
-    report = st.popover("Report", key="take-home", on_change="rerun")
+    controls.button(tr("Undo"), workspace.undo, disabled=not workspace.can_undo)
+    report = st.popover(tr("Report"), key="take-home", on_change="rerun")
     if report.open:
         with report, st.container(width=340):
             _show("report_downloads", workspace)

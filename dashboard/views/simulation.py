@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard import charts, wording
-from dashboard.analyses.measures import WORKLOAD, Simulation
+from dashboard.analyses.measures import FIRST_COLUMNS, WORKLOAD, Simulation
 from dashboard.analyses.plausible import extra_survivors_range
 from dashboard.analyses.sensitivity import SWEEP_TITLES, sweep
 from dashboard.analyses.simulation import (
@@ -22,11 +22,11 @@ from dashboard.server.jobs import Job, shared_pool
 from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, map_widget, runs
 from dashboard.views.display import Figure
-from dashboard.views.map_widget import MapView
+from dashboard.views.map_widget import MapView, lines
 from data.hours import DAY_HOURS
 from data.incident_draws import Sample, incident_source
+from data.language import fmt, tr
 from data.parameters import CHOICE_LABELS
-from optim.model.outcomes import FIRST_TO_ARRIVE
 
 _LABELS = CHOICE_LABELS["strategy"]
 
@@ -43,12 +43,15 @@ def show(workspace: Workspace) -> None:
     state, setting, layout = workspace.view(State), workspace.setting, display.Layout()
     with layout.controls:
         controls.parameter(workspace, "strategy", width=180)
-        controls.choice("Against today's rule", state, "baseline", _LABELS, 180)
+        controls.choice(tr("Against today's rule"), state, "baseline", _LABELS, 180)
         controls.switch(
-            "Map", state, "moment", {"overall": "All day", "day": "Day", "night": "Night"}
+            tr("Map"),
+            state,
+            "moment",
+            {"overall": tr("All day"), "day": tr("Day"), "night": tr("Night")},
         )
         assumptions.show(workspace, "simulation")
-        controls.field(st.checkbox, "All strategies", state, "everything")
+        controls.field(st.checkbox, tr("All strategies"), state, "everything")
         runs.run_controls(workspace)
     names = list(
         dict.fromkeys(
@@ -60,8 +63,11 @@ def show(workspace: Workspace) -> None:
         result = runs.simulation(workspace, "simulation", with_strategies(setting, names))
     if result is None:
         layout.lead(
-            f"How does {_LABELS[names[0]]} compare with {_LABELS[state.baseline]} over years of "
-            "incidents?"
+            tr(
+                "How does {strategy} compare with {other} over years of incidents?",
+                strategy=_LABELS[names[0]],
+                other=_LABELS[state.baseline],
+            )
         )
     else:
         other = _LABELS[state.baseline]
@@ -79,10 +85,10 @@ def show(workspace: Workspace) -> None:
             display.tabs(
                 "simulation",
                 {
-                    "Strategies": partial(_strategies, result, baseline),
-                    "Workload": partial(_workload, result),
-                    "Worst-served zones": partial(_zones, workspace, result),
-                    "Sensitivity": partial(_sensitivity, workspace, state, result),
+                    tr("Strategies"): partial(_strategies, result, baseline),
+                    tr("Workload"): partial(_workload, result),
+                    tr("Worst-served zones"): partial(_zones, workspace, result),
+                    tr("Sensitivity"): partial(_sensitivity, workspace, state, result),
                 },
             )
     with layout.map:
@@ -97,8 +103,13 @@ def _lead(result: Simulation, baseline: int, name: str) -> str:
         wording.percent(result.mean(arm, measure).mean)
         for arm, measure in ((0, "without_volunteers"), (0, "survival"), (baseline, "survival"))
     )
-    against = f" Under “{name}” it would be {other}." if baseline else ""
-    return f"Volunteers take survival from {unaided} to {survival}.{against}"
+    against = tr(" Under “{name}” it would be {other}.", name=name, other=other) if baseline else ""
+    return tr(
+        "Volunteers take survival from {unaided} to {survival}.{against}",
+        unaided=unaided,
+        survival=survival,
+        against=against,
+    )
 
 
 def _figures(result: Simulation, baseline: int, name: str) -> None:
@@ -107,21 +118,21 @@ def _figures(result: Simulation, baseline: int, name: str) -> None:
     def yearly(label: str, measure: str, spell: Callable[[float], str] = wording.whole) -> Figure:
         found = result.yearly(0, measure)
         other = (
-            f"{name}: {spell(result.yearly(baseline, measure).mean)}"
+            fmt("{}: {}", name, spell(result.yearly(baseline, measure).mean))
             if baseline
-            else "without volunteers: 0"
+            else wording.unaided("0")
         )
         return Figure(label, spell(found.mean), other)
 
     display.figures(
         Figure(
-            "Expected survival",
+            tr("Expected survival"),
             wording.percent(survival.mean),
-            f"without volunteers: {wording.percent(result.mean(0, 'without_volunteers').mean)}",
+            wording.unaided(wording.percent(result.mean(0, "without_volunteers").mean)),
         ),
-        yearly("Extra survivors a year", "gain", wording.number),
-        yearly("Minutes saved a year", "minutes_saved"),
-        yearly("Trips a year", "trips"),
+        yearly(tr("Extra survivors a year"), "gain", wording.number),
+        yearly(tr("Minutes saved a year"), "minutes_saved"),
+        yearly(tr("Trips a year"), "trips"),
     )
 
 
@@ -132,13 +143,17 @@ def _strategies(result: Simulation, baseline: int) -> None:
     display.table("strategies", table, wording.STRATEGY_COLUMNS)
     if len(table) <= 2:
         display.chart(
-            charts.intervals(result.gains(), "Points of survival that volunteers add", 150)
+            charts.intervals(result.gains(), tr("Points of survival that volunteers add"), 150)
         )
     source = " ".join(incident_source(result.arms[0].study).describe())
     display.note(
-        f"{result.tally.count:,} incidents, each played {REPLAYS} times, and the same for every "
-        "strategy. "
-        f"Differences have their 95% interval, which covers chance alone. {source}"
+        tr(
+            "{count:,} incidents, each played {replays} times, and the same for every strategy. "
+            "Differences have their 95% interval, which covers chance alone. {source}",
+            count=result.tally.count,
+            replays=REPLAYS,
+            source=source,
+        )
     )
 
 
@@ -150,30 +165,29 @@ def _workload(result: Simulation) -> None:
         }
     )
     columns: list[display.Column] = [
-        ("Per volunteer a year", "strategy", None),
+        (tr("Per volunteer a year"), "strategy", tr),
         *(
             (header, name, wording.with_margin)
             for header, name in (
-                ("Alerts", "alerts"),
-                ("Trips", "trips"),
-                ("Wasted trips", "wasted_trips"),
+                (tr("Alerts"), "alerts"),
+                (tr("Trips"), "trips"),
+                (tr("Wasted trips"), "wasted_trips"),
             )
         ),
     ]
     display.table("workload", table, columns, height_px=130)
     display.note(
-        "False alarms count. A trip is wasted unless it is the first to arrive or brings the first "
-        f"shock, which a volunteer gives after {result.mean(0, 'volunteer_shock').mean:.0%} of the "
-        "alerts to an arrest."
+        tr(
+            "False alarms count. A trip is wasted unless it is the first to arrive or brings the "
+            "first shock, which a volunteer gives after {volunteer_shock:.0%} of the alerts to an "
+            "arrest.",
+            volunteer_shock=result.mean(0, "volunteer_shock").mean,
+        )
     )
-    shares = table.rename(
-        columns={"strategy": "label", **{f"first: {who}": who for who in FIRST_TO_ARRIVE}}
-    )
+    shares = table.rename(columns={column: who for who, column in FIRST_COLUMNS.items()})
     display.chart(
-        charts.stacked_shares(
-            shares,
-            [who for who in FIRST_TO_ARRIVE if who != "Police or fire" or shares[who].any()],
-            min(200, 95 + 30 * len(table)),
+        charts.first_to_arrive(
+            shares.assign(label=table["strategy"].map(tr)), min(200, 95 + 30 * len(table))
         )
     )
 
@@ -184,45 +198,50 @@ def _zones(workspace: Workspace, result: Simulation) -> None:
             return worst_served(result, 10, pool)
 
     worst = display.awaited(
-        workspace, "worst", (result.arms[0], result.sample), "Ranking the zones", work
+        workspace, "worst", (result.arms[0], result.sample), tr("Ranking the zones"), work
     )
     if worst is None:
         return
     columns: list[display.Column] = [
-        ("Zone", "zone", None),
-        ("Incidents", "incidents", str),
-        ("Survival", "survival", wording.percent),
+        (tr("Zone"), "zone", None),
+        (tr("Incidents"), "incidents", str),
+        (tr("Survival"), "survival", wording.percent),
         ("±", "margin", lambda margin: wording.margin(100 * margin)),
-        ("Day", "day", wording.percent),
-        ("Night", "night", wording.percent),
+        (tr("Day"), "day", wording.percent),
+        (tr("Night"), "night", wording.percent),
     ]
     display.table("worst", worst, columns)
+    first_h, last_h = DAY_HOURS
     display.note(
-        f"Only zones with {LEAST_TO_NAME_A_ZONE} or more simulated incidents are named; a longer "
-        "run names more. Day is "
-        f"{DAY_HOURS[0]}:00 to {DAY_HOURS[1]}:00. The zones are picked on other incidents than "
-        "give these figures."
+        tr(
+            "Only zones with {least_to_name_a_zone} or more simulated incidents are named; a "
+            "longer run names more. Day is {first_h}:00 to {last_h}:00. The zones are picked on "
+            "other incidents than give these figures.",
+            least_to_name_a_zone=LEAST_TO_NAME_A_ZONE,
+            first_h=first_h,
+            last_h=last_h,
+        )
     )
 
 
 def _sensitivity(workspace: Workspace, state: State, result: Simulation) -> None:
     controls.switch(
-        "What if this were different?",
+        tr("What if this were different?"),
         state,
         "swept",
-        {"all": "What matters most", **SWEEP_TITLES},
+        {"all": tr("What matters most"), **SWEEP_TITLES},
     )
     if state.swept == "all":
         found = display.awaited(
             workspace,
             "effects",
             (result.arms[0], result.sample),
-            "Ranking the assumptions",
+            tr("Ranking the assumptions"),
             lambda job: extra_survivors_range(result, 0, progress=job.report),
         )
         if found and found.drivers:
             display.chart(charts.effects(found.effects, found.mean, 270))
-            display.note("Each assumption alone, from its plausible low to its high.")
+            display.note(tr("Each assumption alone, from its plausible low to its high."))
         return
     setting, swept, sample = (
         workspace.setting,
@@ -233,25 +252,35 @@ def _sensitivity(workspace: Workspace, state: State, result: Simulation) -> None
         workspace,
         f"sweep-{swept}",
         (setting, sample),
-        "Trying other values",
+        tr("Trying other values"),
         lambda job: sweep(setting, swept, sample, job.report),
     )
     if points is not None:
-        display.chart(charts.sensitivity(points, SWEEP_TITLES[swept], 270))
-        display.note(f"The same {sample.count:,} incidents at each value. Bars are 95% intervals.")
+        display.chart(charts.sensitivity(points, tr(SWEEP_TITLES[swept]), 270))
+        display.note(
+            tr(
+                "The same {count:,} incidents at each value. Bars are 95% intervals.",
+                count=sample.count,
+            )
+        )
 
 
 def _map(workspace: Workspace, result: Simulation | None, moment: str) -> MapView:
-    view = MapView(workspace.study, no_data="no incident drawn")
+    view = MapView(workspace.study, no_data=tr("no incident drawn"))
     if result:
         zones = result.zones(0)
         view.zone_shading = survival_shading(zones, moment)
         view.zone_tips = [
-            f"{name}\n"
-            + (
-                f"Day {day:.1%}, night {night:.1%}, from {count} incidents"
+            lines(
+                name,
+                tr(
+                    "Day {day:.1%}, night {night:.1%}, from {count} incidents",
+                    day=day,
+                    night=night,
+                    count=count,
+                )
                 if count
-                else "No incident drawn"
+                else tr("No incident drawn"),
             )
             for name, day, night, count in zones[["zone", "day", "night", "incidents"]].to_numpy()
         ]

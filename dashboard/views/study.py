@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from dashboard import fit_wording, palette, wording
+from dashboard import fit_wording, palette
 from dashboard.analyses.fitting.estimates import Fit
 from dashboard.maps.outlines import bounds_of, home_bounds
 from dashboard.server.workspace import Workspace
@@ -21,10 +21,11 @@ from dashboard.views import (
     study_upload,
 )
 from dashboard.views.display import Figure
-from dashboard.views.map_widget import MapView
+from dashboard.views.map_widget import MapView, lines
 from data.building import with_zone_figure
+from data.language import fmt, shown, tr
 from data.parameters import Parameters
-from data.study import LAYER_WORDS, ORIGIN_WORDS, Study, listed
+from data.study import LAYER_WORDS, ORIGIN_WORDS, Study, capitalised, listed, rows_in_words
 from data.zone_figures import ASSUMED, FIGURE_WORDS, zone_figures
 from geo.projection import extent_of
 
@@ -47,12 +48,12 @@ def show(workspace: Workspace) -> None:
         display.tabs(
             "study",
             {
-                "Layers": partial(_layers, workspace),
-                "Add a file": partial(study_upload.show, workspace),
-                "By place name": partial(study_download.by_place, workspace),
-                "Zone figures": partial(_zone_figures, workspace),
-                "Fit to your records": lambda: fits.append(study_fit.show(workspace)),
-                "Open and save": partial(study_sources.open_and_save, workspace),
+                tr("Layers"): partial(_layers, workspace),
+                tr("Add a file"): partial(study_upload.show, workspace),
+                tr("By place name"): partial(study_download.by_place, workspace),
+                tr("Zone figures"): partial(_zone_figures, workspace),
+                tr("Fit to your records"): lambda: fits.append(study_fit.show(workspace)),
+                tr("Open and save"): partial(study_sources.open_and_save, workspace),
             },
         )
     if fits and (fit := fits[0]):
@@ -72,12 +73,12 @@ def show(workspace: Workspace) -> None:
         if not study.get(kind)
     ]
     if upload.preview:
-        layout.lead("This is a preview. Nothing changes until you add the file.")
+        layout.lead(tr("This is a preview. Nothing changes until you add the file."))
     else:
         layout.lead(
-            f"{study.name} has no {listed(missing, 'or')} yet."
+            tr("{name} has no {missing} yet.", name=study.name, missing=listed(missing, "or"))
             if missing
-            else f"{study.name} has every layer that the pages use."
+            else tr("{name} has every layer that the pages use.", name=study.name)
         )
     layout.footer(study.caveats(*study.layers) + workspace.setting.figures.caveats())
 
@@ -86,24 +87,24 @@ def _figures(workspace: Workspace) -> None:
     figures = zone_figures(workspace.study, workspace.scenario.parameters)
 
     def origin(name: str) -> str:
-        return " or ".join(figures.origins[name].unique())
+        return listed([tr(words) for words in figures.origins[name].unique()], "or")
 
     ambulance_min = (
         np.average(figures["ambulance_mean_s"], weights=figures["incidents_per_year"] + 1e-9) / 60
     )
     display.figures(
         Figure(
-            "Residents",
-            f"{figures['population'].sum():,.0f}",
-            f"{origin('population')}; {wording.count(len(figures.table), 'zone')}",
+            tr("Residents"),
+            fmt("{:,.0f}", figures["population"].sum()),
+            f"{origin('population')}; {rows_in_words('zones', len(figures.table))}",
         ),
-        Figure("Volunteers", f"{figures['volunteers'].sum():,.0f}", origin("volunteers")),
+        Figure(tr("Volunteers"), fmt("{:,.0f}", figures["volunteers"].sum()), origin("volunteers")),
         Figure(
-            "Incidents a year",
-            f"{figures['incidents_per_year'].sum():,.0f}",
+            tr("Incidents a year"),
+            fmt("{:,.0f}", figures["incidents_per_year"].sum()),
             origin("incidents_per_year"),
         ),
-        Figure("Ambulance", f"{ambulance_min:.1f}", origin("ambulance_mean_s"), "min"),
+        Figure(tr("Ambulance"), fmt("{:.1f}", ambulance_min), origin("ambulance_mean_s"), "min"),
     )
 
 
@@ -111,9 +112,9 @@ def _layers(workspace: Workspace) -> None:
     study = workspace.study
     rows = pd.DataFrame(
         [
-            (wording.sentence([words])[:-1], len(layer), ORIGIN_WORDS[layer.origin], layer.source)
+            (capitalised(words), len(layer), tr(ORIGIN_WORDS[layer.origin]), layer.source)
             if (layer := study.get(kind))
-            else (wording.sentence([words])[:-1], None, "missing", "")
+            else (capitalised(words), None, tr("missing"), "")
             for kind, words in LAYER_WORDS.items()
             if study.get(kind) or kind not in ("candidates", "footfall")
         ],
@@ -123,40 +124,46 @@ def _layers(workspace: Workspace) -> None:
         "layers",
         rows,
         [
-            ("Layer", "layer", None),
-            ("Rows", "rows", "{:,.0f}".format),
+            (tr("Layer"), "layer", None),
+            (tr("Rows"), "rows", "{:,.0f}"),
             ("", "origin", None),
-            ("Source", "source", None),
+            (tr("Source"), "source", None),
         ],
     )
     hours = workspace.setting.aed_hours
     if (hours.unknown | hours.limited).any():
         display.note(
-            f"{wording.count(hours.unknown.sum(), 'AED')} with unknown opening hours, and "
-            f"{hours.limited.sum():,} with limited or unreadable ones."
+            tr(
+                "{aeds} with unknown opening hours, and {limited:,} with limited or unreadable "
+                "ones.",
+                aeds=rows_in_words("aeds", hours.unknown.sum()),
+                limited=hours.limited.sum(),
+            )
         )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         controls.bound(
             st.text_input,
-            "Name of the study",
-            study.name,
+            tr("Name of the study"),
+            shown(study.name),
             lambda name: workspace.set_study(Study(name.strip() or study.name, study.layers)),
             max_chars=80,
         )
         if len(study.layers) > 1:
             controls.bound(
                 st.selectbox,
-                "Take a layer out",
+                tr("Take a layer out"),
                 None,
                 lambda kind: workspace.set_study(study.with_layers(**{kind: None})),
                 options=list(study.layers),
                 format_func=LAYER_WORDS.get,
-                placeholder="Undo brings it back",
+                placeholder=tr("Undo brings it back"),
             )
     study_download.real_map(workspace)
     display.note(
-        "To plan for your own city, add its streets or zones under “Add a file”, or download it "
-        "“By place name”."
+        tr(
+            "To plan for your own city, add its streets or zones under “Add a file”, or download "
+            "it “By place name”."
+        )
     )
 
 
@@ -168,24 +175,25 @@ def _zone_figures(workspace: Workspace) -> None:
     figures = zone_figures(workspace.study, parameters)
     assumed = figures.origins == ASSUMED
     table = figures.table.assign(
+        label=figures.table["label"].map(shown),
         ambulance_mean_s=figures["ambulance_mean_s"] / 60,
         assumed=[
-            ", ".join(FIGURE_WORDS[name] for name in assumed.columns[row])
+            ", ".join(tr(FIGURE_WORDS[name]) for name in assumed.columns[row])
             for row in assumed.to_numpy()
         ],
     )
     figure = partial(st.column_config.NumberColumn, min_value=0)
     columns = {
-        "label": st.column_config.TextColumn("Zone"),
-        "population": figure("Residents", format="%.0f"),
-        "volunteers": figure("Volunteers", format="%.0f"),
-        "incidents_per_year": figure("Incidents a year", format="%.1f"),
+        "label": st.column_config.TextColumn(tr("Zone")),
+        "population": figure(tr("Residents"), format="%.0f"),
+        "volunteers": figure(tr("Volunteers"), format="%.0f"),
+        "incidents_per_year": figure(tr("Incidents a year"), format="%.1f"),
         "ambulance_mean_s": st.column_config.NumberColumn(
-            "Ambulance (min)", format="%.1f", min_value=1, max_value=60
+            tr("Ambulance (min)"), format="%.1f", min_value=1, max_value=60
         ),
-        "assumed": st.column_config.TextColumn("Assumed"),
+        "assumed": st.column_config.TextColumn(tr("Assumed")),
         "area_km2": figure("km²", format="%.2f"),
-        "density_per_km2": figure("Volunteers per km²", format="%.2f"),
+        "density_per_km2": figure(tr("Volunteers per km²"), format="%.2f"),
     }
     key = f"figures-{controls.editor_revision()}"
 
@@ -209,36 +217,38 @@ def _zone_figures(workspace: Workspace) -> None:
     )
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         display.note(
-            "Type over any figure. Empty a cell to have it derived from the layers, or assumed, "
-            "again."
+            tr(
+                "Type over any figure. Empty a cell to have it derived from the layers, or "
+                "assumed, again."
+            )
         )
-        assumptions.show(workspace, "study", "Zones", "Supply")
+        assumptions.show(workspace, "study", "zones", "supply")
 
 
 def _map(study: Study, previewed: str | None) -> MapView:
-    view = MapView(study, "Preview" if previewed else "")
-    shown = {
+    view = MapView(study, tr("Preview") if previewed else "")
+    drawn = {
         kind: layer for kind, layer in study.layers.items() if previewed in (None, kind, "streets")
     }
     for kind, (colour, symbol, radius_px) in _POINT_LAYERS.items():
-        if kind in shown:
-            view.scatter(shown[kind].lon_lat, colour, radius_px * (1.6 if previewed else 1))
-            view.legend[symbol] = LAYER_WORDS[kind].capitalize().replace("aed", "AED")
-    if aeds := shown.get("aeds"):
+        if kind in drawn:
+            view.scatter(drawn[kind].lon_lat, colour, radius_px * (1.6 if previewed else 1))
+            view.legend[symbol] = capitalised(LAYER_WORDS[kind])
+    if aeds := drawn.get("aeds"):
         for lon_lat, key, name in zip(
             aeds.lon_lat[:_MOST_AED_MARKS], aeds.frame["id"], aeds.frame["name"], strict=False
         ):
-            view.mark("aed", lon_lat, f"AED {key}  {name}")
+            view.mark("aed", lon_lat, fmt("AED {}  {}", key, name))
         view.scatter(aeds.lon_lat[_MOST_AED_MARKS:], palette.GREEN, 3)
-        view.legend["aed"] = "AEDs"
-    view.legend["outline faint"] = "Zones"
+        view.legend["aed"] = tr("AEDs")
+    view.legend["outline faint"] = tr("Zones")
     figures = zone_figures(study, Parameters())
     view.zone_tips = [
-        f"{name}\n{people:,.0f} residents"
+        lines(name, tr("{people:,.0f} residents", people=people))
         for name, people in figures.table[["label", "population"]].to_numpy()
     ]
     view.focus = (
-        bounds_of(extent_of(shown[previewed].frame.geometry)) if previewed else home_bounds(study)
+        bounds_of(extent_of(drawn[previewed].frame.geometry)) if previewed else home_bounds(study)
     )
     view.focus_key = str(view.focus)
     return view

@@ -12,6 +12,7 @@ from dashboard.views import controls, display
 from data import exports
 from data.aed_access import ACCESS_WORDS
 from data.errors import AmbiguousError, ColumnsError, InputError
+from data.language import Phrase, fmt, tr
 from data.readers.alert_logs import LogReading
 from data.readers.headers import ROLE_WORDS, ROLES
 from data.readers.kept_rows import KeepError
@@ -19,7 +20,11 @@ from data.readers.layers import Reading
 from data.readers.table import ReadOptions
 from data.study import LAYER_WORDS
 
-_AXES = {None: "Notice a swap", "as-named": "As the columns say", "swapped": "Swap them"}
+_AXES = {
+    None: Phrase("Notice a swap"),
+    "as-named": Phrase("As the columns say"),
+    "swapped": Phrase("Swap them"),
+}
 _WORDS_ASKED = 12
 
 
@@ -72,7 +77,7 @@ def show(
     )
     columns = reading.columns if reading else answers.options.columns
     if reading and (unused := [header for header in found if header not in columns.values()]):
-        display.note(f"Columns not used: {', '.join(unused)}.")
+        display.note(tr("Columns not used: {unused}.", unused=", ".join(unused)))
     with st.container(horizontal=True):
         for role in ROLES[answers.kind] if found else ():
             controls.bound(
@@ -82,24 +87,28 @@ def show(
                 partial(answers.choose_column, role),
                 options=found,
                 index=None,
-                placeholder="None",
+                placeholder=tr("None"),
                 key=f"column-{role}",
                 width=138,
             )
         controls.bound(
             st.text_input,
-            "Text encoding",
+            tr("Text encoding"),
             answers.options.encoding or "",
             partial(answers.answer, "encoding"),
-            placeholder="As detected",
+            placeholder=tr("As detected"),
             width=138,
         )
         if answers.kind in LAYER_WORDS:
             _grid_and_axes(answers)
     if reading and reading.skipped:
         skipped = pd.DataFrame(reading.skipped.items(), columns=["row", "reason"])
-        display.table("skipped", skipped, [("Skipped row", "row", None), ("Why", "reason", None)])
-        display.download("All skipped rows", "skipped-rows.csv", partial(exports.to_csv, skipped))
+        display.table(
+            "skipped", skipped, [(tr("Skipped row"), "row", None), (tr("Why"), "reason", None)]
+        )
+        display.download(
+            tr("All skipped rows"), "skipped-rows.csv", partial(exports.to_csv, skipped)
+        )
 
 
 def without_flags(message: str) -> str:
@@ -111,11 +120,12 @@ def _question(answers: Answers, problem: AmbiguousError) -> None:
     if problem.answers:
         controls.bound(
             st.selectbox,
-            "Which is it?",
+            tr("Which is it?"),
             None,
             partial(answers.answer, problem.option),
             options=list(problem.answers),
-            format_func=lambda answer: f"{answer}: {problem.answers[answer]}",
+            format_func=lambda answer: fmt("{}: {}", answer, problem.answers[answer]),
+            placeholder=tr("Choose one"),
             key=f"answer-{problem.option}",
         )
 
@@ -123,15 +133,17 @@ def _question(answers: Answers, problem: AmbiguousError) -> None:
 def _rows_to_keep(answers: Answers, choices: dict[str, dict[str, int]]) -> None:
     # A label is Markdown, so the file's own words stand above the control.
     for number, (header, rows) in enumerate(choices.items()):
-        display.text(f"Which rows do you want, by {header}?")
+        display.text(tr("Which rows do you want, by {header}?", header=header))
         controls.bound(
             st.multiselect,
-            "Rows to keep",
+            tr("Rows to keep"),
             [value for value in answers.options.keep.get(header, ()) if value in rows],
             partial(answers.keep, header),
             options=list(rows),
-            format_func={v: f"{v or 'empty'} ({count:,})" for v, count in rows.items()}.get,
-            placeholder="Choose one or more",
+            format_func={
+                v: fmt("{} ({:,})", v or tr("empty"), count) for v, count in rows.items()
+            }.get,
+            placeholder=tr("Choose one or more"),
             label_visibility="collapsed",
             key=f"keep-{number}",
         )
@@ -144,16 +156,16 @@ def _access_words(answers: Answers, words: list[str]) -> None:
         if word not in said and word not in open_words:
             continue
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            display.text(f"What does “{word[:60]}” mean?")
+            display.text(tr("What does “{word}” mean?", word=word[:60]))
             controls.bound(
                 st.selectbox,
-                f"Meaning {number + 1}",
+                tr("Meaning {number}", number=number + 1),
                 said.get(word),
                 partial(answers.explain, word),
                 options=list(ACCESS_WORDS),
                 format_func=ACCESS_WORDS.get,
                 index=None,
-                placeholder="Not known",
+                placeholder=tr("Not known"),
                 label_visibility="collapsed",
                 width=250,
             )
@@ -162,15 +174,15 @@ def _access_words(answers: Answers, words: list[str]) -> None:
 def _grid_and_axes(answers: Answers) -> None:
     controls.bound(
         st.text_input,
-        "Grid (EPSG code)",
+        tr("Grid (EPSG code)"),
         answers.options.crs or "",
         partial(answers.answer, "crs"),
-        placeholder="As detected",
+        placeholder=tr("As detected"),
         width=138,
     )
     controls.bound(
         st.selectbox,
-        "Latitude and longitude",
+        tr("Latitude and longitude"),
         answers.options.axes or "",
         partial(answers.answer, "axes"),
         options=[a or "" for a in _AXES],

@@ -15,6 +15,7 @@ from data import building
 from data.downloads import studies
 from data.downloads.places import Place, area_words, find_places
 from data.downloads.studies import Download
+from data.language import tr
 from data.study import LAYER_WORDS, listed
 from data.study_file import StudyFile
 
@@ -37,24 +38,26 @@ def by_place(workspace: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         controls.bound(
             st.text_input,
-            "City or municipality",
+            tr("City or municipality"),
             state.text,
             look_up,
-            placeholder="Breda, Netherlands",
+            placeholder=tr("Breda, Netherlands"),
             max_chars=120,
         )
-        controls.button("Look up", lambda: look_up(state.text))
+        controls.button(tr("Look up"), lambda: look_up(state.text))
     if not (name := state.asked):
         display.text(
-            "Downloads streets, AEDs and postal areas from OpenStreetMap, and Dutch postcodes from "
-            "PDOK. This needs the internet."
+            tr(
+                "Downloads streets, AEDs and postal areas from OpenStreetMap, and Dutch postcodes "
+                "from PDOK. This needs the internet."
+            )
         )
         return
     matches: list[Place] | None = display.awaited(
         workspace,
         "place",
         name,
-        "Looking up",
+        tr("Looking up"),
         lambda job: find_places(name, partial(job.report, 0)),
     )
     if matches:
@@ -67,17 +70,20 @@ def _choose_and_download(workspace: Workspace, state: Search, matches: list[Plac
 
     rows = pd.DataFrame(map(vars, matches)).assign(id=list(map(str, range(len(matches)))))
     columns: list[display.Column] = [
-        ("Which one?", "name", None),
-        ("Kind", "kind", None),
-        ("Area", "area_km2", area_words),
+        (tr("Which one?"), "name", None),
+        (tr("Kind"), "kind", None),
+        (tr("Area"), "area_km2", area_words),
     ]
     display.table("places", rows, columns, height_px=190, on_pick=pick, picked=state.picked)
     place, study = matches[int(state.picked)], workspace.study
     lacking = [kind for kind in ("streets", "zones", "aeds") if not study.get(kind)]
     with st.container(horizontal=True):
-        controls.button("Download as a new study", _wish(workspace, "new"), type="primary")
+        controls.button(tr("Download as a new study"), _wish(workspace, "new"), type="primary")
         if lacking and place.outline.intersects(shapely.box(*study.bounds)):
-            label = f"Add its {listed([LAYER_WORDS[kind] for kind in lacking])} to this study"
+            label = tr(
+                "Add its {lacking} to this study",
+                lacking=listed([LAYER_WORDS[kind] for kind in lacking]),
+            )
             controls.button(label, _wish(workspace, "rest"))
 
     def apply(found: Download) -> None:
@@ -101,10 +107,12 @@ def real_map(workspace: Workspace) -> None:
         return
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         display.note(
-            "Swap in the real outlines, streets and AEDs. The zones' figures stay. This needs "
-            "the internet."
+            tr(
+                "Swap in the real outlines, streets and AEDs. The zones' figures stay. This needs "
+                "the internet."
+            )
         )
-        controls.button("Get the real map", _wish(workspace, "real"))
+        controls.button(tr("Get the real map"), _wish(workspace, "real"))
     if workspace.view(Search).wanted == "real":
         _download(
             workspace,
@@ -129,11 +137,13 @@ def _download(
     apply: Callable[[Download], None],
 ) -> None:
     state = workspace.view(Search)
-    if found := display.awaited(workspace, "download", key, "Downloading", work):
+    if found := display.awaited(workspace, "download", key, tr("Downloading"), work):
         try:
             apply(found)
         finally:
             state.wanted = ""
-        later = "To get the rest later, look the place up under “By place name”, and add it there."
+        later = tr(
+            "To get the rest later, look the place up under “By place name”, and add it there."
+        )
         workspace.tell(*found.remarks, *found.lacks(), *([later] if found.missing else []))
         st.rerun()

@@ -6,24 +6,28 @@ from pathlib import Path
 
 import streamlit as st
 
-from dashboard import fit_wording, wording
+from dashboard import fit_wording
 from dashboard.analyses.fitting.estimates import Fit
 from dashboard.analyses.fitting.programme import fit_programme
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display, study_corrections, study_upload
 from data import building
 from data.errors import InputError
+from data.language import Phrase, tr, tr_count
 from data.readers.alert_logs import LogReading, read_alert_log
 from data.readers.table import ReadOptions
 
 _REGISTRY = {
     "survival": (
-        "Registry: survival (%)",
-        "Of all resuscitated patients, to discharge or 30 days, as things stand in this scenario.",
+        Phrase("Registry: survival (%)"),
+        Phrase(
+            "Of all resuscitated patients, to discharge or 30 days, as things stand in this "
+            "scenario."
+        ),
     ),
     "bystander_cpr": (
-        "Registry: bystander CPR (%)",
-        "By someone who was there anyway. Leave out CPR that a volunteer started.",
+        Phrase("Registry: bystander CPR (%)"),
+        Phrase("By someone who was there anyway. Leave out CPR that a volunteer started."),
     ),
 }
 
@@ -40,16 +44,22 @@ def show(workspace: Workspace) -> Fit | None:
     """Returns the fit that is on offer."""
     state = workspace.view(State)
     file = st.file_uploader(
-        "Alert log", key=f"log-{workspace.work_id}-{state.number}", label_visibility="collapsed"
+        tr("Alert log"), key=f"log-{workspace.work_id}-{state.number}", label_visibility="collapsed"
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         for name, (label, hint) in _REGISTRY.items():
             options = {"min_value": 0.0, "max_value": 100.0, "step": 1.0, "format": "%g"}
             controls.field(
-                st.number_input, label, state, name, help=hint, placeholder="Optional", **options
+                st.number_input,
+                label,
+                state,
+                name,
+                help=hint,
+                placeholder=tr("Optional"),
+                **options,
             )
         template = building.TEMPLATES_FOLDER / "alerts.csv"
-        display.download("Log template", template.name, template.read_bytes)
+        display.download(tr("Log template"), template.name, template.read_bytes)
     if file is None:
         state.read = None
     else:
@@ -57,7 +67,7 @@ def show(workspace: Workspace) -> Fit | None:
             state.file_id, state.options = file.file_id, ReadOptions()
         key = (file.file_id, state.options)
         if state.read is None or state.read[0] != key:
-            with st.spinner("Reading the file…"):
+            with st.spinner(tr("Reading the file…")):
                 state.read = key, study_upload.from_disk([file], partial(_read, state.options))
     read = state.read[1] if state.read else None
     reading = read if isinstance(read, LogReading) else None
@@ -89,7 +99,7 @@ def _fit(workspace: Workspace, state: State, reading: LogReading | None) -> Fit 
         workspace,
         "fit",
         (setting, state.read and state.read[0], *shares),
-        "Fitting",
+        tr("Fitting"),
         lambda job: fit_programme(setting, reading, shares[0], shares[1], job.report),
     )
     if fit is None:
@@ -103,8 +113,8 @@ def _fit(workspace: Workspace, state: State, reading: LogReading | None) -> Fit 
         state.survival = state.bystander_cpr = None
 
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        display.text(fit_wording.log_summary(reading) if reading else "No alert log is used.")
-        controls.button("Adopt the fit", adopt, type="primary", disabled=not fit.estimates)
+        display.text(fit_wording.log_summary(reading) if reading else tr("No alert log is used."))
+        controls.button(tr("Adopt the fit"), adopt, type="primary", disabled=not fit.estimates)
     return fit
 
 
@@ -112,14 +122,20 @@ def _introduction(workspace: Workspace) -> None:
     scenario = workspace.scenario
     if fitted := sum(bool(scenario.interval(name)) for name in scenario.fitted):
         display.heading(
-            f"This scenario has {wording.count(fitted, 'assumption')} fitted to your records."
+            tr_count(
+                "This scenario has {count} assumption fitted to your records.",
+                "This scenario has {count} assumptions fitted to your records.",
+                fitted,
+            )
         )
     display.text(
-        "Add an alert log with a row for each alerted person, such as GoodSAM's export. It gives "
-        "who accepts, how soon, who gives up and how fast they come. Your registry's figures set "
-        "the level of survival. You see the result before anything changes."
+        tr(
+            "Add an alert log with a row for each alerted person, such as GoodSAM's export. It "
+            "gives who accepts, how soon, who gives up and how fast they come. Your registry's "
+            "figures set the level of survival. You see the result before anything changes."
+        )
     )
-    display.note("Only the estimates are kept: no row, name or clinical text from the log.")
+    display.note(tr("Only the estimates are kept: no row, name or clinical text from the log."))
 
 
 def results(fit: Fit) -> None:

@@ -11,6 +11,7 @@ from dashboard.views import controls, display
 from dashboard.views.study_upload import from_disk
 from data import study_file
 from data.examples import EXAMPLES
+from data.language import tr, written_date
 
 
 @dataclass
@@ -30,29 +31,35 @@ def open_and_save(workspace: Workspace) -> None:
 
     with st.container(horizontal=True):
         display.download(
-            "Save this study", "study.gpkg", partial(study_file.to_bytes, content), primary=True
+            tr("Save this study"), "study.gpkg", partial(study_file.to_bytes, content), primary=True
         )
         for name in EXAMPLES:
             controls.button(
-                f"Open {name.capitalize()} example", partial(_open_example, workspace, name)
+                tr("Open {city} example", city=name.capitalize()),
+                partial(_open_example, workspace, name),
             )
-    st.file_uploader("Open a saved study (.gpkg)", key=key, on_change=controls.guarded(open_upload))
+    st.file_uploader(
+        tr("Open a saved study (.gpkg)"), key=key, on_change=controls.guarded(open_upload)
+    )
 
     saved = pd.DataFrame(workspace.browser.store.listing())
     if saved.empty:
         display.note(
-            "Your work is saved on this server as you go, for this browser only. Nothing has "
-            "been changed yet."
+            tr(
+                "Your work is saved on this server as you go, for this browser only. Nothing has "
+                "been changed yet."
+            )
         )
         return
     picked = state.picked if state.picked in set(saved["id"]) else None
     columns: list[display.Column] = [
-        ("Saved as you go, for this browser only", "name", None),
-        ("Scenarios", "scenarios", str),
-        ("Last change", "saved", "{:%d %b %Y, %H:%M}".format),
+        (tr("Saved as you go, for this browser only"), "name", None),
+        (tr("Scenarios"), "scenarios", str),
+        (tr("Last change"), "saved", lambda moment: written_date(moment, "dd MMM y, HH:mm")),
     ]
     saved["name"] = saved["name"].mask(
-        saved["id"] == workspace.work_id, saved["name"] + " (open now)"
+        saved["id"] == workspace.work_id,
+        saved["name"].map(lambda name: tr("{name} (open now)", name=name)),
     )
     display.table(
         "saved",
@@ -65,14 +72,14 @@ def open_and_save(workspace: Workspace) -> None:
     if picked:
         with st.container(horizontal=True):
             controls.button(
-                "Open", partial(workspace.resume, picked), disabled=picked == workspace.work_id
+                tr("Open"), partial(workspace.resume, picked), disabled=picked == workspace.work_id
             )
-            with st.popover("Delete…"):
+            with st.popover(tr("Delete…")):
                 controls.button(
-                    "Delete for good", partial(workspace.delete, picked), type="primary"
+                    tr("Delete for good"), partial(workspace.delete, picked), type="primary"
                 )
     else:
-        display.note("Click a row to open or delete it.")
+        display.note(tr("Click a row to open or delete it."))
 
 
 def _open_example(workspace: Workspace, name: str) -> None:

@@ -12,22 +12,21 @@ import shapely
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from dashboard import wording
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display, study_corrections
 from dashboard.views.study_corrections import Answers
 from data import building, limits
 from data.errors import ColumnsError, InputError
+from data.language import tr, tr_count
 from data.readers import shapefiles
 from data.readers.kinds import guess_kind
 from data.readers.layers import Reading, read_layer
 from data.readers.street_files import read_streets
 from data.readers.table import ReadOptions
-from data.study import LAYER_WORDS, Study
+from data.study import LAYER_WORDS, Study, capitalised, rows_in_words
 from data.study_file import StudyFile
 
 Read = TypeVar("Read")
-_KINDS = {kind: wording.sentence([words])[:-1] for kind, words in LAYER_WORDS.items()}
 # Anything else that shares a shapefile's name, such as its .sbn, comes along with it.
 _WHOLE_FILES = (".csv", ".tsv", ".txt", "json", ".xlsx", ".xls", ".ods", ".zip", ".gpkg", ".kml")
 
@@ -69,7 +68,10 @@ def from_disk(files: Sequence[UploadedFile], read: Callable[[Path], Read]) -> Re
             return read(path)
     except OSError as error:
         raise InputError(
-            f"The upload could not be stored ({error.strerror}). Free some disk space."
+            tr(
+                "The upload could not be stored ({reason}). Free some disk space.",
+                reason=error.strerror,
+            )
         ) from None
 
 
@@ -78,23 +80,23 @@ def show(workspace: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kind_place = st.container(width=185)
         uploaded = st.file_uploader(
-            "File",
+            tr("File"),
             key=f"upload-{workspace.work_id}-{upload.number}",
             accept_multiple_files=True,
             label_visibility="collapsed",
         )
     files = _latest(uploaded)
     if files:
-        with st.spinner("Reading the file…"):
+        with st.spinner(tr("Reading the file…")):
             _read(upload, files, workspace.study)
     with kind_place:
         controls.bound(
             st.selectbox,
-            "The file holds",
+            tr("The file holds"),
             upload.kind,
             upload.choose_kind,
-            options=list(_KINDS),
-            format_func=_KINDS.get,
+            options=list(LAYER_WORDS),
+            format_func=lambda kind: capitalised(LAYER_WORDS[kind]),
         )
     if not files or upload.attempt is None:
         _formats(upload.kind)
@@ -105,9 +107,11 @@ def show(workspace: Workspace) -> None:
         _summary(workspace, upload, attempt, attempt.study)
     with st.container(height=300, border=False):
         if len(files) < len(uploaded):
-            display.note(f"One file is read at a time. This is {files[-1].name}.")
+            display.note(tr("One file is read at a time. This is {name}.", name=files[-1].name))
         if upload.looks_like not in (None, upload.kind):
-            display.message(f"This file looks like {LAYER_WORDS[upload.looks_like or '']}.")
+            display.message(
+                tr("This file looks like {layer}.", layer=LAYER_WORDS[upload.looks_like or ""])
+            )
         display.message(*map(study_corrections.without_flags, attempt.warnings))
         study_corrections.show(upload, attempt.reading, attempt.problem)
 
@@ -142,25 +146,35 @@ def _read(upload: Upload, files: Sequence[UploadedFile], study: Study) -> None:
 def _formats(kind: str) -> None:
     if kind == "streets":
         display.text(
-            "An OpenStreetMap extract (.osm.pbf or .osm), or a GraphML file from OSMnx. An "
-            "extract also brings its AEDs and postal areas."
+            tr(
+                "An OpenStreetMap extract (.osm.pbf or .osm), or a GraphML file from OSMnx. An "
+                "extract also brings its AEDs and postal areas."
+            )
         )
     else:
         display.text(
-            "CSV, a workbook, JSON, GeoPackage, a shapefile, KML, GPX or Parquet, as you have it. "
-            "You see a preview before anything changes."
+            tr(
+                "CSV, a workbook, JSON, GeoPackage, a shapefile, KML, GPX or Parquet, as you have "
+                "it. You see a preview before anything changes."
+            )
         )
         display.download(
-            "Template", f"{kind}.csv", (building.TEMPLATES_FOLDER / f"{kind}.csv").read_bytes
+            tr("Template"), f"{kind}.csv", (building.TEMPLATES_FOLDER / f"{kind}.csv").read_bytes
         )
     if kind == "volunteers":
         display.note(
-            "Names, phone numbers and e-mail addresses never enter a study. Postcodes are "
-            "enough, if the study has their outlines."
+            tr(
+                "Names, phone numbers and e-mail addresses never enter a study. Postcodes are "
+                "enough, if the study has their outlines."
+            )
         )
     display.note(
-        f"Up to {limits.MAX_FILE_MB} MB and {limits.MAX_ROWS:,} rows. For another city, start "
-        "with its streets or zones."
+        tr(
+            "Up to {max_file_mb} MB and {max_rows:,} rows. For another city, start with its "
+            "streets or zones.",
+            max_file_mb=limits.MAX_FILE_MB,
+            max_rows=limits.MAX_ROWS,
+        )
     )
 
 
@@ -197,20 +211,26 @@ def _summary(workspace: Workspace, upload: Upload, attempt: Attempt, study: Stud
             workspace.set_study(study)
         upload.clear()
 
-    found = wording.count(len(study.layers[upload.kind]), LAYER_WORDS[upload.kind][:-1])
-    skipped = (
-        f", {wording.count(len(attempt.reading.skipped), 'row')} skipped" if attempt.reading else ""
-    )
+    found = rows_in_words(upload.kind, len(study.layers[upload.kind]))
+    if attempt.reading:
+        found = tr_count(
+            "{found}, {count:,} row skipped",
+            "{found}, {count:,} rows skipped",
+            len(attempt.reading.skipped),
+            found=found,
+        )
     if attempt.fresh:
-        effect = f"They lie outside {workspace.study.name}, which stays in your saved work."
+        effect = tr(
+            "They lie outside {name}, which stays in your saved work.", name=workspace.study.name
+        )
     else:
-        effect = "They replace the study's own." if workspace.study.get(upload.kind) else ""
+        effect = tr("They replace the study's own.") if workspace.study.get(upload.kind) else ""
     if upload.owes_call_types(attempt.reading):
-        effect = "First choose the types of call to keep."
+        effect = tr("First choose the types of call to keep.")
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        display.text(f"{found}{skipped}. {effect}")
+        display.text(f"{found}. {effect}")
         controls.button(
-            "Start a new study with these" if attempt.fresh else "Add to this study",
+            tr("Start a new study with these") if attempt.fresh else tr("Add to this study"),
             apply,
             type="primary",
             disabled=upload.owes_call_types(attempt.reading),

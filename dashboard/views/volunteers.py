@@ -23,12 +23,13 @@ from dashboard.views import (
     volunteers_shortfall,
 )
 from dashboard.views.display import Figure, Layout
-from dashboard.views.map_widget import MapView
+from dashboard.views.map_widget import MapView, lines
+from data.language import Phrase, fmt, tr
 
 _QUESTIONS = {
-    "recruit": "We can recruit more. Where?",
-    "shortfall": "Who is left behind?",
-    "post": "Who covers which zone?",
+    "recruit": Phrase("We can recruit more. Where?"),
+    "shortfall": Phrase("Who is left behind?"),
+    "post": Phrase("Who covers which zone?"),
 }
 
 
@@ -41,7 +42,7 @@ class State:
 def show(workspace: Workspace) -> None:
     state, layout = workspace.view(State), Layout()
     with layout.controls:
-        controls.choice("Question", state, "question", _QUESTIONS, 245)
+        controls.choice(tr("Question"), state, "question", _QUESTIONS, 245)
     pages = {
         "recruit": _recruiting,
         "shortfall": volunteers_shortfall.show,
@@ -58,7 +59,7 @@ def _recruiting(workspace: Workspace, layout: Layout) -> None:
     with layout.controls:
         controls.field(
             st.number_input,
-            "People to recruit",
+            tr("People to recruit"),
             state,
             "recruits",
             min_value=0,
@@ -74,12 +75,14 @@ def _recruiting(workspace: Workspace, layout: Layout) -> None:
             workspace,
             "recruits",
             (setting, count),
-            "Trying recruits on simulated incidents",
+            tr("Trying recruits on simulated incidents"),
             lambda job: recruit(setting, count).judged(job.report),
         )
     with layout.map:
         map_widget.show(_recruit_map(workspace, found), workspace, "volunteers")
-    layout.lead(wording.recruits_save(found) if found else "Where would more volunteers help most?")
+    layout.lead(
+        wording.recruits_save(found) if found else tr("Where would more volunteers help most?")
+    )
     if found:
         with layout.panel:
             _recruits(workspace, found)
@@ -90,49 +93,57 @@ def _recruits(workspace: Workspace, found: Recruitment) -> None:
     volunteers = workspace.setting.figures["volunteers"].sum()
     display.figures(
         Figure(
-            "Minutes saved a year",
-            f"{after.minutes_saved:,.0f}",
-            f"today: {before.minutes_saved:,.0f}",
+            tr("Minutes saved a year"),
+            fmt("{:,.0f}", after.minutes_saved),
+            wording.today(fmt("{:,.0f}", before.minutes_saved)),
         ),
         Figure(
-            "Extra survivors a year",
+            tr("Extra survivors a year"),
             wording.number(after.extra_survivors),
-            f"today: {wording.number(before.extra_survivors)}",
+            wording.today(wording.number(before.extra_survivors)),
         ),
-        Figure("Trips a year", f"{after.trips:,.0f}", f"today: {before.trips:,.0f}"),
-        Figure("Volunteers", f"{volunteers + found.count:,.0f}", f"today: {volunteers:,.0f}"),
+        Figure(
+            tr("Trips a year"),
+            fmt("{:,.0f}", after.trips),
+            wording.today(fmt("{:,.0f}", before.trips)),
+        ),
+        Figure(
+            tr("Volunteers"),
+            fmt("{:,.0f}", volunteers + found.count),
+            wording.today(fmt("{:,.0f}", volunteers)),
+        ),
     )
     finish = runs.equity_line(workspace, "recruits", found.count, lambda _: found.equity_price())
     with st.container(horizontal=True):
         controls.button(
-            "Add these recruits to the scenario",
+            tr("Add these recruits to the scenario"),
             workspace.adopter(lambda: found.adopted),
             type="primary",
             disabled=not found.count,
         )
         if earlier := sum(workspace.scenario.recruits.values()):
             controls.button(
-                f"Take out the {earlier:,} added before",
+                tr("Take out the {earlier:,} added before", earlier=earlier),
                 lambda: workspace.set_scenario(workspace.scenario.but(recruits={})),
             )
     ranked = found.zones.sort_values(["recruits", f"first_recruit_{aim}"], ascending=False)
     columns: list[display.Column] = [
-        ("Zone", "zone", None),
-        ("One more saves about", f"first_recruit_{aim}", partial(_a_year, aim=aim)),
-        ("Recruit here", "recruits", str),
-        ("If by population", "by_population", str),
+        (tr("Zone"), "zone", None),
+        (tr("One more saves about"), f"first_recruit_{aim}", partial(_a_year, aim=aim)),
+        (tr("Recruit here"), "recruits", str),
+        (tr("If by population"), "by_population", str),
     ]
 
     def curve() -> None:
-        names = {"placed": "In the right zones", "by_population": "By population"}
-        title = f"More {wording.AIMS[aim].lower().removeprefix('extra ')} a year"
-        display.chart(charts.lines(found.curve().rename(columns=names), "Recruits", title, 330))
+        names = {"placed": tr("In the right zones"), "by_population": tr("By population")}
+        title = tr("More minutes saved a year") if aim == "minutes" else tr("More survivors a year")
+        display.chart(charts.lines(found.curve().rename(columns=names), tr("Recruits"), title, 330))
 
     display.tabs(
         "recruiting",
         {
-            "Zones": lambda: display.table("recruits", ranked, columns, height_px=330),
-            "By number of recruits": curve,
+            tr("Zones"): lambda: display.table("recruits", ranked, columns, height_px=330),
+            tr("By number of recruits"): curve,
         },
     )
     finish()
@@ -140,9 +151,9 @@ def _recruits(workspace: Workspace, found: Recruitment) -> None:
 
 def _a_year(amount: float, aim: str) -> str:
     return (
-        f"{wording.number(amount)} minutes a year"
+        tr("{amount} minutes a year", amount=wording.number(amount))
         if aim == "minutes"
-        else f"{amount:.3f} lives a year"
+        else tr("{amount:.3f} lives a year", amount=amount)
     )
 
 
@@ -152,11 +163,15 @@ def _recruit_map(workspace: Workspace, found: Recruitment | None) -> MapView:
     zones, aim = found.zones, workspace.scenario.aim
     view = MapView(workspace.study, zone_shading=recruit_shading(found))
     view.zone_tips = [
-        f"{name}\nOne more saves about {_a_year(amount, aim)}\nRecruit {count}"
+        lines(
+            name,
+            tr("One more saves about {amount}", amount=_a_year(amount, aim)),
+            tr("Recruit {count}", count=count),
+        )
         for name, amount, count in zones[["zone", f"first_recruit_{aim}", "recruits"]].to_numpy()
     ]
     view.outlined_zones, view.legend = (
         zones.index[zones["recruits"] > 0].tolist(),
-        {"outline": "Recruit here"},
+        {"outline": tr("Recruit here")},
     )
     return view

@@ -13,8 +13,9 @@ from dashboard.server.workspace import Workspace
 from dashboard.shading import Shading
 from dashboard.views import assumptions, controls, display, map_widget, missing
 from dashboard.views.display import Figure, Layout
-from dashboard.views.map_widget import MOST_DOTS, MapView
+from dashboard.views.map_widget import MOST_DOTS, MapView, lines
 from data import exports, geography
+from data.language import fmt, tr, tr_count
 
 
 @dataclass
@@ -32,14 +33,14 @@ def show(workspace: Workspace, layout: Layout) -> None:
             ("zone_cap", 170),
         ):
             controls.parameter(workspace, name, width=width)
-        assumptions.show(workspace, "posting", "Posting")
-        controls.field(st.checkbox, "Draw who goes where", state, "draw_assignments")
+        assumptions.show(workspace, "posting", "posting")
+        controls.field(st.checkbox, tr("Draw who goes where"), state, "draw_assignments")
     zone_risk = risk(setting)
     posting = post_volunteers(setting) if can_post(setting) else None
     with layout.map:
         map_widget.show(_risk_map(workspace, zone_risk, posting, state), workspace, "volunteers")
     if posting is None:
-        layout.lead("The map shows each zone's risk. There are no volunteers to post yet.")
+        layout.lead(tr("The map shows each zone's risk. There are no volunteers to post yet."))
         with layout.panel:
             missing.offer_volunteers(workspace)
             _about_risk(zone_risk)
@@ -47,14 +48,27 @@ def show(workspace: Workspace, layout: Layout) -> None:
 
     plan, nearest, random = (posting.comparison.iloc[row] for row in range(3))
     priority = int(posting.zones["priority"].sum())
-    covered = (
-        f"{plan['priority_covered']:.0f} of the {priority} riskiest"
-        if priority
-        else f"{plan['zones_covered']:,.0f} of {len(posting.zones):,}"
-    )
+    posted, covered, total = plan["posted"], plan["priority_covered"], len(posting.zones)
     layout.lead(
-        f"Posting {wording.count(plan['posted'], 'volunteer')} covers {covered} zones in this "
-        "time window."
+        tr_count(
+            "Posting {count:,.0f} volunteer covers {covered:.0f} of the {total} riskiest zones in "
+            "this time window.",
+            "Posting {count:,.0f} volunteers covers {covered:.0f} of the {total} riskiest zones in "
+            "this time window.",
+            posted,
+            covered=covered,
+            total=priority,
+        )
+        if priority
+        else tr_count(
+            "Posting {count:,.0f} volunteer covers {covered:,.0f} of {total:,} zones in this time "
+            "window.",
+            "Posting {count:,.0f} volunteers covers {covered:,.0f} of {total:,} zones in this time "
+            "window.",
+            posted,
+            covered=plan["zones_covered"],
+            total=total,
+        )
     )
     with layout.panel:
         against = [
@@ -64,29 +78,37 @@ def show(workspace: Workspace, layout: Layout) -> None:
             for other in (nearest, random)
         ]
         display.figures(
-            Figure("Risk covered", against[0], f"over nearest zone; {against[1]} over random"),
             Figure(
-                "Posted",
-                f"{plan['posted']:,.0f}",
-                f"of {posting.available:,} available in the window",
+                tr("Risk covered"),
+                against[0],
+                tr("over nearest zone; {gain} over random", gain=against[1]),
             ),
             Figure(
-                "Zones covered",
-                f"{plan['zones_covered']:,.0f}",
-                f"of {len(posting.zones):,}; nearest zone: {nearest['zones_covered']:,.0f}",
+                tr("Posted"),
+                fmt("{:,.0f}", plan["posted"]),
+                tr("of {available:,} available in the window", available=posting.available),
             ),
             Figure(
-                "To the zone's centre",
-                f"{plan['response_min']:.1f}",
-                f"nearest zone: {nearest['response_min']:.1f} min",
+                tr("Zones covered"),
+                fmt("{:,.0f}", plan["zones_covered"]),
+                tr(
+                    "of {count:,}; nearest zone: {zones_covered:,.0f}",
+                    count=len(posting.zones),
+                    zones_covered=nearest["zones_covered"],
+                ),
+            ),
+            Figure(
+                tr("To the zone's centre"),
+                fmt("{:.1f}", plan["response_min"]),
+                tr("nearest zone: {response_min:.1f} min", response_min=nearest["response_min"]),
                 "min",
             ),
         )
         display.tabs(
             "posting",
             {
-                "Against simpler rules": partial(_comparison, posting),
-                "Where risk comes from": partial(_about_risk, zone_risk),
+                tr("Against simpler rules"): partial(_comparison, posting),
+                tr("Where risk comes from"): partial(_about_risk, zone_risk),
             },
         )
 
@@ -94,23 +116,25 @@ def show(workspace: Workspace, layout: Layout) -> None:
 def _comparison(posting: Posting) -> None:
     display.table("methods", posting.comparison, wording.POSTING_COLUMNS)
     display.note(
-        "Risk covered adds up, over those posted, their zone's risk and crowding divided by "
-        "their minutes to reach it."
+        tr(
+            "Risk covered adds up, over those posted, their zone's risk and crowding divided by "
+            "their minutes to reach it."
+        )
     )
     if len(posting.uncovered):
-        display.heading("Among the riskiest fifth, nobody covers")
+        display.heading(tr("Among the riskiest fifth, nobody covers"))
         display.table(
             "uncovered",
             posting.uncovered,
-            [("Zone", "zone", None), (posting.risk.unit.capitalize(), "risk", wording.number)],
+            [(tr("Zone"), "zone", None), (posting.risk.unit.capitalize(), "risk", wording.number)],
             height_px=130,
         )
     elif posting.zones["priority"].any():
-        display.heading("Every zone in the riskiest fifth has a volunteer.")
+        display.heading(tr("Every zone in the riskiest fifth has a volunteer."))
     else:
-        display.heading("No zone stands out as riskier than the rest.")
+        display.heading(tr("No zone stands out as riskier than the rest."))
     table = posting.assignments.drop(columns=["volunteer_row", "zone_row"])
-    display.download("Assignments (CSV)", "assignments.csv", partial(exports.to_csv, table))
+    display.download(tr("Assignments (CSV)"), "assignments.csv", partial(exports.to_csv, table))
 
 
 def _about_risk(zone_risk: Risk) -> None:
@@ -118,13 +142,17 @@ def _about_risk(zone_risk: Risk) -> None:
     if zone_risk.learned and zone_risk.drivers is not None:
         learned = zone_risk.learned
         display.note(
-            f"Error on zones left out (lower is better): {learned.score:,.2f} for the learned "
-            f"model, {learned.baseline_score:,.2f} for one rate everywhere."
+            tr(
+                "Error on zones left out (lower is better): {score:,.2f} for the learned model, "
+                "{baseline_score:,.2f} for one rate everywhere.",
+                score=learned.score,
+                baseline_score=learned.baseline_score,
+            )
         )
         display.chart(
             charts.bars(
                 zone_risk.drivers,
-                "What drives the learned model",
+                tr("What drives the learned model"),
                 60 + 26 * len(zone_risk.drivers),
                 "%",
             )
@@ -137,21 +165,25 @@ def _risk_map(
     setting, study = workspace.setting, workspace.study
     view = MapView(
         study,
-        zone_shading=Shading.of(f"Risk: {zone_risk.unit}", zone_risk.values, ramp=palette.WARMS),
+        zone_shading=Shading.of(
+            tr("Risk: {unit}", unit=zone_risk.unit), zone_risk.values, ramp=palette.WARMS
+        ),
     )
     view.zone_tips = [
-        f"{name}\n{wording.number(value)} {zone_risk.unit}"
+        lines(name, f"{wording.number(value)} {zone_risk.unit}")
         for name, value in zip(setting.figures.table["label"], zone_risk.values, strict=True)
     ]
     if posting:
         view.outlined_zones = posting.uncovered.index.tolist()
         if view.outlined_zones:
-            view.legend["outline"] = "Risky, and not covered"
+            view.legend["outline"] = tr("Risky, and not covered")
         if state.draw_assignments:
-            shown = posting.assignments.iloc[:: 1 + len(posting.assignments) // MOST_DOTS]
-            homes = setting.volunteers.lon_lat[shown["volunteer_row"]]
-            centres = study.projection.to_degrees(geography.areas(study).centres[shown["zone_row"]])
+            sample = posting.assignments.iloc[:: 1 + len(posting.assignments) // MOST_DOTS]
+            homes = setting.volunteers.lon_lat[sample["volunteer_row"]]
+            centres = study.projection.to_degrees(
+                geography.areas(study).centres[sample["zone_row"]]
+            )
             view.trace(list(np.stack([homes, centres], axis=1)), palette.BLUE, 0.7)
             view.scatter(homes, palette.BLUE, 1.6)
-            view.legend |= {"dot blue": "Volunteer", "line": "To their zone"}
+            view.legend |= {"dot blue": tr("Volunteer"), "line": tr("To their zone")}
     return view

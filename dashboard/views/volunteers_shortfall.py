@@ -13,8 +13,10 @@ from dashboard.exhibits import shortfall_shading
 from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, map_widget
 from dashboard.views.display import Figure, Layout
-from dashboard.views.map_widget import MapView
+from dashboard.views.map_widget import MapView, lines
 from data import exports
+from data.language import fmt, tr
+from data.study import rows_in_words
 
 
 @dataclass
@@ -32,14 +34,14 @@ def show(workspace: Workspace, layout: Layout) -> None:
             workspace,
             "shortfall",
             (setting.essentials, minutes),
-            "Trying more and more volunteers",
+            tr("Trying more and more volunteers"),
             lambda job: shortfall(setting, minutes, job.report),
         )
     percent = state.percent or (found and round(100 * found.usual_target))
     with layout.controls:
         controls.field(
             st.number_input,
-            "A shock within (min)",
+            tr("A shock within (min)"),
             state,
             "minutes",
             min_value=1.0,
@@ -52,7 +54,7 @@ def show(workspace: Workspace, layout: Layout) -> None:
             store = partial(setattr, state, "percent")
             controls.bound(
                 st.number_input,
-                "For patients (%)",
+                tr("For patients (%)"),
                 percent,
                 store,
                 min_value=1,
@@ -60,7 +62,7 @@ def show(workspace: Workspace, layout: Layout) -> None:
                 step=5,
                 width=150,
             )
-        controls.switch("Map", state, "moment", {"day": "By day", "night": "By night"})
+        controls.switch(tr("Map"), state, "moment", wording.MOMENTS)
         assumptions.show(workspace, "shortfall")
     view = MapView(setting.study, no_data=OUT_OF_REACH)
     if found and percent:
@@ -68,52 +70,63 @@ def show(workspace: Workspace, layout: Layout) -> None:
         rows = zones.assign(**{moment: _in_words(zones, moment) for moment in ("day", "night")})
         view.zone_shading = shortfall_shading(zones, state.moment)
         view.zone_tips = [
-            f"{row.zone}\nBy day: {row.day}\nBy night: {row.night}" for row in rows.itertuples()
+            lines(
+                row.zone, tr("By day: {day}", day=row.day), tr("By night: {night}", night=row.night)
+            )
+            for row in rows.itertuples()
         ]
         layout.lead(wording.zones_need(zones, state.moment, percent / 100, minutes))
         with layout.panel:
             _panel(found, rows, state.moment)
             display.download("CSV", "volunteers-needed.csv", partial(exports.to_csv, zones))
     else:
-        layout.lead("How many more volunteers does each zone need?")
+        layout.lead(tr("How many more volunteers does each zone need?"))
     with layout.map:
         map_widget.show(view, workspace, "volunteers")
 
 
 def _in_words(zones: pd.DataFrame, moment: str) -> pd.Series:
     needed = zones[f"needed_{moment}"].map(
-        lambda count: f"{count:,.0f} more" if count else "reached", na_action="ignore"
+        lambda count: tr("{count:,.0f} more", count=count) if count else tr("reached"),
+        na_action="ignore",
     )
-    return zones[f"obstacle_{moment}"].astype(object).fillna(needed)
+    return zones[f"obstacle_{moment}"].map(tr, na_action="ignore").astype(object).fillna(needed)
 
 
 def _panel(found: Shortfall, rows: pd.DataFrame, moment: str) -> None:
     needed, cause = rows[f"needed_{moment}"], rows[f"obstacle_{moment}"]
     display.figures(
         Figure(
-            "More volunteers",
-            f"{needed.sum():,}",
-            f"in {wording.count((needed > 0).sum(), 'zone')}",
+            tr("More volunteers"),
+            fmt("{:,}", needed.sum()),
+            tr("in {zones}", zones=rows_in_words("zones", (needed > 0).sum())),
         ),
         Figure(
-            "AEDs are lacking",
-            f"{(cause == NO_AEDS).sum():,}",
-            "so no number would do",
-            "zones",
+            tr("AEDs are lacking"),
+            fmt("{:,}", (cause == NO_AEDS).sum()),
+            tr("so no number would do"),
+            tr("zones"),
         ),
-        Figure("There already", f"{(needed == 0).sum():,}", f"of {len(rows):,}", "zones"),
         Figure(
-            "In time today", wording.percent(found.overall(moment)), f"of patients, by {moment}"
+            tr("There already"),
+            fmt("{:,}", (needed == 0).sum()),
+            tr("of {total:,}", total=len(rows)),
+            tr("zones"),
+        ),
+        Figure(
+            tr("In time today"),
+            wording.percent(found.overall(moment)),
+            tr("of patients, {moment}", moment=wording.when(moment)),
         ),
     )
     if reason := obstacle(found.setting):
         display.message(reason)
     columns: list[display.Column] = [
-        ("Zone, the worst first", "zone", None),
-        ("By day", "share_day", "{:.0%}".format),
-        ("Needs", "day", None),
-        ("By night", "share_night", "{:.0%}".format),
-        ("Needs", "night", None),
+        (tr("Zone, the worst first"), "zone", None),
+        (tr("By day"), "share_day", "{:.0%}"),
+        (tr("Needs"), "day", None),
+        (tr("By night"), "share_night", "{:.0%}"),
+        (tr("Needs"), "night", None),
     ]
     display.table(
         "shortfall", rows.sort_values(f"share_{moment}"), columns, height_px=335 - 65 * bool(reason)

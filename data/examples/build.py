@@ -14,6 +14,7 @@ import pandas as pd
 import pyogrio
 
 from data import geography, synthetic
+from data.language import stored
 from data.scenario import Scenario
 from data.study import ZONE_FIGURES, Layer, Study
 from data.study_file import EXAMPLES_FOLDER, StudyFile, save
@@ -21,7 +22,7 @@ from geo.areas import grown_from_centres
 from geo.projection import distances_m
 from geo.streets import street_table
 
-_COQUIMBO_CREDIT = "© OpenStreetMap contributors (ODbL), through AequilibraE 1.7.2"
+_COQUIMBO_CREDIT = stored("© OpenStreetMap contributors (ODbL), through AequilibraE 1.7.2")
 _INCIDENTS_PER_RESIDENT_YEAR = 60 / 100_000
 _STATIONS_LON_LAT = np.array([(-71.245, -29.905), (-71.335, -29.962), (-71.262, -29.965)])
 
@@ -44,7 +45,7 @@ def coquimbo(archive: Path) -> StudyFile:
     ids = zones["zone_id"].astype(str)
     table = pd.DataFrame({"id": ids, "name": "Zone " + ids, "population": zones["population"]})
     study = Study(
-        "Coquimbo and La Serena",
+        stored("Coquimbo and La Serena"),
         {
             "streets": Layer(streets, _COQUIMBO_CREDIT),
             "zones": Layer(geography.zone_frame(table, zones.geometry), "AequilibraE 1.7.2"),
@@ -81,7 +82,7 @@ def _incidents(study: Study, count: int, rng: np.random.Generator) -> Layer:
         response_min=((6.5 + 1.4 * drive_km) * rng.gamma(11, 1 / 11, count)).round(1),
     )
     return Layer(
-        frame, "Three years at random, with invented risks and ambulance posts", "synthetic"
+        frame, stored("Three years at random, with invented risks and ambulance posts"), "synthetic"
     )
 
 
@@ -90,15 +91,19 @@ def breda(figures: Path) -> StudyFile:
     outlines = grown_from_centres(table[["lon", "lat"]].to_numpy())
     zones = Layer(
         geography.zone_frame(table.filter(["id", *ZONE_FIGURES]), outlines),
-        "Figures: Dellaert, Schlicher, Hillenaar and Jagtenberg. "
-        "Outlines grown from postcode centres by GeoNames (CC BY 4.0)",
+        stored(
+            "Figures: Dellaert, Schlicher, Hillenaar and Jagtenberg. "
+            "Outlines grown from postcode centres by GeoNames (CC BY 4.0)"
+        ),
         "schematic",
     )
     study, rng = Study("Breda", {"zones": zones}), np.random.default_rng(2019)
     homes = geography.zone_streets(study).sample(
         np.repeat(np.arange(len(table)), table["volunteers"]), rng
     )
-    low = Scenario(name="Low density", trips_per_volunteer=20).assuming(cardiac_arrest_share=0.02)
+    low = Scenario(name=stored("Low density"), trips_per_volunteer=20).assuming(
+        cardiac_arrest_share=0.02
+    )
     low = low.with_profile("rings-paper")
     return StudyFile(
         study.with_layers(
@@ -106,8 +111,8 @@ def breda(figures: Path) -> StudyFile:
         ),
         (
             low,
-            low.but(name="Medium density").assuming(density_per_km2=2.33),
-            low.but(name="High density").assuming(density_per_km2=5),
+            low.but(name=stored("Medium density")).assuming(density_per_km2=2.33),
+            low.but(name=stored("High density")).assuming(density_per_km2=5),
         ),
     )
 

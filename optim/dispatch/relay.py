@@ -20,6 +20,11 @@ from optim.model.survival import CPR_WEIGHT, INTERCEPT, SHOCK_WEIGHT, Survival
 from optim.solver import Model, dot, total
 
 _SHORTLIST = 4
+TOO_HEAVY_GAPS = (
+    "The weight of gaps in CPR may be at most 0.529 times the weight left for survival. Above "
+    "that, the model would slow a volunteer down on purpose to close a gap. Lower the weight of "
+    "gaps."
+)
 
 
 @dataclass(frozen=True)
@@ -31,11 +36,7 @@ class RelayRules:
 
     def __post_init__(self) -> None:
         if self.gap_weight > (CPR_WEIGHT + SHOCK_WEIGHT) * self.survival_weight:
-            raise ValueError(
-                "The weight of gaps in CPR may be at most 0.529 times the weight left for "
-                "survival. Above that, the model would slow a volunteer down on purpose to close "
-                "a gap. Lower the weight of gaps."
-            )
+            raise ValueError(TOO_HEAVY_GAPS)
 
     @property
     def survival_weight(self) -> float:

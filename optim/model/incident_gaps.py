@@ -6,7 +6,7 @@ import numpy as np
 
 from optim.arrays import Floats
 
-_FAMILIES = {
+FAMILIES = {
     "exponential": "expon",
     "gamma": "gamma",
     "Weibull": "weibull_min",
@@ -30,7 +30,7 @@ class IntervalFit:
         from scipy import stats  # slow to load, and most pages never need it
 
         fits = []
-        for name, attribute in _FAMILIES.items():
+        for name, attribute in FAMILIES.items():
             family = getattr(stats, attribute)
             arguments = tuple(map(float, family.fit(intervals_h, floc=0)))
             statistic = stats.ks_1samp(intervals_h, family(*arguments).cdf).statistic
@@ -42,6 +42,6 @@ class IntervalFit:
             return rng.exponential(self.arguments[-1], count)
         from scipy import stats
 
-        family = getattr(stats, _FAMILIES[self.family])
+        family = getattr(stats, FAMILIES[self.family])
         hours: Floats = family.rvs(*self.arguments, size=count, random_state=rng)
         return hours

@@ -8,7 +8,7 @@ import numpy as np
 from optim.arrays import Bools, Floats
 from optim.model.scene import Scene
 
-FIRST_TO_ARRIVE = ("Ambulance", "Volunteer without AED", "Volunteer with AED", "Police or fire")
+FIRST_TO_ARRIVE = ("ambulance_first", "runner_first", "aed_first", "first_responder_first")
 SHARES = (
     *("survival", "without_volunteers", "cpr_in_time", "shock_in_time"),
     *("unaided_cpr_in_time", "unaided_shock_in_time"),

@@ -51,11 +51,11 @@ class ArrestJudge:
         end_min = 1.03 * np.quantile(scene.ambulance_min, _CHART_END_RANK)
         minutes = np.linspace(0, end_min, _CHART_STEPS)
         times = {
-            "CPR": played.cpr_min,
-            "Shock": played.shock_min,
-            "Bystander": scene.bystander_min,
-            "Police or fire": scene.first_responder_min,
-            "Ambulance": scene.ambulance_min,
+            "cpr": played.cpr_min,
+            "shock": played.shock_min,
+            "bystander": scene.bystander_min,
+            "first_responder": scene.first_responder_min,
+            "ambulance": scene.ambulance_min,
         }
         return {"minutes": minutes} | {
             name: np.searchsorted(np.sort(at[0]), minutes, side="right") / self.replays

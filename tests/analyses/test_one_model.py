@@ -214,14 +214,14 @@ def results(name, setting):
         return [Incident(setting, Question(*place)).dispatch("exact").plan.gap for place in places]
     if name == "max_stop_after":
         return Radii(setting).optimum(1000).plan.trips
-    if group == "Budget" or name == "qalys_per_survivor":
+    if group == "budget" or name == "qalys_per_survivor":
         found = invest(setting)
         return found.spent, found.per_qaly(1000)
     if name == "equity_weight":
         return recruit(setting, 30).order.tolist()
-    if group == "Posting":
+    if group == "posting":
         return post_volunteers(setting).objective
-    if group in ("AED sites", "Costs"):
+    if group in ("aed_sites", "costs"):
         method = {"coverage_radius_m": "coverage", "screening_rounds": "screening"}.get(
             name, "facility"
         )

@@ -117,11 +117,11 @@ def test_the_area_above_the_chart_is_the_expected_wait():
     arrests, plan = case(1)
     judge = judge_of(arrests)
     curves = judge.help_by_minute(plan)
-    assert np.trapezoid(1 - curves["CPR"], curves["minutes"]) == pytest.approx(
+    assert np.trapezoid(1 - curves["cpr"], curves["minutes"]) == pytest.approx(
         judge.outlook(plan).expected_cpr_min, rel=0.01
     )
-    assert (curves["CPR"] >= curves["Shock"]).all() and (
-        curves["Shock"] >= curves["Ambulance"]
+    assert (curves["cpr"] >= curves["shock"]).all() and (
+        curves["shock"] >= curves["ambulance"]
     ).all()
 
 

@@ -16,6 +16,7 @@ from dashboard.analyses.siting.changes import site_changes, with_changes
 from dashboard.analyses.siting.plan import AFTER, BEFORE
 from data.caching import computed_once
 from data.incident_draws import Sample
+from data.language import tr
 from data.levers import AED_LEVERS, RECRUITS, STEP_LEVERS, Lever, switched_on
 from data.parameter_fields import MAX_BUDGET
 from data.scenario import Scenario
@@ -166,9 +167,9 @@ class Investment:
     def caveats(self) -> list[str]:
         setting, notes = self.setting, self.setting.caveats()
         if len(setting.scenario.fixed_sites) > len(self.market.setting.scenario.fixed_sites):
-            notes.append("a fixed site with no AED gets one only where that pays")
+            notes.append(tr("a fixed site with no AED gets one only where that pays"))
         if setting.parameters.min_aeds > len(self.run.arms[AFTER].aeds):
-            notes.append("the budget does not aim for the fewest AEDs that are set")
+            notes.append(tr("the budget does not aim for the fewest AEDs that are set"))
         return notes
 
     def _merit(self) -> float:

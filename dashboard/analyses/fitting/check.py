@@ -5,7 +5,8 @@ import pandas as pd
 
 from dashboard.analyses.fitting.estimates import ESTIMATES
 from dashboard.analyses.fitting.from_log import from_log
-from data.parameters import DECLARED, Parameters
+from data.language import Phrase
+from data.parameters import Parameters
 from data.scenario import Scenario
 from data.uncertain_inputs import ACCEPTANCES
 from optim.arrays import Floats
@@ -14,10 +15,12 @@ from optim.fitting.alert_log import AlertLog
 from optim.fitting.journeys import Journeys
 
 _CHECKED = {
-    **{name: (f"{DECLARED[name].title}, at any distance", "share") for name in ACCEPTANCES},
+    "acceptance_day": (Phrase("Accept by day, at any distance"), "share"),
+    "acceptance_evening": (Phrase("Accept in the evening, at any distance"), "share"),
+    "acceptance_night": (Phrase("Accept at night, at any distance"), "share"),
     **{name: ESTIMATES[name] for name in ("alert_delay_s", "reply_s", "drop_out")},
-    "before_the_ambulance": ("Runners who arrive before the ambulance", "share"),
-    "journey_s": ("Their time from reply to arrival", "s"),
+    "before_the_ambulance": (Phrase("Runners who arrive before the ambulance"), "share"),
+    "journey_s": (Phrase("Their time from reply to arrival"), "s"),
 }
 _EARLIER_SHARE = 0.75
 

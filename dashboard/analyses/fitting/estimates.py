@@ -5,20 +5,22 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from data.language import Phrase, tr
 from data.parameters import DECLARED
 from data.scenario import Scenario
-from data.uncertain_inputs import ACCEPTANCES
 from optim.model.tally import Estimate
 
 # Each estimate's name, with its title and unit.
 ESTIMATES = {
-    **{name: (f"{DECLARED[name].title}, within 200 m", "share") for name in ACCEPTANCES},
-    "availability_decay": ("Acceptance kept per further 200 m", "share"),
-    "alert_delay_s": ("Call to alert", "s"),
-    "reply_s": ("Alert to reply", "s"),
-    "drop_out": ("Give up after accepting", "share"),
-    "set_off_s": ("Time to set off", "s"),
-    "speed_m_s": ("Speed, over all modes", "m/s"),
+    "acceptance_day": (Phrase("Accept by day, within 200 m"), "share"),
+    "acceptance_evening": (Phrase("Accept in the evening, within 200 m"), "share"),
+    "acceptance_night": (Phrase("Accept at night, within 200 m"), "share"),
+    "availability_decay": (Phrase("Acceptance kept per further 200 m"), "share"),
+    "alert_delay_s": (Phrase("Call to alert"), "s"),
+    "reply_s": (Phrase("Alert to reply"), "s"),
+    "drop_out": (Phrase("Give up after accepting"), "share"),
+    "set_off_s": (Phrase("Time to set off"), "s"),
+    "speed_m_s": (Phrase("Speed, over all modes"), "m/s"),
     "bystander_cpr_share": (DECLARED["bystander_cpr_share"].title, "share"),
     "survival_shift": (DECLARED["survival_shift"].title, "log odds"),
 }
@@ -44,9 +46,10 @@ class Fit:
         for parameter, value in values.items():
             declared = DECLARED[parameter]
             if not (declared.least or 0) <= value.mean <= (declared.most or 0):
-                self.assumed[name] = (
-                    f"“{declared.title}” would be {declared.show(round(value.mean, 2))}, which is "
-                    "outside what the model takes"
+                self.assumed[name] = tr(
+                    "“{title}” would be {value}, which is outside what the model takes",
+                    title=declared.title,
+                    value=declared.show(round(value.mean, 2)),
                 )
                 return
         stored = {n: (round(v.mean, 4), v.low, v.high) for n, v in values.items()}

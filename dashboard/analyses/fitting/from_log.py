@@ -3,6 +3,7 @@
 import numpy as np
 
 from dashboard.analyses.fitting.estimates import Fit, Z, wilson
+from data.language import tr
 from data.scenario import Scenario
 from data.uncertain_inputs import ACCEPTANCES, SET_OFF_DELAYS, SPEEDS, TASK_PAIRS
 from optim.arrays import Floats
@@ -24,7 +25,7 @@ def from_log(scenario: Scenario, log: AlertLog, detours: Floats) -> Fit:
     ):
         seconds = getattr(log, name)
         if (count := np.sum(~np.isnan(seconds))) < _LEAST_FOR_A_MEAN:
-            fit.assumed[name] = _too_few(count, "such times", _LEAST_FOR_A_MEAN)
+            fit.assumed[name] = _too_few(count, tr("such times"), _LEAST_FOR_A_MEAN)
         else:
             found = log.mean(seconds)
             fit.adopt(name, found, {parameter: found.times(per_second)})
@@ -32,24 +33,26 @@ def from_log(scenario: Scenario, log: AlertLog, detours: Floats) -> Fit:
     _fit_journeys(fit, log, detours)
     if fit.estimates.keys() & {"reply_s", "set_off_s"} and not scenario.parameters.vary_delays:
         fit.scenario = fit.scenario.assuming(vary_delays=True)
-        fit.notes.append("This scenario left the delays out. They now count.")
+        fit.notes.append(tr("This scenario left the delays out. They now count."))
     return fit
 
 
 def _fit_acceptance(fit: Fit, log: AlertLog) -> None:
     if log.accepted.all():
         fit.assumed |= dict.fromkeys(
-            (*ACCEPTANCES, "availability_decay"), "the log lists only those who accepted"
+            (*ACCEPTANCES, "availability_decay"), tr("the log lists only those who accepted")
         )
         return
     nearest, decay = fit_acceptance(log, fit.scenario.parameters.availability_decay)
     if -1 in nearest:
-        fit.notes.append("The log has no times of day, so one acceptance stands for all hours.")
+        fit.notes.append(tr("The log has no times of day, so one acceptance stands for all hours."))
     for period, name in enumerate(ACCEPTANCES):
         if found := nearest.get(period, nearest.get(-1)):
             fit.adopt(name, found.as_share())
         else:
-            fit.assumed[name] = f"fewer than {LEAST_ACCEPTS} accepted at these hours"
+            fit.assumed[name] = tr(
+                "fewer than {least_accepts} accepted at these hours", least_accepts=LEAST_ACCEPTS
+            )
     if decay:
         fit.adopt(
             "availability_decay",
@@ -57,20 +60,23 @@ def _fit_acceptance(fit: Fit, log: AlertLog) -> None:
         )
         if decay.low > 1:
             fit.notes.append(
-                "More accept from farther out. The model cannot follow that, so acceptance is flat."
+                tr(
+                    "More accept from farther out. The model cannot follow that, so acceptance is "
+                    "flat."
+                )
             )
     elif has_distances(log) or not nearest:
-        fit.assumed["availability_decay"] = "too few accepted, or from distances too alike"
+        fit.assumed["availability_decay"] = tr("too few accepted, or from distances too alike")
     else:
         fit.scenario = fit.scenario.assuming(availability_decay=1)
-        fit.assumed["availability_decay"] = (
+        fit.assumed["availability_decay"] = tr(
             "the log does not give everyone's distance, so acceptance is flat"
         )
 
 
 def _fit_drop_out(fit: Fit, log: AlertLog) -> None:
     if (count := int(np.sum(~np.isnan(log.dropped)))) < _LEAST_FOR_A_SHARE:
-        fit.assumed["drop_out"] = _too_few(count, "acceptances that say so", _LEAST_FOR_A_SHARE)
+        fit.assumed["drop_out"] = _too_few(count, tr("acceptances that say so"), _LEAST_FOR_A_SHARE)
         return
     found = log.mean(log.dropped)
     # Wilson's interval, for as many independent people as would give this spread.
@@ -89,13 +95,15 @@ def _fit_journeys(fit: Fit, log: AlertLog, detours: Floats) -> None:
     parameters, journeys = fit.scenario.parameters, Journeys.of(log)
     found = journeys.fit(log, parameters.changed({"vary_delays": True}).behaviour, detours)
     if found is None:
-        reason = "the journeys fit no setting off and speed near the model's"
+        reason = tr("the journeys fit no setting off and speed near the model's")
         if np.isfinite(log.journey_s).any() and np.isnan(log.overtaken_s).all():
-            reason = (
+            reason = tr(
                 "the log lacks the ambulance's arrival, so its arrivals are only the quick ones"
             )
         elif journeys.arrivals < LEAST_ARRIVALS:
-            reason = _too_few(journeys.arrivals, "timed arrivals with a distance", LEAST_ARRIVALS)
+            reason = _too_few(
+                journeys.arrivals, tr("timed arrivals with a distance"), LEAST_ARRIVALS
+            )
         fit.assumed |= dict.fromkeys(("set_off_s", "speed_m_s"), reason)
         return
     for name, factor, usual, names in (
@@ -112,10 +120,15 @@ def _fit_journeys(fit: Fit, log: AlertLog, detours: Floats) -> None:
     )[0]
     if (silent := 1 - direct.observed()[0] / expected) > _WORTH_A_NOTE:
         fit.notes.append(
-            f"About {silent:.0%} of those who keep going never report arriving, though they had "
-            "the time. The model takes them to have come; if they did not, it is too hopeful."
+            tr(
+                "About {silent:.0%} of those who keep going never report arriving, though they had "
+                "the time. The model takes them to have come; if they did not, it is too hopeful.",
+                silent=silent,
+            )
         )
 
 
 def _too_few(count: int, what: str, least: int) -> str:
-    return f"it takes {least} {what}, and the log has {count}"
+    return tr(
+        "it takes {least} {what}, and the log has {count}", least=least, what=what, count=count
+    )

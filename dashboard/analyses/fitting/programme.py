@@ -12,6 +12,7 @@ from dashboard.analyses.fitting.from_log import from_log
 from dashboard.analyses.simulation import Progress, as_planned
 from data.errors import InputError
 from data.incident_draws import Sample
+from data.language import tr
 from data.parameters import DECLARED
 from data.readers.alert_logs import LogReading
 from data.setting import Setting
@@ -31,12 +32,19 @@ def fit_programme(
     progress: Progress = lambda share: None,
 ) -> Fit:
     """The estimates are from the whole log. Only the check holds its last quarter back."""
-    for words, share in (("Survival", survival), ("Bystander CPR", bystander_cpr)):
+    for words, share in ((tr("Survival"), survival), (tr("Bystander CPR"), bystander_cpr)):
         if share is not None and not 0 <= share <= 1:
-            raise InputError(f"{words} cannot be {share:g}. Give a share, such as 0.12 for 12%.")
+            raise InputError(
+                tr(
+                    "{words} cannot be {share:g}. Give a share, such as 0.12 for 12%.",
+                    words=words,
+                    share=share,
+                )
+            )
     if reading is None:
         fit = Fit(
-            setting.scenario, assumed=dict.fromkeys(list(ESTIMATES)[:-2], "there is no alert log")
+            setting.scenario,
+            assumed=dict.fromkeys(list(ESTIMATES)[:-2], tr("there is no alert log")),
         )
     else:
         log, detours = reading.log, _detours(setting)
@@ -52,18 +60,18 @@ def fit_programme(
         fit.check = checking.result() if fit.estimates else fit.check
         if "set_off_s" in fit.estimates and "took_aed" not in reading.columns:
             fit.notes.append(
-                "The log does not say who took an AED, so their detours lower the speed."
+                tr("The log does not say who took an AED, so their detours lower the speed.")
             )
     progress(0.5)
     arrests = max(
         1.0, setting.figures["incidents_per_year"].sum() * setting.parameters.cardiac_arrest_share
     )
     if bystander_cpr is None:
-        fit.assumed["bystander_cpr_share"] = "the registry's figure was not given"
+        fit.assumed["bystander_cpr_share"] = tr("the registry's figure was not given")
     else:
         fit.adopt("bystander_cpr_share", wilson(bystander_cpr, arrests))
     if survival is None:
-        fit.assumed["survival_shift"] = "the registry's figure was not given"
+        fit.assumed["survival_shift"] = tr("the registry's figure was not given")
     else:
         _solve_level(fit, setting, wilson(survival, arrests))
     return fit
@@ -73,7 +81,7 @@ def _solve_level(fit: Fit, setting: Setting, survival: Estimate) -> None:
     """The shift at which this scenario, as it stands, has the registry's survival."""
     if fit.scenario.parameters.survival_function != ALL_RHYTHMS:
         fit.notes.append(
-            "The survival function is now that for all rhythms, which has a level to fit."
+            tr("The survival function is now that for all rhythms, which has a level to fit.")
         )
     world = Setting(setting.study, fit.scenario.assuming(survival_function=ALL_RHYTHMS))
     sample, declared = Sample.usual(setting.study), DECLARED["survival_shift"]
@@ -100,9 +108,14 @@ def _solve_level(fit: Fit, setting: Setting, survival: Estimate) -> None:
     least, most = survival_at(declared.least or 0), survival_at(declared.most or 0)
     if not least <= survival.mean <= most:
         raise InputError(
-            f"A survival of {survival.mean:.1%} is outside the {least:.1%} to {most:.0%} that this "
-            "study's times allow. Give the share of all resuscitated patients who left hospital "
-            "alive."
+            tr(
+                "A survival of {survival:.1%} is outside the {least:.1%} to {most:.0%} that this "
+                "study's times allow. Give the share of all resuscitated patients who left "
+                "hospital alive.",
+                survival=survival.mean,
+                least=least,
+                most=most,
+            )
         )
     fit.scenario = world.scenario
     fit.adopt(

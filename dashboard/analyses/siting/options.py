@@ -9,6 +9,7 @@ import pandas as pd
 from data.candidate_sites import candidates, with_places
 from data.errors import InputError
 from data.hours import ALWAYS, Timetable
+from data.language import tr
 from data.levers import AED_LEVERS
 from data.parameters import Parameters
 from data.setting import Setting
@@ -41,9 +42,14 @@ def with_site_rules(setting: Setting, fixed: list[str], ruled_out: list[str]) ->
     )
     known = {*aeds, *candidates(setting.study, count, (*fixed, *ruled_out))["id"]}
     if unknown := [site for site in (*fixed, *ruled_out) if site not in known]:
-        raise InputError(f"There is no site {unknown[0]!r}. Use an AED's id, or an id from a plan.")
+        raise InputError(
+            tr(
+                "There is no site {unknown!r}. Use an AED's id, or an id from a plan.",
+                unknown=unknown[0],
+            )
+        )
     if both := set(fixed) & set(ruled_out):
-        raise InputError(f"{min(both)} is both fixed and ruled out. Choose one.")
+        raise InputError(tr("{both} is both fixed and ruled out. Choose one.", both=min(both)))
     scenario = setting.scenario
     rules = {
         "fixed_sites": (*scenario.fixed_sites, *fixed),
@@ -65,7 +71,9 @@ def site_options(setting: Setting, ask: Ask, amount: float) -> SiteOptions:
     extra = [rows[~rows["id"].isin(scenario.ruled_out_sites)] for rows in extra]
     table = pd.concat([existing, *extra], ignore_index=True)
     if table.empty:
-        raise InputError("There are no AEDs to put in a cabinet. Add AEDs on the Study page first.")
+        raise InputError(
+            tr("There are no AEDs to put in a cabinet. Add AEDs on the Study page first.")
+        )
 
     is_old, is_new, is_cabinet = (
         table["kind"].to_numpy() == k for k in (EXISTING, CANDIDATE, CABINET)
@@ -128,27 +136,39 @@ def limits_for_money(
 def _check(limits: Limits, start: Bools, parameters: Parameters, ask: Ask) -> None:
     if not (parameters.min_aeds <= limits.most and limits.least <= parameters.max_aeds):
         raise InputError(
-            f"That makes {limits.least:,} AEDs, outside the allowed {parameters.min_aeds:,} to "
-            f"{parameters.max_aeds:,}. Change the number, or min_aeds and max_aeds."
+            tr(
+                "That makes {least:,} AEDs, outside the allowed {min_aeds:,} to {max_aeds:,}. "
+                "Change the number, or min_aeds and max_aeds.",
+                least=limits.least,
+                min_aeds=parameters.min_aeds,
+                max_aeds=parameters.max_aeds,
+            )
         )
     spent = limits.cost[start].sum()
     if start.sum() > limits.most or spent > limits.budget + 1e-9:
         raise InputError(
-            "The fixed sites alone exceed what was asked for. Free a site, or ask for more."
+            tr("The fixed sites alone exceed what was asked for. Free a site, or ask for more.")
         )
     vacant = ~np.isin(limits.place, limits.place[start]) & (limits.cost <= limits.budget)
     needed = max(0, limits.least - int(start.sum()))
     if needed > vacant.sum() and ask != "money":
         raise InputError(
-            f"There are sites for only {start.sum() + vacant.sum():,} AEDs, not {limits.least:,}. "
-            "Ask for fewer, or allow more candidate sites."
+            tr(
+                "There are sites for only {start:,} AEDs, not {least:,}. Ask for fewer, or allow "
+                "more candidate sites.",
+                start=start.sum() + vacant.sum(),
+                least=limits.least,
+            )
         )
     if (
         needed > vacant.sum()
         or spent + np.sort(limits.cost[vacant])[:needed].sum() > limits.budget + 1e-9
     ):
         raise InputError(
-            f"The money does not reach the least number of {limits.least:,} AEDs. Raise it."
+            tr(
+                "The money does not reach the least number of {least:,} AEDs. Raise it.",
+                least=limits.least,
+            )
         )
 
 

@@ -23,6 +23,7 @@ from dashboard.analyses.siting.options import (
     site_options,
 )
 from data.incident_draws import Sample
+from data.language import Phrase, tr
 from data.levers import AED_LEVERS
 from data.scenario import Scenario
 from data.setting import Setting
@@ -142,10 +143,10 @@ class SitingResult:
         everywhere = ~pd.Series(self.options.limits.place).duplicated(keep="last").to_numpy()
         bounds = simulate([nobody, self._with(everywhere)], self.sample)
         return {
-            "Without volunteers": (bounds, 0),
-            "Today": (self.run, BEFORE),
-            "The plan": (self.run, AFTER),
-            "All sites": (bounds, 1),
+            tr("Without volunteers"): (bounds, 0),
+            tr("Today"): (self.run, BEFORE),
+            tr("The plan"): (self.run, AFTER),
+            tr("All sites"): (bounds, 1),
         }
 
     @cached_property
@@ -169,7 +170,16 @@ class SitingResult:
             [reason] if (reason := obstacle(self.setting)) else [],
         )
         for number, (what, measure) in enumerate(
-            (("CPR", "cpr_in_time"), ("A shock", "shock_in_time"))
+            (
+                (
+                    Phrase("CPR within {minutes:g} minutes for {level:.0%} of patients"),
+                    "cpr_in_time",
+                ),
+                (
+                    Phrase("A shock within {minutes:g} minutes for {level:.0%} of patients"),
+                    "shock_in_time",
+                ),
+            )
         ):
             level, planned = goals.levels[number], self.run.mean(AFTER, measure).mean
             if planned >= level:
@@ -178,12 +188,19 @@ class SitingResult:
             if self.choice.reach.shares[number] - self.choice.shares[number] > _WORTH_JUDGING:
                 aimed = simulate([self._with(self.choice.reach.plans[number])], self.sample)
                 best = max(planned, aimed.mean(0, measure).mean)
-            aim = f"{what} within {goals.target_min:g} minutes for {level:.0%} of patients"
+            aim = tr(what, minutes=goals.target_min, level=level)
             notes.append(
-                f"{aim} is out of reach. The best found is {best:.0%}; this plan gives "
-                f"{planned:.0%}."
+                tr(
+                    "{aim} is out of reach. The best found is {best:.0%}; this plan gives "
+                    "{planned:.0%}.",
+                    aim=aim,
+                    best=best,
+                    planned=planned,
+                )
                 if best < level
-                else f"{aim} is just missed: this plan gives {planned:.1%}."
+                else tr(
+                    "{aim} is just missed: this plan gives {planned:.1%}.", aim=aim, planned=planned
+                )
             )
         return notes
 
