@@ -89,7 +89,9 @@ def places(found: Investment) -> tuple[pd.DataFrame, list[wording.Column]]:
     """Where each AED and recruit goes."""
     sites, recruits = found.sites, found.recruits
     what = (
-        sites["status"].map({"add": "A new AED", "cabinet": tr("A 24-hour cabinet")}).astype(object)
+        sites["status"]
+        .map({"add": tr("A new AED"), "cabinet": tr("A 24-hour cabinet")})
+        .astype(object)
     )
     rows = [
         pd.DataFrame(
@@ -109,11 +111,11 @@ def worth(found: Investment, plausible: Plausible) -> str:
     least, most = (found.per_qaly(found.cost_for(end)) for end in (plausible.high, plausible.low))
     money = found.setting.parameters.money
     per_qaly = (
-        tr(" That is {price_range} per QALY.", price_range=wording.price_range(money, least, most))
+        tr("That is {price_range} per QALY.", price_range=wording.price_range(money, least, most))
         if least
         else ""
     )
-    return wording.plan_worth(found, plausible) + per_qaly
+    return wording.joined(wording.plan_worth(found, plausible), per_qaly)
 
 
 def next_sum(found: Investment, progress: Progress = lambda share: None) -> str:
@@ -140,12 +142,10 @@ def terms(found: Investment) -> str:
         for lever in filter(found.units, LEVERS)
         for name in (lever.one_off_name, lever.yearly_name)
     )
-    return (
-        (
-            tr("Costs are assumed, and leave out the patients' care.")
-            if guessed
-            else tr("Costs leave out the patients' care.")
-        )
-        + tr(" An AED moves only if its owner agrees.") * any(found.sites["status"] == "move")
-        + tr(" Switched off: {off}.", off=listed(off)) * bool(off)
+    return wording.joined(
+        tr("Costs are assumed, and leave out the patients' care.")
+        if guessed
+        else tr("Costs leave out the patients' care."),
+        tr("An AED moves only if its owner agrees.") * any(found.sites["status"] == "move"),
+        tr("Switched off: {off}.", off=listed(off)) * bool(off),
     )

@@ -67,7 +67,7 @@ class Shading:
     @classmethod
     def of_change(cls, title: str, values: Floats) -> "Shading":
         sizes = np.abs(values[np.isfinite(values) & (values != 0)])
-        large = float(fmt("{:.1g}", np.percentile(sizes, 60))) if len(sizes) else 1.0
+        large = float(format(np.percentile(sizes, 60), ".1g")) if len(sizes) else 1.0
         breaks = (-large, -large / 5, large / 5, large)
         return cls.of(
             title,
@@ -83,7 +83,7 @@ def quantile_breaks(values: Floats) -> list[float]:
     known = values[np.isfinite(values)]
     if not len(known) or np.ptp(known) <= 1e-9 * abs(known.max()):
         return []
-    cuts = {float(fmt("{:.2g}", cut)) for cut in np.percentile(known, [20, 40, 60, 80])}
+    cuts = {float(format(cut, ".2g")) for cut in np.percentile(known, [20, 40, 60, 80])}
     return sorted(cut for cut in cuts if known.min() < cut <= known.max()) or [
-        float(fmt("{:.3g}", known.mean()))
+        float(format(known.mean(), ".3g"))
     ]

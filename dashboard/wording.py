@@ -103,6 +103,10 @@ def own_gain(gain: float) -> str:
     return tr("{amount} points", amount=fmt("{:.4f}", 100 * gain))
 
 
+def joined(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
+
+
 def sentence(clauses: Iterable[str]) -> str:
     text = "; ".join(dict.fromkeys(clauses))
     return f"{capitalised(text)}." if text else ""
@@ -134,7 +138,7 @@ def verdict(difference: Estimate, name: str, other: str) -> str:
 
 
 def roughly(value: float) -> float:
-    return float(fmt("{:.2g}", value))
+    return float(format(value, ".2g"))
 
 
 def span(found: "Plausible") -> str:
@@ -172,18 +176,18 @@ def stays_ahead(difference: Estimate, found: "Plausible", name: str, other: str)
             extent=extent,
         )
     turn = (
-        tr(" It turns on {reversed_by}.", reversed_by=listed(found.reversed_by[:3]))
+        tr("It turns on {reversed_by}.", reversed_by=listed(found.reversed_by[:3]))
         if found.reversed_by
         else ""
     )
-    return tr(
+    said = tr(
         "{better} does not always stay ahead: it does in {same_sign:.0%} of the plausible cases "
-        "({extent}).{turn}",
+        "({extent}).",
         better=better,
         same_sign=min(found.same_sign, 0.99),
         extent=extent,
-        turn=turn,
     )
+    return joined(said, turn)
 
 
 def price_range(money: Callable[[float], str], least: float, most: float | None) -> str:

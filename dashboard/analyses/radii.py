@@ -17,7 +17,7 @@ from dashboard.analyses.radius_prices import RadiusPrices, has_closed_form
 from dashboard.analyses.simulation import Progress
 from data import geography
 from data.errors import InputError
-from data.language import Phrase, fmt, tr
+from data.language import Phrase, tr
 from data.merged_parameters import rings_to_m
 from data.scenario import Scenario, Workload
 from data.setting import Setting
@@ -104,7 +104,7 @@ class Radii:
     @property
     def budget(self) -> float:
         each: float | None = getattr(self.setting.scenario, f"{self.unit}_per_volunteer")
-        usual = float(fmt("{:.2g}", _USUAL_BUDGET[self.unit] * self.most))
+        usual = float(format(_USUAL_BUDGET[self.unit] * self.most, ".2g"))
         return usual if each is None else each * self.volunteers
 
     def under(self, rule: Retract) -> "Radii":

@@ -16,7 +16,7 @@ from starlette.responses import HTMLResponse, PlainTextResponse, RedirectRespons
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from dashboard.server.addresses import STATIC_FOLDER
-from data.language import ENGLISH, LANGUAGES, Phrase, current_language, speaking, tr
+from data.language import ENGLISH, LANGUAGES, current_language, speaking, tr
 
 OWNER_COOKIE = "heartreach_owner"
 LANGUAGE_COOKIE = "heartreach_language"
@@ -81,7 +81,7 @@ class Gate:
             return await send({"type": "websocket.close", "code": 1008})
         with speaking(language_of(connection.cookies, connection.headers, self.language)):
             refusal = (
-                PlainTextResponse(Phrase("Open Heartreach at the address that it printed."), 403)
+                PlainTextResponse(tr("Open Heartreach at the address that it printed."), 403)
                 if foreign
                 else await self._ask_for_code(Request(scope, receive))
             )
@@ -107,7 +107,7 @@ class Gate:
         while len(self._failures) > _REMEMBERED_CLIENTS:
             self._failures.popitem(last=False)
         if len(recent) >= _TRIES_A_MINUTE:
-            return _form(429, Phrase("Too many tries. Wait a minute."))
+            return _form(429, tr("Too many tries. Wait a minute."))
         recent.append(time.monotonic())
         body = b""
         async for chunk in request.stream():
@@ -116,7 +116,7 @@ class Gate:
                 break
         typed = parse_qs(body.decode("ascii", "replace")).get("code", [""])[0]
         if not hmac.compare_digest(_bare(typed), _bare(self.code or "")):
-            return _form(401, Phrase("That is not the code."))
+            return _form(401, tr("That is not the code."))
         recent.pop()
         welcome = RedirectResponse("/", 303)
         welcome.set_cookie(_PASS_COOKIE, self._pass, httponly=True, samesite="lax")

@@ -447,9 +447,10 @@ def _before_and_after(result: SitingResult) -> None:
     display.note(
         tr(
             "Judged on {count:,} incidents that played no part in choosing. The minutes, and who "
-            "is first, are after an alert. ",
+            "is first, are after an alert.",
             count=result.sample.count,
         )
+        + " "
         + wording.siting_method(result.team.cpr, result.team.aed, result.gap)
     )
 

@@ -84,7 +84,7 @@ def message(*lines: str) -> None:
 
 def origin(kind: str) -> None:
     """Whether a value is yours, published or assumed."""
-    _html(tr("hr-origin {kind}", kind=kind), wording.ORIGINS[kind])
+    _html(f"hr-origin {kind}", wording.ORIGINS[kind])
 
 
 def figures(*items: Figure) -> None:

@@ -28,7 +28,7 @@ _GLOSSARY = {
     Phrase("Survival at the mean times"): (
         Phrase("What the papers report: survival if CPR and the shock came at their average times.")
     ),
-    "Point": Phrase("One percentage point: from 10% to 11% is one point."),
+    Phrase("Point"): Phrase("One percentage point: from 10% to 11% is one point."),
     Phrase("Minutes saved"): (
         Phrase("How much sooner than any crew the first volunteer arrives, added up over a year.")
     ),

@@ -103,12 +103,13 @@ def _lead(result: Simulation, baseline: int, name: str) -> str:
         wording.percent(result.mean(arm, measure).mean)
         for arm, measure in ((0, "without_volunteers"), (0, "survival"), (baseline, "survival"))
     )
-    against = tr(" Under “{name}” it would be {other}.", name=name, other=other) if baseline else ""
-    return tr(
-        "Volunteers take survival from {unaided} to {survival}.{against}",
-        unaided=unaided,
-        survival=survival,
-        against=against,
+    return wording.joined(
+        tr(
+            "Volunteers take survival from {unaided} to {survival}.",
+            unaided=unaided,
+            survival=survival,
+        ),
+        tr("Under “{name}” it would be {other}.", name=name, other=other) * bool(baseline),
     )
 
 
