@@ -37,7 +37,8 @@ def with_layers(study: Study | None, name: str, layers: dict[str, Layer]) -> Stu
 def with_streets(study: Study, layers: dict[str, Layer]) -> Study:
     """An extract's AEDs and postal areas fill gaps, and never replace a study's own."""
     missing = {kind: layer for kind, layer in layers.items() if kind not in study.layers}
-    return study.with_layers(**{**missing, "streets": layers["streets"]})
+    drawn = {kind: layers[kind] for kind in ("streets", "backdrop") if kind in layers}
+    return study.with_layers(**missing | drawn)
 
 
 def warnings_about(study: Study, layers: dict[str, Layer]) -> list[str]:

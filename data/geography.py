@@ -26,7 +26,7 @@ CACHED_STUDIES = 4
 
 def zones(study: Study) -> Layer:
     """The study's zones, or a hexagon grid over what it does have."""
-    return study.get("zones") or _grid(tuple(study.layers.values()))
+    return study.get("zones") or _grid(tuple(study.inputs.values()))
 
 
 def areas(study: Study) -> Areas:

@@ -14,7 +14,7 @@ from data.study import COLUMNS, LAYER_WORDS, ZONE_FIGURES, capitalised
 from geo import access, street_joining
 from geo.projection import WGS84
 
-_TEXTS = ("id", "name", "hours", "access", "time", "road_class", "bridge_or_tunnel")
+_TEXTS = ("id", "kind", "name", "hours", "access", "time", "road_class", "bridge_or_tunnel")
 _NUMBERS = {
     **dict.fromkeys((*ZONE_FIGURES, "response_min", "people", "u", "v"), np.inf),
     **dict.fromkeys(access.MODES, access.BOTH),

@@ -215,6 +215,9 @@ class WorkStore:
                 frame = migrations.from_format_3(kind, gpd.read_parquet(io.BytesIO(part(key))))
                 layers[kind] = Layer(frame, source, origin)
                 self._remember(layers[kind], key)
+        if about["format_version"] < 5 and about["layers"].get("streets", [""])[0] in EXAMPLES:
+            example = study_file.open_study(about["layers"]["streets"][0]).study
+            layers["backdrop"] = example.layers["backdrop"]  # which it has gained since
         study = self._studies.setdefault(repr((name, about["layers"])), Study(name, layers))
         study = study_file.as_example(study)
         additions = part(about["additions"]) if about["additions"] else b""

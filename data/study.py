@@ -40,6 +40,7 @@ COLUMNS: dict[str, tuple[str, ...]] = {
     "incidents": ("id", "time", "response_min"),
     "candidates": ("id", "name"),
     "footfall": ("hour", "people"),
+    "backdrop": ("kind", "name"),  # only drawn: no figure depends on it
 }
 LAYER_WORDS = {
     "streets": Phrase("streets"),
@@ -49,6 +50,7 @@ LAYER_WORDS = {
     "incidents": Phrase("incidents"),
     "candidates": Phrase("candidate AED sites"),
     "footfall": Phrase("footfall counts"),
+    "backdrop": Phrase("background shapes"),
 }
 
 
@@ -81,6 +83,7 @@ def rows_in_words(kind: str, count: int) -> str:
             "{count:,} candidate AED site", "{count:,} candidate AED sites", count
         ),
         "footfall": tr_count("{count:,} footfall count", "{count:,} footfall counts", count),
+        "backdrop": tr_count("{count:,} background shape", "{count:,} background shapes", count),
     }[kind]
 
 
@@ -113,8 +116,13 @@ class Study:
     layers: Mapping[str, Layer]
 
     def __post_init__(self) -> None:
-        if not self.layers:
+        if not self.inputs:
             raise InputError(tr("A study needs at least one layer: streets, zones or some points."))
+
+    @property
+    def inputs(self) -> dict[str, Layer]:
+        """The layers that figures depend on."""
+        return {kind: layer for kind, layer in self.layers.items() if kind != "backdrop"}
 
     def get(self, kind: str) -> Layer | None:
         return self.layers.get(kind)

@@ -22,11 +22,13 @@ from data.scratch import scratch_folder
 from data.setting import Setting
 from data.study import COLUMNS, LAYER_WORDS, ORIGIN_WORDS, Layer, Study, new_key
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 EXAMPLES_FOLDER = Path(__file__).parent / "examples"
 _ABOUT = "heartreach"
 # Results that an export adds for a GIS. A later save drops them, as they would be out of date.
 _RESULTS = ("zone_results", "scenario_aeds", "aed_plan")
+# Earlier studies may hold a layer of the user's own that is called backdrop.
+_TABLES = {kind: kind for kind in COLUMNS} | {"backdrop": "heartreach_backdrop"}
 _OPEN_EXAMPLES: dict[str, Study] = {}
 
 
@@ -142,7 +144,9 @@ def to_bytes(
         },
         **dump_scenarios(content),
     }
-    frames = {kind: layer.frame for kind, layer in study.layers.items()} | dict(extra_layers or {})
+    frames = {_TABLES[kind]: layer.frame for kind, layer in study.layers.items()} | dict(
+        extra_layers or {}
+    )
     with scratch_folder() as folder:
         package = folder / "study.gpkg"
         try:
@@ -240,10 +244,10 @@ def _layers(
     package: geopackage.Package, described: Mapping[str, Mapping[str, Any]], version: int
 ) -> tuple[dict[str, Layer], tuple[str, ...]]:
     layers, repairs = {}, []
-    for kind in dict.fromkeys([*described, *(name for name in package.tables if name in COLUMNS)]):
+    for kind in dict.fromkeys([*described, *(k for k in COLUMNS if _TABLES[k] in package.tables)]):
         if kind not in COLUMNS:
             continue  # of a later release; it stays among the additions
-        if kind not in package.tables:
+        if _TABLES[kind] not in package.tables:
             repairs.append(
                 tr(
                     "The layer of {layer} is gone, so the study opens without it.",
@@ -254,7 +258,7 @@ def _layers(
         about = described.get(kind, {"source": stored("Added in a GIS"), "origin": "real"})
         if about["origin"] not in ORIGIN_WORDS:
             raise ValueError(f"its {kind} have an unknown origin")
-        table = package.read(kind)
+        table = package.read(_TABLES[kind])
         frame, notes = gis_edits.mended(
             kind, migrations.from_format_3(kind, table) if version < 4 else table
         )
@@ -265,7 +269,7 @@ def _layers(
 
 
 def _additions(package: geopackage.Package) -> bytes:
-    return package.without([*COLUMNS, *_RESULTS, _ABOUT])
+    return package.without([*_TABLES.values(), *_RESULTS, _ABOUT])
 
 
 def open_study(name_or_path: str) -> StudyFile:

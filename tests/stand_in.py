@@ -14,6 +14,7 @@ import shapely
 BREDA = (4.70, 51.54, 4.84, 51.65)
 ELSEWHERE = (10.0, 50.0, 10.06, 50.04)
 HANG_UP, CUT_OFF = (0, ""), (-1, "")
+_QUERIES = {"defibrillator": "aeds", "waterway": "backdrop", "building": "buildings"}
 _STATEMENT = r'(node|way|relation)((?:\["[^]]+"\])+)\(poly:"([^"]+)"\);'
 
 
@@ -32,7 +33,7 @@ def match(name, category, kind, shape, country="nl", box=None):
 
 
 class StandIn(ThreadingHTTPServer):
-    """`trouble` maps a service, or "streets" or "aeds" for those queries, to its next replies.
+    """`trouble` maps a service, or a query such as "streets" or "aeds", to its next replies.
 
     Each is a status, a body and perhaps headers. A single one, not in a list, never passes.
     """
@@ -157,7 +158,8 @@ class _Handler(BaseHTTPRequestHandler):
 
     def _answer(self, text):
         service, query = urlparse(self.path).path.split("/")[1], parse_qs(text)
-        name = {"overpass": "aeds" if "defibrillator" in text else "streets"}.get(service, service)
+        asked = (name for word, name in _QUERIES.items() if word in text)
+        name = next(asked, "streets") if service == "overpass" else service
         self.server.queries[name].append(query)
         self.server.headers.append(self.headers)
         trouble = self.server.trouble.get(name)

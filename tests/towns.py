@@ -6,6 +6,7 @@ import pandas as pd
 import shapely
 
 from data import geography, synthetic
+from data.readers.backdrop import frame as backdrop_frame
 from data.study import Layer, Study
 from geo.projection import WGS84, Projection
 from geo.streets import streets_from_ways
@@ -77,3 +78,15 @@ def zones_only():
 def lat_lon(x_m, y_m):
     lon, lat = PLANE.to_degrees(np.array([[x_m, y_m]], dtype=float))[0]
     return float(lat), float(lon)
+
+
+def backdrop():
+    """For the grid town: a pond, a railway, a house and the town's name."""
+    shapes = [
+        shapely.box(110, 110, 190, 190),
+        shapely.LineString([(0, 250), (400, 250)]),
+        shapely.box(210, 110, 230, 130),
+        shapely.Point(200, 200),
+    ]
+    kinds, names = ["water", "rail", "building", "town"], ["", "", "", "Gridtown"]
+    return Layer(backdrop_frame(kinds, names, PLANE.shapes_to_degrees(shapes)), "test", "synthetic")

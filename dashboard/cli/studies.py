@@ -154,12 +154,13 @@ def new(
 
     from dashboard.wording import sentence
 
-    counts = {kind: len(layer) for kind, layer in study.layers.items()}
-    caveats = study.caveats(*study.layers) + zone_figures(study, scenario.parameters).caveats()
+    counts = {kind: len(layer) for kind, layer in study.inputs.items()}
+    caveats = study.caveats(*study.inputs) + zone_figures(study, scenario.parameters).caveats()
     output(
         as_json,
         {
             "layers": counts,
+            "backdrop": len(study.get("backdrop") or ()),
             "caveats": caveats,
             "files": [{"file": r.label, **remarks(r)} for r in readings],
             **about_place,
@@ -172,7 +173,9 @@ def new(
             tr(
                 "Wrote {path}: {layers}.",
                 path=out,
-                layers=", ".join(rows_in_words(*layer) for layer in counts.items()),
+                layers=", ".join(
+                    rows_in_words(kind, len(layer)) for kind, layer in study.layers.items()
+                ),
             ),
             sentence(caveats),
         ],

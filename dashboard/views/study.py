@@ -80,7 +80,7 @@ def show(workspace: Workspace) -> None:
             if missing
             else tr("{name} has every layer that the pages use.", name=study.name)
         )
-    layout.footer(study.caveats(*study.layers) + workspace.setting.figures.caveats())
+    layout.footer(study.caveats(*study.inputs) + workspace.setting.figures.caveats())
 
 
 def _figures(workspace: Workspace) -> None:
@@ -116,7 +116,7 @@ def _layers(workspace: Workspace) -> None:
             if (layer := study.get(kind))
             else (capitalised(words), None, tr("missing"), "")
             for kind, words in LAYER_WORDS.items()
-            if study.get(kind) or kind not in ("candidates", "footfall")
+            if study.get(kind) or kind not in ("candidates", "footfall", "backdrop")
         ],
         columns=["layer", "rows", "origin", "source"],
     )

@@ -94,7 +94,11 @@ def _choose_and_download(workspace: Workspace, state: Search, matches: list[Plac
             workspace.view(Search).picked = state.picked
         else:
             found.missing = {kind: why for kind, why in found.missing.items() if kind in lacking}
-            rest = {kind: layer for kind, layer in found.layers.items() if kind in lacking}
+            rest = {
+                kind: layer
+                for kind, layer in found.layers.items()
+                if kind in lacking or (kind == "backdrop" and not study.get(kind))
+            }
             workspace.set_study(building.with_layers(study, study.name, rest))
 
     if state.wanted in ("new", "rest"):

@@ -95,7 +95,7 @@ def show(workspace: Workspace) -> None:
             tr("The file holds"),
             upload.kind,
             upload.choose_kind,
-            options=list(LAYER_WORDS),
+            options=[kind for kind in LAYER_WORDS if kind != "backdrop"],
             format_func=lambda kind: capitalised(LAYER_WORDS[kind]),
         )
     if not files or upload.attempt is None:
@@ -148,7 +148,7 @@ def _formats(kind: str) -> None:
         display.text(
             tr(
                 "An OpenStreetMap extract (.osm.pbf or .osm), or a GraphML file from OSMnx. An "
-                "extract also brings its AEDs and postal areas."
+                "extract also brings its AEDs, postal areas and the map's background."
             )
         )
     else:

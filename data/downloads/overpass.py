@@ -8,6 +8,7 @@ import shapely
 from data.downloads.services import ServiceError, ask
 from data.errors import InputError
 from data.language import tr
+from data.readers import backdrop
 from data.readers.extracts import OSM_CREDIT, read_extract
 from data.study import Layer
 
@@ -17,6 +18,17 @@ AEDS_AND_AREAS = (
     'way["boundary"="postal_code"]',
     'relation["boundary"="postal_code"]',
 )
+BACKDROP = tuple(
+    f'{element}["{tag}"~"^({"|".join(values)})$"]'
+    for rules, elements in (
+        (backdrop.POINTS, ["node"]),
+        (backdrop.LINES, ["way"]),
+        (backdrop.AREAS, ["way", "relation"]),
+    )
+    for tag, values in backdrop.tags_of(rules)
+    for element in elements
+)
+BUILDINGS = ('way["building"]',)
 _MOST_PARTS = 6
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import pandas as pd
 import shapely
 
 from data import geography, limits
@@ -16,6 +17,7 @@ from data.study import Layer, Study, warnings_of
 
 # Postal areas that cover less of a place than this are strays, and hexagons serve better.
 _LEAST_COVER = 0.5
+_MOST_STREETS_WITH_BUILDINGS = 60_000  # a city of some 200,000 people
 
 
 @dataclass
@@ -119,7 +121,27 @@ def _from_openstreetmap(outline: Any, progress: Progress) -> Download:
     except ServiceError as error:
         return Download({"streets": streets}, dict.fromkeys(("aeds", "zones"), error.cause))
     layers = {kind: _touching(more.get(kind), outline) for kind in ("aeds", "zones")}
-    return Download({"streets": streets, **{kind: one for kind, one in layers.items() if one}})
+    found = Download({"streets": streets, **{kind: one for kind, one in layers.items() if one}})
+    _add_backdrop(found, outline, progress)
+    return found
+
+
+def _add_backdrop(found: Download, outline: Any, progress: Progress) -> None:
+    """No figure depends on it, so the study does without whatever does not come."""
+    step, parts = _step(progress, 0.75, tr("Downloading water, green and buildings")), []
+    try:
+        parts.append(overpass.layers_of(overpass.BACKDROP, outline, step).get("backdrop"))
+        if len(found.layers["streets"]) <= _MOST_STREETS_WITH_BUILDINGS:
+            houses = overpass.layers_of(overpass.BUILDINGS, outline, step).get("backdrop")
+            parts.append(houses and _rows(houses, houses.frame["kind"] == "building"))
+        else:
+            found.remarks.append(tr("The map has no buildings, as they are too many to download."))
+    except ServiceError as error:
+        found.remarks.append(tr("The map's background is not whole, as {why}.", why=error.cause))
+    if frames := [part.frame for part in parts if part]:
+        found.layers["backdrop"] = replace(
+            found.layers["streets"], frame=pd.concat(frames, ignore_index=True), warnings=()
+        )
 
 
 def _with_warnings(found: Download) -> Download:

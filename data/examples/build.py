@@ -12,9 +12,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pyogrio
+import shapely
 
 from data import geography, synthetic
 from data.language import stored
+from data.readers import backdrop
 from data.scenario import Scenario
 from data.study import ZONE_FIGURES, Layer, Study
 from data.study_file import EXAMPLES_FOLDER, StudyFile, save
@@ -24,6 +26,21 @@ from geo.streets import street_table
 
 _COQUIMBO_CREDIT = stored("© OpenStreetMap contributors (ODbL), through AequilibraE 1.7.2")
 _INCIDENTS_PER_RESIDENT_YEAR = 60 / 100_000
+# fmt: off
+_INLAND_LON_LAT = [
+    (-71.32, -29.3), (-71.31, -29.78), (-71.283, -29.833), (-71.26, -29.85), (-71.25, -29.95),
+    (-71.35, -29.984), (-71.365, -29.987), (-71.378, -29.975), (-71.39, -29.99), (-71.38, -30.15),
+    (-71.65, -30.3), (-71.7, -30.6), (-71.2, -30.6), (-71.2, -29.3),
+]
+# fmt: on
+_TOWNS = {
+    "Coquimbo": ("town", (-71.340, -29.957)),
+    "La Serena": ("town", (-71.249, -29.905)),
+    "Las Compañías": ("district", (-71.238, -29.876)),
+    "Tierras Blancas": ("district", (-71.262, -29.968)),
+    "Peñuelas": ("district", (-71.285, -29.952)),
+    "La Herradura": ("district", (-71.352, -29.988)),
+}
 _STATIONS_LON_LAT = np.array([(-71.245, -29.905), (-71.335, -29.962), (-71.262, -29.965)])
 
 
@@ -58,7 +75,26 @@ def coquimbo(archive: Path) -> StudyFile:
             volunteers=synthetic.volunteers(study, synthetic.by_population(study, 2250, rng), rng),
             aeds=synthetic.aeds(study, 150, rng),
             incidents=_incidents(study, incident_count, rng),
+            backdrop=coquimbo_backdrop(study),
         )
+    )
+
+
+def coquimbo_backdrop(study: Study) -> Layer:
+    """The source has no coast, but its zones end at the shore."""
+    zones = shapely.union_all(shapely.make_valid(study.layers["zones"].frame.geometry.to_numpy()))
+    land = shapely.union_all([zones.buffer(0.002).buffer(-0.002), shapely.Polygon(_INLAND_LON_LAT)])
+    sea = max(shapely.get_parts(shapely.box(-72.2, -30.6, -71.2, -29.3) - land), key=shapely.area)
+    kinds, places = zip(*_TOWNS.values(), strict=True)
+    frame = backdrop.frame(
+        ["water", *kinds],
+        ["", *_TOWNS],
+        [sea.buffer(-0.003).buffer(0.0035).simplify(2e-4), *shapely.points(places)],
+    )
+    return Layer(
+        frame,
+        stored("The sea is traced along the zones, and the names are placed roughly"),
+        "schematic",
     )
 
 

@@ -12,6 +12,7 @@ from data.readers.table import ReadOptions, Table
 from data.study import listed
 from geo.projection import Geometries, middles_of
 
+_NAMING_TAGS = ["name", "defibrillator:location", "operator", "addr:street", "addr:housenumber"]
 _STACKED = 3
 _WORDS_LISTED = 12
 
@@ -95,6 +96,19 @@ def opening_hours(table: Table, columns: dict[str, str]) -> pd.Series:
         )
         text = text.mask(answer.eq(False), hours.LIMITED if about_all_hours else "off")
     return text.mask(answer.eq(True) | _each(text, _says_always).eq(True), hours.ALWAYS)
+
+
+def stated_names(cells: pd.DataFrame, names: pd.Series | None = None) -> pd.Series:
+    """An AED from OpenStreetMap seldom has a name. Its other tags then say where it is."""
+    tags = cells.reindex(columns=_NAMING_TAGS).astype("str").fillna("")
+    number = tags.pop("addr:housenumber")
+    tags["addr:street"] = tags["addr:street"].mask(
+        tags["addr:street"] != "", tags["addr:street"] + " " + number
+    )
+    found = tags["name"] if names is None else names
+    for tag in tags:
+        found = found.mask(found == "", tags[tag].str.strip())
+    return found
 
 
 def warn_about_stacks(table: Table, shapes: Geometries, names: pd.Series) -> None:

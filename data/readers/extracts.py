@@ -1,4 +1,4 @@
-"""The streets, AEDs and whole postal areas in a piece of OpenStreetMap, read by GDAL."""
+"""The streets, AEDs, postal areas and backdrop in a piece of OpenStreetMap, read by GDAL."""
 
 import shutil
 import threading
@@ -16,7 +16,8 @@ import shapely
 
 from data.errors import InputError
 from data.language import stored, tr, tr_count
-from data.readers import osm_pbf, osm_xml
+from data.readers import backdrop, osm_pbf, osm_xml
+from data.readers.aeds import stated_names
 from data.readers.layers import interpret
 from data.readers.table import ReadOptions, from_records
 from data.scratch import no_room, scratch_folder
@@ -26,24 +27,32 @@ from geo.streets import TAGS, streets_from_ways
 
 OSM_CREDIT = stored("© OpenStreetMap contributors (ODbL)")
 _AED_TAGS = ("name", "operator", "opening_hours", "access", "indoor", "locked")
+_WHERE_TAGS = ("defibrillator:location", "addr:street", "addr:housenumber")
 _IS_AED = "emergency = 'defibrillator'"
 _ON_THE_WALL_DEGREES = 2e-5  # about 2 m
 
 
-def _columns(*tags: str) -> str:
-    names = dict.fromkeys((*tags, "emergency", *_AED_TAGS))
+def _columns(rules: backdrop.Rules, *tags: str) -> str:
+    names = dict.fromkeys(
+        (*tags, *dict(backdrop.tags_of(rules)), "emergency", *_AED_TAGS, *_WHERE_TAGS)
+    )
     return f"osm_id=yes\nother_tags=no\nattributes={','.join(names)}"
 
 
+def _tagged(rules: backdrop.Rules) -> list[tuple[str, str]]:
+    return [(tag, value) for tag, values in backdrop.tags_of(rules) for value in values]
+
+
+_AREA_TAGS = ",".join(["emergency=defibrillator", *map("=".join, _tagged(backdrop.AREAS))])
 # Tells GDAL's OpenStreetMap driver which tags to make columns of.
-_GDAL_CONFIG = f"""closed_ways_are_polygons=area,boundary,emergency=defibrillator
+_GDAL_CONFIG = f"""closed_ways_are_polygons=area,boundary,building,{_AREA_TAGS}
 attribute_name_laundering=no
 [points]
-{_columns(*access.BARRIER_TAGS)}
+{_columns(backdrop.POINTS, *access.BARRIER_TAGS)}
 [lines]
-{_columns(*TAGS)}
+{_columns(backdrop.LINES, *TAGS, "tunnel")}
 [multipolygons]
-{_columns(*TAGS, "boundary", "postal_code", "population")}
+{_columns(backdrop.AREAS, *TAGS, "boundary", "postal_code", "population", "building")}
 """
 _ONE_AT_A_TIME = threading.Lock()  # the driver keeps its node index in shared temporary files
 
@@ -63,11 +72,22 @@ def read_extract(
         except OSError as error:
             raise no_room(error) from None
         points, ways, areas = (
-            _read(copy, config, layer, f"{_IS_AED} OR {wanted}")
-            for layer, wanted in (
-                ("points", "barrier IS NOT NULL"),
-                ("lines", "highway IS NOT NULL"),
-                ("multipolygons", "boundary = 'postal_code' OR highway IS NOT NULL"),
+            _read(
+                copy,
+                config,
+                layer,
+                " OR ".join(
+                    [_IS_AED, wanted, *(f"\"{tag}\" = '{value}'" for tag, value in _tagged(rules))]
+                ),
+            )
+            for layer, wanted, rules in (
+                ("points", "barrier IS NOT NULL", backdrop.POINTS),
+                ("lines", "highway IS NOT NULL", backdrop.LINES),
+                (
+                    "multipolygons",
+                    "boundary = 'postal_code' OR highway IS NOT NULL OR building IS NOT NULL",
+                    backdrop.AREAS,
+                ),
             )
         )
     flaw = ""
@@ -85,8 +105,12 @@ def read_extract(
             "sort`, or bring it as .osm."
         )
     aeds = _aeds(points, ways, areas)
+    streets = _streets(ways, areas, points[points["barrier"].notna()], flaw, source)
+    ashore = streets["streets"].frame.geometry.to_numpy() if streets else np.array([outline])
+    scenery = backdrop.from_features(points, ways, areas, ashore)
     return {
-        **_streets(ways, areas, points[points["barrier"].notna()], flaw, source),
+        **streets,
+        **({"backdrop": Layer(scenery, source)} if len(scenery) else {}),
         **_osm_layer("zones", _postal_areas(areas), source),
         **_osm_layer("aeds", aeds if outline is None else aeds[aeds.intersects(outline)], source),
     }
@@ -131,7 +155,7 @@ def _aeds(
     found = pd.concat(
         features.assign(id=f"{kind}/" + features[column].astype("str"))[
             (features["emergency"] == "defibrillator") & features[column].notna()
-        ][["id", *_AED_TAGS, "geometry"]]
+        ][["id", *_AED_TAGS, *_WHERE_TAGS, "geometry"]]
         for kind, features, column in (
             ("node", points, "osm_id"),
             ("way", ways, "osm_id"),
@@ -159,6 +183,8 @@ def _osm_layer(kind: str, features: gpd.GeoDataFrame, source: str) -> dict[str, 
     if features.empty:
         return {}
     tags = pd.DataFrame(features.drop(columns="geometry"))
+    if kind == "aeds":
+        tags = tags.assign(name=stated_names(tags)).drop(columns=list(_WHERE_TAGS))
     table = from_records(source, tags, features.geometry.to_numpy(), None)
     reading = interpret(table, kind, ReadOptions(axes="as-named"), None)
     skipped = [

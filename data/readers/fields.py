@@ -33,7 +33,10 @@ def read(
     else:
         values = _ids(table, kind, columns.get("id"), rows).to_frame("id")
     if kind in ("aeds", "candidates"):
-        values["name"] = table.column(columns.get("name")).str.replace(r"\s+", " ", regex=True)
+        names = table.column(columns.get("name"))
+        if "defibrillator:location" in table.cells:
+            names = aeds.stated_names(table.cells, names)
+        values["name"] = names.str.replace(r"\s+", " ", regex=True)
     if kind == "aeds":
         values = values.assign(**aeds.read(table, columns, options))
         aeds.warn_about_stacks(table, shapes, values["name"])

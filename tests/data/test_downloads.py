@@ -1,6 +1,7 @@
 import json
 import os
 import re
+import shutil
 import time
 
 import pytest
@@ -165,3 +166,13 @@ def test_an_unknown_place_a_vast_one_and_being_offline(services, command, new, s
     services.__exit__()
     assert "offline" in command.refusal(*new)
     assert slept == []
+
+
+def test_the_backdrop_comes_along_and_a_study_does_without_it(services, command, new):
+    services.more_ways = [([1, 2, 17, 16, 1], {"building": "house"})]
+    assert command.json(*new)["backdrop"] == 2
+    assert load(new[1]).study.layers["backdrop"].frame["kind"].tolist() == ["water", "building"]
+    services.trouble["backdrop"] = (400, "")
+    shutil.rmtree(os.environ["HEARTREACH_HOME"])  # the answers that were kept
+    assert "background is not whole" in command.text(*new)
+    assert load(new[1]).study.layers.keys() == {"streets", "zones", "aeds"}

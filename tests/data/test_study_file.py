@@ -169,7 +169,10 @@ def test_the_examples_are_what_they_say(coquimbo, breda):
         2250,
         150,
     ]
-    assert coquimbo.study.caveats(*COLUMNS) == ["AEDs, volunteers and incidents are synthetic"]
+    assert coquimbo.study.caveats(*COLUMNS) == [
+        "AEDs, volunteers and incidents are synthetic",
+        "background shapes are schematic",
+    ]
     assert breda.study.caveats(*COLUMNS) == [
         "zones are schematic",
         "AEDs and volunteers are synthetic",
@@ -287,6 +290,17 @@ def test_format_4_opens_whole():
     earlier = load(FIXTURE.with_name("format_3.gpkg"))
     assert (content.scenarios, content.repairs) == (earlier.scenarios, ())
     assert content.study.layers.keys() == earlier.study.layers.keys()
+
+
+def test_format_5_opens_whole():
+    """Nor this."""
+    content, earlier = (load(FIXTURE.with_name(f"format_{version}.gpkg")) for version in (5, 4))
+    backdrop = content.study.layers["backdrop"].frame
+    assert backdrop["kind"].tolist() == ["water", "rail", "building", "town"]
+    assert backdrop.geom_type.tolist() == ["Polygon", "LineString", "Polygon", "Point"]
+    assert backdrop["name"].tolist() == ["", "", "", "Gridtown"]
+    assert (content.scenarios, content.repairs) == (earlier.scenarios, ())
+    assert content.study.layers.keys() == {*earlier.study.layers, "backdrop"}
 
 
 @pytest.mark.parametrize("version", [1, 2, 3])
