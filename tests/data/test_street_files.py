@@ -9,6 +9,7 @@ import shapely
 from geopandas.testing import assert_geodataframe_equal
 
 from data import geography
+from data.aed_titles import aed_titles
 from data.errors import InputError
 from data.readers.layers import read_layer
 from data.readers.street_files import read_streets
@@ -265,3 +266,48 @@ def test_large_private_grounds_are_reached_on_foot(tags, depth_m, on_foot_m):
     layers = drawn((road, {}), (inside, {}), gates=gates, **tags)
     by_vehicle_m = on_foot_m if depth_m == 100 else np.inf
     assert ways_m(layers, (0, 0), (1950, depth_m)) == [on_foot_m, by_vehicle_m, by_vehicle_m]
+
+
+def test_an_extract_brings_water_green_railways_buildings_and_places(read):
+    layers = read(
+        *ROAD,
+        building(3, 0, building="yes"),
+        building(4, 100, leisure="park"),
+        building(5, 200, natural="water"),
+        building(6, 300, landuse="industrial"),
+        way(7, 1, 2, railway="rail"),
+        way(8, 1, 2, railway="rail", tunnel="yes"),
+        node(9, 500, 50, place="village", name="Dorp"),
+        node(10, 600, 50, place="village"),
+    )
+    backdrop = layers["backdrop"].frame
+    assert sorted(backdrop["kind"]) == ["building", "district", "green", "rail", "water"]
+    assert set(backdrop["name"]) == {"", "Dorp"}
+    assert "backdrop" not in read(*ROAD)
+
+
+@pytest.mark.parametrize(("ends", "is_wet"), [((3, 4), True), ((4, 3), False)])
+def test_the_sea_lies_right_of_its_coast_and_never_over_the_town(read, ends, is_wet):
+    coast = node(3, 0, -100), node(4, 1000, -100), way(5, *ends, natural="coastline")
+    backdrop = read(*ROAD, *coast, building(6, 0, building="yes"))["backdrop"].frame
+    south, north = (shapely.Point(towns.lat_lon(500, y_m)[::-1]) for y_m in (-200, -50))
+    assert (backdrop.contains(south).any(), backdrop.contains(north).any()) == (is_wet, False)
+
+
+def test_an_aed_is_called_by_its_name_or_its_stated_location_or_its_street(read):
+    layers = read(
+        *ROAD[:2],
+        street(1, 1, 2, name="Markt"),
+        node(3, 100, 10, name="Town hall", **AED),
+        node(4, 200, 10, **{"defibrillator:location": "2nd floor"}, **AED),
+        node(5, 300, 10, **{"addr:street": "Markt", "addr:housenumber": "7"}, **AED),
+        node(6, 400, 10, **AED),
+        node(7, 500, 400, **AED),
+    )
+    assert aed_titles(Study("Town", layers), layers["aeds"]).to_dict() == {
+        "node/3": "Town hall, Markt",
+        "node/4": "2nd floor, Markt",
+        "node/5": "Markt 7",
+        "node/6": "By Markt",
+        "node/7": "No name or street",
+    }
