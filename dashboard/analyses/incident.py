@@ -22,9 +22,11 @@ from optim.dispatch import relay
 from optim.dispatch.strategies import STRATEGIES, Call
 from optim.model.arrests import Arrests
 from optim.model.behaviour import DIRECT, FETCH, NONE
+from optim.model.course import Course, drawn_course
 from optim.model.exact import Outlook
 from optim.model.judge import HashedDraws, Plan, alert_queue
 from optim.model.outlook import ArrestJudge
+from optim.model.random_draws import combine
 
 _REPLAYS = 3000  # where a plan's worth cannot be had exactly
 TASK_NAMES = {DIRECT: "direct", FETCH: "aed"}
@@ -143,7 +145,7 @@ class Incident:
             self._via_m,
             thorough=True,
         )
-        draws = HashedDraws(here.keys, nearby.keys[:, part], _REPLAYS)
+        draws = self._draws = HashedDraws(here.keys, nearby.keys[:, part], _REPLAYS)
         self.judge = ArrestJudge(self.arrests, setting.retraction(here.zone), draws, _REPLAYS)
         self._outlooks: dict[str, Outlook] = {}
 
@@ -238,23 +240,50 @@ class Incident:
 
     def paths(self, plan: Plan) -> dict[int, Floats]:
         """For each alerted volunteer, their way as rows of (lon, lat)."""
-        aed, tasks, routes = self._aeds_of(plan), plan.tasks[0], self._routes[0]
+        return {number: np.vstack(legs) for number, legs in self.legs(plan, plan.tasks[0]).items()}
+
+    def legs(self, plan: Plan, tasks: Ints, mode: int = 0) -> dict[int, list[Floats]]:
+        """For each who has a task: the way to the patient, or that to an AED and that onward."""
+        aed, routes = self._aeds_of(plan, mode), self._routes[mode]
 
         def along(search: Search, places: Places, chosen: Bools) -> dict[int, Floats]:
             rows = np.flatnonzero(chosen)
             return dict(zip(rows.tolist(), search.paths(places[rows]), strict=True))
 
-        homes, sites, fetches = self._homes[0], self._aeds[0], tasks == FETCH
+        homes, sites, fetches = self._homes[mode], self._aeds[mode], tasks == FETCH
         named = fetches & (aed != routes.aed)
         to_aed = along(routes.via_aeds, homes, fetches & ~named) if fetches.any() else {}
         for number in np.unique(aed[named]).tolist():
-            to_aed |= along(self._search(0, number), homes, named & (aed == number))
+            to_aed |= along(self._search(mode, number), homes, named & (aed == number))
         onward = along(routes.to_patient, sites, np.isin(np.arange(len(sites)), aed[fetches]))
-        paths = along(routes.to_patient, homes, tasks == DIRECT) | {
-            number: np.vstack([path, onward[aed[number]]]) for number, path in to_aed.items()
+        legs = {
+            number: [path]
+            for number, path in along(routes.to_patient, homes, tasks == DIRECT).items()
         }
+        legs |= {number: [path, onward[aed[number]]] for number, path in to_aed.items()}
         to_degrees = self.setting.study.projection.to_degrees
-        return {number: to_degrees(paths[number]) for number in sorted(paths)}
+        return {number: list(map(to_degrees, legs[number])) for number in sorted(legs)}
+
+    def course(self, plan: Plan, draw: int) -> tuple[Course, dict[int, list[Floats]]]:
+        """One way that it could go, and the legs of those who come. Each `draw` gives another."""
+        usual = self._draws
+        draws = HashedDraws(
+            combine(usual.incident_keys, draw), combine(usual.volunteer_keys, draw), 1
+        )
+        course = drawn_course(self.arrests, plan, self.judge.retraction, draws)
+        legs: dict[int, list[Floats]] = {}
+        for mode, routes in enumerate(self._routes):
+            acts = np.full(len(self.volunteers), NONE)
+            acts[course.volunteers] = np.where(
+                (course.mode == mode) | (mode == 0), course.act, NONE
+            )
+            # The first mode's way stands in where another has none within reach.
+            has_way = np.isfinite(np.where(acts == FETCH, routes.via_aed_m, routes.direct_m))
+            has_way &= (acts != FETCH) | np.isfinite(
+                np.append(routes.aed_to_patient_m, np.inf)[self._aeds_of(plan, mode)]
+            )
+            legs |= self.legs(plan, np.where(has_way, acts, NONE), mode)
+        return course, legs
 
     def relay_turns(self, plan: Plan) -> list[relay.Turn]:
         """At the expected times, the ambulance's included."""
@@ -271,8 +300,8 @@ class Incident:
         alerts = self._outlook(strategy).alerts
         return float(np.count_nonzero(self.call.plan(strategy).tasks)) if alerts is None else alerts
 
-    def _aeds_of(self, plan: Plan) -> Ints:
-        best = self._routes[0].aed
+    def _aeds_of(self, plan: Plan, mode: int = 0) -> Ints:
+        best = self._routes[mode].aed
         return best if plan.aeds is None else np.where(plan.aeds[0] >= 0, plan.aeds[0], best)
 
     def _ends(self, mode: int) -> WalkedEnds:
