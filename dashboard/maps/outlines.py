@@ -1,4 +1,4 @@
-"""Zone outlines for the browser, and the part of a study that a map should open on."""
+"""Zone outlines and labels for the browser, and the part of a study where people live."""
 
 import gzip
 import json
@@ -7,12 +7,17 @@ from functools import lru_cache
 import numpy as np
 import shapely
 
-from data import geography
+from data import geography, synthetic
+from data.caching import computed_once
+from data.language import shown
 from data.study import Layer, Study
 from geo.projection import Geometries, extent_of, unwrapped
 from optim.arrays import Floats
 
 _MOST_POINTS = 120_000
+_PLACE_RANKS = {"town": 0, "district": 1, "neighbourhood": 2}
+_CELL_M = 150.0
+_MOST_CELLS_ACROSS = 150
 Bounds = list[list[float]]  # [[south, west], [north, east]], as Leaflet takes them
 
 
@@ -25,17 +30,53 @@ def simplified(zones: Layer) -> Geometries:
     return shapes
 
 
+def _rings(shape: shapely.Geometry) -> list[list[list[float]]]:
+    rings = shapely.get_rings(shapely.get_parts(shape))
+    return [shapely.get_coordinates(ring)[:, ::-1].round(5).tolist() for ring in rings]
+
+
 @lru_cache(maxsize=2 * geography.CACHED_STUDIES)
-def packed_outlines(zones: Layer) -> bytes:
-    """Gzipped JSON: for each zone, its rings as lists of [lat, lon]."""
-    rings = [
-        [
-            shapely.get_coordinates(ring)[:, ::-1].round(5).tolist()
-            for ring in shapely.get_rings(shapely.get_parts(shape))
-        ]
-        for shape in simplified(zones)
-    ]
-    return gzip.compress(json.dumps(rings, separators=(",", ":")).encode(), 3)
+def packed_outlines(zones: Layer, backdrop: Layer | None, language: str) -> bytes:
+    """Gzipped JSON: each zone's rings as lists of [lat, lon], its label, and the places' names."""
+    shapes, frame = simplified(zones), zones.frame
+    middles = shapely.get_coordinates(shapely.point_on_surface(shapely.make_valid(shapes)))
+    names = frame["name"].mask(frame["name"] == "", frame["id"])
+    content = {
+        "rings": list(map(_rings, shapes)),
+        "labels": [
+            [round(lat, 5), round(lon, 5), shown(name)]
+            for (lon, lat), name in zip(middles.tolist(), names, strict=True)
+        ],
+        "places": [[lat, lon, name, rank] for name, lon, lat, rank in places(backdrop)],
+    }
+    return gzip.compress(json.dumps(content, separators=(",", ":")).encode(), 3)
+
+
+def places(backdrop: Layer | None) -> list[tuple[str, float, float, int]]:
+    """Name, longitude, latitude and rank: towns first."""
+    if backdrop is None:
+        return []
+    ranks, names = backdrop.frame["kind"].map(_PLACE_RANKS), backdrop.frame["name"]
+    rows = ranks[ranks.notna() & (names != "")].sort_values(kind="stable").index
+    lon, lat = backdrop.lon_lat.T
+    return [(names[row], float(lon[row]), float(lat[row]), int(ranks[row])) for row in rows]
+
+
+@computed_once(geography.CACHED_STUDIES)
+def peopled_rings(study: Study) -> list[list[list[float]]]:
+    """Around the streets that people live along. Elsewhere a zone's colour stands for nobody."""
+    streets = geography.zone_streets(study)
+    lines = streets.lines[streets.line_weights > 0]
+    if not len(lines):
+        return []
+    cell_m = max(_CELL_M, np.ptp(streets.middles, axis=0).max() / _MOST_CELLS_ACROSS)
+    points = shapely.get_coordinates(shapely.segmentize(lines, cell_m)) // cell_m
+    cells = np.unique(points @ np.array([1, 1j]))
+    boxes = shapely.box(cells.real, cells.imag, cells.real + 1, cells.imag + 1)
+    area = (
+        shapely.union_all(boxes).buffer(1.2, quad_segs=3).buffer(-0.8, quad_segs=3).simplify(0.12)
+    )
+    return _rings(shapely.transform(area, lambda xy: study.projection.to_degrees(xy * cell_m)))
 
 
 def bounds_of(lon_lat: Floats) -> Bounds:
@@ -49,9 +90,11 @@ def bounds_around(lat: float, lon: float, radius_m: float) -> Bounds:
 
 @lru_cache(maxsize=2 * geography.CACHED_STUDIES)
 def home_bounds(study: Study) -> Bounds:
-    """Most of the zones' streets, as one remote road would leave the city a speck."""
-    if streets := study.get("streets"):
-        lon_lat = streets.lon_lat[geography.zone_streets(study).zone_of_line >= 0]
-        if len(lon_lat) > 100:
-            return bounds_of(np.percentile(unwrapped(lon_lat), [3, 97], axis=0))
-    return bounds_of(extent_of(geography.zones(study).frame.geometry))
+    """Where nearly all residents live, as one remote hamlet would leave the city a speck."""
+    if not study.get("streets"):
+        return bounds_of(extent_of(geography.zones(study).frame.geometry))
+    homes = synthetic.by_population(study, 3000, np.random.default_rng(0))
+    low, high = np.percentile(homes, [1, 99], axis=0)
+    margin_m = 0.12 * (high - low).max()
+    near = ((homes >= low - margin_m) & (homes <= high + margin_m)).all(axis=1)
+    return bounds_of(unwrapped(study.projection.to_degrees(homes[near])))

@@ -7,17 +7,18 @@ import shapely
 from PIL import Image, ImageDraw
 
 from dashboard import palette
-from dashboard.maps.outlines import home_bounds, simplified
-from dashboard.maps.painter import painter, to_world
+from dashboard.maps.outlines import home_bounds, peopled_rings, simplified
+from dashboard.maps.tiles import FIRST_STREET, STYLES, paths, to_world
 from dashboard.shading import Shading
 from data import geography
 from data.caching import computed_once
 from data.language import fmt
-from data.study import Layer, Study
+from data.study import Study
 from optim.arrays import Floats
 
 _SIZE_PX = (460, 440)
 _SHARPNESS = 2
+_VEIL = 190  # of 255
 _EQUATOR_M = 40_075_016
 
 
@@ -52,9 +53,18 @@ def picture(
             pen.polygon(points, fill)
             if border:
                 pen.line(points, border, 3)
+    if zones and (rings := peopled_rings(study)):
+        veil = Image.new("L", image.size, _VEIL)
+        for ring in sorted(rings, key=lambda ring: -shapely.Polygon(ring).area):
+            points = pixels(np.array(ring)[:, ::-1], scale)
+            # The rings wind alike, and their holes the other way.
+            is_hole = shapely.is_ccw(shapely.LinearRing(ring)) != shapely.is_ccw(
+                shapely.LinearRing(rings[0])
+            )
+            ImageDraw.Draw(veil).polygon(points, _VEIL * is_hole)
+        image.paste(palette.SURROUNDINGS, mask=veil)
     image = image.reduce(2)
-    if layer := study.get("streets"):
-        image.alpha_composite(_faint_roads(layer, world_px, tuple(corner_px)))
+    image.alpha_composite(_water_and_roads(study, world_px, tuple(corner_px)))
     pen = ImageDraw.Draw(image)
     if aeds_lon_lat is not None:
         for x, y in np.reshape(pixels(aeds_lon_lat, _SHARPNESS), (-1, 2)):
@@ -70,15 +80,24 @@ def picture(
 
 
 @computed_once(2)
-def _faint_roads(layer: Layer, world_px: float, corner_px: tuple[float, ...]) -> Image.Image:
-    roads = painter(layer).paint(
-        np.log2(world_px / 256), np.array(corner_px), _SIZE_PX, _SHARPNESS, None
-    )
-    roads.putalpha(roads.getchannel("A").point(lambda alpha: alpha // 2))
-    return roads
+def _water_and_roads(study: Study, world_px: float, corner_px: tuple[float, ...]) -> Image.Image:
+    scale, zoom = 2 * _SHARPNESS, np.log2(world_px / 256)  # Pillow's lines are jagged
+    image = Image.new("RGBA", (_SIZE_PX[0] * scale, _SIZE_PX[1] * scale))
+    pen = ImageDraw.Draw(image)
+    for styles, _, lengths, points in paths(study, zoom, np.array(corner_px), np.array(_SIZE_PX)):
+        for number, path in zip(
+            styles, np.split(points * scale, lengths.cumsum()[:-1]), strict=False
+        ):
+            style, flat = STYLES[number], path.ravel().tolist()
+            if style.name == "water" and len(path) > 3:
+                pen.polygon(flat, style.fill if shapely.LinearRing(path).is_ccw else (0, 0, 0, 0))
+            elif number >= FIRST_STREET:
+                width_px = style.width_px * 1.6 ** (zoom - 15)
+                pen.line(flat, (255, 255, 255, 130), max(1, round(width_px * scale)))
+    return image.reduce(2)
 
 
 def _scale_bar(pen: ImageDraw.ImageDraw, height_px: int, metres_per_px: float) -> None:
-    length_m = float(fmt("{:.1g}", 160 * metres_per_px))
+    length_m = float(format(160 * metres_per_px, ".1g"))
     pen.line((24, height_px - 24, 24 + length_m / metres_per_px, height_px - 24), palette.INK, 4)
     pen.text((24, height_px - 58), fmt("{:g} km", length_m / 1000), palette.INK, font_size=24)

@@ -14,11 +14,11 @@ from data.errors import InputError
 from data.home import home
 from data.language import current_language, tr
 from data.saved_work import Revision, WorkStore
-from data.study import Layer, new_key
+from data.study import Layer, Study, new_key
 from data.study_file import StudyFile
 
 View = TypeVar("View")
-_PUBLISHED = 12
+_PUBLISHED = 16
 _WORK_IN_MEMORY = 3
 _BROWSERS_IN_MEMORY = 40
 
@@ -31,6 +31,16 @@ class Launch:
     origin: str
     language: str | None = None  # of the pages, unless a visitor chooses; None follows the browser
     repairs: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by language
+
+
+@dataclass(frozen=True)
+class Published:
+    """What a map may fetch. A `shading` colours the streets, and `aeds` can be searched."""
+
+    study: Study
+    shading: Shading | None = None
+    aeds: Layer | None = None
+    language: str = field(default_factory=current_language)
 
 
 @dataclass
@@ -46,7 +56,7 @@ class Browser:
         self.store, self.launch = store, launch
         self.last_tab: object = None
         self._lock = threading.RLock()
-        self._published: OrderedDict[str, tuple[Layer, Shading | None]] = OrderedDict()
+        self._published: OrderedDict[str, Published] = OrderedDict()
         self._views: OrderedDict[str, dict[type, Any]] = OrderedDict()
         self._jobs: dict[tuple[str, ...], Job[Any]] = {}
 
@@ -101,18 +111,18 @@ class Browser:
             for name in [name for name in self._jobs if name[: len(start)] == start]:
                 self._jobs.pop(name).cancel()
 
-    def publish(self, layer: Layer, shading: Shading | None = None) -> str:
-        """The address at which this browser, and no other, can fetch a layer."""
+    def publish(self, content: Published) -> str:
+        """The address at which this browser, and no other, can fetch it."""
         with self._lock:
-            known = (token for token, item in self._published.items() if item == (layer, shading))
+            known = (token for token, item in self._published.items() if item == content)
             token = next(known, None) or new_key()
-            self._published[token] = (layer, shading)
+            self._published[token] = content
             self._published.move_to_end(token)
             while len(self._published) > _PUBLISHED:
                 self._published.popitem(last=False)
         return f"{LAYERS}/{token}"
 
-    def published(self, token: str) -> tuple[Layer, Shading | None] | None:
+    def published(self, token: str) -> Published | None:
         return self._published.get(token)
 
 

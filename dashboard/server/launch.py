@@ -113,6 +113,7 @@ def serve(
 
 def _open(study: str | None, language: str | None, layers: Router) -> None:
     try:
+        from dashboard.maps.tiles import drawn_layers
         from dashboard.server.browsers import BROWSERS, Launch
         from dashboard.server.layer_routes import routes
         from data.study_file import open_study
@@ -126,6 +127,7 @@ def _open(study: str | None, language: str | None, layers: Router) -> None:
         layers.routes += routes()
         # The first page needs these too, and the browser is still busy.
         _ = BROWSERS.launch.content.setting.routers, import_module("folium.plugins")
+        drawn_layers(content.study)
         gc.freeze()  # the libraries' objects live for ever, and need not slow each collection
     finally:
         OPENED.set()

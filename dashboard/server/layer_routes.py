@@ -1,39 +1,52 @@
-"""What the map fetches of a study: tiles, street names and outlines."""
+"""What the map fetches of a study: tiles, street names, outlines and search results."""
+
+from collections.abc import Callable
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import BaseRoute, Route
 
-from dashboard.maps.outlines import packed_outlines
-from dashboard.maps.painter import painter, tile
+from dashboard.maps.outlines import packed_outlines, peopled_rings
+from dashboard.maps.search import search
+from dashboard.maps.tiles import street_names, tile
 from dashboard.server.access import OWNER_COOKIE, owner_of
-from dashboard.server.browsers import BROWSERS
-from dashboard.shading import Shading
-from data.language import Phrase
-from data.study import Layer
+from dashboard.server.browsers import BROWSERS, Published
+from data import geography
+from data.language import speaking
 
 _MAX_ZOOM = 19
+_LONGEST_SEARCH = 200
 # A token always names the same content.
-_PRIVATE = {"cache-control": Phrase("private, max-age=86400")}
+_PRIVATE = {"cache-control": "private, max-age=86400"}
+Answer = Callable[[Request, Published], Response]
 
 
 def routes() -> list[BaseRoute]:
     place = "{zoom:int}/{x:int}/{y:int}"
-    return [
-        Route(f"/{{token}}/tiles/{{sharpness:int}}/{place}", _tile),
-        Route(f"/{{token}}/names/{place}", _names),
-        Route("/{token}/outlines", _outlines),
-    ]
+    answers: dict[str, Answer] = {
+        f"tiles/{place}": _tile,
+        f"names/{place}": lambda request, found: JSONResponse(
+            street_names(found.study, *_place(request))
+        ),
+        "outlines": _outlines,
+        "peopled": lambda _, found: JSONResponse(peopled_rings(found.study)),
+        "search": _search,
+    }
+    return [Route(f"/{{token}}/{path}", _for_its_owner(answer)) for path, answer in answers.items()]
 
 
-def _published(request: Request, column: str) -> tuple[Layer, Shading | None]:
-    """Only the caller's own layers are searched. `column` tells streets from zones."""
-    browser = BROWSERS.find(owner_of(request.cookies.get(OWNER_COOKIE)))
-    found = browser.published(request.path_params["token"]) if browser else None
-    if not found or column not in found[0].frame:
-        raise HTTPException(404)
-    return found
+def _for_its_owner(answer: Answer) -> Callable[[Request], Response]:
+    def respond(request: Request) -> Response:
+        browser = BROWSERS.find(owner_of(request.cookies.get(OWNER_COOKIE)))
+        if not (found := browser.published(request.path_params["token"]) if browser else None):
+            raise HTTPException(404)
+        with speaking(found.language):
+            response = answer(request, found)
+        response.headers.update(_PRIVATE)
+        return response
+
+    return respond
 
 
 def _place(request: Request) -> tuple[int, int, int]:
@@ -43,19 +56,20 @@ def _place(request: Request) -> tuple[int, int, int]:
     return zoom, x, y
 
 
-def _tile(request: Request) -> Response:
-    sharpness = 2 if request.path_params["sharpness"] > 1 else 1
-    image = tile(*_published(request, "road_class"), *_place(request), sharpness)
-    return Response(image, media_type="image/png", headers=_PRIVATE)
+def _tile(request: Request, found: Published) -> Response:
+    content = tile(found.study, found.shading, *_place(request))
+    return Response(content, media_type="application/octet-stream")
 
 
-def _names(request: Request) -> Response:
-    streets, _ = _published(request, "road_class")
-    return JSONResponse(painter(streets).labels(*_place(request)), headers=_PRIVATE)
-
-
-def _outlines(request: Request) -> Response:
-    content = packed_outlines(_published(request, "population")[0])
-    return Response(
-        content, media_type="application/json", headers=_PRIVATE | {"content-encoding": "gzip"}
+def _outlines(_: Request, found: Published) -> Response:
+    content = packed_outlines(
+        geography.zones(found.study), found.study.get("backdrop"), found.language
     )
+    return Response(content, media_type="application/json", headers={"content-encoding": "gzip"})
+
+
+def _search(request: Request, found: Published) -> Response:
+    if found.aeds is None:
+        raise HTTPException(404)
+    text = request.query_params.get("for", "")[:_LONGEST_SEARCH]
+    return JSONResponse(list(map(vars, search(found.study, found.aeds, text))))

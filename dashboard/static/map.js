@@ -1,11 +1,12 @@
 // Draws what dashboard/views/map_widget.py sends. Users' text only ever goes into textContent.
 window.heartreach = (() => {
-  const TILE = { tileSize: 512, maxZoom: 19 };
   const INK = "#1B2733";
   const KEY_STEP_PX = 12;
-  const LABEL_PX = 85;
-  let map, view, overlay, tip, legend, hint, zoneRenderer, online;
+  const LABEL_REM = 5.7;
+  let map, view, overlay, tip, legend, hint, zoneRenderer, veilRenderer, online, setLabels, setPlayback;
   let zones = [];
+  let labels = { labels: [], places: [] };
+  let remPx = 15;
   const shown = {}; // what is on the map now, so that only changes are redrawn
 
   const element = (tag, className, parent, text) => {
@@ -28,33 +29,51 @@ window.heartreach = (() => {
 
   function control(position, className) {
     const box = element("div", className);
-    L.DomEvent.disableClickPropagation(box);
+    L.DomEvent.disableClickPropagation(box).disableScrollPropagation(box);
+    if (position === "bottomcenter") return map.getContainer().appendChild(box);
     Object.assign(L.control({ position }), { onAdd: () => box }).addTo(map);
     return box;
   }
 
   function setUp() {
     map = window.map;
-    for (const [name, z] of [["zones", 150], ["online", 140], ["names", 420]]) {
+    for (const [name, z] of [["zones", 150], ["veil", 160], ["online", 140], ["trails", 410], ["names", 420]]) {
       map.createPane(name).style.zIndex = z;
     }
     map.getPane("names").style.pointerEvents = "none";
+    document.documentElement.lang = view.language;
+    window.frameElement.title = view.words.map;
+    followTheTypeSize();
+    map.zoomControl.remove();
+    const search = control("topleft", "search");
+    heartreachSearch({ box: search, element, words: view.words, address: () => view.search, choose: goTo });
+    L.control.zoom({ zoomInTitle: view.words.zoomIn, zoomOutTitle: view.words.zoomOut }).addTo(map);
+    setLabels = heartreachLabels(map, near);
     zoneRenderer = L.canvas({ pane: "zones", padding: 0.3 });
+    veilRenderer = L.canvas({ pane: "veil", padding: 0.3 });
     overlay = L.layerGroup().addTo(map);
     map.attributionControl.setPrefix(false);
     legend = control("bottomleft", "legend");
     L.control.scale({ imperial: false, position: "bottomright" }).addTo(map);
     hint = control("topright", "hint");
     addOnlineToggle();
+    const showLegend = (own) => drawLegend(own ?? view.legend);
+    setPlayback = heartreachPlayback({ map, element, control, marker, near, send, legend: showLegend });
     const container = map.getContainer();
     tip = element("div", "tip", container);
     element("div", "crosshair", container);
-    container.setAttribute("aria-label", "Map. Arrow keys pan, and Enter clicks the middle.");
-    new ResizeObserver(() => map.invalidateSize()).observe(container);
+    Object.assign(container, { role: "application", ariaLabel: view.words.keys });
+    new ResizeObserver(() => {
+      followTheTypeSize();
+      // The page may still be finding its shape, and an untouched view should then fit again.
+      const untouched = shown.fitted === viewpoint();
+      map.invalidateSize({ animate: false });
+      if (untouched) fit();
+    }).observe(container);
 
     map.on("click", (event) => pick(event.latlng));
     map.on("mousemove", (event) => {
-      if (event.originalEvent.target.closest(".mark")) return;
+      if (event.originalEvent.target.closest(".mark, .leaflet-control, .player")) return;
       const zone = view.zones.tips.length ? zoneAt(event.latlng) : -1;
       showTip(view.zones.tips[zone], event.containerPoint);
     });
@@ -68,19 +87,43 @@ window.heartreach = (() => {
     });
   }
 
+  function followTheTypeSize() {
+    remPx = parseFloat(getComputedStyle(window.parent.document.documentElement).fontSize);
+    document.documentElement.style.fontSize = `${remPx}px`;
+  }
+
+  const viewpoint = () => `${map.getZoom()} ${map.getPixelOrigin()} ${map.layerPointToContainerPoint([0, 0])}`;
+
+  function fit() {
+    // The room on the left is for the legend.
+    const room = { paddingTopLeft: [map.getSize().x > 36 * remPx ? 9 * remPx : 8, 8], paddingBottomRight: [8, 8] };
+    map.fitBounds(near(view.focus.bounds), { animate: false, maxZoom: 17, ...room });
+    shown.fitted = viewpoint();
+  }
+
+  function goTo({ kind, name, at, bounds }) {
+    const picks = view.picksFound && kind !== "aed";
+    // An incident needs its circle in view, and a zone its neighbours.
+    const around = picks && view.circle ? L.latLng(near(at)).toBounds(2.2 * Math.max(400, view.circle.radius)) : null;
+    map.fitBounds(L.latLngBounds(near(bounds)).extend(around ?? near(at)), { animate: false, maxZoom: 17 });
+    swap("found", Math.random(), () => L.layerGroup());
+    if (picks) pick(L.latLng(near(at)));
+    else marker("found", at, name, { keyboard: false, zIndexOffset: -100 }, shown.found.layer);
+  }
+
   function addOnlineToggle() {
     const label = element("label", "", control("topleft", "online"));
     const box = Object.assign(element("input", "", label), { type: "checkbox" });
-    label.append("Online map");
-    label.title = "Loads a background from openstreetmap.org, which then sees the area you view.";
+    label.append(view.words.online);
+    label.title = view.words.onlineHint;
     online = L.tileLayer("https://tile.openstreetmap.org/{z}/{x}/{y}.png", {
       pane: "online",
       maxZoom: 19,
-      attribution: "Background © OpenStreetMap contributors",
+      attribution: view.words.onlineCredit,
     });
     box.onchange = () => {
       map[box.checked ? "addLayer" : "removeLayer"](online);
-      map.getPane("zones").style.opacity = box.checked ? 0.5 : 1;
+      map.getContainer().classList.toggle("with-online", box.checked);
     };
   }
 
@@ -112,44 +155,36 @@ window.heartreach = (() => {
     const layer = key ? make().addTo(map) : null;
     shown[name] = { key, layer };
     // Old tiles stay until the new ones are in, so the map does not blink.
-    if (old && layer instanceof L.TileLayer) layer.once("load remove", () => old.remove());
+    if (old && layer instanceof L.GridLayer) layer.once("load remove", () => old.remove());
     else old?.remove();
   }
 
-  function streetNames(address) {
-    const layer = L.gridLayer({ ...TILE, pane: "names", minZoom: 14 });
-    layer.createTile = ({ x, y, z }) => {
-      const canvas = element("canvas");
-      const scale = window.devicePixelRatio;
-      canvas.width = canvas.height = TILE.tileSize * scale;
-      const pen = canvas.getContext("2d");
-      Object.assign(pen, { font: "11px sans-serif", textAlign: "center", textBaseline: "middle" });
-      Object.assign(pen, { fillStyle: "#6B6A63", strokeStyle: "#FFFFFFDD", lineWidth: 3, lineJoin: "round" });
-      load(`${address}/names/${z}/${x}/${y}`).then((names) => {
-        for (const [left, top, angle, name] of names) {
-          pen.setTransform(scale, 0, 0, scale, left * scale, top * scale);
-          pen.rotate(angle);
-          pen.strokeText(name, 0, 0);
-          pen.fillText(name, 0, 0);
-        }
-      });
-      return canvas;
-    };
-    return layer;
-  }
-
   const load = (address) =>
-    fetch(address).then((reply) => (reply.ok ? reply.json() : [])).catch(() => []);
+    fetch(address).then((reply) => (reply.ok ? reply.json() : null)).catch(() => null);
 
   function outlines(address) {
     const group = L.layerGroup();
     zones = [];
-    load(`${address}/outlines`).then((shapes) => {
-      if (shown.outlines.key !== address) return;
-      zones = shapes.map((rings) => L.polygon(near(rings), { renderer: zoneRenderer, interactive: false }));
+    load(`${address}/outlines`).then((found) => {
+      if (!found || shown.outlines.key !== address) return;
+      labels = found;
+      shown.labelled = undefined;
+      zones = found.rings.map((rings) => L.polygon(near(rings), { renderer: zoneRenderer, interactive: false }));
       styleZones();
       zones.forEach((zone) => zone.addTo(group));
       document.body.dataset.zones = zones.length;
+    });
+    return group;
+  }
+
+  // Fades the zones' colours where hardly anyone lives, as large empty zones would outshout the town.
+  function veil(address) {
+    const group = L.layerGroup();
+    load(`${address}/peopled`).then((rings) => {
+      if (!rings?.length) return;
+      const world = [[-85, -180], [85, -180], [85, 180], [-85, 180]].map(([lat, lon]) => [lat, lon + shown.centreLon]);
+      const style = { stroke: false, fillColor: "#ECE9E2", fillOpacity: 0.75, interactive: false };
+      L.polygon([world, ...near(rings)], { ...style, renderer: veilRenderer }).addTo(group);
     });
     return group;
   }
@@ -158,7 +193,8 @@ window.heartreach = (() => {
     const { colours, classes, outlined } = view.zones;
     const many = zones.length > 1000;
     // Where zones are not the subject, their borders would pass for streets.
-    const border = view.streets && !view.zones.tips.length ? colours[0] : "#CFCBC0";
+    const areSubject = !view.hasStreets || view.zones.tips.length > 0;
+    const border = areSubject ? "#CFCBC0" : colours[0];
     const edge = { color: classes ? "#FFFFFF" : border, weight: many ? 0.3 : 1, fillOpacity: 1 };
     zones.forEach((zone, number) => {
       const fillColor = colours.at(classes ? classes[number] : 0);
@@ -166,16 +202,21 @@ window.heartreach = (() => {
     });
     const rings = outlined.filter((number) => zones[number]).map((n) => zones[n].getLatLngs());
     const style = { color: INK, weight: rings.length > 1 ? 1.4 : 2.5, fill: false, interactive: false };
-    swap("outlined", zones.length && `${view.outlines} ${outlined}`, () =>
+    swap("outlined", zones.length && `${view.study} ${outlined}`, () =>
       L.layerGroup(rings.map((ring) => L.polygon(ring, style))),
     );
+    if (zones.length && shown.labelled !== areSubject) {
+      shown.labelled = areSubject;
+      const named = labels.labels.map(([lat, lon, name], n) => ({ at: near([lat, lon]), name, bounds: zones[n].getBounds() }));
+      setLabels(labels.places, areSubject ? named : []);
+    }
   }
 
-  function marker(kind, at, text, options) {
+  function marker(kind, at, text, options, group = overlay) {
     const icon = L.divIcon({ className: `mark ${kind}`, html: "<i></i>", iconSize: [22, 22] });
-    const made = L.marker(near(at), { icon, riseOnHover: true, ...options }).addTo(overlay);
+    const made = L.marker(near(at), { icon, riseOnHover: true, ...options }).addTo(group);
     const node = made.getElement();
-    node.setAttribute("aria-label", text);
+    Object.assign(node, { role: options.keyboard === false ? "img" : "button", ariaLabel: text });
     node.onmousemove = () => showTip(text, map.latLngToContainerPoint(made.getLatLng()));
     node.onmouseleave = () => showTip();
     return made;
@@ -216,16 +257,16 @@ window.heartreach = (() => {
     const style = { color: INK, weight: 1.5, dashArray: "5 5", fill: false, interactive: false };
     const circle = L.circle(near(at), { radius, ...style }).addTo(overlay);
     const east = (metres) => [at[0], at[1] + metres / (111195 * Math.cos((at[0] * Math.PI) / 180))];
-    const handle = marker("handle", east(radius), "Drag to change the alert radius", {
+    const handle = marker("handle", east(radius), view.words.handle, {
       draggable: true,
       zIndexOffset: 1000,
     });
     const label = element("b", "", handle.getElement());
     const show = (metres) => {
       circle.setRadius(metres);
-      label.textContent = `${circle.getRadius().toLocaleString("en")} m`;
+      label.textContent = `${circle.getRadius().toLocaleString(view.language)} m`;
       const room = map.getSize().x - map.latLngToContainerPoint(handle.getLatLng()).x;
-      label.classList.toggle("inside", room < LABEL_PX);
+      label.classList.toggle("inside", room < LABEL_REM * remPx);
     };
     const resize = (metres) => show(Math.max(0, Math.min(most, Math.round(metres / step) * step)));
     show(radius);
@@ -259,15 +300,13 @@ window.heartreach = (() => {
     if (shown.focus !== view.focus.key) {
       shown.focus = view.focus.key;
       shown.centreLon ??= view.focus.bounds[0][1];
-      // The room on the left is for the legend.
-      const room = { paddingTopLeft: [150, 8], paddingBottomRight: [8, 8] };
-      map.fitBounds(near(view.focus.bounds), { animate: false, maxZoom: 17, ...room });
+      fit();
     }
-    const sharpness = window.devicePixelRatio > 1.25 ? 2 : 1;
-    swap("streets", view.streets, () => L.tileLayer(`${view.streets}/tiles/${sharpness}/{z}/{x}/{y}`, TILE));
-    map.getContainer().classList.toggle("shaded", Boolean(view.zones.classes));
-    swap("names", view.names, () => streetNames(view.names));
-    swap("outlines", view.outlines, () => outlines(view.outlines));
+    const overZones = Boolean(view.zones.classes);
+    swap("tiles", `${view.tiles} ${overZones}`, () => heartreachTiles.streets(view.tiles, { ...view, overZones }));
+    swap("names", view.hasStreets && view.study, () => heartreachTiles.streetNames(view.study));
+    swap("outlines", view.study, () => outlines(view.study));
+    swap("veil", overZones && view.hasStreets && view.study, () => veil(view.study));
     // The credit is one of the product's own phrases.
     swap("credit", view.credit, () => L.layerGroup([], { attribution: view.credit }));
     styleZones();
@@ -278,12 +317,12 @@ window.heartreach = (() => {
     if (view.circle) addCircle(view.circle);
     for (const { points, colour, radius } of view.dots) {
       // One path of round-capped specks draws far quicker than a layer for each point.
-      const style = { color: colour, weight: 2 * radius, opacity: 0.8, interactive: false };
+      const style = { color: colour, weight: (2 * radius * remPx) / 15, opacity: 0.8, interactive: false };
       const specks = near(points).map((point) => [point, point]);
       if (specks.length) L.polyline(specks, { ...style, smoothFactor: 0 }).addTo(overlay);
     }
     for (const { paths, colour, width, dashed } of view.lines) {
-      const style = { color: colour, weight: width, opacity: 0.9, dashArray: dashed && "5 6", interactive: false };
+      const style = { color: colour, weight: (width * remPx) / 15, opacity: 0.9, dashArray: dashed && "5 6", interactive: false };
       if (paths.length) L.polyline(near(paths), style).addTo(overlay);
     }
     view.marks.forEach(addMark);
@@ -292,6 +331,8 @@ window.heartreach = (() => {
       [...document.querySelectorAll(".mark")].find(same)?.focus({ preventScroll: true });
     }
     drawLegend(view.legend);
+    setPlayback(view.playback);
+    document.body.classList.toggle("searchable", Boolean(view.search));
     hint.textContent = view.hint;
     hint.hidden = !view.hint;
     map.getContainer().style.cursor = { point: "crosshair", zone: "pointer" }[view.clicks] ?? "";
@@ -299,5 +340,8 @@ window.heartreach = (() => {
     document.body.dataset.draws = Number(document.body.dataset.draws ?? 0) + 1;
   }
 
-  return { draw, current: () => view };
+  const isWhole = () =>
+    zones.length > 0 && !["tiles", "names"].some((name) => shown[name].layer?.isLoading());
+
+  return { draw, isWhole, current: () => view };
 })();

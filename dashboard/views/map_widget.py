@@ -13,16 +13,18 @@ from streamlit_folium import st_folium
 
 from dashboard import palette
 from dashboard.maps.outlines import Bounds, home_bounds
+from dashboard.maps.tiles import STYLES
 from dashboard.server.addresses import ASSETS, LEAFLET
+from dashboard.server.browsers import Published
 from dashboard.server.workspace import Workspace
 from dashboard.shading import Shading
 from dashboard.views.controls import guarded
 from data import geography
-from data.language import Phrase, shown, tr
-from data.study import Layer, Study
+from data.language import Phrase, current_language, shown, tr
+from data.study import Study
 from optim.arrays import Floats
 
-HEIGHT_PX = 540
+_SCRIPTS = ("tiles", "labels", "search", "playback", "map")
 MOST_DOTS = 4000
 Event = dict[str, Any]
 
@@ -36,6 +38,8 @@ class MapView:
     focus: Bounds | None = None
     focus_key: str = ""  # the view jumps to `focus` when this changes, and otherwise stays
     clicks: str = ""  # what a click picks: "point", "zone" or nothing
+    picks_found: bool = False  # whether a place that is searched for counts as a click there
+    playback: dict[str, Any] | None = None
     zone_shading: Shading | None = None
     zone_tips: Sequence[str] = ()
     outlined_zones: Sequence[int] = ()
@@ -90,7 +94,7 @@ def _lat_lon(lon_lat: Floats) -> list[list[float]]:
 
 class _Payload(folium.MacroElement):
     _template = Template(
-        Phrase("{% macro script(this, kwargs) %}heartreach.draw({{ this.text }});{% endmacro %}")
+        "{% macro script(this, kwargs) %}heartreach.draw({{ this.text }});{% endmacro %}"
     )
 
     def __init__(self, data: dict[str, Any]) -> None:
@@ -107,8 +111,11 @@ def show(
     view: MapView, workspace: Workspace, name: str, on_event: Callable[[Event], None] | None = None
 ) -> None:
     key = f"map-{name}-{workspace.work_id}"
-    base = folium.Map(tiles=None, zoom_snap=0.5, max_zoom=19)
-    base.default_js = [("leaflet", f"{LEAFLET}/leaflet.js"), ("map", f"{ASSETS}/map.js")]
+    base = folium.Map(tiles=None, zoom_snap=0.25, max_zoom=19)
+    base.default_js = [
+        ("leaflet", f"{LEAFLET}/leaflet.js"),
+        *((name, f"{ASSETS}/{name}.js") for name in _SCRIPTS),
+    ]
     base.default_css = [("leaflet", f"{LEAFLET}/leaflet.css"), ("map", f"{ASSETS}/map.css")]
     changing = folium.FeatureGroup()
     # The answered event goes back too, so that a drag that changed nothing is still redrawn.
@@ -123,7 +130,7 @@ def show(
     st_folium(
         base,
         key=key,
-        height=HEIGHT_PX,
+        height=540,  # until static/page.css stretches it
         use_container_width=True,
         returned_objects=[],
         feature_group_to_add=changing,
@@ -133,17 +140,27 @@ def show(
 
 
 def _payload(view: MapView, workspace: Workspace) -> dict[str, Any]:
-    streets, zones = view.study.get("streets"), geography.zones(view.study)
+    study = view.study
     shading = view.zone_shading or view.street_shading
     scale = list(zip(shading.colours, shading.labels, strict=True)) if shading else []
     if shading and (shading.classes < 0).any():
         scale.append((palette.NO_DATA, shown(view.no_data)))
     fills, publish = view.zone_shading, workspace.browser.publish
+    if fills and study.get("streets"):
+        scale.append((palette.SURROUNDINGS, tr("faded: hardly any homes")))
     return {
-        "streets": streets and publish(streets, view.street_shading),
-        "names": streets and publish(streets),
-        "outlines": publish(zones),
-        "credit": _credit(streets, zones),
+        "study": publish(Published(study)),
+        "tiles": publish(Published(study, view.street_shading)),
+        "search": study is workspace.study
+        and publish(Published(study, aeds=workspace.setting.aeds)),
+        "hasStreets": bool(study.get("streets")),
+        "styles": list(map(vars, STYLES)),
+        "shades": view.street_shading and [*view.street_shading.colours, palette.NO_DATA],
+        "credit": _credit(study),
+        "language": current_language(),
+        "words": _words(),
+        "playback": view.playback,
+        "picksFound": view.picks_found,
         "focus": {"key": view.focus_key, "bounds": view.focus or home_bounds(view.study)},
         "clicks": view.clicks,
         "hint": view.hint,
@@ -165,6 +182,28 @@ def _payload(view: MapView, workspace: Workspace) -> dict[str, Any]:
     }
 
 
-def _credit(streets: Layer | None, zones: Layer) -> str:
-    parts = [tr("© OpenStreetMap contributors")] if streets else []
-    return " · ".join(parts + ([tr("Schematic outlines")] if zones.origin == "schematic" else []))
+def _words() -> dict[str, str]:
+    return {
+        "map": tr("Map"),
+        "keys": tr("Map. Arrow keys pan, and Enter clicks the middle."),
+        "online": tr("Online map"),
+        "onlineHint": tr(
+            "Loads a background from openstreetmap.org, which then sees the area you view."
+        ),
+        "onlineCredit": tr("© OpenStreetMap contributors"),
+        "handle": tr("Drag to change the alert radius"),
+        "zoomIn": tr("Zoom in"),
+        "zoomOut": tr("Zoom out"),
+        "search": tr("Street, postcode, AED or coordinates"),
+        "notFound": tr("This study has nothing by that name."),
+    }
+
+
+def _credit(study: Study) -> str:
+    backdrop = study.get("backdrop")
+    parts = {
+        tr("© OpenStreetMap contributors"): study.get("streets") or backdrop,
+        tr("Schematic outlines"): geography.zones(study).origin == "schematic",
+        tr("Schematic coast"): backdrop and backdrop.origin == "schematic",
+    }
+    return " · ".join(words for words, applies in parts.items() if applies)
