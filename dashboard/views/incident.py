@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,13 +13,14 @@ from dashboard import palette, wording
 from dashboard.analyses.incident import Dispatch, Incident, Question, typical_place
 from dashboard.maps.outlines import bounds_around
 from dashboard.server.workspace import Workspace
-from dashboard.views import assumptions, controls, display, map_widget
+from dashboard.views import assumptions, controls, display, map_widget, playback
 from dashboard.views.display import Figure
 from dashboard.views.map_widget import Event, MapView, lines
 from data.hours import slot_at
 from data.language import Phrase, fmt, shown, tr, tr_count
 from data.parameter_fields import MAX_RADIUS_M
 from data.parameters import CHOICE_LABELS
+from data.study import new_key
 from data.supply import AtHome
 from geo.projection import distances_m
 from optim.dispatch.strategies import STRATEGIES
@@ -45,6 +47,9 @@ class State:
     weekday: int = 2
     hour: float = 14.0
     out: set[str] = field(default_factory=set)  # "v" or "a", then the id
+    draws: int = 0  # of outcomes to play
+    wants_a_draw: bool = False
+    playable: tuple[object, str] = (None, "")  # what is asked, and a key that changes with it
 
     def question(self, workspace: Workspace) -> Question:
         volunteers, aeds = (
@@ -89,6 +94,16 @@ def _on_map(state: State, event: Event) -> None:
         state.radius_m = float(event["radius"])
     elif event["type"] == "mark":
         state.toggle(event["id"])
+    elif event["type"] == "play":
+        state.draws, state.wants_a_draw = state.draws + 1, True
+
+
+def _playback(incident: Incident, dispatch: Dispatch, state: State) -> dict[str, Any]:
+    if state.playable[0] != (asked := (incident.setting.scenario, incident.question)):
+        state.playable = asked, new_key()
+    script = playback.script(incident, dispatch, state.draws) if state.wants_a_draw else None
+    state.wants_a_draw = False
+    return {"key": state.playable[1], "words": playback.words(), "script": script}
 
 
 def _controls(workspace: Workspace, state: State, incident: Incident) -> None:
@@ -113,7 +128,7 @@ def _controls(workspace: Workspace, state: State, incident: Incident) -> None:
         width=150,
     )
     controls.choice(
-        tr("Day"), state, "weekday", dict(enumerate(CHOICE_LABELS["window_day"].values())), 140
+        tr("Weekday"), state, "weekday", dict(enumerate(CHOICE_LABELS["window_day"].values())), 140
     )
     controls.choice(tr("Time"), state, "hour", _TIMES, 100)
     assumptions.show(workspace, "incident")
@@ -245,7 +260,7 @@ def _volunteers(state: State, incident: Incident, dispatch: Dispatch) -> None:
         (tr("Volunteer (click to take out)"), "id", None),
         (tr("Task"), "what", None),
         (tr("Way {mode}", mode=mode), "way_m", "{:,.0f} m"),
-        (tr("Arrives after"), "arrival_min", tr("{:.1f} min")),
+        (tr("Arrives after"), "arrival_min", "{:.1f} min"),
     ]
     if dispatch.in_waves:
         columns.insert(
@@ -284,6 +299,8 @@ def _map(incident: Incident, dispatch: Dispatch, state: State) -> MapView:
         setting.study,
         tr("Click to place an incident. Click a volunteer or AED to take it out."),
         clicks="point",
+        picks_found=True,
+        playback=_playback(incident, dispatch, state),
     )
     view.focus = bounds_around(question.lat, question.lon, max(400, incident.radius_m))
     view.ring(question.lat, question.lon, incident.radius_m, _RADIUS_STEP_M, MAX_RADIUS_M)

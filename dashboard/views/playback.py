@@ -1,0 +1,165 @@
+"""One drawn course of an incident, as the script that static/playback.js plays."""
+
+from typing import Any
+
+import numpy as np
+
+from dashboard import wording
+from dashboard.analyses.incident import Dispatch, Incident
+from data.language import shown, tr, tr_count
+from optim.arrays import Floats
+from optim.model.behaviour import DIRECT, FETCH, NONE
+from optim.model.course import ACCEPTS, UNSEEN, Course
+
+_LAST_MIN = 0.3  # the clock runs on so long after the last event
+
+
+def script(incident: Incident, dispatch: Dispatch, draw: int) -> dict[str, Any]:
+    """All times are minutes from the call."""
+    course, legs = incident.course(dispatch.plan, draw)
+    outcomes, scene = course.outcomes, course.outcomes.scene
+    events = _events(incident, course)
+    people = []
+    for row, number in enumerate(course.volunteers.tolist()):
+        name, lon, lat = incident.volunteers.iloc[number]
+        states = [(0.0, "waiting"), (course.alerted_min[row], "rings")]
+        if course.reply[row] != ACCEPTS:
+            # An alert that nobody sees rings out after a minute.
+            silent_min = (
+                course.alerted_min[row] + 1
+                if course.reply[row] == UNSEEN
+                else course.replied_min[row]
+            )
+            states.append((silent_min, "stays"))
+        else:
+            doing = {DIRECT: "runs", FETCH: "fetches", NONE: "gives-up"}[course.act[row]]
+            states += [(course.replied_min[row], "accepts"), (course.leaves_min[row], doing)]
+        track = [[0.0, lat, lon]]
+        if number in legs:
+            pickup_min = incident.arrests.model.behaviour.aed_pickup_s / 60
+            track = _track(
+                legs[number], course.leaves_min[row], course.at_the_door_min[row], pickup_min
+            )
+        people.append(
+            {
+                "name": shown(name),
+                "states": [(float(at), kind) for at, kind in states],
+                "track": track,
+            }
+        )
+    crews = {"ambulance": scene.ambulance_min.item(), "police": scene.first_responder_min.item()}
+    end_min = events[-1][0] + _LAST_MIN
+    return {
+        "people": people,
+        "patient": [incident.question.lat, incident.question.lon],
+        "cpr": outcomes.cpr_min.item(),
+        "shock": outcomes.shock_min.item(),
+        "crews": {kind: at for kind, at in crews.items() if at < end_min},
+        "events": events,
+        "end": end_min,
+        "verdict": tr(
+            "This time the chance of survival is {drawn:.1%}. Over all outcomes it is {expected}.",
+            drawn=outcomes.survival.item(),
+            expected=wording.percent(dispatch.outlook.expected_survival),
+        ),
+    }
+
+
+def words() -> dict[str, Any]:
+    return {
+        "start": tr("Play this incident"),
+        "title": tr("One possible outcome, drawn at random"),
+        "pause": tr("Pause"),
+        "resume": tr("Play"),
+        "again": tr("Draw again"),
+        "close": tr("Close"),
+        "ambulance": tr("Ambulance"),
+        "police": tr("Police or fire"),
+        "clock": tr("Minutes after the call"),
+        "symbols": [
+            ("rings", tr("Phone rings")),
+            ("stays", tr("Does not come")),
+            ("accepts", tr("Accepts")),
+            ("gives-up", tr("Gives up")),
+            ("runs", tr("Runs to the patient")),
+            ("fetches", tr("Fetches an AED")),
+        ],
+    }
+
+
+def _track(
+    legs: list[Floats], leaves_min: float, arrives_min: float, pickup_min: float
+) -> list[list[float]]:
+    """Rows of minute, latitude and longitude: an even pace, and a stop at the AED."""
+    points = np.vstack(legs)
+    steps = np.diff(points, axis=0) * np.array([np.cos(np.radians(points[0, 1])), 1])
+    gone = np.append(0, np.hypot(*steps.T).cumsum() + 1e-12)
+    stopped_min = pickup_min * (np.arange(len(points)) >= len(legs[0]))
+    minutes = (
+        leaves_min + stopped_min + gone / gone[-1] * (arrives_min - leaves_min - stopped_min[-1])
+    )
+    rows: list[list[float]] = np.column_stack([minutes.round(3), points[:, ::-1].round(6)]).tolist()
+    return rows
+
+
+def _events(incident: Incident, course: Course) -> list[tuple[float, str]]:
+    outcomes, scene = course.outcomes, course.outcomes.scene
+    names = incident.volunteers["id"].to_numpy()[course.volunteers]
+    ambulance_min, police_min = scene.ambulance_min.item(), scene.first_responder_min.item()
+    cpr_min, shock_min = outcomes.cpr_min.item(), outcomes.shock_min.item()
+    events = [(0.0, tr("The emergency call comes in."))]
+    if len(names):
+        first_min = course.alerted_min.min()
+        count = int((course.alerted_min == first_min).sum())
+        events.append((first_min, tr_count("{count} phone rings.", "{count} phones ring.", count)))
+        if later := len(names) - count:
+            words = tr_count(
+                "{count} more is alerted from now on.",
+                "{count} more are alerted from now on.",
+                later,
+            )
+            events.append((np.sort(course.alerted_min)[count], words))
+        if len(accepted_min := course.replied_min[course.reply == ACCEPTS]):
+            words = tr_count(
+                "{count} volunteer has accepted.",
+                "{count} volunteers have accepted.",
+                len(accepted_min),
+            )
+            events.append((accepted_min.max(), words))
+        else:
+            events.append((course.replied_min.max(), tr("Nobody has accepted.")))
+
+    there_min = course.at_the_door_min + scene.model.last_steps.door_s / 60
+    with_aed_min = np.where(course.act == FETCH, there_min, np.inf)
+    if np.isfinite(there_min).any() and course.act[first := there_min.argmin()] == DIRECT:
+        events.append((there_min[first], tr("{name} is with the patient.", name=names[first])))
+    if np.isfinite(with_aed_min).any():
+        first = with_aed_min.argmin()
+        events.append((there_min[first], tr("{name} brings an AED.", name=names[first])))
+    events += [
+        (police_min, tr("Police or fire arrive.")),
+        (ambulance_min, tr("The ambulance arrives.")),
+    ]
+
+    if cpr_min == scene.bystander_min.item():
+        events.append((cpr_min, tr("A bystander starts CPR.")))
+    elif cpr_min < scene.unaided_cpr_min.item():
+        events.append((cpr_min, tr("A volunteer starts CPR.")))
+    else:
+        events.append((cpr_min, tr("The crew starts CPR.")))
+    by_volunteer = shock_min < scene.unaided_shock_min.item()
+    events.append(
+        (
+            shock_min,
+            tr("A volunteer's AED is ready to shock.")
+            if by_volunteer
+            else tr("The crew is ready to shock."),
+        )
+    )
+    # To the second, so that someone's arrival comes before what they then do.
+    ticks = [
+        (round(60 * float(at)) / 60, words)
+        for at, words in events
+        if at <= max(ambulance_min, shock_min)
+    ]
+    return sorted(ticks, key=lambda event: event[0])
