@@ -28,29 +28,34 @@ _FIRST = {
     "aed_first": (Phrase("Volunteer with AED"), palette.ORANGE),
     "first_responder_first": (Phrase("Police or fire"), palette.PURPLE),
 }
+# Type grows with the window, as in static/page.css. The report has no window.
+_REM = "clamp(min(0.0109 * windowSize()[0], 0.0195 * windowSize()[1]) || 0, 15, 30)"
+_TYPE_SIZE = {"expr": f"0.8 * {_REM}"}
+_LABEL_LIMIT = {"expr": f"19 * {_REM}"}
 _STYLE = {
+    "text": {"fontSize": _TYPE_SIZE},
     "view": {"stroke": None},
     "axis": {
         "labelColor": palette.MUTED,
         "titleColor": palette.MUTED,
-        "labelFontSize": 12,
-        "titleFontSize": 12,
+        "labelFontSize": _TYPE_SIZE,
+        "titleFontSize": _TYPE_SIZE,
         "titleFontWeight": "normal",
         "gridColor": palette.GRID,
         "domain": False,
         "ticks": False,
         "labelPadding": 5,
         "tickCount": 5,
-        "labelLimit": 210,
+        "labelLimit": _LABEL_LIMIT,
     },
     "legend": {
         "orient": "top",
         "title": None,
         "labelColor": palette.INK,
-        "labelFontSize": 12,
+        "labelFontSize": _TYPE_SIZE,
         "offset": 6,
         "columnPadding": 8,
-        "labelLimit": 260,
+        "labelLimit": _LABEL_LIMIT,
     },
 }
 
@@ -62,12 +67,12 @@ def _chart(table: pd.DataFrame) -> Any:
     return alt.Chart({"values": rows})
 
 
-def _spec(chart: Any, height: int) -> Spec:
+def _spec(chart: Any) -> Spec:
     spec: Spec = chart.to_dict(validate=False)
     decimal, thousands = separators()
     numbers = {"decimal": decimal, "thousands": thousands, "grouping": [3], "currency": ["", ""]}
     config = _STYLE | {"locale": {"number": numbers}}
-    return spec | {"height": height, "config": config, "background": "transparent"}
+    return spec | {"config": config, "background": "transparent"}
 
 
 def _colours(field: str, colours: Mapping[str, str]) -> Any:
@@ -88,7 +93,7 @@ def _share_axis(field: str, title: str | None, **scale: Any) -> Any:
     return alt.Y(f"{field}:Q", title=title, axis=alt.Axis(format=".1~%"), scale=alt.Scale(**scale))
 
 
-def help_by_minute(curves: Mapping[str, Floats], height: int) -> Spec:
+def help_by_minute(curves: Mapping[str, Floats]) -> Spec:
     """Only the data may differ between incidents: the browser then updates the chart in place."""
     labels = {kind: tr(label) for kind, (label, _) in _HELP.items() if kind in curves}
     colours = {label: _HELP[kind][1] for kind, label in labels.items()}
@@ -111,10 +116,10 @@ def help_by_minute(curves: Mapping[str, Floats], height: int) -> Spec:
             alt.StrokeDash("help:N", scale=dashes),
         )
     )
-    return _spec(chart, height)
+    return _spec(chart)
 
 
-def survival_by_alerts(survival: Floats, height: int) -> Spec:
+def survival_by_alerts(survival: Floats) -> Spec:
     table = pd.DataFrame({"alerts": np.arange(len(survival)), "survival": survival})
     chart = (
         _chart(table)
@@ -127,10 +132,10 @@ def survival_by_alerts(survival: Floats, height: int) -> Spec:
             tooltip=[_tip("alerts:Q", tr("Alerts")), _tip("survival:Q", tr("Survival"), ".1%")],
         )
     )
-    return _spec(chart, height)
+    return _spec(chart)
 
 
-def relay(turns: pd.DataFrame, height: int) -> Spec:
+def relay(turns: pd.DataFrame) -> Spec:
     """`turns` has volunteer, start_min, end_min and tired."""
     kinds = {tr("Fresh CPR"): palette.BLUE, tr("Gap: tired, with nobody to take over"): palette.RED}
     table = turns.assign(kind=np.array(list(kinds))[turns["tired"].astype(int)])
@@ -144,7 +149,7 @@ def relay(turns: pd.DataFrame, height: int) -> Spec:
             _colours("kind", kinds),
         )
     )
-    return _spec(chart, height)
+    return _spec(chart)
 
 
 def frontier(
@@ -154,7 +159,6 @@ def frontier(
     marks: pd.DataFrame,
     x_title: str,
     title: str,
-    height: int,
 ) -> Spec:
     """All have cost and benefit. `radii` are points on the `uniform` line; `marks` are plans."""
     even, rules = (
@@ -187,7 +191,6 @@ def frontier(
         "dx": alt.expr("datum.side == 'left' ? 9 : -9"),
         "dy": alt.expr("datum.plan == 'best' ? -10 : 13"),
         "fontWeight": "bold",
-        "fontSize": 12,
     }
     chart = alt.layer(
         drawn.encode(x, y, _colours("line", colours)),
@@ -201,10 +204,10 @@ def frontier(
         ),
         plans.mark_text(**label, color=palette.INK).encode(text="label:N"),
     )
-    return _spec(chart, height)
+    return _spec(chart)
 
 
-def intervals(table: pd.DataFrame, title: str, height: int) -> Spec:
+def intervals(table: pd.DataFrame, title: str) -> Spec:
     """`table` has label, mean, low and high."""
     base = _chart(table).encode(
         alt.Y("label:N", title=None, sort=None, axis=alt.Axis(labelColor=palette.INK))
@@ -217,10 +220,10 @@ def intervals(table: pd.DataFrame, title: str, height: int) -> Spec:
             tooltip=[_tip("mean:Q", tr("Estimate"), ".2f"), *_range_tips(".2f")],
         ),
     ]
-    return _spec(alt.layer(*layers), height)
+    return _spec(alt.layer(*layers))
 
 
-def effects(table: pd.DataFrame, assumed: float, height: int) -> Spec:
+def effects(table: pd.DataFrame, assumed: float) -> Spec:
     """`table` has assumption, low and high, in extra survivors a year."""
     bars = (
         _chart(table.assign(assumption=table["assumption"].map(tr)))
@@ -235,10 +238,10 @@ def effects(table: pd.DataFrame, assumed: float, height: int) -> Spec:
     middle = (
         _chart(pd.DataFrame({"low": [assumed]})).mark_rule(color=palette.INK).encode(alt.X("low:Q"))
     )
-    return _spec(alt.layer(bars, middle), height)
+    return _spec(alt.layer(bars, middle))
 
 
-def first_to_arrive(table: pd.DataFrame, height: int) -> Spec:
+def first_to_arrive(table: pd.DataFrame) -> Spec:
     """`table` has a label, and a share for each of FIRST_TO_ARRIVE."""
     labels = {who: tr(label) for who, (label, _) in _FIRST.items() if table[who].any()}
     colours = {label: _FIRST[who][1] for who, label in labels.items()}
@@ -258,10 +261,10 @@ def first_to_arrive(table: pd.DataFrame, height: int) -> Spec:
             tooltip=[_tip("part:N", tr("First")), _tip("share:Q", tr("Share"), ".0%")],
         )
     )
-    return _spec(chart, height)
+    return _spec(chart)
 
 
-def sensitivity(table: pd.DataFrame, title: str, height: int) -> Spec:
+def sensitivity(table: pd.DataFrame, title: str) -> Spec:
     """`table` has value, survival, low, high and without_volunteers."""
     colours = {tr("With volunteers"): palette.BLUE, tr("Without volunteers"): palette.GREY}
     long = table.rename(columns=dict(zip(("survival", "without_volunteers"), colours, strict=True)))
@@ -280,10 +283,10 @@ def sensitivity(table: pd.DataFrame, title: str, height: int) -> Spec:
             tooltip=[_tip("survival:Q", tr("Survival"), ".1%")],
         ),
     )
-    return _spec(chart, height)
+    return _spec(chart)
 
 
-def survival_by_aeds(curve: pd.DataFrame, title: str, today: float, height: int) -> Spec:
+def survival_by_aeds(curve: pd.DataFrame, title: str, today: float) -> Spec:
     x = alt.X(
         "aeds:Q", title=title, scale=alt.Scale(zero=False, nice=False), axis=alt.Axis(tickMinStep=1)
     )
@@ -299,10 +302,10 @@ def survival_by_aeds(curve: pd.DataFrame, title: str, today: float, height: int)
         level.mark_rule(strokeDash=[4, 4], color=palette.MUTED),
         level.mark_text(align="right", x="width", dy=9, color=palette.MUTED).encode(text="text:N"),
     )
-    return _spec(chart, height)
+    return _spec(chart)
 
 
-def survivors_by_money(curve: pd.DataFrame, planned: float, title: str, height: int) -> Spec:
+def survivors_by_money(curve: pd.DataFrame, planned: float, title: str) -> Spec:
     """`curve` has money, mean, low and high."""
     base = _chart(curve.assign(planned=curve["money"] == planned)).encode(
         alt.X("money:Q", title=title)
@@ -321,12 +324,10 @@ def survivors_by_money(curve: pd.DataFrame, planned: float, title: str, height: 
             color=palette.INK, opacity=1, size=alt.expr("datum.planned ? 150 : 30")
         ).encode(y, tooltip=tips),
     )
-    return _spec(chart, height)
+    return _spec(chart)
 
 
-def lines(
-    table: pd.DataFrame, x_title: str, y_title: str, height: int, y_format: str = ",~f"
-) -> Spec:
+def lines(table: pd.DataFrame, x_title: str, y_title: str, y_format: str = ",~f") -> Spec:
     """The first column runs along the bottom, and each other column is a line."""
     along, *names = table.columns
     chart = (
@@ -338,10 +339,10 @@ def lines(
             _colours("line", dict(zip(names, SERIES, strict=False))).legend(columns=3),
         )
     )
-    return _spec(chart, height)
+    return _spec(chart)
 
 
-def bars(values: pd.Series, title: str, height: int, x_format: str = ",~f") -> Spec:
+def bars(values: pd.Series, title: str, x_format: str = ",~f") -> Spec:
     table = pd.DataFrame({"label": values.index, "value": values.to_numpy()})
     chart = (
         _chart(table)
@@ -351,4 +352,4 @@ def bars(values: pd.Series, title: str, height: int, x_format: str = ",~f") -> S
             alt.Y("label:N", title=None, sort=None, axis=alt.Axis(labelColor=palette.INK)),
         )
     )
-    return _spec(chart, height)
+    return _spec(chart)

@@ -15,7 +15,7 @@ from optim.model.policy import RETRACT_RULES
 
 
 def frontier_chart(
-    radii: Radii, drawn: RadiusPlan, best: RadiusPlan | None, height: int, *, waves: bool = False
+    radii: Radii, drawn: RadiusPlan, best: RadiusPlan | None, *, waves: bool = False
 ) -> charts.Spec:
     plans = {"drawn": drawn, **({"best": best} if best else {})}
     labels = {"drawn": tr("Your plan"), "best": tr("Best plan")}
@@ -36,9 +36,7 @@ def frontier_chart(
     ]
     x_title, title = (tr(wording.YEARLY[name]) for name in (radii.unit, radii.setting.scenario.aim))
     curves = radii.frontiers(RETRACT_RULES if waves else ())
-    return charts.frontier(
-        curves, radii.one_radius_curve, on_the_line, marks, x_title, title, height
-    )
+    return charts.frontier(curves, radii.one_radius_curve, on_the_line, marks, x_title, title)
 
 
 def shock_shading(minutes: Floats, moment: str, target_min: float) -> Shading:
@@ -94,7 +92,7 @@ def budget_shading(found: Investment) -> Shading:
     )
 
 
-def alone_chart(found: Investment, alone: pd.DataFrame, height: int) -> charts.Spec:
+def alone_chart(found: Investment, alone: pd.DataFrame) -> charts.Spec:
     bars = alone.set_index("title")["extra_survivors"].sort_values(ascending=False)
     both = pd.concat(
         [
@@ -102,7 +100,7 @@ def alone_chart(found: Investment, alone: pd.DataFrame, height: int) -> charts.S
             bars.rename(lambda title: tr("{lever}, alone", lever=tr(title))),
         ]
     )
-    return charts.bars(both, tr("More survivors a year"), height)
+    return charts.bars(both, tr("More survivors a year"))
 
 
 def recruit_shading(found: Recruitment) -> Shading:

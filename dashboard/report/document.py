@@ -82,10 +82,14 @@ def _embedded(content: bytes, kind: str) -> str:
     return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
 
 
-def _chart(spec: charts.Spec, width_px: int = _CHART_WIDTH_PX) -> str:
+def _chart(spec: charts.Spec, height_px: int, width_px: int = _CHART_WIDTH_PX) -> str:
     import vl_convert
 
-    sized = spec | {"width": width_px, "autosize": {"type": "fit", "contains": "padding"}}
+    sized = spec | {
+        "width": width_px,
+        "height": height_px,
+        "autosize": {"type": "fit", "contains": "padding"},
+    }
     # As an image, nothing in the chart can run or fetch anything.
     return _embedded(
         vl_convert.vegalite_to_svg(xml_safe(sized), allowed_base_urls=[]).encode(), "svg+xml"
@@ -136,7 +140,7 @@ def _budget(findings: Findings) -> Section | None:
                 aed_words=tr("AED to place, or cabinet"),
             )
         ],
-        [_chart(exhibits.alone_chart(found, alone, 110 + 25 * len(alone)), _CHART_WIDTH_PX // 2)],
+        [_chart(exhibits.alone_chart(found, alone), 110 + 25 * len(alone), _CHART_WIDTH_PX // 2)],
         [spelled(*budget_wording.shopping_list(found))],
         [
             budget_wording.terms(found),
@@ -177,7 +181,7 @@ def _survival(findings: Findings) -> Section:
             ),
         ],
         [_map(findings, exhibits.survival_shading(zones, moment)) for moment in ("day", "night")],
-        [_chart(charts.effects(gained.effects, gained.mean, 230))] if gained.drivers else [],
+        [_chart(charts.effects(gained.effects, gained.mean), 230)] if gained.drivers else [],
         [spelled(wording.with_changes(table, 1), wording.STRATEGY_COLUMNS)],
         [
             tr(
@@ -231,7 +235,7 @@ def _radii(findings: Findings) -> Section:
                 ),
             )
         )
-    chart = _chart(exhibits.frontier_chart(radii, drawn, best.plan if best else None, 260))
+    chart = _chart(exhibits.frontier_chart(radii, drawn, best.plan if best else None), 260)
     return Section(
         tr("How far to alert"),
         said,
@@ -301,8 +305,8 @@ def _aeds(findings: Findings) -> Section | None:
                     result.curve,
                     tr("AEDs, the most useful first"),
                     result.run.mean(0, "survival").mean,
-                    180,
-                )
+                ),
+                180,
             )
         ],
         [spelled(new, columns)],

@@ -2,7 +2,13 @@
 export default function ({ data, parentElement, setTriggerValue }) {
   const box = parentElement.querySelector(".hr-table");
   const focused = box.contains(document.activeElement) && document.activeElement.dataset.key;
-  box.style.maxHeight = data.height ? `${data.height}px` : "";
+  const hint = parentElement.querySelector(".hr-hint");
+  const explain = (number) => (hint.textContent = data.hints[number] ?? "");
+  const explainPicked = () => explain(Math.max(0, data.keys?.indexOf(data.picked) ?? 0));
+  explainPicked();
+  box.onmouseleave = explainPicked;
+  box.classList.toggle("long", data.rows.length > 10);
+  box.tabIndex = data.keys ? -1 : 0; // so that it can be scrolled by keyboard
   const table = document.createElement("table");
   const fill = (row, tag, cells) =>
     cells.forEach((text, column) => {
@@ -15,6 +21,7 @@ export default function ({ data, parentElement, setTriggerValue }) {
   data.rows.forEach((cells, number) => {
     const row = body.insertRow();
     fill(row, "td", cells);
+    row.onmouseenter = row.onfocus = () => explain(number);
     if (!data.keys) return;
     const key = (row.dataset.key = data.keys[number]);
     row.tabIndex = 0;

@@ -85,7 +85,7 @@ def show(workspace: Workspace) -> None:
     state, setting, layout = workspace.view(State), workspace.setting, display.Layout()
     state.total = len(setting.aeds) if state.total is None else state.total
     with layout.controls:
-        _controls(workspace, state)
+        _controls(workspace, layout, state)
     question = state.question
     finding = partial(_find_sites, setting, question)
     result = workspace.job("sites", (setting, question), finding).result if state.asked else None
@@ -128,17 +128,16 @@ def _find_sites(setting: Setting, question: SiteQuestion, job: Job[SitingResult]
         return plan_sites(setting, question, job.report)
 
 
-def _controls(workspace: Workspace, state: State) -> None:
-    controls.choice(tr("Question"), state, "ask", _QUESTIONS, 245)
+def _controls(workspace: Workspace, layout: display.Layout, state: State) -> None:
+    controls.choice(tr("Question"), state, "ask", _QUESTIONS)
     controls.field(
         st.number_input,
         _AMOUNTS[state.ask],
         state,
         state.ask,
         min_value=0,
-        width=125,
     )
-    controls.choice(tr("Aim for"), state, "method", _METHODS, 180)
+    controls.choice(tr("Aim for"), state, "method", _METHODS)
     controls.favour(workspace)
     if state.asked:
         controls.button(tr("Back to today"), partial(_back_to_today, workspace, state))
@@ -147,7 +146,7 @@ def _controls(workspace: Workspace, state: State) -> None:
             tr("Find the best sites"), partial(setattr, state, "asked", True), type="primary"
         )
     controls.switch(tr("Map"), state, "moment", wording.MOMENTS)
-    assumptions.show(workspace, "aeds", "aed_sites", "costs")
+    assumptions.show(workspace, layout, "aed_sites", "costs")
 
 
 def _back_to_today(workspace: Workspace, state: State) -> None:
@@ -215,13 +214,10 @@ def _today(workspace: Workspace, state: State) -> Simulation | None:
             (tr("Hours"), "hours", None),
         ]
         rows = aeds.assign(hours=aeds["hours"].replace({"": tr("unknown"), "off": tr("never")}))
-        changed = setting.scenario.aeds != AedChanges()
-        height_px = 455 - 75 * bool(state.selected) - 45 * changed - 65 * bool(reason)
         display.table(
             "aeds",
             rows,
             columns,
-            height_px=height_px,
             on_pick=partial(setattr, state, "selected"),
             picked=state.selected,
         )
@@ -378,17 +374,16 @@ def _plan(workspace: Workspace, state: State, result: SitingResult) -> list[Call
     if result.level_notes:
         display.message(" ".join(result.level_notes))
     _selected(workspace, state)
-    height_px = 290 - 22 * len(result.level_notes) - 75 * bool(state.selected)
     axis = (
         tr("Cabinets") if result.question.ask == "cabinets" else tr("AEDs, the most useful first")
     )
     display.tabs(
         "aeds",
         {
-            tr("Sites"): partial(_sites, workspace, state, result, height_px),
+            tr("Sites"): partial(_sites, workspace, state, result),
             tr("Survival by number"): lambda: display.chart(
                 charts.survival_by_aeds(
-                    result.curve, axis, result.run.mean(BEFORE, "survival").mean, height_px
+                    result.curve, axis, result.run.mean(BEFORE, "survival").mean
                 )
             ),
             tr("Before and after"): partial(_before_and_after, result),
@@ -398,7 +393,7 @@ def _plan(workspace: Workspace, state: State, result: SitingResult) -> list[Call
     return [finish, price_equity]
 
 
-def _sites(workspace: Workspace, state: State, result: SitingResult, height_px: int) -> None:
+def _sites(workspace: Workspace, state: State, result: SitingResult) -> None:
     sites = result.sites
     what = (
         sites["status"]
@@ -419,7 +414,6 @@ def _sites(workspace: Workspace, state: State, result: SitingResult, height_px: 
         "sites",
         rows,
         columns,
-        height_px=height_px,
         on_pick=partial(setattr, state, "selected"),
         picked=state.selected,
     )

@@ -1,6 +1,7 @@
 """The one place for the profile and the assumptions: a few that matter, and the rest by group."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -19,36 +20,34 @@ _MODEL_GROUPS = (
     *("survival", "rules_in_use"),
 )
 _MAIN = "main"
-_COLUMN_PX = 200
 
 
 @dataclass
 class State:
+    is_open: bool = False
     group: str = _MAIN
     offer_declined: bool = False
 
 
-def show(workspace: Workspace, page: str, *own_groups: str) -> None:
-    label = tr("Assumptions: {profile}", profile=PROFILES[workspace.scenario.profile].title)
-    fold = st.popover(label, key=f"assumptions-{page}", on_change="rerun")
-    if not fold.open:
-        return
+def show(workspace: Workspace, layout: display.Layout, *own_groups: str) -> None:
+    """A button, and a drawer beside the map and the answer, which both stay in view."""
     state, groups = workspace.view(State), list(dict.fromkeys((*own_groups, *_MODEL_GROUPS)))
+    controls.button(
+        tr("Assumptions: {profile}", profile=PROFILES[workspace.scenario.profile].title),
+        partial(setattr, state, "is_open", not state.is_open),
+        key="assumptions",
+        icon=":material/close:" if state.is_open else ":material/tune:",
+    )
+    if not state.is_open:
+        return
     state.group = state.group if state.group in groups else _MAIN
-    with fold, st.container(width=3 * _COLUMN_PX + 40):
+    titles = {_MAIN: tr("What matters most"), **{group: GROUP_TITLES[group] for group in groups}}
+    with layout.drawer:
         _profile(workspace, groups)
-        controls.field(
-            st.pills,
-            tr("Show"),
-            state,
-            "group",
-            options=[_MAIN, *groups],
-            format_func={_MAIN: tr("What matters most"), **GROUP_TITLES}.get,
-            required=True,
-            label_visibility="collapsed",
-        )
+        controls.choice(tr("Show"), state, "group", titles)
         in_group = [name for name, declared in DECLARED.items() if declared.group == state.group]
-        _parameters(workspace, in_group or list(LEADING))
+        for name in in_group or LEADING:
+            _parameter(workspace, name)
 
 
 def _profile(workspace: Workspace, groups: list[str]) -> None:
@@ -58,18 +57,15 @@ def _profile(workspace: Workspace, groups: list[str]) -> None:
         for name in scenario.own_parameters
         if DECLARED[name].group in groups and name not in _KEPT_ON_RESET
     }
-    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
-        controls.bound(
-            st.selectbox,
-            tr("Profile"),
-            scenario.profile,
-            lambda name: workspace.set_scenario(
-                workspace.scenario.with_profile(name, keep_own=True)
-            ),
-            options=[n for n in PROFILES if n != EARLIER_DEFAULT or n == scenario.profile],
-            format_func=lambda name: PROFILES[name].title,
-            width=_COLUMN_PX,
-        )
+    controls.bound(
+        st.selectbox,
+        tr("Profile"),
+        scenario.profile,
+        lambda name: workspace.set_scenario(workspace.scenario.with_profile(name, keep_own=True)),
+        options=[n for n in PROFILES if n != EARLIER_DEFAULT or n == scenario.profile],
+        format_func=lambda name: PROFILES[name].title,
+    )
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
         display.note(
             tr(
                 "{count} of your own: they stay under any profile, until you reset them.",
@@ -78,28 +74,24 @@ def _profile(workspace: Workspace, groups: list[str]) -> None:
             if own
             else tr("Each (?) gives the source. Fit them to your own records on the Study page.")
         )
-        controls.button(
-            tr("Reset"),
-            lambda: workspace.set_scenario(workspace.scenario.assuming(**own).but(fitted={})),
-            disabled=not own,
-        )
+        if own:
+            controls.button(
+                tr("Reset"),
+                lambda: workspace.set_scenario(workspace.scenario.assuming(**own).but(fitted={})),
+            )
 
 
-def _parameters(workspace: Workspace, names: list[str]) -> None:
-    scenario = workspace.scenario
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        for name in names:
-            declared, (origin, source) = DECLARED[name], scenario.origin(name)
-            value = declared.show(usual(scenario.profile, name)[0])
-            with st.container(width=_COLUMN_PX, gap=None):
-                hint = tr(
-                    "{help} Source: {source}. The profile has {value}.",
-                    help=declared.help,
-                    source=source,
-                    value=value,
-                )
-                controls.parameter(workspace, name, hint=hint)
-                display.origin(origin)
+def _parameter(workspace: Workspace, name: str) -> None:
+    scenario, declared = workspace.scenario, DECLARED[name]
+    origin, source = scenario.origin(name)
+    hint = tr(
+        "{help} Source: {source}. The profile has {value}.",
+        help=declared.help,
+        source=source,
+        value=declared.show(usual(scenario.profile, name)[0]),
+    )
+    controls.parameter(workspace, name, hint=hint)
+    display.origin(origin)
 
 
 def offer_field_profile(workspace: Workspace, place: DeltaGenerator) -> None:

@@ -21,18 +21,15 @@ from data.levers import LEVERS
 from data.parameters import DECLARED
 from data.setting import Setting
 
-_TAB_PX = 255
-_COST_PX = 135
-
 
 def show(workspace: Workspace) -> None:
     # An adopted plan stays in view, and another amount replaces it.
     setting, layout = Setting(workspace.study, workspace.scenario.before_budget), display.Layout()
     with layout.controls:
-        controls.parameter(workspace, "budget", width=170, step=10_000.0, format="%.0f")
-        controls.parameter(workspace, "budget_years", width=130)
+        controls.parameter(workspace, "budget", step=10_000.0, format="%.0f")
+        controls.parameter(workspace, "budget_years")
         controls.favour(workspace)
-        assumptions.show(workspace, "budget", "costs")
+        assumptions.show(workspace, layout, "costs")
     with layout.panel:
         found = display.awaited(
             workspace,
@@ -144,9 +141,7 @@ def _shopping_list(workspace: Workspace, found: Investment) -> None:
     display.table("levers", *budget_wording.shopping_list(found))
     places, columns = budget_wording.places(found)
     if len(places):
-        display.table(
-            "places", places, columns, height_px=max(110, _TAB_PX - 65 - 22 * len(found.levers))
-        )
+        display.table("places", places, columns)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         display.note(budget_wording.terms(found))
         if len(found.sites):
@@ -170,7 +165,7 @@ def _against_money(workspace: Workspace, found: Investment) -> None:
         title = tr(
             "Money ({currency}), each sum spent as best it can be", currency=parameters.currency
         )
-        display.chart(charts.survivors_by_money(curve, parameters.budget, title, _TAB_PX + 30))
+        display.chart(charts.survivors_by_money(curve, parameters.budget, title))
 
 
 def _alone(workspace: Workspace, found: Investment) -> None:
@@ -182,32 +177,24 @@ def _alone(workspace: Workspace, found: Investment) -> None:
         lambda job: found.alone(job.report),
     )
     if alone is not None:
-        display.chart(exhibits.alone_chart(found, alone, min(_TAB_PX + 30, 100 + 35 * len(alone))))
+        display.chart(exhibits.alone_chart(found, alone))
 
 
 def _levers(workspace: Workspace) -> None:
     scenario, currency = workspace.scenario, workspace.scenario.parameters.currency
     with st.container(key="levers", gap="xxsmall"):
         with st.container(horizontal=True, gap="xsmall", wrap=False):
-            for words, width in (
-                (tr("For each unit"), 245),
-                (tr("Once ({currency})", currency=currency), _COST_PX),
-                (tr("A year ({currency})", currency=currency), _COST_PX),
-            ):
-                with st.container(width=width):
-                    display.note(words)
+            display.note(tr("For each unit"))
+            display.note(tr("Once ({currency})", currency=currency))
+            display.note(tr("A year ({currency})", currency=currency))
         for lever in LEVERS:
             with st.container(
                 horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False
             ):
-                controls.parameter(
-                    workspace, lever.switch, width=245, hint=DECLARED[lever.switch].help
-                )
+                controls.parameter(workspace, lever.switch, hint=DECLARED[lever.switch].help)
                 costs = (lever.one_off_name, lever.yearly_name)
                 for name in costs:
-                    controls.parameter(
-                        workspace, name, width=_COST_PX, label_visibility="collapsed", format="%.0f"
-                    )
+                    controls.parameter(workspace, name, label_visibility="collapsed", format="%.0f")
                 origin = min(scenario.origin(name)[0] for name in costs)
                 display.origin(origin)
     display.note(

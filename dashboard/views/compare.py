@@ -47,7 +47,7 @@ def show(workspace: Workspace) -> None:
     state.also = [name for name in state.also if name in rest]
     with layout.controls:
         controls.choice(
-            tr("Compare this scenario with"), state, "against", {name: name for name in others}, 240
+            tr("Compare this scenario with"), state, "against", {name: name for name in others}
         )
         if rest:
             controls.field(
@@ -58,10 +58,9 @@ def show(workspace: Workspace) -> None:
                 options=rest,
                 format_func=str,
                 placeholder=tr("No others"),
-                width=300,
             )
         controls.switch(tr("Map the change in"), state, "measure", _MEASURES)
-        assumptions.show(workspace, "compare")
+        assumptions.show(workspace, layout)
         runs.run_controls(workspace)
         if len(workspace.content.scenarios) == 1:
             controls.button(
@@ -140,21 +139,18 @@ def _figures(result: Simulation) -> None:
 
 def _side_by_side(result: Simulation) -> None:
     table = result.table()
-    display.table(
-        "scenarios", wording.with_changes(table, 0), wording.SCENARIO_COLUMNS, height_px=150
-    )
+    display.table("scenarios", wording.with_changes(table, 0), wording.SCENARIO_COLUMNS)
     inputs = differences(result.arms)
     if inputs.empty:
         display.text(
             tr("These scenarios have the same inputs. Change this one on any page, and come back.")
         )
     else:
-        display.table("inputs", *wording.input_table(inputs), height_px=170)
+        display.table("inputs", *wording.input_table(inputs))
     display.chart(
         charts.intervals(
             result.gains("scenario"),
             tr("Points of survival that volunteers add"),
-            60 + 24 * len(table),
         )
     )
     display.note(
@@ -188,7 +184,7 @@ def _zones(changes: pd.DataFrame, measure: str) -> None:
     ):
         display.heading(title if len(rows) else if_none)
         if len(rows):
-            display.table(name, rows, columns, height_px=140)
+            display.table(name, rows, columns)
 
 
 def _map(workspace: Workspace, changes: pd.DataFrame | None, measure: str) -> MapView:

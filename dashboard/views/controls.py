@@ -5,6 +5,7 @@ Streamlit forgets a widget when its page is left, so no widget is the keeper of 
 
 from collections.abc import Callable, Mapping
 from functools import partial
+from math import ceil
 from typing import Any
 
 import streamlit as st
@@ -16,6 +17,9 @@ from data.language import fmt, in_this_language, shown, tr
 from data.parameters import DECLARED
 
 PROBLEM = "problem"
+# Streamlit's widths are in pixels, and would not grow with the type. A key becomes a class.
+_WIDTHS_REM = range(5, 23)
+WIDTH_STYLES = "".join(f'[class*="st-key-rem{n}-"]{{--width:{n}rem}}' for n in _WIDTHS_REM)
 
 
 def guarded(action: Callable[[], object]) -> Callable[[], None]:
@@ -39,16 +43,33 @@ def bound(
     key: str = "",
     **options: Any,
 ) -> None:
-    key = key or f"control-{label}"
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
     if spell := options.get("format_func"):
         options["format_func"] = in_this_language(lambda option: shown(spell(option)))
     if hint := options.get("help"):
         options["help"] = shown(hint)
+    key = key or f"control-{label}"
+    if width_rem := _width_rem(widget, shown(label), options):
+        key = f"rem{width_rem}-{key}"
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
     widget(
         shown(label), key=key, on_change=guarded(lambda: store(st.session_state[key])), **options
     )
+
+
+def _width_rem(widget: Callable[..., Any], label: str, options: Mapping[str, Any]) -> int | None:
+    """What the label and the choices need in a row of controls, in any language."""
+    if widget not in (st.selectbox, st.number_input, st.slider):
+        return None
+    needs = [0.38 * len(label) + 1.5 * bool(options.get("help"))]
+    needs *= options.get("label_visibility") != "collapsed"
+    if widget == st.selectbox:
+        choices = list(options["options"])
+        spelled = [*map(options.get("format_func", str), choices), options.get("placeholder", "")]
+        needs.append(min(3.2 + 0.41 * max(map(len, spelled)), 13 if len(choices) > 20 else 22))
+    else:
+        needs.append(9 if widget == st.number_input else 11)
+    return min(max(ceil(max(needs)), _WIDTHS_REM[0]), _WIDTHS_REM[-1])
 
 
 def field(widget: Callable[..., Any], label: str, view: object, name: str, **options: Any) -> None:
@@ -57,12 +78,8 @@ def field(widget: Callable[..., Any], label: str, view: object, name: str, **opt
     bound(widget, label, getattr(view, name), partial(setattr, view, name), key=key, **options)
 
 
-def choice(
-    label: str, view: object, name: str, labels: Mapping[Any, str], width: Any = "stretch"
-) -> None:
-    field(
-        st.selectbox, label, view, name, options=list(labels), format_func=labels.get, width=width
-    )
+def choice(label: str, view: object, name: str, labels: Mapping[Any, str], **options: Any) -> None:
+    field(st.selectbox, label, view, name, options=list(labels), format_func=labels.get, **options)
 
 
 def switch(label: str, view: object, name: str, labels: Mapping[Any, str]) -> None:
@@ -81,14 +98,11 @@ def button(label: str, action: Callable[[], object], **options: Any) -> None:
     st.button(label, on_click=guarded(action), **options)
 
 
-def parameter(
-    workspace: Workspace, name: str, *, width: Any = "stretch", hint: str | None = None, **more: Any
-) -> None:
+def parameter(workspace: Workspace, name: str, *, hint: str | None = None, **more: Any) -> None:
     """The widget that a parameter's declaration calls for. Those under Assumptions have a hint."""
     declared, value = DECLARED[name], getattr(workspace.scenario.parameters, name)
     options: dict[str, Any] = {
         "key": f"{'assumption' if hint else 'parameter'}-{name}",
-        "width": width,
         "help": hint,
         **more,
     }
@@ -149,7 +163,6 @@ def aim(workspace: Workspace) -> None:
         lambda aim: workspace.set_scenario(workspace.scenario.but(aim=aim)),
         options=list(AIMS),
         format_func=AIMS.get,
-        width=150,
     )
 
 
@@ -166,7 +179,6 @@ def favour(workspace: Workspace) -> None:
             tr("Worst-served ×{weight:g}", weight=weight) if weight > 1 else tr("All zones alike")
         ),
         help=DECLARED["equity_weight"].help,
-        width=170,
     )
 
 

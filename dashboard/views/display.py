@@ -20,7 +20,7 @@ MOST_ROWS = 500
 _PATIENCE_S = 1.5
 _TABLE = st.components.v2.component(
     "heartreach_table",
-    html='<div class="hr-table"></div>',
+    html='<div class="hr-table"></div><p class="hr-note hr-hint"></p>',
     js=(STATIC_FOLDER / "table.js").read_text(encoding="utf-8"),
     isolate_styles=False,
 )
@@ -40,8 +40,11 @@ class Layout:
 
     def __init__(self) -> None:
         self._lead = st.container()
-        self.controls = st.container(horizontal=True, vertical_alignment="bottom", gap="small")
-        self.map, self.panel = st.container(key="body").columns([53, 47], gap="small")
+        self.controls = st.container(key="controls", horizontal=True, vertical_alignment="bottom")
+        body = st.container(key="body")  # static/page.css lays it out
+        self.map, self.panel, self.drawer = (
+            body.container(key=name) for name in ("map", "panel", "drawer")
+        )
         self._footer = st.container()
 
     def lead(self, sentence: str) -> None:
@@ -97,7 +100,7 @@ def figures(*items: Figure) -> None:
 
 
 def chart(spec: dict[str, Any]) -> None:
-    st.vega_lite_chart(spec=spec, theme=None, width="stretch")
+    st.vega_lite_chart(spec=spec, theme=None, width="stretch", height="stretch")
 
 
 def table(
@@ -105,17 +108,18 @@ def table(
     rows: pd.DataFrame,
     columns: Sequence[Column],
     *,
-    height_px: int | None = None,
     on_pick: Callable[[str], None] | None = None,
     keys: str = "id",
     picked: str | None = None,
+    hints: Sequence[str] = (),
 ) -> None:
+    """A row's hint stands under the table while the row is pointed at, or picked."""
     first, key = rows.head(MOST_ROWS), f"table-{name}"
     data = {
         **wording.spelled(first, columns),
         "keys": first[keys].tolist() if on_pick else None,
         "picked": picked,
-        "height": height_px,
+        "hints": list(hints),
     }
 
     def pick() -> None:

@@ -1,7 +1,5 @@
 """The How it works page: each model in a paragraph and a picture, a glossary, and the evidence."""
 
-from functools import partial
-
 import pandas as pd
 import streamlit as st
 
@@ -14,7 +12,6 @@ from dashboard.server.workspace import Workspace
 from dashboard.views import display
 from data.language import Phrase, fmt, tr
 
-_HEIGHT_PX = 185
 _GLOSSARY = {
     Phrase("AED"): Phrase("Automated external defibrillator: the device that gives the shock."),
     Phrase("CPR"): Phrase(
@@ -115,7 +112,6 @@ def show(workspace: Workspace) -> None:
 
 def _models() -> None:
     curves, turns = illustrations.worked_help_by_minute(), illustrations.worked_relay()
-    line_chart = partial(charts.lines, height=_HEIGHT_PX)
     models: list[tuple[str, str, Spec]] = [
         (
             tr("Survival falls by the minute"),
@@ -125,7 +121,7 @@ def _models() -> None:
                 "Volunteers count for what they add to the bystander, police or fire, and the "
                 "ambulance."
             ),
-            line_chart(
+            charts.lines(
                 illustrations.survival_curves(),
                 tr("Minutes until CPR and the shock"),
                 tr("Survival"),
@@ -140,7 +136,7 @@ def _models() -> None:
                 "Granberg 2023), then adjusts them for survival. Here: five volunteers, in that "
                 "paper's world."
             ),
-            charts.help_by_minute(curves, _HEIGHT_PX),
+            charts.help_by_minute(curves),
         ),
         (
             tr("Taking turns at CPR"),
@@ -149,7 +145,7 @@ def _models() -> None:
                 "small team would do: this model picks it, weighing survival against gaps with "
                 "nobody fresh (Matinrad and others 2019). Here: that paper's own example."
             ),
-            charts.relay(turns, _HEIGHT_PX),
+            charts.relay(turns),
         ),
         (
             tr("How far out to alert"),
@@ -158,7 +154,7 @@ def _models() -> None:
                 "so a budget is best spent unevenly (Dellaert and others). Here: five volunteers "
                 "per km²."
             ),
-            line_chart(
+            charts.lines(
                 illustrations.ring_returns(), tr("Alert radius (m)"), tr("Seconds saved per trip")
             ),
         ),
@@ -169,7 +165,7 @@ def _models() -> None:
                 "judged on another (after Chou and others 2025). Here: how chance fades as a run "
                 "grows."
             ),
-            line_chart(
+            charts.lines(
                 illustrations.settling_estimate(),
                 tr("Simulated incidents"),
                 tr("Survival"),
@@ -183,20 +179,16 @@ def _models() -> None:
                 "to a cap per zone. Recruits go where one more saves the most minutes. Here: why "
                 "that is usually where volunteers are scarce."
             ),
-            line_chart(
+            charts.lines(
                 illustrations.density_returns(),
                 tr("Volunteers per km²"),
                 tr("Seconds saved per incident"),
             ),
         ),
     ]
-    for first in range(0, len(models), 3):
-        for column, (title, paragraph, picture) in zip(
-            st.container(key=f"models-{first}").columns(3, gap="medium"),
-            models[first : first + 3],
-            strict=True,
-        ):
-            with column:
+    with st.container(key="models"):
+        for title, paragraph, picture in models:
+            with st.container():
                 display.heading(title)
                 display.text(paragraph)
                 display.chart(picture)
@@ -246,7 +238,7 @@ def _evidence() -> None:
         ),
         (tr("Difference"), "difference", lambda share: f"{wording.signed(100 * share, 2)}%"),
     ]
-    display.table("evidence", table, columns, height_px=530)
+    display.table("evidence", table, columns)
 
 
 def _glossary() -> None:

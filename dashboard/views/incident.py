@@ -77,7 +77,7 @@ def show(workspace: Workspace) -> None:
         )
     layout.lead(_lead(incident, dispatch))
     with layout.controls:
-        _controls(workspace, state, incident)
+        _controls(workspace, layout, state, incident)
     with layout.panel:
         _figures(incident, dispatch)
         if incident.explanation:
@@ -106,7 +106,9 @@ def _playback(incident: Incident, dispatch: Dispatch, state: State) -> dict[str,
     return {"key": state.playable[1], "words": playback.words(), "script": script}
 
 
-def _controls(workspace: Workspace, state: State, incident: Incident) -> None:
+def _controls(
+    workspace: Workspace, layout: display.Layout, state: State, incident: Incident
+) -> None:
     modes = CHOICE_LABELS["travel_mode"]
     controls.bound(
         st.segmented_control,
@@ -125,13 +127,12 @@ def _controls(workspace: Workspace, state: State, incident: Incident) -> None:
         min_value=0,
         max_value=MAX_RADIUS_M,
         step=_RADIUS_STEP_M,
-        width=150,
     )
     controls.choice(
-        tr("Weekday"), state, "weekday", dict(enumerate(CHOICE_LABELS["window_day"].values())), 140
+        tr("Weekday"), state, "weekday", dict(enumerate(CHOICE_LABELS["window_day"].values()))
     )
-    controls.choice(tr("Time"), state, "hour", _TIMES, 100)
-    assumptions.show(workspace, "incident")
+    controls.choice(tr("Time"), state, "hour", _TIMES)
+    assumptions.show(workspace, layout)
     if state.out:
         controls.button(
             tr("Put back {count} taken out", count=len(state.out)),
@@ -228,11 +229,11 @@ def _details(workspace: Workspace, state: State, incident: Incident, dispatch: D
         )
     with chance:
         display.note(tr("Chance that help has come"))
-        display.chart(charts.help_by_minute(incident.judge.help_by_minute(dispatch.plan), 215))
+        display.chart(charts.help_by_minute(incident.judge.help_by_minute(dispatch.plan)))
     parts: dict[str, Callable[[], None]] = {
         tr("Volunteers"): partial(_volunteers, state, incident, dispatch),
         tr("Do more alerts help?"): lambda: display.chart(
-            charts.survival_by_alerts(incident.judge.survival_by_alerts(dispatch.plan), 170)
+            charts.survival_by_alerts(incident.judge.survival_by_alerts(dispatch.plan))
         ),
         tr("About this plan"): partial(_about, dispatch),
     }
@@ -266,7 +267,7 @@ def _volunteers(state: State, incident: Incident, dispatch: Dispatch) -> None:
         columns.insert(
             1, (tr("Wave"), "wave", lambda wave: f"{wave:.0f}" if wave else tr("reserve"))
         )
-    display.table("volunteers", rows, columns, height_px=172, on_pick=state.toggle, keys="key")
+    display.table("volunteers", rows, columns, on_pick=state.toggle, keys="key")
 
 
 def _relay(incident: Incident, dispatch: Dispatch) -> None:
@@ -276,7 +277,7 @@ def _relay(incident: Incident, dispatch: Dispatch) -> None:
         incident.relay_turns(dispatch.plan), columns=["volunteer", "start_min", "end_min", "tired"]
     )
     turns["volunteer"] = turns["volunteer"].map(dispatch.volunteers["id"]).map(shown)
-    display.chart(charts.relay(turns, 170))
+    display.chart(charts.relay(turns))
 
 
 def _about(dispatch: Dispatch) -> None:

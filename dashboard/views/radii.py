@@ -60,7 +60,7 @@ def show(workspace: Workspace) -> None:
     if not ready:
         layout.lead(tr("How far out should each zone alert?"))
         with layout.controls:
-            _controls(workspace, state, radii, priced=False)
+            _controls(workspace, layout, state, radii, priced=False)
         with layout.map:
             map_widget.show(MapView(setting.study), workspace, "radii")
         layout.footer(setting.caveats())
@@ -77,7 +77,7 @@ def show(workspace: Workspace) -> None:
     verdict = WaveVerdict.of(radii, plan) if radii.rule == "waves" else None
     layout.lead(wording.waves_spare(verdict) if verdict else _lead(radii, plan))
     with layout.controls:
-        _controls(workspace, state, radii, priced=True)
+        _controls(workspace, layout, state, radii, priced=True)
     with layout.panel:
         _figures(radii, plan)
         if verdict:
@@ -137,9 +137,11 @@ def _on_map(workspace: Workspace, state: State, event: Event) -> None:
         )
 
 
-def _controls(workspace: Workspace, state: State, radii: Radii, *, priced: bool) -> None:
+def _controls(
+    workspace: Workspace, layout: display.Layout, state: State, radii: Radii, *, priced: bool
+) -> None:
     setting = workspace.setting
-    controls.choice(tr("Colour by"), state, "colour_by", _COLOUR_BY, 150)
+    controls.choice(tr("Colour by"), state, "colour_by", _COLOUR_BY)
     free = radii.scope[~setting.locked[radii.scope]]
     common = np.unique(setting.radii_m[free])
     radius_select(
@@ -147,7 +149,6 @@ def _controls(workspace: Workspace, state: State, radii: Radii, *, priced: bool)
         tr("Set all zones"),
         float(common[0]) if len(common) == 1 else None,
         setting.zone_ids[free].tolist(),
-        108,
     )
     rules = CHOICE_LABELS["retract"]
     store = partial(_choose_rule, workspace)
@@ -158,7 +159,6 @@ def _controls(workspace: Workspace, state: State, radii: Radii, *, priced: bool)
         store,
         options=list(rules),
         format_func=rules.get,
-        width=160,
     )
     controls.aim(workspace)
     controls.favour(workspace)
@@ -169,12 +169,11 @@ def _controls(workspace: Workspace, state: State, radii: Radii, *, priced: bool)
         lambda unit: workspace.set_scenario(workspace.scenario.but(budget_in=unit)),
         options=["trips", "alerts"],
         format_func=lambda unit: capitalised(UNIT_WORDS[unit]),
-        width=95,
     )
-    with st.container(width=165):
+    with st.container(key="slider"):
         if priced:
             _budget(workspace, radii)
-    assumptions.show(workspace, "radii", "plan")
+    assumptions.show(workspace, layout, "plan")
 
 
 def _choose_rule(workspace: Workspace, rule: str) -> None:
@@ -239,14 +238,13 @@ def _figures(radii: Radii, plan: RadiusPlan) -> None:
 
 
 def _best_plan(workspace: Workspace, radii: Radii, plan: RadiusPlan) -> None:
-    best, height_px = _optimum(radii), 270 - 45 * (radii.rule == "waves")
+    best = _optimum(radii)
     if isinstance(best, str):
         display.message(best)
-        height_px -= 35
     else:
         said = [wording.best_plan_saves(radii, best), wording.one_more_buys(radii, best)]
         if radii.setting.parameters.equity_weight > 1:
-            said[1], height_px = wording.equity_costs(radii.equity_price(best)), height_px - 20
+            said[1] = wording.equity_costs(radii.equity_price(best))
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             display.text(" ".join(said))
             same = best.plan.zones[["alerts", "trips"]].equals(plan.zones[["alerts", "trips"]])
@@ -270,7 +268,7 @@ def _best_plan(workspace: Workspace, radii: Radii, plan: RadiusPlan) -> None:
             )
         )
     with chart:
-        display.chart(frontier_chart(radii, plan, _best(radii), height_px, waves=waves))
+        display.chart(frontier_chart(radii, plan, _best(radii), waves=waves))
 
 
 def _rules_in_use(workspace: Workspace) -> None:

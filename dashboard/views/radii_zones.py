@@ -45,9 +45,7 @@ def change_zones(workspace: Workspace, ids: list[str], column: str, value: Any) 
         )
 
 
-def radius_select(
-    workspace: Workspace, label: str, radius_m: float | None, ids: list[str], width: int
-) -> None:
+def radius_select(workspace: Workspace, label: str, radius_m: float | None, ids: list[str]) -> None:
     options = [0.0, *RadiusPrices.of(workspace.setting).options.radii_m]
     store = partial(change_zones, workspace, ids, "radius_m")
     controls.bound(
@@ -58,7 +56,6 @@ def radius_select(
         options=options,
         format_func=partial(fmt, "{:,.0f} m"),
         placeholder=tr("Mixed"),
-        width=width,
     )
 
 
@@ -67,10 +64,8 @@ def selected_zone(workspace: Workspace, state: State, radii: Radii, plan: Radius
     change = partial(change_zones, workspace, [zone["id"]])
     own, in_waves = setting.zone_rules[zone.name], radii.rule == "waves"
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
-        controls.choice(
-            tr("Selected zone"), state, "zone", plan.zones["zone"].to_dict(), 190 - 45 * in_waves
-        )
-        radius_select(workspace, tr("Its radius"), float(zone["radius_m"]), [zone["id"]], 108)
+        controls.choice(tr("Selected zone"), state, "zone", plan.zones["zone"].to_dict())
+        radius_select(workspace, tr("Its radius"), float(zone["radius_m"]), [zone["id"]])
         if in_waves:
             controls.bound(
                 st.selectbox,
@@ -79,7 +74,6 @@ def selected_zone(workspace: Workspace, state: State, radii: Radii, plan: Radius
                 partial(change, "rule"),
                 options=[*radii.prices.options.wave_sizes, *AT_ONCE_RULES],
                 format_func=_rule_label,
-                width=155,
             )
         if own.stop_after:
             counts = range(1, radii.prices.options.max_stop_after + 1)
@@ -90,7 +84,6 @@ def selected_zone(workspace: Workspace, state: State, radii: Radii, plan: Radius
                 partial(change, "stop_after"),
                 options=counts,
                 help=tr("So many have accepted."),
-                width=85,
             )
         controls.bound(
             st.checkbox,
@@ -154,7 +147,7 @@ def zone_table(
         on_change=controls.guarded(store),
         column_config=columns,
         hide_index=True,
-        height=250,
+        height="stretch",
         row_height=28,
         disabled=[name for name in names if name not in _EDITABLE],
     )
@@ -195,7 +188,6 @@ def _filter(workspace: Workspace, state: State) -> None:
         index=None,
         placeholder=tr("All zones"),
         help=tr("The figures, the budget and the best plan then cover these zones only."),
-        width=200,
     )
     if current is None:
         return

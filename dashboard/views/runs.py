@@ -37,7 +37,7 @@ class Run:
 def run_controls(workspace: Workspace) -> None:
     run, fold = workspace.view(Run), st.popover(tr("More"), key="run", on_change="rerun")
     if fold.open:
-        with fold, st.container(width=240):
+        with fold:
             controls.choice(
                 tr("Length"), run, "length", {name: about[0] for name, about in _LENGTHS.items()}
             )

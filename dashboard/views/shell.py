@@ -46,7 +46,7 @@ def run() -> None:
 def _run() -> None:
     st.set_page_config(page_title="Heartreach", page_icon=_asset("heart.svg"), layout="wide")
     st.logo(_asset("logo.svg"), size="large")
-    st.html(f"<style>{_asset('page.css')}</style>")
+    st.html(f"<style>{_asset('page.css')}{controls.WIDTH_STYLES}</style>")
     owner = owner_of(st.context.cookies.get(OWNER_COOKIE))
     if owner is None:
         display.message(
@@ -90,7 +90,7 @@ def _page(owner: str, address: str) -> None:
     )
     problems = [st.session_state.pop(controls.PROBLEM, "")]
     try:
-        with st.container():
+        with st.container(key="page"):
             _show(PAGES[address][0], workspace)
     except InputError as error:
         problems.append(str(error))
@@ -122,7 +122,6 @@ def _scenario_bar(workspace: Workspace) -> None:
         options=[scenario.name for scenario in content.scenarios],
         format_func=lambda name: tr("Scenario: {name}", name=name),
         label_visibility="collapsed",
-        width=245,
     )
     manage = st.popover(tr("Manage"), key="manage-scenario", on_change="rerun")
     if manage.open:
@@ -154,5 +153,5 @@ def _scenario_bar(workspace: Workspace) -> None:
     controls.button(tr("Undo"), workspace.undo, disabled=not workspace.can_undo)
     report = st.popover(tr("Report"), key="take-home", on_change="rerun")
     if report.open:
-        with report, st.container(width=340):
+        with report, st.container(key="report"):
             _show("report_downloads", workspace)

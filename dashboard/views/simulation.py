@@ -42,15 +42,15 @@ class State:
 def show(workspace: Workspace) -> None:
     state, setting, layout = workspace.view(State), workspace.setting, display.Layout()
     with layout.controls:
-        controls.parameter(workspace, "strategy", width=180)
-        controls.choice(tr("Against today's rule"), state, "baseline", _LABELS, 180)
+        controls.parameter(workspace, "strategy")
+        controls.choice(tr("Against today's rule"), state, "baseline", _LABELS)
         controls.switch(
             tr("Map"),
             state,
             "moment",
             {"overall": tr("All day"), "day": tr("Day"), "night": tr("Night")},
         )
-        assumptions.show(workspace, "simulation")
+        assumptions.show(workspace, layout)
         controls.field(st.checkbox, tr("All strategies"), state, "everything")
         runs.run_controls(workspace)
     names = list(
@@ -144,7 +144,7 @@ def _strategies(result: Simulation, baseline: int) -> None:
     display.table("strategies", table, wording.STRATEGY_COLUMNS)
     if len(table) <= 2:
         display.chart(
-            charts.intervals(result.gains(), tr("Points of survival that volunteers add"), 150)
+            charts.intervals(result.gains(), tr("Points of survival that volunteers add"))
         )
     source = " ".join(incident_source(result.arms[0].study).describe())
     display.note(
@@ -176,7 +176,7 @@ def _workload(result: Simulation) -> None:
             )
         ),
     ]
-    display.table("workload", table, columns, height_px=130)
+    display.table("workload", table, columns)
     display.note(
         tr(
             "False alarms count. A trip is wasted unless it is the first to arrive or brings the "
@@ -186,11 +186,7 @@ def _workload(result: Simulation) -> None:
         )
     )
     shares = table.rename(columns={column: who for who, column in FIRST_COLUMNS.items()})
-    display.chart(
-        charts.first_to_arrive(
-            shares.assign(label=table["strategy"].map(tr)), min(200, 95 + 30 * len(table))
-        )
-    )
+    display.chart(charts.first_to_arrive(shares.assign(label=table["strategy"].map(tr))))
 
 
 def _zones(workspace: Workspace, result: Simulation) -> None:
@@ -241,7 +237,7 @@ def _sensitivity(workspace: Workspace, state: State, result: Simulation) -> None
             lambda job: extra_survivors_range(result, 0, progress=job.report),
         )
         if found and found.drivers:
-            display.chart(charts.effects(found.effects, found.mean, 270))
+            display.chart(charts.effects(found.effects, found.mean))
             display.note(tr("Each assumption alone, from its plausible low to its high."))
         return
     setting, swept, sample = (
@@ -257,7 +253,7 @@ def _sensitivity(workspace: Workspace, state: State, result: Simulation) -> None
         lambda job: sweep(setting, swept, sample, job.report),
     )
     if points is not None:
-        display.chart(charts.sensitivity(points, tr(SWEEP_TITLES[swept]), 270))
+        display.chart(charts.sensitivity(points, tr(SWEEP_TITLES[swept])))
         display.note(
             tr(
                 "The same {count:,} incidents at each value. Bars are 95% intervals.",

@@ -51,7 +51,7 @@ def show(workspace: Workspace) -> None:
                 tr("Layers"): partial(_layers, workspace),
                 tr("Add a file"): partial(study_upload.show, workspace),
                 tr("By place name"): partial(study_download.by_place, workspace),
-                tr("Zone figures"): partial(_zone_figures, workspace),
+                tr("Zone figures"): partial(_zone_figures, workspace, layout),
                 tr("Fit to your records"): lambda: fits.append(study_fit.show(workspace)),
                 tr("Open and save"): partial(study_sources.open_and_save, workspace),
             },
@@ -167,7 +167,7 @@ def _layers(workspace: Workspace) -> None:
     )
 
 
-def _zone_figures(workspace: Workspace) -> None:
+def _zone_figures(workspace: Workspace, layout: display.Layout) -> None:
     # A scenario's factors are left out, so that what is typed is what is kept.
     parameters = workspace.scenario.parameters.changed(
         {"ambulance_factor": 1, "density_per_km2": 0, "volunteer_factor": 1}
@@ -212,7 +212,7 @@ def _zone_figures(workspace: Workspace) -> None:
         column_config=columns,
         disabled=["label", "assumed"],
         hide_index=True,
-        height=330,
+        height="stretch",
         row_height=28,
     )
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
@@ -222,7 +222,7 @@ def _zone_figures(workspace: Workspace) -> None:
                 "assumed, again."
             )
         )
-        assumptions.show(workspace, "study", "zones", "supply")
+        assumptions.show(workspace, layout, "zones", "supply")
 
 
 def _map(study: Study, previewed: str | None) -> MapView:

@@ -89,7 +89,6 @@ def show(
                 index=None,
                 placeholder=tr("None"),
                 key=f"column-{role}",
-                width=138,
             )
         controls.bound(
             st.text_input,
@@ -97,7 +96,6 @@ def show(
             answers.options.encoding or "",
             partial(answers.answer, "encoding"),
             placeholder=tr("As detected"),
-            width=138,
         )
         if answers.kind in LAYER_WORDS:
             _grid_and_axes(answers)
@@ -167,7 +165,6 @@ def _access_words(answers: Answers, words: list[str]) -> None:
                 index=None,
                 placeholder=tr("Not known"),
                 label_visibility="collapsed",
-                width=250,
             )
 
 
@@ -178,7 +175,6 @@ def _grid_and_axes(answers: Answers) -> None:
         answers.options.crs or "",
         partial(answers.answer, "crs"),
         placeholder=tr("As detected"),
-        width=138,
     )
     controls.bound(
         st.selectbox,
@@ -187,5 +183,4 @@ def _grid_and_axes(answers: Answers) -> None:
         partial(answers.answer, "axes"),
         options=[a or "" for a in _AXES],
         format_func=lambda a: _AXES[a or None],
-        width=170,
     )

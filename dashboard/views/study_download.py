@@ -74,7 +74,7 @@ def _choose_and_download(workspace: Workspace, state: Search, matches: list[Plac
         (tr("Kind"), "kind", None),
         (tr("Area"), "area_km2", area_words),
     ]
-    display.table("places", rows, columns, height_px=190, on_pick=pick, picked=state.picked)
+    display.table("places", rows, columns, on_pick=pick, picked=state.picked)
     place, study = matches[int(state.picked)], workspace.study
     lacking = [kind for kind in ("streets", "zones", "aeds") if not study.get(kind)]
     with st.container(horizontal=True):

@@ -73,8 +73,7 @@ def show(workspace: Workspace) -> Fit | None:
     reading = read if isinstance(read, LogReading) else None
     fit = _fit(workspace, state, reading)
     if read:
-        with st.container(height=240, border=False):
-            study_corrections.show(state, reading, read if isinstance(read, InputError) else None)
+        study_corrections.show(state, reading, read if isinstance(read, InputError) else None)
     else:
         _introduction(workspace)
     return fit

@@ -65,7 +65,6 @@ def open_and_save(workspace: Workspace) -> None:
         "saved",
         saved,
         columns,
-        height_px=190,
         on_pick=partial(setattr, state, "picked"),
         picked=picked,
     )

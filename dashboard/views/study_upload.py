@@ -78,7 +78,7 @@ def from_disk(files: Sequence[UploadedFile], read: Callable[[Path], Read]) -> Re
 def show(workspace: Workspace) -> None:
     upload = workspace.view(Upload)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        kind_place = st.container(width=185)
+        kind_place = st.container(key="kind")
         uploaded = st.file_uploader(
             tr("File"),
             key=f"upload-{workspace.work_id}-{upload.number}",
@@ -105,7 +105,7 @@ def show(workspace: Workspace) -> None:
     upload.preview = attempt.study
     if attempt.study:
         _summary(workspace, upload, attempt, attempt.study)
-    with st.container(height=300, border=False):
+    with st.container():
         if len(files) < len(uploaded):
             display.note(tr("One file is read at a time. This is {name}.", name=files[-1].name))
         if upload.looks_like not in (None, upload.kind):

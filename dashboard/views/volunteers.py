@@ -42,7 +42,7 @@ class State:
 def show(workspace: Workspace) -> None:
     state, layout = workspace.view(State), Layout()
     with layout.controls:
-        controls.choice(tr("Question"), state, "question", _QUESTIONS, 245)
+        controls.choice(tr("Question"), state, "question", _QUESTIONS)
     pages = {
         "recruit": _recruiting,
         "shortfall": volunteers_shortfall.show,
@@ -65,11 +65,10 @@ def _recruiting(workspace: Workspace, layout: Layout) -> None:
             min_value=0,
             max_value=MOST_RECRUITS,
             step=10,
-            width=160,
         )
         controls.aim(workspace)
         controls.favour(workspace)
-        assumptions.show(workspace, "recruiting")
+        assumptions.show(workspace, layout)
     with layout.panel:
         found = display.awaited(
             workspace,
@@ -137,12 +136,12 @@ def _recruits(workspace: Workspace, found: Recruitment) -> None:
     def curve() -> None:
         names = {"placed": tr("In the right zones"), "by_population": tr("By population")}
         title = tr("More minutes saved a year") if aim == "minutes" else tr("More survivors a year")
-        display.chart(charts.lines(found.curve().rename(columns=names), tr("Recruits"), title, 330))
+        display.chart(charts.lines(found.curve().rename(columns=names), tr("Recruits"), title))
 
     display.tabs(
         "recruiting",
         {
-            tr("Zones"): lambda: display.table("recruits", ranked, columns, height_px=330),
+            tr("Zones"): lambda: display.table("recruits", ranked, columns),
             tr("By number of recruits"): curve,
         },
     )

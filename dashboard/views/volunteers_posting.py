@@ -16,6 +16,7 @@ from dashboard.views.display import Figure, Layout
 from dashboard.views.map_widget import MOST_DOTS, MapView, lines
 from data import exports, geography
 from data.language import fmt, tr, tr_count
+from data.study import capitalised
 
 
 @dataclass
@@ -26,14 +27,9 @@ class State:
 def show(workspace: Workspace, layout: Layout) -> None:
     state, setting = workspace.view(State), workspace.setting
     with layout.controls:
-        for name, width in (
-            ("window_day", 135),
-            ("window_start_h", 125),
-            ("window_end_h", 125),
-            ("zone_cap", 170),
-        ):
-            controls.parameter(workspace, name, width=width)
-        assumptions.show(workspace, "posting", "posting")
+        for name in ("window_day", "window_start_h", "window_end_h", "zone_cap"):
+            controls.parameter(workspace, name)
+        assumptions.show(workspace, layout, "posting")
         controls.field(st.checkbox, tr("Draw who goes where"), state, "draw_assignments")
     zone_risk = risk(setting)
     posting = post_volunteers(setting) if can_post(setting) else None
@@ -126,8 +122,7 @@ def _comparison(posting: Posting) -> None:
         display.table(
             "uncovered",
             posting.uncovered,
-            [(tr("Zone"), "zone", None), (posting.risk.unit.capitalize(), "risk", wording.number)],
-            height_px=130,
+            [(tr("Zone"), "zone", None), (capitalised(posting.risk.unit), "risk", wording.number)],
         )
     elif posting.zones["priority"].any():
         display.heading(tr("Every zone in the riskiest fifth has a volunteer."))
@@ -153,7 +148,6 @@ def _about_risk(zone_risk: Risk) -> None:
             charts.bars(
                 zone_risk.drivers,
                 tr("What drives the learned model"),
-                60 + 26 * len(zone_risk.drivers),
                 "%",
             )
         )

@@ -48,7 +48,6 @@ def show(workspace: Workspace, layout: Layout) -> None:
             max_value=30.0,
             step=1.0,
             format="%g",
-            width=150,
         )
         if percent:
             store = partial(setattr, state, "percent")
@@ -60,10 +59,9 @@ def show(workspace: Workspace, layout: Layout) -> None:
                 min_value=1,
                 max_value=100,
                 step=5,
-                width=150,
             )
         controls.switch(tr("Map"), state, "moment", wording.MOMENTS)
-        assumptions.show(workspace, "shortfall")
+        assumptions.show(workspace, layout)
     view = MapView(setting.study, no_data=OUT_OF_REACH)
     if found and percent:
         zones = found.zones(percent / 100)
@@ -128,7 +126,5 @@ def _panel(found: Shortfall, rows: pd.DataFrame, moment: str) -> None:
         (tr("By night"), "share_night", "{:.0%}"),
         (tr("Needs"), "night", None),
     ]
-    display.table(
-        "shortfall", rows.sort_values(f"share_{moment}"), columns, height_px=335 - 65 * bool(reason)
-    )
+    display.table("shortfall", rows.sort_values(f"share_{moment}"), columns)
     display.note(wording.SHORTFALL_METHOD)

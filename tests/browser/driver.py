@@ -93,10 +93,10 @@ class Server:
 class Visitor:
     """One person's browser."""
 
-    def __init__(self, browser, server, size=(1366, 768)):
+    def __init__(self, browser, server, size=(1366, 768), locale="en-GB"):
         self.server, self.outside, self.errors = server, [], []
         self.context = browser.new_context(
-            viewport={"width": size[0], "height": size[1]}, reduced_motion="reduce"
+            viewport={"width": size[0], "height": size[1]}, reduced_motion="reduce", locale=locale
         )
         self.context.set_default_timeout(PATIENCE_MS)
         self.context.add_init_script(_NOTE_UNANSWERED)
@@ -284,5 +284,6 @@ _IS_CALM = """hasMap => {
     [data-testid=stSkeleton], .hr-table:empty, [data-testid=stBidiComponentRegular]:empty,
     [data-testid=stVegaLiteChart]:empty`);
   return state === 'notRunning' && !working && !window.unanswered
-    && (!hasMap || Boolean(body?.dataset.zones && !body.classList.contains('busy')));
+    && (!hasMap || Boolean(body?.dataset.zones && !body.classList.contains('busy')
+      && body.ownerDocument.defaultView.heartreach.isWhole()));
 }"""
