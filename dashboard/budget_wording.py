@@ -7,9 +7,11 @@ from dashboard.analyses.budget.investment import NEXT_SUM, Investment
 from dashboard.analyses.plausible import Plausible
 from dashboard.analyses.simulation import Progress
 from dashboard.wording import number
-from data.language import fmt, tr, tr_count
+from data.aed_titles import aed_titles
+from data.language import fmt, shown, tr, tr_count
 from data.levers import LEVERS, Lever, switched_on
 from data.parameter_fields import ASSUMED
+from data.setting import Setting
 from data.study import listed
 
 
@@ -77,17 +79,27 @@ def shopping_list(found: Investment) -> tuple[pd.DataFrame, list[wording.Column]
     ), columns
 
 
+def titled(sites: pd.DataFrame, setting: Setting) -> pd.DataFrame:
+    """A plan's sites with a `title`, and a `from_title` for an AED that moves there."""
+    titles = aed_titles(setting.study, setting.aeds)
+    own = sites["name"].where(sites["name"] != "", sites["id"]).map(shown)
+    return sites.assign(
+        title=sites["id"].map(titles).astype(object).fillna(own),
+        from_title=sites["from_id"].map(titles),
+    )
+
+
 def moves_here(sites: pd.DataFrame) -> pd.Series:
     return (
-        sites["from_id"]
-        .map(lambda aed: tr("Move {aed} here", aed=aed), na_action="ignore")
+        sites["from_title"]
+        .map(lambda aed: tr("Move here: {aed}", aed=aed), na_action="ignore")
         .astype(object)
     )
 
 
 def places(found: Investment) -> tuple[pd.DataFrame, list[wording.Column]]:
     """Where each AED and recruit goes."""
-    sites, recruits = found.sites, found.recruits
+    sites, recruits = titled(found.sites, found.setting), found.recruits
     what = (
         sites["status"]
         .map({"add": tr("A new AED"), "cabinet": tr("A 24-hour cabinet")})
@@ -99,7 +111,7 @@ def places(found: Investment) -> tuple[pd.DataFrame, list[wording.Column]]:
         ),
         pd.DataFrame(
             {
-                "where": sites["name"].where(sites["name"] != "", sites["id"]),
+                "where": sites["title"],
                 "what": what.mask(sites["status"] == "move", moves_here(sites)),
             }
         ),

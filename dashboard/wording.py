@@ -454,6 +454,13 @@ _COMMON_COLUMNS: list[Column] = [
     (Phrase("Survival"), "survival", percent),
     (Phrase("Difference in points"), "change", str),
 ]
+SITE_STATUSES = {
+    "add": Phrase("Add"),
+    "move": Phrase("Move here"),
+    "cabinet": Phrase("Cabinet"),
+    "remove": Phrase("Remove"),
+    "keep": Phrase("Keep"),
+}
 STRATEGY_COLUMNS: list[Column] = [
     (Phrase("Strategy"), "strategy", tr),
     *_COMMON_COLUMNS,

@@ -115,7 +115,7 @@ def site(
         [
             (tr("Site"), "id", None),
             (tr("Where"), "name", None),
-            (tr("Plan"), "status", None),
+            (tr("Plan"), "status", lambda status: tr(wording.SITE_STATUSES[status])),
             (tr("From"), "from_id", None),
             (tr("Latitude"), "lat", "{:.5f}"),
             (tr("Longitude"), "lon", "{:.5f}"),

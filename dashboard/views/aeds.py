@@ -25,7 +25,7 @@ from dashboard.analyses.siting.plan import (
     SitingResult,
     plan_sites,
 )
-from dashboard.budget_wording import moves_here
+from dashboard.budget_wording import moves_here, titled
 from dashboard.exhibits import shock_shading
 from dashboard.report.exports import site_points
 from dashboard.server.jobs import Job, in_turn
@@ -34,6 +34,7 @@ from dashboard.shading import Shading
 from dashboard.views import aeds_map, assumptions, controls, display, map_widget, runs
 from dashboard.views.display import Figure
 from data import exports
+from data.aed_titles import aed_titles
 from data.language import Phrase, fmt, tr, tr_count
 from data.scenario import AedChanges
 from data.setting import Setting
@@ -53,13 +54,6 @@ _METHODS = {
     "facility": Phrase("Most survival"),
     "screening": Phrase("The paper's search"),
     "coverage": Phrase("Most people nearby"),
-}
-_STATUS = {
-    "add": Phrase("Add"),
-    "move": Phrase("Move here"),
-    "cabinet": Phrase("Cabinet"),
-    "remove": Phrase("Remove"),
-    "keep": Phrase("Keep"),
 }
 
 
@@ -209,11 +203,13 @@ def _today(workspace: Workspace, state: State) -> Simulation | None:
     aeds = setting.aeds.frame
     if len(aeds):
         columns: list[display.Column] = [
-            (tr("AED (click to select)"), "id", None),
-            (tr("Name"), "name", None),
+            (tr("AED (click to select)"), "title", None),
             (tr("Hours"), "hours", None),
         ]
-        rows = aeds.assign(hours=aeds["hours"].replace({"": tr("unknown"), "off": tr("never")}))
+        rows = aeds.assign(
+            title=aed_titles(setting.study, setting.aeds).to_numpy(),
+            hours=aeds["hours"].replace({"": tr("unknown"), "off": tr("never")}),
+        )
         display.table(
             "aeds",
             rows,
@@ -273,7 +269,7 @@ def _selected(workspace: Workspace, state: State) -> None:
         workspace.set_scenario(scenario.but(**{**lists, name: (*lists[name], *[site] * on)}))
 
     with st.container(horizontal=True, vertical_alignment="center", border=True):
-        display.heading(site)
+        display.heading(aed_titles(setting.study, setting.aeds).get(site, site))
         scenario = workspace.scenario
         controls.bound(
             st.checkbox,
@@ -394,19 +390,19 @@ def _plan(workspace: Workspace, state: State, result: SitingResult) -> list[Call
 
 
 def _sites(workspace: Workspace, state: State, result: SitingResult) -> None:
-    sites = result.sites
+    sites, setting = titled(result.sites, result.setting), result.setting
     what = (
         sites["status"]
-        .map(lambda status: tr(_STATUS[status]))
+        .map(lambda status: tr(wording.SITE_STATUSES[status]))
         .astype(object)
         .mask(sites["status"] == "move", moves_here(sites))
     )
+    titles = aed_titles(setting.study, setting.aeds)
     ruled_out = pd.DataFrame({"id": workspace.scenario.ruled_out_sites, "what": tr("Ruled out")})
+    ruled_out["title"] = [titles.get(site, site) for site in ruled_out["id"]]
     rows = pd.concat([sites.assign(what=what), ruled_out[~ruled_out["id"].isin(sites["id"])]])
-    rows = rows.assign(site=rows["id"].str.removeprefix("Site "))
     columns: list[display.Column] = [
-        (tr("Where (click to fix or rule out)"), "name", None),
-        (tr("Site"), "site", None),
+        (tr("Where (click to fix or rule out)"), "title", None),
         (tr("Plan"), "what", None),
         (tr("Own gain"), "gain", wording.own_gain),
     ]

@@ -8,9 +8,11 @@ import pandas as pd
 from dashboard import palette
 from dashboard.analyses.aeds import MOMENTS
 from dashboard.analyses.siting.plan import SitingResult
+from dashboard.budget_wording import titled
 from dashboard.shading import Shading
 from dashboard.views.map_widget import MapView, lines
-from data.language import Phrase, fmt, tr
+from data.aed_titles import aed_titles
+from data.language import Phrase, tr
 from data.setting import Setting
 
 _MOST_MARKS = 1200
@@ -48,12 +50,11 @@ def view(
         found.hint, found.clicks = tr("Click to add an AED. Drag one to move it."), "point"
         aeds, is_open = setting.aeds, setting.aed_hours.at(MOMENTS[moment])
         placed = {aed.id for aed in setting.scenario.aeds.added}
-        rows = list(enumerate(aeds.frame[["id", "name", "hours"]].to_numpy()))
-        for row, (site, name, hours) in rows[-_MOST_MARKS:]:
+        titles = aed_titles(setting.study, aeds)
+        rows = list(enumerate(zip(titles.index, titles, aeds.frame["hours"], strict=True)))
+        for row, (site, title, hours) in rows[-_MOST_MARKS:]:
             kind = "aed new" if site in placed else "aed" if is_open[row] else "aed closed"
-            tip = lines(
-                fmt("AED {}  {}", site, name if name != site else ""), hours or tr("Hours unknown")
-            )
+            tip = lines(tr("AED: {title}", title=title), hours or tr("Hours unknown"))
             found.mark(style(kind, site), aeds.lon_lat[row], tip, site, draggable=True)
         found.scatter(aeds.lon_lat[:-_MOST_MARKS], palette.GREEN, 3)
         found.legend = {
@@ -64,7 +65,7 @@ def view(
         return found
 
     found.hint = tr("Click a site to fix it or rule it out.")
-    mark_plan(found, result.sites, style)
+    mark_plan(found, titled(result.sites, result.setting), style)
     return found
 
 
@@ -73,7 +74,7 @@ def mark_plan(
 ) -> None:
     for site in sites.head(_MOST_MARKS).itertuples():
         kind, words = _PLAN_SYMBOLS[site.status]
-        found.mark(style(kind, site.id), (site.lon, site.lat), lines(site.name, words), site.id)
+        found.mark(style(kind, site.id), (site.lon, site.lat), lines(site.title, words), site.id)
         found.legend[kind] = words
     found.scatter(sites[["lon", "lat"]].to_numpy()[_MOST_MARKS:], palette.GREEN, 3)
     moves = sites[sites["status"] == "move"].head(_MOST_MARKS)
@@ -81,7 +82,7 @@ def mark_plan(
         found.mark(
             style("aed closed", move.from_id),
             (move.from_lon, move.from_lat),
-            lines(move.from_id, tr("Moves to {place}", place=move.name or move.id)),
+            lines(move.from_title, tr("Moves to {place}", place=move.title)),
             move.from_id,
         )
         found.legend["aed closed"] = tr("Moves from here")

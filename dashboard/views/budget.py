@@ -210,7 +210,7 @@ def _map(setting: Setting, found: Investment | None) -> MapView:
     view.scatter(setting.aeds.lon_lat[standing.index], palette.GREEN, 3)
     view.legend = {"dot green": tr("AED, as it is")}
     if found:
-        aeds_map.mark_plan(view, found.sites)
+        aeds_map.mark_plan(view, budget_wording.titled(found.sites, setting))
     if found and len(found.recruits):
         counts = found.recruits["recruits"]
         view.zone_shading = exhibits.budget_shading(found)

@@ -16,6 +16,7 @@ from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, map_widget, playback
 from dashboard.views.display import Figure
 from dashboard.views.map_widget import Event, MapView, lines
+from data.aed_titles import aed_titles
 from data.hours import slot_at
 from data.language import Phrase, fmt, shown, tr, tr_count
 from data.parameter_fields import MAX_RADIUS_M
@@ -186,13 +187,13 @@ def _figures(incident: Incident, dispatch: Dispatch) -> None:
             tr("Time to CPR"),
             fmt("{:.1f}", outlook.expected_cpr_min),
             wording.unaided(fmt("{:.1f}", unaided.expected_cpr_min)),
-            "min",
+            tr("min"),
         ),
         Figure(
             tr("Time to the shock"),
             fmt("{:.1f}", outlook.expected_shock_min),
             wording.unaided(fmt("{:.1f}", unaided.expected_shock_min)),
-            "min",
+            tr("min"),
         ),
         Figure(
             tr("Alerted, on average") if dispatch.in_waves else tr("Alerted"),
@@ -247,12 +248,18 @@ def _details(workspace: Workspace, state: State, incident: Incident, dispatch: D
 def _volunteers(state: State, incident: Incident, dispatch: Dispatch) -> None:
     mode = tr(CHOICE_LABELS["travel_mode"][incident.setting.parameters.behaviour.modes[0]]).lower()
     rows = dispatch.volunteers.sort_values(["arrival_min", "task"])
-    fetches = rows["task"] == "aed"
+    fetches, titles = (
+        rows["task"] == "aed",
+        aed_titles(incident.setting.study, incident.setting.aeds),
+    )
     rows = rows.assign(
         key="v" + rows["id"],
         what=np.select(
             [fetches, rows["task"] == "direct"],
-            [[tr("Fetches AED {aed}", aed=aed) for aed in rows["aed"]], tr("Runs to the patient")],
+            [
+                [tr("Fetches the AED: {aed}", aed=titles.get(aed, "")) for aed in rows["aed"]],
+                tr("Runs to the patient"),
+            ],
             tr("Not alerted"),
         ),
         way_m=rows["via_aed_m"].where(fetches, rows["direct_m"]),
@@ -343,9 +350,8 @@ def _map(incident: Incident, dispatch: Dispatch, state: State) -> MapView:
     used = set(dispatch.volunteers["aed"][tasks == FETCH])
     away_m = distances_m(setting.xy(aeds), incident.xy)
     rows = np.argsort(away_m)[: min(_MOST_MARKS, int((away_m < _SHOWN_AROUND_M).sum()))]
-    for row, (key, name, hours) in zip(
-        rows, aeds.frame[["id", "name", "hours"]].to_numpy()[rows], strict=True
-    ):
+    titled = aeds.frame[["id", "hours"]].assign(title=aed_titles(setting.study, aeds).to_numpy())
+    for row, (key, hours, title) in zip(rows, titled.to_numpy()[rows], strict=True):
         kind = (
             "out"
             if f"a{key}" in state.out
@@ -364,7 +370,7 @@ def _map(incident: Incident, dispatch: Dispatch, state: State) -> MapView:
         view.mark(
             f"aed {kind}",
             aeds.lon_lat[row],
-            lines(fmt("AED {}  {}", key, name), status),
+            lines(tr("AED: {title}", title=title), status),
             f"a{key}",
         )
     view.mark("patient", (question.lon, question.lat), tr("The patient"))

@@ -22,6 +22,7 @@ from dashboard.views import (
 )
 from dashboard.views.display import Figure
 from dashboard.views.map_widget import MapView, lines
+from data.aed_titles import aed_titles
 from data.building import with_zone_figure
 from data.language import fmt, shown, tr
 from data.parameters import Parameters
@@ -104,7 +105,9 @@ def _figures(workspace: Workspace) -> None:
             fmt("{:,.0f}", figures["incidents_per_year"].sum()),
             origin("incidents_per_year"),
         ),
-        Figure(tr("Ambulance"), fmt("{:.1f}", ambulance_min), origin("ambulance_mean_s"), "min"),
+        Figure(
+            tr("Ambulance"), fmt("{:.1f}", ambulance_min), origin("ambulance_mean_s"), tr("min")
+        ),
     )
 
 
@@ -235,10 +238,10 @@ def _map(study: Study, previewed: str | None) -> MapView:
             view.scatter(drawn[kind].lon_lat, colour, radius_px * (1.6 if previewed else 1))
             view.legend[symbol] = capitalised(LAYER_WORDS[kind])
     if aeds := drawn.get("aeds"):
-        for lon_lat, key, name in zip(
-            aeds.lon_lat[:_MOST_AED_MARKS], aeds.frame["id"], aeds.frame["name"], strict=False
+        for lon_lat, title in zip(
+            aeds.lon_lat[:_MOST_AED_MARKS], aed_titles(study, aeds), strict=False
         ):
-            view.mark("aed", lon_lat, fmt("AED {}  {}", key, name))
+            view.mark("aed", lon_lat, tr("AED: {title}", title=title))
         view.scatter(aeds.lon_lat[_MOST_AED_MARKS:], palette.GREEN, 3)
         view.legend["aed"] = tr("AEDs")
     view.legend["outline faint"] = tr("Zones")

@@ -97,7 +97,7 @@ def show(workspace: Workspace, layout: Layout) -> None:
                 tr("To the zone's centre"),
                 fmt("{:.1f}", plan["response_min"]),
                 tr("nearest zone: {response_min:.1f} min", response_min=nearest["response_min"]),
-                "min",
+                tr("min"),
             ),
         )
         display.tabs(
