@@ -7,6 +7,7 @@ import pandas as pd
 
 from data.language import Phrase, fmt, shown, tr, tr_count
 from data.study import capitalised, listed, rows_in_words
+from optim.dispatch.strategies import STRATEGIES
 from optim.model.exact import Outlook
 from optim.model.judge import Plan
 from optim.model.policy import ZoneRule
@@ -494,3 +495,13 @@ POSTING_COLUMNS: list[Column] = [
     (Phrase("Zones"), "zones_covered", whole),
     (Phrase("Riskiest zones"), "priority_covered", whole),
 ]
+
+
+def strategy_line(name: str) -> str:
+    return fmt("{}: {}", tr(STRATEGIES[name].label), tr(STRATEGIES[name].summary))
+
+
+def strategy_lines(labels: Iterable[str]) -> list[str]:
+    """For the `strategy` column of a simulation's table, which holds English labels."""
+    names = {strategy.label: name for name, strategy in STRATEGIES.items()}
+    return [strategy_line(names[label]) for label in labels]

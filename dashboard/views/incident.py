@@ -227,6 +227,7 @@ def _details(workspace: Workspace, state: State, incident: Incident, dispatch: D
             on_pick=lambda name: workspace.assume(strategy=name),
             keys="strategy",
             picked=dispatch.strategy,
+            hints=[wording.strategy_line(name) for name in rows["strategy"]],
         )
     with chance:
         display.note(tr("Chance that help has come"))

@@ -42,8 +42,16 @@ class State:
 def show(workspace: Workspace) -> None:
     state, setting, layout = workspace.view(State), workspace.setting, display.Layout()
     with layout.controls:
-        controls.parameter(workspace, "strategy")
-        controls.choice(tr("Against today's rule"), state, "baseline", _LABELS)
+        controls.parameter(
+            workspace, "strategy", help=wording.strategy_line(setting.parameters.strategy)
+        )
+        controls.choice(
+            tr("Against today's rule"),
+            state,
+            "baseline",
+            _LABELS,
+            help=wording.strategy_line(state.baseline),
+        )
         controls.switch(
             tr("Map"),
             state,
@@ -141,8 +149,11 @@ def _strategies(result: Simulation, baseline: int) -> None:
     table = wording.with_changes(result.table(baseline), baseline).sort_values(
         "survival", ascending=False
     )
-    display.table("strategies", table, wording.STRATEGY_COLUMNS)
-    if len(table) <= 2:
+    explained, are_few = wording.strategy_lines(table["strategy"]), len(table) <= 2
+    display.table("strategies", table, wording.STRATEGY_COLUMNS, hints=() if are_few else explained)
+    if are_few:
+        for line in explained:
+            display.note(line)
         display.chart(
             charts.intervals(result.gains(), tr("Points of survival that volunteers add"))
         )
