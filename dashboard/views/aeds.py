@@ -65,7 +65,7 @@ class State:
     cabinets: int = 10
     method: Method = "facility"
     moment: str = "day"
-    asked: bool = False
+    asked: bool | None = None  # whether a plan is shown, and not today; None on a first look
     selected: str | None = None
     shading: Shading | None = None
     shading_of: tuple[Setting, str] | None = None
@@ -78,6 +78,8 @@ class State:
 def show(workspace: Workspace) -> None:
     state, setting, layout = workspace.view(State), workspace.setting, display.Layout()
     state.total = len(setting.aeds) if state.total is None else state.total
+    if state.asked is None:
+        state.asked = setting.scenario.aeds == AedChanges() and not obstacle(setting)
     with layout.controls:
         _controls(workspace, layout, state)
     question = state.question
@@ -134,7 +136,7 @@ def _controls(workspace: Workspace, layout: display.Layout, state: State) -> Non
     controls.choice(tr("Aim for"), state, "method", _METHODS)
     controls.favour(workspace)
     if state.asked:
-        controls.button(tr("Back to today"), partial(_back_to_today, workspace, state))
+        controls.button(tr("Today's AEDs"), partial(_back_to_today, workspace, state))
     else:
         controls.button(
             tr("Find the best sites"), partial(setattr, state, "asked", True), type="primary"

@@ -19,8 +19,8 @@ from dashboard.views import assumptions, controls, display, map_widget
 from dashboard.views.display import Figure
 from dashboard.views.map_widget import Event, MapView
 from dashboard.views.radii_zones import (
+    Editor,
     State,
-    change_zones,
     downloads,
     radius_select,
     selected_zone,
@@ -39,8 +39,8 @@ _COLOUR_BY = {
     "minutes_saved": Phrase("Minutes saved"),
     "radius_m": Phrase("Radius"),
     "trips_per_volunteer": Phrase("Workload"),
-    "best": Phrase("Best plan's radius"),
 }
+_PLANS = {"best": Phrase("Best plan"), "drawn": Phrase("Your plan")}
 
 
 def show(workspace: Workspace) -> None:
@@ -65,34 +65,50 @@ def show(workspace: Workspace) -> None:
             map_widget.show(MapView(setting.study), workspace, "radii")
         layout.footer(setting.caveats())
         return
-    plan = radii.drawn()
+    drawn, best = radii.drawn(), _best(radii)
+    state.shown = state.shown or ("drawn" if setting.scenario.radii_m else "best")
+    plan = best if best and state.shown == "best" else drawn
     if state.zone not in plan.zones.index:
         state.zone = int(plan.zones["trips"].idxmax())
+    editor = Editor(workspace, state, radii, None if plan is drawn else plan)
 
-    mapped = (state.colour_by == "best" and _best(radii)) or plan
     with layout.map:
-        map_widget.show(
-            _map(radii, mapped, state), workspace, "radii", partial(_on_map, workspace, state)
-        )
-    verdict = WaveVerdict.of(radii, plan) if radii.rule == "waves" else None
-    layout.lead(wording.waves_spare(verdict) if verdict else _lead(radii, plan))
+        map_widget.show(_map(radii, plan, state), workspace, "radii", partial(_on_map, editor))
+    verdict = WaveVerdict.of(radii, drawn) if radii.rule == "waves" else None
+    if plan is drawn:
+        layout.lead(wording.waves_spare(verdict) if verdict else _lead(radii, plan))
+    else:
+        layout.lead(_best_lead(radii, plan))
     with layout.controls:
         _controls(workspace, layout, state, radii, priced=True)
     with layout.panel:
         _figures(radii, plan)
         if verdict:
             display.heading(wording.waves_or_radii(verdict, radii))
-        selected_zone(workspace, state, radii, plan)
+        with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+            controls.switch(tr("Show"), state, "shown", _PLANS)
+            selected_zone(editor, plan)
         display.tabs(
             "radii",
             {
-                tr("Best plan"): partial(_best_plan, workspace, radii, plan),
-                tr("All zones"): lambda: zone_table(workspace, state, radii, plan, _best(radii)),
+                tr("Against the budget"): partial(_best_plan, workspace, radii, drawn),
+                tr("All zones"): partial(zone_table, editor, plan, best),
                 tr("Rules in use"): partial(_rules_in_use, workspace),
-                tr("Download"): lambda: downloads(radii, plan, _best(radii)),
+                tr("Download"): partial(downloads, radii, drawn, best),
             },
         )
     layout.footer(setting.caveats())
+
+
+def _best_lead(radii: Radii, plan: RadiusPlan) -> str:
+    return tr(
+        "Within {budget:,.0f} {unit} a year, the best radii bring help {minutes:,.0f} minutes "
+        "sooner, and save about {survivors} lives.",
+        budget=radii.budget,
+        unit=UNIT_WORDS[radii.unit],
+        minutes=plan.minutes_saved,
+        survivors=wording.number(plan.extra_survivors),
+    )
 
 
 def _lead(radii: Radii, plan: RadiusPlan) -> str:
@@ -128,13 +144,12 @@ def _best(radii: Radii) -> RadiusPlan | None:
     return None if isinstance(best, str) else best.plan
 
 
-def _on_map(workspace: Workspace, state: State, event: Event) -> None:
+def _on_map(editor: Editor, event: Event) -> None:
     if event["type"] == "zone":
-        state.zone = int(event["zone"])
+        editor.state.zone = int(event["zone"])
     elif event["type"] == "radius":
-        change_zones(
-            workspace, [workspace.setting.zone_ids[state.zone]], "radius_m", event["radius"]
-        )
+        zone_id = editor.workspace.setting.zone_ids[editor.state.zone]
+        editor.change([zone_id], "radius_m", event["radius"])
 
 
 def _controls(
@@ -145,9 +160,9 @@ def _controls(
     free = radii.scope[~setting.locked[radii.scope]]
     common = np.unique(setting.radii_m[free])
     radius_select(
-        workspace,
+        Editor(workspace, state, radii),
         tr("Set all zones"),
-        float(common[0]) if len(common) == 1 else None,
+        float(common[0]) if len(common) == 1 and state.shown == "drawn" else None,
         setting.zone_ids[free].tolist(),
     )
     rules = CHOICE_LABELS["retract"]
@@ -199,16 +214,24 @@ def _budget(workspace: Workspace, radii: Radii) -> None:
 def _figures(radii: Radii, plan: RadiusPlan) -> None:
     busiest = plan.busiest
     by_minutes = replace(radii, setting=radii.setting.but(aim="minutes"))
-    even = by_minutes.one_radius_benefit(radii.cost(plan))
+    cost, unit = radii.cost(plan), UNIT_WORDS[radii.unit]
+    if plan.zones["radius_m"].nunique() > 1:
+        even = by_minutes.one_radius_benefit(cost)
+        rival = tr("{even:,.0f} with one radius and as many {unit}", even=even, unit=unit)
+    else:
+        curves = by_minutes.frontiers()
+        curve = curves[curves["rule"] == radii.rule]
+        most = max(plan.minutes_saved, np.interp(cost, curve["cost"], curve["benefit"]))
+        rival = (
+            tr("{most:,.0f} with a radius per zone and as many {unit}", most=most, unit=unit)
+            if most > 1.005 * plan.minutes_saved
+            else tr("no plan saves more with as many {unit}", unit=unit)
+        )
     display.figures(
         Figure(
             tr("Minutes saved a year"),
             fmt("{:,.0f}", plan.minutes_saved),
-            tr(
-                "{even:,.0f} with one radius and as many {unit}",
-                even=even,
-                unit=UNIT_WORDS[radii.unit],
-            ),
+            rival,
         ),
         Figure(
             wording.YEARLY[radii.unit],
@@ -308,9 +331,13 @@ def _map(radii: Radii, plan: RadiusPlan, state: State) -> MapView:
     parameters, zones = setting.parameters, plan.zones.reindex(setting.zone_ids.index)
     widest_m = radii.prices.options.radii_m[-1]
     view = MapView(
-        study, tr("Click a zone, then drag its circle."), clicks="zone", no_data=tr("filtered out")
+        study,
+        tr("Click a zone, then drag its circle."),
+        clicks="zone",
+        picks_found=True,
+        no_data=tr("filtered out"),
     )
-    if state.colour_by in ("radius_m", "best"):
+    if state.colour_by == "radius_m":
         title = fmt("{} (m)", _COLOUR_BY[state.colour_by])
         view.zone_shading = Shading.of_radii(
             title, zones["radius_m"].to_numpy(dtype=float), widest_m, parameters.ring_width_m
@@ -341,7 +368,9 @@ def _map(radii: Radii, plan: RadiusPlan, state: State) -> MapView:
     ]
     assert state.zone is not None
     lon, lat = study.projection.to_degrees(geography.areas(study).centres[[state.zone]])[0]
-    view.ring(lat, lon, float(setting.radii_m[state.zone]), parameters.ring_width_m, widest_m)
+    view.ring(
+        lat, lon, float(plan.zones.at[state.zone, "radius_m"]), parameters.ring_width_m, widest_m
+    )
     view.outlined_zones, view.legend = (
         [state.zone],
         {"outline": tr("Selected zone"), "handle": tr("Drag its radius")},

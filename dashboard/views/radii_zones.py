@@ -2,19 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import streamlit as st
 
 from dashboard.analyses.radii import Radii, RadiusPlan, filter_attributes
-from dashboard.analyses.radius_prices import RadiusPrices
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
 from data import exports
 from data.language import fmt, shown, tr
 from data.parameter_fields import MAX_RADIUS_M
 from data.parameters import CHOICE_LABELS
+from data.scenario import Scenario
+from data.setting import Setting
 from optim.model.policy import AT_ONCE_RULES, AtOnce
 
 _EDITABLE = ("radius_m", "stop_after", "locked")
@@ -27,27 +28,49 @@ _STORED_AS: dict[str, tuple[str, Callable[[Any], Any]]] = {
 
 @dataclass
 class State:
+    shown: str = ""  # "best" or "drawn"; nothing before the first look
     zone: int | None = None
     colour_by: str = "minutes_saved"
     attribute: str | None = None
     values: tuple[Any, ...] = ()
 
 
-def change_zones(workspace: Workspace, ids: list[str], column: str, value: Any) -> None:
-    scenario = workspace.scenario
+@dataclass(frozen=True)
+class Editor:
+    """Changes the plan in view. If that is the `best` one, it first becomes the user's own."""
+
+    workspace: Workspace
+    state: State
+    radii: Radii
+    best: RadiusPlan | None = None
+
+    @cached_property
+    def setting(self) -> Setting:
+        own = self.radii.setting
+        return Setting(own.study, self.radii.adopting(self.best)) if self.best else own
+
+    def change(self, ids: list[str], column: str, value: Any) -> None:
+        if value is None:
+            return
+        if self.best and self.state.shown == "best":
+            scenario = self.setting.scenario
+        else:
+            scenario = self.workspace.scenario
+        self.workspace.set_scenario(_changed(scenario, ids, column, value))
+        self.state.shown = "drawn"
+
+
+def _changed(scenario: Scenario, ids: list[str], column: str, value: Any) -> Scenario:
     if column == "locked":
         locked = {*scenario.locked_zones, *ids} if value else set(scenario.locked_zones) - set(ids)
-        workspace.set_scenario(scenario.but(locked_zones=tuple(sorted(locked))))
-    elif value is not None:
-        name, kind = _STORED_AS[column]
-        workspace.set_scenario(
-            scenario.but(**{name: getattr(scenario, name) | dict.fromkeys(ids, kind(value))})
-        )
+        return scenario.but(locked_zones=tuple(sorted(locked)))
+    name, kind = _STORED_AS[column]
+    return scenario.but(**{name: getattr(scenario, name) | dict.fromkeys(ids, kind(value))})
 
 
-def radius_select(workspace: Workspace, label: str, radius_m: float | None, ids: list[str]) -> None:
-    options = [0.0, *RadiusPrices.of(workspace.setting).options.radii_m]
-    store = partial(change_zones, workspace, ids, "radius_m")
+def radius_select(editor: Editor, label: str, radius_m: float | None, ids: list[str]) -> None:
+    options = sorted({0.0, radius_m or 0.0, *editor.radii.prices.options.radii_m})
+    store = partial(editor.change, ids, "radius_m")
     controls.bound(
         st.selectbox,
         label,
@@ -59,39 +82,39 @@ def radius_select(workspace: Workspace, label: str, radius_m: float | None, ids:
     )
 
 
-def selected_zone(workspace: Workspace, state: State, radii: Radii, plan: RadiusPlan) -> None:
-    zone, setting = plan.zones.loc[state.zone], workspace.setting
-    change = partial(change_zones, workspace, [zone["id"]])
+def selected_zone(editor: Editor, plan: RadiusPlan) -> None:
+    state, radii, setting = editor.state, editor.radii, editor.setting
+    zone = plan.zones.loc[state.zone]
+    change = partial(editor.change, [zone["id"]])
     own, in_waves = setting.zone_rules[zone.name], radii.rule == "waves"
-    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
-        controls.choice(tr("Selected zone"), state, "zone", plan.zones["zone"].to_dict())
-        radius_select(workspace, tr("Its radius"), float(zone["radius_m"]), [zone["id"]])
-        if in_waves:
-            controls.bound(
-                st.selectbox,
-                tr("Its rule"),
-                own.wave_size or own.rule,
-                partial(change, "rule"),
-                options=[*radii.prices.options.wave_sizes, *AT_ONCE_RULES],
-                format_func=_rule_label,
-            )
-        if own.stop_after:
-            counts = range(1, radii.prices.options.max_stop_after + 1)
-            controls.bound(
-                st.selectbox,
-                tr("Stop after"),
-                int(setting.stop_after[state.zone]),
-                partial(change, "stop_after"),
-                options=counts,
-                help=tr("So many have accepted."),
-            )
+    controls.choice(tr("Selected zone"), state, "zone", plan.zones["zone"].to_dict())
+    radius_select(editor, tr("Its radius"), float(zone["radius_m"]), [zone["id"]])
+    if in_waves:
         controls.bound(
-            st.checkbox,
-            tr("Locked"),
-            bool(setting.locked[state.zone]),
-            partial(change, "locked"),
-            help=tr("The best plan and 'Set all zones' leave it as it is."),
+            st.selectbox,
+            tr("Its rule"),
+            own.wave_size or own.rule,
+            partial(change, "rule"),
+            options=[*radii.prices.options.wave_sizes, *AT_ONCE_RULES],
+            format_func=_rule_label,
         )
+    if own.stop_after:
+        counts = range(1, radii.prices.options.max_stop_after + 1)
+        controls.bound(
+            st.selectbox,
+            tr("Stop after"),
+            int(setting.stop_after[state.zone]),
+            partial(change, "stop_after"),
+            options=counts,
+            help=tr("So many have accepted."),
+        )
+    controls.bound(
+        st.checkbox,
+        tr("Locked"),
+        bool(setting.locked[state.zone]),
+        partial(change, "locked"),
+        help=tr("The best plan and 'Set all zones' leave it as it is."),
+    )
 
 
 def _rule_label(rule_or_wave_size: AtOnce | int) -> str:
@@ -100,12 +123,11 @@ def _rule_label(rule_or_wave_size: AtOnce | int) -> str:
     return tr(CHOICE_LABELS["retract"][rule_or_wave_size])
 
 
-def zone_table(
-    workspace: Workspace, state: State, radii: Radii, plan: RadiusPlan, best: RadiusPlan | None
-) -> None:
-    setting, zones = workspace.setting, plan.zones
+def zone_table(editor: Editor, plan: RadiusPlan, best: RadiusPlan | None) -> None:
+    radii, setting, zones = editor.radii, editor.setting, plan.zones
+    best = None if best is plan else best
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
-        _filter(workspace, state)
+        _filter(editor.workspace, editor.state)
     table = zones.assign(
         zone=zones["zone"].map(shown),
         locked=setting.locked[zones.index],
@@ -139,7 +161,7 @@ def zone_table(
 
     def store() -> None:
         for row, column, value in controls.edits(key):
-            change_zones(workspace, [zones["id"].iloc[row]], column, value)
+            editor.change([zones["id"].iloc[row]], column, value)
 
     st.data_editor(
         table[names],
