@@ -58,6 +58,7 @@ class Browser:
         self._lock = threading.RLock()
         self._published: OrderedDict[str, Published] = OrderedDict()
         self._views: OrderedDict[str, dict[type, Any]] = OrderedDict()
+        self._own: dict[type, Any] = {}
         self._jobs: dict[tuple[str, ...], Job[Any]] = {}
 
     def first_revision(self) -> Revision:
@@ -86,6 +87,11 @@ class Browser:
             if len(self._views) > _WORK_IN_MEMORY:
                 self.forget_work(next(iter(self._views)))
             return found
+
+    def own(self, kind: type[View]) -> View:
+        """Like a view, but it stays when another study opens."""
+        found: View = self._own.setdefault(kind, kind())
+        return found
 
     def forget_work(self, work_id: str) -> None:
         with self._lock:

@@ -106,7 +106,7 @@ def show(workspace: Workspace) -> None:
         ):
             st.rerun()
     layout.lead(_plan_lead(result) if result else _today_lead(setting, today))
-    layout.footer(setting.caveats())
+    layout.footer(workspace.study, setting.caveats())
     # The streets' colours take as long again as the answer, so they follow it.
     wanted = (result.run.arms[AFTER] if result else setting).essentials, state.moment
     if (result or today) and state.shading_of != wanted:

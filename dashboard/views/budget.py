@@ -57,7 +57,7 @@ def show(workspace: Workspace) -> None:
             for name, draw in parts.items()
         }
         display.tabs("budget", {**tabs, tr("Levers and costs"): partial(_levers, workspace)})
-    layout.footer(found.caveats() if found else setting.caveats())
+    layout.footer(workspace.study, found.caveats() if found else setting.caveats())
     for fill in late_lines:
         fill()
 

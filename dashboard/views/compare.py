@@ -93,7 +93,7 @@ def show(workspace: Workspace) -> None:
             )
     with layout.map:
         map_widget.show(_map(workspace, changes, state.measure), workspace, "compare")
-    layout.footer(workspace.setting.caveats())
+    layout.footer(workspace.study, workspace.setting.caveats())
     if finish:
         finish()
 

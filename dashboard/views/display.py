@@ -15,6 +15,7 @@ from dashboard.server.jobs import Job, Result
 from dashboard.server.workspace import Workspace
 from dashboard.views.controls import guarded
 from data.language import current_language, fmt, in_this_language, shown, speaking, tr
+from data.study import Study
 
 MOST_ROWS = 500
 _PATIENCE_S = 1.5
@@ -51,9 +52,9 @@ class Layout:
         with self._lead:
             lead(sentence)
 
-    def footer(self, caveats: Sequence[str]) -> None:
+    def footer(self, study: Study, caveats: Sequence[str]) -> None:
         with self._footer:
-            note(fmt("{} {}", wording.sentence(caveats), wording.NOT_FOR_DISPATCH))
+            note(fmt("{} · {} {}", study.name, wording.sentence(caveats), wording.NOT_FOR_DISPATCH))
 
 
 def _safe(words: str) -> str:
@@ -138,11 +139,18 @@ def tabs(name: str, parts: Mapping[str, Callable[[], None]], opens_on: str | Non
     the server does not, and the panel stays empty.
     """
     key = f"tabs-{name}-{len(parts)}"
+    if wanted := st.session_state.pop(f"wanted-tab-{name}", None):
+        st.session_state[key] = wanted
     made = st.tabs(list(parts), default=opens_on, key=key, on_change="rerun")
     for tab, draw in zip(made, parts.values(), strict=True):
         if tab.open:
             with tab:
                 draw()
+
+
+def open_tab(name: str, label: str) -> None:
+    """When these tabs are next drawn."""
+    st.session_state[f"wanted-tab-{name}"] = label
 
 
 def finished(

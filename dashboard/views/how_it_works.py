@@ -9,7 +9,7 @@ from dashboard.analyses.reference_town import DESCRIPTION, observed_against_mode
 from dashboard.analyses.reproduction import reproduced_figures
 from dashboard.charts import Spec
 from dashboard.server.workspace import Workspace
-from dashboard.views import display
+from dashboard.views import display, guide
 from data.language import Phrase, fmt, tr
 
 _GLOSSARY = {
@@ -107,7 +107,10 @@ def show(workspace: Workspace) -> None:
             tr("Glossary"): _glossary,
         },
     )
-    display.note(wording.NOT_FOR_DISPATCH)
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        display.note(wording.NOT_FOR_DISPATCH)
+        if not guide.is_open(workspace):
+            guide.offers(workspace)
 
 
 def _models() -> None:

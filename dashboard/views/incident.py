@@ -85,7 +85,7 @@ def show(workspace: Workspace) -> None:
             display.message(tr("Click nearer to where people live, or widen the alert radius."))
         else:
             _details(workspace, state, incident, dispatch)
-    layout.footer(incident.caveats())
+    layout.footer(workspace.study, incident.caveats())
 
 
 def _on_map(state: State, event: Event) -> None:

@@ -63,7 +63,7 @@ def show(workspace: Workspace) -> None:
             _controls(workspace, layout, state, radii, priced=False)
         with layout.map:
             map_widget.show(MapView(setting.study), workspace, "radii")
-        layout.footer(setting.caveats())
+        layout.footer(workspace.study, setting.caveats())
         return
     drawn, best = radii.drawn(), _best(radii)
     state.shown = state.shown or ("drawn" if setting.scenario.radii_m else "best")
@@ -97,7 +97,7 @@ def show(workspace: Workspace) -> None:
                 tr("Download"): partial(downloads, radii, drawn, best),
             },
         )
-    layout.footer(setting.caveats())
+    layout.footer(workspace.study, setting.caveats())
 
 
 def _best_lead(radii: Radii, plan: RadiusPlan) -> str:

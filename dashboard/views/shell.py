@@ -4,13 +4,14 @@ from functools import cache, partial
 from importlib import import_module
 
 import streamlit as st
+from streamlit.navigation.page import StreamlitPage
 
 from dashboard.server.access import OWNER_COOKIE, language_of, owner_of
 from dashboard.server.addresses import STATIC_FOLDER
 from dashboard.server.browsers import BROWSERS, Notices
 from dashboard.server.warm_up import warm_up
 from dashboard.server.workspace import Workspace
-from dashboard.views import assumptions, controls, display
+from dashboard.views import assumptions, controls, display, guide
 from data.errors import InputError
 from data.language import Phrase, current_language, shown, speaking, tr
 
@@ -53,15 +54,12 @@ def _run() -> None:
             tr("Heartreach needs one cookie to know whose work is whose. Allow it, and reload.")
         )
         return
-    pages = [
-        st.Page(
-            partial(_fragment, owner, address, current_language()),
-            title=tr(title),
-            url_path=address,
-        )
-        for address, (_, title) in PAGES.items()
-    ]
-    st.navigation(pages, position="top").run()
+    st.navigation([_link(owner, address) for address in PAGES], position="top").run()
+
+
+def _link(owner: str, address: str) -> StreamlitPage:
+    page = partial(_fragment, owner, address, current_language())
+    return st.Page(page, title=tr(PAGES[address][1]), url_path=address)
 
 
 def _workspace(owner: str) -> Workspace:
@@ -82,12 +80,18 @@ def _fragment(owner: str, address: str, language: str) -> None:
 
 def _page(owner: str, address: str) -> None:
     workspace = _workspace(owner)
-    bar, messages = (
+    if (due := guide.due_page(workspace)) not in (None, address):
+        st.switch_page(_link(owner, str(due)))
+    bar, welcome, messages = (
         st.container(
             key="scenario-bar", horizontal=True, horizontal_alignment="right", gap="xsmall"
         ),
         st.empty(),
+        st.empty(),
     )
+    if guide.is_open(workspace):
+        with welcome:
+            guide.show(workspace)
     problems = [st.session_state.pop(controls.PROBLEM, "")]
     try:
         with st.container(key="page"):

@@ -101,7 +101,7 @@ def show(workspace: Workspace) -> None:
             )
     with layout.map:
         map_widget.show(_map(workspace, result, state.moment), workspace, "simulation")
-    layout.footer(setting.caveats())
+    layout.footer(workspace.study, setting.caveats())
     if finish:
         finish()
 

@@ -81,7 +81,9 @@ def show(workspace: Workspace) -> None:
             if missing
             else tr("{name} has every layer that the pages use.", name=study.name)
         )
-    layout.footer(study.caveats(*study.inputs) + workspace.setting.figures.caveats())
+    layout.footer(
+        workspace.study, study.caveats(*study.inputs) + workspace.setting.figures.caveats()
+    )
 
 
 def _figures(workspace: Workspace) -> None:

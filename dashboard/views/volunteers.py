@@ -50,7 +50,7 @@ def show(workspace: Workspace) -> None:
     }
     pages[state.question](workspace, layout)
     setting = workspace.setting
-    layout.footer(setting.caveats() + setting.figures.caveats("population"))
+    layout.footer(workspace.study, setting.caveats() + setting.figures.caveats("population"))
 
 
 def _recruiting(workspace: Workspace, layout: Layout) -> None:
