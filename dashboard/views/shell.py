@@ -1,6 +1,8 @@
 """What surrounds every page: navigation, the scenario bar, and messages."""
 
+import json
 from functools import cache, partial
+from html import escape
 from importlib import import_module
 
 import streamlit as st
@@ -13,7 +15,7 @@ from dashboard.server.warm_up import warm_up
 from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, guide
 from data.errors import InputError
-from data.language import Phrase, current_language, shown, speaking, tr
+from data.language import LANGUAGES, Phrase, current_language, shown, speaking, tr
 
 # By address: the module and the title. A module is loaded when its page is first opened.
 PAGES = {
@@ -47,7 +49,11 @@ def run() -> None:
 def _run() -> None:
     st.set_page_config(page_title="Heartreach", page_icon=_asset("heart.svg"), layout="wide")
     st.logo(_asset("logo.svg"), size="large")
-    st.html(f"<style>{_asset('page.css')}{controls.WIDTH_STYLES}</style>")
+    upload_words = f":root{{--upload:{json.dumps(tr('Choose a file'), ensure_ascii=False)}}}"
+    st.html(f"<style>{_asset('page.css')}{controls.WIDTH_STYLES}{upload_words}</style>")
+    with st.container(key="unseen"):
+        script = f"<script>document.documentElement.lang = '{current_language()}'</script>"
+        st.html(script, unsafe_allow_javascript=True)
     owner = owner_of(st.context.cookies.get(OWNER_COOKIE))
     if owner is None:
         display.message(
@@ -159,3 +165,12 @@ def _scenario_bar(workspace: Workspace) -> None:
     if report.open:
         with report, st.container(key="report"):
             _show("report_downloads", workspace)
+    links = (
+        f'<a href="?language={code}" target="_self" lang="{code}">{code.upper()}</a>'
+        for code in LANGUAGES
+        if code != current_language()
+    )
+    st.html(
+        f'<nav class="hr-languages" aria-label="{escape(tr("Language"))}">{"".join(links)}</nav>',
+        width="content",
+    )
