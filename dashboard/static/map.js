@@ -78,7 +78,7 @@ window.heartreach = (() => {
       showTip(view.zones.tips[zone], event.containerPoint);
     });
     map.on("mouseout movestart", () => showTip());
-    map.on("zoomend", () => container.classList.toggle("far", map.getZoom() < 13.5));
+    map.on("moveend", () => container.classList.toggle("far", map.getZoom() < 13.5));
     // Leaflet moves the focus on a click, which makes :focus-visible match for the mouse too.
     document.addEventListener("keyup", () => document.body.classList.add("keyboard"), true);
     document.addEventListener("pointerdown", () => document.body.classList.remove("keyboard"), true);
@@ -340,8 +340,7 @@ window.heartreach = (() => {
     document.body.dataset.draws = Number(document.body.dataset.draws ?? 0) + 1;
   }
 
-  const isWhole = () =>
-    zones.length > 0 && !["tiles", "names"].some((name) => shown[name].layer?.isLoading());
+  const isWhole = () => zones.length > 0 && !document.querySelector(".leaflet-tile:not(.leaflet-tile-loaded)");
 
   return { draw, isWhole, current: () => view };
 })();

@@ -66,7 +66,7 @@ def _width_rem(widget: Callable[..., Any], label: str, options: Mapping[str, Any
     if widget == st.selectbox:
         choices = list(options["options"])
         spelled = [*map(options.get("format_func", str), choices), options.get("placeholder", "")]
-        needs.append(min(3.2 + 0.41 * max(map(len, spelled)), 13 if len(choices) > 20 else 22))
+        needs.append(min(4 + 0.39 * max(map(len, spelled)), 13 if len(choices) > 20 else 22))
     else:
         needs.append(9 if widget == st.number_input else 11)
     return min(max(ceil(max(needs)), _WIDTHS_REM[0]), _WIDTHS_REM[-1])

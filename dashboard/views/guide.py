@@ -12,7 +12,7 @@ from data.study import LAYER_WORDS, listed, rows_in_words
 
 _TOUR = {
     "incident": Phrase(
-        "Click the map to place a cardiac arrest, and see who is alerted. “Play the incident” "
+        "Click the map to place a cardiac arrest, and see who is alerted. “Play this incident” "
         "shows one way it could go."
     ),
     "alert-radii": Phrase(

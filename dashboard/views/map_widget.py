@@ -111,7 +111,7 @@ def show(
     view: MapView, workspace: Workspace, name: str, on_event: Callable[[Event], None] | None = None
 ) -> None:
     key = f"map-{name}-{workspace.work_id}"
-    base = folium.Map(tiles=None, zoom_snap=0.25, max_zoom=19)
+    base = folium.Map(tiles=None, zoom_snap=0.25, max_zoom=19, track_resize=False)
     base.default_js = [
         ("leaflet", f"{LEAFLET}/leaflet.js"),
         *((name, f"{ASSETS}/{name}.js") for name in _SCRIPTS),

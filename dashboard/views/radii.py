@@ -78,7 +78,7 @@ def show(workspace: Workspace) -> None:
     if plan is drawn:
         layout.lead(wording.waves_spare(verdict) if verdict else _lead(radii, plan))
     else:
-        layout.lead(_best_lead(radii, plan))
+        layout.lead(_best_lead(radii, plan, drawn))
     with layout.controls:
         _controls(workspace, layout, state, radii, priced=True)
     with layout.panel:
@@ -100,14 +100,15 @@ def show(workspace: Workspace) -> None:
     layout.footer(workspace.study, setting.caveats())
 
 
-def _best_lead(radii: Radii, plan: RadiusPlan) -> str:
+def _best_lead(radii: Radii, best: RadiusPlan, drawn: RadiusPlan) -> str:
     return tr(
-        "Within {budget:,.0f} {unit} a year, the best radii bring help {minutes:,.0f} minutes "
-        "sooner, and save about {survivors} lives.",
-        budget=radii.budget,
+        "The best radii save {minutes:,.0f} minutes a year with {cost:,.0f} {unit}. Your plan "
+        "saves {own_minutes:,.0f} with {own_cost:,.0f}.",
+        minutes=best.minutes_saved,
+        cost=radii.cost(best),
         unit=UNIT_WORDS[radii.unit],
-        minutes=plan.minutes_saved,
-        survivors=wording.number(plan.extra_survivors),
+        own_minutes=drawn.minutes_saved,
+        own_cost=radii.cost(drawn),
     )
 
 
