@@ -112,7 +112,7 @@ def help_by_minute(curves: Mapping[str, Floats]) -> Spec:
         .encode(
             alt.X("minutes:Q", title=tr("Minutes after the call"), scale=alt.Scale(nice=False)),
             _share_axis("chance", None, domain=[0, 1]),
-            _colours("help", colours).legend(columns=4 if len(colours) < 5 else 3),
+            _colours("help", colours).legend(columns=2 if len(colours) == 4 else 3),
             alt.StrokeDash("help:N", scale=dashes),
         )
     )

@@ -45,9 +45,9 @@ def lead(fit: Fit) -> str:
     if not fit.estimates:
         return tr("These records are too thin to fit anything.")
     return tr(
-        "Your records give {count} of {count_2} estimates. Nothing changes until you adopt them.",
+        "Your records give {count} of {total} estimates. Nothing changes until you adopt them.",
         count=len(fit.estimates),
-        count_2=len(ESTIMATES),
+        total=len(ESTIMATES),
     )
 
 

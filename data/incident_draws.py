@@ -158,9 +158,9 @@ class IncidentSource:
             if self.density
             else tr("Places follow the zones' incident rates, or else their population."),
             tr(
-                "The time between incidents is {tr}, the best of four fits (Kolmogorov–Smirnov "
+                "The time between incidents is {family}, the best of four fits (Kolmogorov–Smirnov "
                 "statistic {ks_statistic:.3f}).",
-                tr=tr(fit.family),
+                family=tr(fit.family),
                 ks_statistic=fit.ks_statistic,
             )
             if fit.ks_statistic is not None

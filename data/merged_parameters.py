@@ -79,8 +79,8 @@ def in_current_names(
         if by_distance and "acceptance" in given:
             overruled.append(
                 tr(
-                    "acceptance={pop} gives way to availability, as the two are now one",
-                    pop=given.pop("acceptance"),
+                    "acceptance={value} gives way to availability, as the two are now one",
+                    value=given.pop("acceptance"),
                 )
             )
         sets("availability", old["availability"])

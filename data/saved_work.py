@@ -157,9 +157,9 @@ class WorkStore:
         except (OSError, sqlite3.OperationalError) as error:
             raise StoreError(
                 tr(
-                    "Saved work cannot be reached ({getattr}). What was saved is intact. Check "
+                    "Saved work cannot be reached ({reason}). What was saved is intact. Check "
                     "that its folder may be written to and has free space.",
-                    getattr=getattr(error, "strerror", error),
+                    reason=getattr(error, "strerror", error),
                 )
             ) from None
         except sqlite3.DatabaseError as error:

@@ -231,10 +231,10 @@ def parse_scenarios(about: Mapping[str, object], study: Study) -> tuple[tuple[Sc
         problem = error.errors()[0]
         raise InputError(
             tr(
-                "A scenario of {name} has a value that this Heartreach does not take ({str}: "
+                "A scenario of {name} has a value that this Heartreach does not take ({field}: "
                 "{msg}). Update Heartreach, or open an earlier copy.",
                 name=study.name,
-                str=" ".join(map(str, problem["loc"])),
+                field=" ".join(map(str, problem["loc"])),
                 msg=problem["msg"],
             )
         ) from None

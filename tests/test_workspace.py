@@ -1,3 +1,4 @@
+from dashboard.server.browsers import Published
 import shutil
 import sqlite3
 from contextlib import closing
@@ -196,9 +197,9 @@ def test_memory_is_bounded_and_evicted_work_comes_back(tmp_path, monkeypatch, to
     browser = everyone.of("first")
     assert Workspace(browser).study.name == "Mine"
 
-    layer = town.study.layers["zones"]
-    tokens = [browser.publish(layer, shading).rpartition("/")[2] for shading in range(50)]
-    assert (browser.published(tokens[0]), browser.published(tokens[-1])) == (None, (layer, 49))
+    maps = [Published(town.study, shading) for shading in range(50)]
+    tokens = [browser.publish(one).rpartition("/")[2] for one in maps]
+    assert (browser.published(tokens[0]), browser.published(tokens[-1])) == (None, maps[-1])
 
 
 @pytest.mark.parametrize(

@@ -73,8 +73,8 @@ def invest(
         budget_wording.worth(found, survivors),
         *(
             tr(
-                "{tr} alone would save {extra_survivors}.",
-                tr=tr(row.title),
+                "{lever} alone would save {extra_survivors}.",
+                lever=tr(row.title),
                 extra_survivors=wording.number(row.extra_survivors),
             )
             for row in alone.itertuples()

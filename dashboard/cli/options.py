@@ -213,7 +213,7 @@ def exactly_one(**flags: float | None) -> tuple[str, float]:
     name, value = given.popitem()
     if not math.isfinite(value):
         raise InputError(
-            tr("--{replace} must be an ordinary number.", replace=name.replace("_", "-"))
+            tr("--{flag} must be an ordinary number.", flag=name.replace("_", "-"))
         )
     return name, value
 

@@ -242,10 +242,10 @@ def _posting(found: "Posting", parameters: "Parameters") -> tuple[dict[str, Any]
     }
     return data, [
         tr(
-            "{available:,} volunteers are available on {tr} from {window_start_h}:00 to "
+            "{available:,} volunteers are available on {day} from {window_start_h}:00 to "
             "{window_end_h}:00. --json lists each assignment.",
             available=found.available,
-            tr=tr(parameters.window_day),
+            day=tr(parameters.window_day),
             window_start_h=parameters.window_start_h,
             window_end_h=parameters.window_end_h,
         ),

@@ -61,7 +61,7 @@ def picture(
             is_hole = shapely.is_ccw(shapely.LinearRing(ring)) != shapely.is_ccw(
                 shapely.LinearRing(rings[0])
             )
-            ImageDraw.Draw(veil).polygon(points, _VEIL * is_hole)
+            ImageDraw.Draw(veil).polygon(points, _VEIL if is_hole else 0)
         image.paste(palette.SURROUNDINGS, mask=veil)
     image = image.reduce(2)
     image.alpha_composite(_water_and_roads(study, world_px, tuple(corner_px)))

@@ -147,7 +147,7 @@ def _payload(view: MapView, workspace: Workspace) -> dict[str, Any]:
         scale.append((palette.NO_DATA, shown(view.no_data)))
     fills, publish = view.zone_shading, workspace.browser.publish
     if fills and study.get("streets"):
-        scale.append((palette.SURROUNDINGS, tr("faded: hardly any homes")))
+        scale.append((palette.SURROUNDINGS, tr("faded: few homes")))
     return {
         "study": publish(Published(study)),
         "tiles": publish(Published(study, view.street_shading)),

@@ -187,18 +187,18 @@ def _zone_figures(workspace: Workspace, layout: display.Layout) -> None:
             for row in assumed.to_numpy()
         ],
     )
-    figure = partial(st.column_config.NumberColumn, min_value=0)
+    figure = partial(st.column_config.NumberColumn, min_value=0, format="localized")
     columns = {
         "label": st.column_config.TextColumn(tr("Zone")),
-        "population": figure(tr("Residents"), format="%.0f"),
-        "volunteers": figure(tr("Volunteers"), format="%.0f"),
-        "incidents_per_year": figure(tr("Incidents a year"), format="%.1f"),
+        "population": figure(tr("Residents"), step=1),
+        "volunteers": figure(tr("Volunteers"), step=1),
+        "incidents_per_year": figure(tr("Incidents a year"), step=0.1),
         "ambulance_mean_s": st.column_config.NumberColumn(
-            tr("Ambulance (min)"), format="%.1f", min_value=1, max_value=60
+            tr("Ambulance (min)"), format="localized", step=0.1, min_value=1, max_value=60
         ),
         "assumed": st.column_config.TextColumn(tr("Assumed")),
-        "area_km2": figure("km²", format="%.2f"),
-        "density_per_km2": figure(tr("Volunteers per km²"), format="%.2f"),
+        "area_km2": figure("km²", step=0.01),
+        "density_per_km2": figure(tr("Volunteers per km²"), step=0.01),
     }
     key = f"figures-{controls.editor_revision()}"
 

@@ -161,11 +161,11 @@ def _status(table: Table, columns: dict[str, str], at: pd.DataFrame) -> pd.Serie
     if unknown.sum() > (1 - _NEARLY_ALL) * table.usable.sum():
         raise ColumnsError(
             tr(
-                "In {file}, {unknown:,} rows, such as row {unknown_2}, have another status than "
+                "In {file}, {unknown:,} rows, such as row {row}, have another status than "
                 "{known}. Replace it by one of those, or name another column (--column status=…).",
                 file=table.label,
                 unknown=unknown.sum(),
-                unknown_2=unknown.idxmax(),
+                row=unknown.idxmax(),
                 known=_KNOWN,
             ),
             list(table.cells.columns),

@@ -66,9 +66,9 @@ class Columns:
         if len(matches) > 1:
             self.table.warnings.append(
                 tr(
-                    "{matches} could each be “{role}”. The first was used (--column {role_2}=…).",
+                    "{matches} could each be “{role}”. The first was used (--column {role_name}=…).",
                     matches=listed(matches[:5]),
                     role=headers.ROLE_WORDS[role],
-                    role_2=role,
+                    role_name=role,
                 )
             )

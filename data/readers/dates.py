@@ -196,9 +196,9 @@ def _day_first(
     example = next(iter(open_dates))
     raise AmbiguousError(
         tr(
-            "In {file}, row {cells}, the date {example} may have the day or the month first.",
+            "In {file}, row {row}, the date {example} may have the day or the month first.",
             file=table.label,
-            cells=cells.index[cells == example][0],
+            row=cells.index[cells == example][0],
             example=example,
         ),
         "date_order",

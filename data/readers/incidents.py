@@ -170,10 +170,10 @@ def _merged(table: Table, columns: dict[str, str], rows: pd.DataFrame) -> pd.Dat
     )[~incident.duplicated()]
     table.warnings.append(
         tr(
-            "{count:,} rows are {count_2:,} incidents: rows with the same {id} were merged, and "
+            "{count:,} rows are {incidents:,} incidents: rows with the same {id} were merged, and "
             "the first arrival counts.",
             count=len(rows),
-            count_2=len(merged),
+            incidents=len(merged),
             id=columns["id"],
         )
     )
@@ -225,10 +225,10 @@ def _warn_about_history(table: Table, rows: pd.DataFrame) -> None:
         table.warnings.append(
             tr(
                 "The history is short: {count:,} incidents in about {days:.0f} days are scaled to "
-                "{count_2:,.0f} a year. A longer one would be surer.",
+                "{incidents:,.0f} a year. A longer one would be surer.",
                 count=len(rows),
                 days=days,
-                count_2=len(rows) * 365.25 / days,
+                incidents=len(rows) * 365.25 / days,
             )
         )
     if not rows["timed"].any():

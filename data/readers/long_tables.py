@@ -60,9 +60,8 @@ def one_row_per_zone(
             )
     places = [columns[role] for role in ("lat", "lon", "position") if role in columns]
     repeats = rows[[*splits, *places]].assign(key=keys).duplicated()
-    table.skip(
-        repeats, values["id"][repeats].map(lambda zone: tr("repeats the zone {zone}", zone=zone))
-    )
+    repeated = values.loc[rows.index[repeats], "id"]
+    table.skip(repeats, repeated.map(lambda zone: tr("repeats the zone {zone}", zone=zone)))
     parts = values.loc[rows.index[~repeats]]
     groups = parts.groupby(keys, sort=False)
     whole = parts[~keys[parts.index].duplicated()].copy()
@@ -142,11 +141,11 @@ def _latest_or_total(
     kept_rows.offer(table, header)
     table.warnings.append(
         tr(
-            "Of the rows by {header}, {why} was taken: {mode}. You can choose another (--keep "
+            "Of the rows by {header}, {why} was taken: {value}. You can choose another (--keep "
             '"{header}=VALUE").',
             header=header,
             why=why,
-            mode=cells[chosen].mode()[0],
+            value=cells[chosen].mode()[0],
         )
     )
     return chosen

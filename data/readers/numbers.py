@@ -91,12 +91,12 @@ def _decimal_mark_of_file(table: Table, header: str, doubtful: pd.Series) -> str
         return str(marks.pop())
     raise AmbiguousError(
         tr(
-            "In {file}, row {doubtful}, {header} is {doubtful_2}: that may be a thousand or a "
+            "In {file}, row {row}, {header} is {cell}: that may be a thousand or a "
             "fraction.",
             file=table.label,
-            doubtful=doubtful.index[0],
+            row=doubtful.index[0],
             header=header,
-            doubtful_2=doubtful.iloc[0],
+            cell=doubtful.iloc[0],
         ),
         "decimal",
         {"point": tr("1.5 is one and a half"), "comma": tr("1,5 is one and a half")},
