@@ -151,7 +151,9 @@ def span(found: "Plausible") -> str:
 
 def depends_on(found: "Plausible") -> str:
     return (
-        tr("It depends most on {drivers}.", drivers=listed(found.drivers)) if found.drivers else ""
+        tr("It depends most on {drivers}.", drivers=listed([*map(tr, found.drivers)]))
+        if found.drivers
+        else ""
     )
 
 
@@ -177,7 +179,7 @@ def stays_ahead(difference: Estimate, found: "Plausible", name: str, other: str)
             extent=extent,
         )
     turn = (
-        tr("It turns on {reversed_by}.", reversed_by=listed(found.reversed_by[:3]))
+        tr("It turns on {reversed_by}.", reversed_by=listed([*map(tr, found.reversed_by[:3])]))
         if found.reversed_by
         else ""
     )

@@ -13,7 +13,7 @@ from hypothesis import settings
 from dashboard.cli.main import main
 from data.scenario import Scenario
 from data.setting import Setting
-from data.study_file import open_study
+from data.study_file import StudyFile, open_study, save
 from tests import towns
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -40,6 +40,13 @@ def coquimbo():
 @pytest.fixture(scope="session")
 def town():
     return Setting(towns.grid_town(), Scenario())
+
+
+@pytest.fixture(scope="session")
+def town_file(tmp_path_factory, town):
+    path = tmp_path_factory.mktemp("town") / "town.gpkg"
+    save(StudyFile(town.study, (Scenario().assuming(siting_draws=250, candidate_count=30),)), path)
+    return path
 
 
 class Command:

@@ -10,8 +10,7 @@ import pytest
 
 from dashboard.maps.picture import picture
 from data.profiles import profile_values
-from data.scenario import Scenario
-from data.study_file import StudyFile, load, save
+from data.study_file import load
 from optim.dispatch.strategies import STRATEGIES
 from tests import towns
 
@@ -24,13 +23,6 @@ def times(tmp_path):
         "id,direct_min,via_aed_min\n01,1,5\nb,2,5.5\nc,3,4\nd,4,6\ne,5,5.5\n"
     )
     return tmp_path / "times.csv"
-
-
-@pytest.fixture(scope="module")
-def town_file(tmp_path_factory, town):
-    path = tmp_path_factory.mktemp("town") / "town.gpkg"
-    save(StudyFile(town.study, (Scenario().assuming(siting_draws=250, candidate_count=30),)), path)
-    return path
 
 
 def test_help_loads_nothing_heavy():

@@ -1,4 +1,3 @@
-from dashboard.server.browsers import Published
 import shutil
 import sqlite3
 from contextlib import closing
@@ -10,7 +9,7 @@ from geopandas.testing import assert_geodataframe_equal
 
 from dashboard.analyses.radii import Radii
 from dashboard.server import launch, warm_up
-from dashboard.server.browsers import Browser, Browsers, Launch, Notices
+from dashboard.server.browsers import Browser, Browsers, Launch, Notices, Published
 from dashboard.server.workspace import Workspace
 from data.merging import StaleError
 from data.saved_work import UNDO_STEPS, WorkStore

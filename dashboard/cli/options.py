@@ -212,9 +212,7 @@ def exactly_one(**flags: float | None) -> tuple[str, float]:
         )
     name, value = given.popitem()
     if not math.isfinite(value):
-        raise InputError(
-            tr("--{flag} must be an ordinary number.", flag=name.replace("_", "-"))
-        )
+        raise InputError(tr("--{flag} must be an ordinary number.", flag=name.replace("_", "-")))
     return name, value
 
 

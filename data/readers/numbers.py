@@ -91,8 +91,7 @@ def _decimal_mark_of_file(table: Table, header: str, doubtful: pd.Series) -> str
         return str(marks.pop())
     raise AmbiguousError(
         tr(
-            "In {file}, row {row}, {header} is {cell}: that may be a thousand or a "
-            "fraction.",
+            "In {file}, row {row}, {header} is {cell}: that may be a thousand or a fraction.",
             file=table.label,
             row=doubtful.index[0],
             header=header,

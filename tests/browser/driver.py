@@ -212,6 +212,21 @@ class Visitor:
         self.page.get_by_role(role, name=name).last.click()
         return self.settle(has_map)
 
+    def own_radii(self):
+        """Alert radii opens on the best plan."""
+        return self.press("Your plan", "radio")
+
+    def search(self, text):
+        """What the map's search box offers."""
+        self.map.get_by_role("combobox").fill(text)
+        self.map.get_by_role("option").first.wait_for()
+        return self.map.get_by_role("option").all_inner_texts()
+
+    def play(self, start="Play this incident"):
+        self.map.get_by_role("button", name=start).click()
+        self.map.locator(".log p").first.wait_for()
+        return self.settle()
+
     def tab(self, name):
         return self.press(name, "tab", has_map=self.page.locator("iframe").count() > 0)
 
@@ -254,10 +269,13 @@ def assert_pages_agree(visitor):
     yearly = ("Extra survivors", "Minutes saved", "Trips a year")
     survival = visitor.go("Simulation").figure("Expected survival")
     survivors, minutes, trips = figures = [visitor.figure(label) for label in yearly]
-    visitor.go("Alert radii")
+    visitor.go("Alert radii").own_radii()
     assert [visitor.figure(label) for label in yearly] == figures
     assert f"survival is {survival}%" in visitor.text
-    assert (visitor.go("AEDs").figure("Expected survival"), visitor.figure(yearly[0])) == (
+    assert (
+        visitor.go("AEDs").press("Today's AEDs").figure("Expected survival"),
+        visitor.figure(yearly[0]),
+    ) == (
         survival,
         survivors,
     )

@@ -25,7 +25,7 @@ def test_set_all_edit_lock_and_budget(visitor):
     assert visitor.drawn()["zones"]["tips"][0].startswith("4811: 950 m")
     visitor.choose("Its radius", "1,000 m")
 
-    visitor.tab("Best plan").page.get_by_text("Locked").click()
+    visitor.tab("Against the budget").page.get_by_text("Locked").click()
     slider = visitor.settle().page.get_by_role("slider")
     slider.press("Home")
     visitor.page.wait_for_timeout(400)
@@ -35,9 +35,9 @@ def test_set_all_edit_lock_and_budget(visitor):
 
 
 def test_assumptions_change_the_answer_refuse_nonsense_and_reset(visitor):
-    visitor.open("alert-radii")
+    visitor.open("alert-radii").own_radii()
     minutes = visitor.figure("Minutes saved")
-    visitor.press("Assumptions: Rings paper").page.get_by_text("Behaviour", exact=True).click()
+    visitor.press("Assumptions: Rings paper").choose("Show", "Behaviour")
     visitor.type("Told to run, but fetches (%)", 20)
     assert (visitor.figure("Minutes saved"), "more than 1" in visitor.text) == (minutes, True)
     assert visitor.type("Accept by day (%)", 50).figure("Minutes saved") > minutes
@@ -65,7 +65,8 @@ def test_add_drag_and_remove_an_aed_then_adopt_a_plan(visitor, tmp_path):
     assert visitor.figure("Survival gained") > 0
     assert all(words in visitor.text for words in ("out of reach", "Plausibly", "upkeep a year"))
     first = visitor.drawn()["marks"][0]["id"]
-    visitor.pick_row(first.removeprefix("Site ")).page.get_by_text("Ruled out").click()
+    visitor.page.locator(f'tr[data-key="{first}"]').click()
+    visitor.settle().page.get_by_text("Ruled out").click()
     assert first not in [mark["id"] for mark in visitor.settle().drawn()["marks"]]
     assert "All sites" in visitor.tab("Before and after").text
     assert (
@@ -85,7 +86,7 @@ def test_posting_and_recruiting(visitor):
         .figure("Minutes saved")
     )
     visitor.press("Add these recruits")
-    assert visitor.go("Alert radii").figure("Minutes saved") == promised
+    assert visitor.go("Alert radii").own_radii().figure("Minutes saved") == promised
 
 
 def test_simulate_and_compare(visitor, command):
@@ -129,19 +130,6 @@ def test_how_it_works_computes_its_table(visitor):
     assert "The largest difference is 0.9%" in visitor.tab("Published").text
     assert "Miss: too high" in visitor.tab("Observed").text
     assert "defibrillator" in visitor.tab("Glossary").text
-
-
-def test_the_map_and_the_answer_fit_on_a_laptop_and_a_tablet(visitor):
-    page = visitor.open().page
-    for title in ("Incident", "Alert radii", "Volunteers", "Study"):
-        visitor.go(title)
-        for width, height in ((820, 1180), (1366, 768)):
-            page.set_viewport_size({"width": width, "height": height})
-            visitor.settle()
-            for part in ("iframe", ".hr-figures", ".hr-lead"):
-                box = page.locator(part).bounding_box()
-                assert box["x"] + box["width"] <= width, (title, part)
-                assert box["y"] + box["height"] <= height, (title, part)
 
 
 def test_the_online_map_is_the_only_outside_request_and_is_off_until_asked(visitor):

@@ -61,7 +61,8 @@ def test_click_an_incident_and_drag_its_radius(visitor, command):
     assert visitor.map.locator(".mark.handle").inner_text() == "330 m"
     assert visitor.viewpoint() == viewpoint
     assert visitor.map.evaluate(
-        "[...document.querySelectorAll('img.leaflet-tile')].some(tile => tile.naturalWidth)"
+        "[...document.querySelectorAll('canvas.leaflet-tile')].some(tile => "
+        "tile.getContext('2d').getImageData(0, 0, 512, 512).data.some(Boolean))"
     )
 
 
@@ -88,7 +89,7 @@ def test_strategies_taking_out_hours_and_the_sea(visitor):
     closed = len(kinds(visitor, "closed"))
     assert len(kinds(visitor.choose("Time", "03:00"), "closed")) > closed
     assert "Bystander" in visitor.text and "Police or fire" not in visitor.text
-    visitor.press("Assumptions").choose("Profile", "Netherlands").escape()
+    visitor.press("Assumptions").choose("Profile", "Netherlands").press("Assumptions")
     assert visitor.figure("Expected survival") > best and "Police or fire" in visitor.text
 
     visitor.map.evaluate("() => { map.setView([-29.92, -71.31], 13, {animate: false}); }")
@@ -107,7 +108,9 @@ def test_a_tab_that_comes_and_goes_leaves_no_empty_panel(browser, server):
 
 
 def test_drag_a_radius_then_optimise(visitor, command, tmp_path):
-    visitor.open("alert-radii")
+    assert visitor.open("alert-radii").figure("Trips a year") <= 370
+    assert "The best radii save" in visitor.lead.inner_text()
+    visitor.own_radii()
     minutes, trips = visitor.figure("Minutes saved"), visitor.figure("Trips a year")
     visitor.map.evaluate("() => { map.setView([-29.905, -71.25], 14, {animate: false}); }")
     viewpoint, first_zone = visitor.viewpoint(), visitor.drawn()["zones"]["outlined"]

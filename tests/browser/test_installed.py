@@ -73,7 +73,7 @@ def test_aachen_opens_in_the_installed_dashboard(installed, browser, real_data, 
         Visitor(browser, server) as visitor,
     ):
         visitor.open()
-        trips = visitor.go("Alert radii").figure("Trips a year")
+        trips = visitor.go("Alert radii").own_radii().figure("Trips a year")
         assert 0 < visitor.press("Adopt best plan").figure("Trips a year") < trips
         assert_pages_agree(visitor)
         mixed = visitor.go("Incident").figure("Expected survival")

@@ -48,7 +48,7 @@ def test_build_delft_click_save_and_open_again(visitor, real_data, tmp_path):
     visitor.map.evaluate("() => { map.setView([52.008, 4.358], 16, {animate: false}); }")
     survival = visitor.click_map(52.008, 4.358).figure("Expected survival")
     assert survival > 5
-    assert "Fetches AED" in visitor.text
+    assert "Fetches the AED: Café" in visitor.text
 
     saved = visitor.go("Study").tab("Open and save").download("Save this study", tmp_path)
     assert "Coquimbo" in visitor.press("Open Coquimbo").lead.inner_text()
@@ -157,7 +157,10 @@ def test_every_page_works_without_a_layer(visitor, tmp_path, lacking):
 def test_a_whole_country_can_be_filtered_and_optimised(browser, real_data, command, tmp_path):
     command.json("new", tmp_path / "nl.gpkg", "--zones", real_data / "zones/nl_pc4.geojson")
     with Server(tmp_path, tmp_path / "nl.gpkg") as server, Visitor(browser, server) as visitor:
-        assert visitor.open("alert-radii").map.evaluate("document.body.dataset.zones") == "4067"
+        assert (
+            visitor.open("alert-radii").own_radii().map.evaluate("document.body.dataset.zones")
+            == "4067"
+        )
         trips = visitor.choose("Alert rule", "Stop farther").figure("Trips a year")
         assert visitor.press("Adopt best plan").figure("Trips a year") != trips
         visitor.tab("All zones").choose("Only zones by", "gemeente").choose("Is one of", "Delft")

@@ -35,7 +35,9 @@ def test_work_survives_a_refresh_and_a_killed_server(browser, tmp_path):
         visitor.open("study").tab("Add a file").upload(tmp_path / "aeds.csv").press(
             "Add to this study"
         )
-        visitor.go("Alert radii").press("Manage").press("Copy").type("Name", "Kept").escape()
+        visitor.go("Alert radii").own_radii().press("Manage").press("Copy").type(
+            "Name", "Kept"
+        ).escape()
         radius_m = visitor.drag(".mark.handle", -25).drawn()["circle"]["radius"]
         trips = visitor.figure("Trips a year")
         assert radius_m < 1000
@@ -101,7 +103,7 @@ def test_two_browsers_stay_apart(browser, study_path, tmp_path):
         Visitor(browser, server) as first,
         Visitor(browser, server) as second,
     ):
-        trips = second.open("alert-radii").figure("Trips a year")
+        trips = second.open("alert-radii").own_radii().figure("Trips a year")
         assert (
             first.open("alert-radii").choose("Set all zones", "200 m").figure("Trips a year")
             < trips
@@ -110,9 +112,10 @@ def test_two_browsers_stay_apart(browser, study_path, tmp_path):
         assert "Nothing has been changed" in second.go("Study").tab("Open and save").text
         drawn = first.drawn()
         for path in (
-            f"{drawn['outlines']}/outlines",
-            f"{drawn['streets']}/tiles/1/12/618/1202",
-            f"{drawn['names']}/names/14/1/1",
+            f"{drawn['study']}/outlines",
+            f"{drawn['tiles']}/tiles/12/618/1202",
+            f"{drawn['study']}/names/14/1/1",
+            f"{drawn['search']}/search?for=street",
         ):
             replies = [
                 person.context.request.get(server.url + path).status for person in (first, second)
@@ -169,12 +172,13 @@ def test_the_access_code_covers_every_route(browser, tmp_path):
 @pytest.fixture
 def tricky_study(study_path):
     town = towns.grid_town()
-    layers = dict(town.layers)
+    layers = {**town.layers, "backdrop": towns.backdrop()}
     for kind, columns in (
         ("zones", ["name"]),
         ("aeds", ["id", "name"]),
         ("volunteers", ["id"]),
         ("streets", ["name"]),
+        ("backdrop", ["name"]),
     ):
         frame = layers[kind].frame
         names = [f"{TRICKY}{number}" for number in range(len(frame))]
@@ -182,7 +186,7 @@ def tricky_study(study_path):
             layers[kind], frame=frame.assign(**dict.fromkeys(columns, names)), source=TRICKY
         )
     scenario = Scenario(name=TRICKY).assuming(
-        siting_draws=250, candidate_count=40, strategy="aed-first"
+        siting_draws=250, candidate_count=40, strategy="aed-first", acceptance_day=0.9
     )
     return study_path(
         Study(TRICKY, layers), scenario, scenario.but(name=f"{TRICKY}!").assuming(radius_m=400)
@@ -193,11 +197,18 @@ def test_markup_in_names_stays_text_on_every_page_and_in_the_report(
     browser, tricky_study, tmp_path
 ):
     with Server(tmp_path, tricky_study) as server, Visitor(browser, server) as visitor:
-        visitor.open()
+        assert all(TRICKY in found for found in visitor.open().search("onerror"))
+        visitor.play().map.get_by_role("slider").press("End")
+        assert TRICKY in visitor.map.locator(".actor").first.get_attribute("aria-label")
+        for _ in range(30):  # until someone comes, and is named
+            if TRICKY in visitor.map.locator(".log").inner_text():
+                break
+            visitor.play("Draw again").map.get_by_role("slider").press("End")
+        assert TRICKY in visitor.map.locator(".log").inner_text()
+        visitor.map.evaluate("() => { map.setZoom(14, {animate: false}); }")
+        assert TRICKY in visitor.map.locator(".label").first.text_content()
         for title in MAP_PAGES:
             visitor.go(title)
-            if title == "Volunteers":
-                visitor.choose("Question", "We can recruit")
             if title == "Simulation":
                 visitor.tab("Worst-served")
             assert TRICKY in visitor.text, title
