@@ -83,8 +83,8 @@ def test_the_browser_decides_unless_the_server_was_told(accepted, launched, expe
     [
         "dispatch --at=52.007,5.011",
         "rings --trips 20",
-        "aeds --add 2",
-        "allocate --recruit 5 --target-share 0.2",
+        "site --add 2",
+        "allocate --recruit 5",
         "invest --money 5000",
         "simulate",
     ],

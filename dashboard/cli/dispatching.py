@@ -79,7 +79,7 @@ def dispatch(
         found.volunteers,
         [
             (tr("Volunteer"), "id", None),
-            (tr("Task"), "task", None),
+            (tr("Task"), "task", _task),
             *[(tr("Wave"), "wave", wording.whole)] * found.in_waves,
             (tr("Direct (m)"), "direct_m", wording.whole),
             (tr("Via AED (m)"), "via_aed_m", wording.whole),
@@ -133,7 +133,7 @@ def assign(
         },
         [*_outlook_lines(found.plan, found.outlook), *found.warnings],
         found.volunteers,
-        [(tr("Volunteer"), "id", None), (tr("Task"), "task", None)],
+        [(tr("Volunteer"), "id", None), (tr("Task"), "task", _task)],
     )
 
 
@@ -187,3 +187,7 @@ def _outlook_lines(plan: "Plan", outlook: "Outlook") -> list[str]:
         ),
         wording.plan_status(plan, outlook),
     ]
+
+
+def _task(task: str) -> str:
+    return tr("AED") if task == "aed" else tr("direct")

@@ -49,11 +49,8 @@ def run() -> None:
 def _run() -> None:
     st.set_page_config(page_title="Heartreach", page_icon=_asset("heart.svg"), layout="wide")
     st.logo(_asset("logo.svg"), size="large")
-    upload_words = f":root{{--upload:{json.dumps(tr('Choose a file'), ensure_ascii=False)}}}"
-    st.html(f"<style>{_asset('page.css')}{controls.WIDTH_STYLES}{upload_words}</style>")
-    with st.container(key="unseen"):
-        script = f"<script>document.documentElement.lang = '{current_language()}'</script>"
-        st.html(script, unsafe_allow_javascript=True)
+    st.html(f"<style>{_asset('page.css')}{controls.WIDTH_STYLES}</style>")
+    _translate_streamlit()
     owner = owner_of(st.context.cookies.get(OWNER_COOKIE))
     if owner is None:
         display.message(
@@ -61,6 +58,18 @@ def _run() -> None:
         )
         return
     st.navigation([_link(owner, address) for address in PAGES], position="top").run()
+
+
+def _translate_streamlit() -> None:
+    """Its own few words are in English only."""
+    upload, skip = (json.dumps(words) for words in (tr("Choose a file"), tr("Skip to the page")))
+    script = f"""<script>
+      document.documentElement.lang = "{current_language()}";
+      document.documentElement.style.setProperty("--upload", JSON.stringify({upload}));
+      document.querySelector("[data-testid=stSkipToContent]")?.replaceChildren({skip});
+    </script>"""
+    with st.container(key="unseen"):
+        st.html(script, unsafe_allow_javascript=True)
 
 
 def _link(owner: str, address: str) -> StreamlitPage:

@@ -66,7 +66,8 @@ class Columns:
         if len(matches) > 1:
             self.table.warnings.append(
                 tr(
-                    "{matches} could each be “{role}”. The first was used (--column {role_name}=…).",
+                    "{matches} could each be “{role}”. The first was used "
+                    "(--column {role_name}=…).",
                     matches=listed(matches[:5]),
                     role=headers.ROLE_WORDS[role],
                     role_name=role,

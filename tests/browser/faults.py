@@ -71,12 +71,13 @@ def _english_only(language):
     english, other = set(), set()
     for message in catalogue.read(language):
         for words, text in ((english, message.id), (other, message.string)):
-            words.update(_WORD.findall(re.sub(r"{.*?}", "", str(text)).lower()))
+            words.update(_WORD.findall(re.sub(r"{.*?}|--\S+", "", str(text)).lower()))
     return english - other
 
 
 def english_words(text, language="nl"):
-    return set(_WORD.findall(text.lower())) & _english_only(language)
+    """Names with an underscore are those of icons and parameters."""
+    return set(_WORD.findall(re.sub(r"\w+_\w+", "", text.lower()))) & _english_only(language)
 
 
 def serious_barriers(visitor):

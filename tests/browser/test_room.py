@@ -18,9 +18,7 @@ SCREENS = ((820, 1180), (1920, 1080), (1366, 768))
 def server(tmp_path_factory):
     path, town = tmp_path_factory.mktemp("town") / "town.gpkg", towns.grid_town()
     streets = town.layers["streets"].frame
-    streets = Layer(
-        streets.assign(name=streets["name"].str.replace("Street", "Laan")), "test", "supplied"
-    )
+    streets = Layer(streets.assign(name=streets["name"].str.replace("Street", "Laan")), "test")
     scenario = Scenario().assuming(siting_draws=250, candidate_count=30, budget=9000, radius_m=600)
     save(StudyFile(town.with_layers(streets=streets, backdrop=towns.backdrop()), (scenario,)), path)
     with Server(path.parent, path) as started:
@@ -46,7 +44,7 @@ def test_every_page_is_dutch_whole_and_accessible_on_every_screen(browser, serve
             found[address] = [*faults.serious_barriers(visitor), *english(visitor)]
             for tab in page.get_by_role("tab").all_inner_texts()[1:]:
                 found[address, tab] = [*faults.cut_off(visitor.tab(tab)), *english(visitor)]
-        assert {place: some for place, some in found.items() if some} == {}
+        assert not any(found.values()), str([item for item in found.items() if item[1]])
 
         visitor.press("Rapport", has_map=False)
         page.goto(visitor.download("Rapport, om te lezen", tmp_path).as_uri())
@@ -66,7 +64,7 @@ def test_the_checks_find_faults(visitor):
     )
     assert faults.cut_off(visitor) == [visitor.lead.inner_text()]
     assert [rule for rule, _ in faults.serious_barriers(visitor)] == ["color-contrast"]
-    assert "survival" in english(visitor)
+    assert "chance" in english(visitor)
 
 
 def test_search_and_play_with_the_assumptions_open(visitor):
