@@ -16,7 +16,8 @@ import numpy as np
 import psutil
 
 from dashboard.analyses.siting.plan import SiteQuestion, plan_sites
-from tests.benchmarks.measuring import benchmark, compare, coquimbo, seconds
+from data.study_file import StudyFile, save
+from tests.benchmarks.measuring import aachen, benchmark, compare, coquimbo, seconds
 from tests.browser.driver import Server, Visitor, chromium
 
 REPEATS = 21
@@ -47,6 +48,26 @@ TIME_THE_TEXT = """selector => {
     requestAnimationFrame(() => took.push(performance.now() - began));
   }).observe(document.body, {subtree: true, childList: true, characterData: true});
 }"""
+TIME_THE_FIRST_VIEW = """if (window === top) {
+  let answered;
+  const timer = setInterval(() => {
+    if (document.querySelector('.hr-lead')) answered ??= performance.now();
+    if (!answered || !document.querySelector('iframe')?.contentWindow.heartreach?.isWhole()) return;
+    clearInterval(timer);
+    requestAnimationFrame(() => { window.took = performance.now() - answered; });
+  }, 10);
+}"""
+TIME_A_MOVE = """async ([method, argument]) => {
+  const start = performance.now();
+  map[method](argument, {animate: false});
+  do await new Promise(requestAnimationFrame); while (!heartreach.isWhole());
+  return performance.now() - start;
+}"""
+MOVES = {
+    "a pan of 400 pixels": ("panBy", [400, 0]),
+    "the whole city": ("setZoom", 12),
+    "the buildings": ("setZoom", 17),
+}
 IN_THE_FRAME = "document.querySelector('iframe')?.contentWindow"
 FREE_PIXEL = """([x, y]) => {
   const frame = document.querySelector('iframe'), box = frame.getBoundingClientRect();
@@ -160,7 +181,7 @@ def clicks():
             "ms",
             at_most=1,
         )
-        visitor.go("Alert radii").map.evaluate(
+        visitor.go("Alert radii").own_radii().map.evaluate(
             "() => { map.setView(heartreach.current().circle.at, 14, {animate: false}); }"
         )
         visitor.settle().map.evaluate(TIME_THE_MAP)
@@ -189,6 +210,25 @@ def clicks():
         )
 
 
+@benchmark
+def cold_view():
+    """Aachen's map on a new server and browser, from the answer until it is whole; median of 5."""
+
+    def view(path):
+        with _serving(path) as (server, browser), Visitor(browser, server) as visitor:
+            visitor.page.add_init_script(TIME_THE_FIRST_VIEW)
+            visitor.open().page.wait_for_function("window.took")
+            first_ms = visitor.page.evaluate("took")
+            visitor.page.wait_for_timeout(3000)
+            return first_ms, *(visitor.map.evaluate(TIME_A_MOVE, move) for move in MOVES.values())
+
+    with tempfile.TemporaryDirectory() as folder:
+        save(StudyFile(aachen().study), path := Path(folder, "aachen.gpkg"))
+        times_ms = np.median([view(path) for _ in range(5)], axis=0)
+    for what, took_ms in zip(("first view", *MOVES), times_ms, strict=True):
+        compare(what, took_ms, _stock_ms(), "ms", at_most=5)
+
+
 def _what_ifs(visitor, title, rng):
     """Each makes a scenario that has not been seen before."""
 
@@ -215,11 +255,9 @@ def _what_ifs(visitor, title, rng):
         visitor.page.get_by_role("option", name=names[count]).first.click()
 
     def show(group):
-        visitor.page.get_by_text(group, exact=True).last.click()
-        visitor.settle()
+        visitor.choose("Show", group)
 
     visitor.press("Assumptions")
-    show("What matters most")
     yield (
         "assumption",
         typed("Accept by day (%)", rng.permutation(np.arange(35, 56, 4)) + rng.random()),
@@ -229,7 +267,7 @@ def _what_ifs(visitor, title, rng):
     show("Plan")
     yield "radius", typed("Alert radius (m)", (700, 950, 600, 900, 800, 1000))
     if title == "AEDs":
-        visitor.escape()
+        visitor.press("Assumptions")
         # Elsewhere an AED may gain too little to change the rounded figures, which stop the clock.
         sites = plan_sites(coquimbo(), SiteQuestion("add", 10, "facility")).sites
         to_pixel = "at => Object.values(map.latLngToContainerPoint(at))"
@@ -266,7 +304,7 @@ def what_if():
             visitor.page.evaluate(TIME_THE_TEXT, ".hr-figures")
             start = time.perf_counter()
             visitor.page.get_by_role("link", name=title, exact=True).click()
-            visitor.page.locator(".hr-figure", has_text="Extra survivors").wait_for()
+            visitor.page.locator(".hr-figure", has_text="survivors").first.wait_for()
             compare(
                 f"{title}, first opening",
                 1e3 * (time.perf_counter() - start),
@@ -276,6 +314,8 @@ def what_if():
             )
             if title == "Alert radii":
                 continue
+            if title == "AEDs":
+                visitor.settle().press("Today's AEDs")
             visitor.settle().page.reload()
             visitor.settle().page.evaluate(TIME_THE_TEXT, ".hr-figures")
             for what, act in _what_ifs(visitor, title, rng):
