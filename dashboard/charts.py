@@ -32,6 +32,7 @@ _FIRST = {
 _REM = "clamp(min(0.0109 * windowSize()[0], 0.0195 * windowSize()[1]) || 0, 15, 30)"
 _TYPE_SIZE = {"expr": f"0.8 * {_REM}"}
 _LABEL_LIMIT = {"expr": f"19 * {_REM}"}
+_PADDING_PX = {"left": 6, "right": 4, "top": 2, "bottom": 4}
 _STYLE = {
     "text": {"fontSize": _TYPE_SIZE},
     "view": {"stroke": None},
@@ -72,7 +73,7 @@ def _spec(chart: Any) -> Spec:
     decimal, thousands = separators()
     numbers = {"decimal": decimal, "thousands": thousands, "grouping": [3], "currency": ["", ""]}
     config = _STYLE | {"locale": {"number": numbers}}
-    return spec | {"config": config, "background": "transparent"}
+    return spec | {"config": config, "background": "transparent", "padding": _PADDING_PX}
 
 
 def _colours(field: str, colours: Mapping[str, str]) -> Any:

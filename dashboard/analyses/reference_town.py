@@ -55,7 +55,7 @@ _OBSERVED: dict[str, tuple[str, float, float, str, str]] = {
         Phrase("their share and time"),
     ),
     Phrase("Median minutes to the first shock"): (
-        "8.3 to 11.0",
+        Phrase("8.3 to 11.0"),
         8.3,
         11.0,
         Phrase("Stieglis 2020"),
@@ -68,15 +68,27 @@ _OBSERVED: dict[str, tuple[str, float, float, str, str]] = {
         Phrase("Zijlstra 2014"),
         "",
     ),
-    Phrase("Shock within 6 minutes"): ("6% to 13%", 0.06, 0.13, Phrase("Stieglis 2020"), ""),
-    Phrase("A volunteer starts the CPR"): ("about 18%", 0.18, 0.18, Phrase("Pijls 2018"), ""),
+    Phrase("Shock within 6 minutes"): (
+        Phrase("6% to 13%"),
+        0.06,
+        0.13,
+        Phrase("Stieglis 2020"),
+        "",
+    ),
+    Phrase("A volunteer starts the CPR"): (
+        Phrase("about 18%"),
+        0.18,
+        0.18,
+        Phrase("Pijls 2018"),
+        "",
+    ),
     Phrase("A volunteer comes before any crew"): (
         *(Phrase("16% to 42% in cities"), 0.16, 0.42),
         *(Phrase("Oosterveer 2023, Berglund 2018, Andelius 2020"), ""),
     ),
     Phrase("Survival of all arrests, with no police or fire"): ("8%", 0.08, 0.08, "EuReCa TWO", ""),
     Phrase("Survival of all arrests, in the Dutch profile"): (
-        *("nearly 25%", 0.245, 0.245),
+        *(Phrase("nearly 25%"), 0.245, 0.245),
         *("HartslagNu", Phrase("the level of survival")),
     ),
 }

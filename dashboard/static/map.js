@@ -340,7 +340,7 @@ window.heartreach = (() => {
     document.body.dataset.draws = Number(document.body.dataset.draws ?? 0) + 1;
   }
 
-  const isWhole = () => zones.length > 0 && !document.querySelector(".leaflet-tile:not(.leaflet-tile-loaded)");
+  const isWhole = () => zones.length > 0 && !document.querySelector("canvas.leaflet-tile:not(.leaflet-tile-loaded)");
 
   return { draw, isWhole, current: () => view };
 })();

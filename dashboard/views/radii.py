@@ -74,11 +74,11 @@ def show(workspace: Workspace) -> None:
 
     with layout.map:
         map_widget.show(_map(radii, plan, state), workspace, "radii", partial(_on_map, editor))
-    verdict = WaveVerdict.of(radii, drawn) if radii.rule == "waves" else None
-    if plan is drawn:
-        layout.lead(wording.waves_spare(verdict) if verdict else _lead(radii, plan))
+    verdict = WaveVerdict.of(radii, plan) if radii.rule == "waves" else None
+    if verdict:
+        layout.lead(wording.waves_spare(verdict))
     else:
-        layout.lead(_best_lead(radii, plan, drawn))
+        layout.lead(_lead(radii, plan) if plan is drawn else _best_lead(radii, plan, drawn))
     with layout.controls:
         _controls(workspace, layout, state, radii, priced=True)
     with layout.panel:

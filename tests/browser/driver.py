@@ -153,7 +153,8 @@ class Visitor:
             assert time.monotonic() < deadline, "the page never came to rest"
             self.page.wait_for_timeout(110)
             calm = calm + 1 if self.page.evaluate(_IS_CALM, has_map) else 0
-        expect(self.page.get_by_test_id("stException")).to_have_count(0, timeout=1)
+        failures = self.page.get_by_test_id(re.compile("^(stException|stAlertContentError)$"))
+        expect(failures).to_have_count(0, timeout=1)
         return self
 
     @property

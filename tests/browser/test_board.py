@@ -32,9 +32,7 @@ def test_waves_within_a_budget_of_alerts(visitor, command, path):
         "In waves"
         in visitor.open("alert-radii").page.get_by_test_id("stVegaLiteChart").inner_text()
     )
-    visitor.choose("Alert rule", "In waves").choose("Budget in", "Alerts").press(
-        "Adopt best plan"
-    ).own_radii()
+    visitor.choose("Alert rule", "In waves").choose("Budget in", "Alerts").press("Adopt best plan")
     budget = visitor.page.get_by_role("slider").input_value()
     expected = command.json("rings", path, "--retract", "waves", "--alerts", budget)
     assert visitor.figure("Alerts a year") == round(expected["alerts"]) <= int(budget)
