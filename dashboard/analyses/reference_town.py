@@ -27,14 +27,14 @@ _NEAR = 0.1  # of the observed figure, as the studies' towns are not uniform
 # Each measure: what was observed, its least and most, the source, and what was tuned to it.
 _OBSERVED: dict[str, tuple[str, float, float, str, str]] = {
     Phrase("Survival with an alert, over without"): (
-        "1.22 (1.07 to 1.39)",
+        Phrase("1.22 (1.07 to 1.39)"),
         1.07,
         1.39,
         Phrase("Jonsson 2023"),
         "",
     ),
     Phrase("The same, with no police or fire"): (
-        "1.22 (1.07 to 1.39)",
+        Phrase("1.22 (1.07 to 1.39)"),
         1.07,
         1.39,
         Phrase("Jonsson 2023"),

@@ -35,6 +35,7 @@ from geo.projection import extent_of
 
 _MOST_ZONES_FOR_UNASKED_WAVES = 500
 _FIRST_WAVES_STOP = 3
+_NO_BETTER = 1.005
 _COLOUR_BY = {
     "minutes_saved": Phrase("Minutes saved"),
     "radius_m": Phrase("Radius"),
@@ -65,7 +66,8 @@ def show(workspace: Workspace) -> None:
             map_widget.show(MapView(setting.study), workspace, "radii")
         layout.footer(workspace.study, setting.caveats())
         return
-    drawn, best = radii.drawn(), _best(radii)
+    drawn, optimum = radii.drawn(), _optimum(radii)
+    best = None if isinstance(optimum, str) else optimum.plan
     state.shown = state.shown or ("drawn" if setting.scenario.radii_m else "best")
     plan = best if best and state.shown == "best" else drawn
     if state.zone not in plan.zones.index:
@@ -82,7 +84,7 @@ def show(workspace: Workspace) -> None:
     with layout.controls:
         _controls(workspace, layout, state, radii, priced=True)
     with layout.panel:
-        _figures(radii, plan)
+        _figures(radii, plan, _rival(radii, plan, optimum))
         if verdict:
             display.heading(wording.waves_or_radii(verdict, radii))
         with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
@@ -91,7 +93,7 @@ def show(workspace: Workspace) -> None:
         display.tabs(
             "radii",
             {
-                tr("Against the budget"): partial(_best_plan, workspace, radii, drawn),
+                tr("Against the budget"): partial(_best_plan, workspace, radii, drawn, optimum),
                 tr("All zones"): partial(zone_table, editor, plan, best),
                 tr("Rules in use"): partial(_rules_in_use, workspace),
                 tr("Download"): partial(downloads, radii, drawn, best),
@@ -138,11 +140,6 @@ def _optimum(radii: Radii) -> Optimum | str:
         return radii.optimum(radii.budget)
     except InputError as error:
         return str(error)
-
-
-def _best(radii: Radii) -> RadiusPlan | None:
-    best = _optimum(radii)
-    return None if isinstance(best, str) else best.plan
 
 
 def _on_map(editor: Editor, event: Event) -> None:
@@ -212,22 +209,25 @@ def _budget(workspace: Workspace, radii: Radii) -> None:
     )
 
 
-def _figures(radii: Radii, plan: RadiusPlan) -> None:
-    busiest = plan.busiest
+def _rival(radii: Radii, plan: RadiusPlan, best: Optimum | str) -> str:
+    """What the plan's minutes are set against: one radius, or else a radius per zone."""
     by_minutes = replace(radii, setting=radii.setting.but(aim="minutes"))
     cost, unit = radii.cost(plan), UNIT_WORDS[radii.unit]
     if plan.zones["radius_m"].nunique() > 1:
         even = by_minutes.one_radius_benefit(cost)
-        rival = tr("{even:,.0f} with one radius and as many {unit}", even=even, unit=unit)
-    else:
-        curves = by_minutes.frontiers()
-        curve = curves[curves["rule"] == radii.rule]
-        most = max(plan.minutes_saved, np.interp(cost, curve["cost"], curve["benefit"]))
-        rival = (
-            tr("{most:,.0f} with a radius per zone and as many {unit}", most=most, unit=unit)
-            if most > 1.005 * plan.minutes_saved
-            else tr("no plan saves more with as many {unit}", unit=unit)
-        )
+        if isinstance(best, Optimum) and radii.setting.scenario.aim == "minutes":
+            # At the budget, this is the figure of the best plan's own sentence.
+            even = best.one_radius_benefit if round(cost) == round(best.budget) else even
+        return tr("{even:,.0f} with one radius and as many {unit}", even=even, unit=unit)
+    curves = by_minutes.frontiers()
+    curve = curves[curves["rule"] == radii.rule]
+    if (most := np.interp(cost, curve["cost"], curve["benefit"])) > _NO_BETTER * plan.minutes_saved:
+        return tr("{most:,.0f} with a radius per zone and as many {unit}", most=most, unit=unit)
+    return tr("no plan does much better with as many {unit}", unit=unit)
+
+
+def _figures(radii: Radii, plan: RadiusPlan, rival: str) -> None:
+    busiest = plan.busiest
     display.figures(
         Figure(
             tr("Minutes saved a year"),
@@ -261,8 +261,7 @@ def _figures(radii: Radii, plan: RadiusPlan) -> None:
     )
 
 
-def _best_plan(workspace: Workspace, radii: Radii, plan: RadiusPlan) -> None:
-    best = _optimum(radii)
+def _best_plan(workspace: Workspace, radii: Radii, plan: RadiusPlan, best: Optimum | str) -> None:
     if isinstance(best, str):
         display.message(best)
     else:
@@ -292,7 +291,9 @@ def _best_plan(workspace: Workspace, radii: Radii, plan: RadiusPlan) -> None:
             )
         )
     with chart:
-        display.chart(frontier_chart(radii, plan, _best(radii), waves=waves))
+        display.chart(
+            frontier_chart(radii, plan, None if isinstance(best, str) else best.plan, waves=waves)
+        )
 
 
 def _rules_in_use(workspace: Workspace) -> None:
