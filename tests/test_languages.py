@@ -92,7 +92,10 @@ def test_the_browser_decides_unless_the_server_was_told(accepted, launched, expe
 def test_a_command_speaks_dutch_and_its_json_does_not(command, town_file, arguments):
     name, *flags = arguments.split()
     asked = (name, town_file, *flags)
-    assert english_words(command.text(*asked, "--language", "nl")) <= {"street"}  # the town's own
+    assert english_words(command.text(*asked, "--language", "nl")) <= {
+        "street",
+        "site",
+    }  # in names and ids
     assert command.json(*asked, "--language", "nl") == command.json(*asked)
 
 
