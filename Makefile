@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
 # Without cached bytecode, every server that the tests start would compile its libraries anew.
 unexport PYTHONDONTWRITEBYTECODE
 
@@ -11,13 +12,16 @@ define install
 	  || $(BIN)/python -m pip install --quiet -c requirements.txt -e '$(1)'
 endef
 
-.PHONY: run test lint bench
+.PHONY: run test test-all lint bench
 
 run: .venv/app
 	$(BIN)/heartreach
 
 test: .venv/browser
-	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
+	$(PYTEST) -m 'not slow'
+
+test-all: .venv/browser
+	$(PYTEST)
 
 lint: .venv/tools
 	$(BIN)/ruff check .

@@ -83,9 +83,9 @@ def test_the_browser_decides_unless_the_server_was_told(accepted, launched, expe
     [
         "dispatch --at=52.007,5.011",
         "rings --trips 20",
-        "site --add 2",
+        pytest.param("site --add 2", marks=pytest.mark.slow),
         "allocate --recruit 5",
-        "invest --money 5000",
+        pytest.param("invest --money 5000", marks=pytest.mark.slow),
         "simulate",
     ],
 )

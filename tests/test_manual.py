@@ -9,7 +9,7 @@ from tests.manual import DOCS, field_page, parameters_page
 PAGES = [*DOCS.glob("*.md"), DOCS.parent / "README.md"]
 
 
-@pytest.mark.parametrize("name", ["inputs.md", "commands.md"])
+@pytest.mark.parametrize("name", ["inputs.md", pytest.param("commands.md", marks=pytest.mark.slow)])
 def test_the_examples_run(name, command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = (DOCS / name).read_text(encoding="utf-8")

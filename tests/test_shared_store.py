@@ -71,7 +71,9 @@ def expected(history, scenario, shown, change, found):
     return history if state == history[-1] else [*history, state][-UNDO_STEPS - 1 :]
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    "seed", [0, pytest.param(1, marks=pytest.mark.slow), pytest.param(2, marks=pytest.mark.slow)]
+)
 def test_every_acknowledged_change_is_there_and_none_is_overwritten(tmp_path, servers, seed):
     rng, history, seen = random.Random(seed), [START], Counter()
     for step in range(1, 161):

@@ -91,6 +91,7 @@ def test_what_is_adopted_costs_what_is_said_and_no_more_than_the_amount(quick, m
     assert max(0, money - 3000) <= found.spent <= money
 
 
+@pytest.mark.slow
 def test_on_fresh_incidents_the_mix_beats_each_lever_and_an_even_split(quick):
     setting = quick.assuming(
         **ALL_ON, **CHEAP_STEPS | {"first_responder_cost": 9000}, budget=24_000

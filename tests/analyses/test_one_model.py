@@ -48,8 +48,9 @@ def zones_only(tmp_path_factory):
 @pytest.mark.parametrize(
     ("study", "rule"),
     [
-        *product(["coquimbo", "breda", "zones only"], AT_ONCE_RULES),
-        ("coquimbo", "waves"),
+        *product(["coquimbo", "breda"], AT_ONCE_RULES),
+        *(pytest.param("zones only", rule, marks=pytest.mark.slow) for rule in AT_ONCE_RULES),
+        pytest.param("coquimbo", "waves", marks=pytest.mark.slow),
         ("breda", "waves"),
     ],
 )

@@ -94,6 +94,7 @@ def test_the_cap_on_alerts_binds_the_radii(town, breda, cap):
 @pytest.mark.parametrize(
     ("rule", "aim"), [("never", "minutes"), ("outer", "survivors"), ("count", "minutes")]
 )
+@pytest.mark.slow
 def test_an_adopted_plan_keeps_its_promises_on_fresh_incidents(coquimbo, rule, aim):
     radii = Radii(coquimbo.assuming(retract=rule).but(aim=aim))
     shown = radii.optimum(479).plan
@@ -203,6 +204,7 @@ def test_a_target_out_of_reach_says_so(monkeypatch):
         recruit_to_reach(setting, 100, "survivors")
 
 
+@pytest.mark.slow
 def test_a_whole_country(real_data):
     study = building.with_reading(
         None, "NL", read_layer(real_data / "zones/nl_pc4.geojson", "zones")

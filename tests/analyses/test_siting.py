@@ -209,6 +209,7 @@ def test_impossible_questions_get_a_message(small, changes, question, words):
         plan_sites(small.assuming(**changes), SiteQuestion(*question))
 
 
+@pytest.mark.slow
 def test_coquimbo_is_within_one_percent_of_its_bound(coquimbo):
     assert plan_sites(coquimbo, SiteQuestion("total", 150)).gap < 0.01
 

@@ -23,6 +23,7 @@ def test_the_best_plan_with_waves_is_never_worse_than_the_best_without(request, 
 
 
 @pytest.mark.parametrize("study", ["coquimbo", "breda"])
+@pytest.mark.slow
 def test_a_plan_of_waves_within_alerts_keeps_its_promises_on_fresh_incidents(request, study):
     setting = request.getfixturevalue(study).but(budget_in="alerts")
     radii = Radii(setting).under("waves")

@@ -27,6 +27,7 @@ def server(path):
         yield started
 
 
+@pytest.mark.slow
 def test_waves_within_a_budget_of_alerts(visitor, command, path):
     assert (
         "In waves"
@@ -77,6 +78,7 @@ def test_plan_a_budget_adopt_it_and_take_it_to_the_board(visitor, command, path,
     assert visitor.go("Budget").press("Plan a further sum").figure("More survivors") < gained
 
 
+@pytest.mark.slow
 def test_who_is_left_behind_and_what_favouring_them_costs(visitor, command, path):
     visitor.open("volunteers").choose("Question", "Who is left").type("For patients (%)", 25)
     zones = command.json("allocate", path, "--target-share", 0.25, "--set", "target_min=8")[

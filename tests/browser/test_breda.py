@@ -75,6 +75,7 @@ def test_add_drag_and_remove_an_aed_then_adopt_a_plan(visitor, tmp_path):
     assert "With 63 AEDs" in visitor.press("Adopt this plan").lead.inner_text()
 
 
+@pytest.mark.slow
 def test_posting_and_recruiting(visitor):
     visitor.open("volunteers").choose("Question", "Who covers")
     posted = visitor.figure("Posted")
@@ -89,6 +90,7 @@ def test_posting_and_recruiting(visitor):
     assert visitor.go("Alert radii").own_radii().figure("Minutes saved") == promised
 
 
+@pytest.mark.slow
 def test_simulate_and_compare(visitor, command):
     visitor.open().pick_row("AED first").go("Simulation")
     expected = command.json("simulate", "breda", "--strategy", "aed-first")

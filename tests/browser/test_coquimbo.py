@@ -98,6 +98,7 @@ def test_strategies_taking_out_hours_and_the_sea(visitor):
     assert visitor.figure("Alerted") == 0
 
 
+@pytest.mark.slow
 def test_a_tab_that_comes_and_goes_leaves_no_empty_panel(browser, server):
     with Visitor(browser, server) as visitor:
         visitor.page.add_init_script(LATE_TAB_LABELS)
@@ -156,6 +157,7 @@ def test_every_page_gives_the_same_figures(visitor):
     assert_pages_agree(visitor)
 
 
+@pytest.mark.slow
 def test_a_long_run_leaves_other_pages_working_and_can_be_cancelled(visitor):
     page = visitor.open().page
     page.get_by_role("link", name="Simulation").click()

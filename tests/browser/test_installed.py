@@ -46,6 +46,12 @@ def installed(tmp_path_factory):
     return scripts / "heartreach", folder / "cwd"
 
 
+def test_the_wheel_holds_the_pages_files_and_the_catalogues(installed):
+    packages = next(installed[0].parents[1].glob("**/site-packages"))
+    wanted = [*ROOT.glob("dashboard/static/*"), *ROOT.glob("data/languages/*.po")]
+    assert wanted and all((packages / path.relative_to(ROOT)).exists() for path in wanted)
+
+
 def test_both_examples_and_workers_run_from_the_wheel(installed):
     program, cwd = installed
     for arguments in (
@@ -57,6 +63,7 @@ def test_both_examples_and_workers_run_from_the_wheel(installed):
         )
 
 
+@pytest.mark.slow
 def test_aachen_opens_in_the_installed_dashboard(installed, browser, real_data, tmp_path):
     program, cwd = installed
     build = [

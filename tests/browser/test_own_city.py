@@ -13,6 +13,7 @@ from tests.stand_in import StandIn
 STUDY = "breda"
 
 
+@pytest.mark.slow
 def test_build_delft_click_save_and_open_again(visitor, real_data, tmp_path):
     rng = np.random.default_rng(0)
     spots = rng.uniform((51.995, 4.345), (52.018, 4.372), (40, 2))
@@ -119,6 +120,7 @@ def test_a_stored_study_takes_the_field_profile_and_then_a_fit(visitor, server, 
     assert not any(b"Secret" in content for content in kept)
 
 
+@pytest.mark.slow
 def test_by_place_name_and_the_real_breda(browser, tmp_path):
     with (
         StandIn() as services,
@@ -141,6 +143,7 @@ def test_by_place_name_and_the_real_breda(browser, tmp_path):
 
 
 @pytest.mark.parametrize("lacking", [("streets", "incidents", "aeds"), ("zones", "volunteers")])
+@pytest.mark.slow
 def test_every_page_works_without_a_layer(visitor, tmp_path, lacking):
     study = towns.grid_town().with_layers(**dict.fromkeys(lacking))
     save(
@@ -154,6 +157,7 @@ def test_every_page_works_without_a_layer(visitor, tmp_path, lacking):
     assert ("synthetic volunteers" in visitor.text) == ("volunteers" in lacking)
 
 
+@pytest.mark.slow
 def test_a_whole_country_can_be_filtered_and_optimised(browser, real_data, command, tmp_path):
     command.json("new", tmp_path / "nl.gpkg", "--zones", real_data / "zones/nl_pc4.geojson")
     with Server(tmp_path, tmp_path / "nl.gpkg") as server, Visitor(browser, server) as visitor:

@@ -63,6 +63,7 @@ def saved(home):
     return store.latest(work.id).content
 
 
+@pytest.mark.slow
 def test_two_servers_and_a_stale_tab_lose_nothing(browser, tmp_path):
     (tmp_path / "aeds.csv").write_text("name,lat,lon\nOne,51.58,4.77\nTwo,51.59,4.78\n")
     with (

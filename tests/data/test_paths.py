@@ -65,6 +65,7 @@ def test_a_study_on_a_windows_network_drive_opens(tmp_path, monkeypatch):
     assert load(tmp_path / "s.gpkg").study.name == "One"
 
 
+@pytest.mark.slow
 def test_a_large_extract_opens_from_a_folder_that_cannot_be_written(tmp_path, monkeypatch):
     (tmp_path / "large.osm").write_text(extract(400_000))
     (tmp_path / "gone").mkdir()
