@@ -266,7 +266,7 @@ window.heartreach = (() => {
       circle.setRadius(metres);
       label.textContent = `${circle.getRadius().toLocaleString(view.language)} m`;
       const room = map.getSize().x - map.latLngToContainerPoint(handle.getLatLng()).x;
-      label.classList.toggle("inside", room < LABEL_REM * remPx);
+      label.classList.toggle("inside", room > 0 && room < LABEL_REM * remPx);
     };
     const resize = (metres) => show(Math.max(0, Math.min(most, Math.round(metres / step) * step)));
     show(radius);

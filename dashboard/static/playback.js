@@ -17,7 +17,7 @@ window.heartreachPlayback = ({ map, element, control, marker, near, send, legend
     start.focus();
   });
   const title = element("strong", "", log);
-  const lines = Object.assign(element("div", "", log), { role: "log" });
+  const lines = Object.assign(element("div", "", log), { role: "log", tabIndex: 0 });
   let offer, script, actors, running, timer, now;
 
   const time = (minutes) => {
@@ -59,6 +59,7 @@ window.heartreachPlayback = ({ map, element, control, marker, near, send, legend
       const row = element("p", told[number] ? "" : "verdict", lines);
       if (told[number]) element("time", "", row, time(told[number][0]));
       row.append(told[number]?.[1] ?? script.verdict);
+      lines.scrollTop = lines.scrollHeight;
     }
     if (now === script.end) run(false);
   }
@@ -112,6 +113,10 @@ window.heartreachPlayback = ({ map, element, control, marker, near, send, legend
     slider.max = Math.ceil(60 * script.end);
     document.body.classList.add("playing");
     legend({ scale: [], symbols: offer.words.symbols });
+    // Clear of the log above, and the bar below.
+    const rem = parseFloat(getComputedStyle(document.documentElement).fontSize);
+    const room = { paddingTopLeft: [4 * rem, 16 * rem], paddingBottomRight: [4 * rem, 8 * rem] };
+    map.panInside(near(script.patient), { ...room, animate: false });
     show(0);
     run(true);
     if (pressed) toggle.focus();

@@ -16,7 +16,7 @@ def tour(visitor):
     visitor.open().press("Close")
     yield 1800
     lat, lon = visitor.drawn()["circle"]["at"]
-    visitor.click_map(*visitor.clear_spot(lat + 0.001, lon - 0.002))
+    visitor.click_map(*visitor.clear_spot(lat - 0.0005, lon - 0.004))
     yield 1800
     clock = visitor.play().map.get_by_role("slider")
     end_s = int(clock.get_attribute("max"))
