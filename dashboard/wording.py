@@ -507,3 +507,9 @@ def strategy_lines(labels: Iterable[str]) -> list[str]:
     """For the `strategy` column of a simulation's table, which holds English labels."""
     names = {strategy.label: name for name, strategy in STRATEGIES.items()}
     return [strategy_line(names[label]) for label in labels]
+
+
+def opening_hours(hours: str) -> str:
+    """As the study has them, but for Heartreach's own words."""
+    own = {"": tr("hours unknown"), "off": tr("never"), "limited": tr("limited")}
+    return own.get(hours, hours)

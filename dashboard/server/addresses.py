@@ -4,3 +4,4 @@ from pathlib import Path
 
 ASSETS, LEAFLET, LAYERS = "/heartreach", "/leaflet", "/layers"
 STATIC_FOLDER = Path(__file__).parents[1] / "static"
+MAP_SCRIPT = f"{ASSETS}/whole-map.js"

@@ -12,14 +12,16 @@ from pathlib import Path
 import streamlit as st
 import uvicorn
 from starlette.middleware import Middleware
-from starlette.routing import Mount, Router
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Mount, Route, Router
 from starlette.staticfiles import StaticFiles
 from streamlit.web.bootstrap import load_config_options
 from xstatic.pkg import leaflet
 
 from dashboard import palette
 from dashboard.server.access import Gate, is_loopback, new_code
-from dashboard.server.addresses import ASSETS, LAYERS, LEAFLET, STATIC_FOLDER
+from dashboard.server.addresses import ASSETS, LAYERS, LEAFLET, MAP_SCRIPT, STATIC_FOLDER
 from data import limits
 from data.errors import InputError
 from data.examples import EXAMPLES
@@ -72,6 +74,7 @@ def serve(
     port = listener.getsockname()[1]
     code = access_code(host, forced=require_code)
     routes = [
+        Route(MAP_SCRIPT, _map_script),
         Mount(ASSETS, StaticFiles(directory=STATIC_FOLDER)),
         Mount(LEAFLET, StaticFiles(directory=leaflet.BASE_DIR)),
         Mount(LAYERS, layers),
@@ -109,6 +112,13 @@ def serve(
         timeout_graceful_shutdown=2,
     )
     uvicorn.Server(config).run([listener])
+
+
+def _map_script(_: Request) -> Response:
+    """In one piece, as streamlit-folium would fetch its parts one after the other."""
+    parts = ("tiles", "labels", "search", "playback", "map")
+    script = b"\n".join((STATIC_FOLDER / f"{part}.js").read_bytes() for part in parts)
+    return Response(script, media_type="text/javascript")
 
 
 def _open(study: str | None, language: str | None, layers: Router) -> None:

@@ -210,7 +210,7 @@ def _today(workspace: Workspace, state: State) -> Simulation | None:
         ]
         rows = aeds.assign(
             title=aed_titles(setting.study, setting.aeds).to_numpy(),
-            hours=aeds["hours"].replace({"": tr("unknown"), "off": tr("never")}),
+            hours=aeds["hours"].map(wording.opening_hours),
         )
         display.table(
             "aeds",

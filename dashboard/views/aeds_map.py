@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from dashboard import palette
+from dashboard import palette, wording
 from dashboard.analyses.aeds import MOMENTS
 from dashboard.analyses.siting.plan import SitingResult
 from dashboard.budget_wording import titled
@@ -14,6 +14,7 @@ from dashboard.views.map_widget import MapView, lines
 from data.aed_titles import aed_titles
 from data.language import Phrase, tr
 from data.setting import Setting
+from data.study import capitalised
 
 _MOST_MARKS = 1200
 _MOST_MOVE_LINES = 25  # more would hide the map
@@ -54,7 +55,7 @@ def view(
         rows = list(enumerate(zip(titles.index, titles, aeds.frame["hours"], strict=True)))
         for row, (site, title, hours) in rows[-_MOST_MARKS:]:
             kind = "aed new" if site in placed else "aed" if is_open[row] else "aed closed"
-            tip = lines(tr("AED: {title}", title=title), hours or tr("Hours unknown"))
+            tip = lines(tr("AED: {title}", title=title), capitalised(wording.opening_hours(hours)))
             found.mark(style(kind, site), aeds.lon_lat[row], tip, site, draggable=True)
         found.scatter(aeds.lon_lat[:-_MOST_MARKS], palette.GREEN, 3)
         found.legend = {

@@ -362,7 +362,7 @@ def _map(incident: Incident, dispatch: Dispatch, state: State) -> MapView:
             if is_open[row]
             else "closed"
         )
-        given = hours or tr("hours unknown")
+        given = wording.opening_hours(hours)
         status = (
             tr("Open ({hours})", hours=given)
             if is_open[row]

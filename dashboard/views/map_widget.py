@@ -14,7 +14,7 @@ from streamlit_folium import st_folium
 from dashboard import palette
 from dashboard.maps.outlines import Bounds, home_bounds
 from dashboard.maps.tiles import STYLES
-from dashboard.server.addresses import ASSETS, LEAFLET
+from dashboard.server.addresses import ASSETS, LEAFLET, MAP_SCRIPT
 from dashboard.server.browsers import Published
 from dashboard.server.workspace import Workspace
 from dashboard.shading import Shading
@@ -24,7 +24,6 @@ from data.language import Phrase, current_language, shown, tr
 from data.study import Study
 from optim.arrays import Floats
 
-_SCRIPTS = ("tiles", "labels", "search", "playback", "map")
 MOST_DOTS = 4000
 Event = dict[str, Any]
 
@@ -114,7 +113,7 @@ def show(
     base = folium.Map(tiles=None, zoom_snap=0.25, max_zoom=19, track_resize=False)
     base.default_js = [
         ("leaflet", f"{LEAFLET}/leaflet.js"),
-        *((name, f"{ASSETS}/{name}.js") for name in _SCRIPTS),
+        ("map", MAP_SCRIPT),
     ]
     base.default_css = [("leaflet", f"{LEAFLET}/leaflet.css"), ("map", f"{ASSETS}/map.css")]
     changing = folium.FeatureGroup()
