@@ -39,7 +39,7 @@ STYLES = (
     Style("green", palette.PARKS),
     Style("water", palette.WATER),
     Style("stream", palette.WATER, 12, 2.0),
-    Style("building", palette.BUILDINGS, 15),
+    Style("building", palette.BUILDINGS, 16),
     Style("rail", "#A9A6A0", 10, 1.0),
     Style("path", "#CFCABD", 14, 1.0, "", 18),
     Style("service", "#FFFFFF", 13, 1.7, "#DAD5C9", 18),

@@ -117,7 +117,8 @@ def serve(
 def _map_script(_: Request) -> Response:
     """In one piece, as streamlit-folium would fetch its parts one after the other."""
     parts = ("tiles", "labels", "search", "playback", "map")
-    script = b"\n".join((STATIC_FOLDER / f"{part}.js").read_bytes() for part in parts)
+    paths = [Path(leaflet.BASE_DIR, "leaflet.js"), *(STATIC_FOLDER / f"{p}.js" for p in parts)]
+    script = b"\n;".join(path.read_bytes() for path in paths)
     return Response(script, media_type="text/javascript")
 
 

@@ -111,10 +111,7 @@ def show(
 ) -> None:
     key = f"map-{name}-{workspace.work_id}"
     base = folium.Map(tiles=None, zoom_snap=0.25, max_zoom=19, track_resize=False)
-    base.default_js = [
-        ("leaflet", f"{LEAFLET}/leaflet.js"),
-        ("map", MAP_SCRIPT),
-    ]
+    base.default_js = [("map", MAP_SCRIPT)]
     base.default_css = [("leaflet", f"{LEAFLET}/leaflet.css"), ("map", f"{ASSETS}/map.css")]
     changing = folium.FeatureGroup()
     # The answered event goes back too, so that a drag that changed nothing is still redrawn.
