@@ -55,6 +55,7 @@ class Browser:
     def __init__(self, store: WorkStore, launch: Launch) -> None:
         self.store, self.launch = store, launch
         self.last_tab: object = None
+        self.has_a_map = threading.Event()  # set once it has fetched its first
         self._lock = threading.RLock()
         self._published: OrderedDict[str, Published] = OrderedDict()
         self._views: OrderedDict[str, dict[type, Any]] = OrderedDict()

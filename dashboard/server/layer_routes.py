@@ -39,10 +39,12 @@ def routes() -> list[BaseRoute]:
 def _for_its_owner(answer: Answer) -> Callable[[Request], Response]:
     def respond(request: Request) -> Response:
         browser = BROWSERS.find(owner_of(request.cookies.get(OWNER_COOKIE)))
-        if not (found := browser.published(request.path_params["token"]) if browser else None):
+        if not (browser and (found := browser.published(request.path_params["token"]))):
             raise HTTPException(404)
         with speaking(found.language):
             response = answer(request, found)
+        if answer is _outlines:  # the last that a map asks for
+            browser.has_a_map.set()
         response.headers.update(_PRIVATE)
         return response
 

@@ -97,14 +97,12 @@ def show(workspace: Workspace) -> None:
             late_lines = _plan(workspace, state, result)
         elif not state.asked:
             today = _today(workspace, state)
-        elif display.awaited(
-            workspace,
-            "sites",
-            (setting, question),
-            tr("Trying sites on simulated incidents"),
-            finding,
-        ):
-            st.rerun()
+        else:
+            if state.shading_of is None:  # a first look, with nothing to show until the plan comes
+                _today_figures_or_progress(workspace)
+            doing = tr("Trying sites on simulated incidents")
+            if display.awaited(workspace, "sites", (setting, question), doing, finding):
+                st.rerun()
     layout.lead(_plan_lead(result) if result else _today_lead(setting, today))
     layout.footer(workspace.study, setting.caveats())
     # The streets' colours take as long again as the answer, so they follow it.
@@ -180,7 +178,7 @@ def _today_lead(setting: Setting, today: Simulation | None) -> str:
     )
 
 
-def _today(workspace: Workspace, state: State) -> Simulation | None:
+def _today_figures_or_progress(workspace: Workspace) -> Simulation | None:
     setting = workspace.setting
     today = display.awaited(
         workspace,
@@ -191,6 +189,11 @@ def _today(workspace: Workspace, state: State) -> Simulation | None:
     )
     if today:
         _today_figures(setting, today)
+    return today
+
+
+def _today(workspace: Workspace, state: State) -> Simulation | None:
+    setting, today = workspace.setting, _today_figures_or_progress(workspace)
     if reason := obstacle(setting):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             display.message(reason)

@@ -30,6 +30,7 @@ from optim.model.behaviour import DIRECT, FETCH, NONE
 _RADIUS_STEP_M = 50
 _SHOWN_AROUND_M = 4000
 _MOST_MARKS = 250
+_FIRST_MAP_S = 1.5
 _TIMES = {quarter / 4: f"{quarter // 4:02d}:{quarter % 4 * 15:02d}" for quarter in range(96)}
 _TASKS = {
     DIRECT: ("runs", Phrase("Runs to the patient")),
@@ -79,13 +80,13 @@ def show(workspace: Workspace) -> None:
     layout.lead(_lead(incident, dispatch))
     with layout.controls:
         _controls(workspace, layout, state, incident)
+    layout.footer(workspace.study, incident.caveats())
     with layout.panel:
         _figures(incident, dispatch)
         if incident.explanation:
             display.message(tr("Click nearer to where people live, or widen the alert radius."))
         else:
             _details(workspace, state, incident, dispatch)
-    layout.footer(workspace.study, incident.caveats())
 
 
 def _on_map(state: State, event: Event) -> None:
@@ -205,8 +206,6 @@ def _figures(incident: Incident, dispatch: Dispatch) -> None:
 
 
 def _details(workspace: Workspace, state: State, incident: Incident, dispatch: Dispatch) -> None:
-    from dashboard import charts  # slow to load, and the first answer should not wait for it
-
     ranking, chance = st.columns([47, 53], gap="small")
     with ranking:
         rows = incident.ranking
@@ -229,6 +228,10 @@ def _details(workspace: Workspace, state: State, incident: Incident, dispatch: D
             picked=dispatch.strategy,
             hints=[wording.strategy_line(name) for name in rows["strategy"]],
         )
+    # Charts are slow to load, here and in the browser, so the first map goes before them.
+    workspace.browser.has_a_map.wait(_FIRST_MAP_S)
+    from dashboard import charts
+
     with chance:
         display.note(tr("Chance that help has come"))
         display.chart(charts.help_by_minute(incident.judge.help_by_minute(dispatch.plan)))

@@ -104,15 +104,15 @@ def _page(owner: str, address: str) -> None:
         st.container(),  # keeps what it had until that is replaced, so the map does not jump
         st.container(),
     )
+    if guide.is_open(workspace):
+        with welcome:
+            guide.show(workspace)
     problems = [st.session_state.pop(controls.PROBLEM, "")]
     try:
         with st.container(key="page"):
             _show(PAGES[address][0], workspace)
     except InputError as error:
         problems.append(str(error))
-    if guide.is_open(workspace):
-        with welcome:
-            guide.show(workspace)
     with bar:
         _scenario_bar(workspace)
     if address != "study":  # where each added layer makes another study

@@ -315,6 +315,9 @@ def what_if():
             if title == "Alert radii":
                 continue
             if title == "AEDs":
+                visitor.page.locator(".hr-figure", has_text="Survival gained").wait_for()
+                took_ms = 1e3 * (time.perf_counter() - start)
+                compare("AEDs, its first plan", took_ms, stock_ms, "ms", at_most=10)
                 visitor.settle().press("Today's AEDs")
             visitor.settle().page.reload()
             visitor.settle().page.evaluate(TIME_THE_TEXT, ".hr-figures")
