@@ -230,6 +230,7 @@ def _details(workspace: Workspace, state: State, incident: Incident, dispatch: D
         )
     # Charts are slow to load, here and in the browser, so the first map goes before them.
     workspace.browser.has_a_map.wait(_FIRST_MAP_S)
+    workspace.browser.has_a_map.set()  # waited for once only
     from dashboard import charts
 
     with chance:
