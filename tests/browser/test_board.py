@@ -53,6 +53,7 @@ def test_waves_within_a_budget_of_alerts(visitor, command, path):
     assert "reserve" in visitor.text
 
 
+@pytest.mark.slow
 def test_plan_a_budget_adopt_it_and_take_it_to_the_board(visitor, command, path, tmp_path):
     today = visitor.open("simulation").figure("Extra survivors")
     visitor.go("Budget").type("Amount (€)", 7000).tab("Levers and costs")

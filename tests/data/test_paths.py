@@ -32,6 +32,7 @@ def extract(nodes):
 
 
 @settings(max_examples=25)
+@pytest.mark.slow
 @given(folder=NAMES, name=NAMES)
 @example(folder="AED!", name="final!.gpkg")
 @example(folder="a.zip", name="b;c.zip")
