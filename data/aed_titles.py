@@ -21,7 +21,7 @@ def aed_titles(study: Study, aeds: Layer) -> pd.Series:
     return _titles(study, aeds, current_language())
 
 
-def is_telling(aed_id: str) -> bool:
+def _is_telling(aed_id: str) -> bool:
     """Whether a person might know the AED by this id."""
     return not _MAP_ID.fullmatch(aed_id)
 
@@ -31,7 +31,7 @@ def _titles(study: Study, aeds: Layer, language: str) -> pd.Series:
     ids, names = aeds.frame["id"].tolist(), aeds.frame["name"].tolist()
     streets = np.full(len(ids), "", dtype=object)
     # A name such as "2nd floor", or one that many share, needs its street too.
-    vague = aeds.frame["name"].duplicated(keep=False) | ~aeds.frame["id"].map(is_telling)
+    vague = aeds.frame["name"].duplicated(keep=False) | ~aeds.frame["id"].map(_is_telling)
     unnamed = np.flatnonzero(
         vague | (aeds.frame["name"] == "") | (aeds.frame["name"] == aeds.frame["id"])
     )
@@ -44,7 +44,7 @@ def _titles(study: Study, aeds: Layer, language: str) -> pd.Series:
     def title(key: str, name: str, street: str) -> str:
         if name not in ("", key):
             return f"{shown(name)}, {street}" if street not in name else shown(name)
-        if not is_telling(key):
+        if not _is_telling(key):
             return tr("By {street}", street=street) if street else tr("No name or street")
         return f"{shown(key)}, {street}" if street else shown(key)
 

@@ -61,15 +61,17 @@ def _width_rem(widget: Callable[..., Any], label: str, options: Mapping[str, Any
     """What the label and the choices need in a row of controls, in any language."""
     if widget not in (st.selectbox, st.number_input, st.slider):
         return None
-    needs = [0.38 * len(label) + 1.5 * bool(options.get("help"))]
-    needs *= options.get("label_visibility") != "collapsed"
+    is_hidden = options.get("label_visibility") == "collapsed"
+    label_rem = 0 if is_hidden else 0.38 * len(label) + 1.5 * bool(options.get("help"))
     if widget == st.selectbox:
         choices = list(options["options"])
         spelled = [*map(options.get("format_func", str), choices), options.get("placeholder", "")]
-        needs.append(min(4 + 0.39 * max(map(len, spelled)), 13 if len(choices) > 20 else 22))
+        box_rem = 4 + 0.39 * max(map(len, spelled))
+        if len(choices) > 20:  # one long name among many should not set the width
+            box_rem = min(box_rem, 13)
     else:
-        needs.append(9 if widget == st.number_input else 11)
-    return min(max(ceil(max(needs)), _WIDTHS_REM[0]), _WIDTHS_REM[-1])
+        box_rem = 9 if widget == st.number_input else 11
+    return min(ceil(max(label_rem, box_rem, _WIDTHS_REM[0])), _WIDTHS_REM[-1])
 
 
 def field(widget: Callable[..., Any], label: str, view: object, name: str, **options: Any) -> None:

@@ -35,7 +35,7 @@ from geo.projection import extent_of
 
 _MOST_ZONES_FOR_UNASKED_WAVES = 500
 _FIRST_WAVES_STOP = 3
-_NO_BETTER = 1.005
+_NO_BETTER = 1.005  # times a plan's minutes: within this, a rival is not worth naming
 _COLOUR_BY = {
     "minutes_saved": Phrase("Minutes saved"),
     "radius_m": Phrase("Radius"),
