@@ -192,6 +192,7 @@ def _survival(findings: Findings) -> Section:
             ),
             tr("Each bar moves one assumption alone, from its plausible low to its high."),
             *incident_source(findings.setting.study).describe(),
+            *wording.strategy_lines(table["strategy"]),
         ],
     )
     if len(worst := findings.worst_served):
