@@ -7,16 +7,19 @@ from dashboard.analyses.budget.investment import NEXT_SUM, Investment
 from dashboard.analyses.plausible import Plausible
 from dashboard.analyses.simulation import Progress
 from dashboard.wording import number
+from data.adopted_plans import AdoptedPlan
 from data.aed_titles import aed_titles
 from data.language import fmt, shown, tr, tr_count
 from data.levers import LEVERS, Lever, switched_on
 from data.parameter_fields import ASSUMED
+from data.parameters import Parameters
+from data.scenario import Scenario
 from data.setting import Setting
 from data.study import listed
 
 
-def bought(found: Investment, lever: Lever) -> str:
-    count = found.units(lever)
+def bought(lever: Lever, count: int, after: Parameters) -> str:
+    """So many units of a lever. `after` are the parameters once they are bought."""
     if not lever.moves:
         return {
             "aeds": tr_count("{count:,} new AED", "{count:,} new AEDs", count),
@@ -24,12 +27,30 @@ def bought(found: Investment, lever: Lever) -> str:
             "moves": tr_count("{count:,} moved AED", "{count:,} moved AEDs", count),
             "recruits": wording.recruits(count),
         }[lever.name]
-    level = lever.levels(found.setting.parameters)[count]
+    level = getattr(after, lever.moves)
     return {
         "first_responders": tr("police or fire at {level:.0%} of arrests", level=level),
         "sooner_alerts": tr("alerts after {seconds:.0f} s", seconds=60 * level),
         "more_alerts": tr("alerts for {level:.0%} of arrests", level=level),
     }[lever.name]
+
+
+def _purchases(plan: AdoptedPlan, after: Parameters) -> list[str]:
+    """The dearest first."""
+    steps = sorted(plan.steps, key=lambda step: -step.cost)
+    return [bought(step.lever, step.units, after) for step in steps]
+
+
+def adopted(scenario: Scenario, number: int) -> str:
+    """What the scenario's plan at that position holds."""
+    plan = scenario.plans[number]
+    after = scenario.with_plans(scenario.plans[: number + 1]).combined().parameters
+    items = _purchases(plan, after)
+    if removed := plan.count("remove"):
+        items.append(tr_count("{count:,} AED taken away", "{count:,} AEDs taken away", removed))
+    if plan.is_budget:
+        return tr("Adopted for {cost}: {items}.", cost=after.money(plan.cost), items=listed(items))
+    return tr("Adopted: {items}.", items=listed(items))
 
 
 def period(found: Investment) -> str:
@@ -49,10 +70,7 @@ def lead(found: Investment) -> str:
         return tr(
             "{money} over {period} buys nothing that would help.", money=money, period=period(found)
         )
-    dearest = sorted(
-        filter(found.units, LEVERS), key=lambda lever: -found.units(lever) * lever.price(parameters)
-    )
-    items = listed([bought(found, lever) for lever in dearest], most=3)
+    items = listed(_purchases(found.plan, found.adopted.combined().parameters), most=3)
     return tr(
         "{money} over {period} would save about {survivors} more lives a year, with {items}.",
         money=money,
@@ -64,8 +82,9 @@ def lead(found: Investment) -> str:
 
 def shopping_list(found: Investment) -> tuple[pd.DataFrame, list[wording.Column]]:
     parameters = found.setting.parameters
+    after = found.adopted.combined().parameters
     what = [
-        bought(found, lever) if found.units(lever) else tr("nothing")
+        bought(lever, found.units(lever), after) if found.units(lever) else tr("nothing")
         for lever in switched_on(parameters)
     ]
     columns: list[wording.Column] = [

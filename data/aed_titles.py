@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 
 from data import geography
+from data.candidate_sites import is_place_id
 from data.language import current_language, shown, tr
 from data.study import Layer, Study
 from geo.projection import Geometries
@@ -23,7 +24,7 @@ def aed_titles(study: Study, aeds: Layer) -> pd.Series:
 
 def _is_telling(aed_id: str) -> bool:
     """Whether a person might know the AED by this id."""
-    return not _MAP_ID.fullmatch(aed_id)
+    return not (_MAP_ID.fullmatch(aed_id) or is_place_id(aed_id))
 
 
 @lru_cache(maxsize=2 * geography.CACHED_STUDIES)

@@ -38,7 +38,7 @@ def candidates(study: Study, count: int, named: Collection[str] = ()) -> pd.Data
     places = [found for site in dict.fromkeys(named) if (found := _PLACE.fullmatch(site))]
     if not places:
         return rows
-    own = _at(study, np.array([(float(found[2]), float(found[1])) for found in places]))
+    own = sites_at(study, np.array([(float(found[2]), float(found[1])) for found in places]))
     own["id"] = [found[0] for found in places]
     if not layer:
         xy, own_xy = (
@@ -75,11 +75,15 @@ def _generated(study: Study, count: int) -> pd.DataFrame:
         for name in ("population", "incidents_per_year")
     )
     xy = synthetic.in_proportion(study, np.asarray(weights), 2 * count, rng)
-    return _at(study, study.projection.to_degrees(xy[spread_out(xy, count)]).round(6))
+    return sites_at(study, study.projection.to_degrees(xy[spread_out(xy, count)]).round(6))
 
 
-def _at(study: Study, lon_lat: Floats) -> pd.DataFrame:
-    """Named after their street, or else their zone."""
+def is_place_id(site: str) -> bool:
+    return bool(_PLACE.fullmatch(site))
+
+
+def sites_at(study: Study, lon_lat: Floats) -> pd.DataFrame:
+    """Columns id, name, lon and lat. A site is named after its street, or else its zone."""
     xy = study.projection.to_metres(lon_lat)
     names = (
         zone_figures(study, Parameters())

@@ -45,6 +45,12 @@ class Lever:
         units = max(0, math.floor((self.limit - today) / self.step + 1e-9))
         return [today, *(round(today + (unit + 1) * self.step, 9) for unit in range(units))]
 
+    def shifted(self, assumed: float, shift: float) -> float:
+        """The assumption's value with a plan's shift, which takes it no farther than `limit`."""
+        least, most = sorted((assumed, self.limit))
+        is_beyond_limit = (assumed - self.limit) * self.step > 0
+        return assumed if is_beyond_limit else min(max(round(assumed + shift, 9), least), most)
+
 
 AED_LEVERS = (
     Lever("aeds", "device_cost", "device_upkeep_cost", "add"),

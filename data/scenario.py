@@ -1,19 +1,20 @@
 """What a planner changed. Small, immutable and serialisable."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
+from data.adopted_plans import AdoptedPlan, RecruitsByZone
+from data.aed_changes import AedChanges
 from data.language import Phrase, shown, stored, tr
-from data.levers import STEP_LEVERS
+from data.levers import STEP_LEVERS, Lever
 from data.parameter_fields import ASSUMED, CHOICE, MAX_RADIUS_M
 from data.parameters import DECLARED, Parameters
 from data.profiles import DEFAULT_PROFILE, STAND_INS, profile_values, usual
 from optim.model.policy import AtOnce
 
 Aim = Literal["minutes", "survivors"]
-Recruited = dict[str, Annotated[int, Field(ge=0, le=1_000_000)]]
 Workload = Literal["trips", "alerts"]
 
 
@@ -22,37 +23,12 @@ def _known(profile: str) -> str:
     return profile
 
 
-class AddedAed(BaseModel):
-    """An AED that the planner added. It can be reached at any hour."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-    id: str
-    lat: float = Field(ge=-90, le=90)
-    lon: float = Field(ge=-180, le=180)
-    name: str = ""
-
-
-class AedChanges(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-    added: tuple[AddedAed, ...] = ()
-    removed: tuple[str, ...] = ()
-    in_cabinets: tuple[str, ...] = ()
-
-
-class Holdings(BaseModel):
-    """All that a budget can change."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-    aeds: AedChanges
-    recruits: Recruited
-    assumptions: dict[str, float]
-
-
 class Scenario(BaseModel):
-    """Zones and AEDs are named by id, and ids that the study lacks are ignored."""
+    """Assumptions, the practice as it stands, and the `plans` that were adopted on top of both.
+
+    They are stored apart, and `combined` when a figure is worked out. Zones and AEDs are named by
+    id, and ids that the study lacks are ignored.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
@@ -71,11 +47,11 @@ class Scenario(BaseModel):
     trips_per_volunteer: Annotated[float, Field(ge=0)] | None = None
     alerts_per_volunteer: Annotated[float, Field(ge=0)] | None = None
     locked_zones: tuple[str, ...] = ()
-    recruits: Recruited = {}
+    recruits: RecruitsByZone = {}
     aeds: AedChanges = AedChanges()
     fixed_sites: tuple[str, ...] = ()
     ruled_out_sites: tuple[str, ...] = ()
-    invested: tuple[Holdings, Holdings] | None = None  # before and after the adopted budget
+    plans: tuple[AdoptedPlan, ...] = ()  # in the order of their adoption
     notes: tuple[str, ...] = ()  # stored values that an upgrade found no place for
     # Parameters and fields of a later release, as JSON. They are not used, and are saved again.
     unknown: dict[str, Any] = {}
@@ -106,11 +82,13 @@ class Scenario(BaseModel):
             "settings from a newer Heartreach are kept, but not used ({names})",
             names=", ".join(names),
         )
-        return [*map(shown, self.notes), *[later] * bool(names)]
+        return [*map(shown, self.notes), *[later] * bool(names), *self._steps_cut_short()]
 
     def __hash__(self) -> int:
         tables = (self.radii_m, self.stop_after, self.recruits)
-        return hash((self.name, self.parameters, self.aeds, *(sum(t.values()) for t in tables)))
+        totals = tuple(sum(table.values()) for table in tables)
+        sites = tuple(plan.sites for plan in self.plans)
+        return hash((self.name, self.parameters, self.aeds, totals, sites))
 
     def but(self, **changes: Any) -> "Scenario":
         return self.model_copy(update=changes)
@@ -118,20 +96,87 @@ class Scenario(BaseModel):
     def assuming(self, **changes: object) -> "Scenario":
         return self.but(parameters=self.parameters.changed(changes))
 
+    def combined(self) -> "Scenario":
+        """As it will be once its plans are carried out. It has none left, and is never stored."""
+        if not self.plans:
+            return self
+        aeds = self.aeds
+        recruits = self.recruits
+        for plan in self.plans:
+            aeds = plan.aeds_after(aeds)
+            recruits = plan.recruits_after(recruits)
+        levels = {
+            lever.moves: lever.shifted(getattr(self.parameters, lever.moves), shift)
+            for lever in STEP_LEVERS
+            if (shift := self._shift(lever))
+        }
+        parameters = self.parameters.model_copy(update=levels)
+        return self.but(parameters=parameters, aeds=aeds, recruits=recruits, plans=())
+
+    def with_plans(self, plans: Iterable[AdoptedPlan]) -> "Scenario":
+        return self.but(plans=tuple(plan for plan in plans if not plan.is_empty))
+
+    def adopting(self, plan: AdoptedPlan) -> "Scenario":
+        """On top of the plans that it has."""
+        before = self.keeping_budget() if plan.is_replaceable else self
+        return before.with_plans([*before.plans, plan])
+
+    def taking_back(self, number: int) -> "Scenario":
+        """Without the plan at that position, and without later moves of the AEDs that it placed."""
+        plans = list(self.plans[:number])
+        missing = {site.id for site in self.plans[number].sites if site.places_an_aed}
+        for later in self.plans[number + 1 :]:
+            sites = []
+            for site in later.sites:
+                if site.from_id in missing:
+                    missing.add(site.id)
+                elif site.places_an_aed:
+                    missing.discard(site.id)
+                    sites.append(site)
+                elif site.id not in missing:
+                    sites.append(site)
+            plans.append(later.with_sites(sites))
+        return self.with_plans(plans)
+
     @property
-    def holdings(self) -> Holdings:
-        assumptions = {lever.moves: getattr(self.parameters, lever.moves) for lever in STEP_LEVERS}
-        return Holdings(aeds=self.aeds, recruits=self.recruits, assumptions=assumptions)
+    def budget_plan(self) -> AdoptedPlan | None:
+        """The adopted budget that a new one would replace."""
+        return next((plan for plan in self.plans if plan.is_replaceable), None)
 
     @property
     def before_budget(self) -> "Scenario":
-        """Without the adopted budget's purchases, as long as none of them was changed since."""
-        if not self.invested or self.invested[1] != self.holdings:
-            return self.but(invested=None)
-        before = self.invested[0]
-        return self.assuming(**before.assumptions).but(
-            aeds=before.aeds, recruits=before.recruits, invested=None
-        )
+        plan = self.budget_plan
+        return self.taking_back(self.plans.index(plan)) if plan else self
+
+    def keeping_budget(self) -> "Scenario":
+        """So that the next budget comes on top of the adopted one."""
+        return self.with_plans(p.model_copy(update={"is_replaceable": False}) for p in self.plans)
+
+    def without_recruits(self) -> "Scenario":
+        plans = (plan.model_copy(update={"recruits": {}}) for plan in self.plans)
+        return self.but(recruits={}).with_plans(plans)
+
+    def without_aed_changes(self) -> "Scenario":
+        return self.but(aeds=AedChanges()).with_plans(plan.with_sites([]) for plan in self.plans)
+
+    def _shift(self, lever: Lever) -> float:
+        return sum(plan.shifts.get(lever.moves, 0) for plan in self.plans)
+
+    def _steps_cut_short(self) -> list[str]:
+        notes = []
+        for lever in STEP_LEVERS:
+            assumed = getattr(self.parameters, lever.moves)
+            shift = self._shift(lever)
+            level = lever.shifted(assumed, shift)
+            if abs(assumed + shift - level) > 1e-6:
+                notes.append(
+                    tr(
+                        "the adopted step “{lever}” counts only up to {level}",
+                        lever=tr(lever.title),
+                        level=DECLARED[lever.moves].show(level),
+                    )
+                )
+        return notes
 
     def with_profile(self, name: str, *, keep_own: bool = False) -> "Scenario":
         """With `keep_own`, what the planner set or fitted stays."""

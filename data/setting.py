@@ -3,17 +3,18 @@
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from data import geography
+from data.adopted_plans import AdoptedPlan
+from data.aed_changes import AedChanges
 from data.errors import MissingLayerError
 from data.footfall import footfall
-from data.hours import ALWAYS, Timetable
-from data.language import stored, tr
+from data.hours import Timetable
+from data.language import tr
 from data.parameters import CHOICE_LABELS, DECLARED, Parameters
-from data.scenario import AedChanges, Scenario
+from data.scenario import Scenario
 from data.study import LAYER_WORDS, Layer, Study
 from data.supply import AtHome, PassersBy, Recruits, Scattered, Supply, volunteer_layer
 from data.zone_figures import (
@@ -23,7 +24,6 @@ from data.zone_figures import (
     incident_times,
     zone_figures,
 )
-from geo.projection import WGS84
 from geo.routing import Router
 from optim.arrays import Bools, Floats, Ints
 from optim.model.policy import EVERYONE, Retraction, ZoneRule
@@ -47,9 +47,14 @@ class Setting:
     study: Study
     scenario: Scenario
 
+    @cached_property
+    def combined(self) -> Scenario:
+        """With its adopted plans carried out, which is what every figure rests on."""
+        return self.scenario.combined()
+
     @property
     def parameters(self) -> Parameters:
-        return self.scenario.parameters
+        return self.combined.parameters
 
     def assuming(self, **changes: object) -> "Setting":
         return Setting(self.study, self.scenario.assuming(**changes))
@@ -57,11 +62,14 @@ class Setting:
     def but(self, **changes: object) -> "Setting":
         return Setting(self.study, self.scenario.but(**changes))
 
+    def adopting(self, plan: AdoptedPlan) -> "Setting":
+        return Setting(self.study, self.scenario.adopting(plan))
+
     @cached_property
     def essentials(self) -> "Setting":
         """Without names, budgets and costs: a cache key that such changes leave alone."""
         kept = {
-            name: getattr(self.scenario, name)
+            name: getattr(self.combined, name)
             for name in ("radii_m", "stop_after", "waves", "recruits", "aeds")
         }
         return Setting(
@@ -165,7 +173,7 @@ class Setting:
     @cached_property
     def aeds(self) -> Layer:
         """Empty where there are none."""
-        return _aeds(self.study.get("aeds"), self.scenario.aeds)
+        return _aeds(self.study.get("aeds"), self.combined.aeds)
 
     @property
     def aed_hours(self) -> Timetable:
@@ -287,7 +295,7 @@ class Setting:
     @cached_property
     def _recruits(self) -> Recruits:
         ids = geography.zones(self.study).frame["id"]
-        counts = ids.map(self.scenario.recruits).fillna(0).astype(int)
+        counts = ids.map(self.combined.recruits).fillna(0).astype(int)
         return tuple(counts[counts > 0].items())
 
     def _per_zone(self, own: dict[str, float] | dict[str, int], default: float) -> Floats:
@@ -325,20 +333,7 @@ def _passers_by(study: Study, share: float, recruits: Recruits) -> PassersBy:
 
 @lru_cache(maxsize=_CACHED)
 def _aeds(layer: Layer | None, changes: AedChanges) -> Layer:
-    if layer and changes == AedChanges():
-        return layer
-    ids = pd.Series([aed.id for aed in changes.added], dtype="str")
-    names = pd.Series([aed.name or aed.id for aed in changes.added], dtype="str")
-    added = gpd.GeoDataFrame(
-        {"id": ids, "name": names, "hours": ALWAYS, "access": ""},
-        geometry=gpd.points_from_xy([a.lon for a in changes.added], [a.lat for a in changes.added]),
-        crs=WGS84,
-    )
-    if layer is None:
-        return Layer(added, stored("Added in this scenario"))
-    kept = layer.frame[~layer.frame["id"].isin([*changes.removed, *ids])].copy()
-    kept.loc[kept["id"].isin(changes.in_cabinets), ["hours", "access"]] = [ALWAYS, ""]
-    return replace(layer, frame=pd.concat([kept, added], ignore_index=True))
+    return changes.applied_to(layer)
 
 
 @lru_cache(maxsize=_CACHED)

@@ -22,7 +22,7 @@ from data.scratch import scratch_folder
 from data.setting import Setting
 from data.study import COLUMNS, LAYER_WORDS, ORIGIN_WORDS, Layer, Study, new_key
 
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 EXAMPLES_FOLDER = Path(__file__).parent / "examples"
 _ABOUT = "heartreach"
 # Results that an export adds for a GIS. A later save drops them, as they would be out of date.
@@ -226,6 +226,8 @@ def parse_scenarios(about: Mapping[str, object], study: Study) -> tuple[tuple[Sc
     if about["format_version"] in (1, 2):
         saved = [migrations.from_format_2(scenario) for scenario in saved]
     try:
+        if about["format_version"] in (1, 2, 3, 4, 5):
+            saved = [migrations.from_format_5(scenario, study) for scenario in saved]
         return tuple(map(Scenario.from_stored, saved)), current
     except ValidationError as error:
         problem = error.errors()[0]

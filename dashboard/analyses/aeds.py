@@ -11,8 +11,7 @@ from data import geography
 from data.caching import computed_once
 from data.hours import slot_at
 from data.incident_draws import Incidents
-from data.language import stored, tr
-from data.scenario import AddedAed, AedChanges, Scenario
+from data.language import tr
 from data.setting import Setting
 from data.study import Study
 from optim.arrays import Floats, Ints
@@ -28,7 +27,8 @@ def with_and_without_changes(
     setting: Setting, progress: Progress = lambda share: None
 ) -> Simulation:
     """The scenario, and the same with the study's own AEDs."""
-    return simulate([setting, setting.but(aeds=AedChanges())], progress=progress)
+    unchanged = Setting(setting.study, setting.scenario.without_aed_changes())
+    return simulate([setting, unchanged], progress=progress)
 
 
 def obstacle(setting: Setting) -> str:
@@ -78,26 +78,3 @@ def _map_incidents(study: Study) -> tuple[dict[str, Incidents], Ints, Floats]:
         name: replace(incidents, slot=np.full(len(xy), slot)) for name, slot in MOMENTS.items()
     }
     return by_moment, nearest, weights / weights.sum(axis=1, keepdims=True)
-
-
-def with_aed_at(setting: Setting, lat: float, lon: float, moved: str | None = None) -> Scenario:
-    """A new AED, or the one called `moved` taken there."""
-    changes, taken = setting.scenario.aeds, set(setting.aeds.frame["id"])
-    names = (stored("New {number}", number=n) for n in range(1, len(taken) + 2))
-    name = moved or next(name for name in names if name not in taken)
-    added = (
-        *(other for other in changes.added if other.id != name),
-        AddedAed(id=name, lat=lat, lon=lon),
-    )
-    return setting.scenario.but(aeds=changes.model_copy(update={"added": added}))
-
-
-def without_aed(setting: Setting, aed: str) -> Scenario:
-    changes = setting.scenario.aeds
-    added = tuple(other for other in changes.added if other.id != aed)
-    own = setting.study.get("aeds")
-    is_own = own is not None and aed in set(own.frame["id"])
-    removed = (*changes.removed, aed) if is_own else changes.removed
-    return setting.scenario.but(
-        aeds=changes.model_copy(update={"added": added, "removed": removed})
-    )

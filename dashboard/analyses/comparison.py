@@ -41,9 +41,10 @@ def _rules(setting: Setting) -> str:
 
 
 def _aeds(setting: Setting) -> str:
-    changes = setting.scenario.aeds
+    changes = setting.combined.aeds
     parts = (
         (Phrase("{count} placed"), changes.added),
+        (Phrase("{count} moved"), changes.moved),
         (Phrase("{count} taken away"), changes.removed),
         (Phrase("{count} in cabinets"), changes.in_cabinets),
     )
@@ -55,13 +56,13 @@ def _aeds(setting: Setting) -> str:
 _INPUTS: dict[str, tuple[Callable[[Setting], object], Callable[[Setting], str]]] = {
     tr("Alert radii"): (lambda s: s.radii_m.tobytes(), _radii),
     tr("Rules per zone"): (lambda s: tuple(own[1:] for own in s.zone_rules), _rules),
-    Phrase("AEDs"): (lambda s: s.scenario.aeds, _aeds),
+    Phrase("AEDs"): (lambda s: s.combined.aeds, _aeds),
     Phrase("Recruits"): (
-        lambda s: tuple(sorted(s.scenario.recruits.items())),
+        lambda s: tuple(sorted(s.combined.recruits.items())),
         lambda s: tr(
             "{count:,} in {zones}",
-            count=sum(s.scenario.recruits.values()),
-            zones=rows_in_words("zones", len(s.scenario.recruits)),
+            count=sum(s.combined.recruits.values()),
+            zones=rows_in_words("zones", len(s.combined.recruits)),
         ),
     ),
 }

@@ -97,7 +97,7 @@ def _plausible(
     for turn, setting in enumerate(arms):
         found = _in_every_world(
             setting.essentials,
-            tuple(uncertain.bounds(setting.scenario) for uncertain in UNCERTAIN),
+            tuple(uncertain.bounds(setting.combined) for uncertain in UNCERTAIN),
             sample,
             progress=partial(report, turn),
         )

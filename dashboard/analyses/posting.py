@@ -45,7 +45,7 @@ class Posting:
 
 def can_post(setting: Setting) -> bool:
     """Posting is about people, so a zone's number alone will not do."""
-    scenario = setting.scenario
+    scenario = setting.combined
     return bool(
         setting.study.get("volunteers") or scenario.parameters.density_per_km2 or scenario.recruits
     )

@@ -13,6 +13,7 @@ from dashboard.analyses.radii import AIMED_AT, Radii
 from dashboard.analyses.radius_prices import has_closed_form
 from dashboard.analyses.simulation import Progress, as_planned, simulate
 from data import geography
+from data.adopted_plans import AdoptedPlan
 from data.caching import computed_once
 from data.errors import InputError
 from data.incident_draws import Purpose, Sample
@@ -45,6 +46,10 @@ class Recruitment:
     @property
     def count(self) -> int:
         return len(self.order)
+
+    @property
+    def plan(self) -> AdoptedPlan:
+        return self._plan(self._placed(self.count))
 
     @cached_property
     def adopted(self) -> Scenario:
@@ -110,14 +115,12 @@ class Recruitment:
     def _by_population(self, count: int) -> Ints:
         return apportion(count, self.setting.figures["population"])
 
+    def _plan(self, counts: Ints) -> AdoptedPlan:
+        by_zone = zip(self.setting.zone_ids, counts.tolist(), strict=True)
+        return AdoptedPlan(recruits={zone: count for zone, count in by_zone if count})
+
     def _with(self, counts: Ints) -> Setting:
-        earlier = self.setting.scenario.recruits
-        new = {
-            zone: earlier.get(zone, 0) + int(n)
-            for zone, n in zip(self.setting.zone_ids, counts, strict=True)
-            if n
-        }
-        return self.setting.but(recruits=earlier | new)
+        return self.setting.adopting(self._plan(counts))
 
 
 def recruit(setting: Setting, count: int) -> Recruitment:

@@ -21,11 +21,13 @@ from dashboard.maps.picture import picture
 from dashboard.report.exports import assumptions
 from dashboard.shading import Shading
 from dashboard.wording import percent, spelled
+from data.adopted_plans import AdoptedPlan
 from data.exports import xml_safe
 from data.incident_draws import incident_source
 from data.language import current_language, fmt, in_this_language, shown, tr, tr_count, written_date
 from data.parameters import CHOICE_LABELS, LEADING
 from data.profiles import PROFILES
+from data.scenario import Scenario
 from data.study import LAYER_WORDS, ORIGIN_WORDS, listed
 
 _CHART_WIDTH_PX = 660
@@ -128,7 +130,6 @@ def _budget(findings: Findings) -> Section | None:
         if len(found.recruits)
         else exhibits.survival_shading(zones, "overall")
     )
-    adopted = found.spent and found.adopted.holdings == findings.setting.scenario.holdings
     return Section(
         tr("Where {budget} should go", budget=parameters.money(parameters.budget)),
         list(filter(None, said)),
@@ -142,12 +143,7 @@ def _budget(findings: Findings) -> Section | None:
         ],
         [_chart(exhibits.alone_chart(found, alone), 110 + 25 * len(alone), _CHART_WIDTH_PX // 2)],
         [spelled(*budget_wording.shopping_list(found))],
-        [
-            budget_wording.terms(found),
-            tr("The scenario holds this plan, and so do the pages that follow.")
-            if adopted
-            else tr("The pages that follow are without this plan."),
-        ],
+        [budget_wording.terms(found), _what_follows(findings.setting.scenario, found.plan)],
         [
             (
                 wording.number(survivors * parameters.budget_years),
@@ -156,6 +152,17 @@ def _budget(findings: Findings) -> Section | None:
             (parameters.money(wording.roughly(price)) if price else "–", tr("per survivor")),
             (parameters.money(found.spent), tr("spent, upkeep included")),
         ],
+    )
+
+
+def _what_follows(scenario: Scenario, advised: AdoptedPlan) -> str:
+    if not (adopted := scenario.budget_plan):
+        return tr("The pages that follow are without this plan.")
+    if adopted == advised:
+        return tr("The scenario holds this plan, and so do the pages that follow.")
+    return wording.joined(
+        tr("This plan would replace the adopted one, which the pages that follow hold."),
+        budget_wording.adopted(scenario, scenario.plans.index(adopted)),
     )
 
 

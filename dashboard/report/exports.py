@@ -10,6 +10,7 @@ from dashboard.analyses.plausible import extra_survivors_range
 from data import exports, study_file
 from data.language import ENGLISH, speaking, tr
 from data.parameters import DECLARED, GROUP_TITLES
+from data.setting import Setting
 from geo.projection import WGS84
 
 
@@ -19,13 +20,21 @@ def assumptions(findings: Findings) -> pd.DataFrame:
         {
             "group": tr(GROUP_TITLES[declared.group]),
             "assumption": tr(declared.title),
-            "value": declared.show(getattr(scenario.parameters, name)),
+            "value": _value(findings.setting, name),
             "origin": tr(wording.ORIGINS[scenario.origin(name)[0]]),
             "source": tr(scenario.origin(name)[1]),
             "parameter": name,
         }
         for name, declared in DECLARED.items()
     )
+
+
+def _value(setting: Setting, name: str) -> str:
+    assumed = DECLARED[name].show(getattr(setting.scenario.parameters, name))
+    planned = DECLARED[name].show(getattr(setting.parameters, name))
+    if planned == assumed:
+        return assumed
+    return tr("{assumed}, and {planned} with the adopted plan", assumed=assumed, planned=planned)
 
 
 @speaking(ENGLISH)  # programs read its sheets and columns

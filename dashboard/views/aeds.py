@@ -11,9 +11,7 @@ from dashboard import charts, wording
 from dashboard.analyses.aeds import (
     minutes_to_a_shock,
     obstacle,
-    with_aed_at,
     with_and_without_changes,
-    without_aed,
 )
 from dashboard.analyses.measures import Simulation
 from dashboard.analyses.siting.options import Ask
@@ -34,9 +32,10 @@ from dashboard.shading import Shading
 from dashboard.views import aeds_map, assumptions, controls, display, map_widget, runs
 from dashboard.views.display import Figure
 from data import exports
+from data.aed_changes import AedChanges
+from data.aed_edits import with_aed_moved, with_new_aed, without_aed
 from data.aed_titles import aed_titles
 from data.language import Phrase, fmt, tr, tr_count
-from data.scenario import AedChanges
 from data.setting import Setting
 from data.study import capitalised, listed, rows_in_words
 
@@ -79,7 +78,7 @@ def show(workspace: Workspace) -> None:
     state, setting, layout = workspace.view(State), workspace.setting, display.Layout()
     state.total = len(setting.aeds) if state.total is None else state.total
     if state.asked is None:
-        state.asked = setting.scenario.aeds == AedChanges() and not obstacle(setting)
+        state.asked = setting.combined.aeds == AedChanges() and not obstacle(setting)
     with layout.controls:
         _controls(workspace, layout, state)
     question = state.question
@@ -152,9 +151,13 @@ def _on_map(workspace: Workspace, state: State, event: map_widget.Event) -> None
     if event["type"] == "mark":
         state.selected = None if state.selected == event["id"] else event["id"]
     elif not state.asked:
-        scenario = with_aed_at(workspace.setting, event["lat"], event["lon"], event.get("id"))
-        state.selected = scenario.aeds.added[-1].id
+        study, place = workspace.study, (event["lat"], event["lon"])
+        if event["type"] == "move":
+            scenario, aed_id = with_aed_moved(study, workspace.scenario, event["id"], *place)
+        else:
+            scenario, aed_id = with_new_aed(study, workspace.scenario, *place)
         workspace.set_scenario(scenario)
+        state.selected = aed_id
 
 
 def _today_lead(setting: Setting, today: Simulation | None) -> str:
@@ -200,10 +203,10 @@ def _today(workspace: Workspace, state: State) -> Simulation | None:
             if setting.sends_nobody_for_an_aed and setting.parameters.told_fetch_fetches:
                 controls.button(tr("Send for AEDs too"), lambda: workspace.assume(strategy="best"))
     _selected(workspace, state)
-    if setting.scenario.aeds != AedChanges():
+    if setting.combined.aeds != AedChanges():
         controls.button(
             tr("Undo all AED changes"),
-            lambda: workspace.set_scenario(workspace.scenario.but(aeds=AedChanges())),
+            lambda: workspace.set_scenario(workspace.scenario.without_aed_changes()),
         )
     aeds = setting.aeds.frame
     if len(aeds):
@@ -232,7 +235,7 @@ def _today_figures(setting: Setting, today: Simulation) -> None:
     def share(measure: str, arm: int = 0) -> str:
         return wording.percent(today.mean(arm, measure).mean)
 
-    if setting.scenario.aeds == AedChanges():
+    if setting.combined.aeds == AedChanges():
         survivors = wording.number(today.yearly(0, "gain").mean)
         last = Figure(tr("Extra survivors a year"), survivors, wording.unaided("0"))
         shock = wording.unaided(share("unaided_shock_in_time"))
@@ -290,7 +293,10 @@ def _selected(workspace: Workspace, state: State) -> None:
         )
         if not state.asked:
             controls.button(
-                tr("Remove"), lambda: workspace.set_scenario(without_aed(workspace.setting, site))
+                tr("Remove"),
+                lambda: workspace.set_scenario(
+                    without_aed(setting.study, workspace.scenario, site)
+                ),
             )
 
 

@@ -50,7 +50,7 @@ def view(
     if result is None:
         found.hint, found.clicks = tr("Click to add an AED. Drag one to move it."), "point"
         aeds, is_open = setting.aeds, setting.aed_hours.at(MOMENTS[moment])
-        placed = {aed.id for aed in setting.scenario.aeds.added}
+        placed = {aed.id for aed in setting.combined.aeds.added}
         titles = aed_titles(setting.study, aeds)
         rows = list(enumerate(zip(titles.index, titles, aeds.frame["hours"], strict=True)))
         for row, (site, title, hours) in rows[-_MOST_MARKS:]:

@@ -92,6 +92,9 @@ def _parameter(workspace: Workspace, name: str) -> None:
     )
     controls.parameter(workspace, name, hint=hint)
     display.origin(origin)
+    planned = getattr(workspace.setting.parameters, name)
+    if planned != getattr(scenario.parameters, name):
+        display.note(tr("The adopted plan makes this {value}.", value=declared.show(planned)))
 
 
 def offer_field_profile(workspace: Workspace, place: DeltaGenerator) -> None:

@@ -12,7 +12,15 @@ from dashboard.analyses.siting.plan import AFTER, BEFORE
 from dashboard.report.exports import site_points
 from dashboard.server.jobs import Job, in_turn
 from dashboard.server.workspace import Workspace
-from dashboard.views import aeds_map, assumptions, controls, display, map_widget, runs
+from dashboard.views import (
+    adopted_plans,
+    aeds_map,
+    assumptions,
+    controls,
+    display,
+    map_widget,
+    runs,
+)
 from dashboard.views.display import Figure
 from dashboard.views.map_widget import MapView, lines
 from data import exports
@@ -43,10 +51,11 @@ def show(workspace: Workspace) -> None:
         map_widget.show(_map(setting, found), workspace, "budget")
     layout.lead(budget_wording.lead(found) if found else tr("Where would the money save most?"))
     with layout.controls:
-        _adopting(workspace, setting, found)
+        _adopting(workspace, found)
     with layout.panel:
         with st.container():  # holds its place, so that the levers stay put while they are changed
             late_lines = _answer(workspace, found) if found else []
+            adopted_plans.show(workspace, "budget", only_budgets=True)
         parts = {
             tr("Shopping list"): _shopping_list,
             tr("Against money"): _against_money,
@@ -67,25 +76,21 @@ def _invest(setting: Setting, job: Job[Investment]) -> Investment:
         return invest(setting, progress=job.report)
 
 
-def _adopting(workspace: Workspace, setting: Setting, found: Investment | None) -> None:
-    holdings = workspace.scenario.holdings
-    has_plan = holdings != setting.scenario.holdings
+def _adopting(workspace: Workspace, found: Investment | None) -> None:
+    adopted = workspace.scenario.budget_plan
     if found:
-        taken = found.adopted.holdings == holdings
+        is_adopted = found.plan == adopted
+        adopt = tr("Adopt this instead") if adopted else tr("Adopt this plan")
         controls.button(
-            tr("Adopted")
-            if taken and has_plan
-            else tr("Adopt this instead")
-            if has_plan
-            else tr("Adopt this plan"),
+            tr("Adopted") if is_adopted else adopt,
             workspace.adopter(lambda: found.adopted),
             type="primary",
-            disabled=taken,
+            disabled=is_adopted or (found.plan.is_empty and not adopted),
         )
-    if has_plan:
+    if adopted:
         controls.button(
             tr("Plan a further sum"),
-            lambda: workspace.set_scenario(workspace.scenario.but(invested=None)),
+            lambda: workspace.set_scenario(workspace.scenario.keeping_budget()),
             help=tr("On top of the adopted plan."),
         )
 

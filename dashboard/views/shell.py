@@ -169,6 +169,8 @@ def _scenario_bar(workspace: Workspace) -> None:
                     lambda: workspace.change(workspace.content.deleting()),
                     disabled=len(content.scenarios) == 1,
                 )
+            if content.scenario.plans:
+                import_module("dashboard.views.adopted_plans").show(workspace, "manage")
     controls.button(tr("Undo"), workspace.undo, disabled=not workspace.can_undo)
     report = st.popover(tr("Report"), key="take-home", on_change="rerun")
     if report.open:

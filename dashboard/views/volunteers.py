@@ -120,10 +120,10 @@ def _recruits(workspace: Workspace, found: Recruitment) -> None:
             type="primary",
             disabled=not found.count,
         )
-        if earlier := sum(workspace.scenario.recruits.values()):
+        if earlier := sum(workspace.setting.combined.recruits.values()):
             controls.button(
                 tr("Take out the {earlier:,} added before", earlier=earlier),
-                lambda: workspace.set_scenario(workspace.scenario.but(recruits={})),
+                lambda: workspace.set_scenario(workspace.scenario.without_recruits()),
             )
     ranked = found.zones.sort_values(["recruits", f"first_recruit_{aim}"], ascending=False)
     columns: list[display.Column] = [

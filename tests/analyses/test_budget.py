@@ -5,9 +5,10 @@ import pytest
 
 from dashboard.analyses.budget.investment import invest
 from dashboard.analyses.simulation import simulate
+from data.aed_changes import AddedAed, AedChanges
 from data.incident_draws import Sample
 from data.levers import AED_LEVERS, LEVERS, SOONER_ALERTS
-from data.scenario import AddedAed, AedChanges, Scenario
+from data.scenario import Scenario
 from data.setting import Setting
 from data.study import Study
 from data.study_file import StudyFile, save
@@ -73,7 +74,8 @@ def test_what_is_adopted_costs_what_is_said_and_no_more_than_the_amount(quick, m
         **ALL_ON, **CHEAP_STEPS, budget=money, budget_years=years, recruit_cost=900
     )
     found = invest(setting)
-    after, changes = found.adopted.parameters, found.adopted.aeds
+    adopted = found.adopted.combined()
+    after, changes = adopted.parameters, adopted.aeds
     moves = len(changes.removed)
     steps = (
         after.first_responder_share / 0.1
@@ -84,10 +86,10 @@ def test_what_is_adopted_costs_what_is_said_and_no_more_than_the_amount(quick, m
         (len(changes.added) - moves) * (2000 * np.ceil(years / 8) + 150 * years)
         + moves * (900 + 40 * years)
         + len(changes.in_cabinets) * (700 + 40 * years)
-        + sum(found.adopted.recruits.values()) * (900 + 30 * years)
+        + sum(adopted.recruits.values()) * (900 + 30 * years)
         + 3000 * steps
     )
-    assert found.spent == pytest.approx(by_hand)
+    assert found.spent == pytest.approx(by_hand) == found.plan.cost
     assert max(0, money - 3000) <= found.spent <= money
 
 
@@ -124,13 +126,14 @@ def test_a_lever_that_is_off_is_never_bought_and_a_fixed_aed_stays(quick, lever)
     assert not set(found.sites["from_id"]) & set(fixed)
 
 
-def test_an_adopted_plan_can_be_replanned_until_it_is_changed_by_hand(quick):
+def test_an_adopted_plan_outlasts_a_changed_assumption_and_can_be_replanned(quick):
     setting = quick.assuming(budget=9000)
     adopted = Scenario.from_stored(invest(setting).adopted.stored())
-    assert adopted.aeds != setting.scenario.aeds
+    assert adopted.combined().aeds != setting.scenario.aeds
     assert adopted.before_budget == setting.scenario
     changed = adopted.assuming(**{SOONER_ALERTS.moves: 1})
-    assert changed.before_budget.aeds == adopted.aeds
+    assert changed.plans == adopted.plans
+    assert changed.before_budget == setting.scenario.assuming(**{SOONER_ALERTS.moves: 1})
 
 
 def test_invest_saves_a_study_that_delivers_it(command, quick, tmp_path):

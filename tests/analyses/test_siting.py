@@ -4,21 +4,17 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from dashboard.analyses.aeds import (
-    minutes_to_a_shock,
-    with_aed_at,
-    with_and_without_changes,
-    without_aed,
-)
+from dashboard.analyses.aeds import minutes_to_a_shock, with_and_without_changes
 from dashboard.analyses.posting import post_volunteers
 from dashboard.analyses.simulation import simulate
 from dashboard.analyses.siting.fixed_roles import choosing_draws
 from dashboard.analyses.siting.options import site_options, with_site_rules
 from dashboard.analyses.siting.plan import AFTER, BEFORE, SiteQuestion, plan_sites
 from data import building
+from data.aed_changes import AedChanges
+from data.aed_edits import with_new_aed, without_aed
 from data.errors import InputError
 from data.incident_draws import Purpose, Sample
-from data.scenario import AedChanges
 from data.setting import Setting
 from data.travel import travel
 from optim.model.judge import HashedDraws, Plan, play
@@ -130,7 +126,7 @@ def test_before_and_after_are_the_scenarios_own_and_hold_on_fresh_incidents(room
 def test_a_sites_own_gain_is_what_closing_it_loses(roomy):
     result = plan_sites(roomy, SiteQuestion("add", 2))
     plan, site = result.run.arms[AFTER], result.sites.iloc[0]
-    closed = Setting(plan.study, without_aed(plan, site["id"]))
+    closed = Setting(plan.study, without_aed(plan.study, plan.scenario, site["id"]))
     assert site["gain"] == pytest.approx(
         simulate([plan, closed]).mean(0, "survival", 1).mean, rel=0.01
     )
@@ -215,16 +211,20 @@ def test_coquimbo_is_within_one_percent_of_its_bound(coquimbo):
 
 
 def test_editing_an_aed_shows_in_the_figures_and_on_the_map(roomy):
-    added = Setting(roomy.study, with_aed_at(roomy, *towns.lat_lon(800, 1200)))
+    added = Setting(
+        roomy.study, with_new_aed(roomy.study, roomy.scenario, *towns.lat_lon(800, 1200))[0]
+    )
     assert with_and_without_changes(added).mean(0, "survival", 1).low > 0
     day, night, after = (
         minutes_to_a_shock(*shown).mean()
         for shown in ((roomy, "day"), (roomy, "night"), (added, "night"))
     )
     assert day < night > after
-    assert without_aed(added, "New 1") == roomy.scenario
+    assert without_aed(added.study, added.scenario, "New 1") == roomy.scenario
     assert (
-        with_and_without_changes(Setting(roomy.study, without_aed(roomy, "A1")))
+        with_and_without_changes(
+            Setting(roomy.study, without_aed(roomy.study, roomy.scenario, "A1"))
+        )
         .mean(0, "survival", 1)
         .high
         < 0

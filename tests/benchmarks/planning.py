@@ -18,10 +18,11 @@ from dashboard.analyses.siting.fixed_roles import choosing_draws
 from dashboard.analyses.siting.options import site_options
 from dashboard.analyses.siting.plan import SiteQuestion, coverage, goals_of, plan_sites
 from data import building
+from data.aed_changes import AddedAed, AedChanges
 from data.incident_draws import Sample
 from data.levers import LEVERS, switched_on
 from data.readers.layers import read_layer
-from data.scenario import AddedAed, AedChanges, Scenario
+from data.scenario import Scenario
 from data.setting import Setting
 from data.study import Study
 from geo.projection import distances_m

@@ -12,9 +12,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from data import saved_folders, study_file
+from data.aed_changes import AddedAed, AedChanges
 from data.errors import InputError
 from data.saved_work import WorkStore
-from data.scenario import AddedAed, AedChanges, Scenario
+from data.scenario import Scenario
 from data.study import COLUMNS, Study
 from data.study_file import StudyFile, load, save
 from optim.model.behaviour import LastSteps

@@ -12,12 +12,13 @@ from dashboard.analyses.equity import EquityPrice, zone_weights
 from dashboard.analyses.measures import Simulation
 from dashboard.analyses.plausible import Plausible, survivors_range
 from dashboard.analyses.simulation import Progress, simulate
-from dashboard.analyses.siting.changes import site_changes, with_changes
+from dashboard.analyses.siting.changes import planned_sites, site_changes
 from dashboard.analyses.siting.plan import AFTER, BEFORE
+from data.adopted_plans import AdoptedPlan
 from data.caching import computed_once
 from data.incident_draws import Sample
 from data.language import tr
-from data.levers import AED_LEVERS, RECRUITS, STEP_LEVERS, Lever, switched_on
+from data.levers import AED_LEVERS, LEVERS, Lever, switched_on
 from data.parameter_fields import MAX_BUDGET
 from data.scenario import Scenario
 from data.setting import Setting
@@ -84,20 +85,20 @@ class Investment:
         return float(self.levers["cost"].sum())
 
     @cached_property
+    def plan(self) -> AdoptedPlan:
+        bought = list(filter(self.units, LEVERS))
+        recruits = self.recruits.set_index("id")["recruits"]
+        return AdoptedPlan(
+            sites=planned_sites(self.sites),
+            recruits=recruits.to_dict(),
+            shifts={lever.moves: self.units(lever) * lever.step for lever in bought if lever.moves},
+            prices={lever.name: lever.price(self.setting.parameters) for lever in bought},
+            is_replaceable=True,
+        )
+
+    @property
     def adopted(self) -> Scenario:
-        before, recruited = (
-            self.setting.scenario,
-            self.market.recruits.with_first(self.units(RECRUITS)),
-        )
-        steps = {
-            lever.moves: lever.levels(before.parameters)[self.units(lever)] for lever in STEP_LEVERS
-        }
-        after = (
-            with_changes(self.setting, self.sites)
-            .scenario.assuming(**steps)
-            .but(recruits=recruited.scenario.recruits)
-        )
-        return after.but(invested=(before.holdings, after.holdings))
+        return self.setting.scenario.adopting(self.plan)
 
     @cached_property
     def run(self) -> Simulation:

@@ -47,8 +47,9 @@ class Market:
             if paid_for
             else 0
         )
-        unnamed = setting.assuming(budget=0, qalys_per_survivor=0).but(name="", invested=None)
-        return _market(unnamed, int(min(pool, MOST_RECRUITS)), seed, progress=progress)
+        unnamed = setting.combined.assuming(budget=0, qalys_per_survivor=0).but(name="")
+        on_offer = int(min(pool, MOST_RECRUITS))
+        return _market(Setting(setting.study, unnamed), on_offer, seed, progress=progress)
 
     def shop(self, levers: tuple[Lever, ...]) -> Shop:
         if levers not in self._shops:

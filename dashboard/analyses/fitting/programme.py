@@ -78,12 +78,13 @@ def fit_programme(
 
 
 def _solve_level(fit: Fit, setting: Setting, survival: Estimate) -> None:
-    """The shift at which this scenario, as it stands, has the registry's survival."""
+    """The shift at which this scenario has the registry's survival, before its adopted plans."""
     if fit.scenario.parameters.survival_function != ALL_RHYTHMS:
         fit.notes.append(
             tr("The survival function is now that for all rhythms, which has a level to fit.")
         )
-    world = Setting(setting.study, fit.scenario.assuming(survival_function=ALL_RHYTHMS))
+    all_rhythms = fit.scenario.assuming(survival_function=ALL_RHYTHMS)
+    world = Setting(setting.study, all_rhythms.with_plans([]))
     sample, declared = Sample.usual(setting.study), DECLARED["survival_shift"]
     batches = [sample.batch(index) for index in sample.batches]
     plays = [as_planned(world, travel(world, batch)) for batch in batches]
@@ -117,7 +118,7 @@ def _solve_level(fit: Fit, setting: Setting, survival: Estimate) -> None:
                 most=most,
             )
         )
-    fit.scenario = world.scenario
+    fit.scenario = all_rhythms
     fit.adopt(
         "survival_shift", Estimate(*map(shift_for, (survival.mean, survival.low, survival.high)))
     )

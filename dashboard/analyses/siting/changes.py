@@ -1,12 +1,11 @@
-"""From a choice of sites to what must be done on the ground, and to the scenario that has it."""
+"""From a choice of sites to what must be done on the ground."""
 
 import numpy as np
 import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
 from dashboard.analyses.siting.options import CABINET, CANDIDATE, EXISTING, SiteOptions
-from data.scenario import AddedAed, AedChanges
-from data.setting import Setting
+from data.adopted_plans import PlannedSite
 from geo.projection import distances_m
 from optim.arrays import Bools
 
@@ -32,16 +31,16 @@ def site_changes(options: SiteOptions, chosen: Bools) -> pd.DataFrame:
     return table[table["status"] != ""].drop(columns="kind")
 
 
-def with_changes(setting: Setting, sites: pd.DataFrame) -> Setting:
-    old = setting.scenario.aeds
-    gone = {*sites["id"][sites["status"] == "remove"], *sites["from_id"].dropna()}
-    new = sites[sites["status"].isin(["add", "move"])]
-    added = [
-        AddedAed(id=row.id, lat=row.lat, lon=row.lon, name=row.name) for row in new.itertuples()
-    ]
-    changes = AedChanges(
-        added=(*(aed for aed in old.added if aed.id not in gone), *added),
-        removed=tuple(sorted({*old.removed, *gone})),
-        in_cabinets=(*old.in_cabinets, *sites["id"][sites["status"] == "cabinet"]),
+def planned_sites(sites: pd.DataFrame) -> tuple[PlannedSite, ...]:
+    """The rows of `site_changes` in which something changes."""
+    return tuple(
+        PlannedSite(
+            status=row.status,
+            id=row.id,
+            lat=row.lat,
+            lon=row.lon,
+            name=row.name,
+            from_id=row.from_id if row.status == "move" else None,
+        )
+        for row in sites[sites["status"] != "keep"].itertuples()
     )
-    return setting.but(aeds=changes)

@@ -7,10 +7,10 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from dashboard.analyses.simulation import Progress
+from data.aed_changes import AedChanges
 from data.caching import computed_once
 from data.hours import Timetable
 from data.incident_draws import Purpose, Sample
-from data.scenario import AedChanges
 from data.setting import Setting
 from data.travel import travel
 from geo.projection import distances_m
@@ -129,7 +129,7 @@ def choosing_draws(
     setting: Setting, seed: int, progress: Progress = lambda share: None
 ) -> ChoosingDraws:
     """Kept between calls, as AEDs play no part in who sets off."""
-    bare = setting.but(aeds=AedChanges()).assuming(strategy="best").essentials
+    bare = setting.essentials.but(aeds=AedChanges()).assuming(strategy="best")
     sample = Sample(
         setting.study, setting.parameters.siting_draws, seed, Purpose.CHOOSING, by_zone=False
     )

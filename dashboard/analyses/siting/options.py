@@ -180,4 +180,4 @@ def _candidate_rows(setting: Setting) -> pd.DataFrame:
         (*scenario.fixed_sites, *scenario.ruled_out_sites),
     )
     rows = rows.assign(kind=CANDIDATE, hours=ALWAYS, access="")
-    return rows[~rows["id"].isin([aed.id for aed in scenario.aeds.added])]
+    return rows[~rows["id"].isin([aed.id for aed in setting.combined.aeds.added])]

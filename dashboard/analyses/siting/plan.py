@@ -14,7 +14,7 @@ from dashboard.analyses.equity import EquityPrice, incident_weights
 from dashboard.analyses.measures import Simulation
 from dashboard.analyses.plausible import Plausible, extra_survivors_range
 from dashboard.analyses.simulation import Progress, as_planned, measured, simulate
-from dashboard.analyses.siting.changes import site_changes, with_changes
+from dashboard.analyses.siting.changes import planned_sites, site_changes
 from dashboard.analyses.siting.fixed_roles import ChoosingDraws, choosing_draws
 from dashboard.analyses.siting.options import (
     EXISTING,
@@ -22,6 +22,7 @@ from dashboard.analyses.siting.options import (
     SiteOptions,
     site_options,
 )
+from data.adopted_plans import AdoptedPlan
 from data.incident_draws import Sample
 from data.language import Phrase, tr
 from data.levers import AED_LEVERS
@@ -82,6 +83,10 @@ class SitingResult:
     @cached_property
     def run(self) -> Simulation:
         return simulate([self.setting, self._with(self.choice.plan.sites)], self.sample)
+
+    @property
+    def plan(self) -> AdoptedPlan:
+        return self._plan(self.choice.plan.sites)
 
     def adopted(self) -> Scenario:
         return self.run.arms[AFTER].scenario
@@ -210,8 +215,11 @@ class SitingResult:
         )
         return EquityPrice.between(self.setting, self.adopted(), plain.adopted())
 
+    def _plan(self, chosen: Bools) -> AdoptedPlan:
+        return AdoptedPlan(sites=planned_sites(site_changes(self.options, chosen)))
+
     def _with(self, chosen: Bools) -> Setting:
-        return with_changes(self.setting, site_changes(self.options, chosen))
+        return self.setting.adopting(self._plan(chosen))
 
     def _own_gains(self, sites: pd.DataFrame, statuses: list[str]) -> pd.Series:
         """The survival lost if a site alone closed, at incidents where it is among the nearest."""
