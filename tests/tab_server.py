@@ -25,17 +25,18 @@ def summary(content):
 
 
 def act(tab, action, field, value):
-    content = tab.content
     if action == "radius":
-        tab.set_scenario(tab.scenario.but(radii_m=tab.scenario.radii_m | {field: value}))
+        tab.edit(lambda scenario: scenario.but(radii_m=scenario.radii_m | {field: value}))
     elif action == "rename":
-        tab.change(content.renamed(value))
+        tab.change(lambda content: content.renamed(value))
     elif action == "copy":
-        tab.change(content.adding(tab.scenario.but(name=value)))
+        tab.change(lambda content: content.adding(content.scenario.but(name=value)))
     elif action == "delete":
-        tab.change(content.deleting())
+        tab.change(StudyFile.deleting)
     elif action == "choose":
-        tab.change(replace(content, current=(content.current + 1) % len(content.scenarios)))
+        tab.change(
+            lambda content: replace(content, current=(content.current + 1) % len(content.ids))
+        )
     elif action == "title":
         tab.set_study(Study(value, tab.study.layers))
     elif action == "aeds":

@@ -9,22 +9,15 @@ from geopandas.testing import assert_geodataframe_equal
 
 from dashboard.analyses.radii import Radii
 from dashboard.server import launch, warm_up
-from dashboard.server.browsers import Browser, Browsers, Launch, Notices, Published
+from dashboard.server.browsers import Browsers, Launch, Notices, Published
 from dashboard.server.workspace import Workspace
 from data.merging import StaleError
-from data.saved_work import UNDO_STEPS, WorkStore
+from data.saved_work import UNDO_STEPS
 from data.study import Study
-from data.study_file import StudyFile, load, open_study
+from data.study_file import StudyFile, load
+from tests.workspaces import BREDA, tab
 
-BREDA = Launch(open_study("breda"), "breda")
 FIXTURES = Path(__file__).parent / "fixtures"
-
-
-def tab(folder, launched=BREDA):
-    """As in a server of its own."""
-    workspace = Workspace(Browser(WorkStore(folder), launched))
-    workspace.catch_up()
-    return workspace
 
 
 def fill_the_disk(patch):
@@ -102,7 +95,7 @@ def test_undo_survives_a_restart_and_returns_to_the_scenario_that_changed(tmp_pa
     workspace, first = tab(tmp_path), BREDA.content.scenario.name
     for alerts in range(1, UNDO_STEPS + 3):
         workspace.assume(max_alerts=alerts)
-    workspace.change(workspace.content.deleting())
+    workspace.change(StudyFile.deleting)
     workspace = tab(tmp_path)
     assert workspace.scenario.name != first
     for _ in range(UNDO_STEPS):
@@ -111,25 +104,13 @@ def test_undo_survives_a_restart_and_returns_to_the_scenario_that_changed(tmp_pa
     assert not workspace.can_undo
 
 
-def test_a_result_goes_to_the_scenario_that_it_was_for(tmp_path):
-    workspace = tab(tmp_path)
-    result = workspace.scenario.but(recruits={"4811": 5})
-    adopt = workspace.adopter(lambda: result)
-    workspace.assume(max_alerts=7)
-    workspace.change(workspace.content.renamed("Renamed").copying())
-    adopt()
-    first, *_, copied = tab(tmp_path).content.scenarios
-    assert (first.name, first.parameters.max_alerts) == ("Renamed", 7)
-    assert (first.recruits, copied.recruits) == ({"4811": 5}, {})
-
-
 @pytest.mark.parametrize(
     ("one", "other"),
     [
         (lambda w: w.assume(min_aeds=40), lambda w: w.assume(max_aeds=30)),
-        (lambda w: w.change(w.content.copying()), lambda w: w.change(w.content.copying())),
-        (lambda w: w.assume(max_alerts=7), lambda w: w.change(w.content.deleting())),
-        (lambda w: w.change(w.content.deleting()), lambda w: w.assume(max_alerts=7)),
+        (lambda w: w.change(StudyFile.copying), lambda w: w.change(StudyFile.copying)),
+        (lambda w: w.assume(max_alerts=7), lambda w: w.change(StudyFile.deleting)),
+        (lambda w: w.change(StudyFile.deleting), lambda w: w.assume(max_alerts=7)),
     ],
 )
 def test_changes_that_do_not_go_together_are_refused(tmp_path, one, other):

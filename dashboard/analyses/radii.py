@@ -194,16 +194,18 @@ class Radii:
         each = most / max(self.volunteers, 1e-9)
         return scenario.but(**{f"{self.unit}_per_volunteer": each})
 
-    def adopting(self, plan: RadiusPlan) -> Scenario:
-        scenario, zones = self.setting.scenario, plan.zones.set_index("id")
+    def adopting(self, plan: RadiusPlan, scenario: Scenario | None = None) -> Scenario:
+        """A scenario, by default the setting's, with the plan's radii and rules."""
+        scenario = scenario or self.setting.scenario
+        zones = plan.zones.set_index("id")
         waves = {
             zone: rule if pd.isna(size) else int(size)
             for zone, rule, size in zones[["rule", "wave_size"]].itertuples()
             if self.rule == "waves" and zones.at[zone, "radius_m"]
         }
+        everywhere = dict.fromkeys(self.setting.zone_ids, float(scenario.parameters.radius_m))
         return scenario.assuming(radius_m=self.setting.reach_m).but(
-            radii_m=dict(zip(self.setting.zone_ids, self.setting.radii_m.tolist(), strict=True))
-            | zones["radius_m"].astype(float).to_dict(),
+            radii_m=everywhere | scenario.radii_m | zones["radius_m"].astype(float).to_dict(),
             stop_after=scenario.stop_after | zones["stop_after"].dropna().astype(int).to_dict(),
             waves=scenario.waves | waves,
         )

@@ -46,6 +46,7 @@ class Published:
 @dataclass
 class Notices:
     lines: list[str] = field(default_factory=list)
+    last_step: tuple[str, StudyFile] | None = None  # what it did, and what came of it
 
     def add(self, *lines: str) -> None:
         self.lines = list(dict.fromkeys([*self.lines, *lines]))

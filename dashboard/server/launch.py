@@ -37,6 +37,8 @@ _STREAMLIT_OPTIONS = {
     "client.showErrorLinks": False,
     "client.toolbarMode": "minimal",
     "global.developmentMode": False,
+    # A browser that lacks a cached message, as after a reconnect, stops with an error.
+    "global.minCachedMessageSize": 1e12,
     "logger.level": "warning",
     "runner.magicEnabled": False,
     "runner.postScriptGC": False,  # a full collection after each click costs more than the click

@@ -1,21 +1,26 @@
 """What one tab shows: a piece of work and one of its scenarios. Changes go through the store."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from copy import copy
 from dataclasses import replace
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from dashboard.server.browsers import Browser, Notices
 from dashboard.server.jobs import Job, Result
-from data.errors import InputError
 from data.language import current_language, tr
-from data.merging import StaleError, merged
+from data.merging import StaleError
 from data.saved_work import Revision, StoreError
 from data.scenario import Scenario
 from data.study import Study, new_key
 from data.study_file import StudyFile
 
 View = TypeVar("View")
+
+
+class Place(NamedTuple):
+    work_id: str
+    scenario_id: str
 
 
 class Workspace:
@@ -35,6 +40,10 @@ class Workspace:
     @property
     def work_id(self) -> str:
         return self.revision.work_id
+
+    @property
+    def place(self) -> Place:
+        return Place(self.work_id, self.content.scenario_id)
 
     @property
     def study(self) -> Study:
@@ -71,30 +80,41 @@ class Workspace:
                     tr("The scenario “{name}” was removed in another tab or window.", name=name)
                 )
 
-    def change(self, content: StudyFile) -> None:
-        if content != self.content:
-            self._show(self.revision, content)
-            self.save()
+    @contextmanager
+    def at(self, place: Place) -> Iterator[None]:
+        """A gesture goes to the scenario that it was made in, also if the tab has left that."""
+        here = self.place
+        if place == here:
+            yield
+            return
+        if place.work_id != self.work_id or place.scenario_id not in self.content.ids:
+            raise StaleError(tr("That was meant for a scenario that is no longer open."))
+        self._select(place.scenario_id)
+        try:
+            yield
+        finally:
+            if self.place == place:
+                self._select(here.scenario_id)
 
-    def set_scenario(self, scenario: Scenario) -> None:
-        self.change(self.content.with_scenario(scenario))
+    def change(self, action: Callable[[StudyFile], StudyFile], notice: str = "") -> None:
+        """Saves what `action` changes, as one step. A `notice` tells of it, beside Undo."""
+        wanted = action(self.content)
+        if wanted == self.content:
+            return
+        self._show(self.revision, wanted)
+        self.save()
+        if notice:
+            self.view(Notices).last_step = (notice, self.content)
+
+    def edit(self, action: Callable[[Scenario], Scenario], notice: str = "") -> None:
+        """Likewise, for a change to the tab's scenario."""
+        self.change(lambda content: content.with_scenario(action(content.scenario)), notice)
 
     def assume(self, **changes: object) -> None:
-        self.set_scenario(self.scenario.assuming(**changes))
+        self.edit(lambda scenario: scenario.assuming(**changes))
 
     def set_study(self, study: Study) -> None:
-        self.change(replace(self.content, study=study))
-
-    def adopter(self, adopted: Callable[[], Scenario]) -> Callable[[], None]:
-        """For a button: applies a result to the scenario that it was worked out for."""
-        shown, work_id = self.content, self.work_id
-
-        def adopt() -> None:
-            if work_id != self.work_id:
-                raise InputError(tr("That result was for another study. Work it out again."))
-            self.change(merged(shown, shown.with_scenario(adopted()), self.content))
-
-        return adopt
+        self.change(lambda content: replace(content, study=study))
 
     def save(self) -> None:
         """If the disk fails, the change stays in memory, and the last good copy on disk."""
@@ -140,27 +160,28 @@ class Workspace:
 
     def job(self, name: str, key: object, work: Callable[[Job[Result]], Result]) -> Job[Result]:
         """The job that answers `key`. One that answers something older is cancelled."""
-        return self.browser.job((*self._place, name), (key, current_language()), work)
+        return self.browser.job((*self.place, name), (key, current_language()), work)
 
     def has_answered(self, name: str, key: object) -> bool:
-        return self.browser.has_answered((*self._place, name), (key, current_language()))
+        return self.browser.has_answered((*self.place, name), (key, current_language()))
 
     def forget_job(self, name: str) -> None:
-        self.browser.forget_jobs(*self._place, name)
-
-    @property
-    def _place(self) -> tuple[str, str]:
-        """Tabs on one scenario share their jobs. Those on two must not cancel each other's."""
-        return self.work_id, self.content.scenario_id
+        self.browser.forget_jobs(*self.place, name)
 
     @property
     def _launch(self) -> str:
         return self.browser.launch.origin
 
+    def _select(self, scenario_id: str) -> None:
+        """Shows another scenario, and saves nothing."""
+        self.revision = replace(self.revision, content=self.revision.content.showing(scenario_id))
+        self.content = self.content.showing(scenario_id)
+        self.setting = self.content.setting
+
     def _show(self, revision: Revision, unsaved: StudyFile | None = None) -> None:
-        left = self._place
+        left = self.place
         self.revision, self.content, self.save_problem = revision, unsaved or revision.content, ""
-        if left != self._place:
+        if left != self.place:
             self.browser.forget_jobs(*left)
         if self.setting.study is not self.study or self.setting.scenario != self.scenario:
             self.setting = self.content.setting

@@ -5,6 +5,7 @@ window.heartreach = (() => {
   const LABEL_REM = 5.7;
   let map, view, overlay, tip, legend, hint, zoneRenderer, veilRenderer, online, setLabels, setPlayback;
   let zones = [];
+  let unanswered = [];
   let labels = { labels: [], places: [] };
   let remPx = 15;
   const shown = {}; // what is on the map now, so that only changes are redrawn
@@ -23,9 +24,12 @@ window.heartreach = (() => {
 
   function send(event) {
     document.body.classList.add("busy");
+    unanswered.push({ ...event, control: view.control, seq: Date.now() + Math.random() });
     // Not in streamlit-folium's documentation; its own events are debounced and far slower.
-    window.Streamlit.setComponentValue({ ...event, seq: Date.now() + Math.random() });
+    window.Streamlit.setComponentValue({ events: unanswered });
   }
+
+  const isSecondClick = (event) => event.detail === 2 && !event.target.closest(".leaflet-control, .player");
 
   function control(position, className) {
     const box = element("div", className);
@@ -71,6 +75,8 @@ window.heartreach = (() => {
       if (untouched) fit();
     }).observe(container);
 
+    // The second half of a double click is no gesture of its own.
+    container.addEventListener("click", (event) => isSecondClick(event) && event.stopPropagation(), true);
     map.on("click", (event) => pick(event.latlng));
     map.on("mousemove", (event) => {
       if (event.originalEvent.target.closest(".mark, .leaflet-control, .player")) return;
@@ -296,6 +302,7 @@ window.heartreach = (() => {
 
   function draw(next) {
     view = next;
+    unanswered = unanswered.slice(unanswered.findIndex(({ seq }) => seq === view.answered) + 1);
     if (!map) setUp();
     if (shown.focus !== view.focus.key) {
       shown.focus = view.focus.key;

@@ -11,19 +11,17 @@ from data.adopted_plans import AdoptedPlan
 from data.language import tr
 
 
-def show(workspace: Workspace, place: str, *, only_budgets: bool = False) -> None:
-    """`place` tells two lists on one page apart."""
+def show(workspace: Workspace, *, only_budgets: bool = False) -> None:
     scenario = workspace.scenario
     for number, plan in enumerate(scenario.plans):
         if only_budgets and not plan.is_budget:
             continue
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             display.text(budget_wording.adopted(scenario, number))
-            take_back = partial(_take_back, workspace, plan)
-            controls.button(tr("Take back"), take_back, key=f"take-back-{place}-{number}")
+            controls.button(tr("Take back"), partial(_take_back, workspace, plan), about=plan)
 
 
 def _take_back(workspace: Workspace, plan: AdoptedPlan) -> None:
-    scenario = workspace.scenario
-    if plan in scenario.plans:
-        workspace.set_scenario(scenario.taking_back(scenario.plans.index(plan)))
+    if plan in (plans := workspace.scenario.plans):
+        notice = tr("The plan is taken back.")
+        workspace.edit(lambda scenario: scenario.taking_back(plans.index(plan)), notice)

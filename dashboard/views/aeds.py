@@ -36,8 +36,9 @@ from data.aed_changes import AedChanges
 from data.aed_edits import with_aed_moved, with_new_aed, without_aed
 from data.aed_titles import aed_titles
 from data.language import Phrase, fmt, tr, tr_count
+from data.scenario import Scenario
 from data.setting import Setting
-from data.study import capitalised, listed, rows_in_words
+from data.study import Study, capitalised, listed, rows_in_words
 
 _QUESTIONS = {
     "add": Phrase("Where do new AEDs go?"),
@@ -151,13 +152,17 @@ def _on_map(workspace: Workspace, state: State, event: map_widget.Event) -> None
     if event["type"] == "mark":
         state.selected = None if state.selected == event["id"] else event["id"]
     elif not state.asked:
-        study, place = workspace.study, (event["lat"], event["lon"])
-        if event["type"] == "move":
-            scenario, aed_id = with_aed_moved(study, workspace.scenario, event["id"], *place)
-        else:
-            scenario, aed_id = with_new_aed(study, workspace.scenario, *place)
-        workspace.set_scenario(scenario)
-        state.selected = aed_id
+        workspace.edit(partial(_placing, workspace.study, state, event))
+
+
+def _placing(study: Study, state: State, event: map_widget.Event, scenario: Scenario) -> Scenario:
+    """Adds or moves an AED, and selects it."""
+    place = (event["lat"], event["lon"])
+    if event["type"] == "move":
+        scenario, state.selected = with_aed_moved(study, scenario, event["id"], *place)
+    else:
+        scenario, state.selected = with_new_aed(study, scenario, *place)
+    return scenario
 
 
 def _today_lead(setting: Setting, today: Simulation | None) -> str:
@@ -206,7 +211,11 @@ def _today(workspace: Workspace, state: State) -> Simulation | None:
     if setting.combined.aeds != AedChanges():
         controls.button(
             tr("Undo all AED changes"),
-            lambda: workspace.set_scenario(workspace.scenario.without_aed_changes()),
+            partial(
+                workspace.edit,
+                Scenario.without_aed_changes,
+                tr("The AEDs are the study's own again, without those of adopted plans."),
+            ),
         )
     aeds = setting.aeds.frame
     if len(aeds):
@@ -274,7 +283,8 @@ def _selected(workspace: Workspace, state: State) -> None:
     def put_on_list(name: str, other: str, on: bool) -> None:
         scenario = workspace.scenario
         lists = {n: tuple(s for s in getattr(scenario, n) if s != site) for n in (name, other)}
-        workspace.set_scenario(scenario.but(**{**lists, name: (*lists[name], *[site] * on)}))
+        lists[name] += (site,) * on
+        workspace.edit(lambda scenario: scenario.but(**lists))
 
     with st.container(horizontal=True, vertical_alignment="center", border=True):
         display.heading(aed_titles(setting.study, setting.aeds).get(site, site))
@@ -284,20 +294,18 @@ def _selected(workspace: Workspace, state: State) -> None:
             tr("Fixed in plans"),
             site in scenario.fixed_sites,
             partial(put_on_list, "fixed_sites", "ruled_out_sites"),
+            about=site,
         )
         controls.bound(
             st.checkbox,
             tr("Ruled out"),
             site in scenario.ruled_out_sites,
             partial(put_on_list, "ruled_out_sites", "fixed_sites"),
+            about=site,
         )
         if not state.asked:
-            controls.button(
-                tr("Remove"),
-                lambda: workspace.set_scenario(
-                    without_aed(setting.study, workspace.scenario, site)
-                ),
-            )
+            remove = partial(without_aed, setting.study, aed_id=site)
+            controls.button(tr("Remove"), partial(workspace.edit, remove), about=site)
 
 
 def _plan_lead(result: SitingResult) -> str:
@@ -368,10 +376,9 @@ def _plan(workspace: Workspace, state: State, result: SitingResult) -> list[Call
     )
 
     price_equity = runs.equity_line(workspace, "sites", result.question, result.equity_price)
-    take_plan = workspace.adopter(result.adopted)
 
     def adopt() -> None:
-        take_plan()
+        workspace.edit(lambda scenario: scenario.adopting(result.plan))
         state.total = None
         _back_to_today(workspace, state)
 

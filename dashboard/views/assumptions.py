@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
 from data.language import tr
 from data.parameters import DECLARED, GROUP_TITLES, LEADING
 from data.profiles import DEFAULT_PROFILE, EARLIER_DEFAULT, PROFILES, usual
+from data.study_file import StudyFile
 
 # These describe the study or the plan, so a default would be wrong and not merely plain.
 _KEPT_ON_RESET = ("cardiac_arrest_share", "density_per_km2", "retract", "strategy", "radius_m")
@@ -61,7 +61,7 @@ def _profile(workspace: Workspace, groups: list[str]) -> None:
         st.selectbox,
         tr("Profile"),
         scenario.profile,
-        lambda name: workspace.set_scenario(workspace.scenario.with_profile(name, keep_own=True)),
+        lambda name: workspace.edit(lambda now: now.with_profile(name, keep_own=True)),
         options=[n for n in PROFILES if n != EARLIER_DEFAULT or n == scenario.profile],
         format_func=lambda name: PROFILES[name].title,
     )
@@ -77,7 +77,7 @@ def _profile(workspace: Workspace, groups: list[str]) -> None:
         if own:
             controls.button(
                 tr("Reset"),
-                lambda: workspace.set_scenario(workspace.scenario.assuming(**own).but(fitted={})),
+                lambda: workspace.edit(lambda now: now.assuming(**own).but(fitted={})),
             )
 
 
@@ -97,21 +97,20 @@ def _parameter(workspace: Workspace, name: str) -> None:
         display.note(tr("The adopted plan makes this {value}.", value=declared.show(planned)))
 
 
-def offer_field_profile(workspace: Workspace, place: DeltaGenerator) -> None:
+def offer_field_profile(workspace: Workspace) -> None:
     """To work that was stored before there was one."""
     state = workspace.view(State)
     if workspace.scenario.profile != EARLIER_DEFAULT or state.offer_declined:
         return
 
-    def take() -> None:
-        content = workspace.content
+    def take(content: StudyFile) -> StudyFile:
         scenarios = tuple(
             s.with_profile(DEFAULT_PROFILE, keep_own=True) if s.profile == EARLIER_DEFAULT else s
             for s in content.scenarios
         )
-        workspace.change(replace(content, scenarios=scenarios))
+        return replace(content, scenarios=scenarios)
 
-    with place.container(horizontal=True, vertical_alignment="center", wrap=False):
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         display.message(
             tr(
                 "This study has the papers' assumptions, whose gains are several times what "
@@ -119,5 +118,7 @@ def offer_field_profile(workspace: Workspace, place: DeltaGenerator) -> None:
                 "yourself."
             )
         )
-        controls.button(tr("Use the profile Europe"), take, type="primary")
+        controls.button(
+            tr("Use the profile Europe"), partial(workspace.change, take), type="primary"
+        )
         controls.button(tr("Not now"), lambda: setattr(state, "offer_declined", True))

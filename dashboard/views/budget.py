@@ -27,6 +27,7 @@ from data import exports
 from data.language import fmt, tr
 from data.levers import LEVERS
 from data.parameters import DECLARED
+from data.scenario import Scenario
 from data.setting import Setting
 
 
@@ -55,7 +56,7 @@ def show(workspace: Workspace) -> None:
     with layout.panel:
         with st.container():  # holds its place, so that the levers stay put while they are changed
             late_lines = _answer(workspace, found) if found else []
-            adopted_plans.show(workspace, "budget", only_budgets=True)
+            adopted_plans.show(workspace, only_budgets=True)
         parts = {
             tr("Shopping list"): _shopping_list,
             tr("Against money"): _against_money,
@@ -83,14 +84,14 @@ def _adopting(workspace: Workspace, found: Investment | None) -> None:
         adopt = tr("Adopt this instead") if adopted else tr("Adopt this plan")
         controls.button(
             tr("Adopted") if is_adopted else adopt,
-            workspace.adopter(lambda: found.adopted),
+            lambda: workspace.edit(lambda now: now.before_budget.adopting(found.plan)),
             type="primary",
             disabled=is_adopted or (found.plan.is_empty and not adopted),
         )
     if adopted:
         controls.button(
             tr("Plan a further sum"),
-            lambda: workspace.set_scenario(workspace.scenario.keeping_budget()),
+            partial(workspace.edit, Scenario.keeping_budget),
             help=tr("On top of the adopted plan."),
         )
 

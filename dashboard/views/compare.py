@@ -20,6 +20,7 @@ from dashboard.views.map_widget import MapView, lines
 from data.language import Phrase, fmt, stored, tr
 from data.scenario import Scenario
 from data.setting import Setting
+from data.study_file import StudyFile
 
 _MEASURES = {"minutes": Phrase("Minutes saved"), "points": Phrase("Survival")}
 _TITLES = {
@@ -65,7 +66,7 @@ def show(workspace: Workspace) -> None:
         if len(workspace.content.scenarios) == 1:
             controls.button(
                 tr("Copy this scenario to change it"),
-                lambda: workspace.change(workspace.content.copying()),
+                partial(workspace.change, StudyFile.copying),
                 type="primary",
             )
     scenarios = (others[state.against], current, *(others[name] for name in state.also))

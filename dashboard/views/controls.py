@@ -1,37 +1,33 @@
-"""Widgets that show a value from the workspace and write changes back to it.
+"""Widgets that show a value from the workspace, and hand a person's gestures back to it.
 
-Streamlit forgets a widget when its page is left, so no widget is the keeper of its own value.
+No widget is the keeper of its own value. `server/gestures.py` says why their keys change.
 """
 
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from math import ceil
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
+from dashboard.server.gestures import Gestures
 from dashboard.server.workspace import Workspace
 from dashboard.wording import AIMS
-from data.errors import InputError
-from data.language import fmt, in_this_language, shown, tr
+from data.language import fmt, shown, tr
 from data.parameters import DECLARED
 
-PROBLEM = "problem"
+GESTURES = "gestures"  # their key in Streamlit's session state
+Cell = tuple[int, str, Any]  # the row's position, the column, and the new value
 # Streamlit's widths are in pixels, and would not grow with the type. A key becomes a class.
 _WIDTHS_REM = range(5, 23)
 WIDTH_STYLES = "".join(f'[class*="st-key-rem{n}-"]{{--width:{n}rem}}' for n in _WIDTHS_REM)
 
 
-def guarded(action: Callable[[], object]) -> Callable[[], None]:
-    """A callback whose InputError becomes a message on the page."""
-
-    def run() -> None:
-        try:
-            action()
-        except InputError as error:
-            st.session_state[PROBLEM] = str(error)
-
-    return in_this_language(run)
+def gestures() -> Gestures:
+    found: Gestures = st.session_state[GESTURES]
+    return found
 
 
 def bound(
@@ -41,32 +37,51 @@ def bound(
     store: Callable[[Any], object],
     *,
     key: str = "",
+    about: object = None,
     **options: Any,
 ) -> None:
-    if spell := options.get("format_func"):
-        options["format_func"] = in_this_language(lambda option: shown(spell(option)))
+    """Draws `value`, and calls `store` with any other that a person enters.
+
+    `about` is what the control stands for besides the scenario, such as the selected zone.
+    """
+    labels = _labels(options.get("options", ()), options.get("format_func", str))
+    if "options" in options:
+        options["format_func"] = labels.get
     if hint := options.get("help"):
         options["help"] = shown(hint)
-    key = key or f"control-{label}"
-    if width_rem := _width_rem(widget, shown(label), options):
-        key = f"rem{width_rem}-{key}"
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    widget(
-        shown(label), key=key, on_change=guarded(lambda: store(st.session_state[key])), **options
-    )
+    name = key or f"control-{label}"
+    if width_rem := _width_rem(widget, shown(label), list(labels.values()), options):
+        name = f"rem{width_rem}-{name}"
+    if widget == st.selectbox:
+        value = value if value in labels else None
+        options["index"] = None if value is None else list(labels).index(value)
+    else:
+        options["default" if "options" in options else "value"] = value
+    offered = (labels, options.get("min_value"), options.get("max_value"))
+    widget(shown(label), key=gestures().value_key(name, value, store, (about, offered)), **options)
 
 
-def _width_rem(widget: Callable[..., Any], label: str, options: Mapping[str, Any]) -> int | None:
+def _labels(choices: Iterable[Any], spell: Callable[[Any], str]) -> dict[Any, str]:
+    """Each differs from the rest, as the browser reports a choice by its label."""
+    labels = {}
+    uses: Counter[str] = Counter()
+    for choice in choices:
+        label = shown(spell(choice))
+        uses[label] += 1
+        labels[choice] = label if uses[label] == 1 else f"{label} [{uses[label]}]"
+    return labels
+
+
+def _width_rem(
+    widget: Callable[..., Any], label: str, choices: list[str], options: Mapping[str, Any]
+) -> int | None:
     """What the label and the choices need in a row of controls, in any language."""
     if widget not in (st.selectbox, st.number_input, st.slider):
         return None
     is_hidden = options.get("label_visibility") == "collapsed"
     label_rem = 0 if is_hidden else 0.38 * len(label) + 1.5 * bool(options.get("help"))
     if widget == st.selectbox:
-        choices = list(options["options"])
-        spelled = [*map(options.get("format_func", str), choices), options.get("placeholder", "")]
-        box_rem = 4 + 0.39 * max(map(len, spelled))
+        box_rem = 4 + 0.39 * max(map(len, [*choices, options.get("placeholder", "")]))
         if len(choices) > 20:  # one long name among many should not set the width
             box_rem = min(box_rem, 13)
     else:
@@ -96,8 +111,18 @@ def switch(label: str, view: object, name: str, labels: Mapping[Any, str]) -> No
     )
 
 
-def button(label: str, action: Callable[[], object], **options: Any) -> None:
-    st.button(label, on_click=guarded(action), **options)
+def button(
+    label: str,
+    action: Callable[[], object],
+    *,
+    key: str = "",
+    about: object = None,
+    is_repeatable: bool = False,
+    **options: Any,
+) -> None:
+    tab = gestures()
+    key = tab.press_key(key or f"button-{label}", action, about, is_repeatable=is_repeatable)
+    st.button(label, key=key, on_click=partial(tab.press, key), **options)
 
 
 def parameter(workspace: Workspace, name: str, *, hint: str | None = None, **more: Any) -> None:
@@ -162,7 +187,7 @@ def aim(workspace: Workspace) -> None:
         st.selectbox,
         tr("Aim for"),
         workspace.scenario.aim,
-        lambda aim: workspace.set_scenario(workspace.scenario.but(aim=aim)),
+        lambda aim: workspace.edit(lambda scenario: scenario.but(aim=aim)),
         options=list(AIMS),
         format_func=AIMS.get,
     )
@@ -184,17 +209,25 @@ def favour(workspace: Workspace) -> None:
     )
 
 
-def edits(key: str) -> list[tuple[int, str, Any]]:
-    """Row, column and new value of each cell changed in a data editor."""
-    changed = st.session_state[key]["edited_rows"]
-    st.session_state["editor-revision"] = editor_revision() + 1
-    return [
-        (int(row), column, value)
-        for row, cells in changed.items()
-        for column, value in cells.items()
-    ]
+def editor(
+    name: str,
+    table: pd.DataFrame,
+    store: Callable[[list[Cell]], object],
+    **options: Any,
+) -> None:
+    """A table to type in. `store` gets the cells of one gesture, which may be a pasted block."""
+    stored: set[Cell] = set()
 
+    def store_new(state: Mapping[str, Any]) -> None:
+        cells = [
+            (int(row), column, value)
+            for row, changed in state["edited_rows"].items()
+            for column, value in changed.items()
+        ]
+        new = [cell for cell in cells if cell not in stored]
+        stored.update(new)
+        store(new)
 
-def editor_revision() -> int:
-    """Part of an editor's key. A new key drops edits that are now in the workspace."""
-    return int(st.session_state.get("editor-revision", 0))
+    unedited: dict[str, object] = {"edited_rows": {}, "added_rows": [], "deleted_rows": []}
+    key = gestures().value_key(name, unedited, store_new, about=table.index.tolist())
+    st.data_editor(table, key=key, hide_index=True, height="stretch", row_height=28, **options)

@@ -13,7 +13,7 @@ from dashboard import wording
 from dashboard.server.addresses import STATIC_FOLDER
 from dashboard.server.jobs import Job, Result
 from dashboard.server.workspace import Workspace
-from dashboard.views.controls import guarded
+from dashboard.views import controls
 from data.language import current_language, fmt, in_this_language, shown, speaking, tr
 from data.study import Study
 
@@ -115,7 +115,7 @@ def table(
     hints: Sequence[str] = (),
 ) -> None:
     """A row's hint stands under the table while the row is pointed at, or picked."""
-    first, key = rows.head(MOST_ROWS), f"table-{name}"
+    first = rows.head(MOST_ROWS)
     data = {
         **wording.spelled(first, columns),
         "keys": first[keys].tolist() if on_pick else None,
@@ -123,11 +123,16 @@ def table(
         "hints": list(hints),
     }
 
-    def pick() -> None:
-        if on_pick and (choice := st.session_state[key].get("picked")) is not None:
-            on_pick(choice)
+    tab = controls.gestures()
+    key = f"table-{name}"
+    if on_pick:
+        key = tab.press_key(key, on_pick, is_repeatable=True)
 
-    _TABLE(key=key, data=data, on_picked_change=guarded(pick))
+    def pick() -> None:
+        if (choice := st.session_state[key].get("picked")) is not None:
+            tab.press(key, choice)
+
+    _TABLE(key=key, data=data, on_picked_change=pick)
     if len(rows) > MOST_ROWS:
         note(tr("The first {most} of {count:,} rows.", most=MOST_ROWS, count=len(rows)))
 

@@ -1,6 +1,7 @@
 """The interactive map. Python says what to show, as data; static/map.js draws it."""
 
 import json
+from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -18,13 +19,14 @@ from dashboard.server.addresses import ASSETS, LEAFLET, MAP_SCRIPT
 from dashboard.server.browsers import Published
 from dashboard.server.workspace import Workspace
 from dashboard.shading import Shading
-from dashboard.views.controls import guarded
+from dashboard.views import controls
 from data import geography
 from data.language import Phrase, current_language, shown, tr
 from data.study import Study
 from optim.arrays import Floats
 
 MOST_DOTS = 4000
+_EVENTS_KEPT = 200
 Event = dict[str, Any]
 
 
@@ -107,21 +109,34 @@ class _Payload(folium.MacroElement):
 
 
 def show(
-    view: MapView, workspace: Workspace, name: str, on_event: Callable[[Event], None] | None = None
+    view: MapView,
+    workspace: Workspace,
+    name: str,
+    on_event: Callable[[Event], None] = lambda event: None,
+    about: object = None,
 ) -> None:
+    """An event goes to the `on_event` that came with the view in which it was made.
+
+    `about` is what that view stands for besides the scenario, such as the selected zone.
+    """
     key = f"map-{name}-{workspace.work_id}"
     base = folium.Map(tiles=None, zoom_snap=0.25, max_zoom=19, track_resize=False)
     base.default_js = [("map", MAP_SCRIPT)]
     base.default_css = [("leaflet", f"{LEAFLET}/leaflet.css"), ("map", f"{ASSETS}/map.css")]
     changing = folium.FeatureGroup()
-    # The answered event goes back too, so that a drag that changed nothing is still redrawn.
-    answered = (st.session_state.get(key) or {}).get("seq")
-    changing.add_child(_Payload(_payload(view, workspace) | {"answered": answered}))
+    tab = controls.gestures()
+    control = tab.press_key(f"map-{name}", on_event, about, is_repeatable=True)
+    # Streamlit keeps only a widget's last value, so the map sends all that it has no answer to.
+    # The last answered event goes back, which also redraws a drag that changed nothing.
+    answered: deque[float] = st.session_state.setdefault("answered", deque([0], _EVENTS_KEPT))
+    reply = {"control": control, "answered": answered[-1]}
+    changing.add_child(_Payload(_payload(view, workspace) | reply))
 
     def changed() -> None:
-        event = st.session_state[key]
-        if on_event and event and "type" in event:
-            on_event(event)
+        for event in (st.session_state[key] or {}).get("events", ()):
+            if event["seq"] not in answered:
+                answered.append(event["seq"])
+                tab.press(event["control"], event)
 
     st_folium(
         base,
@@ -130,7 +145,7 @@ def show(
         use_container_width=True,
         returned_objects=[],
         feature_group_to_add=changing,
-        on_change=guarded(changed),
+        on_change=changed,
         render=False,
     )
 

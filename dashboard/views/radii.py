@@ -75,7 +75,9 @@ def show(workspace: Workspace) -> None:
     editor = Editor(workspace, state, radii, None if plan is drawn else plan)
 
     with layout.map:
-        map_widget.show(_map(radii, plan, state), workspace, "radii", partial(_on_map, editor))
+        on_event = partial(_on_map, editor, setting.zone_ids[state.zone])
+        about = (state.zone, plan is drawn)
+        map_widget.show(_map(radii, plan, state), workspace, "radii", on_event, about)
     verdict = WaveVerdict.of(radii, plan) if radii.rule == "waves" else None
     if verdict:
         layout.lead(wording.waves_spare(verdict))
@@ -142,11 +144,10 @@ def _optimum(radii: Radii) -> Optimum | str:
         return str(error)
 
 
-def _on_map(editor: Editor, event: Event) -> None:
+def _on_map(editor: Editor, zone_id: str, event: Event) -> None:
     if event["type"] == "zone":
         editor.state.zone = int(event["zone"])
     elif event["type"] == "radius":
-        zone_id = editor.workspace.setting.zone_ids[editor.state.zone]
         editor.change([zone_id], "radius_m", event["radius"])
 
 
@@ -179,7 +180,7 @@ def _controls(
         st.selectbox,
         tr("Budget in"),
         radii.unit,
-        lambda unit: workspace.set_scenario(workspace.scenario.but(budget_in=unit)),
+        lambda unit: workspace.edit(lambda scenario: scenario.but(budget_in=unit)),
         options=["trips", "alerts"],
         format_func=lambda unit: capitalised(UNIT_WORDS[unit]),
     )
@@ -201,7 +202,7 @@ def _budget(workspace: Workspace, radii: Radii) -> None:
         st.slider,
         tr("Most {unit} a year", unit=UNIT_WORDS[radii.unit]),
         round(radii.budget),
-        lambda amount: workspace.set_scenario(radii.budgeted(workspace.scenario, amount)),
+        lambda amount: workspace.edit(lambda scenario: radii.budgeted(scenario, amount)),
         min_value=0,
         max_value=most,
         step=10 ** max(0, len(str(most)) - 3),
@@ -273,7 +274,7 @@ def _best_plan(workspace: Workspace, radii: Radii, plan: RadiusPlan, best: Optim
             same = best.plan.zones[["alerts", "trips"]].equals(plan.zones[["alerts", "trips"]])
             controls.button(
                 tr("Adopted") if same else tr("Adopt best plan"),
-                workspace.adopter(lambda: radii.adopting(best.plan)),
+                partial(workspace.edit, partial(radii.adopting, best.plan)),
                 type="primary",
                 disabled=same,
             )
@@ -309,10 +310,9 @@ def _rules_in_use(workspace: Workspace) -> None:
         return
 
     def add_scenario(name: str) -> None:
-        content = workspace.content
-        for rule in RULES_IN_USE:
-            if rule.name == name:
-                workspace.change(content.adding(rule.applied_to(content.scenario).but(name=name)))
+        (rule,) = (rule for rule in RULES_IN_USE if rule.name == name)
+        added = rule.applied_to(workspace.scenario).but(name=name)
+        workspace.change(lambda content: content.adding(added))
 
     columns = [(tr("A year, in all zones"), "rule", None), *wording.RULE_COLUMNS]
     display.table("rules", table, columns, on_pick=add_scenario, keys="rule")

@@ -16,6 +16,7 @@ from data.parameter_fields import MAX_RADIUS_M
 from data.parameters import CHOICE_LABELS
 from data.scenario import Scenario
 from data.setting import Setting
+from data.study import rows_in_words
 from optim.model.policy import AT_ONCE_RULES, AtOnce
 
 _EDITABLE = ("radius_m", "stop_after", "locked")
@@ -49,15 +50,36 @@ class Editor:
         own = self.radii.setting
         return Setting(own.study, self.radii.adopting(self.best)) if self.best else own
 
+    def about(self, ids: list[str]) -> object:
+        """What a control for these zones stands for."""
+        return ids, self.best is None
+
     def change(self, ids: list[str], column: str, value: Any) -> None:
-        if value is None:
+        self.change_all([(ids, column, value)])
+
+    def change_all(self, changes: list[tuple[list[str], str, Any]]) -> None:
+        """As one step. Each change has the zones' ids, a column and its new value."""
+        changes = [(ids, column, value) for ids, column, value in changes if value is not None]
+        if not changes:
             return
-        if self.best and self.state.shown == "best":
-            scenario = self.setting.scenario
-        else:
-            scenario = self.workspace.scenario
-        self.workspace.set_scenario(_changed(scenario, ids, column, value))
+        best = self.best if self.state.shown == "best" else None
+
+        def action(scenario: Scenario) -> Scenario:
+            if best:
+                scenario = self.radii.adopting(best, scenario)
+            for change in changes:
+                scenario = _changed(scenario, *change)
+            return scenario
+
+        self.workspace.edit(action, self._adoption_notice(best) if best else "")
         self.state.shown = "drawn"
+
+    def _adoption_notice(self, best: RadiusPlan) -> str:
+        before_m = self.radii.setting.radii_m[best.zones.index]
+        return tr(
+            "The best plan is adopted with your change, which gives {zones} another radius.",
+            zones=rows_in_words("zones", int((best.zones["radius_m"] != before_m).sum())),
+        )
 
 
 def _changed(scenario: Scenario, ids: list[str], column: str, value: Any) -> Scenario:
@@ -79,6 +101,7 @@ def radius_select(editor: Editor, label: str, radius_m: float | None, ids: list[
         options=options,
         format_func=partial(fmt, "{:,.0f} m"),
         placeholder=tr("Mixed"),
+        about=editor.about(ids),
     )
 
 
@@ -86,6 +109,7 @@ def selected_zone(editor: Editor, plan: RadiusPlan) -> None:
     state, radii, setting = editor.state, editor.radii, editor.setting
     zone = plan.zones.loc[state.zone]
     change = partial(editor.change, [zone["id"]])
+    about = editor.about([zone["id"]])
     own, in_waves = setting.zone_rules[zone.name], radii.rule == "waves"
     controls.choice(tr("Selected zone"), state, "zone", plan.zones["zone"].to_dict())
     radius_select(editor, tr("Its radius"), float(zone["radius_m"]), [zone["id"]])
@@ -97,6 +121,7 @@ def selected_zone(editor: Editor, plan: RadiusPlan) -> None:
             partial(change, "rule"),
             options=[*radii.prices.options.wave_sizes, *AT_ONCE_RULES],
             format_func=_rule_label,
+            about=about,
         )
     if own.stop_after:
         counts = range(1, radii.prices.options.max_stop_after + 1)
@@ -106,6 +131,7 @@ def selected_zone(editor: Editor, plan: RadiusPlan) -> None:
             int(setting.stop_after[state.zone]),
             partial(change, "stop_after"),
             options=counts,
+            about=about,
             help=tr("So many have accepted."),
         )
     controls.bound(
@@ -113,6 +139,7 @@ def selected_zone(editor: Editor, plan: RadiusPlan) -> None:
         tr("Locked"),
         bool(setting.locked[state.zone]),
         partial(change, "locked"),
+        about=about,
         help=tr("The best plan and 'Set all zones' leave it as it is."),
     )
 
@@ -157,20 +184,16 @@ def zone_table(editor: Editor, plan: RadiusPlan, best: RadiusPlan | None) -> Non
         for name in columns
         if name in table and ("stop" not in name or radii.rule in ("count", "waves"))
     ]
-    key = f"radii-{controls.editor_revision()}"
 
-    def store() -> None:
-        for row, column, value in controls.edits(key):
-            editor.change([zones["id"].iloc[row]], column, value)
+    def store(cells: list[controls.Cell]) -> None:
+        ids = zones["id"].tolist()
+        editor.change_all([([ids[row]], column, value) for row, column, value in cells])
 
-    st.data_editor(
+    controls.editor(
+        "radii" if editor.best is None else "best-radii",
         table[names],
-        key=key,
-        on_change=controls.guarded(store),
+        store,
         column_config=columns,
-        hide_index=True,
-        height="stretch",
-        row_height=28,
         disabled=[name for name in names if name not in _EDITABLE],
     )
 
@@ -194,8 +217,8 @@ def downloads(radii: Radii, plan: RadiusPlan, best: RadiusPlan | None) -> None:
 def _filter(workspace: Workspace, state: State) -> None:
     attributes = filter_attributes(workspace.setting)
 
-    def choose(name: str | None) -> None:
-        state.attribute, state.values = name, ()
+    def choose(name: str) -> None:
+        state.attribute, state.values = name or None, ()
 
     def store(values: Any) -> None:
         state.values = tuple(values)
@@ -204,11 +227,10 @@ def _filter(workspace: Workspace, state: State) -> None:
     controls.bound(
         st.selectbox,
         tr("Only zones by"),
-        current,
+        current or "",
         choose,
-        options=list(attributes),
-        index=None,
-        placeholder=tr("All zones"),
+        options=["", *attributes],
+        format_func=lambda name: name or tr("All zones"),
         help=tr("The figures, the budget and the best plan then cover these zones only."),
     )
     if current is None:
@@ -227,12 +249,13 @@ def _filter(workspace: Workspace, state: State) -> None:
             format="localized",
         )
     else:
+        values = sorted(set(column.dropna()) - {""})
         controls.bound(
             st.multiselect,
             tr("Is one of"),
-            list(state.values),
+            [value for value in state.values if value in values],
             store,
             key=f"among-{current}",
             placeholder=tr("Choose one or more"),
-            options=sorted(set(column.dropna()) - {""}),
+            options=values,
         )

@@ -2,7 +2,6 @@
 
 import json
 from functools import cache, partial
-from html import escape
 from importlib import import_module
 
 import streamlit as st
@@ -10,12 +9,13 @@ from streamlit.navigation.page import StreamlitPage
 
 from dashboard.server.access import OWNER_COOKIE, language_of, owner_of
 from dashboard.server.addresses import STATIC_FOLDER
-from dashboard.server.browsers import BROWSERS, Notices
+from dashboard.server.browsers import BROWSERS
+from dashboard.server.gestures import Gestures
 from dashboard.server.warm_up import warm_up
 from dashboard.server.workspace import Workspace
-from dashboard.views import assumptions, controls, display, guide
+from dashboard.views import assumptions, controls, display, guide, notices, scenario_bar
 from data.errors import InputError
-from data.language import LANGUAGES, Phrase, current_language, shown, speaking, tr
+from data.language import Phrase, current_language, speaking, tr
 
 # By address: the module and the title. A module is loaded when its page is first opened.
 PAGES = {
@@ -77,14 +77,16 @@ def _link(owner: str, address: str) -> StreamlitPage:
     return st.Page(page, title=tr(PAGES[address][1]), url_path=address)
 
 
-def _workspace(owner: str) -> Workspace:
+def _gestures(owner: str) -> Gestures:
+    """This tab's, with all that the person did carried out."""
     browser = BROWSERS.of(owner)
-    if "workspace" not in st.session_state:
-        st.session_state["workspace"] = Workspace.for_new_tab(browser)
-    workspace: Workspace = st.session_state["workspace"]
-    workspace.browser = browser  # the one before may have left memory
-    workspace.catch_up()
-    return workspace
+    if controls.GESTURES not in st.session_state:
+        st.session_state[controls.GESTURES] = Gestures(Workspace.for_new_tab(browser))
+    gestures = controls.gestures()
+    gestures.workspace.browser = browser  # the one before may have left memory
+    gestures.carry_out(st.session_state.to_dict())
+    gestures.workspace.catch_up()
+    return gestures
 
 
 @st.fragment
@@ -94,7 +96,8 @@ def _fragment(owner: str, address: str, language: str) -> None:
 
 
 def _page(owner: str, address: str) -> None:
-    workspace = _workspace(owner)
+    gestures = _gestures(owner)
+    workspace = gestures.workspace
     if (due := guide.due_page(workspace)) not in (None, address):
         st.switch_page(_link(owner, str(due)))
     bar, welcome, messages = (
@@ -107,81 +110,17 @@ def _page(owner: str, address: str) -> None:
     if guide.is_open(workspace):
         with welcome:
             guide.show(workspace)
-    problems = [st.session_state.pop(controls.PROBLEM, "")]
+    problems = list(gestures.problems)
     try:
         with st.container(key="page"):
             _show(PAGES[address][0], workspace)
     except InputError as error:
         problems.append(str(error))
     with bar:
-        _scenario_bar(workspace)
+        scenario_bar.show(workspace)
     if address != "study":  # where each added layer makes another study
         warm_up(workspace)
-    if any(problems) or workspace.save_problem:
-        with messages.container():
-            for problem in filter(None, [*problems, workspace.save_problem]):
-                display.message(problem)
-            if workspace.save_problem:
-                controls.button(tr("Save again"), workspace.save)
-    elif notices := workspace.view(Notices).lines:
-        with messages.container(horizontal=True, vertical_alignment="center", wrap=False):
-            display.message(" ".join(notices))
-            controls.button(tr("OK"), notices.clear)
-    elif address != "how-it-works":
-        assumptions.offer_field_profile(workspace, messages)
-
-
-def _scenario_bar(workspace: Workspace) -> None:
-    content = workspace.content
-    controls.bound(
-        st.selectbox,
-        tr("Scenario"),
-        content.scenario.name,
-        lambda name: workspace.change(workspace.content.choosing(name)),
-        options=[scenario.name for scenario in content.scenarios],
-        format_func=lambda name: tr("Scenario: {name}", name=name),
-        label_visibility="collapsed",
-    )
-    manage = st.popover(tr("Manage"), key="manage-scenario", on_change="rerun")
-    if manage.open:
-        with manage:
-            display.note(
-                tr(
-                    "A scenario holds your radii, AEDs, recruits and assumptions. Every page uses "
-                    "it."
-                )
-            )
-            controls.bound(
-                st.text_input,
-                tr("Name"),
-                shown(content.scenario.name),
-                lambda name: workspace.change(workspace.content.renamed(name)),
-                max_chars=60,
-            )
-            with st.container(horizontal=True):
-                controls.button(
-                    tr("Copy"),
-                    lambda: workspace.change(workspace.content.copying()),
-                    type="primary",
-                )
-                controls.button(
-                    tr("Delete"),
-                    lambda: workspace.change(workspace.content.deleting()),
-                    disabled=len(content.scenarios) == 1,
-                )
-            if content.scenario.plans:
-                import_module("dashboard.views.adopted_plans").show(workspace, "manage")
-    controls.button(tr("Undo"), workspace.undo, disabled=not workspace.can_undo)
-    report = st.popover(tr("Report"), key="take-home", on_change="rerun")
-    if report.open:
-        with report, st.container(key="report"):
-            _show("report_downloads", workspace)
-    links = (
-        f'<a href="?language={code}" target="_self" lang="{code}">{code.upper()}</a>'
-        for code in LANGUAGES
-        if code != current_language()
-    )
-    st.html(
-        f'<nav class="hr-languages" aria-label="{escape(tr("Language"))}">{"".join(links)}</nav>',
-        width="content",
-    )
+    with messages:
+        notices.show(workspace, problems)
+        if address != "how-it-works":
+            assumptions.offer_field_profile(workspace)

@@ -200,25 +200,21 @@ def _zone_figures(workspace: Workspace, layout: display.Layout) -> None:
         "area_km2": figure("km²", step=0.01),
         "density_per_km2": figure(tr("Volunteers per km²"), step=0.01),
     }
-    key = f"figures-{controls.editor_revision()}"
 
-    def store() -> None:
+    def store(cells: list[controls.Cell]) -> None:
         study = workspace.study
-        for row, name, value in controls.edits(key):
+        for row, name, value in cells:
             study = with_zone_figure(
                 study, row, name, value * 60 if value and name == "ambulance_mean_s" else value
             )
         workspace.set_study(study)
 
-    st.data_editor(
+    controls.editor(
+        "figures",
         table[list(columns)],
-        key=key,
-        on_change=controls.guarded(store),
+        store,
         column_config=columns,
         disabled=["label", "assumed"],
-        hide_index=True,
-        height="stretch",
-        row_height=28,
     )
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         display.note(

@@ -83,11 +83,10 @@ def show(
             controls.bound(
                 st.selectbox,
                 ROLE_WORDS[role],
-                columns.get(role) or None,
+                columns.get(role) or "",
                 partial(answers.choose_column, role),
-                options=found,
-                index=None,
-                placeholder=tr("None"),
+                options=list(dict.fromkeys(["", *found])),
+                format_func=lambda header: header or tr("None"),
                 key=f"column-{role}",
             )
         controls.bound(
@@ -158,12 +157,11 @@ def _access_words(answers: Answers, words: list[str]) -> None:
             controls.bound(
                 st.selectbox,
                 tr("Meaning {number}", number=number + 1),
-                said.get(word),
+                said.get(word, ""),
                 partial(answers.explain, word),
-                options=list(ACCESS_WORDS),
-                format_func=ACCESS_WORDS.get,
-                index=None,
-                placeholder=tr("Not known"),
+                options=["", *ACCESS_WORDS],
+                format_func=lambda meaning: ACCESS_WORDS[meaning] if meaning else tr("Not known"),
+                about=word,
                 label_visibility="collapsed",
             )
 

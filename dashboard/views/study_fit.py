@@ -17,6 +17,7 @@ from data.language import Phrase, tr, tr_count
 from data.readers.alert_logs import LogReading, read_alert_log
 from data.readers.table import ReadOptions
 
+_FIELD_REM = 14
 _REGISTRY = {
     "survival": (
         Phrase("Registry: survival (%)"),
@@ -35,8 +36,6 @@ _REGISTRY = {
 @dataclass
 class State(study_corrections.Answers):
     kind: str = "alerts"
-    survival: float | None = None
-    bystander_cpr: float | None = None
     read: tuple[object, LogReading | InputError] | None = None
 
 
@@ -47,17 +46,22 @@ def show(workspace: Workspace) -> Fit | None:
         tr("Alert log"), key=f"log-{workspace.work_id}-{state.number}", label_visibility="collapsed"
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        for name, (label, hint) in _REGISTRY.items():
-            options = {"min_value": 0.0, "max_value": 100.0, "step": 1.0, "format": "%g"}
-            controls.field(
-                st.number_input,
-                label,
-                state,
-                name,
-                help=hint,
+        # A field that can be emptied has no default, so these two keep their own values.
+        percents = [
+            st.number_input(
+                tr(label),
+                min_value=0.0,
+                max_value=100.0,
+                value=None,
+                step=1.0,
+                format="%g",
+                key=f"rem{_FIELD_REM}-{name}-{workspace.work_id}-{state.number}",
+                help=tr(hint),
                 placeholder=tr("Optional"),
-                **options,
+                persist_state="session",
             )
+            for name, (label, hint) in _REGISTRY.items()
+        ]
         template = building.TEMPLATES_FOLDER / "alerts.csv"
         display.download(tr("Log template"), template.name, template.read_bytes)
     if file is None:
@@ -71,7 +75,7 @@ def show(workspace: Workspace) -> Fit | None:
                 state.read = key, study_upload.from_disk([file], partial(_read, state.options))
     read = state.read[1] if state.read else None
     reading = read if isinstance(read, LogReading) else None
-    fit = _fit(workspace, state, reading)
+    fit = _fit(workspace, state, reading, percents)
     if read:
         study_corrections.show(state, reading, read if isinstance(read, InputError) else None)
     else:
@@ -86,11 +90,11 @@ def _read(options: ReadOptions, path: Path) -> LogReading | InputError:
         return error.with_traceback(None)  # its frames would hold on to the rows
 
 
-def _fit(workspace: Workspace, state: State, reading: LogReading | None) -> Fit | None:
+def _fit(
+    workspace: Workspace, state: State, reading: LogReading | None, percents: list[float | None]
+) -> Fit | None:
     setting = workspace.setting
-    shares = [
-        None if share is None else share / 100 for share in (state.survival, state.bystander_cpr)
-    ]
+    shares = [None if percent is None else percent / 100 for percent in percents]
     if reading is None and shares == [None, None]:
         workspace.forget_job("fit")
         return None
@@ -104,12 +108,9 @@ def _fit(workspace: Workspace, state: State, reading: LogReading | None) -> Fit 
     if fit is None:
         return None
 
-    take_fit = workspace.adopter(lambda: fit.scenario)
-
     def adopt() -> None:
-        take_fit()
+        workspace.edit(partial(fit.applied_to, setting.scenario))
         state.clear()
-        state.survival = state.bystander_cpr = None
 
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         display.text(fit_wording.log_summary(reading) if reading else tr("No alert log is used."))

@@ -5,6 +5,7 @@ from functools import partial
 
 import pandas as pd
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
@@ -17,17 +18,13 @@ from data.language import tr, written_date
 @dataclass
 class Sources:
     picked: str | None = None
-    uploads: int = 0
 
 
 def open_and_save(workspace: Workspace) -> None:
     state, content = workspace.view(Sources), workspace.content
-    key = f"open-{workspace.work_id}-{state.uploads}"
 
-    def open_upload() -> None:
-        state.uploads += 1
-        if file := st.session_state[key]:
-            workspace.start(from_disk([file], study_file.load))
+    def open_upload(file: UploadedFile) -> None:
+        workspace.start(from_disk([file], study_file.load))
 
     with st.container(horizontal=True):
         display.download(
@@ -38,9 +35,8 @@ def open_and_save(workspace: Workspace) -> None:
                 tr("Open {city} example", city=name.capitalize()),
                 partial(_open_example, workspace, name),
             )
-    st.file_uploader(
-        tr("Open a saved study (.gpkg)"), key=key, on_change=controls.guarded(open_upload)
-    )
+    key = controls.gestures().value_key("open", None, open_upload)
+    st.file_uploader(tr("Open a saved study (.gpkg)"), key=key)
 
     saved = pd.DataFrame(workspace.browser.store.listing())
     if saved.empty:
@@ -71,11 +67,17 @@ def open_and_save(workspace: Workspace) -> None:
     if picked:
         with st.container(horizontal=True):
             controls.button(
-                tr("Open"), partial(workspace.resume, picked), disabled=picked == workspace.work_id
+                tr("Open"),
+                partial(workspace.resume, picked),
+                about=picked,
+                disabled=picked == workspace.work_id,
             )
             with st.popover(tr("Delete…")):
                 controls.button(
-                    tr("Delete for good"), partial(workspace.delete, picked), type="primary"
+                    tr("Delete for good"),
+                    partial(workspace.delete, picked),
+                    about=picked,
+                    type="primary",
                 )
     else:
         display.note(tr("Click a row to open or delete it."))

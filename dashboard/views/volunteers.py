@@ -25,6 +25,7 @@ from dashboard.views import (
 from dashboard.views.display import Figure, Layout
 from dashboard.views.map_widget import MapView, lines
 from data.language import Phrase, fmt, tr
+from data.scenario import Scenario
 
 _QUESTIONS = {
     "recruit": Phrase("We can recruit more. Where?"),
@@ -116,14 +117,18 @@ def _recruits(workspace: Workspace, found: Recruitment) -> None:
     with st.container(horizontal=True):
         controls.button(
             tr("Add these recruits to the scenario"),
-            workspace.adopter(lambda: found.adopted),
+            lambda: workspace.edit(lambda scenario: scenario.adopting(found.plan)),
             type="primary",
             disabled=not found.count,
         )
         if earlier := sum(workspace.setting.combined.recruits.values()):
             controls.button(
                 tr("Take out the {earlier:,} added before", earlier=earlier),
-                lambda: workspace.set_scenario(workspace.scenario.without_recruits()),
+                partial(
+                    workspace.edit,
+                    Scenario.without_recruits,
+                    tr("All recruits are taken out, also those of adopted plans."),
+                ),
             )
     ranked = found.zones.sort_values(["recruits", f"first_recruit_{aim}"], ascending=False)
     columns: list[display.Column] = [

@@ -15,6 +15,7 @@ from data.study import Study
 from data.study_file import load
 from tests import towns
 from tests.browser.driver import MAP_PAGES, Server, Visitor
+from tests.saved import saved_in
 
 STUDY = "breda"
 TRICKY = "<img src=x onerror=alert(1)>${alert(2)}{% x %}{{7*7}}**b** _0 </script>`"
@@ -57,12 +58,6 @@ def test_work_survives_a_refresh_and_a_killed_server(browser, tmp_path):
             assert WorkStore(*tmp_path.glob("work/*")).listing() == []
 
 
-def saved(home):
-    store = WorkStore(*home.glob("work/*"))
-    (work,) = store.listing()
-    return store.latest(work.id).content
-
-
 @pytest.mark.slow
 def test_two_servers_and_a_stale_tab_lose_nothing(browser, tmp_path):
     (tmp_path / "aeds.csv").write_text("name,lat,lon\nOne,51.58,4.77\nTwo,51.59,4.78\n")
@@ -77,7 +72,7 @@ def test_two_servers_and_a_stale_tab_lose_nothing(browser, tmp_path):
         first.go("Alert radii")
         second.type("Name of the study", "Ours")
         first.choose("Set all zones", "400 m")
-        content = saved(tmp_path)
+        content = saved_in(tmp_path)
         assert (content.study.name, len(content.study.layers["aeds"])) == ("Ours", 2)
         assert set(content.scenario.radii_m.values()) == {400}
 
@@ -92,7 +87,7 @@ def test_two_servers_and_a_stale_tab_lose_nothing(browser, tmp_path):
         first.press("Manage").press("Copy").type("Name", "Plan B").escape()
         first.choose("Set all zones", "200 m")
         older.press("Add these recruits")
-        today, *_, plan_b = saved(tmp_path).scenarios
+        today, *_, plan_b = saved_in(tmp_path).scenarios
         assert (set(today.radii_m.values()), bool(today.recruits)) == ({600}, True)
         assert (plan_b.name, set(plan_b.radii_m.values()), plan_b.recruits) == ("Plan B", {200}, {})
 

@@ -59,6 +59,15 @@ class Fit:
             estimate,
         )
 
+    def applied_to(self, start: Scenario, scenario: Scenario) -> Scenario:
+        """`scenario`, with what this fit changed in the one that it had as its `start`."""
+        changed = {
+            name: value
+            for name, value in self.scenario.parameters
+            if value != getattr(start.parameters, name)
+        }
+        return scenario.assuming(**changed).but(fitted=self.scenario.fitted)
+
 
 def wilson(share: float, count: float) -> Estimate:
     pull = Z**2 / count

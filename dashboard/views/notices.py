@@ -1,0 +1,33 @@
+"""What stands above a page: why a step was refused or not saved, and what the last one did."""
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from dashboard.server.browsers import Notices
+from dashboard.server.workspace import Workspace
+from dashboard.views import controls, display
+from data.language import tr
+
+
+def show(workspace: Workspace, problems: list[str]) -> None:
+    display.message(*dict.fromkeys(problems))
+    notices = workspace.view(Notices)
+    if workspace.save_problem:
+        with _row():
+            display.message(workspace.save_problem)
+            controls.button(tr("Save again"), workspace.save)
+    if notices.last_step and notices.last_step[1] != workspace.content:
+        notices.last_step = None  # Undo would now take back something else
+    if notices.last_step:
+        with _row():
+            display.message(notices.last_step[0])
+            controls.button(tr("Undo"), workspace.undo, key="undo-this")
+            controls.button(tr("OK"), lambda: setattr(notices, "last_step", None))
+    if notices.lines:
+        with _row():
+            display.message(" ".join(notices.lines))
+            controls.button(tr("OK"), notices.lines.clear)
+
+
+def _row() -> DeltaGenerator:
+    return st.container(horizontal=True, vertical_alignment="center", wrap=False)
