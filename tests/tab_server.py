@@ -62,7 +62,7 @@ def serve(pipe, folder):
 
     sqlite3.connect = connect
     browser = Browser(WorkStore(folder), Launch(StudyFile(TOWN), "town"))
-    tabs = [Workspace.for_new_tab(browser) for _ in range(2)]
+    tabs = [Workspace.for_tab(browser) for _ in range(2)]
     while True:
         pipe.send([(tab.content.scenario_id, summary(tab.content)) for tab in tabs])
         number, change, left[0] = pipe.recv()

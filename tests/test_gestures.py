@@ -4,8 +4,8 @@ from functools import partial
 
 import pytest
 
-from dashboard.server.browsers import Notices
 from dashboard.server.gestures import Gestures
+from dashboard.server.workspace import Notices
 from data.adopted_plans import AdoptedPlan
 from data.study_file import StudyFile, open_study
 from tests.saved import steps_in

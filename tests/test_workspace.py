@@ -9,10 +9,10 @@ from geopandas.testing import assert_geodataframe_equal
 
 from dashboard.analyses.radii import Radii
 from dashboard.server import launch, warm_up
-from dashboard.server.browsers import Browsers, Launch, Notices, Published
-from dashboard.server.workspace import Workspace
+from dashboard.server.browsers import Browser, Browsers, Launch, Published
+from dashboard.server.workspace import Notices, Workspace
 from data.merging import StaleError
-from data.saved_work import UNDO_STEPS
+from data.saved_work import UNDO_STEPS, WorkStore
 from data.study import Study
 from data.study_file import StudyFile, load
 from tests.workspaces import BREDA, tab
@@ -48,13 +48,73 @@ def test_a_full_disk_gives_a_message_and_leaves_the_last_good_copy(tmp_path, mon
         workspace.set_study(workspace.study.with_layers(aeds=None))
         workspace.assume(acceptance=0.2)
     assert "disk is full" in workspace.save_problem
-    other, reloaded = tab(tmp_path), Workspace.for_new_tab(workspace.browser)
+    other, reloaded = tab(tmp_path), Workspace.for_tab(workspace.browser)
     assert (state(other), state(reloaded)) == ((0.1, True), (0.2, False))
     other.assume(max_alerts=7)
     reloaded.catch_up()
     reloaded.save()
     assert (reloaded.save_problem, state(tab(tmp_path))) == ("", (0.2, False))
     assert reloaded.scenario.parameters.max_alerts == 7
+
+
+@pytest.mark.parametrize("open_other", [lambda w, _: w.start(BREDA.content), Workspace.resume])
+def test_unsaved_changes_are_left_only_when_the_planner_says_so(tmp_path, monkeypatch, open_other):
+    workspace = tab(tmp_path)
+    workspace.assume(max_alerts=7)
+    other_id = workspace.work_id
+    workspace.start(load(FIXTURES / "format_3.gpkg"))
+    with monkeypatch.context() as patch:
+        fill_the_disk(patch)
+        workspace.set_study(workspace.study.with_layers(aeds=None))
+        unsaved = workspace.content
+        open_other(workspace, other_id)
+        assert workspace.content is unsaved
+        workspace.leaving()
+    assert (workspace.study, workspace.leaving) == (BREDA.content.study, None)
+
+
+def test_changes_are_saved_on_leaving_if_there_is_room_again(tmp_path, monkeypatch):
+    workspace = tab(tmp_path)
+    with monkeypatch.context() as patch:
+        fill_the_disk(patch)
+        workspace.assume(max_alerts=7)
+    first_id, mark = workspace.work_id, workspace.mark
+    restarted = Workspace.for_tab(Browser(WorkStore(tmp_path), BREDA), mark)
+    assert "before your last change was saved" in restarted.view(Notices).lines[0]
+    workspace.start(BREDA.content)
+    assert (workspace.leaving, workspace.work_id == first_id) == (None, False)
+    assert WorkStore(tmp_path).latest(first_id).content.scenario.parameters.max_alerts == 7
+
+
+def test_each_tab_keeps_its_scenario_and_its_pages_state(tmp_path):
+    first = tab(tmp_path)
+    first.change(lambda content: content.showing("2"))
+    first.tell("Only here")
+    second = Workspace.for_tab(first.browser)
+    assert (second.place, second.view(Notices).lines) == (first.place, [])
+    second.start(BREDA.content)
+    second.catch_up()
+
+    reloaded = Workspace.for_tab(first.browser, first.mark)
+    assert (reloaded.place, reloaded.view(Notices).lines) == (first.place, ["Only here"])
+    reloaded.view(Notices).lines.clear()  # as a duplicated tab might
+    assert first.view(Notices).lines == ["Only here"]
+    restarted = Browser(WorkStore(tmp_path), BREDA)
+    for earlier in (first, second):
+        assert Workspace.for_tab(restarted, earlier.mark).place == earlier.place
+
+
+def test_tabs_share_a_job_and_do_not_cancel_each_others(tmp_path):
+    first = tab(tmp_path)
+    second = Workspace.for_tab(first.browser)
+    job = first.job("compare", 1, lambda job: "one")
+    assert second.job("compare", 1, lambda job: "again") is job
+    other = second.job("compare", 2, lambda job: "two")
+    assert not (job.cancelled or other.cancelled)
+    reloaded = Workspace.for_tab(first.browser, first.mark)
+    assert reloaded.job("compare", 1, lambda job: "again") is job
+    reloaded.job("compare", 3, lambda job: "three")
+    assert (job.cancelled, other.cancelled) == (True, False)
 
 
 def test_a_damaged_store_is_named_and_left_alone(tmp_path):

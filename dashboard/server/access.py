@@ -15,7 +15,7 @@ from starlette.requests import HTTPConnection, Request
 from starlette.responses import HTMLResponse, PlainTextResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from dashboard.server.addresses import STATIC_FOLDER
+from dashboard.server.addresses import PAGE_ADDRESS, STATIC_FOLDER
 from data.language import ENGLISH, LANGUAGES, current_language, speaking, tr
 
 OWNER_COOKIE = "heartreach_owner"
@@ -50,9 +50,17 @@ def language_of(cookies: Mapping[str, str], headers: Mapping[str, str], launch: 
     return next((code for code in wishes if code and code in LANGUAGES), ENGLISH)
 
 
-def _form(status: int, problem: str = "") -> Response:
+def _wanted_page(connection: HTTPConnection) -> str:
+    """The path of the page that was asked for, or else of the first. It never leads elsewhere."""
+    name = connection.query_params.get("then", connection.url.path).removeprefix("/")
+    return f"/{name}" if re.fullmatch(PAGE_ADDRESS, name) and name != "access" else "/"
+
+
+def _form(status: int, then: str, problem: str = "") -> Response:
+    """Asks for the code, which opens the page at the path `then`."""
     page = jinja2.Template((STATIC_FOLDER / "access.html").read_text("utf-8"), autoescape=True)
-    return HTMLResponse(page.render(tr=tr, language=current_language(), problem=problem), status)
+    filled = page.render(tr=tr, language=current_language(), then=then, problem=problem)
+    return HTMLResponse(filled, status)
 
 
 def _cookie(name: str, value: str) -> str:
@@ -71,9 +79,11 @@ class Gate:
         connection = HTTPConnection(scope)
         foreign = self._is_foreign(connection)
         if not foreign and self._is_admitted(connection):
+            if connection.url.path == "/access":  # another tab has given the code meanwhile
+                return await RedirectResponse(_wanted_page(connection), 303)(scope, receive, send)
             if (chosen := connection.query_params.get("language")) in LANGUAGES:
                 # The same page again, as the address should not keep a choice that may change.
-                again = RedirectResponse("/" + re.sub("[^a-z-]", "", connection.url.path), 303)
+                again = RedirectResponse(_wanted_page(connection), 303)
                 again.headers["set-cookie"] = _cookie(LANGUAGE_COOKIE, str(chosen))
                 return await again(scope, receive, send)
             return await self.app(scope, receive, self._naming_owner(connection, send))
@@ -99,15 +109,16 @@ class Gate:
         return not self.code or hmac.compare_digest(shown.encode(), self._pass.encode())
 
     async def _ask_for_code(self, request: Request) -> Response:
+        then = _wanted_page(request)
         if (request.method, request.url.path) != ("POST", "/access"):
-            return _form(401)
+            return _form(401, then)
         client = request.client.host if request.client else ""
         recent = [when for when in self._failures.pop(client, []) if time.monotonic() - when < 60]
         self._failures[client] = recent
         while len(self._failures) > _REMEMBERED_CLIENTS:
             self._failures.popitem(last=False)
         if len(recent) >= _TRIES_A_MINUTE:
-            return _form(429, tr("Too many tries. Wait a minute."))
+            return _form(429, then, tr("Too many tries. Wait a minute."))
         recent.append(time.monotonic())
         body = b""
         async for chunk in request.stream():
@@ -116,9 +127,9 @@ class Gate:
                 break
         typed = parse_qs(body.decode("ascii", "replace")).get("code", [""])[0]
         if not hmac.compare_digest(_bare(typed), _bare(self.code or "")):
-            return _form(401, tr("That is not the code."))
+            return _form(401, then, tr("That is not the code."))
         recent.pop()
-        welcome = RedirectResponse("/", 303)
+        welcome = RedirectResponse(then, 303)
         welcome.set_cookie(_PASS_COOKIE, self._pass, httponly=True, samesite="lax")
         return welcome
 

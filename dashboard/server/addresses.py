@@ -1,7 +1,8 @@
-"""Where the map finds Leaflet, our scripts and a study's layers."""
+"""Where the browser finds the pages, Leaflet, our scripts and a study's layers."""
 
 from pathlib import Path
 
 ASSETS, LEAFLET, LAYERS = "/heartreach", "/leaflet", "/layers"
 STATIC_FOLDER = Path(__file__).parents[1] / "static"
 MAP_SCRIPT = f"{ASSETS}/whole-map.js"
+PAGE_ADDRESS = "[a-z-]*"  # as a regular expression

@@ -1,13 +1,15 @@
-"""What the tabs of one browser share: saved work, the pages' state, jobs and map layers."""
+"""What the tabs of one browser share: saved work, jobs and map layers."""
 
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from dashboard.server.addresses import LAYERS
-from dashboard.server.jobs import Job, Result
+from dashboard.server.jobs import Jobs
+from dashboard.server.page_states import State
+from dashboard.server.tab_marks import TabMark
 from dashboard.shading import Shading
 from data import saved_folders
 from data.errors import InputError
@@ -17,9 +19,11 @@ from data.saved_work import Revision, WorkStore
 from data.study import Layer, Study, new_key
 from data.study_file import StudyFile
 
-View = TypeVar("View")
+if TYPE_CHECKING:
+    from dashboard.server.workspace import Workspace
+
 _PUBLISHED = 16
-_WORK_IN_MEMORY = 3
+_TABS_IN_MEMORY = 12
 _BROWSERS_IN_MEMORY = 40
 
 
@@ -43,31 +47,24 @@ class Published:
     language: str = field(default_factory=current_language)
 
 
-@dataclass
-class Notices:
-    lines: list[str] = field(default_factory=list)
-    last_step: tuple[str, StudyFile] | None = None  # what it did, and what came of it
-
-    def add(self, *lines: str) -> None:
-        self.lines = list(dict.fromkeys([*self.lines, *lines]))
-
-
 class Browser:
     def __init__(self, store: WorkStore, launch: Launch) -> None:
         self.store, self.launch = store, launch
-        self.last_tab: object = None
+        self.jobs = Jobs()
         self.has_a_map = threading.Event()  # set once it has fetched its first
         self._lock = threading.RLock()
         self._published: OrderedDict[str, Published] = OrderedDict()
-        self._views: OrderedDict[str, dict[type, Any]] = OrderedDict()
         self._own: dict[type, Any] = {}
-        self._jobs: dict[tuple[str, ...], Job[Any]] = {}
+        self._tabs: OrderedDict[str, Workspace] = OrderedDict()  # the last drawn comes last
 
-    def first_revision(self) -> Revision:
-        """Where this browser was, unless the server now names another study."""
+    def first_revision(self, mark: TabMark | None) -> tuple[Revision, list[str]]:
+        """Where the tab or else the browser was, unless the server now names another study.
+
+        It comes with what the planner should be told about opening it.
+        """
         revision, notices = self.launch_revision(), saved_folders.move_into(self.store)
         try:
-            work_id, launched_with = self.store.bookmark()
+            work_id, launched_with = (mark.work_id, mark.launch) if mark else self.store.bookmark()
             if self.launch.origin not in ("", launched_with):
                 same = (w.id for w in self.store.listing() if w.origin == self.launch.origin)
                 work_id = next(same, "")
@@ -75,49 +72,32 @@ class Browser:
         except InputError as error:
             notices.append(tr("Your last work could not be opened. {error}", error=error))
         repairs = revision.content.repairs and self.launch.repairs.get(current_language(), ())
-        self.view(revision.work_id, Notices).add(*notices, *repairs)
-        return revision
+        return revision, [*notices, *repairs]
 
     def launch_revision(self) -> Revision:
         """Its id is the same in every tab and server, so that their first changes meet."""
         return Revision(f"launch-{self.launch.origin}", self.launch.origin, self.launch.content)
 
-    def view(self, work_id: str, kind: type[View]) -> View:
-        with self._lock:
-            found: View = self._views.setdefault(work_id, {}).setdefault(kind, kind())
-            self._views.move_to_end(work_id)
-            if len(self._views) > _WORK_IN_MEMORY:
-                self.forget_work(next(iter(self._views)))
-            return found
+    def tab(self, tab_id: str) -> "Workspace | None":
+        return self._tabs.get(tab_id)
 
-    def own(self, kind: type[View]) -> View:
-        """Like a view, but it stays when another study opens."""
-        found: View = self._own.setdefault(kind, kind())
+    def last_tab(self) -> "Workspace | None":
+        with self._lock:
+            return next(reversed(self._tabs.values()), None)
+
+    def note_drawn(self, tab: "Workspace") -> None:
+        """Nothing says when a tab closes, so those not drawn for longest are let go."""
+        with self._lock:
+            self._tabs[tab.tab_id] = tab
+            self._tabs.move_to_end(tab.tab_id)
+            if len(self._tabs) > _TABS_IN_MEMORY:
+                oldest_id, _ = self._tabs.popitem(last=False)
+                self.jobs.forget(oldest_id)
+
+    def own(self, kind: type[State]) -> State:
+        """Like a page's state, but for all tabs and all work."""
+        found: State = self._own.setdefault(kind, kind())
         return found
-
-    def forget_work(self, work_id: str) -> None:
-        with self._lock:
-            self._views.pop(work_id, None)
-            self.forget_jobs(work_id)
-
-    def job(
-        self, name: tuple[str, ...], key: object, work: Callable[[Job[Result]], Result]
-    ) -> Job[Result]:
-        with self._lock:
-            if name not in self._jobs or self._jobs[name].key != key:
-                self.forget_jobs(*name)
-                self._jobs[name] = Job(key, work)
-            return self._jobs[name]
-
-    def has_answered(self, name: tuple[str, ...], key: object) -> bool:
-        job = self._jobs.get(name)
-        return job is not None and job.key == key and not job.running
-
-    def forget_jobs(self, *start: str) -> None:
-        """Those whose name starts so."""
-        with self._lock:
-            for name in [name for name in self._jobs if name[: len(start)] == start]:
-                self._jobs.pop(name).cancel()
 
     def publish(self, content: Published) -> str:
         """The address at which this browser, and no other, can fetch it."""
@@ -149,7 +129,7 @@ class Browsers:
                 self._open[owner] = Browser(WorkStore(home() / "work" / owner), self.launch)
             self._open.move_to_end(owner)
             while len(self._open) > _BROWSERS_IN_MEMORY:
-                self._open.popitem(last=False)[1].forget_jobs()
+                self._open.popitem(last=False)[1].jobs.forget()
             return self._open[owner]
 
     def find(self, owner: str | None) -> Browser | None:

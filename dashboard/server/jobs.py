@@ -62,6 +62,52 @@ class Job(Generic[Result]):
             )
 
 
+class Jobs:
+    """Those of one browser's tabs. A tab has one of each name, and tabs that ask alike share it."""
+
+    def __init__(self) -> None:
+        self._lock = threading.RLock()
+        self._by_tab_and_name: dict[tuple[str, str], Job[Any]] = {}
+
+    def of(
+        self, tab_id: str, name: str, key: object, work: Callable[[Job[Result]], Result]
+    ) -> Job[Result]:
+        with self._lock:
+            job = self._by_tab_and_name.get((tab_id, name))
+            if job is None or job.key != key:
+                self.forget(tab_id, name)
+                alike = self._answering(name, key)
+                usable = (other for other in alike if not (other.cancelled or other.error))
+                job = next(usable, None) or Job(key, work)
+                self._by_tab_and_name[tab_id, name] = job
+            return job
+
+    def has_answered(self, name: str, key: object) -> bool:
+        return any(job.result is not None for job in self._answering(name, key))
+
+    def hand_over(self, tab_id: str, next_tab_id: str) -> None:
+        with self._lock:
+            for owner, name in list(self._by_tab_and_name):
+                if owner == tab_id:
+                    self._by_tab_and_name[next_tab_id, name] = self._by_tab_and_name.pop(
+                        (owner, name)
+                    )
+
+    def forget(self, *tab_id_and_name: str) -> None:
+        """One job, all of a tab, or all. One that no other tab waits for is cancelled."""
+        with self._lock:
+            for place in list(self._by_tab_and_name):
+                if place[: len(tab_id_and_name)] == tab_id_and_name:
+                    job = self._by_tab_and_name.pop(place)
+                    if job not in self._by_tab_and_name.values():
+                        job.cancel()
+
+    def _answering(self, name: str, key: object) -> list[Job[Any]]:
+        with self._lock:
+            jobs = self._by_tab_and_name.items()
+            return [job for (_, its_name), job in jobs if its_name == name and job.key == key]
+
+
 @contextmanager
 def in_turn(job: Job[Any]) -> Iterator[None]:
     """For work that holds much memory in the server itself. Only a few run at once."""

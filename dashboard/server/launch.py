@@ -22,6 +22,8 @@ from xstatic.pkg import leaflet
 from dashboard import palette
 from dashboard.server.access import Gate, is_loopback, new_code
 from dashboard.server.addresses import ASSETS, LAYERS, LEAFLET, MAP_SCRIPT, STATIC_FOLDER
+from dashboard.server.start_page import start_page
+from dashboard.server.tab_marks import MarkAsHeader
 from data import limits
 from data.errors import InputError
 from data.examples import EXAMPLES
@@ -76,12 +78,14 @@ def serve(
     port = listener.getsockname()[1]
     code = access_code(host, forced=require_code)
     routes = [
+        start_page(language),
         Route(MAP_SCRIPT, _map_script),
         Mount(ASSETS, StaticFiles(directory=STATIC_FOLDER)),
         Mount(LEAFLET, StaticFiles(directory=leaflet.BASE_DIR)),
         Mount(LAYERS, layers),
     ]
-    app = st.App(_SCRIPT, routes=routes, middleware=[Middleware(Gate, code, language)])
+    middleware = [Middleware(Gate, code, language), Middleware(MarkAsHeader)]
+    app = st.App(_SCRIPT, routes=routes, middleware=middleware)
     load_config_options({**_STREAMLIT_OPTIONS, "server.address": host, "server.port": port})
 
     everywhere = host in ("0.0.0.0", "::")

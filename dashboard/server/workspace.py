@@ -3,11 +3,13 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from copy import copy
-from dataclasses import replace
-from typing import NamedTuple, TypeVar
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
-from dashboard.server.browsers import Browser, Notices
+from dashboard.server.browsers import Browser
 from dashboard.server.jobs import Job, Result
+from dashboard.server.page_states import PageStates, State
+from dashboard.server.tab_marks import TabMark
 from data.language import current_language, tr
 from data.merging import StaleError
 from data.saved_work import Revision, StoreError
@@ -15,27 +17,64 @@ from data.scenario import Scenario
 from data.study import Study, new_key
 from data.study_file import StudyFile
 
-View = TypeVar("View")
-
 
 class Place(NamedTuple):
     work_id: str
     scenario_id: str
 
 
+@dataclass
+class Notices:
+    lines: list[str] = field(default_factory=list)
+    last_step: tuple[str, StudyFile] | None = None  # what it did, and what came of it
+
+
 class Workspace:
     """`content` runs ahead of `revision` only while a change could not be saved."""
 
-    def __init__(self, browser: Browser) -> None:
-        self.browser, self.save_problem = browser, ""
-        self.revision = browser.first_revision()
+    def __init__(self, browser: Browser, mark: TabMark | None = None) -> None:
+        """Opens the work that the `mark` names, or else that which the browser had last."""
+        self.browser = browser
+        self.tab_id = new_key()
+        self.save_problem = ""
+        # Opens other work. It waits for the planner's answer, as unsaved changes would be lost.
+        self.leaving: Callable[[], None] | None = None
+        self._states = PageStates()
+        self.revision, notices = browser.first_revision(mark)
         self.content = self.revision.content
         self.setting = self.content.setting
+        self.tell(*notices)
+        if mark and mark.work_id == self.work_id:
+            self._select(mark.scenario_id)
+        if mark and mark.is_unsaved:
+            self.tell(
+                tr("The server stopped, perhaps before your last change was saved. Check it.")
+            )
 
     @classmethod
-    def for_new_tab(cls, browser: Browser) -> "Workspace":
-        """A reload is a new tab too, and carries on from the one that was drawn last."""
-        return copy(browser.last_tab) if isinstance(browser.last_tab, cls) else cls(browser)
+    def for_tab(cls, browser: Browser, mark: TabMark | None = None) -> "Workspace":
+        """A tab that was reloaded carries on. A new one opens the scenario that was drawn last."""
+        earlier = browser.tab(mark.tab_id) if mark else browser.last_tab()
+        if earlier is None:
+            return cls(browser, mark)
+        # A copy under a new id, as a duplicated tab has the mark of one that is still open.
+        tab = copy(earlier)
+        tab.tab_id = new_key()
+        tab.leaving = None
+        tab._states = earlier._states.copy() if mark else PageStates()
+        if mark:
+            browser.jobs.hand_over(earlier.tab_id, tab.tab_id)
+        return tab
+
+    @property
+    def mark(self) -> TabMark:
+        return TabMark(
+            tab_id=self.tab_id,
+            work_id=self.work_id,
+            scenario_id=self.content.scenario_id,
+            launch=self.browser.launch.origin,
+            is_unsaved=self.is_unsaved,
+        )
 
     @property
     def work_id(self) -> str:
@@ -55,11 +94,17 @@ class Workspace:
 
     @property
     def can_undo(self) -> bool:
-        return self.revision.can_undo or self.content != self.revision.content
+        return self.revision.can_undo or self._has_unsaved_changes
+
+    @property
+    def is_unsaved(self) -> bool:
+        """Whether some of the work is nowhere but in memory."""
+        is_launched = self.work_id == self.browser.launch_revision().work_id
+        return self._has_unsaved_changes or not (self.revision.step or is_launched)
 
     def catch_up(self) -> None:
         """Before a page is drawn: take in what other tabs and servers have saved."""
-        self.browser.last_tab = self
+        self.browser.note_drawn(self)
         if self.save_problem:
             return
         try:
@@ -70,6 +115,7 @@ class Workspace:
         shown, name = self.content.scenario_id, self.scenario.name
         if latest is None and self.revision.step:
             gone = self.study.name
+            self._states.forget(self.work_id)
             self._show(self.browser.launch_revision())
             self.catch_up()
             self.tell(tr("{gone} was deleted in another tab or window.", gone=gone))
@@ -118,8 +164,9 @@ class Workspace:
 
     def save(self) -> None:
         """If the disk fails, the change stays in memory, and the last good copy on disk."""
+        launch = self.browser.launch.origin
         try:
-            self._show(self.browser.store.commit(self.revision, self.content, self._launch))
+            self._show(self.browser.store.commit(self.revision, self.content, launch))
         except StoreError as error:
             self.save_problem = tr("Your latest changes are not saved yet. {error}", error=error)
         except StaleError:
@@ -127,50 +174,66 @@ class Workspace:
             raise
 
     def undo(self) -> None:
-        if self.content != self.revision.content:
+        if self._has_unsaved_changes:
             self._show(self.revision)
         elif self.revision.can_undo:
             self._show(self.browser.store.undo(self.revision))
 
-    def start(self, content: StudyFile) -> None:
+    def start(self, content: StudyFile, *notices: str) -> None:
         """Begin a new piece of work. The one before stays in the store."""
-        self._show(Revision(new_key(), "", content))
-        self.save()
-        self.tell(*content.repairs)
+        self._leave_for(lambda: Revision(new_key(), "", content), *content.repairs, *notices)
 
     def resume(self, work_id: str) -> None:
-        if not (latest := self.browser.store.latest(work_id)):
-            raise StaleError(tr("That study was deleted in another tab or window."))
-        self._show(latest)
-        self.save()
+        def latest() -> Revision:
+            if not (revision := self.browser.store.latest(work_id)):
+                raise StaleError(tr("That study was deleted in another tab or window."))
+            return revision
+
+        self._leave_for(latest)
 
     def delete(self, work_id: str) -> None:
         self.browser.store.delete(work_id)
-        self.browser.forget_work(work_id)
+        self._states.forget(work_id)
         if work_id == self.work_id:
             self._show(self.browser.launch_revision())
 
     def tell(self, *notices: str) -> None:
         """These stay above the page until they are dismissed."""
-        self.view(Notices).add(*notices)
+        told = self.view(Notices)
+        told.lines = list(dict.fromkeys([*told.lines, *notices]))
 
-    def view(self, kind: type[View]) -> View:
-        """A page's own state, such as the clicked spot. It outlives page changes and refreshes."""
-        return self.browser.view(self.work_id, kind)
+    def view(self, kind: type[State]) -> State:
+        """A page's own state, such as the clicked spot. It outlives page changes and reloads."""
+        return self._states.of(self.work_id, kind)
 
     def job(self, name: str, key: object, work: Callable[[Job[Result]], Result]) -> Job[Result]:
         """The job that answers `key`. One that answers something older is cancelled."""
-        return self.browser.job((*self.place, name), (key, current_language()), work)
+        return self.browser.jobs.of(self.tab_id, name, (key, current_language()), work)
 
     def has_answered(self, name: str, key: object) -> bool:
-        return self.browser.has_answered((*self.place, name), (key, current_language()))
+        return self.browser.jobs.has_answered(name, (key, current_language()))
 
     def forget_job(self, name: str) -> None:
-        self.browser.forget_jobs(*self.place, name)
+        self.browser.jobs.forget(self.tab_id, name)
 
     @property
-    def _launch(self) -> str:
-        return self.browser.launch.origin
+    def _has_unsaved_changes(self) -> bool:
+        """Which scenario is in view is no change."""
+        return replace(self.content, current=0) != replace(self.revision.content, current=0)
+
+    def _leave_for(self, other_work: Callable[[], Revision], *notices: str) -> None:
+        def leave() -> None:
+            self.leaving = None
+            self._show(other_work())
+            self.save()
+            self.tell(*notices)
+
+        if self.is_unsaved:
+            self.save()  # there may be room by now
+        if self.is_unsaved:
+            self.leaving = leave
+        else:
+            leave()
 
     def _select(self, scenario_id: str) -> None:
         """Shows another scenario, and saves nothing."""
@@ -180,8 +243,10 @@ class Workspace:
 
     def _show(self, revision: Revision, unsaved: StudyFile | None = None) -> None:
         left = self.place
-        self.revision, self.content, self.save_problem = revision, unsaved or revision.content, ""
+        self.revision = revision
+        self.content = unsaved or revision.content
+        self.save_problem = ""
         if left != self.place:
-            self.browser.forget_jobs(*left)
+            self.browser.jobs.forget(self.tab_id)
         if self.setting.study is not self.study or self.setting.scenario != self.scenario:
             self.setting = self.content.setting

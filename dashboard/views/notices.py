@@ -1,10 +1,11 @@
 """What stands above a page: why a step was refused or not saved, and what the last one did."""
 
+from collections.abc import Callable
+
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from dashboard.server.browsers import Notices
-from dashboard.server.workspace import Workspace
+from dashboard.server.workspace import Notices, Workspace
 from dashboard.views import controls, display
 from data.language import tr
 
@@ -12,7 +13,11 @@ from data.language import tr
 def show(workspace: Workspace, problems: list[str]) -> None:
     display.message(*dict.fromkeys(problems))
     notices = workspace.view(Notices)
-    if workspace.save_problem:
+    if not workspace.is_unsaved:
+        workspace.leaving = None
+    if workspace.leaving:
+        _ask_before_leaving(workspace, workspace.leaving)
+    elif workspace.save_problem:
         with _row():
             display.message(workspace.save_problem)
             controls.button(tr("Save again"), workspace.save)
@@ -27,6 +32,20 @@ def show(workspace: Workspace, problems: list[str]) -> None:
         with _row():
             display.message(" ".join(notices.lines))
             controls.button(tr("OK"), notices.lines.clear)
+
+
+def _ask_before_leaving(workspace: Workspace, leave: Callable[[], None]) -> None:
+    with _row():
+        display.message(
+            tr(
+                "Your latest changes to {name} cannot be saved. Opening another study loses them.",
+                name=workspace.study.name,
+            )
+        )
+        controls.button(
+            tr("Stay here"), lambda: setattr(workspace, "leaving", None), type="primary"
+        )
+        controls.button(tr("Open it anyway"), leave, about=leave)
 
 
 def _row() -> DeltaGenerator:

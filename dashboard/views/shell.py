@@ -11,6 +11,7 @@ from dashboard.server.access import OWNER_COOKIE, language_of, owner_of
 from dashboard.server.addresses import STATIC_FOLDER
 from dashboard.server.browsers import BROWSERS
 from dashboard.server.gestures import Gestures
+from dashboard.server.tab_marks import MARK_HEADER, TabMark
 from dashboard.server.warm_up import warm_up
 from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, guide, notices, scenario_bar
@@ -81,12 +82,21 @@ def _gestures(owner: str) -> Gestures:
     """This tab's, with all that the person did carried out."""
     browser = BROWSERS.of(owner)
     if controls.GESTURES not in st.session_state:
-        st.session_state[controls.GESTURES] = Gestures(Workspace.for_new_tab(browser))
+        mark = TabMark.from_header(st.context.headers.get(MARK_HEADER, ""))
+        st.session_state[controls.GESTURES] = Gestures(Workspace.for_tab(browser, mark))
     gestures = controls.gestures()
     gestures.workspace.browser = browser  # the one before may have left memory
     gestures.carry_out(st.session_state.to_dict())
     gestures.workspace.catch_up()
     return gestures
+
+
+def _mark_the_tab(gestures: Gestures) -> None:
+    """The draw's number makes it a new script each time, which the browser then runs."""
+    mark = gestures.workspace.mark.model_dump_json().replace("<", r"\u003c")
+    script = f"<script>heartreachTab.drawing({mark}, {gestures.draws})</script>"
+    with st.container(key="mark"):
+        st.html(script, unsafe_allow_javascript=True)
 
 
 @st.fragment
@@ -100,6 +110,7 @@ def _page(owner: str, address: str) -> None:
     workspace = gestures.workspace
     if (due := guide.due_page(workspace)) not in (None, address):
         st.switch_page(_link(owner, str(due)))
+    _mark_the_tab(gestures)
     bar, welcome, messages = (
         st.container(
             key="scenario-bar", horizontal=True, horizontal_alignment="right", gap="xsmall"

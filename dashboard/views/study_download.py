@@ -89,7 +89,8 @@ def _choose_and_download(workspace: Workspace, state: Search, matches: list[Plac
     def apply(found: Download) -> None:
         if state.wanted == "new":
             name = place.name.partition(",")[0]
-            workspace.start(StudyFile(building.with_layers(None, name, found.layers)))
+            study_file = StudyFile(building.with_layers(None, name, found.layers))
+            workspace.start(study_file, *_remarks(found))
             vars(workspace.view(Search)).update(text=state.text, asked=state.asked)
             workspace.view(Search).picked = state.picked
         else:
@@ -100,6 +101,7 @@ def _choose_and_download(workspace: Workspace, state: Search, matches: list[Plac
                 if kind in lacking or (kind == "backdrop" and not study.get(kind))
             }
             workspace.set_study(building.with_layers(study, study.name, rest))
+            workspace.tell(*_remarks(found))
 
     if state.wanted in ("new", "rest"):
         _download(workspace, place, lambda job: studies.download_place(place, job.report), apply)
@@ -117,13 +119,13 @@ def real_map(workspace: Workspace) -> None:
             )
         )
         controls.button(tr("Get the real map"), _wish(workspace, "real"))
+
+    def apply(found: Download) -> None:
+        workspace.set_study(studies.with_real_map(workspace.study, found))
+        workspace.tell(*_remarks(found))
+
     if workspace.view(Search).wanted == "real":
-        _download(
-            workspace,
-            zones,
-            lambda job: studies.real_map(zones, job.report),
-            lambda found: workspace.set_study(studies.with_real_map(workspace.study, found)),
-        )
+        _download(workspace, zones, lambda job: studies.real_map(zones, job.report), apply)
 
 
 def _wish(workspace: Workspace, wanted: str) -> Callable[[], None]:
@@ -146,8 +148,9 @@ def _download(
             apply(found)
         finally:
             state.wanted = ""
-        later = tr(
-            "To get the rest later, look the place up under “By place name”, and add it there."
-        )
-        workspace.tell(*found.remarks, *found.lacks(), *([later] if found.missing else []))
         st.rerun()
+
+
+def _remarks(found: Download) -> list[str]:
+    later = tr("To get the rest later, look the place up under “By place name”, and add it there.")
+    return [*found.remarks, *found.lacks(), *([later] if found.missing else [])]

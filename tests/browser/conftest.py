@@ -28,6 +28,7 @@ def window(browser, server):
 def visitor(window):
     window.become_someone_new()
     yield window
+    window.page.evaluate("sessionStorage.clear()")
     window.page.goto("about:blank")
     window.check()
 

@@ -303,6 +303,7 @@ _IS_CALM = """hasMap => {
     [data-testid=stSkeleton], .hr-table:empty, [data-testid=stBidiComponentRegular]:empty,
     [data-testid=stVegaLiteChart]:empty`);
   return state === 'notRunning' && !working && !window.unanswered
+    && !window.heartreachTab?.isLeaving()
     && (!hasMap || Boolean(body?.dataset.zones && !body.classList.contains('busy')
       && body.ownerDocument.defaultView.heartreach.isWhole()));
 }"""
