@@ -1,10 +1,12 @@
 """The catalogues are whole, nothing goes around them, and data does not follow the language."""
 
+import ast
 from datetime import datetime
 from string import Formatter
 
 import pytest
 
+from dashboard.analyses.posting import post_volunteers
 from dashboard.server.access import language_of
 from data.language import LANGUAGES, fmt, shown, speaking, tr_count, written_date
 from data.study_file import load
@@ -55,6 +57,27 @@ def test_no_text_bypasses_the_catalogue():
 )
 def test_a_bypass_is_found(source, count):
     assert len(catalogue.bypasses("dashboard/views/new.py", source)) == count
+
+
+def test_nothing_is_translated_on_import():
+    """It would stay in the language of whoever first opened that page."""
+
+    def translates(node):
+        if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda):
+            return False
+        called = getattr(getattr(node, "func", None), "id", "")
+        return called in ("tr", "tr_count") or any(map(translates, ast.iter_child_nodes(node)))
+
+    assert translates(ast.parse('TITLES = {tr("Radius"): 1}'))
+    sources = catalogue.sources()
+    assert [path for path in sources if translates(ast.parse(sources[path]))] == []
+
+
+def test_a_kept_posting_speaks_the_language_of_whoever_asks(town):
+    setting = town.assuming(zone_cap=3, risk_source="history")
+    with speaking("nl"):
+        assert "inwoners" in post_volunteers(setting).risk.unit
+    assert "residents" in post_volunteers(setting).risk.unit
 
 
 def test_dutch_numbers_dates_plurals_and_names():

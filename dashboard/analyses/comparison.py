@@ -54,8 +54,8 @@ def _aeds(setting: Setting) -> str:
 
 # Each input: what to compare, and how to say it.
 _INPUTS: dict[str, tuple[Callable[[Setting], object], Callable[[Setting], str]]] = {
-    tr("Alert radii"): (lambda s: s.radii_m.tobytes(), _radii),
-    tr("Rules per zone"): (lambda s: tuple(own[1:] for own in s.zone_rules), _rules),
+    Phrase("Alert radii"): (lambda s: s.radii_m.tobytes(), _radii),
+    Phrase("Rules per zone"): (lambda s: tuple(own[1:] for own in s.zone_rules), _rules),
     Phrase("AEDs"): (lambda s: s.combined.aeds, _aeds),
     Phrase("Recruits"): (
         lambda s: tuple(sorted(s.combined.recruits.items())),

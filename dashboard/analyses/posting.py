@@ -1,6 +1,6 @@
 """Which zone each volunteer should cover."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -51,8 +51,13 @@ def can_post(setting: Setting) -> bool:
     )
 
 
-@lru_cache(maxsize=8)
 def post_volunteers(setting: Setting) -> Posting:
+    # The risk comes with words, which must be in this caller's language and not the first one's.
+    return replace(_posting(setting), risk=risk(setting))
+
+
+@lru_cache(maxsize=8)
+def _posting(setting: Setting) -> Posting:
     if not can_post(setting):
         raise MissingLayerError(tr("volunteers"), tr("posting them to zones"))
     parameters, figures, frame = setting.parameters, setting.figures, setting.volunteers.frame
