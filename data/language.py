@@ -91,6 +91,11 @@ def shown(text: str) -> str:
     return tr(text) if isinstance(text, Phrase) else _catalogue(language).name(text)
 
 
+def in_every_language(name: str) -> set[str]:
+    """All that `shown` may make of a stored name."""
+    return {in_this_language(shown, language)(name) for language in LANGUAGES}
+
+
 def written_date(moment: date, pattern: str) -> str:
     """`pattern` is CLDR's, as in "d MMMM y"."""
     from babel.dates import format_datetime

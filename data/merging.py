@@ -39,15 +39,14 @@ def merged(shown: StudyFile, wanted: StudyFile, latest: StudyFile) -> StudyFile:
     kept = {key: scenario for key, scenario in found.items() if scenario}
     if not kept:
         raise StaleError(tr("The other scenarios were deleted in another tab or window."))
-    names = [scenario.name for scenario in kept.values()]
+    study = _study(shown.study, wanted.study, latest.study)
+    content = StudyFile(study, tuple(kept.values()), 0, latest.additions, ids=tuple(kept))
     for key in ours.keys() & kept.keys():
         is_named_here = key not in before or before[key].name != ours[key].name
-        if is_named_here and names.count(kept[key].name) > 1:
+        if is_named_here and len(content.namesakes(kept[key].name)) > 1:
             raise StaleError(
                 tr("A scenario was named “{name}” in another tab or window.", name=kept[key].name)
             )
-    study = _study(shown.study, wanted.study, latest.study)
-    content = StudyFile(study, tuple(kept.values()), 0, latest.additions, ids=tuple(kept))
     return content.showing(wanted.scenario_id)
 
 

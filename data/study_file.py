@@ -16,7 +16,7 @@ from pydantic import ValidationError
 from data import atomic, geopackage, gis_edits, limits, migrations
 from data.errors import InputError
 from data.examples import EXAMPLES
-from data.language import stored, tr
+from data.language import in_every_language, stored, tr
 from data.scenario import Scenario
 from data.scratch import scratch_folder
 from data.setting import Setting
@@ -67,7 +67,7 @@ class StudyFile:
     def renamed(self, name: str) -> "StudyFile":
         if name == self.scenario.name:
             return self
-        return self.with_scenario(self.scenario.but(name=self._free_name(name)))
+        return self.with_scenario(self.scenario.but(name=self._free_name(name, self.current)))
 
     def adding(self, scenario: Scenario) -> "StudyFile":
         """The new scenario becomes the current one."""
@@ -76,11 +76,13 @@ class StudyFile:
         return replace(self, scenarios=scenarios, ids=ids, current=len(self.scenarios))
 
     def copying(self) -> "StudyFile":
-        taken, stem = {scenario.name for scenario in self.scenarios}, self.scenario.name[:50]
+        stem = self.scenario.name[:50]
         names = [stored("{name} (copy)", name=stem)] + [
-            stored("{name} (copy {number})", name=stem, number=n) for n in range(2, len(taken) + 2)
+            stored("{name} (copy {number})", name=stem, number=number)
+            for number in range(2, len(self.scenarios) + 2)
         ]
-        return self.adding(self.scenario.but(name=next(n for n in names if n not in taken)))
+        free = next(name for name in names if not self.namesakes(name))
+        return self.adding(self.scenario.but(name=free))
 
     def deleting(self) -> "StudyFile":
         if len(self.scenarios) == 1:
@@ -107,10 +109,28 @@ class StudyFile:
             )
         return replace(self, current=names.index(name))
 
-    def _free_name(self, name: str) -> str:
+    def namesakes(self, name: str) -> set[int]:
+        """The positions of the scenarios that are shown under this name, in any language."""
+        spellings = in_every_language(name)
+        return {
+            position
+            for position, scenario in enumerate(self.scenarios)
+            if spellings & in_every_language(scenario.name)
+        }
+
+    def _free_name(self, name: str, position: int | None = None) -> str:
+        """For a new scenario, or for the one at that position."""
         name = " ".join(name.split())
-        if not name or name in {scenario.name for scenario in self.scenarios}:
+        if not name:
             raise InputError(tr("A scenario needs a name of its own. Choose another."))
+        if others := self.namesakes(name) - {position}:
+            spellings = sorted(in_every_language(self.scenarios[min(others)].name))
+            raise InputError(
+                tr(
+                    "There is a scenario “{name}” already. Choose another name.",
+                    name=" / ".join(spellings),
+                )
+            )
         return name
 
 

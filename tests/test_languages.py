@@ -8,8 +8,9 @@ import pytest
 
 from dashboard.analyses.posting import post_volunteers
 from dashboard.server.access import language_of
+from data.errors import InputError
 from data.language import LANGUAGES, fmt, shown, speaking, tr_count, written_date
-from data.study_file import load
+from data.study_file import StudyFile, load
 from tests import catalogue
 from tests.browser.faults import english_words
 
@@ -78,6 +79,15 @@ def test_a_kept_posting_speaks_the_language_of_whoever_asks(town):
     with speaking("nl"):
         assert "inwoners" in post_volunteers(setting).risk.unit
     assert "residents" in post_volunteers(setting).risk.unit
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_two_scenarios_cannot_be_shown_under_one_name(town, language):
+    content = StudyFile(town.study).copying()
+    with speaking(language):
+        with pytest.raises(InputError, match="Nu / Today"):
+            content.renamed("Nu")
+        assert content.showing("0").renamed("Nu").scenario.name == "Nu"
 
 
 def test_dutch_numbers_dates_plurals_and_names():
