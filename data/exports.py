@@ -29,7 +29,8 @@ def to_csv(table: pd.DataFrame) -> bytes:
     safe = pd.DataFrame(table.drop(columns="geometry", errors="ignore"))
     for name in safe.select_dtypes(["str", "object"]):
         safe[name] = safe[name].map(_csv_text, na_action="ignore")
-    return str(safe.to_csv(index=False)).encode("utf-8-sig", "ignore")
+    headers = [_csv_text(name) for name in safe.columns]
+    return str(safe.to_csv(index=False, header=headers)).encode("utf-8-sig", "ignore")
 
 
 def _csv_text(value: object) -> str:

@@ -22,3 +22,9 @@ def test_characters_that_xml_forbids_spoil_no_export():
 def test_a_charts_spec_is_cleaned_throughout():
     spec = {"data": [{"a\x01": "b\ufffe", "n": 1.5}], "domain": ("b\ufffe",)}
     assert exports.xml_safe(spec) == {"data": [{"a": "b", "n": 1.5}], "domain": ["b"]}
+
+
+def test_a_header_that_starts_like_a_formula_stays_text():
+    table = pd.DataFrame({"=1+1": [-1], "@name": ["+x"], "plain": [2]})
+    lines = exports.to_csv(table).decode("utf-8-sig").splitlines()
+    assert lines == ["'=1+1,'@name,plain", "-1,'+x,2"]
