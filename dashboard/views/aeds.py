@@ -274,10 +274,16 @@ def _today_figures(setting: Setting, today: Simulation) -> None:
     )
 
 
-def _selected(workspace: Workspace, state: State) -> None:
+def _selected(workspace: Workspace, state: State, plan: pd.DataFrame | None = None) -> None:
+    """`plan` has the sites of the plan in view."""
     site, setting = state.selected, workspace.setting
-    here = setting.aeds.lon_lat[(setting.aeds.frame["id"] == site).to_numpy()]
-    if site is None or not (len(here) or state.asked):
+    if site is None:
+        return
+    standing = aed_titles(setting.study, setting.aeds).to_dict()
+    titles = dict(standing)
+    for sites in (aeds_map.ruled_out(setting), *([] if plan is None else [titled(plan, setting)])):
+        titles |= dict(zip(sites["id"], sites["title"], strict=True))
+    if site not in titles:
         return
 
     def put_on_list(name: str, other: str, on: bool) -> None:
@@ -287,7 +293,7 @@ def _selected(workspace: Workspace, state: State) -> None:
         workspace.edit(lambda scenario: scenario.but(**lists))
 
     with st.container(horizontal=True, vertical_alignment="center", border=True):
-        display.heading(aed_titles(setting.study, setting.aeds).get(site, site))
+        display.heading(titles[site])
         scenario = workspace.scenario
         controls.bound(
             st.checkbox,
@@ -303,7 +309,7 @@ def _selected(workspace: Workspace, state: State) -> None:
             partial(put_on_list, "ruled_out_sites", "fixed_sites"),
             about=site,
         )
-        if not state.asked:
+        if plan is None and site in standing:
             remove = partial(without_aed, setting.study, aed_id=site)
             controls.button(tr("Remove"), partial(workspace.edit, remove), about=site)
 
@@ -387,7 +393,7 @@ def _plan(workspace: Workspace, state: State, result: SitingResult) -> list[Call
         controls.button(tr("Adopt this plan"), adopt, type="primary")
     if result.level_notes:
         display.message(" ".join(result.level_notes))
-    _selected(workspace, state)
+    _selected(workspace, state, result.sites)
     axis = (
         tr("Cabinets") if result.question.ask == "cabinets" else tr("AEDs, the most useful first")
     )
@@ -415,10 +421,8 @@ def _sites(workspace: Workspace, state: State, result: SitingResult) -> None:
         .astype(object)
         .mask(sites["status"] == "move", moves_here(sites))
     )
-    titles = aed_titles(setting.study, setting.aeds)
-    ruled_out = pd.DataFrame({"id": workspace.scenario.ruled_out_sites, "what": tr("Ruled out")})
-    ruled_out["title"] = [titles.get(site, site) for site in ruled_out["id"]]
-    rows = pd.concat([sites.assign(what=what), ruled_out[~ruled_out["id"].isin(sites["id"])]])
+    ruled_out = aeds_map.ruled_out(setting)[["id", "title"]].assign(what=tr("Ruled out"))
+    rows = pd.concat([ruled_out, sites.assign(what=what)])
     columns: list[display.Column] = [
         (tr("Where (click to fix or rule out)"), "title", None),
         (tr("Plan"), "what", None),

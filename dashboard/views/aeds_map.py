@@ -7,6 +7,7 @@ import pandas as pd
 
 from dashboard import palette, wording
 from dashboard.analyses.aeds import MOMENTS
+from dashboard.analyses.siting.options import ruled_out_candidates
 from dashboard.analyses.siting.plan import SitingResult
 from dashboard.budget_wording import titled
 from dashboard.shading import Shading
@@ -18,6 +19,7 @@ from data.study import capitalised
 
 _MOST_MARKS = 1200
 _MOST_MOVE_LINES = 25  # more would hide the map
+_RULED_OUT = Phrase("Ruled out")
 _PLAN_SYMBOLS = {
     "keep": ("aed", Phrase("Keep")),
     "add": ("aed new", Phrase("New site")),
@@ -63,11 +65,19 @@ def view(
             "aed closed": tr("AED, closed"),
             **({"aed new": tr("Placed by you")} if placed else {}),
         }
-        return found
-
-    found.hint = tr("Click a site to fix it or rule it out.")
-    mark_plan(found, titled(result.sites, result.setting), style)
+    else:
+        found.hint = tr("Click a site to fix it or rule it out.")
+        mark_plan(found, titled(result.sites, result.setting), style)
+    for site in ruled_out(setting).itertuples():
+        tip = lines(site.title, _RULED_OUT)
+        found.mark(style("aed barred", site.id), (site.lon, site.lat), tip, site.id)
+        found.legend["aed barred"] = _RULED_OUT
     return found
+
+
+def ruled_out(setting: Setting) -> pd.DataFrame:
+    """The candidate sites that are ruled out, with a `title`."""
+    return titled(ruled_out_candidates(setting).assign(from_id=None), setting)
 
 
 def mark_plan(

@@ -64,10 +64,14 @@ def test_add_drag_and_remove_an_aed_then_adopt_a_plan(visitor, tmp_path):
     assert visitor.lead.inner_text().startswith("Adding 3 AEDs")
     assert visitor.figure("Survival gained") > 0
     assert all(words in visitor.text for words in ("out of reach", "Plausibly", "upkeep a year"))
-    first = visitor.drawn()["marks"][0]["id"]
-    visitor.page.locator(f'tr[data-key="{first}"]').click()
+    first = visitor.drawn()["marks"][0]
+    name = first["tip"].splitlines()[0]
+    visitor.page.locator(f'tr[data-key="{first["id"]}"]').click()
     visitor.settle().page.get_by_text("Ruled out").click()
-    assert first not in [mark["id"] for mark in visitor.settle().drawn()["marks"]]
+    (mark,) = [mark for mark in visitor.settle().drawn()["marks"] if mark["id"] == first["id"]]
+    assert (mark["at"], mark["tip"]) == (first["at"], f"{name}\nRuled out")
+    assert visitor.page.locator("tr.pickable td").all_inner_texts()[:2] == [name, "Ruled out"]
+    assert first["id"] not in visitor.text
     assert "All sites" in visitor.tab("Before and after").text
     assert (
         visitor.tab("Download").download("CSV", tmp_path).read_text("utf-8-sig").count(",add") == 3

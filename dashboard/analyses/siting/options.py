@@ -58,6 +58,15 @@ def with_site_rules(setting: Setting, fixed: list[str], ruled_out: list[str]) ->
     return Setting(setting.study, scenario.but(**rules))
 
 
+def ruled_out_candidates(setting: Setting) -> pd.DataFrame:
+    """Columns id, name, lon and lat, for the ruled-out sites at which no AED stands."""
+    ruled_out = setting.scenario.ruled_out_sites
+    if not ruled_out:
+        return pd.DataFrame(columns=["id", "name", "lon", "lat"])
+    rows = _candidate_rows(setting)
+    return rows.loc[rows["id"].isin(ruled_out), ["id", "name", "lon", "lat"]]
+
+
 def site_options(setting: Setting, ask: Ask, amount: float) -> SiteOptions:
     parameters, scenario = setting.parameters, setting.scenario
     aeds = setting.aeds
