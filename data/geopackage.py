@@ -88,14 +88,27 @@ def opened(path: Path) -> Iterator[Package]:
         yield Package(copy, path.name, _checked_tables(copy, path.name))
 
 
-def is_in_use(path: Path) -> bool:
+def tables_in(package: bytes) -> set[str]:
+    with scratch_folder() as folder:
+        (copy := folder / "copy.gpkg").write_bytes(package)
+        return set(_checked_tables(copy, copy.name))
+
+
+def check_not_in_use(path: Path) -> None:
     """SQLite would apply the log of another program's edits to a file that took this one's name."""
     logs = [Path(f"{path}{ending}") for ending in ("-wal", "-journal")]
     if any(map(Path.exists, logs)):
         # The last to close a file clears its log, also one that a crash left behind.
         with suppress(sqlite3.Error), closing(sqlite3.connect(path, timeout=1)) as db:
             db.execute("SELECT 1 FROM sqlite_master").fetchone()
-    return any(map(Path.exists, logs))
+    if any(map(Path.exists, logs)):
+        raise InputError(
+            tr(
+                "{file} is open in another program, such as QGIS. Close it there, or choose "
+                "another name.",
+                file=path.name,
+            )
+        )
 
 
 def _checked_tables(path: Path, label: str) -> list[str]:

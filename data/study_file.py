@@ -11,6 +11,7 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 import pyogrio
+import shapely
 from pydantic import ValidationError
 
 from data import atomic, geopackage, gis_edits, limits, migrations
@@ -134,20 +135,35 @@ class StudyFile:
         return name
 
 
-def save(content: StudyFile, path: Path) -> None:
-    if geopackage.is_in_use(path):
-        raise InputError(
-            tr(
-                "{file} is open in another program, such as QGIS. Close it there, or choose "
-                "another name.",
-                file=path.name,
-            )
-        )
+def save(
+    content: StudyFile, path: Path, extra_layers: Mapping[str, gpd.GeoDataFrame] | None = None
+) -> None:
+    """What a GIS added to the study that it replaces is kept, unless `content` brings its own."""
+    geopackage.check_not_in_use(path)
     if not content.additions and path.is_file():
         with suppress(InputError), geopackage.opened(path) as replaced:
             if _ABOUT in replaced.tables:
                 content = replace(content, additions=_additions(replaced))
-    atomic.write_bytes(path.absolute(), to_bytes(content))
+    atomic.write_bytes(path.absolute(), to_bytes(content, extra_layers))
+
+
+def is_export_of(content: StudyFile, path: Path) -> bool:
+    """Whether the file holds results for a study of this name and place, and nothing to lose.
+
+    Saving a study drops its results, so a file that has them was written as an export.
+    """
+    try:
+        with geopackage.opened(path) as package:
+            if not {_ABOUT, _RESULTS[0]} <= set(package.tables):
+                return False
+            added = set(package.tables) - {*_TABLES.values(), *_RESULTS, _ABOUT}
+            exported = _read(package).study
+    except InputError:
+        return False
+    if content.additions and not added <= geopackage.tables_in(content.additions):
+        return False  # `save` keeps the additions of only one of the two
+    areas = [shapely.box(*study.bounds) for study in (exported, content.study)]
+    return exported.name == content.study.name and bool(shapely.intersects(*areas))
 
 
 def to_bytes(

@@ -276,7 +276,7 @@ def test_a_study_of_points_alone_gets_a_grid(command, tmp_path):
         ("report breda no/such/folder/r.html", "Cannot write"),
         ("inspect no-such.csv --as aeds", "does not exist"),
         ("new out.gpkg", "nothing to build"),
-        ("new no/such/folder/out.gpkg --from breda", "could not be saved"),
+        ("new no/such/folder/out.gpkg --from breda", "Cannot write"),
     ],
 )
 def test_bad_input_exits_with_2_and_one_message(command, arguments, words):

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from dashboard.cli import options
+from dashboard.cli import options, outputs
 from dashboard.cli.options import AsJson, ScenarioName, Settings, StudyName, output, records
 from data.errors import InputError
 from data.language import tr
@@ -59,7 +59,7 @@ def rings(
         "rings": ring_number,
     }
     asked, amount = options.exactly_one(**budgets) if set(budgets.values()) != {None} else ("", 0.0)
-    options.check_save(save, study)
+    outputs.check([outputs.saved_copy(save)], [study])
     if density is not None and not density > 0:
         raise InputError(
             tr("--density must be above 0. Leave it out to use the study's own volunteers.")

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from dashboard.cli import options, reading_files
+from dashboard.cli import options, outputs, reading_files
 from data.errors import InputError
 from data.language import tr
 
@@ -41,7 +41,7 @@ def fit(
         raise InputError(
             tr("There is nothing to fit to. Give --alerts, --survival or --bystander-cpr.")
         )
-    options.check_save(save, study)
+    outputs.check([outputs.saved_copy(save)], [study, alerts])
     content = options.load_content(study, scenario, profile, settings)
     choices = reading_files.read_options(
         "alerts", column, encoding=encoding, sheet=sheet, decimal=decimal, date_order=date_order

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from dashboard.cli import options
+from dashboard.cli import options, outputs
 from dashboard.cli.options import AsJson, ScenarioName, Seed, Settings, StudyName, output, records
 from data.language import tr
 
@@ -31,7 +31,7 @@ def invest(
     from dashboard.analyses.budget import investment
     from dashboard.analyses.siting.plan import AFTER, BEFORE
 
-    options.check_save(save, study)
+    outputs.check([outputs.saved_copy(save)], [study])
     content = options.load_content(
         study, scenario, profile, settings, budget=money, budget_years=years
     )

@@ -152,28 +152,6 @@ def opened(study: str) -> "StudyFile":
     return content
 
 
-def check_output(path: Path | None, study: str) -> None:
-    """Before any work is done."""
-    if path and (
-        not path.parent.is_dir() or path.is_dir() or path.resolve() == Path(study).resolve()
-    ):
-        raise InputError(
-            tr(
-                "Cannot write {path}. Name a new file in a folder that exists, and not the study "
-                "itself.",
-                path=path,
-            )
-        )
-
-
-def check_save(path: Path | None, study: str) -> None:
-    check_output(path, study)
-    if path and path.exists():
-        raise InputError(
-            tr("{path} exists. Choose another name for --save, or remove that file.", path=path)
-        )
-
-
 def save_adopted(path: Path | None, content: "StudyFile", adopted: "Scenario") -> list[str]:
     """Returns the line to print."""
     from data import study_file

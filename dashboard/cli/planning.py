@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from dashboard.cli import options
+from dashboard.cli import options, outputs
 from dashboard.cli.options import (
     AsJson,
     ScenarioName,
@@ -59,7 +59,7 @@ def site(
 
     ask: Any
     ask, amount = options.exactly_one(add=add, total=total, cabinets=cabinets, money=money)
-    options.check_save(save, study)
+    outputs.check([outputs.saved_copy(save)], [study])
     content = options.load_content(study, scenario, profile, settings)
     setting = with_site_rules(content.setting, fix or [], rule_out or [])
     found = plan_sites(setting, SiteQuestion(ask, amount, method, seed), options.show_progress)
@@ -158,7 +158,7 @@ def allocate(
     from dashboard.analyses.posting import can_post, post_volunteers
     from dashboard.analyses.shortfall import shortfall
 
-    options.check_save(save, study)
+    outputs.check([outputs.saved_copy(save)], [study])
     if save and recruit is None and target_minutes is None:
         raise InputError(
             tr("--save adopts recruits, so it goes with --recruit or --target-minutes.")

@@ -2,11 +2,11 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from dashboard.cli import options
+from dashboard.cli import options, outputs
 from dashboard.cli.options import (
     AsJson,
     ScenarioName,
@@ -136,26 +136,29 @@ def report(
     """Write one self-contained HTML report."""
     from dashboard.analyses.findings import gather
     from dashboard.report import document, exports
+    from data import study_file
     from data.atomic import write_bytes
 
-    writers: dict[Path | None, Any] = {
-        out: lambda found: document.render(found).encode(),
-        xlsx: exports.workbook,
-        gpkg: exports.geopackage,
-    }
-    paths = [path for path in writers if path]
-    for path in paths:
-        options.check_output(path, study)
     if out.suffix == ".gpkg":
         raise InputError(
             tr("Cannot write {out}, as the report is HTML. Use --gpkg for the layers.", out=out)
         )
     content = options.load_content(study, scenario, profile, settings)
+    wanted = [
+        outputs.export(out, document.is_report),
+        outputs.export(xlsx, exports.is_workbook),
+        outputs.export(gpkg, partial(study_file.is_export_of, content)),
+    ]
+    outputs.check(wanted, [study])
     with options.executor(workers) as pool:
         findings = gather(content, incidents, seed, pool, options.show_progress)
     options.show_progress(1)
-    for path in paths:
-        write_bytes(path, writers[path](findings))
+    write_bytes(out, document.render(findings).encode())
+    if xlsx:
+        write_bytes(xlsx, exports.workbook(findings))
+    if gpkg:
+        study_file.save(content, gpkg, exports.result_layers(findings))
+    paths = [path for path in (out, xlsx, gpkg) if path]
     output(
         as_json,
         {"written": list(map(str, paths))},

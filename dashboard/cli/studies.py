@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from dashboard.cli import options
+from dashboard.cli import options, outputs
 from dashboard.cli.options import (
     AsJson,
     Axes,
@@ -84,10 +84,10 @@ def new(
     from data.study import Study, rows_in_words
     from data.zone_figures import zone_figures
 
-    if out.exists() and not overwrite:
-        raise InputError(
-            tr("{out} exists. Choose another name, or add --overwrite to replace it.", out=out)
-        )
+    sources = [streets, *(zones or []), aeds, volunteers, incidents, candidates, footfall]
+    # A study may be updated in place, and then keeps the layers that a GIS added to it.
+    is_update = base is not None and outputs.is_same_file(out, Path(base))
+    outputs.check([outputs.new_study(out, overwrite=overwrite)], [] if is_update else sources)
     if volunteers and synthetic_volunteers:
         raise InputError(tr("Give --volunteers or --synthetic-volunteers, not both."))
     start = options.opened(base) if base else None

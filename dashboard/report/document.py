@@ -31,6 +31,7 @@ from data.scenario import Scenario
 from data.study import LAYER_WORDS, ORIGIN_WORDS, listed
 
 _CHART_WIDTH_PX = 660
+_HEAD_BYTES = 1000
 _TEMPLATE = Path(__file__).with_name("report.html")
 
 
@@ -78,6 +79,12 @@ def render(findings: Findings) -> str:
         ],
         omitted=findings.omitted,
     )
+
+
+def is_report(path: Path) -> bool:
+    """Of any release, and in any language."""
+    with path.open("rb") as file:
+        return b"<title>Heartreach" in file.read(_HEAD_BYTES)
 
 
 def _embedded(content: bytes, kind: str) -> str:

@@ -1,5 +1,8 @@
 """All results as one workbook, and the layers with their results as one GeoPackage."""
 
+from pathlib import Path
+from zipfile import BadZipFile, ZipFile
+
 import geopandas as gpd
 import pandas as pd
 
@@ -12,6 +15,9 @@ from data.language import ENGLISH, speaking, tr
 from data.parameters import DECLARED, GROUP_TITLES
 from data.setting import Setting
 from geo.projection import WGS84
+
+_ALWAYS_THERE = ("Strategies", "Alert radii", "Assumptions")
+_LIST_OF_SHEETS_BYTES = 100_000
 
 
 def assumptions(findings: Findings) -> pd.DataFrame:
@@ -73,8 +79,22 @@ def workbook(findings: Findings) -> bytes:
     return exports.to_xlsx({**tables, "Assumptions": assumptions(findings)})
 
 
+def is_workbook(path: Path) -> bool:
+    """Whether `workbook` wrote this file, in any release."""
+    try:
+        with ZipFile(path) as archive, archive.open("xl/workbook.xml") as file:
+            sheets = file.read(_LIST_OF_SHEETS_BYTES)
+    except (BadZipFile, KeyError):
+        return False
+    return all(f'name="{name}"'.encode() in sheets for name in _ALWAYS_THERE)
+
+
 def geopackage(findings: Findings) -> bytes:
     """It opens as a study too."""
+    return study_file.to_bytes(findings.content, result_layers(findings))
+
+
+def result_layers(findings: Findings) -> dict[str, gpd.GeoDataFrame]:
     simulated = findings.strategies.zones(0)[["incidents", "survival", "day", "night"]]
     zones = findings.radii.with_outlines(findings.radii.drawn()).join(
         simulated.add_prefix("simulated_")
@@ -84,7 +104,7 @@ def geopackage(findings: Findings) -> bytes:
         layers["scenario_aeds"] = findings.setting.aeds.frame
     if findings.sites:
         layers["aed_plan"] = site_points(findings.sites.sites)
-    return study_file.to_bytes(findings.content, layers)
+    return layers
 
 
 def site_points(sites: pd.DataFrame) -> gpd.GeoDataFrame:
