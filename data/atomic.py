@@ -7,7 +7,11 @@ from pathlib import Path
 
 from data.errors import InputError
 from data.language import tr
+from data.scratch import clear_leftovers
 from data.study import new_key
+
+_DRAFT_NAME = r"\.draft-[0-9a-f]{32}(\.[^.]*)?"
+_LONGEST_WRITE_S = 3600
 
 
 class SaveError(InputError):
@@ -25,6 +29,7 @@ class SaveError(InputError):
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yields a path to write to. It takes the place of `path` only if the block succeeds."""
+    clear_leftovers(path.parent, _DRAFT_NAME, _LONGEST_WRITE_S)
     draft = path.with_name(f".draft-{new_key()}{path.suffix}")
     try:
         draft.touch()

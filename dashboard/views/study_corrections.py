@@ -1,12 +1,14 @@
 """A file's open questions and warnings, and the means to correct what was guessed."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dashboard.views import controls, display
 from data import exports
@@ -31,8 +33,7 @@ _WORDS_ASKED = 12
 @dataclass
 class Answers:
     kind: str = "aeds"
-    number: int = 0  # a new number empties the uploader
-    file_id: str = ""
+    files: tuple[UploadedFile, ...] = ()
     options: ReadOptions = field(default_factory=ReadOptions)
 
     def answer(self, option: str, value: Any) -> None:
@@ -42,8 +43,10 @@ class Answers:
     def choose_column(self, role: str, header: str | None) -> None:
         self.options = replace(self.options, columns={**self.options.columns, role: header or ""})
 
-    def clear(self) -> None:
-        self.number += 1
+    def take(self, files: Sequence[UploadedFile]) -> None:
+        """The answers about the files before them no longer hold."""
+        self.files = tuple(files)
+        self.options = ReadOptions()
 
     def keep(self, header: str, values: list[str]) -> None:
         self.options = replace(self.options, keep={**self.options.keep, header: tuple(values)})

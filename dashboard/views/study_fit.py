@@ -10,7 +10,7 @@ from dashboard import fit_wording
 from dashboard.analyses.fitting.estimates import Fit
 from dashboard.analyses.fitting.programme import fit_programme
 from dashboard.server.workspace import Workspace
-from dashboard.views import controls, display, study_corrections, study_upload
+from dashboard.views import controls, display, study_corrections, uploads
 from data import building
 from data.errors import InputError
 from data.language import Phrase, tr, tr_count
@@ -36,15 +36,16 @@ _REGISTRY = {
 @dataclass
 class State(study_corrections.Answers):
     kind: str = "alerts"
+    adopted: int = 0  # fits so far; each empties the registry's fields
     read: tuple[object, LogReading | InputError] | None = None
 
 
 def show(workspace: Workspace) -> Fit | None:
     """Returns the fit that is on offer."""
     state = workspace.view(State)
-    file = st.file_uploader(
-        tr("Alert log"), key=f"log-{workspace.work_id}-{state.number}", label_visibility="collapsed"
-    )
+    uploads.uploader(tr("Alert log"), state.take)
+    if state.files:
+        uploads.in_hand(state.files, partial(state.take, []))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         # A field that can be emptied has no default, so these two keep their own values.
         percents = [
@@ -55,7 +56,7 @@ def show(workspace: Workspace) -> Fit | None:
                 value=None,
                 step=1.0,
                 format="%g",
-                key=f"rem{_FIELD_REM}-{name}-{workspace.work_id}-{state.number}",
+                key=f"rem{_FIELD_REM}-{name}-{workspace.work_id}-{state.adopted}",
                 help=tr(hint),
                 placeholder=tr("Optional"),
                 persist_state="session",
@@ -64,15 +65,13 @@ def show(workspace: Workspace) -> Fit | None:
         ]
         template = building.TEMPLATES_FOLDER / "alerts.csv"
         display.download(tr("Log template"), template.name, template.read_bytes)
-    if file is None:
+    if not state.files:
         state.read = None
     else:
-        if state.file_id != file.file_id:
-            state.file_id, state.options = file.file_id, ReadOptions()
-        key = (file.file_id, state.options)
+        key = (state.files[0].file_id, state.options)
         if state.read is None or state.read[0] != key:
             with st.spinner(tr("Reading the file…")):
-                state.read = key, study_upload.from_disk([file], partial(_read, state.options))
+                state.read = key, uploads.from_disk(state.files, partial(_read, state.options))
     read = state.read[1] if state.read else None
     reading = read if isinstance(read, LogReading) else None
     fit = _fit(workspace, state, reading, percents)
@@ -110,7 +109,8 @@ def _fit(
 
     def adopt() -> None:
         workspace.edit(partial(fit.applied_to, setting.scenario))
-        state.clear()
+        state.take([])
+        state.adopted += 1
 
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         display.text(fit_wording.log_summary(reading) if reading else tr("No alert log is used."))

@@ -8,8 +8,7 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dashboard.server.workspace import Workspace
-from dashboard.views import controls, display
-from dashboard.views.study_upload import from_disk
+from dashboard.views import controls, display, uploads
 from data import study_file
 from data.examples import EXAMPLES
 from data.language import tr, written_date
@@ -23,8 +22,8 @@ class Sources:
 def open_and_save(workspace: Workspace) -> None:
     state, content = workspace.view(Sources), workspace.content
 
-    def open_upload(file: UploadedFile) -> None:
-        workspace.start(from_disk([file], study_file.load))
+    def open_upload(files: list[UploadedFile]) -> None:
+        workspace.start(uploads.from_disk(files, study_file.load))
 
     with st.container(horizontal=True):
         display.download(
@@ -35,8 +34,7 @@ def open_and_save(workspace: Workspace) -> None:
                 tr("Open {city} example", city=name.capitalize()),
                 partial(_open_example, workspace, name),
             )
-    key = controls.gestures().value_key("open", None, open_upload)
-    st.file_uploader(tr("Open a saved study (.gpkg)"), key=key)
+    uploads.uploader(tr("Open a saved study (.gpkg)"), open_upload, shows_label=True)
 
     saved = pd.DataFrame(workspace.browser.store.listing())
     if saved.empty:

@@ -1,19 +1,16 @@
 """Add a file to a study: preview it, correct what was guessed, then apply."""
 
-import re
-import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
 
 import shapely
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dashboard.server.workspace import Workspace
-from dashboard.views import controls, display, study_corrections
+from dashboard.views import controls, display, study_corrections, uploads
 from dashboard.views.study_corrections import Answers
 from data import building, limits
 from data.errors import ColumnsError, InputError
@@ -26,7 +23,6 @@ from data.readers.table import ReadOptions
 from data.study import LAYER_WORDS, Study, capitalised, rows_in_words
 from data.study_file import StudyFile
 
-Read = TypeVar("Read")
 # Anything else that shares a shapefile's name, such as its .sbn, comes along with it.
 _WHOLE_FILES = (".csv", ".tsv", ".txt", "json", ".xlsx", ".xls", ".ods", ".zip", ".gpkg", ".kml")
 
@@ -45,6 +41,7 @@ class Attempt:
 @dataclass
 class Upload(Answers):
     kind_is_chosen: bool = False
+    has_passed_over: bool = False  # some of the files that came together are not read
     looks_like: str | None = None
     attempt: tuple[object, Attempt] | None = None
     preview: Study | None = None
@@ -53,42 +50,27 @@ class Upload(Answers):
         self.kind, self.kind_is_chosen = kind, True
         self.options = ReadOptions(encoding=self.options.encoding, sheet=self.options.sheet)
 
+    def add(self, files: Sequence[UploadedFile]) -> None:
+        """A shapefile's parts may come one by one. Any other file replaces those before it."""
+        self.take(_latest([*self.files, *files]))
+        self.has_passed_over = not set(files) <= set(self.files)
+        self.looks_like = None
+
     def clear(self) -> None:
-        super().clear()
-        self.attempt, self.kind_is_chosen = None, False
-
-
-def from_disk(files: Sequence[UploadedFile], read: Callable[[Path], Read]) -> Read:
-    """Readers take a path, and find a shapefile's parts beside it. The copies go once read."""
-    try:
-        with tempfile.TemporaryDirectory() as folder:
-            for file in files:
-                name = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", file.name)[-100:].strip(". ")
-                (path := Path(folder, name or "upload")).write_bytes(file.getvalue())
-            return read(path)
-    except OSError as error:
-        raise InputError(
-            tr(
-                "The upload could not be stored ({reason}). Free some disk space.",
-                reason=error.strerror,
-            )
-        ) from None
+        self.take([])
+        self.attempt = None
+        self.kind_is_chosen = False
 
 
 def show(workspace: Workspace) -> None:
     upload = workspace.view(Upload)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kind_place = st.container(key="kind")
-        uploaded = st.file_uploader(
-            tr("File"),
-            key=f"upload-{workspace.work_id}-{upload.number}",
-            accept_multiple_files=True,
-            label_visibility="collapsed",
-        )
-    files = _latest(uploaded)
+        uploads.uploader(tr("File"), upload.add, takes_several=True)
+    files = upload.files
     if files:
         with st.spinner(tr("Reading the file…")):
-            _read(upload, files, workspace.study)
+            _read(upload, workspace.study)
     with kind_place:
         controls.bound(
             st.selectbox,
@@ -103,10 +85,11 @@ def show(workspace: Workspace) -> None:
         return
     attempt = upload.attempt[1]
     upload.preview = attempt.study
+    uploads.in_hand(files, upload.clear)
     if attempt.study:
         _summary(workspace, upload, attempt, attempt.study)
     with st.container():
-        if len(files) < len(uploaded):
+        if upload.has_passed_over:
             display.note(tr("One file is read at a time. This is {name}.", name=files[-1].name))
         if upload.looks_like not in (None, upload.kind):
             display.message(
@@ -129,18 +112,17 @@ def _latest(files: Sequence[UploadedFile]) -> list[UploadedFile]:
     return sorted(parts, key=lambda file: file.name.lower().endswith(".shp"))
 
 
-def _read(upload: Upload, files: Sequence[UploadedFile], study: Study) -> None:
-    if upload.file_id != (file_id := " ".join(file.file_id for file in files)):
-        upload.file_id, upload.options, upload.looks_like = file_id, ReadOptions(), None
-    if upload.attempt and upload.attempt[0] == (file_id, upload.kind, upload.options, study):
+def _read(upload: Upload, study: Study) -> None:
+    files = upload.files
+    if upload.attempt and upload.attempt[0] == (files, upload.kind, upload.options, study):
         return
     # An answer about the encoding or the sheet may be what lets the kind show.
     if upload.looks_like is None:
-        upload.looks_like = from_disk(files, partial(guess_kind, options=upload.options))
+        upload.looks_like = uploads.from_disk(files, partial(guess_kind, options=upload.options))
         if upload.looks_like and not upload.kind_is_chosen:
             upload.kind = upload.looks_like
-    attempt = from_disk(files, partial(_attempt, upload, study))
-    upload.attempt = (file_id, upload.kind, upload.options, study), attempt
+    attempt = uploads.from_disk(files, partial(_attempt, upload, study))
+    upload.attempt = (files, upload.kind, upload.options, study), attempt
 
 
 def _formats(kind: str) -> None:

@@ -64,7 +64,12 @@ def test_questions_corrections_and_failures_leave_the_study_alone(visitor, tmp_p
     (tmp_path / "calls.csv").write_text(
         "date,time,p,q,problem\n01/02/2024,08:35,51.58,4.77,*Arrest*\n03/09/2024,21:10,51.59,4.78,Fire"
     )
-    visitor.open("study").tab("Add a file").upload(tmp_path / "calls.csv")
+    parts = sorted(Path(__file__).parents[1].glob("fixtures/cases/zone_unzipped.*"))
+    visitor.open("study").tab("Add a file").upload(parts[:2]).upload(parts[2:])
+    assert all(part.name in visitor.text for part in parts) and "0 rows skipped" in visitor.text
+    assert "zone_unzipped" not in visitor.upload(tmp_path / "calls.csv").text
+    assert "calls.csv" not in visitor.press("Discard").text
+    visitor.choose("The file holds", "Incidents").upload(tmp_path / "calls.csv")
     assert "has no coordinates" in visitor.text
     visitor.choose("Latitude, or y", "p").choose("Longitude, or x", "q")
     assert "day or the month first" in visitor.text
