@@ -2,13 +2,14 @@
 window.heartreachTab = (() => {
   const MARK = "heartreach-tab"; // see dashboard/server/tab_marks.py
   const POLL_MS = 400;
+  const CALM_CHECKS = 4;
   const offlineWords = document.currentScript.dataset.offline;
   let isOffline = false;
   let isUnanswered = false; // a report was sent, and nothing has come back since
-  let isUndrawn = false; // a report was sent, and no drawing has begun since
+  let undrawn = 0; // reports for which no drawing has begun; the server may take several at once
 
   const isIdle = () => document.querySelector("[data-testid=stApp]")?.dataset.testScriptState === "notRunning";
-  const isPending = () => isUndrawn && (isUnanswered || !isIdle());
+  const isPending = () => undrawn > 0 && (isUnanswered || !isIdle());
 
   window.WebSocket = class extends WebSocket {
     constructor(address, protocols) {
@@ -19,7 +20,8 @@ window.heartreachTab = (() => {
 
     send(report) {
       if (isOffline) return;
-      isUnanswered = isUndrawn = true;
+      undrawn = isPending() ? undrawn + 1 : 1;
+      isUnanswered = true;
       super.send(report);
     }
   };
@@ -62,8 +64,9 @@ window.heartreachTab = (() => {
     setTimeout(followLink); // after a field that has just lost the focus has reported
   }
 
-  function followLink() {
-    if (isPending()) return setTimeout(followLink, 20);
+  // The server also seems idle for a moment between one run and the next.
+  function followLink(calmChecks = 0) {
+    if (undrawn && calmChecks < CALM_CHECKS) return setTimeout(followLink, 20, isPending() ? 0 : calmChecks + 1);
     wantedLink?.click();
     wantedLink = null;
   }
@@ -73,7 +76,7 @@ window.heartreachTab = (() => {
 
   // Each drawing calls this first, once the server has carried out the gestures that it had.
   function drawing(mark) {
-    isUndrawn = false;
+    undrawn = Math.max(0, undrawn - 1);
     sessionStorage.setItem(MARK, JSON.stringify(mark));
   }
 
