@@ -12,13 +12,16 @@ define install
 	  || $(BIN)/python -m pip install --quiet -c requirements.txt -e '$(1)'
 endef
 
-.PHONY: run test test-all lint bench
+.PHONY: run test test-slow test-all lint bench
 
 run: .venv/app
 	$(BIN)/heartreach
 
 test: .venv/browser
 	$(PYTEST) -m 'not slow'
+
+test-slow: .venv/browser
+	$(PYTEST) -m slow
 
 test-all: .venv/browser
 	$(PYTEST)
