@@ -158,3 +158,26 @@ def test_a_seeded_day_in_two_tabs(browser, town_path, tmp_path):
                     + 35_000 * world.parameters.first_responder_share
                 )
                 assert round(bought) == sum(plan.cost for plan in scenario.plans) <= BUDGET
+
+
+@pytest.mark.slow
+def test_with_no_room_to_save_the_page_asks_before_it_opens_another_study(planner, tmp_path):
+    planner.open("study")
+    (tmp_path / "work").write_text("in the way of the store's folder")
+    assert "not saved yet" in planner.type("Name of the study", "Ours").text
+    assert "loses them" in planner.tab("Open and save").press("Open Breda").text
+    assert planner.press("Stay here").lead.inner_text().startswith("Ours")
+    assert planner.press("Open Breda").press("Open it anyway").lead.inner_text().startswith("Breda")
+
+
+@pytest.mark.slow
+def test_a_control_keeps_the_focus_through_its_own_changes(planner, tmp_path):
+    page = planner.open("alert-radii").page
+    slider = page.get_by_role("slider")
+    before = int(slider.input_value())
+    slider.focus()
+    for _ in range(3):
+        page.keyboard.press("ArrowRight")
+        page.wait_for_timeout(400)
+        planner.settle()
+    assert (int(slider.input_value()), steps_in(tmp_path)) == (before + 3, 3)
