@@ -23,7 +23,7 @@ _REGISTRY = {
         Phrase("Registry: survival (%)"),
         Phrase(
             "Of all resuscitated patients, to discharge or 30 days, as things stand in this "
-            "scenario."
+            "scenario before its adopted plans."
         ),
     ),
     "bystander_cpr": (

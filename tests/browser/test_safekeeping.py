@@ -87,7 +87,7 @@ def test_two_servers_and_a_stale_tab_lose_nothing(browser, tmp_path):
         first.press("Manage").press("Copy").type("Name", "Plan B").escape()
         first.choose("Set all zones", "200 m")
         older.press("Add these recruits")
-        today, *_, plan_b = saved_in(tmp_path).scenarios
+        today, *_, plan_b = (s.combined() for s in saved_in(tmp_path).scenarios)
         assert (set(today.radii_m.values()), bool(today.recruits)) == ({600}, True)
         assert (plan_b.name, set(plan_b.radii_m.values()), plan_b.recruits) == ("Plan B", {200}, {})
 
