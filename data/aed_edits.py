@@ -10,7 +10,8 @@ import numpy as np
 from data.adopted_plans import PlannedSite
 from data.aed_changes import AddedAed, AedPlace
 from data.candidate_sites import sites_at
-from data.language import stored
+from data.errors import InputError
+from data.language import stored, tr
 from data.scenario import Scenario
 from data.study import Study
 
@@ -42,6 +43,8 @@ def with_aed_moved(
     if any(aed.id == aed_id for aed in added):
         added = tuple(aed.model_copy(update=place) if aed.id == aed_id else aed for aed in added)
         return _with_practice(scenario, added=added), aed_id
+    if aed_id not in _own_ids(study):  # such as a planned site that was dragged a moment ago
+        raise InputError(tr("That AED had changed meanwhile, so it was not moved. Drag it again."))
     others = [aed for aed in scenario.aeds.moved if aed.id != aed_id]
     return _with_practice(scenario, moved=(*others, AedPlace(id=aed_id, **place))), aed_id
 

@@ -280,9 +280,10 @@ def _selected(workspace: Workspace, state: State, plan: pd.DataFrame | None = No
     if site is None:
         return
     standing = aed_titles(setting.study, setting.aeds).to_dict()
-    titles = dict(standing)
-    for sites in (aeds_map.ruled_out(setting), *([] if plan is None else [titled(plan, setting)])):
-        titles |= dict(zip(sites["id"], sites["title"], strict=True))
+    listed_sites = aeds_map.ruled_out(setting)
+    if plan is not None:
+        listed_sites = pd.concat([listed_sites, titled(plan, setting)])
+    titles = standing | dict(zip(listed_sites["id"], listed_sites["title"], strict=True))
     if site not in titles:
         return
 

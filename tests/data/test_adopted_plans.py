@@ -9,6 +9,7 @@ from dashboard.analyses.simulation import simulate
 from data.adopted_plans import AdoptedPlan, PlannedSite
 from data.aed_edits import with_aed_moved, with_new_aed, without_aed
 from data.aed_titles import aed_titles
+from data.errors import InputError
 from data.levers import LEVERS
 from data.saved_work import WorkStore
 from data.scenario import Scenario
@@ -114,6 +115,8 @@ def test_a_dragged_site_stays_in_its_plan_and_is_named_after_where_it_is():
     assert aed_titles(TOWN, Setting(TOWN, scenario).aeds)[site_id] == "Street 3"
     assert (scenario.budget_plan.cost, scenario.fixed_sites) == (BUDGET.cost, (site_id,))
     assert aeds(scenario.before_budget).equals(aeds(Scenario()))
+    with pytest.raises(InputError, match="Drag it again"):
+        with_aed_moved(TOWN, scenario, "North", *towns.lat_lon(0, 0))
 
 
 @pytest.mark.parametrize(("aed_id", "saved"), [("North", 3000), ("South", 1000), ("A3", 700)])
