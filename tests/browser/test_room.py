@@ -29,6 +29,7 @@ def english(visitor):
     return faults.english_words(" ".join(f.inner_text("body") for f in visitor.page.frames))
 
 
+@pytest.mark.slow
 def test_every_page_is_dutch_whole_and_accessible_on_every_screen(browser, server, tmp_path):
     with Visitor(browser, server, locale="nl-NL") as visitor:
         page, found = visitor.open().page, {}
@@ -103,6 +104,7 @@ def test_search_and_play_with_the_assumptions_open(visitor):
     assert log.inner_text() != story
 
 
+@pytest.mark.slow
 def test_the_tour_leads_to_a_study_of_ones_own(visitor, tmp_path):
     assert "This is Gridtown, with made-up" in visitor.open().text
     visitor.press("Take the tour")

@@ -30,6 +30,7 @@ def status(url, **options):
         return refusal.status
 
 
+@pytest.mark.slow
 def test_work_survives_a_refresh_and_a_killed_server(browser, tmp_path):
     (tmp_path / "aeds.csv").write_text("name,lat,lon\nOne,51.58,4.77\nTwo,51.59,4.78\n")
     with Server(tmp_path, "breda") as server, Visitor(browser, server) as visitor:
@@ -92,6 +93,7 @@ def test_two_servers_and_a_stale_tab_lose_nothing(browser, tmp_path):
         assert (plan_b.name, set(plan_b.radii_m.values()), plan_b.recruits) == ("Plan B", {200}, {})
 
 
+@pytest.mark.slow
 def test_two_browsers_stay_apart(browser, study_path, tmp_path):
     town = study_path(towns.grid_town(), Scenario().assuming(strategy="everyone-runs"))
     with (
@@ -189,6 +191,7 @@ def tricky_study(study_path):
     )
 
 
+@pytest.mark.slow
 def test_markup_in_names_stays_text_on_every_page_and_in_the_report(
     browser, tricky_study, tmp_path
 ):
