@@ -9,6 +9,7 @@ from data.adopted_plans import AdoptedPlan, PlannedSite
 from data.aed_changes import AedChanges
 from data.candidate_sites import with_places
 from data.language import stored
+from data.levers import STEP_LEVERS
 from data.merged_parameters import BY_DISTANCE, MERGED, flat_acceptance
 from data.parameters import DECLARED
 from data.profiles import EARLIER_DEFAULT, profile_values
@@ -114,6 +115,12 @@ def from_format_5(scenario: Mapping[str, Any], study: Study) -> dict[str, Any]:
         for name, level in before["assumptions"].items()
         if level != after["assumptions"][name] == getattr(now.parameters, name)
     }
+    # In whole units, as a new plan has them, so that the two compare as equal.
+    shifts = {}
+    for lever in STEP_LEVERS:
+        if lever.moves in old_levels:
+            difference = getattr(now.parameters, lever.moves) - old_levels[lever.moves]
+            shifts[lever.moves] = round(difference / lever.step) * lever.step
     recruits = {
         zone: bought
         for zone, count in after["recruits"].items()
@@ -121,12 +128,7 @@ def from_format_5(scenario: Mapping[str, Any], study: Study) -> dict[str, Any]:
     }
     aeds_before, aeds_after = (AedChanges.model_validate(side["aeds"]) for side in invested)
     sites = _bought_sites(study, aeds_before, aeds_after, now.aeds)
-    plan = AdoptedPlan(
-        sites=sites,
-        recruits=recruits,
-        shifts={name: getattr(now.parameters, name) - old for name, old in old_levels.items()},
-        is_replaceable=True,
-    )
+    plan = AdoptedPlan(sites=sites, recruits=recruits, shifts=shifts, is_replaceable=True)
     prices = {step.lever.name: step.lever.price(now.parameters) for step in plan.steps}
     own_recruits = {zone: count - recruits.get(zone, 0) for zone, count in now.recruits.items()}
     practice = now.assuming(**old_levels).but(

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from dashboard.analyses.budget.investment import invest
 from dashboard.analyses.simulation import simulate
 from data.adopted_plans import AdoptedPlan, PlannedSite
 from data.aed_edits import with_aed_moved, with_new_aed, without_aed
@@ -198,6 +199,13 @@ def test_budgets_of_format_5_open_as_adopted_plans_with_the_same_figures():
     assert set(changed.budget_plan.shifts) == {"first_responder_share", "alert_delay_min"}
     assert changed.combined().parameters.alerted_share == 0.6
     assert further.budget_plan.cost == 4640
+
+
+def test_a_budget_of_format_5_is_known_again_when_it_is_planned_anew():
+    """Or else its page would offer to adopt the very same plan instead."""
+    content = load(FIXTURES / "format_5_budgets.gpkg")
+    adopted = content.scenario
+    assert invest(Setting(content.study, adopted.before_budget)).plan == adopted.budget_plan
 
 
 def test_a_budget_in_work_that_format_5_saved_is_a_plan_and_can_be_undone(tmp_path):
