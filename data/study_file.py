@@ -30,6 +30,7 @@ _ABOUT = "heartreach"
 _RESULTS = ("zone_results", "scenario_aeds", "aed_plan")
 # Earlier studies may hold a layer of the user's own that is called backdrop.
 _TABLES = {kind: kind for kind in COLUMNS} | {"backdrop": "heartreach_backdrop"}
+_OUR_TABLES = {*_TABLES.values(), *_RESULTS, _ABOUT}
 _OPEN_EXAMPLES: dict[str, Study] = {}
 
 
@@ -154,9 +155,9 @@ def is_export_of(content: StudyFile, path: Path) -> bool:
     """
     try:
         with geopackage.opened(path) as package:
-            if not {_ABOUT, _RESULTS[0]} <= set(package.tables):
+            if not {_ABOUT, "zone_results"} <= set(package.tables):
                 return False
-            added = set(package.tables) - {*_TABLES.values(), *_RESULTS, _ABOUT}
+            added = set(package.tables) - _OUR_TABLES
             exported = _read(package).study
     except InputError:
         return False
@@ -307,7 +308,7 @@ def _layers(
 
 
 def _additions(package: geopackage.Package) -> bytes:
-    return package.without([*_TABLES.values(), *_RESULTS, _ABOUT])
+    return package.without(_OUR_TABLES)
 
 
 def open_study(name_or_path: str) -> StudyFile:

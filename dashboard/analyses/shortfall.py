@@ -89,7 +89,7 @@ def _shortfall(setting: Setting, *, progress: Progress) -> Shortfall:
     homes = np.minimum(
         homes, np.ceil(_MOST_HOMES_PER_KM2 * setting.figures["area_km2"]).astype(int)
     )
-    possible = setting.essentials.assuming(volunteer_factor=0).but(
+    possible = setting.assuming(volunteer_factor=0).but(
         recruits=dict(zip(setting.zone_ids, homes.tolist(), strict=True))
     )
     places = int(np.clip(_PLACES_PER_ZONE * zones, _LEAST_PLACES, max(_MOST_PLACES, 4 * zones)))
