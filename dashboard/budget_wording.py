@@ -7,15 +7,15 @@ from dashboard.analyses.budget.investment import NEXT_SUM, Investment
 from dashboard.analyses.plausible import Plausible
 from dashboard.analyses.simulation import Progress
 from dashboard.wording import number
-from data.adopted_plans import AdoptedPlan
-from data.aed_titles import aed_titles
-from data.language import fmt, shown, tr, tr_count
-from data.levers import LEVERS, Lever, switched_on
-from data.parameter_fields import ASSUMED
-from data.parameters import Parameters
-from data.scenario import Scenario
-from data.setting import Setting
-from data.study import listed
+from data.resolve.aed_titles import aed_titles
+from data.resolve.setting import Setting
+from data.study.adopted_plans import AdoptedPlan
+from data.study.levers import LEVERS, Lever, switched_on
+from data.study.parameter_fields import ASSUMED
+from data.study.parameters import Parameters
+from data.study.scenario import Scenario
+from data.study.study import listed
+from data.text.language import fmt, shown, tr, tr_count
 
 
 def bought(lever: Lever, count: int, after: Parameters) -> str:

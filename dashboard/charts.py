@@ -9,8 +9,8 @@ import pandas as pd
 from altair.utils.schemapi import disable_debug_mode
 
 from dashboard import palette
-from data.language import Phrase, separators, tr
-from data.parameters import CHOICE_LABELS
+from data.study.parameters import CHOICE_LABELS
+from data.text.language import Phrase, separators, tr
 from optim.arrays import Floats
 
 Spec = dict[str, Any]

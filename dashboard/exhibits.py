@@ -9,7 +9,7 @@ from dashboard.analyses.radii import Radii, RadiusPlan
 from dashboard.analyses.recruiting import Recruitment
 from dashboard.analyses.shortfall import NO_AEDS
 from dashboard.shading import Shading, quantile_breaks
-from data.language import tr
+from data.text.language import tr
 from optim.arrays import Floats
 from optim.model.policy import RETRACT_RULES
 

@@ -4,9 +4,9 @@ import pandas as pd
 
 from dashboard import wording
 from dashboard.analyses.fitting.estimates import ESTIMATES, Fit
-from data.language import Phrase, fmt, tr, tr_count
-from data.readers.alert_logs import LogReading
-from data.study import listed, rows_in_words
+from data.readers.layers.alert_logs import LogReading
+from data.study.study import listed, rows_in_words
+from data.text.language import Phrase, fmt, tr, tr_count
 
 ESTIMATE_COLUMNS: list[wording.Column] = [
     (Phrase("From your records"), "title", tr),

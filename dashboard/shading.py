@@ -8,7 +8,7 @@ import numpy as np
 
 from dashboard import wording
 from dashboard.palette import BLUES, LOSS_TO_GAIN
-from data.language import fmt, shown, tr
+from data.text.language import fmt, shown, tr
 from optim.arrays import Floats, Ints
 
 

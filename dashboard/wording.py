@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from data.language import Phrase, fmt, shown, tr, tr_count
-from data.study import capitalised, listed, rows_in_words
+from data.study.study import capitalised, listed, rows_in_words
+from data.text.language import Phrase, fmt, shown, tr, tr_count
 from optim.dispatch.strategies import STRATEGIES
 from optim.model.exact import Outlook
 from optim.model.judge import Plan

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from data.scenario import Scenario
+from data.study.scenario import Scenario
 from optim.model.ambulance import gamma_shape
 from optim.model.arrests import Arrests
 from optim.model.judge import HashedDraws

@@ -1,8 +1,8 @@
 """A baseline for budgets."""
 
 from dashboard.analyses.budget.investment import invest
-from data.levers import LEVERS, switched_on
-from data.setting import Setting
+from data.resolve.setting import Setting
+from data.study.levers import LEVERS, switched_on
 
 
 def split_evenly(found):

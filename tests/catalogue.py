@@ -13,8 +13,8 @@ from babel.messages import pofile
 from babel.messages.catalog import Catalog
 
 from dashboard.analyses.measures import FIRST_COLUMNS
-from data.language import CATALOGUES, LANGUAGES, STORED
-from data.parameters import DECLARED, WEEKDAYS
+from data.study.parameters import DECLARED, WEEKDAYS
+from data.text.language import CATALOGUES, LANGUAGES, STORED
 from optim.dispatch.relay import TOO_HEAVY_GAPS
 from optim.dispatch.strategies import STRATEGIES
 from optim.model.incident_gaps import FAMILIES
@@ -22,13 +22,13 @@ from optim.model.survival import FUNCTIONS
 
 ROOT = Path(__file__).parents[1]
 _MARKERS = {"tr": 1, "tr_count": 2, "Phrase": 1, "stored": 1}  # and how many texts each takes
-_DECLARATIONS = "data/parameter_fields.py"
+_DECLARATIONS = "data/study/parameter_fields.py"
 # What these are given is for programmers, or is no text.
 _NOT_FOR_READERS = (
     *("Option", "Argument", "TypeVar", "ParamSpec", "ValueError", "exception", "written_date"),
     *("startswith", "removeprefix", "iter", "expr", "add_prefix"),
 )
-_SPELLINGS = ("data/readers/", "data/written_hours.py")  # their constants list words in files
+_SPELLINGS = ("data/readers/", "data/study/written_hours.py")  # their constants list words in files
 _NAMES = {
     *("Heartreach", "Heartreach/{}", "Breda", "Oost, Ost", "Ouest, Oeste", "Site {} {}", "Site "),
     *("Coquimbo", "La Serena", "Las Compañías", "Tierras Blancas", "Peñuelas", "La Herradura"),

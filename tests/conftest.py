@@ -11,9 +11,9 @@ import pytest
 from hypothesis import settings
 
 from dashboard.cli.main import main
-from data.scenario import Scenario
-from data.setting import Setting
-from data.study_file import StudyFile, open_study, save
+from data.resolve.setting import Setting
+from data.storage.study_file import StudyFile, open_study, save
+from data.study.scenario import Scenario
 from tests import towns
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)

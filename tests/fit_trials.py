@@ -3,7 +3,7 @@
 import numpy as np
 
 from dashboard.analyses.fitting.programme import fit_programme
-from data.readers.alert_logs import read_alert_log
+from data.readers.layers.alert_logs import read_alert_log
 from data.readers.table import ReadOptions
 from tests.alert_logs import Truth, alert_log, true_values
 

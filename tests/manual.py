@@ -7,7 +7,7 @@ from pathlib import Path
 
 from dashboard import wording
 from dashboard.analyses.reference_town import DESCRIPTION, observed_against_modelled
-from data.parameters import DECLARED, GROUP_TITLES
+from data.study.parameters import DECLARED, GROUP_TITLES
 
 DOCS = Path(__file__).parents[1] / "docs"
 _INTRODUCTION = """# Parameters
@@ -15,7 +15,7 @@ _INTRODUCTION = """# Parameters
 Change these under "Assumptions" on a page, or with `--set NAME=VALUE`. Shares run from 0 to 1
 here, and show as percentages on the pages.
 The defaults are those of the [profile](field.md#profiles) `europe`.
-This page is generated from `data/parameter_fields.py`.
+This page is generated from `data/study/parameter_fields.py`.
 """
 
 

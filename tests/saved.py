@@ -3,7 +3,7 @@
 import sqlite3
 from contextlib import closing
 
-from data.saved_work import WorkStore
+from data.storage.saved_work import WorkStore
 
 
 def steps_in(folder):

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from dashboard.server.browsers import Browser, Launch
 from dashboard.server.workspace import Workspace
-from data.merging import StaleError
-from data.saved_work import WorkStore
-from data.study import Study
-from data.study_file import StudyFile
+from data.storage.merging import StaleError
+from data.storage.saved_work import WorkStore
+from data.storage.study_file import StudyFile
+from data.study.study import Study
 from tests import towns
 
 TOWN = towns.zones_only()

@@ -9,8 +9,8 @@ import pyogrio
 import pytest
 
 from dashboard.maps.picture import picture
-from data.profiles import profile_values
-from data.study_file import load
+from data.storage.study_file import load
+from data.study.profiles import profile_values
 from optim.dispatch.strategies import STRATEGIES
 from tests import towns
 

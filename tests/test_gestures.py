@@ -6,8 +6,8 @@ import pytest
 
 from dashboard.server.gestures import Gestures
 from dashboard.server.workspace import Notices
-from data.adopted_plans import AdoptedPlan
-from data.study_file import StudyFile, open_study
+from data.storage.study_file import StudyFile, open_study
+from data.study.adopted_plans import AdoptedPlan
 from tests.saved import steps_in
 from tests.workspaces import tab
 

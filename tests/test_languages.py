@@ -8,9 +8,9 @@ import pytest
 
 from dashboard.analyses.posting import post_volunteers
 from dashboard.server.access import language_of
-from data.errors import InputError
-from data.language import LANGUAGES, fmt, shown, speaking, tr_count, written_date
-from data.study_file import StudyFile, load
+from data.storage.study_file import StudyFile, load
+from data.text.errors import InputError
+from data.text.language import LANGUAGES, fmt, shown, speaking, tr_count, written_date
 from tests import catalogue
 from tests.browser.faults import english_words
 

@@ -11,9 +11,9 @@ import pyogrio
 import pytest
 
 from dashboard.analyses import findings
-from data import study_file
-from data.study import Study
-from data.study_file import StudyFile, load, save
+from data.storage import study_file
+from data.storage.study_file import StudyFile, load, save
+from data.study.study import Study
 
 CASES = Path(__file__).parent / "fixtures" / "cases"
 NOTES = gpd.GeoDataFrame({"note": ["Ours"]}, geometry=gpd.points_from_xy([5], [52]), crs=4326)

@@ -7,8 +7,8 @@ from copy import deepcopy
 
 import pytest
 
-from data.saved_work import UNDO_STEPS, WorkStore
-from data.study_file import StudyFile
+from data.storage.saved_work import UNDO_STEPS, WorkStore
+from data.storage.study_file import StudyFile
 from tests import tab_server
 
 ACTIONS = ["radius"] * 5 + ["rename", "copy", "delete", "choose", "title", "aeds", "undo", "look"]

@@ -13,12 +13,12 @@ import pytest
 from dashboard.server.browsers import Browser, Launch
 from dashboard.server.gestures import Gestures
 from dashboard.server.workspace import Workspace
-from data.adopted_plans import AdoptedPlan, PlannedSite
-from data.aed_edits import with_aed_moved, without_aed
-from data.saved_work import UNDO_STEPS, WorkStore
-from data.scenario import Scenario
-from data.setting import Setting
-from data.study_file import StudyFile
+from data.resolve.aed_edits import with_aed_moved, without_aed
+from data.resolve.setting import Setting
+from data.storage.saved_work import UNDO_STEPS, WorkStore
+from data.storage.study_file import StudyFile
+from data.study.adopted_plans import AdoptedPlan, PlannedSite
+from data.study.scenario import Scenario
 from tests import towns
 from tests.saved import steps_in
 

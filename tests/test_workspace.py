@@ -11,10 +11,10 @@ from dashboard.analyses.radii import Radii
 from dashboard.server import launch, warm_up
 from dashboard.server.browsers import Browser, Browsers, Launch, Published
 from dashboard.server.workspace import Notices, Workspace
-from data.merging import StaleError
-from data.saved_work import UNDO_STEPS, WorkStore
-from data.study import Study
-from data.study_file import StudyFile, load
+from data.storage.merging import StaleError
+from data.storage.saved_work import UNDO_STEPS, WorkStore
+from data.storage.study_file import StudyFile, load
+from data.study.study import Study
 from tests.workspaces import BREDA, tab
 
 FIXTURES = Path(__file__).parent / "fixtures"

@@ -5,9 +5,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from data import geography, synthetic
-from data.readers.backdrop import frame as backdrop_frame
-from data.study import Layer, Study
+from data.readers.osm.backdrop import frame as backdrop_frame
+from data.resolve import geography, synthetic
+from data.study.study import Layer, Study
 from geo.projection import WGS84, Projection
 from geo.streets import streets_from_ways
 

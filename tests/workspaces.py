@@ -2,8 +2,8 @@
 
 from dashboard.server.browsers import Browser, Launch
 from dashboard.server.workspace import Workspace
-from data.saved_work import WorkStore
-from data.study_file import open_study
+from data.storage.saved_work import WorkStore
+from data.storage.study_file import open_study
 
 BREDA = Launch(open_study("breda"), "breda")
 

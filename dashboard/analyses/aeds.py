@@ -7,13 +7,13 @@ from scipy.spatial import KDTree
 
 from dashboard.analyses.measures import Simulation
 from dashboard.analyses.simulation import Progress, measured, simulate
-from data import geography
-from data.caching import computed_once
-from data.hours import slot_at
-from data.incident_draws import Incidents
-from data.language import tr
-from data.setting import Setting
-from data.study import Study
+from data.resolve import geography
+from data.resolve.incident_draws import Incidents
+from data.resolve.setting import Setting
+from data.study.caching import computed_once
+from data.study.hours import slot_at
+from data.study.study import Study
+from data.text.language import tr
 from optim.arrays import Floats, Ints
 from optim.model.outcomes import MEASURES
 

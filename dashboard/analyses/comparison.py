@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from data.language import Phrase, fmt, tr
-from data.parameters import DECLARED
-from data.setting import Setting
-from data.study import rows_in_words
+from data.resolve.setting import Setting
+from data.study.parameters import DECLARED
+from data.study.study import rows_in_words
+from data.text.language import Phrase, fmt, tr
 
 
 def _radii(setting: Setting) -> str:

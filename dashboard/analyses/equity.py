@@ -6,10 +6,10 @@ import numpy as np
 
 from dashboard.analyses.radius_prices import RadiusPrices, has_closed_form
 from dashboard.analyses.simulation import simulate
-from data.caching import computed_once
-from data.incident_draws import Purpose, Sample
-from data.scenario import Scenario
-from data.setting import Setting
+from data.resolve.incident_draws import Purpose, Sample
+from data.resolve.setting import Setting
+from data.study.caching import computed_once
+from data.study.scenario import Scenario
 from optim.arrays import Bools, Floats, Ints
 
 _WORST_SHARE = 0.2  # of the arrests

@@ -15,11 +15,11 @@ from dashboard.analyses.radii import Optimum, Radii
 from dashboard.analyses.recruiting import Recruitment, recruit
 from dashboard.analyses.simulation import Progress, simulate, with_strategies, worst_served
 from dashboard.analyses.siting.plan import SiteQuestion, SitingResult, plan_sites
-from data.errors import InputError
-from data.incident_draws import Sample
-from data.language import in_this_language
-from data.setting import Setting
-from data.study_file import StudyFile
+from data.resolve.incident_draws import Sample
+from data.resolve.setting import Setting
+from data.storage.study_file import StudyFile
+from data.text.errors import InputError
+from data.text.language import in_this_language
 
 _OPTIONAL = ("budget", "sites", "optimum", "scenarios", "posting")
 _THREADS = 3

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from data.language import tr
-from data.scenario import Scenario
+from data.study.scenario import Scenario
+from data.text.language import tr
 from optim.arrays import Floats
 from optim.dispatch import relay
 from optim.model.ambulance import gamma_shape

@@ -6,14 +6,14 @@ from functools import cached_property, lru_cache
 import numpy as np
 import pandas as pd
 
-from data import geography
-from data.errors import InputError
-from data.hours import slot_at
-from data.incident_draws import Incidents
-from data.language import tr
-from data.setting import Setting, route_limit_m
-from data.study import Study
-from data.travel import OpenAeds, by_every_mode
+from data.resolve import geography
+from data.resolve.incident_draws import Incidents
+from data.resolve.setting import Setting, route_limit_m
+from data.resolve.travel import OpenAeds, by_every_mode
+from data.study.hours import slot_at
+from data.study.study import Study
+from data.text.errors import InputError
+from data.text.language import tr
 from geo.incident_routes import route_incident
 from geo.projection import distances_m
 from geo.routing import MAX_OFF_STREET_M, Places, Search, StraightLines, WalkedEnds

@@ -6,9 +6,9 @@ from dataclasses import dataclass, fields
 import numpy as np
 import pandas as pd
 
-from data.incident_draws import Sample
-from data.language import shown, tr
-from data.setting import Setting
+from data.resolve.incident_draws import Sample
+from data.resolve.setting import Setting
+from data.text.language import shown, tr
 from optim.arrays import Floats
 from optim.dispatch.strategies import STRATEGIES
 from optim.model.outcomes import MEASURES, SHARES

@@ -13,12 +13,12 @@ import pandas as pd
 
 from dashboard.analyses.measures import Simulation
 from dashboard.analyses.simulation import REPLAYS, Progress
-from data.caching import computed_once
-from data.incident_draws import Sample
-from data.setting import Setting
-from data.travel import travel
-from data.uncertain_inputs import UNCERTAIN, Bounds
-from data.zone_figures import ASSUMED
+from data.resolve.incident_draws import Sample
+from data.resolve.setting import Setting
+from data.resolve.travel import travel
+from data.resolve.zone_figures import ASSUMED
+from data.study.caching import computed_once
+from data.study.uncertain_inputs import UNCERTAIN, Bounds
 from optim.arrays import Floats, Ints
 from optim.model.behaviour import Behaviour
 from optim.model.judge import HashedDraws, play

@@ -8,12 +8,12 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from dashboard.analyses.risk import Risk, risk
-from data import geography
-from data.errors import MissingLayerError
-from data.hours import SLOTS, SLOTS_PER_HOUR, Timetable, slot_at
-from data.language import Phrase, tr
-from data.parameters import WEEKDAYS, Parameters
-from data.setting import Setting, route_limit_m
+from data.resolve import geography
+from data.resolve.setting import Setting, route_limit_m
+from data.study.hours import SLOTS, SLOTS_PER_HOUR, Timetable, slot_at
+from data.study.parameters import WEEKDAYS, Parameters
+from data.text.errors import MissingLayerError
+from data.text.language import Phrase, tr
 from geo.travel_table import Points, TravelTable
 from optim.arrays import Bools, Floats, Ints
 from optim.model.arrests import Arrests

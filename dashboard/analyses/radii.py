@@ -15,13 +15,13 @@ from dashboard.analyses.measures import Headline
 from dashboard.analyses.radius_choices import CURVE_STEPS, Choices
 from dashboard.analyses.radius_prices import RadiusPrices, has_closed_form
 from dashboard.analyses.simulation import Progress
-from data import geography
-from data.errors import InputError
-from data.language import Phrase, tr
-from data.merged_parameters import rings_to_m
-from data.scenario import Scenario, Workload
-from data.setting import Setting
-from data.study import COLUMNS
+from data.resolve import geography
+from data.resolve.setting import Setting
+from data.study.merged_parameters import rings_to_m
+from data.study.scenario import Scenario, Workload
+from data.study.study import COLUMNS
+from data.text.errors import InputError
+from data.text.language import Phrase, tr
 from optim.arrays import Floats, Ints
 from optim.model.policy import AT_ONCE_RULES, Retract, ZoneRule
 from optim.radii import budget

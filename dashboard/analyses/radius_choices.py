@@ -6,8 +6,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 import pandas as pd
 
-from data.scenario import Aim, Workload
-from data.zone_figures import ZoneFigures
+from data.resolve.zone_figures import ZoneFigures
+from data.study.scenario import Aim, Workload
 from optim.arrays import Bools, Floats, Ints
 from optim.radii import budget
 from optim.radii.options import OptionValues

@@ -10,10 +10,10 @@ from functools import cached_property
 import numpy as np
 
 from dashboard.analyses.simulation import Progress, played
-from data.caching import computed_once
-from data.incident_draws import Purpose, Sample, incident_source
-from data.setting import Setting, route_limit_m
-from data.travel import travel
+from data.resolve.incident_draws import Purpose, Sample, incident_source
+from data.resolve.setting import Setting, route_limit_m
+from data.resolve.travel import travel
+from data.study.caching import computed_once
 from optim.model.behaviour import BAND_M, MIXED
 from optim.model.policy import AT_ONCE_RULES, RETRACT_RULES, AtOnce, Retract, Retraction, ZoneRule
 from optim.radii.options import OptionValues, RadiusOptions

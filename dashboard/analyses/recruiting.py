@@ -12,15 +12,15 @@ from dashboard.analyses.measures import Headline
 from dashboard.analyses.radii import AIMED_AT, Radii
 from dashboard.analyses.radius_prices import has_closed_form
 from dashboard.analyses.simulation import Progress, as_planned, simulate
-from data import geography
-from data.adopted_plans import AdoptedPlan
-from data.caching import computed_once
-from data.errors import InputError
-from data.incident_draws import Purpose, Sample
-from data.language import tr
-from data.scenario import Aim, Scenario
-from data.setting import Setting, route_limit_m
-from data.travel import Travel, travel
+from data.resolve import geography
+from data.resolve.incident_draws import Purpose, Sample
+from data.resolve.setting import Setting, route_limit_m
+from data.resolve.travel import Travel, travel
+from data.study.adopted_plans import AdoptedPlan
+from data.study.caching import computed_once
+from data.study.scenario import Aim, Scenario
+from data.text.errors import InputError
+from data.text.language import tr
 from optim.arrays import Floats, Ints
 from optim.volunteers.recruitment import STEP_M, Homes, Reach, apportion, at_stake
 

@@ -5,8 +5,8 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from data.language import Phrase, fmt, shown, tr
-from data.scenario import Scenario
+from data.study.scenario import Scenario
+from data.text.language import Phrase, fmt, shown, tr
 from optim.model.ambulance import gamma_shape
 from optim.model.behaviour import DIRECT, FETCH
 from optim.model.judge import HashedDraws, Plan, play

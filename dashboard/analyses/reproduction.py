@@ -4,9 +4,9 @@ import pandas as pd
 
 from dashboard.analyses.illustrations import RELAY_EXAMPLE
 from dashboard.analyses.radii import Radii
-from data.language import Phrase, tr
-from data.parameter_fields import RINGS, SITING, VOD
-from data.study_file import open_study
+from data.storage.study_file import open_study
+from data.study.parameter_fields import RINGS, SITING, VOD
+from data.text.language import Phrase, tr
 from optim.dispatch import relay
 from optim.model.policy import AT_ONCE_RULES
 from optim.model.survival import Survival

@@ -7,12 +7,12 @@ from importlib.util import find_spec
 import numpy as np
 import pandas as pd
 
-from data import geography
-from data.errors import InputError
-from data.language import current_language, tr
-from data.setting import Setting
-from data.study import COLUMNS, Study, listed
-from data.zone_figures import ASSUMED, GIVEN, ZoneFigures, count_per_zone, zone_figures
+from data.resolve import geography
+from data.resolve.setting import Setting
+from data.resolve.zone_figures import ASSUMED, GIVEN, ZoneFigures, count_per_zone, zone_figures
+from data.study.study import COLUMNS, Study, listed
+from data.text.errors import InputError
+from data.text.language import current_language, tr
 from optim.arrays import Floats
 from optim.volunteers.risk import LEAST_ZONES, LearnedRisk, learn_risk, restates, smoothed_rate
 

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from dashboard.analyses.simulation import Progress, simulate
-from data.incident_draws import Sample
-from data.language import Phrase
-from data.parameters import DECLARED
-from data.setting import Setting
+from data.resolve.incident_draws import Sample
+from data.resolve.setting import Setting
+from data.study.parameters import DECLARED
+from data.text.language import Phrase
 from optim.model.survival import FUNCTIONS
 
 SWEEPS: dict[str, tuple[object, ...]] = {

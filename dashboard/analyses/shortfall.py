@@ -8,12 +8,12 @@ from scipy import sparse
 
 from dashboard.analyses.aeds import MOMENTS
 from dashboard.analyses.simulation import Progress
-from data import geography
-from data.caching import computed_once
-from data.incident_draws import Purpose, Sample
-from data.language import Phrase
-from data.setting import Setting
-from data.travel import travel
+from data.resolve import geography
+from data.resolve.incident_draws import Purpose, Sample
+from data.resolve.setting import Setting
+from data.resolve.travel import travel
+from data.study.caching import computed_once
+from data.text.language import Phrase
 from optim.arrays import Floats, Ints
 from optim.model.arrests import Arrests
 from optim.model.behaviour import DIRECT, FETCH

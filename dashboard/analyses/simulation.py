@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 
 from dashboard.analyses.measures import Simulation
-from data.caching import computed_once
-from data.hours import is_night
-from data.incident_draws import Incidents, Purpose, Sample
-from data.scenario import Scenario
-from data.setting import Setting
-from data.study import Study
-from data.travel import Travel, travel
+from data.resolve.incident_draws import Incidents, Purpose, Sample
+from data.resolve.setting import Setting
+from data.resolve.travel import Travel, travel
+from data.study.caching import computed_once
+from data.study.hours import is_night
+from data.study.scenario import Scenario
+from data.study.study import Study
 from optim.arrays import Floats
 from optim.model.judge import HashedDraws, play
 from optim.model.outcomes import Outcomes

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from dashboard.analyses.incident import TASK_NAMES
-from data.language import tr
-from data.parameters import Parameters
-from data.readers.arrival_times import read_arrival_times
+from data.readers.layers.arrival_times import read_arrival_times
 from data.readers.table import ReadOptions
+from data.study.parameters import Parameters
+from data.text.language import tr
 from optim.arrays import Ints
 from optim.dispatch.strategies import Call
 from optim.model.arrests import Arrests

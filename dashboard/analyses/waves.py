@@ -8,9 +8,9 @@ import pandas as pd
 from dashboard.analyses.radii import Radii, RadiusPlan
 from dashboard.analyses.recruiting import headline
 from dashboard.analyses.simulation import Progress, simulate
-from data.language import Phrase, stored
-from data.scenario import Scenario
-from data.setting import Setting
+from data.resolve.setting import Setting
+from data.study.scenario import Scenario
+from data.text.language import Phrase, stored
 
 
 @dataclass(frozen=True)

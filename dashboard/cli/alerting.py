@@ -6,11 +6,11 @@ import typer
 
 from dashboard.cli import options, outputs
 from dashboard.cli.options import AsJson, ScenarioName, Settings, StudyName, output, records
-from data.errors import InputError
-from data.language import tr
+from data.text.errors import InputError
+from data.text.language import tr
 
 if TYPE_CHECKING:
-    from data.setting import Setting
+    from data.resolve.setting import Setting
 
 
 def rings(

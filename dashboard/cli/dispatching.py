@@ -15,8 +15,8 @@ from dashboard.cli.options import (
     output,
     records,
 )
-from data.errors import InputError
-from data.language import tr
+from data.text.errors import InputError
+from data.text.language import tr
 
 if TYPE_CHECKING:
     from optim.model.exact import Outlook
@@ -110,7 +110,7 @@ def assign(
     """Run a strategy on a table of arrival times. No delay is added."""
     from dashboard.analyses import time_table
     from data.readers.table import ReadOptions
-    from data.scenario import Scenario
+    from data.study.scenario import Scenario
 
     scenario = options.configured(
         Scenario(),
@@ -140,8 +140,8 @@ def assign(
 def _slot(day: str, time: str) -> int:
     import re
 
-    from data.hours import slot_at
-    from data.parameters import WEEKDAYS
+    from data.study.hours import slot_at
+    from data.study.parameters import WEEKDAYS
 
     days = [number for number, name in enumerate(WEEKDAYS) if name.lower().startswith(day.lower())]
     clock = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)", time)

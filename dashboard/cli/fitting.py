@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from dashboard.cli import options, outputs, reading_files
-from data.errors import InputError
-from data.language import tr
+from data.text.errors import InputError
+from data.text.language import tr
 
 
 def fit(
@@ -35,7 +35,7 @@ def fit(
     """Fit the assumptions to your alert log and registry. Only the estimates are kept."""
     from dashboard import fit_wording
     from dashboard.analyses.fitting.programme import fit_programme
-    from data.readers.alert_logs import read_alert_log
+    from data.readers.layers.alert_logs import read_alert_log
 
     if (alerts, survival, bystander_cpr) == (None, None, None):
         raise InputError(

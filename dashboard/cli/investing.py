@@ -6,7 +6,7 @@ import typer
 
 from dashboard.cli import options, outputs
 from dashboard.cli.options import AsJson, ScenarioName, Seed, Settings, StudyName, output, records
-from data.language import tr
+from data.text.language import tr
 
 
 def invest(

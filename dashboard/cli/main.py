@@ -11,8 +11,8 @@ from typing import Annotated, Any
 import typer
 
 from dashboard.cli import alerting, dispatching, fitting, investing, planning, simulating, studies
-from data.errors import InputError
-from data.language import ENGLISH, LANGUAGES, speaking, tr
+from data.text.errors import InputError
+from data.text.language import ENGLISH, LANGUAGES, speaking, tr
 
 Language = Annotated[
     str | None,

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from data.errors import InputError
-from data.language import fmt, shown, tr
+from data.text.errors import InputError
+from data.text.language import fmt, shown, tr
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -19,9 +19,9 @@ if TYPE_CHECKING:
     from dashboard.analyses.equity import EquityPrice
     from dashboard.analyses.plausible import Plausible
     from dashboard.wording import Column
-    from data.scenario import Scenario
-    from data.setting import Setting
-    from data.study_file import StudyFile
+    from data.resolve.setting import Setting
+    from data.storage.study_file import StudyFile
+    from data.study.scenario import Scenario
 
 StudyName = Annotated[str, typer.Argument(metavar="STUDY", help="A study file, coquimbo or breda.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
@@ -117,7 +117,7 @@ def configured(
     scenario: "Scenario", profile: str | None, settings: list[str] | None, **flags: object
 ) -> "Scenario":
     """The profile, then --set, then the flags that were given."""
-    from data.merged_parameters import in_current_names
+    from data.study.merged_parameters import in_current_names
 
     if profile is not None:
         scenario = scenario.with_profile(profile)
@@ -144,7 +144,7 @@ def load_content(
 
 
 def opened(study: str) -> "StudyFile":
-    from data.study_file import open_study
+    from data.storage.study_file import open_study
 
     content = open_study(study)
     for repair in content.repairs:
@@ -154,7 +154,7 @@ def opened(study: str) -> "StudyFile":
 
 def save_adopted(path: Path | None, content: "StudyFile", adopted: "Scenario") -> list[str]:
     """Returns the line to print."""
-    from data import study_file
+    from data.storage import study_file
 
     if not path:
         return []

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from data.errors import InputError
-from data.language import Phrase, tr
+from data.text.errors import InputError
+from data.text.language import Phrase, tr
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def export(path: Path | None, is_earlier_export: Callable[[Path], bool]) -> Outp
 
 def check(outputs: Sequence[Output], inputs: Sequence[Path | str | None]) -> None:
     """Raises InputError if an output cannot be written, or would destroy another file."""
-    from data.geopackage import check_not_in_use
+    from data.files.geopackage import check_not_in_use
 
     sources = [part for path in inputs if path for part in _parts(Path(path))]
     earlier: list[Path] = []
@@ -93,7 +93,7 @@ def _has_same_name(one: Path, other: Path) -> bool:
 
 def _parts(path: Path) -> list[Path]:
     """A shapefile is read together with the files beside it."""
-    from data.readers.shapefiles import ENDINGS
+    from data.readers.formats.shapefiles import ENDINGS
 
     if path.suffix.lower() not in ENDINGS:
         return [path]

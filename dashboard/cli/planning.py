@@ -14,13 +14,13 @@ from dashboard.cli.options import (
     output,
     records,
 )
-from data.errors import InputError
-from data.language import fmt, shown, tr, tr_count
+from data.text.errors import InputError
+from data.text.language import fmt, shown, tr, tr_count
 
 if TYPE_CHECKING:
     from dashboard.analyses.measures import Simulation
     from dashboard.analyses.posting import Posting
-    from data.parameters import Parameters
+    from data.study.parameters import Parameters
 
 
 def site(

@@ -3,12 +3,12 @@
 from typing import TYPE_CHECKING, Any
 
 from dashboard.cli import options
-from data.errors import InputError
-from data.language import tr, tr_count
+from data.text.errors import InputError
+from data.text.language import tr, tr_count
 
 if TYPE_CHECKING:
-    from data.readers.alert_logs import LogReading
-    from data.readers.layers import Reading
+    from data.readers.layers.alert_logs import LogReading
+    from data.readers.layers.any_layer import Reading
     from data.readers.table import ReadOptions
 
 _SKIPPED_LINES = 20
@@ -21,9 +21,9 @@ def read_options(
     access: list[str] | None = None,
     **choices: Any,
 ) -> "ReadOptions":
-    from data.aed_access import ACCESS_WORDS
     from data.readers.headers import ROLES
     from data.readers.table import ReadOptions
+    from data.study.aed_access import ACCESS_WORDS
 
     corrections = {}
     for name, header in options.pairs(columns, "--column").items():

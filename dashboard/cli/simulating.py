@@ -17,8 +17,8 @@ from dashboard.cli.options import (
     output,
     records,
 )
-from data.errors import InputError
-from data.language import shown, tr
+from data.text.errors import InputError
+from data.text.language import shown, tr
 
 
 def simulate(
@@ -47,7 +47,7 @@ def simulate(
     """Survival and workload over years of simulated incidents."""
     from dashboard import wording
     from dashboard.analyses import plausible, simulation
-    from data.incident_draws import Sample, incident_source
+    from data.resolve.incident_draws import Sample, incident_source
 
     setting = options.load_content(study, scenario, profile, settings).setting
     count = incidents or (1_000_000 if precision else Sample.usual(setting.study).count)
@@ -136,8 +136,8 @@ def report(
     """Write one self-contained HTML report."""
     from dashboard.analyses.findings import gather
     from dashboard.report import document, exports
-    from data import study_file
-    from data.atomic import write_bytes
+    from data.files.atomic import write_bytes
+    from data.storage import study_file
 
     if out.suffix == ".gpkg":
         raise InputError(

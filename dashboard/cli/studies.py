@@ -20,11 +20,11 @@ from dashboard.cli.options import (
     output,
 )
 from dashboard.cli.reading_files import check_answers, read_options, remarks, report
-from data.errors import InputError
-from data.language import tr
+from data.text.errors import InputError
+from data.text.language import tr
 
 if TYPE_CHECKING:
-    from data.study import Layer
+    from data.study.study import Layer
 
 File = Annotated[Path | None, typer.Option(metavar="FILE")]
 
@@ -77,12 +77,13 @@ def new(
     """Build a study from files or a place name."""
     from dataclasses import replace
 
-    from data import building, study_file
-    from data.readers.layers import read_layer
-    from data.readers.street_files import read_streets
-    from data.scenario import Scenario
-    from data.study import Study, rows_in_words
-    from data.zone_figures import zone_figures
+    from data.readers import building
+    from data.readers.layers.any_layer import read_layer
+    from data.readers.osm.street_files import read_streets
+    from data.resolve.zone_figures import zone_figures
+    from data.storage import study_file
+    from data.study.scenario import Scenario
+    from data.study.study import Study, rows_in_words
 
     sources = [streets, *(zones or []), aeds, volunteers, incidents, candidates, footfall]
     # A study may be updated in place, and then keeps the layers that a GIS added to it.
@@ -234,8 +235,8 @@ def inspect(
     """Show how a file would be read. Nothing is changed."""
     import pandas as pd
 
-    from data.readers.alert_logs import read_alert_log
-    from data.readers.layers import read_layer
+    from data.readers.layers.alert_logs import read_alert_log
+    from data.readers.layers.any_layer import read_layer
 
     choices = read_options(
         kind,
@@ -281,8 +282,8 @@ def parameters(as_json: AsJson = False) -> None:
     """List what --set can change."""
     import pandas as pd
 
-    from data.merged_parameters import MERGED
-    from data.parameters import DECLARED, GROUP_TITLES
+    from data.study.merged_parameters import MERGED
+    from data.study.parameters import DECLARED, GROUP_TITLES
 
     table = pd.DataFrame(
         [

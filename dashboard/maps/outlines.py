@@ -7,10 +7,10 @@ from functools import lru_cache
 import numpy as np
 import shapely
 
-from data import geography, synthetic
-from data.caching import computed_once
-from data.language import shown
-from data.study import Layer, Study
+from data.resolve import geography, synthetic
+from data.study.caching import computed_once
+from data.study.study import Layer, Study
+from data.text.language import shown
 from geo.projection import Geometries, extent_of, unwrapped
 from optim.arrays import Floats
 

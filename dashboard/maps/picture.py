@@ -10,10 +10,10 @@ from dashboard import palette
 from dashboard.maps.outlines import home_bounds, peopled_rings, simplified
 from dashboard.maps.tiles import FIRST_STREET, STYLES, paths, to_world
 from dashboard.shading import Shading
-from data import geography
-from data.caching import computed_once
-from data.language import fmt
-from data.study import Study
+from data.resolve import geography
+from data.study.caching import computed_once
+from data.study.study import Study
+from data.text.language import fmt
 from optim.arrays import Floats
 
 _SIZE_PX = (460, 440)

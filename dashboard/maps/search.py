@@ -12,10 +12,10 @@ import pandas as pd
 import shapely
 
 from dashboard.maps.outlines import Bounds, bounds_around, bounds_of, places
-from data import geography
-from data.aed_titles import aed_titles
-from data.language import current_language, fmt, shown, tr
-from data.study import Layer, Study
+from data.resolve import geography
+from data.resolve.aed_titles import aed_titles
+from data.study.study import Layer, Study
+from data.text.language import current_language, fmt, shown, tr
 from geo.projection import extent_of
 
 MOST_FOUND = 8

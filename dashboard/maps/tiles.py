@@ -9,9 +9,9 @@ import shapely
 
 from dashboard import palette
 from dashboard.shading import Shading
-from data.caching import computed_once
-from data.geography import CACHED_STUDIES
-from data.study import Layer, Study
+from data.resolve.geography import CACHED_STUDIES
+from data.study.caching import computed_once
+from data.study.study import Layer, Study
 from geo.projection import Geometries, unwrapped
 from optim.arrays import Floats, Ints
 

@@ -21,14 +21,22 @@ from dashboard.maps.picture import picture
 from dashboard.report.exports import assumptions
 from dashboard.shading import Shading
 from dashboard.wording import percent, spelled
-from data.adopted_plans import AdoptedPlan
-from data.exports import xml_safe
-from data.incident_draws import incident_source
-from data.language import current_language, fmt, in_this_language, shown, tr, tr_count, written_date
-from data.parameters import CHOICE_LABELS, LEADING
-from data.profiles import PROFILES
-from data.scenario import Scenario
-from data.study import LAYER_WORDS, ORIGIN_WORDS, listed
+from data.files.exports import xml_safe
+from data.resolve.incident_draws import incident_source
+from data.study.adopted_plans import AdoptedPlan
+from data.study.parameters import CHOICE_LABELS, LEADING
+from data.study.profiles import PROFILES
+from data.study.scenario import Scenario
+from data.study.study import LAYER_WORDS, ORIGIN_WORDS, listed
+from data.text.language import (
+    current_language,
+    fmt,
+    in_this_language,
+    shown,
+    tr,
+    tr_count,
+    written_date,
+)
 
 _CHART_WIDTH_PX = 660
 _HEAD_BYTES = 1000

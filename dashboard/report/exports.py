@@ -10,10 +10,11 @@ from dashboard import wording
 from dashboard.analyses.comparison import differences
 from dashboard.analyses.findings import Findings
 from dashboard.analyses.plausible import extra_survivors_range
-from data import exports, study_file
-from data.language import ENGLISH, speaking, tr
-from data.parameters import DECLARED, GROUP_TITLES
-from data.setting import Setting
+from data.files import exports
+from data.resolve.setting import Setting
+from data.storage import study_file
+from data.study.parameters import DECLARED, GROUP_TITLES
+from data.text.language import ENGLISH, speaking, tr
 from geo.projection import WGS84
 
 _ALWAYS_THERE = ("Strategies", "Alert radii", "Assumptions")

@@ -16,7 +16,7 @@ from starlette.responses import HTMLResponse, PlainTextResponse, RedirectRespons
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from dashboard.server.addresses import PAGE_ADDRESS, STATIC_FOLDER
-from data.language import ENGLISH, LANGUAGES, current_language, speaking, tr
+from data.text.language import ENGLISH, LANGUAGES, current_language, speaking, tr
 
 OWNER_COOKIE = "heartreach_owner"
 LANGUAGE_COOKIE = "heartreach_language"

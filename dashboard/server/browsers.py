@@ -11,13 +11,13 @@ from dashboard.server.jobs import Jobs
 from dashboard.server.page_states import State
 from dashboard.server.tab_marks import TabMark
 from dashboard.shading import Shading
-from data import saved_folders
-from data.errors import InputError
-from data.home import home
-from data.language import current_language, tr
-from data.saved_work import Revision, WorkStore
-from data.study import Layer, Study, new_key
-from data.study_file import StudyFile
+from data.files.home import home
+from data.storage import saved_folders
+from data.storage.saved_work import Revision, WorkStore
+from data.storage.study_file import StudyFile
+from data.study.study import Layer, Study, new_key
+from data.text.errors import InputError
+from data.text.language import current_language, tr
 
 if TYPE_CHECKING:
     from dashboard.server.workspace import Workspace

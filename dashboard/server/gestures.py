@@ -14,8 +14,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from dashboard.server.workspace import Place, Workspace
-from data.errors import InputError
-from data.study import new_key
+from data.study.study import new_key
+from data.text.errors import InputError
 
 _DRAWS_KEPT = 8  # a slow browser may still show, and report on, a control of so many draws ago
 _KEYS_PER_NAME = 2 * _DRAWS_KEPT  # then they come round, as Streamlit never forgets a key

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from typing import Any, Generic, TypeVar
 
 from dashboard.analyses.workers import process_pool
-from data.errors import InputError
-from data.language import in_this_language, tr
+from data.text.errors import InputError
+from data.text.language import in_this_language, tr
 
 Result = TypeVar("Result")
 _IDLE_S = 180

@@ -24,10 +24,10 @@ from dashboard.server.access import Gate, is_loopback, new_code
 from dashboard.server.addresses import ASSETS, LAYERS, LEAFLET, MAP_SCRIPT, STATIC_FOLDER
 from dashboard.server.start_page import start_page
 from dashboard.server.tab_marks import MarkAsHeader
-from data import limits
-from data.errors import InputError
 from data.examples import EXAMPLES
-from data.language import LANGUAGES, in_this_language, tr
+from data.files import limits
+from data.text.errors import InputError
+from data.text.language import LANGUAGES, in_this_language, tr
 
 OPENED = threading.Event()
 _SCRIPT = Path(__file__).parents[1] / "views" / "script.py"
@@ -133,7 +133,7 @@ def _open(study: str | None, language: str | None, layers: Router) -> None:
         from dashboard.maps.tiles import drawn_layers
         from dashboard.server.browsers import BROWSERS, Launch
         from dashboard.server.layer_routes import routes
-        from data.study_file import open_study
+        from data.storage.study_file import open_study
 
         content = open_study(study or EXAMPLES[0])
         repairs = {

@@ -12,8 +12,8 @@ from dashboard.maps.search import search
 from dashboard.maps.tiles import street_names, tile
 from dashboard.server.access import OWNER_COOKIE, owner_of
 from dashboard.server.browsers import BROWSERS, Published
-from data import geography
-from data.language import speaking
+from data.resolve import geography
+from data.text.language import speaking
 
 _MAX_ZOOM = 19
 _LONGEST_SEARCH = 200

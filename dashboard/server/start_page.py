@@ -10,7 +10,7 @@ from starlette.routing import Route
 
 from dashboard.server.access import language_of
 from dashboard.server.addresses import PAGE_ADDRESS, STATIC_FOLDER
-from data.language import speaking, tr
+from data.text.language import speaking, tr
 
 
 class _PageAddress(StringConvertor):

@@ -7,8 +7,8 @@ from contextlib import suppress
 from weakref import WeakSet
 
 from dashboard.server.workspace import Workspace
-from data.errors import InputError
-from data.study import Study
+from data.study.study import Study
+from data.text.errors import InputError
 
 _FIRST_PAGE_S = 1.5  # for its tiles to arrive undisturbed
 _begun: WeakSet[Study] = WeakSet()

@@ -10,12 +10,12 @@ from dashboard.server.browsers import Browser
 from dashboard.server.jobs import Job, Result
 from dashboard.server.page_states import PageStates, State
 from dashboard.server.tab_marks import TabMark
-from data.language import current_language, tr
-from data.merging import StaleError
-from data.saved_work import Revision, StoreError
-from data.scenario import Scenario
-from data.study import Study, new_key
-from data.study_file import StudyFile
+from data.storage.merging import StaleError
+from data.storage.saved_work import Revision, StoreError
+from data.storage.study_file import StudyFile
+from data.study.scenario import Scenario
+from data.study.study import Study, new_key
+from data.text.language import current_language, tr
 
 
 class Place(NamedTuple):

@@ -7,8 +7,8 @@ import streamlit as st
 from dashboard import budget_wording
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
-from data.adopted_plans import AdoptedPlan
-from data.language import tr
+from data.study.adopted_plans import AdoptedPlan
+from data.text.language import tr
 
 
 def show(workspace: Workspace, *, only_budgets: bool = False) -> None:

@@ -31,14 +31,14 @@ from dashboard.server.workspace import Workspace
 from dashboard.shading import Shading
 from dashboard.views import aeds_map, assumptions, controls, display, map_widget, runs
 from dashboard.views.display import Figure
-from data import exports
-from data.aed_changes import AedChanges
-from data.aed_edits import with_aed_moved, with_new_aed, without_aed
-from data.aed_titles import aed_titles
-from data.language import Phrase, fmt, tr, tr_count
-from data.scenario import Scenario
-from data.setting import Setting
-from data.study import Study, capitalised, listed, rows_in_words
+from data.files import exports
+from data.resolve.aed_edits import with_aed_moved, with_new_aed, without_aed
+from data.resolve.aed_titles import aed_titles
+from data.resolve.setting import Setting
+from data.study.aed_changes import AedChanges
+from data.study.scenario import Scenario
+from data.study.study import Study, capitalised, listed, rows_in_words
+from data.text.language import Phrase, fmt, tr, tr_count
 
 _QUESTIONS = {
     "add": Phrase("Where do new AEDs go?"),

@@ -12,10 +12,10 @@ from dashboard.analyses.siting.plan import SitingResult
 from dashboard.budget_wording import titled
 from dashboard.shading import Shading
 from dashboard.views.map_widget import MapView, lines
-from data.aed_titles import aed_titles
-from data.language import Phrase, tr
-from data.setting import Setting
-from data.study import capitalised
+from data.resolve.aed_titles import aed_titles
+from data.resolve.setting import Setting
+from data.study.study import capitalised
+from data.text.language import Phrase, tr
 
 _MOST_MARKS = 1200
 _MOST_MOVE_LINES = 25  # more would hide the map

@@ -7,10 +7,10 @@ import streamlit as st
 
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
-from data.language import tr
-from data.parameters import DECLARED, GROUP_TITLES, LEADING
-from data.profiles import DEFAULT_PROFILE, EARLIER_DEFAULT, PROFILES, usual
-from data.study_file import StudyFile
+from data.storage.study_file import StudyFile
+from data.study.parameters import DECLARED, GROUP_TITLES, LEADING
+from data.study.profiles import DEFAULT_PROFILE, EARLIER_DEFAULT, PROFILES, usual
+from data.text.language import tr
 
 # These describe the study or the plan, so a default would be wrong and not merely plain.
 _KEPT_ON_RESET = ("cardiac_arrest_share", "density_per_km2", "retract", "strategy", "radius_m")

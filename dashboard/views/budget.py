@@ -23,12 +23,12 @@ from dashboard.views import (
 )
 from dashboard.views.display import Figure
 from dashboard.views.map_widget import MapView, lines
-from data import exports
-from data.language import fmt, tr
-from data.levers import LEVERS
-from data.parameters import DECLARED
-from data.scenario import Scenario
-from data.setting import Setting
+from data.files import exports
+from data.resolve.setting import Setting
+from data.study.levers import LEVERS
+from data.study.parameters import DECLARED
+from data.study.scenario import Scenario
+from data.text.language import fmt, tr
 
 
 def show(workspace: Workspace) -> None:

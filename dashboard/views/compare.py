@@ -17,10 +17,10 @@ from dashboard.shading import Shading
 from dashboard.views import assumptions, controls, display, map_widget, runs
 from dashboard.views.display import Figure
 from dashboard.views.map_widget import MapView, lines
-from data.language import Phrase, fmt, stored, tr
-from data.scenario import Scenario
-from data.setting import Setting
-from data.study_file import StudyFile
+from data.resolve.setting import Setting
+from data.storage.study_file import StudyFile
+from data.study.scenario import Scenario
+from data.text.language import Phrase, fmt, stored, tr
 
 _MEASURES = {"minutes": Phrase("Minutes saved"), "points": Phrase("Survival")}
 _TITLES = {

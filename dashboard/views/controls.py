@@ -15,8 +15,8 @@ import streamlit as st
 from dashboard.server.gestures import Gestures
 from dashboard.server.workspace import Workspace
 from dashboard.wording import AIMS
-from data.language import fmt, shown, tr
-from data.parameters import DECLARED
+from data.study.parameters import DECLARED
+from data.text.language import fmt, shown, tr
 
 GESTURES = "gestures"  # their key in Streamlit's session state
 Cell = tuple[int, str, Any]  # the row's position, the column, and the new value

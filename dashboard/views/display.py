@@ -14,8 +14,8 @@ from dashboard.server.addresses import STATIC_FOLDER
 from dashboard.server.jobs import Job, Result
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls
-from data.language import current_language, fmt, in_this_language, shown, speaking, tr
-from data.study import Study
+from data.study.study import Study
+from data.text.language import current_language, fmt, in_this_language, shown, speaking, tr
 
 MOST_ROWS = 500
 _PATIENCE_S = 1.5

@@ -7,8 +7,8 @@ import streamlit as st
 
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
-from data.language import Phrase, tr
-from data.study import LAYER_WORDS, listed, rows_in_words
+from data.study.study import LAYER_WORDS, listed, rows_in_words
+from data.text.language import Phrase, tr
 
 _TOUR = {
     "incident": Phrase(

@@ -10,7 +10,7 @@ from dashboard.analyses.reproduction import reproduced_figures
 from dashboard.charts import Spec
 from dashboard.server.workspace import Workspace
 from dashboard.views import display, guide
-from data.language import Phrase, fmt, tr
+from data.text.language import Phrase, fmt, tr
 
 _GLOSSARY = {
     Phrase("AED"): Phrase("Automated external defibrillator: the device that gives the shock."),

@@ -16,13 +16,13 @@ from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, map_widget, playback
 from dashboard.views.display import Figure
 from dashboard.views.map_widget import Event, MapView, lines
-from data.aed_titles import aed_titles
-from data.hours import slot_at
-from data.language import Phrase, fmt, shown, tr, tr_count
-from data.parameter_fields import MAX_RADIUS_M
-from data.parameters import CHOICE_LABELS
-from data.study import new_key
-from data.supply import AtHome
+from data.resolve.aed_titles import aed_titles
+from data.resolve.supply import AtHome
+from data.study.hours import slot_at
+from data.study.parameter_fields import MAX_RADIUS_M
+from data.study.parameters import CHOICE_LABELS
+from data.study.study import new_key
+from data.text.language import Phrase, fmt, shown, tr, tr_count
 from geo.projection import distances_m
 from optim.dispatch.strategies import STRATEGIES
 from optim.model.behaviour import DIRECT, FETCH, NONE

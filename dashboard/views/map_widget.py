@@ -20,9 +20,9 @@ from dashboard.server.browsers import Published
 from dashboard.server.workspace import Workspace
 from dashboard.shading import Shading
 from dashboard.views import controls
-from data import geography
-from data.language import Phrase, current_language, shown, tr
-from data.study import Study
+from data.resolve import geography
+from data.study.study import Study
+from data.text.language import Phrase, current_language, shown, tr
 from optim.arrays import Floats
 
 MOST_DOTS = 4000

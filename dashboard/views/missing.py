@@ -6,8 +6,8 @@ import streamlit as st
 
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
-from data.building import with_synthetic_volunteers
-from data.language import tr
+from data.readers.building import with_synthetic_volunteers
+from data.text.language import tr
 
 _MOST_STAND_INS = 100_000
 

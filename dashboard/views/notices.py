@@ -7,7 +7,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.server.workspace import Notices, Workspace
 from dashboard.views import controls, display
-from data.language import tr
+from data.text.language import tr
 
 
 def show(workspace: Workspace, problems: list[str]) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard import wording
 from dashboard.analyses.incident import Dispatch, Incident
-from data.language import shown, tr, tr_count
+from data.text.language import shown, tr, tr_count
 from optim.arrays import Floats
 from optim.model.behaviour import DIRECT, FETCH, NONE
 from optim.model.course import ACCEPTS, UNSEEN, Course

@@ -26,11 +26,11 @@ from dashboard.views.radii_zones import (
     selected_zone,
     zone_table,
 )
-from data import geography
-from data.errors import InputError
-from data.language import Phrase, fmt, tr
-from data.parameters import CHOICE_LABELS
-from data.study import capitalised
+from data.resolve import geography
+from data.study.parameters import CHOICE_LABELS
+from data.study.study import capitalised
+from data.text.errors import InputError
+from data.text.language import Phrase, fmt, tr
 from geo.projection import extent_of
 
 _MOST_ZONES_FOR_UNASKED_WAVES = 500

@@ -8,8 +8,8 @@ from dashboard.report.document import render
 from dashboard.server.jobs import Job, in_turn, shared_pool
 from dashboard.server.workspace import Workspace
 from dashboard.views import display
-from data.language import tr
-from data.study_file import StudyFile
+from data.storage.study_file import StudyFile
+from data.text.language import tr
 
 
 def show(workspace: Workspace) -> None:

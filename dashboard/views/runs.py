@@ -13,9 +13,9 @@ from dashboard.analyses.simulation import Progress, simulate, simulate_until
 from dashboard.server.jobs import Job, shared_pool
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
-from data.incident_draws import Sample
-from data.language import Phrase, tr
-from data.setting import Setting
+from data.resolve.incident_draws import Sample
+from data.resolve.setting import Setting
+from data.text.language import Phrase, tr
 
 _MOST_INCIDENTS = 500_000
 # The label, the number of incidents or 0 for the usual ones, and the precision to stop at.

@@ -7,8 +7,8 @@ import streamlit as st
 
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
-from data.language import LANGUAGES, current_language, shown, tr
-from data.study_file import StudyFile
+from data.storage.study_file import StudyFile
+from data.text.language import LANGUAGES, current_language, shown, tr
 
 _MANAGE = "manage-scenario"
 

@@ -15,8 +15,8 @@ from dashboard.server.tab_marks import MARK_HEADER, TabMark
 from dashboard.server.warm_up import warm_up
 from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, guide, notices, scenario_bar
-from data.errors import InputError
-from data.language import Phrase, current_language, speaking, tr
+from data.text.errors import InputError
+from data.text.language import Phrase, current_language, speaking, tr
 
 # By address: the module and the title. A module is loaded when its page is first opened.
 PAGES = {

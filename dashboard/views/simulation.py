@@ -23,10 +23,10 @@ from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, map_widget, runs
 from dashboard.views.display import Figure
 from dashboard.views.map_widget import MapView, lines
-from data.hours import DAY_HOURS
-from data.incident_draws import Sample, incident_source
-from data.language import fmt, tr
-from data.parameters import CHOICE_LABELS
+from data.resolve.incident_draws import Sample, incident_source
+from data.study.hours import DAY_HOURS
+from data.study.parameters import CHOICE_LABELS
+from data.text.language import fmt, tr
 
 _LABELS = CHOICE_LABELS["strategy"]
 

@@ -22,12 +22,12 @@ from dashboard.views import (
 )
 from dashboard.views.display import Figure
 from dashboard.views.map_widget import MapView, lines
-from data.aed_titles import aed_titles
-from data.building import with_zone_figure
-from data.language import fmt, shown, tr
-from data.parameters import Parameters
-from data.study import LAYER_WORDS, ORIGIN_WORDS, Study, capitalised, listed, rows_in_words
-from data.zone_figures import ASSUMED, FIGURE_WORDS, zone_figures
+from data.readers.building import with_zone_figure
+from data.resolve.aed_titles import aed_titles
+from data.resolve.zone_figures import ASSUMED, FIGURE_WORDS, zone_figures
+from data.study.parameters import Parameters
+from data.study.study import LAYER_WORDS, ORIGIN_WORDS, Study, capitalised, listed, rows_in_words
+from data.text.language import fmt, shown, tr
 from geo.projection import extent_of
 
 _POINT_LAYERS = {

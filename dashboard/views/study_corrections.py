@@ -11,16 +11,16 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dashboard.views import controls, display
-from data import exports
-from data.aed_access import ACCESS_WORDS
-from data.errors import AmbiguousError, ColumnsError, InputError
-from data.language import Phrase, fmt, tr
-from data.readers.alert_logs import LogReading
+from data.files import exports
 from data.readers.headers import ROLE_WORDS, ROLES
-from data.readers.kept_rows import KeepError
-from data.readers.layers import Reading
+from data.readers.layers.alert_logs import LogReading
+from data.readers.layers.any_layer import Reading
+from data.readers.layers.kept_rows import KeepError
 from data.readers.table import ReadOptions
-from data.study import LAYER_WORDS
+from data.study.aed_access import ACCESS_WORDS
+from data.study.study import LAYER_WORDS
+from data.text.errors import AmbiguousError, ColumnsError, InputError
+from data.text.language import Phrase, fmt, tr
 
 _AXES = {
     None: Phrase("Notice a swap"),

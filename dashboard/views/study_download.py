@@ -11,13 +11,13 @@ import streamlit as st
 from dashboard.server.jobs import Job
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
-from data import building
 from data.downloads import studies
 from data.downloads.places import Place, area_words, find_places
 from data.downloads.studies import Download
-from data.language import tr
-from data.study import LAYER_WORDS, listed
-from data.study_file import StudyFile
+from data.readers import building
+from data.storage.study_file import StudyFile
+from data.study.study import LAYER_WORDS, listed
+from data.text.language import tr
 
 
 @dataclass

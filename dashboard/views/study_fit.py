@@ -11,11 +11,11 @@ from dashboard.analyses.fitting.estimates import Fit
 from dashboard.analyses.fitting.programme import fit_programme
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display, study_corrections, uploads
-from data import building
-from data.errors import InputError
-from data.language import Phrase, tr, tr_count
-from data.readers.alert_logs import LogReading, read_alert_log
+from data.readers import building
+from data.readers.layers.alert_logs import LogReading, read_alert_log
 from data.readers.table import ReadOptions
+from data.text.errors import InputError
+from data.text.language import Phrase, tr, tr_count
 
 _FIELD_REM = 14
 _REGISTRY = {

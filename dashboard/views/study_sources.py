@@ -9,9 +9,9 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display, uploads
-from data import study_file
 from data.examples import EXAMPLES
-from data.language import tr, written_date
+from data.storage import study_file
+from data.text.language import tr, written_date
 
 
 @dataclass

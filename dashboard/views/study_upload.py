@@ -12,16 +12,17 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display, study_corrections, uploads
 from dashboard.views.study_corrections import Answers
-from data import building, limits
-from data.errors import ColumnsError, InputError
-from data.language import tr, tr_count
-from data.readers import shapefiles
-from data.readers.kinds import guess_kind
-from data.readers.layers import Reading, read_layer
-from data.readers.street_files import read_streets
+from data.files import limits
+from data.readers import building
+from data.readers.formats import shapefiles
+from data.readers.layers.any_layer import Reading, read_layer
+from data.readers.layers.kinds import guess_kind
+from data.readers.osm.street_files import read_streets
 from data.readers.table import ReadOptions
-from data.study import LAYER_WORDS, Study, capitalised, rows_in_words
-from data.study_file import StudyFile
+from data.storage.study_file import StudyFile
+from data.study.study import LAYER_WORDS, Study, capitalised, rows_in_words
+from data.text.errors import ColumnsError, InputError
+from data.text.language import tr, tr_count
 
 # Anything else that shares a shapefile's name, such as its .sbn, comes along with it.
 _WHOLE_FILES = (".csv", ".tsv", ".txt", "json", ".xlsx", ".xls", ".ods", ".zip", ".gpkg", ".kml")

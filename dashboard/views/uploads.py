@@ -11,9 +11,9 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dashboard.views import controls, display
-from data.errors import InputError
-from data.language import tr
-from data.scratch import scratch_folder
+from data.files.scratch import scratch_folder
+from data.text.errors import InputError
+from data.text.language import tr
 
 Read = TypeVar("Read")
 

@@ -24,8 +24,8 @@ from dashboard.views import (
 )
 from dashboard.views.display import Figure, Layout
 from dashboard.views.map_widget import MapView, lines
-from data.language import Phrase, fmt, tr
-from data.scenario import Scenario
+from data.study.scenario import Scenario
+from data.text.language import Phrase, fmt, tr
 
 _QUESTIONS = {
     "recruit": Phrase("We can recruit more. Where?"),

@@ -14,9 +14,10 @@ from dashboard.shading import Shading
 from dashboard.views import assumptions, controls, display, map_widget, missing
 from dashboard.views.display import Figure, Layout
 from dashboard.views.map_widget import MOST_DOTS, MapView, lines
-from data import exports, geography
-from data.language import fmt, tr, tr_count
-from data.study import capitalised
+from data.files import exports
+from data.resolve import geography
+from data.study.study import capitalised
+from data.text.language import fmt, tr, tr_count
 
 
 @dataclass

@@ -14,9 +14,9 @@ from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, map_widget
 from dashboard.views.display import Figure, Layout
 from dashboard.views.map_widget import MapView, lines
-from data import exports
-from data.language import fmt, tr
-from data.study import rows_in_words
+from data.files import exports
+from data.study.study import rows_in_words
+from data.text.language import fmt, tr
 
 
 @dataclass

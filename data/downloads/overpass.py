@@ -6,11 +6,11 @@ from typing import Any
 import shapely
 
 from data.downloads.services import ServiceError, ask
-from data.errors import InputError
-from data.language import tr
-from data.readers import backdrop
-from data.readers.extracts import OSM_CREDIT, read_extract
-from data.study import Layer
+from data.readers.osm import backdrop
+from data.readers.osm.extracts import OSM_CREDIT, read_extract
+from data.study.study import Layer
+from data.text.errors import InputError
+from data.text.language import tr
 
 STREETS = ('way["highway"]', 'relation["highway"]')
 AEDS_AND_AREAS = (

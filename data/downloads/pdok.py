@@ -6,11 +6,11 @@ from typing import Any
 import geopandas as gpd
 
 from data.downloads.services import ServiceError, ask
-from data.language import stored, tr
-from data.readers import json_files
-from data.readers.layers import interpret
+from data.readers.formats import json_files
+from data.readers.layers.any_layer import interpret
 from data.readers.table import ReadOptions
-from data.study import Layer
+from data.study.study import Layer
+from data.text.language import stored, tr
 from geo.projection import WGS84
 
 CREDIT = stored("CBS postcode4, through PDOK (CC BY 4.0)")

@@ -6,11 +6,11 @@ from typing import Any
 
 import shapely
 
-from data import limits
 from data.downloads.services import ask
-from data.errors import InputError
-from data.language import tr
-from data.readers.positions import NETHERLANDS
+from data.files import limits
+from data.readers.values.positions import NETHERLANDS
+from data.text.errors import InputError
+from data.text.language import tr
 from geo.projection import Projection
 
 _SETTLEMENTS = {

@@ -13,10 +13,10 @@ from urllib.parse import urlparse
 
 import requests
 
-from data import atomic
-from data.errors import InputError
-from data.home import home
-from data.language import fmt, tr
+from data.files import atomic
+from data.files.home import home
+from data.text.errors import InputError
+from data.text.language import fmt, tr
 
 Progress = Callable[[float, str], None]
 SERVICES = {

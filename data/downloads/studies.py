@@ -7,13 +7,14 @@ from typing import Any
 import pandas as pd
 import shapely
 
-from data import geography, limits
 from data.downloads import overpass, pdok
 from data.downloads.places import Place, lies_in_the_netherlands
 from data.downloads.services import Progress, ServiceError
-from data.errors import InputError
-from data.language import stored, tr
-from data.study import Layer, Study, warnings_of
+from data.files import limits
+from data.resolve import geography
+from data.study.study import Layer, Study, warnings_of
+from data.text.errors import InputError
+from data.text.language import stored, tr
 
 # Postal areas that cover less of a place than this are strays, and hexagons serve better.
 _LEAST_COVER = 0.5

@@ -14,12 +14,12 @@ import pandas as pd
 import pyogrio
 import shapely
 
-from data import geography, synthetic
-from data.language import stored
-from data.readers import backdrop
-from data.scenario import Scenario
-from data.study import ZONE_FIGURES, Layer, Study
-from data.study_file import EXAMPLES_FOLDER, StudyFile, save
+from data.readers.osm import backdrop
+from data.resolve import geography, synthetic
+from data.storage.study_file import EXAMPLES_FOLDER, StudyFile, save
+from data.study.scenario import Scenario
+from data.study.study import ZONE_FIGURES, Layer, Study
+from data.text.language import stored
 from geo.areas import grown_from_centres
 from geo.projection import distances_m
 from geo.streets import street_table

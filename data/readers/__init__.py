@@ -1,1 +1,1 @@
-"""One reader for every file that a planner may bring. `layers.read_layer` is the way in."""
+"""Any file that a planner may bring, read as a layer of a study."""

@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
-from data.errors import InputError
-from data.language import Phrase, tr
-from data.written_hours import folded
+from data.study.written_hours import folded
+from data.text.errors import InputError
+from data.text.language import Phrase, tr
 
 ROLE_WORDS = {
     "id": Phrase("Id"),

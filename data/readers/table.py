@@ -14,11 +14,11 @@ import pandas as pd
 import pyarrow
 from pyarrow import compute
 
-from data import limits
-from data.aed_access import Access, access
-from data.errors import InputError
-from data.language import tr, tr_count
+from data.files import limits
 from data.readers.headers import recognised
+from data.study.aed_access import Access, access
+from data.text.errors import InputError
+from data.text.language import tr, tr_count
 from geo.projection import Geometries
 
 HEADER_SEARCH_ROWS = 40

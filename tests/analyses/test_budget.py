@@ -5,13 +5,13 @@ import pytest
 
 from dashboard.analyses.budget.investment import invest
 from dashboard.analyses.simulation import simulate
-from data.aed_changes import AddedAed, AedChanges
-from data.incident_draws import Sample
-from data.levers import AED_LEVERS, LEVERS, SOONER_ALERTS
-from data.scenario import Scenario
-from data.setting import Setting
-from data.study import Study
-from data.study_file import StudyFile, save
+from data.resolve.incident_draws import Sample
+from data.resolve.setting import Setting
+from data.storage.study_file import StudyFile, save
+from data.study.aed_changes import AddedAed, AedChanges
+from data.study.levers import AED_LEVERS, LEVERS, SOONER_ALERTS
+from data.study.scenario import Scenario
+from data.study.study import Study
 from tests import towns
 from tests.budgets import split_evenly
 

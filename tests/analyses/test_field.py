@@ -9,10 +9,10 @@ from dashboard.analyses.recruiting import Recruitment, recruit
 from dashboard.analyses.reference_town import observed_against_modelled, played_town
 from dashboard.analyses.simulation import simulate
 from dashboard.analyses.siting.plan import SiteQuestion, plan_sites
-from data.incident_draws import Sample
-from data.scenario import Scenario
-from data.setting import Setting
-from data.uncertain_inputs import UNCERTAIN
+from data.resolve.incident_draws import Sample
+from data.resolve.setting import Setting
+from data.study.scenario import Scenario
+from data.study.uncertain_inputs import UNCERTAIN
 from tests import towns
 
 

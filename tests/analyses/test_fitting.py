@@ -11,13 +11,13 @@ import pytest
 
 from dashboard.analyses.fitting.programme import fit_programme
 from dashboard.analyses.simulation import simulate
-from data.building import TEMPLATES_FOLDER
-from data.errors import AmbiguousError, InputError
-from data.readers.alert_logs import read_alert_log
+from data.readers.building import TEMPLATES_FOLDER
+from data.readers.layers.alert_logs import read_alert_log
 from data.readers.table import ReadOptions
-from data.scenario import Scenario
-from data.setting import Setting
-from data.study_file import StudyFile, load, save
+from data.resolve.setting import Setting
+from data.storage.study_file import StudyFile, load, save
+from data.study.scenario import Scenario
+from data.text.errors import AmbiguousError, InputError
 from tests import towns
 from tests.alert_logs import TIMES, Truth, alert_log, true_values
 from tests.fit_trials import coverage

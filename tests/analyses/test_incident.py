@@ -6,12 +6,12 @@ import pytest
 import shapely
 
 from dashboard.analyses.incident import Incident, Question, typical_place
-from data.hours import slot_at
-from data.incident_draws import Incidents
-from data.scenario import Scenario
-from data.setting import Setting
-from data.study import Study
-from data.travel import travel
+from data.resolve.incident_draws import Incidents
+from data.resolve.setting import Setting
+from data.resolve.travel import travel
+from data.study.hours import slot_at
+from data.study.scenario import Scenario
+from data.study.study import Study
 from optim.dispatch.strategies import STRATEGIES
 from tests import towns
 from tests.oracles import graph_with_points

@@ -11,9 +11,9 @@ from dashboard.analyses.recruiting import recruit
 from dashboard.analyses.shortfall import NO_AEDS, OUT_OF_REACH, shortfall
 from dashboard.analyses.simulation import measured, simulate
 from dashboard.analyses.siting.plan import SiteQuestion, plan_sites
-from data.aed_changes import AedChanges
-from data.incident_draws import Sample
-from data.setting import Setting
+from data.resolve.incident_draws import Sample
+from data.resolve.setting import Setting
+from data.study.aed_changes import AedChanges
 from optim.model.outcomes import MEASURES
 
 

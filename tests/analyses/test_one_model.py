@@ -15,15 +15,15 @@ from dashboard.analyses.radii import Radii
 from dashboard.analyses.recruiting import recruit
 from dashboard.analyses.simulation import measured, simulate
 from dashboard.analyses.siting.plan import SiteQuestion, plan_sites
-from data import building
-from data.incident_draws import Incidents, Sample
-from data.levers import LEVERS, RECRUITS, STEP_LEVERS
-from data.parameters import DECLARED
-from data.scenario import Scenario
-from data.setting import Setting
-from data.study import ZONE_FIGURES
-from data.study_file import StudyFile, save
-from data.travel import travel
+from data.readers import building
+from data.resolve.incident_draws import Incidents, Sample
+from data.resolve.setting import Setting
+from data.resolve.travel import travel
+from data.storage.study_file import StudyFile, save
+from data.study.levers import LEVERS, RECRUITS, STEP_LEVERS
+from data.study.parameters import DECLARED
+from data.study.scenario import Scenario
+from data.study.study import ZONE_FIGURES
 from optim.model.outcomes import MEASURES
 from optim.model.policy import AT_ONCE_RULES
 from tests import towns

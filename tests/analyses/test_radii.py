@@ -6,12 +6,12 @@ from dashboard.analyses.radius_prices import has_closed_form
 from dashboard.analyses.recruiting import recruit, recruit_to_reach
 from dashboard.analyses.reproduction import reproduced_figures
 from dashboard.analyses.simulation import simulate
-from data import building
-from data.errors import InputError
-from data.incident_draws import Sample
-from data.readers.layers import read_layer
-from data.scenario import Scenario
-from data.setting import Setting
+from data.readers import building
+from data.readers.layers.any_layer import read_layer
+from data.resolve.incident_draws import Sample
+from data.resolve.setting import Setting
+from data.study.scenario import Scenario
+from data.text.errors import InputError
 from optim.model.policy import AT_ONCE_RULES
 from tests import towns
 

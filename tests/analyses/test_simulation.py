@@ -8,12 +8,12 @@ from dashboard.analyses.radii import Radii
 from dashboard.analyses.sensitivity import SWEEPS, sweep
 from dashboard.analyses.simulation import simulate, simulate_until, with_strategies, worst_served
 from dashboard.analyses.workers import process_pool
-from data import geography
-from data.hours import is_night
-from data.incident_draws import BATCH, Sample
-from data.scenario import Scenario
-from data.setting import Setting
-from data.study import Study
+from data.resolve import geography
+from data.resolve.incident_draws import BATCH, Sample
+from data.resolve.setting import Setting
+from data.study.hours import is_night
+from data.study.scenario import Scenario
+from data.study.study import Study
 from optim.model.tally import Estimate
 from tests import towns
 

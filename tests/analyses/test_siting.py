@@ -10,13 +10,13 @@ from dashboard.analyses.simulation import simulate
 from dashboard.analyses.siting.fixed_roles import choosing_draws
 from dashboard.analyses.siting.options import site_options, with_site_rules
 from dashboard.analyses.siting.plan import AFTER, BEFORE, SiteQuestion, plan_sites
-from data import building
-from data.aed_changes import AedChanges
-from data.aed_edits import with_new_aed, without_aed
-from data.errors import InputError
-from data.incident_draws import Purpose, Sample
-from data.setting import Setting
-from data.travel import travel
+from data.readers import building
+from data.resolve.aed_edits import with_new_aed, without_aed
+from data.resolve.incident_draws import Purpose, Sample
+from data.resolve.setting import Setting
+from data.resolve.travel import travel
+from data.study.aed_changes import AedChanges
+from data.text.errors import InputError
 from optim.model.judge import HashedDraws, Plan, play
 from optim.sites.site_draws import Team
 from tests import towns

@@ -4,8 +4,8 @@ from dashboard.analyses.incident import Incident, Question, typical_place
 from dashboard.analyses.radii import Radii
 from dashboard.analyses.simulation import simulate
 from dashboard.analyses.waves import WaveVerdict, beside_rules_in_use
-from data.incident_draws import Sample
-from data.setting import Setting
+from data.resolve.incident_draws import Sample
+from data.resolve.setting import Setting
 from optim.model.policy import AT_ONCE_RULES
 
 

@@ -14,11 +14,11 @@ import shapely
 
 from dashboard.analyses.incident import Incident, Question
 from dashboard.analyses.simulation import simulate
-from data import geography
-from data.incident_draws import BATCH, Sample
-from data.setting import Setting
-from data.study import Study
-from data.travel import travel
+from data.resolve import geography
+from data.resolve.incident_draws import BATCH, Sample
+from data.resolve.setting import Setting
+from data.resolve.travel import travel
+from data.study.study import Study
 from geo.incident_routes import route_incident
 from geo.projection import distances_m
 from optim.dispatch import branch_and_bound

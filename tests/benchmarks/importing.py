@@ -12,12 +12,13 @@ import pandas as pd
 import psutil
 
 from dashboard.analyses.fitting.programme import fit_programme
-from data import building, study_file
-from data.readers.alert_logs import read_alert_log
-from data.readers.layers import read_layer
+from data.readers import building
+from data.readers.layers.alert_logs import read_alert_log
+from data.readers.layers.any_layer import read_layer
 from data.readers.table import ReadOptions
-from data.scenario import Scenario
-from data.setting import Setting
+from data.resolve.setting import Setting
+from data.storage import study_file
+from data.study.scenario import Scenario
 from tests.alert_logs import TIMES, alert_log
 from tests.benchmarks.measuring import benchmark, compare, coquimbo, seconds
 from tests.fit_trials import coverage

@@ -5,11 +5,11 @@ from functools import cache
 from pathlib import Path
 from statistics import median
 
-from data import building
-from data.readers.street_files import read_streets
-from data.scenario import Scenario
-from data.setting import Setting
-from data.study_file import open_study
+from data.readers import building
+from data.readers.osm.street_files import read_streets
+from data.resolve.setting import Setting
+from data.storage.study_file import open_study
+from data.study.scenario import Scenario
 
 BENCHMARKS = {}
 

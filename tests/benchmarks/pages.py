@@ -16,7 +16,7 @@ import numpy as np
 import psutil
 
 from dashboard.analyses.siting.plan import SiteQuestion, plan_sites
-from data.study_file import StudyFile, save
+from data.storage.study_file import StudyFile, save
 from tests.benchmarks.measuring import aachen, benchmark, compare, coquimbo, seconds
 from tests.browser.driver import Server, Visitor, chromium
 

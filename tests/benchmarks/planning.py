@@ -17,14 +17,14 @@ from dashboard.analyses.simulation import simulate
 from dashboard.analyses.siting.fixed_roles import choosing_draws
 from dashboard.analyses.siting.options import site_options
 from dashboard.analyses.siting.plan import SiteQuestion, coverage, goals_of, plan_sites
-from data import building
-from data.aed_changes import AddedAed, AedChanges
-from data.incident_draws import Sample
-from data.levers import LEVERS, switched_on
-from data.readers.layers import read_layer
-from data.scenario import Scenario
-from data.setting import Setting
-from data.study import Study
+from data.readers import building
+from data.readers.layers.any_layer import read_layer
+from data.resolve.incident_draws import Sample
+from data.resolve.setting import Setting
+from data.study.aed_changes import AddedAed, AedChanges
+from data.study.levers import LEVERS, switched_on
+from data.study.scenario import Scenario
+from data.study.study import Study
 from geo.projection import distances_m
 from optim.model.policy import AT_ONCE_RULES, RETRACT_RULES
 from optim.radii import budget

@@ -1,6 +1,6 @@
 import pytest
 
-from data.study_file import StudyFile, save
+from data.storage.study_file import StudyFile, save
 from tests.browser.driver import Server, Visitor, chromium
 
 

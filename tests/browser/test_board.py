@@ -7,8 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 from dashboard import wording
-from data.scenario import Scenario
-from data.study_file import StudyFile, save
+from data.storage.study_file import StudyFile, save
+from data.study.scenario import Scenario
 from tests import towns
 from tests.browser.driver import Server
 

@@ -48,7 +48,7 @@ def installed(tmp_path_factory):
 
 def test_the_wheel_holds_the_pages_files_and_the_catalogues(installed):
     packages = next(installed[0].parents[1].glob("**/site-packages"))
-    wanted = [*ROOT.glob("dashboard/static/*"), *ROOT.glob("data/languages/*.po")]
+    wanted = [*ROOT.glob("dashboard/static/*"), *ROOT.glob("data/text/languages/*.po")]
     assert wanted and all((packages / path.relative_to(ROOT)).exists() for path in wanted)
 
 

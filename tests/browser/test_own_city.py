@@ -3,8 +3,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from data.scenario import Scenario
-from data.study_file import StudyFile, save
+from data.storage.study_file import StudyFile, save
+from data.study.scenario import Scenario
 from tests import towns
 from tests.alert_logs import alert_log
 from tests.browser.driver import MAP_PAGES, Server, Visitor

@@ -3,10 +3,10 @@
 import pytest
 
 from dashboard.views.shell import PAGES
-from data.language import speaking, tr
-from data.scenario import Scenario
-from data.study import Layer
-from data.study_file import StudyFile, save
+from data.storage.study_file import StudyFile, save
+from data.study.scenario import Scenario
+from data.study.study import Layer
+from data.text.language import speaking, tr
 from tests import towns
 from tests.browser import faults
 from tests.browser.driver import Server, Visitor

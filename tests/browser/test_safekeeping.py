@@ -9,10 +9,10 @@ import openpyxl
 import psutil
 import pytest
 
-from data.saved_work import WorkStore
-from data.scenario import Scenario
-from data.study import Study
-from data.study_file import load
+from data.storage.saved_work import WorkStore
+from data.storage.study_file import load
+from data.study.scenario import Scenario
+from data.study.study import Study
 from tests import towns
 from tests.browser.driver import MAP_PAGES, Server, Visitor
 from tests.saved import saved_in

@@ -6,9 +6,9 @@ from contextlib import ExitStack
 
 import pytest
 
-from data.saved_work import UNDO_STEPS
-from data.scenario import Scenario
-from data.study_file import StudyFile, save
+from data.storage.saved_work import UNDO_STEPS
+from data.storage.study_file import StudyFile, save
+from data.study.scenario import Scenario
 from tests import towns
 from tests.browser.driver import Server, Visitor
 from tests.saved import saved_in, steps_in

@@ -1,6 +1,6 @@
 import pytest
 
-from data.readers.layers import read_layer
+from data.readers.layers.any_layer import read_layer
 from data.readers.table import ReadOptions
 
 

@@ -7,15 +7,15 @@ import pytest
 
 from dashboard.analyses.budget.investment import invest
 from dashboard.analyses.simulation import simulate
-from data.adopted_plans import AdoptedPlan, PlannedSite
-from data.aed_edits import with_aed_moved, with_new_aed, without_aed
-from data.aed_titles import aed_titles
-from data.errors import InputError
-from data.levers import LEVERS
-from data.saved_work import WorkStore
-from data.scenario import Scenario
-from data.setting import Setting
-from data.study_file import StudyFile, load, save
+from data.resolve.aed_edits import with_aed_moved, with_new_aed, without_aed
+from data.resolve.aed_titles import aed_titles
+from data.resolve.setting import Setting
+from data.storage.saved_work import WorkStore
+from data.storage.study_file import StudyFile, load, save
+from data.study.adopted_plans import AdoptedPlan, PlannedSite
+from data.study.levers import LEVERS
+from data.study.scenario import Scenario
+from data.text.errors import InputError
 from tests import towns
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"

@@ -2,7 +2,7 @@ import threading
 import weakref
 from concurrent.futures import ThreadPoolExecutor
 
-from data.caching import computed_once
+from data.study.caching import computed_once
 
 
 def test_callers_who_come_together_share_one_result():

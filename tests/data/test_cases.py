@@ -4,15 +4,15 @@ from pathlib import Path
 
 import pytest
 
-from data import building
-from data.errors import AmbiguousError
-from data.hours import Timetable, slot_at, week
-from data.parameters import Parameters
-from data.readers.kinds import guess_kind
-from data.readers.layers import read_layer
-from data.readers.street_files import read_streets
+from data.readers import building
+from data.readers.layers.any_layer import read_layer
+from data.readers.layers.kinds import guess_kind
+from data.readers.osm.street_files import read_streets
 from data.readers.table import ReadOptions
-from data.zone_figures import zone_figures
+from data.resolve.zone_figures import zone_figures
+from data.study.hours import Timetable, slot_at, week
+from data.study.parameters import Parameters
+from data.text.errors import AmbiguousError
 
 CASES = Path(__file__).parents[1] / "fixtures" / "cases"
 KINDS = {"aed": "aeds", "inc": "incidents", "zone": "zones", "vol": "volunteers"}

@@ -10,8 +10,8 @@ import shapely
 from data.downloads import services as asking
 from data.downloads import studies
 from data.downloads.places import find_places
-from data.study import ZONE_FIGURES
-from data.study_file import load
+from data.storage.study_file import load
+from data.study.study import ZONE_FIGURES
 from tests.stand_in import BREDA, CUT_OFF, ELSEWHERE, HANG_UP, StandIn, match
 
 TOWN = shapely.box(*BREDA)

@@ -5,7 +5,7 @@ import geopandas as gpd
 import openpyxl
 import pandas as pd
 
-from data import exports
+from data.files import exports
 
 
 def test_characters_that_xml_forbids_spoil_no_export():

@@ -7,12 +7,13 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from data import building, exports
-from data.errors import InputError
-from data.hours import Timetable, slot_at
-from data.parameters import DECLARED, Parameters
-from data.study import Study
-from data.zone_figures import ASSUMED, FROM_LAYER, GIVEN, zone_figures
+from data.files import exports
+from data.readers import building
+from data.resolve.zone_figures import ASSUMED, FROM_LAYER, GIVEN, zone_figures
+from data.study.hours import Timetable, slot_at
+from data.study.parameters import DECLARED, Parameters
+from data.study.study import Study
+from data.text.errors import InputError
 from tests import towns
 
 

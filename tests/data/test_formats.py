@@ -8,13 +8,13 @@ import openpyxl
 import pytest
 import shapely
 
-from data import limits
-from data.building import TEMPLATES_FOLDER
-from data.errors import AmbiguousError, InputError
+from data.files import limits
+from data.readers.building import TEMPLATES_FOLDER
 from data.readers.headers import ROLES
-from data.readers.layers import read_layer
-from data.readers.street_files import read_streets
+from data.readers.layers.any_layer import read_layer
+from data.readers.osm.street_files import read_streets
 from data.readers.table import ReadOptions
+from data.text.errors import AmbiguousError, InputError
 
 POINTS = gpd.GeoDataFrame(
     {"name": ["Café", "Süd"]},

@@ -13,10 +13,10 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from data import gis_edits, study_file
-from data.errors import InputError
 from data.examples import EXAMPLES
-from data.study_file import StudyFile, load, save
+from data.storage import gis_edits, study_file
+from data.storage.study_file import StudyFile, load, save
+from data.text.errors import InputError
 from tests import towns
 
 TOWN = towns.grid_town()

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 from opening_hours import OpeningHours
 
-from data import aed_access
-from data.hours import SLOTS, Timetable, slot_at, week
+from data.study import aed_access
+from data.study.hours import SLOTS, Timetable, slot_at, week
 
 
 def open_slots(expression):

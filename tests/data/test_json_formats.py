@@ -8,10 +8,10 @@ import pyproj
 import pytest
 import shapely
 
-from data import limits
-from data.errors import AmbiguousError, InputError
-from data.readers.formats import read_table
+from data.files import limits
+from data.readers.formats.any_format import read_table
 from data.readers.table import ReadOptions
+from data.text.errors import AmbiguousError, InputError
 
 CASES = Path(__file__).parents[1] / "fixtures" / "cases"
 POINT = {"type": "Point", "coordinates": [4.7, 51.5]}

@@ -6,14 +6,14 @@ import sys
 import tempfile
 import time
 
-from data import atomic
-from data.scratch import scratch_folder
+from data.files import atomic
+from data.files.scratch import scratch_folder
 
 KILLED = """
 import os, sys
 from pathlib import Path
-from data import atomic
-from data.scratch import scratch_folder
+from data.files import atomic
+from data.files.scratch import scratch_folder
 with atomic.replacing(Path(sys.argv[1], "study.gpkg")) as draft, scratch_folder() as folder:
     draft.write_text("half")
     (folder / "volunteers.csv").write_text("names")

@@ -10,12 +10,12 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from data.errors import InputError
-from data.readers.layers import read_layer
-from data.readers.street_files import read_streets
+from data.readers.layers.any_layer import read_layer
+from data.readers.osm.street_files import read_streets
 from data.readers.table import ReadOptions
-from data.study import Study
-from data.study_file import StudyFile, load, save
+from data.storage.study_file import StudyFile, load, save
+from data.study.study import Study
+from data.text.errors import InputError
 from tests import towns
 
 CONTENT = StudyFile(

@@ -3,11 +3,11 @@
 import pytest
 
 from dashboard.analyses.risk import risk
-from data import building
-from data.readers.layers import read_layer
-from data.readers.street_files import read_streets
-from data.scenario import Scenario
-from data.setting import Setting
+from data.readers import building
+from data.readers.layers.any_layer import read_layer
+from data.readers.osm.street_files import read_streets
+from data.resolve.setting import Setting
+from data.study.scenario import Scenario
 
 
 @pytest.mark.parametrize(

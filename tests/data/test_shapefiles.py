@@ -3,10 +3,10 @@ from pathlib import Path
 
 import pytest
 
-from data import limits
-from data.errors import InputError
-from data.readers.formats import read_table
+from data.files import limits
+from data.readers.formats.any_format import read_table
 from data.readers.table import ReadOptions
+from data.text.errors import InputError
 
 CASES = Path(__file__).parents[1] / "fixtures" / "cases"
 

@@ -11,13 +11,13 @@ from geopandas.testing import assert_geodataframe_equal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from data import saved_folders, study_file
-from data.aed_changes import AddedAed, AedChanges
-from data.errors import InputError
-from data.saved_work import WorkStore
-from data.scenario import Scenario
-from data.study import COLUMNS, Study
-from data.study_file import StudyFile, load, save
+from data.storage import saved_folders, study_file
+from data.storage.saved_work import WorkStore
+from data.storage.study_file import StudyFile, load, save
+from data.study.aed_changes import AddedAed, AedChanges
+from data.study.scenario import Scenario
+from data.study.study import COLUMNS, Study
+from data.text.errors import InputError
 from optim.model.behaviour import LastSteps
 from optim.model.policy import AlertScope
 from tests import towns

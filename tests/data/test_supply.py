@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from dashboard.analyses.simulation import simulate
-from data import building
-from data.hours import slot_at
-from data.incident_draws import Incidents, Sample
-from data.setting import Setting
-from data.zone_figures import count_per_zone
+from data.readers import building
+from data.resolve.incident_draws import Incidents, Sample
+from data.resolve.setting import Setting
+from data.resolve.zone_figures import count_per_zone
+from data.study.hours import slot_at
 from tests import towns
 
 

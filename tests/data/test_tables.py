@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from pyproj import Transformer
 
-from data.errors import AmbiguousError, InputError
-from data.hours import week
-from data.readers.layers import read_layer
+from data.readers.layers.any_layer import read_layer
+from data.study.hours import week
+from data.text.errors import AmbiguousError, InputError
 from tests.towns import lat_lon
 
 ROWS = [("A1", "Café Müller", 51.5889, 4.776), ("A2", "Hôtel de Ville", 51.5953, 4.78)]

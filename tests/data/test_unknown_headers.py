@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from data.readers.layers import read_layer
+from data.readers.layers.any_layer import read_layer
 
 ROWS = 24
 

@@ -6,10 +6,10 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from data import limits
-from data.errors import AmbiguousError, InputError
-from data.readers.formats import read_table
+from data.files import limits
+from data.readers.formats.any_format import read_table
 from data.readers.table import ReadOptions
+from data.text.errors import AmbiguousError, InputError
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 XLS, ODS = FIXTURES / "cases/aed_old_excel.xls", FIXTURES / "cases/aed_sheet.ods"

@@ -3,8 +3,8 @@
 import pandas as pd
 import pytest
 
-from data.readers.kept_rows import KeepError
-from data.readers.postcodes import zone_numbers
+from data.readers.layers.kept_rows import KeepError
+from data.readers.values.postcodes import zone_numbers
 
 
 @pytest.mark.parametrize(

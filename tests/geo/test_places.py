@@ -4,8 +4,9 @@ import shapely
 from pyproj import Geod
 
 from dashboard.maps.outlines import home_bounds
-from data import building, geography
-from data.readers.layers import read_layer
+from data.readers import building
+from data.readers.layers.any_layer import read_layer
+from data.resolve import geography
 from geo.areas import Areas
 from geo.density import KernelDensity
 from geo.projection import Projection, distances_m

@@ -6,9 +6,9 @@ import pyrosm
 import pytest
 import shapely
 
-from data import geography
-from data.readers.street_files import read_streets
-from data.study import Study
+from data.readers.osm.street_files import read_streets
+from data.resolve import geography
+from data.study.study import Study
 from geo.access import BOTH, FORWARD, MODES, directions
 from geo.footing import Footing
 from geo.incident_routes import route_incident

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from data.scenario import Scenario
+from data.study.scenario import Scenario
 from optim.model.ambulance import gamma_shape
 from optim.model.policy import AT_ONCE_RULES, ZoneRule
 from optim.radii.options import RadiusOptions

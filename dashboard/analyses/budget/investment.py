@@ -14,14 +14,14 @@ from dashboard.analyses.plausible import Plausible, survivors_range
 from dashboard.analyses.simulation import Progress, simulate
 from dashboard.analyses.siting.changes import planned_sites, site_changes
 from dashboard.analyses.siting.plan import AFTER, BEFORE
-from data.adopted_plans import AdoptedPlan
-from data.caching import computed_once
-from data.incident_draws import Sample
-from data.language import tr
-from data.levers import AED_LEVERS, LEVERS, Lever, switched_on
-from data.parameter_fields import MAX_BUDGET
-from data.scenario import Scenario
-from data.setting import Setting
+from data.resolve.incident_draws import Sample
+from data.resolve.setting import Setting
+from data.study.adopted_plans import AdoptedPlan
+from data.study.caching import computed_once
+from data.study.levers import AED_LEVERS, LEVERS, Lever, switched_on
+from data.study.parameter_fields import MAX_BUDGET
+from data.study.scenario import Scenario
+from data.text.language import tr
 from optim.mix import Mix
 from optim.model.tally import Estimate
 

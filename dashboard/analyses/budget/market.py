@@ -10,8 +10,9 @@ from dashboard.analyses.recruiting import MOST_RECRUITS, Recruitment, recruit
 from dashboard.analyses.simulation import Progress, simulate
 from dashboard.analyses.siting.fixed_roles import choosing_draws
 from dashboard.analyses.siting.options import SiteOptions, limits_for_money, site_options
-from data.caching import computed_once
-from data.levers import (
+from data.resolve.setting import Setting
+from data.study.caching import computed_once
+from data.study.levers import (
     FIRST_RESPONDERS,
     MORE_ALERTS,
     RECRUITS,
@@ -20,7 +21,6 @@ from data.levers import (
     Lever,
     switched_on,
 )
-from data.setting import Setting
 from optim.arrays import Floats, Ints
 from optim.mix import Prospects, Shop, Units
 from optim.model.scene import Scene

@@ -5,10 +5,10 @@ import pandas as pd
 
 from dashboard.analyses.fitting.estimates import ESTIMATES
 from dashboard.analyses.fitting.from_log import from_log
-from data.language import Phrase
-from data.parameters import Parameters
-from data.scenario import Scenario
-from data.uncertain_inputs import ACCEPTANCES
+from data.study.parameters import Parameters
+from data.study.scenario import Scenario
+from data.study.uncertain_inputs import ACCEPTANCES
+from data.text.language import Phrase
 from optim.arrays import Floats
 from optim.fitting.acceptance import has_distances
 from optim.fitting.alert_log import AlertLog

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from data.language import Phrase, tr
-from data.parameters import DECLARED
-from data.scenario import Scenario
+from data.study.parameters import DECLARED
+from data.study.scenario import Scenario
+from data.text.language import Phrase, tr
 from optim.model.tally import Estimate
 
 # Each estimate's name, with its title and unit.

@@ -3,9 +3,9 @@
 import numpy as np
 
 from dashboard.analyses.fitting.estimates import Fit, Z, wilson
-from data.language import tr
-from data.scenario import Scenario
-from data.uncertain_inputs import ACCEPTANCES, SET_OFF_DELAYS, SPEEDS, TASK_PAIRS
+from data.study.scenario import Scenario
+from data.study.uncertain_inputs import ACCEPTANCES, SET_OFF_DELAYS, SPEEDS, TASK_PAIRS
+from data.text.language import tr
 from optim.arrays import Floats
 from optim.fitting.acceptance import LEAST_ACCEPTS, fit_acceptance, has_distances
 from optim.fitting.alert_log import AlertLog

@@ -10,13 +10,13 @@ from dashboard.analyses.fitting.check import check_on_the_last_quarter
 from dashboard.analyses.fitting.estimates import ESTIMATES, Fit, wilson
 from dashboard.analyses.fitting.from_log import from_log
 from dashboard.analyses.simulation import Progress, as_planned
-from data.errors import InputError
-from data.incident_draws import Sample
-from data.language import tr
-from data.parameters import DECLARED
-from data.readers.alert_logs import LogReading
-from data.setting import Setting
-from data.travel import travel
+from data.readers.layers.alert_logs import LogReading
+from data.resolve.incident_draws import Sample
+from data.resolve.setting import Setting
+from data.resolve.travel import travel
+from data.study.parameters import DECLARED
+from data.text.errors import InputError
+from data.text.language import tr
 from optim.arrays import Floats
 from optim.model.survival import ALL_RHYTHMS
 from optim.model.tally import Estimate

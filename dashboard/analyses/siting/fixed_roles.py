@@ -7,12 +7,12 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from dashboard.analyses.simulation import Progress
-from data.aed_changes import AedChanges
-from data.caching import computed_once
-from data.hours import Timetable
-from data.incident_draws import Purpose, Sample
-from data.setting import Setting
-from data.travel import travel
+from data.resolve.incident_draws import Purpose, Sample
+from data.resolve.setting import Setting
+from data.resolve.travel import travel
+from data.study.aed_changes import AedChanges
+from data.study.caching import computed_once
+from data.study.hours import Timetable
 from geo.projection import distances_m
 from geo.routing import Places
 from optim.arrays import Bools, Floats, Ints

@@ -6,13 +6,13 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from data.candidate_sites import candidates, with_places
-from data.errors import InputError
-from data.hours import ALWAYS, Timetable
-from data.language import tr
-from data.levers import AED_LEVERS
-from data.parameters import Parameters
-from data.setting import Setting
+from data.resolve.candidate_sites import candidates, with_places
+from data.resolve.setting import Setting
+from data.study.hours import ALWAYS, Timetable
+from data.study.levers import AED_LEVERS
+from data.study.parameters import Parameters
+from data.text.errors import InputError
+from data.text.language import tr
 from optim.arrays import Bools, Floats
 from optim.sites.facility import Limits
 

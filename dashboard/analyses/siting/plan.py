@@ -22,13 +22,13 @@ from dashboard.analyses.siting.options import (
     SiteOptions,
     site_options,
 )
-from data.adopted_plans import AdoptedPlan
-from data.incident_draws import Sample
-from data.language import Phrase, tr
-from data.levers import AED_LEVERS
-from data.scenario import Scenario
-from data.setting import Setting
-from data.travel import travel
+from data.resolve.incident_draws import Sample
+from data.resolve.setting import Setting
+from data.resolve.travel import travel
+from data.study.adopted_plans import AdoptedPlan
+from data.study.levers import AED_LEVERS
+from data.study.scenario import Scenario
+from data.text.language import Phrase, tr
 from optim.arrays import Bools, Floats, Ints
 from optim.model.outcomes import MEASURES
 from optim.model.tally import Estimate

@@ -1,0 +1,50 @@
+"""Replace a file in one step, so that a crash or a full disk leaves the old one whole."""
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from data.files.scratch import clear_leftovers
+from data.text.errors import InputError
+from data.text.language import tr
+
+_DRAFT_NAME = r"\.draft-[0-9a-f]{32}(\.[^.]*)?"
+_LONGEST_WRITE_S = 3600
+
+
+class SaveError(InputError):
+    def __init__(self, path: Path, reason: object) -> None:
+        super().__init__(
+            tr(
+                "{file} could not be saved ({reason}). Any earlier copy is intact. Check that the "
+                "folder exists, may be written to and has free space.",
+                file=path.name,
+                reason=reason,
+            )
+        )
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yields a path to write to. It takes the place of `path` only if the block succeeds."""
+    clear_leftovers(path.parent, _DRAFT_NAME, _LONGEST_WRITE_S)
+    draft = path.with_name(f".draft-{uuid.uuid4().hex}{path.suffix}")
+    try:
+        draft.touch()
+        draft.unlink()
+        try:
+            yield draft
+            with draft.open("r+b") as file:
+                os.fsync(file.fileno())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise SaveError(path, error.strerror or error) from None
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(content)

@@ -1,0 +1,1 @@
+"""Which column is which. `column_roles.guess` is the way in."""

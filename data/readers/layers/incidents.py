@@ -1,0 +1,238 @@
+"""A dispatch export as incidents: local times, the first ambulance, and one row for each."""
+
+import numpy as np
+import pandas as pd
+
+from data.readers import headers
+from data.readers.table import ReadOptions, Table
+from data.readers.values import dates, numbers
+from data.resolve.zone_figures import PLAUSIBLE_RESPONSE_MIN, SHORT_HISTORY_DAYS, history_days
+from data.text.language import tr
+from geo.arrays import Floats
+
+# Numbers are used again in later years, so rows of one incident must also be near each other.
+_SAME_INCIDENT = pd.Timedelta(hours=3)
+_SAME_CALL = pd.Timedelta(minutes=10)
+_SAME_PLACE_DEGREES = 0.005
+_MINUTE = pd.Timedelta(minutes=1)
+
+
+def read(
+    table: Table, columns: dict[str, str], lon_lat: Floats, options: ReadOptions
+) -> pd.DataFrame:
+    """`time` and `response_min`, for the first row of each incident. `columns` may get a new id."""
+    called, timed, minutes = _times(table, columns, lon_lat, options)
+    rows = pd.DataFrame(
+        {
+            "called": called,
+            "timed": timed,
+            "minutes": minutes,
+            "lon": lon_lat[:, 0],
+            "lat": lon_lat[:, 1],
+            "postcode": table.column(columns.get("postcode")),
+        }
+    )[table.usable]
+    rows = _merged(table, columns, rows)
+    least, most = PLAUSIBLE_RESPONSE_MIN
+    source = table.column(columns.get("response") or columns.get("on_scene"))[rows.index]
+    implausible = ~rows["minutes"].between(least, most) & ((source != "") | rows["minutes"].notna())
+    _warn_about_history(table, rows)
+    if not columns.keys() & {"response", "on_scene"}:
+        table.warnings.append(
+            tr("There are no ambulance times, so the zones' own or assumed ones stay.")
+        )
+    table.warn_about(
+        implausible.reindex(table.cells.index, fill_value=False),
+        tr(
+            "the ambulance time is implausible (not between {least:g} and {most:g} minutes). The "
+            "incident counts, but its time does not.",
+            least=least,
+            most=most,
+        ),
+    )
+    text = rows["called"].dt.strftime("%Y-%m-%dT%H:%M:%S").fillna("").astype("str")
+    return pd.DataFrame(
+        {"time": text.where(rows["timed"], text.str[:10]), "response_min": rows["minutes"]}
+    )
+
+
+def _times(
+    table: Table, columns: dict[str, str], lon_lat: Floats, options: ReadOptions
+) -> tuple[pd.Series, pd.Series, pd.Series]:
+    """The local moment of each call, whether it has a time of day, and the minutes to the scene."""
+    call = _written_call(table, columns).where(table.usable, "")
+    scene = numbers.plain(table.column(columns.get("on_scene"))).where(table.usable, "")
+    # Read together, so that either column can settle the order of day and month.
+    both = dates.moments(table, pd.concat([call, scene]), options)
+    call_text, scene_text = both.iloc[: len(call)], both.iloc[len(call) :]
+    table.warn_about(
+        (call_text == "") & (call != ""), tr("the date cannot be read, and was left out.")
+    )
+    called, came = (pd.to_datetime(text, format="ISO8601") for text in (call_text, scene_text))
+    timed = call_text.str.contains("T")
+    if timed.any() and (called[timed] == called[timed].dt.normalize()).all():
+        timed &= False
+    offset_min = _utc_offsets_min(call, columns.get("date"), columns.get("time")).where(timed)
+    if "response" in columns:
+        minutes = numbers.minutes(table, columns["response"])
+    else:
+        shift_min = (_utc_offsets_min(scene, columns.get("on_scene")) - offset_min).fillna(0)
+        minutes = ((came - called) / _MINUTE - shift_min).where(
+            timed & scene_text.str.contains("T")
+        )
+        # A time of day with no date may lie just after midnight.
+        bare = (scene != "") & ((scene_text == "") | (call_text == ""))
+        minutes[bare] = (_minutes_of_day(scene[bare]) - _minutes_of_day(call[bare])) % 1440
+    return _local(table, called, offset_min, lon_lat), timed, minutes
+
+
+def _written_call(table: Table, columns: dict[str, str]) -> pd.Series:
+    day, clock = table.column(columns.get("date")), table.column(columns.get("time"))
+    if "date" not in columns and {"day", "month", "year"} <= columns.keys():
+        year, month, day = (
+            table.column(columns[role]).str.replace(r"\.0$", "", regex=True)
+            for role in ("year", "month", "day")
+        )
+        month = month.map({text: str(dates.month_number(text) or "") for text in month.unique()})
+        day = (year + "-" + month.astype("str") + "-" + day).replace("--", "")
+    if "time" in columns and (day != "").any():
+        day = day.str.replace(r"[T ]00:00(:00(\.0+)?)?Z?$| 12:00:00 AM$", "", regex=True)
+        clock = clock.str.replace(r"^(\d{1,2})$", r"\1:00", regex=True)
+        clock = clock.str.replace(r"^(\d{1,2})\.?(\d\d)$", r"\1:\2", regex=True)
+        clock = clock.str.replace(r"^\S*\d[-/.]\d+[-/.]\d+[T ]", "", regex=True)
+        clock = clock.mask(day.str.contains(":"), "")
+    return numbers.plain((day + " " + clock).str.strip())
+
+
+def _minutes_of_day(cells: pd.Series) -> pd.Series:
+    clocks = {text: dates.time_of_day(text) for text in cells.unique()}
+    found = {text: c.hour * 60 + c.minute + c.second / 60 for text, c in clocks.items() if c}
+    return cells.map(found).astype(float)
+
+
+def _utc_offsets_min(cells: pd.Series, *names: str | None) -> pd.Series:
+    offsets = dates.utc_offsets_min(cells)
+    in_utc = any({"utc", "gmt"} & set(headers.words(name)) for name in names if name)
+    return offsets.fillna(0) if in_utc else offsets
+
+
+def _local(table: Table, called: pd.Series, offset_min: pd.Series, lon_lat: Floats) -> pd.Series:
+    known = (offset_min.notna() & table.usable).to_numpy()
+    if not known.any():
+        return called
+    if np.isnan(lon_lat[known]).any():
+        table.warn_about(
+            offset_min == 0, tr("the time is in UTC, and stays so until it has a place.")
+        )
+        return called
+    from tzfpy import get_tz
+
+    places, which = np.unique(lon_lat[known].round(2), axis=0, return_inverse=True)
+    zones = np.array([get_tz(lon, lat) or "UTC" for lon, lat in places])[which]
+    in_utc = (called - offset_min * _MINUTE)[known].dt.tz_localize("UTC")
+    local = called.copy()
+    for zone, moments in in_utc.groupby(zones):
+        local[moments.index] = moments.dt.tz_convert(str(zone)).dt.tz_localize(None)
+    if not local.equals(called):
+        names = ", ".join(pd.Series(zones).value_counts().index[:3])
+        table.warnings.append(
+            tr("Times in UTC or another zone were turned into local time ({names}).", names=names)
+        )
+    return local
+
+
+def _merged(table: Table, columns: dict[str, str], rows: pd.DataFrame) -> pd.DataFrame:
+    """The first row of each incident stays, with the first call and the first arrival."""
+    steps = rows[["lon", "lat", "called"]].sort_values(["lon", "lat", "called"]).diff()
+    twins = (steps[["lon", "lat"]] == 0).all(axis=1) & (steps["called"] <= _SAME_CALL)
+    twins = twins.reindex(rows.index) & rows["timed"]
+    incident = _incident_of_rows(table.column(columns.get("id")), rows)
+    if twins.any() and incident.is_unique and (shared := _shared_id(table, columns, rows, twins)):
+        columns["id"], incident = shared, _incident_of_rows(table.column(shared), rows)
+    if incident.is_unique:
+        table.warn_about(
+            twins.reindex(table.cells.index, fill_value=False),
+            tr(
+                "the same place as a row just before, but each counts. If these are vehicles, "
+                "choose the column that names the incident (--column id=…)."
+            ),
+        )
+        return rows
+    first_call = rows["called"].where(rows["timed"]).groupby(incident).transform("min")
+    arrived_min = rows["minutes"] + ((rows["called"] - first_call) / _MINUTE).where(
+        rows["timed"]
+    ).fillna(0)
+    # A vehicle that never came often has a zero.
+    first_arrival = arrived_min.where(rows["minutes"] > 0).groupby(incident).transform("min")
+    merged = rows.assign(
+        called=first_call.fillna(rows["called"]),
+        timed=first_call.notna(),
+        minutes=first_arrival.fillna(rows["minutes"]),
+    )[~incident.duplicated()]
+    table.warnings.append(
+        tr(
+            "{count:,} rows are {incidents:,} incidents: rows with the same {id} were merged, and "
+            "the first arrival counts.",
+            count=len(rows),
+            incidents=len(merged),
+            id=columns["id"],
+        )
+    )
+    return merged
+
+
+def _incident_of_rows(ids: pd.Series, rows: pd.DataFrame) -> pd.Series:
+    ids = ids[rows.index]
+    if not ids[ids != ""].duplicated().any():
+        return pd.Series(np.arange(len(rows)), rows.index)
+    ordered = rows.assign(id=ids).sort_values(["id", "called"], kind="stable")
+    steps = ordered[["called", "lon", "lat"]].diff()
+    # With no time of day to go by, only the very same place will do.
+    apart = steps[["lon", "lat"]].abs().max(axis=1) > _SAME_PLACE_DEGREES * ordered["timed"]
+    is_new = (
+        (ordered["id"] != ordered["id"].shift())
+        | (ordered["id"] == "")
+        | (steps["called"] > _SAME_INCIDENT)
+        | apart.where(ordered["lon"].notna(), ordered["postcode"] != ordered["postcode"].shift())
+    )
+    return is_new.cumsum().reindex(rows.index)
+
+
+def _shared_id(
+    table: Table, columns: dict[str, str], rows: pd.DataFrame, twins: pd.Series
+) -> str | None:
+    """A column of codes that repeat only within one time and place, where the id is the row's."""
+    for header in table.cells.columns.difference(list(columns.values()), sort=False):
+        codes = table.column(header)[rows.index]
+        repeats = codes.duplicated() & (codes != "")
+        is_code = codes.str.fullmatch(r"[^\s.,:]*\d[^\s.,:]*").mean() > 0.9
+        if is_code and headers.could_be("id", header) and repeats[twins].mean() > 0.9:
+            merges = _incident_of_rows(codes, rows).duplicated().sum()
+            if merges >= 0.9 * repeats.sum():
+                return str(header)
+    return None
+
+
+def _warn_about_history(table: Table, rows: pd.DataFrame) -> None:
+    days = history_days(rows["called"])
+    if rows["called"].isna().all():
+        table.warnings.append(tr("There are no dates, so the incidents are taken as one year's."))
+        return
+    if days is None:
+        table.warnings.append(
+            tr("The dates span no period, so the incidents are taken as one year's.")
+        )
+    elif days < SHORT_HISTORY_DAYS:
+        table.warnings.append(
+            tr(
+                "The history is short: {count:,} incidents in about {days:.0f} days are scaled to "
+                "{incidents:,.0f} a year. A longer one would be surer.",
+                count=len(rows),
+                days=days,
+                incidents=len(rows) * 365.25 / days,
+            )
+        )
+    if not rows["timed"].any():
+        table.warnings.append(
+            tr("The dates have no time of day, so all hours count as equally busy.")
+        )

@@ -1,0 +1,173 @@
+"""Zones from outlines, from centres, or as a table of figures to join to a study's outlines."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from data.readers.layers import long_tables
+from data.readers.table import ReadOptions, Table
+from data.readers.values import numbers, postcodes
+from data.resolve import geography
+from data.study.study import COLUMNS, ZONE_FIGURES, Origin, Study
+from data.text.errors import ColumnsError
+from data.text.language import tr
+from geo.areas import grown_from_centres, hexagon
+from geo.projection import Geometries
+
+_COUNTS = ("population", "volunteers")
+_CENTRE = ["heartreach_lon", "heartreach_lat"]
+_RESERVED = {*COLUMNS["zones"], "geometry", "geom", "heartreach_row", *_CENTRE}
+_CONTACT = r"(?i)mail|phone|tele[fp]|contact|電話"
+
+
+def read(
+    table: Table,
+    columns: dict[str, str],
+    shapes: Geometries | None,
+    options: ReadOptions,
+    study: Study | None,
+) -> tuple[gpd.GeoDataFrame, Origin]:
+    ids = _ids(table, columns, has_shapes=shapes is not None)
+    if shapes is None and all(map(hexagon, ids[table.usable])):
+        shapes = np.array([hexagon(cell) for cell in ids], dtype=object)
+    has_outlines = shapes is not None and (shapely.get_dimensions(shapes) == 2).any()
+    if shapes is not None and has_outlines:
+        shapes = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
+        table.skip(pd.Series(~(shapely.area(shapes) > 0), ids.index), tr("has no outline"))
+    values = _figures(table, columns, options).assign(id=ids)
+    values["name"] = table.column(columns.get("name"))
+
+    if shapes is not None and has_outlines:
+        return _with_outlines(table, values, shapes, columns, options), "real"
+    if shapes is not None:
+        values[_CENTRE] = shapely.bounds(shapes)[:, :2]
+    values = long_tables.one_row_per_zone(table, ids, values, columns, options)
+    centres, values = values.reindex(columns=_CENTRE), values.drop(columns=_CENTRE, errors="ignore")
+    if study is not None and (zones := study.get("zones")):
+        return _joined(table, values, zones.frame), zones.origin
+    if shapes is not None:
+        twins = centres.duplicated()
+        table.skip(twins, tr("has the same centre as another zone"))
+        table.warnings.append(
+            tr("There are no outlines, so schematic ones were grown from the centres.")
+        )
+        outlines = grown_from_centres(centres[~twins].to_numpy())
+        return geography.zone_frame(values[~twins], outlines), "schematic"
+    table.warnings.append(
+        tr("There are no outlines: these figures join to a study's zones by postcode.")
+    )
+    return geography.zone_frame(values, [None] * len(values)), "real"
+
+
+def _ids(table: Table, columns: dict[str, str], *, has_shapes: bool) -> pd.Series:
+    header = columns.get("postcode") or columns.get("id") or columns.get("name")
+    if header is None and not has_shapes:
+        raise ColumnsError(
+            tr(
+                "{file} has neither outlines nor a column of postcodes; its columns are {columns}. "
+                "Choose that column (--column postcode=…).",
+                file=table.label,
+                columns=", ".join(table.cells.columns[:12]),
+            ),
+            list(table.cells.columns),
+        )
+    ids = postcodes.as_code(table.column(header))
+    if has_shapes:
+        return ids.mask(ids == "", "Z" + table.cells.index.to_series().astype("str"))
+    table.skip(ids == "", tr("has no postcode"))
+    if table.cells.shape[1] > 1:
+        table.skip((table.cells != "").sum(axis=1) == 1, tr("has no figures"))
+    return ids
+
+
+def _figures(table: Table, columns: dict[str, str], options: ReadOptions) -> pd.DataFrame:
+    figures = {}
+    for role, header in columns.items():
+        if role == "response":
+            name, values = "ambulance_mean_s", (numbers.minutes(table, header) * 60).round(3)
+            values = values.where(values.between(30, 7200))
+        elif role in ZONE_FIGURES:
+            name, values = role, numbers.quantities(table, header, options, whole=role in _COUNTS)
+        else:
+            continue
+        # Statistics offices hide small counts behind negative codes.
+        figures[name] = values.where((values >= 0) & (values < 1e12))
+        unreadable = figures[name].isna() & (table.column(header) != "")
+        table.warn_about(
+            unreadable,
+            tr("{header} is withheld or no usable number, and counts as unknown.", header=header),
+        )
+    for header in table.cells.columns.difference(list(columns.values()), sort=False):
+        if pd.Series([header]).str.contains(_CONTACT).item():
+            continue
+        name = f"{header} (file)" if header.casefold() in _RESERVED else header
+        figures[name] = _attribute(table, header, options)
+    return pd.DataFrame(figures, index=table.cells.index)
+
+
+def _attribute(table: Table, header: str, options: ReadOptions) -> pd.Series:
+    text = table.column(header)
+    filled = text[table.usable & (text != "")]
+    if (
+        filled.empty
+        or not filled.str.fullmatch(r"[-+]?(?:0|[1-9][\d.,]*|0[.,]\d+)(?:e-?\d+)?").all()
+    ):
+        return text
+    values = numbers.quantities(table, header, options)
+    return values.where(~values.between(-99999, -99990))
+
+
+def _with_outlines(
+    table: Table,
+    values: pd.DataFrame,
+    shapes: Geometries,
+    columns: dict[str, str],
+    options: ReadOptions,
+) -> gpd.GeoDataFrame:
+    # Rows that repeat an outline are a long table, and others are a zone's parts.
+    keys = values["id"] + pd.Series(shapely.bounds(shapes).sum(axis=1), values.index).astype("str")
+    values = long_tables.one_row_per_zone(table, keys, values, columns, options)
+    frame = geography.zone_frame(values, shapes[table.cells.index.get_indexer(values.index)])
+    if frame["id"].is_unique:
+        return frame
+    repeated = values["id"].duplicated().reindex(table.cells.index, fill_value=False)
+    table.warn_about(
+        repeated, tr("another part of an earlier zone. Its first part's figures were kept.")
+    )
+    merged = frame.dissolve("id", sort=False, as_index=False)
+    return merged[frame.columns]
+
+
+def _joined(table: Table, values: pd.DataFrame, zones: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    number = pd.Series(postcodes.zone_numbers(values["id"], zones["id"]), values.index)
+    table.skip(
+        number < 0,
+        values["id"][number < 0].map(
+            lambda code: tr("has a postcode that is no zone: {code}", code=code)
+        ),
+    )
+    rows = values[number >= 0].drop(columns="id").replace("", np.nan)
+    groups = rows.groupby(number[number >= 0])
+    joined = zones.copy()
+    for name in rows.columns:
+        if name in long_tables.ADDITIVE:
+            new = groups[name].sum(min_count=1)
+        else:
+            new = groups[name].mean() if rows[name].dtype == float else groups[name].first()
+        new = new.reindex(joined.index)
+        if name in joined and (joined[name].dtype == float) == (new.dtype == float):
+            joined[name] = new.fillna(joined[name])
+        elif new.notna().any():
+            joined[name] = new if new.dtype == float else new.astype("str").fillna("")
+    if "volunteers" in rows and "density_per_km2" not in rows:
+        joined["density_per_km2"] = np.nan  # it followed from the old numbers
+    if groups.ngroups < len(rows):
+        table.warnings.append(
+            tr("Rows that fall in one zone were added up, or averaged for times.")
+        )
+    if missing := len(zones) - groups.ngroups:
+        table.warnings.append(
+            tr("{missing:,} of the study's zones are not in this table.", missing=missing)
+        )
+    return joined

@@ -1,0 +1,72 @@
+"""Streets from an OpenStreetMap extract or an OSMnx GraphML file."""
+
+import re
+import zlib
+from pathlib import Path
+from xml.parsers.expat import ExpatError
+
+from data.files import geopackage, limits
+from data.readers.osm import osm_xml
+from data.readers.osm.extracts import read_extract
+from data.study.study import Layer
+from data.text.errors import InputError
+from data.text.language import stored, tr
+from geo.streets import streets_from_graph
+
+
+def read_streets(path: Path) -> dict[str, Layer]:
+    """The streets, and from an extract also its AEDs and whole postal areas."""
+    head, label = limits.first_bytes(path), path.name
+    source = stored("{file}, © OpenStreetMap contributors (ODbL)", file=label)
+    if re.search(rb"<!(DOCTYPE|ENTITY)", head):
+        raise osm_xml.has_doctype(label)
+    try:
+        if head.startswith(b"\0") and b"OSMHeader" in head[:32]:
+            layers = read_extract(path, source)
+        elif re.match(rb"[^<]{0,8}(<[?!][^>]*>\s*)*<osm\b", head):
+            layers = read_extract(osm_xml.elements_of(path), source)
+        elif b"<graphml" in head:
+            layers = {"streets": _graphml(path, source)}
+        else:
+            raise InputError(
+                tr("{file} is no street file. Use .osm.pbf, .osm or OSMnx's .graphml.", file=label)
+            )
+    except InputError:
+        raise
+    except (
+        *geopackage.GDAL_ERRORS,
+        ExpatError,
+        zlib.error,
+        OverflowError,
+        SyntaxError,
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+    ):
+        raise InputError(
+            tr("{file} is cut off or damaged. Export or download it again.", file=label)
+        ) from None
+    if not layers.get("streets"):
+        raise InputError(
+            tr("{file} holds no streets. Export an area with roads in it.", file=label)
+        )
+    return layers
+
+
+def _graphml(path: Path, source: str) -> Layer:
+    import networkx
+    import osmnx
+
+    try:
+        # Tags stay text, as files from other versions spell them differently.
+        graph = osmnx.load_graphml(path, edge_dtypes={"oneway": str, "reversed": str})
+    except networkx.NetworkXError as error:
+        raise ValueError from error
+    frame, partly = streets_from_graph(networkx.MultiDiGraph(graph))
+    warning = tr(
+        "{partly:,} of the streets are partly a bridge, and the file does not say where, so they "
+        "count as level with the ground. An extract (.osm.pbf) has the bridges themselves.",
+        partly=partly,
+    )
+    return Layer(frame, source, warnings=(warning,) if partly else ())

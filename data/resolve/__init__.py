@@ -1,0 +1,1 @@
+"""From a study and a scenario to what the model needs: supply, incidents and travel."""

@@ -1,0 +1,211 @@
+"""What a planner changed. Small, immutable and serialisable."""
+
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+from data.study.adopted_plans import AdoptedPlan, RecruitsByZone
+from data.study.aed_changes import AedChanges
+from data.study.levers import STEP_LEVERS, Lever
+from data.study.parameter_fields import ASSUMED, CHOICE, MAX_RADIUS_M
+from data.study.parameters import DECLARED, Parameters
+from data.study.profiles import DEFAULT_PROFILE, STAND_INS, profile_values, usual
+from data.text.language import Phrase, shown, stored, tr
+from optim.model.policy import AtOnce
+
+Aim = Literal["minutes", "survivors"]
+Workload = Literal["trips", "alerts"]
+
+
+def _known(profile: str) -> str:
+    profile_values(profile)
+    return profile
+
+
+class Scenario(BaseModel):
+    """Assumptions, the practice as it stands, and the `plans` that were adopted on top of both.
+
+    They are stored apart, and `combined` when a figure is worked out. Zones and AEDs are named by
+    id, and ids that the study lacks are ignored.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    name: str = stored("Today")
+    parameters: Parameters = Parameters()
+    # What the parameters started from, and are reset to.
+    profile: Annotated[str, AfterValidator(_known)] = DEFAULT_PROFILE
+    # Per parameter: the estimate from the programme's records, and its 95% interval.
+    fitted: dict[str, tuple[float, float, float]] = {}
+    aim: Aim = "minutes"  # of the best radii and of recruiting
+    radii_m: dict[str, Annotated[float, Field(ge=0, le=MAX_RADIUS_M)]] = {}
+    stop_after: dict[str, Annotated[int, Field(ge=1)]] = {}
+    # Under the rule `waves`: a zone's people per wave, or the rule that it keeps instead.
+    waves: dict[str, Annotated[int, Field(ge=1)] | AtOnce] = {}
+    budget_in: Workload = "trips"  # which of the next two yearly budgets counts
+    trips_per_volunteer: Annotated[float, Field(ge=0)] | None = None
+    alerts_per_volunteer: Annotated[float, Field(ge=0)] | None = None
+    locked_zones: tuple[str, ...] = ()
+    recruits: RecruitsByZone = {}
+    aeds: AedChanges = AedChanges()
+    fixed_sites: tuple[str, ...] = ()
+    ruled_out_sites: tuple[str, ...] = ()
+    plans: tuple[AdoptedPlan, ...] = ()  # in the order of their adoption
+    notes: tuple[str, ...] = ()  # stored values that an upgrade found no place for
+    # Parameters and fields of a later release, as JSON. They are not used, and are saved again.
+    unknown: dict[str, Any] = {}
+
+    @classmethod
+    def from_stored(cls, stored: Mapping[str, Any]) -> "Scenario":
+        """A parameter that is newer than the stored scenario takes its profile's value."""
+        profile, given = _known(stored.get("profile", DEFAULT_PROFILE)), stored["parameters"]
+        if "cabinet_upkeep_cost" in given:  # which stood for a move's too
+            given = {"move_upkeep_cost": given["cabinet_upkeep_cost"], **given}
+        values = {name: given.get(name, usual(profile, name)[0]) for name in DECLARED}
+        known = {name: stored[name] for name in stored if name in cls.model_fields}
+        unknown = {name: stored[name] for name in stored if name not in known}
+        if later := {name: given[name] for name in given if name not in DECLARED}:
+            unknown["parameters"] = later
+        return cls.model_validate({**known, "parameters": values, "unknown": unknown})
+
+    def stored(self) -> dict[str, Any]:
+        """With every parameter, so that a later change of default leaves it as it was."""
+        own = self.model_dump(mode="json", exclude={"unknown"})
+        parameters = own["parameters"] | self.unknown.get("parameters", {})
+        return {**self.unknown, **own, "parameters": parameters}
+
+    @property
+    def caveats(self) -> list[str]:
+        names = sorted({*self.unknown, *self.unknown.get("parameters", ())} - {"parameters"})
+        later = tr(
+            "settings from a newer Heartreach are kept, but not used ({names})",
+            names=", ".join(names),
+        )
+        return [*map(shown, self.notes), *[later] * bool(names), *self._steps_cut_short()]
+
+    def __hash__(self) -> int:
+        tables = (self.radii_m, self.stop_after, self.recruits)
+        totals = tuple(sum(table.values()) for table in tables)
+        sites = tuple(plan.sites for plan in self.plans)
+        return hash((self.name, self.parameters, self.aeds, totals, sites))
+
+    def but(self, **changes: Any) -> "Scenario":
+        return self.model_copy(update=changes)
+
+    def assuming(self, **changes: object) -> "Scenario":
+        return self.but(parameters=self.parameters.changed(changes))
+
+    def combined(self) -> "Scenario":
+        """As it will be once its plans are carried out. It has none left, and is never stored."""
+        if not self.plans:
+            return self
+        aeds = self.aeds
+        recruits = self.recruits
+        for plan in self.plans:
+            aeds = plan.aeds_after(aeds)
+            recruits = plan.recruits_after(recruits)
+        levels = {
+            lever.moves: lever.shifted(getattr(self.parameters, lever.moves), shift)
+            for lever in STEP_LEVERS
+            if (shift := self._shift(lever))
+        }
+        parameters = self.parameters.model_copy(update=levels)
+        return self.but(parameters=parameters, aeds=aeds, recruits=recruits, plans=())
+
+    def with_plans(self, plans: Iterable[AdoptedPlan]) -> "Scenario":
+        return self.but(plans=tuple(plan for plan in plans if not plan.is_empty))
+
+    def adopting(self, plan: AdoptedPlan) -> "Scenario":
+        """On top of the plans that it has."""
+        before = self.keeping_budget() if plan.is_replaceable else self
+        return before.with_plans([*before.plans, plan])
+
+    def taking_back(self, number: int) -> "Scenario":
+        """Without the plan at that position, and without later moves of the AEDs that it placed."""
+        plans = list(self.plans[:number])
+        missing = {site.id for site in self.plans[number].sites if site.places_an_aed}
+        for later in self.plans[number + 1 :]:
+            sites = []
+            for site in later.sites:
+                if site.from_id in missing:
+                    missing.add(site.id)
+                elif site.places_an_aed:
+                    missing.discard(site.id)
+                    sites.append(site)
+                elif site.id not in missing:
+                    sites.append(site)
+            plans.append(later.with_sites(sites))
+        return self.with_plans(plans)
+
+    @property
+    def budget_plan(self) -> AdoptedPlan | None:
+        """The adopted budget that a new one would replace."""
+        return next((plan for plan in self.plans if plan.is_replaceable), None)
+
+    @property
+    def before_budget(self) -> "Scenario":
+        plan = self.budget_plan
+        return self.taking_back(self.plans.index(plan)) if plan else self
+
+    def keeping_budget(self) -> "Scenario":
+        """So that the next budget comes on top of the adopted one."""
+        return self.with_plans(p.model_copy(update={"is_replaceable": False}) for p in self.plans)
+
+    def without_recruits(self) -> "Scenario":
+        plans = (plan.model_copy(update={"recruits": {}}) for plan in self.plans)
+        return self.but(recruits={}).with_plans(plans)
+
+    def without_aed_changes(self) -> "Scenario":
+        return self.but(aeds=AedChanges()).with_plans(plan.with_sites([]) for plan in self.plans)
+
+    def _shift(self, lever: Lever) -> float:
+        return sum(plan.shifts.get(lever.moves, 0) for plan in self.plans)
+
+    def _steps_cut_short(self) -> list[str]:
+        notes = []
+        for lever in STEP_LEVERS:
+            assumed = getattr(self.parameters, lever.moves)
+            shift = self._shift(lever)
+            level = lever.shifted(assumed, shift)
+            if abs(assumed + shift - level) > 1e-6:
+                notes.append(
+                    tr(
+                        "the adopted step “{lever}” counts only up to {level}",
+                        lever=tr(lever.title),
+                        level=DECLARED[lever.moves].show(level),
+                    )
+                )
+        return notes
+
+    def with_profile(self, name: str, *, keep_own: bool = False) -> "Scenario":
+        """With `keep_own`, what the planner set or fitted stays."""
+        own = [n for n in self.own_parameters if keep_own or n in STAND_INS]
+        values = {n: value for n, value in profile_values(name).items() if n not in own}
+        fitted = self.fitted if keep_own else {}
+        return self.assuming(**values).but(profile=name, fitted=fitted, notes=())
+
+    @property
+    def own_parameters(self) -> list[str]:
+        """Those that were fitted, or differ from the profile."""
+        return [
+            name
+            for name in DECLARED
+            if self.interval(name) or getattr(self.parameters, name) != usual(self.profile, name)[0]
+        ]
+
+    def interval(self, name: str) -> tuple[float, float] | None:
+        """Of a fitted parameter, until it is changed."""
+        estimate = self.fitted.get(name)
+        return estimate[1:] if estimate and estimate[0] == getattr(self.parameters, name) else None
+
+    def origin(self, name: str) -> tuple[str, str]:
+        """Whether a value is "yours", "published" or "assumed"; and its source."""
+        value, source = usual(self.profile, name)
+        if self.interval(name):
+            return "yours", Phrase("fitted to your records")
+        if getattr(self.parameters, name) != value:
+            return "yours", Phrase("set in this scenario")
+        if source == CHOICE:
+            return "yours", source
+        return ASSUMED if source.startswith(ASSUMED) else "published", source

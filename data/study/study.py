@@ -1,0 +1,166 @@
+"""A study: the immutable input to every analysis. Any layer may be missing."""
+
+import uuid
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import geopandas as gpd
+
+from data.text.errors import InputError
+from data.text.language import Phrase, shown, tr, tr_count
+from geo import streets
+from geo.arrays import Floats
+from geo.projection import Projection, extent_of, middles_of
+
+Origin = Literal["real", "synthetic", "schematic", "spread"]
+ORIGIN_WORDS: dict[str, str] = {
+    "real": Phrase("as supplied"),
+    "synthetic": Phrase("synthetic"),
+    "schematic": Phrase("schematic"),
+    "spread": Phrase("spread at random within their postcodes"),
+}
+# Zones keep these where they were given, and NaN where they are to be derived.
+ZONE_FIGURES = (
+    "population",
+    "area_km2",
+    "volunteers",
+    "density_per_km2",
+    "incidents_per_year",
+    "ambulance_mean_s",
+    "risk",
+)
+# Zones may have further columns: attributes, for filters and the risk model.
+COLUMNS: dict[str, tuple[str, ...]] = {
+    "streets": streets.COLUMNS,
+    "zones": ("id", "name", *ZONE_FIGURES),
+    "aeds": ("id", "name", "hours", "access"),
+    "volunteers": ("id", "hours"),
+    "incidents": ("id", "time", "response_min"),
+    "candidates": ("id", "name"),
+    "footfall": ("hour", "people"),
+    "backdrop": ("kind", "name"),  # only drawn: no figure depends on it
+}
+LAYER_WORDS = {
+    "streets": Phrase("streets"),
+    "zones": Phrase("zones"),
+    "aeds": Phrase("AEDs"),
+    "volunteers": Phrase("volunteers"),
+    "incidents": Phrase("incidents"),
+    "candidates": Phrase("candidate AED sites"),
+    "footfall": Phrase("footfall counts"),
+    "backdrop": Phrase("background shapes"),
+}
+
+
+def listed(words: Sequence[str], last: str = "and", most: int | None = None) -> str:
+    """As in "a, b and c". `last` may also be "or"."""
+    if most and len(words) > most:
+        words = [*words[:most], tr("{count:,} more", count=len(words) - most)]
+    *first, final = map(shown, words or [""])
+    if not first:
+        return final
+    joined = Phrase("{first} or {last}") if last == "or" else Phrase("{first} and {last}")
+    return tr(joined, first=", ".join(first), last=final)
+
+
+def capitalised(words: str) -> str:
+    """Unlike `str.capitalize`, it leaves "AED" alone."""
+    words = shown(words)
+    return words[:1].upper() + words[1:]
+
+
+def rows_in_words(kind: str, count: int) -> str:
+    """So many of what a layer holds."""
+    return {
+        "streets": tr_count("{count:,} street", "{count:,} streets", count),
+        "zones": tr_count("{count:,} zone", "{count:,} zones", count),
+        "aeds": tr_count("{count:,} AED", "{count:,} AEDs", count),
+        "volunteers": tr_count("{count:,} volunteer", "{count:,} volunteers", count),
+        "incidents": tr_count("{count:,} incident", "{count:,} incidents", count),
+        "candidates": tr_count(
+            "{count:,} candidate AED site", "{count:,} candidate AED sites", count
+        ),
+        "footfall": tr_count("{count:,} footfall count", "{count:,} footfall counts", count),
+        "backdrop": tr_count("{count:,} background shape", "{count:,} background shapes", count),
+    }[kind]
+
+
+def new_key() -> str:
+    return uuid.uuid4().hex
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """A table in degrees (WGS 84). Layers compare by identity, which makes them cache keys."""
+
+    frame: gpd.GeoDataFrame
+    source: str
+    origin: Origin = "real"
+    # About a file just read. They are not stored.
+    warnings: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    @cached_property
+    def lon_lat(self) -> Floats:
+        """One point per row: the middle of its extent."""
+        return middles_of(self.frame.geometry.to_numpy())
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    name: str
+    layers: Mapping[str, Layer]
+
+    def __post_init__(self) -> None:
+        if not self.inputs:
+            raise InputError(tr("A study needs at least one layer: streets, zones or some points."))
+
+    @property
+    def inputs(self) -> dict[str, Layer]:
+        """The layers that figures depend on."""
+        return {kind: layer for kind, layer in self.layers.items() if kind != "backdrop"}
+
+    def get(self, kind: str) -> Layer | None:
+        return self.layers.get(kind)
+
+    def with_layers(self, **layers: Layer | None) -> "Study":
+        """None or an empty table takes a layer away."""
+        merged = {**self.layers, **layers}
+        kept = {kind: layer for kind in COLUMNS if (layer := merged.get(kind))}
+        return replace(self, layers=kept)
+
+    @cached_property
+    def _frame_of_reference(self) -> Layer:
+        return next(self.layers[kind] for kind in COLUMNS if kind in self.layers)
+
+    @cached_property
+    def projection(self) -> Projection:
+        return Projection.around(self._frame_of_reference.lon_lat)
+
+    @cached_property
+    def bounds(self) -> Floats:
+        """West, south, east and north, of the streets or else the first layer."""
+        return extent_of(self._frame_of_reference.frame.geometry).ravel()
+
+    def caveats(self, *kinds: str) -> list[str]:
+        """For those of these layers that are not real, a few words each."""
+        by_origin: dict[str, list[str]] = {}
+        for kind in kinds:
+            if (layer := self.get(kind)) and layer.origin != "real":
+                by_origin.setdefault(layer.origin, []).append(LAYER_WORDS[kind])
+        return [
+            tr("{layers} are {origin}", layers=listed(words), origin=ORIGIN_WORDS[origin])
+            for origin, words in by_origin.items()
+        ]
+
+
+def warnings_of(layers: dict[str, Layer]) -> list[str]:
+    return [
+        f"{capitalised(LAYER_WORDS[kind])}: {warning}"
+        for kind, layer in layers.items()
+        for warning in layer.warnings
+    ]

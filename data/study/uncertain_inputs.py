@@ -1,0 +1,70 @@
+"""The assumptions that a plausible range runs over, and how far each may be off."""
+
+import math
+from dataclasses import dataclass
+
+from data.study.parameters import DECLARED
+from data.study.scenario import Scenario
+from data.text.language import Phrase
+
+TASK_PAIRS = (
+    ("told_direct_goes_direct", "told_direct_fetches"),
+    ("told_fetch_goes_direct", "told_fetch_fetches"),
+)
+SPEEDS = ("foot_speed_m_s", "bike_speed_m_s", "car_speed_m_s")
+SET_OFF_DELAYS = ("foot_delay_s", "bike_delay_s", "car_delay_s")
+ACCEPTANCES = ("acceptance_day", "acceptance_evening", "acceptance_night")
+Bounds = tuple[tuple[str, float, float], ...]  # each parameter, its low and its high
+
+
+@dataclass(frozen=True)
+class Uncertain:
+    """Its parameters move together: by `factor` either way, which for a share is on the odds.
+
+    A factor that is off, with a share of 0 or 1, therefore stays off. A fitted value has its own
+    interval instead.
+    """
+
+    words: str
+    names: tuple[str, ...]
+    factor: float
+
+    def bounds(self, scenario: Scenario) -> Bounds:
+        return tuple(
+            (name, *(scenario.interval(name) or self._assumed(scenario, name)))
+            for name in self.names
+        )
+
+    def _assumed(self, scenario: Scenario, name: str) -> tuple[float, float]:
+        value = getattr(scenario.parameters, name)
+        # Of those who come, as many run and as many fetch as before.
+        group = next((pair for pair in TASK_PAIRS if name in pair), (name,))
+        share = sum(getattr(scenario.parameters, member) for member in group)
+
+        def moved(factor: float) -> float:
+            if DECLARED[name].unit == "log odds":
+                return float(value + math.log(factor))
+            if DECLARED[name].unit == "share":
+                return float(value * factor / (1 - share + share * factor))
+            return float(value * factor)
+
+        return moved(1 / self.factor), moved(self.factor)
+
+
+# Those that change the volunteers' own journeys come first.
+UNCERTAIN = (
+    Uncertain(Phrase("how many accept"), ACCEPTANCES, 1.8),
+    Uncertain(Phrase("how many keep going"), (*TASK_PAIRS[0], *TASK_PAIRS[1]), 2.0),
+    Uncertain(Phrase("the volunteers' speed"), SPEEDS, 1.25),
+    Uncertain(
+        Phrase("the time to get going"), ("view_delay_s", *SET_OFF_DELAYS, "aed_pickup_s"), 1.5
+    ),
+    Uncertain(Phrase("the level of survival"), ("survival_shift",), 1.65),
+    Uncertain(Phrase("the delay to the alert"), ("alert_delay_min",), 1.6),
+    Uncertain(Phrase("bystander CPR"), ("bystander_cpr_share",), 2.5),
+    Uncertain(Phrase("how many arrests get an alert"), ("alerted_share",), 1.5),
+    Uncertain(Phrase("police and fire"), ("first_responder_share",), 2.0),
+    Uncertain(Phrase("the ambulance's time"), ("ambulance_factor",), 1.2),
+    Uncertain(Phrase("the time to give the shock"), ("pads_s",), 1.5),
+    Uncertain(Phrase("the number of arrests"), ("assumed_incidents_per_100k",), 1.5),
+)

@@ -1,0 +1,1 @@
+"""Messages for people, and the languages that they can be shown in."""
