@@ -45,5 +45,5 @@ bench: .venv/browser
 	touch .venv/app $@
 
 .venv/browser: .venv/tools
-	$(BIN)/python -m tests.browser.install
+	$(BIN)/python -m tests.tools.install_browser
 	touch $@

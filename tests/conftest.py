@@ -14,7 +14,7 @@ from dashboard.cli.main import main
 from data.resolve.setting import Setting
 from data.storage.study_file import StudyFile, open_study, save
 from data.study.scenario import Scenario
-from tests import towns
+from tests.support import towns
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

@@ -4,7 +4,7 @@ import shlex
 
 import pytest
 
-from tests.manual import DOCS, field_page, parameters_page
+from tests.tools.manual import DOCS, field_page, parameters_page
 
 PAGES = [*DOCS.glob("*.md"), DOCS.parent / "README.md"]
 

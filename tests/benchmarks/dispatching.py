@@ -26,7 +26,7 @@ from optim.model.arrests import Arrests, ResponseModel
 from optim.model.behaviour import MODES
 from optim.model.exact import ExactArrest
 from tests.benchmarks.measuring import aachen, benchmark, compare, coquimbo, peak_mb, seconds, timed
-from tests.oracles import street_graph
+from tests.support.oracles import street_graph
 
 LIMIT_M = 3000
 

@@ -19,10 +19,10 @@ from data.readers.table import ReadOptions
 from data.resolve.setting import Setting
 from data.storage import study_file
 from data.study.scenario import Scenario
-from tests.alert_logs import TIMES, alert_log
 from tests.benchmarks.measuring import benchmark, compare, coquimbo, seconds
-from tests.fit_trials import coverage
-from tests.towns import zones_only
+from tests.support.alert_logs import TIMES, alert_log
+from tests.support.fit_trials import coverage
+from tests.support.towns import zones_only
 
 
 def _write(path, count):

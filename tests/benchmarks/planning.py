@@ -30,7 +30,6 @@ from optim.model.policy import AT_ONCE_RULES, RETRACT_RULES
 from optim.radii import budget
 from optim.sites import facility, screening, siting
 from optim.solver import Model, dot, total
-from tests import towns
 from tests.benchmarks.measuring import (
     aachen,
     benchmark,
@@ -41,7 +40,8 @@ from tests.benchmarks.measuring import (
     seconds,
     timed,
 )
-from tests.budgets import split_evenly
+from tests.support import towns
+from tests.support.budgets import split_evenly
 
 MCLP_RADII_M = (150, 200, 300, 400, 600)
 MCLP_CELL_M = 100

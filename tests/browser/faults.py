@@ -5,7 +5,7 @@ from functools import cache
 
 from axe_playwright_python.sync_playwright import Axe
 
-from tests import catalogue
+from tests.tools import catalogue
 
 _CUT_OFF = """() => {
   const faults = [];

@@ -9,8 +9,8 @@ from playwright.sync_api import expect
 from dashboard import wording
 from data.storage.study_file import StudyFile, save
 from data.study.scenario import Scenario
-from tests import towns
 from tests.browser.driver import Server
+from tests.support import towns
 
 
 @pytest.fixture(scope="module")

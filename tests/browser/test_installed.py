@@ -5,13 +5,11 @@ import site
 import subprocess
 import sys
 import venv
-from pathlib import Path
 
 import pytest
 
 from tests.browser.driver import Server, Visitor, assert_pages_agree
-
-ROOT = Path(__file__).parents[2]
+from tests.support.paths import ROOT
 
 
 @pytest.fixture(scope="module")

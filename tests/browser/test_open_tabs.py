@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import Server, Visitor
-from tests.saved import saved_in, steps_in
+from tests.support.saved import saved_in, steps_in
 
 # Holds back what the server sends by `lagMs`, in order, as a busy browser or network would.
 LAG = """{

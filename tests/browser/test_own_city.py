@@ -1,14 +1,13 @@
-from pathlib import Path
-
 import numpy as np
 import pytest
 
 from data.storage.study_file import StudyFile, save
 from data.study.scenario import Scenario
-from tests import towns
-from tests.alert_logs import alert_log
 from tests.browser.driver import MAP_PAGES, Server, Visitor
-from tests.stand_in import StandIn
+from tests.support import towns
+from tests.support.alert_logs import alert_log
+from tests.support.mock_services import StandIn
+from tests.support.paths import CASES, FIXTURES
 
 STUDY = "breda"
 
@@ -64,7 +63,7 @@ def test_questions_corrections_and_failures_leave_the_study_alone(visitor, tmp_p
     (tmp_path / "calls.csv").write_text(
         "date,time,p,q,problem\n01/02/2024,08:35,51.58,4.77,*Arrest*\n03/09/2024,21:10,51.59,4.78,Fire"
     )
-    parts = sorted(Path(__file__).parents[1].glob("fixtures/cases/zone_unzipped.*"))
+    parts = sorted(CASES.glob("zone_unzipped.*"))
     visitor.open("study").tab("Add a file").upload(parts[:2]).upload(parts[2:])
     assert all(part.name in visitor.text for part in parts) and "0 rows skipped" in visitor.text
     assert "zone_unzipped" not in visitor.upload(tmp_path / "calls.csv").text
@@ -86,7 +85,7 @@ def test_questions_corrections_and_failures_leave_the_study_alone(visitor, tmp_p
 
 
 def test_a_stored_study_takes_the_field_profile_and_then_a_fit(visitor, server, tmp_path):
-    stored = Path(__file__).parents[1] / "fixtures" / "format_1.gpkg"
+    stored = FIXTURES / "format_1.gpkg"
     visitor.open("study").tab("Open and save").upload(stored)
     as_stored = visitor.go("Incident").figure("Time to the shock")
     assert "no bystander gives CPR" in visitor.text

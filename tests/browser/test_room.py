@@ -7,9 +7,9 @@ from data.storage.study_file import StudyFile, save
 from data.study.scenario import Scenario
 from data.study.study import Layer
 from data.text.language import speaking, tr
-from tests import towns
 from tests.browser import faults
 from tests.browser.driver import Server, Visitor
+from tests.support import towns
 
 SCREENS = ((820, 1180), (1920, 1080), (1366, 768))
 

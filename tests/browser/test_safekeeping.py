@@ -13,9 +13,9 @@ from data.storage.saved_work import WorkStore
 from data.storage.study_file import load
 from data.study.scenario import Scenario
 from data.study.study import Study
-from tests import towns
 from tests.browser.driver import MAP_PAGES, Server, Visitor
-from tests.saved import saved_in
+from tests.support import towns
+from tests.support.saved import saved_in
 
 STUDY = "breda"
 TRICKY = "<img src=x onerror=alert(1)>${alert(2)}{% x %}{{7*7}}**b** _0 </script>`"

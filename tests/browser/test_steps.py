@@ -9,9 +9,9 @@ import pytest
 from data.storage.saved_work import UNDO_STEPS
 from data.storage.study_file import StudyFile, save
 from data.study.scenario import Scenario
-from tests import towns
 from tests.browser.driver import Server, Visitor
-from tests.saved import saved_in, steps_in
+from tests.support import towns
+from tests.support.saved import saved_in, steps_in
 
 BUDGET = 9000
 

@@ -17,7 +17,7 @@ from geo.projection import distances_m
 from geo.routing import StraightLines
 from geo.street_router import StreetRouter
 from geo.travel_table import Points, TravelTable
-from tests.oracles import graph_with_points
+from tests.support.oracles import graph_with_points
 
 
 def router(*streets):

@@ -11,7 +11,7 @@ from optim.model.policy import AlertDelay
 from optim.model.scene import Scene
 from optim.sites.facility import Limits
 from optim.sites.site_draws import SiteDraws, TeamDraws
-from tests.arrests import DUTCH_WORLD
+from tests.support.arrests import DUTCH_WORLD
 
 INCIDENTS, SITES, MOST = 60, 5, Units(2, 1, 2, 1)
 

@@ -10,7 +10,7 @@ from optim.model.policy import AT_ONCE_RULES, ZoneRule
 from optim.radii.options import RadiusOptions
 from optim.radii.ring_values import ring_values
 from optim.radii.rings import RingModel, mean_response_s
-from tests.oracles import simulate_rings
+from tests.support.oracles import simulate_rings
 
 PAPER = Scenario().with_profile("rings-paper").parameters.model
 MODEL = RingModel(PAPER)

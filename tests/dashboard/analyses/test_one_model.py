@@ -1,0 +1,302 @@
+"""The same scenario gives the same figures everywhere, and every input reaches them."""
+
+from dataclasses import replace
+from functools import cache
+from itertools import product
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from dashboard.analyses.budget.investment import invest
+from dashboard.analyses.incident import Incident, Question
+from dashboard.analyses.posting import post_volunteers
+from dashboard.analyses.radii import Radii
+from dashboard.analyses.recruiting import recruit
+from dashboard.analyses.simulation import measured, simulate
+from dashboard.analyses.siting.plan import SiteQuestion, plan_sites
+from data.readers import building
+from data.resolve.incident_draws import Incidents, Sample
+from data.resolve.setting import Setting
+from data.resolve.travel import travel
+from data.storage.study_file import StudyFile, save
+from data.study.levers import LEVERS, RECRUITS, STEP_LEVERS
+from data.study.parameters import DECLARED
+from data.study.scenario import Scenario
+from data.study.study import ZONE_FIGURES
+from optim.model.outcomes import MEASURES
+from optim.model.policy import AT_ONCE_RULES
+from tests.support import towns
+
+FIGURES = (
+    "survival",
+    "without_volunteers_survival",
+    "extra_survivors",
+    "minutes_saved",
+    "alerts",
+    "trips",
+)
+
+
+@pytest.fixture(scope="module")
+def zones_only(tmp_path_factory):
+    path = tmp_path_factory.mktemp("zones") / "zones.gpkg"
+    save(StudyFile(towns.zones_only()), path)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("study", "rule"),
+    [
+        *product(["coquimbo", "breda"], AT_ONCE_RULES),
+        *(pytest.param("zones only", rule, marks=pytest.mark.slow) for rule in AT_ONCE_RULES),
+        pytest.param("coquimbo", "waves", marks=pytest.mark.slow),
+        ("breda", "waves"),
+    ],
+)
+def test_the_commands_agree(command, zones_only, study, rule):
+    changes = {"retract": rule, "stop_after": 2, "siting_draws": 200, "candidate_count": 10}
+    changes |= {"cpr_service_level": 0, "shock_service_level": 0, "risk_source": "history"}
+    given = [
+        zones_only if study == "zones only" else study,
+        *(f"--set={k}={v}" for k, v in changes.items()),
+    ]
+    simulated, *others = (
+        command.json("simulate", *given),
+        command.json("rings", *given),
+        command.json("site", *given, "--add", 0)["before"],
+        command.json("allocate", *given),
+    )
+
+    def figures(found):
+        return [
+            found[name]["mean"] if isinstance(found[name], dict) else found[name]
+            for name in FIGURES
+        ]
+
+    # On streets all four are the judge's, on the same incidents. Elsewhere two are closed forms.
+    for found in others:
+        assert figures(found) == pytest.approx(
+            figures(simulated), rel=1e-5 if study == "coquimbo" else 0.03
+        )
+
+
+@pytest.mark.parametrize(
+    ("study", "rule", "strategy"),
+    [
+        *((study, rule, "best") for study in ("coquimbo", "zones only") for rule in AT_ONCE_RULES),
+        ("coquimbo", "waves", "best"),
+        *(("breda", rule, "everyone-runs") for rule in AT_ONCE_RULES),
+        *(("town", "never", name) for name in ("hartslagnu", "sms-lifesavers", "deterministic")),
+    ],
+)
+def test_the_incident_page_averages_to_the_simulation(request, study, rule, strategy):
+    setting = (
+        Setting(towns.zones_only(), Scenario())
+        if study == "zones only"
+        else request.getfixturevalue(study)
+    )
+    # The Incident page is about an arrest that gets an alert.
+    setting = setting.assuming(
+        retract=rule, stop_after=2, strategy=strategy, time_limit_s=0, alerted_share=1
+    )
+    drawn = Sample.usual(setting.study).batch(0)
+    places = setting.study.projection.to_degrees(drawn.points.xy[:30])
+    exact = np.array(
+        [
+            Incident(setting, Question(lat, lon, slot=slot))
+            .dispatch(strategy)
+            .outlook.expected_survival
+            for (lon, lat), slot in zip(places, drawn.slot, strict=False)
+        ]
+    )
+    # The same places, with the luck that the page has there, many times over.
+    same = replace(
+        Incidents.at(setting.study, setting.study.projection.to_metres(places), 0),
+        slot=drawn.slot[:30],
+    )
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("dashboard.analyses.simulation.REPLAYS", 1000)
+        played = measured(same, setting)[MEASURES.index("survival")]
+    assert exact.mean() == pytest.approx(played.mean(), abs=0.001 + 3 * stats.sem(exact - played))
+    assert exact == pytest.approx(played, abs=0.02)
+
+
+# A value to change to, where halving will not do; and the scenario in which it counts.
+OTHER_VALUES = {
+    "strategy": "aed-first",
+    "travel_mode": "bike",
+    "survival_function": "larsen",
+    "retract": "outer",
+    "volunteer_source": "footfall",
+    "unknown_hours": "closed",
+    "risk_source": "column",
+    "window_day": "Sunday",
+    "currency": "$",
+    "density_per_km2": 9,
+    "stop_after": 2,
+    "max_alerts": 3,
+    "time_limit_s": 0,
+    "cpr_rest_min": 5,
+    "gap_weight": 0.3,
+    "headcount_weight": 0.4,
+    "max_stop_after": 1,
+    "min_aeds": 12,
+    "max_aeds": 8,
+    "min_per_role": 6,
+    "max_per_role": 3,
+    "volunteer_price_points": 3,
+    "screening_rounds": 1,
+    "zone_cap": 1,
+    "straight_line_detour": 2,
+    "priority_factor": 5,
+    "window_start_h": 3,
+    "window_end_h": 3,
+    "reach_m": 150,
+    "siting_draws": 300,
+    "coverage_radius_m": 900,
+    "cpr_service_level": 1,
+    "shock_service_level": 0,
+    "cpr_endurance_min": 0.5,
+    "first_responder_share": 0.5,
+    "qalys_per_survivor": 6,
+    "equity_weight": 20,
+    "budget_years": 30,
+}
+CONTEXTS = {
+    "collapse_to_call_min": {"survival_function": "larsen"},
+    "first_responder_min": {"first_responder_share": 0.5},
+    "stop_after": {"retract": "count"},
+    "buy_cabinets": {"buy_aeds": False, "buy_moves": False},
+    "buy_moves": {"buy_aeds": False},
+    **{
+        name: {"retract": "waves", "stop_after": 3, "wave_size": 2}
+        for name in ("reject_share", "wave_size", "wave_interval_s", "last_wave_s")
+    },
+    **{
+        name: {other.switch: other == lever for other in LEVERS}
+        | {"budget": 9000 if lever is RECRUITS else 100_000}
+        for lever in (RECRUITS, *STEP_LEVERS)
+        for name in (lever.switch, lever.one_off_name, lever.yearly_name)
+    },
+    "max_stop_after": {"retract": "count"},
+    "ring_width_m": {"retract": "outer"},
+    "footfall_volunteer_share": {"volunteer_source": "footfall"},
+    "risk_source": {"risk_source": "history"},
+    "min_per_role": {"volunteer_price_points": 3},
+    "window_day": {"window_start_h": 10},
+    "chase_service_levels": {"target_min": 7},
+    **{f"hartslagnu_{what}_m": {"strategy": "hartslagnu"} for what in ("alert", "aed", "pickup")},
+    **{
+        name: {"strategy": "deterministic"}
+        for name in ("cpr_endurance_min", "cpr_rest_min", "gap_weight", "headcount_weight")
+    },
+}
+
+
+@cache
+def simulated(setting):
+    run = simulate([setting], Sample(setting.study, 60))
+    return run.table().drop(columns="strategy").to_numpy().tolist()
+
+
+@cache
+def sited(setting, ask="money", amount=9000, method="facility"):
+    found = plan_sites(setting, SiteQuestion(ask, amount, method), sample=Sample(setting.study, 60))
+    price = setting.parameters.money(found.cost_per_survivor or 0)
+    return found.sites["id"].tolist(), found.team, found.level_notes, price
+
+
+def results(name, setting):
+    """The analysis that this parameter is for."""
+    group = DECLARED[name].group
+    if name == "time_limit_s":
+        places = (towns.lat_lon(x, 800) for x in range(100, 1600, 200))
+        return [Incident(setting, Question(*place)).dispatch("exact").plan.gap for place in places]
+    if name == "max_stop_after":
+        return Radii(setting).optimum(1000).plan.trips
+    if group == "budget" or name == "qalys_per_survivor":
+        found = invest(setting)
+        return found.spent, found.per_qaly(1000)
+    if name == "equity_weight":
+        return recruit(setting, 30).order.tolist()
+    if group == "posting":
+        return post_volunteers(setting).objective
+    if group in ("aed_sites", "costs"):
+        method = {"coverage_radius_m": "coverage", "screening_rounds": "screening"}.get(
+            name, "facility"
+        )
+        return sited(setting, method=method)
+    return simulated(setting)
+
+
+@pytest.fixture(scope="module")
+def everything(town):
+    """Has every layer, and leaves open what a parameter can stand in for."""
+    aeds = town.study.layers["aeds"]
+    study = town.study.with_layers(
+        zones=towns.squares(
+            400, 4, population=np.linspace(400, 1900, 16), risk=np.linspace(9, 1, 16)
+        ),
+        aeds=replace(aeds, frame=aeds.frame.assign(hours=["", *["Mo-Fr 09:00-12:00"] * 7])),
+        footfall=towns.points([(400, 400), (1200, 400)], hour=14.0, people=[1800.0, 2000]),
+    )
+    return Setting(
+        study, Scenario().assuming(siting_draws=200, candidate_count=40, screening_rounds=30)
+    )
+
+
+@pytest.mark.parametrize("name", DECLARED)
+def test_every_parameter_moves_a_result(everything, name):
+    setting = everything.assuming(**CONTEXTS.get(name, {}))
+    if name.startswith("assumed_") or name == "straight_line_detour":
+        streets = (
+            everything.study.layers["streets"]
+            if name == "assumed_residents_per_street_km"
+            else None
+        )
+        bare = everything.study.with_layers(
+            zones=towns.squares(400, 4), streets=streets, volunteers=None, incidents=None
+        )
+        setting = Setting(bare, setting.scenario)
+    value = getattr(setting.parameters, name)
+    other = (
+        OTHER_VALUES[name]
+        if name in OTHER_VALUES
+        else not value
+        if isinstance(value, bool)
+        else type(value)(value / 2)
+    )
+    assert results(name, setting) != results(name, setting.assuming(**{name: other}))
+
+
+@pytest.mark.parametrize("figure", ZONE_FIGURES)
+@pytest.mark.parametrize("study", ["town", "breda"])
+def test_every_zone_figure_moves_a_result(request, study, figure):
+    setting = request.getfixturevalue(study)
+    changed = building.with_zone_figure(
+        setting.study, 14, figure, 700 if figure == "ambulance_mean_s" else 50
+    )
+
+    def result(study):
+        found = Setting(study, setting.scenario)
+        if figure in ("risk", "population", "area_km2"):
+            return post_volunteers(found).objective
+        run = simulate([found], Sample(study, 200))
+        return run.headline(), Radii(found).drawn().minutes_saved
+
+    before, after = result(setting.study), result(changed)
+    assert (np.array(before, dtype=object) != np.array(after, dtype=object)).all()
+
+
+def test_the_simulations_ways_are_the_incident_pages(coquimbo):
+    """The one prunes AEDs by straight lines, and the other searches from all of them at once."""
+    drawn = Sample.usual(coquimbo.study).batch(0)
+    ways = travel(coquimbo, drawn)
+    for number, (lon, lat) in enumerate(coquimbo.study.projection.to_degrees(drawn.points.xy[:25])):
+        page = Incident(coquimbo, Question(lat, lon, slot=drawn.slot[number])).arrests
+        count, comes = page.distance_m.shape[1], page.can_come[0]
+        assert ways.direct_m[:, number, :count] == pytest.approx(page.direct_m[:, 0], abs=0.01)
+        assert ways.quickest_via_m[:, number, :count][:, comes] == pytest.approx(
+            page.via_aed_m[:, 0, comes], abs=0.01
+        )

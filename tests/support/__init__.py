@@ -1,0 +1,1 @@
+"""What several tests share: made-up places, oracles and mocks."""

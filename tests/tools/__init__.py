@@ -1,0 +1,1 @@
+"""Programs that renew generated files: python -m tests.tools.NAME"""
