@@ -3,19 +3,19 @@
 import pandas as pd
 
 from dashboard import wording
+from dashboard.aed_titles import aed_titles
 from dashboard.analyses.budget.investment import NEXT_SUM, Investment
 from dashboard.analyses.plausible import Plausible
 from dashboard.analyses.simulation import Progress
 from dashboard.wording import number
-from data.resolve.aed_titles import aed_titles
 from data.resolve.setting import Setting
 from data.study.adopted_plans import AdoptedPlan
 from data.study.levers import LEVERS, Lever, switched_on
 from data.study.parameter_fields import ASSUMED
 from data.study.parameters import Parameters
 from data.study.scenario import Scenario
-from data.study.study import listed
 from data.text.language import fmt, shown, tr, tr_count
+from data.text.message import listed
 
 
 def bought(lever: Lever, count: int, after: Parameters) -> str:

@@ -10,23 +10,24 @@ from altair.utils.schemapi import disable_debug_mode
 
 from dashboard import palette
 from data.study.parameters import CHOICE_LABELS
-from data.text.language import Phrase, separators, tr
+from data.text.language import separators, tr
+from data.text.message import Message
 from optim.arrays import Floats
 
 Spec = dict[str, Any]
 SERIES = (palette.BLUE, palette.ORANGE, palette.GREEN, palette.PURPLE, palette.INK, palette.GREY)
 _HELP = {
-    "cpr": (Phrase("CPR"), palette.BLUE),
-    "shock": (Phrase("Shock"), palette.ORANGE),
-    "bystander": (Phrase("Bystander"), palette.GREEN),
-    "first_responder": (Phrase("Police or fire"), palette.PURPLE),
-    "ambulance": (Phrase("Ambulance"), palette.GREY),
+    "cpr": (Message("CPR"), palette.BLUE),
+    "shock": (Message("Shock"), palette.ORANGE),
+    "bystander": (Message("Bystander"), palette.GREEN),
+    "first_responder": (Message("Police or fire"), palette.PURPLE),
+    "ambulance": (Message("Ambulance"), palette.GREY),
 }
 _FIRST = {
-    "ambulance_first": (Phrase("Ambulance"), palette.GREY),
-    "runner_first": (Phrase("Volunteer without AED"), palette.BLUE),
-    "aed_first": (Phrase("Volunteer with AED"), palette.ORANGE),
-    "first_responder_first": (Phrase("Police or fire"), palette.PURPLE),
+    "ambulance_first": (Message("Ambulance"), palette.GREY),
+    "runner_first": (Message("Volunteer without AED"), palette.BLUE),
+    "aed_first": (Message("Volunteer with AED"), palette.ORANGE),
+    "first_responder_first": (Message("Police or fire"), palette.PURPLE),
 }
 # Type grows with the window, as in static/page.css. The report has no window.
 _REM = "clamp(min(0.0109 * windowSize()[0], 0.0195 * windowSize()[1]) || 0, 15, 30)"

@@ -4,20 +4,21 @@ import pandas as pd
 
 from dashboard import wording
 from dashboard.analyses.fitting.estimates import ESTIMATES, Fit
+from dashboard.wording import rows_in_words
 from data.readers.layers.alert_logs import LogReading
-from data.study.study import listed, rows_in_words
-from data.text.language import Phrase, fmt, tr, tr_count
+from data.text.language import fmt, tr, tr_count
+from data.text.message import Message, listed
 
 ESTIMATE_COLUMNS: list[wording.Column] = [
-    (Phrase("From your records"), "title", tr),
-    (Phrase("Estimate"), "estimate", str),
-    (Phrase("95% interval"), "interval", str),
+    (Message("From your records"), "title", tr),
+    (Message("Estimate"), "estimate", str),
+    (Message("95% interval"), "interval", str),
 ]
 CHECK_COLUMNS: list[wording.Column] = [
-    (Phrase("Check on the last quarter, fitted to the rest"), "title", tr),
-    (Phrase("Observed"), "observed", str),
-    (Phrase("Before fitting"), "before", str),
-    (Phrase("After"), "modelled", str),
+    (Message("Check on the last quarter, fitted to the rest"), "title", tr),
+    (Message("Observed"), "observed", str),
+    (Message("Before fitting"), "before", str),
+    (Message("After"), "modelled", str),
 ]
 _FORMS = {"share": "{:.1%}", "s": "{:,.0f}", "m/s": "{:.1f}", "log odds": "{:+.2f}"}
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from data.study.study import capitalised, listed, rows_in_words
-from data.text.language import Phrase, fmt, shown, tr, tr_count
+from data.text.language import fmt, shown, tr, tr_count
+from data.text.message import Message, capitalised, listed
 from optim.dispatch.strategies import STRATEGIES
 from optim.model.exact import Outlook
 from optim.model.judge import Plan
@@ -26,17 +26,21 @@ if TYPE_CHECKING:
 # A header, the table's column, and how to spell its values: a function or a format for numbers,
 # `tr` for texts of our own, and None for any other text.
 Column = tuple[str, str, Callable[[Any], str] | str | None]
-AIMS = {"minutes": Phrase("Minutes saved"), "survivors": Phrase("Extra survivors")}
+AIMS = {"minutes": Message("Minutes saved"), "survivors": Message("Extra survivors")}
 YEARLY = {
-    "minutes": Phrase("Minutes saved a year"),
-    "survivors": Phrase("Extra survivors a year"),
-    "trips": Phrase("Trips a year"),
-    "alerts": Phrase("Alerts a year"),
+    "minutes": Message("Minutes saved a year"),
+    "survivors": Message("Extra survivors a year"),
+    "trips": Message("Trips a year"),
+    "alerts": Message("Alerts a year"),
 }
-MOMENTS = {"day": Phrase("By day"), "night": Phrase("By night")}
-ORIGINS = {"yours": Phrase("yours"), "published": Phrase("published"), "assumed": Phrase("assumed")}
+MOMENTS = {"day": Message("By day"), "night": Message("By night")}
+ORIGINS = {
+    "yours": Message("yours"),
+    "published": Message("published"),
+    "assumed": Message("assumed"),
+}
 _WORTH_WAVES = 0.03  # of the benefit of alerting everyone
-NOT_FOR_DISPATCH = Phrase("Survival is a model estimate. For planning, not for live dispatch.")
+NOT_FOR_DISPATCH = Message("Survival is a model estimate. For planning, not for live dispatch.")
 
 
 def percent(share: float, digits: int = 1) -> str:
@@ -105,12 +109,12 @@ def own_gain(gain: float) -> str:
 
 
 def joined(*sentences: str) -> str:
-    return " ".join(filter(None, sentences))
+    return shown(Message.joined(sentences))
 
 
 def sentence(clauses: Iterable[str]) -> str:
-    text = "; ".join(dict.fromkeys(clauses))
-    return f"{capitalised(text)}." if text else ""
+    text = Message.joined(dict.fromkeys(clauses), "; ")
+    return fmt("{}.", capitalised(text)) if text else ""
 
 
 def by_chance(difference: Estimate) -> str:
@@ -228,13 +232,11 @@ def spelled(table: pd.DataFrame, columns: Sequence[Column]) -> dict[str, Any]:
     def cell(value: Any, spell: Callable[[Any], str] | str | None) -> str:
         if pd.isna(value):
             return "–"
-        return (
-            fmt(spell, value)
-            if isinstance(spell, str)
-            else spell(value)
-            if spell
-            else shown(str(value))
-        )
+        if isinstance(spell, str):
+            return fmt(spell, value)
+        if spell:
+            return shown(spell(value))
+        return shown(value) if isinstance(value, str) else str(value)
 
     cells = [[cell(value, spell) for value in table[column]] for _, column, spell in columns]
     return {
@@ -282,32 +284,32 @@ def plan_status(plan: Plan, outlook: Outlook) -> str:
 
 
 def benefit(amount: float, aim: str) -> str:
-    words = Phrase("{amount} minutes") if aim == "minutes" else Phrase("{amount} lives")
+    words = Message("{amount} minutes") if aim == "minutes" else Message("{amount} lives")
     return tr(words, amount=number(amount))
 
 
 def best_plan_saves(radii: "Radii", best: "Optimum") -> str:
     aim, saved, choices = radii.setting.scenario.aim, radii.benefit(best.plan), best.plan.zones
     if len(choices[["radius_m", *ZoneRule._fields]].drop_duplicates()) == 1:
-        words = Phrase(
+        words = Message(
             "Within {budget}, the best plan is {radius_m:,.0f} m everywhere, which saves {saved}."
         )
     elif radii.setting.parameters.equity_weight > 1:
-        words = Phrase(
+        words = Message(
             "Within {budget}, the best plan for the worst-served saves {saved}; one radius "
             "everywhere saves {even}."
         )
     elif best.one_radius_benefit <= saved:
-        words = Phrase(
+        words = Message(
             "Within {budget}, the best plan saves {saved}; one radius everywhere saves {even}."
         )
     elif radii.setting.locked.any():
-        words = Phrase(
+        words = Message(
             "Within {budget}, the best plan around the locks saves {saved}; one radius everywhere "
             "saves {even}."
         )
     else:
-        words = Phrase(
+        words = Message(
             "Within {budget}, the best plan in whole rings saves {saved}; one radius everywhere "
             "saves {even}."
         )
@@ -346,17 +348,17 @@ def waves_spare(found: "WaveVerdict") -> str:
 def waves_or_radii(found: "WaveVerdict", radii: "Radii") -> str:
     ahead = found.benefit - found.smaller_radii
     if ahead >= _WORTH_WAVES:
-        words = Phrase(
+        words = Message(
             "Waves do better than smaller radii, which keep {share:.0%} of the {benefit} with as "
             "many alerts."
         )
     elif ahead > 0:
-        words = Phrase(
+        words = Message(
             "Waves gain little over smaller radii, which keep {share:.0%} of the {benefit} with as "
             "many alerts."
         )
     else:
-        words = Phrase(
+        words = Message(
             "Waves gain nothing over smaller radii, which keep {share:.0%} of the {benefit} with "
             "as many alerts."
         )
@@ -448,54 +450,54 @@ def when(moment: str) -> str:
     return tr("by day") if moment == "day" else tr("by night")
 
 
-SHORTFALL_METHOD = Phrase(
+SHORTFALL_METHOD = Message(
     "All zones recruit at once, newcomers are asked to fetch an AED, and no alert is withdrawn or "
     "delayed. “No number” is more than one resident in ten. “Out of reach” holds even with an AED "
     "at every door."
 )
 _COMMON_COLUMNS: list[Column] = [
-    (Phrase("Survival"), "survival", percent),
-    (Phrase("Difference in points"), "change", str),
+    (Message("Survival"), "survival", percent),
+    (Message("Difference in points"), "change", str),
 ]
 SITE_STATUSES = {
-    "add": Phrase("Add"),
-    "move": Phrase("Move here"),
-    "cabinet": Phrase("Cabinet"),
-    "remove": Phrase("Remove"),
-    "keep": Phrase("Keep"),
+    "add": Message("Add"),
+    "move": Message("Move here"),
+    "cabinet": Message("Cabinet"),
+    "remove": Message("Remove"),
+    "keep": Message("Keep"),
 }
 STRATEGY_COLUMNS: list[Column] = [
-    (Phrase("Strategy"), "strategy", tr),
+    (Message("Strategy"), "strategy", tr),
     *_COMMON_COLUMNS,
-    (Phrase("CPR in time"), "cpr_within_target", "{:.0%}"),
-    (Phrase("Shock in time"), "shock_within_target", "{:.0%}"),
+    (Message("CPR in time"), "cpr_within_target", "{:.0%}"),
+    (Message("Shock in time"), "shock_within_target", "{:.0%}"),
 ]
 SCENARIO_COLUMNS: list[Column] = [
-    (Phrase("Scenario"), "scenario", None),
+    (Message("Scenario"), "scenario", None),
     *_COMMON_COLUMNS,
-    (Phrase("Extra survivors"), "extra_survivors", number),
-    (Phrase("Minutes saved"), "minutes_saved", whole),
-    (Phrase("Trips"), "trips", whole),
+    (Message("Extra survivors"), "extra_survivors", number),
+    (Message("Minutes saved"), "minutes_saved", whole),
+    (Message("Trips"), "trips", whole),
 ]
 RULE_COLUMNS: list[Column] = [
-    (Phrase("Alerts"), "alerts", whole),
-    (Phrase("Trips"), "trips", whole),
-    (Phrase("Minutes saved"), "minutes_saved", whole),
-    (Phrase("Extra survivors"), "extra_survivors", number),
+    (Message("Alerts"), "alerts", whole),
+    (Message("Trips"), "trips", whole),
+    (Message("Minutes saved"), "minutes_saved", whole),
+    (Message("Extra survivors"), "extra_survivors", number),
 ]
 FIELD_COLUMNS: list[Column] = [
-    (Phrase("Measure"), "measure", None),
-    (Phrase("Observed"), "observed", str),
-    (Phrase("Modelled"), "modelled", str),
-    (Phrase("Verdict"), "verdict", None),
-    (Phrase("Source"), "source", None),
+    (Message("Measure"), "measure", None),
+    (Message("Observed"), "observed", str),
+    (Message("Modelled"), "modelled", str),
+    (Message("Verdict"), "verdict", None),
+    (Message("Source"), "source", None),
 ]
 POSTING_COLUMNS: list[Column] = [
-    (Phrase("Method"), "method", tr),
-    (Phrase("Risk covered"), "objective", "{:,.2f}"),
-    (Phrase("Posted"), "posted", whole),
-    (Phrase("Zones"), "zones_covered", whole),
-    (Phrase("Riskiest zones"), "priority_covered", whole),
+    (Message("Method"), "method", tr),
+    (Message("Risk covered"), "objective", "{:,.2f}"),
+    (Message("Posted"), "posted", whole),
+    (Message("Zones"), "zones_covered", whole),
+    (Message("Riskiest zones"), "priority_covered", whole),
 ]
 
 
@@ -513,3 +515,19 @@ def opening_hours(hours: str) -> str:
     """As the study has them, but for Heartreach's own words."""
     own = {"": tr("hours unknown"), "off": tr("never"), "limited": tr("limited")}
     return own.get(hours, hours)
+
+
+def rows_in_words(kind: str, count: int) -> str:
+    """So many of what a layer holds."""
+    return {
+        "streets": tr_count("{count:,} street", "{count:,} streets", count),
+        "zones": tr_count("{count:,} zone", "{count:,} zones", count),
+        "aeds": tr_count("{count:,} AED", "{count:,} AEDs", count),
+        "volunteers": tr_count("{count:,} volunteer", "{count:,} volunteers", count),
+        "incidents": tr_count("{count:,} incident", "{count:,} incidents", count),
+        "candidates": tr_count(
+            "{count:,} candidate AED site", "{count:,} candidate AED sites", count
+        ),
+        "footfall": tr_count("{count:,} footfall count", "{count:,} footfall counts", count),
+        "backdrop": tr_count("{count:,} background shape", "{count:,} background shapes", count),
+    }[kind]

@@ -107,7 +107,7 @@ def gather(
         except InputError as error:
             if name not in _OPTIONAL:
                 raise
-            omitted[name] = str(error)
+            omitted[name] = error.message
             return None
         finally:
             shares[name] = 1

@@ -13,7 +13,8 @@ from data.resolve.setting import Setting, route_limit_m
 from data.study.hours import SLOTS, SLOTS_PER_HOUR, Timetable, slot_at
 from data.study.parameters import WEEKDAYS, Parameters
 from data.text.errors import MissingLayerError
-from data.text.language import Phrase, tr
+from data.text.language import tr
+from data.text.message import Message
 from geo.travel_table import Points, TravelTable
 from optim.arrays import Bools, Floats, Ints
 from optim.model.arrests import Arrests
@@ -77,13 +78,15 @@ def _posting(setting: Setting) -> Posting:
         matching.first_come(pairs, rng.permutation(len(zone)), cap) for _ in range(_RANDOM_TRIES)
     ]
     plans = {
-        Phrase("The plan"): [best],
-        Phrase("Nearest zone with room"): [
+        Message("The plan"): [best],
+        Message("Nearest zone with room"): [
             matching.first_come(pairs, np.argsort(distance_m, kind="stable"), cap)
         ],
-        Phrase("Any zone in reach, at random"): randoms,
+        Message("Any zone in reach, at random"): randoms,
         **(
-            {Phrase("No cap per zone (as published)"): [matching.match(pairs, None)]} if cap else {}
+            {Message("No cap per zone (as published)"): [matching.match(pairs, None)]}
+            if cap
+            else {}
         ),
     }
     comparison = pd.DataFrame(

@@ -21,7 +21,8 @@ from data.study.merged_parameters import rings_to_m
 from data.study.scenario import Scenario, Workload
 from data.study.study import COLUMNS
 from data.text.errors import InputError
-from data.text.language import Phrase, tr
+from data.text.language import tr
+from data.text.message import Message
 from optim.arrays import Floats, Ints
 from optim.model.policy import AT_ONCE_RULES, Retract, ZoneRule
 from optim.radii import budget
@@ -30,7 +31,7 @@ from optim.radii.options import OptionValues
 _FINE_STEP_M = 5
 _USUAL_BUDGET = {"trips": 0.2, "alerts": 0.5}  # of the most that can be used
 AIMED_AT = {"minutes": "minutes_saved", "survivors": "extra_survivors"}
-UNIT_WORDS = {"trips": Phrase("trips"), "alerts": Phrase("alerts")}
+UNIT_WORDS = {"trips": Message("trips"), "alerts": Message("alerts")}
 _RULE_COLUMNS = list(ZoneRule._fields)
 
 

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from data.study.scenario import Scenario
-from data.text.language import Phrase, fmt, shown, tr
+from data.text.language import fmt, shown, tr
+from data.text.message import Message
 from optim.model.ambulance import gamma_shape
 from optim.model.behaviour import DIRECT, FETCH
 from optim.model.judge import HashedDraws, Plan, play
@@ -15,7 +16,7 @@ from optim.model.policy import Retraction
 from optim.model.random_draws import combine
 from optim.model.uniform_town import uniform_town
 
-DESCRIPTION = Phrase(
+DESCRIPTION = Message(
     "The reference town has 5 volunteers and 1 open AED per km², at random, and ways 1.3 times the "
     "straight line. All within 1 km are alerted, 25% accept, and two in three are told to fetch. A "
     "bystander gives CPR at 60% of arrests. The ambulance takes 9.3 minutes, and police or fire "
@@ -26,70 +27,76 @@ _ARRESTS, _REPLAYS = 4000, 8
 _NEAR = 0.1  # of the observed figure, as the studies' towns are not uniform
 # Each measure: what was observed, its least and most, the source, and what was tuned to it.
 _OBSERVED: dict[str, tuple[str, float, float, str, str]] = {
-    Phrase("Survival with an alert, over without"): (
-        Phrase("1.22 (1.07 to 1.39)"),
+    Message("Survival with an alert, over without"): (
+        Message("1.22 (1.07 to 1.39)"),
         1.07,
         1.39,
-        Phrase("Jonsson 2023"),
+        Message("Jonsson 2023"),
         "",
     ),
-    Phrase("The same, with no police or fire"): (
-        Phrase("1.22 (1.07 to 1.39)"),
+    Message("The same, with no police or fire"): (
+        Message("1.22 (1.07 to 1.39)"),
         1.07,
         1.39,
-        Phrase("Jonsson 2023"),
+        Message("Jonsson 2023"),
         "",
     ),
-    Phrase("First shock by a volunteer's AED"): (
+    Message("First shock by a volunteer's AED"): (
         "16%, 17%",
         0.16,
         0.17,
-        Phrase("Stieglis 2022, 2020"),
+        Message("Stieglis 2022, 2020"),
         "",
     ),
-    Phrase("First shock by police or fire"): (
+    Message("First shock by police or fire"): (
         "40%",
         0.4,
         0.4,
-        Phrase("Stieglis 2022"),
-        Phrase("their share and time"),
+        Message("Stieglis 2022"),
+        Message("their share and time"),
     ),
-    Phrase("Median minutes to the first shock"): (
-        Phrase("8.3 to 11.0"),
+    Message("Median minutes to the first shock"): (
+        Message("8.3 to 11.0"),
         8.3,
         11.0,
-        Phrase("Stieglis 2020"),
+        Message("Stieglis 2020"),
         "",
     ),
-    Phrase("Median minutes to a volunteer's shock"): (
-        Phrase("8.0"),
+    Message("Median minutes to a volunteer's shock"): (
+        Message("8.0"),
         8.0,
         8.0,
-        Phrase("Zijlstra 2014"),
+        Message("Zijlstra 2014"),
         "",
     ),
-    Phrase("Shock within 6 minutes"): (
-        Phrase("6% to 13%"),
+    Message("Shock within 6 minutes"): (
+        Message("6% to 13%"),
         0.06,
         0.13,
-        Phrase("Stieglis 2020"),
+        Message("Stieglis 2020"),
         "",
     ),
-    Phrase("A volunteer starts the CPR"): (
-        Phrase("about 18%"),
+    Message("A volunteer starts the CPR"): (
+        Message("about 18%"),
         0.18,
         0.18,
-        Phrase("Pijls 2018"),
+        Message("Pijls 2018"),
         "",
     ),
-    Phrase("A volunteer comes before any crew"): (
-        *(Phrase("16% to 42% in cities"), 0.16, 0.42),
-        *(Phrase("Oosterveer 2023, Berglund 2018, Andelius 2020"), ""),
+    Message("A volunteer comes before any crew"): (
+        *(Message("16% to 42% in cities"), 0.16, 0.42),
+        *(Message("Oosterveer 2023, Berglund 2018, Andelius 2020"), ""),
     ),
-    Phrase("Survival of all arrests, with no police or fire"): ("8%", 0.08, 0.08, "EuReCa TWO", ""),
-    Phrase("Survival of all arrests, in the Dutch profile"): (
-        *(Phrase("nearly 25%"), 0.245, 0.245),
-        *("HartslagNu", Phrase("the level of survival")),
+    Message("Survival of all arrests, with no police or fire"): (
+        "8%",
+        0.08,
+        0.08,
+        "EuReCa TWO",
+        "",
+    ),
+    Message("Survival of all arrests, in the Dutch profile"): (
+        *(Message("nearly 25%"), 0.245, 0.245),
+        *("HartslagNu", Message("the level of survival")),
     ),
 }
 

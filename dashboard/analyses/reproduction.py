@@ -6,7 +6,8 @@ from dashboard.analyses.illustrations import RELAY_EXAMPLE
 from dashboard.analyses.radii import Radii
 from data.storage.study_file import open_study
 from data.study.parameter_fields import RINGS, SITING, VOD
-from data.text.language import Phrase, tr
+from data.text.language import tr
+from data.text.message import Message
 from optim.dispatch import relay
 from optim.model.policy import AT_ONCE_RULES
 from optim.model.survival import Survival
@@ -24,9 +25,9 @@ BUDGET_TABLES = {
     (5.0, 3340): (10790, 11441, 13768),
 }
 _RULE_WORDS = (
-    Phrase("never withdrawing"),
-    Phrase("withdrawing farther out"),
-    Phrase("stopping at a count"),
+    Message("never withdrawing"),
+    Message("withdrawing farther out"),
+    Message("stopping at a count"),
 )
 Row = tuple[str, str, float, float]
 

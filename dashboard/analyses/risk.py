@@ -10,9 +10,10 @@ import pandas as pd
 from data.resolve import geography
 from data.resolve.setting import Setting
 from data.resolve.zone_figures import ASSUMED, GIVEN, ZoneFigures, count_per_zone, zone_figures
-from data.study.study import COLUMNS, Study, listed
+from data.study.study import COLUMNS, Study
 from data.text.errors import InputError
 from data.text.language import current_language, tr
+from data.text.message import listed
 from optim.arrays import Floats
 from optim.volunteers.risk import LEAST_ZONES, LearnedRisk, learn_risk, restates, smoothed_rate
 

@@ -6,7 +6,8 @@ from dashboard.analyses.simulation import Progress, simulate
 from data.resolve.incident_draws import Sample
 from data.resolve.setting import Setting
 from data.study.parameters import DECLARED
-from data.text.language import Phrase
+from data.text.language import shown
+from data.text.message import Message
 from optim.model.survival import FUNCTIONS
 
 SWEEPS: dict[str, tuple[object, ...]] = {
@@ -19,10 +20,10 @@ SWEEP_TITLES = dict(
     zip(
         SWEEPS,
         (
-            Phrase("Acceptance"),
-            Phrase("Ambulance"),
-            Phrase("Volunteers"),
-            Phrase("Survival function"),
+            Message("Acceptance"),
+            Message("Ambulance"),
+            Message("Volunteers"),
+            Message("Survival function"),
         ),
         strict=True,
     )
@@ -41,7 +42,9 @@ def sweep(
         rows.append(
             {
                 "assumption": name,
-                "value": DECLARED["acceptance_day" if name == "acceptance" else name].show(value),
+                "value": shown(
+                    DECLARED["acceptance_day" if name == "acceptance" else name].show(value)
+                ),
                 "survival": survival.mean,
                 "low": survival.low,
                 "high": survival.high,

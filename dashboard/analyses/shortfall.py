@@ -13,7 +13,7 @@ from data.resolve.incident_draws import Purpose, Sample
 from data.resolve.setting import Setting
 from data.resolve.travel import travel
 from data.study.caching import computed_once
-from data.text.language import Phrase
+from data.text.message import Message
 from optim.arrays import Floats, Ints
 from optim.model.arrests import Arrests
 from optim.model.behaviour import DIRECT, FETCH
@@ -21,7 +21,7 @@ from optim.volunteers.recruitment import apportion
 from optim.volunteers.shortfall import Told, level_for, own_levels, shock_in_time
 
 USUAL_MINUTES = 8.0  # within 6, hardly any number of volunteers brings a shock
-NO_AEDS, OUT_OF_REACH = Phrase("AEDs are lacking"), Phrase("out of reach")
+NO_AEDS, OUT_OF_REACH = Message("AEDs are lacking"), Message("out of reach")
 _LEVELS = np.append(0, np.geomspace(0.02, 200, 21))
 _LEAST_HOMES, _HOMES_PER_ZONE = 2000, 12
 _MOST_HOMES_PER_KM2 = 80  # as only the nearest 256 are routed

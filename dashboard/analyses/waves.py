@@ -10,7 +10,7 @@ from dashboard.analyses.recruiting import headline
 from dashboard.analyses.simulation import Progress, simulate
 from data.resolve.setting import Setting
 from data.study.scenario import Scenario
-from data.text.language import Phrase, stored
+from data.text.message import Message, stored
 
 
 @dataclass(frozen=True)
@@ -63,11 +63,13 @@ class RuleInUse:
 RULES_IN_USE = (
     RuleInUse(
         stored("HartslagNu today"),
-        Phrase(
+        Message(
             "It alerts up to 100 of the nearest within 2 km, and aims at five people and three "
             "AEDs."
         ),
-        Phrase("It stops once eight accept. The second, third and fifth fetch their quickest AED."),
+        Message(
+            "It stops once eight accept. The second, third and fifth fetch their quickest AED."
+        ),
         {
             "strategy": "five-and-three",
             "radius_m": 2000,
@@ -78,8 +80,10 @@ RULES_IN_USE = (
     ),
     RuleInUse(
         stored("GoodSAM, nearest three"),
-        Phrase("It alerts the nearest three: in New South Wales within 500 m in towns, else 1 km."),
-        Phrase(
+        Message(
+            "It alerts the nearest three: in New South Wales within 500 m in towns, else 1 km."
+        ),
+        Message(
             "The radius is 1 km. All go straight there, and whoever rejects is replaced for 3 "
             "minutes."
         ),

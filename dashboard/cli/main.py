@@ -4,9 +4,10 @@ import gc
 import inspect
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import wraps
-from typing import Annotated, Any
+from typing import Annotated, Any, NoReturn
 
 import typer
 
@@ -35,7 +36,7 @@ def start(
         raise typer.Exit
     context.obj = _known(language)
     if context.invoked_subcommand is None:
-        with speaking(context.obj or ENGLISH):
+        with _talking_in(context.obj or ENGLISH):
             open_dashboard(language=context.obj)
 
 
@@ -63,7 +64,7 @@ def open_dashboard(
 
 def _known(language: str | None) -> str | None:
     if language is not None and language.lower() not in LANGUAGES:
-        raise InputError(
+        _refuse(
             tr(
                 "There is no language {language!r}. Use one of {languages}.",
                 language=language,
@@ -71,6 +72,21 @@ def _known(language: str | None) -> str | None:
             )
         )
     return language and language.lower()
+
+
+@contextmanager
+def _talking_in(language: str) -> Iterator[None]:
+    """Bad input ends the command with one message, in that language."""
+    with speaking(language):
+        try:
+            yield
+        except InputError as error:
+            _refuse(error.message)
+
+
+def _refuse(reason: str) -> NoReturn:
+    print(tr("heartreach: {error}", error=reason), file=sys.stderr)
+    sys.exit(2)
 
 
 def _with_language(command: Callable[..., None]) -> Callable[..., None]:
@@ -82,7 +98,7 @@ def _with_language(command: Callable[..., None]) -> Callable[..., None]:
         language = _known(language) or context.obj
         # JSON is for programs. That of a report holds only the files' names.
         for_a_program = given.get("as_json") and command is not simulating.report
-        with speaking(ENGLISH if for_a_program else language or ENGLISH):
+        with _talking_in(ENGLISH if for_a_program else language or ENGLISH):
             command(**given, **{"language": language} if "language" in own else {})
 
     named = inspect.Parameter.KEYWORD_ONLY
@@ -111,8 +127,4 @@ def main() -> None:
     gc.set_threshold(50_000)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # an old Windows console lacks many letters
-    try:
-        app(prog_name="heartreach")
-    except InputError as error:
-        print(tr("heartreach: {error}", error=error), file=sys.stderr)
-        sys.exit(2)
+    app(prog_name="heartreach")

@@ -124,7 +124,7 @@ def configured(
     given = {name: value for name, value in flags.items() if value is not None}
     changes, overruled = in_current_names(pairs(settings, "--set") | given, scenario.parameters)
     for clause in overruled:
-        say(f"{clause}.")
+        say(fmt("{}.", clause))
     return scenario.assuming(**changes)
 
 
@@ -256,9 +256,9 @@ def output(
             )
         print()
     for line in filter(None, lines):
-        print(_printable(shown(line)))
+        print(_printable(line))
 
 
 def _printable(text: str) -> str:
     """A name must not be able to steer the terminal."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
+    return "".join(letter if letter.isprintable() else " " for letter in shown(text))

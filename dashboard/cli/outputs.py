@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from data.text.errors import InputError
-from data.text.language import Phrase, tr
+from data.text.language import tr
+from data.text.message import Message
 
 
 @dataclass(frozen=True)
@@ -15,22 +16,22 @@ class Output:
 
     path: Path | None
     may_replace: Callable[[Path], bool]
-    refusal: Phrase
+    refusal: Message
 
 
 def new_study(path: Path, *, overwrite: bool) -> Output:
-    refusal = Phrase("{path} exists. Choose another name, or add --overwrite to replace it.")
+    refusal = Message("{path} exists. Choose another name, or add --overwrite to replace it.")
     return Output(path, lambda _: overwrite, refusal)
 
 
 def saved_copy(path: Path | None) -> Output:
-    refusal = Phrase("{path} exists. Choose another name for --save, or remove that file.")
+    refusal = Message("{path} exists. Choose another name for --save, or remove that file.")
     return Output(path, lambda _: False, refusal)
 
 
 def export(path: Path | None, is_earlier_export: Callable[[Path], bool]) -> Output:
     """An empty file may go too, as a program may have made it to reserve the name."""
-    refusal = Phrase(
+    refusal = Message(
         "{path} exists, and holds more or something else than an earlier export of this kind. "
         "Choose another name, or remove that file."
     )

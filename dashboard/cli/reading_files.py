@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from dashboard.cli import options
 from data.text.errors import InputError
-from data.text.language import tr, tr_count
+from data.text.language import fmt, tr, tr_count
 
 if TYPE_CHECKING:
     from data.readers.layers.alert_logs import LogReading
@@ -107,7 +107,7 @@ def report(reading: "Reading | LogReading", rows: int) -> list[str]:
         "  " + tr("Not used: {unused}", unused=", ".join(_unused(reading)))
         if _unused(reading)
         else "",
-        *(f"  {warning}" for warning in reading.warnings),
+        *(fmt("  {}", warning) for warning in reading.warnings),
         *skipped[:_SKIPPED_LINES],
         "  " + tr("And {more:,} more; --json lists them all.", more=more) if more > 0 else "",
     ]

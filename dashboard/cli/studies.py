@@ -21,7 +21,8 @@ from dashboard.cli.options import (
 )
 from dashboard.cli.reading_files import check_answers, read_options, remarks, report
 from data.text.errors import InputError
-from data.text.language import tr
+from data.text.language import shown, tr
+from data.text.message import Message
 
 if TYPE_CHECKING:
     from data.study.study import Layer
@@ -77,13 +78,14 @@ def new(
     """Build a study from files or a place name."""
     from dataclasses import replace
 
+    from dashboard.wording import rows_in_words
     from data.readers import building
     from data.readers.layers.any_layer import read_layer
     from data.readers.osm.street_files import read_streets
     from data.resolve.zone_figures import zone_figures
     from data.storage import study_file
     from data.study.scenario import Scenario
-    from data.study.study import Study, rows_in_words
+    from data.study.study import Study
 
     sources = [streets, *(zones or []), aeds, volunteers, incidents, candidates, footfall]
     # A study may be updated in place, and then keeps the layers that a GIS added to it.
@@ -202,7 +204,7 @@ def _downloaded(name: str) -> tuple[dict[str, "Layer"], dict[str, Any], list[str
                 "arrived is kept for a day."
             )
         )
-        options.say(" ".join(lines))
+        options.say(Message.joined(lines))
     about = {"place": {"name": place.name, "area_km2": place.area_km2}, "missing": found.missing}
     return (
         found.layers,
@@ -292,7 +294,7 @@ def parameters(as_json: AsJson = False) -> None:
                 "title": tr(declared.title),
                 "unit": tr(declared.unit),
                 "group": GROUP_TITLES[declared.group],
-                "range": declared.range_text,
+                "range": shown(declared.range_text),
             }
             for declared in DECLARED.values()
         ]

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from dashboard.aed_titles import aed_titles
 from dashboard.maps.outlines import Bounds, bounds_around, bounds_of, places
 from data.resolve import geography
-from data.resolve.aed_titles import aed_titles
 from data.study.study import Layer, Study
 from data.text.language import current_language, fmt, shown, tr
 from geo.projection import extent_of

@@ -13,10 +13,10 @@ import numpy as np
 
 from dashboard import budget_wording, charts, exhibits, palette, wording
 from dashboard.analyses.aeds import obstacle
-from dashboard.analyses.comparison import differences
 from dashboard.analyses.findings import Findings
 from dashboard.analyses.plausible import extra_survivors_range, survival_range
 from dashboard.analyses.waves import WaveVerdict
+from dashboard.comparison import differences
 from dashboard.maps.picture import picture
 from dashboard.report.exports import assumptions
 from dashboard.shading import Shading
@@ -27,7 +27,7 @@ from data.study.adopted_plans import AdoptedPlan
 from data.study.parameters import CHOICE_LABELS, LEADING
 from data.study.profiles import PROFILES
 from data.study.scenario import Scenario
-from data.study.study import LAYER_WORDS, ORIGIN_WORDS, listed
+from data.study.study import LAYER_WORDS, ORIGIN_WORDS
 from data.text.language import (
     current_language,
     fmt,
@@ -37,6 +37,7 @@ from data.text.language import (
     tr_count,
     written_date,
 )
+from data.text.message import Message, listed
 
 _CHART_WIDTH_PX = 660
 _HEAD_BYTES = 1000
@@ -61,10 +62,13 @@ def render(findings: Findings) -> str:
         sections = list(
             filter(None, threads.map(in_this_language(lambda part: part(findings)), parts))
         )
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, finalize=_in_the_readers_language
+    )
     return environment.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
         tr=tr,
         fmt=fmt,
+        joined=Message.joined,
         language=current_language(),
         study=shown(study.name),
         scenario=setting.scenario.name,
@@ -93,6 +97,10 @@ def is_report(path: Path) -> bool:
     """Of any release, and in any language."""
     with path.open("rb") as file:
         return b"<title>Heartreach" in file.read(_HEAD_BYTES)
+
+
+def _in_the_readers_language(value: object) -> object:
+    return shown(value) if isinstance(value, Message) else value
 
 
 def _embedded(content: bytes, kind: str) -> str:

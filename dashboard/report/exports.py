@@ -7,14 +7,14 @@ import geopandas as gpd
 import pandas as pd
 
 from dashboard import wording
-from dashboard.analyses.comparison import differences
 from dashboard.analyses.findings import Findings
 from dashboard.analyses.plausible import extra_survivors_range
+from dashboard.comparison import differences
 from data.files import exports
 from data.resolve.setting import Setting
 from data.storage import study_file
 from data.study.parameters import DECLARED, GROUP_TITLES
-from data.text.language import ENGLISH, speaking, tr
+from data.text.language import ENGLISH, shown, speaking, tr
 from geo.projection import WGS84
 
 _ALWAYS_THERE = ("Strategies", "Alert radii", "Assumptions")
@@ -40,7 +40,7 @@ def _value(setting: Setting, name: str) -> str:
     assumed = DECLARED[name].show(getattr(setting.scenario.parameters, name))
     planned = DECLARED[name].show(getattr(setting.parameters, name))
     if planned == assumed:
-        return assumed
+        return shown(assumed)
     return tr("{assumed}, and {planned} with the adopted plan", assumed=assumed, planned=planned)
 
 

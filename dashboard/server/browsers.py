@@ -2,7 +2,6 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +16,8 @@ from data.storage.saved_work import Revision, WorkStore
 from data.storage.study_file import StudyFile
 from data.study.study import Layer, Study, new_key
 from data.text.errors import InputError
-from data.text.language import current_language, tr
+from data.text.language import current_language
+from data.text.message import Message
 
 if TYPE_CHECKING:
     from dashboard.server.workspace import Workspace
@@ -34,7 +34,6 @@ class Launch:
     content: StudyFile
     origin: str
     language: str | None = None  # of the pages, unless a visitor chooses; None follows the browser
-    repairs: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by language
 
 
 @dataclass(frozen=True)
@@ -70,9 +69,10 @@ class Browser:
                 work_id = next(same, "")
             revision = self.store.latest(work_id) or revision
         except InputError as error:
-            notices.append(tr("Your last work could not be opened. {error}", error=error))
-        repairs = revision.content.repairs and self.launch.repairs.get(current_language(), ())
-        return revision, [*notices, *repairs]
+            notices.append(
+                Message("Your last work could not be opened. {error}", error=error.message)
+            )
+        return revision, [*notices, *revision.content.repairs]
 
     def launch_revision(self) -> Revision:
         """Its id is the same in every tab and server, so that their first changes meet."""

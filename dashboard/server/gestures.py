@@ -112,7 +112,7 @@ class Gestures:
             with self.workspace.at(control.place):
                 control.action(*arguments)
         except InputError as error:
-            self.problems.append(str(error))
+            self.problems.append(error.message)
 
     def _key(
         self,

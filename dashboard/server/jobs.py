@@ -10,7 +10,8 @@ from typing import Any, Generic, TypeVar
 
 from dashboard.analyses.workers import process_pool
 from data.text.errors import InputError
-from data.text.language import in_this_language, tr
+from data.text.language import in_this_language
+from data.text.message import Message
 
 Result = TypeVar("Result")
 _IDLE_S = 180
@@ -54,10 +55,10 @@ class Job(Generic[Result]):
         except CancelledError:
             pass
         except InputError as error:
-            self.error = str(error)
+            self.error = error.message
         except Exception:
             logging.getLogger(__name__).exception("A background job failed")
-            self.error = tr(
+            self.error = Message(
                 "This stopped on an unexpected error. The server's window has the details."
             )
 
@@ -112,7 +113,7 @@ class Jobs:
 def in_turn(job: Job[Any]) -> Iterator[None]:
     """For work that holds much memory in the server itself. Only a few run at once."""
     while not _TURNS.acquire(timeout=0.3):
-        job.report(0, tr("Waiting for other people's work"))
+        job.report(0, Message("Waiting for other people's work"))
     try:
         job.step = ""
         yield
@@ -139,7 +140,7 @@ class _SharedPool:
         except BrokenProcessPool:
             self._pool = None
             raise InputError(
-                tr("A worker stopped, perhaps for lack of memory. Run it again.")
+                Message("A worker stopped, perhaps for lack of memory. Run it again.")
             ) from None
         finally:
             with self._lock:

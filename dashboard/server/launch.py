@@ -27,7 +27,7 @@ from dashboard.server.tab_marks import MarkAsHeader
 from data.examples import EXAMPLES
 from data.files import limits
 from data.text.errors import InputError
-from data.text.language import LANGUAGES, in_this_language, tr
+from data.text.language import in_this_language, tr
 
 OPENED = threading.Event()
 _SCRIPT = Path(__file__).parents[1] / "views" / "script.py"
@@ -136,11 +136,7 @@ def _open(study: str | None, language: str | None, layers: Router) -> None:
         from data.storage.study_file import open_study
 
         content = open_study(study or EXAMPLES[0])
-        repairs = {
-            code: in_this_language(open_study, code)(str(study)).repairs
-            for code in (LANGUAGES if content.repairs else ())
-        }
-        BROWSERS.launch = Launch(content, _origin(study), language, repairs)
+        BROWSERS.launch = Launch(content, _origin(study), language)
         layers.routes += routes()
         # The first page needs these too, and the browser is still busy.
         _ = BROWSERS.launch.content.setting.routers, import_module("folium.plugins")

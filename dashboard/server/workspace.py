@@ -15,7 +15,8 @@ from data.storage.saved_work import Revision, StoreError
 from data.storage.study_file import StudyFile
 from data.study.scenario import Scenario
 from data.study.study import Study, new_key
-from data.text.language import current_language, tr
+from data.text.language import current_language
+from data.text.message import Message
 
 
 class Place(NamedTuple):
@@ -48,7 +49,7 @@ class Workspace:
             self._select(mark.scenario_id)
         if mark and mark.is_unsaved:
             self.tell(
-                tr("The server stopped, perhaps before your last change was saved. Check it.")
+                Message("The server stopped, perhaps before your last change was saved. Check it.")
             )
 
     @classmethod
@@ -110,7 +111,7 @@ class Workspace:
         try:
             latest = self.browser.store.latest(self.work_id, self.revision)
         except StoreError as error:
-            self.save_problem = str(error)
+            self.save_problem = error.message
             return
         shown, name = self.content.scenario_id, self.scenario.name
         if latest is None and self.revision.step:
@@ -118,12 +119,14 @@ class Workspace:
             self._states.forget(self.work_id)
             self._show(self.browser.launch_revision())
             self.catch_up()
-            self.tell(tr("{gone} was deleted in another tab or window.", gone=gone))
+            self.tell(Message("{gone} was deleted in another tab or window.", gone=gone))
         elif latest and latest is not self.revision:
             self._show(replace(latest, content=latest.content.showing(shown)))
             if self.content.scenario_id != shown:
                 self.tell(
-                    tr("The scenario “{name}” was removed in another tab or window.", name=name)
+                    Message(
+                        "The scenario “{name}” was removed in another tab or window.", name=name
+                    )
                 )
 
     @contextmanager
@@ -134,7 +137,7 @@ class Workspace:
             yield
             return
         if place.work_id != self.work_id or place.scenario_id not in self.content.ids:
-            raise StaleError(tr("That was meant for a scenario that is no longer open."))
+            raise StaleError(Message("That was meant for a scenario that is no longer open."))
         self._select(place.scenario_id)
         try:
             yield
@@ -168,7 +171,9 @@ class Workspace:
         try:
             self._show(self.browser.store.commit(self.revision, self.content, launch))
         except StoreError as error:
-            self.save_problem = tr("Your latest changes are not saved yet. {error}", error=error)
+            self.save_problem = Message(
+                "Your latest changes are not saved yet. {error}", error=error.message
+            )
         except StaleError:
             self._show(self.revision)
             raise
@@ -186,7 +191,7 @@ class Workspace:
     def resume(self, work_id: str) -> None:
         def latest() -> Revision:
             if not (revision := self.browser.store.latest(work_id)):
-                raise StaleError(tr("That study was deleted in another tab or window."))
+                raise StaleError(Message("That study was deleted in another tab or window."))
             return revision
 
         self._leave_for(latest)

@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard import charts, wording
+from dashboard.aed_titles import aed_titles
 from dashboard.analyses.aeds import (
     minutes_to_a_shock,
     obstacle,
@@ -31,29 +32,30 @@ from dashboard.server.workspace import Workspace
 from dashboard.shading import Shading
 from dashboard.views import aeds_map, assumptions, controls, display, map_widget, runs
 from dashboard.views.display import Figure
+from dashboard.wording import rows_in_words
 from data.files import exports
 from data.resolve.aed_edits import with_aed_moved, with_new_aed, without_aed
-from data.resolve.aed_titles import aed_titles
 from data.resolve.setting import Setting
 from data.study.aed_changes import AedChanges
 from data.study.scenario import Scenario
-from data.study.study import Study, capitalised, listed, rows_in_words
-from data.text.language import Phrase, fmt, tr, tr_count
+from data.study.study import Study
+from data.text.language import fmt, tr, tr_count
+from data.text.message import Message, capitalised, listed
 
 _QUESTIONS = {
-    "add": Phrase("Where do new AEDs go?"),
-    "total": Phrase("What if we may move them?"),
-    "cabinets": Phrase("Which go in a 24-hour cabinet?"),
+    "add": Message("Where do new AEDs go?"),
+    "total": Message("What if we may move them?"),
+    "cabinets": Message("Which go in a 24-hour cabinet?"),
 }
 _AMOUNTS = {
-    "add": Phrase("New AEDs"),
-    "total": Phrase("AEDs in all"),
-    "cabinets": Phrase("Cabinets"),
+    "add": Message("New AEDs"),
+    "total": Message("AEDs in all"),
+    "cabinets": Message("Cabinets"),
 }
 _METHODS = {
-    "facility": Phrase("Most survival"),
-    "screening": Phrase("The paper's search"),
-    "coverage": Phrase("Most people nearby"),
+    "facility": Message("Most survival"),
+    "screening": Message("The paper's search"),
+    "coverage": Message("Most people nearby"),
 }
 
 
@@ -393,7 +395,7 @@ def _plan(workspace: Workspace, state: State, result: SitingResult) -> list[Call
         display.note(wording.plan_costs(result))
         controls.button(tr("Adopt this plan"), adopt, type="primary")
     if result.level_notes:
-        display.message(" ".join(result.level_notes))
+        display.message(Message.joined(result.level_notes))
     _selected(workspace, state, result.sites)
     axis = (
         tr("Cabinets") if result.question.ask == "cabinets" else tr("AEDs, the most useful first")

@@ -6,26 +6,26 @@ import numpy as np
 import pandas as pd
 
 from dashboard import palette, wording
+from dashboard.aed_titles import aed_titles
 from dashboard.analyses.aeds import MOMENTS
 from dashboard.analyses.siting.options import ruled_out_candidates
 from dashboard.analyses.siting.plan import SitingResult
 from dashboard.budget_wording import titled
 from dashboard.shading import Shading
 from dashboard.views.map_widget import MapView, lines
-from data.resolve.aed_titles import aed_titles
 from data.resolve.setting import Setting
-from data.study.study import capitalised
-from data.text.language import Phrase, tr
+from data.text.language import tr
+from data.text.message import Message, capitalised
 
 _MOST_MARKS = 1200
 _MOST_MOVE_LINES = 25  # more would hide the map
-_RULED_OUT = Phrase("Ruled out")
+_RULED_OUT = Message("Ruled out")
 _PLAN_SYMBOLS = {
-    "keep": ("aed", Phrase("Keep")),
-    "add": ("aed new", Phrase("New site")),
-    "move": ("aed new", Phrase("New site")),
-    "cabinet": ("aed cabinet", Phrase("Put in a cabinet")),
-    "remove": ("aed out", Phrase("Take away")),
+    "keep": ("aed", Message("Keep")),
+    "add": ("aed new", Message("New site")),
+    "move": ("aed new", Message("New site")),
+    "cabinet": ("aed cabinet", Message("Put in a cabinet")),
+    "remove": ("aed out", Message("Take away")),
 }
 
 

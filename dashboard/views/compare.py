@@ -8,10 +8,10 @@ import pandas as pd
 import streamlit as st
 
 from dashboard import charts, wording
-from dashboard.analyses.comparison import differences
 from dashboard.analyses.measures import Simulation
 from dashboard.analyses.plausible import survival_range
 from dashboard.analyses.simulation import Progress
+from dashboard.comparison import differences
 from dashboard.server.workspace import Workspace
 from dashboard.shading import Shading
 from dashboard.views import assumptions, controls, display, map_widget, runs
@@ -20,12 +20,13 @@ from dashboard.views.map_widget import MapView, lines
 from data.resolve.setting import Setting
 from data.storage.study_file import StudyFile
 from data.study.scenario import Scenario
-from data.text.language import Phrase, fmt, stored, tr
+from data.text.language import fmt, tr
+from data.text.message import Message, stored
 
-_MEASURES = {"minutes": Phrase("Minutes saved"), "points": Phrase("Survival")}
+_MEASURES = {"minutes": Message("Minutes saved"), "points": Message("Survival")}
 _TITLES = {
-    "minutes": Phrase("Change in minutes saved a year"),
-    "points": Phrase("Change in survival (points)"),
+    "minutes": Message("Change in minutes saved a year"),
+    "points": Message("Change in survival (points)"),
 }
 
 

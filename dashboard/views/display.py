@@ -93,7 +93,7 @@ def origin(kind: str) -> None:
 
 def figures(*items: Figure) -> None:
     cards = "".join(
-        f'<div class="hr-figure"><span>{_safe(item.label)}</span><b>{escape(item.value)}'
+        f'<div class="hr-figure"><span>{_safe(item.label)}</span><b>{_safe(item.value)}'
         f"<i> {_safe(item.unit)}</i></b><small>{_safe(item.baseline)}</small></div>"
         for item in items
     )
@@ -200,7 +200,7 @@ def _progress(job: Job[Any], doing: str, drawn: object, drawn_share: float, lang
     if not job.running or (job.interim is not drawn and job.share >= 2 * drawn_share):
         st.rerun()
     with speaking(language), st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        text(f"{job.step or doing}… {job.share:.0%}")
+        text(fmt("{}… {:.0%}", job.step or doing, job.share))
         st.progress(job.share)
         st.button(tr("Cancel"), on_click=job.cancel, key=f"cancel-{doing}")
 

@@ -7,33 +7,35 @@ import streamlit as st
 
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
-from data.study.study import LAYER_WORDS, listed, rows_in_words
-from data.text.language import Phrase, tr
+from dashboard.wording import rows_in_words
+from data.study.study import LAYER_WORDS
+from data.text.language import tr
+from data.text.message import Message, listed
 
 _TOUR = {
-    "incident": Phrase(
+    "incident": Message(
         "Click the map to place a cardiac arrest, and see who is alerted. “Play this incident” "
         "shows one way it could go."
     ),
-    "alert-radii": Phrase(
+    "alert-radii": Message(
         "A wider radius brings help sooner, and wears volunteers out. Move the budget, and watch "
         "the best radii follow."
     ),
-    "aeds": Phrase("Streets are coloured by the wait for a shock. Purple marks the next AEDs."),
-    "volunteers": Phrase("Recruits count most where arrests are many and volunteers are few."),
-    "budget": Phrase(
+    "aeds": Message("Streets are coloured by the wait for a shock. Purple marks the next AEDs."),
+    "volunteers": Message("Recruits count most where arrests are many and volunteers are few."),
+    "budget": Message(
         "Enter a sum, and see what it should buy. Every figure rests on “Assumptions”, which you "
         "can change."
     ),
 }
 _OWN_CITY = {
-    "streets": Phrase(
+    "streets": Message(
         "Look up your city, which needs the internet. Or bring its OpenStreetMap extract or its "
         "zones under “Add a file”."
     ),
-    "aeds": Phrase("Add your list of AEDs. Without one, the AEDs page proposes the first sites."),
-    "volunteers": Phrase("Add where volunteers live. Without a list, their number is assumed."),
-    "incidents": Phrase("Add past incidents. Without them, arrests follow the residents."),
+    "aeds": Message("Add your list of AEDs. Without one, the AEDs page proposes the first sites."),
+    "volunteers": Message("Add where volunteers live. Without a list, their number is assumed."),
+    "incidents": Message("Add past incidents. Without them, arrests follow the residents."),
 }
 
 

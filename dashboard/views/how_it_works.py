@@ -10,85 +10,88 @@ from dashboard.analyses.reproduction import reproduced_figures
 from dashboard.charts import Spec
 from dashboard.server.workspace import Workspace
 from dashboard.views import display, guide
-from data.text.language import Phrase, fmt, tr
+from data.text.language import fmt, tr
+from data.text.message import Message
 
 _GLOSSARY = {
-    Phrase("AED"): Phrase("Automated external defibrillator: the device that gives the shock."),
-    Phrase("CPR"): Phrase(
+    Message("AED"): Message("Automated external defibrillator: the device that gives the shock."),
+    Message("CPR"): Message(
         "Cardiopulmonary resuscitation: chest compressions, which buy time until the shock."
     ),
-    Phrase("Expected survival"): (
-        Phrase(
+    Message("Expected survival"): (
+        Message(
             "The chance of survival, averaged over who does and does not come. A model estimate."
         )
     ),
-    Phrase("Survival at the mean times"): (
-        Phrase("What the papers report: survival if CPR and the shock came at their average times.")
+    Message("Survival at the mean times"): (
+        Message(
+            "What the papers report: survival if CPR and the shock came at their average times."
+        )
     ),
-    Phrase("Point"): Phrase("One percentage point: from 10% to 11% is one point."),
-    Phrase("Minutes saved"): (
-        Phrase("How much sooner than any crew the first volunteer arrives, added up over a year.")
+    Message("Point"): Message("One percentage point: from 10% to 11% is one point."),
+    Message("Minutes saved"): (
+        Message("How much sooner than any crew the first volunteer arrives, added up over a year.")
     ),
-    Phrase("Trip"): Phrase("A volunteer accepts an alert and sets off, to a false alarm too."),
-    Phrase("Ring"): Phrase(
+    Message("Trip"): Message("A volunteer accepts an alert and sets off, to a false alarm too."),
+    Message("Ring"): Message(
         "A band of distance around the incident. The best plan tries radii in whole rings."
     ),
-    Phrase("Wave"): Phrase(
+    Message("Wave"): Message(
         "A few people who are alerted together. The next follow unless enough have accepted."
     ),
-    Phrase("Worst-served zones"): Phrase(
+    Message("Worst-served zones"): Message(
         "Those with the lowest survival, which hold a fifth of the arrests."
     ),
-    Phrase("QALY"): Phrase("Quality-adjusted life year: one year in full health."),
-    Phrase("Frontier"): Phrase(
+    Message("QALY"): Message("Quality-adjusted life year: one year in full health."),
+    Message("Frontier"): Message(
         "For each number of trips or alerts, the most minutes that any plan can save."
     ),
-    Phrase("95% interval"): (
-        Phrase(
+    Message("95% interval"): (
+        Message(
             "The range that chance in the simulation leaves open. It does not cover wrong "
             "assumptions."
         )
     ),
-    Phrase("Plausible range"): (
-        Phrase(
+    Message("Plausible range"): (
+        Message(
             "Where a figure falls nine times in ten, when all uncertain assumptions vary at once."
         )
     ),
-    Phrase("Without volunteers"): (
-        Phrase("What a bystander, police or fire, and the ambulance achieve on their own.")
+    Message("Without volunteers"): (
+        Message("What a bystander, police or fire, and the ambulance achieve on their own.")
     ),
-    Phrase("Paired"): (
-        Phrase(
+    Message("Paired"): (
+        Message(
             "Two plans meet the same incidents and the same luck, which makes their difference "
             "sharper."
         )
     ),
-    Phrase("Profile"): Phrase(
+    Message("Profile"): Message(
         "A named set of assumptions about how people respond: the field's, or a paper's."
     ),
-    Phrase("Scenario"): Phrase("Your changes to a study: radii, AEDs, recruits and assumptions."),
-    Phrase("Synthetic"): Phrase("Made up at random, to stand in for data that the study lacks."),
-    Phrase("OPTAV"): Phrase(
+    Message("Scenario"): Message("Your changes to a study: radii, AEDs, recruits and assumptions."),
+    Message("Synthetic"): Message("Made up at random, to stand in for data that the study lacks."),
+    Message("OPTAV"): Message(
         "The model behind “Quickest on average”. “One at a time” is its greedy heuristic."
     ),
-    Phrase("VOD"): (
-        Phrase(
+    Message("VOD"): (
+        Message(
             "The model behind “Small relay team”. “Nearest runs first” and “AED first” are its "
             "Greedy 1 and 2."
         )
     ),
-    Phrase("KDE"): Phrase(
+    Message("KDE"): Message(
         "Kernel density estimate: past incidents, each smeared over its surroundings."
     ),
-    Phrase("OCBA-CO"): Phrase(
+    Message("OCBA-CO"): Message(
         "The rule by which “The paper's search” shares simulation effort among AED plans."
     ),
-    Phrase("HiGHS and PuLP"): (
-        Phrase(
+    Message("HiGHS and PuLP"): (
+        Message(
             "The open-source solver that proves plans optimal, and the library that talks to it."
         )
     ),
-    Phrase("XGBoost"): Phrase(
+    Message("XGBoost"): Message(
         "The learning method that predicts a zone's risk from its attributes."
     ),
 }

@@ -10,19 +10,20 @@ import pandas as pd
 import streamlit as st
 
 from dashboard import palette, wording
+from dashboard.aed_titles import aed_titles
 from dashboard.analyses.incident import Dispatch, Incident, Question, typical_place
 from dashboard.maps.outlines import bounds_around
 from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, map_widget, playback
 from dashboard.views.display import Figure
 from dashboard.views.map_widget import Event, MapView, lines
-from data.resolve.aed_titles import aed_titles
 from data.resolve.supply import AtHome
 from data.study.hours import slot_at
 from data.study.parameter_fields import MAX_RADIUS_M
 from data.study.parameters import CHOICE_LABELS
 from data.study.study import new_key
-from data.text.language import Phrase, fmt, shown, tr, tr_count
+from data.text.language import fmt, shown, tr, tr_count
+from data.text.message import Message
 from geo.projection import distances_m
 from optim.dispatch.strategies import STRATEGIES
 from optim.model.behaviour import DIRECT, FETCH, NONE
@@ -33,9 +34,9 @@ _MOST_MARKS = 250
 _FIRST_MAP_S = 1.5
 _TIMES = {quarter / 4: f"{quarter // 4:02d}:{quarter % 4 * 15:02d}" for quarter in range(96)}
 _TASKS = {
-    DIRECT: ("runs", Phrase("Runs to the patient")),
-    FETCH: ("fetches", Phrase("Fetches an AED")),
-    NONE: ("idle", Phrase("In range, not alerted")),
+    DIRECT: ("runs", Message("Runs to the patient")),
+    FETCH: ("fetches", Message("Fetches an AED")),
+    NONE: ("idle", Message("In range, not alerted")),
 }
 
 

@@ -22,7 +22,8 @@ from dashboard.shading import Shading
 from dashboard.views import controls
 from data.resolve import geography
 from data.study.study import Study
-from data.text.language import Phrase, current_language, shown, tr
+from data.text.language import current_language, shown, tr
+from data.text.message import Message
 from optim.arrays import Floats
 
 MOST_DOTS = 4000
@@ -45,7 +46,7 @@ class MapView:
     zone_tips: Sequence[str] = ()
     outlined_zones: Sequence[int] = ()
     street_shading: Shading | None = None
-    no_data: str = Phrase("no figure")
+    no_data: str = Message("no figure")
     circle: dict[str, Any] | None = None
     marks: list[dict[str, Any]] = field(default_factory=list)
     dots: list[dict[str, Any]] = field(default_factory=list)

@@ -8,6 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 from dashboard.server.workspace import Notices, Workspace
 from dashboard.views import controls, display
 from data.text.language import tr
+from data.text.message import Message
 
 
 def show(workspace: Workspace, problems: list[str]) -> None:
@@ -30,7 +31,7 @@ def show(workspace: Workspace, problems: list[str]) -> None:
             controls.button(tr("OK"), lambda: setattr(notices, "last_step", None))
     if notices.lines:
         with _row():
-            display.message(" ".join(notices.lines))
+            display.message(Message.joined(notices.lines))
             controls.button(tr("OK"), notices.lines.clear)
 
 

@@ -28,20 +28,20 @@ from dashboard.views.radii_zones import (
 )
 from data.resolve import geography
 from data.study.parameters import CHOICE_LABELS
-from data.study.study import capitalised
 from data.text.errors import InputError
-from data.text.language import Phrase, fmt, tr
+from data.text.language import fmt, tr
+from data.text.message import Message, capitalised
 from geo.projection import extent_of
 
 _MOST_ZONES_FOR_UNASKED_WAVES = 500
 _FIRST_WAVES_STOP = 3
 _NO_BETTER = 1.005  # times a plan's minutes: within this, a rival is not worth naming
 _COLOUR_BY = {
-    "minutes_saved": Phrase("Minutes saved"),
-    "radius_m": Phrase("Radius"),
-    "trips_per_volunteer": Phrase("Workload"),
+    "minutes_saved": Message("Minutes saved"),
+    "radius_m": Message("Radius"),
+    "trips_per_volunteer": Message("Workload"),
 }
-_PLANS = {"best": Phrase("Best plan"), "drawn": Phrase("Your plan")}
+_PLANS = {"best": Message("Best plan"), "drawn": Message("Your plan")}
 
 
 def show(workspace: Workspace) -> None:
@@ -141,7 +141,7 @@ def _optimum(radii: Radii) -> Optimum | str:
     try:
         return radii.optimum(radii.budget)
     except InputError as error:
-        return str(error)
+        return error.message
 
 
 def _on_map(editor: Editor, zone_id: str, event: Event) -> None:

@@ -10,12 +10,12 @@ import streamlit as st
 from dashboard.analyses.radii import Radii, RadiusPlan, filter_attributes
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
+from dashboard.wording import rows_in_words
 from data.files import exports
 from data.resolve.setting import Setting
 from data.study.parameter_fields import MAX_RADIUS_M
 from data.study.parameters import CHOICE_LABELS
 from data.study.scenario import Scenario
-from data.study.study import rows_in_words
 from data.text.language import fmt, shown, tr
 from optim.model.policy import AT_ONCE_RULES, AtOnce
 

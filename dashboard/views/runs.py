@@ -15,16 +15,17 @@ from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
 from data.resolve.incident_draws import Sample
 from data.resolve.setting import Setting
-from data.text.language import Phrase, tr
+from data.text.language import tr
+from data.text.message import Message
 
 _MOST_INCIDENTS = 500_000
 # The label, the number of incidents or 0 for the usual ones, and the precision to stop at.
 _LENGTHS: dict[str, tuple[str, int, float | None]] = {
-    "usual": (Phrase("As on every page"), 0, None),
-    "long": (Phrase("20,000 incidents"), 20_000, None),
-    "longer": (Phrase("100,000 incidents"), 100_000, None),
-    "precise": (Phrase("Until ±0.05 points"), _MOST_INCIDENTS, 0.0005),
-    "more_precise": (Phrase("Until ±0.01 points"), _MOST_INCIDENTS, 0.0001),
+    "usual": (Message("As on every page"), 0, None),
+    "long": (Message("20,000 incidents"), 20_000, None),
+    "longer": (Message("100,000 incidents"), 100_000, None),
+    "precise": (Message("Until ±0.05 points"), _MOST_INCIDENTS, 0.0005),
+    "more_precise": (Message("Until ±0.01 points"), _MOST_INCIDENTS, 0.0001),
 }
 
 

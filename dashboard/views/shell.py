@@ -16,19 +16,20 @@ from dashboard.server.warm_up import warm_up
 from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, guide, notices, scenario_bar
 from data.text.errors import InputError
-from data.text.language import Phrase, current_language, speaking, tr
+from data.text.language import current_language, speaking, tr
+from data.text.message import Message
 
 # By address: the module and the title. A module is loaded when its page is first opened.
 PAGES = {
-    "incident": ("incident", Phrase("Incident")),
-    "alert-radii": ("radii", Phrase("Alert radii")),
-    "aeds": ("aeds", Phrase("AEDs")),
-    "volunteers": ("volunteers", Phrase("Volunteers")),
-    "budget": ("budget", Phrase("Budget")),
-    "simulation": ("simulation", Phrase("Simulation")),
-    "compare": ("compare", Phrase("Compare")),
-    "study": ("study", Phrase("Study")),
-    "how-it-works": ("how_it_works", Phrase("How it works")),
+    "incident": ("incident", Message("Incident")),
+    "alert-radii": ("radii", Message("Alert radii")),
+    "aeds": ("aeds", Message("AEDs")),
+    "volunteers": ("volunteers", Message("Volunteers")),
+    "budget": ("budget", Message("Budget")),
+    "simulation": ("simulation", Message("Simulation")),
+    "compare": ("compare", Message("Compare")),
+    "study": ("study", Message("Study")),
+    "how-it-works": ("how_it_works", Message("How it works")),
 }
 
 
@@ -126,7 +127,7 @@ def _page(owner: str, address: str) -> None:
         with st.container(key="page"):
             _show(PAGES[address][0], workspace)
     except InputError as error:
-        problems.append(str(error))
+        problems.append(error.message)
     with bar:
         scenario_bar.show(workspace)
     if address != "study":  # where each added layer makes another study

@@ -27,6 +27,7 @@ from data.resolve.incident_draws import Sample, incident_source
 from data.study.hours import DAY_HOURS
 from data.study.parameters import CHOICE_LABELS
 from data.text.language import fmt, tr
+from data.text.message import Message
 
 _LABELS = CHOICE_LABELS["strategy"]
 
@@ -157,7 +158,7 @@ def _strategies(result: Simulation, baseline: int) -> None:
         display.chart(
             charts.intervals(result.gains(), tr("Points of survival that volunteers add"))
         )
-    source = " ".join(incident_source(result.arms[0].study).describe())
+    source = Message.joined(incident_source(result.arms[0].study).describe())
     display.note(
         tr(
             "{count:,} incidents, each played {replays} times, and the same for every strategy. "

@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard import fit_wording, palette
+from dashboard.aed_titles import aed_titles
 from dashboard.analyses.fitting.estimates import Fit
 from dashboard.maps.outlines import bounds_of, home_bounds
 from dashboard.server.workspace import Workspace
@@ -22,12 +23,13 @@ from dashboard.views import (
 )
 from dashboard.views.display import Figure
 from dashboard.views.map_widget import MapView, lines
+from dashboard.wording import rows_in_words
 from data.readers.building import with_zone_figure
-from data.resolve.aed_titles import aed_titles
 from data.resolve.zone_figures import ASSUMED, FIGURE_WORDS, zone_figures
 from data.study.parameters import Parameters
-from data.study.study import LAYER_WORDS, ORIGIN_WORDS, Study, capitalised, listed, rows_in_words
+from data.study.study import LAYER_WORDS, ORIGIN_WORDS, Study
 from data.text.language import fmt, shown, tr
+from data.text.message import capitalised, listed
 from geo.projection import extent_of
 
 _POINT_LAYERS = {

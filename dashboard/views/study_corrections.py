@@ -20,12 +20,13 @@ from data.readers.table import ReadOptions
 from data.study.aed_access import ACCESS_WORDS
 from data.study.study import LAYER_WORDS
 from data.text.errors import AmbiguousError, ColumnsError, InputError
-from data.text.language import Phrase, fmt, tr
+from data.text.language import fmt, shown, tr
+from data.text.message import Message
 
 _AXES = {
-    None: Phrase("Notice a swap"),
-    "as-named": Phrase("As the columns say"),
-    "swapped": Phrase("Swap them"),
+    None: Message("Notice a swap"),
+    "as-named": Message("As the columns say"),
+    "swapped": Message("Swap them"),
 }
 _WORDS_ASKED = 12
 
@@ -66,7 +67,7 @@ def show(
     if isinstance(problem, AmbiguousError):
         _question(answers, problem)
     elif problem:
-        display.message(without_flags(str(problem)))
+        display.message(without_flags(problem.message))
     if answers.kind == "streets":
         return
     if isinstance(problem, KeepError):
@@ -102,7 +103,8 @@ def show(
         if answers.kind in LAYER_WORDS:
             _grid_and_axes(answers)
     if reading and reading.skipped:
-        skipped = pd.DataFrame(reading.skipped.items(), columns=["row", "reason"])
+        reasons = list(map(shown, reading.skipped.values()))
+        skipped = pd.DataFrame({"row": list(reading.skipped), "reason": reasons})
         display.table(
             "skipped", skipped, [(tr("Skipped row"), "row", None), (tr("Why"), "reason", None)]
         )
@@ -112,7 +114,7 @@ def show(
 
 
 def without_flags(message: str) -> str:
-    return re.sub(r' \(--(?:[^")]|"[^"]*")*\)', "", message)
+    return re.sub(r' \(--(?:[^")]|"[^"]*")*\)', "", shown(message))
 
 
 def _question(answers: Answers, problem: AmbiguousError) -> None:

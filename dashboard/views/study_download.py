@@ -16,8 +16,9 @@ from data.downloads.places import Place, area_words, find_places
 from data.downloads.studies import Download
 from data.readers import building
 from data.storage.study_file import StudyFile
-from data.study.study import LAYER_WORDS, listed
+from data.study.study import LAYER_WORDS
 from data.text.language import tr
+from data.text.message import listed
 
 
 @dataclass

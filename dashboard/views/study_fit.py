@@ -15,20 +15,21 @@ from data.readers import building
 from data.readers.layers.alert_logs import LogReading, read_alert_log
 from data.readers.table import ReadOptions
 from data.text.errors import InputError
-from data.text.language import Phrase, tr, tr_count
+from data.text.language import tr, tr_count
+from data.text.message import Message
 
 _FIELD_REM = 14
 _REGISTRY = {
     "survival": (
-        Phrase("Registry: survival (%)"),
-        Phrase(
+        Message("Registry: survival (%)"),
+        Message(
             "Of all resuscitated patients, to discharge or 30 days, as things stand in this "
             "scenario before its adopted plans."
         ),
     ),
     "bystander_cpr": (
-        Phrase("Registry: bystander CPR (%)"),
-        Phrase("By someone who was there anyway. Leave out CPR that a volunteer started."),
+        Message("Registry: bystander CPR (%)"),
+        Message("By someone who was there anyway. Leave out CPR that a volunteer started."),
     ),
 }
 
@@ -143,4 +144,4 @@ def results(fit: Fit) -> None:
     if len(fit.check):
         display.table("check", fit_wording.check(fit), fit_wording.CHECK_COLUMNS)
     if remarks := fit_wording.remarks(fit):
-        display.note(" ".join(remarks))
+        display.note(Message.joined(remarks))

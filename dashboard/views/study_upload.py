@@ -12,6 +12,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display, study_corrections, uploads
 from dashboard.views.study_corrections import Answers
+from dashboard.wording import rows_in_words
 from data.files import limits
 from data.readers import building
 from data.readers.formats import shapefiles
@@ -20,9 +21,10 @@ from data.readers.layers.kinds import guess_kind
 from data.readers.osm.street_files import read_streets
 from data.readers.table import ReadOptions
 from data.storage.study_file import StudyFile
-from data.study.study import LAYER_WORDS, Study, capitalised, rows_in_words
+from data.study.study import LAYER_WORDS, Study
 from data.text.errors import ColumnsError, InputError
 from data.text.language import tr, tr_count
+from data.text.message import capitalised
 
 # Anything else that shares a shapefile's name, such as its .sbn, comes along with it.
 _WHOLE_FILES = (".csv", ".tsv", ".txt", "json", ".xlsx", ".xls", ".ods", ".zip", ".gpkg", ".kml")

@@ -25,12 +25,13 @@ from dashboard.views import (
 from dashboard.views.display import Figure, Layout
 from dashboard.views.map_widget import MapView, lines
 from data.study.scenario import Scenario
-from data.text.language import Phrase, fmt, tr
+from data.text.language import fmt, tr
+from data.text.message import Message
 
 _QUESTIONS = {
-    "recruit": Phrase("We can recruit more. Where?"),
-    "shortfall": Phrase("Who is left behind?"),
-    "post": Phrase("Who covers which zone?"),
+    "recruit": Message("We can recruit more. Where?"),
+    "shortfall": Message("Who is left behind?"),
+    "post": Message("Who covers which zone?"),
 }
 
 

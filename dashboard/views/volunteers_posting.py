@@ -16,8 +16,8 @@ from dashboard.views.display import Figure, Layout
 from dashboard.views.map_widget import MOST_DOTS, MapView, lines
 from data.files import exports
 from data.resolve import geography
-from data.study.study import capitalised
 from data.text.language import fmt, tr, tr_count
+from data.text.message import capitalised
 
 
 @dataclass

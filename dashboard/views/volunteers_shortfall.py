@@ -14,8 +14,8 @@ from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, map_widget
 from dashboard.views.display import Figure, Layout
 from dashboard.views.map_widget import MapView, lines
+from dashboard.wording import rows_in_words
 from data.files import exports
-from data.study.study import rows_in_words
 from data.text.language import fmt, tr
 
 

@@ -10,7 +10,7 @@ from data.readers.osm import backdrop
 from data.readers.osm.extracts import OSM_CREDIT, read_extract
 from data.study.study import Layer
 from data.text.errors import InputError
-from data.text.language import tr
+from data.text.message import Message
 
 STREETS = ('way["highway"]', 'relation["highway"]')
 AEDS_AND_AREAS = (
@@ -44,7 +44,7 @@ def layers_of(filters: Sequence[str], outline: Any, say: Callable[[str], None]) 
     except InputError:
         raise
     except (AttributeError, LookupError, OverflowError, TypeError, ValueError):
-        raise ServiceError(tr("OpenStreetMap sent an unreadable reply")) from None
+        raise ServiceError(Message("OpenStreetMap sent an unreadable reply")) from None
 
 
 def _hulls(outline: Any) -> list[str]:

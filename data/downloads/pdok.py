@@ -10,7 +10,7 @@ from data.readers.formats import json_files
 from data.readers.layers.any_layer import interpret
 from data.readers.table import ReadOptions
 from data.study.study import Layer
-from data.text.language import stored, tr
+from data.text.message import Message, stored
 from geo.projection import WGS84
 
 CREDIT = stored("CBS postcode4, through PDOK (CC BY 4.0)")
@@ -47,7 +47,7 @@ def postcodes(outline: Any, say: Callable[[str], None]) -> Layer | None:
                     "properties": {"postcode": code, "population": people},
                 }
             except (AttributeError, LookupError, TypeError):
-                raise ServiceError(tr("PDOK sent an unreadable reply")) from None
+                raise ServiceError(Message("PDOK sent an unreadable reply")) from None
         if len(features) == known:
             break
     if not features:

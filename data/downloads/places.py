@@ -10,7 +10,7 @@ from data.downloads.services import ask
 from data.files import limits
 from data.readers.values.positions import NETHERLANDS
 from data.text.errors import InputError
-from data.text.language import tr
+from data.text.message import Message
 from geo.projection import Projection
 
 _SETTLEMENTS = {
@@ -39,12 +39,12 @@ class Place:
     @property
     def words(self) -> str:
         area = area_words(self.area_km2)
-        extent = tr("a box of {area}", area=area) if self.is_box else area
-        return f"{self.name} ({self.kind}, {extent})"
+        extent = Message("a box of {area}", area=area) if self.is_box else area
+        return Message.formatted("{} ({}, {})", self.name, self.kind, extent)
 
 
 def area_words(km2: float) -> str:
-    return tr("{km2:,.{value}f} km²", km2=km2, value=0 if km2 >= 10 else 1)
+    return Message("{km2:,.{value}f} km²", km2=km2, value=0 if km2 >= 10 else 1)
 
 
 def find_places(name: str, say: Callable[[str], None]) -> list[Place]:
@@ -54,7 +54,7 @@ def find_places(name: str, say: Callable[[str], None]) -> list[Place]:
     places = [place for match in matches if (place := _place(match, name))]
     if not places:
         raise InputError(
-            tr(
+            Message(
                 "OpenStreetMap knows no area called {name!r}. Check the spelling, or add the "
                 "country, as in 'Breda, Netherlands'.",
                 name=name,

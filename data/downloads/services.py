@@ -16,7 +16,7 @@ import requests
 from data.files import atomic
 from data.files.home import home
 from data.text.errors import InputError
-from data.text.language import fmt, tr
+from data.text.message import Message
 
 Progress = Callable[[float, str], None]
 SERVICES = {
@@ -33,7 +33,7 @@ _REPLY_S = {"nominatim": 15, "overpass": 200, "pdok": 60}
 
 class ServiceError(InputError):
     def __init__(self, cause: str, remedy: str = "") -> None:
-        super().__init__(fmt("{}. {}", cause, remedy or tr("Try again later.")))
+        super().__init__(Message.formatted("{}. {}", cause, remedy or Message("Try again later.")))
         self.cause = cause
 
 
@@ -41,7 +41,7 @@ class _PassingError(ServiceError):
     """Trouble that tends to pass. `wait_s` is how long the service asks us to stay away."""
 
     def __init__(self, cause: str, wait_s: int | None = None) -> None:
-        super().__init__(cause, tr("Try again in a few minutes."))
+        super().__init__(cause, Message("Try again in a few minutes."))
         self.wait_s = wait_s
 
 
@@ -61,7 +61,11 @@ def ask(service: str, path: str, query: dict[str, str], say: Callable[[str], Non
             if wait_s > _LONGEST_WAIT_S:
                 raise
             for left_s in range(wait_s, 0, -1):
-                say(tr("{cause}; trying again in {left_s} s", cause=trouble.cause, left_s=left_s))
+                say(
+                    Message(
+                        "{cause}; trying again in {left_s} s", cause=trouble.cause, left_s=left_s
+                    )
+                )
                 time.sleep(1)
             say("")
     return _fetch(service, address, query, kept)
@@ -81,15 +85,15 @@ def _fetch(service: str, address: str, query: dict[str, str], kept: Path) -> Any
     except requests.RequestException as error:
         hung_up = "Connection aborted" in str(error)
         if hung_up or isinstance(error, requests.exceptions.ChunkedEncodingError):
-            raise _PassingError(tr("{host} broke off", host=host)) from None
+            raise _PassingError(Message("{host} broke off", host=host)) from None
         raise ServiceError(
-            tr("{host} cannot be reached", host=host),
-            tr("If you are offline, build the study from files instead."),
+            Message("{host} cannot be reached", host=host),
+            Message("If you are offline, build the study from files instead."),
         ) from None
     if reply.status_code == 429 or reply.status_code >= 500:
         asked = reply.headers.get("Retry-After", "")
         raise _PassingError(
-            tr(
+            Message(
                 "{host} is busy or limits requests ({status_code})",
                 host=host,
                 status_code=reply.status_code,
@@ -98,7 +102,7 @@ def _fetch(service: str, address: str, query: dict[str, str], kept: Path) -> Any
         )
     if reply.status_code >= 400:
         raise ServiceError(
-            tr(
+            Message(
                 "{host} refused the request ({status_code})",
                 host=host,
                 status_code=reply.status_code,
@@ -111,12 +115,12 @@ def _fetch(service: str, address: str, query: dict[str, str], kept: Path) -> Any
     listed = {"overpass": "elements", "pdok": "features"}.get(service)
     items = document.get(listed) if listed and isinstance(document, dict) else document
     if not isinstance(items, list) or isinstance(document, list) == bool(listed):
-        raise _PassingError(tr("{host} sent an empty or unreadable reply", host=host))
+        raise _PassingError(Message("{host} sent an empty or unreadable reply", host=host))
     # Overpass reports giving up in a remark, after whatever it had found by then.
     if listed and str(document.get("remark")).startswith("runtime error"):
         raise ServiceError(
-            tr("{host} gave up before the end", host=host),
-            tr("Try again later, or name a smaller area."),
+            Message("{host} gave up before the end", host=host),
+            Message("Try again later, or name a smaller area."),
         )
     if items:
         _keep(kept, reply.content)

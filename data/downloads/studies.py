@@ -14,7 +14,7 @@ from data.files import limits
 from data.resolve import geography
 from data.study.study import Layer, Study, warnings_of
 from data.text.errors import InputError
-from data.text.language import stored, tr
+from data.text.message import Message, stored
 
 # Postal areas that cover less of a place than this are strays, and hexagons serve better.
 _LEAST_COVER = 0.5
@@ -30,9 +30,9 @@ class Download:
     remarks: list[str] = field(default_factory=list)
 
     def lacks(self) -> list[str]:
-        words = {"aeds": tr("AEDs"), "zones": tr("postal areas")}
+        words = {"aeds": Message("AEDs"), "zones": Message("postal areas")}
         return [
-            tr("The {words} are missing, as {why}.", words=words[kind], why=why)
+            Message("The {words} are missing, as {why}.", words=words[kind], why=why)
             for kind, why in self.missing.items()
         ]
 
@@ -41,7 +41,7 @@ def download_place(place: Place, progress: Progress) -> Download:
     """Only the streets must arrive."""
     if place.is_too_large:
         raise InputError(
-            tr(
+            Message(
                 "{name} covers {area_km2:,.0f} km², and the limit for a download is "
                 "{max_place_km2:,} km². Name a city, or bring an .osm.pbf extract.",
                 name=place.name,
@@ -55,7 +55,7 @@ def download_place(place: Place, progress: Progress) -> Download:
         zones = None
         if not place.is_dutch:
             found.remarks.append(
-                tr(
+                Message(
                     "OpenStreetMap's postal areas cover under half of this place, so hexagons "
                     "stand in."
                 )
@@ -64,7 +64,7 @@ def download_place(place: Place, progress: Progress) -> Download:
         found.missing.pop("zones", None)
         try:
             dutch = pdok.postcodes(
-                place.outline, _step(progress, 0.85, tr("Downloading Dutch postcodes"))
+                place.outline, _step(progress, 0.85, Message("Downloading Dutch postcodes"))
             )
             zones = _inside(dutch, place.outline) or zones
         except ServiceError as error:
@@ -81,11 +81,11 @@ def is_dutch(zones: Layer) -> bool:
 def real_map(zones: Layer, progress: Progress) -> Download:
     """Real outlines, streets and AEDs for Dutch postcodes, which keep their own figures."""
     box = shapely.box(*zones.frame.total_bounds)
-    real = pdok.postcodes(box, _step(progress, 0.05, tr("Downloading Dutch postcodes")))
+    real = pdok.postcodes(box, _step(progress, 0.05, Message("Downloading Dutch postcodes")))
     outlines = dict(zip(real.frame["id"], real.frame.geometry, strict=True)) if real else {}
     if missing := [zone for zone in zones.frame["id"] if zone not in outlines]:
         raise InputError(
-            tr(
+            Message(
                 "PDOK sent no outline for {missing}. Try again later.",
                 missing=", ".join(missing[:5]),
             )
@@ -110,14 +110,16 @@ def with_real_map(study: Study, found: Download) -> Study:
 
 
 def _from_openstreetmap(outline: Any, progress: Progress) -> Download:
-    step = _step(progress, 0.15, tr("Downloading streets; a city takes a minute or two"))
+    step = _step(progress, 0.15, Message("Downloading streets; a city takes a minute or two"))
     streets = _touching(overpass.layers_of(overpass.STREETS, outline, step).get("streets"), outline)
     if not streets:
         raise InputError(
-            tr("OpenStreetMap sent no streets for this place. Try again, or name a larger area.")
+            Message(
+                "OpenStreetMap sent no streets for this place. Try again, or name a larger area."
+            )
         )
     try:
-        step = _step(progress, 0.7, tr("Downloading AEDs and postal areas"))
+        step = _step(progress, 0.7, Message("Downloading AEDs and postal areas"))
         more = overpass.layers_of(overpass.AEDS_AND_AREAS, outline, step)
     except ServiceError as error:
         return Download({"streets": streets}, dict.fromkeys(("aeds", "zones"), error.cause))
@@ -129,16 +131,20 @@ def _from_openstreetmap(outline: Any, progress: Progress) -> Download:
 
 def _add_backdrop(found: Download, outline: Any, progress: Progress) -> None:
     """No figure depends on it, so the study does without whatever does not come."""
-    step, parts = _step(progress, 0.75, tr("Downloading water, green and buildings")), []
+    step, parts = _step(progress, 0.75, Message("Downloading water, green and buildings")), []
     try:
         parts.append(overpass.layers_of(overpass.BACKDROP, outline, step).get("backdrop"))
         if len(found.layers["streets"]) <= _MOST_STREETS_WITH_BUILDINGS:
             houses = overpass.layers_of(overpass.BUILDINGS, outline, step).get("backdrop")
             parts.append(houses and _rows(houses, houses.frame["kind"] == "building"))
         else:
-            found.remarks.append(tr("The map has no buildings, as they are too many to download."))
+            found.remarks.append(
+                Message("The map has no buildings, as they are too many to download.")
+            )
     except ServiceError as error:
-        found.remarks.append(tr("The map's background is not whole, as {why}.", why=error.cause))
+        found.remarks.append(
+            Message("The map's background is not whole, as {why}.", why=error.cause)
+        )
     if frames := [part.frame for part in parts if part]:
         found.layers["backdrop"] = replace(
             found.layers["streets"], frame=pd.concat(frames, ignore_index=True), warnings=()

@@ -19,7 +19,7 @@ from data.resolve import geography, synthetic
 from data.storage.study_file import EXAMPLES_FOLDER, StudyFile, save
 from data.study.scenario import Scenario
 from data.study.study import ZONE_FIGURES, Layer, Study
-from data.text.language import stored
+from data.text.message import stored
 from geo.areas import grown_from_centres
 from geo.projection import distances_m
 from geo.streets import street_table

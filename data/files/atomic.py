@@ -8,19 +8,19 @@ from pathlib import Path
 
 from data.files.scratch import clear_leftovers
 from data.text.errors import InputError
-from data.text.language import tr
+from data.text.message import Message
 
 _DRAFT_NAME = r"\.draft-[0-9a-f]{32}(\.[^.]*)?"
 _LONGEST_WRITE_S = 3600
 
 
 class SaveError(InputError):
-    def __init__(self, path: Path, reason: object) -> None:
+    def __init__(self, name: str, reason: object) -> None:
         super().__init__(
-            tr(
+            Message(
                 "{file} could not be saved ({reason}). Any earlier copy is intact. Check that the "
                 "folder exists, may be written to and has free space.",
-                file=path.name,
+                file=name,
                 reason=reason,
             )
         )
@@ -42,7 +42,7 @@ def replacing(path: Path) -> Iterator[Path]:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise SaveError(path, error.strerror or error) from None
+        raise SaveError(path.name, error.strerror or error) from None
 
 
 def write_bytes(path: Path, content: bytes) -> None:

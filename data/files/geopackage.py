@@ -16,7 +16,7 @@ import pyogrio
 from data.files import limits
 from data.files.scratch import no_room, scratch_folder
 from data.text.errors import InputError
-from data.text.language import tr
+from data.text.message import Message
 
 MAGIC = b"SQLite format 3\x00"
 GDAL_ERRORS = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError)
@@ -62,7 +62,7 @@ class Package:
                 db.execute("VACUUM")
         except sqlite3.Error as error:
             raise InputError(
-                tr(
+                Message(
                     "The layers that were added to {file} cannot be kept ({error}). Move them to a "
                     "file of their own.",
                     file=self.label,
@@ -103,7 +103,7 @@ def check_not_in_use(path: Path) -> None:
             db.execute("SELECT 1 FROM sqlite_master").fetchone()
     if any(map(Path.exists, logs)):
         raise InputError(
-            tr(
+            Message(
                 "{file} is open in another program, such as QGIS. Close it there, or choose "
                 "another name.",
                 file=path.name,
@@ -122,7 +122,7 @@ def _checked_tables(path: Path, label: str) -> list[str]:
                 is_index = re.fullmatch(r"[^(]*\busing\s+rtree\s*\([^()]*\)", sql or "", re.I)
                 if (_virtual(sql) and not is_index) or (kind == "view" and name.startswith("gpkg")):
                     raise InputError(
-                        tr(
+                        Message(
                             "{file} has a table that points outside the file. Export the layer to "
                             "a new GeoPackage and use that.",
                             file=label,
@@ -130,7 +130,9 @@ def _checked_tables(path: Path, label: str) -> list[str]:
                     )
             if "gpkg_contents" not in plain:
                 raise InputError(
-                    tr("{file} is a database, but no GeoPackage. Export it as one.", file=label)
+                    Message(
+                        "{file} is a database, but no GeoPackage. Export it as one.", file=label
+                    )
                 )
             if db.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):
                 raise sqlite3.DatabaseError
@@ -140,7 +142,7 @@ def _checked_tables(path: Path, label: str) -> list[str]:
             return [name for (name,) in listed if name in plain]
     except sqlite3.Error:
         raise InputError(
-            tr("{file} is cut off or damaged. Copy or download it again.", file=label)
+            Message("{file} is cut off or damaged. Copy or download it again.", file=label)
         ) from None
 
 

@@ -4,7 +4,7 @@ import zipfile
 from pathlib import Path
 
 from data.text.errors import InputError
-from data.text.language import tr
+from data.text.message import Message
 
 MAX_FILE_MB = 500
 MAX_UNZIPPED_MB = 1000
@@ -18,16 +18,16 @@ MAX_PLACE_KM2 = 2500
 def check_file(path: Path) -> None:
     if not path.is_file():
         raise InputError(
-            tr("{path} is a folder. Give the path of a file.", path=path)
+            Message("{path} is a folder. Give the path of a file.", path=path)
             if path.is_dir()
-            else tr("{path} does not exist. Give the path of a file.", path=path)
+            else Message("{path} does not exist. Give the path of a file.", path=path)
         )
     size = path.stat().st_size
     if not size:
-        raise InputError(tr("{file} is empty. Save or download it again.", file=path.name))
+        raise InputError(Message("{file} is empty. Save or download it again.", file=path.name))
     if size > MAX_FILE_MB * 1e6:
         raise InputError(
-            tr(
+            Message(
                 "{file} is {size:,.0f} MB, and the limit is {max_file_mb} MB. Cut it down to your "
                 "region.",
                 file=path.name,
@@ -44,7 +44,7 @@ def first_bytes(path: Path) -> bytes:
             return file.read(4096)
     except OSError as error:
         raise InputError(
-            tr(
+            Message(
                 "{path} cannot be read ({reason}). Check its rights.",
                 path=path,
                 reason=error.strerror,
@@ -55,7 +55,7 @@ def first_bytes(path: Path) -> bytes:
 def check_rows(count: int, label: str, columns: int = 1) -> None:
     if count > MAX_ROWS:
         raise InputError(
-            tr(
+            Message(
                 "{file} has more than {max_rows:,} rows. Split it by region.",
                 file=label,
                 max_rows=MAX_ROWS,
@@ -67,7 +67,7 @@ def check_rows(count: int, label: str, columns: int = 1) -> None:
 def check_cells(count: int, label: str, columns: int = 1) -> None:
     if columns > MAX_COLUMNS or count > MAX_CELLS:
         raise InputError(
-            tr(
+            Message(
                 "{file} has more than {max_columns:,} columns or {max_cells:,} cells. Keep only "
                 "the columns that you need, and clear any cells far from the table.",
                 file=label,
@@ -80,7 +80,7 @@ def check_cells(count: int, label: str, columns: int = 1) -> None:
 def check_unzipped(size: int, label: str) -> None:
     if size > MAX_UNZIPPED_MB * 1e6:
         raise InputError(
-            tr(
+            Message(
                 "{file} unpacks to {size:,.0f} MB, and the limit is {max_unzipped_mb:,} MB. Cut it "
                 "down to your region.",
                 file=label,

@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from data.text.errors import InputError
-from data.text.language import tr
+from data.text.message import Message
 
 _PREFIX = "heartreach-scratch-"
 _LONGEST_USE_S = 24 * 3600
@@ -50,7 +50,7 @@ def clear_leftovers(folder: Path, name_pattern: str, older_than_s: float) -> Non
 
 def no_room(error: OSError) -> InputError:
     return InputError(
-        tr(
+        Message(
             "A working copy could not be made ({reason}). Free some disk space, or set TMPDIR to a "
             "folder that has some.",
             reason=error.strerror,

@@ -10,7 +10,7 @@ from data.resolve import geography, synthetic
 from data.resolve.zone_figures import has_own_ambulance_times
 from data.study.study import Layer, Study, warnings_of
 from data.text.errors import InputError
-from data.text.language import tr
+from data.text.message import Message
 
 # A new layer replaces the figures that it can give.
 _SUPERSEDED = {
@@ -49,7 +49,7 @@ def warnings_about(study: Study, layers: dict[str, Layer]) -> list[str]:
 def with_reading(study: Study | None, name: str, reading: Reading) -> Study:
     if reading.frame.geometry.isna().any():
         raise InputError(
-            tr(
+            Message(
                 "{file} has postcodes but no positions. Add the postcodes' outlines as zones first "
                 "(--zones OUTLINES before it).",
                 file=reading.label,

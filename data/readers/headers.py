@@ -7,51 +7,51 @@ from functools import lru_cache
 
 from data.study.written_hours import folded
 from data.text.errors import InputError
-from data.text.language import Phrase, tr
+from data.text.message import Message
 
 ROLE_WORDS = {
-    "id": Phrase("Id"),
-    "name": Phrase("Name"),
-    "lat": Phrase("Latitude, or y"),
-    "lon": Phrase("Longitude, or x"),
-    "position": Phrase("Both coordinates, or WKT"),
-    "postcode": Phrase("Postcode"),
-    "hours": Phrase("Hours"),
-    "days": Phrase("Days open"),
-    "opens": Phrase("Opens at"),
-    "closes": Phrase("Closes at"),
-    "access": Phrase("Access"),
-    "in_service": Phrase("In service"),
-    "indoor": Phrase("Indoors"),
-    "locked": Phrase("Locked"),
-    "count": Phrase("Number of people"),
-    "date": Phrase("Date"),
-    "time": Phrase("Time of day"),
-    "day": Phrase("Day"),
-    "month": Phrase("Month"),
-    "year": Phrase("Year"),
-    "on_scene": Phrase("On scene at"),
-    "response": Phrase("Ambulance time"),
-    "call_type": Phrase("Call type"),
-    "population": Phrase("Residents"),
-    "area_km2": Phrase("Area in km²"),
-    "volunteers": Phrase("Volunteers"),
-    "density_per_km2": Phrase("Volunteers per km²"),
-    "incidents_per_year": Phrase("Incidents a year"),
-    "risk": Phrase("Risk"),
-    "incident": Phrase("Incident"),
-    "person": Phrase("Person"),
-    "status": Phrase("Status"),
-    "distance": Phrase("Distance"),
-    "person_lat": Phrase("Person's latitude"),
-    "person_lon": Phrase("Person's longitude"),
-    "called": Phrase("Time of the call"),
-    "alerted": Phrase("Alerted at"),
-    "accepted": Phrase("Accepted at"),
-    "dropped": Phrase("Gave up at"),
-    "took_aed": Phrase("Took an AED at"),
-    "arrived": Phrase("Arrived at"),
-    "overtaken": Phrase("Ambulance there at"),
+    "id": Message("Id"),
+    "name": Message("Name"),
+    "lat": Message("Latitude, or y"),
+    "lon": Message("Longitude, or x"),
+    "position": Message("Both coordinates, or WKT"),
+    "postcode": Message("Postcode"),
+    "hours": Message("Hours"),
+    "days": Message("Days open"),
+    "opens": Message("Opens at"),
+    "closes": Message("Closes at"),
+    "access": Message("Access"),
+    "in_service": Message("In service"),
+    "indoor": Message("Indoors"),
+    "locked": Message("Locked"),
+    "count": Message("Number of people"),
+    "date": Message("Date"),
+    "time": Message("Time of day"),
+    "day": Message("Day"),
+    "month": Message("Month"),
+    "year": Message("Year"),
+    "on_scene": Message("On scene at"),
+    "response": Message("Ambulance time"),
+    "call_type": Message("Call type"),
+    "population": Message("Residents"),
+    "area_km2": Message("Area in km²"),
+    "volunteers": Message("Volunteers"),
+    "density_per_km2": Message("Volunteers per km²"),
+    "incidents_per_year": Message("Incidents a year"),
+    "risk": Message("Risk"),
+    "incident": Message("Incident"),
+    "person": Message("Person"),
+    "status": Message("Status"),
+    "distance": Message("Distance"),
+    "person_lat": Message("Person's latitude"),
+    "person_lon": Message("Person's longitude"),
+    "called": Message("Time of the call"),
+    "alerted": Message("Alerted at"),
+    "accepted": Message("Accepted at"),
+    "dropped": Message("Gave up at"),
+    "took_aed": Message("Took an AED at"),
+    "arrived": Message("Arrived at"),
+    "overtaken": Message("Ambulance there at"),
 }
 PLACE = ("lat", "lon", "position")
 ROLES = {
@@ -293,7 +293,7 @@ def corrected(kind: str, headers: Sequence[str], corrections: Mapping[str, str])
     for role, header in corrections.items():
         if role not in ROLES[kind]:
             raise InputError(
-                tr(
+                Message(
                     "{role!r} is no column role for {kind}. Use {roles}.",
                     role=role,
                     kind=kind,
@@ -303,7 +303,7 @@ def corrected(kind: str, headers: Sequence[str], corrections: Mapping[str, str])
         match = spelled(header, headers)
         if header and match is None:
             raise InputError(
-                tr(
+                Message(
                     "There is no column {header!r}. The file has: {headers}.",
                     header=header,
                     headers=", ".join(headers),

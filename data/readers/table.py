@@ -3,7 +3,7 @@
 import datetime
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from itertools import islice
@@ -18,7 +18,7 @@ from data.files import limits
 from data.readers.headers import recognised
 from data.study.aed_access import Access, access
 from data.text.errors import InputError
-from data.text.language import tr, tr_count
+from data.text.message import Message
 from geo.projection import Geometries
 
 HEADER_SEARCH_ROWS = 40
@@ -78,10 +78,16 @@ class Table:
     access_words: list[str] = field(default_factory=list)
     _columns: dict[str, pd.Series] = field(default_factory=dict, init=False)
 
-    def skip(self, rows: pd.Series, reason: str | pd.Series) -> None:
-        """Mark rows as unusable. A row keeps the first reason that it was given."""
-        for row in rows.index[rows.to_numpy(dtype=bool)]:
-            self.skipped.setdefault(int(row), reason if isinstance(reason, str) else reason[row])
+    def skip(self, rows: pd.Series, reason: str | Callable[[int], str]) -> None:
+        """Mark rows as unusable. A row keeps the first reason that it was given.
+
+        Args:
+            rows: true for those to skip.
+            reason: one for all, or a function of the row's number.
+        """
+        for row in map(int, rows.index[rows.to_numpy(dtype=bool)]):
+            if row not in self.skipped:
+                self.skipped[row] = reason if isinstance(reason, str) else reason(row)
 
     def leave_out(self, rows: pd.Series) -> None:
         """Drop rows that are not wanted, which is no fault of theirs."""
@@ -121,9 +127,9 @@ class Table:
             return
         numbers = rows.index[(rows & self.usable).to_numpy(dtype=bool)]
         if len(numbers):
-            listed = ", ".join(map(str, numbers[:5])) + (", …" if len(numbers) > 5 else "")
-            count = tr_count("{count:,} row", "{count:,} rows", len(numbers))
-            self.warnings.append(f"{count} ({listed}): {what}")
+            first = ", ".join(map(str, numbers[:5])) + (", …" if len(numbers) > 5 else "")
+            count = Message.counted("{count:,} row", "{count:,} rows", len(numbers))
+            self.warnings.append(Message.formatted("{} ({}): {}", count, first, what))
 
 
 def as_text(value: object) -> str:
@@ -192,7 +198,7 @@ def from_rows(label: str, source: Iterable[Sequence[str]], *, cells_can_slip: bo
         limits.check_rows(len(rows) - HEADER_SEARCH_ROWS, label, width)
     if not width:
         raise InputError(
-            tr("{file} has no rows. Start from the template for this layer.", file=label)
+            Message("{file} has no rows. Start from the template for this layer.", file=label)
         )
     body = [row if len(row) == width else [*row, *[""] * (width - len(row))] for row in rows]
     return from_grid(label, pd.DataFrame(body), rows[:HEADER_SEARCH_ROWS], cells_can_slip)
@@ -210,15 +216,17 @@ def from_grid(
     named = np.array([bool(name.strip()) for name in names])
     table = Table(label, cells.loc[filled.any(axis=1), named | filled.any(axis=0)])
     if start < 0:
-        table.warnings.append(tr("There is no header row, so the columns are numbered."))
+        table.warnings.append(Message("There is no header row, so the columns are numbered."))
     if named.any() and cells_can_slip:
         # An unquoted separator pushes the rest of a row into the wrong columns.
         beyond = filled[filled.any(axis=1), len(rows[start]) :].any(axis=1)
-        reason = tr("has more cells than the header; put quotes around text with a separator in it")
+        reason = Message(
+            "has more cells than the header; put quotes around text with a separator in it"
+        )
         table.skip(pd.Series(beyond, index=table.cells.index), reason)
     if named.any():
         repeats = (table.cells.iloc[:, :3] == list(table.cells.columns[:3])).all(axis=1)
-        table.skip(repeats, tr("repeats the header"))
+        table.skip(repeats, Message("repeats the header"))
     return table
 
 

@@ -13,7 +13,7 @@ from data.study.aed_changes import AddedAed, AedPlace
 from data.study.scenario import Scenario
 from data.study.study import Study
 from data.text.errors import InputError
-from data.text.language import stored, tr
+from data.text.message import Message, stored
 
 
 def with_new_aed(study: Study, scenario: Scenario, lat: float, lon: float) -> tuple[Scenario, str]:
@@ -44,7 +44,9 @@ def with_aed_moved(
         added = tuple(aed.model_copy(update=place) if aed.id == aed_id else aed for aed in added)
         return _with_practice(scenario, added=added), aed_id
     if aed_id not in _own_ids(study):  # such as a planned site that was dragged a moment ago
-        raise InputError(tr("That AED had changed meanwhile, so it was not moved. Drag it again."))
+        raise InputError(
+            Message("That AED had changed meanwhile, so it was not moved. Drag it again.")
+        )
     others = [aed for aed in scenario.aeds.moved if aed.id != aed_id]
     return _with_practice(scenario, moved=(*others, AedPlace(id=aed_id, **place))), aed_id
 

@@ -9,7 +9,7 @@ import shapely
 
 from data.study.caching import computed_once
 from data.study.study import COLUMNS, ZONE_FIGURES, Layer, Study
-from data.text.language import stored
+from data.text.message import stored
 from geo import access
 from geo.areas import Areas, hexagon, hexagon_ids
 from geo.arrays import Floats, Ints

@@ -11,7 +11,7 @@ from data.study.caching import computed_once
 from data.study.hours import SLOTS_PER_DAY, SLOTS_PER_HOUR
 from data.study.parameters import Parameters
 from data.study.study import Study
-from data.text.language import tr
+from data.text.message import Message
 from geo.density import KernelDensity
 from geo.routing import Places
 from geo.travel_table import Points
@@ -151,23 +151,23 @@ class IncidentSource:
     def describe(self) -> list[str]:
         fit = self.intervals
         return [
-            tr(
+            Message(
                 "Places follow each zone's history, smoothed over {bandwidth_m:,.0f} m.",
                 bandwidth_m=self.density.bandwidth_m,
             )
             if self.density
-            else tr("Places follow the zones' incident rates, or else their population."),
-            tr(
+            else Message("Places follow the zones' incident rates, or else their population."),
+            Message(
                 "The time between incidents is {family}, the best of four fits (Kolmogorov–Smirnov "
                 "statistic {ks_statistic:.3f}).",
-                family=tr(fit.family),
+                family=Message(fit.family),
                 ks_statistic=fit.ks_statistic,
             )
             if fit.ks_statistic is not None
-            else tr("Incidents come at random, at the zones' yearly rate."),
-            tr("All hours are equally busy.")
+            else Message("Incidents come at random, at the zones' yearly rate."),
+            Message("All hours are equally busy.")
             if self.hourly is None
-            else tr("Hours follow the history."),
+            else Message("Hours follow the history."),
         ]
 
     def _places(self, zone: Ints, rng: np.random.Generator) -> Points:

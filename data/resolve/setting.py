@@ -23,7 +23,7 @@ from data.study.parameters import CHOICE_LABELS, DECLARED, Parameters
 from data.study.scenario import Scenario
 from data.study.study import LAYER_WORDS, Layer, Study
 from data.text.errors import MissingLayerError
-from data.text.language import tr
+from data.text.message import Message
 from geo.routing import Router
 from optim.arrays import Bools, Floats, Ints
 from optim.model.policy import EVERYONE, Retraction, ZoneRule
@@ -205,55 +205,65 @@ class Setting:
             "incidents_per_year", "ambulance_mean_s", *["volunteers"] * (source == "density")
         )
         if self.is_scattered:
-            notes.append(tr("volunteers are drawn anew for each incident, at its zone's density"))
+            notes.append(
+                Message("volunteers are drawn anew for each incident, at its zone's density")
+            )
         elif source == "footfall":
             notes.append(
-                tr("volunteers are drawn from the footfall, and not from the zones' numbers")
+                Message("volunteers are drawn from the footfall, and not from the zones' numbers")
             )
         elif self.volunteers is not study.get("volunteers"):
             notes.append(
-                tr("where numbers differ from the registered positions, places are synthetic")
+                Message("where numbers differ from the registered positions, places are synthetic")
             )
         detour = DECLARED["straight_line_detour"]
         if not study.get("streets"):
             times = parameters.straight_line_detour
             notes.append(
-                tr("there are no streets, so ways are straight lines times {times:g}", times=times)
+                Message(
+                    "there are no streets, so ways are straight lines times {times:g}", times=times
+                )
                 if times > 1
-                else tr("there are no streets, so ways are straight lines")
+                else Message("there are no streets, so ways are straight lines")
             )
         elif parameters.straight_line_detour not in (1, detour.default):
-            notes.append(tr("the detour is not used, as ways follow the streets"))
+            notes.append(Message("the detour is not used, as ways follow the streets"))
         if study.get("streets") and (bare := geography.zone_streets(study).zones_without_streets):
             notes.append(
-                tr(
+                Message(
                     "volunteers can hardly reach {bare} of the zones, which have no streets",
                     bare=bare,
                 )
             )
         history = study.get("incidents")
         if history and (lost := int((geography.zone_of_rows(study, history) < 0).sum())):
-            notes.append(tr("incidents outside every zone ({lost:,}) are not counted", lost=lost))
+            notes.append(
+                Message("incidents outside every zone ({lost:,}) are not counted", lost=lost)
+            )
         days = history_days(incident_times(history)) if history else None
         if days and days < SHORT_HISTORY_DAYS:
-            notes.append(tr("incident rates are scaled up from about {days:.0f} days", days=days))
+            notes.append(
+                Message("incident rates are scaled up from about {days:.0f} days", days=days)
+            )
         if not self.aeds:
-            notes.append(tr("there are no AEDs yet"))
+            notes.append(Message("there are no AEDs yet"))
         else:
             labels, assumed = CHOICE_LABELS["unknown_hours"], parameters.unknown_hours
-            hours = tr(labels[assumed]).lower()
+            hours = Message.edited(labels[assumed], str.lower)
             if unknown := self.aed_hours.unknown.sum():
                 notes.append(
-                    tr(
+                    Message(
                         "AEDs with unknown hours ({unknown}) count as {hours}",
                         unknown=unknown,
                         hours=hours,
                     )
                 )
             if limited := self.aed_hours.limited.sum():
-                hours = tr(labels["closed" if assumed == "closed" else "daytime"]).lower()
+                hours = Message.edited(
+                    labels["closed" if assumed == "closed" else "daytime"], str.lower
+                )
                 notes.append(
-                    tr(
+                    Message(
                         "AEDs with limited or unreadable hours ({limited}) count as {hours}",
                         limited=limited,
                         hours=hours,
@@ -262,34 +272,37 @@ class Setting:
         return [*notes, *self._model_caveats(), *self.scenario.caveats]
 
     def _model_caveats(self) -> list[str]:
-        parameters, notes = self.parameters, []
+        parameters = self.parameters
+        notes: list[str] = []
         if (arrests := parameters.cardiac_arrest_share) < 1:
             percent = 100 * arrests
             notes.append(
-                tr(
+                Message(
                     "the calls are of all kinds, and {percent:.3g}% are cardiac arrests, so no "
                     "false alarms are added",
                     percent=percent,
                 )
                 if arrests <= parameters.real_alert_share < 1
-                else tr(
+                else Message(
                     "the calls are of all kinds, and {percent:.3g}% are cardiac arrests",
                     percent=percent,
                 )
             )
         if not parameters.bystander_cpr_share:
-            notes.append(tr("no bystander gives CPR here, which overstates what volunteers add"))
+            notes.append(
+                Message("no bystander gives CPR here, which overstates what volunteers add")
+            )
         if parameters.survival_function != ALL_RHYTHMS:
             function = FUNCTIONS[parameters.survival_function]
             if parameters.survival_shift != DECLARED["survival_shift"].default:
                 notes.append(
-                    tr(
+                    Message(
                         "{function} has its own level, so the one set here is not used",
-                        function=tr(function.label),
+                        function=Message(function.label),
                     )
                 )
             if function.blind_spot:
-                notes.append(tr(function.blind_spot).rstrip("."))
+                notes.append(Message(function.blind_spot))
         return notes
 
     @cached_property

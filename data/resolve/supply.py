@@ -16,7 +16,7 @@ from data.resolve.incident_draws import Incidents
 from data.resolve.zone_figures import ZoneFigures, count_per_zone
 from data.study.hours import ALWAYS, SLOTS_PER_DAY, SLOTS_PER_HOUR
 from data.study.study import Layer, Study
-from data.text.language import stored
+from data.text.message import stored
 from geo.projection import distances_m
 from geo.travel_table import Points
 from optim.arrays import Floats, Ints

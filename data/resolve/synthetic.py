@@ -6,7 +6,7 @@ from data.resolve import geography
 from data.resolve.zone_figures import zone_figures
 from data.study.parameters import Parameters
 from data.study.study import Layer, Study
-from data.text.language import stored
+from data.text.message import stored
 from geo.arrays import Floats
 
 _VOLUNTEER_HOURS = {

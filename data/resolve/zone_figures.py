@@ -8,18 +8,18 @@ import pandas as pd
 
 from data.resolve import geography
 from data.study.parameters import Parameters
-from data.study.study import Layer, Study, listed
-from data.text.language import Phrase, tr
+from data.study.study import Layer, Study
+from data.text.message import Message, listed
 from geo.arrays import Bools, Floats
 from optim.model.ambulance import AMBULANCE_RANKS, gamma_shape
 
-GIVEN, FROM_LAYER, ASSUMED = Phrase("given"), Phrase("from the layers"), Phrase("assumed")
+GIVEN, FROM_LAYER, ASSUMED = Message("given"), Message("from the layers"), Message("assumed")
 PLAUSIBLE_RESPONSE_MIN = (1.0, 60.0)
 FIGURE_WORDS = {
-    "population": Phrase("residents"),
-    "volunteers": Phrase("volunteer numbers"),
-    "incidents_per_year": Phrase("incident rates"),
-    "ambulance_mean_s": Phrase("ambulance times"),
+    "population": Message("residents"),
+    "volunteers": Message("volunteer numbers"),
+    "incidents_per_year": Message("incident rates"),
+    "ambulance_mean_s": Message("ambulance times"),
 }
 _TIMES_FOR_A_MEAN = 5
 _TIMES_FOR_A_SHAPE = 30
@@ -39,11 +39,13 @@ class ZoneFigures:
     def caveats(self, *columns: str) -> list[str]:
         assumed = {name: self.origins[name] == ASSUMED for name in columns or FIGURE_WORDS}
         words = [
-            FIGURE_WORDS[name] if zones.all() else tr("some {figures}", figures=FIGURE_WORDS[name])
+            FIGURE_WORDS[name]
+            if zones.all()
+            else Message("some {figures}", figures=FIGURE_WORDS[name])
             for name, zones in sorted(assumed.items(), key=lambda item: not item[1].all())
             if zones.any()
         ]
-        return [tr("{figures} are assumed", figures=listed(words))] if words else []
+        return [Message("{figures} are assumed", figures=listed(words))] if words else []
 
 
 def zone_figures(study: Study, parameters: Parameters) -> ZoneFigures:

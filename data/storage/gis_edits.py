@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from data.study.study import COLUMNS, LAYER_WORDS, ZONE_FIGURES, capitalised
+from data.study.study import COLUMNS, LAYER_WORDS, ZONE_FIGURES
 from data.text.errors import InputError
-from data.text.language import Phrase, stored, tr, tr_count
+from data.text.message import Message, capitalised, stored
 from geo import access, street_joining
 from geo.projection import WGS84
 
@@ -20,7 +20,7 @@ _NUMBERS = {
     **dict.fromkeys(access.MODES, access.BOTH),
     "hour": 23,
 }
-_SHAPES = {"streets": (1, Phrase("line")), "zones": (2, Phrase("outline"))}
+_SHAPES = {"streets": (1, Message("line")), "zones": (2, Message("outline"))}
 
 
 def mended(kind: str, table: pd.DataFrame) -> tuple[gpd.GeoDataFrame, list[str]]:
@@ -29,7 +29,9 @@ def mended(kind: str, table: pd.DataFrame) -> tuple[gpd.GeoDataFrame, list[str]]
     frame = _placed(kind, table, notes)
     if lacking := [name for name in COLUMNS[kind] if name not in frame]:
         frame = frame.assign(**dict.fromkeys(lacking))
-        notes.append(tr("missing columns were added empty ({lacking})", lacking=", ".join(lacking)))
+        notes.append(
+            Message("missing columns were added empty ({lacking})", lacking=", ".join(lacking))
+        )
     for name in COLUMNS[kind]:
         if name in _TEXTS:
             frame[name] = frame[name].astype("str").fillna("")
@@ -39,7 +41,7 @@ def mended(kind: str, table: pd.DataFrame) -> tuple[gpd.GeoDataFrame, list[str]]
         frame[name] = numbers.mask(wrong)
         if wrong.any():
             notes.append(
-                tr_count(
+                Message.counted(
                     "{count:,} had an impossible {column}, which was emptied",
                     "{count:,} had an impossible {column}, which was emptied",
                     wrong.sum(),
@@ -56,7 +58,7 @@ def mended(kind: str, table: pd.DataFrame) -> tuple[gpd.GeoDataFrame, list[str]]
         _note(
             notes,
             uncounted,
-            lambda n: tr_count(
+            lambda n: Message.counted(
                 "{count:,} had no hour or count, and cannot be used",
                 "{count:,} had no hour or count, and cannot be used",
                 n,
@@ -65,8 +67,11 @@ def mended(kind: str, table: pd.DataFrame) -> tuple[gpd.GeoDataFrame, list[str]]
     if kind == "streets" and len(frame):
         frame = _joined(frame, notes)
     if frame.empty:
-        notes.append(tr("the layer is empty, so the study opens without it"))
-    return frame, [f"{capitalised(LAYER_WORDS[kind])}: {'; '.join(notes)}."] if notes else []
+        notes.append(Message("the layer is empty, so the study opens without it"))
+    if not notes:
+        return frame, []
+    layer = capitalised(LAYER_WORDS[kind])
+    return frame, [Message.formatted("{}: {}.", layer, Message.joined(notes, "; "))]
 
 
 def _note(notes: list[str], rows: pd.Series, say: Callable[[int], str]) -> None:
@@ -84,14 +89,14 @@ def _placed(kind: str, table: pd.DataFrame, notes: list[str]) -> gpd.GeoDataFram
     if kind == "streets" and (shapely.get_type_id(frame.geometry.to_numpy()) > 1).any():
         frame = frame[frame.geometry.notna()].explode()
     shapes = frame.geometry.to_numpy()
-    dimensions, shape = _SHAPES.get(kind, (0, Phrase("position")))
+    dimensions, shape = _SHAPES.get(kind, (0, Message("position")))
     unplaced = shapely.is_empty(shapes) | (shapely.get_dimensions(shapes) < dimensions)
     if kind == "streets":
         unplaced |= shapely.get_dimensions(shapes) > 1
     _note(
         notes,
         unplaced,
-        lambda n: tr_count(
+        lambda n: Message.counted(
             "{count:,} had no {shape}, and cannot be used",
             "{count:,} had no {shape}, and cannot be used",
             n,
@@ -101,7 +106,7 @@ def _placed(kind: str, table: pd.DataFrame, notes: list[str]) -> gpd.GeoDataFram
     frame = frame[~unplaced].reset_index(drop=True)
     if len(frame) and not (np.abs(frame.total_bounds) <= (360, 90, 360, 90)).all():
         raise InputError(
-            tr(
+            Message(
                 "Some of the study's {layer} lie outside the world. Set that layer's coordinate "
                 "system in your GIS, and save it again.",
                 layer=LAYER_WORDS[kind],
@@ -120,17 +125,19 @@ def _fill_ids(frame: gpd.GeoDataFrame, notes: list[str]) -> None:
             given = [next(free) for _ in range(rows.sum())]
             frame.loc[rows, "id"] = given
             names = (
-                given[0] if len(given) == 1 else tr("{low} to {high}", low=given[0], high=given[-1])
+                given[0]
+                if len(given) == 1
+                else Message("{low} to {high}", low=given[0], high=given[-1])
             )
             notes.append(
-                tr_count(
+                Message.counted(
                     "{count:,} had no id and became {names}",
                     "{count:,} had no id and became {names}",
                     len(given),
                     names=names,
                 )
                 if rows is empty
-                else tr_count(
+                else Message.counted(
                     "{count:,} repeated an id and became {names}",
                     "{count:,} repeated an id and became {names}",
                     len(given),
@@ -156,7 +163,7 @@ def _read_times(frame: gpd.GeoDataFrame, notes: list[str]) -> None:
         _note(
             notes,
             local[0].isna(),
-            lambda n: tr_count(
+            lambda n: Message.counted(
                 "{count:,} had a time unlike 2024-05-01 13:30, which was emptied",
                 "{count:,} had a time unlike 2024-05-01 13:30, which was emptied",
                 n,
@@ -170,7 +177,7 @@ def _joined(frame: gpd.GeoDataFrame, notes: list[str]) -> gpd.GeoDataFrame:
     _note(
         notes,
         unclassed,
-        lambda n: tr_count(
+        lambda n: Message.counted(
             "{count:,} had no road_class and became residential",
             "{count:,} had no road_class and became residential",
             n,
@@ -182,7 +189,7 @@ def _joined(frame: gpd.GeoDataFrame, notes: list[str]) -> gpd.GeoDataFrame:
     _note(
         notes,
         unknown,
-        lambda n: tr_count(
+        lambda n: Message.counted(
             "{count:,} had a bridge_or_tunnel that says neither, which was emptied",
             "{count:,} had a bridge_or_tunnel that says neither, which was emptied",
             n,
@@ -196,7 +203,7 @@ def _joined(frame: gpd.GeoDataFrame, notes: list[str]) -> gpd.GeoDataFrame:
         _note(
             notes,
             unruled,
-            lambda n: tr_count(
+            lambda n: Message.counted(
                 "{count:,} had no foot, bike or car rule and took the usual ones",
                 "{count:,} had no foot, bike or car rule and took the usual ones",
                 n,
@@ -205,7 +212,7 @@ def _joined(frame: gpd.GeoDataFrame, notes: list[str]) -> gpd.GeoDataFrame:
     frame, edited, alone = street_joining.joined(frame.astype(dict.fromkeys(modes, np.int16)))
     if edited > alone:
         notes.append(
-            tr_count(
+            Message.counted(
                 "{count:,} had a new end, now joined to the network",
                 "{count:,} had a new end, now joined to the network",
                 edited - alone,
@@ -213,7 +220,7 @@ def _joined(frame: gpd.GeoDataFrame, notes: list[str]) -> gpd.GeoDataFrame:
         )
     if alone:
         notes.append(
-            tr_count(
+            Message.counted(
                 "{count:,} had no end within {reach_m:g} m of another street, and cannot be "
                 "reached",
                 "{count:,} had no end within {reach_m:g} m of another street, and cannot be "

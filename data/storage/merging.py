@@ -8,7 +8,7 @@ from data.storage.study_file import StudyFile
 from data.study.scenario import Scenario
 from data.study.study import Study
 from data.text.errors import InputError
-from data.text.language import tr
+from data.text.message import Message
 
 _ABSENT = object()
 
@@ -16,7 +16,7 @@ _ABSENT = object()
 class StaleError(InputError):
     def __init__(self, what: str) -> None:
         super().__init__(
-            tr(
+            Message(
                 "{what} Your last step was therefore not taken. This page is now up to date: take "
                 "it again if you still want it.",
                 what=what,
@@ -38,14 +38,16 @@ def merged(shown: StudyFile, wanted: StudyFile, latest: StudyFile) -> StudyFile:
     }
     kept = {key: scenario for key, scenario in found.items() if scenario}
     if not kept:
-        raise StaleError(tr("The other scenarios were deleted in another tab or window."))
+        raise StaleError(Message("The other scenarios were deleted in another tab or window."))
     study = _study(shown.study, wanted.study, latest.study)
     content = StudyFile(study, tuple(kept.values()), 0, latest.additions, ids=tuple(kept))
     for key in ours.keys() & kept.keys():
         is_named_here = key not in before or before[key].name != ours[key].name
         if is_named_here and len(content.namesakes(kept[key].name)) > 1:
             raise StaleError(
-                tr("A scenario was named “{name}” in another tab or window.", name=kept[key].name)
+                Message(
+                    "A scenario was named “{name}” in another tab or window.", name=kept[key].name
+                )
             )
     return content.showing(wanted.scenario_id)
 
@@ -57,9 +59,9 @@ def _scenario(
         return theirs if ours == before else ours
     if theirs is None:
         raise StaleError(
-            tr("The scenario “{name}” was deleted in another tab or window.", name=before.name)
+            Message("The scenario “{name}” was deleted in another tab or window.", name=before.name)
         )
-    what = tr("The scenario “{name}” was changed in another tab or window.", name=before.name)
+    what = Message("The scenario “{name}” was changed in another tab or window.", name=before.name)
     if ours is None:
         raise StaleError(what)
     values = _value(before.model_dump(), ours.model_dump(), theirs.model_dump(), what)
@@ -72,16 +74,19 @@ def _scenario(
 def _study(before: Study, ours: Study, theirs: Study) -> Study:
     """A study that comes out the same stays the same object, as it is the key of many caches."""
     name = _value(
-        before.name, ours.name, theirs.name, tr("The study was renamed in another tab or window.")
+        before.name,
+        ours.name,
+        theirs.name,
+        Message("The study was renamed in another tab or window."),
     )
     layers = _value(
         before.layers,
         ours.layers,
         theirs.layers,
-        tr("The same layer was changed in another tab or window."),
+        Message("The same layer was changed in another tab or window."),
     )
     if not layers:
-        raise StaleError(tr("The other layers were taken out in another tab or window."))
+        raise StaleError(Message("The other layers were taken out in another tab or window."))
     same = (study for study in (ours, theirs) if (study.name, study.layers) == (name, layers))
     return next(same, None) or Study(name, layers).with_layers()
 

@@ -14,7 +14,7 @@ from data.study.parameters import DECLARED
 from data.study.profiles import EARLIER_DEFAULT, profile_values
 from data.study.scenario import Scenario
 from data.study.study import Study
-from data.text.language import stored
+from data.text.message import stored
 from geo.projection import distances_m
 
 

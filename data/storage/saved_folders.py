@@ -15,7 +15,7 @@ from data.storage import study_file
 from data.storage.saved_work import Revision, WorkStore
 from data.storage.study_file import StudyFile
 from data.text.errors import InputError
-from data.text.language import tr
+from data.text.message import Message
 
 
 def move_into(store: WorkStore) -> list[str]:
@@ -29,11 +29,13 @@ def move_into(store: WorkStore) -> list[str]:
         except (OSError, ValueError, LookupError, TypeError) as error:
             if path.exists():  # or else another server has just moved it
                 problems.append(
-                    tr(
+                    Message(
                         "Earlier work could not be opened, and stays in Heartreach's folder as "
                         "{folder}. {why}",
                         folder=f"work/{store.folder.name}/{path.parent.name}",
-                        why=str(error) if isinstance(error, InputError) else tr("It is damaged."),
+                        why=error.message
+                        if isinstance(error, InputError)
+                        else Message("It is damaged."),
                     )
                 )
     if not problems:
@@ -47,7 +49,9 @@ def _move(store: WorkStore, path: Path, launch: str | None) -> None:
     about = json.loads(text)
     if (name := about["study"]) not in EXAMPLES and not (path.parent / name).exists():
         raise InputError(
-            tr("The study file of {name} is gone. Its scenarios are there.", name=about["name"])
+            Message(
+                "The study file of {name} is gone. Its scenarios are there.", name=about["name"]
+            )
         )
     start = study_file.open_study(name if name in EXAMPLES else str(path.parent / name))
     scenarios, current = study_file.parse_scenarios(about, start.study)
@@ -57,7 +61,7 @@ def _move(store: WorkStore, path: Path, launch: str | None) -> None:
     store.commit(Revision(work_id, about["origin"], content), content, launch, saved)
     found = WorkStore(store.folder).latest(work_id)
     if not (found and _same(found.content, content)):
-        raise InputError(tr("Its copy differs from it."))
+        raise InputError(Message("Its copy differs from it."))
     path.unlink()
     shutil.rmtree(path.parent, ignore_errors=True)
 

@@ -26,12 +26,12 @@ from data.storage.merging import StaleError, merged
 from data.storage.study_file import StudyFile
 from data.study.study import Layer, Study, new_key
 from data.text.errors import InputError
-from data.text.language import Phrase, tr
+from data.text.message import Message
 
 UNDO_STEPS = 30
 _STORE_VERSION = 1
 _PATIENCE_S = 30
-_NEWER = Phrase("A newer Heartreach saved this work. Update Heartreach to open it.")
+_NEWER = Message("A newer Heartreach saved this work. Update Heartreach to open it.")
 _TABLES = (
     "work (id TEXT PRIMARY KEY, origin TEXT, name TEXT, scenarios INTEGER, saved REAL, shown TEXT)",
     "steps (number INTEGER PRIMARY KEY AUTOINCREMENT, work TEXT REFERENCES work ON DELETE CASCADE,"
@@ -98,7 +98,7 @@ class WorkStore:
         with self._transaction(writing=True) as db:
             if not (latest := self._latest(db, work_id, shown)):
                 if shown.step:
-                    raise StaleError(tr("That study was deleted in another tab or window."))
+                    raise StaleError(Message("That study was deleted in another tab or window."))
                 db.execute("INSERT INTO work (id, origin) VALUES (?, ?)", [work_id, shown.origin])
                 latest = self._add_step(db, shown, shown.content, "")
             content = merged(shown.content, wanted, latest.content)
@@ -114,7 +114,7 @@ class WorkStore:
         with self._transaction(writing=True) as db:
             steps = self._steps(db, shown.work_id)
             if len(steps) < 2 or steps[0][0] != shown.step:
-                raise StaleError(tr("This study was changed in another tab or window."))
+                raise StaleError(Message("This study was changed in another tab or window."))
             db.execute("DELETE FROM steps WHERE number = ?", [shown.step])
             db.execute("UPDATE work SET shown = ? WHERE id = ?", [steps[0][1], shown.work_id])
             earlier = self._latest(db, shown.work_id, None)
@@ -141,7 +141,7 @@ class WorkStore:
             with closing(sqlite3.connect(place, _PATIENCE_S, isolation_level=None)) as db:
                 (version,) = db.execute("PRAGMA user_version").fetchone()
                 if version > _STORE_VERSION:
-                    raise StoreError(tr(_NEWER))
+                    raise StoreError(_NEWER)
                 db.executescript("PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON")
                 if not version:
                     db.execute("PRAGMA auto_vacuum = FULL")
@@ -156,7 +156,7 @@ class WorkStore:
                 db.execute("COMMIT")
         except (OSError, sqlite3.OperationalError) as error:
             raise StoreError(
-                tr(
+                Message(
                     "Saved work cannot be reached ({reason}). What was saved is intact. Check "
                     "that its folder may be written to and has free space.",
                     reason=getattr(error, "strerror", error),
@@ -164,7 +164,7 @@ class WorkStore:
             ) from None
         except sqlite3.DatabaseError as error:
             raise StoreError(
-                tr(
+                Message(
                     "The file of saved work is damaged ({error}). Use “Save this study” on the "
                     "Study page, and move work/{name} out of Heartreach's folder.",
                     error=error,
@@ -192,9 +192,11 @@ class WorkStore:
         try:
             content = self._content(db, json.loads(about))
         except InputError as error:
-            raise StoreError(str(error)) from None
+            raise StoreError(error.message) from None
         except (ValueError, LookupError, TypeError):
-            raise StoreError(tr("This saved work is damaged. Open a saved study file.")) from None
+            raise StoreError(
+                Message("This saved work is damaged. Open a saved study file.")
+            ) from None
         return Revision(work_id, origin, content.showing(shown), step, can_undo)
 
     def _content(self, db: sqlite3.Connection, about: dict[str, Any]) -> StudyFile:
@@ -203,7 +205,7 @@ class WorkStore:
             return bytes(content)
 
         if about["format_version"] > study_file.FORMAT_VERSION:
-            raise StoreError(tr(_NEWER))
+            raise StoreError(_NEWER)
         name, layers = about["name"], {}
         for kind, (key, source, origin) in about["layers"].items():
             if key in EXAMPLES:

@@ -22,7 +22,8 @@ from data.storage import gis_edits, migrations
 from data.study.scenario import Scenario
 from data.study.study import COLUMNS, LAYER_WORDS, ORIGIN_WORDS, Layer, Study, new_key
 from data.text.errors import InputError
-from data.text.language import in_every_language, stored, tr
+from data.text.language import in_every_language
+from data.text.message import Message, stored
 
 FORMAT_VERSION = 6
 EXAMPLES_FOLDER = Path(__file__).parents[1] / "examples"
@@ -89,7 +90,9 @@ class StudyFile:
 
     def deleting(self) -> "StudyFile":
         if len(self.scenarios) == 1:
-            raise InputError(tr("A study needs one scenario. Copy this one before deleting it."))
+            raise InputError(
+                Message("A study needs one scenario. Copy this one before deleting it.")
+            )
         rest = self.scenarios[: self.current] + self.scenarios[self.current + 1 :]
         ids = tuple(key for key in self.ids if key != self.scenario_id)
         return replace(self, scenarios=rest, ids=ids, current=max(0, self.current - 1))
@@ -104,7 +107,7 @@ class StudyFile:
         names = [scenario.name for scenario in self.scenarios]
         if name not in names:
             raise InputError(
-                tr(
+                Message(
                     "There is no scenario {name!r}. The study has: {names}.",
                     name=name,
                     names=", ".join(names),
@@ -125,11 +128,11 @@ class StudyFile:
         """For a new scenario, or for the one at that position."""
         name = " ".join(name.split())
         if not name:
-            raise InputError(tr("A scenario needs a name of its own. Choose another."))
+            raise InputError(Message("A scenario needs a name of its own. Choose another."))
         if others := self.namesakes(name) - {position}:
             spellings = sorted(in_every_language(self.scenarios[min(others)].name))
             raise InputError(
-                tr(
+                Message(
                     "There is a scenario “{name}” already. Choose another name.",
                     name=" / ".join(spellings),
                 )
@@ -199,7 +202,7 @@ def to_bytes(
             pyogrio.write_dataframe(rows, package, _ABOUT)
         except (*geopackage.GDAL_ERRORS, OSError) as error:
             reason = str(error).rsplit(":", 1)[-1].strip()
-            raise atomic.SaveError(Path(tr("The study")), reason) from None
+            raise atomic.SaveError(Message("The study"), reason) from None
         return package.read_bytes()
 
 
@@ -209,7 +212,7 @@ def load(path: Path) -> StudyFile:
             if _ABOUT in package.tables:
                 return _read(package)
     raise InputError(
-        tr(
+        Message(
             "{file} is not a Heartreach study. To build a study from it, add it as a layer on the "
             "Study page or with `heartreach new`.",
             file=path.name,
@@ -225,7 +228,7 @@ def _read(package: geopackage.Package) -> StudyFile:
         version = int(json.loads(texts["format_version"]))
         if version > FORMAT_VERSION:
             raise InputError(
-                tr(
+                Message(
                     "{label} was saved by a newer Heartreach (format {version}; this one reads "
                     "format {format_version}). Update Heartreach to open it.",
                     label=label,
@@ -242,7 +245,7 @@ def _read(package: geopackage.Package) -> StudyFile:
     except (*geopackage.GDAL_ERRORS, LookupError, TypeError, ValueError, AttributeError) as error:
         detail = str(error).splitlines()[0]
         raise InputError(
-            tr(
+            Message(
                 "{label} is cut off or damaged ({detail}). Open an earlier copy.",
                 label=label,
                 detail=detail,
@@ -270,7 +273,7 @@ def parse_scenarios(about: Mapping[str, object], study: Study) -> tuple[tuple[Sc
     except ValidationError as error:
         problem = error.errors()[0]
         raise InputError(
-            tr(
+            Message(
                 "A scenario of {name} has a value that this Heartreach does not take ({field}: "
                 "{msg}). Update Heartreach, or open an earlier copy.",
                 name=study.name,
@@ -283,13 +286,14 @@ def parse_scenarios(about: Mapping[str, object], study: Study) -> tuple[tuple[Sc
 def _layers(
     package: geopackage.Package, described: Mapping[str, Mapping[str, Any]], version: int
 ) -> tuple[dict[str, Layer], tuple[str, ...]]:
-    layers, repairs = {}, []
+    layers = {}
+    repairs: list[str] = []
     for kind in dict.fromkeys([*described, *(k for k in COLUMNS if _TABLES[k] in package.tables)]):
         if kind not in COLUMNS:
             continue  # of a later release; it stays among the additions
         if _TABLES[kind] not in package.tables:
             repairs.append(
-                tr(
+                Message(
                     "The layer of {layer} is gone, so the study opens without it.",
                     layer=LAYER_WORDS[kind],
                 )
@@ -318,7 +322,7 @@ def open_study(name_or_path: str) -> StudyFile:
         return _example(name_or_path.lower())
     if not Path(name_or_path).exists():
         raise InputError(
-            tr(
+            Message(
                 "There is no study at {name_or_path}. Give a .gpkg file, or one of the examples: "
                 "{examples}.",
                 name_or_path=name_or_path,

@@ -5,13 +5,13 @@ from functools import lru_cache
 from typing import Literal
 
 from data.study.written_hours import folded
-from data.text.language import Phrase
+from data.text.message import Message
 
 Access = Literal["public", "limited", "never"]
 ACCESS_WORDS: dict[Access, str] = {
-    "public": Phrase("Anyone may fetch it"),
-    "limited": Phrase("Only in its hours, or by day"),
-    "never": Phrase("Never fetched"),
+    "public": Message("Anyone may fetch it"),
+    "limited": Message("Only in its hours, or by day"),
+    "never": Message("Never fetched"),
 }
 # How each meaning is stored, as OpenStreetMap would tag it.
 STORED: dict[Access, str] = {"public": "yes", "limited": "limited", "never": "no"}

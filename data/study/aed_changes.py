@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from data.study.hours import ALWAYS
 from data.study.study import Layer
-from data.text.language import stored
+from data.text.message import stored
 from geo.projection import WGS84
 
 

@@ -7,41 +7,41 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from data.study.parameter_fields import MAX_RADIUS_M, ParameterFields
 from data.text.errors import InputError
-from data.text.language import Phrase, tr
+from data.text.message import Message
 from optim.model.behaviour import PERIODS
 
 # Each name: what it now sets, its released default, its type, and that type in words.
 MERGED: dict[str, tuple[str, object, Any, str]] = {
     "acceptance": (
-        Phrase("acceptance_day, acceptance_evening and acceptance_night"),
+        Message("acceptance_day, acceptance_evening and acceptance_night"),
         0.58,
         Annotated[float, Field(ge=0, le=1)],
-        Phrase("a number from 0 to 1"),
+        Message("a number from 0 to 1"),
     ),
     "availability": (
         "acceptance",
         0.25,
         Annotated[float, Field(ge=0, le=1)],
-        Phrase("a number from 0 to 1"),
+        Message("a number from 0 to 1"),
     ),
     "acceptance_model": (
         "availability_decay",
         "flat",
         Literal["flat", "by-distance"],
-        Phrase("one of flat, by-distance"),
+        Message("one of flat, by-distance"),
     ),
-    "vary_travel": ("travel_mode", True, bool, Phrase("true or false")),
+    "vary_travel": ("travel_mode", True, bool, Message("true or false")),
     "ring_detour": (
         "straight_line_detour",
         1.0,
         Annotated[float, Field(ge=1, le=3)],
-        Phrase("a number from 1 to 3"),
+        Message("a number from 1 to 3"),
     ),
     "ring_count": (
         "radius_m",
         5,
         Annotated[int, Field(ge=1, le=40)],
-        Phrase("a whole number from 1 to 40"),
+        Message("a whole number from 1 to 40"),
     ),
 }
 BY_DISTANCE = {"acceptance": 0.25, "availability_decay": 0.9}
@@ -55,14 +55,14 @@ def in_current_names(
     given = {n: value for n, value in changes.items() if n not in MERGED or n == "acceptance"}
     old = {name: _checked(name, changes[name]) for name in MERGED if name in changes}
     implied: dict[str, object] = {}
-    overruled = []
+    overruled: list[str] = []
 
     def sets(name: str, value: object) -> None:
         target = MERGED[name][0]
         implied[target] = value
         if str(given.get(target, value)).removesuffix(".0") != str(value).removesuffix(".0"):
             overruled.append(
-                tr(
+                Message(
                     "{name}={old} gives way to {target}={given}, as the two are now one",
                     name=name,
                     old=old[name],
@@ -78,7 +78,7 @@ def in_current_names(
     if "availability" in old:
         if by_distance and "acceptance" in given:
             overruled.append(
-                tr(
+                Message(
                     "acceptance={value} gives way to availability, as the two are now one",
                     value=given.pop("acceptance"),
                 )
@@ -108,7 +108,7 @@ def flat_acceptance(share: float) -> dict[str, object]:
 def rings_to_m(count: int, width_m: int) -> float:
     if count * width_m > MAX_RADIUS_M:
         raise InputError(
-            tr(
+            Message(
                 "{count} rings of {width_m} m reach beyond 2 km. Use fewer or narrower rings.",
                 count=count,
                 width_m=width_m,
@@ -118,10 +118,10 @@ def rings_to_m(count: int, width_m: int) -> float:
 
 
 def _checked(name: str, value: object) -> Any:
-    kind, words = MERGED[name][2:] if name in MERGED else (int, tr("a whole number"))
+    kind, words = MERGED[name][2:] if name in MERGED else (int, Message("a whole number"))
     try:
         return TypeAdapter(kind).validate_python(value)
     except ValidationError:
         raise InputError(
-            tr("{name} cannot be {value!r}. Use {words}.", name=name, value=value, words=words)
+            Message("{name} cannot be {value!r}. Use {words}.", name=name, value=value, words=words)
         ) from None

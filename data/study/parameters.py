@@ -10,7 +10,7 @@ from pydantic import ValidationError, model_validator
 from data.study.merged_parameters import in_current_names
 from data.study.parameter_fields import ParameterFields, Weekday
 from data.text.errors import InputError
-from data.text.language import Phrase, fmt, shown, tr
+from data.text.message import Message
 from optim.arrays import Ints
 from optim.dispatch.relay import RelayRules
 from optim.dispatch.strategies import STRATEGIES, Rules
@@ -28,59 +28,59 @@ LEADING = (
     *("bystander_cpr_share", "first_responder_share", "survival_shift"),
 )
 GROUP_TITLES = {
-    "survival": Phrase("Survival"),
-    "dispatch": Phrase("Dispatch"),
-    "others": Phrase("Others"),
-    "behaviour": Phrase("Behaviour"),
-    "travel": Phrase("Travel"),
-    "rules_in_use": Phrase("Rules in use"),
-    "plan": Phrase("Plan"),
-    "delays": Phrase("Delays"),
-    "supply": Phrase("Supply"),
-    "zones": Phrase("Zones"),
-    "aed_sites": Phrase("AED sites"),
-    "costs": Phrase("Costs"),
-    "budget": Phrase("Budget"),
-    "fairness": Phrase("Fairness"),
-    "posting": Phrase("Posting"),
+    "survival": Message("Survival"),
+    "dispatch": Message("Dispatch"),
+    "others": Message("Others"),
+    "behaviour": Message("Behaviour"),
+    "travel": Message("Travel"),
+    "rules_in_use": Message("Rules in use"),
+    "plan": Message("Plan"),
+    "delays": Message("Delays"),
+    "supply": Message("Supply"),
+    "zones": Message("Zones"),
+    "aed_sites": Message("AED sites"),
+    "costs": Message("Costs"),
+    "budget": Message("Budget"),
+    "fairness": Message("Fairness"),
+    "posting": Message("Posting"),
 }
 _ZERO_MEANS = {
-    "density_per_km2": Phrase("as in the study"),
-    "zone_cap": Phrase("no cap"),
-    "qalys_per_survivor": Phrase("not given"),
+    "density_per_km2": Message("as in the study"),
+    "zone_cap": Message("no cap"),
+    "qalys_per_survivor": Message("not given"),
 }
 CHOICE_LABELS: dict[str, dict[str, str]] = {
-    "survival_function": {name: Phrase(function.label) for name, function in FUNCTIONS.items()},
-    "strategy": {name: Phrase(strategy.label) for name, strategy in STRATEGIES.items()},
-    "window_day": {day: Phrase(day) for day in WEEKDAYS},
+    "survival_function": {name: Message(function.label) for name, function in FUNCTIONS.items()},
+    "strategy": {name: Message(strategy.label) for name, strategy in STRATEGIES.items()},
+    "window_day": {day: Message(day) for day in WEEKDAYS},
     "travel_mode": {
-        "mixed": Phrase("Mixed"),
-        "foot": Phrase("On foot"),
-        "bike": Phrase("By bike"),
-        "car": Phrase("By car"),
+        "mixed": Message("Mixed"),
+        "foot": Message("On foot"),
+        "bike": Message("By bike"),
+        "car": Message("By car"),
     },
     "retract": {
-        "never": Phrase("Keep alerting"),
-        "outer": Phrase("Stop farther out"),
-        "count": Phrase("Stop at a count"),
-        "waves": Phrase("In waves"),
+        "never": Message("Keep alerting"),
+        "outer": Message("Stop farther out"),
+        "count": Message("Stop at a count"),
+        "waves": Message("In waves"),
     },
     "unknown_hours": {
-        "open": Phrase("Always open"),
-        "daytime": Phrase("Open 08:00–18:00"),
-        "closed": Phrase("Closed"),
+        "open": Message("Always open"),
+        "daytime": Message("Open 08:00–18:00"),
+        "closed": Message("Closed"),
     },
     "volunteer_source": {
-        "auto": Phrase("Registered, else zone densities"),
-        "registered": Phrase("Registered positions"),
-        "density": Phrase("Zone densities"),
-        "footfall": Phrase("Footfall table"),
+        "auto": Message("Registered, else zone densities"),
+        "registered": Message("Registered positions"),
+        "density": Message("Zone densities"),
+        "footfall": Message("Footfall table"),
     },
     "risk_source": {
-        "auto": Phrase("Best available"),
-        "column": Phrase("The study's risk column"),
-        "history": Phrase("Smoothed incident rate"),
-        "model": Phrase("Learned from zone attributes"),
+        "auto": Message("Best available"),
+        "column": Message("The study's risk column"),
+        "history": Message("Smoothed incident rate"),
+        "model": Message("Learned from zone attributes"),
     },
 }
 
@@ -90,15 +90,17 @@ class Parameters(ParameterFields):
     def _consistent(self) -> Self:
         if self.strategy not in STRATEGIES:
             raise InputError(
-                tr("strategy must be one of {strategies}.", strategies=", ".join(STRATEGIES))
+                Message("strategy must be one of {strategies}.", strategies=", ".join(STRATEGIES))
             )
         behaviour = self.behaviour
         if max(sum(behaviour.told_direct), sum(behaviour.told_fetch)) > 1 + 1e-9:
             raise InputError(
-                tr("The shares who run and who fetch add up to more than 1. Lower one.")
+                Message("The shares who run and who fetch add up to more than 1. Lower one.")
             )
         if self.min_aeds > self.max_aeds or self.min_per_role > self.max_per_role:
-            raise InputError(tr("A fewest is above its most. Lower the one or raise the other."))
+            raise InputError(
+                Message("A fewest is above its most. Lower the one or raise the other.")
+            )
         _ = self.rules  # the relay model checks its own weights
         return self
 
@@ -107,22 +109,22 @@ class Parameters(ParameterFields):
         for name in changes.keys() - DECLARED.keys():
             close = difflib.get_close_matches(name, DECLARED, n=1)
             hint = (
-                tr("Did you mean {close}?", close=close[0])
+                Message("Did you mean {close}?", close=close[0])
                 if close
-                else tr("`heartreach parameters` lists them.")
+                else Message("`heartreach parameters` lists them.")
             )
             raise InputError(
-                tr("There is no parameter called {name!r}. {hint}", name=name, hint=hint)
+                Message("There is no parameter called {name!r}. {hint}", name=name, hint=hint)
             )
         try:
             return Parameters.model_validate({**self.model_dump(), **changes})
         except ValidationError as error:
             problem = error.errors()[0]
             if not problem["loc"]:
-                raise InputError(tr(str(problem["ctx"]["error"]))) from None
+                raise InputError(Message(problem["ctx"]["error"].args[0])) from None
             declared = DECLARED[str(problem["loc"][0])]
             raise InputError(
-                tr(
+                Message(
                     "{name} cannot be {input!r}. Use {range_text}.",
                     name=declared.name,
                     input=problem["input"],
@@ -197,8 +199,8 @@ class Parameters(ParameterFields):
 
     def money(self, amount: float) -> str:
         if self.currency.isalpha():
-            return fmt("{} {:,.0f}", self.currency, amount)
-        return tr("{currency}{amount:,.0f}", currency=self.currency, amount=amount)
+            return Message.formatted("{} {:,.0f}", self.currency, amount)
+        return Message("{currency}{amount:,.0f}", currency=self.currency, amount=amount)
 
 
 @dataclass(frozen=True)
@@ -219,24 +221,28 @@ class Declared:
     @property
     def range_text(self) -> str:
         if self.choices:
-            return tr("one of {choices}", choices=", ".join(self.choices))
+            return Message("one of {choices}", choices=", ".join(self.choices))
         if isinstance(self.default, bool):
-            return tr("true or false")
+            return Message("true or false")
         least, most = self.least, self.most
         if isinstance(self.default, int):
-            return tr("a whole number from {least:,.10g} to {most:,.10g}", least=least, most=most)
-        return tr("a number from {least:,.10g} to {most:,.10g}", least=least, most=most)
+            return Message(
+                "a whole number from {least:,.10g} to {most:,.10g}", least=least, most=most
+            )
+        return Message("a number from {least:,.10g} to {most:,.10g}", least=least, most=most)
 
     def show(self, value: Any) -> str:
         if isinstance(value, bool):
-            return tr("on") if value else tr("off")
+            return Message("on") if value else Message("off")
         if value == 0 and self.name in _ZERO_MEANS:
-            return tr(_ZERO_MEANS[self.name])
+            return _ZERO_MEANS[self.name]
         if self.unit == "share":
-            return fmt("{:.4g}%", 100 * value)
+            return Message.formatted("{:.4g}%", 100 * value)
         if self.choices:
-            return shown(self.choices[value])
-        return fmt("{:,.10g}" if self.unit == "money" else "{:,.10g} {}", value, self.unit)
+            return self.choices[value]
+        return Message.formatted(
+            "{:,.10g}" if self.unit == "money" else "{:,.10g} {}", value, self.unit
+        )
 
 
 def _declared(name: str) -> Declared:
@@ -247,11 +253,11 @@ def _declared(name: str) -> Declared:
     }
     return Declared(
         name,
-        Phrase(field.title),
+        Message(str(field.title)),
         extra["group"],
-        Phrase(extra["unit"]),
-        Phrase(extra["source"]),
-        Phrase(field.description),
+        Message(extra["unit"]),
+        Message(extra["source"]),
+        Message(str(field.description)),
         field.default,
         bounds.get("ge"),
         bounds.get("le"),

@@ -6,7 +6,7 @@ from data.study.merged_parameters import flat_acceptance
 from data.study.parameter_fields import ASSUMED, OPTAV, RINGS, SITING, VOD
 from data.study.parameters import DECLARED
 from data.text.errors import InputError
-from data.text.language import Phrase, tr
+from data.text.message import Message
 
 DEFAULT_PROFILE = "europe"
 EARLIER_DEFAULT = "combined"  # of the studies that were stored without the field's factors
@@ -20,12 +20,12 @@ class Profile:
 
 
 def _from(source: str, **values: object) -> Sourced:
-    return {name: (value, Phrase(source)) for name, value in values.items()}
+    return {name: (value, Message(source)) for name, value in values.items()}
 
 
 _PAPERS = {
     **_from(
-        Phrase("assumed, as in the papers"),
+        Message("assumed, as in the papers"),
         bystander_cpr_share=0.0,
         alerted_share=1.0,
         real_alert_share=1.0,
@@ -54,17 +54,17 @@ _RINGS_PAPER = _from(
     volunteer_source="density",
 )
 _NETHERLANDS = {
-    **_from(Phrase("assumed, tuned to Stieglis 2022"), first_responder_share=0.7),
-    **_from(Phrase("HartslagNu 2021"), alert_delay_min=0.85),
-    **_from(Phrase("assumed, tuned to HartslagNu's survival"), survival_shift=0.42),
+    **_from(Message("assumed, tuned to Stieglis 2022"), first_responder_share=0.7),
+    **_from(Message("HartslagNu 2021"), alert_delay_min=0.85),
+    **_from(Message("assumed, tuned to HartslagNu's survival"), survival_shift=0.42),
 }
 _NO_UPKEEP = _from(ASSUMED, device_upkeep_cost=0.0, cabinet_upkeep_cost=0.0, move_upkeep_cost=0.0)
 PROFILES = {
-    DEFAULT_PROFILE: Profile(Phrase("Europe")),
-    "netherlands": Profile(Phrase("Netherlands"), _NETHERLANDS),
-    "tasks-paper": Profile(Phrase("Tasks paper"), _PAPERS | _TASKS_PAPER),
-    "rings-paper": Profile(Phrase("Rings paper"), _PAPERS | _RINGS_PAPER),
-    EARLIER_DEFAULT: Profile(Phrase("Both papers"), _PAPERS | _NO_UPKEEP),
+    DEFAULT_PROFILE: Profile(Message("Europe")),
+    "netherlands": Profile(Message("Netherlands"), _NETHERLANDS),
+    "tasks-paper": Profile(Message("Tasks paper"), _PAPERS | _TASKS_PAPER),
+    "rings-paper": Profile(Message("Rings paper"), _PAPERS | _RINGS_PAPER),
+    EARLIER_DEFAULT: Profile(Message("Both papers"), _PAPERS | _NO_UPKEEP),
 }
 # These stand in for facts of the study, so a planner's own value outlasts any profile.
 STAND_INS = ("ambulance_min", *_NO_UPKEEP)
@@ -83,7 +83,7 @@ _SET_BY_A_PROFILE = (
 def profile_values(name: str) -> dict[str, object]:
     if name not in PROFILES:
         raise InputError(
-            tr(
+            Message(
                 "There is no profile {name!r}. Use one of {profiles}.",
                 name=name,
                 profiles=", ".join(PROFILES),

@@ -11,7 +11,7 @@ from data.study.levers import STEP_LEVERS, Lever
 from data.study.parameter_fields import ASSUMED, CHOICE, MAX_RADIUS_M
 from data.study.parameters import DECLARED, Parameters
 from data.study.profiles import DEFAULT_PROFILE, STAND_INS, profile_values, usual
-from data.text.language import Phrase, shown, stored, tr
+from data.text.message import Message, stored
 from optim.model.policy import AtOnce
 
 Aim = Literal["minutes", "survivors"]
@@ -78,11 +78,11 @@ class Scenario(BaseModel):
     @property
     def caveats(self) -> list[str]:
         names = sorted({*self.unknown, *self.unknown.get("parameters", ())} - {"parameters"})
-        later = tr(
+        later = Message(
             "settings from a newer Heartreach are kept, but not used ({names})",
             names=", ".join(names),
         )
-        return [*map(shown, self.notes), *[later] * bool(names), *self._steps_cut_short()]
+        return [*self.notes, *[later] * bool(names), *self._steps_cut_short()]
 
     def __hash__(self) -> int:
         tables = (self.radii_m, self.stop_after, self.recruits)
@@ -163,16 +163,16 @@ class Scenario(BaseModel):
         return sum(plan.shifts.get(lever.moves, 0) for plan in self.plans)
 
     def _steps_cut_short(self) -> list[str]:
-        notes = []
+        notes: list[str] = []
         for lever in STEP_LEVERS:
             assumed = getattr(self.parameters, lever.moves)
             shift = self._shift(lever)
             level = lever.shifted(assumed, shift)
             if abs(assumed + shift - level) > 1e-6:
                 notes.append(
-                    tr(
+                    Message(
                         "the adopted step “{lever}” counts only up to {level}",
-                        lever=tr(lever.title),
+                        lever=lever.title,
                         level=DECLARED[lever.moves].show(level),
                     )
                 )
@@ -203,9 +203,9 @@ class Scenario(BaseModel):
         """Whether a value is "yours", "published" or "assumed"; and its source."""
         value, source = usual(self.profile, name)
         if self.interval(name):
-            return "yours", Phrase("fitted to your records")
+            return "yours", Message("fitted to your records")
         if getattr(self.parameters, name) != value:
-            return "yours", Phrase("set in this scenario")
+            return "yours", Message("set in this scenario")
         if source == CHOICE:
             return "yours", source
         return ASSUMED if source.startswith(ASSUMED) else "published", source

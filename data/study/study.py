@@ -1,7 +1,7 @@
 """A study: the immutable input to every analysis. Any layer may be missing."""
 
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -9,17 +9,17 @@ from typing import Literal
 import geopandas as gpd
 
 from data.text.errors import InputError
-from data.text.language import Phrase, shown, tr, tr_count
+from data.text.message import Message, capitalised, listed
 from geo import streets
 from geo.arrays import Floats
 from geo.projection import Projection, extent_of, middles_of
 
 Origin = Literal["real", "synthetic", "schematic", "spread"]
 ORIGIN_WORDS: dict[str, str] = {
-    "real": Phrase("as supplied"),
-    "synthetic": Phrase("synthetic"),
-    "schematic": Phrase("schematic"),
-    "spread": Phrase("spread at random within their postcodes"),
+    "real": Message("as supplied"),
+    "synthetic": Message("synthetic"),
+    "schematic": Message("schematic"),
+    "spread": Message("spread at random within their postcodes"),
 }
 # Zones keep these where they were given, and NaN where they are to be derived.
 ZONE_FIGURES = (
@@ -43,48 +43,15 @@ COLUMNS: dict[str, tuple[str, ...]] = {
     "backdrop": ("kind", "name"),  # only drawn: no figure depends on it
 }
 LAYER_WORDS = {
-    "streets": Phrase("streets"),
-    "zones": Phrase("zones"),
-    "aeds": Phrase("AEDs"),
-    "volunteers": Phrase("volunteers"),
-    "incidents": Phrase("incidents"),
-    "candidates": Phrase("candidate AED sites"),
-    "footfall": Phrase("footfall counts"),
-    "backdrop": Phrase("background shapes"),
+    "streets": Message("streets"),
+    "zones": Message("zones"),
+    "aeds": Message("AEDs"),
+    "volunteers": Message("volunteers"),
+    "incidents": Message("incidents"),
+    "candidates": Message("candidate AED sites"),
+    "footfall": Message("footfall counts"),
+    "backdrop": Message("background shapes"),
 }
-
-
-def listed(words: Sequence[str], last: str = "and", most: int | None = None) -> str:
-    """As in "a, b and c". `last` may also be "or"."""
-    if most and len(words) > most:
-        words = [*words[:most], tr("{count:,} more", count=len(words) - most)]
-    *first, final = map(shown, words or [""])
-    if not first:
-        return final
-    joined = Phrase("{first} or {last}") if last == "or" else Phrase("{first} and {last}")
-    return tr(joined, first=", ".join(first), last=final)
-
-
-def capitalised(words: str) -> str:
-    """Unlike `str.capitalize`, it leaves "AED" alone."""
-    words = shown(words)
-    return words[:1].upper() + words[1:]
-
-
-def rows_in_words(kind: str, count: int) -> str:
-    """So many of what a layer holds."""
-    return {
-        "streets": tr_count("{count:,} street", "{count:,} streets", count),
-        "zones": tr_count("{count:,} zone", "{count:,} zones", count),
-        "aeds": tr_count("{count:,} AED", "{count:,} AEDs", count),
-        "volunteers": tr_count("{count:,} volunteer", "{count:,} volunteers", count),
-        "incidents": tr_count("{count:,} incident", "{count:,} incidents", count),
-        "candidates": tr_count(
-            "{count:,} candidate AED site", "{count:,} candidate AED sites", count
-        ),
-        "footfall": tr_count("{count:,} footfall count", "{count:,} footfall counts", count),
-        "backdrop": tr_count("{count:,} background shape", "{count:,} background shapes", count),
-    }[kind]
 
 
 def new_key() -> str:
@@ -117,7 +84,9 @@ class Study:
 
     def __post_init__(self) -> None:
         if not self.inputs:
-            raise InputError(tr("A study needs at least one layer: streets, zones or some points."))
+            raise InputError(
+                Message("A study needs at least one layer: streets, zones or some points.")
+            )
 
     @property
     def inputs(self) -> dict[str, Layer]:
@@ -153,14 +122,14 @@ class Study:
             if (layer := self.get(kind)) and layer.origin != "real":
                 by_origin.setdefault(layer.origin, []).append(LAYER_WORDS[kind])
         return [
-            tr("{layers} are {origin}", layers=listed(words), origin=ORIGIN_WORDS[origin])
+            Message("{layers} are {origin}", layers=listed(words), origin=ORIGIN_WORDS[origin])
             for origin, words in by_origin.items()
         ]
 
 
 def warnings_of(layers: dict[str, Layer]) -> list[str]:
     return [
-        f"{capitalised(LAYER_WORDS[kind])}: {warning}"
+        Message.formatted("{}: {}", capitalised(LAYER_WORDS[kind]), warning)
         for kind, layer in layers.items()
         for warning in layer.warnings
     ]

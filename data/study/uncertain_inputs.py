@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from data.study.parameters import DECLARED
 from data.study.scenario import Scenario
-from data.text.language import Phrase
+from data.text.message import Message
 
 TASK_PAIRS = (
     ("told_direct_goes_direct", "told_direct_fetches"),
@@ -53,18 +53,18 @@ class Uncertain:
 
 # Those that change the volunteers' own journeys come first.
 UNCERTAIN = (
-    Uncertain(Phrase("how many accept"), ACCEPTANCES, 1.8),
-    Uncertain(Phrase("how many keep going"), (*TASK_PAIRS[0], *TASK_PAIRS[1]), 2.0),
-    Uncertain(Phrase("the volunteers' speed"), SPEEDS, 1.25),
+    Uncertain(Message("how many accept"), ACCEPTANCES, 1.8),
+    Uncertain(Message("how many keep going"), (*TASK_PAIRS[0], *TASK_PAIRS[1]), 2.0),
+    Uncertain(Message("the volunteers' speed"), SPEEDS, 1.25),
     Uncertain(
-        Phrase("the time to get going"), ("view_delay_s", *SET_OFF_DELAYS, "aed_pickup_s"), 1.5
+        Message("the time to get going"), ("view_delay_s", *SET_OFF_DELAYS, "aed_pickup_s"), 1.5
     ),
-    Uncertain(Phrase("the level of survival"), ("survival_shift",), 1.65),
-    Uncertain(Phrase("the delay to the alert"), ("alert_delay_min",), 1.6),
-    Uncertain(Phrase("bystander CPR"), ("bystander_cpr_share",), 2.5),
-    Uncertain(Phrase("how many arrests get an alert"), ("alerted_share",), 1.5),
-    Uncertain(Phrase("police and fire"), ("first_responder_share",), 2.0),
-    Uncertain(Phrase("the ambulance's time"), ("ambulance_factor",), 1.2),
-    Uncertain(Phrase("the time to give the shock"), ("pads_s",), 1.5),
-    Uncertain(Phrase("the number of arrests"), ("assumed_incidents_per_100k",), 1.5),
+    Uncertain(Message("the level of survival"), ("survival_shift",), 1.65),
+    Uncertain(Message("the delay to the alert"), ("alert_delay_min",), 1.6),
+    Uncertain(Message("bystander CPR"), ("bystander_cpr_share",), 2.5),
+    Uncertain(Message("how many arrests get an alert"), ("alerted_share",), 1.5),
+    Uncertain(Message("police and fire"), ("first_responder_share",), 2.0),
+    Uncertain(Message("the ambulance's time"), ("ambulance_factor",), 1.2),
+    Uncertain(Message("the time to give the shock"), ("pads_s",), 1.5),
+    Uncertain(Message("the number of arrests"), ("assumed_incidents_per_100k",), 1.5),
 )

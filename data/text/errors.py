@@ -1,21 +1,34 @@
 """Errors whose message is written for a planner: the cause, then the remedy."""
 
-from data.text.language import fmt, tr
+from collections.abc import Mapping
+
+from data.text.message import Message
 
 
 class InputError(ValueError):
     """Something that the user gave cannot be used."""
 
+    @property
+    def message(self) -> str:
+        """What to show. Unlike `str(error)`, it can still be translated."""
+        message: str = self.args[0]
+        return message
+
 
 class AmbiguousError(InputError):
     """A file can be read in several ways. `option` names the reading option that settles it."""
 
-    def __init__(self, question: str, option: str, answers: dict[str, str]) -> None:
+    def __init__(self, question: str, option: str, answers: Mapping[str, str]) -> None:
         self.question, self.option, self.answers = question, option, answers
         flag = "--" + option.replace("_", "-")
-        hints = [fmt("{} {} ({})", flag, value, meaning) for value, meaning in answers.items()]
-        flags = tr(" or ").join(hints) or flag
-        super().__init__(tr("{question} Say which with {flags}.", question=question, flags=flags))
+        hints = [
+            Message.formatted("{} {} ({})", flag, value, meaning)
+            for value, meaning in answers.items()
+        ]
+        flags = Message.joined(hints, Message(" or ")) or flag
+        super().__init__(
+            Message("{question} Say which with {flags}.", question=question, flags=flags)
+        )
 
 
 class ColumnsError(InputError):
@@ -29,7 +42,7 @@ class ColumnsError(InputError):
 class MissingLayerError(InputError):
     def __init__(self, what: str, purpose: str) -> None:
         super().__init__(
-            tr(
+            Message(
                 "This study has no {what}, which {purpose} needs. Add them on the Study page, or "
                 "with `heartreach new`.",
                 what=what,

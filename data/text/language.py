@@ -1,14 +1,14 @@
-"""The language of all that a person reads. Another language is one more file in `languages/`.
+"""Puts text into the reader's language. Another language is one more file in `languages/`.
 
-Texts are written in English, as whole sentences with named places, and looked up with gettext.
-Numbers take their separators from Babel. Nothing that is stored depends on the language.
+Only code that shows text uses this module. All other code makes a `Message`. Texts are looked up
+with gettext, and numbers take their separators from Babel.
 """
 
 import gettext
 import io
 import re
 import string
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import date
@@ -17,6 +17,8 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
+from data.text.message import IN_ENGLISH, Language, Message, sentence_in
+
 ENGLISH = "en"
 CATALOGUES = Path(__file__).with_name("languages")
 LANGUAGES = (ENGLISH, *sorted(path.stem for path in CATALOGUES.glob("*.po")))
@@ -24,12 +26,6 @@ STORED = "stored"  # the gettext context of the names that a study holds
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 _current = ContextVar("language", default=ENGLISH)
-
-
-class Phrase(str):
-    """A constant's English text. It is translated where it is shown."""
-
-    __slots__ = ()
 
 
 def current_language() -> str:
@@ -59,36 +55,25 @@ def in_this_language(
 
 
 def tr(text: str, /, **values: Any) -> str:
-    """The text in the current language, with its places filled."""
-    if (language := _current.get()) != ENGLISH and text:
-        text = _catalogue(language).translations.gettext(text)
-    return fmt(text, **values) if values else str(text)
+    """An English text in the current language, with its places filled."""
+    if isinstance(text, Message) and not values:
+        return shown(text)
+    return sentence_in(_language(), text, values)
 
 
 def tr_count(one: str, many: str, count: float, /, **values: Any) -> str:
     """The singular or a plural, as the language has it. The number fills the place `count`."""
-    language = _current.get()
-    words = gettext.NullTranslations() if language == ENGLISH else _catalogue(language).translations
-    return fmt(words.ngettext(one, many, round(count)), count=count, **values)
+    return shown(Message.counted(one, many, count, **values))
 
 
 def fmt(template: str, /, *arguments: Any, **values: Any) -> str:
     """`str.format`, with the language's separators in numbers, and other values as `shown`."""
-    if (language := _current.get()) == ENGLISH:
-        return template.format(*arguments, **values)
-    return _catalogue(language).format(template, *arguments, **values)
-
-
-def stored(name: str, /, **values: Any) -> str:
-    """A name that Heartreach gives, such as "Cell 7". It is kept in English; see `shown`."""
-    return name.format(**values) if values else name
+    return _language().filled(template, arguments, values)
 
 
 def shown(text: str) -> str:
-    """A Phrase or a stored name in the current language. Any other text stays as it is."""
-    if (language := _current.get()) == ENGLISH:
-        return text
-    return tr(text) if isinstance(text, Phrase) else _catalogue(language).name(text)
+    """A Message or a stored name in the current language. Any other text stays as it is."""
+    return str(_language().shown(text))
 
 
 def in_every_language(name: str) -> set[str]:
@@ -108,7 +93,14 @@ def separators() -> tuple[str, str]:
     return (".", ",") if _current.get() == ENGLISH else _catalogue(_current.get()).separators
 
 
-class _Catalogue(string.Formatter):
+def _language() -> Language:
+    code = _current.get()
+    return IN_ENGLISH if code == ENGLISH else _catalogue(code)
+
+
+class _Catalogue(Language, string.Formatter):
+    """A language other than English, as its .po file has it."""
+
     def __init__(self, language: str) -> None:
         from babel import numbers
         from babel.messages import mofile, pofile
@@ -117,7 +109,7 @@ class _Catalogue(string.Formatter):
             messages = pofile.read_po(file)
         compiled = io.BytesIO()
         mofile.write_mo(compiled, messages)
-        self.translations = gettext.GNUTranslations(io.BytesIO(compiled.getvalue()))
+        self._translations = gettext.GNUTranslations(io.BytesIO(compiled.getvalue()))
         self.separators = numbers.get_decimal_symbol(language), numbers.get_group_symbol(language)
         self._signs = str.maketrans(dict(zip(".,", self.separators, strict=True)))
         self._names = [
@@ -128,13 +120,25 @@ class _Catalogue(string.Formatter):
         unnamed = (re.sub(r"\?P<\w+>", "?:", pattern.pattern) for pattern, _ in self._names)
         self._any_name = re.compile("|".join(unnamed))
 
+    def translated(self, english: str) -> str:
+        return self._translations.gettext(english) if english else english
+
+    def plural(self, one: str, many: str, count: int) -> str:
+        return self._translations.ngettext(one, many, count)
+
+    def filled(self, template: str, arguments: Sequence[Any], values: Mapping[str, Any]) -> str:
+        return self.vformat(template, arguments, values)
+
+    def shown(self, text: str) -> str:
+        return text.spelled_in(self) if isinstance(text, Message) else self._stored_name(text)
+
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, str):
-            return format(shown(value), format_spec)
+            return format(self.shown(value), format_spec)
         text = format(value, format_spec)
         return text.translate(self._signs) if isinstance(value, Real) else text
 
-    def name(self, text: str) -> str:
+    def _stored_name(self, text: str) -> str:
         if self._any_name.fullmatch(text):
             for pattern, translation in self._names:
                 if found := pattern.fullmatch(text):

@@ -60,14 +60,14 @@ FUNCTIONS = {
         "all rhythms",
         False,
         lambda c, s, e, _: expit(-0.679 - 0.262 * s),
-        "De Maio 2003 counts only the shock, so it gives no credit for CPR.",
+        "De Maio 2003 counts only the shock, so it gives no credit for CPR",
     ),
     "waalewijn": SurvivalFunction(
         "Waalewijn 2001",
         "witnessed",
         True,
         lambda c, s, e, _: expit(-0.04 - 0.3 * c - 0.14 * (e - c)),
-        "Waalewijn 2001 counts only CPR and the ambulance, so it gives no credit for an AED.",
+        "Waalewijn 2001 counts only CPR and the ambulance, so it gives no credit for an AED",
     ),
 }
 

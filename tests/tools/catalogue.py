@@ -20,7 +20,8 @@ from optim.model.incident_gaps import FAMILIES
 from optim.model.survival import FUNCTIONS
 from tests.support.paths import ROOT
 
-_MARKERS = {"tr": 1, "tr_count": 2, "Phrase": 1, "stored": 1}  # and how many texts each takes
+# And how many texts each takes.
+_MARKERS = {"tr": 1, "tr_count": 2, "Message": 1, "counted": 2, "stored": 1}
 _DECLARATIONS = "data/study/parameter_fields.py"
 # What these are given is for programmers, or is no text.
 _NOT_FOR_READERS = (
@@ -70,7 +71,7 @@ def texts():
         for node in sorted(ast.walk(ast.parse(source)), key=lambda n: getattr(n, "lineno", 0)):
             if _called(node) in _MARKERS and node.args and isinstance(node.args[0], ast.Constant):
                 text = node.args[0].value
-                text = (text, node.args[1].value) if _called(node) == "tr_count" else text
+                text = (text, node.args[1].value) if _MARKERS[_called(node)] == 2 else text
                 found.setdefault((STORED if _called(node) == "stored" else None, text), path)
     for template in sorted((ROOT / "dashboard").rglob("*.html")):
         for text in re.findall(r'\btr\("([^"]+)"', template.read_text(encoding="utf-8")):

@@ -8,19 +8,19 @@ from dashboard.analyses.fitting.from_log import from_log
 from data.study.parameters import Parameters
 from data.study.scenario import Scenario
 from data.study.uncertain_inputs import ACCEPTANCES
-from data.text.language import Phrase
+from data.text.message import Message
 from optim.arrays import Floats
 from optim.fitting.acceptance import has_distances
 from optim.fitting.alert_log import AlertLog
 from optim.fitting.journeys import Journeys
 
 _CHECKED = {
-    "acceptance_day": (Phrase("Accept by day, at any distance"), "share"),
-    "acceptance_evening": (Phrase("Accept in the evening, at any distance"), "share"),
-    "acceptance_night": (Phrase("Accept at night, at any distance"), "share"),
+    "acceptance_day": (Message("Accept by day, at any distance"), "share"),
+    "acceptance_evening": (Message("Accept in the evening, at any distance"), "share"),
+    "acceptance_night": (Message("Accept at night, at any distance"), "share"),
     **{name: ESTIMATES[name] for name in ("alert_delay_s", "reply_s", "drop_out")},
-    "before_the_ambulance": (Phrase("Runners who arrive before the ambulance"), "share"),
-    "journey_s": (Phrase("Their time from reply to arrival"), "s"),
+    "before_the_ambulance": (Message("Runners who arrive before the ambulance"), "share"),
+    "journey_s": (Message("Their time from reply to arrival"), "s"),
 }
 _EARLIER_SHARE = 0.75
 

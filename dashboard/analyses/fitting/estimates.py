@@ -7,20 +7,21 @@ import pandas as pd
 
 from data.study.parameters import DECLARED
 from data.study.scenario import Scenario
-from data.text.language import Phrase, tr
+from data.text.language import tr
+from data.text.message import Message
 from optim.model.tally import Estimate
 
 # Each estimate's name, with its title and unit.
 ESTIMATES = {
-    "acceptance_day": (Phrase("Accept by day, within 200 m"), "share"),
-    "acceptance_evening": (Phrase("Accept in the evening, within 200 m"), "share"),
-    "acceptance_night": (Phrase("Accept at night, within 200 m"), "share"),
-    "availability_decay": (Phrase("Acceptance kept per further 200 m"), "share"),
-    "alert_delay_s": (Phrase("Call to alert"), "s"),
-    "reply_s": (Phrase("Alert to reply"), "s"),
-    "drop_out": (Phrase("Give up after accepting"), "share"),
-    "set_off_s": (Phrase("Time to set off"), "s"),
-    "speed_m_s": (Phrase("Speed, over all modes"), "m/s"),
+    "acceptance_day": (Message("Accept by day, within 200 m"), "share"),
+    "acceptance_evening": (Message("Accept in the evening, within 200 m"), "share"),
+    "acceptance_night": (Message("Accept at night, within 200 m"), "share"),
+    "availability_decay": (Message("Acceptance kept per further 200 m"), "share"),
+    "alert_delay_s": (Message("Call to alert"), "s"),
+    "reply_s": (Message("Alert to reply"), "s"),
+    "drop_out": (Message("Give up after accepting"), "share"),
+    "set_off_s": (Message("Time to set off"), "s"),
+    "speed_m_s": (Message("Speed, over all modes"), "m/s"),
     "bystander_cpr_share": (DECLARED["bystander_cpr_share"].title, "share"),
     "survival_shift": (DECLARED["survival_shift"].title, "log odds"),
 }

@@ -28,7 +28,8 @@ from data.resolve.travel import travel
 from data.study.adopted_plans import AdoptedPlan
 from data.study.levers import AED_LEVERS
 from data.study.scenario import Scenario
-from data.text.language import Phrase, tr
+from data.text.language import tr
+from data.text.message import Message
 from optim.arrays import Bools, Floats, Ints
 from optim.model.outcomes import MEASURES
 from optim.model.tally import Estimate
@@ -177,11 +178,11 @@ class SitingResult:
         for number, (what, measure) in enumerate(
             (
                 (
-                    Phrase("CPR within {minutes:g} minutes for {level:.0%} of patients"),
+                    Message("CPR within {minutes:g} minutes for {level:.0%} of patients"),
                     "cpr_in_time",
                 ),
                 (
-                    Phrase("A shock within {minutes:g} minutes for {level:.0%} of patients"),
+                    Message("A shock within {minutes:g} minutes for {level:.0%} of patients"),
                     "shock_in_time",
                 ),
             )

@@ -7,9 +7,8 @@ from data.readers.columns import by_cells
 from data.readers.columns.contents import Contents
 from data.readers.columns.found_columns import Columns
 from data.readers.table import ReadOptions, Table
-from data.study.study import listed
 from data.study.written_hours import tells_days
-from data.text.language import tr
+from data.text.message import Message, listed
 from geo.arrays import Floats
 
 # These are taken on their cells alone. Yes and no mean nothing without a header.
@@ -61,10 +60,14 @@ def guess(table: Table, kind: str, options: ReadOptions, study_bounds: Floats | 
                 columns.found.pop(role, None)
     if taken := [role for role in dict.fromkeys(columns.unsure) if role in columns.used]:
         meanings = [
-            tr("{header} is “{role}”", header=columns.found[role], role=headers.ROLE_WORDS[role])
+            Message(
+                "{header} is “{role}”", header=columns.found[role], role=headers.ROLE_WORDS[role]
+            )
             for role in taken
         ]
-        table.warnings.append(tr("Check these guesses: {meanings}.", meanings=listed(meanings)))
+        table.warnings.append(
+            Message("Check these guesses: {meanings}.", meanings=listed(meanings))
+        )
     return columns
 
 

@@ -8,8 +8,7 @@ import shapely
 from data.readers import headers
 from data.readers.columns.contents import Contents
 from data.readers.table import Table
-from data.study.study import listed
-from data.text.language import tr
+from data.text.message import Message, listed
 
 
 @dataclass
@@ -65,7 +64,7 @@ class Columns:
     def name_rivals(self, role: str, matches: list[str]) -> None:
         if len(matches) > 1:
             self.table.warnings.append(
-                tr(
+                Message(
                     "{matches} could each be “{role}”. The first was used "
                     "(--column {role_name}=…).",
                     matches=listed(matches[:5]),

@@ -3,26 +3,25 @@
 from data.readers import headers
 from data.readers.columns.contents import Contents
 from data.readers.columns.found_columns import Columns
-from data.study.study import listed
-from data.text.language import Phrase, tr
+from data.text.message import Message, listed
 
 _NAMED = 8
 # What the columns might hold, and the roles that stand for it.
 _MATTERS = {
-    "hours": (Phrase("hours"), ("hours", "days", "opens", "closes")),
-    "access": (Phrase("access or status"), ("access", "in_service", "indoor", "locked")),
-    "moment": (Phrase("a date or time"), ("date", "time", "day", "month", "year")),
-    "response": (Phrase("ambulance times"), ("response", "on_scene")),
-    "call_type": (Phrase("a call type"), ("call_type",)),
+    "hours": (Message("hours"), ("hours", "days", "opens", "closes")),
+    "access": (Message("access or status"), ("access", "in_service", "indoor", "locked")),
+    "moment": (Message("a date or time"), ("date", "time", "day", "month", "year")),
+    "response": (Message("ambulance times"), ("response", "on_scene")),
+    "call_type": (Message("a call type"), ("call_type",)),
     "figures": (
-        Phrase("a population or another figure"),
+        Message("a population or another figure"),
         ("population", "volunteers", "incidents_per_year", "area_km2", "response"),
     ),
-    "coordinates": (Phrase("coordinates"), ("lat", "lon")),
-    "postcodes": (Phrase("postcodes"), ("postcode",)),
-    "counts": (Phrase("numbers of people"), ("count",)),
-    "ids": (Phrase("ids"), ("id",)),
-    "names": (Phrase("names"), ("name",)),
+    "coordinates": (Message("coordinates"), ("lat", "lon")),
+    "postcodes": (Message("postcodes"), ("postcode",)),
+    "counts": (Message("numbers of people"), ("count",)),
+    "ids": (Message("ids"), ("id",)),
+    "names": (Message("names"), ("name",)),
 }
 # A second column of these would change the answer, so it is named even if one was found.
 _EVEN_IF_FOUND = ("hours", "access", "moment", "call_type")
@@ -35,7 +34,7 @@ def doubts(columns: Columns) -> list[str]:
         "id",
         *(("postcode", "name") if kind == "zones" else ()),
     }:
-        warnings.append(tr("No column gives ids, so the rows were numbered."))
+        warnings.append(Message("No column gives ids, so the rows were numbered."))
     for what, (words, roles) in _MATTERS.items():
         roles = tuple(role for role in roles if role in headers.ROLES[kind])
         if what == "figures":
@@ -51,7 +50,7 @@ def doubts(columns: Columns) -> list[str]:
         }
         if names := list(likely):
             warnings.append(
-                tr(
+                Message(
                     "Not used, but may hold {words}: {names}. If so, choose the column (--column "
                     "{likely}=…).",
                     words=words,
@@ -71,13 +70,13 @@ def _likeliest_last(roles: tuple[str, ...], header: str, contents: Contents) -> 
 
 def _rows_that_differ(columns: Columns) -> list[str]:
     """Each row counts once, whatever these columns say."""
-    warnings = []
+    warnings: list[str] = []
     for header in columns.unused:
         contents = columns.contents[header]
         is_status = headers.candidates("in_service", [header]) and contents.cells.nunique() > 1
         if columns.kind == "volunteers" and (is_status or contents.shows("in_service")):
             warnings.append(
-                tr(
+                Message(
                     "Every row counts as a volunteer, whatever {header} says. Take out those who "
                     'have left (--keep "{header}=VALUE").',
                     header=header,
@@ -88,7 +87,7 @@ def _rows_that_differ(columns: Columns) -> list[str]:
         )
         if columns.kind == "incidents" and is_count and contents.numbers.max() > 1:
             warnings.append(
-                tr(
+                Message(
                     "Every row counts as one incident, whatever {header} says. Add counts by "
                     "postcode as zones.",
                     header=header,

@@ -19,7 +19,7 @@ from data.readers.formats import json_files, shapefiles, text_files, workbooks, 
 from data.readers.formats.parts import pick
 from data.readers.table import ReadOptions, Table, from_records
 from data.text.errors import AmbiguousError, InputError
-from data.text.language import tr
+from data.text.message import Message
 
 _OLD_OFFICE_MAGIC = b"\xd0\xcf\x11\xe0"
 # Of the members of a zip, those of the first kind that it has are offered.
@@ -38,7 +38,7 @@ def read_table(path: Path, kind: str, options: ReadOptions) -> Table:
     head, label = limits.first_bytes(path), path.name
     if head.startswith(b"%PDF"):
         raise InputError(
-            tr("{file} is a PDF. Ask its maker for the table as CSV or XLSX.", file=label)
+            Message("{file} is a PDF. Ask its maker for the table as CSV or XLSX.", file=label)
         )
     try:
         if head.startswith(geopackage.MAGIC):
@@ -60,7 +60,7 @@ def read_table(path: Path, kind: str, options: ReadOptions) -> Table:
     except _DAMAGE:
         # A library's own message is left out, as it may quote a cell.
         raise InputError(
-            tr("{file} is cut off or damaged. Export or download it again.", file=label)
+            Message("{file} is cut off or damaged. Export or download it again.", file=label)
         ) from None
 
 

@@ -12,7 +12,7 @@ from data.readers.formats import declared_grid, json_records, json_shapes, parts
 from data.readers.formats.json_records import Record
 from data.readers.table import Table
 from data.text.errors import InputError
-from data.text.language import tr
+from data.text.message import Message
 
 # Lists that describe a reply, and are not its rows.
 _ABOUT = (
@@ -34,16 +34,16 @@ def read(text: str, label: str, kind: str, sheet: str | None) -> Table:
     if not found and top.get("error"):
         code = top["error"].get("code") if isinstance(top["error"], dict) else None
         raise InputError(
-            tr(
+            Message(
                 "{file} is a server's error reply{code}, and holds no data. Check the query and "
                 "whether it needs a login, and download it again.",
                 file=label,
-                code=tr(" (code {code})", code=code) if isinstance(code, int) else "",
+                code=Message(" (code {code})", code=code) if isinstance(code, int) else "",
             )
         )
     if not found:
         raise InputError(
-            tr(
+            Message(
                 "{file} is JSON, but holds no features or records. Export it as GeoJSON.",
                 file=label,
             )
@@ -54,7 +54,7 @@ def read(text: str, label: str, kind: str, sheet: str | None) -> Table:
     table = _table([item or {} for item in items], holder, label)
     if _is_one_page(holder, len(items)):
         table.warnings.append(
-            tr(
+            Message(
                 "The file is only a first page: the server has more than these {count:,} rows, and "
                 "they are not fetched. Download the whole table, or each of its pages.",
                 count=len(items),
@@ -71,7 +71,7 @@ def _parsed(text: str, label: str) -> Any:
             return [json.loads(line.strip("\x1e")) for line in text.splitlines() if line.strip()]
         except json.JSONDecodeError:
             raise InputError(
-                tr(
+                Message(
                     "{file} is cut off or is not valid JSON (line {lineno}: {msg}). Export or "
                     "download it again.",
                     file=label,
@@ -158,7 +158,7 @@ def _esri(items: list[Record], holder: Record, label: str) -> Table:
     """Dates stay as Esri writes them: milliseconds since 1970, in UTC."""
     if holder.get("transform"):
         raise InputError(
-            tr(
+            Message(
                 "{file} has coordinates that were rounded for a screen. Download it again without "
                 "quantizationParameters.",
                 file=label,
@@ -187,7 +187,7 @@ def _overpass(elements: list[dict[str, Any]], label: str, kind: str) -> Table:
     table = json_records.table(label, records, shapes, None)
     if kind == "aeds" and "emergency" in table.cells:
         table.skip(
-            table.cells["emergency"] != "defibrillator", tr("is not tagged as a defibrillator")
+            table.cells["emergency"] != "defibrillator", Message("is not tagged as a defibrillator")
         )
     return table
 

@@ -9,7 +9,7 @@ import shapely
 from data.files import limits
 from data.readers.formats import json_shapes
 from data.readers.table import Table, from_records
-from data.text.language import tr
+from data.text.message import Message
 from geo.projection import Geometries
 
 Record = dict[str, Any]
@@ -40,7 +40,7 @@ def with_own_shapes(label: str, records: list[Record], crs: Any) -> Table:
     read = _table(label, rows, found[best], crs)
     if len(found) > 1 and "geometry" not in found:
         read.warnings.append(
-            tr(
+            Message(
                 "Of the shapes in {found}, those in {best} were read.",
                 found=", ".join(found),
                 best=best,

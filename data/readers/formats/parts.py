@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from data.text.errors import AmbiguousError, InputError
-from data.text.language import tr
+from data.text.message import Message
 
 
 def pick(names: Sequence[str], wanted: str | None, label: str) -> str:
@@ -11,11 +11,11 @@ def pick(names: Sequence[str], wanted: str | None, label: str) -> str:
         return wanted or names[0]
     if not names:
         raise InputError(
-            tr("{file} holds no table, shapefile or KML. Check what was exported.", file=label)
+            Message("{file} holds no table, shapefile or KML. Check what was exported.", file=label)
         )
     problem = (
-        tr("{file} has no part called {wanted!r}.", file=label, wanted=wanted)
+        Message("{file} has no part called {wanted!r}.", file=label, wanted=wanted)
         if wanted
-        else tr("{file} has several sheets or layers.", file=label)
+        else Message("{file} has several sheets or layers.", file=label)
     )
-    raise AmbiguousError(problem, "sheet", dict.fromkeys(names, tr("read this")))
+    raise AmbiguousError(problem, "sheet", dict.fromkeys(names, Message("read this")))

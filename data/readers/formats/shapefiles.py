@@ -13,9 +13,8 @@ from data.files import limits
 from data.files.scratch import scratch_folder
 from data.readers.formats import declared_grid, text_files
 from data.readers.table import ReadOptions, Table, from_records
-from data.study.study import listed
 from data.text.errors import InputError
-from data.text.language import tr, tr_count
+from data.text.message import Message, listed
 
 _MAGIC = b"\x00\x00\x27\x0a"
 _NEEDED = (".shp", ".shx", ".dbf")
@@ -38,20 +37,20 @@ def read_loose(path: Path, options: ReadOptions) -> Table:
             limits.first_bytes(files[ending])
     limits.check_unzipped(sum(sizes.values()), path.name)
     parts = {ending: files[ending].read_bytes() for ending in sizes}
-    return _read(parts, path.name, options, tr("Keep all its parts together, under one name."))
+    return _read(parts, path.name, options, Message("Keep all its parts together, under one name."))
 
 
 def read_zipped(archive: zipfile.ZipFile, member: str, label: str, options: ReadOptions) -> Table:
     by_name = {name.lower(): name for name in archive.namelist()}
     names = {ending: str(PurePosixPath(member).with_suffix(ending)).lower() for ending in ENDINGS}
     parts = {end: archive.read(by_name[name]) for end, name in names.items() if name in by_name}
-    return _read(parts, label, options, tr("Zip all its parts."))
+    return _read(parts, label, options, Message("Zip all its parts."))
 
 
 def _read(parts: dict[str, bytes], label: str, options: ReadOptions, remedy: str) -> Table:
     if missing := [ending for ending in _NEEDED if ending not in parts]:
         raise InputError(
-            tr_count(
+            Message.counted(
                 "{file} lacks the shapefile's {parts} part. {remedy}",
                 "{file} lacks the shapefile's {parts} parts. {remedy}",
                 len(missing),
@@ -97,7 +96,7 @@ def _check(parts: Mapping[str, bytes], label: str) -> None:
     }
     if broken := [ending for ending in _NEEDED if not whole[ending]]:
         raise InputError(
-            tr(
+            Message(
                 "The {broken} part of {file} is cut off or damaged. Export or download it again.",
                 broken=broken[0],
                 file=label,
@@ -106,7 +105,7 @@ def _check(parts: Mapping[str, bytes], label: str) -> None:
     limits.check_rows(max(rows, shapes), label, start // 32 - 1)
     if rows != shapes and start > 64:  # with no columns, the count of rows means nothing
         raise InputError(
-            tr(
+            Message(
                 "{file} has {shapes:,} shapes, but {rows:,} rows in its .dbf part. Take all its "
                 "parts from one export.",
                 file=label,

@@ -18,7 +18,7 @@ from data.files import limits
 from data.readers.headers import recognised
 from data.readers.table import HEADER_SEARCH_ROWS, Table, from_grid, from_rows, header_row
 from data.text.errors import AmbiguousError, InputError
-from data.text.language import Phrase, tr
+from data.text.message import Message
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -29,14 +29,14 @@ _MARKS = (
 )
 _WESTERN = ("cp1252", "mac_roman", "cp850")
 _OTHER_SCRIPTS = {
-    "cp932": Phrase("Japanese"),
-    "euc_jp": Phrase("Japanese, from Unix"),
-    "gb18030": Phrase("simplified Chinese"),
-    "big5": Phrase("traditional Chinese"),
-    "cp949": Phrase("Korean"),
-    "cp1251": Phrase("Cyrillic"),
-    "cp1253": Phrase("Greek"),
-    "cp1256": Phrase("Arabic"),
+    "cp932": Message("Japanese"),
+    "euc_jp": Message("Japanese, from Unix"),
+    "gb18030": Message("simplified Chinese"),
+    "big5": Message("traditional Chinese"),
+    "cp949": Message("Korean"),
+    "cp1251": Message("Cyrillic"),
+    "cp1253": Message("Greek"),
+    "cp1256": Message("Arabic"),
 }
 _WESTERN_LETTERS = "àáâäåçèéêëíîïñóôöøùúûüßæœ"
 _PLAUSIBLE = re.compile(
@@ -55,7 +55,7 @@ def decode(content: bytes, label: str, encoding: str | None) -> tuple[str, list[
             return content.decode(encoding).lstrip("\ufeff"), []
         except (LookupError, UnicodeError):
             raise InputError(
-                tr(
+                Message(
                     "{file} cannot be read as {encoding}. Name another with --encoding, or save "
                     "the file as UTF-8.",
                     file=label,
@@ -64,7 +64,7 @@ def decode(content: bytes, label: str, encoding: str | None) -> tuple[str, list[
             ) from None
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", content[:4096].rstrip(b"\0"))) > 4:
         raise InputError(
-            tr(
+            Message(
                 "{file} is not a table or a map file that can be read. Save it as CSV, a workbook, "
                 "GeoJSON, GeoPackage, a shapefile, KML, GPX or Parquet.",
                 file=label,
@@ -81,7 +81,7 @@ def encoding_warnings(inferred: str) -> list[str]:
     if inferred == "utf-8":
         return []
     return [
-        tr(
+        Message(
             "The text is not UTF-8 and was read as {inferred}. If names look wrong, set the "
             "encoding.",
             inferred=inferred,
@@ -131,7 +131,7 @@ def infer_encoding(content: bytes, label: str) -> str:
     found = charset_normalizer.from_bytes(sample, cp_isolation=list(_OTHER_SCRIPTS))
     # No sample is shown, as it could be a volunteer's name.
     raise AmbiguousError(
-        tr("The text encoding of {file} cannot be told for sure.", file=label),
+        Message("The text encoding of {file} cannot be told for sure.", file=label),
         "encoding",
         {name: _OTHER_SCRIPTS[name] for name in [m.encoding for m in found] or _OTHER_SCRIPTS},
     )
@@ -160,7 +160,7 @@ def read_separated(text: str, label: str, content: bytes) -> Table:
         if "expected after" in str(error):  # a stray quote inside a cell does no harm
             return from_rows(label, _rows(text, separator, strict=False))
         raise InputError(
-            tr(
+            Message(
                 "{file} has a quotation mark that is never closed, or is cut off. Close it, or "
                 "save the file again from a spreadsheet.",
                 file=label,

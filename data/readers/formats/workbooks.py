@@ -22,10 +22,10 @@ from data.readers.formats import parts, sheet_xml
 from data.readers.formats.sheet_xml import Notes
 from data.readers.table import HEADER_SEARCH_ROWS, Table, as_text, from_rows, header_row
 from data.text.errors import InputError
-from data.text.language import Phrase, tr, tr_count
+from data.text.message import Message
 
-_LOCKED = Phrase("{file} is locked with a password. Open it, and save a copy with no password.")
-_RECALCULATE = Phrase("Open the file in Excel or LibreOffice, recalculate it and save it.")
+_LOCKED = Message("{file} is locked with a password. Open it, and save a copy with no password.")
+_RECALCULATE = Message("Open the file in Excel or LibreOffice, recalculate it and save it.")
 
 
 @dataclass(frozen=True)
@@ -56,11 +56,11 @@ def read_xls(path: Path, wanted: str | None) -> Table:
     """Word files, e-mails and locked .xlsx files come in the same container, in named streams."""
     content = path.read_bytes()
     if "EncryptedPackage".encode("utf-16-le") in content:
-        raise InputError(tr(_LOCKED, file=path.name))
+        raise InputError(Message(_LOCKED, file=path.name))
     is_book = any(f"{n}\0".encode("utf-16-le") in content for n in ("Workbook", "Book", "WORKBOOK"))
     if not is_book:
         raise InputError(
-            tr(
+            Message(
                 "{file} is an Office file that is no workbook, or is cut off. Download it again, "
                 "or copy its table into a spreadsheet and save that as .xlsx.",
                 file=path.name,
@@ -71,7 +71,7 @@ def read_xls(path: Path, wanted: str | None) -> Table:
 
 def read_ods(path: Path, archive: zipfile.ZipFile, wanted: str | None) -> Table:
     if b"encryption-data" in archive.read("META-INF/manifest.xml"):
-        raise InputError(tr(_LOCKED, file=path.name))
+        raise InputError(Message(_LOCKED, file=path.name))
     with archive.open("content.xml") as content:
         notes = sheet_xml.of_ods(content, path.name)
     return _table(_calamine_sheets(path, ".ods", notes), wanted, path.name)
@@ -82,7 +82,7 @@ def _table(sheets: Mapping[str, _Sheet], wanted: str | None, label: str) -> Tabl
     filled = [name for name, rows in starts.items() if any(map(any, rows))]
     if not filled and any(sheet.notes().uncalculated for sheet in sheets.values()):
         raise InputError(
-            tr(
+            Message(
                 "{file} holds only formulas with no stored value. {recalculate}",
                 file=label,
                 recalculate=_RECALCULATE,
@@ -93,7 +93,7 @@ def _table(sheets: Mapping[str, _Sheet], wanted: str | None, label: str) -> Tabl
     name = parts.pick(list(sheets) if wanted else tables, wanted, label)
     table = from_rows(label, _measured(sheets[name].rows(), label), cells_can_slip=False)
     if len(filled) > 1 and not wanted:
-        table.warnings.append(tr("Of the workbook's sheets, {name!r} was read.", name=name))
+        table.warnings.append(Message("Of the workbook's sheets, {name!r} was read.", name=name))
     if cells := sheets[name].notes().uncalculated:
         table.warnings.append(_about_formulas(cells))
     return table
@@ -112,7 +112,7 @@ def _about_formulas(cells: list[tuple[int, int]]) -> str:
 
     columns = [get_column_letter(column + 1) for column in sorted({cell[1] for cell in cells})]
     listed = [f"{get_column_letter(column + 1)}{row + 1}" for row, column in cells[:5]]
-    return tr_count(
+    return Message.counted(
         "Formulas in column {columns} ({cells}) have no stored value, and were read as empty. "
         "{remedy}",
         "Formulas in columns {columns} ({cells}) have no stored value, and were read as empty. "
@@ -157,10 +157,10 @@ def _calamine_sheets(path: Path, ending: str, notes: Mapping[str, Notes]) -> dic
         command = [*python, str(copy), str(limits.MAX_WORKBOOK_MB * 10**6)]
         done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
     if b"PasswordError" in done.stderr:
-        raise InputError(tr(_LOCKED, file=path.name))
+        raise InputError(Message(_LOCKED, file=path.name))
     if re.search(rb"memory allocation|MemoryError|[Cc]ell limit", done.stderr):
         raise InputError(
-            tr(
+            Message(
                 "{file} needs more than {max_workbook_mb:,} MB to open, or is damaged. Clear any "
                 "cells far from the table, or save the sheet as CSV.",
                 file=path.name,

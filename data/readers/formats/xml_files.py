@@ -15,7 +15,7 @@ from defusedxml import DefusedXmlException, ElementTree
 from data.files import limits
 from data.readers.table import Table, from_records
 from data.text.errors import InputError
-from data.text.language import tr
+from data.text.message import Message
 
 
 def read(text: str, label: str) -> Table:
@@ -23,7 +23,7 @@ def read(text: str, label: str) -> Table:
         root = ElementTree.fromstring(re.sub(r"^\s*<\?xml.*?\?>", "", text).lstrip())
     except DefusedXmlException:
         raise InputError(
-            tr(
+            Message(
                 "{file} defines entities, which can point to other files. Export it as plain KML "
                 "or GPX.",
                 file=label,
@@ -39,7 +39,7 @@ def read(text: str, label: str) -> Table:
         shapes = [_placemark(place) for place in places]
     else:
         raise InputError(
-            tr(
+            Message(
                 "{file} is XML, but neither KML nor GPX. An OpenStreetMap or GraphML file goes in "
                 "as streets; save anything else as CSV or GeoJSON.",
                 file=label,
@@ -47,7 +47,7 @@ def read(text: str, label: str) -> Table:
         )
     if not places:
         raise InputError(
-            tr(
+            Message(
                 "{file} has no placemarks or waypoints of its own, and links are not followed. "
                 "Export the places themselves.",
                 file=label,

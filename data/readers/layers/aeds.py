@@ -8,8 +8,7 @@ import pandas as pd
 from data.readers import headers
 from data.readers.table import ReadOptions, Table
 from data.study import aed_access, hours, written_hours
-from data.study.study import listed
-from data.text.language import tr
+from data.text.message import Message, listed
 from geo.projection import Geometries, middles_of
 
 _NAMING_TAGS = ["name", "defibrillator:location", "operator", "addr:street", "addr:housenumber"]
@@ -21,7 +20,7 @@ def read(table: Table, columns: dict[str, str], options: ReadOptions) -> dict[st
     """The columns `hours` and `access`."""
     text = _with_days_and_times(table, columns, opening_hours(table, columns))
     unreadable = hours.Timetable.of(text, None, "open").limited & (text != hours.LIMITED)
-    table.warn_about(unreadable, tr("the hours cannot be read, and count as 08:00–18:00."))
+    table.warn_about(unreadable, Message("the hours cannot be read, and count as 08:00–18:00."))
     _warn_about_readings(table, text)
 
     access = _words(table, columns.get("access"), lambda h: aed_access.access(h) == "never")
@@ -35,9 +34,9 @@ def read(table: Table, columns: dict[str, str], options: ReadOptions) -> dict[st
     stored = {word: aed_access.STORED[meaning] for word, meaning in said.items()}
     access = access.replace(dict.fromkeys(aed_access.NO, "no") | stored)
     meant = _each(access, aed_access.access)
-    table.warn_about(meant == "never", tr("not open to the public, so never fetched."))
+    table.warn_about(meant == "never", Message("not open to the public, so never fetched."))
     out = _each(status.replace(stored), aed_access.in_service).eq(False)
-    table.warn_about(out, tr("out of service, so never fetched."))
+    table.warn_about(out, Message("out of service, so never fetched."))
 
     shut_in = (
         _each(table.column(columns.get("indoor")), aed_access.indoors).eq(True)
@@ -49,13 +48,13 @@ def read(table: Table, columns: dict[str, str], options: ReadOptions) -> dict[st
     usable = (meant != "never") & ~out
     table.warn_about(
         shut_in & usable & (text == ""),
-        tr("indoors, locked or limited, with no hours, so taken as open 08:00–18:00."),
+        Message("indoors, locked or limited, with no hours, so taken as open 08:00–18:00."),
     )
     text = text.mask(shut_in & (text == ""), hours.LIMITED).mask(out, "off")
     unknown = (text == "") & (meant == "public")
     if unknown[table.usable].all():
         table.warnings.append(
-            tr(
+            Message(
                 "There are no opening hours, so these AEDs count as always open, unless the "
                 "assumption unknown_hours says otherwise."
             )
@@ -63,7 +62,7 @@ def read(table: Table, columns: dict[str, str], options: ReadOptions) -> dict[st
     else:
         table.warn_about(
             unknown,
-            tr(
+            Message(
                 "no hours are given, so they count as always open, unless the assumption "
                 "unknown_hours says otherwise."
             ),
@@ -84,12 +83,12 @@ def opening_hours(table: Table, columns: dict[str, str]) -> pd.Series:
     if answer.notna().any():
         about_all_hours = "24" in (header or "")
         table.warnings.append(
-            tr(
+            Message(
                 "In {header}, yes was read as open at all hours, and no as open 08:00–18:00.",
                 header=header,
             )
             if about_all_hours
-            else tr(
+            else Message(
                 "In {header}, yes was read as open at all hours, and no as not available.",
                 header=header,
             )
@@ -119,7 +118,7 @@ def warn_about_stacks(table: Table, shapes: Geometries, names: pd.Series) -> Non
     if (most := together.max()) >= _STACKED:
         table.warn_about(
             (together >= _STACKED).reindex(names.index, fill_value=False),
-            tr(
+            Message(
                 "different AEDs share one point, up to {most} of them. Check their coordinates.",
                 most=most,
             ),
@@ -176,7 +175,7 @@ def _warn_about_readings(table: Table, text: pd.Series) -> None:
     )
     table.warn_about(
         written.eq(True),
-        tr(
+        Message(
             "hours such as 9:00-5:00 were read as ending in the afternoon. For a night, write "
             "01:00."
         ),
@@ -185,7 +184,7 @@ def _warn_about_readings(table: Table, text: pd.Series) -> None:
     shut = _each(text, lambda cell: (week := hours.week(cell)) is not None and not week.any())
     table.warn_about(
         seasonal,
-        tr(
+        Message(
             "the hours are seasonal. A week in March stands for the year, so {count:,} of these "
             "count as shut all year.",
             count=(seasonal & shut.eq(True) & table.usable).sum(),
@@ -205,18 +204,18 @@ def _warn_about_words(
         (
             "access",
             [w for w in unknown if w in of_access],
-            tr("Such AEDs count as open in their hours, or else by day."),
+            Message("Such AEDs count as open in their hours, or else by day."),
         ),
         (
             "in_service",
             [w for w in unknown if w not in of_access],
-            tr("Such AEDs count as in service."),
+            Message("Such AEDs count as in service."),
         ),
     ):
         if words:
             quoted = listed([f"“{word[:60]}”" for word in words], most=_WORDS_LISTED)
             table.warnings.append(
-                tr(
+                Message(
                     "Not known in {columns}: {quoted}. {assumed} Say what each means (--access "
                     "WORD=public, limited or never).",
                     columns=columns[role],

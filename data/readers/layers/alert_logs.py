@@ -13,7 +13,7 @@ from data.readers.formats import any_format
 from data.readers.table import ReadOptions, Table
 from data.readers.values import dates, numbers
 from data.text.errors import ColumnsError, InputError
-from data.text.language import Phrase, tr
+from data.text.message import Message
 from optim.fitting.alert_log import AlertLog
 
 _TIMES = ("called", "alerted", "accepted", "dropped", "took_aed", "arrived", "overtaken")
@@ -28,7 +28,7 @@ _STATUSES = {
 }
 _LONGEST_DELAY_S, _LONGEST_JOURNEY_S, _FARTHEST_M = 900, 7200, 20_000
 _NEARLY_ALL = 0.95
-_KNOWN = Phrase("Accepted, Dropped, Rejected or Not Seen")
+_KNOWN = Message("Accepted, Dropped, Rejected or Not Seen")
 
 
 @dataclass(frozen=True)
@@ -50,12 +50,12 @@ def read_alert_log(path: Path, options: ReadOptions) -> LogReading:
     table = any_format.read_table(path, "alerts", options)
     if not len(table.cells):
         raise InputError(
-            tr("{file} has no rows. Fill it in, or start from the template.", file=table.label)
+            Message("{file} has no rows. Fill it in, or start from the template.", file=table.label)
         )
     columns, found = by_headers(table, "alerts", options), list(table.cells.columns)
     if not columns.keys() & {"status", "accepted"}:
         raise ColumnsError(
-            tr(
+            Message(
                 "{file} has no column that says who accepted. Name the one with the status or the "
                 "time of accepting (--column status=…), or start from the template.",
                 file=table.label,
@@ -67,7 +67,9 @@ def read_alert_log(path: Path, options: ReadOptions) -> LogReading:
     incident, person = _numbered(table, columns, at)
     if not table.usable.any():
         raise ColumnsError(
-            tr("{file} has no row with a status. Check which column holds it.", file=table.label),
+            Message(
+                "{file} has no row with a status. Check which column holds it.", file=table.label
+            ),
             found,
         )
     accepted, usable = status != _DECLINED, table.usable
@@ -87,13 +89,13 @@ def read_alert_log(path: Path, options: ReadOptions) -> LogReading:
         _duration(
             table,
             (first_alert_s - call_s).where(is_first),
-            tr("the time from call to alert"),
+            Message("the time from call to alert"),
             _LONGEST_DELAY_S,
         ),
         _duration(
             table,
             (at["accepted"] - at["alerted"]).where(accepted),
-            tr("the time from alert to reply"),
+            Message("the time from alert to reply"),
             _LONGEST_DELAY_S,
         ),
         *_journeys(
@@ -125,7 +127,9 @@ def _moments(table: Table, columns: dict[str, str], options: ReadOptions) -> pd.
         at[role], first = values, first + len(column)
         table.warn_about(
             filled[role] & np.isnan(values),
-            tr("{columns} holds no date with a time, and was left out.", columns=columns[role]),
+            Message(
+                "{columns} holds no date with a time, and was left out.", columns=columns[role]
+            ),
         )
     return at
 
@@ -147,13 +151,13 @@ def _status(table: Table, columns: dict[str, str], at: pd.DataFrame) -> pd.Serie
             (status == 0) & (table.column(columns["accepted"]) != ""), _ACCEPTED
         )
     table.skip(
-        (status == 0) & np.take(texts == "", which), tr("has no status, so nobody was alerted")
+        (status == 0) & np.take(texts == "", which), Message("has no status, so nobody was alerted")
     )
     unknown = (status == 0) & table.usable
     if at["accepted"].notna().any():
         table.warn_about(
             unknown,
-            tr(
+            Message(
                 "the status is not {known}. With no time of accepting, it counts as a no.",
                 known=_KNOWN,
             ),
@@ -162,7 +166,7 @@ def _status(table: Table, columns: dict[str, str], at: pd.DataFrame) -> pd.Serie
     # Leaving many out would shift the share who accept.
     if unknown.sum() > (1 - _NEARLY_ALL) * table.usable.sum():
         raise ColumnsError(
-            tr(
+            Message(
                 "In {file}, {unknown:,} rows, such as row {row}, have another status than "
                 "{known}. Replace it by one of those, or name another column (--column status=…).",
                 file=table.label,
@@ -172,7 +176,7 @@ def _status(table: Table, columns: dict[str, str], at: pd.DataFrame) -> pd.Serie
             ),
             list(table.cells.columns),
         )
-    table.skip(unknown, tr("has another status than {known}", known=_KNOWN))
+    table.skip(unknown, Message("has another status than {known}", known=_KNOWN))
     return status
 
 
@@ -193,12 +197,12 @@ def _numbered(
     if "incident" not in columns:
         incidents = at["called"].fillna(at["alerted"])
         table.warnings.append(
-            tr("No column names the incident, so rows with one time count as one.")
+            Message("No column names the incident, so rows with one time count as one.")
         )
     incident, person = numbers_of(incidents), numbers_of(people)
     pairs = (incident * (person.max() + 1) + person)[table.usable]
     if not np.diff(np.sort(pairs)).all():
-        table.skip(pairs.duplicated(), tr("repeats a person at the same incident"))
+        table.skip(pairs.duplicated(), Message("repeats a person at the same incident"))
     return incident, person
 
 
@@ -219,11 +223,13 @@ def _distance_m(table: Table, columns: dict[str, str], options: ReadOptions) -> 
         return pd.Series(np.nan, table.cells.index)
     plausible = metres.between(0, _FARTHEST_M)
     table.warn_about(
-        given & ~plausible, tr("the distance is not between 0 and 20 km, and was left out.")
+        given & ~plausible, Message("the distance is not between 0 and 20 km, and was left out.")
     )
     if plausible.any() and metres[plausible].quantile(0.9) < 30:
         table.warnings.append(
-            tr("The distances are too small for metres, and were left out. Put km in their header.")
+            Message(
+                "The distances are too small for metres, and were left out. Put km in their header."
+            )
         )
         plausible &= False
     return metres.where(plausible)
@@ -233,7 +239,7 @@ def _duration(table: Table, seconds: pd.Series, what: str, most_s: int) -> pd.Se
     plausible = seconds.between(0, most_s)
     table.warn_about(
         seconds.notna() & ~plausible,
-        tr(
+        Message(
             "{time} is not between 0 and {most} minutes, and was left out.",
             time=what,
             most=most_s // 60,
@@ -248,10 +254,12 @@ def _journeys(
     """`at` holds a time of accepting only for those who kept going."""
     start = at["accepted"].where(at["arrived"].notna().any() & at["accepted"].notna())
     if start.notna().sum() > 3 and not (start % 60).any():
-        table.warnings.append(tr("The times have no seconds, which is too coarse for journeys."))
+        table.warnings.append(
+            Message("The times have no seconds, which is too coarse for journeys.")
+        )
         start = start * np.nan
     arrived_s = _duration(
-        table, at["arrived"] - start, tr("the time from reply to arrival"), _LONGEST_JOURNEY_S
+        table, at["arrived"] - start, Message("the time from reply to arrival"), _LONGEST_JOURNEY_S
     )
     journey_s = arrived_s.mask(at["arrived"].isna() | at["took_aed"].notna(), np.inf).where(
         start.notna()
@@ -259,7 +267,7 @@ def _journeys(
     overtaken_s = overtaken_at - start
     table.warn_about(
         overtaken_s.abs() > _LONGEST_JOURNEY_S,
-        tr("the ambulance's time is over 2 hours from the reply, and was left out."),
+        Message("the ambulance's time is over 2 hours from the reply, and was left out."),
     )
     overtaken_s = overtaken_s.where(overtaken_s.abs() <= _LONGEST_JOURNEY_S)
     if overtaken_s.isna().all() and at["arrived"][start.notna()].notna().mean() >= _NEARLY_ALL:

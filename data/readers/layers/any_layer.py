@@ -17,7 +17,7 @@ from data.readers.values import coordinates, positions
 from data.study import aed_access
 from data.study.study import LAYER_WORDS, Origin, Study
 from data.text.errors import ColumnsError, InputError
-from data.text.language import tr
+from data.text.message import Message
 from geo.projection import Geometries
 
 TOTAL = (
@@ -53,13 +53,15 @@ def read_layer(
         return interpret(table, kind, options, study)
     except ColumnsError as error:
         # Formulas with no values, or a missing header row, may be the cause.
-        raise ColumnsError(" ".join([str(error), *about_the_file]), error.headers) from None
+        raise ColumnsError(
+            Message.joined([error.message, *about_the_file]), error.headers
+        ) from None
 
 
 def interpret(table: Table, kind: str, options: ReadOptions, study: Study | None) -> Reading:
     if not len(table.cells):
         raise InputError(
-            tr("{file} has no rows. Fill it in, or start from the template.", file=table.label)
+            Message("{file} has no rows. Fill it in, or start from the template.", file=table.label)
         )
     bounds = study.bounds if study else None
     guessed = column_roles.guess(table, kind, options, bounds)
@@ -103,7 +105,7 @@ def _no_coordinates(table: Table, kind: str) -> ColumnsError:
     known = headers.recognised(header for header in found if aed_access.access(header) is None)
     if kind == "volunteers" and known < 2:
         return ColumnsError(
-            tr(
+            Message(
                 "{file} has no coordinates or postcodes, and may lack its header row. Add them, or "
                 "start from the template.",
                 file=table.label,
@@ -111,7 +113,7 @@ def _no_coordinates(table: Table, kind: str) -> ColumnsError:
             [],
         )
     return ColumnsError(
-        tr(
+        Message(
             "{file} has no coordinates; its columns are {found}. Addresses alone cannot be put on "
             "the map. Add latitude and longitude, or name the columns that hold them (--column "
             "lat=… --column lon=…).",
@@ -141,15 +143,17 @@ def _skip_totals(table: Table, used: dict[str, str], shapes: Geometries | None) 
     for header in table.cells.columns[:3]:
         says_total = table.cells[header].str.fullmatch(TOTAL)
         is_key = header in (used.get("id"), used.get("postcode"))
-        table.skip(says_total & (is_key | pd.Series(~placed, table.cells.index)), tr("is a total"))
+        table.skip(
+            says_total & (is_key | pd.Series(~placed, table.cells.index)), Message("is a total")
+        )
 
 
 def _check_something_is_left(table: Table, kind: str) -> None:
     if not table.usable.any():
-        reason = pd.Series(table.skipped).mode()[0]
-        row = next(row for row, why in table.skipped.items() if why == reason)
+        commonest = pd.Series(table.skipped).mode()[0]
+        row, reason = next(item for item in table.skipped.items() if item[1] == commonest)
         raise ColumnsError(
-            tr(
+            Message(
                 "{file} gives no usable {layer}: row {row}, like most, {reason}. Check the "
                 "columns, and that the file is for this area.",
                 file=table.label,

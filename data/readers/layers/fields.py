@@ -13,7 +13,7 @@ from data.resolve import geography
 from data.study import hours, written_hours
 from data.study.study import Study
 from data.text.errors import ColumnsError, InputError
-from data.text.language import tr
+from data.text.message import Message
 from geo.arrays import Floats, Ints
 from geo.projection import WGS84, Geometries, middles_of
 
@@ -59,12 +59,10 @@ def placed_by_postcode(
     codes = postcodes.as_code(table.column(columns["postcode"]))
     if shapes is None:
         shapes = np.full(len(codes), None, dtype=object)
-        table.skip(codes == "", tr("has no postcode"))
+        table.skip(codes == "", Message("has no postcode"))
         rows = table.usable
     else:
-        unplaced = [
-            row for row, why in table.skipped.items() if why in map(tr, positions.NO_POSITION)
-        ]
+        unplaced = [row for row, why in table.skipped.items() if why in positions.NO_POSITION]
         rows = (codes != "") & codes.index.isin(unplaced if study and study.get("zones") else [])
         for row in rows.index[rows]:
             del table.skipped[row]
@@ -78,7 +76,7 @@ def placed_by_postcode(
         _, first, which = np.unique(keys.to_numpy(str), return_index=True, return_inverse=True)
         shapes[found] = study.projection.shapes_to_degrees(points[first[which]])
     table.warn_about(
-        rows, tr("there is only a postcode, so the incident lies at random in its zone.")
+        rows, Message("there is only a postcode, so the incident lies at random in its zone.")
     )
     return shapes
 
@@ -88,11 +86,13 @@ def spread_volunteers(
 ) -> gpd.GeoDataFrame:
     """A list with postcodes only. With no study to place them in, the geometry stays empty."""
     codes = postcodes.as_code(table.column(columns["postcode"]))
-    table.skip(codes == "", tr("has no postcode"))
+    table.skip(codes == "", Message("has no postcode"))
     counts = pd.Series(1.0, index=codes.index)
     if "count" in columns:
         counts = numbers.quantities(table, columns["count"], options, whole=True)
-        table.skip(~((counts >= 0) & (counts % 1 == 0)), tr("has no whole number of volunteers"))
+        table.skip(
+            ~((counts >= 0) & (counts % 1 == 0)), Message("has no whole number of volunteers")
+        )
     zones = np.zeros(len(codes), dtype=int) if study is None else _zones_of(table, codes, study)
     repeats = counts.where(table.usable, 0)
     limits.check_rows(int(repeats.sum()), table.label)
@@ -106,7 +106,7 @@ def spread_volunteers(
     values = values.iloc[rows].reset_index(drop=True)
     values["id"] = distinct(values["id"])
     table.warnings.append(
-        tr("The list has postcodes only, so volunteers are spread within those zones.")
+        Message("The list has postcodes only, so volunteers are spread within those zones.")
     )
     if study is None:
         return gpd.GeoDataFrame(values, geometry=[None] * len(values), crs=WGS84)
@@ -116,7 +116,7 @@ def spread_volunteers(
 def _zones_of(table: Table, codes: pd.Series, study: Study) -> Ints:
     if study.get("zones") is None:
         raise InputError(
-            tr(
+            Message(
                 "{file} has postcodes but no coordinates. Add the postcodes' outlines as zones "
                 "first.",
                 file=table.label,
@@ -124,7 +124,7 @@ def _zones_of(table: Table, codes: pd.Series, study: Study) -> Ints:
         )
     zones = postcodes.zone_numbers(codes, study.layers["zones"].frame["id"])
     # The cell is not quoted, as it may be someone's address.
-    table.skip(pd.Series(zones < 0, codes.index), tr("has a postcode that is no zone"))
+    table.skip(pd.Series(zones < 0, codes.index), Message("has a postcode that is no zone"))
     return zones
 
 
@@ -142,12 +142,12 @@ def _ids(table: Table, kind: str, header: str | None, usable: pd.Series) -> pd.S
     ids = table.column(header).str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True).where(usable, "")
     if kind in ("volunteers", "incidents") and _might_identify(ids):
         table.warnings.append(
-            tr("{header} might identify people, so rows were numbered instead.", header=header)
+            Message("{header} might identify people, so rows were numbered instead.", header=header)
         )
         ids = table.column(None)
     ids = ids.mask(ids == "", _ID_PREFIXES[kind] + usable.cumsum().astype("str"))[usable]
     repeated = ids.duplicated().reindex(usable.index, fill_value=False)
-    table.warn_about(repeated, tr("the id was used before, and got a number added."))
+    table.warn_about(repeated, Message("the id was used before, and got a number added."))
     return distinct(ids).reindex(usable.index)
 
 
@@ -162,7 +162,9 @@ def _might_identify(ids: pd.Series) -> bool:
 def _volunteer_hours(table: Table, columns: dict[str, str]) -> pd.Series:
     """Free text could name a person, so only readable hours stay, without their remarks."""
     if "hours" not in columns:
-        table.warnings.append(tr("There are no hours, so volunteers can be posted at any time."))
+        table.warnings.append(
+            Message("There are no hours, so volunteers can be posted at any time.")
+        )
         return table.column(None)
     text = aeds.opening_hours(table, columns)
     bare = {cell: written_hours.without_remarks(cell) for cell in text.unique()}
@@ -171,7 +173,7 @@ def _volunteer_hours(table: Table, columns: dict[str, str]) -> pd.Series:
     }
     readable = text.map(kept).astype("str")
     table.warn_about(
-        (readable == "") & (text != ""), tr("the hours cannot be read, and count as unknown.")
+        (readable == "") & (text != ""), Message("the hours cannot be read, and count as unknown.")
     )
     return readable
 
@@ -179,7 +181,7 @@ def _volunteer_hours(table: Table, columns: dict[str, str]) -> pd.Series:
 def _footfall(table: Table, columns: dict[str, str], options: ReadOptions) -> pd.DataFrame:
     if not {"time", "count"} <= columns.keys():
         raise ColumnsError(
-            tr(
+            Message(
                 "{file} needs a column of hours and a column of people counted. Choose them from "
                 "{columns} (--column time=… --column count=…).",
                 file=table.label,
@@ -189,6 +191,6 @@ def _footfall(table: Table, columns: dict[str, str], options: ReadOptions) -> pd
         )
     hour = dates.hours_of_day(table.column(columns["time"]))
     people = numbers.quantities(table, columns["count"], options, whole=True)
-    table.skip(hour.isna(), tr("has no hour of the day"))
-    table.skip(~(people >= 0), tr("has no number of people"))
+    table.skip(hour.isna(), Message("has no hour of the day"))
+    table.skip(~(people >= 0), Message("has no number of people"))
     return pd.DataFrame({"hour": hour, "people": people})

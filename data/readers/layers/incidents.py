@@ -7,7 +7,7 @@ from data.readers import headers
 from data.readers.table import ReadOptions, Table
 from data.readers.values import dates, numbers
 from data.resolve.zone_figures import PLAUSIBLE_RESPONSE_MIN, SHORT_HISTORY_DAYS, history_days
-from data.text.language import tr
+from data.text.message import Message
 from geo.arrays import Floats
 
 # Numbers are used again in later years, so rows of one incident must also be near each other.
@@ -39,11 +39,11 @@ def read(
     _warn_about_history(table, rows)
     if not columns.keys() & {"response", "on_scene"}:
         table.warnings.append(
-            tr("There are no ambulance times, so the zones' own or assumed ones stay.")
+            Message("There are no ambulance times, so the zones' own or assumed ones stay.")
         )
     table.warn_about(
         implausible.reindex(table.cells.index, fill_value=False),
-        tr(
+        Message(
             "the ambulance time is implausible (not between {least:g} and {most:g} minutes). The "
             "incident counts, but its time does not.",
             least=least,
@@ -66,7 +66,7 @@ def _times(
     both = dates.moments(table, pd.concat([call, scene]), options)
     call_text, scene_text = both.iloc[: len(call)], both.iloc[len(call) :]
     table.warn_about(
-        (call_text == "") & (call != ""), tr("the date cannot be read, and was left out.")
+        (call_text == "") & (call != ""), Message("the date cannot be read, and was left out.")
     )
     called, came = (pd.to_datetime(text, format="ISO8601") for text in (call_text, scene_text))
     timed = call_text.str.contains("T")
@@ -122,7 +122,7 @@ def _local(table: Table, called: pd.Series, offset_min: pd.Series, lon_lat: Floa
         return called
     if np.isnan(lon_lat[known]).any():
         table.warn_about(
-            offset_min == 0, tr("the time is in UTC, and stays so until it has a place.")
+            offset_min == 0, Message("the time is in UTC, and stays so until it has a place.")
         )
         return called
     from tzfpy import get_tz
@@ -136,7 +136,9 @@ def _local(table: Table, called: pd.Series, offset_min: pd.Series, lon_lat: Floa
     if not local.equals(called):
         names = ", ".join(pd.Series(zones).value_counts().index[:3])
         table.warnings.append(
-            tr("Times in UTC or another zone were turned into local time ({names}).", names=names)
+            Message(
+                "Times in UTC or another zone were turned into local time ({names}).", names=names
+            )
         )
     return local
 
@@ -152,7 +154,7 @@ def _merged(table: Table, columns: dict[str, str], rows: pd.DataFrame) -> pd.Dat
     if incident.is_unique:
         table.warn_about(
             twins.reindex(table.cells.index, fill_value=False),
-            tr(
+            Message(
                 "the same place as a row just before, but each counts. If these are vehicles, "
                 "choose the column that names the incident (--column id=…)."
             ),
@@ -170,7 +172,7 @@ def _merged(table: Table, columns: dict[str, str], rows: pd.DataFrame) -> pd.Dat
         minutes=first_arrival.fillna(rows["minutes"]),
     )[~incident.duplicated()]
     table.warnings.append(
-        tr(
+        Message(
             "{count:,} rows are {incidents:,} incidents: rows with the same {id} were merged, and "
             "the first arrival counts.",
             count=len(rows),
@@ -216,15 +218,17 @@ def _shared_id(
 def _warn_about_history(table: Table, rows: pd.DataFrame) -> None:
     days = history_days(rows["called"])
     if rows["called"].isna().all():
-        table.warnings.append(tr("There are no dates, so the incidents are taken as one year's."))
+        table.warnings.append(
+            Message("There are no dates, so the incidents are taken as one year's.")
+        )
         return
     if days is None:
         table.warnings.append(
-            tr("The dates span no period, so the incidents are taken as one year's.")
+            Message("The dates span no period, so the incidents are taken as one year's.")
         )
     elif days < SHORT_HISTORY_DAYS:
         table.warnings.append(
-            tr(
+            Message(
                 "The history is short: {count:,} incidents in about {days:.0f} days are scaled to "
                 "{incidents:,.0f} a year. A longer one would be surer.",
                 count=len(rows),
@@ -234,5 +238,5 @@ def _warn_about_history(table: Table, rows: pd.DataFrame) -> None:
         )
     if not rows["timed"].any():
         table.warnings.append(
-            tr("The dates have no time of day, so all hours count as equally busy.")
+            Message("The dates have no time of day, so all hours count as equally busy.")
         )

@@ -4,9 +4,8 @@ import pandas as pd
 
 from data.readers import headers
 from data.readers.table import ReadOptions, Table
-from data.study.study import listed
 from data.text.errors import InputError
-from data.text.language import fmt, tr
+from data.text.message import Message, listed
 
 _LISTED = 6
 
@@ -23,7 +22,10 @@ def offer(table: Table, header: str) -> str:
     """Lets a page ask about this column. Returns its commonest values in words."""
     counts = table.cells.loc[table.usable, header].value_counts()
     values = table.choices.setdefault(header, {str(v): int(n) for v, n in counts.items()})
-    counted = [fmt("{} ({:,})", value[:40] or tr("empty"), rows) for value, rows in values.items()]
+    counted = [
+        Message.formatted("{} ({:,})", value[:40] or Message("empty"), rows)
+        for value, rows in values.items()
+    ]
     return listed(counted, most=_LISTED)
 
 
@@ -35,7 +37,7 @@ def apply(table: Table, kind: str, call_type: str | None, options: ReadOptions) 
         values = offer(table, call_type)
         if call_type not in keep:
             table.warnings.append(
-                tr(
+                Message(
                     "Every type of call counts as an incident. {call_type} holds {values}. Choose "
                     'those to keep (--keep "{call_type}=VALUE").',
                     call_type=call_type,
@@ -45,10 +47,14 @@ def apply(table: Table, kind: str, call_type: str | None, options: ReadOptions) 
     wanted = pd.Series(True, table.cells.index)
     for header, kept in keep.items():
         cells = table.cells[header].str.casefold()
-        held = "" if kind == "volunteers" else tr(" It holds {offer}.", offer=offer(table, header))
+        held = (
+            ""
+            if kind == "volunteers"
+            else Message(" It holds {offer}.", offer=offer(table, header))
+        )
         if absent := [value for value in kept if not (cells == value.casefold()).any()]:
             raise KeepError(
-                tr(
+                Message(
                     "In {file}, no row has {absent!r} in {header}.{held} Keep a value that is "
                     "there.",
                     file=table.label,
@@ -61,7 +67,7 @@ def apply(table: Table, kind: str, call_type: str | None, options: ReadOptions) 
         wanted &= cells.isin([value.casefold() for value in kept])
     if not wanted.any():
         raise KeepError(
-            tr(
+            Message(
                 "No row of {file} has a kept value in each of {keep}. Keep more.",
                 file=table.label,
                 keep=listed(list(keep)),
@@ -70,7 +76,7 @@ def apply(table: Table, kind: str, call_type: str | None, options: ReadOptions) 
         )
     if keep:
         table.warnings.append(
-            tr(
+            Message(
                 "{kept:,} of {count:,} rows were kept, by {columns}.",
                 kept=wanted.sum(),
                 count=len(wanted),

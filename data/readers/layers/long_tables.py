@@ -9,9 +9,8 @@ import pandas as pd
 from data.readers import headers
 from data.readers.layers import kept_rows
 from data.readers.table import ReadOptions, Table
-from data.study.study import listed
 from data.study.written_hours import folded
-from data.text.language import tr
+from data.text.message import Message, listed
 
 ADDITIVE = ("population", "volunteers", "area_km2", "incidents_per_year")
 _YEAR = r"(?:\D*|\d\d?[-./ ]\w+[-./ ])((?:19|20)\d\d)(?:\D.*)?"
@@ -50,7 +49,7 @@ def one_row_per_zone(
         if header not in answered and not _are_parts(header, rows[header], keys):
             held = kept_rows.offer(table, header)
             raise kept_rows.KeepError(
-                tr(
+                Message(
                     "{file} has several rows for a zone, by {header}: {held}. Choose the one to "
                     'keep, or all that add up to the whole (--keep "{header}=VALUE").',
                     file=table.label,
@@ -61,8 +60,8 @@ def one_row_per_zone(
             )
     places = [columns[role] for role in ("lat", "lon", "position") if role in columns]
     repeats = rows[[*splits, *places]].assign(key=keys).duplicated()
-    repeated = values.loc[rows.index[repeats], "id"]
-    table.skip(repeats, repeated.map(lambda zone: tr("repeats the zone {zone}", zone=zone)))
+    zone_ids = values["id"]
+    table.skip(repeats, lambda row: Message("repeats the zone {zone}", zone=zone_ids[row]))
     parts = values.loc[rows.index[~repeats]]
     groups = parts.groupby(keys, sort=False)
     whole = parts[~keys[parts.index].duplicated()].copy()
@@ -83,16 +82,18 @@ def one_row_per_zone(
                 (parts[name].isna() & groups[name].transform("count").gt(0)).reindex(
                     keys.index, fill_value=False
                 ),
-                tr("{columns} is missing, so the zone's sum is too low.", columns=columns[name]),
+                Message(
+                    "{columns} is missing, so the zone's sum is too low.", columns=columns[name]
+                ),
             )
     if len(whole) < len(parts):
         table.warnings.append(
-            tr(
+            Message(
                 "A zone's rows, by {splits}, were added up, or averaged for times and centres.",
                 splits=listed(splits),
             )
             if splits
-            else tr("A zone's rows were added up, or averaged for times and centres.")
+            else Message("A zone's rows were added up, or averaged for times and centres.")
         )
     return whole
 
@@ -129,19 +130,19 @@ def _latest_or_total(
     chosen, why = None, ""
     if years.notna().all() and years.nunique() > 1:
         latest = (years + cells).groupby(keys).transform("max") == years + cells
-        chosen, why = latest, tr("the latest")
+        chosen, why = latest, Message("the latest")
     elif (totals := cells.map(folded).str.fullmatch(_TOTAL)).any() and cells[totals].nunique() == 1:
-        chosen, why = totals | ~totals.groupby(keys).transform("any"), tr("the total")
+        chosen, why = totals | ~totals.groupby(keys).transform("any"), Message("the total")
     elif "population" in values and cells.nunique() > 2 and not answered:
         # A total in another language is still half of the sum.
         sums = values["population"][cells.index].groupby(cells).sum()
         if np.isclose(sums.max(), sums.sum() / 2, rtol=0.005) and sums.max() > 0:
-            chosen, why = cells == sums.idxmax(), tr("the sum of the others")
+            chosen, why = cells == sums.idxmax(), Message("the sum of the others")
     if chosen is None:
         return pd.Series(True, cells.index)
     kept_rows.offer(table, header)
     table.warnings.append(
-        tr(
+        Message(
             "Of the rows by {header}, {why} was taken: {value}. You can choose another (--keep "
             '"{header}=VALUE").',
             header=header,

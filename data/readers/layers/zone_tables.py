@@ -11,7 +11,7 @@ from data.readers.values import numbers, postcodes
 from data.resolve import geography
 from data.study.study import COLUMNS, ZONE_FIGURES, Origin, Study
 from data.text.errors import ColumnsError
-from data.text.language import tr
+from data.text.message import Message
 from geo.areas import grown_from_centres, hexagon
 from geo.projection import Geometries
 
@@ -34,7 +34,7 @@ def read(
     has_outlines = shapes is not None and (shapely.get_dimensions(shapes) == 2).any()
     if shapes is not None and has_outlines:
         shapes = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
-        table.skip(pd.Series(~(shapely.area(shapes) > 0), ids.index), tr("has no outline"))
+        table.skip(pd.Series(~(shapely.area(shapes) > 0), ids.index), Message("has no outline"))
     values = _figures(table, columns, options).assign(id=ids)
     values["name"] = table.column(columns.get("name"))
 
@@ -48,14 +48,14 @@ def read(
         return _joined(table, values, zones.frame), zones.origin
     if shapes is not None:
         twins = centres.duplicated()
-        table.skip(twins, tr("has the same centre as another zone"))
+        table.skip(twins, Message("has the same centre as another zone"))
         table.warnings.append(
-            tr("There are no outlines, so schematic ones were grown from the centres.")
+            Message("There are no outlines, so schematic ones were grown from the centres.")
         )
         outlines = grown_from_centres(centres[~twins].to_numpy())
         return geography.zone_frame(values[~twins], outlines), "schematic"
     table.warnings.append(
-        tr("There are no outlines: these figures join to a study's zones by postcode.")
+        Message("There are no outlines: these figures join to a study's zones by postcode.")
     )
     return geography.zone_frame(values, [None] * len(values)), "real"
 
@@ -64,7 +64,7 @@ def _ids(table: Table, columns: dict[str, str], *, has_shapes: bool) -> pd.Serie
     header = columns.get("postcode") or columns.get("id") or columns.get("name")
     if header is None and not has_shapes:
         raise ColumnsError(
-            tr(
+            Message(
                 "{file} has neither outlines nor a column of postcodes; its columns are {columns}. "
                 "Choose that column (--column postcode=…).",
                 file=table.label,
@@ -75,9 +75,9 @@ def _ids(table: Table, columns: dict[str, str], *, has_shapes: bool) -> pd.Serie
     ids = postcodes.as_code(table.column(header))
     if has_shapes:
         return ids.mask(ids == "", "Z" + table.cells.index.to_series().astype("str"))
-    table.skip(ids == "", tr("has no postcode"))
+    table.skip(ids == "", Message("has no postcode"))
     if table.cells.shape[1] > 1:
-        table.skip((table.cells != "").sum(axis=1) == 1, tr("has no figures"))
+        table.skip((table.cells != "").sum(axis=1) == 1, Message("has no figures"))
     return ids
 
 
@@ -96,7 +96,9 @@ def _figures(table: Table, columns: dict[str, str], options: ReadOptions) -> pd.
         unreadable = figures[name].isna() & (table.column(header) != "")
         table.warn_about(
             unreadable,
-            tr("{header} is withheld or no usable number, and counts as unknown.", header=header),
+            Message(
+                "{header} is withheld or no usable number, and counts as unknown.", header=header
+            ),
         )
     for header in table.cells.columns.difference(list(columns.values()), sort=False):
         if pd.Series([header]).str.contains(_CONTACT).item():
@@ -133,7 +135,7 @@ def _with_outlines(
         return frame
     repeated = values["id"].duplicated().reindex(table.cells.index, fill_value=False)
     table.warn_about(
-        repeated, tr("another part of an earlier zone. Its first part's figures were kept.")
+        repeated, Message("another part of an earlier zone. Its first part's figures were kept.")
     )
     merged = frame.dissolve("id", sort=False, as_index=False)
     return merged[frame.columns]
@@ -143,9 +145,7 @@ def _joined(table: Table, values: pd.DataFrame, zones: gpd.GeoDataFrame) -> gpd.
     number = pd.Series(postcodes.zone_numbers(values["id"], zones["id"]), values.index)
     table.skip(
         number < 0,
-        values["id"][number < 0].map(
-            lambda code: tr("has a postcode that is no zone: {code}", code=code)
-        ),
+        lambda row: Message("has a postcode that is no zone: {code}", code=values.at[row, "id"]),
     )
     rows = values[number >= 0].drop(columns="id").replace("", np.nan)
     groups = rows.groupby(number[number >= 0])
@@ -164,10 +164,10 @@ def _joined(table: Table, values: pd.DataFrame, zones: gpd.GeoDataFrame) -> gpd.
         joined["density_per_km2"] = np.nan  # it followed from the old numbers
     if groups.ngroups < len(rows):
         table.warnings.append(
-            tr("Rows that fall in one zone were added up, or averaged for times.")
+            Message("Rows that fall in one zone were added up, or averaged for times.")
         )
     if missing := len(zones) - groups.ngroups:
         table.warnings.append(
-            tr("{missing:,} of the study's zones are not in this table.", missing=missing)
+            Message("{missing:,} of the study's zones are not in this table.", missing=missing)
         )
     return joined

@@ -21,7 +21,7 @@ from data.readers.osm import backdrop, osm_pbf, osm_xml
 from data.readers.table import ReadOptions, from_records
 from data.study.study import LAYER_WORDS, Layer
 from data.text.errors import InputError
-from data.text.language import stored, tr, tr_count
+from data.text.message import Message, stored
 from geo import access
 from geo.streets import TAGS, streets_from_ways
 
@@ -92,7 +92,7 @@ def read_extract(
         )
     flaw = ""
     if incomplete:
-        flaw = tr_count(
+        flaw = Message.counted(
             "{count:,} of the ways has nodes that the extract lacks, and so came out shorter or "
             "not at all. Export complete ways, with their nodes.",
             "{count:,} of the ways have nodes that the extract lacks, and so came out shorter or "
@@ -100,7 +100,7 @@ def read_extract(
             incomplete,
         )
     elif isinstance(content, Path) and not osm_pbf.is_in_order(content):
-        flaw = tr(
+        flaw = Message(
             "The extract is not sorted, so many of its streets may be lost. Sort it with `osmium "
             "sort`, or bring it as .osm."
         )
@@ -188,7 +188,7 @@ def _osm_layer(kind: str, features: gpd.GeoDataFrame, source: str) -> dict[str, 
     table = from_records(source, tags, features.geometry.to_numpy(), None)
     reading = interpret(table, kind, ReadOptions(axes="as-named"), None)
     skipped = [
-        tr(
+        Message(
             "{count:,} of the {layer} left out, as each {reason}.",
             count=count,
             layer=LAYER_WORDS[kind],

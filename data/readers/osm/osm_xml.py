@@ -17,7 +17,7 @@ import numpy as np
 
 from data.files.exports import xml_safe
 from data.text.errors import InputError
-from data.text.language import tr
+from data.text.message import Message
 
 Element = dict[str, Any]
 _KINDS = ("node", "way", "relation")
@@ -29,7 +29,7 @@ WHERE (excluded.version, length(excluded.xml)) > (version, length(xml))"""
 
 def has_doctype(label: str) -> InputError:
     return InputError(
-        tr("{file} has a DOCTYPE, which can point to other files. Export it anew.", file=label)
+        Message("{file} has a DOCTYPE, which can point to other files. Export it anew.", file=label)
     )
 
 
@@ -71,7 +71,7 @@ def elements_of(path: Path) -> Iterator[Element]:
     # Overpass reports giving up in a remark, after whatever it had found by then.
     if "runtime error" in "".join(remark):
         raise InputError(
-            tr(
+            Message(
                 "{file} is incomplete, as Overpass gave up before the end. Export it again, with a "
                 "longer timeout or a smaller area.",
                 file=path.name,

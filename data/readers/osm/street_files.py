@@ -10,7 +10,7 @@ from data.readers.osm import osm_xml
 from data.readers.osm.extracts import read_extract
 from data.study.study import Layer
 from data.text.errors import InputError
-from data.text.language import stored, tr
+from data.text.message import Message, stored
 from geo.streets import streets_from_graph
 
 
@@ -29,7 +29,9 @@ def read_streets(path: Path) -> dict[str, Layer]:
             layers = {"streets": _graphml(path, source)}
         else:
             raise InputError(
-                tr("{file} is no street file. Use .osm.pbf, .osm or OSMnx's .graphml.", file=label)
+                Message(
+                    "{file} is no street file. Use .osm.pbf, .osm or OSMnx's .graphml.", file=label
+                )
             )
     except InputError:
         raise
@@ -45,11 +47,11 @@ def read_streets(path: Path) -> dict[str, Layer]:
         AttributeError,
     ):
         raise InputError(
-            tr("{file} is cut off or damaged. Export or download it again.", file=label)
+            Message("{file} is cut off or damaged. Export or download it again.", file=label)
         ) from None
     if not layers.get("streets"):
         raise InputError(
-            tr("{file} holds no streets. Export an area with roads in it.", file=label)
+            Message("{file} holds no streets. Export an area with roads in it.", file=label)
         )
     return layers
 
@@ -64,7 +66,7 @@ def _graphml(path: Path, source: str) -> Layer:
     except networkx.NetworkXError as error:
         raise ValueError from error
     frame, partly = streets_from_graph(networkx.MultiDiGraph(graph))
-    warning = tr(
+    warning = Message(
         "{partly:,} of the streets are partly a bridge, and the file does not say where, so they "
         "count as level with the ground. An extract (.osm.pbf) has the bridges themselves.",
         partly=partly,

@@ -10,7 +10,7 @@ from data.readers.headers import words
 from data.readers.table import ReadOptions, Table
 from data.readers.values.numbers import decimals, plain
 from data.text.errors import AmbiguousError
-from data.text.language import tr
+from data.text.message import Message
 from geo.projection import Geometries
 
 _PART = r"\d+(?:[.,]\d+)?"
@@ -113,7 +113,7 @@ def _angle(table: Table, text: str, options: ReadOptions) -> float:
     if side == "O":
         if not options.letter_o:
             raise AmbiguousError(
-                tr(
+                Message(
                     "In {file}, the O in a longitude is east in Dutch and German, but west in "
                     "French and Spanish.",
                     file=table.label,

@@ -13,7 +13,7 @@ from data.readers.headers import words
 from data.readers.table import ReadOptions, Table
 from data.readers.values.numbers import plain
 from data.text.errors import AmbiguousError, InputError
-from data.text.language import tr
+from data.text.message import Message
 
 _MONTH_STARTS = (
     "jan ene",
@@ -72,7 +72,7 @@ def seconds_since_1970(table: Table, cells: pd.Series, options: ReadOptions) -> 
     parts = compute.extract_regex(pyarrow.array(texts.array), _DAY_AND_CLOCK)
     if compute.any(compute.match_substring_regex(pyarrow.array(texts.array[:1000]), _UTC)).as_py():
         table.warnings.append(
-            tr("Times are in UTC and were kept so. Day and night need local times.")
+            Message("Times are in UTC and were kept so. Day and night need local times.")
         )
     day, *clock = (compute.struct_field(parts, name) for name in ("day", "h", "m", "s"))
     clock_s = np.dot(
@@ -182,7 +182,7 @@ def _day_first(
     month_first = [text for text, n in open_dates.items() if n[1] > 12 >= n[0]]
     if day_first and month_first:
         raise InputError(
-            tr(
+            Message(
                 "{file} has dates with the day first ({day_first}) and with the month first "
                 "({month_first}). Write them all one way, such as 2024-03-31.",
                 file=table.label,
@@ -195,14 +195,14 @@ def _day_first(
         return not month_first
     example = next(iter(open_dates))
     raise AmbiguousError(
-        tr(
+        Message(
             "In {file}, row {row}, the date {example} may have the day or the month first.",
             file=table.label,
             row=cells.index[cells == example][0],
             example=example,
         ),
         "date_order",
-        {"day-first": tr("01/02 is 1 February"), "month-first": tr("01/02 is 2 January")},
+        {"day-first": Message("01/02 is 1 February"), "month-first": Message("01/02 is 2 January")},
     )
 
 

@@ -9,7 +9,7 @@ import shapely
 from data.readers import headers
 from data.readers.table import ReadOptions, Table
 from data.text.errors import AmbiguousError, InputError
-from data.text.language import tr
+from data.text.message import Message
 from geo.arrays import Bools, Floats
 from geo.projection import WGS84, Geometries, middles_of
 
@@ -36,9 +36,9 @@ def unprojected(
         if options.crs or could_be < 0.8 or not _is_dutch(table, usual, surroundings):
             # Rounded, as one row may be someone's home.
             x, y = usual.round(-3)
-            known = {"28992": tr("Dutch RD"), "27700": tr("British National Grid")}
+            known = {"28992": Message("Dutch RD"), "27700": Message("British National Grid")}
             raise AmbiguousError(
-                tr(
+                Message(
                     "The coordinates in {file}, around {x:.0f} and {y:.0f}, are not degrees. They "
                     "need the EPSG code of their grid, such as 27700 for Britain.",
                     file=table.label,
@@ -49,15 +49,17 @@ def unprojected(
                 known if could_be >= 0.8 else {},
             )
         crs = pyproj.CRS(_DUTCH)
-        table.warnings.append(tr("The coordinates were read as the Dutch RD grid (EPSG:28992)."))
+        table.warnings.append(
+            Message("The coordinates were read as the Dutch RD grid (EPSG:28992).")
+        )
     if crs.is_projected and not is_grid and options.crs:
         table.warnings.append(
-            tr("The coordinates are degrees, so {crs} was not applied.", crs=options.crs)
+            Message("The coordinates are degrees, so {crs} was not applied.", crs=options.crs)
         )
         return shapes
     if crs == _DUTCH and inside(middles[:, ::-1], _DUTCH_BOUNDS).mean() > 0.5:
         shapes = swapped(shapes)  # the grid's x and y ranges hardly overlap
-        table.warnings.append(tr("The grid's x and y looked swapped, and were turned around."))
+        table.warnings.append(Message("The grid's x and y looked swapped, and were turned around."))
     transformer = pyproj.Transformer.from_crs(crs, WGS84, always_xy=True)
     degrees: Geometries = shapely.transform(
         shapes, lambda xy: np.column_stack(transformer.transform(*xy.T.tolist()))
@@ -110,5 +112,5 @@ def _named_crs(text: str) -> pyproj.CRS:
         return pyproj.CRS.from_epsg(code[1] if code else 0)
     except pyproj.exceptions.CRSError:
         raise InputError(
-            tr("{text!r} is no EPSG code. Give one such as 28992 or EPSG:27700.", text=text)
+            Message("{text!r} is no EPSG code. Give one such as 28992 or EPSG:27700.", text=text)
         ) from None

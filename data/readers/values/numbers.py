@@ -8,7 +8,7 @@ import pandas as pd
 from data.readers.headers import words
 from data.readers.table import ReadOptions, Table
 from data.text.errors import AmbiguousError
-from data.text.language import tr
+from data.text.message import Message
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _EITHER_WAY = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
@@ -63,7 +63,7 @@ def quantities(
             grouped |= doubtful
             example = text[doubtful].iloc[0]
             table.warnings.append(
-                tr(
+                Message(
                     "{header} holds counts, so {example} was read as thousands.",
                     header=header,
                     example=example,
@@ -90,7 +90,7 @@ def _decimal_mark_of_file(table: Table, header: str, doubtful: pd.Series) -> str
     if len(marks) == 1:
         return str(marks.pop())
     raise AmbiguousError(
-        tr(
+        Message(
             "In {file}, row {row}, {header} is {cell}: that may be a thousand or a fraction.",
             file=table.label,
             row=doubtful.index[0],
@@ -98,7 +98,7 @@ def _decimal_mark_of_file(table: Table, header: str, doubtful: pd.Series) -> str
             cell=doubtful.iloc[0],
         ),
         "decimal",
-        {"point": tr("1.5 is one and a half"), "comma": tr("1,5 is one and a half")},
+        {"point": Message("1.5 is one and a half"), "comma": Message("1,5 is one and a half")},
     )
 
 
@@ -112,17 +112,19 @@ def minutes(table: Table, header: str) -> pd.Series:
         sizes = {0.05: "days", 0.4: "hours", 60: "minutes", 20_000: "seconds"}
         unit = next((unit for most, unit in sizes.items() if usual <= most), "milliseconds")
         if unit != "minutes":
-            read_as = {"days": tr("days"), "hours": tr("hours"), "seconds": tr("seconds")}.get(
-                unit, tr("milliseconds")
-            )
+            read_as = {
+                "days": Message("days"),
+                "hours": Message("hours"),
+                "seconds": Message("seconds"),
+            }.get(unit, Message("milliseconds"))
             table.warnings.append(
-                tr(
+                Message(
                     "{header} is far too large for minutes, and was read as {read_as}.",
                     header=header,
                     read_as=read_as,
                 )
                 if usual > 1
-                else tr(
+                else Message(
                     "{header} is far too small for minutes, and was read as {read_as}.",
                     header=header,
                     read_as=read_as,
@@ -133,7 +135,7 @@ def minutes(table: Table, header: str) -> pd.Series:
     values[rest.index] = rest.map({cell: _minutes(cell) for cell in rest.unique()}).astype(float)
     short = text.str.fullmatch(r"\d+:\d\d")
     if short.any() and ("hh" in header_words or values[short].median() < 1):
-        table.warnings.append(tr("{header} was read as hours and minutes.", header=header))
+        table.warnings.append(Message("{header} was read as hours and minutes.", header=header))
         values[short] *= 60
     return values
 

@@ -7,7 +7,7 @@ import shapely
 from data.readers.table import ReadOptions, Table
 from data.readers.values.national_grids import inside, land_at, swapped, unprojected
 from data.text.errors import AmbiguousError
-from data.text.language import Phrase, tr
+from data.text.message import Message
 from geo.arrays import Bools, Floats
 from geo.projection import Geometries, middles_of, unwrapped
 
@@ -16,8 +16,8 @@ NETHERLANDS = np.array([3.2, 50.7, 7.3, 53.7])
 STUDY_MARGIN_KM = 25
 _FAR_FROM_THE_REST_KM = 50
 NO_POSITION = (
-    Phrase("has no position that can be read"),
-    Phrase("lies at 0, 0, which stands for no position"),
+    Message("has no position that can be read"),
+    Message("lies at 0, 0, which stands for no position"),
 )
 
 
@@ -31,8 +31,8 @@ def in_degrees(
 
     shapes = shapely.force_2d(shapes)
     middles = middles_of(shapes)
-    table.skip(rows(~np.isfinite(middles).all(axis=1)), tr(NO_POSITION[0]))
-    table.skip(rows((middles == 0).all(axis=1)), tr(NO_POSITION[1]))
+    table.skip(rows(~np.isfinite(middles).all(axis=1)), NO_POSITION[0])
+    table.skip(rows((middles == 0).all(axis=1)), NO_POSITION[1])
     if not table.usable.any():
         return shapes
     if options.axes == "swapped":
@@ -43,24 +43,28 @@ def in_degrees(
     usable = table.usable.to_numpy()
     if not options.axes and _looks_swapped(middles_of(shapes)[usable], surroundings):
         shapes = swapped(shapes)
-        table.warnings.append(tr("Latitude and longitude looked swapped, and were turned around."))
+        table.warnings.append(
+            Message("Latitude and longitude looked swapped, and were turned around.")
+        )
     middles = middles_of(shapes)
     on_earth = inside(middles, _EARTH)
     if (usable & on_earth).any():
         far, turned = _strays(middles, usable & on_earth)
-        table.skip(rows(turned), tr("has latitude and longitude swapped, unlike the other rows"))
-    table.skip(rows(~on_earth), tr("has coordinates beyond 90° latitude or 180° longitude"))
+        table.skip(
+            rows(turned), Message("has latitude and longitude swapped, unlike the other rows")
+        )
+    table.skip(rows(~on_earth), Message("has coordinates beyond 90° latitude or 180° longitude"))
     if surroundings is not None:
         outside = ~inside(unwrapped(middles, surroundings[::2].mean()), surroundings)
         table.skip(
             rows(outside),
-            tr(
+            Message(
                 "lies more than {study_margin_km} km outside the study",
                 study_margin_km=STUDY_MARGIN_KM,
             ),
         )
     if table.usable.any():
-        table.warn_about(rows(far), tr("far from the rest. Check the coordinates."))
+        table.warn_about(rows(far), Message("far from the rest. Check the coordinates."))
     return shapes
 
 
@@ -87,7 +91,7 @@ def latitude_is_first(
     lands = [land_at(*place) for place in lon_lat]
     if all(lands) == any(lands) and not options.axes:
         raise AmbiguousError(
-            tr(
+            Message(
                 "In {file}, {header} and {other} look like coordinates, but either could be the "
                 "latitude.",
                 file=table.label,
@@ -132,7 +136,7 @@ def _strays(lon_lat: Floats, trusted: Bools) -> tuple[Bools, Bools]:
 
 def _if_latitude(header: str, city: str | None) -> str:
     return (
-        tr("{header} is the latitude: near {city}", header=header, city=city)
+        Message("{header} is the latitude: near {city}", header=header, city=city)
         if city
-        else tr("{header} is the latitude: near no land", header=header)
+        else Message("{header} is the latitude: near no land", header=header)
     )

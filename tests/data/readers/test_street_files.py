@@ -7,10 +7,10 @@ import pytest
 import shapely
 from geopandas.testing import assert_geodataframe_equal
 
+from dashboard.aed_titles import aed_titles
 from data.readers.layers.any_layer import read_layer
 from data.readers.osm.street_files import read_streets
 from data.resolve import geography
-from data.resolve.aed_titles import aed_titles
 from data.study.study import Layer, Study
 from data.text.errors import InputError
 from geo.access import LOCKED, MODES, PASSES, PRIVATE, passing

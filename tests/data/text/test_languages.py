@@ -142,3 +142,7 @@ def test_a_study_that_is_built_in_dutch_is_the_same(command, tmp_path):
     for kind, layer in english.study.layers.items():
         other = dutch.study.layers[kind]
         assert (layer.frame.equals(other.frame), layer.source) == (True, other.source)
+
+
+def test_a_command_refuses_in_the_language_that_was_asked_for(command):
+    assert "Er is geen studie" in command.refusal("simulate", "nothing.gpkg", "--language", "nl")

@@ -5,10 +5,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
+from dashboard.wording import rows_in_words
 from data.resolve.setting import Setting
 from data.study.parameters import DECLARED
-from data.study.study import rows_in_words
-from data.text.language import Phrase, fmt, tr
+from data.text.language import fmt, shown, tr
+from data.text.message import Message
 
 
 def _radii(setting: Setting) -> str:
@@ -32,8 +33,8 @@ def _rules(setting: Setting) -> str:
             zones=rows_in_words("zones", int(np.count_nonzero(values))),
         )
         for words, values in (
-            (Phrase("waves of {mean:.2g} in {zones}"), sizes),
-            (Phrase("stop after {mean:.2g} in {zones}"), stops),
+            (Message("waves of {mean:.2g} in {zones}"), sizes),
+            (Message("stop after {mean:.2g} in {zones}"), stops),
         )
         if values.any()
     ]
@@ -43,10 +44,10 @@ def _rules(setting: Setting) -> str:
 def _aeds(setting: Setting) -> str:
     changes = setting.combined.aeds
     parts = (
-        (Phrase("{count} placed"), changes.added),
-        (Phrase("{count} moved"), changes.moved),
-        (Phrase("{count} taken away"), changes.removed),
-        (Phrase("{count} in cabinets"), changes.in_cabinets),
+        (Message("{count} placed"), changes.added),
+        (Message("{count} moved"), changes.moved),
+        (Message("{count} taken away"), changes.removed),
+        (Message("{count} in cabinets"), changes.in_cabinets),
     )
     detail = ", ".join(tr(words, count=len(items)) for words, items in parts if items)
     return fmt("{:,}", len(setting.aeds)) + (f" ({detail})" if detail else "")
@@ -54,10 +55,10 @@ def _aeds(setting: Setting) -> str:
 
 # Each input: what to compare, and how to say it.
 _INPUTS: dict[str, tuple[Callable[[Setting], object], Callable[[Setting], str]]] = {
-    Phrase("Alert radii"): (lambda s: s.radii_m.tobytes(), _radii),
-    Phrase("Rules per zone"): (lambda s: tuple(own[1:] for own in s.zone_rules), _rules),
-    Phrase("AEDs"): (lambda s: s.combined.aeds, _aeds),
-    Phrase("Recruits"): (
+    Message("Alert radii"): (lambda s: s.radii_m.tobytes(), _radii),
+    Message("Rules per zone"): (lambda s: tuple(own[1:] for own in s.zone_rules), _rules),
+    Message("AEDs"): (lambda s: s.combined.aeds, _aeds),
+    Message("Recruits"): (
         lambda s: tuple(sorted(s.combined.recruits.items())),
         lambda s: tr(
             "{count:,} in {zones}",
@@ -78,5 +79,5 @@ def differences(settings: Sequence[Setting]) -> pd.DataFrame:
     for name, declared in DECLARED.items():
         values = [getattr(setting.parameters, name) for setting in settings]
         if len(set(values)) > 1:
-            rows[tr(declared.title)] = [declared.show(value) for value in values]
+            rows[tr(declared.title)] = [shown(declared.show(value)) for value in values]
     return pd.DataFrame.from_dict(rows, orient="index", columns=[s.scenario.name for s in settings])
