@@ -48,9 +48,9 @@ def rings(
     as_json: AsJson = False,
 ) -> None:
     """The best alert radius per zone within a budget, or else what the scenario's radii give."""
-    from dashboard import wording
     from dashboard.analyses.radii import Radii, with_rings_everywhere
     from dashboard.analyses.waves import WaveVerdict
+    from dashboard.present import wording
 
     budgets = {
         "trips": trips,
@@ -138,8 +138,8 @@ def rings(
 
 
 def _rules_in_use(setting: "Setting", data: dict[str, Any]) -> list[str]:
-    from dashboard import wording
     from dashboard.analyses.waves import beside_rules_in_use
+    from dashboard.present import wording
 
     table = beside_rules_in_use(setting)[1:]
     data["rules_in_use"] = records(table)

@@ -38,8 +38,8 @@ def dispatch(
     as_json: AsJson = False,
 ) -> None:
     """Who is alerted for one incident, and with which task."""
-    from dashboard import wording
     from dashboard.analyses.incident import Incident, Question
+    from dashboard.present import wording
 
     try:
         lat, lon = map(float, at.split(","))
@@ -170,7 +170,7 @@ def _outlook(plan: "Plan", outlook: "Outlook") -> dict[str, Any]:
 
 
 def _outlook_lines(plan: "Plan", outlook: "Outlook") -> list[str]:
-    from dashboard import wording
+    from dashboard.present import wording
 
     return [
         tr(

@@ -33,8 +33,8 @@ def fit(
     as_json: options.AsJson = False,
 ) -> None:
     """Fit the assumptions to your alert log and registry. Only the estimates are kept."""
-    from dashboard import fit_wording
     from dashboard.analyses.fitting.programme import fit_programme
+    from dashboard.present import fit_wording
     from data.readers.layers.alert_logs import read_alert_log
 
     if (alerts, survival, bystander_cpr) == (None, None, None):

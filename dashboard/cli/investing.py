@@ -26,10 +26,10 @@ def invest(
     as_json: AsJson = False,
 ) -> None:
     """The mix of AEDs, recruits and other levers that saves most for a sum of money."""
-    from dashboard import budget_wording, wording
     from dashboard.analyses.aeds import obstacle
     from dashboard.analyses.budget import investment
     from dashboard.analyses.siting.plan import AFTER, BEFORE
+    from dashboard.present import budget_wording, wording
 
     outputs.check([outputs.saved_copy(save)], [study])
     content = options.load_content(

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
     from dashboard.analyses.equity import EquityPrice
     from dashboard.analyses.plausible import Plausible
-    from dashboard.wording import Column
+    from dashboard.present.wording import Column
     from data.resolve.setting import Setting
     from data.storage.study_file import StudyFile
     from data.study.scenario import Scenario
@@ -170,7 +170,7 @@ def equity(
     setting: "Setting", price: Callable[[], "EquityPrice"], data: dict[str, Any]
 ) -> list[str]:
     """If the worst-served are favoured: adds what that costs to `data`, and returns it in words."""
-    from dashboard import wording
+    from dashboard.present import wording
 
     if setting.parameters.equity_weight == 1:
         return []
@@ -241,7 +241,7 @@ def output(
         print(json.dumps(data, indent=2, allow_nan=False, default=lambda value: value.item()))
         return
     if table is not None and len(table):
-        from dashboard.wording import spelled
+        from dashboard.present.wording import spelled
 
         text = spelled(table, columns)
         rows = [[_printable(cell) for cell in row] for row in (text["headers"], *text["rows"])]

@@ -53,9 +53,9 @@ def site(
     as_json: AsJson = False,
 ) -> None:
     """Where AEDs should go, judged on fresh simulated incidents."""
-    from dashboard import wording
     from dashboard.analyses.siting.options import with_site_rules
     from dashboard.analyses.siting.plan import AFTER, BEFORE, SiteQuestion, plan_sites
+    from dashboard.present import wording
 
     ask: Any
     ask, amount = options.exactly_one(add=add, total=total, cabinets=cabinets, money=money)
@@ -153,10 +153,10 @@ def allocate(
     as_json: AsJson = False,
 ) -> None:
     """Post volunteers to zones by risk, and say where to recruit."""
-    from dashboard import wording
     from dashboard.analyses import recruiting
     from dashboard.analyses.posting import can_post, post_volunteers
     from dashboard.analyses.shortfall import shortfall
+    from dashboard.present import wording
 
     outputs.check([outputs.saved_copy(save)], [study])
     if save and recruit is None and target_minutes is None:

@@ -45,8 +45,8 @@ def simulate(
     as_json: AsJson = False,
 ) -> None:
     """Survival and workload over years of simulated incidents."""
-    from dashboard import wording
     from dashboard.analyses import plausible, simulation
+    from dashboard.present import wording
     from data.resolve.incident_draws import Sample, incident_source
 
     setting = options.load_content(study, scenario, profile, settings).setting

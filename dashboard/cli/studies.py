@@ -78,7 +78,7 @@ def new(
     """Build a study from files or a place name."""
     from dataclasses import replace
 
-    from dashboard.wording import rows_in_words
+    from dashboard.present.wording import rows_in_words
     from data.readers import building
     from data.readers.layers.any_layer import read_layer
     from data.readers.osm.street_files import read_streets
@@ -155,7 +155,7 @@ def new(
     content = replace(start, study=study) if start else study_file.StudyFile(study)
     study_file.save(content.with_scenario(scenario), out)
 
-    from dashboard.wording import sentence
+    from dashboard.present.wording import sentence
 
     counts = {kind: len(layer) for kind, layer in study.inputs.items()}
     caveats = study.caveats(*study.inputs) + zone_figures(study, scenario.parameters).caveats()

@@ -6,10 +6,10 @@ import numpy as np
 import shapely
 from PIL import Image, ImageDraw
 
-from dashboard import palette
 from dashboard.maps.outlines import home_bounds, peopled_rings, simplified
 from dashboard.maps.tiles import FIRST_STREET, STYLES, paths, to_world
-from dashboard.shading import Shading
+from dashboard.present import palette
+from dashboard.present.shading import Shading
 from data.resolve import geography
 from data.study.caching import computed_once
 from data.study.study import Study

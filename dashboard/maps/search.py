@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from dashboard.aed_titles import aed_titles
 from dashboard.maps.outlines import Bounds, bounds_around, bounds_of, places
+from dashboard.present.aed_titles import aed_titles
 from data.resolve import geography
 from data.study.study import Layer, Study
 from data.text.language import current_language, fmt, shown, tr

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from dashboard import palette
-from dashboard.shading import Shading
+from dashboard.present import palette
+from dashboard.present.shading import Shading
 from data.resolve.geography import CACHED_STUDIES
 from data.study.caching import computed_once
 from data.study.study import Layer, Study

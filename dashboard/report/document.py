@@ -11,16 +11,16 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from dashboard import budget_wording, charts, exhibits, palette, wording
 from dashboard.analyses.aeds import obstacle
 from dashboard.analyses.findings import Findings
 from dashboard.analyses.plausible import extra_survivors_range, survival_range
 from dashboard.analyses.waves import WaveVerdict
-from dashboard.comparison import differences
 from dashboard.maps.picture import picture
+from dashboard.present import budget_wording, charts, exhibits, palette, wording
+from dashboard.present.comparison import differences
+from dashboard.present.shading import Shading
+from dashboard.present.wording import percent, spelled
 from dashboard.report.exports import assumptions
-from dashboard.shading import Shading
-from dashboard.wording import percent, spelled
 from data.files.exports import xml_safe
 from data.resolve.incident_draws import incident_source
 from data.study.adopted_plans import AdoptedPlan

@@ -6,10 +6,10 @@ from zipfile import BadZipFile, ZipFile
 import geopandas as gpd
 import pandas as pd
 
-from dashboard import wording
 from dashboard.analyses.findings import Findings
 from dashboard.analyses.plausible import extra_survivors_range
-from dashboard.comparison import differences
+from dashboard.present import wording
+from dashboard.present.comparison import differences
 from data.files import exports
 from data.resolve.setting import Setting
 from data.storage import study_file

@@ -5,11 +5,11 @@ from collections import OrderedDict
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from dashboard.present.shading import Shading
 from dashboard.server.addresses import LAYERS
 from dashboard.server.jobs import Jobs
 from dashboard.server.page_states import State
 from dashboard.server.tab_marks import TabMark
-from dashboard.shading import Shading
 from data.files.home import home
 from data.storage import saved_folders
 from data.storage.saved_work import Revision, WorkStore

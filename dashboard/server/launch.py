@@ -19,7 +19,7 @@ from starlette.staticfiles import StaticFiles
 from streamlit.web.bootstrap import load_config_options
 from xstatic.pkg import leaflet
 
-from dashboard import palette
+from dashboard.present import palette
 from dashboard.server.access import Gate, is_loopback, new_code
 from dashboard.server.addresses import ASSETS, LAYERS, LEAFLET, MAP_SCRIPT, STATIC_FOLDER
 from dashboard.server.start_page import start_page

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard import budget_wording
+from dashboard.present import budget_wording
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
 from data.study.adopted_plans import AdoptedPlan

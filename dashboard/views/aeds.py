@@ -7,8 +7,6 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from dashboard import charts, wording
-from dashboard.aed_titles import aed_titles
 from dashboard.analyses.aeds import (
     minutes_to_a_shock,
     obstacle,
@@ -24,15 +22,17 @@ from dashboard.analyses.siting.plan import (
     SitingResult,
     plan_sites,
 )
-from dashboard.budget_wording import moves_here, titled
-from dashboard.exhibits import shock_shading
+from dashboard.present import charts, wording
+from dashboard.present.aed_titles import aed_titles
+from dashboard.present.budget_wording import moves_here, titled
+from dashboard.present.exhibits import shock_shading
+from dashboard.present.shading import Shading
+from dashboard.present.wording import rows_in_words
 from dashboard.report.exports import site_points
 from dashboard.server.jobs import Job, in_turn
 from dashboard.server.workspace import Workspace
-from dashboard.shading import Shading
 from dashboard.views import aeds_map, assumptions, controls, display, map_widget, runs
 from dashboard.views.display import Figure
-from dashboard.wording import rows_in_words
 from data.files import exports
 from data.resolve.aed_edits import with_aed_moved, with_new_aed, without_aed
 from data.resolve.setting import Setting

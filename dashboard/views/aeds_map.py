@@ -5,13 +5,13 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from dashboard import palette, wording
-from dashboard.aed_titles import aed_titles
 from dashboard.analyses.aeds import MOMENTS
 from dashboard.analyses.siting.options import ruled_out_candidates
 from dashboard.analyses.siting.plan import SitingResult
-from dashboard.budget_wording import titled
-from dashboard.shading import Shading
+from dashboard.present import palette, wording
+from dashboard.present.aed_titles import aed_titles
+from dashboard.present.budget_wording import titled
+from dashboard.present.shading import Shading
 from dashboard.views.map_widget import MapView, lines
 from data.resolve.setting import Setting
 from data.text.language import tr

@@ -5,10 +5,10 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard import budget_wording, charts, exhibits, palette, wording
 from dashboard.analyses.aeds import obstacle
 from dashboard.analyses.budget.investment import Investment, invest
 from dashboard.analyses.siting.plan import AFTER, BEFORE
+from dashboard.present import budget_wording, charts, exhibits, palette, wording
 from dashboard.report.exports import site_points
 from dashboard.server.jobs import Job, in_turn
 from dashboard.server.workspace import Workspace

@@ -7,13 +7,13 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from dashboard import charts, wording
 from dashboard.analyses.measures import Simulation
 from dashboard.analyses.plausible import survival_range
 from dashboard.analyses.simulation import Progress
-from dashboard.comparison import differences
+from dashboard.present import charts, wording
+from dashboard.present.comparison import differences
+from dashboard.present.shading import Shading
 from dashboard.server.workspace import Workspace
-from dashboard.shading import Shading
 from dashboard.views import assumptions, controls, display, map_widget, runs
 from dashboard.views.display import Figure
 from dashboard.views.map_widget import MapView, lines

@@ -12,9 +12,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from dashboard.present.wording import AIMS
 from dashboard.server.gestures import Gestures
 from dashboard.server.workspace import Workspace
-from dashboard.wording import AIMS
 from data.study.parameters import DECLARED
 from data.text.language import fmt, shown, tr
 

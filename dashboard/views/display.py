@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dashboard import wording
+from dashboard.present import wording
 from dashboard.server.addresses import STATIC_FOLDER
 from dashboard.server.jobs import Job, Result
 from dashboard.server.workspace import Workspace

@@ -5,9 +5,9 @@ from functools import partial
 
 import streamlit as st
 
+from dashboard.present.wording import rows_in_words
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
-from dashboard.wording import rows_in_words
 from data.study.study import LAYER_WORDS
 from data.text.language import tr
 from data.text.message import Message, listed

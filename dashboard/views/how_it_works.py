@@ -3,11 +3,11 @@
 import pandas as pd
 import streamlit as st
 
-from dashboard import charts, wording
 from dashboard.analyses import illustrations
 from dashboard.analyses.reference_town import DESCRIPTION, observed_against_modelled
 from dashboard.analyses.reproduction import reproduced_figures
-from dashboard.charts import Spec
+from dashboard.present import charts, wording
+from dashboard.present.charts import Spec
 from dashboard.server.workspace import Workspace
 from dashboard.views import display, guide
 from data.text.language import fmt, tr

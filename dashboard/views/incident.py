@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from dashboard import palette, wording
-from dashboard.aed_titles import aed_titles
 from dashboard.analyses.incident import Dispatch, Incident, Question, typical_place
 from dashboard.maps.outlines import bounds_around
+from dashboard.present import palette, wording
+from dashboard.present.aed_titles import aed_titles
 from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, map_widget, playback
 from dashboard.views.display import Figure
@@ -232,7 +232,7 @@ def _details(workspace: Workspace, state: State, incident: Incident, dispatch: D
     # Charts are slow to load, here and in the browser, so the first map goes before them.
     workspace.browser.has_a_map.wait(_FIRST_MAP_S)
     workspace.browser.has_a_map.set()  # waited for once only
-    from dashboard import charts
+    from dashboard.present import charts
 
     with chance:
         display.note(tr("Chance that help has come"))
@@ -284,7 +284,7 @@ def _volunteers(state: State, incident: Incident, dispatch: Dispatch) -> None:
 
 
 def _relay(incident: Incident, dispatch: Dispatch) -> None:
-    from dashboard import charts
+    from dashboard.present import charts
 
     turns = pd.DataFrame(
         incident.relay_turns(dispatch.plan), columns=["volunteer", "start_min", "end_min", "tired"]

@@ -12,13 +12,13 @@ import streamlit as st
 from jinja2 import Template
 from streamlit_folium import st_folium
 
-from dashboard import palette
 from dashboard.maps.outlines import Bounds, home_bounds
 from dashboard.maps.tiles import STYLES
+from dashboard.present import palette
+from dashboard.present.shading import Shading
 from dashboard.server.addresses import ASSETS, LEAFLET, MAP_SCRIPT
 from dashboard.server.browsers import Published
 from dashboard.server.workspace import Workspace
-from dashboard.shading import Shading
 from dashboard.views import controls
 from data.resolve import geography
 from data.study.study import Study

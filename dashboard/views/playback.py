@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from dashboard import wording
 from dashboard.analyses.incident import Dispatch, Incident
+from dashboard.present import wording
 from data.text.language import shown, tr, tr_count
 from optim.arrays import Floats
 from optim.model.behaviour import DIRECT, FETCH, NONE

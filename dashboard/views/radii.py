@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from dashboard import wording
 from dashboard.analyses.radii import UNIT_WORDS, Optimum, Radii, RadiusPlan, filter_attributes
 from dashboard.analyses.waves import RULES_IN_USE, WaveVerdict, beside_rules_in_use
-from dashboard.exhibits import frontier_chart
 from dashboard.maps.outlines import bounds_of
-from dashboard.palette import WARMS
+from dashboard.present import wording
+from dashboard.present.exhibits import frontier_chart
+from dashboard.present.palette import WARMS
+from dashboard.present.shading import Shading, quantile_breaks
 from dashboard.server.workspace import Workspace
-from dashboard.shading import Shading, quantile_breaks
 from dashboard.views import assumptions, controls, display, map_widget
 from dashboard.views.display import Figure
 from dashboard.views.map_widget import Event, MapView

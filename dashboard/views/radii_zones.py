@@ -8,9 +8,9 @@ from typing import Any
 import streamlit as st
 
 from dashboard.analyses.radii import Radii, RadiusPlan, filter_attributes
+from dashboard.present.wording import rows_in_words
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
-from dashboard.wording import rows_in_words
 from data.files import exports
 from data.resolve.setting import Setting
 from data.study.parameter_fields import MAX_RADIUS_M

@@ -6,10 +6,10 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard import wording
 from dashboard.analyses.equity import EquityPrice
 from dashboard.analyses.measures import Simulation
 from dashboard.analyses.simulation import Progress, simulate, simulate_until
+from dashboard.present import wording
 from dashboard.server.jobs import Job, shared_pool
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display

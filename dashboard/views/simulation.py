@@ -7,7 +7,6 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from dashboard import charts, wording
 from dashboard.analyses.measures import FIRST_COLUMNS, WORKLOAD, Simulation
 from dashboard.analyses.plausible import extra_survivors_range
 from dashboard.analyses.sensitivity import SWEEP_TITLES, sweep
@@ -17,7 +16,8 @@ from dashboard.analyses.simulation import (
     with_strategies,
     worst_served,
 )
-from dashboard.exhibits import survival_shading
+from dashboard.present import charts, wording
+from dashboard.present.exhibits import survival_shading
 from dashboard.server.jobs import Job, shared_pool
 from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, map_widget, runs

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from dashboard import fit_wording, palette
-from dashboard.aed_titles import aed_titles
 from dashboard.analyses.fitting.estimates import Fit
 from dashboard.maps.outlines import bounds_of, home_bounds
+from dashboard.present import fit_wording, palette
+from dashboard.present.aed_titles import aed_titles
+from dashboard.present.wording import rows_in_words
 from dashboard.server.workspace import Workspace
 from dashboard.views import (
     assumptions,
@@ -23,7 +24,6 @@ from dashboard.views import (
 )
 from dashboard.views.display import Figure
 from dashboard.views.map_widget import MapView, lines
-from dashboard.wording import rows_in_words
 from data.readers.building import with_zone_figure
 from data.resolve.zone_figures import ASSUMED, FIGURE_WORDS, zone_figures
 from data.study.parameters import Parameters

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import streamlit as st
 
-from dashboard import fit_wording
 from dashboard.analyses.fitting.estimates import Fit
 from dashboard.analyses.fitting.programme import fit_programme
+from dashboard.present import fit_wording
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display, study_corrections, uploads
 from data.readers import building

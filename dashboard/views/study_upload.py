@@ -9,10 +9,10 @@ import shapely
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from dashboard.present.wording import rows_in_words
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display, study_corrections, uploads
 from dashboard.views.study_corrections import Answers
-from dashboard.wording import rows_in_words
 from data.files import limits
 from data.readers import building
 from data.readers.formats import shapefiles

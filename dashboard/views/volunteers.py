@@ -5,13 +5,13 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard import charts, wording
 from dashboard.analyses.recruiting import (
     MOST_RECRUITS,
     Recruitment,
     recruit,
 )
-from dashboard.exhibits import recruit_shading
+from dashboard.present import charts, wording
+from dashboard.present.exhibits import recruit_shading
 from dashboard.server.workspace import Workspace
 from dashboard.views import (
     assumptions,

@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from dashboard import charts, palette, wording
 from dashboard.analyses.posting import Posting, can_post, post_volunteers
 from dashboard.analyses.risk import Risk, risk
+from dashboard.present import charts, palette, wording
+from dashboard.present.shading import Shading
 from dashboard.server.workspace import Workspace
-from dashboard.shading import Shading
 from dashboard.views import assumptions, controls, display, map_widget, missing
 from dashboard.views.display import Figure, Layout
 from dashboard.views.map_widget import MOST_DOTS, MapView, lines

@@ -6,15 +6,15 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from dashboard import wording
 from dashboard.analyses.aeds import obstacle
 from dashboard.analyses.shortfall import NO_AEDS, OUT_OF_REACH, USUAL_MINUTES, Shortfall, shortfall
-from dashboard.exhibits import shortfall_shading
+from dashboard.present import wording
+from dashboard.present.exhibits import shortfall_shading
+from dashboard.present.wording import rows_in_words
 from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, map_widget
 from dashboard.views.display import Figure, Layout
 from dashboard.views.map_widget import MapView, lines
-from dashboard.wording import rows_in_words
 from data.files import exports
 from data.text.language import fmt, tr
 

@@ -14,7 +14,7 @@ from urllib.parse import urlparse
 
 from playwright.sync_api import expect, sync_playwright
 
-from dashboard import wording
+from dashboard.present import wording
 
 HEARTREACH = shutil.which("heartreach", path=Path(sys.executable).parent)
 MAP_PAGES = (

@@ -6,7 +6,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from dashboard import wording
+from dashboard.present import wording
 from data.storage.study_file import StudyFile, save
 from data.study.scenario import Scenario
 from tests.browser.driver import Server

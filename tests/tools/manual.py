@@ -4,8 +4,8 @@ import re
 import textwrap
 from itertools import groupby
 
-from dashboard import wording
 from dashboard.analyses.reference_town import DESCRIPTION, observed_against_modelled
+from dashboard.present import wording
 from data.study.parameters import DECLARED, GROUP_TITLES
 from tests.support.paths import ROOT
 

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from dashboard import wording
 from dashboard.analyses.plausible import extra_survivors_range, survival_range
 from dashboard.analyses.recruiting import Recruitment, recruit
 from dashboard.analyses.reference_town import observed_against_modelled, played_town
 from dashboard.analyses.simulation import simulate
 from dashboard.analyses.siting.plan import SiteQuestion, plan_sites
+from dashboard.present import wording
 from data.resolve.incident_draws import Sample
 from data.resolve.setting import Setting
 from data.study.scenario import Scenario

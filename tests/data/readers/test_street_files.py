@@ -7,7 +7,7 @@ import pytest
 import shapely
 from geopandas.testing import assert_geodataframe_equal
 
-from dashboard.aed_titles import aed_titles
+from dashboard.present.aed_titles import aed_titles
 from data.readers.layers.any_layer import read_layer
 from data.readers.osm.street_files import read_streets
 from data.resolve import geography

@@ -4,9 +4,9 @@ import shutil
 
 import pytest
 
-from dashboard.aed_titles import aed_titles
 from dashboard.analyses.budget.investment import invest
 from dashboard.analyses.simulation import simulate
+from dashboard.present.aed_titles import aed_titles
 from data.resolve.aed_edits import with_aed_moved, with_new_aed, without_aed
 from data.resolve.setting import Setting
 from data.storage.saved_work import WorkStore

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from dashboard.wording import rows_in_words
+from dashboard.present.wording import rows_in_words
 from data.resolve.setting import Setting
 from data.study.parameters import DECLARED
 from data.text.language import fmt, shown, tr

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from dashboard import charts, palette, wording
 from dashboard.analyses.budget.investment import Investment
 from dashboard.analyses.radii import Radii, RadiusPlan
 from dashboard.analyses.recruiting import Recruitment
 from dashboard.analyses.shortfall import NO_AEDS
-from dashboard.shading import Shading, quantile_breaks
+from dashboard.present import charts, palette, wording
+from dashboard.present.shading import Shading, quantile_breaks
 from data.text.language import tr
 from optim.arrays import Floats
 from optim.model.policy import RETRACT_RULES

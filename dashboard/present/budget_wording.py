@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from dashboard import wording
-from dashboard.aed_titles import aed_titles
 from dashboard.analyses.budget.investment import NEXT_SUM, Investment
 from dashboard.analyses.plausible import Plausible
 from dashboard.analyses.simulation import Progress
-from dashboard.wording import number
+from dashboard.present import wording
+from dashboard.present.aed_titles import aed_titles
+from dashboard.present.wording import number
 from data.resolve.setting import Setting
 from data.study.adopted_plans import AdoptedPlan
 from data.study.levers import LEVERS, Lever, switched_on

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from dashboard import wording
-from dashboard.palette import BLUES, LOSS_TO_GAIN
+from dashboard.present import wording
+from dashboard.present.palette import BLUES, LOSS_TO_GAIN
 from data.text.language import fmt, shown, tr
 from optim.arrays import Floats, Ints
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from altair.utils.schemapi import disable_debug_mode
 
-from dashboard import palette
+from dashboard.present import palette
 from data.study.parameters import CHOICE_LABELS
 from data.text.language import separators, tr
 from data.text.message import Message

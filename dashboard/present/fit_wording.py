@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from dashboard import wording
 from dashboard.analyses.fitting.estimates import ESTIMATES, Fit
-from dashboard.wording import rows_in_words
+from dashboard.present import wording
+from dashboard.present.wording import rows_in_words
 from data.readers.layers.alert_logs import LogReading
 from data.text.language import fmt, tr, tr_count
 from data.text.message import Message, listed
