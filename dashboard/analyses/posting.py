@@ -11,7 +11,8 @@ from dashboard.analyses.risk import Risk, risk
 from data.resolve import geography
 from data.resolve.setting import Setting, route_limit_m
 from data.study.hours import SLOTS, SLOTS_PER_HOUR, Timetable, slot_at
-from data.study.parameters import WEEKDAYS, Parameters
+from data.study.parameters import Parameters
+from data.study.planning_parameters import WEEKDAYS
 from data.text.errors import MissingLayerError
 from data.text.language import tr
 from data.text.message import Message

@@ -141,7 +141,7 @@ def _slot(day: str, time: str) -> int:
     import re
 
     from data.study.hours import slot_at
-    from data.study.parameters import WEEKDAYS
+    from data.study.planning_parameters import WEEKDAYS
 
     days = [number for number, name in enumerate(WEEKDAYS) if name.lower().startswith(day.lower())]
     clock = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)", time)

@@ -285,7 +285,7 @@ def parameters(as_json: AsJson = False) -> None:
     import pandas as pd
 
     from data.study.merged_parameters import MERGED
-    from data.study.parameters import DECLARED, GROUP_TITLES
+    from data.study.parameters import DECLARED, HEADINGS
 
     table = pd.DataFrame(
         [
@@ -293,7 +293,7 @@ def parameters(as_json: AsJson = False) -> None:
             | {
                 "title": tr(declared.title),
                 "unit": tr(declared.unit),
-                "group": GROUP_TITLES[declared.group],
+                "group": HEADINGS[declared.heading],
                 "range": shown(declared.range_text),
             }
             for declared in DECLARED.values()

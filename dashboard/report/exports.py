@@ -13,7 +13,7 @@ from dashboard.present.comparison import differences
 from data.files import exports
 from data.resolve.setting import Setting
 from data.storage import study_file
-from data.study.parameters import DECLARED, GROUP_TITLES
+from data.study.parameters import DECLARED, HEADINGS
 from data.text.language import ENGLISH, shown, speaking, tr
 from geo.projection import WGS84
 
@@ -25,7 +25,7 @@ def assumptions(findings: Findings) -> pd.DataFrame:
     scenario = findings.setting.scenario
     return pd.DataFrame(
         {
-            "group": tr(GROUP_TITLES[declared.group]),
+            "group": tr(HEADINGS[declared.heading]),
             "assumption": tr(declared.title),
             "value": _value(findings.setting, name),
             "origin": tr(wording.ORIGINS[scenario.origin(name)[0]]),

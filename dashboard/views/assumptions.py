@@ -8,7 +8,7 @@ import streamlit as st
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
 from data.storage.study_file import StudyFile
-from data.study.parameters import DECLARED, GROUP_TITLES, LEADING
+from data.study.parameters import DECLARED, HEADINGS, LEADING
 from data.study.profiles import DEFAULT_PROFILE, EARLIER_DEFAULT, PROFILES, usual
 from data.text.language import tr
 
@@ -41,11 +41,11 @@ def show(workspace: Workspace, layout: display.Layout, *own_groups: str) -> None
     if not state.is_open:
         return
     state.group = state.group if state.group in groups else _MAIN
-    titles = {_MAIN: tr("What matters most"), **{group: GROUP_TITLES[group] for group in groups}}
+    titles = {_MAIN: tr("What matters most"), **{group: HEADINGS[group] for group in groups}}
     with layout.drawer:
         _profile(workspace, groups)
         controls.choice(tr("Show"), state, "group", titles)
-        in_group = [name for name, declared in DECLARED.items() if declared.group == state.group]
+        in_group = [name for name, declared in DECLARED.items() if declared.heading == state.group]
         for name in in_group or LEADING:
             _parameter(workspace, name)
 
@@ -55,7 +55,7 @@ def _profile(workspace: Workspace, groups: list[str]) -> None:
     own = {
         name: usual(scenario.profile, name)[0]
         for name in scenario.own_parameters
-        if DECLARED[name].group in groups and name not in _KEPT_ON_RESET
+        if DECLARED[name].heading in groups and name not in _KEPT_ON_RESET
     }
     controls.bound(
         st.selectbox,

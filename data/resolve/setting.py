@@ -30,11 +30,6 @@ from optim.model.policy import EVERYONE, Retraction, ZoneRule
 from optim.model.survival import ALL_RHYTHMS, FUNCTIONS
 
 _CACHED = 16
-# The parameters that bear on what happens at an incident.
-_RESPONSE_GROUPS = (
-    *("survival", "dispatch", "others", "behaviour", "travel", "rules_in_use", "plan", "delays"),
-    *("supply", "zones"),
-)
 
 
 def route_limit_m(radius_m: float) -> float:
@@ -73,7 +68,7 @@ class Setting:
             for name in ("radii_m", "stop_after", "waves", "recruits", "aeds")
         }
         return Setting(
-            self.study, Scenario().but(parameters=self.parameters.only(*_RESPONSE_GROUPS), **kept)
+            self.study, Scenario().but(parameters=self.parameters.response_only(), **kept)
         )
 
     @cached_property

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from data.resolve import geography
-from data.study.parameters import Parameters
+from data.study.response_parameters import ZoneParameters
 from data.study.study import Layer, Study
 from data.text.message import Message, listed
 from geo.arrays import Bools, Floats
@@ -48,8 +48,8 @@ class ZoneFigures:
         return [Message("{figures} are assumed", figures=listed(words))] if words else []
 
 
-def zone_figures(study: Study, parameters: Parameters) -> ZoneFigures:
-    return _zone_figures(study, parameters.only("zones", "supply"))
+def zone_figures(study: Study, parameters: ZoneParameters) -> ZoneFigures:
+    return _zone_figures(study, parameters.part(ZoneParameters))
 
 
 def history_days(times: pd.Series) -> float | None:
@@ -83,7 +83,7 @@ def has_own_ambulance_times(study: Study) -> Bools:
 
 
 @lru_cache(maxsize=4 * geography.CACHED_STUDIES)
-def _zone_figures(study: Study, parameters: Parameters) -> ZoneFigures:
+def _zone_figures(study: Study, parameters: ZoneParameters) -> ZoneFigures:
     given, areas = geography.zones(study).frame, geography.areas(study)
     table = pd.DataFrame(
         {"id": given["id"], "label": given["name"].mask(given["name"] == "", given["id"])}
@@ -136,7 +136,7 @@ def _zone_figures(study: Study, parameters: Parameters) -> ZoneFigures:
     return ZoneFigures(table, origins, shapes * table["ambulance_mean_s"].to_numpy()[:, None])
 
 
-def _assumed_population(study: Study, area_km2: pd.Series, parameters: Parameters) -> Floats:
+def _assumed_population(study: Study, area_km2: pd.Series, parameters: ZoneParameters) -> Floats:
     by_area: Floats = area_km2.to_numpy() * parameters.assumed_residents_per_km2
     if study.get("streets") is None or geography.zones(study).frame["population"].notna().all():
         return by_area

@@ -20,7 +20,8 @@ from data.text.message import Message
 
 def move_into(store: WorkStore) -> list[str]:
     """A folder goes only once its work has been read back. Returns a line for each that stays."""
-    opened, launch, problems = "", "", []
+    opened = launch = ""
+    problems: list[str] = []
     with suppress(OSError, ValueError, TypeError):
         opened, launch = json.loads((store.folder / "open.json").read_bytes())
     for path in sorted(store.folder.glob("*/work.json")):

@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, TypeAdapter, ValidationError
 
-from data.study.parameter_fields import MAX_RADIUS_M, ParameterFields
+from data.study.parameter_fields import MAX_RADIUS_M
+from data.study.response_parameters import ResponseParameters
 from data.text.errors import InputError
 from data.text.message import Message
 from optim.model.behaviour import PERIODS
@@ -49,7 +50,7 @@ _FLAT = {"acceptance": 0.58, "availability_decay": 1.0}
 
 
 def in_current_names(
-    changes: Mapping[str, object], now: ParameterFields
+    changes: Mapping[str, object], now: ResponseParameters
 ) -> tuple[dict[str, object], list[str]]:
     """The same changes without merged names, and a clause for each that another one overruled."""
     given = {n: value for n, value in changes.items() if n not in MERGED or n == "acceptance"}

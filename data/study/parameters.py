@@ -8,26 +8,20 @@ from typing import Any, Self, get_args
 from pydantic import ValidationError, model_validator
 
 from data.study.merged_parameters import in_current_names
-from data.study.parameter_fields import ParameterFields, Weekday
+from data.study.planning_parameters import WEEKDAYS, PlanningParameters
+from data.study.response_parameters import ResponseParameters
 from data.text.errors import InputError
 from data.text.message import Message
-from optim.arrays import Ints
-from optim.dispatch.relay import RelayRules
-from optim.dispatch.strategies import STRATEGIES, Rules
-from optim.model.arrests import ResponseModel
-from optim.model.behaviour import Behaviour, LastSteps
-from optim.model.others import Others
-from optim.model.policy import AlertDelay, AlertScope, Waves
-from optim.model.survival import FUNCTIONS, Survival
+from optim.dispatch.strategies import STRATEGIES
+from optim.model.survival import FUNCTIONS
 
-WEEKDAYS: tuple[str, ...] = get_args(Weekday)
 # The assumptions that matter most, which lead the pages and the report.
 LEADING = (
     *("acceptance_day", "acceptance_evening", "acceptance_night"),
     *("alerted_share", "real_alert_share", "alert_delay_min"),
     *("bystander_cpr_share", "first_responder_share", "survival_shift"),
 )
-GROUP_TITLES = {
+HEADINGS = {
     "survival": Message("Survival"),
     "dispatch": Message("Dispatch"),
     "others": Message("Others"),
@@ -85,7 +79,9 @@ CHOICE_LABELS: dict[str, dict[str, str]] = {
 }
 
 
-class Parameters(ParameterFields):
+class Parameters(ResponseParameters, PlanningParameters):
+    """Every parameter, each under its released name."""
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.strategy not in STRATEGIES:
@@ -132,75 +128,9 @@ class Parameters(ParameterFields):
                 )
             ) from None
 
-    def only(self, *groups: str) -> "Parameters":
-        """Defaults but for these groups: a cache key that unrelated changes leave alone."""
-        return Parameters.model_construct(
-            **{name: getattr(self, name) for name, d in DECLARED.items() if d.group in groups}
-        )
-
-    @property
-    def survival(self) -> Survival:
-        return Survival(self.survival_function, self.collapse_to_call_min, self.survival_shift)
-
-    @property
-    def behaviour(self) -> Behaviour:
-        counted = self.vary_delays
-        return Behaviour(
-            (self.acceptance_day, self.acceptance_evening, self.acceptance_night),
-            (self.told_direct_goes_direct, self.told_direct_fetches),
-            (self.told_fetch_goes_direct, self.told_fetch_fetches),
-            self.availability_decay,
-            self.travel_mode,
-            (self.foot_speed_m_s, self.bike_speed_m_s, self.car_speed_m_s),
-            counted * self.view_delay_s,
-            tuple(
-                counted * delay_s
-                for delay_s in (self.foot_delay_s, self.bike_delay_s, self.car_delay_s)
-            ),
-            counted * self.aed_pickup_s,
-            self.reject_share,
-        )
-
-    def waves(self, size: Ints | int) -> Waves:
-        return Waves(size, self.wave_interval_s / 60, self.last_wave_s / 60)
-
-    @property
-    def rules(self) -> Rules:
-        return Rules(
-            self.max_alerts,
-            self.time_limit_s,
-            self.hartslagnu_alert_m,
-            self.hartslagnu_aed_m,
-            self.hartslagnu_pickup_m,
-            RelayRules(
-                self.cpr_endurance_min, self.cpr_rest_min, self.gap_weight, self.headcount_weight
-            ),
-        )
-
-    @property
-    def model(self) -> ResponseModel:
-        counted = self.vary_delays
-        # A study's calls that are no arrests are false alarms already.
-        false_alarms = max(0.0, self.cardiac_arrest_share / self.real_alert_share - 1)
-        return ResponseModel(
-            self.behaviour,
-            self.survival,
-            AlertDelay(self.alert_delay_min, counted * self.alert_delay_spread_min),
-            Others(
-                self.bystander_cpr_share,
-                self.bystander_start_min,
-                self.first_responder_share,
-                self.first_responder_min,
-                self.vary_ambulance * self.ambulance_variation,
-            ),
-            LastSteps(counted * self.door_delay_s, counted * self.pads_s, self.crews_need_pads),
-            AlertScope(self.alerted_share, false_alarms),
-        )
-
-    def money(self, amount: float) -> str:
-        if self.currency.isalpha():
-            return Message.formatted("{} {:,.0f}", self.currency, amount)
-        return Message("{currency}{amount:,.0f}", currency=self.currency, amount=amount)
+    def response_only(self) -> "Parameters":
+        """With defaults for all that the judge does not see, which makes a steady cache key."""
+        return Parameters.model_construct(**self.values_of(ResponseParameters))
 
 
 @dataclass(frozen=True)
@@ -209,7 +139,7 @@ class Declared:
 
     name: str
     title: str
-    group: str
+    heading: str
     unit: str
     source: str
     help: str
@@ -254,7 +184,7 @@ def _declared(name: str) -> Declared:
     return Declared(
         name,
         Message(str(field.title)),
-        extra["group"],
+        extra["heading"],
         Message(extra["unit"]),
         Message(extra["source"]),
         Message(str(field.description)),
@@ -265,4 +195,11 @@ def _declared(name: str) -> Declared:
     )
 
 
-DECLARED = {name: _declared(name) for name in Parameters.model_fields}
+# In the order of their headings.
+DECLARED = {
+    declared.name: declared
+    for declared in sorted(
+        map(_declared, Parameters.model_fields),
+        key=lambda declared: list(HEADINGS).index(declared.heading),
+    )
+}

@@ -5,6 +5,11 @@ from dataclasses import dataclass, field
 from data.study.merged_parameters import flat_acceptance
 from data.study.parameter_fields import ASSUMED, OPTAV, RINGS, SITING, VOD
 from data.study.parameters import DECLARED
+from data.study.response_parameters import (
+    DispatchParameters,
+    ResponderParameters,
+    VolunteerParameters,
+)
 from data.text.errors import InputError
 from data.text.message import Message
 
@@ -70,11 +75,9 @@ PROFILES = {
 STAND_INS = ("ambulance_min", *_NO_UPKEEP)
 # How people respond. The rest describes the study or the plan, which a profile leaves alone.
 _SET_BY_A_PROFILE = (
-    *(
-        name
-        for name, d in DECLARED.items()
-        if d.group in ("dispatch", "behaviour", "others", "travel", "delays")
-    ),
+    *DispatchParameters.model_fields,
+    *ResponderParameters.model_fields,
+    *VolunteerParameters.model_fields,
     *("survival_function", "survival_shift", "vary_ambulance", "ambulance_variation"),
     *("volunteer_source", *STAND_INS),
 )

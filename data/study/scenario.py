@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
 from data.study.adopted_plans import AdoptedPlan, RecruitsByZone
 from data.study.aed_changes import AedChanges
@@ -11,6 +11,7 @@ from data.study.levers import STEP_LEVERS, Lever
 from data.study.parameter_fields import ASSUMED, CHOICE, MAX_RADIUS_M
 from data.study.parameters import DECLARED, Parameters
 from data.study.profiles import DEFAULT_PROFILE, STAND_INS, profile_values, usual
+from data.text.errors import InputError
 from data.text.message import Message, stored
 from optim.model.policy import AtOnce
 
@@ -72,7 +73,8 @@ class Scenario(BaseModel):
     def stored(self) -> dict[str, Any]:
         """With every parameter, so that a later change of default leaves it as it was."""
         own = self.model_dump(mode="json", exclude={"unknown"})
-        parameters = own["parameters"] | self.unknown.get("parameters", {})
+        parameters = {name: own["parameters"][name] for name in DECLARED}
+        parameters |= self.unknown.get("parameters", {})
         return {**self.unknown, **own, "parameters": parameters}
 
     @property
@@ -91,7 +93,20 @@ class Scenario(BaseModel):
         return hash((self.name, self.parameters, self.aeds, totals, sites))
 
     def but(self, **changes: Any) -> "Scenario":
-        return self.model_copy(update=changes)
+        """A copy with other values for these fields. Raises InputError if one cannot be."""
+        try:
+            checked = Scenario.model_validate(changes)
+        except ValidationError as error:
+            problem = error.errors()[0]
+            raise InputError(
+                Message(
+                    "A scenario's {field} cannot be {value!r} ({reason}). Give another value.",
+                    field=" ".join(map(str, problem["loc"])),
+                    value=problem["input"],
+                    reason=problem["msg"],
+                )
+            ) from None
+        return self.model_copy(update={name: getattr(checked, name) for name in changes})
 
     def assuming(self, **changes: object) -> "Scenario":
         return self.but(parameters=self.parameters.changed(changes))

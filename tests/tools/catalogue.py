@@ -12,7 +12,8 @@ from babel.messages import pofile
 from babel.messages.catalog import Catalog
 
 from dashboard.analyses.measures import FIRST_COLUMNS
-from data.study.parameters import DECLARED, WEEKDAYS
+from data.study.parameters import DECLARED
+from data.study.planning_parameters import WEEKDAYS
 from data.text.language import CATALOGUES, LANGUAGES, STORED
 from optim.dispatch.relay import TOO_HEAVY_GAPS
 from optim.dispatch.strategies import STRATEGIES
@@ -22,7 +23,10 @@ from tests.support.paths import ROOT
 
 # And how many texts each takes.
 _MARKERS = {"tr": 1, "tr_count": 2, "Message": 1, "counted": 2, "stored": 1}
-_DECLARATIONS = "data/study/parameter_fields.py"
+_DECLARATIONS = tuple(
+    f"data/study/{name}.py"
+    for name in ("parameter_fields", "response_parameters", "planning_parameters")
+)
 # What these are given is for programmers, or is no text.
 _NOT_FOR_READERS = (
     *("Option", "Argument", "TypeVar", "ParamSpec", "ValueError", "exception", "written_date"),
@@ -84,7 +88,7 @@ def texts():
             *FAMILIES,
             TOO_HEAVY_GAPS,
         ],
-        _DECLARATIONS: [
+        _DECLARATIONS[0]: [
             *(text for d in DECLARED.values() for text in (d.title, d.unit, d.source, d.help)),
             *WEEKDAYS,
         ],
@@ -149,7 +153,7 @@ def all_bypasses():
     return [
         f"{path}:{node.lineno}: {template_of(node)}"
         for path, source in sources().items()
-        if path not in (_DECLARATIONS, "dashboard/report/exports.py")  # files stay in English
+        if path not in (*_DECLARATIONS, "dashboard/report/exports.py")  # files stay in English
         for node in bypasses(path, source)
     ]
 

@@ -6,7 +6,7 @@ from itertools import groupby
 
 from dashboard.analyses.reference_town import DESCRIPTION, observed_against_modelled
 from dashboard.present import wording
-from data.study.parameters import DECLARED, GROUP_TITLES
+from data.study.parameters import DECLARED, HEADINGS
 from tests.support.paths import ROOT
 
 DOCS = ROOT / "docs"
@@ -15,13 +15,13 @@ _INTRODUCTION = """# Parameters
 Change these under "Assumptions" on a page, or with `--set NAME=VALUE`. Shares run from 0 to 1
 here, and show as percentages on the pages.
 The defaults are those of the [profile](field.md#profiles) `europe`.
-This page is generated from `data/study/parameter_fields.py`.
+This page is generated from `data/study/response_parameters.py` and `planning_parameters.py`.
 """
 
 
 def parameters_page():
     lines = [_INTRODUCTION]
-    for group, members in groupby(DECLARED.values(), key=lambda one: GROUP_TITLES[one.group]):
+    for group, members in groupby(DECLARED.values(), key=lambda one: HEADINGS[one.heading]):
         lines += [
             f"## {group}\n",
             "| Name | Meaning | Default | Allowed | Source |",

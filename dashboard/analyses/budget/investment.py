@@ -19,7 +19,7 @@ from data.resolve.setting import Setting
 from data.study.adopted_plans import AdoptedPlan
 from data.study.caching import computed_once
 from data.study.levers import AED_LEVERS, LEVERS, Lever, switched_on
-from data.study.parameter_fields import MAX_BUDGET
+from data.study.planning_parameters import MAX_BUDGET
 from data.study.scenario import Scenario
 from data.text.language import tr
 from optim.mix import Mix

@@ -22,6 +22,7 @@ from data.resolve.travel import travel
 from data.storage.study_file import StudyFile, save
 from data.study.levers import LEVERS, RECRUITS, STEP_LEVERS
 from data.study.parameters import DECLARED
+from data.study.planning_parameters import PlanningParameters, PostingParameters
 from data.study.scenario import Scenario
 from data.study.study import ZONE_FIGURES
 from optim.model.outcomes import MEASURES
@@ -209,20 +210,19 @@ def sited(setting, ask="money", amount=9000, method="facility"):
 
 def results(name, setting):
     """The analysis that this parameter is for."""
-    group = DECLARED[name].group
     if name == "time_limit_s":
         places = (towns.lat_lon(x, 800) for x in range(100, 1600, 200))
         return [Incident(setting, Question(*place)).dispatch("exact").plan.gap for place in places]
     if name == "max_stop_after":
         return Radii(setting).optimum(1000).plan.trips
-    if group == "budget" or name == "qalys_per_survivor":
+    if DECLARED[name].heading == "budget" or name == "qalys_per_survivor":
         found = invest(setting)
         return found.spent, found.per_qaly(1000)
     if name == "equity_weight":
         return recruit(setting, 30).order.tolist()
-    if group == "posting":
+    if name in PostingParameters.model_fields:
         return post_volunteers(setting).objective
-    if group in ("aed_sites", "costs"):
+    if name in PlanningParameters.model_fields:
         method = {"coverage_radius_m": "coverage", "screening_rounds": "screening"}.get(
             name, "facility"
         )
