@@ -138,9 +138,9 @@ def _in_every_world(
     )
     plan, kept_draws = call.plan(assumed.strategy), dict[bytes, ResponseDraws]()
 
-    def draws(rows: Ints, volunteers: Ints) -> ResponseDraws:
+    def draws(rows: Ints, volunteers: Ints, responders: int) -> ResponseDraws:
         if rows.tobytes() not in kept_draws:
-            kept_draws[rows.tobytes()] = hashed(rows, volunteers)
+            kept_draws[rows.tobytes()] = hashed(rows, volunteers, responders)
         return kept_draws[rows.tobytes()]
 
     @cache
@@ -148,7 +148,9 @@ def _in_every_world(
         arrests = replace(call.arrests, model=replace(assumed.model, behaviour=behaviour))
         return play(arrests, plan, [setting.retraction(zone)], draws, REPLAYS)[0]
 
-    scene_draws = hashed(np.arange(len(zone)), np.empty((len(zone), 0), int)).scene
+    scene_draws = hashed(
+        np.arange(len(zone)), np.empty((len(zone), 0), int), len(assumed.responders)
+    ).scene
     rates = figures["incidents_per_year"] + 1e-12
     drawn = np.bincount(zone)[zone] if sample.picked is None else sample.picked[zone]
     is_guessed = (figures.origins["incidents_per_year"] == ASSUMED).to_numpy()

@@ -71,10 +71,10 @@ def assign(path: Path, parameters: Parameters, options: ReadOptions) -> Assignme
     return Assignment(plan, outlook, times[["id"]].assign(task=tasks), warnings)
 
 
-def _seeded_draws(_: Ints, volunteers: Ints) -> ResponseDraws:
+def _seeded_draws(_: Ints, volunteers: Ints, responders: int) -> ResponseDraws:
     """Acceptance and task are drawn per turn of replying."""
     view, *by_turn = np.random.default_rng(0).random((3, _REPLAYS, volunteers.shape[1]))
     turn = view.argsort(axis=1).argsort(axis=1)
     accept, act = (np.take_along_axis(draws, turn, axis=1).T[:, None] for draws in by_turn)
-    view, scene = view.T[:, None], np.random.default_rng(1).random((5, 1, _REPLAYS))
+    view, scene = view.T[:, None], np.random.default_rng(1).random((2 + responders, 1, _REPLAYS))
     return ResponseDraws(accept, act, view, view, view, view, scene.clip(max=1 - 2**-22))

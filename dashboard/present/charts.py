@@ -1,6 +1,7 @@
 """Every chart, for the pages and the report."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import cycle
 from typing import Any
 
 import altair as alt
@@ -13,16 +14,18 @@ from data.study.parameters import CHOICE_LABELS
 from data.text.language import separators, tr
 from data.text.message import Message
 from optim.arrays import Floats
+from optim.model.responders import Responder
 
 Spec = dict[str, Any]
 SERIES = (palette.BLUE, palette.ORANGE, palette.GREEN, palette.PURPLE, palette.INK, palette.GREY)
-_HELP = {
-    "cpr": (Message("CPR"), palette.BLUE),
-    "shock": (Message("Shock"), palette.ORANGE),
-    "bystander": (Message("Bystander"), palette.GREEN),
-    "first_responder": (Message("Police or fire"), palette.PURPLE),
-    "ambulance": (Message("Ambulance"), palette.GREY),
-}
+# Each line's colour and dashes, for the responders in their order.
+_RESPONDER_LINES = (
+    (palette.GREY, [8, 3]),
+    (palette.GREEN, [5, 3]),
+    (palette.PURPLE, [2, 2]),
+    (palette.INK, [8, 3, 2, 3]),
+    (palette.RED, [1, 3]),
+)
 _FIRST = {
     "ambulance_first": (Message("Ambulance"), palette.GREY),
     "runner_first": (Message("Volunteer without AED"), palette.BLUE),
@@ -95,19 +98,25 @@ def _share_axis(field: str, title: str | None, **scale: Any) -> Any:
     return alt.Y(f"{field}:Q", title=title, axis=alt.Axis(format=".1~%"), scale=alt.Scale(**scale))
 
 
-def help_by_minute(curves: Mapping[str, Floats]) -> Spec:
+def help_by_minute(curves: Mapping[str, Floats], responders: Sequence[Responder]) -> Spec:
     """Only the data may differ between incidents: the browser then updates the chart in place."""
-    labels = {kind: tr(label) for kind, (label, _) in _HELP.items() if kind in curves}
-    colours = {label: _HELP[kind][1] for kind, label in labels.items()}
+    ambulance, *others = zip(responders, cycle(_RESPONDER_LINES))
+    kinds = [
+        ("cpr", tr("CPR"), palette.BLUE, [1, 0]),
+        ("shock", tr("Shock"), palette.ORANGE, [1, 0]),
+    ]
+    kinds += [
+        (who.name, tr(who.label), *line) for who, line in (*others, ambulance) if who.name in curves
+    ]
+    labels = {name: label for name, label, _, _ in kinds}
+    colours = {label: colour for _, label, colour, _ in kinds}
     table = (
         pd.DataFrame(curves)
         .rename(columns=labels)
         .round(3)
         .melt("minutes", list(colours)[::-1], "help", "chance")
     )
-    dashes = alt.Scale(
-        domain=list(colours), range=[[1, 0], [1, 0], [5, 3], [2, 2], [8, 3]][: len(colours)]
-    )
+    dashes = alt.Scale(domain=list(colours), range=[dashes for *_, dashes in kinds])
     chart = (
         _chart(table)
         .mark_line(strokeWidth=2.5)

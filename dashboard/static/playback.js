@@ -96,9 +96,9 @@ window.heartreachPlayback = ({ map, element, control, marker, near, send, legend
     const pressed = document.activeElement === start;
     stop();
     script = next;
-    const crews = Object.entries(script.crews).map(([kind, at]) => ({
-      name: offer.words[kind],
-      states: [[0, "absent"], [at, kind]],
+    const crews = script.crews.map(({ name, symbol, at }) => ({
+      name,
+      states: [[0, "absent"], [at, symbol]],
       track: [[0, ...script.patient]],
     }));
     actors = [...script.people, ...crews].map((person) => {

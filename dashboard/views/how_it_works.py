@@ -12,6 +12,7 @@ from dashboard.server.workspace import Workspace
 from dashboard.views import display, guide
 from data.text.language import fmt, tr
 from data.text.message import Message
+from optim.model.responders import AMBULANCE
 
 _GLOSSARY = {
     Message("AED"): Message("Automated external defibrillator: the device that gives the shock."),
@@ -142,7 +143,7 @@ def _models() -> None:
                 "Granberg 2023), then adjusts them for survival. Here: five volunteers, in that "
                 "paper's world."
             ),
-            charts.help_by_minute(curves),
+            charts.help_by_minute(curves, [AMBULANCE]),
         ),
         (
             tr("Taking turns at CPR"),

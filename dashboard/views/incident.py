@@ -236,7 +236,8 @@ def _details(workspace: Workspace, state: State, incident: Incident, dispatch: D
 
     with chance:
         display.note(tr("Chance that help has come"))
-        display.chart(charts.help_by_minute(incident.judge.help_by_minute(dispatch.plan)))
+        curves = incident.judge.help_by_minute(dispatch.plan)
+        display.chart(charts.help_by_minute(curves, incident.arrests.model.responders))
     parts: dict[str, Callable[[], None]] = {
         tr("Volunteers"): partial(_volunteers, state, incident, dispatch),
         tr("Do more alerts help?"): lambda: display.chart(

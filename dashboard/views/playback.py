@@ -10,6 +10,7 @@ from data.text.language import shown, tr, tr_count
 from optim.arrays import Floats
 from optim.model.behaviour import DIRECT, FETCH, NONE
 from optim.model.course import ACCEPTS, UNSEEN, Course
+from optim.model.responders import AMBULANCE
 
 _LAST_MIN = 0.3  # the clock runs on so long after the last event
 
@@ -47,14 +48,22 @@ def script(incident: Incident, dispatch: Dispatch, draw: int) -> dict[str, Any]:
                 "track": track,
             }
         )
-    crews = {"ambulance": scene.ambulance_min.item(), "police": scene.first_responder_min.item()}
     end_min = events[-1][0] + _LAST_MIN
+    crews = [
+        {
+            "name": tr(who.label),
+            "symbol": "ambulance" if who == AMBULANCE else "crew",
+            "at": at.item(),
+        }
+        for who, at in scene.arrivals
+        if who.is_crew and at < end_min
+    ]
     return {
         "people": people,
         "patient": [incident.question.lat, incident.question.lon],
         "cpr": outcomes.cpr_min.item(),
         "shock": outcomes.shock_min.item(),
-        "crews": {kind: at for kind, at in crews.items() if at < end_min},
+        "crews": crews,
         "events": events,
         "end": end_min,
         "verdict": tr(
@@ -73,8 +82,6 @@ def words() -> dict[str, Any]:
         "resume": tr("Play"),
         "again": tr("Draw again"),
         "close": tr("Close"),
-        "ambulance": tr("Ambulance"),
-        "police": tr("Police or fire"),
         "clock": tr("Minutes after the call"),
         "symbols": [
             ("rings", tr("Phone rings")),
@@ -105,7 +112,7 @@ def _track(
 def _events(incident: Incident, course: Course) -> list[tuple[float, str]]:
     outcomes, scene = course.outcomes, course.outcomes.scene
     names = incident.volunteers["id"].to_numpy()[course.volunteers]
-    ambulance_min, police_min = scene.ambulance_min.item(), scene.first_responder_min.item()
+    ambulance_min = scene.ambulance_min.item()
     cpr_min, shock_min = outcomes.cpr_min.item(), outcomes.shock_min.item()
     events = [(0.0, tr("The emergency call comes in."))]
     if len(names):
@@ -136,13 +143,19 @@ def _events(incident: Incident, course: Course) -> list[tuple[float, str]]:
     if np.isfinite(with_aed_min).any():
         first = with_aed_min.argmin()
         events.append((there_min[first], tr("{name} brings an AED.", name=names[first])))
+    # A crew is told of when it arrives, and anyone else if they are the first to help.
+    arrivals = [(who, at.item()) for who, at in reversed(scene.arrivals)]
+    events += [(at, tr(who.announcement)) for who, at in arrivals if who.is_crew]
+    bystanders = [(who, at) for who, at in arrivals if not who.is_crew]
+    starters = [who for who, at in bystanders if who.gives_cpr and at == cpr_min]
     events += [
-        (police_min, tr("Police or fire arrive.")),
-        (ambulance_min, tr("The ambulance arrives.")),
+        (at, tr(who.announcement))
+        for who, at in bystanders
+        if who.gives_shock and at <= shock_min and who not in starters
     ]
 
-    if cpr_min == scene.bystander_min.item():
-        events.append((cpr_min, tr("A bystander starts CPR.")))
+    if starters:
+        events.append((cpr_min, tr(starters[0].announcement)))
     elif cpr_min < scene.unaided_cpr_min.item():
         events.append((cpr_min, tr("A volunteer starts CPR.")))
     else:

@@ -20,8 +20,8 @@ from optim.dispatch.relay import RelayRules
 from optim.dispatch.strategies import Rules
 from optim.model.arrests import ResponseModel
 from optim.model.behaviour import Behaviour, LastSteps
-from optim.model.others import Others
 from optim.model.policy import AlertDelay, AlertScope, Retract, Waves
+from optim.model.responders import AMBULANCE, FixedTime, GammaTimes, Responder
 from optim.model.survival import RAJAN_SHIFT, Survival
 
 SurvivalName = Literal["all-rhythms", "matinrad", "valenzuela", "larsen", "de-maio", "waalewijn"]
@@ -327,6 +327,30 @@ class ResponseParameters(
         )
 
     @property
+    def responders(self) -> tuple[Responder, ...]:
+        """Everyone who may come besides the volunteers. A further one is a further entry."""
+        crew_variation = self.vary_ambulance * self.ambulance_variation
+        return (
+            AMBULANCE,
+            Responder(
+                "bystander",
+                FixedTime(self.bystander_start_min),
+                self.bystander_cpr_share,
+                gives_shock=False,
+                is_crew=False,
+                label="Bystander",
+                announcement="A bystander starts CPR.",
+            ),
+            Responder(
+                "first_responder",
+                GammaTimes(self.first_responder_min, crew_variation),
+                self.first_responder_share,
+                label="Police or fire",
+                announcement="Police or fire arrive.",
+            ),
+        )
+
+    @property
     def model(self) -> ResponseModel:
         counted = self.vary_delays
         # A study's calls that are no arrests are false alarms already.
@@ -335,13 +359,7 @@ class ResponseParameters(
             self.behaviour,
             self.survival,
             AlertDelay(self.alert_delay_min, counted * self.alert_delay_spread_min),
-            Others(
-                self.bystander_cpr_share,
-                self.bystander_start_min,
-                self.first_responder_share,
-                self.first_responder_min,
-                self.vary_ambulance * self.ambulance_variation,
-            ),
+            self.responders,
             LastSteps(counted * self.door_delay_s, counted * self.pads_s, self.crews_need_pads),
             AlertScope(self.alerted_share, false_alarms),
         )

@@ -1,17 +1,21 @@
 """When the ambulance comes. A distribution is held as its values at evenly spaced ranks."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import special
 
-from optim.arrays import Floats, Ints
+from optim.arrays import Floats, Ints, read_only
 
 AMBULANCE_RANKS = (np.arange(400) + 0.5) / 400
 
 
+@lru_cache(maxsize=8)
 def gamma_shape(variation: float) -> Floats:
-    """A gamma distribution with mean 1 and this coefficient of variation, at AMBULANCE_RANKS."""
+    """[rank]: a gamma distribution with mean 1 and this coefficient of variation. Read-only."""
     values: Floats = special.gammaincinv(variation**-2, AMBULANCE_RANKS)
-    return np.asarray(values / values.mean())
+    values /= values.mean()
+    return read_only(values)
 
 
 def at_rank(times: Floats, zone: Ints, rank: Floats | float) -> Floats:

@@ -8,8 +8,8 @@ import numpy as np
 from optim.arrays import Bools, Floats, Ints
 from optim.model import ambulance
 from optim.model.behaviour import DIRECT, Behaviour, LastSteps
-from optim.model.others import Others
 from optim.model.policy import AlertDelay, AlertScope
+from optim.model.responders import AMBULANCE, Responder
 from optim.model.survival import Survival
 
 _LATE_AMBULANCE_RANK = 0.9
@@ -25,7 +25,7 @@ class ResponseModel:
     behaviour: Behaviour = field(default_factory=Behaviour)
     survival: Survival = field(default_factory=Survival)
     alert_delay: AlertDelay = field(default_factory=AlertDelay)
-    others: Others = field(default_factory=Others)
+    responders: tuple[Responder, ...] = (AMBULANCE,)  # the ambulance first
     last_steps: LastSteps = field(default_factory=LastSteps)
     scope: AlertScope = field(default_factory=AlertScope)
 
@@ -59,7 +59,7 @@ class Arrests:
             ResponseModel(
                 behaviour,
                 model.survival,
-                others=replace(model.others, first_responder_variation=0.0),
+                responders=tuple(responder.without_spread() for responder in model.responders),
             ),
             direct_min[None] * 60 * told.speed_ranges_m_s[0].mean(),
             direct_min[None, None],

@@ -37,7 +37,7 @@ def drawn_course(arrests: Arrests, plan: Plan, retraction: Retraction, draws: Dr
     queue = alert_queue(arrests, plan)[:, : np.count_nonzero(plan.tasks)]
     part, luck, told = (
         arrests.part(incident, queue),
-        draws(incident, queue),
+        draws(incident, queue, len(model.responders)),
         plan.tasks[0, queue[0]],
     )
     replies = Replies.of(part, (told != NONE)[:, None, None], luck, retraction.waves, incident)

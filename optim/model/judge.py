@@ -22,8 +22,9 @@ from optim.model.replies import DELAY_RANKS, Replies, seen_min
 from optim.model.scene import Scene
 
 _CELLS_AT_ONCE = 60_000  # small enough to stay in the processor's cache
-# Gives the draws for some incidents [incident] and their alerted [incident, volunteer].
-DrawSource = Callable[[Ints, Ints], ResponseDraws]
+# Gives the luck for some incidents [incident], their alerted [incident, volunteer], and so many
+# responders.
+DrawSource = Callable[[Ints, Ints, int], ResponseDraws]
 
 
 @dataclass(frozen=True)
@@ -49,9 +50,9 @@ class HashedDraws:
     volunteer_keys: Keys
     replays: int
 
-    def __call__(self, incidents: Ints, volunteers: Ints) -> ResponseDraws:
+    def __call__(self, incidents: Ints, volunteers: Ints, responders: int) -> ResponseDraws:
         keys = self.volunteer_keys[incidents, volunteers.T]
-        return ResponseDraws.hashed(self.incident_keys[incidents], keys, self.replays)
+        return ResponseDraws.hashed(self.incident_keys[incidents], keys, self.replays, responders)
 
 
 def play(
@@ -66,10 +67,13 @@ def play(
         alert_queue(arrests, plan) if in_waves else np.argsort(plan.tasks == NONE, kind="stable")
     )
     found = np.empty((len(retractions), 4, len(arrests), replays), np.float32)
-    scene_draws = np.empty((5, len(arrests), replays), np.float32)
+    scene_draws = np.empty((2 + len(model.responders), len(arrests), replays), np.float32)
     for incidents in alike_in_size(listed, _CELLS_AT_ONCE // replays):
         columns = queue[incidents, : listed[incidents].max()]
-        part, luck = arrests.part(incidents, columns), draws(incidents, columns)
+        part, luck = (
+            arrests.part(incidents, columns),
+            draws(incidents, columns, len(model.responders)),
+        )
         told = plan.tasks[incidents, columns.T][..., None]
         for number, rows in enumerate(_play_part(part, told, plan, retractions, luck, incidents)):
             for table, values in zip(found[number], rows, strict=True):

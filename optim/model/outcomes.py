@@ -79,12 +79,16 @@ class Outcomes:
         Who is first, who shocks and the two times are of alerted arrests. The rest are per
         incident of the study, alerted or not, with false alarms in the alerts and trips. A trip
         is wasted unless it comes before all other volunteers and crews, or brings the first shock.
+        A first responder is any responder but the ambulance.
         """
         scene, scope = self.scene, self.scene.model.scope
-        ahead, shocked = self.minutes_saved > 0, self.shock_min < scene.unaided_shock_min
+        ahead = self.minutes_saved > 0
+        shocked = self.shock_min < scene.unaided_shock_min
         runner_first = ahead & (self.runner_min <= self.aed_min)
-        aed_first, police = ahead & ~runner_first, scene.first_responder_min < scene.ambulance_min
-        first = (~ahead & ~police, runner_first, aed_first, ~ahead & police)
+        aed_first = ahead & ~runner_first
+        other_crew = scene.first_crew_min < scene.ambulance_min
+        other_shock = scene.first_defibrillator_min < scene.ambulance_min
+        first = (~ahead & ~other_crew, runner_first, aed_first, ~ahead & other_crew)
         gain, trips = scope.alerted_share * self.gain, scope.call_outs * self.trips
         useful = np.add(runner_first, aed_first | shocked, dtype=np.float32)
         found = {
@@ -94,7 +98,7 @@ class Outcomes:
             "unaided_cpr_in_time": scene.unaided_cpr_min <= target_min,
             "unaided_shock_in_time": scene.unaided_shock_min <= target_min,
             "volunteer_shock": shocked,
-            "first_responder_shock": ~shocked & police,
+            "first_responder_shock": ~shocked & other_shock,
             **dict(zip(FIRST_TO_ARRIVE, first, strict=True)),
             "gain": gain,
             "minutes_saved": scope.alerted_share * self.minutes_saved,

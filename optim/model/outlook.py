@@ -50,12 +50,11 @@ class ArrestJudge:
         scene = played.scene
         end_min = 1.03 * np.quantile(scene.ambulance_min, _CHART_END_RANK)
         minutes = np.linspace(0, end_min, _CHART_STEPS)
+        ambulance, *others = scene.arrivals
         times = {
             "cpr": played.cpr_min,
             "shock": played.shock_min,
-            "bystander": scene.bystander_min,
-            "first_responder": scene.first_responder_min,
-            "ambulance": scene.ambulance_min,
+            **{responder.name: at for responder, at in (*others, ambulance)},
         }
         return {"minutes": minutes} | {
             name: np.searchsorted(np.sort(at[0]), minutes, side="right") / self.replays

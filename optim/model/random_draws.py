@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from optim.arrays import Floats
 
 Keys = NDArray[np.uint64]
-_STEPS = np.array([(5**0.5 - 1) / 2, 2**0.5 - 1])[:, None, None]
+# Irrational, and no sum of the others: one for each responder after the ambulance.
+_STEPS = np.array([(5**0.5 - 1) / 2, *np.sqrt([2, 3, 7, 11, 13, 17, 19]) % 1])[:, None, None]
 _BELOW_1 = 1 - 2**-22
 
 
@@ -51,12 +52,21 @@ class ResponseDraws:
     mode: Floats
     set_off: Floats
     speed: Floats
-    # [(ambulance, alert, pads, bystander, first responder), incident, replay]
+    # [(ambulance, alert, pads, then each other responder), incident, replay]
     scene: Floats
 
     @classmethod
-    def hashed(cls, incident_keys: Keys, volunteer_keys: Keys, replays: int) -> "ResponseDraws":
-        """The keys are [incident] and [volunteer, incident]."""
+    def hashed(
+        cls, incident_keys: Keys, volunteer_keys: Keys, replays: int, responders: int
+    ) -> "ResponseDraws":
+        """The luck that belongs to these keys.
+
+        Args:
+            incident_keys: [incident].
+            volunteer_keys: [volunteer, incident].
+            replays: how often each incident is played.
+            responders: how many the model lists. One more leaves the others' luck as it is.
+        """
         # Far from the small numbers with which keys are combined elsewhere.
         replay = 2 * np.arange(replays) + 2**40
         own = [
@@ -67,8 +77,13 @@ class ResponseDraws:
         # Each replay has its own slice of the ambulance times, which steadies their mean.
         late = np.minimum((np.arange(replays) + late) / replays, _BELOW_1)
         # Irrational steps spread an incident's replays evenly over who else comes.
-        starts = np.array(_uniforms(combine(incident_keys[:, None], 2**39))[:2])
-        others = np.minimum((starts + _STEPS * np.arange(replays)) % 1, _BELOW_1)
+        keys = (combine(incident_keys[:, None], 2**39 + first) for first in range(0, responders, 3))
+        starts = np.array([start for key in keys for start in _uniforms(key)][: responders - 1])
+        steps = _STEPS[: responders - 1] * np.arange(replays)
+        others = [
+            np.minimum((start + step) % 1, _BELOW_1)
+            for start, step in zip(starts, steps, strict=True)
+        ]
         return cls(*own, np.array([late, alert, pads, *others], np.float32))  # type: ignore[call-arg]
 
 

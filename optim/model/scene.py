@@ -1,114 +1,154 @@
 """What happens at the patient whatever the volunteers do, and what their arrival changes.
 
-CPR starts with the first of the bystander, a volunteer, first responders and the ambulance. The
-first AED or crew gives the shock. The judge draws scenes, and the exact forms weigh a list of them.
+CPR starts with the first volunteer or responder who gives it, and the first defibrillator gives
+the shock. The judge draws these times, and the stand-ins weigh a list of cases.
 """
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import product
 
 import numpy as np
 
 from optim.arrays import Floats, Ints
-from optim.model import ambulance
 from optim.model.arrests import ResponseModel
+from optim.model.responders import Responder
 
 _GAUSS_RANKS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
-# Of the minutes from the call to CPR, the shock and the ambulance.
+# What an arrest is worth, from the minutes to CPR, to the shock and to the ambulance.
 Value = Callable[[Floats, Floats, Floats], Floats]
 
 
 @dataclass(frozen=True)
 class Scene:
-    """Minutes from the call until someone is with the patient, infinite for never.
+    """Minutes from the call until each responder is with the patient; infinite for never.
 
-    The arrays broadcast. A volunteer's time is given from the alert, and to the street.
+    All arrays broadcast against each other. "Unaided" means without volunteers. A volunteer's time
+    is handed in from the alert, and to the street.
+
+    Attributes:
+        volunteer_lag_min: what that time leaves out: from call to alert, and street to patient.
+        pads_min: from a defibrillator's arrival to its shock.
+        responder_min: one array for each of `model.responders`.
     """
 
     model: ResponseModel
-    volunteer_lag_min: Floats  # what that time leaves out
+    volunteer_lag_min: Floats
     pads_min: Floats
-    bystander_min: Floats
-    first_responder_min: Floats
-    ambulance_min: Floats
+    responder_min: tuple[Floats, ...]
 
     @classmethod
     def drawn(
         cls, model: ResponseModel, ambulance_min: Floats, zone: Ints, draws: Floats
     ) -> "Scene":
-        """`ambulance_min` is [zone, rank], and `draws` is `ResponseDraws.scene`."""
-        late, alert, pads, bystander, first_responder = draws
+        """The times that some luck gives.
+
+        Args:
+            model: who may come.
+            ambulance_min: [zone, rank].
+            zone: of each incident. It broadcasts against one row of `draws`.
+            draws: as `ResponseDraws.scene`.
+        """
+        ambulance_draws, alert_draws, pads_draws, *other_draws = draws
         door_min = model.last_steps.door_s / 60
-        return cls(
-            model,
-            model.alert_delay.quantile_min(alert) + door_min,
-            model.last_steps.pads_min(pads),
-            model.others.bystander_at(bystander),
-            model.others.first_responder_at(first_responder) + door_min,
-            ambulance.at_rank(ambulance_min, zone, late).astype(draws.dtype) + door_min,
+        responder_min = tuple(
+            responder.arrival.drawn_min(responder.share, own, ambulance_min, zone)
+            + door_min * responder.is_crew
+            for responder, own in zip(
+                model.responders, (ambulance_draws, *other_draws), strict=True
+            )
         )
+        lag_min = model.alert_delay.quantile_min(alert_draws) + door_min
+        return cls(model, lag_min, model.last_steps.pads_min(pads_draws), responder_min)
 
     @classmethod
     def cases(
         cls, model: ResponseModel, ambulance_min: Floats, responder_groups: int
     ) -> Iterator[tuple[float, "Scene"]]:
-        """Scenes with these ambulance times, and their chances, which sum to 1."""
+        """Each case with its chance. The chances sum to 1.
+
+        Args:
+            model: who may come.
+            ambulance_min: of any shape. Every case has them all, and the caller averages.
+            responder_groups: into how many cases another responder's spread of times is cut.
+        """
         door_min = model.last_steps.door_s / 60
         alerts_min = np.unique(model.alert_delay.quantile_min(_GAUSS_RANKS))
         pads_min = np.unique(model.last_steps.pads_min(_GAUSS_RANKS))
-        late_min = ambulance_min + door_min
-        for alert, pads, (chance, bystander_min, responder_min) in product(
-            alerts_min, pads_min, model.others.cases(responder_groups)
-        ):
-            others_min = np.array(bystander_min), np.array(responder_min + door_min)
-            yield (
-                chance / len(alerts_min) / len(pads_min),
-                cls(model, alert + door_min, pads, *others_min, late_min),
-            )
+
+        def cases_of(responder: Responder) -> list[tuple[float, Floats]]:
+            cases = responder.arrival.cases(responder.share, responder_groups, ambulance_min)
+            extra_min = door_min * responder.is_crew
+            return [(chance, np.asarray(at + extra_min)) for chance, at in cases if chance]
+
+        who_comes = product(*map(cases_of, model.responders))
+        for alert, pads, arrivals in product(alerts_min, pads_min, who_comes):
+            chances, responder_min = zip(*arrivals, strict=True)
+            chance = math.prod(chances) / len(alerts_min) / len(pads_min)
+            yield chance, cls(model, alert + door_min, pads, responder_min)
 
     def part(self, rows: Ints) -> "Scene":
-        return Scene(
-            self.model,
-            self.volunteer_lag_min[rows],
-            self.pads_min[rows],
-            self.bystander_min[rows],
-            self.first_responder_min[rows],
-            self.ambulance_min[rows],
-        )
+        """For these rows of the first axis."""
+        responder_min = tuple(minutes[rows] for minutes in self.responder_min)
+        return Scene(self.model, self.volunteer_lag_min[rows], self.pads_min[rows], responder_min)
+
+    @property
+    def arrivals(self) -> list[tuple[Responder, Floats]]:
+        return list(zip(self.model.responders, self.responder_min, strict=True))
+
+    @property
+    def ambulance_min(self) -> Floats:
+        return self.responder_min[0]
 
     @cached_property
-    def professional_min(self) -> Floats:
-        return np.minimum(self.first_responder_min, self.ambulance_min)
+    def first_crew_min(self) -> Floats:
+        return _earliest(at for responder, at in self.arrivals if responder.is_crew)
+
+    @cached_property
+    def first_defibrillator_min(self) -> Floats:
+        """Of those that the responders bring."""
+        return _earliest(at for responder, at in self.arrivals if responder.gives_shock)
 
     @cached_property
     def head_start_min(self) -> Floats:
-        """The time that a volunteer has for coming before the first professional."""
-        return self.professional_min - self.volunteer_lag_min
+        """The time that a volunteer has for coming before the first crew."""
+        return self.first_crew_min - self.volunteer_lag_min
 
     @cached_property
     def unaided_cpr_min(self) -> Floats:
-        """ "Unaided" is without volunteers."""
-        return np.minimum(self.bystander_min, self.professional_min)
+        return _earliest(at for responder, at in self.arrivals if responder.gives_cpr)
 
     @cached_property
     def unaided_shock_min(self) -> Floats:
-        return self.professional_min + self.model.last_steps.crews_need_pads * self.pads_min
+        crews_need_pads = self.model.last_steps.crews_need_pads
+        return _earliest(
+            at + (crews_need_pads or not responder.is_crew) * self.pads_min
+            for responder, at in self.arrivals
+            if responder.gives_shock
+        )
 
     @cached_property
     def unaided_survival(self) -> Floats:
         return self.model.survival(self.unaided_cpr_min, self.unaided_shock_min, self.ambulance_min)
 
     def cpr_min(self, first_min: Floats) -> Floats:
+        """From the call, if the first volunteer takes `first_min`."""
         return np.minimum(self.volunteer_lag_min + first_min, self.unaided_cpr_min)
 
     def shock_min(self, aed_min: Floats) -> Floats:
+        """From the call, if the first volunteer with an AED takes `aed_min`."""
         return np.minimum(self.volunteer_lag_min + self.pads_min + aed_min, self.unaided_shock_min)
 
     def minutes_saved(self, first_min: Floats) -> Floats:
-        """How much sooner a volunteer is there than the first professional."""
+        """How much sooner than the first crew a volunteer is there who takes `first_min`."""
         return np.maximum(self.head_start_min - first_min, 0)
 
     def worth(self, value: Value, first_min: Floats, aed_min: Floats) -> Floats:
+        """`value` with the first volunteer, and the first with an AED, at these times."""
         return value(self.cpr_min(first_min), self.shock_min(aed_min), self.ambulance_min)
+
+
+def _earliest(times_min: Iterable[Floats]) -> Floats:
+    return reduce(np.minimum, times_min)

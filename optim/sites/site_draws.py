@@ -44,7 +44,7 @@ def teams_between(least: int, most: int) -> list[Team]:
 
 
 @dataclass(frozen=True)
-class Responders:
+class Turnout:
     """Those who set off, nearest first. Arrays are [incident] or [incident, rank]."""
 
     scene_draws: Floats  # [incident, kind]
@@ -55,12 +55,12 @@ class Responders:
     act_draws: Floats
 
 
-def responders(
+def drawn_turnout(
     nearby: Arrests,
     max_alerts: int,
     retraction: Retraction,
     draws: DrawSource,
-) -> tuple[Responders, Ints]:
+) -> tuple[Turnout, Ints]:
     """One play with the nearest alerted. Also each one's column [incident, rank], or -1.
 
     Volunteers come nearest first, and the ways of the first mode stand for all modes.
@@ -75,7 +75,8 @@ def responders(
     arrests = replace(
         nearby, distance_m=nearby.distance_m[:, columns], direct_m=ways_m, via_aed_m=ways_m
     )
-    luck = draws(rows, np.broadcast_to(columns, arrests.distance_m.shape))
+    everyone = np.broadcast_to(columns, arrests.distance_m.shape)
+    luck = draws(rows, everyone, len(arrests.model.responders))
     listed = arrests.can_come.T[..., None]
     replies = Replies.of(arrests, listed, luck, retraction.waves, rows)
     away_m, goes = replies.in_turn(arrests.distance_m.T[..., None]), np.zeros(luck.act.shape, bool)
@@ -92,7 +93,7 @@ def responders(
 
     mode, start_min, pace_min_m = set_off_and_pace(arrests, luck)
     start_min += replies.sent_min
-    found = Responders(
+    found = Turnout(
         luck.scene[:, :, 0].T,
         by_rank(start_min, np.inf),
         by_rank(pace_min_m, 1),

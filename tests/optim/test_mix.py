@@ -23,8 +23,11 @@ def small_case(seed):
 
     @cache
     def scene(police, sooner):
-        others = replace(DUTCH_WORLD.others, first_responder_share=0.2 * police)
-        model = replace(DUTCH_WORLD, others=others, alert_delay=AlertDelay(2 - 0.3 * sooner))
+        *others, crew = DUTCH_WORLD.responders
+        responders = (*others, replace(crew, share=0.2 * police))
+        model = replace(
+            DUTCH_WORLD, responders=responders, alert_delay=AlertDelay(2 - 0.3 * sooner)
+        )
         return Scene.drawn(model, 11 * gamma_shape(0.35)[None], np.zeros(INCIDENTS, int), luck)
 
     def arrivals(*shape):

@@ -9,6 +9,7 @@ from optim.model.judge import HashedDraws
 from optim.model.outlook import ArrestJudge
 from optim.model.policy import Retraction
 from optim.model.random_draws import combine
+from optim.model.responders import FixedTime, Responder
 
 MIXED_WORLD = Scenario().with_profile("combined").parameters.model
 DUTCH_WORLD = Scenario().with_profile("netherlands").parameters.model
@@ -31,3 +32,7 @@ def judge_of(arrests, retraction=None, replays=20_000):
     return ArrestJudge(
         arrests, retraction or Retraction(), HashedDraws(combine(8, 0), keys, replays), replays
     )
+
+
+def bystander(share):
+    return Responder("bystander", FixedTime(2.0), share, gives_shock=False, is_crew=False)

@@ -12,7 +12,7 @@ from babel.messages import pofile
 from babel.messages.catalog import Catalog
 
 from dashboard.analyses.measures import FIRST_COLUMNS
-from data.study.parameters import DECLARED
+from data.study.parameters import DECLARED, Parameters
 from data.study.planning_parameters import WEEKDAYS
 from data.text.language import CATALOGUES, LANGUAGES, STORED
 from optim.dispatch.relay import TOO_HEAVY_GAPS
@@ -90,6 +90,7 @@ def texts():
         ],
         _DECLARATIONS[0]: [
             *(text for d in DECLARED.values() for text in (d.title, d.unit, d.source, d.help)),
+            *(text for r in Parameters().responders for text in (r.label, r.announcement)),
             *WEEKDAYS,
         ],
     }

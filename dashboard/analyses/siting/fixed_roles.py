@@ -20,7 +20,7 @@ from optim.model.arrests import Arrests
 from optim.model.behaviour import Behaviour
 from optim.model.judge import HashedDraws
 from optim.model.scene import Scene
-from optim.sites.site_draws import RANKS, Responders, SiteDraws, responders
+from optim.sites.site_draws import RANKS, SiteDraws, Turnout, drawn_turnout
 
 _SITES_AT_ONCE = 128
 _LONGEST_FETCH_M = 2000.0
@@ -38,7 +38,7 @@ class ChoosingDraws:
     slot: Ints
     zone: Ints
     scene: Scene
-    people: Responders
+    people: Turnout
     homes: Places
     home: Ints  # [incident, rank]
 
@@ -147,7 +147,7 @@ def _draw(setting: Setting, sample: Sample, *, progress: Progress) -> ChoosingDr
         ways = travel(setting, incidents, modes=1)
         away_m, zone = ways.nearby.distance_m, incidents.zone
         ways_m = np.where(away_m < setting.radii_m[zone, None], ways.direct_m, np.inf)
-        people, column = responders(
+        people, column = drawn_turnout(
             Arrests(model, away_m, ways_m, ways_m, ambulance_min, zone, incidents.period),
             setting.parameters.max_alerts,
             setting.retraction(zone),
@@ -164,7 +164,7 @@ def _draw(setting: Setting, sample: Sample, *, progress: Progress) -> ChoosingDr
         np.concatenate, zip(*batches, strict=True)
     )
     home, distinct = pd.factorize((homes[..., 0] + 1j * homes[..., 1]).ravel())
-    people, home = Responders(*arrays), home.reshape(-1, RANKS)
+    people, home = Turnout(*arrays), home.reshape(-1, RANKS)
     patients = Places(xy, edge, along_m, off_street_m)
     starts = router.snap(np.column_stack([distinct.real, distinct.imag]))
     # The ways so far count what is walked as the first mode does.

@@ -328,7 +328,7 @@ def test_a_stored_study_has_the_new_factors_off_until_it_takes_the_field_profile
     scenario = load(FIXTURE.with_name(name)).scenario
     model = scenario.parameters.model
     assert (model.scope, model.last_steps) == (AlertScope(1, 0), LastSteps(0, 30, False))
-    assert (model.others.bystander_share, model.others.first_responder_share) == (0, 0)
+    assert [responder.share for responder in model.responders] == [1, 0, 0]
     assert (model.behaviour.aed_pickup_s, len(set(model.behaviour.acceptance))) == (0, 1)
     assert (model.survival.name, scenario.parameters.ambulance_min) == ("matinrad", 15)
 

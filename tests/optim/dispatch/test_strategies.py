@@ -8,9 +8,9 @@ from optim.dispatch.branch_and_bound import minimise
 from optim.dispatch.strategies import STRATEGIES, Call, Rules
 from optim.model.arrests import Arrests, ResponseModel
 from optim.model.behaviour import DIRECT, FETCH, Behaviour
-from optim.model.others import Others
+from optim.model.responders import AMBULANCE, GammaTimes, Responder
 from optim.model.survival import FUNCTIONS, Survival
-from tests.support.arrests import DUTCH_WORLD, MIXED_WORLD, crowd, judge_of
+from tests.support.arrests import DUTCH_WORLD, MIXED_WORLD, bystander, crowd, judge_of
 from tests.support.oracles import enumerate_outcomes
 
 
@@ -77,8 +77,9 @@ def test_outlook_equals_enumerating_what_people_do(name, seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_with_others_exact_is_the_best_of_every_plan_enumerated(seed):
     direct, via = random_times(seed, 4)
-    survival, others = Survival("all-rhythms"), Others(0.6, 2.0, 0.7, 8.0)
-    case = call(direct, via, 12.0, {"survival": survival, "others": others}, max_alerts=3)
+    survival = Survival("all-rhythms")
+    responders = (AMBULANCE, bystander(0.6), Responder("police", GammaTimes(8.0), 0.7))
+    case = call(direct, via, 12.0, {"survival": survival, "responders": responders}, max_alerts=3)
 
     def enumerated(tasks):
         return sum(
@@ -100,7 +101,9 @@ def test_with_others_exact_is_the_best_of_every_plan_enumerated(seed):
 @pytest.mark.parametrize("thorough", [True, False])
 def test_where_a_bystander_gives_cpr_the_volunteer_is_sent_for_an_aed(strategy, thorough):
     def task(bystander_share):
-        model = ResponseModel(Behaviour((1, 1, 1), (1, 0), (0, 1)), others=Others(bystander_share))
+        model = ResponseModel(
+            Behaviour((1, 1, 1), (1, 0), (0, 1)), responders=(AMBULANCE, bystander(bystander_share))
+        )
         direct_m, via_m = np.full((1, 1, 1), 300.0), np.full((1, 1, 1), 900.0)
         arrests = Arrests(model, direct_m[0], direct_m, via_m, np.array([[11.0]]), np.zeros(1, int))
         return letters(about(arrests, thorough).plan(strategy))

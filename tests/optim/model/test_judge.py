@@ -127,7 +127,7 @@ def test_the_area_above_the_chart_is_the_expected_wait():
 
 def test_a_replays_draws_are_uniform_and_independent():
     incidents = combine(1, np.arange(50))
-    draws = ResponseDraws.hashed(incidents, combine(incidents, np.arange(40)[:, None]), 10)
+    draws = ResponseDraws.hashed(incidents, combine(incidents, np.arange(40)[:, None]), 10, 3)
     own = np.array(
         [
             getattr(draws, name).ravel()

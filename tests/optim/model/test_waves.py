@@ -56,7 +56,7 @@ def test_waves_go_as_an_event_by_event_simulation_of_the_same_luck(
     arrests, plan, draws = case(seed, replace(DUTCH_WORLD, behaviour=behaviour))
     waves = Waves(size, interval_s / 60, last_s / 60)
     *_, alerts, trips = figures(arrests, plan, draws, Retraction("waves", 200, stop, waves))
-    luck = draws(np.arange(INCIDENTS), np.tile(np.arange(PEOPLE), (INCIDENTS, 1)))
+    luck = draws(np.arange(INCIDENTS), np.tile(np.arange(PEOPLE), (INCIDENTS, 1)), 3)
     seconds = 60 * seen_min(behaviour.view_delay, luck).astype(float) + 1e-4 * luck.view
     answers = np.select(
         [luck.accept < 0.24, luck.accept < 0.24 + 0.76 * rejecting], ["accept", "reject"], ""
