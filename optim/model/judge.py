@@ -18,7 +18,7 @@ from optim.model.behaviour import DIRECT, FETCH, NONE, Behaviour
 from optim.model.outcomes import Outcomes
 from optim.model.policy import Retraction, Waves
 from optim.model.random_draws import Keys, ResponseDraws
-from optim.model.replies import DELAY_RANKS, Replies, seen_min
+from optim.model.replies import DELAY_RANKS, Replies, seen_min, would_accept
 from optim.model.scene import Scene
 
 _CELLS_AT_ONCE = 60_000  # small enough to stay in the processor's cache
@@ -99,39 +99,45 @@ def _play_part(
     luck: ResponseDraws,
     incidents: Ints,
 ) -> Iterator[tuple[Floats, Floats, Ints, Ints]]:
-    """Per retraction: the first runner's and the first AED's minutes, the alerts and the trips."""
-    behaviour, listed = arrests.model.behaviour, told != NONE
+    """Per alert rule: the first runner's and the first AED's minutes, the alerts and the trips."""
+    behaviour = arrests.model.behaviour
+    listed = told != NONE
     direct_min, via_min = arrival_min(arrests, luck)
 
-    def arrivals(told: Ints, act: Floats, direct_min: Floats, via_min: Floats) -> Floats:
-        """Infinite for what someone does not do. With no AED in reach, a fetcher goes direct."""
-        acts = behaviour.acts(told, act)
-        fetches = (acts == FETCH) & np.isfinite(via_min)
-        return np.where([(acts >= DIRECT) & ~fetches, fetches], [direct_min, via_min], np.inf)
-
     @cache
-    def in_order(waves: Waves | None) -> tuple[Replies, Floats, Floats]:
+    def in_order(waves: Waves | None) -> tuple[Replies, Floats]:
         replies = Replies.of(arrests, listed, luck, waves, incidents)
-        tasks, distance_m, *own = map(
-            replies.in_turn, (told, arrests.distance_m.T[..., None], luck.act, direct_min, via_min)
-        )
+        tasks, *own = map(replies.in_turn, (told, luck.act, direct_min, via_min))
         if plan.queue:
             tasks = np.resize(plan.queue, len(tasks))[:, None, None]
         late_min = replies.in_turn(replies.sent_min) if waves else 0
-        return replies, distance_m, arrivals(tasks, *own) + late_min
+        return replies, arrivals_by_task(behaviour, tasks, *own) + late_min
 
     for retraction in retractions:
-        alerts = listed.sum(axis=0)
         if plan.queue or len(retractions) > 1 or retraction.withdraws:
-            replies, distance_m, there_min = in_order(retraction.waves)
-            goes = retraction.setting_off(replies.accepts, distance_m, incidents)
-            if retraction.waves:
-                alerts = replies.alerts(retraction.most_trips(incidents))
+            replies, there_min = in_order(retraction.waves)
+            goes = replies.setting_off(retraction)
+            alerts = replies.alerts(retraction)
         else:
-            goes = listed & (luck.accept < arrests.acceptance.T[..., None])
-            there_min = arrivals(told, luck.act, direct_min, via_min)
+            # The order of the replies then changes nothing, and sorting them takes time.
+            there_min = arrivals_by_task(behaviour, told, luck.act, direct_min, via_min)
+            goes = would_accept(arrests, listed, luck)
+            alerts = listed.sum(axis=0)
         runner_min, aed_min = np.where(goes, there_min, np.inf).min(axis=1, initial=np.inf)
         yield runner_min, aed_min, alerts, goes.sum(axis=0, dtype=np.int16)
+
+
+def arrivals_by_task(
+    behaviour: Behaviour, told: Ints, act_draws: Floats, direct_min: Floats, via_min: Floats
+) -> Floats:
+    """[(as a runner, with an AED), ...]: the minutes of those who set off with these tasks.
+
+    They are infinite for what someone does not do. With no AED in reach, a fetcher runs.
+    All arguments broadcast against each other.
+    """
+    acts = behaviour.acts(told, act_draws)
+    fetches = (acts == FETCH) & np.isfinite(via_min)
+    return np.where([(acts >= DIRECT) & ~fetches, fetches], [direct_min, via_min], np.inf)
 
 
 def alike_in_size(sizes: Ints, cells: int) -> Iterator[Ints]:

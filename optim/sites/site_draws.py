@@ -79,8 +79,7 @@ def drawn_turnout(
     luck = draws(rows, everyone, len(arrests.model.responders))
     listed = arrests.can_come.T[..., None]
     replies = Replies.of(arrests, listed, luck, retraction.waves, rows)
-    away_m, goes = replies.in_turn(arrests.distance_m.T[..., None]), np.zeros(luck.act.shape, bool)
-    goes.put(replies.turns, retraction.setting_off(replies.accepts, away_m, rows))
+    goes = replies.by_volunteer(replies.setting_off(retraction))
     rank = goes[..., 0].cumsum(axis=0) - 1
     volunteer, incident = np.nonzero(goes[..., 0] & (rank < RANKS))
 
