@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from optim.model.judge import HashedDraws, Plan, alert_queue, play
@@ -49,6 +49,7 @@ def test_one_wave_of_everyone_is_keep_alerting_or_stop_at_a_count(view_delay_s, 
     st.integers(0, 300),
     st.sampled_from([0, 0.25, 1]),
 )
+@example(0, 4, 1, 5, 0, 1)  # someone rejects at the very moment of the last alerts
 def test_waves_go_as_an_event_by_event_simulation_of_the_same_luck(
     seed, size, stop, interval_s, last_s, rejecting
 ):
@@ -57,10 +58,11 @@ def test_waves_go_as_an_event_by_event_simulation_of_the_same_luck(
     waves = Waves(size, interval_s / 60, last_s / 60)
     *_, alerts, trips = figures(arrests, plan, draws, Retraction("waves", 200, stop, waves))
     luck = draws(np.arange(INCIDENTS), np.tile(np.arange(PEOPLE), (INCIDENTS, 1)), 3)
-    seconds = 60 * seen_min(behaviour.view_delay, luck).astype(float) + 1e-4 * luck.view
+    seconds = 60 * seen_min(behaviour.view_delay, luck).astype(float)
     answers = np.select(
         [luck.accept < 0.24, luck.accept < 0.24 + 0.76 * rejecting], ["accept", "reject"], ""
     )
+    seconds += 1e-4 * luck.view * (answers == "accept")  # no two accept at the same moment
     for incident, replay in np.ndindex(alerts.shape):
         queue = alert_queue(arrests, plan)[incident, : np.count_nonzero(plan.tasks[incident])]
         replies = list(zip(seconds[:, incident, replay], answers[:, incident, replay], strict=True))
