@@ -42,11 +42,6 @@ class KernelDensity:
         ]
         return cls(xy, float(_BANDWIDTHS_M[np.argmax(scores)]))
 
-    def log_density(self, xy: Floats) -> Floats:
-        """Per square metre."""
-        kernels = _kernels(cdist(xy, self.xy, "sqeuclidean"), self.bandwidth_m)
-        return _log_density(kernels.mean(axis=1), self.xy)
-
     def sample_around(self, centres: Ints, rng: np.random.Generator) -> Floats:
         """One point from the kernel of each of these past incidents."""
         return self.xy[centres] + rng.normal(0, self.bandwidth_m, (len(centres), 2))

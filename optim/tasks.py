@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from optim.approximate.products import SumOfProducts, weighted
 from optim.arrays import Bools, Floats
 from optim.dispatch.branch_and_bound import minimise
-from optim.model.products import SumOfProducts, weighted
 
 __all__ = ["TaskPlan", "assign_tasks"]
 

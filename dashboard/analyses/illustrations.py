@@ -5,19 +5,19 @@ import pandas as pd
 
 from data.study.scenario import Scenario
 from data.text.language import tr
+from optim.approximate.one_arrest import ArrestJudge
+from optim.approximate.ring_values import ring_values
+from optim.approximate.rings import RingModel
 from optim.arrays import Floats
 from optim.dispatch import relay
 from optim.model.ambulance import gamma_shape
 from optim.model.arrests import Arrests, ResponseModel
 from optim.model.behaviour import DIRECT, FETCH
 from optim.model.judge import HashedDraws, Plan
-from optim.model.outlook import ArrestJudge
 from optim.model.policy import Retraction
+from optim.model.radius_options import OptionValues
 from optim.model.random_draws import combine
 from optim.model.survival import FUNCTIONS, Survival
-from optim.radii.options import OptionValues
-from optim.radii.ring_values import ring_values
-from optim.radii.rings import RingModel
 
 # Table 2 of Matinrad et al. (2019), with each volunteer's quickest AED.
 RELAY_EXAMPLE = relay.Arrivals(np.array([7.0, 3, 6, 4]), np.array([8.5, 12, 15, 8]), 14.0)

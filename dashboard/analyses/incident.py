@@ -17,15 +17,15 @@ from data.text.language import tr
 from geo.incident_routes import route_incident
 from geo.projection import distances_m
 from geo.routing import MAX_OFF_STREET_M, Places, Search, StraightLines, WalkedEnds
+from optim.approximate.exact import Outlook
+from optim.approximate.one_arrest import ArrestJudge
 from optim.arrays import Bools, Floats, Ints
 from optim.dispatch import relay
 from optim.dispatch.strategies import STRATEGIES, Call
 from optim.model.arrests import Arrests
 from optim.model.behaviour import DIRECT, FETCH, NONE
 from optim.model.course import Course, drawn_course
-from optim.model.exact import Outlook
 from optim.model.judge import HashedDraws, Plan, alert_queue
-from optim.model.outlook import ArrestJudge
 from optim.model.random_draws import combine
 
 _REPLAYS = 3000  # where a plan's worth cannot be had exactly

@@ -25,8 +25,8 @@ from data.text.language import tr
 from data.text.message import Message
 from optim.arrays import Floats, Ints
 from optim.model.policy import AT_ONCE_RULES, Retract, ZoneRule
-from optim.radii import budget
-from optim.radii.options import OptionValues
+from optim.model.radius_options import OptionValues
+from optim.radii import knapsack
 
 _FINE_STEP_M = 5
 _USUAL_BUDGET = {"trips": 0.2, "alerts": 0.5}  # of the most that can be used
@@ -185,7 +185,7 @@ class Radii:
         curves = [own[["cost", "benefit"]].to_numpy() for _, own in uniform.groupby(_RULE_COLUMNS)]
         cost = np.union1d(uniform["cost"].max() * CURVE_STEPS, uniform["cost"])
         return pd.DataFrame(
-            {"cost": cost, "benefit": np.max([budget.through(c, cost) for c in curves], axis=0)}
+            {"cost": cost, "benefit": np.max([knapsack.through(c, cost) for c in curves], axis=0)}
         )
 
     def one_radius_benefit(self, cost: float) -> float:
@@ -232,7 +232,7 @@ class Radii:
         choices, judged = self._choices(), self._judged(self.rule)
         try:
             best = radius_choices.best_plan(choices, judged, most)
-        except budget.OverBudgetError as error:
+        except knapsack.OverBudgetError as error:
             raise InputError(
                 tr(
                     "The locked zones alone need {needed:,.1f} {unit} a year, which is "
@@ -261,7 +261,7 @@ class Radii:
         """The best single radius. Where a ring is a large step, it beats any mix of rings."""
         own, curve = max(
             self.one_radius_everywhere().groupby(_RULE_COLUMNS),
-            key=lambda group: budget.through(
+            key=lambda group: knapsack.through(
                 group[1][["cost", "benefit"]].to_numpy(), np.array([most])
             )[0],
         )

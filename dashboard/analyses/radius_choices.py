@@ -9,8 +9,8 @@ import pandas as pd
 from data.resolve.zone_figures import ZoneFigures
 from data.study.scenario import Aim, Workload
 from optim.arrays import Bools, Floats, Ints
-from optim.radii import budget
-from optim.radii.options import OptionValues
+from optim.model.radius_options import OptionValues
+from optim.radii import knapsack
 
 # Where a curve is drawn, as shares of its length: closer together where it bends most.
 CURVE_STEPS = np.linspace(0, 1, 60) ** 2
@@ -26,8 +26,8 @@ class Choices:
     allowed: Bools
 
     @cached_property
-    def hull(self) -> budget.Frontier:
-        return budget.frontier(self.merit, self.cost, self.allowed)
+    def hull(self) -> knapsack.Frontier:
+        return knapsack.frontier(self.merit, self.cost, self.allowed)
 
 
 @lru_cache(maxsize=48)
@@ -53,8 +53,8 @@ def yearly_choices(
 
 
 @lru_cache(maxsize=64)
-def best_plan(choices: Choices, judged: Choices, most: float) -> budget.BudgetPlan:
-    return budget.best_plan_as_judged(
+def best_plan(choices: Choices, judged: Choices, most: float) -> knapsack.BudgetPlan:
+    return knapsack.best_plan_as_judged(
         choices.merit, choices.cost, choices.allowed, most, choices.hull, judged.cost
     )
 
@@ -74,7 +74,7 @@ def or_one_radius(options: Ints, choices: Choices, judged: Choices, most: float)
 @lru_cache(maxsize=24)
 def frontier(choices: Choices, judged: Choices) -> pd.DataFrame:
     """Columns cost and benefit."""
-    cost, benefit = (budget.along(choices.hull, table) for table in (judged.cost, judged.benefit))
+    cost, benefit = (knapsack.along(choices.hull, table) for table in (judged.cost, judged.benefit))
     shown = cost[0] + np.ptp(cost) * CURVE_STEPS
     return pd.DataFrame(
         {"cost": shown, "benefit": np.interp(shown, np.maximum.accumulate(cost), benefit)}

@@ -14,50 +14,33 @@ from data.resolve.incident_draws import Purpose, Sample, incident_source
 from data.resolve.setting import Setting, route_limit_m
 from data.resolve.travel import travel
 from data.study.caching import computed_once
-from optim.model.behaviour import BAND_M, MIXED
+from optim.approximate.ring_values import ring_values
+from optim.approximate.rings import RingModel
+from optim.approximate.scattered_town import ScatteredTown
 from optim.model.policy import AT_ONCE_RULES, RETRACT_RULES, AtOnce, Retract, Retraction, ZoneRule
-from optim.radii.options import OptionValues, RadiusOptions
-from optim.radii.ring_values import ring_values
-from optim.radii.rings import RingModel
+from optim.model.radius_options import OptionValues, RadiusOptions
 
 _CHOOSING_PER_ZONE = 12
 _HALVED_RINGS = 3
 _WAVE_SIZES = (2, 4, 7, 12)
 _TABLES = ("minutes_saved", "gain", "trips", "alerts")
-_LEAST_CAP = 25  # below it, those alerted are too far from a Poisson number
-_LEAST_HEAD_START_S = 360
-_MOST_IN_CROWDS = 0.25  # of the incidents, where the cap is reached within two bands
 
 
 def has_closed_form(setting: Setting) -> bool:
+    """Whether the rings paper's closed forms stand in for the judge."""
     parameters = setting.parameters
-    return (
-        setting.is_scattered
-        and parameters.travel_mode == MIXED
-        and parameters.vary_delays
-        and parameters.max_alerts >= _LEAST_CAP
-        and parameters.straight_line_detour * setting.reach_m <= route_limit_m(setting.reach_m)
-        and _sends_the_nearest_straight_there(setting)
+    longest_way_m = parameters.straight_line_detour * setting.reach_m
+    if not setting.is_scattered or longest_way_m > route_limit_m(setting.reach_m):
+        return False
+    town = ScatteredTown(
+        parameters.strategy,
+        parameters.max_alerts,
+        bool(setting.aeds),
+        setting.figures["density_per_km2"],
+        setting.figures["incidents_per_year"],
+        setting.figures.ambulance_s,
     )
-
-
-def _sends_the_nearest_straight_there(setting: Setting) -> bool:
-    parameters, figures = setting.parameters, setting.figures
-    if parameters.strategy == "everyone-runs":
-        return not (setting.aeds and parameters.told_direct_fetches)
-    # So does an optimiser with no AED to fetch, unless the ambulance is so early that it leaves
-    # some out, or the nearest are mostly walkers and it prefers cyclists.
-    in_a_band = figures["density_per_km2"] * np.pi * (BAND_M / 1000) ** 2
-    rates = figures["incidents_per_year"]
-    return bool(
-        parameters.strategy in ("best", "exact", "greedy")
-        and not setting.aeds
-        and min(parameters.behaviour.acceptance) > 0
-        and figures.ambulance_s[:, -1].min()
-        >= _LEAST_HEAD_START_S + 60 * parameters.alert_delay_min
-        and in_a_band.max() <= parameters.max_alerts / 2
-        and rates[4 * in_a_band > parameters.max_alerts].sum() <= _MOST_IN_CROWDS * rates.sum()
-    )
+    return town.has_closed_form(parameters.model)
 
 
 @dataclass(frozen=True)

@@ -21,8 +21,9 @@ from data.study.caching import computed_once
 from data.study.scenario import Aim, Scenario
 from data.text.errors import InputError
 from data.text.language import tr
+from optim.apportioning import apportion
+from optim.approximate.recruit_reach import STEP_M, Homes, Reach, at_stake
 from optim.arrays import Floats, Ints
-from optim.volunteers.recruitment import STEP_M, Homes, Reach, apportion, at_stake
 
 MOST_RECRUITS = 20_000
 _HOMES_PER_ZONE = (16, 48)  # possible ones, over which a recruit's reach is averaged

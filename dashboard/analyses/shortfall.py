@@ -14,11 +14,11 @@ from data.resolve.setting import Setting
 from data.resolve.travel import travel
 from data.study.caching import computed_once
 from data.text.message import Message
+from optim.apportioning import apportion
+from optim.approximate.shortfall import Told, level_for, own_levels, shock_in_time
 from optim.arrays import Floats, Ints
 from optim.model.arrests import Arrests
 from optim.model.behaviour import DIRECT, FETCH
-from optim.volunteers.recruitment import apportion
-from optim.volunteers.shortfall import Told, level_for, own_levels, shock_in_time
 
 USUAL_MINUTES = 8.0  # within 6, hardly any number of volunteers brings a shock
 NO_AEDS, OUT_OF_REACH = Message("AEDs are lacking"), Message("out of reach")

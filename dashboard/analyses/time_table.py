@@ -11,12 +11,12 @@ from data.readers.layers.arrival_times import read_arrival_times
 from data.readers.table import ReadOptions
 from data.study.parameters import Parameters
 from data.text.language import tr
+from optim.approximate.exact import Outlook
+from optim.approximate.one_arrest import ArrestJudge
 from optim.arrays import Ints
 from optim.dispatch.strategies import Call
 from optim.model.arrests import Arrests
-from optim.model.exact import Outlook
 from optim.model.judge import Plan
-from optim.model.outlook import ArrestJudge
 from optim.model.policy import Retraction
 from optim.model.random_draws import ResponseDraws
 

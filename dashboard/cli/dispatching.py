@@ -19,7 +19,7 @@ from data.text.errors import InputError
 from data.text.language import tr
 
 if TYPE_CHECKING:
-    from optim.model.exact import Outlook
+    from optim.approximate.exact import Outlook
     from optim.model.judge import Plan
 
 

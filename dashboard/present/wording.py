@@ -7,8 +7,8 @@ import pandas as pd
 
 from data.text.language import fmt, shown, tr, tr_count
 from data.text.message import Message, capitalised, listed
+from optim.approximate.exact import Outlook
 from optim.dispatch.strategies import STRATEGIES
-from optim.model.exact import Outlook
 from optim.model.judge import Plan
 from optim.model.policy import ZoneRule
 from optim.model.tally import Estimate

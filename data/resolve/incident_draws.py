@@ -15,11 +15,11 @@ from data.text.message import Message
 from geo.density import KernelDensity
 from geo.routing import Places
 from geo.travel_table import Points
+from optim.apportioning import apportion
 from optim.arrays import Floats, Ints
 from optim.model.behaviour import PERIOD_OF_HOUR
 from optim.model.incident_gaps import LEAST_INTERVALS, IntervalFit
 from optim.model.random_draws import Keys, combine
-from optim.volunteers.recruitment import apportion
 
 # Volunteers recur within a batch, and each is routed once, so a large one is the quickest.
 BATCH = 10_000

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from optim.approximate.products import SumOfProducts
 from optim.arrays import Floats, Ints
-from optim.model.products import SumOfProducts
 
 # A plan is proven when no other can be better by this share of its objective.
 TOLERANCE = 1e-9

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from optim.approximate.products import SumOfProducts
 from optim.arrays import Floats, Ints
-from optim.model.products import SumOfProducts
 
 _LEAST_GAIN = 1e-9
 

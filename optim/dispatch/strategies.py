@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from optim.approximate.exact import ExactArrest
+from optim.approximate.quick_plans import quick_tasks
 from optim.arrays import Bools, Floats, Ints
 from optim.dispatch import branch_and_bound, relay
 from optim.dispatch.local_search import climb
-from optim.dispatch.quick_plans import quick_tasks
 from optim.model.arrests import Arrests
 from optim.model.behaviour import DIRECT, FETCH, NONE
-from optim.model.exact import ExactArrest
 from optim.model.judge import Plan
 from optim.model.survival import CPR_WEIGHT, SHOCK_WEIGHT
 

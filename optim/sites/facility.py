@@ -276,12 +276,3 @@ def order_by_gain(gains: csc_array, given: Bools, added: Bools) -> Ints:
         left[pick] = False
         order.append(waiting[pick])
     return np.array(order, dtype=int)
-
-
-def own_gains(gains: csc_array, sites: Bools) -> Floats:
-    """[site]: what would be lost if this open site alone closed."""
-    open_sites = np.flatnonzero(sites)
-    best, second, owner = _best_two(gains, open_sites)
-    lost = np.zeros(len(sites))
-    lost[open_sites] = np.bincount(owner, best - second, len(open_sites) + 1)[:-1]
-    return lost

@@ -10,10 +10,10 @@ from functools import cache
 
 import numpy as np
 
+from optim.approximate.fixed_roles import SiteDraws, Team
 from optim.arrays import Bools, Floats
 from optim.sites import ocba
 from optim.sites.facility import Limits
-from optim.sites.site_draws import SiteDraws, Team
 from optim.sites.siting import Goals, SitePlan
 
 _BLOCKS = 50  # a replication is one block of the fixed draws

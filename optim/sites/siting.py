@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from optim.approximate.fixed_roles import SiteDraws, SiteObjective, Team, TeamDraws
 from optim.arrays import Bools, Floats
 from optim.model.outcomes import Outcomes
 from optim.sites import facility
 from optim.sites.facility import Limits
-from optim.sites.site_draws import SiteDraws, SiteObjective, Team, TeamDraws
 
 _REWARDS = (0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 3.0, 10.0)
 

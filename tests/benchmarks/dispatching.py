@@ -21,10 +21,10 @@ from data.resolve.travel import travel
 from data.study.study import Study
 from geo.incident_routes import route_incident
 from geo.projection import distances_m
+from optim.approximate.exact import ExactArrest
 from optim.dispatch import branch_and_bound
 from optim.model.arrests import Arrests, ResponseModel
 from optim.model.behaviour import MODES
-from optim.model.exact import ExactArrest
 from tests.benchmarks.measuring import aachen, benchmark, compare, coquimbo, peak_mb, seconds, timed
 from tests.support.oracles import street_graph
 

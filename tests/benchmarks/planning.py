@@ -27,7 +27,7 @@ from data.study.scenario import Scenario
 from data.study.study import Study
 from geo.projection import distances_m
 from optim.model.policy import AT_ONCE_RULES, RETRACT_RULES
-from optim.radii import budget
+from optim.radii import knapsack
 from optim.sites import facility, screening, siting
 from optim.solver import Model, dot, total
 from tests.benchmarks.measuring import (
@@ -226,7 +226,7 @@ def country():
     for rule in AT_ONCE_RULES:
         values = Radii(setting).prices.judged(rule)
         minutes, trips = values.minutes_saved * incidents, values.trips * incidents
-        took, plan = timed(lambda m=minutes, t=trips: budget.best_plan(m, t, t >= 0, 12_000))
+        took, plan = timed(lambda m=minutes, t=trips: knapsack.best_plan(m, t, t >= 0, 12_000))
         compare(
             f"whole model against a re-solve, {rule} (gap {plan.gap:.5%})",
             seconds(lambda m=minutes, t=trips: _whole_model(m, t, 12_000)),

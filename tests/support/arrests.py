@@ -3,10 +3,10 @@
 import numpy as np
 
 from data.study.scenario import Scenario
+from optim.approximate.one_arrest import ArrestJudge
 from optim.model.ambulance import gamma_shape
 from optim.model.arrests import Arrests
 from optim.model.judge import HashedDraws
-from optim.model.outlook import ArrestJudge
 from optim.model.policy import Retraction
 from optim.model.random_draws import combine
 from optim.model.responders import FixedTime, Responder

@@ -22,7 +22,7 @@ from data.study.levers import AED_LEVERS, LEVERS, Lever, switched_on
 from data.study.planning_parameters import MAX_BUDGET
 from data.study.scenario import Scenario
 from data.text.language import tr
-from optim.mix import Mix
+from optim.budget.mix_search import Mix
 from optim.model.tally import Estimate
 
 NEXT_SUM = 10_000

@@ -21,10 +21,11 @@ from data.study.levers import (
     Lever,
     switched_on,
 )
+from optim.approximate.fixed_roles import TeamDraws
+from optim.approximate.purchase_values import Prospects, Units
 from optim.arrays import Floats, Ints
-from optim.mix import Prospects, Shop, Units
+from optim.budget.mix_search import Shop
 from optim.model.scene import Scene
-from optim.sites.site_draws import TeamDraws
 
 _RUNG_FACTOR = 4
 

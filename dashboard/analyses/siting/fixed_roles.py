@@ -15,12 +15,12 @@ from data.study.caching import computed_once
 from data.study.hours import Timetable
 from geo.projection import distances_m
 from geo.routing import Places
+from optim.approximate.fixed_roles import RANKS, SiteDraws, Turnout, drawn_turnout
 from optim.arrays import Bools, Floats, Ints
 from optim.model.arrests import Arrests
 from optim.model.behaviour import Behaviour
 from optim.model.judge import HashedDraws
 from optim.model.scene import Scene
-from optim.sites.site_draws import RANKS, SiteDraws, Turnout, drawn_turnout
 
 _SITES_AT_ONCE = 128
 _LONGEST_FETCH_M = 2000.0

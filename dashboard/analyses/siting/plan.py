@@ -30,11 +30,11 @@ from data.study.levers import AED_LEVERS
 from data.study.scenario import Scenario
 from data.text.language import tr
 from data.text.message import Message
+from optim.approximate.fixed_roles import SiteObjective, Team, teams_between
 from optim.arrays import Bools, Floats, Ints
 from optim.model.outcomes import MEASURES
 from optim.model.tally import Estimate
 from optim.sites import facility, screening, siting
-from optim.sites.site_draws import SiteObjective, Team, teams_between
 
 Method = Literal["facility", "screening", "coverage"]
 BEFORE, AFTER = 0, 1  # the arms of a result's simulation

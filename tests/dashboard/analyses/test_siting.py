@@ -17,8 +17,8 @@ from data.resolve.setting import Setting
 from data.resolve.travel import travel
 from data.study.aed_changes import AedChanges
 from data.text.errors import InputError
+from optim.approximate.fixed_roles import Team
 from optim.model.judge import HashedDraws, Plan, play
-from optim.sites.site_draws import Team
 from tests.support import towns
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from optim.model.exact import ExactArrest
+from optim.approximate.exact import ExactArrest
 from optim.model.judge import Plan, play
 from optim.model.outcomes import MEASURES
 from optim.model.policy import AlertScope, Retraction, Waves

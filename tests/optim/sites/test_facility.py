@@ -46,8 +46,7 @@ def test_money_against_brute_force(seed):
     assert found.value == pytest.approx(brute_force(gains, limits))
 
 
-def test_own_gains_and_order_by_hand():
+def test_the_order_by_gain_by_hand():
     gains = csc_array(np.array([[5.0, 4, 0], [0, 3, 1], [0, 0, 2]]))
     everything = np.ones(3, dtype=bool)
-    assert facility.own_gains(gains, everything).tolist() == [1, 2, 2]
     assert facility.order_by_gain(gains, ~everything, everything).tolist() == [1, 2, 0]

@@ -7,10 +7,11 @@ from hypothesis import strategies as st
 from scipy import stats
 from scipy.optimize import linear_sum_assignment
 
+from optim.apportioning import apportion
+from optim.approximate.recruit_reach import Reach
 from optim.model.incident_gaps import IntervalFit
 from optim.model.random_draws import DrawKind, combine, uniform
 from optim.volunteers import matching
-from optim.volunteers.recruitment import Reach, apportion
 from optim.volunteers.risk import learn_risk, smoothed_rate
 
 

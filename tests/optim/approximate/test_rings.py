@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from data.study.scenario import Scenario
+from optim.approximate.ring_values import ring_values
+from optim.approximate.rings import RingModel
 from optim.model.ambulance import gamma_shape
 from optim.model.policy import AT_ONCE_RULES, ZoneRule
-from optim.radii.options import RadiusOptions
-from optim.radii.ring_values import ring_values
-from optim.radii.rings import RingModel, mean_response_s
+from optim.model.radius_options import RadiusOptions
 from tests.support.oracles import simulate_rings
 
 PAPER = Scenario().with_profile("rings-paper").parameters.model
@@ -28,6 +28,18 @@ def at(rule, density, rings, stop_after, **options):
         rule, 200 * rings, [ZoneRule.of(rule, stop_after)]
     )[0]
     return found.seconds_saved[0, option], found.trips[0, option]
+
+
+def mean_response_s(rings):
+    """[mode, ring]: from the call until one volunteer, anywhere in the ring, arrives."""
+    behaviour, edges_m = rings.model.behaviour, np.array(rings.edges_m, dtype=float)
+    mean_distance_m = 2 / 3 * np.diff(edges_m**3) / np.diff(edges_m**2) * rings.detour
+    ready_s = (
+        60 * rings.model.alert_delay.mean_min
+        + behaviour.view_delay_s
+        + np.array(behaviour.mode_delays_s)
+    )
+    return np.asarray(ready_s[:, None] + 60 * behaviour.mean_paces_min_m[:, None] * mean_distance_m)
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from optim.radii.budget import OverBudgetError, along, best_plan, best_plan_as_judged, frontier
+from optim.radii.knapsack import OverBudgetError, along, best_plan, best_plan_as_judged, frontier
 
 
 def random_tables(seed, zones=5, options=4):

@@ -16,11 +16,11 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from optim.approximate.products import SumOfProducts, weighted
 from optim.arrays import Bools, Floats, Ints
 from optim.model import ambulance
 from optim.model.arrests import Arrests, ResponseModel
 from optim.model.behaviour import DIRECT, FETCH
-from optim.model.products import SumOfProducts, weighted
 from optim.model.scene import Scene, Value
 from optim.model.survival import CPR_WEIGHT, SHOCK_WEIGHT
 

@@ -5,18 +5,18 @@ from functools import lru_cache
 
 import numpy as np
 
-from optim.arrays import Floats
-from optim.model.arrests import ResponseModel
-from optim.model.policy import AlertDelay, AtOnce
-from optim.model.scene import Scene
-from optim.radii.options import OptionValues
-from optim.radii.rings import (
+from optim.approximate.rings import (
     TIMES_S,
     RingModel,
     alerts_per_incident,
     first_arrival,
     trips_per_incident,
 )
+from optim.arrays import Floats
+from optim.model.arrests import ResponseModel
+from optim.model.policy import AlertDelay, AtOnce
+from optim.model.radius_options import OptionValues
+from optim.model.scene import Scene
 
 _MOST_EXACT_DENSITIES = 24
 _RESPONDER_GROUPS = 20

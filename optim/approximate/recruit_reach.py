@@ -143,11 +143,3 @@ class Reach:
                 totals.append(totals[-1] + gain)
             heapq.heappush(heap, (-gain, zone))
         return np.array(zones, dtype=int), np.array(totals)
-
-
-def apportion(count: int, weights: Floats) -> Ints:
-    """Whole numbers that sum to `count`, by largest remainder. All-zero weights count as equal."""
-    quotas = count * (weights / weights.sum() if weights.sum() > 0 else 1 / len(weights) + weights)
-    seats: Ints = quotas.astype(int)
-    seats[np.argsort(seats - quotas, kind="stable")[: count - seats.sum()]] += 1
-    return seats

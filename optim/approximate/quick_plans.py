@@ -1,17 +1,17 @@
 """Tasks for thousands of arrests at once, by coordinate descent on a coarse grid of times.
 
-The objective is the sum of products of optim/model/exact.py. Each alert is a slot. A step frees
-one slot and fills it with the volunteer and task that gain most, so the first round is the greedy
-heuristic of Matinrad and Granberg (2023), and the revisions both swap people and change tasks.
+The objective is the sum of products of `exact`. Each alert is a slot. A step frees one slot and
+fills it with the volunteer and task that gain most. So the first round is the greedy heuristic of
+Matinrad and Granberg (2023), and the revisions both swap people and change tasks.
 """
 
 import numpy as np
 
+from optim.approximate.exact import expected_surface, product_terms
 from optim.arrays import Floats, Ints
 from optim.model import ambulance
 from optim.model.arrests import Arrests
 from optim.model.behaviour import DIRECT, FETCH, NONE
-from optim.model.exact import expected_surface, product_terms
 from optim.model.judge import alike_in_size
 from optim.model.scene import Value
 

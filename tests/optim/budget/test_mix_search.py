@@ -5,12 +5,13 @@ from itertools import product
 import numpy as np
 import pytest
 
-from optim.mix import Prospects, Shop, Units
+from optim.approximate.fixed_roles import SiteDraws, TeamDraws
+from optim.approximate.purchase_values import Prospects, Units
+from optim.budget.mix_search import Shop
 from optim.model.ambulance import gamma_shape
 from optim.model.policy import AlertDelay
 from optim.model.scene import Scene
 from optim.sites.facility import Limits
-from optim.sites.site_draws import SiteDraws, TeamDraws
 from tests.support.arrests import DUTCH_WORLD
 
 INCIDENTS, SITES, MOST = 60, 5, Units(2, 1, 2, 1)

@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from optim.approximate.declarations import EXACT
+from optim.approximate.exact import ExactArrest, Outlook
 from optim.arrays import Floats
 from optim.model.arrests import Arrests
 from optim.model.behaviour import NONE
-from optim.model.exact import ExactArrest, Outlook
 from optim.model.judge import DrawSource, Plan, play
 from optim.model.outcomes import Outcomes
 from optim.model.policy import Retraction
@@ -27,7 +28,8 @@ class ArrestJudge:
 
     def outlook(self, plan: Plan) -> Outlook:
         exact = ExactArrest.of(plan.applied_to(self.arrests))
-        if not (plan.queue or self.retraction.withdraws) or not plan.tasks.any():
+        is_exact = EXACT.can_honour(self.arrests.model, self.retraction) and not plan.queue
+        if is_exact or not plan.tasks.any():
             return exact.outlook(plan.tasks[0])
         played, unaided = self._played(plan), exact.without_volunteers
         # Only what volunteers add is sampled, which leaves the others' spread out of the noise.

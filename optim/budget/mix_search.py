@@ -1,41 +1,25 @@
-"""The mix of AED sites, recruits and steps that saves most for a sum of money.
-
-    maximise  U(scene) + alerted * sum over rungs r of share[recruits, r] * G_r(sites, scene)
-
-U is survival without volunteers and G what they add, each summed over the same drawn incidents. A
-rung is those incidents played with a certain number of recruits, and other numbers lie between two
-rungs. Steps for police and for a sooner alert change the scene. So each lever is valued beside all
-others.
+"""The mix of AED sites, recruits and steps that is worth most for a sum of money.
 
 Every affordable choice of recruits and steps is ranked, with the rest of the money on a ladder of
-site plans. For the most promising, which in a small case is all, the sites are then chosen anew.
+site plans: one plan for each doubling of the money. For the most promising choices, which in a
+small case is all, the sites are then chosen anew.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csc_array, vstack
 
+from optim.approximate.purchase_values import Prospects, Units
 from optim.arrays import Bools, Floats
-from optim.model.scene import Scene
 from optim.sites import facility
 from optim.sites.facility import Limits
-from optim.sites.site_draws import SiteObjective, TeamDraws
 
 _RECRUIT_COUNTS = 25
 _PAIRS_TO_SEARCH = 100_000
 _MOST_SEARCHES = 64
-
-
-class Units(NamedTuple):
-    recruits: int = 0
-    first_responders: int = 0
-    sooner_alerts: int = 0
-    more_alerts: int = 0
 
 
 @dataclass(frozen=True)
@@ -43,41 +27,6 @@ class Mix:
     sites: Bools
     units: Units
     gain: float  # over buying nothing
-
-
-@dataclass(frozen=True)
-class Prospects:
-    """What any purchase is worth."""
-
-    rungs: Sequence[TeamDraws]
-    rung_shares: Floats  # [recruits, rung]
-    scene: Callable[[int, int], Scene]  # after so many steps for police, and of a sooner alert
-    alerted: Floats  # [step]: the share of the arrests
-    today: Bools  # the open sites
-
-    def value(self, sites: Bools, units: Units) -> float:
-        scene = self.scene(units.first_responders, units.sooner_alerts)
-        gain = sum(
-            share * self.summed(replace(rung.outcomes(sites), scene=scene).gain)
-            for rung, share in self._shares(units)
-        )
-        return float(self.summed(scene.unaided_survival) + self.alerted[units.more_alerts] * gain)
-
-    def summed(self, values: Floats) -> float:
-        return float(values.astype(float) @ self.rungs[0].draws.weights)
-
-    def site_gains(self, units: Units) -> csc_array:
-        """[(rung, incident), site]"""
-        scene, survival = self.scene(units.first_responders, units.sooner_alerts), SiteObjective(0)
-        parts = [
-            share * replace(rung, draws=replace(rung.draws, scene=scene)).gains(survival)
-            for rung, share in self._shares(units)
-        ]
-        return csc_array(vstack(parts))
-
-    def _shares(self, units: Units) -> list[tuple[TeamDraws, float]]:
-        shares = self.rung_shares[units.recruits]
-        return [(rung, share) for rung, share in zip(self.rungs, shares, strict=True) if share]
 
 
 class Shop:

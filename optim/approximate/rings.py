@@ -105,18 +105,6 @@ def first_arrival(rings: RingModel, rule: AtOnce, density_per_km2: float, period
     return np.pad(np.diff(by_time, axis=1), ((1, 0), (0, 0)))
 
 
-def mean_response_s(rings: RingModel) -> Floats:
-    """[mode, ring]: from the call until one volunteer, anywhere in the ring, arrives."""
-    behaviour, edges_m = rings.model.behaviour, np.array(rings.edges_m, dtype=float)
-    mean_distance_m = 2 / 3 * np.diff(edges_m**3) / np.diff(edges_m**2) * rings.detour
-    ready_s = (
-        60 * rings.model.alert_delay.mean_min
-        + behaviour.view_delay_s
-        + np.array(behaviour.mode_delays_s)
-    )
-    return np.asarray(ready_s[:, None] + 60 * behaviour.mean_paces_min_m[:, None] * mean_distance_m)
-
-
 def _up_to_middle(per_cell: Floats) -> Floats:
     return np.asarray(per_cell.cumsum(axis=-1) - per_cell / 2)
 

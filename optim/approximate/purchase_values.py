@@ -1,0 +1,60 @@
+"""What any mix of AED sites, recruits and steps is worth, on one set of drawn incidents.
+
+    value = U(scene) + alerted * sum over rungs r of share[recruits, r] * G_r(sites, scene)
+
+U is survival without volunteers and G what they add, each summed over the incidents. A rung is
+those incidents played with a certain number of recruits, and other numbers lie between two rungs.
+Steps for police and for a sooner alert change the scene. So each lever is valued beside all others.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from scipy.sparse import csc_array, vstack
+
+from optim.approximate.fixed_roles import SiteObjective, TeamDraws
+from optim.arrays import Bools, Floats
+from optim.model.scene import Scene
+
+
+class Units(NamedTuple):
+    recruits: int = 0
+    first_responders: int = 0
+    sooner_alerts: int = 0
+    more_alerts: int = 0
+
+
+@dataclass(frozen=True)
+class Prospects:
+    """What any purchase is worth."""
+
+    rungs: Sequence[TeamDraws]
+    rung_shares: Floats  # [recruits, rung]
+    scene: Callable[[int, int], Scene]  # after so many steps for police, and of a sooner alert
+    alerted: Floats  # [step]: the share of the arrests
+    today: Bools  # the open sites
+
+    def value(self, sites: Bools, units: Units) -> float:
+        scene = self.scene(units.first_responders, units.sooner_alerts)
+        gain = sum(
+            share * self.summed(replace(rung.outcomes(sites), scene=scene).gain)
+            for rung, share in self._shares(units)
+        )
+        return float(self.summed(scene.unaided_survival) + self.alerted[units.more_alerts] * gain)
+
+    def summed(self, values: Floats) -> float:
+        return float(values.astype(float) @ self.rungs[0].draws.weights)
+
+    def site_gains(self, units: Units) -> csc_array:
+        """[(rung, incident), site]"""
+        scene, survival = self.scene(units.first_responders, units.sooner_alerts), SiteObjective(0)
+        parts = [
+            share * replace(rung, draws=replace(rung.draws, scene=scene)).gains(survival)
+            for rung, share in self._shares(units)
+        ]
+        return csc_array(vstack(parts))
+
+    def _shares(self, units: Units) -> list[tuple[TeamDraws, float]]:
+        shares = self.rung_shares[units.recruits]
+        return [(rung, share) for rung, share in zip(self.rungs, shares, strict=True) if share]

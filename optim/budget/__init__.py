@@ -1,0 +1,1 @@
+"""Where a sum of money saves most."""
