@@ -25,14 +25,15 @@ class Points:
 
     @classmethod
     def tied(cls, router: Router, places: Places) -> "Points":
-        return cls(places.xy, {router: places})
+        return cls(places.xy.copy(), {router: places})
 
     def places(self, router: Router, needed: Ints) -> Places:
         """All the points, of which at least the `needed` rows are tied."""
-        zeros = np.zeros(len(self.xy))
-        known = self._tied.setdefault(
-            router, Places(self.xy, zeros.astype(int), zeros, zeros + np.nan)
-        )
+        if router not in self._tied:
+            zeros = np.zeros(len(self.xy))
+            untied = Places(self.xy.copy(), zeros.astype(int), zeros, zeros + np.nan)
+            self._tied.setdefault(router, untied)  # another thread may have been first
+        known = self._tied[router]
         new = np.flatnonzero(
             np.isnan(known.off_street_m) & (np.bincount(needed, minlength=len(self)) > 0)
         )

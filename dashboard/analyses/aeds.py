@@ -10,7 +10,7 @@ from dashboard.analyses.simulation import Progress, measured, simulate
 from data.resolve import geography
 from data.resolve.incident_draws import Incidents
 from data.resolve.setting import Setting
-from data.study.caching import computed_once
+from data.study.cache import cached
 from data.study.hours import slot_at
 from data.study.study import Study
 from data.text.language import tr
@@ -59,7 +59,7 @@ def minutes_to_a_shock(setting: Setting, moment: str) -> Floats:
     return np.asarray((found[nearest] * weights).sum(axis=1))
 
 
-@computed_once(geography.CACHED_STUDIES)
+@cached
 def _map_incidents(study: Study) -> tuple[dict[str, Incidents], Ints, Floats]:
     """Incidents spread evenly over the streets, and [street, few]: the nearest, and weights."""
     middles, cell_m = geography.zone_streets(study).middles, _LEAST_CELL_M

@@ -8,7 +8,7 @@ from dashboard.analyses.radius_prices import RadiusPrices, has_closed_form
 from dashboard.analyses.simulation import simulate
 from data.resolve.incident_draws import Purpose, Sample
 from data.resolve.setting import Setting
-from data.study.caching import computed_once
+from data.study.cache import cached
 from data.study.scenario import Scenario
 from optim.arrays import Bools, Floats, Ints
 
@@ -60,7 +60,7 @@ class EquityPrice:
         return cls.of(setting, (one - other) * arrests)
 
 
-@computed_once(8)
+@cached
 def _worst_zones(setting: Setting) -> Bools:
     rates = setting.figures["incidents_per_year"]
     order = np.argsort(_survival(setting, Purpose.CHOOSING), kind="stable")

@@ -1,7 +1,7 @@
 """One incident: who is alerted, with which task, by which way, and what that is worth."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from data.resolve import geography
 from data.resolve.incident_draws import Incidents
 from data.resolve.setting import Setting, route_limit_m
 from data.resolve.travel import OpenAeds, by_every_mode
+from data.study.cache import cached
 from data.study.hours import slot_at
 from data.study.study import Study
 from data.text.errors import InputError
@@ -67,7 +68,7 @@ class Dispatch:
         return "wave" in self.volunteers
 
 
-@lru_cache(maxsize=geography.CACHED_STUDIES)
+@cached
 def typical_place(study: Study) -> tuple[float, float]:
     """Latitude and longitude of a spot among many volunteers, to open the page with."""
     layer = study.get("volunteers")
@@ -75,7 +76,7 @@ def typical_place(study: Study) -> tuple[float, float]:
         xy = geography.areas(study).centres
         spot = xy[distances_m(xy, np.median(xy, axis=0)).argmin()]
     else:
-        xy = geography.points_m(layer, study.projection)[:: 1 + len(layer) // 1500]
+        xy = geography.points_m(study, layer)[:: 1 + len(layer) // 1500]
         near = distances_m(xy[:, None], xy) < 900
         middle = xy[near[near.sum(axis=1).argmax()]].mean(axis=0)
         spot = (middle + xy[distances_m(xy, middle).argmin()]) / 2
@@ -108,7 +109,7 @@ class Incident:
         part = ~in_range["id"].isin(question.without_volunteers).to_numpy()
         self.volunteers, self.taken_out = in_range[part].reset_index(drop=True), in_range[~part]
         aeds = OpenAeds.near(
-            here, geography.points(setting.aeds, study.projection), setting.aed_hours, self._limit_m
+            here, geography.points(study, setting.aeds), setting.aed_hours, self._limit_m
         )
         aed_ids = setting.aeds.frame["id"].iloc[aeds.row[0]]
         usable = ~aed_ids.isin(question.without_aeds).to_numpy()

@@ -17,7 +17,7 @@ from data.resolve.incident_draws import Sample
 from data.resolve.setting import Setting
 from data.resolve.travel import travel
 from data.resolve.zone_figures import ASSUMED
-from data.study.caching import computed_once
+from data.study.cache import cached
 from data.study.uncertain_inputs import UNCERTAIN, Bounds
 from optim.arrays import Floats, Ints
 from optim.model.behaviour import Behaviour
@@ -125,7 +125,7 @@ def _worlds() -> Floats:
     return np.vstack([np.zeros(len(UNCERTAIN)), alone, half, -half])
 
 
-@computed_once(16)
+@cached
 def _in_every_world(
     setting: Setting, bounds: tuple[Bounds, ...], sample: Sample, *, progress: Progress
 ) -> Floats:

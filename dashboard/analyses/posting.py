@@ -1,7 +1,6 @@
 """Which zone each volunteer should cover."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -10,6 +9,7 @@ from scipy.spatial import KDTree
 from dashboard.analyses.risk import Risk, risk
 from data.resolve import geography
 from data.resolve.setting import Setting, route_limit_m
+from data.study.cache import cached
 from data.study.hours import SLOTS, SLOTS_PER_HOUR, Timetable, slot_at
 from data.study.parameters import Parameters
 from data.study.planning_parameters import WEEKDAYS
@@ -58,7 +58,7 @@ def post_volunteers(setting: Setting) -> Posting:
     return replace(_posting(setting), risk=risk(setting))
 
 
-@lru_cache(maxsize=8)
+@cached
 def _posting(setting: Setting) -> Posting:
     if not can_post(setting):
         raise MissingLayerError(tr("volunteers"), tr("posting them to zones"))
@@ -142,7 +142,7 @@ def _within_reach(setting: Setting, available: Ints) -> tuple[Ints, Ints, Floats
             stranded[:, None], streets.middles[streets.nearest_line(centres)], centres
         )
     table = TravelTable(setting.routers, route_limit_m(parameters.reach_m))
-    homes = geography.points(setting.volunteers, setting.study.projection)
+    homes = geography.points(setting.study, setting.volunteers)
     factors = parameters.behaviour.walk_factors
     ways_m = table.between(homes, Points(centres), volunteer, zone, factors)[:, None]
     arrivals = Arrests(

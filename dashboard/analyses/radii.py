@@ -158,7 +158,7 @@ class Radii:
         curves: dict[Retract, pd.DataFrame] = {}
         for rule in rules or dict.fromkeys((*AT_ONCE_RULES, self.rule)):
             own = self.under(rule)
-            curve = radius_choices.frontier(own._choices(), own._judged(rule))
+            curve = radius_choices.frontier(self.setting.study, own._choices(), own._judged(rule))
             if rule == "waves":  # which may keep any other rule
                 rivals = [
                     np.interp(curve["cost"], other["cost"], other["benefit"], left=0)
@@ -231,7 +231,7 @@ class Radii:
     def _optimum(self, most: float) -> Optimum:
         choices, judged = self._choices(), self._judged(self.rule)
         try:
-            best = radius_choices.best_plan(choices, judged, most)
+            best = radius_choices.best_plan(self.setting.study, choices, judged, most)
         except knapsack.OverBudgetError as error:
             raise InputError(
                 tr(
@@ -290,6 +290,7 @@ class Radii:
     def _yearly(self, values: OptionValues, held: bytes) -> Choices:
         setting = self.setting
         return radius_choices.yearly_choices(
+            self.setting.study,
             setting.figures,
             values,
             setting.scenario.aim,

@@ -1,13 +1,15 @@
 """A year's worth of each zone's options, as the optimiser and the frontier take them."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from data.resolve.zone_figures import ZoneFigures
+from data.study.cache import cached
 from data.study.scenario import Aim, Workload
+from data.study.study import Study
 from optim.arrays import Bools, Floats, Ints
 from optim.model.radius_options import OptionValues
 from optim.radii import knapsack
@@ -30,8 +32,9 @@ class Choices:
         return knapsack.frontier(self.merit, self.cost, self.allowed)
 
 
-@lru_cache(maxsize=48)
+@cached
 def yearly_choices(
+    study: Study,
     figures: ZoneFigures,
     values: OptionValues,
     aim: Aim,
@@ -52,8 +55,8 @@ def yearly_choices(
     return Choices(benefit, merit, getattr(values, unit)[zones] * incidents, allowed)
 
 
-@lru_cache(maxsize=64)
-def best_plan(choices: Choices, judged: Choices, most: float) -> knapsack.BudgetPlan:
+@cached
+def best_plan(study: Study, choices: Choices, judged: Choices, most: float) -> knapsack.BudgetPlan:
     return knapsack.best_plan_as_judged(
         choices.merit, choices.cost, choices.allowed, most, choices.hull, judged.cost
     )
@@ -71,8 +74,8 @@ def or_one_radius(options: Ints, choices: Choices, judged: Choices, most: float)
     return plans[:, np.argmax(merit * ahead)]
 
 
-@lru_cache(maxsize=24)
-def frontier(choices: Choices, judged: Choices) -> pd.DataFrame:
+@cached
+def frontier(study: Study, choices: Choices, judged: Choices) -> pd.DataFrame:
     """Columns cost and benefit."""
     cost, benefit = (knapsack.along(choices.hull, table) for table in (judged.cost, judged.benefit))
     shown = cost[0] + np.ptp(cost) * CURVE_STEPS

@@ -13,7 +13,8 @@ from dashboard.analyses.simulation import Progress, played
 from data.resolve.incident_draws import Purpose, Sample, incident_source
 from data.resolve.setting import Setting, route_limit_m
 from data.resolve.travel import travel
-from data.study.caching import computed_once
+from data.study.cache import cached
+from data.study.study import Study
 from optim.approximate.ring_values import ring_values
 from optim.approximate.rings import RingModel
 from optim.approximate.scattered_town import ScatteredTown
@@ -49,6 +50,10 @@ class RadiusPrices:
 
     setting: Setting
     options: RadiusOptions
+
+    @property
+    def study(self) -> Study:
+        return self.setting.study
 
     @classmethod
     def of(cls, setting: Setting) -> "RadiusPrices":
@@ -111,7 +116,7 @@ class RadiusPrices:
         return _as_played(at_once, sample, progress=progress)[rule]
 
 
-@computed_once(32)
+@cached
 def _as_played(
     prices: RadiusPrices, sample: Sample, *, progress: Progress
 ) -> dict[Retract, OptionValues]:
@@ -151,7 +156,7 @@ def _as_played(
     }
 
 
-@computed_once(24)
+@cached
 def _in_closed_form(prices: RadiusPrices, rule: AtOnce) -> OptionValues:
     parameters, figures, options = prices.setting.parameters, prices.setting.figures, prices.options
     width_m, periods = parameters.ring_width_m, incident_source(prices.setting.study).period_shares
@@ -180,7 +185,7 @@ def _in_closed_form(prices: RadiusPrices, rule: AtOnce) -> OptionValues:
     return replace(found[0][1], **tables)
 
 
-@computed_once(8)
+@cached
 def _waves_beside_closed_forms(
     prices: RadiusPrices, sample: Sample, *, progress: Progress
 ) -> OptionValues:

@@ -17,7 +17,7 @@ from data.resolve.incident_draws import Purpose, Sample
 from data.resolve.setting import Setting, route_limit_m
 from data.resolve.travel import Travel, travel
 from data.study.adopted_plans import AdoptedPlan
-from data.study.caching import computed_once
+from data.study.cache import cached
 from data.study.scenario import Aim, Scenario
 from data.text.errors import InputError
 from data.text.language import tr
@@ -195,7 +195,7 @@ def recruit_to_reach(
     return first(high)
 
 
-@computed_once(4)
+@cached
 def _proposal(setting: Setting) -> tuple[Reach, dict[Aim, Floats], Ints]:
     """On other incidents than judge the result: a year's stakes, and each incident's zone."""
     sample, parameters = Sample.usual(setting.study, purpose=Purpose.CHOOSING), setting.parameters

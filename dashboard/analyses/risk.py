@@ -1,7 +1,6 @@
 """How much risk each zone carries, and where that figure comes from."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from importlib.util import find_spec
 
 import numpy as np
@@ -10,6 +9,7 @@ import pandas as pd
 from data.resolve import geography
 from data.resolve.setting import Setting
 from data.resolve.zone_figures import ASSUMED, GIVEN, ZoneFigures, count_per_zone, zone_figures
+from data.study.cache import cached
 from data.study.study import COLUMNS, Study
 from data.text.errors import InputError
 from data.text.language import current_language, tr
@@ -32,7 +32,7 @@ def risk(setting: Setting) -> Risk:
     return _risk(setting.study, figures, setting.parameters.risk_source, current_language())
 
 
-@lru_cache(maxsize=2 * geography.CACHED_STUDIES)
+@cached
 def _risk(study: Study, figures: ZoneFigures, source: str, language: str) -> Risk:
     """`language` is that of its words, and so part of the cache's key."""
     frame, history = geography.zones(study).frame, study.get("incidents")

@@ -12,7 +12,7 @@ from data.resolve import geography
 from data.resolve.incident_draws import Purpose, Sample
 from data.resolve.setting import Setting
 from data.resolve.travel import travel
-from data.study.caching import computed_once
+from data.study.cache import cached
 from data.text.message import Message
 from optim.apportioning import apportion
 from optim.approximate.shortfall import Told, level_for, own_levels, shock_in_time
@@ -80,7 +80,7 @@ def shortfall(
     return _shortfall(setting.essentials.assuming(target_min=target_min), progress=progress)
 
 
-@computed_once(4)
+@cached
 def _shortfall(setting: Setting, *, progress: Progress) -> Shortfall:
     parameters, zones = setting.parameters, len(setting.zone_ids)
     # Half go by population and half to all zones alike, so that a small one has some too.

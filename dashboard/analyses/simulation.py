@@ -15,7 +15,7 @@ from dashboard.analyses.measures import Simulation
 from data.resolve.incident_draws import Incidents, Purpose, Sample
 from data.resolve.setting import Setting
 from data.resolve.travel import Travel, travel
-from data.study.caching import computed_once
+from data.study.cache import cached
 from data.study.hours import is_night
 from data.study.scenario import Scenario
 from data.study.study import Study
@@ -50,11 +50,11 @@ def as_planned(setting: Setting, ways: Travel) -> Outcomes:
 
 def measured(incidents: Incidents, setting: Setting) -> Floats:
     """[measure, incident]"""
-    return _measured(incidents, setting.essentials)
+    return _measured(setting.essentials, incidents)
 
 
-@computed_once(24, with_first=True)
-def _measured(incidents: Incidents, setting: Setting) -> Floats:
+@cached
+def _measured(setting: Setting, incidents: Incidents) -> Floats:
     return as_planned(setting, travel(setting, incidents)).measures(setting.parameters.target_min)
 
 
@@ -151,7 +151,7 @@ def _tallies(
             future.cancel()
 
 
-@lru_cache(maxsize=2)
+@cached
 def _pack(study: Study) -> bytes:
     return pickle.dumps(study)
 

@@ -2,13 +2,12 @@
 
 import gzip
 import json
-from functools import lru_cache
 
 import numpy as np
 import shapely
 
 from data.resolve import geography, synthetic
-from data.study.caching import computed_once
+from data.study.cache import cached, cached_by_layer
 from data.study.study import Layer, Study
 from data.text.language import shown
 from geo.projection import Geometries, extent_of, unwrapped
@@ -21,8 +20,8 @@ _MOST_CELLS_ACROSS = 150
 Bounds = list[list[float]]  # [[south, west], [north, east]], as Leaflet takes them
 
 
-@lru_cache(maxsize=2 * geography.CACHED_STUDIES)
-def simplified(zones: Layer) -> Geometries:
+@cached_by_layer
+def simplified(study: Study, zones: Layer) -> Geometries:
     shapes: Geometries = zones.frame.geometry.to_numpy()
     for tolerance_degrees in (0.00005, 0.0002, 0.0005, 0.002):
         if shapely.get_num_coordinates(shapes).sum() > _MOST_POINTS:
@@ -35,10 +34,10 @@ def _rings(shape: shapely.Geometry) -> list[list[list[float]]]:
     return [shapely.get_coordinates(ring)[:, ::-1].round(5).tolist() for ring in rings]
 
 
-@lru_cache(maxsize=2 * geography.CACHED_STUDIES)
-def packed_outlines(zones: Layer, backdrop: Layer | None, language: str) -> bytes:
+@cached_by_layer
+def packed_outlines(study: Study, zones: Layer, backdrop: Layer | None, language: str) -> bytes:
     """Gzipped JSON: each zone's rings as lists of [lat, lon], its label, and the places' names."""
-    shapes, frame = simplified(zones), zones.frame
+    shapes, frame = simplified(study, zones), zones.frame
     middles = shapely.get_coordinates(shapely.point_on_surface(shapely.make_valid(shapes)))
     names = frame["name"].mask(frame["name"] == "", frame["id"])
     content = {
@@ -62,7 +61,7 @@ def places(backdrop: Layer | None) -> list[tuple[str, float, float, int]]:
     return [(names[row], float(lon[row]), float(lat[row]), int(ranks[row])) for row in rows]
 
 
-@computed_once(geography.CACHED_STUDIES)
+@cached
 def peopled_rings(study: Study) -> list[list[list[float]]]:
     """Around the streets that people live along. Elsewhere a zone's colour stands for nobody."""
     streets = geography.zone_streets(study)
@@ -88,7 +87,7 @@ def bounds_around(lat: float, lon: float, radius_m: float) -> Bounds:
     return bounds_of(np.array([lon, lat]) + np.array([-reach, reach]))
 
 
-@lru_cache(maxsize=2 * geography.CACHED_STUDIES)
+@cached
 def home_bounds(study: Study) -> Bounds:
     """Where nearly all residents live, as one remote hamlet would leave the city a speck."""
     if not study.get("streets"):

@@ -11,10 +11,10 @@ from dashboard.maps.tiles import FIRST_STREET, STYLES, paths, to_world
 from dashboard.present import palette
 from dashboard.present.shading import Shading
 from data.resolve import geography
-from data.study.caching import computed_once
+from data.study.cache import cached
 from data.study.study import Study
 from data.text.language import fmt
-from optim.arrays import Floats
+from optim.arrays import Floats, Ints
 
 _SIZE_PX = (460, 440)
 _SHARPNESS = 2
@@ -43,7 +43,7 @@ def picture(
 
     scale = 2 * _SHARPNESS
     image = Image.new("RGBA", (_SIZE_PX[0] * scale, _SIZE_PX[1] * scale), palette.SURROUNDINGS)
-    pen, shapes = ImageDraw.Draw(image), simplified(geography.zones(study))
+    pen, shapes = ImageDraw.Draw(image), simplified(study, geography.zones(study))
     border = "white" if len(shapes) < 1000 else None
     # The largest first, so that a zone inside another's hole stays visible.
     for zone in np.argsort(-shapely.area(shapely.envelope(shapes))):
@@ -64,7 +64,7 @@ def picture(
             ImageDraw.Draw(veil).polygon(points, _VEIL if is_hole else 0)
         image.paste(palette.SURROUNDINGS, mask=veil)
     image = image.reduce(2)
-    image.alpha_composite(_water_and_roads(study, world_px, tuple(corner_px)))
+    image.alpha_composite(Image.fromarray(_water_and_roads(study, world_px, tuple(corner_px))))
     pen = ImageDraw.Draw(image)
     if aeds_lon_lat is not None:
         for x, y in np.reshape(pixels(aeds_lon_lat, _SHARPNESS), (-1, 2)):
@@ -79,8 +79,9 @@ def picture(
     return content.getvalue()
 
 
-@computed_once(2)
-def _water_and_roads(study: Study, world_px: float, corner_px: tuple[float, ...]) -> Image.Image:
+@cached
+def _water_and_roads(study: Study, world_px: float, corner_px: tuple[float, ...]) -> Ints:
+    """[row, column, (red, green, blue, alpha)]"""
     scale, zoom = 2 * _SHARPNESS, np.log2(world_px / 256)  # Pillow's lines are jagged
     image = Image.new("RGBA", (_SIZE_PX[0] * scale, _SIZE_PX[1] * scale))
     pen = ImageDraw.Draw(image)
@@ -94,7 +95,7 @@ def _water_and_roads(study: Study, world_px: float, corner_px: tuple[float, ...]
             elif number >= FIRST_STREET:
                 width_px = style.width_px * 1.6 ** (zoom - 15)
                 pen.line(flat, (255, 255, 255, 130), max(1, round(width_px * scale)))
-    return image.reduce(2)
+    return np.asarray(image.reduce(2))
 
 
 def _scale_bar(pen: ImageDraw.ImageDraw, height_px: int, metres_per_px: float) -> None:

@@ -4,7 +4,6 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import islice
 
 import numpy as np
@@ -14,6 +13,7 @@ import shapely
 from dashboard.maps.outlines import Bounds, bounds_around, bounds_of, places
 from dashboard.present.aed_titles import aed_titles
 from data.resolve import geography
+from data.study.cache import cached
 from data.study.study import Layer, Study
 from data.text.language import current_language, fmt, shown, tr
 from geo.projection import extent_of
@@ -71,7 +71,7 @@ def _coordinates(text: str) -> tuple[float, float] | None:
     return (lat, lon) if abs(lat) <= 85 and abs(lon) <= 180 else None
 
 
-@lru_cache(maxsize=geography.CACHED_STUDIES)
+@cached
 def _index(study: Study, aeds: Layer, language: str) -> pd.DataFrame:
     def entries(kind: str, names: Sequence[str], keys: Sequence[str]) -> pd.DataFrame:
         table = pd.DataFrame({"name": names, "key": list(map(_plain, keys))}, dtype="str")

@@ -9,8 +9,7 @@ import shapely
 
 from dashboard.present import palette
 from dashboard.present.shading import Shading
-from data.resolve.geography import CACHED_STUDIES
-from data.study.caching import computed_once
+from data.study.cache import cached_by_layer
 from data.study.study import Layer, Study
 from geo.projection import Geometries, unwrapped
 from optim.arrays import Floats, Ints
@@ -101,14 +100,14 @@ class Shapes:
         return rows, shapes
 
 
-@computed_once(CACHED_STUDIES)
-def _streets(layer: Layer) -> Shapes:
+@cached_by_layer
+def _streets(study: Study, layer: Layer) -> Shapes:
     styles = layer.frame["road_class"].map(_STYLE_OF_CLASS).fillna("path")
     return Shapes(layer, styles.map(_NUMBER).to_numpy(int))
 
 
-@computed_once(CACHED_STUDIES)
-def _backdrop(layer: Layer) -> Shapes:
+@cached_by_layer
+def _backdrop(study: Study, layer: Layer) -> Shapes:
     kinds, dimensions = layer.frame["kind"], shapely.get_dimensions(layer.frame.geometry.to_numpy())
     areas = kinds.map({kind: _NUMBER[kind] for kind in ("green", "water", "building")})
     lines = kinds.map({"water": _NUMBER["stream"], "rail": _NUMBER["rail"]})
@@ -119,7 +118,7 @@ def _backdrop(layer: Layer) -> Shapes:
 def drawn_layers(study: Study) -> dict[str, Shapes]:
     """The lowest first. This is the slow part, and is kept."""
     makers = {"backdrop": _backdrop, "streets": _streets}
-    return {kind: make(layer) for kind, make in makers.items() if (layer := study.get(kind))}
+    return {kind: make(study, layer) for kind, make in makers.items() if (layer := study.get(kind))}
 
 
 def paths(
@@ -166,7 +165,7 @@ def street_names(study: Study, zoom: int, x: int, y: int) -> list[Label]:
     """Position, angle in radians and text. Each lies whole in its tile, so tiles cannot clash."""
     if not (layer := study.get("streets")):
         return []
-    streets = _streets(layer)
+    streets = _streets(study, layer)
     rows, lines = streets.within(zoom, np.array([x, y], float) * TILE_PX, np.full(2, TILE_PX))
     table = pd.DataFrame({"name": layer.frame["name"].array[rows], "style": streets.styles[rows]})
     from_zoom = np.array([style.labels_from_zoom for style in STYLES])[table["style"]]

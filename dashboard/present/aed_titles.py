@@ -1,7 +1,6 @@
 """What to call an AED: its name, or else its street. An id such as node/5204627078 says nothing."""
 
 import re
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -9,6 +8,7 @@ import shapely
 
 from data.resolve import geography
 from data.resolve.candidate_sites import is_place_id
+from data.study.cache import cached, cached_by_layer
 from data.study.study import Layer, Study
 from data.text.language import current_language, shown, tr
 from geo.projection import Geometries
@@ -27,7 +27,7 @@ def _is_telling(aed_id: str) -> bool:
     return not (_MAP_ID.fullmatch(aed_id) or is_place_id(aed_id))
 
 
-@lru_cache(maxsize=2 * geography.CACHED_STUDIES)
+@cached
 def _titles(study: Study, aeds: Layer, language: str) -> pd.Series:
     ids, names = aeds.frame["id"].tolist(), aeds.frame["name"].tolist()
     streets = np.full(len(ids), "", dtype=object)
@@ -37,8 +37,8 @@ def _titles(study: Study, aeds: Layer, language: str) -> pd.Series:
         vague | (aeds.frame["name"] == "") | (aeds.frame["name"] == aeds.frame["id"])
     )
     if (layer := study.get("streets")) and len(unnamed):
-        tree, street_names = _named_streets(layer, study)
-        points = shapely.points(geography.points_m(aeds, study.projection)[unnamed])
+        tree, street_names = _named_streets(study, layer)
+        points = shapely.points(geography.points_m(study, aeds)[unnamed])
         rows, nearest = tree.query_nearest(points, _NEAR_M, all_matches=False)
         streets[unnamed[rows]] = street_names[nearest]
 
@@ -52,8 +52,8 @@ def _titles(study: Study, aeds: Layer, language: str) -> pd.Series:
     return pd.Series(list(map(title, ids, names, streets)), ids, dtype=object)
 
 
-@lru_cache(maxsize=geography.CACHED_STUDIES)
-def _named_streets(streets: Layer, study: Study) -> tuple[shapely.STRtree, Geometries]:
+@cached_by_layer
+def _named_streets(study: Study, streets: Layer) -> tuple[shapely.STRtree, Geometries]:
     names = streets.frame["name"].to_numpy(dtype=object)
-    lines = geography.shapes_m(streets, study.projection)
+    lines = geography.shapes_m(study, streets)
     return shapely.STRtree(lines[names != ""]), names[names != ""]

@@ -1,5 +1,6 @@
 """What the tabs of one browser share: saved work, jobs and map layers."""
 
+import gc
 import threading
 from collections import OrderedDict
 from dataclasses import dataclass, field
@@ -93,6 +94,20 @@ class Browser:
             if len(self._tabs) > _TABS_IN_MEMORY:
                 oldest_id, _ = self._tabs.popitem(last=False)
                 self.jobs.forget(oldest_id)
+
+    def let_go_of(self, work_id: str) -> None:
+        """Frees the memory of deleted work. A tab that still shows it keeps it until next drawn."""
+        with self._lock:
+            for tab_id in list(self._tabs):
+                self._tabs[tab_id].forget_pages_of(work_id)
+                if self._tabs[tab_id].work_id == work_id:
+                    del self._tabs[tab_id]
+                    self.jobs.forget(tab_id)
+            in_view = {tab.study for tab in self._tabs.values()}
+            self._published = OrderedDict(
+                (token, item) for token, item in self._published.items() if item.study in in_view
+            )
+        gc.collect()  # a study and its cache refer to each other
 
     def own(self, kind: type[State]) -> State:
         """Like a page's state, but for all tabs and all work."""

@@ -65,7 +65,7 @@ def _tile(request: Request, found: Published) -> Response:
 
 def _outlines(_: Request, found: Published) -> Response:
     content = packed_outlines(
-        geography.zones(found.study), found.study.get("backdrop"), found.language
+        found.study, geography.zones(found.study), found.study.get("backdrop"), found.language
     )
     return Response(content, media_type="application/json", headers={"content-encoding": "gzip"})
 

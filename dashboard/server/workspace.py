@@ -198,9 +198,13 @@ class Workspace:
 
     def delete(self, work_id: str) -> None:
         self.browser.store.delete(work_id)
-        self._states.forget(work_id)
         if work_id == self.work_id:
             self._show(self.browser.launch_revision())
+        self.forget_pages_of(work_id)
+        self.browser.let_go_of(work_id)
+
+    def forget_pages_of(self, work_id: str) -> None:
+        self._states.forget(work_id)
 
     def tell(self, *notices: str) -> None:
         """These stay above the page until they are dismissed."""

@@ -6,7 +6,6 @@ after the zones, or the number of candidates, have changed.
 
 import re
 from collections.abc import Collection, Sequence
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -14,6 +13,7 @@ from scipy.spatial import KDTree
 
 from data.resolve import geography, synthetic
 from data.resolve.zone_figures import zone_figures
+from data.study.cache import cached
 from data.study.parameters import Parameters
 from data.study.study import Study
 from geo.arrays import Floats
@@ -63,7 +63,7 @@ def with_places(
     return list(map(placed, sites))
 
 
-@lru_cache(maxsize=geography.CACHED_STUDIES)
+@cached
 def _generated(study: Study, count: int) -> pd.DataFrame:
     """Evenly spaced among points that follow people and incidents, so both get their share.
 

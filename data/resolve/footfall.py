@@ -1,7 +1,6 @@
 """Passers-by per cell and hour, shared out over fixed places along each cell's streets."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -9,6 +8,7 @@ from scipy import special
 from scipy.spatial import KDTree
 
 from data.resolve import geography
+from data.study.cache import cached
 from data.study.study import Study
 from optim.arrays import Floats, Ints
 from optim.model.random_draws import DrawKind, Keys, combine, uniform
@@ -39,10 +39,10 @@ class Footfall:
         return people
 
 
-@lru_cache(maxsize=geography.CACHED_STUDIES)
+@cached
 def footfall(study: Study) -> Footfall:
     layer = study.layers["footfall"]
-    xy = geography.points_m(layer, study.projection)
+    xy = geography.points_m(study, layer)
     centres, cell = np.unique(xy.round(), axis=0, return_inverse=True)
     gaps_m = KDTree(centres).query(centres, k=2)[0][:, 1]
     cell_m = np.median(gaps_m) if len(centres) > 1 else _LONE_CELL_M

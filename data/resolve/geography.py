@@ -1,13 +1,11 @@
 """A study's layers in metres, with their indexes. Each is built once per layer and shared."""
 
-from functools import lru_cache
-
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
-from data.study.caching import computed_once
+from data.study.cache import cached_by_layer
 from data.study.study import COLUMNS, ZONE_FIGURES, Layer, Study
 from data.text.message import stored
 from geo import access
@@ -15,32 +13,30 @@ from geo.areas import Areas, hexagon, hexagon_ids
 from geo.arrays import Floats, Ints
 from geo.footing import Footing
 from geo.network import Network
-from geo.projection import WGS84, Geometries, Projection
+from geo.projection import WGS84, Geometries
 from geo.routing import Router, StraightLines
 from geo.sampling import ZoneStreets
 from geo.street_router import StreetRouter
 from geo.travel_table import Points
 
-CACHED_STUDIES = 4
-
 
 def zones(study: Study) -> Layer:
     """The study's zones, or a hexagon grid over what it does have."""
-    return study.get("zones") or _grid(tuple(study.inputs.values()))
+    return study.get("zones") or _grid(study, *study.inputs.values())
 
 
 def areas(study: Study) -> Areas:
-    return _areas(zones(study), study.projection)
+    return _areas(study, zones(study))
 
 
 def zone_streets(study: Study) -> ZoneStreets:
     """Zones with the streets that people live along, weighted by length."""
-    return _zone_streets(zones(study), study.get("streets"), study.projection, False)
+    return _zone_streets(study, zones(study), study.get("streets"), False)
 
 
 def road_surface(study: Study) -> ZoneStreets:
     """Zones with every street that people walk on, weighted by area."""
-    return _zone_streets(zones(study), study.get("streets"), study.projection, True)
+    return _zone_streets(study, zones(study), study.get("streets"), True)
 
 
 def on_roads(study: Study, centres_xy: Floats, cell_m: float) -> ZoneStreets:
@@ -53,29 +49,29 @@ def on_roads(study: Study, centres_xy: Floats, cell_m: float) -> ZoneStreets:
 def router(study: Study, mode: str, detour: float) -> Router:
     """Straight lines stand in where the study has no streets for this mode."""
     streets = study.get("streets")
-    along_streets = _street_router(streets, study.projection, mode) if streets else None
+    along_streets = _street_router(study, streets, mode) if streets else None
     return along_streets or StraightLines(detour)
 
 
-@lru_cache(maxsize=5 * CACHED_STUDIES)
-def points_m(layer: Layer, projection: Projection) -> Floats:
-    return projection.to_metres(layer.lon_lat)
+@cached_by_layer
+def points_m(study: Study, layer: Layer) -> Floats:
+    return study.projection.to_metres(layer.lon_lat)
 
 
-@lru_cache(maxsize=5 * CACHED_STUDIES)
-def points(layer: Layer, projection: Projection) -> Points:
+@cached_by_layer
+def points(study: Study, layer: Layer) -> Points:
     """The same, remembering how each is tied to the streets."""
-    return Points(points_m(layer, projection))
+    return Points(points_m(study, layer))
 
 
-@lru_cache(maxsize=2 * CACHED_STUDIES)
-def shapes_m(layer: Layer, projection: Projection) -> Geometries:
-    return projection.shapes_to_metres(layer.frame.geometry)
+@cached_by_layer
+def shapes_m(study: Study, layer: Layer) -> Geometries:
+    return study.projection.shapes_to_metres(layer.frame.geometry)
 
 
 def zone_of_rows(study: Study, layer: Layer) -> Ints:
     """-1 outside every zone."""
-    return _zone_of_rows(layer, zones(study), study.projection)
+    return _zone_of_rows(study, layer, zones(study))
 
 
 def point_frame(study: Study, xy: Floats, **columns: object) -> gpd.GeoDataFrame:
@@ -91,8 +87,8 @@ def zone_frame(table: pd.DataFrame, outlines: object) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(table.fillna({"name": ""}), geometry=np.asarray(outlines), crs=WGS84)
 
 
-@lru_cache(maxsize=CACHED_STUDIES)
-def _grid(layers: tuple[Layer, ...]) -> Layer:
+@cached_by_layer
+def _grid(study: Study, *layers: Layer) -> Layer:
     cells = hexagon_ids(np.vstack([layer.lon_lat for layer in layers]))
     table = pd.DataFrame(
         {"id": cells, "name": [stored("Cell {number}", number=n + 1) for n in range(len(cells))]}
@@ -102,41 +98,41 @@ def _grid(layers: tuple[Layer, ...]) -> Layer:
     )
 
 
-@lru_cache(maxsize=CACHED_STUDIES)
-def _areas(layer: Layer, projection: Projection) -> Areas:
-    return Areas(shapely.make_valid(shapes_m(layer, projection), method="structure"))
+@cached_by_layer
+def _areas(study: Study, layer: Layer) -> Areas:
+    return Areas(shapely.make_valid(shapes_m(study, layer), method="structure"))
 
 
-@lru_cache(maxsize=3 * CACHED_STUDIES)
-def _zone_of_rows(layer: Layer, zone_layer: Layer, projection: Projection) -> Ints:
-    return _areas(zone_layer, projection).holding(points_m(layer, projection))
+@cached_by_layer
+def _zone_of_rows(study: Study, layer: Layer, zone_layer: Layer) -> Ints:
+    return _areas(study, zone_layer).holding(points_m(study, layer))
 
 
-@lru_cache(maxsize=2 * CACHED_STUDIES)
+@cached_by_layer
 def _zone_streets(
-    zone_layer: Layer, streets: Layer | None, projection: Projection, by_area: bool
+    study: Study, zone_layer: Layer, streets: Layer | None, by_area: bool
 ) -> ZoneStreets:
     if streets is None:
-        return ZoneStreets(_areas(zone_layer, projection), np.empty(0, dtype=object), np.empty(0))
-    lines, kinds = shapes_m(streets, projection), streets.frame["road_class"]
+        return ZoneStreets(_areas(study, zone_layer), np.empty(0, dtype=object), np.empty(0))
+    lines, kinds = shapes_m(study, streets), streets.frame["road_class"]
     weight = kinds.map(access.typical_width_m if by_area else access.is_lived_along)
-    footing = _footing(streets, projection)
+    footing = _footing(study, streets)
     # People cross bridges, but do not live on them.
     peopled = (streets.frame["foot"].to_numpy() > 0) & (footing.ground | (footing.bridge & by_area))
     weights = shapely.length(lines) * weight.to_numpy(dtype=float) * peopled
-    return ZoneStreets(_areas(zone_layer, projection), lines, weights)
+    return ZoneStreets(_areas(study, zone_layer), lines, weights)
 
 
-@computed_once(3 * CACHED_STUDIES)
-def _street_router(streets: Layer, projection: Projection, mode: str) -> Router | None:
+@cached_by_layer
+def _street_router(study: Study, streets: Layer, mode: str) -> Router | None:
     u, v, direction = (streets.frame[column].to_numpy() for column in ("u", "v", mode))
     if not direction.any():
         return None
-    lines = shapes_m(streets, projection)
-    return StreetRouter(Network(u, v, lines, direction, _footing(streets, projection)))
+    lines = shapes_m(study, streets)
+    return StreetRouter(Network(u, v, lines, direction, _footing(study, streets)))
 
 
-@computed_once(CACHED_STUDIES)
-def _footing(streets: Layer, projection: Projection) -> Footing:
+@cached_by_layer
+def _footing(study: Study, streets: Layer) -> Footing:
     kinds, foot = (streets.frame[column].to_numpy() for column in ("bridge_or_tunnel", "foot"))
-    return Footing(shapes_m(streets, projection), kinds, foot > 0)
+    return Footing(shapes_m(study, streets), kinds, foot > 0)

@@ -7,7 +7,7 @@ import numpy as np
 
 from data.resolve import geography
 from data.resolve.zone_figures import incident_times, zone_figures
-from data.study.caching import computed_once
+from data.study.cache import cached
 from data.study.hours import SLOTS_PER_DAY, SLOTS_PER_HOUR
 from data.study.parameters import Parameters
 from data.study.study import Study
@@ -115,7 +115,9 @@ class Sample:
         return incident_source(self.study).draw(rng.permutation(zone), rng)
 
 
-_kept_batch = computed_once(6)(Sample.drawn_anew)
+@cached
+def _kept_batch(sample: Sample, index: int) -> Incidents:
+    return sample.drawn_anew(index)
 
 
 def _shares(study: Study) -> Floats:
@@ -195,7 +197,7 @@ class IncidentSource:
         return Points.tied(router, found)
 
 
-@computed_once(geography.CACHED_STUDIES)
+@cached
 def incident_source(study: Study) -> IncidentSource:
     per_year = zone_figures(study, Parameters())["incidents_per_year"].sum()
     intervals, history = IntervalFit.at_random(max(per_year, 1e-3)), study.get("incidents")
@@ -212,5 +214,5 @@ def incident_source(study: Study) -> IncidentSource:
     if timed.sum() >= _LEAST_FOR_A_PATTERN:
         counts = np.bincount(times[timed].dt.hour, minlength=24) + 0.5
         hourly = counts / counts.sum()
-    density = KernelDensity.fit(geography.points_m(history, study.projection))
+    density = KernelDensity.fit(geography.points_m(study, history))
     return IncidentSource(study, density, intervals, hourly)

@@ -1,7 +1,7 @@
 """A study with a scenario applied: the one supply and the one policy that every analysis sees."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ from data.resolve.zone_figures import (
 )
 from data.study.adopted_plans import AdoptedPlan
 from data.study.aed_changes import AedChanges
+from data.study.cache import cached
 from data.study.hours import Timetable
 from data.study.parameters import CHOICE_LABELS, DECLARED, Parameters
 from data.study.scenario import Scenario
@@ -159,7 +160,7 @@ class Setting:
     @cached_property
     def supply(self) -> Supply:
         if self.is_scattered:
-            return _scattered(self.figures)
+            return _scattered(self.study, self.figures)
         if self.volunteer_source == "footfall":
             share = self.parameters.volunteer_factor * self.parameters.footfall_volunteer_share
             return _passers_by(self.study, share, self._recruits)
@@ -168,11 +169,11 @@ class Setting:
     @cached_property
     def aeds(self) -> Layer:
         """Empty where there are none."""
-        return _aeds(self.study.get("aeds"), self.combined.aeds)
+        return _aeds(self.study, self.study.get("aeds"), self.combined.aeds)
 
     @property
     def aed_hours(self) -> Timetable:
-        return _timetable(self.aeds, self.parameters.unknown_hours)
+        return _timetable(self.study, self.aeds, self.parameters.unknown_hours)
 
     @property
     def sends_nobody_for_an_aed(self) -> bool:
@@ -189,7 +190,7 @@ class Setting:
         )
 
     def xy(self, layer: Layer) -> Floats:
-        return geography.points_m(layer, self.study.projection)
+        return geography.points_m(self.study, layer)
 
     def caveats(self) -> list[str]:
         """What is synthetic, assumed, missing or unused among the inputs of the figures."""
@@ -311,7 +312,7 @@ class Setting:
         return values
 
 
-@lru_cache(maxsize=_CACHED)
+@cached
 def _with_recruits(study: Study, figures: ZoneFigures, recruits: Recruits) -> ZoneFigures:
     counts = pd.Series(dict(recruits)).reindex(figures.table.index, fill_value=0).to_numpy()
     influence = geography.areas(study).spreading(figures["area_km2"])
@@ -322,28 +323,28 @@ def _with_recruits(study: Study, figures: ZoneFigures, recruits: Recruits) -> Zo
     return replace(figures, table=table)
 
 
-@lru_cache(maxsize=_CACHED)
+@cached
 def _at_home(study: Study, volunteers: Layer) -> AtHome:
-    return AtHome(geography.points(volunteers, study.projection), volunteers.frame["id"])
+    return AtHome(geography.points(study, volunteers), volunteers.frame["id"])
 
 
-@lru_cache(maxsize=_CACHED)
-def _scattered(figures: ZoneFigures) -> Scattered:
+@cached
+def _scattered(study: Study, figures: ZoneFigures) -> Scattered:
     return Scattered(figures["density_per_km2"])
 
 
-@lru_cache(maxsize=_CACHED)
+@cached
 def _passers_by(study: Study, share: float, recruits: Recruits) -> PassersBy:
     return PassersBy(
         footfall(study), share, _at_home(study, volunteer_layer(study, None, None, 1, recruits))
     )
 
 
-@lru_cache(maxsize=_CACHED)
-def _aeds(layer: Layer | None, changes: AedChanges) -> Layer:
+@cached
+def _aeds(study: Study, layer: Layer | None, changes: AedChanges) -> Layer:
     return changes.applied_to(layer)
 
 
-@lru_cache(maxsize=_CACHED)
-def _timetable(aeds: Layer, if_unknown: str) -> Timetable:
+@cached
+def _timetable(study: Study, aeds: Layer, if_unknown: str) -> Timetable:
     return Timetable.of(aeds.frame["hours"], aeds.frame["access"], if_unknown)

@@ -2,7 +2,7 @@
 
 import zlib
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -14,6 +14,7 @@ from data.resolve import geography
 from data.resolve.footfall import Footfall
 from data.resolve.incident_draws import Incidents
 from data.resolve.zone_figures import ZoneFigures, count_per_zone
+from data.study.cache import cached
 from data.study.hours import ALWAYS, SLOTS_PER_DAY, SLOTS_PER_HOUR
 from data.study.study import Layer, Study
 from data.text.message import stored
@@ -180,7 +181,7 @@ class PassersBy:
         ]
 
 
-@lru_cache(maxsize=16)
+@cached
 def volunteer_layer(
     study: Study,
     registered: Layer | None,

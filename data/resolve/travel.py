@@ -14,8 +14,10 @@ from data.resolve import geography
 from data.resolve.incident_draws import Incidents
 from data.resolve.setting import Setting, route_limit_m
 from data.resolve.supply import Nearby, Supply
-from data.study.caching import computed_once
+from data.study.cache import cached
 from data.study.hours import Timetable
+from data.study.sharing import Shared
+from data.study.study import Study
 from geo.routing import Router, within
 from geo.travel_table import Points, TravelTable
 from optim.arrays import Floats, Ints
@@ -59,7 +61,7 @@ def by_every_mode(via_aed_m: Floats, limit_m: float) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Travel:
+class Travel(Shared):
     """Ways are [mode, incident, volunteer], and infinite where there is none."""
 
     incidents: Incidents
@@ -177,28 +179,30 @@ class Travel:
 
 def travel(setting: Setting, incidents: Incidents, modes: int | None = None) -> Travel:
     """By all the modes in use, or only by the first so many."""
+    study = setting.study
     reach_m = max(setting.reach_m, _LEAST_REACH_M)
     most = max(_NEAREST_VOLUNTEERS, setting.parameters.max_alerts)
-    aeds = geography.points(setting.aeds, setting.study.projection)
-    routers, factors = setting.routers[:modes], setting.parameters.behaviour.walk_factors[:modes]
+    table = _table(study, incidents.points, setting.routers[:modes], route_limit_m(reach_m))
+    factors = setting.parameters.behaviour.walk_factors[:modes]
+    aeds = geography.points(study, setting.aeds)
     return _travel(
-        incidents, setting.supply, reach_m, most, routers, factors, aeds, setting.aed_hours
+        study, incidents, setting.supply, reach_m, most, table, factors, aeds, setting.aed_hours
     )
 
 
-@computed_once(3, with_first=True)
+@cached
 def _travel(
+    study: Study,
     incidents: Incidents,
     supply: Supply,
     reach_m: float,
     most: int,
-    routers: tuple[Router, ...],
+    table: TravelTable,
     walk_factors: tuple[float, ...],
     aeds: Points,
     hours: Timetable,
 ) -> Travel:
-    table = _table(incidents.points, routers, route_limit_m(reach_m))
-    nearby, direct_m = _direct(incidents, supply, reach_m, most, table, walk_factors)
+    nearby, direct_m = _direct(study, incidents, supply, reach_m, most, table, walk_factors)
     return Travel(
         replace(incidents),
         nearby,
@@ -209,13 +213,16 @@ def _travel(
     )
 
 
-@computed_once(2, with_first=True)
-def _table(patients: Points, routers: tuple[Router, ...], limit_m: float) -> TravelTable:
+@cached
+def _table(
+    study: Study, patients: Points, routers: tuple[Router, ...], limit_m: float
+) -> TravelTable:
     return TravelTable(routers, limit_m)
 
 
-@computed_once(2, with_first=True)
+@cached
 def _direct(
+    study: Study,
     incidents: Incidents,
     supply: Supply,
     reach_m: float,

@@ -1,13 +1,14 @@
 """Each zone's figures: as given, else from the layers, else assumed."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from data.resolve import geography
+from data.study.cache import cached
 from data.study.response_parameters import ZoneParameters
+from data.study.sharing import Shared
 from data.study.study import Layer, Study
 from data.text.message import Message, listed
 from geo.arrays import Bools, Floats
@@ -27,13 +28,13 @@ SHORT_HISTORY_DAYS = 90
 
 
 @dataclass(frozen=True, eq=False)
-class ZoneFigures:
+class ZoneFigures(Shared):
     table: pd.DataFrame  # id, label, area_km2, density_per_km2 and the keys of FIGURE_WORDS
     origins: pd.DataFrame  # for each of FIGURE_WORDS: GIVEN, FROM_LAYER or ASSUMED
     ambulance_s: Floats  # [zone, rank]
 
     def __getitem__(self, column: str) -> Floats:
-        values: Floats = self.table[column].to_numpy(dtype=float)
+        values: Floats = vars(self)["table"][column].to_numpy(dtype=float)
         return values
 
     def caveats(self, *columns: str) -> list[str]:
@@ -82,7 +83,7 @@ def has_own_ambulance_times(study: Study) -> Bools:
     )
 
 
-@lru_cache(maxsize=4 * geography.CACHED_STUDIES)
+@cached
 def _zone_figures(study: Study, parameters: ZoneParameters) -> ZoneFigures:
     given, areas = geography.zones(study).frame, geography.areas(study)
     table = pd.DataFrame(

@@ -2,12 +2,14 @@
 
 import uuid
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
 import geopandas as gpd
 
+from data.study.cache import StudyCache
+from data.study.sharing import Shared
 from data.text.errors import InputError
 from data.text.message import Message, capitalised, listed
 from geo import streets
@@ -59,7 +61,7 @@ def new_key() -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Layer:
+class Layer(Shared):
     """A table in degrees (WGS 84). Layers compare by identity, which makes them cache keys."""
 
     frame: gpd.GeoDataFrame
@@ -79,14 +81,22 @@ class Layer:
 
 @dataclass(frozen=True, eq=False)
 class Study:
+    """Layers by their kind, which is a key of COLUMNS. It owns all that is worked out from them."""
+
     name: str
     layers: Mapping[str, Layer]
+    cache: StudyCache = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         if not self.inputs:
             raise InputError(
                 Message("A study needs at least one layer: streets, zones or some points.")
             )
+        object.__setattr__(self, "cache", StudyCache(self.layers.values()))
+
+    def __reduce__(self) -> tuple[type["Study"], tuple[str, dict[str, Layer]]]:
+        """A worker process gets the layers, and fills a cache of its own."""
+        return Study, (self.name, dict(self.layers))
 
     @property
     def inputs(self) -> dict[str, Layer]:

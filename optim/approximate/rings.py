@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import special
 
-from optim.arrays import Floats
+from optim.arrays import Floats, read_only
 from optim.model.arrests import ResponseModel
 from optim.model.behaviour import Behaviour
 from optim.model.policy import AtOnce
@@ -102,7 +102,7 @@ def first_arrival(rings: RingModel, rule: AtOnce, density_per_km2: float, period
         nobody = _nobody_stopping(means, arrived, rings.max_stop_after)
     # Nobody has arrived at time 0, so dividing by that value cancels the quadrature's error.
     by_time = (1 - nobody / nobody[:, :1]) @ kernel.from_call.T
-    return np.pad(np.diff(by_time, axis=1), ((1, 0), (0, 0)))
+    return read_only(np.pad(np.diff(by_time, axis=1), ((1, 0), (0, 0))))
 
 
 def _up_to_middle(per_cell: Floats) -> Floats:

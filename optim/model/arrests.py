@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from optim.arrays import Bools, Floats, Ints
+from optim.arrays import Bools, Floats, Ints, read_only
 from optim.model import ambulance
 from optim.model.behaviour import DIRECT, Behaviour, LastSteps
 from optim.model.policy import AlertDelay, AlertScope
@@ -200,4 +200,5 @@ def _arrival_tables(behaviour: Behaviour, grid_min: tuple[float, ...], stop_s: f
         ).clip(0)
         there_s = spare_s - np.interp(spare_s, np.arange(len(waited_s)), waited_s)
         tables.append(np.diff(there_s.mean(axis=1), axis=1) / np.diff(grid_s))
-    return np.pad(np.array(tables, dtype=np.float32).clip(0, 1), ((0, 0), (0, 1), (0, 0)))
+    chances = np.array(tables, dtype=np.float32).clip(0, 1)
+    return read_only(np.pad(chances, ((0, 0), (0, 1), (0, 0))))

@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from optim.arrays import Floats, Ints
+from optim.arrays import Floats, Ints, read_only
 
 NONE, DIRECT, FETCH = 0, 1, 2  # tasks, as told and as done
 MODES = ("foot", "bike", "car")
@@ -53,7 +53,8 @@ def _chances(delay: Delay) -> Floats:
     below = special.nbdtr(
         seconds, delay.successes, delay.successes / (delay.successes + delay.mean_s)
     )
-    return np.asarray(np.diff(below[: np.searchsorted(below, 1 - 1e-9) + 1], prepend=0))
+    chances: Floats = np.diff(below[: np.searchsorted(below, 1 - 1e-9) + 1], prepend=0)
+    return read_only(chances)
 
 
 @dataclass(frozen=True)

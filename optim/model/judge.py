@@ -12,7 +12,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from optim.arrays import Floats, Ints
+from optim.arrays import Floats, Ints, read_only
 from optim.model.arrests import Arrests
 from optim.model.behaviour import DIRECT, FETCH, NONE, Behaviour
 from optim.model.outcomes import Outcomes
@@ -175,10 +175,10 @@ def arrival_min(arrests: Arrests, luck: ResponseDraws) -> tuple[Floats, Floats]:
 
 @lru_cache(maxsize=16)
 def _quantile_tables(behaviour: Behaviour) -> tuple[Floats, Floats]:
+    """[mode, rank]: the minutes to set off, and the minutes per metre."""
     slow, fast = 60 * behaviour.speed_ranges_m_s.T[..., None]
-    return (
-        np.array(
-            [delay.quantile_s(DELAY_RANKS) / 60 for delay in behaviour.mode_delays], np.float32
-        ),
-        (1 / (slow + (fast - slow) * DELAY_RANKS)).astype(np.float32),
+    set_off_min = np.array(
+        [delay.quantile_s(DELAY_RANKS) / 60 for delay in behaviour.mode_delays], np.float32
     )
+    pace_min_m = (1 / (slow + (fast - slow) * DELAY_RANKS)).astype(np.float32)
+    return read_only(set_off_min), read_only(pace_min_m)

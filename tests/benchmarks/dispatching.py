@@ -34,7 +34,7 @@ LIMIT_M = 3000
 def plain_graph(setting, mode):
     """Reversed, with a function that gives the nearest junction."""
     streets = setting.study.layers["streets"]
-    lines = geography.shapes_m(streets, setting.study.projection)
+    lines = geography.shapes_m(setting.study, streets)
     graph = street_graph(
         streets.frame["u"], streets.frame["v"], shapely.length(lines), streets.frame[mode]
     )

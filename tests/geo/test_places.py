@@ -87,7 +87,7 @@ def test_a_study_across_the_180th_meridian_is_one_place(tmp_path):
     assert (len(reading.frame), reading.warnings) == (2, [])
     study = building.with_reading(study, "Taveuni", reading)
     volunteers = study.layers["volunteers"]
-    assert distances_m(*geography.points_m(volunteers, study.projection)) == pytest.approx(
+    assert distances_m(*geography.points_m(study, volunteers)) == pytest.approx(
         Geod(ellps="WGS84").inv(*volunteers.lon_lat.ravel())[2], rel=1e-4
     )
     assert geography.zone_of_rows(study, volunteers).tolist() == [0, 1]

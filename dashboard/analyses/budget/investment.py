@@ -17,7 +17,7 @@ from dashboard.analyses.siting.plan import AFTER, BEFORE
 from data.resolve.incident_draws import Sample
 from data.resolve.setting import Setting
 from data.study.adopted_plans import AdoptedPlan
-from data.study.caching import computed_once
+from data.study.cache import cached
 from data.study.levers import AED_LEVERS, LEVERS, Lever, switched_on
 from data.study.planning_parameters import MAX_BUDGET
 from data.study.scenario import Scenario
@@ -185,7 +185,7 @@ def invest(setting: Setting, seed: int = 0, progress: Progress = lambda share: N
     return _invest(setting, seed, progress=progress)
 
 
-@computed_once(8)
+@cached
 def _invest(setting: Setting, seed: int, *, progress: Progress) -> Investment:
     money, levers = setting.parameters.budget, switched_on(setting.parameters)
     market = Market.of(setting, seed, lambda share: progress(0.5 * share))

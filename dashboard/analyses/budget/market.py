@@ -11,7 +11,7 @@ from dashboard.analyses.simulation import Progress, simulate
 from dashboard.analyses.siting.fixed_roles import choosing_draws
 from dashboard.analyses.siting.options import SiteOptions, limits_for_money, site_options
 from data.resolve.setting import Setting
-from data.study.caching import computed_once
+from data.study.cache import cached
 from data.study.levers import (
     FIRST_RESPONDERS,
     MORE_ALERTS,
@@ -73,7 +73,7 @@ class Market:
         return self._shops[levers]
 
 
-@computed_once(2)
+@cached
 def _market(setting: Setting, pool: int, seed: int, *, progress: Progress) -> Market:
     # A fixed AED stays. A fixed site with no AED gets one only if that pays.
     standing = set(setting.aeds.frame["id"])
@@ -150,7 +150,7 @@ def _options(setting: Setting) -> SiteOptions:
     return site_options(setting, "money", 0)
 
 
-@computed_once(6)
+@cached
 def _rung(setting: Setting, seed: int, *, progress: Progress) -> tuple[TeamDraws, Ints, Floats]:
     """All who come give CPR, and as many bring an AED as do when they are told to.
 

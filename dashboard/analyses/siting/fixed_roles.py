@@ -11,7 +11,7 @@ from data.resolve.incident_draws import Purpose, Sample
 from data.resolve.setting import Setting
 from data.resolve.travel import travel
 from data.study.aed_changes import AedChanges
-from data.study.caching import computed_once
+from data.study.cache import cached
 from data.study.hours import Timetable
 from geo.projection import distances_m
 from geo.routing import Places
@@ -136,7 +136,7 @@ def choosing_draws(
     return _draw(bare, sample, progress=progress)
 
 
-@computed_once(3)
+@cached
 def _draw(setting: Setting, sample: Sample, *, progress: Progress) -> ChoosingDraws:
     batches, router = [], setting.routers[0]
     model, ambulance_min = setting.parameters.model, setting.figures.ambulance_s / 60

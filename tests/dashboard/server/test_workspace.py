@@ -1,5 +1,6 @@
 import shutil
 import sqlite3
+import weakref
 from contextlib import closing
 from dataclasses import replace
 
@@ -7,6 +8,7 @@ import pytest
 from geopandas.testing import assert_geodataframe_equal
 
 from dashboard.analyses.radii import Radii
+from dashboard.analyses.simulation import simulate
 from dashboard.server import launch, warm_up
 from dashboard.server.browsers import Browser, Browsers, Launch, Published
 from dashboard.server.workspace import Notices, Workspace
@@ -14,6 +16,7 @@ from data.storage.merging import StaleError
 from data.storage.saved_work import UNDO_STEPS, WorkStore
 from data.storage.study_file import StudyFile, load
 from data.study.study import Study
+from tests.support import towns
 from tests.support.paths import FIXTURES
 from tests.support.workspaces import BREDA, tab
 
@@ -269,3 +272,17 @@ def test_warming_up_stops_for_a_study_that_was_left(tmp_path, monkeypatch):
     monkeypatch.setattr(warm_up, "_FIRST_PAGE_S", 0)
     warm_up._prepare(workspace, workspace.study)
     assert steps == [0, 1]
+
+
+def test_a_deleted_study_leaves_the_servers_memory(tmp_path):
+    workspace = tab(tmp_path)
+    workspace.start(StudyFile(towns.grid_town()))
+    workspace.catch_up()
+    closed_tab = Workspace.for_tab(workspace.browser)
+    closed_tab.catch_up()
+    closed_tab.job("run", closed_tab.setting, lambda job: simulate([job.key[0]])).wait(60)
+    workspace.browser.publish(Published(workspace.study))
+    volunteers = weakref.ref(workspace.study.layers["volunteers"])
+    del closed_tab
+    workspace.delete(workspace.work_id)
+    assert volunteers() is None
