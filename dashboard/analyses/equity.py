@@ -4,20 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard.analyses.radius_prices import RadiusPrices, has_closed_form
 from dashboard.analyses.simulation import simulate
 from data.resolve.incident_draws import Purpose, Sample
+from data.resolve.radius_values import RadiusValues, has_closed_form
 from data.resolve.setting import Setting
 from data.study.cache import cached
 from data.study.scenario import Scenario
 from optim.arrays import Bools, Floats, Ints
-
-_WORST_SHARE = 0.2  # of the arrests
+from optim.fairness import lowest_fifth
 
 
 def worst_zones(setting: Setting) -> Bools:
     """With the widest radius everywhere, so that a plan of radii does not move its own goal."""
-    return _worst_zones(RadiusPrices.of(setting).setting)
+    return _worst_zones(RadiusValues.of(setting).setting)
 
 
 def zone_weights(setting: Setting) -> Floats:
@@ -62,11 +61,7 @@ class EquityPrice:
 
 @cached
 def _worst_zones(setting: Setting) -> Bools:
-    rates = setting.figures["incidents_per_year"]
-    order = np.argsort(_survival(setting, Purpose.CHOOSING), kind="stable")
-    worst = np.zeros(len(rates), dtype=bool)
-    worst[order] = rates[order].cumsum() - rates[order] < _WORST_SHARE * rates.sum()
-    return np.asarray(worst & (rates > 0))
+    return lowest_fifth(_survival(setting, Purpose.CHOOSING), setting.figures["incidents_per_year"])
 
 
 def _survival(setting: Setting, purpose: Purpose) -> Floats:
@@ -74,7 +69,7 @@ def _survival(setting: Setting, purpose: Purpose) -> Floats:
     if not has_closed_form(setting):
         run = simulate([setting], Sample.usual(setting.study, purpose=purpose))
         return np.asarray(run.zones(0)["survival"])
-    prices, rule = RadiusPrices.of(setting), setting.parameters.retract
+    prices, rule = RadiusValues.of(setting), setting.parameters.retract
     values, options = (
         prices.judged(rule),
         prices.options.index(rule, setting.radii_m, setting.zone_rules),

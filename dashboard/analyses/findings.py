@@ -13,13 +13,14 @@ from dashboard.analyses.plausible import extra_survivors_range
 from dashboard.analyses.posting import Posting, post_volunteers
 from dashboard.analyses.radii import Optimum, Radii
 from dashboard.analyses.recruiting import Recruitment, recruit
-from dashboard.analyses.simulation import Progress, simulate, with_strategies, worst_served
+from dashboard.analyses.simulation import simulate, with_strategies, worst_served
 from dashboard.analyses.siting.plan import SiteQuestion, SitingResult, plan_sites
 from data.resolve.incident_draws import Sample
 from data.resolve.setting import Setting
 from data.storage.study_file import StudyFile
 from data.text.errors import InputError
 from data.text.language import in_this_language
+from optim.progress import Progress, no_progress
 
 _OPTIONAL = ("budget", "sites", "optimum", "scenarios", "posting")
 _THREADS = 3
@@ -52,7 +53,7 @@ def gather(
     incidents: int | None = None,
     seed: int = 0,
     executor: Executor | None = None,
-    progress: Progress = lambda share: None,
+    progress: Progress = no_progress,
 ) -> Findings:
     setting, usual = content.setting, Sample.usual(content.study, seed)
     sample, radii = replace(usual, count=incidents or usual.count), Radii(setting)

@@ -9,24 +9,25 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from dashboard.analyses import radius_choices
 from dashboard.analyses.equity import EquityPrice, zone_weights
 from dashboard.analyses.measures import Headline
-from dashboard.analyses.radius_choices import CURVE_STEPS, Choices
-from dashboard.analyses.radius_prices import RadiusPrices, has_closed_form
-from dashboard.analyses.simulation import Progress
 from data.resolve import geography
+from data.resolve.radius_values import RadiusValues, has_closed_form
 from data.resolve.setting import Setting
+from data.resolve.zone_figures import ZoneFigures
+from data.study.cache import cached
 from data.study.merged_parameters import rings_to_m
-from data.study.scenario import Scenario, Workload
-from data.study.study import COLUMNS
+from data.study.scenario import Aim, Scenario, Workload
+from data.study.study import COLUMNS, Study
 from data.text.errors import InputError
 from data.text.language import tr
 from data.text.message import Message
 from optim.arrays import Floats, Ints
 from optim.model.policy import AT_ONCE_RULES, Retract, ZoneRule
 from optim.model.radius_options import OptionValues
+from optim.progress import Progress, no_progress
 from optim.radii import knapsack
+from optim.radii.choices import FREE, Choices, best_within, frontier_curve, upper_curve
 
 _FINE_STEP_M = 5
 _USUAL_BUDGET = {"trips": 0.2, "alerts": 0.5}  # of the most that can be used
@@ -86,8 +87,8 @@ class Radii:
         return self.setting.scenario.budget_in
 
     @cached_property
-    def prices(self) -> RadiusPrices:
-        return RadiusPrices.of(self.setting)
+    def prices(self) -> RadiusValues:
+        return RadiusValues.of(self.setting)
 
     @property
     def rule(self) -> Retract:
@@ -111,7 +112,7 @@ class Radii:
     def under(self, rule: Retract) -> "Radii":
         return replace(self, setting=self.setting.assuming(retract=rule))
 
-    def prepare(self, progress: Progress = lambda share: None) -> "Radii":
+    def prepare(self, progress: Progress = no_progress) -> "Radii":
         """Does the slow part, after which all else is quick."""
         self.prices.prepare(self.rule, progress)
         self.one_radius_everywhere()
@@ -158,7 +159,7 @@ class Radii:
         curves: dict[Retract, pd.DataFrame] = {}
         for rule in rules or dict.fromkeys((*AT_ONCE_RULES, self.rule)):
             own = self.under(rule)
-            curve = radius_choices.frontier(self.setting.study, own._choices(), own._judged(rule))
+            curve = _frontier(self.setting.study, own._choices(), own._judged(rule))
             if rule == "waves":  # which may keep any other rule
                 rivals = [
                     np.interp(curve["cost"], other["cost"], other["benefit"], left=0)
@@ -172,7 +173,7 @@ class Radii:
         """Columns radius_m, those of a ZoneRule, cost and benefit, for each that was judged."""
         parts = []
         for prices in (self.prices, *self.prices.between_rings):
-            table = self._yearly(prices.judged(self.rule), b"")
+            table = self._yearly(prices.judged(self.rule))
             radii_m, rules = prices.options.listed(self.rule)
             totals = {name: getattr(table, name).sum(axis=0) for name in ("cost", "benefit")}
             parts.append(pd.DataFrame(rules).assign(radius_m=radii_m, **totals)[1:])
@@ -180,13 +181,10 @@ class Radii:
 
     @cached_property
     def one_radius_curve(self) -> pd.DataFrame:
-        """The most that one radius and one rule everywhere give, at any cost."""
-        uniform = self.one_radius_everywhere()
-        curves = [own[["cost", "benefit"]].to_numpy() for _, own in uniform.groupby(_RULE_COLUMNS)]
-        cost = np.union1d(uniform["cost"].max() * CURVE_STEPS, uniform["cost"])
-        return pd.DataFrame(
-            {"cost": cost, "benefit": np.max([knapsack.through(c, cost) for c in curves], axis=0)}
-        )
+        """Columns cost and benefit: the most that one radius and one rule everywhere give."""
+        by_rule = self.one_radius_everywhere().groupby(_RULE_COLUMNS)
+        cost, benefit = upper_curve([own[["cost", "benefit"]].to_numpy() for _, own in by_rule])
+        return pd.DataFrame({"cost": cost, "benefit": benefit})
 
     def one_radius_benefit(self, cost: float) -> float:
         return float(np.interp(cost, *self.one_radius_curve.to_numpy().T))
@@ -229,9 +227,8 @@ class Radii:
         return float(plan.zones[AIMED_AT[self.setting.scenario.aim]] @ self._weights)
 
     def _optimum(self, most: float) -> Optimum:
-        choices, judged = self._choices(), self._judged(self.rule)
         try:
-            best = radius_choices.best_plan(self.setting.study, choices, judged, most)
+            best = _best_within(self.setting.study, self._choices(), self._judged(self.rule), most)
         except knapsack.OverBudgetError as error:
             raise InputError(
                 tr(
@@ -244,7 +241,7 @@ class Radii:
                     budget=most,
                 )
             ) from None
-        plan = self._plan(radius_choices.or_one_radius(best.options, choices, judged, most))
+        plan = self._plan(best.options)
         even = self.one_radius_benefit(most)
         # The rings paper keeps to whole rings, and a lock rules one radius out.
         if even > self.benefit(plan) and not (has_closed_form(self.setting) or self._locked_rules):
@@ -280,17 +277,19 @@ class Radii:
         return everywhere([inner_m, *steps_m][fitting])
 
     def _judged(self, rule: Retract) -> Choices:
-        return self._yearly(self.prices.judged(rule), b"")
+        return self._yearly(self.prices.judged(rule))
 
     def _choices(self) -> Choices:
         locked = self.setting.locked[self.scope]
-        held = np.where(locked, self._drawn_options(), -1).tobytes() if locked.any() else b""
+        held = np.where(locked, self._drawn_options(), FREE) if locked.any() else None
         return self._yearly(self.prices.for_choosing(self.rule), held)
 
-    def _yearly(self, values: OptionValues, held: bytes) -> Choices:
+    def _yearly(self, values: OptionValues, held: Ints | None = None) -> Choices:
+        """`held` is [zone in scope]: the option of each that is locked."""
         setting = self.setting
-        return radius_choices.yearly_choices(
-            self.setting.study,
+        held = np.full(len(self.scope), FREE) if held is None else held
+        return _yearly_choices(
+            setting.study,
             setting.figures,
             values,
             setting.scenario.aim,
@@ -298,14 +297,14 @@ class Radii:
             setting.parameters.cardiac_arrest_share,
             self.scope.tobytes(),
             self._weights.tobytes(),
-            held,
+            held.tobytes(),
         )
 
     def _drawn_options(self) -> Ints:
         setting = self.setting
         return self.prices.options.index(self.rule, setting.radii_m, setting.zone_rules)[self.scope]
 
-    def _plan(self, options: Ints, prices: RadiusPrices | None = None) -> RadiusPlan:
+    def _plan(self, options: Ints, prices: RadiusValues | None = None) -> RadiusPlan:
         parameters, figures = self.setting.parameters, self.setting.figures
         prices = prices or self.prices
         values, taken = prices.judged(self.rule), (self.scope, options)
@@ -364,3 +363,40 @@ def filter_attributes(setting: Setting) -> dict[str, pd.Series]:
     frame = geography.zones(setting.study).frame.drop(columns="geometry")
     names = [*frame.columns.difference(COLUMNS["zones"], sort=False), *COLUMNS["zones"]]
     return {name: frame[name] for name in names if frame[name].nunique() > 1}
+
+
+@cached
+def _yearly_choices(
+    study: Study,
+    figures: ZoneFigures,
+    values: OptionValues,
+    aim: Aim,
+    unit: Workload,
+    arrest_share: float,
+    scope: bytes,
+    weights: bytes,
+    held: bytes,
+) -> Choices:
+    """Arrays come as bytes, which can be part of a key."""
+    zones = np.frombuffer(scope, dtype=int)
+    benefit = values.minutes_saved if aim == "minutes" else values.gain * arrest_share
+    return Choices.yearly(
+        benefit[zones],
+        getattr(values, unit)[zones],
+        figures["incidents_per_year"][zones],
+        np.frombuffer(weights),
+        np.frombuffer(held, dtype=int),
+    )
+
+
+@cached
+def _best_within(
+    study: Study, choosing: Choices, judged: Choices, most: float
+) -> knapsack.BudgetPlan:
+    return best_within(choosing, judged, most)
+
+
+@cached
+def _frontier(study: Study, choosing: Choices, judged: Choices) -> pd.DataFrame:
+    cost, benefit = frontier_curve(choosing, judged)
+    return pd.DataFrame({"cost": cost, "benefit": benefit})

@@ -2,13 +2,14 @@
 
 import pandas as pd
 
-from dashboard.analyses.simulation import Progress, simulate
+from dashboard.analyses.simulation import simulate
 from data.resolve.incident_draws import Sample
 from data.resolve.setting import Setting
 from data.study.parameters import DECLARED
 from data.text.language import shown
 from data.text.message import Message
 from optim.model.survival import FUNCTIONS
+from optim.progress import Progress, no_progress
 
 SWEEPS: dict[str, tuple[object, ...]] = {
     "acceptance": (0.1, 0.2, 0.4, 0.6),
@@ -31,7 +32,7 @@ SWEEP_TITLES = dict(
 
 
 def sweep(
-    setting: Setting, name: str, sample: Sample, progress: Progress = lambda share: None
+    setting: Setting, name: str, sample: Sample, progress: Progress = no_progress
 ) -> pd.DataFrame:
     run = simulate(
         [setting.assuming(**{name: value}) for value in SWEEPS[name]], sample, progress=progress

@@ -7,10 +7,11 @@ import pandas as pd
 
 from dashboard.analyses.radii import Radii, RadiusPlan
 from dashboard.analyses.recruiting import headline
-from dashboard.analyses.simulation import Progress, simulate
+from dashboard.analyses.simulation import simulate
 from data.resolve.setting import Setting
 from data.study.scenario import Scenario
 from data.text.message import Message, stored
+from optim.progress import Progress, no_progress
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,7 @@ RULES_IN_USE = (
 )
 
 
-def beside_rules_in_use(setting: Setting, progress: Progress = lambda share: None) -> pd.DataFrame:
+def beside_rules_in_use(setting: Setting, progress: Progress = no_progress) -> pd.DataFrame:
     """A row of measures for the scenario, and for each rule with the same volunteers and AEDs."""
     rows = [{"rule": stored("This scenario"), **headline(setting).measures}]
     for number, rule in enumerate(RULES_IN_USE):

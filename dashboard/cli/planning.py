@@ -53,9 +53,9 @@ def site(
     as_json: AsJson = False,
 ) -> None:
     """Where AEDs should go, judged on fresh simulated incidents."""
-    from dashboard.analyses.siting.options import with_site_rules
     from dashboard.analyses.siting.plan import AFTER, BEFORE, SiteQuestion, plan_sites
     from dashboard.present import wording
+    from data.resolve.site_options import with_site_rules
 
     ask: Any
     ask, amount = options.exactly_one(add=add, total=total, cabinets=cabinets, money=money)

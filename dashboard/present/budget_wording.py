@@ -4,7 +4,6 @@ import pandas as pd
 
 from dashboard.analyses.budget.investment import NEXT_SUM, Investment
 from dashboard.analyses.plausible import Plausible
-from dashboard.analyses.simulation import Progress
 from dashboard.present import wording
 from dashboard.present.aed_titles import aed_titles
 from dashboard.present.wording import number
@@ -16,6 +15,7 @@ from data.study.parameters import Parameters
 from data.study.scenario import Scenario
 from data.text.language import fmt, shown, tr, tr_count
 from data.text.message import listed
+from optim.progress import Progress, no_progress
 
 
 def bought(lever: Lever, count: int, after: Parameters) -> str:
@@ -149,7 +149,7 @@ def worth(found: Investment, plausible: Plausible) -> str:
     return wording.joined(wording.plan_worth(found, plausible), per_qaly)
 
 
-def next_sum(found: Investment, progress: Progress = lambda share: None) -> str:
+def next_sum(found: Investment, progress: Progress = no_progress) -> str:
     (more, survivors), parameters = found.next_sum(progress), found.setting.parameters
     money = parameters.money(NEXT_SUM)
     if survivors.low <= 0:

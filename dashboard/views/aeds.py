@@ -13,15 +13,7 @@ from dashboard.analyses.aeds import (
     with_and_without_changes,
 )
 from dashboard.analyses.measures import Simulation
-from dashboard.analyses.siting.options import Ask
-from dashboard.analyses.siting.plan import (
-    AFTER,
-    BEFORE,
-    Method,
-    SiteQuestion,
-    SitingResult,
-    plan_sites,
-)
+from dashboard.analyses.siting.plan import AFTER, BEFORE, SiteQuestion, SitingResult, plan_sites
 from dashboard.present import charts, wording
 from dashboard.present.aed_titles import aed_titles
 from dashboard.present.budget_wording import moves_here, titled
@@ -36,11 +28,13 @@ from dashboard.views.display import Figure
 from data.files import exports
 from data.resolve.aed_edits import with_aed_moved, with_new_aed, without_aed
 from data.resolve.setting import Setting
+from data.resolve.site_options import Ask
 from data.study.aed_changes import AedChanges
 from data.study.scenario import Scenario
 from data.study.study import Study
 from data.text.language import fmt, tr, tr_count
 from data.text.message import Message, capitalised, listed
+from optim.sites.choosing import Method
 
 _QUESTIONS = {
     "add": Message("Where do new AEDs go?"),

@@ -5,8 +5,6 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from dashboard.analyses.aeds import MOMENTS
-from dashboard.analyses.siting.options import ruled_out_candidates
 from dashboard.analyses.siting.plan import SitingResult
 from dashboard.present import palette, wording
 from dashboard.present.aed_titles import aed_titles
@@ -14,6 +12,8 @@ from dashboard.present.budget_wording import titled
 from dashboard.present.shading import Shading
 from dashboard.views.map_widget import MapView, lines
 from data.resolve.setting import Setting
+from data.resolve.site_options import ruled_out_candidates
+from data.study.hours import MOMENT_SLOTS
 from data.text.language import tr
 from data.text.message import Message, capitalised
 
@@ -51,7 +51,7 @@ def view(
 
     if result is None:
         found.hint, found.clicks = tr("Click to add an AED. Drag one to move it."), "point"
-        aeds, is_open = setting.aeds, setting.aed_hours.at(MOMENTS[moment])
+        aeds, is_open = setting.aeds, setting.aed_hours.at(MOMENT_SLOTS[moment])
         placed = {aed.id for aed in setting.combined.aeds.added}
         titles = aed_titles(setting.study, aeds)
         rows = list(enumerate(zip(titles.index, titles, aeds.frame["hours"], strict=True)))

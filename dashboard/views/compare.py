@@ -9,7 +9,6 @@ import streamlit as st
 
 from dashboard.analyses.measures import Simulation
 from dashboard.analyses.plausible import survival_range
-from dashboard.analyses.simulation import Progress
 from dashboard.present import charts, wording
 from dashboard.present.comparison import differences
 from dashboard.present.shading import Shading
@@ -22,6 +21,7 @@ from data.storage.study_file import StudyFile
 from data.study.scenario import Scenario
 from data.text.language import fmt, tr
 from data.text.message import Message, stored
+from optim.progress import Progress
 
 _MEASURES = {"minutes": Message("Minutes saved"), "points": Message("Survival")}
 _TITLES = {

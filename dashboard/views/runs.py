@@ -8,7 +8,7 @@ import streamlit as st
 
 from dashboard.analyses.equity import EquityPrice
 from dashboard.analyses.measures import Simulation
-from dashboard.analyses.simulation import Progress, simulate, simulate_until
+from dashboard.analyses.simulation import simulate, simulate_until
 from dashboard.present import wording
 from dashboard.server.jobs import Job, shared_pool
 from dashboard.server.workspace import Workspace
@@ -17,6 +17,7 @@ from data.resolve.incident_draws import Sample
 from data.resolve.setting import Setting
 from data.text.language import tr
 from data.text.message import Message
+from optim.progress import Progress
 
 _MOST_INCIDENTS = 500_000
 # The label, the number of incidents or 0 for the usual ones, and the precision to stop at.

@@ -10,12 +10,7 @@ import streamlit as st
 from dashboard.analyses.measures import FIRST_COLUMNS, WORKLOAD, Simulation
 from dashboard.analyses.plausible import extra_survivors_range
 from dashboard.analyses.sensitivity import SWEEP_TITLES, sweep
-from dashboard.analyses.simulation import (
-    LEAST_TO_NAME_A_ZONE,
-    REPLAYS,
-    with_strategies,
-    worst_served,
-)
+from dashboard.analyses.simulation import LEAST_TO_NAME_A_ZONE, with_strategies, worst_served
 from dashboard.present import charts, wording
 from dashboard.present.exhibits import survival_shading
 from dashboard.server.jobs import Job, shared_pool
@@ -24,6 +19,7 @@ from dashboard.views import assumptions, controls, display, map_widget, runs
 from dashboard.views.display import Figure
 from dashboard.views.map_widget import MapView, lines
 from data.resolve.incident_draws import Sample, incident_source
+from data.resolve.playing import REPLAYS
 from data.study.hours import DAY_HOURS
 from data.study.parameters import CHOICE_LABELS
 from data.text.language import fmt, tr

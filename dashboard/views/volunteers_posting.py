@@ -7,7 +7,7 @@ import numpy as np
 import streamlit as st
 
 from dashboard.analyses.posting import Posting, can_post, post_volunteers
-from dashboard.analyses.risk import Risk, risk
+from dashboard.analyses.risk import DENSITY, Risk, risk
 from dashboard.present import charts, palette, wording
 from dashboard.present.shading import Shading
 from dashboard.server.workspace import Workspace
@@ -147,7 +147,7 @@ def _about_risk(zone_risk: Risk) -> None:
         )
         display.chart(
             charts.bars(
-                zone_risk.drivers,
+                zone_risk.drivers.rename({DENSITY: tr(DENSITY)}),
                 tr("What drives the learned model"),
                 "%",
             )
@@ -165,7 +165,7 @@ def _risk_map(
         ),
     )
     view.zone_tips = [
-        lines(name, f"{wording.number(value)} {zone_risk.unit}")
+        lines(name, fmt("{} {}", wording.number(value), zone_risk.unit))
         for name, value in zip(setting.figures.table["label"], zone_risk.values, strict=True)
     ]
     if posting:

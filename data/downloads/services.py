@@ -18,7 +18,7 @@ from data.files.home import home
 from data.text.errors import InputError
 from data.text.message import Message
 
-Progress = Callable[[float, str], None]
+StepProgress = Callable[[float, str], None]
 SERVICES = {
     "nominatim": "https://nominatim.openstreetmap.org",
     "overpass": "https://overpass-api.de/api",

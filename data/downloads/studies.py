@@ -9,7 +9,7 @@ import shapely
 
 from data.downloads import overpass, pdok
 from data.downloads.places import Place, lies_in_the_netherlands
-from data.downloads.services import Progress, ServiceError
+from data.downloads.services import ServiceError, StepProgress
 from data.files import limits
 from data.resolve import geography
 from data.study.study import Layer, Study, warnings_of
@@ -37,7 +37,7 @@ class Download:
         ]
 
 
-def download_place(place: Place, progress: Progress) -> Download:
+def download_place(place: Place, progress: StepProgress) -> Download:
     """Only the streets must arrive."""
     if place.is_too_large:
         raise InputError(
@@ -78,7 +78,7 @@ def is_dutch(zones: Layer) -> bool:
     return bool(four_digits) and lies_in_the_netherlands(shapely.box(*zones.frame.total_bounds))
 
 
-def real_map(zones: Layer, progress: Progress) -> Download:
+def real_map(zones: Layer, progress: StepProgress) -> Download:
     """Real outlines, streets and AEDs for Dutch postcodes, which keep their own figures."""
     box = shapely.box(*zones.frame.total_bounds)
     real = pdok.postcodes(box, _step(progress, 0.05, Message("Downloading Dutch postcodes")))
@@ -109,7 +109,7 @@ def with_real_map(study: Study, found: Download) -> Study:
     return study.with_layers(**{**found.layers, "aeds": kept})
 
 
-def _from_openstreetmap(outline: Any, progress: Progress) -> Download:
+def _from_openstreetmap(outline: Any, progress: StepProgress) -> Download:
     step = _step(progress, 0.15, Message("Downloading streets; a city takes a minute or two"))
     streets = _touching(overpass.layers_of(overpass.STREETS, outline, step).get("streets"), outline)
     if not streets:
@@ -129,7 +129,7 @@ def _from_openstreetmap(outline: Any, progress: Progress) -> Download:
     return found
 
 
-def _add_backdrop(found: Download, outline: Any, progress: Progress) -> None:
+def _add_backdrop(found: Download, outline: Any, progress: StepProgress) -> None:
     """No figure depends on it, so the study does without whatever does not come."""
     step, parts = _step(progress, 0.75, Message("Downloading water, green and buildings")), []
     try:
@@ -155,7 +155,7 @@ def _with_warnings(found: Download) -> Download:
     return replace(found, remarks=[*found.remarks, *warnings_of(found.layers)])
 
 
-def _step(progress: Progress, share: float, doing: str) -> Callable[[str], None]:
+def _step(progress: StepProgress, share: float, doing: str) -> Callable[[str], None]:
     def say(words: str) -> None:
         progress(share, words or doing)
 

@@ -1,5 +1,6 @@
 """Where and when simulated incidents happen. They depend on the study alone."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -20,6 +21,7 @@ from optim.arrays import Floats, Ints
 from optim.model.behaviour import PERIOD_OF_HOUR
 from optim.model.incident_gaps import LEAST_INTERVALS, IntervalFit
 from optim.model.random_draws import Keys, combine
+from optim.progress import Progress, no_progress, stepwise
 
 # Volunteers recur within a batch, and each is routed once, so a large one is the quickest.
 BATCH = 10_000
@@ -99,8 +101,18 @@ class Sample:
         shares = _shares(self.study)
         return None if self.by_zone and self.count >= 2 * len(shares) else shares
 
+    def each_batch(
+        self, progress: Progress = no_progress, *, keep: bool = True
+    ) -> Iterator[tuple[Incidents, Progress]]:
+        """The one loop over a sample: each batch, with the progress for the work on it.
+
+        Without `keep`, a batch and all that was routed for it go as soon as the caller lets go.
+        """
+        for index, own in stepwise(self.batches, progress):
+            yield self.batch(index) if keep else self.drawn_anew(index), own
+
     def batch(self, index: int) -> Incidents:
-        """A batch holds on to what was routed for it, so those of a long run are not kept."""
+        """What is routed for a batch stays as long as it does, so a long run keeps none."""
         return _kept_batch(self, index) if len(self.batches) <= 2 else self.drawn_anew(index)
 
     def drawn_anew(self, index: int) -> Incidents:

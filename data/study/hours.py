@@ -115,3 +115,7 @@ class Timetable:
     @property
     def always(self) -> Bools:
         return self.throughout(np.arange(SLOTS))
+
+
+# The two moments of a Wednesday that stand for day and night.
+MOMENT_SLOTS = {"day": slot_at(2, 14), "night": slot_at(2, 3)}

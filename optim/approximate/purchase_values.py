@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
 from scipy.sparse import csc_array, vstack
 
 from optim.approximate.fixed_roles import SiteObjective, TeamDraws
@@ -58,3 +59,16 @@ class Prospects:
     def _shares(self, units: Units) -> list[tuple[TeamDraws, float]]:
         shares = self.rung_shares[units.recruits]
         return [(rung, share) for rung, share in zip(self.rungs, shares, strict=True) if share]
+
+
+def rung_shares(estimates: Floats, counts: Sequence[int]) -> Floats:
+    """[recruits, rung]: how much each rung counts for, with 0, 1, 2, ... recruits.
+
+    Args:
+        estimates: [recruits], the gain that their proposal expects. Between two rungs, returns
+            diminish as these do.
+        counts: [rung], its number of recruits.
+    """
+    rising = estimates + 1e-9 * np.arange(len(estimates))
+    at_rungs = rising[list(counts)]
+    return np.column_stack([np.interp(rising, at_rungs, one) for one in np.eye(len(counts))])

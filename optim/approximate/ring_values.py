@@ -1,5 +1,6 @@
 """What each choice of rings is worth to each zone, against that zone's ambulance."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 
@@ -14,8 +15,8 @@ from optim.approximate.rings import (
 )
 from optim.arrays import Floats
 from optim.model.arrests import ResponseModel
-from optim.model.policy import AlertDelay, AtOnce
-from optim.model.radius_options import OptionValues
+from optim.model.policy import AlertDelay, AtOnce, ZoneRule
+from optim.model.radius_options import OPTION_TABLES, OptionValues, RadiusOptions
 from optim.model.scene import Scene
 
 _MOST_EXACT_DENSITIES = 24
@@ -55,6 +56,63 @@ def ring_values(
     return OptionValues.of_alerted(
         model.scope, minutes, survivors, trips, alerts, chances @ unaided
     )
+
+
+def option_values(
+    rings: RingModel,
+    options: RadiusOptions,
+    ring_width_m: int,
+    rule: AtOnce,
+    density_per_km2: Floats,
+    ambulance_s: Floats,
+    period_shares: Floats,
+) -> OptionValues:
+    """As `ring_values`, for any radii. These take the place of the edges that `rings` has."""
+    # A radius between two rings cuts the outer one short, so it needs a model of its own.
+    between_m = [radius_m for radius_m in options.radii_m[:-1] if radius_m % ring_width_m]
+    radii_by_model = []
+    values_by_model = []
+    for reach_m in (options.radii_m[-1], *between_m):
+        edges_m = (*np.arange(0, reach_m, ring_width_m).tolist(), reach_m)
+        own = replace(rings, edges_m=edges_m)
+        radii_by_model.append(RadiusOptions(edges_m[1:], rings.max_stop_after).listed(rule)[0])
+        values_by_model.append(ring_values(own, rule, density_per_km2, ambulance_s, period_shares))
+    # Of equal radii, the first model's options count.
+    radii_m = np.concatenate(radii_by_model)
+    is_first_model = np.arange(len(radii_m)) < len(radii_by_model[0])
+    kept = np.flatnonzero(is_first_model | (radii_m % ring_width_m > 0))
+    kept = kept[np.argsort(radii_m[kept], kind="stable")]
+    tables = {
+        name: np.hstack([getattr(values, name) for values in values_by_model])[:, kept]
+        for name in OPTION_TABLES
+    }
+    return replace(values_by_model[0], **tables)
+
+
+def with_waves(
+    options: RadiusOptions, closed: Mapping[AtOnce, OptionValues], played: OptionValues
+) -> OptionValues:
+    """Waves have no closed form. The judge says what share they keep of the same stop at once.
+
+    Args:
+        options: the radii and rules on offer.
+        closed: the closed forms' values under each rule that alerts at once.
+        played: the judge's values for every option of the rule `waves`.
+    """
+    radii_m, rules = options.listed("waves")
+    at_once = [ZoneRule("count", own.stop_after) if own.wave_size else own for own in rules]
+    same_stop = options.index("waves", radii_m, at_once)
+    tables = {name: np.zeros_like(played.gain) for name in OPTION_TABLES}
+    for rule, exact in closed.items():
+        columns = np.flatnonzero([own.rule == rule for own in at_once])
+        columns = columns[columns > 0]  # option 0 is no alert
+        taken = options.index(rule, radii_m[columns], [at_once[column] for column in columns])
+        for name, table in tables.items():
+            own = getattr(played, name)[:, columns]
+            whole = getattr(played, name)[:, same_stop[columns]]
+            share = np.divide(own, whole, out=np.ones_like(own), where=whole > 0)
+            table[:, columns] = share * getattr(exact, name)[:, taken]
+    return replace(exact, **tables)
 
 
 @lru_cache(maxsize=8)

@@ -8,6 +8,9 @@ import numpy as np
 from optim.arrays import Floats, Ints
 from optim.model.policy import AT_ONCE_RULES, AlertScope, Retract, ZoneRule
 
+# The attributes of OptionValues that are [zone, option]. Outcomes has the same ones.
+OPTION_TABLES = ("minutes_saved", "gain", "trips", "alerts")
+
 
 @dataclass(frozen=True)
 class RadiusOptions:

@@ -12,6 +12,7 @@ import numpy as np
 
 from optim.approximate.fixed_roles import SiteDraws, Team
 from optim.arrays import Bools, Floats
+from optim.progress import Progress, no_progress
 from optim.sites import ocba
 from optim.sites.facility import Limits
 from optim.sites.siting import Goals, SitePlan
@@ -33,7 +34,7 @@ def screen(
     seed: int,
     rounds: int,
     time_limit_s: float = np.inf,
-    progress: Callable[[float], None] = lambda share: None,
+    progress: Progress = no_progress,
 ) -> SitePlan:
     deadline = time.perf_counter() + time_limit_s
     rng = np.random.default_rng(seed)

@@ -63,3 +63,22 @@ def first_come(pairs: Pairs, order: Ints, cap: int | None) -> Ints:
             filled[zone] += 1
             chosen.append(pair)
     return np.array(chosen, dtype=int)
+
+
+def score(pairs: Pairs, chosen: Ints, priority: Bools, response_min: Floats) -> dict[str, float]:
+    """What a posting gives.
+
+    Args:
+        pairs: all that were possible.
+        chosen: the numbers of those that it takes.
+        priority: [zone], true for the riskiest.
+        response_min: [pair].
+    """
+    covered = np.unique(pairs.zone[chosen])
+    return {
+        "objective": float(pairs.value[chosen].sum()),
+        "posted": len(chosen),
+        "zones_covered": len(covered),
+        "priority_covered": int(priority[covered].sum()),
+        "response_min": float(response_min[chosen].mean()) if len(chosen) else 0.0,
+    }

@@ -151,7 +151,7 @@ def simulation():
     compare("peak memory, 60,000 against 30,000", long_mb, short_mb, "MB", at_most=1.25)
 
     usual = simulate([setting])
-    with patch("dashboard.analyses.simulation.REPLAYS", 1):
+    with patch("data.resolve.playing.REPLAYS", 1):
         plain = simulate([setting], Sample(setting.study, 2000, by_zone=False))
     margins = (100 * found.mean(0, "survival").margin for found in (usual, plain))
     compare(

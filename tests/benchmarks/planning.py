@@ -14,13 +14,13 @@ from dashboard.analyses.posting import post_volunteers
 from dashboard.analyses.radii import Radii
 from dashboard.analyses.risk import risk
 from dashboard.analyses.simulation import simulate
-from dashboard.analyses.siting.fixed_roles import choosing_draws
-from dashboard.analyses.siting.options import site_options
-from dashboard.analyses.siting.plan import SiteQuestion, coverage, goals_of, plan_sites
+from dashboard.analyses.siting.plan import SiteQuestion, goals_of, plan_sites
 from data.readers import building
 from data.readers.layers.any_layer import read_layer
 from data.resolve.incident_draws import Sample
 from data.resolve.setting import Setting
+from data.resolve.site_options import site_options
+from data.resolve.site_travel import choosing_draws
 from data.study.aed_changes import AddedAed, AedChanges
 from data.study.levers import LEVERS, switched_on
 from data.study.scenario import Scenario
@@ -142,7 +142,9 @@ def covering():
         reach = siting.attainable(draws, options.limits, options.start, goals)
         plan = siting.locate(draws, options.limits, options.start, goals, reach)
         covers = [
-            facility.place(coverage(people, options, r), options.limits, options.start).sites
+            facility.place(
+                people.covering(options.xy, options.hours, r), options.limits, options.start
+            ).sites
             for r in MCLP_RADII_M
         ]
         ours, *theirs = (_gain(setting, options, sites) for sites in (plan.sites, *covers))

@@ -11,11 +11,11 @@ from dashboard.analyses.budget.market import Market
 from dashboard.analyses.equity import EquityPrice, zone_weights
 from dashboard.analyses.measures import Simulation
 from dashboard.analyses.plausible import Plausible, survivors_range
-from dashboard.analyses.simulation import Progress, simulate
-from dashboard.analyses.siting.changes import planned_sites, site_changes
+from dashboard.analyses.simulation import simulate
 from dashboard.analyses.siting.plan import AFTER, BEFORE
 from data.resolve.incident_draws import Sample
 from data.resolve.setting import Setting
+from data.resolve.site_changes import planned_sites, site_changes
 from data.study.adopted_plans import AdoptedPlan
 from data.study.cache import cached
 from data.study.levers import AED_LEVERS, LEVERS, Lever, switched_on
@@ -24,6 +24,7 @@ from data.study.scenario import Scenario
 from data.text.language import tr
 from optim.budget.mix_search import Mix
 from optim.model.tally import Estimate
+from optim.progress import Progress, no_progress
 
 NEXT_SUM = 10_000
 # Of the mix's gain on the choosing incidents, which flatter the sites that were picked on them.
@@ -109,7 +110,7 @@ class Investment:
     def survivors(self) -> Estimate:
         return self.run.yearly(AFTER, "survival", BEFORE)
 
-    def plausible_survivors(self, progress: Progress = lambda share: None) -> Plausible:
+    def plausible_survivors(self, progress: Progress = no_progress) -> Plausible:
         return survivors_range(self.run, AFTER, BEFORE, progress)
 
     def cost_for(self, survivors_per_year: float) -> float | None:
@@ -121,7 +122,7 @@ class Investment:
         qalys = self.setting.parameters.qalys_per_survivor
         return cost_per_survivor / qalys if cost_per_survivor and qalys else None
 
-    def alone(self, progress: Progress = lambda share: None) -> pd.DataFrame:
+    def alone(self, progress: Progress = no_progress) -> pd.DataFrame:
         """Each lever with all the money: name, title, units, spent and extra_survivors."""
         rows, levers = [], switched_on(self.setting.parameters)
         for number, lever in enumerate(levers):
@@ -138,16 +139,16 @@ class Investment:
             self._alone[lever] = Investment(self.setting, self.seed, self.market, mix)
         return self._alone[lever]
 
-    def for_amount(self, money: float, progress: Progress = lambda share: None) -> "Investment":
+    def for_amount(self, money: float, progress: Progress = no_progress) -> "Investment":
         return invest(self.setting.assuming(budget=min(money, MAX_BUDGET)), self.seed, progress)
 
-    def next_sum(self, progress: Progress = lambda share: None) -> tuple["Investment", Estimate]:
+    def next_sum(self, progress: Progress = no_progress) -> tuple["Investment", Estimate]:
         """The best plan for NEXT_SUM more, and the survivors that it adds."""
         more = self.for_amount(self.setting.parameters.budget + NEXT_SUM, progress)
         run = simulate([found.run.arms[AFTER] for found in (self, more)], self.run.sample)
         return more, run.yearly(1, "survival", 0)
 
-    def curve(self, progress: Progress = lambda share: None) -> pd.DataFrame:
+    def curve(self, progress: Progress = no_progress) -> pd.DataFrame:
         """Columns money, mean, low and high: the best plan for other amounts."""
         rows = [{"money": 0.0, **vars(Estimate(0.0, 0.0, 0.0))}]
 
@@ -161,7 +162,7 @@ class Investment:
             rows.append({"money": found.setting.parameters.budget, **vars(found.survivors)})
         return pd.DataFrame(rows)
 
-    def equity_price(self, progress: Progress = lambda share: None) -> EquityPrice:
+    def equity_price(self, progress: Progress = no_progress) -> EquityPrice:
         plain = invest(self.setting.assuming(equity_weight=1), self.seed, progress)
         return EquityPrice.between(self.setting, self.adopted, plain.adopted)
 
@@ -180,7 +181,7 @@ class Investment:
         )
 
 
-def invest(setting: Setting, seed: int = 0, progress: Progress = lambda share: None) -> Investment:
+def invest(setting: Setting, seed: int = 0, progress: Progress = no_progress) -> Investment:
     """The judge decides between the best mix and its close rivals, single levers among them."""
     return _invest(setting, seed, progress=progress)
 

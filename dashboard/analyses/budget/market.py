@@ -7,10 +7,10 @@ import numpy as np
 
 from dashboard.analyses.equity import incident_weights
 from dashboard.analyses.recruiting import MOST_RECRUITS, Recruitment, recruit
-from dashboard.analyses.simulation import Progress, simulate
-from dashboard.analyses.siting.fixed_roles import choosing_draws
-from dashboard.analyses.siting.options import SiteOptions, limits_for_money, site_options
+from dashboard.analyses.simulation import simulate
 from data.resolve.setting import Setting
+from data.resolve.site_options import SiteOptions, limits_for_money, site_options
+from data.resolve.site_travel import choosing_draws
 from data.study.cache import cached
 from data.study.levers import (
     FIRST_RESPONDERS,
@@ -22,10 +22,11 @@ from data.study.levers import (
     switched_on,
 )
 from optim.approximate.fixed_roles import TeamDraws
-from optim.approximate.purchase_values import Prospects, Units
+from optim.approximate.purchase_values import Prospects, Units, rung_shares
 from optim.arrays import Floats, Ints
 from optim.budget.mix_search import Shop
 from optim.model.scene import Scene
+from optim.progress import Progress
 
 _RUNG_FACTOR = 4
 
@@ -116,7 +117,7 @@ def _market(setting: Setting, pool: int, seed: int, *, progress: Progress) -> Ma
         )
 
     options = _options(_for_drawing(setting))
-    shares = _rung_shares(recruits.estimates, counts)
+    shares = rung_shares(recruits.estimates, counts)
     for number, (rung, count) in enumerate(zip(rungs, counts, strict=True)):
         progress(1)
         # These draws know no strategy, so the judge says how much of their gain is real.
@@ -130,12 +131,6 @@ def _market(setting: Setting, pool: int, seed: int, *, progress: Progress) -> Ma
     return Market(
         setting, options, recruits, Prospects(rungs, shares, scene, alerted, options.start)
     )
-
-
-def _rung_shares(estimates: Floats, counts: list[int]) -> Floats:
-    """[recruits, rung]. Between two rungs, returns diminish as the proposal expects."""
-    rising = estimates + 1e-9 * np.arange(len(estimates))
-    return np.column_stack([np.interp(rising, rising[counts], one) for one in np.eye(len(counts))])
 
 
 def _for_drawing(setting: Setting) -> Setting:

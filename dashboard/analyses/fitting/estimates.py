@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
 import pandas as pd
 
 from data.study.parameters import DECLARED
@@ -25,7 +24,6 @@ ESTIMATES = {
     "bystander_cpr_share": (DECLARED["bystander_cpr_share"].title, "share"),
     "survival_shift": (DECLARED["survival_shift"].title, "log odds"),
 }
-Z = 1.96
 
 
 @dataclass
@@ -68,11 +66,3 @@ class Fit:
             if value != getattr(start.parameters, name)
         }
         return scenario.assuming(**changed).but(fitted=self.scenario.fitted)
-
-
-def wilson(share: float, count: float) -> Estimate:
-    pull = Z**2 / count
-    middle, spread = share + pull / 2, np.sqrt(pull * share * (1 - share) + pull**2 / 4)
-    return Estimate(
-        share, float((middle - spread) / (1 + pull)), float((middle + spread) / (1 + pull))
-    ).as_share()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dashboard.analyses.fitting.estimates import Fit, Z, wilson
+from dashboard.analyses.fitting.estimates import Fit
 from data.study.scenario import Scenario
 from data.study.uncertain_inputs import ACCEPTANCES, SET_OFF_DELAYS, SPEEDS, TASK_PAIRS
 from data.text.language import tr
@@ -10,6 +10,7 @@ from optim.arrays import Floats
 from optim.fitting.acceptance import LEAST_ACCEPTS, fit_acceptance, has_distances
 from optim.fitting.alert_log import AlertLog
 from optim.fitting.journeys import LEAST_ARRIVALS, Journeys
+from optim.fitting.registry import Z, wilson
 from optim.model.tally import Estimate
 
 _LEAST_FOR_A_MEAN, _LEAST_FOR_A_SHARE = 20, 30

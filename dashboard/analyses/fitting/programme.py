@@ -4,22 +4,23 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
-from scipy import optimize
 
 from dashboard.analyses.fitting.check import check_on_the_last_quarter
-from dashboard.analyses.fitting.estimates import ESTIMATES, Fit, wilson
+from dashboard.analyses.fitting.estimates import ESTIMATES, Fit
 from dashboard.analyses.fitting.from_log import from_log
-from dashboard.analyses.simulation import Progress, as_planned
 from data.readers.layers.alert_logs import LogReading
 from data.resolve.incident_draws import Sample
+from data.resolve.playing import as_planned
 from data.resolve.setting import Setting
 from data.resolve.travel import travel
 from data.study.parameters import DECLARED
 from data.text.errors import InputError
 from data.text.language import tr
 from optim.arrays import Floats
+from optim.fitting.registry import SurvivalLevel, wilson
 from optim.model.survival import ALL_RHYTHMS
 from optim.model.tally import Estimate
+from optim.progress import Progress, no_progress
 
 _DETOUR_INCIDENTS = 200
 
@@ -29,7 +30,7 @@ def fit_programme(
     reading: LogReading | None,
     survival: float | None = None,
     bystander_cpr: float | None = None,
-    progress: Progress = lambda share: None,
+    progress: Progress = no_progress,
 ) -> Fit:
     """The estimates are from the whole log. Only the check holds its last quarter back."""
     for words, share in ((tr("Survival"), survival), (tr("Bystander CPR"), bystander_cpr)):
@@ -85,28 +86,14 @@ def _solve_level(fit: Fit, setting: Setting, survival: Estimate) -> None:
         )
     all_rhythms = fit.scenario.assuming(survival_function=ALL_RHYTHMS)
     world = Setting(setting.study, all_rhythms.with_plans([]))
-    sample, declared = Sample.usual(setting.study), DECLARED["survival_shift"]
-    batches = [sample.batch(index) for index in sample.batches]
-    plays = [as_planned(world, travel(world, batch)) for batch in batches]
-    zone = np.concatenate([batch.zone for batch in batches])
+    ways = [travel(world, incidents) for incidents, _ in Sample.usual(setting.study).each_batch()]
+    zone = np.concatenate([some.incidents.zone for some in ways])
     weights = (world.figures["incidents_per_year"][zone] + 1e-12) / np.bincount(zone)[zone]
-
-    def survival_at(shift: float) -> float:
-        function, alerted = (
-            replace(world.parameters.survival, shift=shift),
-            world.parameters.alerted_share,
-        )
-        values = [
-            alerted * function(play.cpr_min, play.shock_min, 0)
-            + (1 - alerted) * function(play.scene.unaided_cpr_min, play.scene.unaided_shock_min, 0)
-            for play in plays
-        ]
-        return float(np.average(np.vstack(values).mean(axis=1), weights=weights))
-
-    def shift_for(share: float) -> float:
-        return float(optimize.brentq(lambda shift: survival_at(shift) - share, -30, 30, xtol=1e-5))
-
-    least, most = survival_at(declared.least or 0), survival_at(declared.most or 0)
+    plays = [as_planned(world, some) for some in ways]
+    level = SurvivalLevel(world.parameters.model, plays, weights)
+    declared = DECLARED["survival_shift"]
+    least = level.survival_at(declared.least or 0)
+    most = level.survival_at(declared.most or 0)
     if not least <= survival.mean <= most:
         raise InputError(
             tr(
@@ -120,7 +107,8 @@ def _solve_level(fit: Fit, setting: Setting, survival: Estimate) -> None:
         )
     fit.scenario = all_rhythms
     fit.adopt(
-        "survival_shift", Estimate(*map(shift_for, (survival.mean, survival.low, survival.high)))
+        "survival_shift",
+        Estimate(*map(level.shift_for, (survival.mean, survival.low, survival.high))),
     )
 
 

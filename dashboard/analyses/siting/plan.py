@@ -2,45 +2,36 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csc_array
-from scipy.spatial import KDTree
 
 from dashboard.analyses.aeds import obstacle
 from dashboard.analyses.equity import EquityPrice, incident_weights
 from dashboard.analyses.measures import Simulation
 from dashboard.analyses.plausible import Plausible, extra_survivors_range
-from dashboard.analyses.simulation import Progress, as_planned, measured, simulate
-from dashboard.analyses.siting.changes import planned_sites, site_changes
-from dashboard.analyses.siting.fixed_roles import ChoosingDraws, choosing_draws
-from dashboard.analyses.siting.options import (
-    EXISTING,
-    Ask,
-    SiteOptions,
-    site_options,
-)
+from dashboard.analyses.simulation import simulate
 from data.resolve.incident_draws import Sample
+from data.resolve.playing import gain_lost_without
 from data.resolve.setting import Setting
-from data.resolve.travel import travel
+from data.resolve.site_changes import planned_sites, site_changes
+from data.resolve.site_options import EXISTING, Ask, SiteOptions, site_options
+from data.resolve.site_travel import choosing_draws
 from data.study.adopted_plans import AdoptedPlan
 from data.study.levers import AED_LEVERS
 from data.study.scenario import Scenario
 from data.text.language import tr
 from data.text.message import Message
-from optim.approximate.fixed_roles import SiteObjective, Team, teams_between
-from optim.arrays import Bools, Floats, Ints
-from optim.model.outcomes import MEASURES
+from optim.approximate.fixed_roles import Team, teams_between
+from optim.arrays import Bools
 from optim.model.tally import Estimate
-from optim.sites import facility, screening, siting
+from optim.progress import Progress, no_progress, part_of
+from optim.sites import siting
+from optim.sites.choosing import Method, SiteChoice, SiteSearch
 
-Method = Literal["facility", "screening", "coverage"]
 BEFORE, AFTER = 0, 1  # the arms of a result's simulation
 _CURVE_POINTS = 5
 _WORTH_JUDGING = 0.005  # more of the patients in time, from a plan that aims at just that
-_NEAREST_FOR_OWN_GAIN = 3
 
 
 @dataclass(frozen=True)
@@ -51,18 +42,6 @@ class SiteQuestion:
     seed: int = 0
 
 
-@dataclass(frozen=True)
-class _Choice:
-    """All that is kept of the choosing draws, which are large."""
-
-    plan: siting.SitePlan
-    gap: float
-    reach: siting.Attainable
-    shares: Floats  # with CPR, and with a shock, in time
-    given: Bools  # the sites that the plan builds on
-    order: Ints  # its other sites, the most useful first
-
-
 @dataclass(frozen=True, eq=False)
 class SitingResult:
     """Every figure is the judge's, with the scenario's own strategy."""
@@ -71,7 +50,7 @@ class SitingResult:
     question: SiteQuestion
     sample: Sample
     options: SiteOptions
-    choice: _Choice
+    choice: SiteChoice
 
     @property
     def team(self) -> Team:
@@ -138,7 +117,7 @@ class SitingResult:
         yearly = self.cost / self.setting.parameters.device_life_years + self.upkeep_per_year
         return yearly / survivors_per_year if survivors_per_year > 0 else None
 
-    def plausible_survivors(self, progress: Progress = lambda share: None) -> Plausible:
+    def plausible_survivors(self, progress: Progress = no_progress) -> Plausible:
         return extra_survivors_range(self.run, AFTER, BEFORE, progress)
 
     @cached_property
@@ -191,8 +170,8 @@ class SitingResult:
             if planned >= level:
                 continue
             best = planned
-            if self.choice.reach.shares[number] - self.choice.shares[number] > _WORTH_JUDGING:
-                aimed = simulate([self._with(self.choice.reach.plans[number])], self.sample)
+            if self.choice.attainable.shares[number] - self.choice.shares[number] > _WORTH_JUDGING:
+                aimed = simulate([self._with(self.choice.attainable.plans[number])], self.sample)
                 best = max(planned, aimed.mean(0, measure).mean)
             aim = tr(what, minutes=goals.target_min, level=level)
             notes.append(
@@ -210,7 +189,7 @@ class SitingResult:
             )
         return notes
 
-    def equity_price(self, progress: Progress = lambda share: None) -> EquityPrice:
+    def equity_price(self, progress: Progress = no_progress) -> EquityPrice:
         plain = plan_sites(
             self.setting.assuming(equity_weight=1), self.question, progress, self.sample
         )
@@ -223,24 +202,11 @@ class SitingResult:
         return self.setting.adopting(self._plan(chosen))
 
     def _own_gains(self, sites: pd.DataFrame, statuses: list[str]) -> pd.Series:
-        """The survival lost if a site alone closed, at incidents where it is among the nearest."""
         plan = self.run.arms[AFTER]
         ids = plan.aeds.frame["id"]
-        asked = np.append(ids.isin(sites["id"][sites["status"].isin(statuses)]), False)
-        lost = np.zeros(len(asked))
-        for index in self.sample.batches:
-            incidents = self.sample.batch(index)
-            ways, gain = travel(plan, incidents), measured(incidents, plan)[MEASURES.index("gain")]
-            weights = self.run.incident_weights(AFTER)[incidents.zone]
-            turn = asked[ways.aeds.row].cumsum(axis=1) * asked[ways.aeds.row]
-            for number in range(1, min(turn.max(initial=0), _NEAREST_FOR_OWN_GAIN) + 1):
-                rows, choices = np.nonzero(turn == number)
-                closed = np.full(len(incidents), -1)
-                closed[rows] = choices
-                played = as_planned(plan, ways.without_aed(closed))
-                without = plan.parameters.alerted_share * played.gain.mean(axis=1)
-                np.add.at(lost, ways.aeds.row[rows, choices], (weights * (gain - without))[rows])
-        return sites["id"].map(pd.Series(lost[:-1].clip(0), ids)[asked[:-1]]).astype(float)
+        asked = ids.isin(sites["id"][sites["status"].isin(statuses)]).to_numpy()
+        lost = gain_lost_without(plan, self.sample, asked, self.run.incident_weights(AFTER))
+        return sites["id"].map(pd.Series(lost, ids)[asked]).astype(float)
 
     @staticmethod
     def _ranked(sites: pd.DataFrame) -> pd.DataFrame:
@@ -263,7 +229,7 @@ def goals_of(setting: Setting) -> siting.Goals:
 def plan_sites(
     setting: Setting,
     question: SiteQuestion,
-    progress: Progress = lambda share: None,
+    progress: Progress = no_progress,
     sample: Sample | None = None,
 ) -> SitingResult:
     """By default it is judged on the study's usual incidents."""
@@ -280,47 +246,22 @@ def plan_sites(
 
 def _choose(
     setting: Setting, question: SiteQuestion, options: SiteOptions, progress: Progress
-) -> _Choice:
-    parameters, goals, limits = setting.parameters, goals_of(setting), options.limits
-    people = choosing_draws(setting, question.seed, lambda share: progress(0.4 * share))
+) -> SiteChoice:
+    parameters = setting.parameters
+    limits = options.limits
+    people = choosing_draws(setting, question.seed, part_of(progress, 0, 0.4))
     progress(0.4)
-    weights = incident_weights(setting, people.zone)
-    draws = replace(people.at_sites(options.xy, options.hours, limits.settled), weights=weights)
-    reach = siting.attainable(draws, limits, options.start, goals)
+    draws = people.at_sites(options.xy, options.hours, limits.settled)
+    draws = replace(draws, weights=incident_weights(setting, people.zone))
+    standing = limits.settled if question.ask == "total" else options.of_kind(EXISTING)
+    search = SiteSearch(draws, limits, options.start, standing, goals_of(setting))
     progress(0.75)
-    if question.method == "facility":
-        plan = siting.locate(draws, limits, options.start, goals, reach)
-    elif question.method == "screening":
-        plan = screening.screen(
-            draws,
-            limits,
-            options.start,
-            goals,
-            reach.levels,
-            seed=question.seed,
-            rounds=parameters.screening_rounds,
-            progress=lambda share: progress(0.75 + share / 4),
+    if question.method == "screening":
+        return search.by_screening(
+            question.seed, parameters.screening_rounds, part_of(progress, 0.75, 1)
         )
-    else:
-        covers = coverage(people, options, parameters.coverage_radius_m)
-        sites = facility.place(csc_array(covers * weights[:, None]), limits, options.start).sites
-        plan = siting.SitePlan(sites, siting.best_team(draws, sites, goals, reach.levels))
-    staying = options.of_kind(EXISTING) & np.isin(limits.place, limits.place[plan.sites])
-    given = limits.settled if question.ask == "total" else staying
-    team = draws.for_team(plan.team)
-    gains, shares = (
-        team.gains(SiteObjective(goals.target_min)),
-        goals.shares(team.outcomes(plan.sites)),
-    )
-    order = facility.order_by_gain(gains, given, plan.sites & ~given)
-    return _Choice(plan, siting.gap(draws, limits, plan, goals), reach, shares, given, order)
-
-
-def coverage(people: ChoosingDraws, options: SiteOptions, radius_m: float) -> csc_array:
-    """[incident, site]: 1 where the site is open and within the radius."""
-    close = KDTree(people.patients.xy).sparse_distance_matrix(
-        KDTree(options.xy), radius_m, output_type="ndarray"
-    )
-    close = close[options.hours.open(close["j"], people.slot[close["i"]])]
-    shape = (len(people.slot), len(options.xy))
-    return csc_array((np.ones(len(close)), (close["i"], close["j"])), shape=shape)
+    if question.method == "coverage":
+        return search.by_coverage(
+            people.covering(options.xy, options.hours, parameters.coverage_radius_m)
+        )
+    return search.by_facility_location()

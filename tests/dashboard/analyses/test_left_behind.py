@@ -3,27 +3,28 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dashboard.analyses.aeds import MOMENTS
 from dashboard.analyses.budget.investment import invest
 from dashboard.analyses.equity import worst_zones
 from dashboard.analyses.radii import Radii
 from dashboard.analyses.recruiting import recruit
 from dashboard.analyses.shortfall import NO_AEDS, OUT_OF_REACH, shortfall
-from dashboard.analyses.simulation import measured, simulate
+from dashboard.analyses.simulation import simulate
 from dashboard.analyses.siting.plan import SiteQuestion, plan_sites
 from data.resolve.incident_draws import Sample
+from data.resolve.playing import measured
 from data.resolve.setting import Setting
 from data.study.aed_changes import AedChanges
+from data.study.hours import MOMENT_SLOTS
 from optim.model.outcomes import MEASURES
 
 
-@pytest.mark.parametrize("moment", MOMENTS)
+@pytest.mark.parametrize("moment", MOMENT_SLOTS)
 def test_the_volunteers_that_zones_need_bring_them_to_the_target(town, moment):
     setting, target = town.assuming(target_min=8), {"day": 0.3, "night": 0.16}[moment]
     found = shortfall(setting, 8)
     needed = found.zones(target)[f"needed_{moment}"]
     drawn = Sample(town.study, 3000, 9).batch(0)
-    incidents = replace(drawn, slot=np.full(len(drawn), MOMENTS[moment]))
+    incidents = replace(drawn, slot=np.full(len(drawn), MOMENT_SLOTS[moment]))
 
     def judged(recruits):
         more = setting.but(recruits=dict(zip(town.zone_ids, map(int, recruits), strict=True)))

@@ -13,10 +13,11 @@ from dashboard.analyses.incident import Incident, Question
 from dashboard.analyses.posting import post_volunteers
 from dashboard.analyses.radii import Radii
 from dashboard.analyses.recruiting import recruit
-from dashboard.analyses.simulation import measured, simulate
+from dashboard.analyses.simulation import simulate
 from dashboard.analyses.siting.plan import SiteQuestion, plan_sites
 from data.readers import building
 from data.resolve.incident_draws import Incidents, Sample
+from data.resolve.playing import measured
 from data.resolve.setting import Setting
 from data.resolve.travel import travel
 from data.storage.study_file import StudyFile, save
@@ -117,7 +118,7 @@ def test_the_incident_page_averages_to_the_simulation(request, study, rule, stra
         slot=drawn.slot[:30],
     )
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("dashboard.analyses.simulation.REPLAYS", 1000)
+        patch.setattr("data.resolve.playing.REPLAYS", 1000)
         played = measured(same, setting)[MEASURES.index("survival")]
     assert exact.mean() == pytest.approx(played.mean(), abs=0.001 + 3 * stats.sem(exact - played))
     assert exact == pytest.approx(played, abs=0.02)

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from dashboard.analyses.radii import Radii, with_rings_everywhere
-from dashboard.analyses.radius_prices import has_closed_form
 from dashboard.analyses.recruiting import recruit, recruit_to_reach
 from dashboard.analyses.reproduction import reproduced_figures
 from dashboard.analyses.simulation import simulate
 from data.readers import building
 from data.readers.layers.any_layer import read_layer
 from data.resolve.incident_draws import Sample
+from data.resolve.radius_values import has_closed_form
 from data.resolve.setting import Setting
 from data.study.scenario import Scenario
 from data.text.errors import InputError

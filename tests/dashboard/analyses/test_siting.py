@@ -7,13 +7,13 @@ import pytest
 from dashboard.analyses.aeds import minutes_to_a_shock, with_and_without_changes
 from dashboard.analyses.posting import post_volunteers
 from dashboard.analyses.simulation import simulate
-from dashboard.analyses.siting.fixed_roles import choosing_draws
-from dashboard.analyses.siting.options import site_options, with_site_rules
 from dashboard.analyses.siting.plan import AFTER, BEFORE, SiteQuestion, plan_sites
 from data.readers import building
 from data.resolve.aed_edits import with_new_aed, without_aed
 from data.resolve.incident_draws import Purpose, Sample
 from data.resolve.setting import Setting
+from data.resolve.site_options import site_options, with_site_rules
+from data.resolve.site_travel import choosing_draws
 from data.resolve.travel import travel
 from data.study.aed_changes import AedChanges
 from data.text.errors import InputError
@@ -55,7 +55,7 @@ def indoors(town):
 def test_the_site_matrix_is_the_judges_play_of_fixed_roles(town, indoors, mode, rule, monkeypatch):
     town = indoors if mode == "mixed" else town
     # Everyone has an AED in reach, and no way is too long to be tried.
-    monkeypatch.setattr("dashboard.analyses.siting.fixed_roles._LONGEST_FETCH_M", 3000.0)
+    monkeypatch.setattr("data.resolve.site_travel._LONGEST_FETCH_M", 3000.0)
     town = town.but(aeds=AedChanges(in_cabinets=tuple(town.aeds.frame["id"])))
     # All accept, so the roles can be handed out beforehand.
     keeping_roles = {"acceptance": 1, "told_direct_fetches": 0, "told_fetch_goes_direct": 0}

@@ -2,8 +2,8 @@
 
 import pytest
 
-from dashboard.analyses.simulation import as_planned
 from data.resolve.incident_draws import Sample
+from data.resolve.playing import as_planned
 from data.resolve.setting import Setting
 from data.resolve.travel import travel
 from data.study.parameters import DECLARED, Parameters

@@ -12,9 +12,10 @@ from data.study.hours import ALWAYS, Timetable
 from data.study.levers import AED_LEVERS
 from data.study.parameters import Parameters
 from data.text.errors import InputError
-from data.text.language import tr
+from data.text.message import Message
 from optim.arrays import Bools, Floats
 from optim.sites.facility import Limits
+from optim.sites.prices import SitePrices
 
 Ask = Literal["add", "total", "cabinets", "money"]
 EXISTING, CANDIDATE, CABINET = "existing", "candidate", "cabinet"
@@ -43,13 +44,13 @@ def with_site_rules(setting: Setting, fixed: list[str], ruled_out: list[str]) ->
     known = {*aeds, *candidates(setting.study, count, (*fixed, *ruled_out))["id"]}
     if unknown := [site for site in (*fixed, *ruled_out) if site not in known]:
         raise InputError(
-            tr(
+            Message(
                 "There is no site {unknown!r}. Use an AED's id, or an id from a plan.",
                 unknown=unknown[0],
             )
         )
     if both := set(fixed) & set(ruled_out):
-        raise InputError(tr("{both} is both fixed and ruled out. Choose one.", both=min(both)))
+        raise InputError(Message("{both} is both fixed and ruled out. Choose one.", both=min(both)))
     scenario = setting.scenario
     rules = {
         "fixed_sites": (*scenario.fixed_sites, *fixed),
@@ -81,7 +82,7 @@ def site_options(setting: Setting, ask: Ask, amount: float) -> SiteOptions:
     table = pd.concat([existing, *extra], ignore_index=True)
     if table.empty:
         raise InputError(
-            tr("There are no AEDs to put in a cabinet. Add AEDs on the Study page first.")
+            Message("There are no AEDs to put in a cabinet. Add AEDs on the Study page first.")
         )
 
     is_old, is_new, is_cabinet = (
@@ -118,34 +119,18 @@ def site_options(setting: Setting, ask: Ask, amount: float) -> SiteOptions:
 def limits_for_money(
     table: pd.DataFrame, setting: Setting, prices: dict[str, float], amount: float
 ) -> Limits:
-    """`prices` are by status: add, move and cabinet. What has none cannot be bought."""
-    is_old, is_new, is_cabinet = (
-        table["kind"].to_numpy() == k for k in (EXISTING, CANDIDATE, CABINET)
-    )
-    add, move, cabinet = (prices.get(status, np.inf) for status in ("add", "move", "cabinet"))
-    fixed, count = (
-        table["id"].isin(setting.scenario.fixed_sites).to_numpy() & ~is_cabinet,
-        int(is_old.sum()),
-    )
-    # Closing an AED frees a device, so a move costs a new site less this much.
-    site = prices.get("add", move)
-    resale = site - move if move < add else 0.0
-    cost, budget = (
-        np.select([is_new, is_cabinet], [site, resale + cabinet], resale),
-        amount + resale * count,
-    )
+    """For the rows of `SiteOptions.table`. `prices` are by status: add, move and cabinet."""
+    kind = table["kind"].to_numpy()
+    is_fixed = table["id"].isin(setting.scenario.fixed_sites).to_numpy()
     place, _ = pd.factorize(table["id"])
-    kept = np.bincount(place, fixed if move < add else fixed | is_old) > 0
-    most = max(count, setting.parameters.max_aeds) if "add" in prices else count
-    return Limits(
-        np.where(np.isfinite(cost), cost, 2 * budget + 1), budget, count, most, place, kept
-    )
+    market = SitePrices(kind == CANDIDATE, kind == CABINET, is_fixed, place, **prices)
+    return market.limits(amount, setting.parameters.max_aeds)
 
 
 def _check(limits: Limits, start: Bools, parameters: Parameters, ask: Ask) -> None:
     if not (parameters.min_aeds <= limits.most and limits.least <= parameters.max_aeds):
         raise InputError(
-            tr(
+            Message(
                 "That makes {least:,} AEDs, outside the allowed {min_aeds:,} to {max_aeds:,}. "
                 "Change the number, or min_aeds and max_aeds.",
                 least=limits.least,
@@ -156,13 +141,15 @@ def _check(limits: Limits, start: Bools, parameters: Parameters, ask: Ask) -> No
     spent = limits.cost[start].sum()
     if start.sum() > limits.most or spent > limits.budget + 1e-9:
         raise InputError(
-            tr("The fixed sites alone exceed what was asked for. Free a site, or ask for more.")
+            Message(
+                "The fixed sites alone exceed what was asked for. Free a site, or ask for more."
+            )
         )
     vacant = ~np.isin(limits.place, limits.place[start]) & (limits.cost <= limits.budget)
     needed = max(0, limits.least - int(start.sum()))
     if needed > vacant.sum() and ask != "money":
         raise InputError(
-            tr(
+            Message(
                 "There are sites for only {start:,} AEDs, not {least:,}. Ask for fewer, or allow "
                 "more candidate sites.",
                 start=start.sum() + vacant.sum(),
@@ -174,7 +161,7 @@ def _check(limits: Limits, start: Bools, parameters: Parameters, ask: Ask) -> No
         or spent + np.sort(limits.cost[vacant])[:needed].sum() > limits.budget + 1e-9
     ):
         raise InputError(
-            tr(
+            Message(
                 "The money does not reach the least number of {least:,} AEDs. Raise it.",
                 least=limits.least,
             )

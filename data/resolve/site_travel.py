@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csc_array
 from scipy.spatial import KDTree
 
-from dashboard.analyses.simulation import Progress
 from data.resolve.incident_draws import Purpose, Sample
 from data.resolve.setting import Setting
 from data.resolve.travel import travel
@@ -21,6 +21,7 @@ from optim.model.arrests import Arrests
 from optim.model.behaviour import Behaviour
 from optim.model.judge import HashedDraws
 from optim.model.scene import Scene
+from optim.progress import Progress, no_progress
 
 _SITES_AT_ONCE = 128
 _LONGEST_FETCH_M = 2000.0
@@ -89,6 +90,16 @@ class ChoosingDraws:
             np.ones(len(self.zone)),
         )
 
+    def covering(self, xy: Floats, hours: Timetable, radius_m: float) -> csc_array:
+        """[incident, site]: 1 where the site is open, and within the radius in a straight line."""
+        close = KDTree(self.patients.xy).sparse_distance_matrix(
+            KDTree(xy), radius_m, output_type="ndarray"
+        )
+        close = close[hours.open(close["j"], self.slot[close["i"]])]
+        return csc_array(
+            (np.ones(len(close)), (close["i"], close["j"])), shape=(len(self.slot), len(xy))
+        )
+
     def _pairs(
         self, numbers: Ints, xy: Floats, hours: Timetable, range_m: Floats
     ) -> tuple[Ints, Ints, Floats]:
@@ -125,9 +136,7 @@ class ChoosingDraws:
         return incident[kept], numbers[site[kept]], via_m
 
 
-def choosing_draws(
-    setting: Setting, seed: int, progress: Progress = lambda share: None
-) -> ChoosingDraws:
+def choosing_draws(setting: Setting, seed: int, progress: Progress = no_progress) -> ChoosingDraws:
     """Kept between calls, as AEDs play no part in who sets off."""
     bare = setting.essentials.but(aeds=AedChanges()).assuming(strategy="best")
     sample = Sample(
@@ -140,10 +149,8 @@ def choosing_draws(
 def _draw(setting: Setting, sample: Sample, *, progress: Progress) -> ChoosingDraws:
     batches, router = [], setting.routers[0]
     model, ambulance_min = setting.parameters.model, setting.figures.ambulance_s / 60
-    for index in sample.batches:
-        progress(index / len(sample.batches))
-        # Not kept, as only the few who set off matter from here on.
-        incidents = sample.drawn_anew(index)
+    # Not kept, as only the few who set off matter from here on.
+    for incidents, _ in sample.each_batch(progress, keep=False):
         ways = travel(setting, incidents, modes=1)
         away_m, zone = ways.nearby.distance_m, incidents.zone
         ways_m = np.where(away_m < setting.radii_m[zone, None], ways.direct_m, np.inf)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
-from dashboard.analyses.siting.options import CABINET, CANDIDATE, EXISTING, SiteOptions
+from data.resolve.site_options import CABINET, CANDIDATE, EXISTING, SiteOptions
 from data.study.adopted_plans import PlannedSite
 from geo.projection import distances_m
 from optim.arrays import Bools

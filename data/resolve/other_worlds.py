@@ -1,0 +1,106 @@
+"""A scenario's figures in worlds where its assumptions are off.
+
+The tasks stay as they were planned, and the judge plays them in each world with the same luck.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from data.resolve.incident_draws import Sample
+from data.resolve.playing import luck_of
+from data.resolve.setting import Setting
+from data.resolve.travel import Travel, travel
+from data.resolve.zone_figures import ASSUMED
+from data.study.cache import cached
+from data.study.parameters import Parameters
+from data.study.uncertain_inputs import UNCERTAIN, Bounds
+from optim.arrays import Floats, Ints
+from optim.model.behaviour import Behaviour
+from optim.model.judge import play
+from optim.model.outcomes import Outcomes
+from optim.model.random_draws import ResponseDraws
+from optim.model.scene import Scene
+from optim.progress import Progress, stepwise
+from optim.uncertainty import world_ranks
+
+
+@dataclass(frozen=True, eq=False)
+class WorldFigures:
+    """Each is [world], for `uncertainty.world_ranks`. Survivors are a year's."""
+
+    survival: Floats
+    extra_survivors: Floats
+    survivors: Floats
+
+
+def in_every_world(setting: Setting, sample: Sample, progress: Progress) -> WorldFigures:
+    """On the sample's first batch."""
+    bounds = tuple(uncertain.bounds(setting.combined) for uncertain in UNCERTAIN)
+    return _in_every_world(setting.essentials, bounds, sample, progress=progress)
+
+
+@cached
+def _in_every_world(
+    setting: Setting, bounds: tuple[Bounds, ...], sample: Sample, *, progress: Progress
+) -> WorldFigures:
+    assumed = setting.parameters
+    figures = setting.figures
+    incidents = sample.batch(0)
+    ways = travel(setting, incidents)
+    zone = incidents.zone
+    played_with = _player(setting, ways)
+    nobody = np.empty((len(zone), 0), int)
+    scene_draws = luck_of(ways)(np.arange(len(zone)), nobody, len(assumed.responders)).scene
+
+    rates = figures["incidents_per_year"] + 1e-12
+    drawn = np.bincount(zone)[zone] if sample.picked is None else sample.picked[zone]
+    is_guessed = (figures.origins["incidents_per_year"] == ASSUMED).to_numpy()
+    rows = []
+    for ranks, _ in stepwise(list(world_ranks(len(bounds))), progress):
+        world = _world(assumed, bounds, ranks)
+        model = world.model
+        slower = world.ambulance_factor / assumed.ambulance_factor
+        scene = Scene.drawn(model, slower / 60 * figures.ambulance_s, zone[:, None], scene_draws)
+        gain = world.alerted_share * replace(played_with(model.behaviour), scene=scene).gain
+        more = world.assumed_incidents_per_100k / assumed.assumed_incidents_per_100k
+        yearly = rates * np.where(is_guessed, more, 1)
+        weights = yearly[zone] / drawn
+        by_incident = np.array([scene.unaided_survival, gain]).mean(axis=2).T
+        without, mean_gain = weights @ by_incident / weights.sum()
+        arrests = yearly.sum() * world.cardiac_arrest_share
+        rows.append((without + mean_gain, mean_gain * arrests, (without + mean_gain) * arrests))
+    return WorldFigures(*np.array(rows).T)
+
+
+def _world(assumed: Parameters, bounds: tuple[Bounds, ...], ranks: Floats) -> Parameters:
+    """Unchecked, as an assumption that is off may lie beyond what a planner can set."""
+    values = {
+        name: float(np.interp(rank, (-1, 0, 1), (low, getattr(assumed, name), high)))
+        for rank, group in zip(ranks, bounds, strict=True)
+        for name, low, high in group
+    }
+    return assumed.model_copy(update=values)
+
+
+def _player(setting: Setting, ways: Travel) -> Callable[[Behaviour], Outcomes]:
+    """Plays the scenario's own plan under any behaviour, and each behaviour only once."""
+    zone = ways.incidents.zone
+    call = ways.call(setting, setting.radii_m[zone])
+    plan = call.plan(setting.parameters.strategy)
+    luck = luck_of(ways)
+    kept: dict[bytes, ResponseDraws] = {}
+
+    def draws(rows: Ints, volunteers: Ints, responders: int) -> ResponseDraws:
+        if rows.tobytes() not in kept:
+            kept[rows.tobytes()] = luck(rows, volunteers, responders)
+        return kept[rows.tobytes()]
+
+    @cache
+    def played_with(behaviour: Behaviour) -> Outcomes:
+        arrests = replace(call.arrests, model=replace(call.arrests.model, behaviour=behaviour))
+        return play(arrests, plan, [setting.retraction(zone)], draws, luck.replays)[0]
+
+    return played_with

@@ -1,0 +1,85 @@
+"""A scenario's incidents, planned by its strategy and played by the judge."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from data.resolve.incident_draws import Incidents, Sample
+from data.resolve.setting import Setting
+from data.resolve.travel import Travel, travel
+from data.study.cache import cached
+from optim.arrays import Bools, Floats
+from optim.model.judge import HashedDraws, play
+from optim.model.outcomes import MEASURES, Outcomes
+from optim.model.policy import Retraction
+
+# Routing and planning cost far more than luck, so each incident is played several times.
+REPLAYS = 8
+_NEAREST_FOR_OWN_GAIN = 3
+
+
+def played(
+    setting: Setting, ways: Travel, radius_m: Floats, retractions: Sequence[Retraction]
+) -> list[Outcomes]:
+    """The strategy plans each incident, seeing none of the luck, and the judge plays it.
+
+    Args:
+        setting: whose strategy and model count.
+        ways: the incidents, with their volunteers' ways.
+        radius_m: [incident], out to which volunteers may be alerted.
+        retractions: the alert rules to play the plan under. Each gives one result.
+    """
+    call = ways.call(setting, radius_m)
+    plan = call.plan(setting.parameters.strategy)
+    return play(call.arrests, plan, retractions, luck_of(ways), REPLAYS)
+
+
+def luck_of(ways: Travel) -> HashedDraws:
+    return HashedDraws(ways.incidents.keys, ways.nearby.keys, REPLAYS)
+
+
+def as_planned(setting: Setting, ways: Travel) -> Outcomes:
+    """With each zone's own radius and rule."""
+    zone = ways.incidents.zone
+    return played(setting, ways, setting.radii_m[zone], [setting.retraction(zone)])[0]
+
+
+def measured(incidents: Incidents, setting: Setting) -> Floats:
+    """[measure, incident], for each of the judge's MEASURES."""
+    return _measured(setting.essentials, incidents)
+
+
+@cached
+def _measured(setting: Setting, incidents: Incidents) -> Floats:
+    return as_planned(setting, travel(setting, incidents)).measures(setting.parameters.target_min)
+
+
+def gain_lost_without(
+    setting: Setting, sample: Sample, asked: Bools, zone_weights: Floats
+) -> Floats:
+    """[AED]: the survival that would be lost if it alone closed.
+
+    Each counts at the incidents where it is among the nearest few of those asked about.
+
+    Args:
+        setting: with the AEDs as they would stand.
+        sample: the incidents to play.
+        asked: [AED], those to work it out for. The others get 0.
+        zone_weights: [zone], what one of its incidents counts for in a mean.
+    """
+    asked = np.append(asked, False)  # for row -1, where there is no AED
+    lost = np.zeros(len(asked))
+    for incidents, _ in sample.each_batch():
+        ways = travel(setting, incidents)
+        gain = measured(incidents, setting)[MEASURES.index("gain")]
+        weights = zone_weights[incidents.zone]
+        is_asked = asked[ways.aeds.row]
+        turn = is_asked.cumsum(axis=1) * is_asked
+        for number in range(1, min(turn.max(initial=0), _NEAREST_FOR_OWN_GAIN) + 1):
+            rows, choices = np.nonzero(turn == number)
+            closed = np.full(len(incidents), -1)
+            closed[rows] = choices
+            outcomes = as_planned(setting, ways.without_aed(closed))
+            without = setting.parameters.alerted_share * outcomes.gain.mean(axis=1)
+            np.add.at(lost, ways.aeds.row[rows, choices], (weights * (gain - without))[rows])
+    return lost[:-1].clip(0)

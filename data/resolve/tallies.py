@@ -1,0 +1,76 @@
+"""Several scenarios played on one sample, batch by batch: here, or in worker processes."""
+
+import pickle
+from collections import deque
+from collections.abc import Generator, Sequence
+from concurrent.futures import Executor, Future
+from functools import lru_cache
+
+import numpy as np
+
+from data.resolve.incident_draws import Incidents, Purpose, Sample
+from data.resolve.playing import measured
+from data.resolve.setting import Setting
+from data.study.cache import cached
+from data.study.hours import is_night
+from data.study.scenario import Scenario
+from data.study.study import Study
+from optim.model.tally import Tally
+from optim.progress import Progress, no_progress, stepwise
+
+_BATCHES_IN_FLIGHT = 16
+
+
+def tallies(
+    settings: Sequence[Setting], sample: Sample, executor: Executor | None, progress: Progress
+) -> Generator[Tally, None, None]:
+    """One for each batch. Batches are pure and seeded, so any executor gives the same result."""
+    if executor is None or len(sample.batches) == 1:
+        for incidents, own in sample.each_batch(progress):
+            yield _tally(settings, sample, incidents, own)
+        return
+    # Packed once, and unpacked once per worker, so that workers keep their street graphs.
+    packed = _pack(sample.study)
+    scenarios = [setting.scenario for setting in settings]
+    drawn = (sample.count, sample.seed, sample.purpose)
+    waiting: deque[Future[Tally]] = deque()
+    try:
+        for index in sample.batches:
+            waiting.append(executor.submit(_tally_in_a_worker, packed, scenarios, drawn, index))
+            if len(waiting) >= _BATCHES_IN_FLIGHT:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+    finally:
+        for future in waiting:
+            future.cancel()
+
+
+def _tally(
+    settings: Sequence[Setting], sample: Sample, incidents: Incidents, progress: Progress
+) -> Tally:
+    values = [measured(incidents, setting) for setting, _ in stepwise(settings, progress)]
+    zones = len(settings[0].zone_ids)
+    return Tally.of(
+        np.array(values), incidents.zone, is_night(incidents.slot), zones, sample.picked
+    )
+
+
+@cached
+def _pack(study: Study) -> bytes:
+    return pickle.dumps(study)
+
+
+@lru_cache(maxsize=2)
+def _unpack(packed: bytes) -> Study:
+    study: Study = pickle.loads(packed)
+    return study
+
+
+def _tally_in_a_worker(
+    packed: bytes, scenarios: list[Scenario], drawn: tuple[int, int, Purpose], index: int
+) -> Tally:
+    study = _unpack(packed)
+    settings = [Setting(study, scenario) for scenario in scenarios]
+    sample = Sample(study, *drawn)
+    return _tally(settings, sample, sample.batch(index), no_progress)

@@ -1,0 +1,44 @@
+"""A sum of money for new AEDs, moves and cabinets, as limits on a choice of sites."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from optim.arrays import Bools, Ints
+from optim.sites.facility import Limits
+
+
+@dataclass(frozen=True)
+class SitePrices:
+    """The arrays are [site]. A site that is neither new nor a cabinet is an AED that stands.
+
+    Attributes:
+        is_cabinet: the site is a standing AED's second option, open at all hours.
+        is_fixed: its place must have an AED in every plan.
+        place: sites that share one exclude each other.
+        add, move, cabinet: the price of each. Infinite for what cannot be bought.
+    """
+
+    is_new: Bools
+    is_cabinet: Bools
+    is_fixed: Bools
+    place: Ints
+    add: float = np.inf
+    move: float = np.inf
+    cabinet: float = np.inf
+
+    def limits(self, money: float, max_aeds: int) -> Limits:
+        """Closing an AED frees a device. So each is sold for what a move saves, and bought back."""
+        stands = ~(self.is_new | self.is_cabinet)
+        count = int(stands.sum())
+        may_add = np.isfinite(self.add)
+        may_move = self.move < self.add
+        new_site = self.add if may_add else self.move
+        resale = new_site - self.move if may_move else 0.0
+        cost = np.select([self.is_new, self.is_cabinet], [new_site, resale + self.cabinet], resale)
+        budget = money + resale * count
+        fixed = self.is_fixed & ~self.is_cabinet
+        kept = np.bincount(self.place, fixed if may_move else fixed | stands) > 0
+        most = max(count, max_aeds) if may_add else count
+        cost = np.where(np.isfinite(cost), cost, 2 * budget + 1)
+        return Limits(cost, budget, count, most, self.place, kept)
