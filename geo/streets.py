@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from geo import access, gates
-from geo.arrays import Ints
+from geo.arrays import Floats, Ints
 from geo.projection import WGS84, Geometries
 
 COLUMNS = ("u", "v", "road_class", "name", *access.MODES, "bridge_or_tunnel")
@@ -104,3 +104,61 @@ def _first_value(value: object) -> str:
     if isinstance(value, list):
         value = min(map(str, value), default="")
     return "" if pd.isna(value) else str(value)
+
+
+def graph_from_streets(streets: gpd.GeoDataFrame, mode: str, lengths_m: Floats) -> Any:
+    """The reverse of `streets_from_graph`: an OSMnx graph of the streets that one mode may use.
+
+    Args:
+        streets: the street table.
+        mode: one of `access.MODES`.
+        lengths_m: [street].
+    """
+    import osmnx
+
+    level = streets["bridge_or_tunnel"]
+    forward = gpd.GeoDataFrame(
+        {
+            "u": streets["u"],
+            "v": streets["v"],
+            "osmid": np.arange(len(streets)),
+            "highway": streets["road_class"],
+            "name": streets["name"].where(streets["name"] != ""),
+            "oneway": streets[mode] != access.BOTH,
+            "reversed": False,
+            "length": lengths_m,
+            **{
+                tag: pd.Series("yes", streets.index).where(level == tag)
+                for tag in (access.BRIDGE, access.TUNNEL)
+            },
+        },
+        geometry=streets.geometry,
+    )
+    backward = forward.assign(
+        u=streets["v"], v=streets["u"], reversed=True, geometry=streets.reverse()
+    )
+    edges = pd.concat(
+        [
+            forward[streets[mode] & access.FORWARD > 0],
+            backward[streets[mode] & access.BACKWARD > 0],
+        ],
+        ignore_index=True,
+    )
+    edges["key"] = edges.groupby(["u", "v"]).cumcount()
+
+    lines = edges.geometry.to_numpy()
+    ends = np.append(shapely.get_point(lines, 0), shapely.get_point(lines, -1))
+    nodes = gpd.GeoDataFrame(
+        {"x": shapely.get_x(ends), "y": shapely.get_y(ends)},
+        pd.Index(np.append(edges["u"], edges["v"]), name="osmid"),
+        geometry=ends,
+        crs=WGS84,
+    )
+    graph = osmnx.convert.graph_from_gdfs(
+        nodes[~nodes.index.duplicated()],
+        edges.set_index(["u", "v", "key"]),
+        graph_attrs={"crs": WGS84, "simplified": True},
+    )
+    for node, count in osmnx.stats.count_streets_per_node(graph).items():
+        graph.nodes[node]["street_count"] = count
+    return graph
