@@ -9,8 +9,10 @@ import re
 import zipfile
 import zlib
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
+import pandas as pd
 import pyproj
 import shapely
 
@@ -19,8 +21,9 @@ from data.readers.formats import json_files, shapefiles, text_files, workbooks, 
 from data.readers.formats.parts import pick
 from data.readers.table import ReadOptions, Table, from_records
 from data.text.errors import AmbiguousError, InputError
-from data.text.message import Message
+from data.text.message import Message, stored
 
+Source: TypeAlias = Path | pd.DataFrame
 _OLD_OFFICE_MAGIC = b"\xd0\xcf\x11\xe0"
 # Of the members of a zip, those of the first kind that it has are offered.
 _MEMBERS = (
@@ -34,7 +37,17 @@ _DAMAGE = (
 )
 
 
-def read_table(path: Path, kind: str, options: ReadOptions) -> Table:
+def read_table(source: Source, kind: str, options: ReadOptions) -> Table:
+    """A file, or a table that a program holds, as a table of text for this kind of layer."""
+    if isinstance(source, Path):
+        return _read_file(source, kind, options)
+    # An index with a name holds something, such as the postcodes.
+    named = [name for name in source.index.names if name and name not in source.columns]
+    frame = source.reset_index(named) if named else source
+    return shapefiles.from_gis(stored("The table of {kind}", kind=kind), frame)
+
+
+def _read_file(path: Path, kind: str, options: ReadOptions) -> Table:
     head, label = limits.first_bytes(path), path.name
     if head.startswith(b"%PDF"):
         raise InputError(

@@ -120,8 +120,8 @@ def _number(content: bytes) -> int:
 
 
 def from_gis(label: str, frame: pd.DataFrame) -> Table:
-    """What pyogrio read, with or without shapes."""
-    if not hasattr(frame, "crs"):
+    """A table with or without shapes."""
+    if getattr(frame, "active_geometry_name", None) not in frame.columns:
         return from_records(label, frame, None, None)
     records = pd.DataFrame(frame.drop(columns=frame.geometry.name))
     return from_records(label, records, frame.geometry.to_numpy(), frame.crs)

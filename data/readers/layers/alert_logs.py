@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -46,8 +45,8 @@ class LogReading:
         return "patient" in self.columns.get("arrived", "").lower()
 
 
-def read_alert_log(path: Path, options: ReadOptions) -> LogReading:
-    table = any_format.read_table(path, "alerts", options)
+def read_alert_log(source: any_format.Source, options: ReadOptions) -> LogReading:
+    table = any_format.read_table(source, "alerts", options)
     if not len(table.cells):
         raise InputError(
             Message("{file} has no rows. Fill it in, or start from the template.", file=table.label)

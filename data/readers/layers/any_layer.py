@@ -1,7 +1,6 @@
 """Read any file as one layer of a study, with what was guessed and what was skipped."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -43,11 +42,14 @@ class Reading:
 
 
 def read_layer(
-    path: Path, kind: str, options: ReadOptions | None = None, study: Study | None = None
+    source: any_format.Source,
+    kind: str,
+    options: ReadOptions | None = None,
+    study: Study | None = None,
 ) -> Reading:
     """With a study, postcodes are joined to its zones and far-away rows are skipped."""
     options = options or ReadOptions()
-    table = any_format.read_table(path, kind, options)
+    table = any_format.read_table(source, kind, options)
     about_the_file = list(table.warnings)
     try:
         return interpret(table, kind, options, study)

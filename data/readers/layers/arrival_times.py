@@ -1,7 +1,6 @@
 """The table that `assign` takes: id, direct_min and via_aed_min."""
 
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -18,9 +17,11 @@ _COLUMNS = ("id", "direct_min", "via_aed_min")
 MOST_VOLUNTEERS = 2000
 
 
-def read_arrival_times(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, list[str]]:
+def read_arrival_times(
+    source: any_format.Source, options: ReadOptions
+) -> tuple[pd.DataFrame, list[str]]:
     """An empty time via an AED stands for no AED in reach, and becomes infinite."""
-    table = any_format.read_table(path, "volunteers", options)
+    table = any_format.read_table(source, "volunteers", options)
     present = {"".join(headers.words(header)): header for header in table.cells.columns}
     found = {name: present.get(name.replace("_", "")) for name in _COLUMNS}
     if missing := [name for name, header in found.items() if header is None]:

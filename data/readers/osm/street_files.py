@@ -3,6 +3,7 @@
 import re
 import zlib
 from pathlib import Path
+from typing import Any
 from xml.parsers.expat import ExpatError
 
 from data.files import geopackage, limits
@@ -56,6 +57,32 @@ def read_streets(path: Path) -> dict[str, Layer]:
     return layers
 
 
+def read_graph(graph: Any) -> dict[str, Layer]:
+    """The streets of an OSMnx graph that a program holds, in degrees or projected."""
+    import networkx
+
+    advice = Message("Give a graph as OSMnx makes it, or the path of an extract or a GraphML file.")
+    if not isinstance(graph, networkx.Graph):
+        raise InputError(Message("The streets are no graph. {advice}", advice=advice))
+    is_placed = all({"x", "y"} <= node.keys() for node in graph.nodes.values())
+    if not (graph.number_of_edges() and graph.graph.get("crs") and is_placed):
+        raise InputError(
+            Message(
+                "The graph needs edges, a `crs`, and `x` and `y` on every node. {advice}",
+                advice=advice,
+            )
+        )
+    source = stored("{file}, © OpenStreetMap contributors (ODbL)", file="OSMnx")
+    if not (streets := _layer_of(graph, source)):
+        raise InputError(
+            Message(
+                "{file} holds no streets. Export an area with roads in it.",
+                file=Message("The graph"),
+            )
+        )
+    return {"streets": streets}
+
+
 def _graphml(path: Path, source: str) -> Layer:
     import networkx
     import osmnx
@@ -65,6 +92,12 @@ def _graphml(path: Path, source: str) -> Layer:
         graph = osmnx.load_graphml(path, edge_dtypes={"oneway": str, "reversed": str})
     except networkx.NetworkXError as error:
         raise ValueError from error
+    return _layer_of(graph, source)
+
+
+def _layer_of(graph: Any, source: str) -> Layer:
+    import networkx
+
     frame, partly = streets_from_graph(networkx.MultiDiGraph(graph))
     warning = Message(
         "{partly:,} of the streets are partly a bridge, and the file does not say where, so they "
