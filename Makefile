@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
+# The last is copied on installing, where all other source is linked.
+INSTALLED_FROM := pyproject.toml requirements.txt dashboard/interface/heartreach.py
 # Without cached bytecode, every server that the tests start would compile its libraries anew.
 unexport PYTHONDONTWRITEBYTECODE
 
@@ -36,11 +38,11 @@ bench: .venv/browser
 	$(call install,.[bench])
 	$(BIN)/python -m tests.benchmarks $(ONLY)
 
-.venv/app: pyproject.toml requirements.txt
+.venv/app: $(INSTALLED_FROM)
 	$(call install,.)
 	touch $@
 
-.venv/tools: pyproject.toml requirements.txt
+.venv/tools: $(INSTALLED_FROM)
 	$(call install,.[test])
 	touch .venv/app $@
 

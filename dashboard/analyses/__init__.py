@@ -1,1 +1,1 @@
-"""One module for each planner's question: study and scenario in, result out."""
+"""One function and one result class for each question that a planner asks."""

@@ -29,6 +29,10 @@ def zone_weights(setting: Setting) -> Floats:
     )
 
 
+def favours_the_worst_served(setting: Setting) -> bool:
+    return setting.parameters.equity_weight > 1
+
+
 def incident_weights(setting: Setting, zone: Ints) -> Floats:
     """For incidents in these zones, and 1 on average."""
     weights = zone_weights(setting)[zone]
@@ -68,7 +72,7 @@ def _survival(setting: Setting, purpose: Purpose) -> Floats:
     """[zone]"""
     if not has_closed_form(setting):
         run = simulate([setting], Sample.usual(setting.study, purpose=purpose))
-        return np.asarray(run.zones(0)["survival"])
+        return np.asarray(run.first.by_zone()["survival"])
     prices, rule = RadiusValues.of(setting), setting.parameters.retract
     values, options = (
         prices.judged(rule),

@@ -5,24 +5,21 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any
 
-import pandas as pd
-
 from dashboard.analyses.budget.investment import Investment, invest
-from dashboard.analyses.measures import Simulation
-from dashboard.analyses.plausible import extra_survivors_range
-from dashboard.analyses.posting import Posting, post_volunteers
-from dashboard.analyses.radii import Optimum, Radii
-from dashboard.analyses.recruiting import Recruitment, recruit
-from dashboard.analyses.simulation import simulate, with_strategies, worst_served
-from dashboard.analyses.siting.plan import SiteQuestion, SitingResult, plan_sites
+from dashboard.analyses.plausible import plausible
+from dashboard.analyses.radii.alert_radii import AlertRadii, alert_radii
+from dashboard.analyses.radii.planner import Radii
+from dashboard.analyses.simulation import Simulation, simulate, with_strategies
+from dashboard.analyses.sites import AedPlan, SiteQuestion, plan_sites
+from dashboard.analyses.volunteers.posting import Posting, post_volunteers
+from dashboard.analyses.volunteers.recruiting import Recruitment, recruit
 from data.resolve.incident_draws import Sample
 from data.resolve.setting import Setting
 from data.storage.study_file import StudyFile
 from data.text.errors import InputError
-from data.text.language import in_this_language
 from optim.progress import Progress, no_progress
 
-_OPTIONAL = ("budget", "sites", "optimum", "scenarios", "posting")
+_OPTIONAL = ("budget", "sites", "best_radii", "scenarios", "posting")
 _THREADS = 3
 _RULES_IN_USE = ("hartslagnu", "sms-lifesavers")
 NEW_AEDS = 10
@@ -36,13 +33,12 @@ class Findings:
     content: StudyFile
     setting: Setting
     seed: int
-    radii: Radii
+    radii: AlertRadii
     budget: Investment | None
-    optimum: Optimum | None
+    best_radii: AlertRadii | None
     strategies: Simulation
-    worst_served: pd.DataFrame
     scenarios: Simulation | None
-    sites: SitingResult | None
+    sites: AedPlan | None
     posting: Posting | None
     recruitment: Recruitment
     omitted: list[str]
@@ -55,6 +51,15 @@ def gather(
     executor: Executor | None = None,
     progress: Progress = no_progress,
 ) -> Findings:
+    """Runs every analysis for the study's current scenario.
+
+    Args:
+        content: the study with its scenarios, which are compared too.
+        incidents: how many to judge on. By default the usual number.
+        seed: of those incidents.
+        executor: for the batches of a long run.
+        progress: how far it has come.
+    """
     setting, usual = content.setting, Sample.usual(content.study, seed)
     sample, radii = replace(usual, count=incidents or usual.count), Radii(setting)
     names = list(dict.fromkeys([setting.parameters.strategy, *_RULES_IN_USE]))
@@ -64,7 +69,7 @@ def gather(
         if scenario is not content.scenario
     ]
 
-    def sites(progress: Progress) -> SitingResult:
+    def sites(progress: Progress) -> AedPlan:
         found = plan_sites(setting, SiteQuestion("add", NEW_AEDS, seed=seed), progress, sample)
         _ = found.curve, found.plausible_survivors()
         return found
@@ -74,22 +79,23 @@ def gather(
         _ = found.alone(), found.next_sum(), found.plausible_survivors()  # kept for the report
         return found
 
-    def strategies(progress: Progress) -> tuple[Simulation, pd.DataFrame]:
+    def strategies(progress: Progress) -> Simulation:
         run = simulate(with_strategies(setting, names), sample, executor, progress)
-        extra_survivors_range(run, 0)
-        return run, worst_served(run, executor=executor)
+        plausible(run.first, "extra_survivors")
+        run.worst_served(executor=executor)
+        return run
 
     def scenarios(progress: Progress) -> Simulation:
         run = simulate([setting, *others], sample, executor, progress)
-        for arm in range(1, len(run.arms)):
-            extra_survivors_range(run, arm)
+        for measures in run.each[1:]:
+            plausible(measures, "extra_survivors")
         return run
 
     # The longest come first.
     parts: dict[str, Callable[[Progress], Any]] = {
         "budget": budget,
         "sites": sites,
-        "optimum": lambda progress: radii.prepare(progress).optimum(radii.budget),
+        "best_radii": lambda progress: alert_radii(radii, radii.prepare(progress).budget),
         "recruitment": lambda progress: recruit(setting, RECRUITS).judged(progress),
         "strategies": strategies,
         "scenarios": lambda progress: scenarios(progress) if others else None,
@@ -115,8 +121,6 @@ def gather(
 
     # Threads share what has been routed, and NumPy lets them run together.
     with ThreadPoolExecutor(_THREADS) as threads:
-        found = dict(zip(parts, threads.map(in_this_language(find), parts), strict=True))
-    found["strategies"], found["worst_served"] = found["strategies"]
-    return Findings(
-        content, setting, seed, radii, omitted=[omitted[name] for name in sorted(omitted)], **found
-    )
+        found = dict(zip(parts, threads.map(find, parts), strict=True))
+    reasons = [omitted[name] for name in sorted(omitted)]
+    return Findings(content, setting, seed, alert_radii(radii), omitted=reasons, **found)

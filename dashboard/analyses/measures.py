@@ -1,29 +1,19 @@
-"""What a simulation says, per scenario and per zone."""
+"""What a simulation says about one scenario, by name. docs/models.md defines each measure."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 import pandas as pd
 
 from data.resolve.incident_draws import Sample
 from data.resolve.setting import Setting
-from data.text.language import shown, tr
 from optim.arrays import Floats
-from optim.dispatch.strategies import STRATEGIES
-from optim.model.outcomes import MEASURES, SHARES
+from optim.model.outcomes import SHARES
 from optim.model.tally import Estimate, Tally
 
-WORKLOAD = ("alerts", "trips", "wasted_trips")
-# These are JSON keys of the first release.
-FIRST_COLUMNS = {
-    "ambulance_first": "first: Ambulance",
-    "runner_first": "first: Volunteer without AED",
-    "aed_first": "first: Volunteer with AED",
-    "first_responder_first": "first: Police or fire",
-}
 _OF_ARRESTS = ("survival", "without_volunteers", "gain")
-_PRIOR_INCIDENTS = 5
 
 
 @dataclass(frozen=True)
@@ -40,126 +30,185 @@ class Headline:
     @property
     def measures(self) -> dict[str, float]:
         """By the JSON keys that the commands share."""
-        return {field.name: getattr(self, field.name) for field in fields(Headline)}
+        return {name: getattr(self, name) for name in HEADLINE}
+
+
+HEADLINE = tuple(member.name for member in fields(Headline))
+
+
+class WithHeadline(ABC):
+    """Gives a result each figure of its headline as an attribute."""
+
+    @property
+    @abstractmethod
+    def headline(self) -> Headline: ...
+
+    @property
+    def survival(self) -> float:
+        return self.headline.survival
+
+    @property
+    def without_volunteers_survival(self) -> float:
+        return self.headline.without_volunteers_survival
+
+    @property
+    def extra_survivors(self) -> float:
+        return self.headline.extra_survivors
+
+    @property
+    def minutes_saved(self) -> float:
+        return self.headline.minutes_saved
+
+    @property
+    def alerts(self) -> float:
+        return self.headline.alerts
+
+    @property
+    def trips(self) -> float:
+        return self.headline.trips
 
 
 @dataclass(frozen=True)
-class Simulation:
-    """Each arm is a scenario. With `against`, a figure is the paired difference from that arm."""
+class _PerIncident:
+    """Declares an attribute of `Measures`: the mean of one of the judge's MEASURES."""
 
-    arms: tuple[Setting, ...]
+    measure: str
+
+    def __get__(self, measures: "Measures", owner: type) -> Estimate:
+        return measures.per_incident(self.measure)
+
+
+@dataclass(frozen=True)
+class _PerYear:
+    """Likewise, for its sum over a year."""
+
+    measure: str
+
+    def __get__(self, measures: "Measures", owner: type) -> Estimate:
+        return measures.per_year(self.measure)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Measures:
+    """One scenario's measures, each with the interval that chance leaves open.
+
+    Attributes:
+        settings: all that were played on the same `sample`, and summed in the `tally`.
+        position: of this one among them.
+        baseline: the position of another. Each measure is then the paired difference from it.
+    """
+
+    settings: tuple[Setting, ...]
     sample: Sample
     tally: Tally
+    position: int
+    baseline: int | None = None
 
-    def mean(self, arm: int, measure: str, against: int | None = None) -> Estimate:
-        """Per incident."""
-        found = self.tally.total(measure, self._weights(arm, against, self._shares))
-        return found.as_share() if measure in SHARES and against is None else found
+    # Of all cardiac arrests.
+    survival = _PerIncident("survival")
+    without_volunteers_survival = _PerIncident("without_volunteers")
+    survival_gain = _PerIncident("gain")
+    cpr_within_target = _PerIncident("cpr_in_time")
+    shock_within_target = _PerIncident("shock_in_time")
+    unaided_cpr_within_target = _PerIncident("unaided_cpr_in_time")
+    unaided_shock_within_target = _PerIncident("unaided_shock_in_time")
+    # Of those that get an alert.
+    cpr_min = _PerIncident("cpr_min")
+    shock_min = _PerIncident("shock_min")
+    volunteer_shock = _PerIncident("volunteer_shock")
+    first_responder_shock = _PerIncident("first_responder_shock")
+    ambulance_first = _PerIncident("ambulance_first")
+    first_responder_first = _PerIncident("first_responder_first")
+    # A year's.
+    survivors = _PerYear("survival")
+    extra_survivors = _PerYear("gain")
+    minutes_saved = _PerYear("minutes_saved")
+    alerts = _PerYear("alerts")
+    trips = _PerYear("trips")
+    wasted_trips = _PerYear("wasted_trips")
 
-    def yearly(self, arm: int, measure: str, against: int | None = None) -> Estimate:
+    def __repr__(self) -> str:
+        figures = (f"{name}={value:.4g}" for name, value in self.headline.measures.items())
+        return f"Measures({', '.join(figures)})"
+
+    @property
+    def setting(self) -> Setting:
+        return self.settings[self.position]
+
+    @property
+    def is_whole(self) -> bool:
+        """False while the run is under way."""
+        return self.tally.count >= self.sample.count
+
+    @property
+    def headline(self) -> Headline:
+        return Headline(*(getattr(self, name).mean for name in HEADLINE))
+
+    def against(self, baseline: "Measures") -> "Measures":
+        """The differences from another scenario of the same run."""
+        return replace(self, baseline=baseline.position)
+
+    def per_incident(self, measure: str) -> Estimate:
+        found = self.tally.total(measure, self._weights(_zone_shares))
+        return found.as_share() if measure in SHARES and self.baseline is None else found
+
+    def per_year(self, measure: str) -> Estimate:
         """Survivors are counted over cardiac arrests, and the rest over all incidents."""
-        return self.tally.total(
-            measure, self._weights(arm, against, lambda a: self._rates(a, measure))
-        )
+        rates = _arrests_per_year if measure in _OF_ARRESTS else _incidents_per_year
+        return self.tally.total(measure, self._weights(rates))
 
-    def per_volunteer(self, arm: int, measure: str) -> Estimate:
-        """A year's alerts or trips for the average volunteer."""
-        volunteers = self.arms[arm].figures["volunteers"].sum()
-        return self.yearly(arm, measure).times(1 / volunteers if volunteers else 0)
+    def per_volunteer(self, yearly: Estimate) -> Estimate:
+        """A year's alerts or trips, for the average volunteer."""
+        volunteers = self.setting.figures["volunteers"].sum()
+        return yearly.times(1 / volunteers if volunteers else 0)
 
-    def incident_weights(self, arm: int) -> Floats:
+    @property
+    def incident_weights(self) -> Floats:
         """[zone]: what one of its incidents counts for in a mean."""
-        tally = self.tally
-        drawn = tally.counts.sum(axis=0) if tally.picked is None else tally.picked * tally.count
-        return np.asarray(
-            np.divide(self._shares(arm), drawn, out=np.zeros(len(drawn)), where=drawn > 0)
-        )
+        return self.tally.incident_weights(_zone_shares(self.setting))
 
-    def by_day_and_night(self, arm: int, measure: str) -> Floats:
-        tally, weights = self.tally, self.incident_weights(arm)
-        sums = tally.sums[arm, MEASURES.index(measure)]
-        return np.asarray(sums @ weights / np.maximum(tally.counts @ weights, 1e-300))
+    def by_day_and_night(self, measure: str) -> Floats:
+        return self.tally.by_day_and_night(self.position, measure, _zone_shares(self.setting))
 
-    def headline(self, arm: int = 0) -> Headline:
-        means = (self.mean(arm, name).mean for name in ("survival", "without_volunteers"))
-        totals = (
-            self.yearly(arm, name).mean for name in ("gain", "minutes_saved", "alerts", "trips")
-        )
-        return Headline(*means, *totals)
-
-    def table(self, baseline: int = 0) -> pd.DataFrame:
-        """One row per arm."""
-        rows = []
-        for arm, setting in enumerate(self.arms):
-            estimates = {
-                "survival": self.mean(arm, "survival"),
-                "difference": self.mean(arm, "survival", baseline),
-                "survivors_per_year": self.yearly(arm, "survival"),
-                "extra_survivors": self.yearly(arm, "gain"),
-                **{name: self.yearly(arm, name) for name in ("minutes_saved", "alerts", "trips")},
-                "cpr_within_target": self.mean(arm, "cpr_in_time"),
-                "shock_within_target": self.mean(arm, "shock_in_time"),
-                **{f"{name}_per_volunteer": self.per_volunteer(arm, name) for name in WORKLOAD},
-            }
-            row: dict[str, object] = {
-                "scenario": setting.scenario.name,
-                "strategy": STRATEGIES[setting.parameters.strategy].label,
-            }
-            for name, found in estimates.items():
-                row |= {name: found.mean, f"{name}_low": found.low, f"{name}_high": found.high}
-            rows.append(
-                row | {column: self.mean(arm, who).mean for who, column in FIRST_COLUMNS.items()}
-            )
-        return pd.DataFrame(rows)
-
-    def gains(self, label: str = "strategy") -> pd.DataFrame:
-        """Each arm's points of survival over that without volunteers."""
-        gains = [vars(self.mean(arm, "gain").times(100)) for arm in range(len(self.arms))]
-        return pd.DataFrame(gains).assign(
-            label=self.table()[label].map(tr if label == "strategy" else shown)
-        )
-
-    def zones(self, arm: int, measure: str = "survival") -> pd.DataFrame:
-        """`day` and `night` have fewer incidents, and so lean towards the `overall` mean."""
-        counts, sums = self.tally.counts, self.tally.sums[arm, MEASURES.index(measure)]
-        mean, margin = self.tally.by_zone(
-            measure, self._weights(arm, None, lambda _: np.ones(counts.shape[1]))
-        )
-        usual = self.by_day_and_night(arm, measure) / max(self.mean(arm, measure).mean, 1e-12)
-        day, night = (sums + _PRIOR_INCIDENTS * mean * usual[:, None]) / (counts + _PRIOR_INCIDENTS)
+    def by_zone(self, measure: str = "survival") -> pd.DataFrame:
+        """A row for each zone. `day` and `night` lean towards the `overall` mean."""
+        mean, margin = self.tally.by_zone(measure, self._weights(lambda _: 1.0))
+        ratios = self.by_day_and_night(measure) / max(self.per_incident(measure).mean, 1e-12)
+        day, night = self.tally.zones_by_day_and_night(self.position, measure, mean, ratios)
         return self._zone_table(
             **{measure: mean}, margin=margin, overall=mean, day=day, night=night
         )
 
-    def zone_changes(self, arm: int) -> pd.DataFrame:
-        """Against the first arm: minutes saved a year, and points of survival."""
-        zones = self.tally.counts.shape[1]
-        minutes, _ = self.tally.by_zone(
-            "minutes_saved", self._weights(arm, 0, lambda a: self._rates(a, ""))
-        )
-        points, margin = self.tally.by_zone(
-            "survival", self._weights(arm, 0, lambda _: np.full(zones, 100.0))
-        )
+    def changes_by_zone(self) -> pd.DataFrame:
+        """Against the baseline: minutes saved a year, and points of survival with their margin."""
+        minutes, _ = self.tally.by_zone("minutes_saved", self._weights(_incidents_per_year))
+        points, margin = self.tally.by_zone("survival", self._weights(lambda _: 100.0))
         return self._zone_table(minutes=minutes, points=points, margin=margin)
 
     def _zone_table(self, **columns: Floats) -> pd.DataFrame:
-        table, counts = self.arms[0].figures.table, self.tally.counts.sum(axis=0).astype(int)
+        zones = self.setting.figures.table
+        counts = self.tally.counts.sum(axis=0).astype(int)
         return pd.DataFrame(
-            {"id": table["id"], "zone": table["label"], "incidents": counts, **columns}
+            {"id": zones["id"], "zone": zones["label"], "incidents": counts, **columns}
         )
 
-    def _rates(self, arm: int, measure: str) -> Floats:
-        setting = self.arms[arm]
-        counted = setting.parameters.cardiac_arrest_share if measure in _OF_ARRESTS else 1
-        return setting.figures["incidents_per_year"] * counted
-
-    def _shares(self, arm: int) -> Floats:
-        rates = self._rates(arm, "") + 1e-12
-        return np.asarray(rates / rates.sum())
-
-    def _weights(self, arm: int, against: int | None, of_arm: Callable[[int], Floats]) -> Floats:
-        weights = np.zeros((len(self.arms), self.tally.counts.shape[1]))
-        weights[arm] += of_arm(arm)
-        if against is not None:
-            weights[against] -= of_arm(against)
+    def _weights(self, per_zone: Callable[[Setting], Floats | float]) -> Floats:
+        """[scenario, zone], as a tally takes them."""
+        weights = np.zeros((len(self.settings), self.tally.counts.shape[1]))
+        weights[self.position] += per_zone(self.setting)
+        if self.baseline is not None:
+            weights[self.baseline] -= per_zone(self.settings[self.baseline])
         return weights
+
+
+def _incidents_per_year(setting: Setting) -> Floats:
+    return setting.figures["incidents_per_year"]
+
+
+def _arrests_per_year(setting: Setting) -> Floats:
+    return _incidents_per_year(setting) * setting.parameters.cardiac_arrest_share
+
+
+def _zone_shares(setting: Setting) -> Floats:
+    rates = _incidents_per_year(setting) + 1e-12
+    return np.asarray(rates / rates.sum())

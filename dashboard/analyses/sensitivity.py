@@ -5,8 +5,6 @@ import pandas as pd
 from dashboard.analyses.simulation import simulate
 from data.resolve.incident_draws import Sample
 from data.resolve.setting import Setting
-from data.study.parameters import DECLARED
-from data.text.language import shown
 from data.text.message import Message
 from optim.model.survival import FUNCTIONS
 from optim.progress import Progress, no_progress
@@ -17,40 +15,29 @@ SWEEPS: dict[str, tuple[object, ...]] = {
     "volunteer_factor": (0.25, 0.5, 1.0, 2.0),
     "survival_function": tuple(FUNCTIONS),
 }
-SWEEP_TITLES = dict(
-    zip(
-        SWEEPS,
-        (
-            Message("Acceptance"),
-            Message("Ambulance"),
-            Message("Volunteers"),
-            Message("Survival function"),
-        ),
-        strict=True,
-    )
-)
+SWEEP_TITLES = {
+    "acceptance": Message("Acceptance"),
+    "ambulance_factor": Message("Ambulance"),
+    "volunteer_factor": Message("Volunteers"),
+    "survival_function": Message("Survival function"),
+}
 
 
 def sweep(
     setting: Setting, name: str, sample: Sample, progress: Progress = no_progress
 ) -> pd.DataFrame:
-    run = simulate(
-        [setting.assuming(**{name: value}) for value in SWEEPS[name]], sample, progress=progress
+    """A row for each `value` that SWEEPS has for this parameter."""
+    settings = [setting.assuming(**{name: value}) for value in SWEEPS[name]]
+    run = simulate(settings, sample, progress=progress)
+    return pd.DataFrame(
+        {
+            "assumption": name,
+            "value": value,
+            "survival": measures.survival.mean,
+            "low": measures.survival.low,
+            "high": measures.survival.high,
+            "without_volunteers": measures.without_volunteers_survival.mean,
+            "gain": measures.survival_gain.mean,
+        }
+        for value, measures in zip(SWEEPS[name], run.each, strict=True)
     )
-    rows = []
-    for arm, value in enumerate(SWEEPS[name]):
-        survival = run.mean(arm, "survival")
-        rows.append(
-            {
-                "assumption": name,
-                "value": shown(
-                    DECLARED["acceptance_day" if name == "acceptance" else name].show(value)
-                ),
-                "survival": survival.mean,
-                "low": survival.low,
-                "high": survival.high,
-                "without_volunteers": run.mean(arm, "without_volunteers").mean,
-                "gain": run.mean(arm, "gain").mean,
-            }
-        )
-    return pd.DataFrame(rows)

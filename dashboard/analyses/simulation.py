@@ -1,56 +1,181 @@
-"""Scenarios played by the judge on the same incidents: the figures that every page shows."""
+"""What happens over years: scenarios played by the judge on the same incidents."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from dashboard.analyses.measures import Simulation
-from data.resolve.incident_draws import Purpose, Sample
+from dashboard.analyses.measures import HEADLINE, Headline, Measures, WithHeadline
+from dashboard.analyses.plausible import plausible
+from dashboard.analyses.result import MapLayer, MappedResult, with_outlines
+from data.resolve.incident_draws import Purpose, Sample, incident_source
 from data.resolve.setting import Setting
 from data.resolve.tallies import tallies
+from data.study.study import Study
+from optim.dispatch.strategies import STRATEGIES
 from optim.model.tally import Tally
 from optim.progress import Progress, no_progress
 
 LEAST_TO_NAME_A_ZONE = 3
+# Released JSON keys, by the judge's measure.
+FIRST_COLUMNS = {
+    "ambulance_first": "first: Ambulance",
+    "runner_first": "first: Volunteer without AED",
+    "aed_first": "first: Volunteer with AED",
+    "first_responder_first": "first: Police or fire",
+}
+WORKLOAD = ("alerts", "trips", "wasted_trips")
+_YEARLY = ("extra_survivors", "minutes_saved", "alerts", "trips")
 _LEAST_FOR_PRECISION = 500
+_WORST_ZONES = 5
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation(WithHeadline, MappedResult):
+    """Several scenarios or strategies on one sample. Its own figures are those of the first."""
+
+    settings: tuple[Setting, ...]
+    sample: Sample
+    tally: Tally
+    _picking: list[Measures] = field(default_factory=list)
+
+    FIGURES = HEADLINE
+    TABLES = ("strategies", "zones")
+
+    @property
+    def study(self) -> Study:
+        return self.sample.study
+
+    @property
+    def each(self) -> list[Measures]:
+        """In the order of `settings`."""
+        return [
+            Measures(self.settings, self.sample, self.tally, position)
+            for position in range(len(self.settings))
+        ]
+
+    @property
+    def first(self) -> Measures:
+        return self.each[0]
+
+    @cached_property
+    def headline(self) -> Headline:
+        return self.first.headline
+
+    @property
+    def strategies(self) -> pd.DataFrame:
+        return self.table()
+
+    @property
+    def zones(self) -> gpd.GeoDataFrame:
+        """Each zone's survival."""
+        return with_outlines(self.study, self.first.by_zone().drop(columns="overall"))
+
+    @property
+    def method(self) -> list[str]:
+        """How the incidents were drawn, in sentences."""
+        return incident_source(self.study).describe()
+
+    @property
+    def caveats(self) -> list[str]:
+        return self.settings[0].caveats()
+
+    def table(self, baseline: int = 0) -> pd.DataFrame:
+        """One row per scenario. `difference` is in survival, from the one at `baseline`."""
+        return pd.DataFrame([_row(measures, self.each[baseline]) for measures in self.each])
+
+    def worst_served(
+        self, count: int = _WORST_ZONES, executor: Executor | None = None
+    ) -> pd.DataFrame:
+        """Picked on other incidents than give their figures, or these would show bad luck."""
+        if not self._picking:
+            others = replace(self.sample, purpose=Purpose.CHOOSING)
+            self._picking.append(simulate(self.settings[:1], others, executor).first)
+        picking = self._picking[0].by_zone()
+        zones = self.first.by_zone()
+        named = picking[
+            np.minimum(picking["incidents"], zones["incidents"]) >= LEAST_TO_NAME_A_ZONE
+        ]
+        return zones.loc[named.nsmallest(count, "survival").index].sort_values("survival")
+
+    def _as_json(self) -> dict[str, Any]:
+        first = self.first
+        shocks = {
+            "volunteer": first.volunteer_shock.mean,
+            "first_responder": first.first_responder_shock.mean,
+        }
+        return {
+            **first.headline.measures,
+            "survival": first.survival,
+            "intervals": {name: getattr(first, name) for name in _YEARLY},
+            "plausible": {
+                "survival": plausible(first, "survival").as_json(),
+                "extra_survivors": plausible(first, "extra_survivors").as_json(),
+            },
+            "shock_within_target": first.shock_within_target.mean,
+            "cpr_within_target": first.cpr_within_target.mean,
+            "ambulance_only_survival": first.without_volunteers_survival.mean,
+            "volunteer_first": 1 - (first.ambulance_first.mean + first.first_responder_first.mean),
+            "first_shock": {**shocks, "ambulance": 1 - sum(shocks.values())},
+            "incidents": self.tally.count,
+            "seed": self.sample.seed,
+            "strategies": self.strategies,
+            "worst_zones": self.worst_served(),
+            "method": self.method,
+            "caveats": self.caveats,
+        }
+
+    def _map_layers(self) -> list[MapLayer]:
+        return [MapLayer("zones", self.zones, "survival")]
 
 
 def simulate(
-    arms: Sequence[Setting],
+    settings: Sequence[Setting],
     sample: Sample | None = None,
     executor: Executor | None = None,
     progress: Progress = no_progress,
     so_far: Callable[[Simulation], None] = lambda interim: None,
 ) -> Simulation:
-    """By default on the study's usual incidents. `so_far` gets the result after each batch."""
-    arms, sample = tuple(arms), sample or Sample.usual(arms[0].study)
-    for setting in arms:
+    """Plays each scenario on the same incidents, with the same luck.
+
+    Args:
+        settings: scenarios of one study.
+        sample: by default the study's usual incidents, which every page's figures come from.
+        executor: works off the batches of a long run. None does all here.
+        progress: how far it has come.
+        so_far: gets the result after each batch.
+    """
+    settings = tuple(settings)
+    sample = sample or Sample.usual(settings[0].study)
+    for setting in settings:
         _ = setting.volunteer_source  # a missing layer is reported before any work
     total: Tally | None = None
-    with closing(tallies(arms, sample, executor, progress)) as batches:
+    with closing(tallies(settings, sample, executor, progress)) as batches:
         for tally in batches:
             total = tally if total is None else total + tally
-            so_far(Simulation(arms, sample, total))
+            so_far(Simulation(settings, sample, total))
             progress(total.count / sample.count)
     assert total is not None
-    return Simulation(arms, sample, total)
+    return Simulation(settings, sample, total)
 
 
 def simulate_until(
     precision: float,
-    arms: Sequence[Setting],
+    settings: Sequence[Setting],
     most: Sample,
     run: Callable[[Sequence[Setting], Sample], Simulation],
 ) -> Simulation:
-    """Longer and longer runs, until every arm's survival is known to within `precision`."""
+    """Longer and longer runs, until every scenario's survival is known to within `precision`."""
     count = min(_LEAST_FOR_PRECISION, most.count)
     while True:
-        found = run(arms, replace(most, count=count))
-        widest = max(found.mean(arm, "survival").margin for arm in range(len(arms)))
+        found = run(settings, replace(most, count=count))
+        widest = max(measures.survival.margin for measures in found.each)
         if widest <= precision or count == most.count:
             return found
         count = min(most.count, int(1.1 * count * (widest / precision) ** 2))
@@ -60,11 +185,23 @@ def with_strategies(setting: Setting, names: Sequence[str]) -> list[Setting]:
     return [setting.assuming(strategy=name) for name in names]
 
 
-def worst_served(run: Simulation, count: int = 5, executor: Executor | None = None) -> pd.DataFrame:
-    """Picked on other incidents than give their figures, which would else show their bad luck."""
-    picking = simulate(run.arms[:1], replace(run.sample, purpose=Purpose.CHOOSING), executor).zones(
-        0
-    )
-    zones = run.zones(0)
-    named = picking[np.minimum(picking["incidents"], zones["incidents"]) >= LEAST_TO_NAME_A_ZONE]
-    return zones.loc[named.nsmallest(count, "survival").index].sort_values("survival")
+def _row(measures: Measures, baseline: Measures) -> dict[str, object]:
+    estimates = {
+        "survival": measures.survival,
+        "difference": measures.against(baseline).survival,
+        "survivors_per_year": measures.survivors,
+        **{name: getattr(measures, name) for name in _YEARLY},
+        "cpr_within_target": measures.cpr_within_target,
+        "shock_within_target": measures.shock_within_target,
+        **{
+            f"{name}_per_volunteer": measures.per_volunteer(getattr(measures, name))
+            for name in WORKLOAD
+        },
+    }
+    row: dict[str, object] = {
+        "scenario": measures.setting.scenario.name,
+        "strategy": STRATEGIES[measures.setting.parameters.strategy].label,
+    }
+    for name, found in estimates.items():
+        row |= {name: found.mean, f"{name}_low": found.low, f"{name}_high": found.high}
+    return row | {column: measures.per_incident(who).mean for who, column in FIRST_COLUMNS.items()}

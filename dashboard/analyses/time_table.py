@@ -2,29 +2,41 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from dashboard.analyses.incident import TASK_NAMES
+from dashboard.analyses.incident import TaskResult
+from data.readers.formats.any_format import Source
 from data.readers.layers.arrival_times import read_arrival_times
 from data.readers.table import ReadOptions
 from data.study.parameters import Parameters
 from data.text.message import Message
-from optim.approximate.exact import Outlook
 from optim.dispatch.time_table import plan_from_times, planning_speed_m_s
-from optim.model.judge import Plan
 
 
-@dataclass(frozen=True)
-class Assignment:
-    plan: Plan
-    outlook: Outlook
-    volunteers: pd.DataFrame
+@dataclass(frozen=True, eq=False, repr=False)
+class Assignment(TaskResult):
+    """One strategy on a table of times, for the volunteers with these `ids`."""
+
+    ids: pd.Series
     warnings: list[str]
 
+    TABLES = ("volunteers",)
 
-def assign(source: Path, parameters: Parameters, options: ReadOptions) -> Assignment:
+    @property
+    def volunteers(self) -> pd.DataFrame:
+        return pd.DataFrame({"id": self.ids, "task": self.task_names})
+
+    @property
+    def caveats(self) -> list[str]:
+        return self.warnings
+
+    def _as_json(self) -> dict[str, Any]:
+        return super()._as_json() | {"warnings": self.warnings, "volunteers": self.volunteers}
+
+
+def assign(source: Source, parameters: Parameters, options: ReadOptions) -> Assignment:
     """The scenario's strategy on a table with the columns id, direct_min and via_aed_min."""
     times, warnings = read_arrival_times(source, options)
     plan, outlook = plan_from_times(
@@ -35,10 +47,7 @@ def assign(source: Path, parameters: Parameters, options: ReadOptions) -> Assign
         parameters.rules,
         parameters.strategy,
     )
-    tasks = [TASK_NAMES.get(int(task)) for task in plan.tasks[0]]
-    return Assignment(
-        plan, outlook, times[["id"]].assign(task=tasks), [*warnings, *_left_out(parameters)]
-    )
+    return Assignment(plan, outlook, times["id"], [*warnings, *_left_out(parameters)])
 
 
 def _left_out(parameters: Parameters) -> Iterator[str]:

@@ -7,11 +7,13 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
-from typing import Annotated, Any, NoReturn
+from typing import Annotated, Any
 
 import typer
 
-from dashboard.cli import alerting, dispatching, fitting, investing, planning, simulating, studies
+from dashboard.cli import alerting, dispatching, fitting, planning, simulating, studies
+from dashboard.cli.printing import saying_remarks
+from dashboard.interface.languages import known_language
 from data.text.errors import InputError
 from data.text.language import ENGLISH, LANGUAGES, speaking, tr
 
@@ -63,30 +65,19 @@ def open_dashboard(
 
 
 def _known(language: str | None) -> str | None:
-    if language is not None and language.lower() not in LANGUAGES:
-        _refuse(
-            tr(
-                "There is no language {language!r}. Use one of {languages}.",
-                language=language,
-                languages=", ".join(LANGUAGES),
-            )
-        )
-    return language and language.lower()
+    with _talking_in(ENGLISH):
+        return known_language(language)
 
 
 @contextmanager
 def _talking_in(language: str) -> Iterator[None]:
     """Bad input ends the command with one message, in that language."""
-    with speaking(language):
+    with speaking(language), saying_remarks():
         try:
             yield
         except InputError as error:
-            _refuse(error.message)
-
-
-def _refuse(reason: str) -> NoReturn:
-    print(tr("heartreach: {error}", error=reason), file=sys.stderr)
-    sys.exit(2)
+            print(tr("heartreach: {error}", error=error.message), file=sys.stderr)
+            sys.exit(2)
 
 
 def _with_language(command: Callable[..., None]) -> Callable[..., None]:
@@ -113,7 +104,7 @@ def _with_language(command: Callable[..., None]) -> Callable[..., None]:
 app.command("open")(_with_language(open_dashboard))
 for command in (
     *(studies.new, studies.inspect, dispatching.dispatch, dispatching.assign, alerting.rings),
-    *(simulating.simulate, planning.site, planning.allocate, investing.invest, fitting.fit),
+    *(simulating.simulate, planning.site, planning.allocate, planning.invest, fitting.fit),
     *(simulating.report, studies.parameters),
 ):
     app.command()(_with_language(command))

@@ -1,11 +1,11 @@
 """Commands that build studies and look into files."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from dashboard.cli import options, outputs
+from dashboard.cli import options
 from dashboard.cli.options import (
     AsJson,
     Axes,
@@ -17,15 +17,13 @@ from dashboard.cli.options import (
     LetterO,
     Settings,
     Sheet,
-    output,
 )
-from dashboard.cli.reading_files import check_answers, read_options, remarks, report
-from data.text.errors import InputError
-from data.text.language import shown, tr
-from data.text.message import Message
+from dashboard.cli.printing import output, show_steps
+from data.text.language import tr
 
 if TYPE_CHECKING:
-    from data.study.study import Layer
+    from dashboard.interface.reading import NewStudy
+    from dashboard.present.tables import Answer
 
 File = Annotated[Path | None, typer.Option(metavar="FILE")]
 
@@ -76,141 +74,52 @@ def new(
     as_json: AsJson = False,
 ) -> None:
     """Build a study from files or a place name."""
-    from dataclasses import replace
+    from dashboard.interface import reading
 
-    from dashboard.present.wording import rows_in_words
-    from data.readers import building
-    from data.readers.layers.any_layer import read_layer
-    from data.readers.osm.street_files import read_streets
-    from data.resolve.zone_figures import zone_figures
-    from data.storage import study_file
-    from data.study.scenario import Scenario
-    from data.study.study import Study
-
-    sources = [streets, *(zones or []), aeds, volunteers, incidents, candidates, footfall]
-    # A study may be updated in place, and then keeps the layers that a GIS added to it.
-    is_update = base is not None and outputs.is_same_file(out, Path(base))
-    outputs.check([outputs.new_study(out, overwrite=overwrite)], [] if is_update else sources)
-    if volunteers and synthetic_volunteers:
-        raise InputError(tr("Give --volunteers or --synthetic-volunteers, not both."))
-    start = options.opened(base) if base else None
-    scenario = options.configured(start.scenario if start else Scenario(), profile, settings)
-    study = start.study if start else None
-    title = name or (study.name if study else place or out.name.partition(".")[0])
-    about_place: dict[str, Any] = {}
-    notes: list[str] = []
-    warnings: list[str] = []
-    if place:
-        layers, about_place, notes = _downloaded(place)
-        study = building.with_layers(study, title, layers)
-    if streets:
-        layers = read_streets(streets)
-        study = (
-            building.with_streets(study, layers)
-            if study
-            else building.with_layers(None, title, layers)
-        )
-        warnings = building.warnings_about(
-            study, {kind: layer for kind, layer in layers.items() if not (kind == "aeds" and aeds)}
-        )
-    tables = {
-        "aeds": aeds,
-        "volunteers": volunteers,
-        "incidents": incidents,
-        "candidates": candidates,
-        "footfall": footfall,
-    }
-    files = [
-        *(("zones", path) for path in zones or []),
-        *((kind, path) for kind, path in tables.items() if path),
-    ]
-    readings = []
-    for kind, path in files:
-        choices = read_options(
-            kind,
-            column,
-            crs=crs,
-            encoding=encoding,
-            sheet=sheet,
-            decimal=decimal,
-            date_order=date_order,
-            axes=axes,
-            letter_o=letter_o,
-            keep=keep,
-            access=access,
-        )
-        readings.append(read_layer(path, kind, choices, study))
-        study = building.with_reading(study, title, readings[-1])
-    check_answers(keep, access, readings)
-    if study is None:
-        raise InputError(
-            tr(
-                "There is nothing to build from. Give --place, --streets, --zones or a file of "
-                "points."
-            )
-        )
-    if synthetic_volunteers:
-        study = building.with_synthetic_volunteers(study, synthetic_volunteers)
-    study = building.with_grid(Study(title, study.layers))
-    content = replace(start, study=study) if start else study_file.StudyFile(study)
-    study_file.save(content.with_scenario(scenario), out)
-
-    from dashboard.present.wording import sentence
-
-    counts = {kind: len(layer) for kind, layer in study.inputs.items()}
-    caveats = study.caveats(*study.inputs) + zone_figures(study, scenario.parameters).caveats()
-    output(
-        as_json,
-        {
-            "layers": counts,
-            "backdrop": len(study.get("backdrop") or ()),
-            "caveats": caveats,
-            "files": [{"file": r.label, **remarks(r)} for r in readings],
-            **about_place,
-            "warnings": [*about_place.get("warnings", []), *warnings],
-        },
-        [
-            *notes,
-            *warnings,
-            *(line for reading in readings for line in report(reading, len(reading.frame))),
-            tr(
-                "Wrote {path}: {layers}.",
-                path=out,
-                layers=", ".join(
-                    rows_in_words(kind, len(layer)) for kind, layer in study.layers.items()
-                ),
-            ),
-            sentence(caveats),
-        ],
+    found = reading.new_study(
+        out,
+        streets=streets,
+        zones=zones,
+        aeds=aeds,
+        volunteers=volunteers,
+        incidents=incidents,
+        candidates=candidates,
+        footfall=footfall,
+        place=place,
+        base=base,
+        synthetic_volunteers=synthetic_volunteers,
+        name=name,
+        overwrite=overwrite,
+        profile=profile,
+        set=options.pairs(settings, "--set"),
+        progress=show_steps,
+        crs=crs,
+        encoding=encoding,
+        sheet=sheet,
+        decimal=decimal,
+        date_order=date_order,
+        axes=axes,
+        letter_o=letter_o,
+        **options.file_flags(column, keep, access),
     )
+    output(found, _about_a_new_study, as_json)
 
 
-def _downloaded(name: str) -> tuple[dict[str, "Layer"], dict[str, Any], list[str]]:
-    """The layers, the JSON keys about them, and the lines to print."""
-    from data.downloads.places import find_places
-    from data.downloads.studies import download_place
+def _about_a_new_study(found: "NewStudy") -> "Answer":
+    from dashboard.interface.reading import FETCH_THE_REST
+    from dashboard.present import file_wording, wording
+    from dashboard.present.tables import Answer
 
-    place, *others = find_places(name, lambda words: options.show_steps(0.05, words))
-    options.say(tr("Found {words}.", words=place.words))
-    for other in [other for other in others if other.is_settlement][:3]:
-        options.say(tr("Not taken: {words}. Give more of its name to get it.", words=other.words))
-    found = download_place(place, options.show_steps)
-    options.show_progress(1)
-    lines = [*found.remarks, *found.lacks()]
-    if found.missing:
-        lines.append(
-            tr(
-                "To fetch the rest, run this command again later with --overwrite. What has "
-                "arrived is kept for a day."
-            )
-        )
-        options.say(Message.joined(lines))
-    about = {"place": {"name": place.name, "area_km2": place.area_km2}, "missing": found.missing}
-    return (
-        found.layers,
-        about | {"warnings": found.remarks},
-        [tr("Downloaded {words}.", words=place.words), *lines],
-    )
+    lines = []
+    if found.place and found.download:
+        lines.append(tr("Downloaded {words}.", words=found.place.words))
+        lines += [*found.download.remarks, *found.download.lacks()]
+        lines.append(FETCH_THE_REST if found.download.missing else "")
+    lines += found.warnings
+    lines += [line for file in found.files for line in file_wording.account(file)]
+    layers = (wording.rows_in_words(kind, len(layer)) for kind, layer in found.study.layers.items())
+    lines.append(tr("Wrote {path}: {layers}.", path=found.path, layers=", ".join(layers)))
+    return Answer([*lines, wording.sentence(found.caveats)])
 
 
 def inspect(
@@ -235,14 +144,13 @@ def inspect(
     as_json: AsJson = False,
 ) -> None:
     """Show how a file would be read. Nothing is changed."""
-    import pandas as pd
+    from dashboard.interface import reading
+    from dashboard.present import file_wording
 
-    from data.readers.layers.alert_logs import read_alert_log
-    from data.readers.layers.any_layer import read_layer
-
-    choices = read_options(
+    found = reading.inspect(
+        file,
         kind,
-        column,
+        study=study,
         crs=crs,
         encoding=encoding,
         sheet=sheet,
@@ -250,73 +158,17 @@ def inspect(
         date_order=date_order,
         axes=axes,
         letter_o=letter_o,
-        keep=keep,
-        access=access,
+        **options.file_flags(column, keep, access),
     )
-    if kind == "alerts":
-        if keep or access:
-            raise InputError(
-                tr("--keep and --access do not apply to an alert log. Leave them out.")
-            )
-        log = read_alert_log(file, choices)
-        about = {"rows": len(log.log), "columns": log.columns, **remarks(log), "records": []}
-        output(as_json, about, report(log, len(log.log)))
-        return
-    reading = read_layer(file, kind, choices, options.opened(study).study if study else None)
-    check_answers(keep, access, [reading])
-    points = reading.frame.representative_point()
-    table = pd.DataFrame(reading.frame.drop(columns="geometry")).assign(
-        lat=points.y.round(7), lon=points.x.round(7)
-    )
-    first = ["id", "name", "lat", "lon"]
-    table = table.reindex(columns=[*first, *table.columns.difference(first, sort=False)])
-    data = {"rows": len(table), "columns": reading.columns, **remarks(reading)}
-    output(
-        as_json,
-        data | {"records": options.records(table) if as_json else []},
-        report(reading, len(table)),
-        table.head(10),
-        [(name, name, None) for name in table.columns[table.notna().any()][:9]],
-    )
+    output(found, file_wording.answer, as_json)
 
 
 def parameters(as_json: AsJson = False) -> None:
     """List what --set can change."""
-    import pandas as pd
+    from dashboard.analyses.parameter_list import ParameterList
+    from dashboard.present.tables import Answer, Column, ShownTable
 
-    from data.study.merged_parameters import MERGED
-    from data.study.parameters import DECLARED, HEADINGS
-
-    table = pd.DataFrame(
-        [
-            vars(declared)
-            | {
-                "title": tr(declared.title),
-                "unit": tr(declared.unit),
-                "group": HEADINGS[declared.heading],
-                "range": shown(declared.range_text),
-            }
-            for declared in DECLARED.values()
-        ]
-        + [
-            {
-                "name": name,
-                "title": tr("Now sets {target}", target=target),
-                "group": tr("Merged"),
-                "default": default,
-                "unit": "",
-                "range": words,
-                "source": tr("the first release"),
-                "help": tr("An earlier name, merged into {target}.", target=target),
-            }
-            for name, (target, default, _, words) in MERGED.items()
-        ]
-    )
-    table = table[["name", "title", "group", "default", "unit", "range", "source", "help"]]
+    columns: list[Column] = [(name, name, None) for name in ("name", "default", "unit", "title")]
     output(
-        as_json,
-        {"parameters": options.records(table)},
-        [],
-        table,
-        [(name, name, None) for name in ("name", "default", "unit", "title")],
+        ParameterList(), lambda found: Answer([], [ShownTable(found.parameters, columns)]), as_json
     )

@@ -2,20 +2,18 @@
 
 import pandas as pd
 
-from dashboard.analyses.budget.investment import NEXT_SUM, Investment
+from dashboard.analyses.aeds import obstacle
+from dashboard.analyses.budget.investment import NEXT_SUM, Investment, NextSum
 from dashboard.analyses.plausible import Plausible
-from dashboard.present import wording
-from dashboard.present.aed_titles import aed_titles
-from dashboard.present.wording import number
-from data.resolve.setting import Setting
+from dashboard.present import purchase_wording, wording
+from dashboard.present.tables import Answer, Column, Figure, ShownTable
 from data.study.adopted_plans import AdoptedPlan
 from data.study.levers import LEVERS, Lever, switched_on
 from data.study.parameter_fields import ASSUMED
 from data.study.parameters import Parameters
 from data.study.scenario import Scenario
-from data.text.language import fmt, shown, tr, tr_count
+from data.text.language import fmt, tr, tr_count
 from data.text.message import listed
-from optim.progress import Progress, no_progress
 
 
 def bought(lever: Lever, count: int, after: Parameters) -> str:
@@ -75,50 +73,60 @@ def lead(found: Investment) -> str:
         "{money} over {period} would save about {survivors} more lives a year, with {items}.",
         money=money,
         period=period(found),
-        survivors=number(found.survivors.mean),
+        survivors=wording.number(found.extra_survivors.mean),
         items=items,
     )
 
 
-def shopping_list(found: Investment) -> tuple[pd.DataFrame, list[wording.Column]]:
+def figures(found: Investment) -> list[Figure]:
+    parameters = found.setting.parameters
+    money = parameters.money
+    survivors = found.extra_survivors.mean
+    in_the_period = wording.number(survivors * parameters.budget_years)
+    per_qaly = found.per_qaly(found.cost_per_extra_survivor)
+    return [
+        Figure(
+            tr("More survivors a year"),
+            wording.number(survivors),
+            tr("{survivors} in the period", survivors=in_the_period),
+        ),
+        Figure(
+            tr("Cost per survivor"),
+            purchase_wording.cost_per_survivor(found),
+            tr("{per_qaly} per QALY", per_qaly=money(wording.roughly(per_qaly)))
+            if per_qaly
+            else tr("care not included"),
+        ),
+        Figure(tr("Spent"), money(found.spent), tr("of {total}", total=money(parameters.budget))),
+        Figure(
+            tr("Trips a year"),
+            wording.whole(found.after.trips.mean),
+            wording.today(wording.whole(found.before.trips.mean)),
+        ),
+    ]
+
+
+def shopping_list(found: Investment) -> ShownTable:
+    """The dearest first."""
     parameters = found.setting.parameters
     after = found.adopted.combined().parameters
+    units = {lever: found.plan.units(lever) for lever in switched_on(parameters)}
     what = [
-        bought(lever, found.units(lever), after) if found.units(lever) else tr("nothing")
-        for lever in switched_on(parameters)
+        bought(lever, count, after) if count else tr("nothing") for lever, count in units.items()
     ]
-    columns: list[wording.Column] = [
+    columns: list[Column] = [
         (tr("Lever"), "title", tr),
         (tr("Buy"), "what", None),
         (tr("Cost in all"), "cost", parameters.money),
         (tr("Of that, each year"), "yearly", parameters.money),
     ]
-    return found.levers.assign(what=what).sort_values(
-        "cost", ascending=False, kind="stable"
-    ), columns
+    rows = found.levers.assign(what=what).sort_values("cost", ascending=False, kind="stable")
+    return ShownTable(rows, columns)
 
 
-def titled(sites: pd.DataFrame, setting: Setting) -> pd.DataFrame:
-    """A plan's sites with a `title`, and a `from_title` for an AED that moves there."""
-    titles = aed_titles(setting.study, setting.aeds)
-    own = sites["name"].where(sites["name"] != "", sites["id"]).map(shown)
-    return sites.assign(
-        title=sites["id"].map(titles).astype(object).fillna(own),
-        from_title=sites["from_id"].map(titles),
-    )
-
-
-def moves_here(sites: pd.DataFrame) -> pd.Series:
-    return (
-        sites["from_title"]
-        .map(lambda aed: tr("Move here: {aed}", aed=aed), na_action="ignore")
-        .astype(object)
-    )
-
-
-def places(found: Investment) -> tuple[pd.DataFrame, list[wording.Column]]:
+def places(found: Investment) -> ShownTable:
     """Where each AED and recruit goes."""
-    sites, recruits = titled(found.sites, found.setting), found.recruits
+    sites, recruits = purchase_wording.titled(found.sites, found.setting), found.recruits
     what = (
         sites["status"]
         .map({"add": tr("A new AED"), "cabinet": tr("A 24-hour cabinet")})
@@ -131,37 +139,31 @@ def places(found: Investment) -> tuple[pd.DataFrame, list[wording.Column]]:
         pd.DataFrame(
             {
                 "where": sites["title"],
-                "what": what.mask(sites["status"] == "move", moves_here(sites)),
+                "what": what.mask(sites["status"] == "move", purchase_wording.moves_here(sites)),
             }
         ),
     ]
-    return pd.concat(rows), [(tr("Where"), "where", None), (tr("What"), "what", None)]
+    return ShownTable(pd.concat(rows), [(tr("Where"), "where", None), (tr("What"), "what", None)])
 
 
-def worth(found: Investment, plausible: Plausible) -> str:
-    least, most = (found.per_qaly(found.cost_for(end)) for end in (plausible.high, plausible.low))
-    money = found.setting.parameters.money
-    per_qaly = (
-        tr("That is {price_range} per QALY.", price_range=wording.price_range(money, least, most))
-        if least
-        else ""
-    )
-    return wording.joined(wording.plan_worth(found, plausible), per_qaly)
+def worth(found: Investment, survivors: Plausible) -> str:
+    said = purchase_wording.worth(found, survivors)
+    least, most = map(found.per_qaly, found.cost_range(survivors).values())
+    if not least:
+        return said
+    per_qaly = purchase_wording.price_range(found.setting.parameters.money, least, most)
+    return wording.joined(said, tr("That is {price_range} per QALY.", price_range=per_qaly))
 
 
-def next_sum(found: Investment, progress: Progress = no_progress) -> str:
-    (more, survivors), parameters = found.next_sum(progress), found.setting.parameters
-    money = parameters.money(NEXT_SUM)
-    if survivors.low <= 0:
+def next_sum(found: NextSum) -> str:
+    money = found.smaller.setting.parameters.money(NEXT_SUM)
+    if found.extra_survivors.low <= 0:
         return tr("The next {money} adds too little to tell from chance.", money=money)
-    lever = max(
-        LEVERS, key=lambda lever: (more.units(lever) - found.units(lever)) * lever.price(parameters)
-    )
     return tr(
         "The next {money} would save {survivors} more a year, mostly by “{title}”.",
         money=money,
-        survivors=number(survivors.mean),
-        title=lever.title,
+        survivors=wording.number(found.extra_survivors.mean),
+        title=found.main_lever.title,
     )
 
 
@@ -170,7 +172,7 @@ def terms(found: Investment) -> str:
     off = [fmt("“{}”", lever.title) for lever in LEVERS if lever not in switched_on(parameters)]
     guessed = any(
         found.setting.scenario.origin(name)[0] == ASSUMED
-        for lever in filter(found.units, LEVERS)
+        for lever in filter(found.plan.units, LEVERS)
         for name in (lever.one_off_name, lever.yearly_name)
     )
     return wording.joined(
@@ -180,3 +182,37 @@ def terms(found: Investment) -> str:
         tr("An AED moves only if its owner agrees.") * any(found.sites["status"] == "move"),
         tr("Switched off: {off}.", off=listed(off)) * bool(off),
     )
+
+
+def for_a_report(found: Investment) -> list[str]:
+    said = [
+        lead(found),
+        worth(found, found.plausible_survivors()),
+        next_sum(found.next_sum()),
+        obstacle(found.setting),
+        wording.equity_costs(found.equity) if found.equity else "",
+    ]
+    return list(filter(None, said))
+
+
+def answer(found: Investment) -> Answer:
+    alone = (
+        tr(
+            "{lever} alone would save {extra_survivors}.",
+            lever=tr(row.title),
+            extra_survivors=wording.number(row.extra_survivors),
+        )
+        for row in found.alone().itertuples()
+    )
+    lines = [
+        lead(found),
+        obstacle(found.setting),
+        worth(found, found.plausible_survivors()),
+        *alone,
+        next_sum(found.next_sum()),
+        wording.equity_costs(found.equity) if found.equity else "",
+        wording.joined(terms(found), tr("--json lists the places.")),
+        wording.sentence(found.caveats),
+        wording.NOT_FOR_DISPATCH,
+    ]
+    return Answer(lines, [shopping_list(found)])

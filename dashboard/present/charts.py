@@ -11,7 +11,7 @@ from altair.utils.schemapi import disable_debug_mode
 
 from dashboard.present import palette
 from data.study.parameters import CHOICE_LABELS
-from data.text.language import separators, tr
+from data.text.language import separators, shown, tr
 from data.text.message import Message
 from optim.arrays import Floats
 from optim.model.responders import Responder
@@ -149,7 +149,10 @@ def survival_by_alerts(survival: Floats) -> Spec:
 def relay(turns: pd.DataFrame) -> Spec:
     """`turns` has volunteer, start_min, end_min and tired."""
     kinds = {tr("Fresh CPR"): palette.BLUE, tr("Gap: tired, with nobody to take over"): palette.RED}
-    table = turns.assign(kind=np.array(list(kinds))[turns["tired"].astype(int)])
+    table = turns.assign(
+        volunteer=turns["volunteer"].map(shown),
+        kind=np.array(list(kinds))[turns["tired"].astype(int)],
+    )
     chart = (
         _chart(table)
         .mark_bar(cornerRadius=3, stroke="white")

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
+from dashboard.present.tables import Column, ShownTable
 from dashboard.present.wording import rows_in_words
 from data.resolve.setting import Setting
 from data.study.parameters import DECLARED
@@ -81,3 +82,12 @@ def differences(settings: Sequence[Setting]) -> pd.DataFrame:
         if len(set(values)) > 1:
             rows[tr(declared.title)] = [shown(declared.show(value)) for value in values]
     return pd.DataFrame.from_dict(rows, orient="index", columns=[s.scenario.name for s in settings])
+
+
+def input_table(differences: pd.DataFrame) -> ShownTable:
+    """Scenario names head the columns but do not name them, as a name can be anything."""
+    columns: list[Column] = [(name, str(number), None) for number, name in enumerate(differences)]
+    rows = differences.set_axis([column for _, column, _ in columns], axis=1)
+    return ShownTable(
+        rows.reset_index(names="input"), [(tr("What differs"), "input", None), *columns]
+    )

@@ -1,15 +1,22 @@
 """Charts and map shadings that the pages and the report show alike."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
 from dashboard.analyses.budget.investment import Investment
-from dashboard.analyses.radii import Radii, RadiusPlan
-from dashboard.analyses.recruiting import Recruitment
-from dashboard.analyses.shortfall import NO_AEDS
+from dashboard.analyses.radii.plan import RadiusPlan
+from dashboard.analyses.radii.planner import Radii
+from dashboard.analyses.sensitivity import SWEEP_TITLES
+from dashboard.analyses.simulation import Simulation
+from dashboard.analyses.sites import AedPlan
+from dashboard.analyses.volunteers.recruiting import Recruitment
+from dashboard.analyses.volunteers.shortfall import NO_AEDS
 from dashboard.present import charts, palette, wording
 from dashboard.present.shading import Shading, quantile_breaks
-from data.text.language import tr
+from data.study.parameters import DECLARED
+from data.text.language import shown, tr
 from optim.arrays import Floats
 from optim.model.policy import RETRACT_RULES
 
@@ -96,7 +103,7 @@ def alone_chart(found: Investment, alone: pd.DataFrame) -> charts.Spec:
     bars = alone.set_index("title")["extra_survivors"].sort_values(ascending=False)
     both = pd.concat(
         [
-            pd.Series({tr("The best mix"): found.survivors.mean}),
+            pd.Series({tr("The best mix"): found.extra_survivors.mean}),
             bars.rename(lambda title: tr("{lever}, alone", lever=tr(title))),
         ]
     )
@@ -111,3 +118,23 @@ def recruit_shading(found: Recruitment) -> Shading:
         else tr("Lives a year that one more volunteer saves")
     )
     return Shading.of(title, found.zones[f"first_recruit_{aim}"].to_numpy())
+
+
+def gains_chart(run: Simulation, labels: Iterable[str]) -> charts.Spec:
+    """What volunteers add in each scenario, with its interval."""
+    gains = pd.DataFrame([vars(measures.survival_gain.times(100)) for measures in run.each])
+    return charts.intervals(
+        gains.assign(label=list(labels)), tr("Points of survival that volunteers add")
+    )
+
+
+def sweep_chart(points: pd.DataFrame, name: str) -> charts.Spec:
+    declared = DECLARED["acceptance_day" if name == "acceptance" else name]
+    values = [shown(declared.show(value)) for value in points["value"]]
+    return charts.sensitivity(points.assign(value=values), tr(SWEEP_TITLES[name]))
+
+
+def sites_chart(found: AedPlan) -> charts.Spec:
+    is_cabinets = found.question.ask == "cabinets"
+    axis = tr("Cabinets") if is_cabinets else tr("AEDs, the most useful first")
+    return charts.survival_by_aeds(found.curve, axis, found.before.survival.mean)

@@ -2,19 +2,21 @@
 
 import pandas as pd
 
-from dashboard.analyses.fitting.estimates import ESTIMATES, Fit
-from dashboard.present import wording
+from dashboard.analyses.fitting.estimates import ESTIMATES
+from dashboard.analyses.fitting.fit import Fit
+from dashboard.present import file_wording, wording
+from dashboard.present.tables import Answer, Column, ShownTable
 from dashboard.present.wording import rows_in_words
 from data.readers.layers.alert_logs import LogReading
 from data.text.language import fmt, tr, tr_count
 from data.text.message import Message, listed
 
-ESTIMATE_COLUMNS: list[wording.Column] = [
+ESTIMATE_COLUMNS: list[Column] = [
     (Message("From your records"), "title", tr),
     (Message("Estimate"), "estimate", str),
     (Message("95% interval"), "interval", str),
 ]
-CHECK_COLUMNS: list[wording.Column] = [
+CHECK_COLUMNS: list[Column] = [
     (Message("Check on the last quarter, fitted to the rest"), "title", tr),
     (Message("Observed"), "observed", str),
     (Message("Before fitting"), "before", str),
@@ -90,3 +92,9 @@ def remarks(fit: Fit) -> list[str]:
         for reason, titles in by_reason.items()
     ]
     return [*stays, *fit.notes]
+
+
+def answer(fit: Fit) -> Answer:
+    lines = [*(file_wording.account(fit.log) if fit.log else []), *remarks(fit)]
+    checked = [ShownTable(check(fit), CHECK_COLUMNS)] if len(fit.check) else []
+    return Answer(lines, [*checked, ShownTable(estimates(fit), ESTIMATE_COLUMNS)])

@@ -9,20 +9,27 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
-import numpy as np
 
-from dashboard.analyses.aeds import obstacle
 from dashboard.analyses.findings import Findings
-from dashboard.analyses.plausible import extra_survivors_range, survival_range
-from dashboard.analyses.waves import WaveVerdict
+from dashboard.analyses.plausible import plausible
 from dashboard.maps.picture import picture
-from dashboard.present import budget_wording, charts, exhibits, palette, wording
-from dashboard.present.comparison import differences
+from dashboard.present import (
+    budget_wording,
+    charts,
+    comparison,
+    exhibits,
+    palette,
+    purchase_wording,
+    radii_wording,
+    simulation_wording,
+    site_wording,
+    volunteer_wording,
+    wording,
+)
 from dashboard.present.shading import Shading
-from dashboard.present.wording import percent, spelled
+from dashboard.present.tables import spelled
 from dashboard.report.exports import assumptions
 from data.files.exports import xml_safe
-from data.resolve.incident_draws import incident_source
 from data.study.adopted_plans import AdoptedPlan
 from data.study.parameters import CHOICE_LABELS, LEADING
 from data.study.profiles import PROFILES
@@ -34,7 +41,6 @@ from data.text.language import (
     in_this_language,
     shown,
     tr,
-    tr_count,
     written_date,
 )
 from data.text.message import Message, listed
@@ -137,17 +143,9 @@ def _budget(findings: Findings) -> Section | None:
     """The first page, for a board."""
     if (found := findings.budget) is None:
         return None
-    parameters, survivors = found.setting.parameters, found.survivors.mean
-    price, alone = found.cost_for(survivors), found.alone()
-    said = [
-        budget_wording.lead(found),
-        budget_wording.worth(found, found.plausible_survivors()),
-        budget_wording.next_sum(found),
-        obstacle(found.setting),
-    ]
-    if parameters.equity_weight > 1:
-        said.append(wording.equity_costs(found.equity_price()))
-    zones = found.run.zones(0)
+    parameters = found.setting.parameters
+    alone = found.alone()
+    zones = found.before.by_zone()
     shading = (
         exhibits.budget_shading(found)
         if len(found.recruits)
@@ -155,7 +153,7 @@ def _budget(findings: Findings) -> Section | None:
     )
     return Section(
         tr("Where {budget} should go", budget=parameters.money(parameters.budget)),
-        list(filter(None, said)),
+        budget_wording.for_a_report(found),
         [
             _map(
                 findings,
@@ -169,10 +167,10 @@ def _budget(findings: Findings) -> Section | None:
         [budget_wording.terms(found), _what_follows(findings.setting.scenario, found.plan)],
         [
             (
-                wording.number(survivors * parameters.budget_years),
+                wording.number(found.extra_survivors.mean * parameters.budget_years),
                 tr("more survivors in {period}", period=budget_wording.period(found)),
             ),
-            (parameters.money(wording.roughly(price)) if price else "–", tr("per survivor")),
+            (purchase_wording.cost_per_survivor(found), tr("per survivor")),
             (parameters.money(found.spent), tr("spent, upkeep included")),
         ],
     )
@@ -191,29 +189,19 @@ def _what_follows(scenario: Scenario, advised: AdoptedPlan) -> str:
 
 def _survival(findings: Findings) -> Section:
     run = findings.strategies
-    table, zones = run.table(1), run.zones(0)
-    survival, gained = survival_range(run, 0), extra_survivors_range(run, 0)
-    section = Section(
+    table = simulation_wording.with_changes(run.table(1), 1)
+    zones = run.first.by_zone()
+    survival = plausible(run.first, "survival")
+    gained = plausible(run.first, "extra_survivors")
+    return Section(
         tr("What volunteers add"),
-        [
-            tr(
-                "With volunteers, {survival} of cardiac arrest patients survive, against "
-                "{without_volunteers} without them. That is about {gained} more survivors a year.",
-                survival=percent(survival.mean),
-                without_volunteers=percent(run.mean(0, "without_volunteers").mean),
-                gained=wording.number(gained.mean),
-            ),
-            wording.plausible_survivors(gained),
-            wording.verdict(
-                run.mean(0, "survival", 1),
-                tr("The strategy “{strategy}”", strategy=tr(table["strategy"][0])),
-                tr(table["strategy"][1]),
-            ),
+        simulation_wording.for_a_report(run),
+        maps=[
+            _map(findings, exhibits.survival_shading(zones, moment)) for moment in wording.MOMENTS
         ],
-        [_map(findings, exhibits.survival_shading(zones, moment)) for moment in ("day", "night")],
-        [_chart(charts.effects(gained.effects, gained.mean), 230)] if gained.drivers else [],
-        [spelled(wording.with_changes(table, 1), wording.STRATEGY_COLUMNS)],
-        [
+        charts=[_chart(charts.effects(gained.effects, gained.mean), 230)] if gained.drivers else [],
+        tables=[spelled(table, simulation_wording.STRATEGY_COLUMNS)],
+        notes=[
             tr(
                 "The level of survival is plausibly {low:.0%} to {high:.0%}, and that without "
                 "volunteers moves with it.",
@@ -221,130 +209,58 @@ def _survival(findings: Findings) -> Section:
                 high=survival.high,
             ),
             tr("Each bar moves one assumption alone, from its plausible low to its high."),
-            *incident_source(findings.setting.study).describe(),
-            *wording.strategy_lines(table["strategy"]),
+            *run.method,
+            *simulation_wording.strategy_lines(table["strategy"]),
         ],
     )
-    if len(worst := findings.worst_served):
-        section.findings.append(
-            tr("The worst-served zones are {shown}.", shown=", ".join(map(shown, worst["zone"])))
-        )
-    return section
 
 
 def _radii(findings: Findings) -> Section:
-    radii, best, parameters = findings.radii, findings.optimum, findings.setting.parameters
-    drawn = radii.drawn()
-    said = [
-        tr(
-            "The alert radii save {minutes_saved:,.0f} minutes a year, for {trips:,.0f} trips: "
-            "{trips_per_volunteer} per volunteer.",
-            minutes_saved=drawn.minutes_saved,
-            trips=drawn.trips,
-            trips_per_volunteer=wording.number(drawn.trips_per_volunteer),
-        )
-    ]
-    if radii.rule == "waves" and (verdict := WaveVerdict.of(radii, drawn)):
-        said.insert(0, f"{wording.waves_spare(verdict)} {wording.waves_or_radii(verdict, radii)}")
-    maps = [
-        _map(
-            findings,
-            Shading.of(tr("Minutes saved a year"), drawn.zones["minutes_saved"].to_numpy()),
-        )
-    ]
+    drawn = findings.radii
+    best = findings.best_radii
+    parameters = findings.setting.parameters
+    minutes = drawn.plan.zones["minutes_saved"].to_numpy()
+    shadings = [Shading.of(tr("Minutes saved a year"), minutes)]
     if best:
-        said.append(wording.best_plan_saves(radii, best))
-        radii_m, width_m = (
-            best.plan.zones["radius_m"].to_numpy(dtype=float),
-            parameters.ring_width_m,
-        )
-        maps.append(
-            _map(
-                findings,
-                Shading.of_radii(
-                    tr("Best plan's radius (m)"), radii_m, radii.prices.options.radii_m[-1], width_m
-                ),
+        radii_m = best.plan.zones["radius_m"].to_numpy(dtype=float)
+        widest_m = best.planner.prices.options.radii_m[-1]
+        shadings.append(
+            Shading.of_radii(
+                tr("Best plan's radius (m)"), radii_m, widest_m, parameters.ring_width_m
             )
         )
-    chart = _chart(exhibits.frontier_chart(radii, drawn, best.plan if best else None), 260)
+    frontier = exhibits.frontier_chart(drawn.planner, drawn.plan, best.plan if best else None)
+    rule = CHOICE_LABELS["retract"][parameters.retract]
     return Section(
         tr("How far to alert"),
-        said,
-        maps,
-        [chart],
-        notes=[
-            tr(
-                "The alert rule is “{retract}”.",
-                retract=CHOICE_LABELS["retract"][parameters.retract],
-            )
-        ],
+        radii_wording.for_a_report(drawn, best),
+        maps=[_map(findings, shading) for shading in shadings],
+        charts=[_chart(frontier, 260)],
+        notes=[tr("The alert rule is “{retract}”.", retract=rule)],
     )
 
 
 def _aeds(findings: Findings) -> Section | None:
-    if (result := findings.sites) is None:
+    if (found := findings.sites) is None:
         return None
-    new = result.sites[result.sites["status"] == "add"]
-    money = findings.setting.parameters.money
-    points, price = 100 * result.gain.mean, result.cost_per_survivor
-    gained = (
-        tr_count(
-            "{count:,} well-placed AED would add {points:.2f} points of survival, at about {price} "
-            "per extra survivor.",
-            "{count:,} well-placed AEDs would add {points:.2f} points of survival, at about "
-            "{price} per extra survivor.",
-            len(new),
-            points=points,
-            price=money(wording.roughly(price)),
-        )
-        if price
-        else tr_count(
-            "{count:,} well-placed AED would add {points:.2f} points of survival.",
-            "{count:,} well-placed AEDs would add {points:.2f} points of survival.",
-            len(new),
-            points=points,
-        )
-    )
-    today = result.run.zones(0, "shock_min")
-    columns: list[wording.Column] = [
-        (tr("Where"), "name", None),
-        (tr("Latitude"), "lat", "{:.5f}"),
-        (tr("Longitude"), "lon", "{:.5f}"),
-        (tr("Own gain"), "gain", wording.own_gain),
+    new = site_wording.new_sites(found)
+    today = found.before.by_zone("shock_min")
+    target_min = findings.setting.parameters.target_min
+    shadings = [
+        exhibits.shock_shading(today[moment].to_numpy(), moment, target_min)
+        for moment in wording.MOMENTS
     ]
+    places = new.rows[["lon", "lat"]].to_numpy()
     return Section(
         tr("Where the next AEDs go"),
-        [
-            gained,
-            wording.plan_worth(result, result.plausible_survivors()),
-            wording.plan_costs(result),
+        site_wording.for_a_report(found),
+        maps=[
+            _map(findings, shading, aeds=places, aed_words=tr("proposed AED"))
+            for shading in shadings
         ],
-        [
-            _map(
-                findings,
-                exhibits.shock_shading(
-                    today[moment].to_numpy(), moment, findings.setting.parameters.target_min
-                ),
-                aeds=new[["lon", "lat"]].to_numpy(),
-                aed_words=tr("proposed AED"),
-            )
-            for moment in ("day", "night")
-        ],
-        [
-            _chart(
-                charts.survival_by_aeds(
-                    result.curve,
-                    tr("AEDs, the most useful first"),
-                    result.run.mean(0, "survival").mean,
-                ),
-                180,
-            )
-        ],
-        [spelled(new, columns)],
-        [
-            tr("The colours show today."),
-            *result.level_notes,
-        ],
+        charts=[_chart(exhibits.sites_chart(found), 180)],
+        tables=[spelled(*new)],
+        notes=[tr("The colours show today."), *found.service_levels],
     )
 
 
@@ -353,7 +269,7 @@ def _volunteers(findings: Findings) -> Section:
     ranked = found.zones[found.zones["recruits"] > 0].nlargest(10, "recruits")
     section = Section(
         tr("Where to recruit"),
-        [wording.recruits_save(found)],
+        [volunteer_wording.recruits_save(found)],
         [_map(findings, exhibits.recruit_shading(found))],
         tables=[
             spelled(
@@ -391,26 +307,27 @@ def _volunteers(findings: Findings) -> Section:
 def _scenarios(findings: Findings) -> Section | None:
     if (run := findings.scenarios) is None:
         return None
-    names, inputs = [fmt("“{}”", arm.scenario.name) for arm in run.arms], differences(run.arms)
-    others = range(1, len(names))
-    changes = [
-        Shading.of_change(
-            tr("{names}: change in minutes saved a year", names=names[arm]),
-            np.asarray(run.zone_changes(arm)["minutes"]),
+    own_name = fmt("“{}”", findings.setting.scenario.name)
+    said = []
+    shadings = []
+    for other in run.each[1:]:
+        name = fmt("“{}”", other.setting.scenario.name)
+        change = other.against(run.first)
+        verdict = simulation_wording.verdict(change.survival, name, own_name)
+        how_sure = simulation_wording.stays_ahead(
+            change.survival, plausible(change, "survival"), name, own_name
         )
-        for arm in others[:2]
-    ]
+        said.append(wording.joined(verdict, how_sure))
+        title = tr("{names}: change in minutes saved a year", names=name)
+        shadings.append(Shading.of_change(title, change.changes_by_zone()["minutes"].to_numpy()))
     return Section(
         tr("Scenarios compared"),
-        [
-            wording.verdict(change := run.mean(arm, "survival", 0), names[arm], names[0])
-            + " "
-            + wording.stays_ahead(change, survival_range(run, arm, 0), names[arm], names[0])
-            for arm in others
-        ],
-        [_map(findings, shading) for shading in changes],
+        said,
+        maps=[_map(findings, shading) for shading in shadings[:2]],
         tables=[
-            spelled(wording.with_changes(run.table(), 0), wording.SCENARIO_COLUMNS),
-            spelled(*wording.input_table(inputs)),
+            spelled(
+                simulation_wording.with_changes(run.table(), 0), simulation_wording.SCENARIO_COLUMNS
+            ),
+            spelled(*comparison.input_table(comparison.differences(run.settings))),
         ],
     )

@@ -7,7 +7,8 @@ import geopandas as gpd
 import pandas as pd
 
 from dashboard.analyses.findings import Findings
-from dashboard.analyses.plausible import extra_survivors_range
+from dashboard.analyses.plausible import plausible
+from dashboard.analyses.result import without_shapes
 from dashboard.present import wording
 from dashboard.present.comparison import differences
 from data.files import exports
@@ -15,7 +16,6 @@ from data.resolve.setting import Setting
 from data.storage import study_file
 from data.study.parameters import DECLARED, HEADINGS
 from data.text.language import ENGLISH, shown, speaking, tr
-from geo.projection import WGS84
 
 _ALWAYS_THERE = ("Strategies", "Alert radii", "Assumptions")
 _LIST_OF_SHEETS_BYTES = 100_000
@@ -46,12 +46,13 @@ def _value(setting: Setting, name: str) -> str:
 
 @speaking(ENGLISH)  # programs read its sheets and columns
 def workbook(findings: Findings) -> bytes:
+    planner = findings.radii.planner
     tables = {
         "Strategies": findings.strategies.table(),
-        "Survival by zone": findings.strategies.zones(0),
-        "What matters most": extra_survivors_range(findings.strategies, 0).effects,
-        "Alert radii": findings.radii.drawn().zones,
-        "Frontier": findings.radii.frontiers().rename(columns={"cost": findings.radii.unit}),
+        "Survival by zone": findings.strategies.first.by_zone(),
+        "What matters most": plausible(findings.strategies.first, "extra_survivors").effects,
+        "Alert radii": findings.radii.zones,
+        "Frontier": planner.frontiers().rename(columns={"cost": planner.unit}),
         "Recruitment": findings.recruitment.zones,
     }
     if found := findings.budget:
@@ -61,12 +62,12 @@ def workbook(findings: Findings) -> bytes:
             "Budget recruits": found.recruits,
             "Each lever alone": found.alone(),
         }
-    if findings.optimum:
-        tables["Best radii"] = findings.optimum.plan.zones
+    if findings.best_radii:
+        tables["Best radii"] = findings.best_radii.zones
     if findings.scenarios:
         tables["Scenarios"] = findings.scenarios.table()
         tables["What differs"] = (
-            differences(findings.scenarios.arms).rename_axis("What differs ").reset_index()
+            differences(findings.scenarios.settings).rename_axis("What differs ").reset_index()
         )
     if findings.sites:
         tables["AED sites"] = findings.sites.sites
@@ -77,7 +78,8 @@ def workbook(findings: Findings) -> bytes:
     tables["Zone figures"] = findings.setting.figures.table.join(
         findings.setting.figures.origins.add_suffix(" is")
     )
-    return exports.to_xlsx({**tables, "Assumptions": assumptions(findings)})
+    tables["Assumptions"] = assumptions(findings)
+    return exports.to_xlsx({name: without_shapes(table) for name, table in tables.items()})
 
 
 def is_workbook(path: Path) -> bool:
@@ -96,19 +98,11 @@ def geopackage(findings: Findings) -> bytes:
 
 
 def result_layers(findings: Findings) -> dict[str, gpd.GeoDataFrame]:
-    simulated = findings.strategies.zones(0)[["incidents", "survival", "day", "night"]]
-    zones = findings.radii.with_outlines(findings.radii.drawn()).join(
-        simulated.add_prefix("simulated_")
-    )
+    simulated = findings.strategies.first.by_zone()[["incidents", "survival", "day", "night"]]
+    zones = findings.radii.zones.join(simulated.add_prefix("simulated_"))
     layers = {"zone_results": zones}
     if findings.setting.aeds:
         layers["scenario_aeds"] = findings.setting.aeds.frame
     if findings.sites:
-        layers["aed_plan"] = site_points(findings.sites.sites)
+        layers["aed_plan"] = findings.sites.sites
     return layers
-
-
-def site_points(sites: pd.DataFrame) -> gpd.GeoDataFrame:
-    return gpd.GeoDataFrame(
-        sites, geometry=gpd.points_from_xy(sites["lon"], sites["lat"]), crs=WGS84
-    )

@@ -10,27 +10,24 @@ from typing import Any, Generic, TypeVar
 
 from dashboard.analyses.workers import process_pool
 from data.text.errors import InputError
-from data.text.language import in_this_language
 from data.text.message import Message
 
-Result = TypeVar("Result")
+Found = TypeVar("Found")
 _IDLE_S = 180
 _TURNS = threading.Semaphore(2)
 
 
-class Job(Generic[Result]):
+class Job(Generic[Found]):
     """`key` says what was asked, so that a page can tell whether this job still answers it."""
 
-    def __init__(self, key: object, work: Callable[["Job[Result]"], Result]) -> None:
+    def __init__(self, key: object, work: Callable[["Job[Found]"], Found]) -> None:
         self.key = key
         self.share, self.step = 0.0, ""
-        self.result: Result | None = None
-        self.interim: Result | None = None
+        self.result: Found | None = None
+        self.interim: Found | None = None
         self.error = ""
         self.cancelled = False
-        self._thread = threading.Thread(
-            target=in_this_language(self._run), args=(work,), daemon=True
-        )
+        self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
         self._thread.start()
 
     @property
@@ -49,7 +46,7 @@ class Job(Generic[Result]):
             raise CancelledError
         self.share, self.step = share, step or self.step
 
-    def _run(self, work: Callable[["Job[Result]"], Result]) -> None:
+    def _run(self, work: Callable[["Job[Found]"], Found]) -> None:
         try:
             self.result = work(self)
         except CancelledError:
@@ -71,8 +68,8 @@ class Jobs:
         self._by_tab_and_name: dict[tuple[str, str], Job[Any]] = {}
 
     def of(
-        self, tab_id: str, name: str, key: object, work: Callable[[Job[Result]], Result]
-    ) -> Job[Result]:
+        self, tab_id: str, name: str, key: object, work: Callable[[Job[Found]], Found]
+    ) -> Job[Found]:
         with self._lock:
             job = self._by_tab_and_name.get((tab_id, name))
             if job is None or job.key != key:

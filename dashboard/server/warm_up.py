@@ -28,7 +28,7 @@ def _prepare(workspace: Workspace, study: Study) -> None:
             raise CancelledError
 
     time.sleep(_FIRST_PAGE_S)
-    from dashboard.analyses.radii import Radii
+    from dashboard.analyses.radii.planner import Radii
 
     with suppress(CancelledError, InputError):  # the page that needs it will say what is wrong
         stop_if_left(0)

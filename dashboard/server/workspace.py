@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from dashboard.server.browsers import Browser
-from dashboard.server.jobs import Job, Result
+from dashboard.server.jobs import Found, Job
 from dashboard.server.page_states import PageStates, State
 from dashboard.server.tab_marks import TabMark
 from data.storage.merging import StaleError
@@ -15,7 +15,6 @@ from data.storage.saved_work import Revision, StoreError
 from data.storage.study_file import StudyFile
 from data.study.scenario import Scenario
 from data.study.study import Study, new_key
-from data.text.language import current_language
 from data.text.message import Message
 
 
@@ -215,12 +214,12 @@ class Workspace:
         """A page's own state, such as the clicked spot. It outlives page changes and reloads."""
         return self._states.of(self.work_id, kind)
 
-    def job(self, name: str, key: object, work: Callable[[Job[Result]], Result]) -> Job[Result]:
+    def job(self, name: str, key: object, work: Callable[[Job[Found]], Found]) -> Job[Found]:
         """The job that answers `key`. One that answers something older is cancelled."""
-        return self.browser.jobs.of(self.tab_id, name, (key, current_language()), work)
+        return self.browser.jobs.of(self.tab_id, name, key, work)
 
     def has_answered(self, name: str, key: object) -> bool:
-        return self.browser.jobs.has_answered(name, (key, current_language()))
+        return self.browser.jobs.has_answered(name, key)
 
     def forget_job(self, name: str) -> None:
         self.browser.jobs.forget(self.tab_id, name)

@@ -7,24 +7,18 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from dashboard.analyses.aeds import (
-    minutes_to_a_shock,
-    obstacle,
-    with_and_without_changes,
-)
-from dashboard.analyses.measures import Simulation
-from dashboard.analyses.siting.plan import AFTER, BEFORE, SiteQuestion, SitingResult, plan_sites
-from dashboard.present import charts, wording
+from dashboard.analyses.aeds import AedsToday, aeds_today, minutes_to_a_shock, obstacle
+from dashboard.analyses.result import without_shapes
+from dashboard.analyses.sites import AedPlan, SiteQuestion, plan_sites
+from dashboard.present import purchase_wording, site_wording, wording
 from dashboard.present.aed_titles import aed_titles
-from dashboard.present.budget_wording import moves_here, titled
-from dashboard.present.exhibits import shock_shading
+from dashboard.present.exhibits import shock_shading, sites_chart
+from dashboard.present.purchase_wording import titled
 from dashboard.present.shading import Shading
-from dashboard.present.wording import rows_in_words
-from dashboard.report.exports import site_points
+from dashboard.present.tables import Column
 from dashboard.server.jobs import Job, in_turn
 from dashboard.server.workspace import Workspace
 from dashboard.views import aeds_map, assumptions, controls, display, map_widget, runs
-from dashboard.views.display import Figure
 from data.files import exports
 from data.resolve.aed_edits import with_aed_moved, with_new_aed, without_aed
 from data.resolve.setting import Setting
@@ -32,8 +26,8 @@ from data.resolve.site_options import Ask
 from data.study.aed_changes import AedChanges
 from data.study.scenario import Scenario
 from data.study.study import Study
-from data.text.language import fmt, tr, tr_count
-from data.text.message import Message, capitalised, listed
+from data.text.language import tr
+from data.text.message import Message
 from optim.sites.choosing import Method
 
 _QUESTIONS = {
@@ -99,10 +93,10 @@ def show(workspace: Workspace) -> None:
             doing = tr("Trying sites on simulated incidents")
             if display.awaited(workspace, "sites", (setting, question), doing, finding):
                 st.rerun()
-    layout.lead(_plan_lead(result) if result else _today_lead(setting, today))
+    layout.lead(site_wording.lead(result) if result else site_wording.today_lead(setting, today))
     layout.footer(workspace.study, setting.caveats())
     # The streets' colours take as long again as the answer, so they follow it.
-    wanted = (result.run.arms[AFTER] if result else setting).essentials, state.moment
+    wanted = (result.after.setting if result else setting).essentials, state.moment
     if (result or today) and state.shading_of != wanted:
         state.shading = shock_shading(
             minutes_to_a_shock(*wanted), state.moment, setting.parameters.target_min
@@ -113,7 +107,7 @@ def show(workspace: Workspace) -> None:
         fill()
 
 
-def _find_sites(setting: Setting, question: SiteQuestion, job: Job[SitingResult]) -> SitingResult:
+def _find_sites(setting: Setting, question: SiteQuestion, job: Job[AedPlan]) -> AedPlan:
     with in_turn(job):
         return plan_sites(setting, question, job.report)
 
@@ -161,42 +155,21 @@ def _placing(study: Study, state: State, event: map_widget.Event, scenario: Scen
     return scenario
 
 
-def _today_lead(setting: Setting, today: Simulation | None) -> str:
-    if not setting.aeds:
-        return tr("This study has no AEDs yet. Click the map to add one, or find the best sites.")
-    aeds, target = (rows_in_words("aeds", len(setting.aeds)), setting.parameters.target_min)
-    if today is None:
-        return tr(
-            "With {aeds}, how many patients get a shock within {target:g} minutes?",
-            aeds=aeds,
-            target=target,
-        )
-    day, night = today.by_day_and_night(0, "shock_in_time")
-    return tr(
-        "With {aeds}, {day:.1%} of patients get a shock within {target:g} minutes by day, and "
-        "{night:.1%} by night.",
-        aeds=aeds,
-        day=day,
-        target=target,
-        night=night,
-    )
-
-
-def _today_figures_or_progress(workspace: Workspace) -> Simulation | None:
+def _today_figures_or_progress(workspace: Workspace) -> AedsToday | None:
     setting = workspace.setting
     today = display.awaited(
         workspace,
         "today",
         setting.essentials,
         tr("Simulating incidents"),
-        lambda job: with_and_without_changes(setting, job.report),
+        lambda job: aeds_today(setting, job.report),
     )
     if today:
-        _today_figures(setting, today)
+        display.figures(*site_wording.today_figures(today))
     return today
 
 
-def _today(workspace: Workspace, state: State) -> Simulation | None:
+def _today(workspace: Workspace, state: State) -> AedsToday | None:
     setting, today = workspace.setting, _today_figures_or_progress(workspace)
     if reason := obstacle(setting):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
@@ -215,7 +188,7 @@ def _today(workspace: Workspace, state: State) -> Simulation | None:
         )
     aeds = setting.aeds.frame
     if len(aeds):
-        columns: list[display.Column] = [
+        columns: list[Column] = [
             (tr("AED (click to select)"), "title", None),
             (tr("Hours"), "hours", None),
         ]
@@ -233,50 +206,13 @@ def _today(workspace: Workspace, state: State) -> Simulation | None:
     return today
 
 
-def _today_figures(setting: Setting, today: Simulation) -> None:
-    parameters = setting.parameters
-    target = parameters.target_min
-
-    def share(measure: str, arm: int = 0) -> str:
-        return wording.percent(today.mean(arm, measure).mean)
-
-    if setting.combined.aeds == AedChanges():
-        survivors = wording.number(today.yearly(0, "gain").mean)
-        last = Figure(tr("Extra survivors a year"), survivors, wording.unaided("0"))
-        shock = wording.unaided(share("unaided_shock_in_time"))
-    else:
-        survivors = wording.signed(today.yearly(0, "gain", 1).mean, 2)
-        gain = wording.signed_points(today.mean(0, "survival", 1).mean)
-        last = Figure(
-            tr("Your changes"),
-            gain,
-            tr("{survivors} survivors a year", survivors=survivors),
-            tr("points"),
-        )
-        shock = tr("before: {figure}", figure=share("shock_in_time", 1))
-    display.figures(
-        Figure(
-            tr("Expected survival"),
-            share("survival"),
-            wording.unaided(share("without_volunteers")),
-        ),
-        Figure(tr("Shock within {minutes:g} min", minutes=target), share("shock_in_time"), shock),
-        Figure(
-            tr("CPR within {minutes:g} min", minutes=target),
-            share("cpr_in_time"),
-            wording.unaided(share("unaided_cpr_in_time")),
-        ),
-        last,
-    )
-
-
 def _selected(workspace: Workspace, state: State, plan: pd.DataFrame | None = None) -> None:
     """`plan` has the sites of the plan in view."""
     site, setting = state.selected, workspace.setting
     if site is None:
         return
     standing = aed_titles(setting.study, setting.aeds).to_dict()
-    listed_sites = aeds_map.ruled_out(setting)
+    listed_sites = site_wording.ruled_out(setting)
     if plan is not None:
         listed_sites = pd.concat([listed_sites, titled(plan, setting)])
     titles = standing | dict(zip(listed_sites["id"], listed_sites["title"], strict=True))
@@ -311,74 +247,19 @@ def _selected(workspace: Workspace, state: State, plan: pd.DataFrame | None = No
             controls.button(tr("Remove"), partial(workspace.edit, remove), about=site)
 
 
-def _plan_lead(result: SitingResult) -> str:
-    added, moved, fitted, removed = map(result.count, ("add", "move", "cabinet", "remove"))
-    steps = [
-        step
-        for count, step in (
-            (added, tr_count("adding {count:,} AED", "adding {count:,} AEDs", added)),
-            (moved, tr_count("moving {count:,} AED", "moving {count:,} AEDs", moved)),
-            (fitted, tr_count("fitting {count:,} cabinet", "fitting {count:,} cabinets", fitted)),
-            (removed, tr_count("removing {count:,} AED", "removing {count:,} AEDs", removed)),
-        )
-        if count
+def _plan(workspace: Workspace, state: State, result: AedPlan) -> list[Callable[[], None]]:
+    """Returns what fills the lines that take a while."""
+    display.figures(*site_wording.figures(result))
+    late_lines = [
+        runs.plausible_line(
+            workspace,
+            "sites",
+            result.change,
+            result.SURVIVORS,
+            partial(purchase_wording.worth, result),
+        ),
+        runs.equity_line(workspace, "sites", result.question, result.equity_price),
     ]
-    digits = 2 if abs(result.gain.mean) < 0.005 else 1
-    before, after = (
-        wording.percent(result.run.mean(arm, "survival").mean, digits) for arm in (BEFORE, AFTER)
-    )
-    if not steps:
-        return tr("The best plan changes nothing, and survival stays at {before}.", before=before)
-    return capitalised(
-        tr(
-            "{steps} takes survival from {before} to {after}.",
-            steps=listed(steps),
-            before=before,
-            after=after,
-        )
-    )
-
-
-def _plan(workspace: Workspace, state: State, result: SitingResult) -> list[Callable[[], None]]:
-    parameters, survivors, price = (
-        result.setting.parameters,
-        result.extra_survivors,
-        result.cost_per_survivor,
-    )
-    display.figures(
-        Figure(
-            tr("Survival gained"),
-            wording.signed_points(result.gain.mean),
-            wording.today(fmt("{:.2%}", result.run.mean(BEFORE, "survival").mean)),
-            tr("points"),
-        ),
-        Figure(
-            tr("Shock within {minutes:g} min", minutes=parameters.target_min),
-            wording.percent(result.run.mean(AFTER, "shock_in_time").mean),
-            wording.today(wording.percent(result.run.mean(BEFORE, "shock_in_time").mean)),
-        ),
-        Figure(
-            tr("Survivors gained a year"),
-            wording.number(survivors.mean),
-            tr(
-                "volunteers add {yearly} today",
-                yearly=wording.number(result.run.yearly(BEFORE, "gain").mean),
-            ),
-        ),
-        Figure(
-            tr("Cost per survivor"),
-            parameters.money(wording.roughly(price)) if price else "–",
-            tr("upkeep included"),
-        ),
-    )
-    finish = runs.plausible_line(
-        workspace,
-        "sites",
-        result.run,
-        lambda progress: wording.plan_worth(result, result.plausible_survivors(progress)),
-    )
-
-    price_equity = runs.equity_line(workspace, "sites", result.question, result.equity_price)
 
     def adopt() -> None:
         workspace.edit(lambda scenario: scenario.adopting(result.plan))
@@ -386,87 +267,41 @@ def _plan(workspace: Workspace, state: State, result: SitingResult) -> list[Call
         _back_to_today(workspace, state)
 
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        display.note(wording.plan_costs(result))
+        display.note(site_wording.costs(result))
         controls.button(tr("Adopt this plan"), adopt, type="primary")
-    if result.level_notes:
-        display.message(Message.joined(result.level_notes))
+    if result.service_levels:
+        display.message(Message.joined(result.service_levels))
     _selected(workspace, state, result.sites)
-    axis = (
-        tr("Cabinets") if result.question.ask == "cabinets" else tr("AEDs, the most useful first")
-    )
     display.tabs(
         "aeds",
         {
-            tr("Sites"): partial(_sites, workspace, state, result),
-            tr("Survival by number"): lambda: display.chart(
-                charts.survival_by_aeds(
-                    result.curve, axis, result.run.mean(BEFORE, "survival").mean
-                )
-            ),
+            tr("Sites"): partial(_sites, state, result),
+            tr("Survival by number"): lambda: display.chart(sites_chart(result)),
             tr("Before and after"): partial(_before_and_after, result),
-            tr("Download"): partial(_downloads, result.sites),
+            tr("Download"): partial(_downloads, result),
         },
     )
-    return [finish, price_equity]
+    return late_lines
 
 
-def _sites(workspace: Workspace, state: State, result: SitingResult) -> None:
-    sites, setting = titled(result.sites, result.setting), result.setting
-    what = (
-        sites["status"]
-        .map(lambda status: tr(wording.SITE_STATUSES[status]))
-        .astype(object)
-        .mask(sites["status"] == "move", moves_here(sites))
+def _sites(state: State, result: AedPlan) -> None:
+    select = partial(setattr, state, "selected")
+    display.table("sites", *site_wording.sites(result), on_pick=select, picked=state.selected)
+
+
+def _before_and_after(result: AedPlan) -> None:
+    display.table("verdicts", *site_wording.before_and_after(result))
+    judged = tr(
+        "Judged on {count:,} incidents that played no part in choosing. The minutes, and who is "
+        "first, are after an alert.",
+        count=result.sample.count,
     )
-    ruled_out = aeds_map.ruled_out(setting)[["id", "title"]].assign(what=tr("Ruled out"))
-    rows = pd.concat([ruled_out, sites.assign(what=what)])
-    columns: list[display.Column] = [
-        (tr("Where (click to fix or rule out)"), "title", None),
-        (tr("Plan"), "what", None),
-        (tr("Own gain"), "gain", wording.own_gain),
-    ]
-    display.table(
-        "sites",
-        rows,
-        columns,
-        on_pick=partial(setattr, state, "selected"),
-        picked=state.selected,
-    )
+    display.note(wording.joined(judged, site_wording.method(result)))
 
 
-def _before_and_after(result: SitingResult) -> None:
-    minutes = result.setting.parameters.target_min
-    measures = ("cpr_min", "shock_min", "cpr_in_time", "shock_in_time", "ambulance_first")
-    rows = pd.DataFrame(
-        {"case": name, "aeds": len(run.arms[arm].aeds), "survival": run.mean(arm, "survival").mean}
-        | {measure: run.mean(arm, measure).mean for measure in measures}
-        for name, (run, arm) in result.cases.items()
-    )
-    columns: list[display.Column] = [
-        ("", "case", None),
-        (tr("AEDs"), "aeds", "{:,}"),
-        (tr("Survival"), "survival", "{:.2%}"),
-        (tr("Mean min to CPR"), "cpr_min", "{:.1f}"),
-        (tr("Mean min to shock"), "shock_min", "{:.1f}"),
-        (tr("CPR in {minutes:g} min", minutes=minutes), "cpr_in_time", "{:.0%}"),
-        (tr("Shock in {minutes:g} min", minutes=minutes), "shock_in_time", "{:.0%}"),
-        (tr("Ambulance first"), "ambulance_first", "{:.0%}"),
-    ]
-    display.table("verdicts", rows, columns)
-    display.note(
-        tr(
-            "Judged on {count:,} incidents that played no part in choosing. The minutes, and who "
-            "is first, are after an alert.",
-            count=result.sample.count,
-        )
-        + " "
-        + wording.siting_method(result.team.cpr, result.team.aed, result.gap)
-    )
-
-
-def _downloads(sites: pd.DataFrame) -> None:
+def _downloads(result: AedPlan) -> None:
     with st.container(horizontal=True):
-        display.download("CSV", "aed-plan.csv", partial(exports.to_csv, sites))
         display.download(
-            "GeoJSON", "aed-plan.geojson", partial(exports.to_geojson, site_points(sites))
+            "CSV", "aed-plan.csv", partial(exports.to_csv, without_shapes(result.sites))
         )
+        display.download("GeoJSON", "aed-plan.geojson", partial(exports.to_geojson, result.sites))

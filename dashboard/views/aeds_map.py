@@ -5,14 +5,13 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from dashboard.analyses.siting.plan import SitingResult
-from dashboard.present import palette, wording
+from dashboard.analyses.sites import AedPlan
+from dashboard.present import palette, site_wording, wording
 from dashboard.present.aed_titles import aed_titles
-from dashboard.present.budget_wording import titled
+from dashboard.present.purchase_wording import titled
 from dashboard.present.shading import Shading
 from dashboard.views.map_widget import MapView, lines
 from data.resolve.setting import Setting
-from data.resolve.site_options import ruled_out_candidates
 from data.study.hours import MOMENT_SLOTS
 from data.text.language import tr
 from data.text.message import Message, capitalised
@@ -31,7 +30,7 @@ _PLAN_SYMBOLS = {
 
 def view(
     setting: Setting,
-    result: SitingResult | None,
+    result: AedPlan | None,
     moment: str,
     selected: str | None,
     shading: Shading | None,
@@ -68,16 +67,11 @@ def view(
     else:
         found.hint = tr("Click a site to fix it or rule it out.")
         mark_plan(found, titled(result.sites, result.setting), style)
-    for site in ruled_out(setting).itertuples():
+    for site in site_wording.ruled_out(setting).itertuples():
         tip = lines(site.title, _RULED_OUT)
         found.mark(style("aed barred", site.id), (site.lon, site.lat), tip, site.id)
         found.legend["aed barred"] = _RULED_OUT
     return found
-
-
-def ruled_out(setting: Setting) -> pd.DataFrame:
-    """The candidate sites that are ruled out, with a `title`."""
-    return titled(ruled_out_candidates(setting).assign(from_id=None), setting)
 
 
 def mark_plan(

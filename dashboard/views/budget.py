@@ -7,9 +7,7 @@ import streamlit as st
 
 from dashboard.analyses.aeds import obstacle
 from dashboard.analyses.budget.investment import Investment, invest
-from dashboard.analyses.siting.plan import AFTER, BEFORE
-from dashboard.present import budget_wording, charts, exhibits, palette, wording
-from dashboard.report.exports import site_points
+from dashboard.present import budget_wording, charts, exhibits, palette, purchase_wording
 from dashboard.server.jobs import Job, in_turn
 from dashboard.server.workspace import Workspace
 from dashboard.views import (
@@ -21,14 +19,13 @@ from dashboard.views import (
     map_widget,
     runs,
 )
-from dashboard.views.display import Figure
 from dashboard.views.map_widget import MapView, lines
 from data.files import exports
 from data.resolve.setting import Setting
 from data.study.levers import LEVERS
 from data.study.parameters import DECLARED
 from data.study.scenario import Scenario
-from data.text.language import fmt, tr
+from data.text.language import tr
 
 
 def show(workspace: Workspace) -> None:
@@ -67,7 +64,7 @@ def show(workspace: Workspace) -> None:
             for name, draw in parts.items()
         }
         display.tabs("budget", {**tabs, tr("Levers and costs"): partial(_levers, workspace)})
-    layout.footer(workspace.study, found.caveats() if found else setting.caveats())
+    layout.footer(workspace.study, found.caveats if found else setting.caveats())
     for fill in late_lines:
         fill()
 
@@ -97,47 +94,21 @@ def _adopting(workspace: Workspace, found: Investment | None) -> None:
 
 
 def _answer(workspace: Workspace, found: Investment) -> list[Callable[[], None]]:
-    parameters, run, survivors = found.setting.parameters, found.run, found.survivors.mean
-    price, money = found.cost_for(survivors), parameters.money
-    per_qaly = found.per_qaly(price)
-    display.figures(
-        Figure(
-            tr("More survivors a year"),
-            wording.number(survivors),
-            tr(
-                "{survivors} in the period",
-                survivors=wording.number(survivors * parameters.budget_years),
-            ),
-        ),
-        Figure(
-            tr("Cost per survivor"),
-            money(wording.roughly(price)) if price else "–",
-            tr("{per_qaly} per QALY", per_qaly=money(wording.roughly(per_qaly)))
-            if per_qaly
-            else tr("care not included"),
-        ),
-        Figure(tr("Spent"), money(found.spent), tr("of {total}", total=money(parameters.budget))),
-        Figure(
-            tr("Trips a year"),
-            wording.whole(run.yearly(AFTER, "trips").mean),
-            wording.today(fmt("{:,.0f}", run.yearly(BEFORE, "trips").mean)),
-        ),
-    )
+    """Returns what fills the lines that take a while."""
+    display.figures(*budget_wording.figures(found))
     if reason := obstacle(found.setting):
         display.message(reason)
     return [
         runs.plausible_line(
-            workspace,
-            "budget",
-            run,
-            lambda progress: budget_wording.worth(found, found.plausible_survivors(progress)),
+            workspace, "budget", found.change, found.SURVIVORS, partial(budget_wording.worth, found)
         ),
         runs.late_line(
             workspace,
             "next-sum",
             found.setting,
             tr("Trying a little more money"),
-            partial(budget_wording.next_sum, found),
+            found.next_sum,
+            budget_wording.next_sum,
         ),
         runs.equity_line(workspace, "budget", None, found.equity_price),
     ]
@@ -154,7 +125,7 @@ def _shopping_list(workspace: Workspace, found: Investment) -> None:
             display.download(
                 tr("Sites"),
                 "budget-sites.geojson",
-                partial(exports.to_geojson, site_points(found.sites)),
+                partial(exports.to_geojson, found.sites),
             )
 
 
@@ -216,7 +187,7 @@ def _map(setting: Setting, found: Investment | None) -> MapView:
     view.scatter(setting.aeds.lon_lat[standing.index], palette.GREEN, 3)
     view.legend = {"dot green": tr("AED, as it is")}
     if found:
-        aeds_map.mark_plan(view, budget_wording.titled(found.sites, setting))
+        aeds_map.mark_plan(view, purchase_wording.titled(found.sites, setting))
     if found and len(found.recruits):
         counts = found.recruits["recruits"]
         view.zone_shading = exhibits.budget_shading(found)

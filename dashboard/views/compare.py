@@ -1,27 +1,23 @@
 """The Compare page: scenarios side by side, on the same simulated incidents."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 
 import pandas as pd
 import streamlit as st
 
-from dashboard.analyses.measures import Simulation
-from dashboard.analyses.plausible import survival_range
-from dashboard.present import charts, wording
-from dashboard.present.comparison import differences
+from dashboard.analyses.simulation import Simulation
+from dashboard.present import comparison, exhibits, simulation_wording, wording
 from dashboard.present.shading import Shading
+from dashboard.present.tables import Column
 from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, map_widget, runs
-from dashboard.views.display import Figure
 from dashboard.views.map_widget import MapView, lines
 from data.resolve.setting import Setting
 from data.storage.study_file import StudyFile
 from data.study.scenario import Scenario
-from data.text.language import fmt, tr
+from data.text.language import fmt, shown, tr
 from data.text.message import Message, stored
-from optim.progress import Progress
 
 _MEASURES = {"minutes": Message("Minutes saved"), "points": Message("Survival")}
 _TITLES = {
@@ -79,12 +75,18 @@ def show(workspace: Workspace) -> None:
     if result is None:
         layout.lead(tr("How does {name} compare with {other}?", name=names[0], other=names[1]))
     else:
-        layout.lead(wording.verdict(result.mean(1, "survival", 0), *names))
-        changes = result.zone_changes(1)
+        other, own = result.each[:2]
+        change = own.against(other)
+        layout.lead(simulation_wording.verdict(change.survival, *names))
+        changes = change.changes_by_zone()
         with layout.panel:
-            _figures(result)
+            display.figures(*simulation_wording.differences(own, other))
             finish = runs.plausible_line(
-                workspace, "compare", result, partial(_how_sure, result, names)
+                workspace,
+                "compare",
+                change,
+                "survival",
+                lambda found: simulation_wording.stays_ahead(change.survival, found, *names),
             )
             display.tabs(
                 "compare",
@@ -100,11 +102,6 @@ def show(workspace: Workspace) -> None:
         finish()
 
 
-def _how_sure(result: Simulation, names: tuple[str, str], progress: Progress) -> str:
-    found = survival_range(result, 1, 0, progress)
-    return wording.stays_ahead(result.mean(1, "survival", 0), found, *names)
-
-
 def _what_if(workspace: Workspace) -> dict[str, Scenario]:
     """With one scenario there is nothing to compare, so the page opens on an example."""
     setting = workspace.setting
@@ -113,48 +110,19 @@ def _what_if(workspace: Workspace) -> dict[str, Scenario]:
     return {name: setting.scenario.but(name=name, radii_m=halved)}
 
 
-def _figures(result: Simulation) -> None:
-    change = result.mean(1, "survival", 0)
-
-    def against(this: str, other: str) -> str:
-        return tr("{this} against {other}", this=this, other=other)
-
-    def yearly(label: str, measure: str, spell: Callable[[float], str] = wording.whole) -> Figure:
-        other, this = (result.yearly(arm, measure).mean for arm in (0, 1))
-        digits = wording.digits_that_matter(this) if spell is wording.number else 0
-        return Figure(
-            label, wording.signed(this - other, digits), against(spell(this), spell(other))
-        )
-
-    display.figures(
-        Figure(
-            tr("Survival"),
-            wording.signed_points(change.mean),
-            against(*(wording.percent(result.mean(arm, "survival").mean, 2) for arm in (1, 0))),
-            tr("points"),
-        ),
-        yearly(tr("Extra survivors a year"), "gain", wording.number),
-        yearly(tr("Minutes saved a year"), "minutes_saved"),
-        yearly(tr("Trips a year"), "trips"),
-    )
-
-
 def _side_by_side(result: Simulation) -> None:
     table = result.table()
-    display.table("scenarios", wording.with_changes(table, 0), wording.SCENARIO_COLUMNS)
-    inputs = differences(result.arms)
+    display.table(
+        "scenarios", simulation_wording.with_changes(table, 0), simulation_wording.SCENARIO_COLUMNS
+    )
+    inputs = comparison.differences(result.settings)
     if inputs.empty:
         display.text(
             tr("These scenarios have the same inputs. Change this one on any page, and come back.")
         )
     else:
-        display.table("inputs", *wording.input_table(inputs))
-    display.chart(
-        charts.intervals(
-            result.gains("scenario"),
-            tr("Points of survival that volunteers add"),
-        )
-    )
+        display.table("inputs", *comparison.input_table(inputs))
+    display.chart(exhibits.gains_chart(result, map(shown, table["scenario"])))
     display.note(
         tr(
             "Every scenario meets the same {count:,} incidents, with the same luck.",
@@ -164,7 +132,7 @@ def _side_by_side(result: Simulation) -> None:
 
 
 def _zones(changes: pd.DataFrame, measure: str) -> None:
-    columns: list[display.Column] = [
+    columns: list[Column] = [
         (tr("Zone"), "zone", None),
         (tr("Minutes a year"), "minutes", wording.signed),
         (tr("Survival, points"), "points", lambda points: wording.signed(points, 2)),

@@ -1,7 +1,6 @@
 """The parts that every page is made of. All text is shown as text, never as markup."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
 from html import escape
 from typing import Any
@@ -10,8 +9,9 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.present import wording
+from dashboard.present.tables import Column, Figure, spelled
 from dashboard.server.addresses import STATIC_FOLDER
-from dashboard.server.jobs import Job, Result
+from dashboard.server.jobs import Found, Job
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls
 from data.study.study import Study
@@ -25,15 +25,6 @@ _TABLE = st.components.v2.component(
     js=(STATIC_FOLDER / "table.js").read_text(encoding="utf-8"),
     isolate_styles=False,
 )
-Column = wording.Column
-
-
-@dataclass(frozen=True)
-class Figure:
-    label: str
-    value: str
-    baseline: str
-    unit: str = ""
 
 
 class Layout:
@@ -117,7 +108,7 @@ def table(
     """A row's hint stands under the table while the row is pointed at, or picked."""
     first = rows.head(MOST_ROWS)
     data = {
-        **wording.spelled(first, columns),
+        **spelled(first, columns),
         "keys": first[keys].tolist() if on_pick else None,
         "picked": picked,
         "hints": list(hints),
@@ -180,9 +171,9 @@ def awaited(
     name: str,
     key: object,
     doing: str,
-    work: Callable[[Job[Result]], Result],
+    work: Callable[[Job[Found]], Found],
     patience_s: float = _PATIENCE_S,
-) -> Result | None:
+) -> Found | None:
     """The result of a background job, or None under its progress bar."""
     job = workspace.job(name, key, work)
     # The container holds the bar's place, so that what follows does not move when it goes.

@@ -3,11 +3,12 @@
 import pandas as pd
 import streamlit as st
 
-from dashboard.analyses import illustrations
-from dashboard.analyses.reference_town import DESCRIPTION, observed_against_modelled
-from dashboard.analyses.reproduction import reproduced_figures
+from dashboard.analyses.evidence import illustrations
+from dashboard.analyses.evidence.reference_town import DESCRIPTION, observed_against_modelled
+from dashboard.analyses.evidence.reproduction import reproduced_figures
 from dashboard.present import charts, wording
 from dashboard.present.charts import Spec
+from dashboard.present.tables import Column
 from dashboard.server.workspace import Workspace
 from dashboard.views import display, guide
 from data.text.language import fmt, tr
@@ -119,6 +120,11 @@ def show(workspace: Workspace) -> None:
 
 def _models() -> None:
     curves, turns = illustrations.worked_help_by_minute(), illustrations.worked_relay()
+    turns["volunteer"] = [tr("Volunteer {number}", number=n + 1) for n in turns["volunteer"]]
+    ring_names = {"seconds_per_trip": tr("In the outermost ring")}
+    radius_names = {"within_1000_m": tr("Alerting 1,000 m"), "within_400_m": tr("Alerting 400 m")}
+    runs = illustrations.settling_estimate()
+    run_names = {number: tr("Run {number}", number=number) for number in runs.columns[1:]}
     models: list[tuple[str, str, Spec]] = [
         (
             tr("Survival falls by the minute"),
@@ -129,7 +135,7 @@ def _models() -> None:
                 "ambulance."
             ),
             charts.lines(
-                illustrations.survival_curves(),
+                illustrations.survival_curves().rename(columns=tr),
                 tr("Minutes until CPR and the shock"),
                 tr("Survival"),
                 y_format="%",
@@ -162,7 +168,9 @@ def _models() -> None:
                 "per km²."
             ),
             charts.lines(
-                illustrations.ring_returns(), tr("Alert radius (m)"), tr("Seconds saved per trip")
+                illustrations.ring_returns().rename(columns=ring_names),
+                tr("Alert radius (m)"),
+                tr("Seconds saved per trip"),
             ),
         ),
         (
@@ -173,7 +181,7 @@ def _models() -> None:
                 "grows."
             ),
             charts.lines(
-                illustrations.settling_estimate(),
+                runs.rename(columns=run_names),
                 tr("Simulated incidents"),
                 tr("Survival"),
                 y_format="%",
@@ -187,7 +195,7 @@ def _models() -> None:
                 "that is usually where volunteers are scarce."
             ),
             charts.lines(
-                illustrations.density_returns(),
+                illustrations.density_returns().rename(columns=radius_names),
                 tr("Volunteers per km²"),
                 tr("Seconds saved per incident"),
             ),
@@ -234,7 +242,7 @@ def _evidence() -> None:
         )
     )
     spell = "{:,.5g}"
-    columns: list[display.Column] = [
+    columns: list[Column] = [
         (tr("Source"), "source", None),
         (tr("Figure"), "figure", None),
         (tr("Published"), "published", spell),

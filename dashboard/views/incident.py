@@ -6,23 +6,22 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import streamlit as st
 
-from dashboard.analyses.incident import Dispatch, Incident, Question, typical_place
+from dashboard.analyses.incident import Dispatch, dispatch, typical_place
 from dashboard.maps.outlines import bounds_around
-from dashboard.present import palette, wording
+from dashboard.present import incident_wording, palette, wording
 from dashboard.present.aed_titles import aed_titles
 from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, map_widget, playback
-from dashboard.views.display import Figure
 from dashboard.views.map_widget import Event, MapView, lines
+from data.resolve.routed_incident import Question, RoutedIncident
 from data.resolve.supply import AtHome
 from data.study.hours import slot_at
 from data.study.parameter_fields import MAX_RADIUS_M
 from data.study.parameters import CHOICE_LABELS
 from data.study.study import new_key
-from data.text.language import fmt, shown, tr, tr_count
+from data.text.language import tr
 from data.text.message import Message
 from geo.projection import distances_m
 from optim.dispatch.strategies import STRATEGIES
@@ -67,27 +66,27 @@ class State:
 
 def show(workspace: Workspace) -> None:
     state, setting, layout = workspace.view(State), workspace.setting, display.Layout()
-    incident = Incident(setting, state.question(workspace))
+    incident = RoutedIncident(setting, state.question(workspace))
     if state.radius_m is not None and state.radius_of != (incident.zone, incident.zone_radius_m):
         state.radius_m = None
-        incident = Incident(setting, state.question(workspace))
+        incident = RoutedIncident(setting, state.question(workspace))
     state.radius_of = (incident.zone, incident.zone_radius_m)
-    dispatch = incident.dispatch(setting.parameters.strategy)
+    found = dispatch(incident)
 
     with layout.map:
         map_widget.show(
-            _map(incident, dispatch, state), workspace, "incident", partial(_on_map, state)
+            _map(incident, found, state), workspace, "incident", partial(_on_map, state)
         )
-    layout.lead(_lead(incident, dispatch))
+    layout.lead(incident_wording.lead(found))
     with layout.controls:
         _controls(workspace, layout, state, incident)
-    layout.footer(workspace.study, incident.caveats())
+    layout.footer(workspace.study, found.caveats)
     with layout.panel:
-        _figures(incident, dispatch)
-        if incident.explanation:
+        display.figures(*incident_wording.figures(found))
+        if found.explanation:
             display.message(tr("Click nearer to where people live, or widen the alert radius."))
         else:
-            _details(workspace, state, incident, dispatch)
+            _details(workspace, state, incident, found)
 
 
 def _on_map(state: State, event: Event) -> None:
@@ -101,16 +100,16 @@ def _on_map(state: State, event: Event) -> None:
         state.draws, state.wants_a_draw = state.draws + 1, True
 
 
-def _playback(incident: Incident, dispatch: Dispatch, state: State) -> dict[str, Any]:
+def _playback(incident: RoutedIncident, found: Dispatch, state: State) -> dict[str, Any]:
     if state.playable[0] != (asked := (incident.setting.scenario, incident.question)):
         state.playable = asked, new_key()
-    script = playback.script(incident, dispatch, state.draws) if state.wants_a_draw else None
+    script = playback.script(incident, found, state.draws) if state.wants_a_draw else None
     state.wants_a_draw = False
     return {"key": state.playable[1], "words": playback.words(), "script": script}
 
 
 def _controls(
-    workspace: Workspace, layout: display.Layout, state: State, incident: Incident
+    workspace: Workspace, layout: display.Layout, state: State, incident: RoutedIncident
 ) -> None:
     modes = CHOICE_LABELS["travel_mode"]
     controls.bound(
@@ -144,90 +143,17 @@ def _controls(
         )
 
 
-def _lead(incident: Incident, dispatch: Dispatch) -> str:
-    alone = wording.percent(incident.without_volunteers.expected_survival)
-    if incident.explanation or not dispatch.alerts:
-        why = incident.explanation or tr("This strategy alerts nobody here.")
-        return tr("{why} Without volunteers, survival is {alone}.", why=why, alone=alone)
-    survival = wording.percent(dispatch.outlook.expected_survival)
-    if dispatch.in_waves:
-        first = (dispatch.volunteers["wave"] == 1).sum()
-        said = tr(
-            "Alerting {first} at once, and about {alerts:.0f} in all, raises the chance of "
-            "survival from {alone} to {survival}.",
-            first=first,
-            alerts=dispatch.alerts,
-            alone=alone,
-            survival=survival,
-        )
-    else:
-        said = tr_count(
-            "Alerting {count:,.0f} volunteer here raises the chance of survival from {alone} to "
-            "{survival}.",
-            "Alerting {count:,.0f} volunteers here raises the chance of survival from {alone} to "
-            "{survival}.",
-            dispatch.alerts,
-            alone=alone,
-            survival=survival,
-        )
-    return (
-        said
-        if incident.aed_in_time
-        else tr("{said} No AED can come before the ambulance.", said=said)
-    )
-
-
-def _figures(incident: Incident, dispatch: Dispatch) -> None:
-    outlook, unaided = dispatch.outlook, incident.without_volunteers
-    display.figures(
-        Figure(
-            tr("Expected survival"),
-            wording.percent(outlook.expected_survival),
-            wording.unaided(wording.percent(unaided.expected_survival)),
-        ),
-        Figure(
-            tr("Time to CPR"),
-            fmt("{:.1f}", outlook.expected_cpr_min),
-            wording.unaided(fmt("{:.1f}", unaided.expected_cpr_min)),
-            tr("min"),
-        ),
-        Figure(
-            tr("Time to the shock"),
-            fmt("{:.1f}", outlook.expected_shock_min),
-            wording.unaided(fmt("{:.1f}", unaided.expected_shock_min)),
-            tr("min"),
-        ),
-        Figure(
-            tr("Alerted, on average") if dispatch.in_waves else tr("Alerted"),
-            f"{dispatch.alerts:.0f}",
-            tr("of {count} in range", count=len(dispatch.volunteers)),
-            tr("volunteers"),
-        ),
-    )
-
-
-def _details(workspace: Workspace, state: State, incident: Incident, dispatch: Dispatch) -> None:
+def _details(workspace: Workspace, state: State, incident: RoutedIncident, found: Dispatch) -> None:
     ranking, chance = st.columns([47, 53], gap="small")
     with ranking:
-        rows = incident.ranking
-        rows = rows.assign(
-            shown=[
-                ("≈ " if margin else "") + wording.percent(s)
-                for s, margin in zip(rows["survival"], rows["margin"], strict=True)
-            ]
-        )
+        table = incident_wording.ranking(found)
         display.table(
             "ranking",
-            rows,
-            [
-                (tr("Choose a strategy"), "label", tr),
-                (tr("Alerts"), "alerts", str),
-                (tr("Survival"), "shown", str),
-            ],
+            *table,
             on_pick=lambda name: workspace.assume(strategy=name),
             keys="strategy",
-            picked=dispatch.strategy,
-            hints=[wording.strategy_line(name) for name in rows["strategy"]],
+            picked=found.strategy,
+            hints=[wording.strategy_line(name) for name in table.rows["strategy"]],
         )
     # Charts are slow to load, here and in the browser, so the first map goes before them.
     workspace.browser.has_a_map.wait(_FIRST_MAP_S)
@@ -236,100 +162,61 @@ def _details(workspace: Workspace, state: State, incident: Incident, dispatch: D
 
     with chance:
         display.note(tr("Chance that help has come"))
-        curves = incident.judge.help_by_minute(dispatch.plan)
+        curves = incident.judge.help_by_minute(found.plan)
         display.chart(charts.help_by_minute(curves, incident.arrests.model.responders))
     parts: dict[str, Callable[[], None]] = {
-        tr("Volunteers"): partial(_volunteers, state, incident, dispatch),
+        tr("Volunteers"): partial(_volunteers, state, found),
         tr("Do more alerts help?"): lambda: display.chart(
-            charts.survival_by_alerts(incident.judge.survival_by_alerts(dispatch.plan))
+            charts.survival_by_alerts(incident.judge.survival_by_alerts(found.plan))
         ),
-        tr("About this plan"): partial(_about, dispatch),
+        tr("About this plan"): partial(_about, found),
     }
     opens_on = None
-    if dispatch.strategy == "deterministic" and dispatch.alerts:
+    if found.strategy == "deterministic" and found.alerts:
         opens_on = tr("CPR relay")
-        parts[opens_on] = partial(_relay, incident, dispatch)
+        parts[opens_on] = lambda: display.chart(charts.relay(found.relay_turns))
     display.tabs("incident", parts, opens_on)
 
 
-def _volunteers(state: State, incident: Incident, dispatch: Dispatch) -> None:
-    mode = tr(CHOICE_LABELS["travel_mode"][incident.setting.parameters.behaviour.modes[0]]).lower()
-    rows = dispatch.volunteers.sort_values(["arrival_min", "task"])
-    fetches, titles = (
-        rows["task"] == "aed",
-        aed_titles(incident.setting.study, incident.setting.aeds),
-    )
-    rows = rows.assign(
-        key="v" + rows["id"],
-        what=np.select(
-            [fetches, rows["task"] == "direct"],
-            [
-                [tr("Fetches the AED: {aed}", aed=titles.get(aed, "")) for aed in rows["aed"]],
-                tr("Runs to the patient"),
-            ],
-            tr("Not alerted"),
-        ),
-        way_m=rows["via_aed_m"].where(fetches, rows["direct_m"]),
-    )
-    columns: list[display.Column] = [
-        (tr("Volunteer (click to take out)"), "id", None),
-        (tr("Task"), "what", None),
-        (tr("Way {mode}", mode=mode), "way_m", "{:,.0f} m"),
-        (tr("Arrives after"), "arrival_min", "{:.1f} min"),
-    ]
-    if dispatch.in_waves:
-        columns.insert(
-            1, (tr("Wave"), "wave", lambda wave: f"{wave:.0f}" if wave else tr("reserve"))
-        )
-    display.table("volunteers", rows, columns, on_pick=state.toggle, keys="key")
+def _volunteers(state: State, found: Dispatch) -> None:
+    rows, columns = incident_wording.volunteers(found)
+    keyed = rows.assign(key="v" + rows["id"])
+    display.table("volunteers", keyed, columns, on_pick=state.toggle, keys="key")
 
 
-def _relay(incident: Incident, dispatch: Dispatch) -> None:
-    from dashboard.present import charts
-
-    turns = pd.DataFrame(
-        incident.relay_turns(dispatch.plan), columns=["volunteer", "start_min", "end_min", "tired"]
-    )
-    turns["volunteer"] = turns["volunteer"].map(dispatch.volunteers["id"]).map(shown)
-    display.chart(charts.relay(turns))
-
-
-def _about(dispatch: Dispatch) -> None:
-    plan, outlook = dispatch.plan, dispatch.outlook
-    display.text(tr(STRATEGIES[dispatch.strategy].summary))
-    display.text(wording.plan_status(plan, outlook))
+def _about(found: Dispatch) -> None:
+    display.text(tr(STRATEGIES[found.strategy].summary))
+    display.text(incident_wording.plan_status(found))
     display.note(
         tr(
             "Every strategy is judged alike: some volunteers decline, give up or do the other "
             "task. Survival at the mean times, which the papers report, is "
             "{survival_at_mean_times}.",
-            survival_at_mean_times=wording.percent(outlook.survival_at_mean_times),
+            survival_at_mean_times=wording.percent(found.outlook.survival_at_mean_times),
         )
     )
 
 
-def _map(incident: Incident, dispatch: Dispatch, state: State) -> MapView:
-    setting, question, tasks = incident.setting, incident.question, dispatch.plan.tasks[0]
+def _map(incident: RoutedIncident, found: Dispatch, state: State) -> MapView:
+    setting, question, tasks = incident.setting, incident.question, found.plan.tasks[0]
     view = MapView(
         setting.study,
         tr("Click to place an incident. Click a volunteer or AED to take it out."),
         clicks="point",
         picks_found=True,
-        playback=_playback(incident, dispatch, state),
+        playback=_playback(incident, found, state),
     )
     view.focus = bounds_around(question.lat, question.lon, max(400, incident.radius_m))
     view.ring(question.lat, question.lon, incident.radius_m, _RADIUS_STEP_M, MAX_RADIUS_M)
-    waves = (
-        dispatch.volunteers["wave"].fillna(1).to_numpy(int) if dispatch.in_waves else 1 + 0 * tasks
-    )
-    paths = {n: path for n, path in incident.paths(dispatch.plan).items() if waves[n] == 1}
+    waves = found.tasks["wave"].fillna(1).to_numpy(int) if found.in_waves else 1 + 0 * tasks
+    paths = {n: path for n, path in incident.paths(found.plan).items() if waves[n] == 1}
     for task, colour in ((FETCH, palette.ORANGE), (DIRECT, palette.BLUE)):
         width_px = 4 if task == FETCH else 2.2  # where both share a street, both stay visible
         view.trace(
             [path for n, path in paths.items() if tasks[n] == task],
             colour,
             width_px,
-            dashed=incident.straight_lines,
+            dashed=incident.has_straight_ways,
         )
 
     if isinstance(setting.supply, AtHome):
@@ -338,7 +225,7 @@ def _map(incident: Incident, dispatch: Dispatch, state: State) -> MapView:
         view.scatter(setting.volunteers.lon_lat[around][:1000], palette.GREY)
     for number, (name, *lon_lat) in enumerate(incident.volunteers.to_numpy()):
         kind, words = _TASKS[tasks[number]]
-        if tasks[number] and dispatch.in_waves:
+        if tasks[number] and found.in_waves:
             wave = waves[number]
             when = tr("In wave {wave}", wave=wave) if wave else tr("Only if someone rejects")
             view.mark(
@@ -354,7 +241,7 @@ def _map(incident: Incident, dispatch: Dispatch, state: State) -> MapView:
         view.mark("out", lon_lat, lines(name, tr("Taken out; click to put back")), f"v{name}")
 
     aeds, is_open = setting.aeds, setting.aed_hours.at(question.slot)
-    used = set(dispatch.volunteers["aed"][tasks == FETCH])
+    used = set(found.tasks["aed"][tasks == FETCH])
     away_m = distances_m(setting.xy(aeds), incident.xy)
     rows = np.argsort(away_m)[: min(_MOST_MARKS, int((away_m < _SHOWN_AROUND_M).sum()))]
     titled = aeds.frame[["id", "hours"]].assign(title=aed_titles(setting.study, aeds).to_numpy())
@@ -384,7 +271,7 @@ def _map(incident: Incident, dispatch: Dispatch, state: State) -> MapView:
     view.legend = {
         "patient": tr("Patient"),
         **dict(_TASKS.values()),
-        **({"runs wave": tr("Their wave")} if dispatch.in_waves else {}),
+        **({"runs wave": tr("Their wave")} if found.in_waves else {}),
         "aed": tr("AED, open"),
         "aed closed": tr("AED, closed"),
     }

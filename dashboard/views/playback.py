@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.analyses.incident import Dispatch, Incident
+from dashboard.analyses.incident import Dispatch
 from dashboard.present import wording
+from data.resolve.routed_incident import RoutedIncident
 from data.text.language import shown, tr, tr_count
 from optim.arrays import Floats
 from optim.model.behaviour import DIRECT, FETCH, NONE
@@ -15,9 +16,9 @@ from optim.model.responders import AMBULANCE
 _LAST_MIN = 0.3  # the clock runs on so long after the last event
 
 
-def script(incident: Incident, dispatch: Dispatch, draw: int) -> dict[str, Any]:
+def script(incident: RoutedIncident, found: Dispatch, draw: int) -> dict[str, Any]:
     """All times are minutes from the call."""
-    course, legs = incident.course(dispatch.plan, draw)
+    course, legs = incident.course(found.plan, draw)
     outcomes, scene = course.outcomes, course.outcomes.scene
     events = _events(incident, course)
     people = []
@@ -69,7 +70,7 @@ def script(incident: Incident, dispatch: Dispatch, draw: int) -> dict[str, Any]:
         "verdict": tr(
             "This time the chance of survival is {drawn:.1%}. Over all outcomes it is {expected}.",
             drawn=outcomes.survival.item(),
-            expected=wording.percent(dispatch.outlook.expected_survival),
+            expected=wording.percent(found.outlook.expected_survival),
         ),
     }
 
@@ -109,7 +110,7 @@ def _track(
     return rows
 
 
-def _events(incident: Incident, course: Course) -> list[tuple[float, str]]:
+def _events(incident: RoutedIncident, course: Course) -> list[tuple[float, str]]:
     outcomes, scene = course.outcomes, course.outcomes.scene
     names = incident.volunteers["id"].to_numpy()[course.volunteers]
     ambulance_min = scene.ambulance_min.item()

@@ -1,22 +1,22 @@
 """The Alert radii page: draw a radius per zone, and find the best plan within a budget."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
-from dashboard.analyses.radii import UNIT_WORDS, Optimum, Radii, RadiusPlan, filter_attributes
-from dashboard.analyses.waves import RULES_IN_USE, WaveVerdict, beside_rules_in_use
+from dashboard.analyses.radii.alert_radii import AlertRadii, alert_radii
+from dashboard.analyses.radii.plan import RadiusPlan
+from dashboard.analyses.radii.planner import UNIT_WORDS, Radii, filter_attributes
+from dashboard.analyses.radii.waves import RULES_IN_USE, beside_rules_in_use
 from dashboard.maps.outlines import bounds_of
-from dashboard.present import wording
+from dashboard.present import radii_wording, wording
 from dashboard.present.exhibits import frontier_chart
 from dashboard.present.palette import WARMS
 from dashboard.present.shading import Shading, quantile_breaks
 from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, map_widget
-from dashboard.views.display import Figure
 from dashboard.views.map_widget import Event, MapView
 from dashboard.views.radii_zones import (
     Editor,
@@ -35,7 +35,6 @@ from geo.projection import extent_of
 
 _MOST_ZONES_FOR_UNASKED_WAVES = 500
 _FIRST_WAVES_STOP = 3
-_NO_BETTER = 1.005  # times a plan's minutes: within this, a rival is not worth naming
 _COLOUR_BY = {
     "minutes_saved": Message("Minutes saved"),
     "radius_m": Message("Radius"),
@@ -66,82 +65,46 @@ def show(workspace: Workspace) -> None:
             map_widget.show(MapView(setting.study), workspace, "radii")
         layout.footer(workspace.study, setting.caveats())
         return
-    drawn, optimum = radii.drawn(), _optimum(radii)
-    best = None if isinstance(optimum, str) else optimum.plan
+    drawn = alert_radii(radii)
+    best, refusal = _best_or_why_not(radii)
     state.shown = state.shown or ("drawn" if setting.scenario.radii_m else "best")
-    plan = best if best and state.shown == "best" else drawn
+    found = best if best and state.shown == "best" else drawn
+    plan = found.plan
     if state.zone not in plan.zones.index:
         state.zone = int(plan.zones["trips"].idxmax())
-    editor = Editor(workspace, state, radii, None if plan is drawn else plan)
+    editor = Editor(workspace, state, radii, None if found is drawn else plan)
 
     with layout.map:
         on_event = partial(_on_map, editor, setting.zone_ids[state.zone])
-        about = (state.zone, plan is drawn)
+        about = (state.zone, found is drawn)
         map_widget.show(_map(radii, plan, state), workspace, "radii", on_event, about)
-    verdict = WaveVerdict.of(radii, plan) if radii.rule == "waves" else None
-    if verdict:
-        layout.lead(wording.waves_spare(verdict))
-    else:
-        layout.lead(_lead(radii, plan) if plan is drawn else _best_lead(radii, plan, drawn))
+    layout.lead(radii_wording.lead(found, drawn))
     with layout.controls:
         _controls(workspace, layout, state, radii, priced=True)
     with layout.panel:
-        _figures(radii, plan, _rival(radii, plan, optimum))
-        if verdict:
-            display.heading(wording.waves_or_radii(verdict, radii))
+        display.figures(*radii_wording.figures(found, best.optimum if best else None))
+        if found.waves:
+            display.heading(radii_wording.waves_or_radii(found.waves, radii))
         with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
             controls.switch(tr("Show"), state, "shown", _PLANS)
             selected_zone(editor, plan)
         display.tabs(
             "radii",
             {
-                tr("Against the budget"): partial(_best_plan, workspace, radii, drawn, optimum),
-                tr("All zones"): partial(zone_table, editor, plan, best),
+                tr("Against the budget"): partial(_best_plan, workspace, drawn, best, refusal),
+                tr("All zones"): partial(zone_table, editor, plan, best.plan if best else None),
                 tr("Rules in use"): partial(_rules_in_use, workspace),
-                tr("Download"): partial(downloads, radii, drawn, best),
+                tr("Download"): partial(downloads, drawn, best),
             },
         )
     layout.footer(workspace.study, setting.caveats())
 
 
-def _best_lead(radii: Radii, best: RadiusPlan, drawn: RadiusPlan) -> str:
-    return tr(
-        "The best radii save {minutes:,.0f} minutes a year with {cost:,.0f} {unit}. Your plan "
-        "saves {own_minutes:,.0f} with {own_cost:,.0f}.",
-        minutes=best.minutes_saved,
-        cost=radii.cost(best),
-        unit=UNIT_WORDS[radii.unit],
-        own_minutes=drawn.minutes_saved,
-        own_cost=radii.cost(drawn),
-    )
-
-
-def _lead(radii: Radii, plan: RadiusPlan) -> str:
-    minutes, alerts, trips = plan.minutes_saved, plan.alerts, plan.trips
-    if radii.only:
-        return tr(
-            "These radii bring help {minutes:,.0f} minutes sooner a year in these {count:,} zones, "
-            "for {alerts:,.0f} alerts and {trips:,.0f} volunteer trips.",
-            minutes=minutes,
-            count=len(plan.zones),
-            alerts=alerts,
-            trips=trips,
-        )
-    return tr(
-        "These radii bring help {minutes:,.0f} minutes sooner a year, for {alerts:,.0f} alerts and "
-        "{trips:,.0f} volunteer trips.",
-        minutes=minutes,
-        alerts=alerts,
-        trips=trips,
-    )
-
-
-def _optimum(radii: Radii) -> Optimum | str:
-    """Or why there is none."""
+def _best_or_why_not(radii: Radii) -> tuple[AlertRadii | None, str]:
     try:
-        return radii.optimum(radii.budget)
+        return alert_radii(radii, radii.budget), ""
     except InputError as error:
-        return error.message
+        return None, error.message
 
 
 def _on_map(editor: Editor, zone_id: str, event: Event) -> None:
@@ -210,68 +173,23 @@ def _budget(workspace: Workspace, radii: Radii) -> None:
     )
 
 
-def _rival(radii: Radii, plan: RadiusPlan, best: Optimum | str) -> str:
-    """What the plan's minutes are set against: one radius, or else a radius per zone."""
-    by_minutes = replace(radii, setting=radii.setting.but(aim="minutes"))
-    cost, unit = radii.cost(plan), UNIT_WORDS[radii.unit]
-    if plan.zones["radius_m"].nunique() > 1:
-        even = by_minutes.one_radius_benefit(cost)
-        if isinstance(best, Optimum) and radii.setting.scenario.aim == "minutes":
-            # At the budget, this is the figure of the best plan's own sentence.
-            even = best.one_radius_benefit if round(cost) == round(best.budget) else even
-        return tr("{even:,.0f} with one radius and as many {unit}", even=even, unit=unit)
-    curves = by_minutes.frontiers()
-    curve = curves[curves["rule"] == radii.rule]
-    if (most := np.interp(cost, curve["cost"], curve["benefit"])) > _NO_BETTER * plan.minutes_saved:
-        return tr("{most:,.0f} with a radius per zone and as many {unit}", most=most, unit=unit)
-    return tr("no plan does much better with as many {unit}", unit=unit)
-
-
-def _figures(radii: Radii, plan: RadiusPlan, rival: str) -> None:
-    busiest = plan.busiest
-    display.figures(
-        Figure(
-            tr("Minutes saved a year"),
-            fmt("{:,.0f}", plan.minutes_saved),
-            rival,
-        ),
-        Figure(
-            wording.YEARLY[radii.unit],
-            fmt("{:,.0f}", radii.cost(plan)),
-            tr(
-                "{each} per volunteer, and the budget is {budget:,.0f}",
-                each=wording.number(radii.cost(plan) / max(plan.volunteers, 1)),
-                budget=radii.budget,
-            ),
-        ),
-        Figure(
-            tr("Busiest zone"),
-            wording.number(busiest["trips_per_volunteer"]),
-            tr("per volunteer a year, in {zone}", zone=busiest["zone"]),
-            tr("trips"),
-        ),
-        Figure(
-            tr("Extra survivors a year"),
-            wording.number(plan.extra_survivors),
-            tr(
-                "survival is {survival:.1%}, up from {without_volunteers_survival:.1%}",
-                survival=plan.survival,
-                without_volunteers_survival=plan.without_volunteers_survival,
-            ),
-        ),
-    )
-
-
-def _best_plan(workspace: Workspace, radii: Radii, plan: RadiusPlan, best: Optimum | str) -> None:
-    if isinstance(best, str):
-        display.message(best)
+def _best_plan(
+    workspace: Workspace, drawn: AlertRadii, best: AlertRadii | None, refusal: str
+) -> None:
+    radii = drawn.planner
+    if not (best and best.optimum):
+        display.message(refusal)
     else:
-        said = [wording.best_plan_saves(radii, best), wording.one_more_buys(radii, best)]
-        if radii.setting.parameters.equity_weight > 1:
-            said[1] = wording.equity_costs(radii.equity_price(best))
+        saves = radii_wording.best_plan_saves(radii, best.optimum)
+        price = (
+            wording.equity_costs(best.equity)
+            if best.equity
+            else radii_wording.one_more_buys(radii, best.optimum)
+        )
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            display.text(" ".join(said))
-            same = best.plan.zones[["alerts", "trips"]].equals(plan.zones[["alerts", "trips"]])
+            display.text(wording.joined(saves, price))
+            workload = ["alerts", "trips"]
+            same = best.plan.zones[workload].equals(drawn.plan.zones[workload])
             controls.button(
                 tr("Adopted") if same else tr("Adopt best plan"),
                 partial(workspace.edit, partial(radii.adopting, best.plan)),
@@ -292,9 +210,7 @@ def _best_plan(workspace: Workspace, radii: Radii, plan: RadiusPlan, best: Optim
             )
         )
     with chart:
-        display.chart(
-            frontier_chart(radii, plan, None if isinstance(best, str) else best.plan, waves=waves)
-        )
+        display.chart(frontier_chart(radii, drawn.plan, best.plan if best else None, waves=waves))
 
 
 def _rules_in_use(workspace: Workspace) -> None:
@@ -314,7 +230,7 @@ def _rules_in_use(workspace: Workspace) -> None:
         added = rule.applied_to(workspace.scenario).but(name=name)
         workspace.change(lambda content: content.adding(added))
 
-    columns = [(tr("A year, in all zones"), "rule", None), *wording.RULE_COLUMNS]
+    columns = [(tr("A year, in all zones"), "rule", None), *radii_wording.RULE_COLUMNS]
     display.table("rules", table, columns, on_pick=add_scenario, keys="rule")
     for rule in RULES_IN_USE:
         display.note(

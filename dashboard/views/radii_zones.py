@@ -7,7 +7,9 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.analyses.radii import Radii, RadiusPlan, filter_attributes
+from dashboard.analyses.radii.alert_radii import AlertRadii
+from dashboard.analyses.radii.plan import RadiusPlan
+from dashboard.analyses.radii.planner import Radii, filter_attributes
 from dashboard.present.wording import rows_in_words
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
@@ -198,19 +200,19 @@ def zone_table(editor: Editor, plan: RadiusPlan, best: RadiusPlan | None) -> Non
     )
 
 
-def downloads(radii: Radii, plan: RadiusPlan, best: RadiusPlan | None) -> None:
+def downloads(drawn: AlertRadii, best: AlertRadii | None) -> None:
     for title, stem, chosen in (
-        (tr("Your plan"), "radii", plan),
+        (tr("Your plan"), "radii", drawn),
         (tr("The best plan"), "best-radii", best),
     ):
         if chosen:
             display.heading(title)
             with st.container(horizontal=True):
-                display.download("CSV", f"{stem}.csv", partial(exports.to_csv, chosen.zones))
+                display.download("CSV", f"{stem}.csv", partial(exports.to_csv, chosen.plan.zones))
                 display.download(
                     "GeoJSON",
                     f"{stem}.geojson",
-                    partial(exports.to_geojson, radii.with_outlines(chosen)),
+                    partial(exports.to_geojson, chosen.zones),
                 )
 
 

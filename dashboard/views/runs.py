@@ -6,11 +6,12 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard.analyses.equity import EquityPrice
-from dashboard.analyses.measures import Simulation
-from dashboard.analyses.simulation import simulate, simulate_until
+from dashboard.analyses.equity import EquityPrice, favours_the_worst_served
+from dashboard.analyses.measures import Measures
+from dashboard.analyses.plausible import Plausible, RangedFigure, plausible
+from dashboard.analyses.simulation import Simulation, simulate, simulate_until
 from dashboard.present import wording
-from dashboard.server.jobs import Job, shared_pool
+from dashboard.server.jobs import Found, Job, shared_pool
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
 from data.resolve.incident_draws import Sample
@@ -53,7 +54,7 @@ def run_controls(workspace: Workspace) -> None:
             )
 
 
-def simulation(workspace: Workspace, name: str, arms: Sequence[Setting]) -> Simulation | None:
+def simulation(workspace: Workspace, name: str, settings: Sequence[Setting]) -> Simulation | None:
     """The result so far, under a progress bar until it is whole."""
     run = workspace.view(Run)
     _, count, precision = _LENGTHS[run.length]
@@ -69,26 +70,33 @@ def simulation(workspace: Workspace, name: str, arms: Sequence[Setting]) -> Simu
                 so_far=partial(setattr, job, "interim"),
             )
             return (
-                simulate_until(precision, arms, sample, play) if precision else play(arms, sample)
+                simulate_until(precision, settings, sample, play)
+                if precision
+                else play(settings, sample)
             )
 
     return display.awaited(
-        workspace, name, (tuple(arms), sample, precision), tr("Simulating incidents"), work
+        workspace, name, (tuple(settings), sample, precision), tr("Simulating incidents"), work
     )
 
 
 def plausible_line(
-    workspace: Workspace, name: str, run: Simulation, say: Callable[[Progress], str]
+    workspace: Workspace,
+    name: str,
+    measures: Measures,
+    figure: RangedFigure,
+    say: Callable[[Plausible], str],
 ) -> Callable[[], None]:
-    """Holds a line for how sure a run is. The page calls the result last, as the line can wait."""
-    if run.tally.count < run.sample.count:
+    """Holds a line for how sure a figure is. The page calls the result last, as it can wait."""
+    if not measures.is_whole:
         st.container(key="plausible").empty()
         return lambda: None
     return late_line(
         workspace,
         f"plausible-{name}",
-        (run.arms, run.sample),
+        (measures.settings, measures.sample),
         tr("Trying other assumptions"),
+        partial(plausible, measures, figure),
         say,
         "plausible",
     )
@@ -98,15 +106,11 @@ def equity_line(
     workspace: Workspace, name: str, asked: object, price: Callable[[Progress], EquityPrice]
 ) -> Callable[[], None]:
     """Likewise, for what favouring the worst-served costs, where they are favoured."""
-    if workspace.scenario.parameters.equity_weight == 1:
+    if not favours_the_worst_served(workspace.setting):
         return lambda: None
-    key, doing = (workspace.setting, asked), tr("Planning for all zones alike")
+    doing = tr("Planning for all zones alike")
     return late_line(
-        workspace,
-        f"equity-{name}",
-        key,
-        doing,
-        lambda progress: wording.equity_costs(price(progress)),
+        workspace, f"equity-{name}", (workspace.setting, asked), doing, price, wording.equity_costs
     )
 
 
@@ -115,16 +119,17 @@ def late_line(
     job: str,
     key: object,
     doing: str,
-    say: Callable[[Progress], str],
+    work: Callable[[Progress], Found],
+    say: Callable[[Found], str],
     style: str | None = None,
 ) -> Callable[[], None]:
-    """Holds a place for words that take a while, and returns what fills it."""
+    """Holds a place for what to `say` about slow `work`, and returns what fills that place."""
     place = st.container(key=style).empty()
 
     def fill() -> None:
         with place.container():
-            if words := display.awaited(workspace, job, key, doing, lambda job: say(job.report)):
-                display.text(words)
+            if found := display.awaited(workspace, job, key, doing, lambda job: work(job.report)):
+                display.text(say(found))
 
     if workspace.has_answered(job, key):
         fill()

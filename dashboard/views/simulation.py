@@ -1,28 +1,30 @@
 """The Simulation page: strategies side by side over years of incidents."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
 import pandas as pd
 import streamlit as st
 
-from dashboard.analyses.measures import FIRST_COLUMNS, WORKLOAD, Simulation
-from dashboard.analyses.plausible import extra_survivors_range
+from dashboard.analyses.plausible import plausible
 from dashboard.analyses.sensitivity import SWEEP_TITLES, sweep
-from dashboard.analyses.simulation import LEAST_TO_NAME_A_ZONE, with_strategies, worst_served
-from dashboard.present import charts, wording
-from dashboard.present.exhibits import survival_shading
+from dashboard.analyses.simulation import (
+    FIRST_COLUMNS,
+    LEAST_TO_NAME_A_ZONE,
+    Simulation,
+    with_strategies,
+)
+from dashboard.present import charts, exhibits, simulation_wording, wording
+from dashboard.present.tables import Column
 from dashboard.server.jobs import Job, shared_pool
 from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, map_widget, runs
-from dashboard.views.display import Figure
 from dashboard.views.map_widget import MapView, lines
-from data.resolve.incident_draws import Sample, incident_source
+from data.resolve.incident_draws import Sample
 from data.resolve.playing import REPLAYS
 from data.study.hours import DAY_HOURS
 from data.study.parameters import CHOICE_LABELS
-from data.text.language import fmt, tr
+from data.text.language import tr
 from data.text.message import Message
 
 _LABELS = CHOICE_LABELS["strategy"]
@@ -75,17 +77,16 @@ def show(workspace: Workspace) -> None:
             )
         )
     else:
-        other = _LABELS[state.baseline]
-        layout.lead(_lead(result, baseline, other))
+        compared = (result.first, result.each[baseline], _LABELS[state.baseline])
+        layout.lead(simulation_wording.lead(*compared))
         with layout.panel:
-            _figures(result, baseline, other)
+            display.figures(*simulation_wording.figures(*compared))
             finish = runs.plausible_line(
                 workspace,
                 "simulation",
-                result,
-                lambda progress: wording.plausible_survivors(
-                    extra_survivors_range(result, 0, progress=progress)
-                ),
+                result.first,
+                "extra_survivors",
+                simulation_wording.plausible_survivors,
             )
             display.tabs(
                 "simulation",
@@ -103,58 +104,19 @@ def show(workspace: Workspace) -> None:
         finish()
 
 
-def _lead(result: Simulation, baseline: int, name: str) -> str:
-    unaided, survival, other = (
-        wording.percent(result.mean(arm, measure).mean)
-        for arm, measure in ((0, "without_volunteers"), (0, "survival"), (baseline, "survival"))
-    )
-    return wording.joined(
-        tr(
-            "Volunteers take survival from {unaided} to {survival}.",
-            unaided=unaided,
-            survival=survival,
-        ),
-        tr("Under “{name}” it would be {other}.", name=name, other=other) * bool(baseline),
-    )
-
-
-def _figures(result: Simulation, baseline: int, name: str) -> None:
-    survival = result.mean(0, "survival")
-
-    def yearly(label: str, measure: str, spell: Callable[[float], str] = wording.whole) -> Figure:
-        found = result.yearly(0, measure)
-        other = (
-            fmt("{}: {}", name, spell(result.yearly(baseline, measure).mean))
-            if baseline
-            else wording.unaided("0")
-        )
-        return Figure(label, spell(found.mean), other)
-
-    display.figures(
-        Figure(
-            tr("Expected survival"),
-            wording.percent(survival.mean),
-            wording.unaided(wording.percent(result.mean(0, "without_volunteers").mean)),
-        ),
-        yearly(tr("Extra survivors a year"), "gain", wording.number),
-        yearly(tr("Minutes saved a year"), "minutes_saved"),
-        yearly(tr("Trips a year"), "trips"),
-    )
-
-
 def _strategies(result: Simulation, baseline: int) -> None:
-    table = wording.with_changes(result.table(baseline), baseline).sort_values(
+    table = simulation_wording.with_changes(result.table(baseline), baseline).sort_values(
         "survival", ascending=False
     )
-    explained, are_few = wording.strategy_lines(table["strategy"]), len(table) <= 2
-    display.table("strategies", table, wording.STRATEGY_COLUMNS, hints=() if are_few else explained)
+    explained, are_few = simulation_wording.strategy_lines(table["strategy"]), len(table) <= 2
+    display.table(
+        "strategies", table, simulation_wording.STRATEGY_COLUMNS, hints=() if are_few else explained
+    )
     if are_few:
         for line in explained:
             display.note(line)
-        display.chart(
-            charts.intervals(result.gains(), tr("Points of survival that volunteers add"))
-        )
-    source = Message.joined(incident_source(result.arms[0].study).describe())
+        display.chart(exhibits.gains_chart(result, map(tr, result.strategies["strategy"])))
+    source = Message.joined(result.method)
     display.note(
         tr(
             "{count:,} incidents, each played {replays} times, and the same for every strategy. "
@@ -167,30 +129,14 @@ def _strategies(result: Simulation, baseline: int) -> None:
 
 
 def _workload(result: Simulation) -> None:
-    table = result.table().assign(
-        **{
-            name: [result.per_volunteer(arm, name) for arm in range(len(result.arms))]
-            for name in WORKLOAD
-        }
-    )
-    columns: list[display.Column] = [
-        (tr("Per volunteer a year"), "strategy", tr),
-        *(
-            (header, name, wording.with_margin)
-            for header, name in (
-                (tr("Alerts"), "alerts"),
-                (tr("Trips"), "trips"),
-                (tr("Wasted trips"), "wasted_trips"),
-            )
-        ),
-    ]
+    table, columns = simulation_wording.workload(result)
     display.table("workload", table, columns)
     display.note(
         tr(
             "False alarms count. A trip is wasted unless it is the first to arrive or brings the "
             "first shock, which a volunteer gives after {volunteer_shock:.0%} of the alerts to an "
             "arrest.",
-            volunteer_shock=result.mean(0, "volunteer_shock").mean,
+            volunteer_shock=result.first.volunteer_shock.mean,
         )
     )
     shares = table.rename(columns={column: who for who, column in FIRST_COLUMNS.items()})
@@ -200,14 +146,14 @@ def _workload(result: Simulation) -> None:
 def _zones(workspace: Workspace, result: Simulation) -> None:
     def work(job: Job[pd.DataFrame]) -> pd.DataFrame:
         with shared_pool() as pool:
-            return worst_served(result, 10, pool)
+            return result.worst_served(10, pool)
 
     worst = display.awaited(
-        workspace, "worst", (result.arms[0], result.sample), tr("Ranking the zones"), work
+        workspace, "worst", (result.settings[0], result.sample), tr("Ranking the zones"), work
     )
     if worst is None:
         return
-    columns: list[display.Column] = [
+    columns: list[Column] = [
         (tr("Zone"), "zone", None),
         (tr("Incidents"), "incidents", str),
         (tr("Survival"), "survival", wording.percent),
@@ -240,9 +186,9 @@ def _sensitivity(workspace: Workspace, state: State, result: Simulation) -> None
         found = display.awaited(
             workspace,
             "effects",
-            (result.arms[0], result.sample),
+            (result.settings[0], result.sample),
             tr("Ranking the assumptions"),
-            lambda job: extra_survivors_range(result, 0, progress=job.report),
+            lambda job: plausible(result.first, "extra_survivors", job.report),
         )
         if found and found.drivers:
             display.chart(charts.effects(found.effects, found.mean))
@@ -261,7 +207,7 @@ def _sensitivity(workspace: Workspace, state: State, result: Simulation) -> None
         lambda job: sweep(setting, swept, sample, job.report),
     )
     if points is not None:
-        display.chart(charts.sensitivity(points, tr(SWEEP_TITLES[swept])))
+        display.chart(exhibits.sweep_chart(points, swept))
         display.note(
             tr(
                 "The same {count:,} incidents at each value. Bars are 95% intervals.",
@@ -273,8 +219,8 @@ def _sensitivity(workspace: Workspace, state: State, result: Simulation) -> None
 def _map(workspace: Workspace, result: Simulation | None, moment: str) -> MapView:
     view = MapView(workspace.study, no_data=tr("no incident drawn"))
     if result:
-        zones = result.zones(0)
-        view.zone_shading = survival_shading(zones, moment)
+        zones = result.first.by_zone()
+        view.zone_shading = exhibits.survival_shading(zones, moment)
         view.zone_tips = [
             lines(
                 name,

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from dashboard.analyses.fitting.estimates import Fit
+from dashboard.analyses.fitting.fit import Fit
 from dashboard.maps.outlines import bounds_of, home_bounds
 from dashboard.present import fit_wording, palette
 from dashboard.present.aed_titles import aed_titles
+from dashboard.present.tables import Figure
 from dashboard.present.wording import rows_in_words
 from dashboard.server.workspace import Workspace
 from dashboard.views import (
@@ -22,7 +23,6 @@ from dashboard.views import (
     study_sources,
     study_upload,
 )
-from dashboard.views.display import Figure
 from dashboard.views.map_widget import MapView, lines
 from data.readers.building import with_zone_figure
 from data.resolve.zone_figures import ASSUMED, FIGURE_WORDS, zone_figures

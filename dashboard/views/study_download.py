@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 import streamlit as st
 
+from dashboard.present.tables import Column
 from dashboard.server.jobs import Job
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
@@ -70,7 +71,7 @@ def _choose_and_download(workspace: Workspace, state: Search, matches: list[Plac
         state.picked, state.wanted = number, ""
 
     rows = pd.DataFrame(map(vars, matches)).assign(id=list(map(str, range(len(matches)))))
-    columns: list[display.Column] = [
+    columns: list[Column] = [
         (tr("Which one?"), "name", None),
         (tr("Kind"), "kind", None),
         (tr("Area"), "area_km2", area_words),

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from dashboard.analyses.fitting.estimates import Fit
+from dashboard.analyses.fitting.fit import Fit
 from dashboard.analyses.fitting.programme import fit_programme
 from dashboard.present import fit_wording
 from dashboard.server.workspace import Workspace
@@ -109,7 +109,7 @@ def _fit(
         return None
 
     def adopt() -> None:
-        workspace.edit(partial(fit.applied_to, setting.scenario))
+        workspace.edit(fit.applied_to)
         state.take([])
         state.adopted += 1
 

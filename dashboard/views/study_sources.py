@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from dashboard.present.tables import Column
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display, uploads
 from data.examples import EXAMPLES
@@ -46,7 +47,7 @@ def open_and_save(workspace: Workspace) -> None:
         )
         return
     picked = state.picked if state.picked in set(saved["id"]) else None
-    columns: list[display.Column] = [
+    columns: list[Column] = [
         (tr("Saved as you go, for this browser only"), "name", None),
         (tr("Scenarios"), "scenarios", str),
         (tr("Last change"), "saved", lambda moment: written_date(moment, "dd MMM y, HH:mm")),

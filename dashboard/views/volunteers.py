@@ -5,12 +5,8 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard.analyses.recruiting import (
-    MOST_RECRUITS,
-    Recruitment,
-    recruit,
-)
-from dashboard.present import charts, wording
+from dashboard.analyses.volunteers.recruiting import MOST_RECRUITS, Recruitment, recruit
+from dashboard.present import charts, volunteer_wording
 from dashboard.present.exhibits import recruit_shading
 from dashboard.server.workspace import Workspace
 from dashboard.views import (
@@ -22,10 +18,10 @@ from dashboard.views import (
     volunteers_posting,
     volunteers_shortfall,
 )
-from dashboard.views.display import Figure, Layout
+from dashboard.views.display import Layout
 from dashboard.views.map_widget import MapView, lines
 from data.study.scenario import Scenario
-from data.text.language import fmt, tr
+from data.text.language import tr
 from data.text.message import Message
 
 _QUESTIONS = {
@@ -82,7 +78,9 @@ def _recruiting(workspace: Workspace, layout: Layout) -> None:
     with layout.map:
         map_widget.show(_recruit_map(workspace, found), workspace, "volunteers")
     layout.lead(
-        wording.recruits_save(found) if found else tr("Where would more volunteers help most?")
+        volunteer_wording.recruits_save(found)
+        if found
+        else tr("Where would more volunteers help most?")
     )
     if found:
         with layout.panel:
@@ -90,30 +88,8 @@ def _recruiting(workspace: Workspace, layout: Layout) -> None:
 
 
 def _recruits(workspace: Workspace, found: Recruitment) -> None:
-    before, after, aim = found.before, found.after, workspace.scenario.aim
-    volunteers = workspace.setting.figures["volunteers"].sum()
-    display.figures(
-        Figure(
-            tr("Minutes saved a year"),
-            fmt("{:,.0f}", after.minutes_saved),
-            wording.today(fmt("{:,.0f}", before.minutes_saved)),
-        ),
-        Figure(
-            tr("Extra survivors a year"),
-            wording.number(after.extra_survivors),
-            wording.today(wording.number(before.extra_survivors)),
-        ),
-        Figure(
-            tr("Trips a year"),
-            fmt("{:,.0f}", after.trips),
-            wording.today(fmt("{:,.0f}", before.trips)),
-        ),
-        Figure(
-            tr("Volunteers"),
-            fmt("{:,.0f}", volunteers + found.count),
-            wording.today(fmt("{:,.0f}", volunteers)),
-        ),
-    )
+    aim = workspace.scenario.aim
+    display.figures(*volunteer_wording.recruit_figures(found))
     finish = runs.equity_line(workspace, "recruits", found.count, lambda _: found.equity_price())
     with st.container(horizontal=True):
         controls.button(
@@ -131,13 +107,6 @@ def _recruits(workspace: Workspace, found: Recruitment) -> None:
                     tr("All recruits are taken out, also those of adopted plans."),
                 ),
             )
-    ranked = found.zones.sort_values(["recruits", f"first_recruit_{aim}"], ascending=False)
-    columns: list[display.Column] = [
-        (tr("Zone"), "zone", None),
-        (tr("One more saves about"), f"first_recruit_{aim}", partial(_a_year, aim=aim)),
-        (tr("Recruit here"), "recruits", str),
-        (tr("If by population"), "by_population", str),
-    ]
 
     def curve() -> None:
         names = {"placed": tr("In the right zones"), "by_population": tr("By population")}
@@ -147,19 +116,11 @@ def _recruits(workspace: Workspace, found: Recruitment) -> None:
     display.tabs(
         "recruiting",
         {
-            tr("Zones"): lambda: display.table("recruits", ranked, columns),
+            tr("Zones"): lambda: display.table("recruits", *volunteer_wording.recruit_zones(found)),
             tr("By number of recruits"): curve,
         },
     )
     finish()
-
-
-def _a_year(amount: float, aim: str) -> str:
-    return (
-        tr("{amount} minutes a year", amount=wording.number(amount))
-        if aim == "minutes"
-        else tr("{amount:.3f} lives a year", amount=amount)
-    )
 
 
 def _recruit_map(workspace: Workspace, found: Recruitment | None) -> MapView:
@@ -170,7 +131,7 @@ def _recruit_map(workspace: Workspace, found: Recruitment | None) -> MapView:
     view.zone_tips = [
         lines(
             name,
-            tr("One more saves about {amount}", amount=_a_year(amount, aim)),
+            tr("One more saves about {amount}", amount=volunteer_wording.a_year(amount, aim)),
             tr("Recruit {count}", count=count),
         )
         for name, amount, count in zones[["zone", f"first_recruit_{aim}", "recruits"]].to_numpy()

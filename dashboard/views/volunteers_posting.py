@@ -6,17 +6,17 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from dashboard.analyses.posting import Posting, can_post, post_volunteers
-from dashboard.analyses.risk import DENSITY, Risk, risk
-from dashboard.present import charts, palette, wording
+from dashboard.analyses.volunteers.posting import Posting, can_post, post_volunteers
+from dashboard.analyses.volunteers.risk import DENSITY, Risk, risk
+from dashboard.present import charts, palette, volunteer_wording, wording
 from dashboard.present.shading import Shading
 from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, map_widget, missing
-from dashboard.views.display import Figure, Layout
+from dashboard.views.display import Layout
 from dashboard.views.map_widget import MOST_DOTS, MapView, lines
 from data.files import exports
 from data.resolve import geography
-from data.text.language import fmt, tr, tr_count
+from data.text.language import fmt, tr
 from data.text.message import capitalised
 
 
@@ -43,64 +43,9 @@ def show(workspace: Workspace, layout: Layout) -> None:
             _about_risk(zone_risk)
         return
 
-    plan, nearest, random = (posting.comparison.iloc[row] for row in range(3))
-    priority = int(posting.zones["priority"].sum())
-    posted, covered, total = plan["posted"], plan["priority_covered"], len(posting.zones)
-    layout.lead(
-        tr_count(
-            "Posting {count:,.0f} volunteer covers {covered:.0f} of the {total} riskiest zones in "
-            "this time window.",
-            "Posting {count:,.0f} volunteers covers {covered:.0f} of the {total} riskiest zones in "
-            "this time window.",
-            posted,
-            covered=covered,
-            total=priority,
-        )
-        if priority
-        else tr_count(
-            "Posting {count:,.0f} volunteer covers {covered:,.0f} of {total:,} zones in this time "
-            "window.",
-            "Posting {count:,.0f} volunteers covers {covered:,.0f} of {total:,} zones in this time "
-            "window.",
-            posted,
-            covered=plan["zones_covered"],
-            total=total,
-        )
-    )
+    layout.lead(volunteer_wording.posting_lead(posting))
     with layout.panel:
-        against = [
-            wording.signed(100 * (plan["objective"] / other["objective"] - 1), 0) + "%"
-            if other["objective"]
-            else "–"
-            for other in (nearest, random)
-        ]
-        display.figures(
-            Figure(
-                tr("Risk covered"),
-                against[0],
-                tr("over nearest zone; {gain} over random", gain=against[1]),
-            ),
-            Figure(
-                tr("Posted"),
-                fmt("{:,.0f}", plan["posted"]),
-                tr("of {available:,} available in the window", available=posting.available),
-            ),
-            Figure(
-                tr("Zones covered"),
-                fmt("{:,.0f}", plan["zones_covered"]),
-                tr(
-                    "of {count:,}; nearest zone: {zones_covered:,.0f}",
-                    count=len(posting.zones),
-                    zones_covered=nearest["zones_covered"],
-                ),
-            ),
-            Figure(
-                tr("To the zone's centre"),
-                fmt("{:.1f}", plan["response_min"]),
-                tr("nearest zone: {response_min:.1f} min", response_min=nearest["response_min"]),
-                tr("min"),
-            ),
-        )
+        display.figures(*volunteer_wording.posting_figures(posting))
         display.tabs(
             "posting",
             {
@@ -111,7 +56,7 @@ def show(workspace: Workspace, layout: Layout) -> None:
 
 
 def _comparison(posting: Posting) -> None:
-    display.table("methods", posting.comparison, wording.POSTING_COLUMNS)
+    display.table("methods", posting.comparison, volunteer_wording.POSTING_COLUMNS)
     display.note(
         tr(
             "Risk covered adds up, over those posted, their zone's risk and crowding divided by "
@@ -129,7 +74,7 @@ def _comparison(posting: Posting) -> None:
         display.heading(tr("Every zone in the riskiest fifth has a volunteer."))
     else:
         display.heading(tr("No zone stands out as riskier than the rest."))
-    table = posting.assignments.drop(columns=["volunteer_row", "zone_row"])
+    table = posting.assignments_by_id
     display.download(tr("Assignments (CSV)"), "assignments.csv", partial(exports.to_csv, table))
 
 

@@ -7,16 +7,21 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.analyses.aeds import obstacle
-from dashboard.analyses.shortfall import NO_AEDS, OUT_OF_REACH, USUAL_MINUTES, Shortfall, shortfall
-from dashboard.present import wording
+from dashboard.analyses.volunteers.shortfall import (
+    OUT_OF_REACH,
+    USUAL_MINUTES,
+    Shortfall,
+    shortfall,
+)
+from dashboard.present import volunteer_wording, wording
 from dashboard.present.exhibits import shortfall_shading
-from dashboard.present.wording import rows_in_words
+from dashboard.present.tables import Column
 from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, map_widget
-from dashboard.views.display import Figure, Layout
+from dashboard.views.display import Layout
 from dashboard.views.map_widget import MapView, lines
 from data.files import exports
-from data.text.language import fmt, tr
+from data.text.language import tr
 
 
 @dataclass
@@ -65,7 +70,9 @@ def show(workspace: Workspace, layout: Layout) -> None:
     view = MapView(setting.study, no_data=OUT_OF_REACH)
     if found and percent:
         zones = found.zones(percent / 100)
-        rows = zones.assign(**{moment: _in_words(zones, moment) for moment in ("day", "night")})
+        rows = zones.assign(
+            **{moment: volunteer_wording.needs(zones, moment) for moment in ("day", "night")}
+        )
         view.zone_shading = shortfall_shading(zones, state.moment)
         view.zone_tips = [
             lines(
@@ -73,7 +80,7 @@ def show(workspace: Workspace, layout: Layout) -> None:
             )
             for row in rows.itertuples()
         ]
-        layout.lead(wording.zones_need(zones, state.moment, percent / 100, minutes))
+        layout.lead(volunteer_wording.zones_need(zones, state.moment, percent / 100, minutes))
         with layout.panel:
             _panel(found, rows, state.moment)
             display.download("CSV", "volunteers-needed.csv", partial(exports.to_csv, zones))
@@ -83,43 +90,11 @@ def show(workspace: Workspace, layout: Layout) -> None:
         map_widget.show(view, workspace, "volunteers")
 
 
-def _in_words(zones: pd.DataFrame, moment: str) -> pd.Series:
-    needed = zones[f"needed_{moment}"].map(
-        lambda count: tr("{count:,.0f} more", count=count) if count else tr("reached"),
-        na_action="ignore",
-    )
-    return zones[f"obstacle_{moment}"].map(tr, na_action="ignore").astype(object).fillna(needed)
-
-
 def _panel(found: Shortfall, rows: pd.DataFrame, moment: str) -> None:
-    needed, cause = rows[f"needed_{moment}"], rows[f"obstacle_{moment}"]
-    display.figures(
-        Figure(
-            tr("More volunteers"),
-            fmt("{:,}", needed.sum()),
-            tr("in {zones}", zones=rows_in_words("zones", (needed > 0).sum())),
-        ),
-        Figure(
-            tr("AEDs are lacking"),
-            fmt("{:,}", (cause == NO_AEDS).sum()),
-            tr("so no number would do"),
-            tr("zones"),
-        ),
-        Figure(
-            tr("There already"),
-            fmt("{:,}", (needed == 0).sum()),
-            tr("of {total:,}", total=len(rows)),
-            tr("zones"),
-        ),
-        Figure(
-            tr("In time today"),
-            wording.percent(found.overall(moment)),
-            tr("of patients, {moment}", moment=wording.when(moment)),
-        ),
-    )
+    display.figures(*volunteer_wording.shortfall_figures(found, rows, moment))
     if reason := obstacle(found.setting):
         display.message(reason)
-    columns: list[display.Column] = [
+    columns: list[Column] = [
         (tr("Zone, the worst first"), "zone", None),
         (tr("By day"), "share_day", "{:.0%}"),
         (tr("Needs"), "day", None),
@@ -127,4 +102,4 @@ def _panel(found: Shortfall, rows: pd.DataFrame, moment: str) -> None:
         (tr("Needs"), "night", None),
     ]
     display.table("shortfall", rows.sort_values(f"share_{moment}"), columns)
-    display.note(wording.SHORTFALL_METHOD)
+    display.note(volunteer_wording.SHORTFALL_METHOD)

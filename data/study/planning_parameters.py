@@ -92,7 +92,7 @@ class MoneyParameters(ParameterGroup):
         "That of its cabinet.", ge=0, le=1e9)
     device_life_years: float = parameter(
         8.0, "costs", "Life of an AED", "years", ASSUMED,
-        "A plan of sites counts so many years' survivors. A longer budget buys it again.",
+        "A longer period buys it again.",
         ge=1, le=30)
     qalys_per_survivor: float = parameter(
         0.0, "costs", "QALYs per survivor", "QALYs", CHOICE,
@@ -103,7 +103,7 @@ class MoneyParameters(ParameterGroup):
         "For one-off and yearly costs together, over the whole period.", ge=0, le=MAX_BUDGET)
     budget_years: float = parameter(
         8.0, "budget", "Period", "years", CHOICE,
-        "Yearly costs and survivors count for so long.", ge=1, le=50)
+        "Yearly costs and survivors count for so long, also in a plan of sites.", ge=1, le=50)
     buy_aeds: bool = parameter(
         True, "budget", "New AEDs", "", CHOICE,
         "Outdoors, and open at all hours.")

@@ -70,6 +70,15 @@ class Waves:
         place = np.arange(count)[:, None, None]
         return np.asarray(place // _of(self.size, incidents) * self.interval_min)
 
+    def numbered(self, places: Ints) -> tuple[Ints, Floats]:
+        """For these places in one incident's queue: their wave, and its minute if nobody replies.
+
+        Waves count from 1. Someone who is alerted only in place of another has 0.
+        """
+        due_min = self.planned_min(len(places), np.zeros(1, int))[places, 0, 0]
+        wave = np.where(due_min <= self.last_min, np.rint(due_min / self.interval_min) + 1, 0)
+        return wave.astype(int), due_min
+
     def sent_min(self, rejects_after_min: Floats, incidents: Ints) -> Floats:
         """When each alert is due, or infinite for never. Both are [place, incident, replay].
 

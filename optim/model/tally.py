@@ -13,9 +13,13 @@ from scipy.sparse import csr_array
 from optim.arrays import Bools, Floats, Ints
 from optim.model.outcomes import MEASURES
 
+_PRIOR_INCIDENTS = 5
+
 
 @dataclass(frozen=True)
 class Estimate:
+    """A mean with its 95% interval, which covers chance alone."""
+
     mean: float
     low: float
     high: float
@@ -99,6 +103,32 @@ class Tally:
         count = np.where(count > 0, count, np.nan)
         margin = special.stdtrit(count - 1, 0.975) * np.sqrt(_variances(count, sums, squares))
         return sums / count, np.asarray(margin)
+
+    def incident_weights(self, zone_shares: Floats) -> Floats:
+        """[zone]: what one of its incidents counts for in a mean, given its share of them all."""
+        drawn = self.counts.sum(axis=0) if self.picked is None else self.picked * self.count
+        return np.asarray(np.divide(zone_shares, drawn, out=np.zeros(len(drawn)), where=drawn > 0))
+
+    def by_day_and_night(self, arm: int, measure: str, zone_shares: Floats) -> Floats:
+        """[(day, night)]: the measure's mean over all zones."""
+        weights = self.incident_weights(zone_shares)
+        sums = self.sums[arm, MEASURES.index(measure)]
+        return np.asarray(sums @ weights / np.maximum(self.counts @ weights, 1e-300))
+
+    def zones_by_day_and_night(
+        self, arm: int, measure: str, means: Floats, ratios: Floats
+    ) -> Floats:
+        """[(day, night), zone]. These rest on few incidents, so they lean towards what is usual.
+
+        Args:
+            arm: the scenario's position.
+            measure: one of MEASURES.
+            means: [zone], over the whole day.
+            ratios: [(day, night)], to the whole day's mean, over all zones.
+        """
+        sums = self.sums[arm, MEASURES.index(measure)]
+        usual = _PRIOR_INCIDENTS * means * ratios[:, None]
+        return np.asarray((sums + usual) / (self.counts + _PRIOR_INCIDENTS))
 
     def _moments(self, measure: str, weights: Floats) -> tuple[Floats, Floats, Floats]:
         column = MEASURES.index(measure)

@@ -12,10 +12,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from dashboard.analyses.incident import Incident, Question
+from dashboard.analyses.incident import dispatch
 from dashboard.analyses.simulation import simulate
 from data.resolve import geography
 from data.resolve.incident_draws import BATCH, Sample
+from data.resolve.routed_incident import Question, RoutedIncident
 from data.resolve.setting import Setting
 from data.resolve.travel import travel
 from data.study.study import Study
@@ -153,7 +154,7 @@ def simulation():
     usual = simulate([setting])
     with patch("data.resolve.playing.REPLAYS", 1):
         plain = simulate([setting], Sample(setting.study, 2000, by_zone=False))
-    margins = (100 * found.mean(0, "survival").margin for found in (usual, plain))
+    margins = (100 * found.first.survival.margin for found in (usual, plain))
     compare(
         "the pages' interval against that of 2,000 incidents played once",
         *margins,
@@ -170,7 +171,7 @@ def quick_plans():
         for (lon, lat), slot in zip(
             setting.study.projection.to_degrees(drawn.points.xy), drawn.slot, strict=True
         ):
-            incident = Incident(setting, Question(lat, lon, slot=slot))
+            incident = RoutedIncident(setting, Question(lat, lon, slot=slot))
             plans = (
                 call.plan("best")
                 for call in (incident.call, replace(incident.call, thorough=False))
@@ -217,8 +218,8 @@ def _in_a_network(copies):
     )
 
     def click(lat, lon):
-        incident = Incident(setting, Question(lat, lon))
-        incident.paths(incident.dispatch("best").plan)
+        incident = RoutedIncident(setting, Question(lat, lon))
+        incident.paths(dispatch(incident, "best").plan)
 
     click_s = median(
         seconds(lambda at=at: click(*at[::-1])) for at in study.layers["incidents"].lon_lat[:60]

@@ -15,7 +15,7 @@ from types import SimpleNamespace
 import numpy as np
 import psutil
 
-from dashboard.analyses.siting.plan import SiteQuestion, plan_sites
+from dashboard.analyses.sites import SiteQuestion, plan_sites
 from data.storage.study_file import StudyFile, save
 from tests.benchmarks.measuring import aachen, benchmark, compare, coquimbo, seconds
 from tests.browser.driver import Server, Visitor, chromium

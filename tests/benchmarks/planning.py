@@ -10,11 +10,11 @@ import pandas as pd
 import pulp
 
 from dashboard.analyses.budget.investment import invest
-from dashboard.analyses.posting import post_volunteers
-from dashboard.analyses.radii import Radii
-from dashboard.analyses.risk import risk
+from dashboard.analyses.radii.planner import Radii
 from dashboard.analyses.simulation import simulate
-from dashboard.analyses.siting.plan import SiteQuestion, goals_of, plan_sites
+from dashboard.analyses.sites import SiteQuestion, goals_of, plan_sites
+from dashboard.analyses.volunteers.posting import post_volunteers
+from dashboard.analyses.volunteers.risk import risk
 from data.readers import building
 from data.readers.layers.any_layer import read_layer
 from data.resolve.incident_draws import Sample
@@ -73,7 +73,7 @@ def _gain(setting, options, sites):
     run = simulate(
         [setting, setting.but(aeds=AedChanges(added=added))], Sample(setting.study, 10_000)
     )
-    return 100 * run.mean(1, "survival", 0).mean
+    return 100 * run.each[1].against(run.first).survival.mean
 
 
 def _siting(setting, count):
@@ -277,21 +277,19 @@ def money():
                 [setting, *(Setting(setting.study, plan) for plan in plans)],
                 Sample(setting.study, 20_000, 7),
             )
-            mix, even, *alone = (
-                run.yearly(arm + 1, "survival", 0).mean for arm in range(len(plans))
-            )
-            best = int(np.argmax(alone))
+            today, mix, even, *alone = run.each
+            best = int(np.argmax([measures.survivors.mean for measures in alone]))
             bought = dict(found.levers[["name", "units"]].to_numpy())
-            print(f"  bought {bought}, shown as {found.survivors.mean:.3f}")
-            for rival, arm, gained in (
-                (f"{levers[best].name} alone", 3 + best, alone[best]),
-                ("an even split", 2, even),
+            print(f"  bought {bought}, shown as {found.extra_survivors.mean:.3f}")
+            for title, rival in (
+                (f"{levers[best].name} alone", alone[best]),
+                ("an even split", even),
             ):
-                chance = run.yearly(1, "survival", arm).margin
+                chance = mix.against(rival).survivors.margin
                 compare(
-                    f"{name}, {label}: against {rival} (±{chance:.3f})",
-                    mix,
-                    gained,
+                    f"{name}, {label}: against {title} (±{chance:.3f})",
+                    mix.against(today).survivors.mean,
+                    rival.against(today).survivors.mean,
                     "survivors",
                     at_least=1,
                 )
@@ -314,11 +312,11 @@ def waves():
         plans = {rule: radii.under(rule).optimum(share * radii.most).plan for rule in RETRACT_RULES}
         without = max(AT_ONCE_RULES, key=lambda rule, r=radii, p=plans: r.benefit(p[rule]))
         study = radii.setting.study
-        arms = [
+        settings = [
             Setting(study, radii.under(rule).adopting(plans[rule])) for rule in ("waves", without)
         ]
-        run = simulate(arms, Sample(study, 20_000, 7))
-        one, other = run.headline(0), run.headline(1)
+        run = simulate(settings, Sample(study, 20_000, 7))
+        one, other = (measures.headline for measures in run.each)
         label = f"{name}, {aim} within {share:.0%} of the {unit}, against {without}"
         compare(label, radii.benefit(one), radii.benefit(other), aim, at_least=1)
         print(f"  {unit}: {radii.cost(one):,.0f} against {radii.cost(other):,.0f}")

@@ -23,16 +23,16 @@ LAG = """{
 # The command, with waves that take until a file appears.
 SLOW_WAVES = """#!{python}
 import os, time
-from dashboard.analyses.radius_prices import RadiusPrices
+from data.resolve.radius_values import RadiusValues
 from dashboard.cli.main import main
 
-def prepare(prices, rule, progress, real=RadiusPrices.prepare):
+def prepare(prices, rule, progress, real=RadiusValues.prepare):
     while rule == "waves" and not os.path.exists({signal!r}):
         progress(0.5)
         time.sleep(0.05)
     return real(prices, rule, progress)
 
-RadiusPrices.prepare = prepare
+RadiusValues.prepare = prepare
 if __name__ == "__main__":
     main()
 """

@@ -14,7 +14,7 @@ def coverage(setting, folder, trials, incidents):
     held = {name: [] for name in truth}
     for seed in range(trials):
         alert_log(incidents, seed).to_csv(path, index=False)
-        fitted = fit_programme(setting, read_alert_log(path, ReadOptions())).scenario.fitted
+        fitted = fit_programme(setting, read_alert_log(path, ReadOptions())).adopted.fitted
         for name in truth.keys() & fitted.keys():
             held[name].append(fitted[name][1] <= truth[name] <= fitted[name][2])
     assert min(map(len, held.values())) >= 0.9 * trials

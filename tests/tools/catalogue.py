@@ -11,7 +11,7 @@ from functools import cache
 from babel.messages import pofile
 from babel.messages.catalog import Catalog
 
-from dashboard.analyses.measures import FIRST_COLUMNS
+from dashboard.analyses.simulation import FIRST_COLUMNS
 from data.study.parameters import DECLARED, Parameters
 from data.study.planning_parameters import WEEKDAYS
 from data.text.language import CATALOGUES, LANGUAGES, STORED
@@ -27,10 +27,11 @@ _DECLARATIONS = tuple(
     f"data/study/{name}.py"
     for name in ("parameter_fields", "response_parameters", "planning_parameters")
 )
-# What these are given is for programmers, or is no text.
+# What these functions are given or hold is for programmers, or is no text.
 _NOT_FOR_READERS = (
     *("Option", "Argument", "TypeVar", "ParamSpec", "ValueError", "exception", "written_date"),
-    *("startswith", "removeprefix", "iter", "expr", "add_prefix"),
+    *("startswith", "removeprefix", "iter", "expr", "add_prefix", "ImportError", "JsCode"),
+    *("__repr__", "_briefly"),
 )
 _SPELLINGS = ("data/readers/", "data/study/written_hours.py")  # their constants list words in files
 _NAMES = {
@@ -134,7 +135,8 @@ def bypasses(path, source):
     def visit(node, in_function):
         is_docstring = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
         is_tested = isinstance(node, ast.Assert | ast.Compare)
-        if is_docstring or is_tested or _called(node) in _NOT_FOR_READERS:
+        function = node.name if isinstance(node, ast.FunctionDef) else _called(node)
+        if is_docstring or is_tested or function in _NOT_FOR_READERS:
             return
         if isinstance(node, ast.JoinedStr) or isinstance(getattr(node, "value", None), str):
             found.extend([node] if is_text(node, in_function) else [])

@@ -4,8 +4,9 @@ import re
 import textwrap
 from itertools import groupby
 
-from dashboard.analyses.reference_town import DESCRIPTION, observed_against_modelled
+from dashboard.analyses.evidence.reference_town import DESCRIPTION, observed_against_modelled
 from dashboard.present import wording
+from dashboard.present.tables import spelled
 from data.study.parameters import DECLARED, HEADINGS
 from tests.support.paths import ROOT
 
@@ -39,7 +40,7 @@ def parameters_page():
 
 
 def field_page():
-    table = wording.spelled(observed_against_modelled(), wording.FIELD_COLUMNS)
+    table = spelled(observed_against_modelled(), wording.FIELD_COLUMNS)
     rule = ["--:" if numeric else "---" for numeric in table["numeric"]]
     rows = "".join(f"| {' | '.join(row)} |\n" for row in (table["headers"], rule, *table["rows"]))
     return re.sub(

@@ -2,121 +2,91 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
+from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from dashboard.analyses.budget.market import Market
-from dashboard.analyses.equity import EquityPrice, zone_weights
-from dashboard.analyses.measures import Simulation
-from dashboard.analyses.plausible import Plausible, survivors_range
+from dashboard.analyses.equity import zone_weights
+from dashboard.analyses.purchase import Purchase
+from dashboard.analyses.result import MapLayer, with_outlines, with_points
 from dashboard.analyses.simulation import simulate
-from dashboard.analyses.siting.plan import AFTER, BEFORE
 from data.resolve.incident_draws import Sample
 from data.resolve.setting import Setting
 from data.resolve.site_changes import planned_sites, site_changes
 from data.study.adopted_plans import AdoptedPlan
 from data.study.cache import cached
-from data.study.levers import AED_LEVERS, LEVERS, Lever, switched_on
+from data.study.levers import AED_LEVERS, LEVERS, STEP_LEVERS, Lever, switched_on
 from data.study.planning_parameters import MAX_BUDGET
-from data.study.scenario import Scenario
-from data.text.language import tr
+from data.text.message import Message
 from optim.budget.mix_search import Mix
 from optim.model.tally import Estimate
-from optim.progress import Progress, no_progress
+from optim.progress import Progress, no_progress, part_of, stepwise
 
 NEXT_SUM = 10_000
-# Of the mix's gain on the choosing incidents, which flatter the sites that were picked on them.
-_CLOSE_WITH_SITES, _CLOSE_OTHERWISE = 0.85, 0.6
-_CLOSE_MIX, _MOST_MIXES = 0.9, 3
+# A rival is judged too if it is estimated to reach such a share of the best mix's gain. The
+# choosing incidents flatter the sites that were picked on them, so levers without sites need less.
+_CLOSE_WITH_SITES = 0.85
+_CLOSE_WITHOUT_SITES = 0.6
+_CLOSE_MIX = 0.9
+_MOST_MIXES = 3
 _CURVE_SHARES = (0.25, 0.5, 1, 2)
 
 
-@dataclass(frozen=True, eq=False)
-class Investment:
-    """Survivors are a year's, over those of `setting`, and whoever saves them."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Investment(Purchase):
+    """The `mix` that was bought of what is on `offer`."""
 
-    setting: Setting
-    seed: int
-    market: Market
+    offer: Market
     mix: Mix
     _alone: dict[Lever, "Investment"] = field(default_factory=dict)
 
+    SURVIVORS = "survivors"  # police and fire save some too
+    TABLES = ("levers", "sites", "recruits")
+
     @cached_property
-    def sites(self) -> pd.DataFrame:
+    def sites(self) -> gpd.GeoDataFrame:
         """The columns of `site_changes`, for the sites that change."""
-        table = site_changes(self.market.options, self.mix.sites)
-        return table[table["status"] != "keep"].reset_index(drop=True)
+        table = site_changes(self.offer.options, self.mix.sites)
+        return with_points(table[table["status"] != "keep"].reset_index(drop=True))
 
     @cached_property
     def recruits(self) -> pd.DataFrame:
-        """Columns id, zone and recruits, indexed by the zone's number, the most first."""
+        """Columns id, zone and recruits, indexed by the zone's number. The most come first."""
         zones = self.setting.figures.table
-        counts = np.bincount(
-            self.market.recruits.order[: self.mix.units.recruits], minlength=len(zones)
-        )
+        counts = self.offer.recruits.per_zone(self.mix.units.recruits)
         table = pd.DataFrame({"id": zones["id"], "zone": zones["label"], "recruits": counts})
         return table[counts > 0].sort_values("recruits", ascending=False, kind="stable")
 
-    def units(self, lever: Lever) -> int:
-        if lever in AED_LEVERS:
-            return int((self.sites["status"] == lever.status).sum())
-        return int(getattr(self.mix.units, lever.name))
+    @cached_property
+    def plan(self) -> AdoptedPlan:
+        units = self.mix.units._asdict()
+        plan = AdoptedPlan(
+            sites=planned_sites(self.sites),
+            recruits=self.recruits.set_index("id")["recruits"].to_dict(),
+            shifts={
+                lever.moves: units[lever.name] * lever.step
+                for lever in STEP_LEVERS
+                if units[lever.name]
+            },
+            is_replaceable=True,
+        )
+        prices = {step.lever.name: step.lever.price(self.setting.parameters) for step in plan.steps}
+        return plan.model_copy(update={"prices": prices})
 
     @cached_property
     def levers(self) -> pd.DataFrame:
-        """A row for each that is on. `cost` is over the period, with `yearly` for each year."""
+        """A row for each that is on: name, title, units, and their `yearly` and whole `cost`."""
         parameters = self.setting.parameters
-        rows = [
-            (
-                lever.name,
-                lever.title,
-                units,
-                units * lever.yearly(parameters),
-                units * lever.price(parameters),
-            )
-            for lever in switched_on(parameters)
-            for units in [self.units(lever)]
-        ]
+        rows = []
+        for lever in switched_on(parameters):
+            units = self.plan.units(lever)
+            costs = (units * lever.yearly(parameters), units * lever.price(parameters))
+            rows.append((lever.name, lever.title, units, *costs))
         return pd.DataFrame(rows, columns=["name", "title", "units", "yearly", "cost"])
-
-    @property
-    def spent(self) -> float:
-        return float(self.levers["cost"].sum())
-
-    @cached_property
-    def plan(self) -> AdoptedPlan:
-        bought = list(filter(self.units, LEVERS))
-        recruits = self.recruits.set_index("id")["recruits"]
-        return AdoptedPlan(
-            sites=planned_sites(self.sites),
-            recruits=recruits.to_dict(),
-            shifts={lever.moves: self.units(lever) * lever.step for lever in bought if lever.moves},
-            prices={lever.name: lever.price(self.setting.parameters) for lever in bought},
-            is_replaceable=True,
-        )
-
-    @property
-    def adopted(self) -> Scenario:
-        return self.setting.scenario.adopting(self.plan)
-
-    @cached_property
-    def run(self) -> Simulation:
-        after = Setting(self.setting.study, self.adopted)
-        return simulate([self.setting, after], Sample.usual(self.setting.study, self.seed))
-
-    @property
-    def survivors(self) -> Estimate:
-        return self.run.yearly(AFTER, "survival", BEFORE)
-
-    def plausible_survivors(self, progress: Progress = no_progress) -> Plausible:
-        return survivors_range(self.run, AFTER, BEFORE, progress)
-
-    def cost_for(self, survivors_per_year: float) -> float | None:
-        """Per survivor in the period. None where there are no survivors."""
-        survivors = survivors_per_year * self.setting.parameters.budget_years
-        return self.spent / survivors if survivors > 0 and self.spent else None
 
     def per_qaly(self, cost_per_survivor: float | None) -> float | None:
         qalys = self.setting.parameters.qalys_per_survivor
@@ -124,82 +94,142 @@ class Investment:
 
     def alone(self, progress: Progress = no_progress) -> pd.DataFrame:
         """Each lever with all the money: name, title, units, spent and extra_survivors."""
-        rows, levers = [], switched_on(self.setting.parameters)
-        for number, lever in enumerate(levers):
-            progress(number / len(levers))
+        rows = []
+        for lever, _ in stepwise(switched_on(self.setting.parameters), progress):
             found = self.with_only(lever)
             rows.append(
-                (lever.name, lever.title, found.units(lever), found.spent, found.survivors.mean)
+                (
+                    lever.name,
+                    lever.title,
+                    found.plan.units(lever),
+                    found.spent,
+                    found.extra_survivors.mean,
+                )
             )
         return pd.DataFrame(rows, columns=["name", "title", "units", "spent", "extra_survivors"])
 
     def with_only(self, lever: Lever) -> "Investment":
         if lever not in self._alone:
-            mix = self.market.shop((lever,)).best(self.setting.parameters.budget)
-            self._alone[lever] = Investment(self.setting, self.seed, self.market, mix)
+            mix = self.offer.shop((lever,)).best(self.setting.parameters.budget)
+            self._alone[lever] = Investment(self.setting, self.sample, self.offer, mix)
         return self._alone[lever]
 
     def for_amount(self, money: float, progress: Progress = no_progress) -> "Investment":
-        return invest(self.setting.assuming(budget=min(money, MAX_BUDGET)), self.seed, progress)
+        setting = self.setting.assuming(budget=min(money, MAX_BUDGET))
+        return invest(setting, self.sample.seed, progress)
 
-    def next_sum(self, progress: Progress = no_progress) -> tuple["Investment", Estimate]:
-        """The best plan for NEXT_SUM more, and the survivors that it adds."""
+    def next_sum(self, progress: Progress = no_progress) -> "NextSum":
         more = self.for_amount(self.setting.parameters.budget + NEXT_SUM, progress)
-        run = simulate([found.run.arms[AFTER] for found in (self, more)], self.run.sample)
-        return more, run.yearly(1, "survival", 0)
+        now, then = simulate([self.after.setting, more.after.setting], self.sample).each
+        return NextSum(self, more, then.against(now).survivors)
 
     def curve(self, progress: Progress = no_progress) -> pd.DataFrame:
-        """Columns money, mean, low and high: the best plan for other amounts."""
+        """Columns money, mean, low and high: the survivors with the best plan for other amounts."""
         rows = [{"money": 0.0, **vars(Estimate(0.0, 0.0, 0.0))}]
-
-        def report(number: int, done: float) -> None:
-            progress((number + done) / len(_CURVE_SHARES))
-
-        for number, share in enumerate(_CURVE_SHARES):
-            found = self.for_amount(
-                share * (self.setting.parameters.budget or NEXT_SUM), partial(report, number)
-            )
-            rows.append({"money": found.setting.parameters.budget, **vars(found.survivors)})
+        for share, own in stepwise(_CURVE_SHARES, progress):
+            found = self.for_amount(share * (self.setting.parameters.budget or NEXT_SUM), own)
+            rows.append({"money": found.setting.parameters.budget, **vars(found.extra_survivors)})
         return pd.DataFrame(rows)
 
-    def equity_price(self, progress: Progress = no_progress) -> EquityPrice:
-        plain = invest(self.setting.assuming(equity_weight=1), self.seed, progress)
-        return EquityPrice.between(self.setting, self.adopted, plain.adopted)
-
+    @property
     def caveats(self) -> list[str]:
-        setting, notes = self.setting, self.setting.caveats()
-        if len(setting.scenario.fixed_sites) > len(self.market.setting.scenario.fixed_sites):
-            notes.append(tr("a fixed site with no AED gets one only where that pays"))
-        if setting.parameters.min_aeds > len(self.run.arms[AFTER].aeds):
-            notes.append(tr("the budget does not aim for the fewest AEDs that are set"))
+        setting = self.setting
+        notes = setting.caveats()
+        if len(setting.scenario.fixed_sites) > len(self.offer.setting.scenario.fixed_sites):
+            notes.append(Message("a fixed site with no AED gets one only where that pays"))
+        if setting.parameters.min_aeds > len(self.after.setting.aeds):
+            notes.append(Message("the budget does not aim for the fewest AEDs that are set"))
         return notes
 
+    def _for_all_zones_alike(self, progress: Progress) -> "Investment":
+        return invest(self.setting.assuming(equity_weight=1), self.sample.seed, progress)
+
     def _merit(self) -> float:
-        points = self.run.zone_changes(AFTER)["points"].to_numpy()
+        """The judged gain, with each zone's weight."""
+        points = self.change.changes_by_zone()["points"].to_numpy()
         return float(
             points * zone_weights(self.setting) @ self.setting.figures["incidents_per_year"]
         )
 
+    def _as_json(self) -> dict[str, Any]:
+        survivors = self.plausible_survivors()
+        costs = self.cost_range(survivors)
+        more = self.next_sum()
+        return {
+            "spent": self.spent,
+            "extra_survivors": self.extra_survivors,
+            "levers": self.levers.drop(columns="title"),
+            "alone": self.alone().drop(columns="title"),
+            "next": {
+                "money": NEXT_SUM,
+                "extra_survivors": more.extra_survivors,
+                "levers": more.larger.levers.drop(columns="title"),
+            },
+            "cost_per_extra_survivor": self.cost_per_extra_survivor,
+            "cost_per_qaly": self.per_qaly(self.cost_per_extra_survivor),
+            "plausible": {
+                "extra_survivors": survivors.as_json(),
+                "cost_per_extra_survivor": costs,
+                "cost_per_qaly": {end: self.per_qaly(cost) for end, cost in costs.items()},
+            },
+            "before": self.before.headline.measures,
+            "after": self.after.headline.measures,
+            "sites": self.sites,
+            "recruits": self.recruits,
+            "caveats": self.caveats,
+            **({"equity": self.equity} if self.equity else {}),
+        }
+
+    def _map_layers(self) -> list[MapLayer]:
+        return [
+            MapLayer("recruits", with_outlines(self.study, self.recruits), "recruits"),
+            MapLayer("sites", self.sites[["id", "name", "status", "geometry"]], "status"),
+        ]
+
+
+@dataclass(frozen=True)
+class NextSum:
+    """The best plan for NEXT_SUM more, and the survivors a year that it adds to the smaller one."""
+
+    smaller: Investment
+    larger: Investment
+    extra_survivors: Estimate
+
+    @property
+    def main_lever(self) -> Lever:
+        """On which it spends most of the difference."""
+
+        def more_money(lever: Lever) -> float:
+            more = self.larger.plan.units(lever) - self.smaller.plan.units(lever)
+            return more * lever.price(self.smaller.setting.parameters)
+
+        return max(LEVERS, key=more_money)
+
 
 def invest(setting: Setting, seed: int = 0, progress: Progress = no_progress) -> Investment:
-    """The judge decides between the best mix and its close rivals, single levers among them."""
+    """The mix that saves most for the scenario's budget.
+
+    The judge decides between the best mix and its close rivals, single levers among them.
+    """
     return _invest(setting, seed, progress=progress)
 
 
 @cached
 def _invest(setting: Setting, seed: int, *, progress: Progress) -> Investment:
-    money, levers = setting.parameters.budget, switched_on(setting.parameters)
-    market = Market.of(setting, seed, lambda share: progress(0.5 * share))
+    money = setting.parameters.budget
+    levers = switched_on(setting.parameters)
+    sample = Sample.usual(setting.study, seed)
+    offer = Market.of(setting, seed, part_of(progress, 0, 0.5))
     progress(0.5)
-    mixes = market.shop(levers).contenders(money)[:_MOST_MIXES]
-    mixes[1:] = [mix for mix in mixes[1:] if mix.gain > _CLOSE_MIX * mixes[0].gain]
-    found = [Investment(setting, seed, market, mix) for mix in mixes]
-    bought = [lever for lever in levers if found[0].units(lever)]
-    for number, lever in enumerate(levers):
-        progress(0.7 + 0.2 * number / len(levers))
-        close = _CLOSE_WITH_SITES if lever in AED_LEVERS else _CLOSE_OTHERWISE
-        if bought != [lever] and market.shop((lever,)).estimate(money) > close * found[0].mix.gain:
-            found.append(found[0].with_only(lever))
+    best_mix, *others = offer.shop(levers).contenders(money)[:_MOST_MIXES]
+    close_mixes = [mix for mix in others if mix.gain > _CLOSE_MIX * best_mix.gain]
+    best, *rivals = (Investment(setting, sample, offer, mix) for mix in (best_mix, *close_mixes))
+    bought = [step.lever for step in best.plan.steps]
+    for lever, _ in stepwise(levers, part_of(progress, 0.7, 0.9)):
+        close = _CLOSE_WITH_SITES if lever in AED_LEVERS else _CLOSE_WITHOUT_SITES
+        if bought != [lever] and offer.shop((lever,)).estimate(money) > close * best_mix.gain:
+            rivals.append(best.with_only(lever))
     progress(0.9)
+    contenders = [best, *rivals]
     with ThreadPoolExecutor(2) as threads:
-        return found[int(np.argmax(list(threads.map(Investment._merit, found))))]
+        return contenders[int(np.argmax(list(threads.map(Investment._merit, contenders))))]

@@ -6,8 +6,8 @@ from functools import cache, partial
 import numpy as np
 
 from dashboard.analyses.equity import incident_weights
-from dashboard.analyses.recruiting import MOST_RECRUITS, Recruitment, recruit
 from dashboard.analyses.simulation import simulate
+from dashboard.analyses.volunteers.recruiting import MOST_RECRUITS, Recruitment, recruit
 from data.resolve.setting import Setting
 from data.resolve.site_options import SiteOptions, limits_for_money, site_options
 from data.resolve.site_travel import choosing_draws
@@ -26,7 +26,7 @@ from optim.approximate.purchase_values import Prospects, Units, rung_shares
 from optim.arrays import Floats, Ints
 from optim.budget.mix_search import Shop
 from optim.model.scene import Scene
-from optim.progress import Progress
+from optim.progress import Progress, part_of, stepwise
 
 _RUNG_FACTOR = 4
 
@@ -93,13 +93,9 @@ def _market(setting: Setting, pool: int, seed: int, *, progress: Progress) -> Ma
         -1 if SOONER_ALERTS in switched_on(parameters) else 0
     ]
     rungs = []
-
-    def report(number: int, share: float) -> None:
-        progress((number + share) / len(counts))
-
-    for number, count in enumerate(counts):
+    for count, own in stepwise(counts, progress):
         drawn = _for_drawing(recruits.with_first(count).assuming(alert_delay_min=soonest_min))
-        rung, zone, scene_draws = _rung(drawn, seed, progress=partial(report, number))
+        rung, zone, scene_draws = _rung(drawn, seed, progress=own)
         weights = incident_weights(setting, zone)
         rungs.append(replace(rung, draws=replace(rung.draws, weights=weights)))
 
@@ -125,7 +121,7 @@ def _market(setting: Setting, pool: int, seed: int, *, progress: Progress) -> Ma
             parameters.alerted_share
             * replace(rung.outcomes(options.start), scene=scene(0, 0)).gain.mean()
         )
-        judged_gain = simulate([recruits.with_first(count)]).mean(0, "gain").mean
+        judged_gain = simulate([recruits.with_first(count)]).first.survival_gain.mean
         shares[:, number] *= judged_gain / drawn_gain if min(judged_gain, drawn_gain) > 1e-4 else 1
     alerted = np.array(MORE_ALERTS.levels(parameters))
     return Market(
@@ -154,7 +150,7 @@ def _rung(setting: Setting, seed: int, *, progress: Progress) -> tuple[TeamDraws
     parameters, options = setting.parameters, _options(setting)
     behaviour, people = (
         parameters.behaviour,
-        choosing_draws(setting, seed, lambda share: progress(share / 2)),
+        choosing_draws(setting, seed, part_of(progress, 0, 0.5)),
     )
     progress(0.5)
     runs, fetches = (

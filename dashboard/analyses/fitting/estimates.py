@@ -2,11 +2,8 @@
 
 from dataclasses import dataclass, field
 
-import pandas as pd
-
 from data.study.parameters import DECLARED
 from data.study.scenario import Scenario
-from data.text.language import tr
 from data.text.message import Message
 from optim.model.tally import Estimate
 
@@ -27,15 +24,13 @@ ESTIMATES = {
 
 
 @dataclass
-class Fit:
-    """Only `scenario` is ever stored, and it holds estimates alone."""
+class FitDraft:
+    """A fit while it is being made. Each step adds its estimates, or says why it has none."""
 
     scenario: Scenario
     estimates: dict[str, Estimate] = field(default_factory=dict)
     assumed: dict[str, str] = field(default_factory=dict)  # what was not fitted, and why
     notes: list[str] = field(default_factory=list)
-    # Columns measure, title, unit, observed, before and modelled, on the log's last quarter.
-    check: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def adopt(
         self, name: str, estimate: Estimate, values: dict[str, Estimate] | None = None
@@ -45,7 +40,7 @@ class Fit:
         for parameter, value in values.items():
             declared = DECLARED[parameter]
             if not (declared.least or 0) <= value.mean <= (declared.most or 0):
-                self.assumed[name] = tr(
+                self.assumed[name] = Message(
                     "“{title}” would be {value}, which is outside what the model takes",
                     title=declared.title,
                     value=declared.show(round(value.mean, 2)),
@@ -57,12 +52,3 @@ class Fit:
             scenario.but(fitted=scenario.fitted | stored),
             estimate,
         )
-
-    def applied_to(self, start: Scenario, scenario: Scenario) -> Scenario:
-        """`scenario`, with what this fit changed in the one that it had as its `start`."""
-        changed = {
-            name: value
-            for name, value in self.scenario.parameters
-            if value != getattr(start.parameters, name)
-        }
-        return scenario.assuming(**changed).but(fitted=self.scenario.fitted)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from dashboard.analyses.fitting.estimates import Fit
+from dashboard.analyses.fitting.estimates import FitDraft
 from data.study.scenario import Scenario
 from data.study.uncertain_inputs import ACCEPTANCES, SET_OFF_DELAYS, SPEEDS, TASK_PAIRS
-from data.text.language import tr
+from data.text.message import Message
 from optim.arrays import Floats
 from optim.fitting.acceptance import LEAST_ACCEPTS, fit_acceptance, has_distances
 from optim.fitting.alert_log import AlertLog
@@ -17,8 +17,8 @@ _LEAST_FOR_A_MEAN, _LEAST_FOR_A_SHARE = 20, 30
 _WORTH_A_NOTE = 0.08
 
 
-def from_log(scenario: Scenario, log: AlertLog, detours: Floats) -> Fit:
-    fit = Fit(scenario)
+def from_log(scenario: Scenario, log: AlertLog, detours: Floats) -> FitDraft:
+    fit = FitDraft(scenario)
     _fit_acceptance(fit, log)
     for name, parameter, per_second in (
         ("alert_delay_s", "alert_delay_min", 1 / 60),
@@ -26,7 +26,7 @@ def from_log(scenario: Scenario, log: AlertLog, detours: Floats) -> Fit:
     ):
         seconds = getattr(log, name)
         if (count := np.sum(~np.isnan(seconds))) < _LEAST_FOR_A_MEAN:
-            fit.assumed[name] = _too_few(count, tr("such times"), _LEAST_FOR_A_MEAN)
+            fit.assumed[name] = _too_few(count, Message("such times"), _LEAST_FOR_A_MEAN)
         else:
             found = log.mean(seconds)
             fit.adopt(name, found, {parameter: found.times(per_second)})
@@ -34,24 +34,26 @@ def from_log(scenario: Scenario, log: AlertLog, detours: Floats) -> Fit:
     _fit_journeys(fit, log, detours)
     if fit.estimates.keys() & {"reply_s", "set_off_s"} and not scenario.parameters.vary_delays:
         fit.scenario = fit.scenario.assuming(vary_delays=True)
-        fit.notes.append(tr("This scenario left the delays out. They now count."))
+        fit.notes.append(Message("This scenario left the delays out. They now count."))
     return fit
 
 
-def _fit_acceptance(fit: Fit, log: AlertLog) -> None:
+def _fit_acceptance(fit: FitDraft, log: AlertLog) -> None:
     if log.accepted.all():
         fit.assumed |= dict.fromkeys(
-            (*ACCEPTANCES, "availability_decay"), tr("the log lists only those who accepted")
+            (*ACCEPTANCES, "availability_decay"), Message("the log lists only those who accepted")
         )
         return
     nearest, decay = fit_acceptance(log, fit.scenario.parameters.availability_decay)
     if -1 in nearest:
-        fit.notes.append(tr("The log has no times of day, so one acceptance stands for all hours."))
+        fit.notes.append(
+            Message("The log has no times of day, so one acceptance stands for all hours.")
+        )
     for period, name in enumerate(ACCEPTANCES):
         if found := nearest.get(period, nearest.get(-1)):
             fit.adopt(name, found.as_share())
         else:
-            fit.assumed[name] = tr(
+            fit.assumed[name] = Message(
                 "fewer than {least_accepts} accepted at these hours", least_accepts=LEAST_ACCEPTS
             )
     if decay:
@@ -61,23 +63,25 @@ def _fit_acceptance(fit: Fit, log: AlertLog) -> None:
         )
         if decay.low > 1:
             fit.notes.append(
-                tr(
+                Message(
                     "More accept from farther out. The model cannot follow that, so acceptance is "
                     "flat."
                 )
             )
     elif has_distances(log) or not nearest:
-        fit.assumed["availability_decay"] = tr("too few accepted, or from distances too alike")
+        fit.assumed["availability_decay"] = Message("too few accepted, or from distances too alike")
     else:
         fit.scenario = fit.scenario.assuming(availability_decay=1)
-        fit.assumed["availability_decay"] = tr(
+        fit.assumed["availability_decay"] = Message(
             "the log does not give everyone's distance, so acceptance is flat"
         )
 
 
-def _fit_drop_out(fit: Fit, log: AlertLog) -> None:
+def _fit_drop_out(fit: FitDraft, log: AlertLog) -> None:
     if (count := int(np.sum(~np.isnan(log.dropped)))) < _LEAST_FOR_A_SHARE:
-        fit.assumed["drop_out"] = _too_few(count, tr("acceptances that say so"), _LEAST_FOR_A_SHARE)
+        fit.assumed["drop_out"] = _too_few(
+            count, Message("acceptances that say so"), _LEAST_FOR_A_SHARE
+        )
         return
     found = log.mean(log.dropped)
     # Wilson's interval, for as many independent people as would give this spread.
@@ -92,18 +96,18 @@ def _fit_drop_out(fit: Fit, log: AlertLog) -> None:
     fit.adopt("drop_out", dropped, values)
 
 
-def _fit_journeys(fit: Fit, log: AlertLog, detours: Floats) -> None:
+def _fit_journeys(fit: FitDraft, log: AlertLog, detours: Floats) -> None:
     parameters, journeys = fit.scenario.parameters, Journeys.of(log)
     found = journeys.fit(log, parameters.changed({"vary_delays": True}).behaviour, detours)
     if found is None:
-        reason = tr("the journeys fit no setting off and speed near the model's")
+        reason: str = Message("the journeys fit no setting off and speed near the model's")
         if np.isfinite(log.journey_s).any() and np.isnan(log.overtaken_s).all():
-            reason = tr(
+            reason = Message(
                 "the log lacks the ambulance's arrival, so its arrivals are only the quick ones"
             )
         elif journeys.arrivals < LEAST_ARRIVALS:
             reason = _too_few(
-                journeys.arrivals, tr("timed arrivals with a distance"), LEAST_ARRIVALS
+                journeys.arrivals, Message("timed arrivals with a distance"), LEAST_ARRIVALS
             )
         fit.assumed |= dict.fromkeys(("set_off_s", "speed_m_s"), reason)
         return
@@ -121,7 +125,7 @@ def _fit_journeys(fit: Fit, log: AlertLog, detours: Floats) -> None:
     )[0]
     if (silent := 1 - direct.observed()[0] / expected) > _WORTH_A_NOTE:
         fit.notes.append(
-            tr(
+            Message(
                 "About {silent:.0%} of those who keep going never report arriving, though they had "
                 "the time. The model takes them to have come; if they did not, it is too hopeful.",
                 silent=silent,
@@ -130,6 +134,6 @@ def _fit_journeys(fit: Fit, log: AlertLog, detours: Floats) -> None:
 
 
 def _too_few(count: int, what: str, least: int) -> str:
-    return tr(
+    return Message(
         "it takes {least} {what}, and the log has {count}", least=least, what=what, count=count
     )

@@ -4,9 +4,12 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
+from dashboard.analyses.files import FileAccount
 from dashboard.analyses.fitting.check import check_on_the_last_quarter
-from dashboard.analyses.fitting.estimates import ESTIMATES, Fit
+from dashboard.analyses.fitting.estimates import ESTIMATES, FitDraft
+from dashboard.analyses.fitting.fit import Fit
 from dashboard.analyses.fitting.from_log import from_log
 from data.readers.layers.alert_logs import LogReading
 from data.resolve.incident_draws import Sample
@@ -15,7 +18,7 @@ from data.resolve.setting import Setting
 from data.resolve.travel import travel
 from data.study.parameters import DECLARED
 from data.text.errors import InputError
-from data.text.language import tr
+from data.text.message import Message
 from optim.arrays import Floats
 from optim.fitting.registry import SurvivalLevel, wilson
 from optim.model.survival import ALL_RHYTHMS
@@ -33,19 +36,23 @@ def fit_programme(
     progress: Progress = no_progress,
 ) -> Fit:
     """The estimates are from the whole log. Only the check holds its last quarter back."""
-    for words, share in ((tr("Survival"), survival), (tr("Bystander CPR"), bystander_cpr)):
+    for words, share in (
+        (Message("Survival"), survival),
+        (Message("Bystander CPR"), bystander_cpr),
+    ):
         if share is not None and not 0 <= share <= 1:
             raise InputError(
-                tr(
+                Message(
                     "{words} cannot be {share:g}. Give a share, such as 0.12 for 12%.",
                     words=words,
                     share=share,
                 )
             )
+    check = pd.DataFrame()
     if reading is None:
-        fit = Fit(
+        fit = FitDraft(
             setting.scenario,
-            assumed=dict.fromkeys(list(ESTIMATES)[:-2], tr("there is no alert log")),
+            assumed=dict.fromkeys(list(ESTIMATES)[:-2], Message("there is no alert log")),
         )
     else:
         log, detours = reading.log, _detours(setting)
@@ -58,31 +65,32 @@ def fit_programme(
         with ThreadPoolExecutor(1) as thread:
             checking = thread.submit(check_on_the_last_quarter, setting.scenario, log, detours)
             fit = from_log(setting.scenario, log, detours)
-        fit.check = checking.result() if fit.estimates else fit.check
+        check = checking.result() if fit.estimates else check
         if "set_off_s" in fit.estimates and "took_aed" not in reading.columns:
             fit.notes.append(
-                tr("The log does not say who took an AED, so their detours lower the speed.")
+                Message("The log does not say who took an AED, so their detours lower the speed.")
             )
     progress(0.5)
     arrests = max(
         1.0, setting.figures["incidents_per_year"].sum() * setting.parameters.cardiac_arrest_share
     )
     if bystander_cpr is None:
-        fit.assumed["bystander_cpr_share"] = tr("the registry's figure was not given")
+        fit.assumed["bystander_cpr_share"] = Message("the registry's figure was not given")
     else:
         fit.adopt("bystander_cpr_share", wilson(bystander_cpr, arrests))
     if survival is None:
-        fit.assumed["survival_shift"] = tr("the registry's figure was not given")
+        fit.assumed["survival_shift"] = Message("the registry's figure was not given")
     else:
         _solve_level(fit, setting, wilson(survival, arrests))
-    return fit
+    account = FileAccount.of(reading) if reading else None
+    return Fit(setting, fit.scenario, fit.estimates, fit.assumed, fit.notes, check, account)
 
 
-def _solve_level(fit: Fit, setting: Setting, survival: Estimate) -> None:
+def _solve_level(fit: FitDraft, setting: Setting, survival: Estimate) -> None:
     """The shift at which this scenario has the registry's survival, before its adopted plans."""
     if fit.scenario.parameters.survival_function != ALL_RHYTHMS:
         fit.notes.append(
-            tr("The survival function is now that for all rhythms, which has a level to fit.")
+            Message("The survival function is now that for all rhythms, which has a level to fit.")
         )
     all_rhythms = fit.scenario.assuming(survival_function=ALL_RHYTHMS)
     world = Setting(setting.study, all_rhythms.with_plans([]))
@@ -96,7 +104,7 @@ def _solve_level(fit: Fit, setting: Setting, survival: Estimate) -> None:
     most = level.survival_at(declared.most or 0)
     if not least <= survival.mean <= most:
         raise InputError(
-            tr(
+            Message(
                 "A survival of {survival:.1%} is outside the {least:.1%} to {most:.0%} that this "
                 "study's times allow. Give the share of all resuscitated patients who left "
                 "hospital alive.",

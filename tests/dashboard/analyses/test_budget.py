@@ -31,8 +31,10 @@ def quick(town):
 
 
 def survivors(setting, scenarios, sample):
-    run = simulate([setting, *(Setting(setting.study, s) for s in scenarios)], sample)
-    return [run.yearly(arm + 1, "survival", 0).mean for arm in range(len(scenarios))]
+    today, *others = simulate(
+        [setting, *(Setting(setting.study, s) for s in scenarios)], sample
+    ).each
+    return [other.against(today).survivors.mean for other in others]
 
 
 @pytest.mark.parametrize("money", [0, 3200, 6400, 9600])
@@ -63,7 +65,7 @@ def test_the_plan_is_the_best_of_all_that_the_judge_can_be_shown(town, money):
     ]
     found = invest(setting)
     assert found.spent == money
-    assert found.survivors.mean == pytest.approx(
+    assert found.extra_survivors.mean == pytest.approx(
         max(survivors(setting, everything, None)), rel=1e-4
     )
 
@@ -102,7 +104,7 @@ def test_on_fresh_incidents_the_mix_beats_each_lever_and_an_even_split(quick):
     rivals = [found.with_only(lever).adopted for lever in LEVERS] + [split_evenly(found)]
     mix, *others = survivors(setting, [found.adopted, *rivals], Sample(setting.study, 4000, 9))
     assert mix > max(others)
-    assert found.survivors.low < mix < found.survivors.high
+    assert found.extra_survivors.low < mix < found.extra_survivors.high
 
 
 def test_aeds_are_bought_only_beside_people_who_fetch_them(quick):
@@ -114,7 +116,7 @@ def test_aeds_are_bought_only_beside_people_who_fetch_them(quick):
     both = invest(empty.assuming(buy_recruits=True))
     units = both.levers.set_index("name")["units"]
     assert units["aeds"] > 0 and units["recruits"] > 0
-    assert both.survivors.low > both.alone()["extra_survivors"].max()
+    assert both.extra_survivors.low > both.alone()["extra_survivors"].max()
 
 
 @pytest.mark.parametrize("lever", AED_LEVERS, ids=lambda lever: lever.name)
@@ -150,7 +152,7 @@ def test_invest_saves_a_study_that_delivers_it(command, quick, tmp_path):
     assert ends["low"] < found["cost_per_extra_survivor"] < ends["high"]
     before, after = (command.json("simulate", study)["extra_survivors"] for study in (path, out))
     assert after - before == pytest.approx(gained, rel=1e-3)
-    more = invest(quick.assuming(budget=18_000)).survivors.mean
+    more = invest(quick.assuming(budget=18_000)).extra_survivors.mean
     assert found["next"]["extra_survivors"]["mean"] == pytest.approx(more - gained, rel=1e-3)
     assert "buys nothing" in command.text("invest", path, "--money", 0, *NO_AEDS)
     assert "budget_years cannot be" in command.refusal("invest", path, "--years", 0)

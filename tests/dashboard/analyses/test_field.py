@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from dashboard.analyses.plausible import extra_survivors_range, survival_range
-from dashboard.analyses.recruiting import Recruitment, recruit
-from dashboard.analyses.reference_town import observed_against_modelled, played_town
+from dashboard.analyses.evidence.reference_town import observed_against_modelled, played_town
+from dashboard.analyses.plausible import plausible
 from dashboard.analyses.simulation import simulate
-from dashboard.analyses.siting.plan import SiteQuestion, plan_sites
-from dashboard.present import wording
+from dashboard.analyses.sites import SiteQuestion, plan_sites
+from dashboard.analyses.volunteers.recruiting import Recruitment, recruit
+from dashboard.present import simulation_wording, site_wording
 from data.resolve.incident_draws import Sample
 from data.resolve.setting import Setting
 from data.study.scenario import Scenario
@@ -30,7 +30,7 @@ def test_the_reference_town_is_near_an_independent_prototype():
 
 
 def test_an_alert_in_coquimbo_does_not_double_survival(coquimbo):
-    found = simulate([coquimbo]).headline()
+    found = simulate([coquimbo]).headline
     gain = found.survival / found.without_volunteers_survival - 1
     assert 1.07 < 1 + gain / coquimbo.parameters.alerted_share < 2
 
@@ -51,17 +51,17 @@ def run(town):
 
 
 def in_world(run, ranks):
-    scenario = run.arms[0].scenario
+    scenario = run.settings[0].scenario
     changes = {
         name: np.interp(rank, (-1, 0, 1), (low, getattr(scenario.parameters, name), high))
         for rank, uncertain in zip(ranks, UNCERTAIN, strict=True)
         for name, low, high in uncertain.bounds(scenario)
     }
-    return simulate([run.arms[0].assuming(**changes)], run.sample).headline().extra_survivors
+    return simulate([run.settings[0].assuming(**changes)], run.sample).headline.extra_survivors
 
 
 def test_each_assumption_moves_the_figure_as_a_whole_simulation_does(run):
-    found = extra_survivors_range(run, 0)
+    found = plausible(run.first, "extra_survivors")
     ends = {
         uncertain.words: sorted([in_world(run, -alone), in_world(run, alone)])
         for uncertain, alone in zip(UNCERTAIN, np.eye(len(UNCERTAIN)), strict=True)
@@ -74,17 +74,17 @@ def test_each_assumption_moves_the_figure_as_a_whole_simulation_does(run):
 
 
 def test_the_range_holds_nine_in_ten_random_worlds(run):
-    found = extra_survivors_range(run, 0)
+    found = plausible(run.first, "extra_survivors")
     worlds = np.random.default_rng(3).uniform(-1, 1, (120, len(UNCERTAIN)))
     inside = [found.low <= in_world(run, ranks) <= found.high for ranks in worlds]
     assert np.mean(inside) == pytest.approx(0.9, abs=0.07)
 
 
 def test_a_fitted_assumption_has_its_own_interval_until_it_is_changed(run):
-    fitted = run.arms[0].but(fitted={"survival_shift": (-0.94, -0.96, -0.92)})
+    fitted = run.settings[0].but(fitted={"survival_shift": (-0.94, -0.96, -0.92)})
 
     def drivers(setting):
-        return extra_survivors_range(simulate([setting], run.sample), 0).drivers
+        return plausible(simulate([setting], run.sample).first, "extra_survivors").drivers
 
     assert "the level of survival" not in drivers(fitted)
     assert "the level of survival" in drivers(fitted.assuming(survival_shift=-0.9))
@@ -92,7 +92,9 @@ def test_a_fitted_assumption_has_its_own_interval_until_it_is_changed(run):
 
 def test_assumed_incident_rates_widen_the_range():
     study = towns.grid_town().with_layers(incidents=None)
-    found = extra_survivors_range(simulate([Setting(study, Scenario())], Sample(study, 60)), 0)
+    found = plausible(
+        simulate([Setting(study, Scenario())], Sample(study, 60)).first, "extra_survivors"
+    )
     row = found.effects.set_index("assumption").loc["the number of arrests"]
     assert (row["low"], row["high"]) == pytest.approx(
         (found.mean / 1.5, found.mean * 1.5), rel=1e-4
@@ -101,10 +103,12 @@ def test_assumed_incident_rates_widen_the_range():
 
 def test_compare_says_whether_the_better_scenario_stays_better(town):
     def said(better, other):
-        both = simulate([other, better], Sample(town.study, 400))
-        change = both.mean(1, "survival", 0)
-        assert change.low > 0
-        return wording.stays_ahead(change, survival_range(both, 1, 0), "A", "B")
+        behind, ahead = simulate([other, better], Sample(town.study, 400)).each
+        change = ahead.against(behind)
+        assert change.survival.low > 0
+        return simulation_wording.stays_ahead(
+            change.survival, plausible(change, "survival"), "A", "B"
+        )
 
     assert said(town, town.assuming(radius_m=300)).startswith("A stays ahead")
     # More volunteers against a slightly quicker ambulance.
@@ -116,9 +120,9 @@ def test_the_cost_per_survivor_holds_the_upkeep(town):
     small = town.assuming(siting_draws=200, candidate_count=20)
     found = plan_sites(small, SiteQuestion("add", 3), sample=Sample(town.study, 200))
     survivors, span = found.extra_survivors.mean, found.plausible_survivors()
-    assert found.cost_per_survivor == pytest.approx(3 * (2000 + 8 * 150) / (8 * survivors))
-    assert found.cost_for(span.high) < found.cost_per_survivor < found.cost_for(span.low)
-    assert "leave out the patients' care" in wording.plan_costs(found)
+    assert found.cost_per_extra_survivor == pytest.approx(3 * (2000 + 8 * 150) / (8 * survivors))
+    assert found.cost_for(span.high) < found.cost_per_extra_survivor < found.cost_for(span.low)
+    assert "leave out the patients' care" in site_wording.costs(found)
 
 
 def test_what_one_more_saves_is_what_the_judge_finds_in_coquimbo(coquimbo):

@@ -45,7 +45,7 @@ def test_known_values_are_recovered_although_the_slow_were_overtaken(read):
     assert kept_going[TIMES["arrive"]].isna().mean() > 0.4
     fit = fit_programme(SETTING, read(log))
     truth = true_values(Truth())
-    assert {name: fit.scenario.fitted[name][0] for name in truth} == pytest.approx(truth, rel=0.05)
+    assert {name: fit.adopted.fitted[name][0] for name in truth} == pytest.approx(truth, rel=0.05)
     assert "never report arriving" in fit.notes[0]
 
     check = fit.check.set_index("measure").drop("before_the_ambulance")
@@ -116,13 +116,13 @@ def test_a_partial_log_fits_what_it_can_and_says_what_stays(read, lacking, assum
     assert fit.assumed.keys() == {*assumed, "bystander_cpr_share", "survival_shift"}
     assert len(fit.estimates) == 9 - len(assumed)
     assert words in " ".join(fit.assumed.values())
-    assert fit.scenario.origin("acceptance_day") == ("yours", "fitted to your records")
+    assert fit.adopted.origin("acceptance_day") == ("yours", "fitted to your records")
 
 
 def test_a_thin_log_or_one_of_acceptances_alone_fits_no_acceptance(read):
     template = read_alert_log(TEMPLATES_FOLDER / "alerts.csv", ReadOptions())
     assert (len(template.columns), template.warnings, len(template.log)) == (11, [], 5)
-    assert fit_programme(SETTING, template).scenario == SETTING.scenario
+    assert fit_programme(SETTING, template).adopted == SETTING.scenario
     fit = fit_programme(SETTING, read(LOG[LOG[TIMES["accept"]].notna()]))
     assert "only those who accepted" in fit.assumed["acceptance_day"] and "reply_s" in fit.estimates
 
@@ -160,18 +160,18 @@ def test_what_cannot_be_read_names_the_remedy(read):
 def test_a_value_that_the_model_cannot_take_is_not_clipped(read):
     fit = fit_programme(SETTING, read(alert_log(100, 2, replace(Truth(), reply_s=420))))
     assert "outside what the model takes" in fit.assumed["reply_s"]
-    assert fit.scenario.parameters.view_delay_s == 30
+    assert fit.adopted.parameters.view_delay_s == 30
 
 
 @pytest.mark.parametrize("profile", ["europe", "combined"])
 def test_the_level_of_survival_is_solved_once(town, profile):
     start = Setting(town.study, Scenario().with_profile(profile))
-    fitted = Setting(town.study, fit_programme(start, None, 0.12, 0.7).scenario)
+    fitted = Setting(town.study, fit_programme(start, None, 0.12, 0.7).adopted)
     run = simulate([fitted, fitted.assuming(radius_m=200)])
-    assert (run.mean(0, "survival").mean, fitted.parameters.bystander_cpr_share) == pytest.approx(
+    assert (run.first.survival.mean, fitted.parameters.bystander_cpr_share) == pytest.approx(
         (0.12, 0.7), abs=2e-4
     )
-    assert run.mean(1, "survival", 0).high < 0
+    assert run.each[1].against(run.first).survival.high < 0
     for share, words in ((12, "0.12 for 12%"), (0, "is outside the")):
         with pytest.raises(InputError, match=words):
             fit_programme(start, None, share)

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 import shapely
 
-from dashboard.analyses.incident import Incident, Question, typical_place
+from dashboard.analyses.incident import dispatch, typical_place
 from data.resolve.incident_draws import Incidents
+from data.resolve.routed_incident import Question, RoutedIncident
 from data.resolve.setting import Setting
 from data.resolve.travel import travel
 from data.study.hours import slot_at
@@ -41,11 +42,8 @@ def by_hand():
 
 
 def volunteers(setting, *place, **options):
-    return (
-        Incident(setting, Question(*towns.lat_lon(*place), **options))
-        .dispatch("exact")
-        .volunteers.set_index("id")
-    )
+    incident = RoutedIncident(setting, Question(*towns.lat_lon(*place), **options))
+    return dispatch(incident, "exact").volunteers.set_index("id")
 
 
 def test_distances_by_hand(by_hand):
@@ -73,7 +71,7 @@ def test_an_aed_is_in_time_only_if_it_beats_the_ambulance(by_hand):
             zones=towns.squares(1600, 1, ambulance_mean_s=ambulance_s)
         )
         question = Question(*towns.lat_lon(800, 800), **options)
-        return Incident(Setting(study, PLAIN), question).aed_in_time
+        return dispatch(RoutedIncident(Setting(study, PLAIN), question)).aed_in_time
 
     # The quickest way past an AED takes 240 s.
     assert in_time(250.0)
@@ -111,12 +109,12 @@ def test_between_door_and_street_everyone_walks(by_hand, mode, speed_m_s):
         return sum(nx.shortest_path_length(graph, *leg, weight) for leg in legs)
 
     assert way("length", 1, 2, 0) < way("length", 1, 3, 0)
-    page = Incident(setting, Question(*towns.lat_lon(*patient)))
+    page = RoutedIncident(setting, Question(*towns.lat_lon(*patient)))
     judged = travel(setting, Incidents.at(study, xy[:1], 0)).call(setting, np.array([1000]))
     for arrests in (page.arrests, judged.arrests):
         found_s = 60 * (np.append(arrests.direct_min, arrests.via_aed_min) - 1.5)
         assert found_s == pytest.approx([way("s", 1, 0), way("s", 1, 3, 0)], abs=0.01)
-    row = page.dispatch("exact").volunteers.iloc[0]
+    row = dispatch(page, "exact").volunteers.iloc[0]
     assert (row["direct_m"], row["via_aed_m"], row["aed"]) == (
         pytest.approx(way("length", 1, 0)),
         pytest.approx(way("length", 1, 3, 0)),
@@ -126,7 +124,7 @@ def test_between_door_and_street_everyone_walks(by_hand, mode, speed_m_s):
 
 def test_in_the_mix_the_walk_takes_every_mode_as_long(by_hand):
     study = by_hand.study.with_layers(volunteers=towns.points([(500, -90)], id=["v"], hours=""))
-    page = Incident(Setting(study, Scenario()), Question(*towns.lat_lon(500, 0)))
+    page = RoutedIncident(Setting(study, Scenario()), Question(*towns.lat_lon(500, 0)))
     minutes = page.arrests.direct_m[:, 0, 0] * page.arrests.model.behaviour.mean_paces_min_m
     assert minutes == pytest.approx([np.mean(0.06 * 90 / np.linspace(3.6, 6, 999))] * 3, rel=1e-3)
 
@@ -134,9 +132,9 @@ def test_in_the_mix_the_walk_takes_every_mode_as_long(by_hand):
 def test_the_radius_starts_from_the_zone_and_limits_who_is_alerted(by_hand):
     narrow = Setting(by_hand.study, Scenario(radii_m={"1000": 400}))
     assert volunteers(narrow, 800, 800).index.tolist() == ["near"]
-    wide = Incident(narrow, Question(*towns.lat_lon(800, 800), radius_m=1500))
+    wide = RoutedIncident(narrow, Question(*towns.lat_lon(800, 800), radius_m=1500))
     assert (len(wide.volunteers), wide.stranded) == (4, ["lost"])
-    assert wide.dispatch("best").volunteers.set_index("id")["task"].isna()["lost"]
+    assert dispatch(wide, "best").volunteers.set_index("id")["task"].isna()["lost"]
 
 
 @pytest.mark.parametrize(
@@ -144,19 +142,19 @@ def test_the_radius_starts_from_the_zone_and_limits_who_is_alerted(by_hand):
     [((800, 2500), 2000, "from any street"), ((0, 0), 300, "within the alert radius")],
 )
 def test_with_no_help_the_ambulance_figure_stands(by_hand, place, radius_m, words):
-    incident = Incident(by_hand, Question(*towns.lat_lon(*place), radius_m))
-    assert words in incident.explanation
-    assert incident.ranking["survival"].tolist() == pytest.approx(
+    found = dispatch(RoutedIncident(by_hand, Question(*towns.lat_lon(*place), radius_m)))
+    assert words in found.explanation
+    assert found.ranking["survival"].tolist() == pytest.approx(
         [0.00139] * len(STRATEGIES), abs=1e-5
     )
 
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
 def test_each_drawn_route_is_as_long_as_its_row_says(coquimbo, strategy):
-    incident = Incident(
+    incident = RoutedIncident(
         coquimbo.assuming(travel_mode="bike"), Question(*typical_place(coquimbo.study))
     )
-    found = incident.dispatch(strategy)
+    found = dispatch(incident, strategy)
     paths = incident.paths(found.plan)
     assert len(paths) == found.alerts > 0
     for number, path in paths.items():
@@ -169,8 +167,8 @@ def test_each_drawn_route_is_as_long_as_its_row_says(coquimbo, strategy):
 
 def test_modes_delays_spread_and_the_retract_rule_all_count(town):
     def survival(**changes):
-        incident = Incident(town.assuming(**changes), Question(*towns.lat_lon(830, 900)))
-        return incident.dispatch("best").outlook.expected_survival
+        incident = RoutedIncident(town.assuming(**changes), Question(*towns.lat_lon(830, 900)))
+        return dispatch(incident, "best").outlook.expected_survival
 
     assert (
         survival(retract="count")

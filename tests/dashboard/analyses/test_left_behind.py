@@ -5,11 +5,11 @@ import pytest
 
 from dashboard.analyses.budget.investment import invest
 from dashboard.analyses.equity import worst_zones
-from dashboard.analyses.radii import Radii
-from dashboard.analyses.recruiting import recruit
-from dashboard.analyses.shortfall import NO_AEDS, OUT_OF_REACH, shortfall
+from dashboard.analyses.radii.planner import Radii
 from dashboard.analyses.simulation import simulate
-from dashboard.analyses.siting.plan import SiteQuestion, plan_sites
+from dashboard.analyses.sites import SiteQuestion, plan_sites
+from dashboard.analyses.volunteers.recruiting import recruit
+from dashboard.analyses.volunteers.shortfall import NO_AEDS, OUT_OF_REACH, shortfall
 from data.resolve.incident_draws import Sample
 from data.resolve.playing import measured
 from data.resolve.setting import Setting
@@ -31,10 +31,12 @@ def test_the_volunteers_that_zones_need_bring_them_to_the_target(town, moment):
         values = measured(incidents, more)[MEASURES.index("shock_in_time")]
         return np.bincount(drawn.zone, values) / np.bincount(drawn.zone)
 
-    assert judged(0 * found.homes).mean() == pytest.approx(
+    assert judged(0 * found.curves.homes).mean() == pytest.approx(
         found.share_at(moment, 0).mean(), rel=0.05
     )
-    assert judged(found.homes).mean() == pytest.approx(found.share_at(moment, 1).mean(), rel=0.07)
+    assert judged(found.curves.homes).mean() == pytest.approx(
+        found.share_at(moment, 1).mean(), rel=0.07
+    )
     helped = (needed > 0).fillna(False).to_numpy()
     assert helped.sum() >= 3
     assert judged(needed.fillna(0))[helped].mean() == pytest.approx(target, rel=0.12)
@@ -49,7 +51,7 @@ def test_no_number_would_do_without_aeds_or_above_the_share_that_is_alerted(town
 
 def test_the_worst_served_hold_a_fifth_of_the_arrests_and_survive_least(breda):
     worst, rates = worst_zones(breda), breda.figures["incidents_per_year"]
-    survival = simulate([breda]).zones(0)["survival"]
+    survival = simulate([breda]).zones["survival"]
     assert 0.2 <= rates[worst].sum() / rates.sum() < 0.2 + rates.max() / rates.sum()
     assert survival[worst].max() < survival[~worst].median()
 
@@ -63,7 +65,7 @@ def best_radii(setting):
 PLANNERS = {
     "radii": best_radii,
     "aeds": lambda s: (
-        (found := plan_sites(s, SiteQuestion("add", 1))).adopted(),
+        (found := plan_sites(s, SiteQuestion("add", 1))).adopted,
         found.equity_price(),
     ),
     "recruits": lambda s: ((found := recruit(s, 20)).adopted, found.equity_price()),
@@ -79,5 +81,5 @@ def test_one_weight_moves_every_plan_to_the_worst_served_at_the_price_shown(town
     )
     assert (nothing.in_all, nothing.in_worst_zones) == (0, 0)
     assert price.in_worst_zones > 0 > price.in_all - price.in_worst_zones
-    run = simulate([Setting(town.study, plain), Setting(town.study, favouring)])
-    assert price.in_all == pytest.approx(run.yearly(1, "survival", 0).mean, rel=1e-3)
+    before, after = simulate([Setting(town.study, plain), Setting(town.study, favouring)]).each
+    assert price.in_all == pytest.approx(after.against(before).survivors.mean, rel=1e-3)

@@ -9,15 +9,16 @@ import pytest
 from scipy import stats
 
 from dashboard.analyses.budget.investment import invest
-from dashboard.analyses.incident import Incident, Question
-from dashboard.analyses.posting import post_volunteers
-from dashboard.analyses.radii import Radii
-from dashboard.analyses.recruiting import recruit
+from dashboard.analyses.incident import dispatch
+from dashboard.analyses.radii.planner import Radii
 from dashboard.analyses.simulation import simulate
-from dashboard.analyses.siting.plan import SiteQuestion, plan_sites
+from dashboard.analyses.sites import SiteQuestion, plan_sites
+from dashboard.analyses.volunteers.posting import post_volunteers
+from dashboard.analyses.volunteers.recruiting import recruit
 from data.readers import building
 from data.resolve.incident_draws import Incidents, Sample
 from data.resolve.playing import measured
+from data.resolve.routed_incident import Question, RoutedIncident
 from data.resolve.setting import Setting
 from data.resolve.travel import travel
 from data.storage.study_file import StudyFile, save
@@ -106,9 +107,7 @@ def test_the_incident_page_averages_to_the_simulation(request, study, rule, stra
     places = setting.study.projection.to_degrees(drawn.points.xy[:30])
     exact = np.array(
         [
-            Incident(setting, Question(lat, lon, slot=slot))
-            .dispatch(strategy)
-            .outlook.expected_survival
+            dispatch(RoutedIncident(setting, Question(lat, lon, slot=slot))).expected_survival
             for (lon, lat), slot in zip(places, drawn.slot, strict=False)
         ]
     )
@@ -205,15 +204,18 @@ def simulated(setting):
 @cache
 def sited(setting, ask="money", amount=9000, method="facility"):
     found = plan_sites(setting, SiteQuestion(ask, amount, method), sample=Sample(setting.study, 60))
-    price = setting.parameters.money(found.cost_per_survivor or 0)
-    return found.sites["id"].tolist(), found.team, found.level_notes, price
+    price = setting.parameters.money(found.cost_per_extra_survivor or 0)
+    return found.sites["id"].tolist(), found.team, found.service_levels, price
 
 
 def results(name, setting):
     """The analysis that this parameter is for."""
     if name == "time_limit_s":
         places = (towns.lat_lon(x, 800) for x in range(100, 1600, 200))
-        return [Incident(setting, Question(*place)).dispatch("exact").plan.gap for place in places]
+        return [
+            dispatch(RoutedIncident(setting, Question(*place)), "exact").plan.gap
+            for place in places
+        ]
     if name == "max_stop_after":
         return Radii(setting).optimum(1000).plan.trips
     if DECLARED[name].heading == "budget" or name == "qalys_per_survivor":
@@ -284,7 +286,7 @@ def test_every_zone_figure_moves_a_result(request, study, figure):
         if figure in ("risk", "population", "area_km2"):
             return post_volunteers(found).objective
         run = simulate([found], Sample(study, 200))
-        return run.headline(), Radii(found).drawn().minutes_saved
+        return run.headline, Radii(found).drawn().minutes_saved
 
     before, after = result(setting.study), result(changed)
     assert (np.array(before, dtype=object) != np.array(after, dtype=object)).all()
@@ -295,7 +297,7 @@ def test_the_simulations_ways_are_the_incident_pages(coquimbo):
     drawn = Sample.usual(coquimbo.study).batch(0)
     ways = travel(coquimbo, drawn)
     for number, (lon, lat) in enumerate(coquimbo.study.projection.to_degrees(drawn.points.xy[:25])):
-        page = Incident(coquimbo, Question(lat, lon, slot=drawn.slot[number])).arrests
+        page = RoutedIncident(coquimbo, Question(lat, lon, slot=drawn.slot[number])).arrests
         count, comes = page.distance_m.shape[1], page.can_come[0]
         assert ways.direct_m[:, number, :count] == pytest.approx(page.direct_m[:, 0], abs=0.01)
         assert ways.quickest_via_m[:, number, :count][:, comes] == pytest.approx(

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from dashboard.analyses.radii import Radii, with_rings_everywhere
-from dashboard.analyses.recruiting import recruit, recruit_to_reach
-from dashboard.analyses.reproduction import reproduced_figures
+from dashboard.analyses.evidence.reproduction import reproduced_figures
+from dashboard.analyses.radii.planner import AIMED_AT, Radii, with_rings_everywhere
 from dashboard.analyses.simulation import simulate
+from dashboard.analyses.volunteers.recruiting import recruit, recruit_to_reach
 from data.readers import building
 from data.readers.layers.any_layer import read_layer
 from data.resolve.incident_draws import Sample
@@ -102,14 +102,14 @@ def test_an_adopted_plan_keeps_its_promises_on_fresh_incidents(coquimbo, rule, a
     assert Radii(adopted).drawn().zones.equals(shown.zones)
     assert radii.one_radius_benefit(479) < radii.benefit(shown)
     assert 0.98 * 479 < shown.trips <= 479
-    fresh = simulate([adopted], Sample(coquimbo.study, 8000, seed=9)).headline()
+    fresh = simulate([adopted], Sample(coquimbo.study, 8000, seed=9)).headline
     assert (fresh.trips, fresh.minutes_saved, fresh.extra_survivors) == pytest.approx(
         (479, shown.minutes_saved, shown.extra_survivors), rel=0.05
     )
 
 
 def test_one_radius_is_priced_as_it_plays_between_whole_rings(coquimbo):
-    played = simulate([coquimbo.assuming(radius_m=250)]).headline()
+    played = simulate([coquimbo.assuming(radius_m=250)]).headline
     assert Radii(coquimbo).one_radius_benefit(played.trips) == pytest.approx(
         played.minutes_saved, rel=0.015
     )
@@ -141,7 +141,7 @@ def test_the_closed_forms_stand_in_for_the_judge_with_a_cap_and_giving_up(rule, 
     assert has_closed_form(setting)
     exact, played = (
         Radii(setting).drawn(),
-        simulate([setting], Sample(setting.study, 4000)).headline(),
+        simulate([setting], Sample(setting.study, 4000)).headline,
     )
     assert {name: getattr(exact, name) for name in vars(played)} == pytest.approx(
         vars(played), rel=0.03
@@ -183,11 +183,12 @@ def test_recruits_go_where_they_save_most_and_adopting_delivers_it(request, stud
     assert shown > found.extra(found.by_population) > 0
     assert len(adopted.volunteers) == len(setting.volunteers) + 12
 
-    measure = {"minutes": "minutes_saved", "survivors": "gain"}[aim]
-    fresh, judged = (
-        simulate([setting, adopted], sample).yearly(1, measure, 0)
-        for sample in (Sample(setting.study, 6000, 9), None)
-    )
+    def gained(sample):
+        before, after = simulate([setting, adopted], sample).each
+        return getattr(after.against(before), AIMED_AT[aim])
+
+    fresh = gained(Sample(setting.study, 6000, 9))
+    judged = gained(None)
     assert shown == pytest.approx(fresh.mean, abs=fresh.margin + judged.margin)
 
     today = Radii(setting).benefit(found.before)
@@ -199,7 +200,7 @@ def test_a_target_out_of_reach_says_so(monkeypatch):
     setting = Setting(towns.zones_only(), Scenario())
     with pytest.raises(InputError, match="at every door"):
         recruit_to_reach(setting, 1e6, "minutes")
-    monkeypatch.setattr("dashboard.analyses.recruiting.MOST_RECRUITS", 30)
+    monkeypatch.setattr("dashboard.analyses.volunteers.recruiting.MOST_RECRUITS", 30)
     with pytest.raises(InputError, match="Even 30 recruits"):
         recruit_to_reach(setting, 100, "survivors")
 
@@ -228,5 +229,5 @@ def test_in_a_crowd_the_best_plan_is_never_behind_one_radius(town, rule):
     best = radii.optimum(budget.trips)
     assert best.plan.trips <= budget.trips
     assert best.plan.minutes_saved >= max(best.one_radius_benefit, 0.99 * budget.minutes_saved)
-    played = simulate([Setting(town.study, radii.adopting(best.plan))]).headline()
+    played = simulate([Setting(town.study, radii.adopting(best.plan))]).headline
     assert played.minutes_saved == pytest.approx(best.plan.minutes_saved, rel=0.02)

@@ -4,9 +4,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dashboard.analyses.radii import Radii
+from dashboard.analyses.radii.planner import Radii
 from dashboard.analyses.sensitivity import SWEEPS, sweep
-from dashboard.analyses.simulation import simulate, simulate_until, with_strategies, worst_served
+from dashboard.analyses.simulation import simulate, simulate_until, with_strategies
 from dashboard.analyses.workers import process_pool
 from data.resolve import geography
 from data.resolve.incident_draws import BATCH, Sample
@@ -35,14 +35,17 @@ def test_it_gives_the_ring_models_reference_values(rule, stop_after, seconds, tr
         PLANE, RINGS_PAPER.assuming(retract=rule, stop_after=stop_after, density_per_km2=5)
     )
     run = simulate([setting], Sample(PLANE, 20_000))
-    found = (60 * run.mean(0, "minutes_saved").mean, run.mean(0, "trips").mean)
+    found = (
+        60 * run.first.per_incident("minutes_saved").mean,
+        run.first.per_incident("trips").mean,
+    )
     assert found == pytest.approx((seconds, trips), rel=0.005)
 
 
 def test_it_gives_a_published_breda_optimum(breda):
     radii = Radii(breda.assuming(retract="count"))
     adopted = Setting(breda.study, radii.adopting(radii.optimum(960).plan))
-    found = simulate([adopted], Sample(breda.study, 20_000)).headline()
+    found = simulate([adopted], Sample(breda.study, 20_000)).headline
     assert (found.minutes_saved, found.trips) == pytest.approx((4025, 960), rel=0.025)
 
 
@@ -64,18 +67,18 @@ def test_it_gives_the_densities_of_van_den_berg_and_others(density, minutes, sha
         target_min=minutes,
         radius_m=600,
     )
-    found = simulate([Setting(PLANE, scenario)], Sample(PLANE, 20_000)).mean(0, "cpr_in_time")
+    found = simulate([Setting(PLANE, scenario)], Sample(PLANE, 20_000)).first.cpr_within_target
     assert found.mean == pytest.approx(share, abs=0.008)
 
 
 @pytest.mark.parametrize("count", [25, 150], ids=["pooled", "by zone"])
 def test_intervals_cover_the_truth_about_95_times_in_100(breda, count):
-    arms = [breda.assuming(density_per_km2=8, radius_m=radius_m) for radius_m in (1000, 600)]
-    runs = [simulate(arms, Sample(breda.study, count, seed)) for seed in range(150)]
-    exact = [Radii(arm).drawn() for arm in arms]
+    settings = [breda.assuming(density_per_km2=8, radius_m=radius_m) for radius_m in (1000, 600)]
+    runs = [simulate(settings, Sample(breda.study, count, seed)) for seed in range(150)]
+    exact = [Radii(setting).drawn() for setting in settings]
     for truth, estimate in (
-        (exact[0].survival, lambda run: run.mean(0, "survival")),
-        (exact[1].trips - exact[0].trips, lambda run: run.yearly(1, "trips", 0)),
+        (exact[0].survival, lambda run: run.first.survival),
+        (exact[1].trips - exact[0].trips, lambda run: run.each[1].against(run.first).trips),
     ):
         assert (
             0.90
@@ -90,37 +93,34 @@ def test_the_worst_served_zones_intervals_cover_the_truth(count):
     study = Study("Alike", {"zones": towns.squares(1000, 7, ambulance_mean_s=560.0)})
     setting = Setting(study, RINGS_PAPER.assuming(density_per_km2=6))
     truth = Radii(setting).drawn().survival
-    worst = [worst_served(simulate([setting], Sample(study, count, seed))) for seed in range(30)]
+    worst = [simulate([setting], Sample(study, count, seed)).worst_served() for seed in range(30)]
     assert np.mean([abs(zones["survival"] - truth) <= zones["margin"] for zones in worst]) >= 0.9
 
 
 def test_a_seed_gives_the_same_result_with_any_workers(breda):
-    arms, sample = (
+    settings, sample = (
         with_strategies(breda, ["best", "sms-lifesavers"]),
         Sample(breda.study, BATCH + 1, 5),
     )
-    alone = simulate(arms, sample).table()
+    alone = simulate(settings, sample).table()
     for pool in (ThreadPoolExecutor(3), process_pool(2)):
         with pool:
-            assert simulate(arms, sample, pool).table().equals(alone)
-    assert not simulate(arms, replace(sample, seed=6)).table().equals(alone)
+            assert simulate(settings, sample, pool).table().equals(alone)
+    assert not simulate(settings, replace(sample, seed=6)).table().equals(alone)
 
 
 def test_scenarios_share_their_luck(town):
-    run = simulate(
-        [town, town.but(name="Same"), town.assuming(radius_m=800)], Sample(town.study, 250)
-    )
-    assert run.mean(1, "survival", 0) == Estimate(0, 0, 0)
-    unpaired = np.hypot(*(run.mean(arm, "survival").margin for arm in (0, 2)))
-    assert 0 < run.mean(2, "survival", 0).margin < unpaired / 2
-    assert run.mean(2, "alerts", 0).high < 0
+    settings = [town, town.but(name="Same"), town.assuming(radius_m=800)]
+    first, same, narrow = simulate(settings, Sample(town.study, 250)).each
+    assert same.against(first).survival == Estimate(0, 0, 0)
+    unpaired = np.hypot(first.survival.margin, narrow.survival.margin)
+    assert 0 < narrow.against(first).survival.margin < unpaired / 2
+    assert narrow.against(first).alerts.high < 0
 
 
 def test_runs_until_a_precision_and_can_be_cancelled(breda):
     most = Sample(breda.study, 100_000)
-    assert (
-        0.0007 < simulate_until(0.001, [breda], most, simulate).mean(0, "survival").margin <= 0.001
-    )
+    assert 0.0007 < simulate_until(0.001, [breda], most, simulate).first.survival.margin <= 0.001
 
     def cancel(share):
         raise CancelledError

@@ -4,10 +4,10 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from dashboard.analyses.aeds import minutes_to_a_shock, with_and_without_changes
-from dashboard.analyses.posting import post_volunteers
+from dashboard.analyses.aeds import aeds_today, minutes_to_a_shock
 from dashboard.analyses.simulation import simulate
-from dashboard.analyses.siting.plan import AFTER, BEFORE, SiteQuestion, plan_sites
+from dashboard.analyses.sites import SiteQuestion, plan_sites
+from dashboard.analyses.volunteers.posting import post_volunteers
 from data.readers import building
 from data.resolve.aed_edits import with_new_aed, without_aed
 from data.resolve.incident_draws import Purpose, Sample
@@ -111,25 +111,27 @@ def test_adding_equals_brute_force(small, count, fixed):
 def test_before_and_after_are_the_scenarios_own_and_hold_on_fresh_incidents(roomy, strategy):
     setting = roomy.assuming(strategy=strategy)
     result = plan_sites(setting, SiteQuestion("add", 4))
-    arms = [setting, Setting(roomy.study, result.adopted())]
-    assert [result.run.headline(arm) for arm in (BEFORE, AFTER)] == [
-        simulate([arm]).headline() for arm in arms
+    both = [setting, Setting(roomy.study, result.adopted)]
+    assert [result.before.headline, result.after.headline] == [
+        simulate([one]).headline for one in both
     ]
-    fresh = simulate(arms, Sample(roomy.study, 4000, seed=9)).mean(1, "survival", 0)
-    assert result.gain.mean == pytest.approx(fresh.mean, abs=result.gain.margin + fresh.margin)
-    ends = [result.run.mean(arm, "survival").mean for arm in (BEFORE, AFTER)]
+    before, after = simulate(both, Sample(roomy.study, 4000, seed=9)).each
+    fresh = after.against(before).survival
+    gain = result.change.survival
+    assert gain.mean == pytest.approx(fresh.mean, abs=gain.margin + fresh.margin)
+    ends = [result.before.survival.mean, result.after.survival.mean]
     assert result.curve["survival"].iloc[[0, -1]].tolist() == pytest.approx(ends)
-    order = [run.mean(arm, "survival").mean for run, arm in result.cases.values()]
+    order = [case.survival.mean for case in result.cases.values()]
     assert order == sorted(order)
 
 
 def test_a_sites_own_gain_is_what_closing_it_loses(roomy):
     result = plan_sites(roomy, SiteQuestion("add", 2))
-    plan, site = result.run.arms[AFTER], result.sites.iloc[0]
+    plan = result.after.setting
+    site = result.sites.iloc[0]
     closed = Setting(plan.study, without_aed(plan.study, plan.scenario, site["id"]))
-    assert site["gain"] == pytest.approx(
-        simulate([plan, closed]).mean(0, "survival", 1).mean, rel=0.01
-    )
+    with_it, without_it = simulate([plan, closed]).each
+    assert site["gain"] == pytest.approx(with_it.against(without_it).survival.mean, rel=0.01)
     assert (result.with_every_gain()["gain"] > 0).all()
 
 
@@ -156,7 +158,7 @@ def test_every_question_keeps_its_limits(roomy, method, ask, amount, aeds):
     setting = with_site_rules(roomy, ["A1"], ["A2"] if ask == "total" else [])
     question = SiteQuestion(ask, amount, method)
     result = plan_sites(setting, question, sample=Sample(setting.study, 300))
-    adopted = Setting(setting.study, result.adopted())
+    adopted = Setting(setting.study, result.adopted)
     assert len(adopted.aeds) == (aeds or 8 + result.count("add"))
     assert "A1" in with_status(result, "keep", "cabinet")
     if ask == "total":
@@ -164,7 +166,11 @@ def test_every_question_keeps_its_limits(roomy, method, ask, amount, aeds):
     elif ask == "cabinets":
         assert adopted.aed_hours.always.sum() == setting.aed_hours.always.sum() + 2
     else:
-        assert (0 < result.cost <= 4500, result.count("remove"), result.gain.low > 0) == (
+        assert (
+            0 < result.cost <= 4500,
+            result.count("remove"),
+            result.change.survival.low > 0,
+        ) == (
             True,
             0,
             True,
@@ -186,7 +192,7 @@ def test_service_levels_are_met_or_called_out_of_reach(roomy):
     free, chased = (
         plan_sites(roomy.assuming(chase_service_levels=chase), question) for chase in (False, True)
     )
-    assert "out of reach" in free.level_notes[0]
+    assert "out of reach" in free.service_levels[0]
     assert share(chased) > share(free)
     level = (share(chased) + share(free)) / 2
     assert share(plan_sites(roomy.assuming(shock_service_level=level), question)) >= level
@@ -214,21 +220,15 @@ def test_editing_an_aed_shows_in_the_figures_and_on_the_map(roomy):
     added = Setting(
         roomy.study, with_new_aed(roomy.study, roomy.scenario, *towns.lat_lon(800, 1200))[0]
     )
-    assert with_and_without_changes(added).mean(0, "survival", 1).low > 0
+    assert aeds_today(added).change.survival.low > 0
     day, night, after = (
         minutes_to_a_shock(*shown).mean()
         for shown in ((roomy, "day"), (roomy, "night"), (added, "night"))
     )
     assert day < night > after
     assert without_aed(added.study, added.scenario, "New 1") == roomy.scenario
-    assert (
-        with_and_without_changes(
-            Setting(roomy.study, without_aed(roomy.study, roomy.scenario, "A1"))
-        )
-        .mean(0, "survival", 1)
-        .high
-        < 0
-    )
+    fewer = Setting(roomy.study, without_aed(roomy.study, roomy.scenario, "A1"))
+    assert aeds_today(fewer).change.survival.high < 0
 
 
 @pytest.mark.parametrize("changes", [{"radius_m": 200}, {"max_alerts": 1}])
@@ -236,7 +236,7 @@ def test_the_lead_and_the_map_follow_the_radius_and_the_cap(roomy, changes):
     roomy = roomy.assuming(target_min=7)  # within 6, most shocks here are the ambulance's own
     narrow = roomy.assuming(**changes)
     shares = [
-        simulate([setting]).by_day_and_night(0, "shock_in_time") for setting in (narrow, roomy)
+        simulate([setting]).first.by_day_and_night("shock_in_time") for setting in (narrow, roomy)
     ]
     assert (shares[0] < 0.8 * shares[1]).all()
     assert minutes_to_a_shock(narrow, "day").mean() > minutes_to_a_shock(roomy, "day").mean() + 1

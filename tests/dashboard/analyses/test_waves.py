@@ -1,10 +1,11 @@
 import pytest
 
-from dashboard.analyses.incident import Incident, Question, typical_place
-from dashboard.analyses.radii import Radii
+from dashboard.analyses.incident import dispatch, typical_place
+from dashboard.analyses.radii.planner import Radii
+from dashboard.analyses.radii.waves import WaveVerdict, beside_rules_in_use
 from dashboard.analyses.simulation import simulate
-from dashboard.analyses.waves import WaveVerdict, beside_rules_in_use
 from data.resolve.incident_draws import Sample
+from data.resolve.routed_incident import Question, RoutedIncident
 from data.resolve.setting import Setting
 from optim.model.policy import AT_ONCE_RULES
 
@@ -31,7 +32,7 @@ def test_a_plan_of_waves_within_alerts_keeps_its_promises_on_fresh_incidents(req
     assert shown.zones["wave_size"].notna().any()
     adopted = Setting(setting.study, radii.adopting(shown))
     assert Radii(adopted).drawn().zones.equals(shown.zones)
-    fresh = simulate([adopted], Sample(setting.study, 8000, seed=9)).headline()
+    fresh = simulate([adopted], Sample(setting.study, 8000, seed=9)).headline
     assert fresh.measures == pytest.approx(shown.measures, rel=0.05)
 
 
@@ -42,7 +43,7 @@ def test_the_verdict_is_that_of_simulating_the_three_plans(coquimbo):
         WaveVerdict.of(radii, radii.drawn()),
         simulate([in_waves, coquimbo, coquimbo.assuming(radius_m=500)]),
     )
-    waves, everyone, smaller = map(run.headline, range(3))
+    waves, everyone, smaller = (measures.headline for measures in run.each)
     for name in ("alerts", "minutes_saved", "extra_survivors"):
         assert getattr(verdict, name) == pytest.approx(
             getattr(waves, name) / getattr(everyone, name), rel=1e-4
@@ -53,7 +54,7 @@ def test_the_verdict_is_that_of_simulating_the_three_plans(coquimbo):
 
 def test_an_incident_says_who_is_in_which_wave(coquimbo):
     setting = coquimbo.assuming(retract="waves", wave_size=4, stop_after=2)
-    found = Incident(setting, Question(*typical_place(setting.study))).dispatch("best")
+    found = dispatch(RoutedIncident(setting, Question(*typical_place(setting.study))), "best")
     people = found.volunteers.dropna(subset="task")
     assert people["wave"].value_counts().to_dict() == {0: 18, 1: 4, 2: 4, 3: 4}
     arrivals = people.groupby("wave")["arrival_min"].agg(["min", "max"])

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 from geopandas.testing import assert_geodataframe_equal
 
-from dashboard.analyses.radii import Radii
+from dashboard.analyses.radii.planner import Radii
 from dashboard.analyses.simulation import simulate
 from dashboard.server import launch, warm_up
 from dashboard.server.browsers import Browser, Browsers, Launch, Published
@@ -280,7 +280,7 @@ def test_a_deleted_study_leaves_the_servers_memory(tmp_path):
     workspace.catch_up()
     closed_tab = Workspace.for_tab(workspace.browser)
     closed_tab.catch_up()
-    closed_tab.job("run", closed_tab.setting, lambda job: simulate([job.key[0]])).wait(60)
+    closed_tab.job("run", closed_tab.setting, lambda job: simulate([job.key])).wait(60)
     workspace.browser.publish(Published(workspace.study))
     volunteers = weakref.ref(workspace.study.layers["volunteers"])
     del closed_tab

@@ -2,7 +2,7 @@
 
 import pytest
 
-from dashboard.analyses.risk import risk
+from dashboard.analyses.volunteers.risk import risk
 from data.readers import building
 from data.readers.layers.any_layer import read_layer
 from data.readers.osm.street_files import read_streets

@@ -180,7 +180,7 @@ def test_budgets_of_format_5_open_as_adopted_plans_with_the_same_figures():
     """Written by aab3440, and never rebuilt."""
     content = load(FIXTURES / "format_5_budgets.gpkg")
     for scenario in content.scenarios:
-        found = simulate([Setting(content.study, scenario)]).headline()
+        found = simulate([Setting(content.study, scenario)]).headline
         figures = (found.survival, found.extra_survivors, found.trips)
         assert figures == pytest.approx(FORMAT_5_FIGURES[scenario.name], rel=1e-9)
         assert not scenario.caveats
@@ -213,7 +213,7 @@ def test_a_budget_in_work_that_format_5_saved_is_a_plan_and_can_be_undone(tmp_pa
     store = WorkStore(tmp_path)
     latest = store.latest(store.listing()[0].id)
     scenario = latest.content.scenario
-    found = simulate([latest.content.setting]).headline()
+    found = simulate([latest.content.setting]).headline
     assert found.extra_survivors == pytest.approx(FORMAT_5_FIGURES["Adopted"][1], rel=1e-9)
     assert scenario.budget_plan.cost == 45_000
     assert store.undo(latest).content.scenario == scenario.before_budget

@@ -6,7 +6,7 @@ from string import Formatter
 
 import pytest
 
-from dashboard.analyses.posting import post_volunteers
+from dashboard.analyses.volunteers.posting import post_volunteers
 from dashboard.server.access import language_of
 from data.storage.study_file import StudyFile, load
 from data.text.errors import InputError

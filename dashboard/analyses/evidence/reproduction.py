@@ -2,11 +2,10 @@
 
 import pandas as pd
 
-from dashboard.analyses.illustrations import RELAY_EXAMPLE
-from dashboard.analyses.radii import Radii
+from dashboard.analyses.evidence.illustrations import RELAY_EXAMPLE
+from dashboard.analyses.radii.planner import Radii
 from data.storage.study_file import open_study
 from data.study.parameter_fields import RINGS, SITING, VOD
-from data.text.language import tr
 from data.text.message import Message
 from optim.dispatch import relay
 from optim.model.policy import AT_ONCE_RULES
@@ -34,22 +33,30 @@ Row = tuple[str, str, float, float]
 
 def reproduced_figures() -> pd.DataFrame:
     rows = [*_dispatch_rows(), *_breda_rows()]
-    table = pd.DataFrame(rows, columns=["source", "figure", "published", "reproduced"])
+    # As objects, the messages stay messages.
+    table = pd.DataFrame(
+        rows, columns=["source", "figure", "published", "reproduced"], dtype=object
+    )
+    table = table.astype({"published": float, "reproduced": float})
     return table.assign(difference=table["reproduced"] / table["published"] - 1)
 
 
 def _dispatch_rows() -> list[Row]:
     ambulance_only = 100 * float(Survival()(6.35, 6.35, 6.35))
-    rows = [(_table(SITING, 1), tr("Survival in %, ambulance only at 6:21"), 11.93, ambulance_only)]
+    rows: list[Row] = [
+        (_table(SITING, 1), Message("Survival in %, ambulance only at 6:21"), 11.93, ambulance_only)
+    ]
     for gap_weight, published in ((0.05, 23.9), (0.15, 22.3)):
         rules = relay.RelayRules(gap_weight=gap_weight)
         survival = relay.score(
             RELAY_EXAMPLE, relay.solve(RELAY_EXAMPLE, rules, 4)[0], rules
         ).survival
-        figure = tr(
+        figure = Message(
             "Survival in %, relay team with gaps weighing {gap_weight:g}", gap_weight=gap_weight
         )
-        rows.append((tr("{paper}, section 5.2", paper=tr(VOD)), figure, published, 100 * survival))
+        rows.append(
+            (Message("{paper}, section 5.2", paper=Message(VOD)), figure, published, 100 * survival)
+        )
     return rows
 
 
@@ -60,23 +67,32 @@ def _breda_rows() -> list[Row]:
     for plan, trips, minutes in zip(
         uniform.itertuples(), _TABLE_8_TRIPS, _TABLE_8_MINUTES, strict=True
     ):
-        where = tr("{radius_m:,.0f} m everywhere", radius_m=plan.radius_m)
-        rows.append((_table(RINGS, 8), tr("Trips a year, {where}", where=where), trips, plan.cost))
+        where = Message("{radius_m:,.0f} m everywhere", radius_m=plan.radius_m)
         rows.append(
-            (_table(RINGS, 8), tr("Minutes saved, {where}", where=where), minutes, plan.benefit)
+            (_table(RINGS, 8), Message("Trips a year, {where}", where=where), trips, plan.cost)
+        )
+        rows.append(
+            (
+                _table(RINGS, 8),
+                Message("Minutes saved, {where}", where=where),
+                minutes,
+                plan.benefit,
+            )
         )
     for (density, trips), published in BUDGET_TABLES.items():
         for rule, words, minutes in zip(AT_ONCE_RULES, _RULE_WORDS, published, strict=True):
             best = Radii(setting.assuming(density_per_km2=density, retract=rule)).optimum(trips)
             figure = (
-                tr(
+                Message(
                     "Minutes saved with {trips:,} trips, {density:g} volunteers per km², {words}",
                     trips=trips,
                     density=density,
                     words=words,
                 )
                 if density
-                else tr("Minutes saved with {trips:,} trips, {words}", trips=trips, words=words)
+                else Message(
+                    "Minutes saved with {trips:,} trips, {words}", trips=trips, words=words
+                )
             )
             rows.append(
                 (_table(RINGS, 10 if density else 9), figure, minutes, best.plan.minutes_saved)
@@ -85,4 +101,4 @@ def _breda_rows() -> list[Row]:
 
 
 def _table(paper: str, number: int) -> str:
-    return tr("{paper}, Table {number}", paper=tr(paper), number=number)
+    return Message("{paper}, Table {number}", paper=Message(paper), number=number)

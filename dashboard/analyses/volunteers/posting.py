@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from dashboard.analyses.risk import Risk, risk
+from dashboard.analyses.volunteers.risk import Risk, risk
 from data.resolve.posting_pairs import available_volunteers, pairs_within_reach
 from data.resolve.setting import Setting
 from data.study.cache import cached
@@ -31,6 +31,10 @@ class Posting(Shared):
     @property
     def objective(self) -> float:
         return float(self.comparison["objective"].iloc[0])
+
+    @property
+    def assignments_by_id(self) -> pd.DataFrame:
+        return self.assignments.drop(columns=["volunteer_row", "zone_row"])
 
     @property
     def uncovered(self) -> pd.DataFrame:

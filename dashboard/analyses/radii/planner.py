@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from dashboard.analyses.equity import EquityPrice, zone_weights
 from dashboard.analyses.measures import Headline
+from dashboard.analyses.radii.plan import Optimum, RadiusPlan, radius_plan
+from dashboard.analyses.simulation import simulate
 from data.resolve import geography
 from data.resolve.radius_values import RadiusValues, has_closed_form
 from data.resolve.setting import Setting
@@ -20,7 +21,6 @@ from data.study.merged_parameters import rings_to_m
 from data.study.scenario import Aim, Scenario, Workload
 from data.study.study import COLUMNS, Study
 from data.text.errors import InputError
-from data.text.language import tr
 from data.text.message import Message
 from optim.arrays import Floats, Ints
 from optim.model.policy import AT_ONCE_RULES, Retract, ZoneRule
@@ -32,33 +32,8 @@ from optim.radii.choices import FREE, Choices, best_within, frontier_curve, uppe
 _FINE_STEP_M = 5
 _USUAL_BUDGET = {"trips": 0.2, "alerts": 0.5}  # of the most that can be used
 AIMED_AT = {"minutes": "minutes_saved", "survivors": "extra_survivors"}
-UNIT_WORDS = {"trips": Message("trips"), "alerts": Message("alerts")}
 _RULE_COLUMNS = list(ZoneRule._fields)
-
-
-@dataclass(frozen=True)
-class RadiusPlan(Headline):
-    """Over the zones in scope."""
-
-    zones: pd.DataFrame  # indexed by the zone's number
-    volunteers: float
-
-    @property
-    def trips_per_volunteer(self) -> float:
-        return self.trips / self.volunteers if self.volunteers else 0.0
-
-    @property
-    def busiest(self) -> pd.Series:
-        return self.zones.loc[self.zones["trips_per_volunteer"].idxmax()]
-
-
-@dataclass(frozen=True)
-class Optimum:
-    plan: RadiusPlan
-    budget: float
-    minutes_per_extra_unit: float  # of the budget
-    gap: float
-    one_radius_benefit: float  # within the same budget
+UNIT_WORDS = {"trips": Message("trips"), "alerts": Message("alerts")}
 
 
 @dataclass(frozen=True)
@@ -209,10 +184,6 @@ class Radii:
             waves=scenario.waves | waves,
         )
 
-    def with_outlines(self, plan: RadiusPlan) -> gpd.GeoDataFrame:
-        outlines = geography.zones(self.setting.study).frame.geometry
-        return gpd.GeoDataFrame(plan.zones, geometry=outlines.iloc[self.scope])
-
     @cached_property
     def _weights(self) -> Floats:
         return zone_weights(self.setting)[self.scope]
@@ -231,7 +202,7 @@ class Radii:
             best = _best_within(self.setting.study, self._choices(), self._judged(self.rule), most)
         except knapsack.OverBudgetError as error:
             raise InputError(
-                tr(
+                Message(
                     "The locked zones alone need {needed:,.1f} {unit} a year, which is "
                     "{excess:,.1f} more than the budget of {budget:,.1f}. Raise the budget, or "
                     "unlock or shrink a zone.",
@@ -305,52 +276,7 @@ class Radii:
         return self.prices.options.index(self.rule, setting.radii_m, setting.zone_rules)[self.scope]
 
     def _plan(self, options: Ints, prices: RadiusValues | None = None) -> RadiusPlan:
-        parameters, figures = self.setting.parameters, self.setting.figures
-        prices = prices or self.prices
-        values, taken = prices.judged(self.rule), (self.scope, options)
-        listed_m, listed_rules = prices.options.listed(self.rule)
-        rules, stops, sizes = (
-            np.array(column)[options] for column in zip(*listed_rules, strict=True)
-        )
-        radii_m = listed_m[options]
-        incidents = figures["incidents_per_year"][self.scope]
-        trips = values.trips[taken] * incidents
-        # A zone is served from next door too, so its workload is shared by its smoothed density.
-        on_hand = (figures["density_per_km2"] * figures["area_km2"])[self.scope]
-        zones = pd.DataFrame(
-            {
-                "id": figures.table["id"].array[self.scope],
-                "zone": figures.table["label"].array[self.scope],
-                "rings": np.ceil(radii_m / parameters.ring_width_m).astype(int),
-                "radius_m": radii_m if (radii_m % 1).any() else radii_m.astype(int),
-                "rule": rules if self.rule == "waves" else self.rule,
-                "wave_size": pd.arrays.IntegerArray(sizes, sizes == 0),
-                "stop_after": pd.arrays.IntegerArray(stops, stops == 0),
-                "seconds_saved": 60 * values.minutes_saved[taken],
-                "trips_per_incident": values.trips[taken],
-                "minutes_saved": values.minutes_saved[taken] * incidents,
-                "extra_survivors": values.gain[taken] * incidents * parameters.cardiac_arrest_share,
-                "alerts": values.alerts[taken] * incidents,
-                "trips": trips,
-                "trips_per_volunteer": np.divide(
-                    trips, on_hand, out=np.zeros(len(trips)), where=on_hand > 0
-                ),
-            },
-            index=self.scope,
-        )
-        alone, gain = np.average(
-            [values.without_volunteers[self.scope], values.gain[taken]], 1, incidents + 1e-12
-        )
-        return RadiusPlan(
-            float(alone + gain),
-            float(alone),
-            float(zones["extra_survivors"].sum()),
-            float(zones["minutes_saved"].sum()),
-            float(zones["alerts"].sum()),
-            float(trips.sum()),
-            zones,
-            self.volunteers,
-        )
+        return radius_plan(self.setting, prices or self.prices, self.scope, options)
 
 
 def with_rings_everywhere(setting: Setting, rings: int) -> Setting:
@@ -400,3 +326,10 @@ def _best_within(
 def _frontier(study: Study, choosing: Choices, judged: Choices) -> pd.DataFrame:
     cost, benefit = frontier_curve(choosing, judged)
     return pd.DataFrame({"cost": cost, "benefit": benefit})
+
+
+def headline_of(setting: Setting) -> Headline:
+    """A scenario's figures, in closed form wherever the Alert radii page has them so."""
+    return (
+        Radii(setting).drawn() if has_closed_form(setting) else simulate([setting]).first.headline
+    )

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from data.study.scenario import Scenario
-from data.text.language import fmt, shown, tr
 from data.text.message import Message
 from optim.model.ambulance import gamma_shape
 from optim.model.behaviour import DIRECT, FETCH
@@ -157,14 +156,19 @@ def observed_against_modelled() -> pd.DataFrame:
         value = round(
             exact, 1 if exact > 2 else 2 if exact > 1 or "all arrests" not in measure else 3
         )
-        verdict = tr("Within") if least <= value <= most else tr("Within a tenth")
+        verdict = Message("Within") if least <= value <= most else Message("Within a tenth")
         if missed := not (1 - _NEAR) * least <= exact <= (1 + _NEAR) * most:
-            verdict = tr("Miss: too high") if exact > most else tr("Miss: too low")
-        ours = fmt("{:.3g}%", 100 * value) if value < 1 else fmt("{:g}", value)
-        verdict = (
-            tr("Tuned, by {tuned}. {verdict}", tuned=tuned, verdict=verdict) if tuned else verdict
+            verdict = Message("Miss: too high") if exact > most else Message("Miss: too low")
+        if tuned:
+            verdict = Message("Tuned, by {tuned}. {verdict}", tuned=tuned, verdict=verdict)
+        ours = (
+            Message.formatted("{:.3g}%", 100 * value)
+            if value < 1
+            else Message.formatted("{:g}", value)
         )
-        rows.append((tr(measure), shown(words), shown(source), exact, ours, verdict, missed))
-    return pd.DataFrame(
-        rows, columns=["measure", "observed", "source", "value", "modelled", "verdict", "missed"]
+        rows.append((measure, words, source, exact, ours, verdict, missed))
+    columns = ["measure", "observed", "source", "value", "modelled", "verdict", "missed"]
+    # As objects, the messages stay messages.
+    return pd.DataFrame(rows, columns=columns, dtype=object).astype(
+        {"value": float, "missed": bool}
     )

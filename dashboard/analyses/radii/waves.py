@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from dashboard.analyses.radii import Radii, RadiusPlan
-from dashboard.analyses.recruiting import headline
+from dashboard.analyses.radii.plan import RadiusPlan
+from dashboard.analyses.radii.planner import Radii, headline_of
 from dashboard.analyses.simulation import simulate
 from data.resolve.setting import Setting
 from data.study.scenario import Scenario
@@ -104,10 +104,10 @@ RULES_IN_USE = (
 
 def beside_rules_in_use(setting: Setting, progress: Progress = no_progress) -> pd.DataFrame:
     """A row of measures for the scenario, and for each rule with the same volunteers and AEDs."""
-    rows = [{"rule": stored("This scenario"), **headline(setting).measures}]
+    rows = [{"rule": stored("This scenario"), **headline_of(setting).measures}]
     for number, rule in enumerate(RULES_IN_USE):
         progress(number / len(RULES_IN_USE))
-        found = simulate([Setting(setting.study, rule.applied_to(setting.scenario))]).headline()
+        found = simulate([Setting(setting.study, rule.applied_to(setting.scenario))]).first.headline
         rows.append(
             {
                 "rule": rule.name,

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from data.text.errors import InputError
-from data.text.language import tr
 from data.text.message import Message
 
 
@@ -49,17 +48,21 @@ def check(outputs: Sequence[Output], inputs: Sequence[Path | str | None]) -> Non
             continue
         if any(is_same_file(path, source) for source in sources):
             raise InputError(
-                tr("Cannot write {path}, as the command reads it. Choose another name.", path=path)
+                Message(
+                    "Cannot write {path}, as the command reads it. Choose another name.", path=path
+                )
             )
         if any(_has_same_name(path, other) for other in earlier):
             raise InputError(
-                tr("Cannot write two things to {path}. Give each a name of its own.", path=path)
+                Message(
+                    "Cannot write two things to {path}. Give each a name of its own.", path=path
+                )
             )
         try:
             _check_target(path, output)
         except OSError as error:
             raise InputError(
-                tr(
+                Message(
                     "Cannot write {path} ({reason}). Choose another name.",
                     path=path,
                     reason=error.strerror,
@@ -81,10 +84,12 @@ def _check_target(path: Path, output: Output) -> None:
     is_writable = path.parent.is_dir() and os.access(path.parent, os.W_OK)
     if not is_writable or (path.exists() and not path.is_file()):
         raise InputError(
-            tr("Cannot write {path}. Name a file in a folder that you may write to.", path=path)
+            Message(
+                "Cannot write {path}. Name a file in a folder that you may write to.", path=path
+            )
         )
     if path.exists() and not output.may_replace(path):
-        raise InputError(tr(output.refusal, path=path))
+        raise InputError(Message(output.refusal, path=path))
 
 
 def _has_same_name(one: Path, other: Path) -> bool:

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from data.study.scenario import Scenario
-from data.text.language import tr
 from optim.approximate.one_arrest import ArrestJudge
 from optim.approximate.ring_values import ring_values
 from optim.approximate.rings import RingModel
@@ -26,9 +25,11 @@ _AMBULANCE_S = 560
 
 
 def survival_curves() -> pd.DataFrame:
+    """The minutes until all help comes, and then a column under each function's label."""
     minutes = np.linspace(0, 15, 31)
     curves = {
-        tr(f.label): Survival(name)(minutes, minutes, minutes) for name, f in FUNCTIONS.items()
+        function.label: Survival(name)(minutes, minutes, minutes)
+        for name, function in FUNCTIONS.items()
     }
     return pd.DataFrame({"minutes": minutes, **curves})
 
@@ -42,19 +43,16 @@ def worked_help_by_minute() -> dict[str, Floats]:
 
 
 def worked_relay() -> pd.DataFrame:
+    """The turns of the relay paper's example. Volunteers are numbered from 0."""
     rules = relay.RelayRules()
-    turns = pd.DataFrame(
-        relay.timeline(RELAY_EXAMPLE, relay.solve(RELAY_EXAMPLE, rules, 4)[0], rules)
-    )
-    return turns.assign(
-        volunteer=[tr("Volunteer {number}", number=n + 1) for n in turns["volunteer"]]
-    )
+    tasks, _ = relay.solve(RELAY_EXAMPLE, rules, 4)
+    return pd.DataFrame(relay.timeline(RELAY_EXAMPLE, tasks, rules))
 
 
 def ring_returns() -> pd.DataFrame:
     values = _ring_values(np.array([5.0]))
     per_trip = 60 * np.diff(values.minutes_saved[0]) / np.diff(values.trips[0])
-    return pd.DataFrame({"radius_m": 200 * np.arange(1, 6), tr("In the outermost ring"): per_trip})
+    return pd.DataFrame({"radius_m": 200 * np.arange(1, 6), "seconds_per_trip": per_trip})
 
 
 def density_returns() -> pd.DataFrame:
@@ -63,8 +61,8 @@ def density_returns() -> pd.DataFrame:
     return pd.DataFrame(
         {
             "density": densities,
-            tr("Alerting 1,000 m"): seconds[:, 5],
-            tr("Alerting 400 m"): seconds[:, 2],
+            "within_1000_m": seconds[:, 5],
+            "within_400_m": seconds[:, 2],
         }
     )
 
@@ -76,9 +74,7 @@ def settling_estimate() -> pd.DataFrame:
         minutes = (
             np.random.default_rng(seed).choice(gamma_shape(0.35), counts[-1]) * _AMBULANCE_S / 60
         )
-        runs[tr("Run {number}", number=seed + 1)] = (
-            Survival()(minutes, minutes, minutes).cumsum()[counts - 1] / counts
-        )
+        runs[str(seed + 1)] = Survival()(minutes, minutes, minutes).cumsum()[counts - 1] / counts
     return pd.DataFrame({"incidents": counts, **runs})
 
 

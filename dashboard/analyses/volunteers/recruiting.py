@@ -8,9 +8,7 @@ import pandas as pd
 
 from dashboard.analyses.equity import EquityPrice, zone_weights
 from dashboard.analyses.measures import Headline
-from dashboard.analyses.radii import AIMED_AT, Radii
-from dashboard.analyses.simulation import simulate
-from data.resolve.radius_values import has_closed_form
+from dashboard.analyses.radii.planner import AIMED_AT, headline_of
 from data.resolve.recruit_proposal import recruit_proposal
 from data.resolve.setting import Setting
 from data.study.adopted_plans import AdoptedPlan
@@ -19,16 +17,11 @@ from data.text.errors import InputError
 from data.text.message import Message
 from optim.apportioning import apportion
 from optim.arrays import Floats, Ints
-from optim.progress import Progress, no_progress
+from optim.progress import Progress, no_progress, stepwise
 from optim.volunteers.target_search import Judged, fewest_to_reach
 
 MOST_RECRUITS = 20_000
 _CURVE_POINTS = 5
-
-
-def headline(setting: Setting) -> Headline:
-    """As the Alert radii page has it."""
-    return Radii(setting).drawn() if has_closed_form(setting) else simulate([setting]).headline()
 
 
 @dataclass(frozen=True)
@@ -45,14 +38,14 @@ class Recruitment:
 
     @property
     def plan(self) -> AdoptedPlan:
-        return self._plan(self._placed(self.count))
+        return self._plan(self.per_zone(self.count))
 
     @cached_property
     def adopted(self) -> Scenario:
         return self.with_first(self.count).scenario
 
     def with_first(self, count: int) -> Setting:
-        return self._with(self._placed(count))
+        return self._with(self.per_zone(count))
 
     def first(self, count: int) -> "Recruitment":
         """Only the most useful so many."""
@@ -64,20 +57,19 @@ class Recruitment:
 
     @cached_property
     def before(self) -> Headline:
-        return headline(self.setting)
+        return headline_of(self.setting)
 
     @cached_property
     def after(self) -> Headline:
-        return headline(Setting(self.setting.study, self.adopted))
+        return headline_of(Setting(self.setting.study, self.adopted))
 
     @cached_property
     def by_population(self) -> Headline:
-        return headline(self._with(self._by_population(self.count)))
+        return headline_of(self._with(self._by_population(self.count)))
 
     def judged(self, progress: Progress) -> "Recruitment":
-        """Does the slow parts now."""
-        for step, part in enumerate(("zones", "before", "after", "by_population")):
-            progress(step / 4)
+        """Does the slow parts now, where they can be cancelled."""
+        for part, _ in stepwise(("zones", "before", "after", "by_population"), progress):
             getattr(self, part)
         return self
 
@@ -98,21 +90,27 @@ class Recruitment:
                     f"first_recruit_{aim}": proposal.reach.of_one_more(stakes)
                     for aim, stakes in proposal.stakes.items()
                 },
-                "recruits": self._placed(self.count),
+                "recruits": self.per_zone(self.count),
                 "by_population": self._by_population(self.count),
             }
         )
 
+    @property
+    def chosen_zones(self) -> pd.DataFrame:
+        """The rows of `zones` that get recruits, the most first."""
+        return self.zones[self.zones["recruits"] > 0].sort_values("recruits", ascending=False)
+
     def curve(self) -> pd.DataFrame:
         counts = np.unique(np.linspace(0, self.count, _CURVE_POINTS).round().astype(int))
-        spreads = {"placed": self._placed, "by_population": self._by_population}
+        spreads = {"placed": self.per_zone, "by_population": self._by_population}
         gains = {
-            name: [self.extra(headline(self._with(spread(n)))) for n in counts]
+            name: [self.extra(headline_of(self._with(spread(n)))) for n in counts]
             for name, spread in spreads.items()
         }
         return pd.DataFrame({"recruits": counts, **gains})
 
-    def _placed(self, count: int) -> Ints:
+    def per_zone(self, count: int) -> Ints:
+        """[zone]: where the first so many go."""
         return np.bincount(self.order[:count], minlength=len(self.setting.zone_ids))
 
     def _by_population(self, count: int) -> Ints:
@@ -140,7 +138,7 @@ def recruit_to_reach(
     setting: Setting, target: float, aim: Aim, progress: Progress = no_progress
 ) -> Recruitment:
     """Recruits with whom a year saves this many minutes or lives, where one fewer would not."""
-    today = getattr(headline(setting), AIMED_AT[aim])
+    today = getattr(headline_of(setting), AIMED_AT[aim])
     needed = target - today
     at_stake = recruit_proposal(setting).stakes[aim].sum()
     if aim == "minutes" and needed > at_stake:

@@ -1,0 +1,1 @@
+"""Worked cases, and the model beside the papers and the field."""

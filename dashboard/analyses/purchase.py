@@ -1,0 +1,109 @@
+"""What a plan of AED sites and a budget share: a price, a before and after, and a cost per life."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+from dashboard.analyses.equity import EquityPrice, favours_the_worst_served
+from dashboard.analyses.measures import Measures
+from dashboard.analyses.plausible import Plausible, RangedFigure, plausible
+from dashboard.analyses.result import MappedResult
+from dashboard.analyses.simulation import Simulation, simulate
+from data.resolve.incident_draws import Sample
+from data.resolve.setting import Setting
+from data.study.adopted_plans import AdoptedPlan
+from data.study.levers import LEVERS
+from data.study.scenario import Scenario
+from data.study.study import Study
+from optim.model.tally import Estimate
+from optim.progress import Progress, no_progress
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Purchase(MappedResult):
+    """A plan for `setting`, judged on a `sample` that played no part in choosing it.
+
+    The judge plays the scenario's own strategy. Survivors are a year's.
+    """
+
+    setting: Setting
+    sample: Sample
+
+    # The measure that counts its survivors.
+    SURVIVORS: ClassVar[RangedFigure]
+    FIGURES: ClassVar[tuple[str, ...]] = ("extra_survivors", "spent", "cost_per_extra_survivor")
+
+    @property
+    @abstractmethod
+    def plan(self) -> AdoptedPlan:
+        """What would be done."""
+
+    @abstractmethod
+    def _for_all_zones_alike(self, progress: Progress) -> "Purchase":
+        """The answer to the same question, with no zones favoured."""
+
+    @property
+    def study(self) -> Study:
+        return self.setting.study
+
+    @property
+    def adopted(self) -> Scenario:
+        return self.setting.scenario.adopting(self.plan)
+
+    @cached_property
+    def run(self) -> Simulation:
+        return simulate([self.setting, self.setting.adopting(self.plan)], self.sample)
+
+    @property
+    def before(self) -> Measures:
+        return self.run.each[0]
+
+    @property
+    def after(self) -> Measures:
+        return self.run.each[1]
+
+    @property
+    def change(self) -> Measures:
+        return self.after.against(self.before)
+
+    @property
+    def extra_survivors(self) -> Estimate:
+        """Over those without the plan."""
+        survivors: Estimate = getattr(self.change, self.SURVIVORS)
+        return survivors
+
+    def plausible_survivors(self, progress: Progress = no_progress) -> Plausible:
+        return plausible(self.change, self.SURVIVORS, progress)
+
+    @cached_property
+    def spent(self) -> float:
+        """One-off and yearly costs together, over the scenario's period."""
+        parameters = self.setting.parameters
+        return float(sum(self.plan.units(lever) * lever.price(parameters) for lever in LEVERS))
+
+    @property
+    def cost_per_extra_survivor(self) -> float | None:
+        return self.cost_for(self.extra_survivors.mean)
+
+    def cost_for(self, survivors_per_year: float) -> float | None:
+        """What is spent in the period, per survivor in it. None if either is nothing."""
+        survivors = survivors_per_year * self.setting.parameters.budget_years
+        return self.spent / survivors if survivors > 0 and self.spent else None
+
+    def cost_range(self, survivors: Plausible) -> dict[str, float | None]:
+        """The low and the high cost per survivor."""
+        return {"low": self.cost_for(survivors.high), "high": self.cost_for(survivors.low)}
+
+    def equity_price(self, progress: Progress = no_progress) -> EquityPrice:
+        plain = self._for_all_zones_alike(progress)
+        return EquityPrice.between(self.setting, self.adopted, plain.adopted)
+
+    @cached_property
+    def equity(self) -> EquityPrice | None:
+        """What favouring the worst-served costs, if this plan does so."""
+        return self.equity_price() if favours_the_worst_served(self.setting) else None
+
+    @property
+    def caveats(self) -> list[str]:
+        return self.setting.caveats()

@@ -1,1 +1,0 @@
-"""Where AEDs should go. `plan.plan_sites` is the way in."""

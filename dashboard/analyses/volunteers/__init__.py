@@ -1,0 +1,1 @@
+"""Where to post and recruit volunteers. `allocation.allocate` asks all of it."""

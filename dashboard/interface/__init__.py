@@ -1,0 +1,1 @@
+"""One function for each command. `heartreach.py` names those that are public."""

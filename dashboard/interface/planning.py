@@ -1,0 +1,152 @@
+"""Plans for AED sites, volunteers and a budget."""
+
+from pathlib import Path
+from typing import Annotated, cast
+
+from pydantic import Field
+
+from dashboard.analyses.budget import investment
+from dashboard.analyses.sites import AedPlan, SiteQuestion, plan_sites
+from dashboard.analyses.volunteers import allocation, recruiting
+from dashboard.interface.arguments import Amount, Changes, Count, as_list, checked, exactly_one
+from dashboard.interface.studies import StudyOrName, check_copy, chosen, open_study, save_copy
+from data.resolve.site_options import Ask, with_site_rules
+from data.study.scenario import Aim
+from data.text.errors import InputError
+from data.text.message import Message
+from optim.progress import Progress, no_progress
+from optim.sites.choosing import Method
+
+
+@checked
+def site(
+    study: StudyOrName,
+    *,
+    add: Count | None = None,
+    total: Count | None = None,
+    cabinets: Count | None = None,
+    money: Amount | None = None,
+    method: Method = "facility",
+    fix: str | list[str] | None = None,
+    rule_out: str | list[str] | None = None,
+    seed: Count = 0,
+    save: Path | None = None,
+    scenario: str | None = None,
+    profile: str | None = None,
+    set: Changes | None = None,
+    progress: Progress = no_progress,
+) -> AedPlan:
+    """Where AEDs should go, judged on fresh simulated incidents.
+
+    Give exactly one of `add`, `total`, `cabinets` and `money`.
+
+    Args:
+        study: an open study, or what `open_study` takes.
+        add: place so many new AEDs.
+        total: place so many in all, which may move the existing ones.
+        cabinets: put up to so many in a 24-hour cabinet.
+        money: spend this on devices, moves and cabinets. The upkeep comes on top.
+        method: "facility" for most survival, "screening" for the siting paper's search, or
+            "coverage" for most incidents nearby.
+        fix: the ids of sites that must be in the plan.
+        rule_out: the ids of sites that may not be.
+        seed: the same seed gives the same result.
+        save: writes a copy of the study there, with the result adopted.
+        scenario: its name. By default the study's current one.
+        profile: the assumptions to start from, such as "netherlands".
+        set: parameters to change, by name. They win over the profile.
+        progress: is called with the share that is done.
+    """
+    ask, amount = exactly_one(add=add, total=total, cabinets=cabinets, money=money)
+    opened = open_study(study)
+    check_copy(save, opened)
+    setting = with_site_rules(
+        chosen(opened, scenario, profile, set), as_list(fix), as_list(rule_out)
+    )
+    found = plan_sites(setting, SiteQuestion(cast(Ask, ask), amount, method, seed), progress)
+    save_copy(save, opened, found)
+    return found
+
+
+@checked
+def allocate(
+    study: StudyOrName,
+    *,
+    zone_cap: Count | None = None,
+    recruit: Annotated[int, Field(ge=0, le=recruiting.MOST_RECRUITS)] | None = None,
+    target_minutes: Amount | None = None,
+    target_share: Annotated[float, Field(ge=0, le=1)] | None = None,
+    aim: Aim | None = None,
+    save: Path | None = None,
+    scenario: str | None = None,
+    profile: str | None = None,
+    set: Changes | None = None,
+    progress: Progress = no_progress,
+) -> allocation.Allocation:
+    """Posts volunteers to zones by risk, and says where to recruit.
+
+    Args:
+        study: an open study, or what `open_study` takes.
+        zone_cap: the most volunteers per zone. By default 10; 0 lifts the cap.
+        recruit: also say where to recruit so many.
+        target_minutes: or else how many recruits it takes to save so many minutes a year.
+        target_share: also say how many each zone needs, for a shock in time for this share of
+            its patients.
+        aim: of the recruits, "minutes" or "survivors". By default the scenario's.
+        save: writes a copy of the study there, with the recruits adopted.
+        scenario: its name. By default the study's current one.
+        profile: the assumptions to start from, such as "netherlands".
+        set: parameters to change, by name. They win over the profile.
+        progress: is called with the share that is done.
+    """
+    opened = open_study(study)
+    check_copy(save, opened)
+    if recruit is not None or target_minutes is not None:
+        exactly_one(recruit=recruit, target_minutes=target_minutes)
+    elif save:
+        raise InputError(
+            Message("--save adopts recruits, so it goes with --recruit or --target-minutes.")
+        )
+    setting = chosen(opened, scenario, profile, set, aim, zone_cap=zone_cap)
+    recruitment = None
+    if recruit is not None:
+        recruitment = recruiting.recruit(setting, recruit)
+    elif target_minutes is not None:
+        recruitment = recruiting.recruit_to_reach(setting, target_minutes, "minutes", progress)
+    found = allocation.allocate(setting, recruitment, target_share, progress)
+    save_copy(save, opened, found)
+    return found
+
+
+@checked
+def invest(
+    study: StudyOrName,
+    *,
+    money: float | None = None,
+    years: float | None = None,
+    seed: Count = 0,
+    save: Path | None = None,
+    scenario: str | None = None,
+    profile: str | None = None,
+    set: Changes | None = None,
+    progress: Progress = no_progress,
+) -> investment.Investment:
+    """The mix of AEDs, recruits and other levers that saves most for a sum of money.
+
+    Args:
+        study: an open study, or what `open_study` takes.
+        money: for one-off and yearly costs together. By default the scenario's budget.
+        years: the period that it covers. By default 8.
+        seed: the same seed gives the same result.
+        save: writes a copy of the study there, with the result adopted.
+        scenario: its name. By default the study's current one.
+        profile: the assumptions to start from, such as "netherlands".
+        set: parameters to change, by name. They win over the profile.
+        progress: is called with the share that is done.
+    """
+    opened = open_study(study)
+    check_copy(save, opened)
+    setting = chosen(opened, scenario, profile, set, budget=money, budget_years=years)
+    found = investment.invest(setting, seed, progress)
+    save_copy(save, opened, found)
+    return found

@@ -1,0 +1,149 @@
+"""Whole simulations, and the report."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from dashboard.analyses import simulation
+from dashboard.analyses.result import Result
+from dashboard.interface import outputs
+from dashboard.interface.arguments import Changes, Count, Workers, as_list, checked, executor
+from dashboard.interface.languages import known_language
+from dashboard.interface.studies import StudyOrName, chosen, open_study
+from data.files.atomic import write_bytes
+from data.resolve.incident_draws import Sample
+from data.storage import study_file
+from data.text.errors import InputError
+from data.text.language import current_language, speaking
+from data.text.message import Message
+from optim.progress import Progress, no_progress
+
+IncidentCount = Annotated[int, Field(ge=2)]
+_MOST_FOR_A_PRECISION = 1_000_000
+
+
+@checked
+def simulate(
+    study: StudyOrName,
+    *,
+    incidents: IncidentCount | None = None,
+    seed: Count = 0,
+    strategy: str | list[str] | None = None,
+    precision: Annotated[float, Field(ge=0.0001, le=1)] | None = None,
+    workers: Workers | None = 1,
+    scenario: str | None = None,
+    profile: str | None = None,
+    set: Changes | None = None,
+    progress: Progress = no_progress,
+) -> simulation.Simulation:
+    """Survival and workload over years of simulated incidents.
+
+    Args:
+        study: an open study, or what `open_study` takes.
+        incidents: by default as on the pages, 2,000 or more. With a `precision`, the most to run.
+        seed: the same seed gives the same result.
+        strategy: one or several. The result's figures are the first one's, and its `strategies`
+            compares the others with it.
+        precision: run until chance leaves this much of survival open, as in 0.002.
+        workers: the processes for a run of over 10,000 incidents. None takes all cores. A script
+            that uses more than one needs an `if __name__ == "__main__":` around its work.
+        scenario: its name. By default the study's current one.
+        profile: the assumptions to start from, such as "netherlands".
+        set: parameters to change, by name. They win over the profile.
+        progress: is called with the share that is done.
+    """
+    setting = chosen(open_study(study), scenario, profile, set)
+    count = incidents or (_MOST_FOR_A_PRECISION if precision else Sample.usual(setting.study).count)
+    sample = Sample(setting.study, count, seed)
+    settings = simulation.with_strategies(
+        setting, as_list(strategy) or [setting.parameters.strategy]
+    )
+    with executor(workers) as pool:
+        run = partial(simulation.simulate, executor=pool, progress=progress)
+        found = (
+            simulation.simulate_until(precision, settings, sample, run)
+            if precision
+            else run(settings, sample)
+        )
+        if pool:
+            found.worst_served(executor=pool)  # a second run, while the workers are there
+    return found
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Report(Result):
+    """The files that were `written`."""
+
+    written: list[str]
+
+    FIGURES = ("written",)
+
+    def _as_json(self) -> dict[str, Any]:
+        return {"written": self.written}
+
+
+@checked
+def report(
+    study: StudyOrName,
+    out: Path,
+    *,
+    xlsx: Path | None = None,
+    gpkg: Path | None = None,
+    incidents: IncidentCount | None = None,
+    seed: Count = 0,
+    workers: Workers | None = 1,
+    language: str | None = None,
+    scenario: str | None = None,
+    profile: str | None = None,
+    set: Changes | None = None,
+    progress: Progress = no_progress,
+) -> Report:
+    """Writes one self-contained HTML report.
+
+    Args:
+        study: an open study, or what `open_study` takes.
+        out: where to write it. It may replace an earlier report, and no other file.
+        xlsx: also write every result table there.
+        gpkg: also write the layers with their results there.
+        incidents: by default as on the pages.
+        seed: the same seed gives the same result.
+        workers: the processes for a run of over 10,000 incidents. None takes all cores. A script
+            that uses more than one needs an `if __name__ == "__main__":` around its work.
+        language: "en" or "nl".
+        scenario: its name. By default the study's current one.
+        profile: the assumptions to start from, such as "netherlands".
+        set: parameters to change, by name. They win over the profile.
+        progress: is called with the share that is done.
+    """
+    # These load the charts, which no other function needs.
+    from dashboard.analyses.findings import gather
+    from dashboard.report import document, exports
+
+    if out.suffix == ".gpkg":
+        raise InputError(
+            Message(
+                "Cannot write {out}, as the report is HTML. Use --gpkg for the layers.", out=out
+            )
+        )
+    language = known_language(language) or current_language()
+    opened = open_study(study)
+    changed = chosen(opened, scenario, profile, set).scenario
+    content = opened.content.choosing(changed.name).with_scenario(changed)
+    wanted = [
+        outputs.export(out, document.is_report),
+        outputs.export(xlsx, exports.is_workbook),
+        outputs.export(gpkg, partial(study_file.is_export_of, content)),
+    ]
+    outputs.check(wanted, [opened.path])
+    with executor(workers) as pool:
+        findings = gather(content, incidents, seed, pool, progress)
+    with speaking(language):
+        write_bytes(out, document.render(findings).encode())
+    if xlsx:
+        write_bytes(xlsx, exports.workbook(findings))
+    if gpkg:
+        study_file.save(content, gpkg, exports.result_layers(findings))
+    return Report([str(path) for path in (out, xlsx, gpkg) if path])

@@ -1,0 +1,57 @@
+"""What a plan of AED sites and a budget say alike: their worth, and where their AEDs go."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from dashboard.analyses.plausible import Plausible
+from dashboard.analyses.purchase import Purchase
+from dashboard.analyses.result import without_shapes
+from dashboard.present import wording
+from dashboard.present.aed_titles import aed_titles
+from data.resolve.setting import Setting
+from data.text.language import shown, tr
+
+
+def worth(found: Purchase, survivors: Plausible) -> str:
+    least, most = found.cost_range(survivors).values()
+    if least is None or not survivors.drivers:
+        return tr("This plan adds no survivors, whatever is assumed.")
+    price = price_range(found.setting.parameters.money, least, most)
+    gained = tr(
+        "Plausibly {span} survivors a year, at {price} each.",
+        span=wording.span(survivors),
+        price=price,
+    )
+    return wording.joined(gained, wording.depends_on(survivors))
+
+
+def cost_per_survivor(found: Purchase) -> str:
+    """To two digits, or a dash."""
+    cost = found.cost_per_extra_survivor
+    return shown(found.setting.parameters.money(wording.roughly(cost))) if cost else "–"
+
+
+def price_range(money: Callable[[float], str], least: float, most: float | None) -> str:
+    low = money(wording.roughly(least))
+    return (
+        wording.between(low, money(wording.roughly(most))) if most else tr("{low} or more", low=low)
+    )
+
+
+def titled(sites: pd.DataFrame, setting: Setting) -> pd.DataFrame:
+    """A plan's sites with a `title`, and a `from_title` for an AED that moves there."""
+    titles = aed_titles(setting.study, setting.aeds)
+    own = sites["name"].where(sites["name"] != "", sites["id"]).map(shown)
+    return without_shapes(sites).assign(
+        title=sites["id"].map(titles).astype(object).fillna(own),
+        from_title=sites["from_id"].map(titles),
+    )
+
+
+def moves_here(sites: pd.DataFrame) -> pd.Series:
+    return (
+        sites["from_title"]
+        .map(lambda aed: tr("Move here: {aed}", aed=aed), na_action="ignore")
+        .astype(object)
+    )
