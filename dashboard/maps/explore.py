@@ -24,7 +24,7 @@ from geo.projection import WGS84, extent_of
 from optim.arrays import Floats
 
 _MOST_STREETS = 60_000
-_MOST_POINTS = 5000
+_MOST_VOLUNTEERS = 5000
 _MARGIN_DEGREES = 0.02
 _DECIMALS = 5  # about a metre
 _KIND_COLOURS = {
@@ -37,13 +37,22 @@ _KIND_COLOURS = {
     "remove": palette.RED,
 }
 _LAYER_COLOURS = {"patient": palette.RED, "aeds": palette.GREEN, "volunteers": palette.BLUE}
-_POINT_RADII_PX = {"patient": 9, "volunteers": 4}
+_POINT = 0  # dimensions
+_AREA = 2
+# The radius in pixels and the rim's colour tell layers apart where their colours do not.
+_POINTS = {"patient": (10, "white"), "volunteers": (3.5, "white")}
+_AED_POINT = (6, palette.INK)
 _STYLE = f"""<style>
 .leaflet-container {{ background: {palette.LAND}; font: 13px/1.4 system-ui, sans-serif; }}
 .hr-legend {{ position: fixed; right: 10px; bottom: 26px; z-index: 1000; max-width: 21em;
   padding: 6px 10px; border-radius: 4px; background: white; color: {palette.INK};
   font: 13px/1.4 system-ui, sans-serif; }}
-.hr-legend i {{ display: inline-block; width: 0.9em; height: 0.9em; margin-right: 0.4em; }}
+.hr-legend i {{ display: inline-block; width: 0.9em; height: 0.9em; margin-right: 0.3em; }}
+.hr-legend i.d0 {{ border-radius: 50%; }}
+.hr-legend i.d1 {{ height: 3px; vertical-align: middle; }}
+.hr-legend span {{ margin-right: 0.5em; white-space: nowrap; }}
+.hr-legend p {{ margin: 0.3em 0; }}
+.leaflet-control-container {{ font-size: 12px; }}
 </style>"""
 
 
@@ -63,26 +72,20 @@ def folium_map(study: Study, layers: Sequence[MapLayer], caveats: Sequence[str])
     layers = [layer for layer in layers if len(layer.shapes)]
     shapes = [layer.shapes.geometry.to_numpy() for layer in layers]
     corners = extent_of(np.concatenate(shapes)) if shapes else study.bounds.reshape(2, 2)
-    found = folium.Map(tiles=None, control_scale=True, prefer_canvas=True, maxZoom=19)
+    found = folium.Map(
+        tiles=None, control_scale=True, prefer_canvas=True, maxZoom=19, zoomSnap=0.25
+    )
     found.default_js = []
     found.default_css = []
     found.fit_bounds(bounds_of(corners), padding=(20, 20), max_zoom=17)
     page: Any = found.get_root()
     page.header.add_child(_Verbatim(_leaflet()))
-    _add_streets(found, study, corners)
 
-    legend = []
-    for layer in layers:
-        colours, entries = _colours(layer)
-        _add_layer(found, layer, colours)
-        title = f"{layer.title}: {layer.colour_by}" if layer.colour_by else ""
-        legend += [f"<b>{_as_text(title)}</b>"] * bool(title)
-        legend += [
-            f'<i style="background: {colour}"></i>{_as_text(label)}' for colour, label in entries
-        ]
+    legend = _add_streets(found, study, corners)
+    legend += [_add_layer(found, layer) for layer in layers]
     notes = wording.joined(wording.sentence(caveats), wording.NOT_FOR_DISPATCH)
-    legend.append(f"<small>{_as_text(notes)}</small>")
-    page.html.add_child(_Verbatim(f'<div class="hr-legend">{"<br>".join(legend)}</div>'))
+    legend.append(f"<p><small>{_as_text(notes)}</small></p>")
+    page.html.add_child(_Verbatim(f'<div class="hr-legend">{"".join(legend)}</div>'))
     return found
 
 
@@ -97,27 +100,34 @@ def _leaflet() -> str:
     return f"<style>{style}</style>{_STYLE}<script>{script}</script>"
 
 
-def _add_streets(found: folium.Map, study: Study, corners: Floats) -> None:
-    """Those around the result. Of too many, those for cars come first, and then the longest."""
+def _add_streets(found: folium.Map, study: Study, corners: Floats) -> list[str]:
+    """Those around the result. Of too many, those for cars come first, and then the longest.
+
+    Returns:
+        A line for the legend, if some are left out.
+    """
     if not (streets := study.get("streets")):
-        return
+        return []
     (west, south), (east, north) = corners + np.array([[-_MARGIN_DEGREES], [_MARGIN_DEGREES]])
     near = streets.frame.cx[west:east, south:north]
+    if near.empty:
+        return []
     lines = near.geometry.to_numpy()
     kept = np.lexsort((-shapely.length(lines), near["car"] == 0))[:_MOST_STREETS]
-    if len(kept):
-        style = {"color": palette.GREY, "weight": 0.7}
-        whole = json.loads(shapely.to_geojson(_rounded(shapely.multilinestrings(lines[kept]))))
-        credit = tr("© OpenStreetMap contributors")
-        folium.GeoJson(
-            whole, lambda _: style, name="streets", interactive=False, attribution=credit
-        ).add_to(found)
+    style = {"color": palette.GREY, "weight": 0.6}
+    whole = json.loads(shapely.to_geojson(_rounded(shapely.multilinestrings(lines[kept]))))
+    credit = tr("© OpenStreetMap contributors")
+    folium.GeoJson(
+        whole, lambda _: style, name="streets", interactive=False, attribution=credit
+    ).add_to(found)
+    part = _part_drawn(len(kept), len(lines))
+    return [f"<p><b>streets</b>{part}</p>"] if part else []
 
 
 def _colours(layer: MapLayer) -> tuple[list[str], list[tuple[str, str]]]:
     """Each row's colour, and the legend's colours with their labels."""
     if layer.colour_by is None:
-        colour = _LAYER_COLOURS.get(layer.title, palette.SURROUNDINGS)
+        colour = _LAYER_COLOURS.get(layer.title, palette.NO_DATA)
         return [colour] * len(layer.shapes), [(colour, layer.title)]
     values = layer.shapes[layer.colour_by]
     if pd.api.types.is_numeric_dtype(values):
@@ -130,37 +140,57 @@ def _colours(layer: MapLayer) -> tuple[list[str], list[tuple[str, str]]]:
     return [by_kind[kind] for kind in kinds], [(colour, kind) for kind, colour in by_kind.items()]
 
 
-def _add_layer(found: folium.Map, layer: MapLayer, colours: Sequence[str]) -> None:
-    shapes = layer.shapes.geometry.to_numpy()
-    is_area, is_point = (
-        bool((shapely.get_dimensions(shapes) == dimension).all()) for dimension in (2, 0)
-    )
+def _add_layer(found: folium.Map, layer: MapLayer) -> str:
+    """Returns its part of the legend."""
+    colours, entries = _colours(layer)
+    dimension = shapely.get_dimensions(layer.shapes.geometry.to_numpy()).max()
     # An even sample stands for a very long list of volunteers. Anything else is drawn whole.
-    step = 1 + (len(shapes) - 1) // _MOST_POINTS if layer.title == "volunteers" else 1
-    rows = without_shapes(layer.shapes)[::step].to_dict("records")
+    step = 1 + (len(colours) - 1) // _MOST_VOLUNTEERS if layer.title == "volunteers" else 1
+    drawn = layer.shapes.iloc[::step]
+    tips = [_tip(row) for row in without_shapes(drawn).to_dict("records")]
     features = gpd.GeoDataFrame(
-        {"colour": colours[::step], "tip": list(map(_tip, rows))},
-        geometry=_rounded(shapes[::step]),
+        {"colour": colours[::step], "tip": tips},
+        geometry=_rounded(drawn.geometry.to_numpy()),
         crs=WGS84,
     )
+    radius_px, rim = _POINTS.get(layer.title, _AED_POINT)
 
     def style(feature: dict[str, Any]) -> dict[str, Any]:
         colour = feature["properties"]["colour"]
-        if is_area:
-            return {"fillColor": colour, "fillOpacity": 0.6, "color": palette.MUTED, "weight": 1}
-        if is_point:
-            return {"fillColor": colour, "fillOpacity": 1, "color": "white", "weight": 1}
+        if dimension == _AREA:
+            return {"fillColor": colour, "fillOpacity": 0.75, "color": palette.MUTED, "weight": 0.7}
+        if dimension == _POINT:
+            # A plan's changes stand out from the AEDs that stay.
+            size_px = 3 if colour == _KIND_COLOURS["keep"] and layer.colour_by else radius_px
+            return {
+                "fillColor": colour,
+                "fillOpacity": 1,
+                "color": rim,
+                "weight": 1,
+                "radius": size_px,
+            }
         return {"color": colour, "weight": 3}
 
     folium.GeoJson(
         features,
         style,
         name=layer.title,
-        marker=folium.CircleMarker(radius=_POINT_RADII_PX.get(layer.title, 7), fill=True),
-        on_each_feature=folium.JsCode(
-            "(feature, shape) => shape.bindTooltip(feature.properties.tip)"
-        ),
+        marker=folium.CircleMarker(fill=True),
+        tooltip=folium.GeoJsonTooltip(["tip"], labels=False),
     ).add_to(found)
+
+    title = f"<b>{layer.title}: {layer.colour_by}</b><br>" if layer.colour_by else ""
+    keys = "".join(
+        f'<span><i class="d{dimension}" style="background: {colour}"></i>{_as_text(label)}</span> '
+        for colour, label in entries
+    )
+    return f"<p>{title}{keys}{_part_drawn(len(drawn), len(colours))}</p>"
+
+
+def _part_drawn(drawn: int, count: int) -> str:
+    if drawn == count:
+        return ""
+    return " " + tr("({drawn:,} of {count:,} are drawn)", drawn=drawn, count=count)
 
 
 def _tip(row: dict[str, Any]) -> str:

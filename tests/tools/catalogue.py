@@ -30,7 +30,7 @@ _DECLARATIONS = tuple(
 # What these functions are given or hold is for programmers, or is no text.
 _NOT_FOR_READERS = (
     *("Option", "Argument", "TypeVar", "ParamSpec", "ValueError", "exception", "written_date"),
-    *("startswith", "removeprefix", "iter", "expr", "add_prefix", "ImportError", "JsCode"),
+    *("startswith", "removeprefix", "iter", "expr", "add_prefix", "ImportError"),
     *("__repr__", "_briefly"),
 )
 _SPELLINGS = ("data/readers/", "data/study/written_hours.py")  # their constants list words in files
