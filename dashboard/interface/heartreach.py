@@ -14,7 +14,7 @@ from pathlib import Path as _Path
 
 # Our packages have plain names. Each is known by a file that another of its name will not have.
 _PACKAGES = {
-    "dashboard": "interface/heartreach.py",
+    "dashboard": "interface/studies.py",
     "data": "study/scenario.py",
     "geo": "street_router.py",
     "optim": "model/judge.py",

@@ -5,6 +5,7 @@ import site
 import subprocess
 import sys
 import venv
+from pathlib import Path
 
 import pytest
 
@@ -59,6 +60,28 @@ def test_both_examples_and_workers_run_from_the_wheel(installed):
         assert "synthetic" in subprocess.check_output(
             [program, *arguments.split()], cwd=cwd, text=True
         )
+
+
+def python_in(folder, scripts):
+    program = "import heartreach as h; print(h.dispatch('breda', at=(51.59, 4.78)).caveats)"
+    return subprocess.run(
+        [scripts / "python", "-c", program], cwd=folder, capture_output=True, text=True
+    )
+
+
+def test_the_import_works_beside_a_folder_of_data_and_names_a_module_in_the_way(
+    installed, tmp_path
+):
+    scripts = installed[0].parent
+    (tmp_path / "data" / "study").mkdir(parents=True)
+    (tmp_path / "data" / "aeds.csv").touch()
+    # The second is the one that `make run` installs.
+    for python_folder in (scripts, Path(sys.executable).parent):
+        assert "synthetic" in python_in(tmp_path, python_folder).stdout
+    (tmp_path / "geo.py").write_text("raise SystemExit('the wrong module')")
+    said = python_in(tmp_path, scripts).stderr
+    assert said.count("Error") == 2  # the line that raises it, and the message
+    assert "geo.py is in the way of Heartreach's own package `geo`. Rename it" in said
 
 
 @pytest.mark.slow
