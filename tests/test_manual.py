@@ -1,6 +1,7 @@
 import doctest
 import re
 import shlex
+from pathlib import Path
 
 import pytest
 
@@ -9,23 +10,29 @@ from tests.tools.manual import DOCS, field_page, parameters_page
 PAGES = [*DOCS.glob("*.md"), DOCS.parent / "README.md"]
 
 
+def write_files_of(text):
+    for file, content in re.findall(r'```csv title="(.+?)"\n(.*?)```', text, re.S):
+        Path(file).write_text(content, encoding="utf-8")
+
+
 @pytest.mark.parametrize("name", ["inputs.md", pytest.param("commands.md", marks=pytest.mark.slow)])
 def test_the_examples_run(name, command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = (DOCS / name).read_text(encoding="utf-8")
-    for file, content in re.findall(r'```csv title="(.+?)"\n(.*?)```', text, re.S):
-        (tmp_path / file).write_text(content, encoding="utf-8")
+    write_files_of(text)
     lines = "".join(re.findall(r"```sh\n(.*?)```", text, re.S)).splitlines()
     assert lines
     for line in lines:
         assert "Skipped" not in command.text(*shlex.split(line)[1:])
 
 
-def test_the_python_example_gives_what_it_shows():
-    failed, attempted = doctest.testfile(
-        str(DOCS / "commands.md"), module_relative=False, encoding="utf-8"
-    )
-    assert (failed, attempted) == (0, 6)
+@pytest.mark.parametrize("name", ["commands.md", "python.md"])
+def test_the_python_examples_give_what_they_show(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = (DOCS / name).read_text(encoding="utf-8")
+    write_files_of(text)
+    failed, attempted = doctest.testfile(str(DOCS / name), module_relative=False, encoding="utf-8")
+    assert (failed, attempted) == (0, text.count(">>> "))
 
 
 def test_the_generated_pages_are_current():

@@ -20,7 +20,7 @@ from dashboard.interface.arguments import (
     configured,
 )
 from dashboard.interface.file_answers import FileAnswers
-from dashboard.interface.studies import OpenStudy, StudyOrName, open_study
+from dashboard.interface.studies import ORIGIN_KEY, OpenStudy, StudyOrName, open_study
 from data.downloads.places import Place, find_places
 from data.downloads.services import StepProgress
 from data.downloads.studies import Download, download_place
@@ -171,8 +171,11 @@ def new_study(
     )
     readings = []
     for kind, source in tables:
-        readings.append(read_layer(source, kind, answers.for_layer(kind), study))
-        study = building.with_reading(study, title, readings[-1])
+        reading = read_layer(source, kind, answers.for_layer(kind), study)
+        if not isinstance(source, Path) and reading.origin == "real":
+            reading = replace(reading, origin=source.attrs.get(ORIGIN_KEY, "real"))
+        readings.append(reading)
+        study = building.with_reading(study, title, reading)
     answers.check_all_were_used(readings)
     if study is None:
         raise InputError(

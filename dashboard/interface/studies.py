@@ -23,6 +23,8 @@ from data.text.errors import InputError, MissingLayerError
 from data.text.message import Message
 from geo.streets import graph_from_streets
 
+ORIGIN_KEY = "heartreach_origin"
+
 
 class Adoptable(Protocol):
     """A result that proposes a change to the scenario that it was worked out for."""
@@ -101,7 +103,12 @@ class OpenStudy(MappedResult):
 
     def _frame(self, kind: str) -> gpd.GeoDataFrame | None:
         layer = self.study.get(kind)
-        return layer.frame if layer else None
+        if layer is None:
+            return None
+        frame = layer.frame
+        # So that `new_study` still calls it synthetic, if it is.
+        frame.attrs[ORIGIN_KEY] = layer.origin
+        return frame
 
     def _as_json(self) -> dict[str, Any]:
         return {
