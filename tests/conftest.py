@@ -11,7 +11,7 @@ import pytest
 from hypothesis import settings
 
 from dashboard.cli.main import main
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.storage.study_file import StudyFile, open_study, save
 from data.study.scenario import Scenario
 from tests.support import towns
@@ -29,17 +29,17 @@ def real_data():
 
 @pytest.fixture(scope="session")
 def breda():
-    return open_study("breda").setting
+    return open_study("breda").programme
 
 
 @pytest.fixture(scope="session")
 def coquimbo():
-    return open_study("coquimbo").setting
+    return open_study("coquimbo").programme
 
 
 @pytest.fixture(scope="session")
 def town():
-    return Setting(towns.grid_town(), Scenario())
+    return Programme(towns.grid_town(), Scenario())
 
 
 @pytest.fixture(scope="session")

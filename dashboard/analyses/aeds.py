@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from dashboard.analyses.measures import Measures
 from dashboard.analyses.simulation import simulate
 from data.resolve.playing import measured
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.resolve.street_incidents import street_incidents
 from data.study.aed_changes import AedChanges
 from data.text.message import Message
@@ -23,42 +23,42 @@ class AedsToday:
 
     @property
     def has_changes(self) -> bool:
-        return self.now.setting.combined.aeds != AedChanges()
+        return self.now.programme.combined.aeds != AedChanges()
 
     @property
     def change(self) -> Measures:
         return self.now.against(self.unchanged)
 
 
-def aeds_today(setting: Setting, progress: Progress = no_progress) -> AedsToday:
-    unchanged = Setting(setting.study, setting.scenario.without_aed_changes())
-    return AedsToday(*simulate([setting, unchanged], progress=progress).each)
+def aeds_today(programme: Programme, progress: Progress = no_progress) -> AedsToday:
+    unchanged = Programme(programme.study, programme.scenario.without_aed_changes())
+    return AedsToday(*simulate([programme, unchanged], progress=progress).each)
 
 
-def obstacle(setting: Setting) -> str:
+def obstacle(programme: Programme) -> str:
     """What in the scenario keeps AEDs from being fetched, or ""."""
-    if setting.sends_nobody_for_an_aed:
+    if programme.sends_nobody_for_an_aed:
         return Message(
             "In this scenario nobody fetches an AED, so none can help. The strategy and the "
             "behaviour decide that."
         )
-    zones = sum(own.stop_after == 1 for own in setting.zone_rules)
+    zones = sum(own.stop_after == 1 for own in programme.zone_rules)
     if not zones:
         return ""
     return Message(
         "In {zones:,} of {count:,} zones, this scenario stops alerting once one volunteer accepts, "
         "so few AEDs are fetched there. Change that on the Alert radii page.",
         zones=zones,
-        count=len(setting.zone_ids),
+        count=len(programme.zone_ids),
     )
 
 
-def minutes_to_a_shock(setting: Setting, moment: str) -> Floats:
+def minutes_to_a_shock(programme: Programme, moment: str) -> Floats:
     """The judge's mean: per street, or per zone where there are no streets."""
-    if not setting.study.get("streets"):
-        minutes: Floats = simulate([setting]).first.by_zone("shock_min")[moment].to_numpy()
+    if not programme.study.get("streets"):
+        minutes: Floats = simulate([programme]).first.by_zone("shock_min")[moment].to_numpy()
         return minutes
-    spread = street_incidents(setting.study)
+    spread = street_incidents(programme.study)
     return spread.per_street(
-        measured(spread.by_moment[moment], setting)[MEASURES.index("shock_min")]
+        measured(spread.by_moment[moment], programme)[MEASURES.index("shock_min")]
     )

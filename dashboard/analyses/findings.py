@@ -14,7 +14,7 @@ from dashboard.analyses.sites import AedPlan, SiteQuestion, plan_sites
 from dashboard.analyses.volunteers.posting import Posting, post_volunteers
 from dashboard.analyses.volunteers.recruiting import Recruitment, recruit
 from data.resolve.incident_draws import Sample
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.storage.study_file import StudyFile
 from data.text.errors import InputError
 from optim.progress import Progress, no_progress
@@ -31,7 +31,7 @@ class Findings:
     """A part is None where the study or the scenario's limits rule it out; `omitted` says why."""
 
     content: StudyFile
-    setting: Setting
+    programme: Programme
     seed: int
     radii: AlertRadii
     budget: Investment | None
@@ -60,33 +60,33 @@ def gather(
         executor: for the batches of a long run.
         progress: how far it has come.
     """
-    setting, usual = content.setting, Sample.usual(content.study, seed)
-    sample, radii = replace(usual, count=incidents or usual.count), Radii(setting)
-    names = list(dict.fromkeys([setting.parameters.strategy, *_RULES_IN_USE]))
+    programme, usual = content.programme, Sample.usual(content.study, seed)
+    sample, radii = replace(usual, count=incidents or usual.count), Radii(programme)
+    names = list(dict.fromkeys([programme.parameters.strategy, *_RULES_IN_USE]))
     others = [
-        Setting(content.study, scenario)
+        Programme(content.study, scenario)
         for scenario in content.scenarios
         if scenario is not content.scenario
     ]
 
     def sites(progress: Progress) -> AedPlan:
-        found = plan_sites(setting, SiteQuestion("add", NEW_AEDS, seed=seed), progress, sample)
+        found = plan_sites(programme, SiteQuestion("add", NEW_AEDS, seed=seed), progress, sample)
         _ = found.curve, found.plausible_survivors()
         return found
 
     def budget(progress: Progress) -> Investment:
-        found = invest(Setting(content.study, content.scenario.before_budget), seed, progress)
+        found = invest(Programme(content.study, content.scenario.before_budget), seed, progress)
         _ = found.alone(), found.next_sum(), found.plausible_survivors()  # kept for the report
         return found
 
     def strategies(progress: Progress) -> Simulation:
-        run = simulate(with_strategies(setting, names), sample, executor, progress)
+        run = simulate(with_strategies(programme, names), sample, executor, progress)
         plausible(run.first, "extra_survivors")
         run.worst_served(executor=executor)
         return run
 
     def scenarios(progress: Progress) -> Simulation:
-        run = simulate([setting, *others], sample, executor, progress)
+        run = simulate([programme, *others], sample, executor, progress)
         for measures in run.each[1:]:
             plausible(measures, "extra_survivors")
         return run
@@ -96,10 +96,10 @@ def gather(
         "budget": budget,
         "sites": sites,
         "best_radii": lambda progress: alert_radii(radii, radii.prepare(progress).budget),
-        "recruitment": lambda progress: recruit(setting, RECRUITS).judged(progress),
+        "recruitment": lambda progress: recruit(programme, RECRUITS).judged(progress),
         "strategies": strategies,
         "scenarios": lambda progress: scenarios(progress) if others else None,
-        "posting": lambda _: post_volunteers(setting),
+        "posting": lambda _: post_volunteers(programme),
     }
     shares, omitted = dict.fromkeys(parts, 0.0), {}
 
@@ -123,4 +123,4 @@ def gather(
     with ThreadPoolExecutor(_THREADS) as threads:
         found = dict(zip(parts, threads.map(find, parts), strict=True))
     reasons = [omitted[name] for name in sorted(omitted)]
-    return Findings(content, setting, seed, alert_radii(radii), omitted=reasons, **found)
+    return Findings(content, programme, seed, alert_radii(radii), omitted=reasons, **found)

@@ -79,7 +79,7 @@ class Dispatch(TaskResult, MappedResult):
 
     @property
     def study(self) -> Study:
-        return self.incident.setting.study
+        return self.incident.programme.study
 
     @property
     def without_volunteers(self) -> Outlook:
@@ -182,7 +182,7 @@ class Dispatch(TaskResult, MappedResult):
 
     @property
     def caveats(self) -> list[str]:
-        notes = self.incident.setting.caveats()
+        notes = self.incident.programme.caveats()
         if stranded := self.incident.stranded:
             notes.append(Message("too far from a street: {stranded}", stranded=", ".join(stranded)))
         return notes
@@ -200,7 +200,7 @@ class Dispatch(TaskResult, MappedResult):
 
     def _map_layers(self) -> list[MapLayer]:
         question = self.incident.question
-        aeds = self.incident.setting.aeds.frame
+        aeds = self.incident.programme.aeds.frame
         fetched = aeds[aeds["id"].isin(self.tasks.query("task == 'aed'")["aed"])]
         patient = with_points(pd.DataFrame({"lat": [question.lat], "lon": [question.lon]}))
         return [
@@ -213,7 +213,7 @@ class Dispatch(TaskResult, MappedResult):
 
 def dispatch(incident: RoutedIncident, strategy: str | None = None) -> Dispatch:
     """By default with the scenario's own strategy."""
-    strategy = strategy or incident.setting.parameters.strategy
+    strategy = strategy or incident.programme.parameters.strategy
     return Dispatch(incident.call.plan(strategy), incident.outlook(strategy), incident, strategy)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from data.resolve.incident_draws import Sample
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from optim.arrays import Floats
 from optim.model.outcomes import SHARES
 from optim.model.tally import Estimate, Tally
@@ -98,7 +98,7 @@ class Measures:
         baseline: the position of another. Each measure is then the paired difference from it.
     """
 
-    settings: tuple[Setting, ...]
+    programmes: tuple[Programme, ...]
     sample: Sample
     tally: Tally
     position: int
@@ -132,8 +132,8 @@ class Measures:
         return f"Measures({', '.join(figures)})"
 
     @property
-    def setting(self) -> Setting:
-        return self.settings[self.position]
+    def programme(self) -> Programme:
+        return self.programmes[self.position]
 
     @property
     def is_whole(self) -> bool:
@@ -159,16 +159,16 @@ class Measures:
 
     def per_volunteer(self, yearly: Estimate) -> Estimate:
         """A year's alerts or trips, for the average volunteer."""
-        volunteers = self.setting.figures["volunteers"].sum()
+        volunteers = self.programme.figures["volunteers"].sum()
         return yearly.times(1 / volunteers if volunteers else 0)
 
     @property
     def incident_weights(self) -> Floats:
         """[zone]: what one of its incidents counts for in a mean."""
-        return self.tally.incident_weights(_zone_shares(self.setting))
+        return self.tally.incident_weights(_zone_shares(self.programme))
 
     def by_day_and_night(self, measure: str) -> Floats:
-        return self.tally.by_day_and_night(self.position, measure, _zone_shares(self.setting))
+        return self.tally.by_day_and_night(self.position, measure, _zone_shares(self.programme))
 
     def by_zone(self, measure: str = "survival") -> pd.DataFrame:
         """A row for each zone. `day` and `night` lean towards the `overall` mean."""
@@ -186,29 +186,29 @@ class Measures:
         return self._zone_table(minutes=minutes, points=points, margin=margin)
 
     def _zone_table(self, **columns: Floats) -> pd.DataFrame:
-        zones = self.setting.figures.table
+        zones = self.programme.figures.table
         counts = self.tally.counts.sum(axis=0).astype(int)
         return pd.DataFrame(
             {"id": zones["id"], "zone": zones["label"], "incidents": counts, **columns}
         )
 
-    def _weights(self, per_zone: Callable[[Setting], Floats | float]) -> Floats:
+    def _weights(self, per_zone: Callable[[Programme], Floats | float]) -> Floats:
         """[scenario, zone], as a tally takes them."""
-        weights = np.zeros((len(self.settings), self.tally.counts.shape[1]))
-        weights[self.position] += per_zone(self.setting)
+        weights = np.zeros((len(self.programmes), self.tally.counts.shape[1]))
+        weights[self.position] += per_zone(self.programme)
         if self.baseline is not None:
-            weights[self.baseline] -= per_zone(self.settings[self.baseline])
+            weights[self.baseline] -= per_zone(self.programmes[self.baseline])
         return weights
 
 
-def _incidents_per_year(setting: Setting) -> Floats:
-    return setting.figures["incidents_per_year"]
+def _incidents_per_year(programme: Programme) -> Floats:
+    return programme.figures["incidents_per_year"]
 
 
-def _arrests_per_year(setting: Setting) -> Floats:
-    return _incidents_per_year(setting) * setting.parameters.cardiac_arrest_share
+def _arrests_per_year(programme: Programme) -> Floats:
+    return _incidents_per_year(programme) * programme.parameters.cardiac_arrest_share
 
 
-def _zone_shares(setting: Setting) -> Floats:
-    rates = _incidents_per_year(setting) + 1e-12
+def _zone_shares(programme: Programme) -> Floats:
+    rates = _incidents_per_year(programme) + 1e-12
     return np.asarray(rates / rates.sum())

@@ -56,7 +56,7 @@ def plausible(
         position for position in (measures.position, measures.baseline) if position is not None
     ]
     own, *baseline = (
-        getattr(in_every_world(measures.settings[position], sample, part), figure)
+        getattr(in_every_world(measures.programmes[position], sample, part), figure)
         for position, part in stepwise(positions, progress)
     )
     estimate = getattr(measures, figure)

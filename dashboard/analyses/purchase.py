@@ -11,7 +11,7 @@ from dashboard.analyses.plausible import Plausible, RangedFigure, plausible
 from dashboard.analyses.result import MappedResult
 from dashboard.analyses.simulation import Simulation, simulate
 from data.resolve.incident_draws import Sample
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.study.adopted_plans import AdoptedPlan
 from data.study.levers import LEVERS
 from data.study.scenario import Scenario
@@ -22,12 +22,12 @@ from optim.progress import Progress, no_progress
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Purchase(MappedResult):
-    """A plan for `setting`, judged on a `sample` that played no part in choosing it.
+    """A plan for `programme`, judged on a `sample` that played no part in choosing it.
 
     The judge plays the scenario's own strategy. Survivors are a year's.
     """
 
-    setting: Setting
+    programme: Programme
     sample: Sample
 
     # The measure that counts its survivors.
@@ -45,15 +45,15 @@ class Purchase(MappedResult):
 
     @property
     def study(self) -> Study:
-        return self.setting.study
+        return self.programme.study
 
     @property
     def adopted(self) -> Scenario:
-        return self.setting.scenario.adopting(self.plan)
+        return self.programme.scenario.adopting(self.plan)
 
     @cached_property
     def run(self) -> Simulation:
-        return simulate([self.setting, self.setting.adopting(self.plan)], self.sample)
+        return simulate([self.programme, self.programme.adopting(self.plan)], self.sample)
 
     @property
     def before(self) -> Measures:
@@ -79,7 +79,7 @@ class Purchase(MappedResult):
     @cached_property
     def spent(self) -> float:
         """One-off and yearly costs together, over the scenario's period."""
-        parameters = self.setting.parameters
+        parameters = self.programme.parameters
         return float(sum(self.plan.units(lever) * lever.price(parameters) for lever in LEVERS))
 
     @property
@@ -88,7 +88,7 @@ class Purchase(MappedResult):
 
     def cost_for(self, survivors_per_year: float) -> float | None:
         """What is spent in the period, per survivor in it. None if either is nothing."""
-        survivors = survivors_per_year * self.setting.parameters.budget_years
+        survivors = survivors_per_year * self.programme.parameters.budget_years
         return self.spent / survivors if survivors > 0 and self.spent else None
 
     def cost_range(self, survivors: Plausible) -> dict[str, float | None]:
@@ -97,13 +97,13 @@ class Purchase(MappedResult):
 
     def equity_price(self, progress: Progress = no_progress) -> EquityPrice:
         plain = self._for_all_zones_alike(progress)
-        return EquityPrice.between(self.setting, self.adopted, plain.adopted)
+        return EquityPrice.between(self.programme, self.adopted, plain.adopted)
 
     @cached_property
     def equity(self) -> EquityPrice | None:
         """What favouring the worst-served costs, if this plan does so."""
-        return self.equity_price() if favours_the_worst_served(self.setting) else None
+        return self.equity_price() if favours_the_worst_served(self.programme) else None
 
     @property
     def caveats(self) -> list[str]:
-        return self.setting.caveats()
+        return self.programme.caveats()

@@ -4,7 +4,7 @@ import pandas as pd
 
 from dashboard.analyses.simulation import simulate
 from data.resolve.incident_draws import Sample
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.text.message import Message
 from optim.model.survival import FUNCTIONS
 from optim.progress import Progress, no_progress
@@ -24,11 +24,11 @@ SWEEP_TITLES = {
 
 
 def sweep(
-    setting: Setting, name: str, sample: Sample, progress: Progress = no_progress
+    programme: Programme, name: str, sample: Sample, progress: Progress = no_progress
 ) -> pd.DataFrame:
     """A row for each `value` that SWEEPS has for this parameter."""
-    settings = [setting.assuming(**{name: value}) for value in SWEEPS[name]]
-    run = simulate(settings, sample, progress=progress)
+    programmes = [programme.assuming(**{name: value}) for value in SWEEPS[name]]
+    run = simulate(programmes, sample, progress=progress)
     return pd.DataFrame(
         {
             "assumption": name,

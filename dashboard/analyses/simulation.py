@@ -15,7 +15,7 @@ from dashboard.analyses.measures import HEADLINE, Headline, Measures, WithHeadli
 from dashboard.analyses.plausible import plausible
 from dashboard.analyses.result import MapLayer, MappedResult, with_outlines
 from data.resolve.incident_draws import Purpose, Sample, incident_source
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.resolve.tallies import tallies
 from data.study.study import Study
 from optim.dispatch.strategies import STRATEGIES
@@ -40,7 +40,7 @@ _WORST_ZONES = 5
 class Simulation(WithHeadline, MappedResult):
     """Several scenarios or strategies on one sample. Its own figures are those of the first."""
 
-    settings: tuple[Setting, ...]
+    programmes: tuple[Programme, ...]
     sample: Sample
     tally: Tally
     _picking: list[Measures] = field(default_factory=list)
@@ -54,10 +54,10 @@ class Simulation(WithHeadline, MappedResult):
 
     @property
     def each(self) -> list[Measures]:
-        """In the order of `settings`."""
+        """In the order of `programmes`."""
         return [
-            Measures(self.settings, self.sample, self.tally, position)
-            for position in range(len(self.settings))
+            Measures(self.programmes, self.sample, self.tally, position)
+            for position in range(len(self.programmes))
         ]
 
     @property
@@ -84,7 +84,7 @@ class Simulation(WithHeadline, MappedResult):
 
     @property
     def caveats(self) -> list[str]:
-        return self.settings[0].caveats()
+        return self.programmes[0].caveats()
 
     def table(self, baseline: int = 0) -> pd.DataFrame:
         """One row per scenario. `difference` is in survival, from the one at `baseline`."""
@@ -96,7 +96,7 @@ class Simulation(WithHeadline, MappedResult):
         """Picked on other incidents than give their figures, or these would show bad luck."""
         if not self._picking:
             others = replace(self.sample, purpose=Purpose.CHOOSING)
-            self._picking.append(simulate(self.settings[:1], others, executor).first)
+            self._picking.append(simulate(self.programmes[:1], others, executor).first)
         picking = self._picking[0].by_zone()
         zones = self.first.by_zone()
         named = picking[
@@ -136,7 +136,7 @@ class Simulation(WithHeadline, MappedResult):
 
 
 def simulate(
-    settings: Sequence[Setting],
+    programmes: Sequence[Programme],
     sample: Sample | None = None,
     executor: Executor | None = None,
     progress: Progress = no_progress,
@@ -151,38 +151,38 @@ def simulate(
         progress: how far it has come.
         so_far: gets the result after each batch.
     """
-    settings = tuple(settings)
-    sample = sample or Sample.usual(settings[0].study)
-    for setting in settings:
-        _ = setting.volunteer_source  # a missing layer is reported before any work
+    programmes = tuple(programmes)
+    sample = sample or Sample.usual(programmes[0].study)
+    for programme in programmes:
+        _ = programme.volunteer_source  # a missing layer is reported before any work
     total: Tally | None = None
-    with closing(tallies(settings, sample, executor, progress)) as batches:
+    with closing(tallies(programmes, sample, executor, progress)) as batches:
         for tally in batches:
             total = tally if total is None else total + tally
-            so_far(Simulation(settings, sample, total))
+            so_far(Simulation(programmes, sample, total))
             progress(total.count / sample.count)
     assert total is not None
-    return Simulation(settings, sample, total)
+    return Simulation(programmes, sample, total)
 
 
 def simulate_until(
     precision: float,
-    settings: Sequence[Setting],
+    programmes: Sequence[Programme],
     most: Sample,
-    run: Callable[[Sequence[Setting], Sample], Simulation],
+    run: Callable[[Sequence[Programme], Sample], Simulation],
 ) -> Simulation:
     """Longer and longer runs, until every scenario's survival is known to within `precision`."""
     count = min(_LEAST_FOR_PRECISION, most.count)
     while True:
-        found = run(settings, replace(most, count=count))
+        found = run(programmes, replace(most, count=count))
         widest = max(measures.survival.margin for measures in found.each)
         if widest <= precision or count == most.count:
             return found
         count = min(most.count, int(1.1 * count * (widest / precision) ** 2))
 
 
-def with_strategies(setting: Setting, names: Sequence[str]) -> list[Setting]:
-    return [setting.assuming(strategy=name) for name in names]
+def with_strategies(programme: Programme, names: Sequence[str]) -> list[Programme]:
+    return [programme.assuming(strategy=name) for name in names]
 
 
 def _row(measures: Measures, baseline: Measures) -> dict[str, object]:
@@ -199,8 +199,8 @@ def _row(measures: Measures, baseline: Measures) -> dict[str, object]:
         },
     }
     row: dict[str, object] = {
-        "scenario": measures.setting.scenario.name,
-        "strategy": STRATEGIES[measures.setting.parameters.strategy].label,
+        "scenario": measures.programme.scenario.name,
+        "strategy": STRATEGIES[measures.programme.parameters.strategy].label,
     }
     for name, found in estimates.items():
         row |= {name: found.mean, f"{name}_low": found.low, f"{name}_high": found.high}

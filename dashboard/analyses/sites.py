@@ -16,7 +16,7 @@ from dashboard.analyses.result import MapLayer, with_points
 from dashboard.analyses.simulation import simulate
 from data.resolve.incident_draws import Sample
 from data.resolve.playing import gain_lost_without
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.resolve.site_changes import planned_sites, site_changes
 from data.resolve.site_options import EXISTING, Ask, SiteOptions, site_options
 from data.resolve.site_travel import choosing_draws
@@ -93,18 +93,18 @@ class AedPlan(Purchase):
     @property
     def cost(self) -> float:
         """Of buying, without the upkeep."""
-        parameters = self.setting.parameters
+        parameters = self.programme.parameters
         return sum(lever.one_off(parameters) * self.plan.units(lever) for lever in AED_LEVERS)
 
     @property
     def upkeep_per_year(self) -> float:
-        parameters = self.setting.parameters
+        parameters = self.programme.parameters
         return sum(lever.yearly(parameters) * self.plan.units(lever) for lever in AED_LEVERS)
 
     @cached_property
     def cases(self) -> dict[str, Measures]:
         """By their titles: today and the plan, between no volunteers and an AED at every site."""
-        nobody = self.setting.assuming(max_alerts=0)
+        nobody = self.programme.assuming(max_alerts=0)
         # Of an AED and its cabinet, the cabinet.
         everywhere = ~pd.Series(self.options.limits.place).duplicated(keep="last").to_numpy()
         least, most = simulate([nobody, self._with(everywhere)], self.sample).each
@@ -124,7 +124,7 @@ class AedPlan(Purchase):
         steps, plans = zip(
             *self.choice.steps(self.options.limits.place, _CURVE_POINTS), strict=True
         )
-        today, *others = simulate([self.setting, *map(self._with, plans)], self.sample).each
+        today, *others = simulate([self.programme, *map(self._with, plans)], self.sample).each
         gains = pd.DataFrame([vars(other.against(today).survival) for other in others])
         counts = steps if self.question.ask == "cabinets" else [plan.sum() for plan in plans]
         curve = (gains + today.survival.mean).rename(columns={"mean": "survival"})
@@ -134,10 +134,10 @@ class AedPlan(Purchase):
     def service_levels(self) -> list[str]:
         """What keeps AEDs from helping, and which service levels the plan misses."""
         missed = (self._missed_level(number, name) for number, name in enumerate(_SERVICE_LEVELS))
-        return list(filter(None, (obstacle(self.setting), *missed)))
+        return list(filter(None, (obstacle(self.programme), *missed)))
 
     def _missed_level(self, number: int, measure: str) -> str:
-        goals = goals_of(self.setting)
+        goals = goals_of(self.programme)
         level = goals.levels[number]
         planned = getattr(self.after, measure).mean
         if planned >= level:
@@ -160,18 +160,18 @@ class AedPlan(Purchase):
         )
 
     def _for_all_zones_alike(self, progress: Progress) -> "AedPlan":
-        plain = self.setting.assuming(equity_weight=1)
+        plain = self.programme.assuming(equity_weight=1)
         return plan_sites(plain, self.question, progress, self.sample)
 
     def _plan(self, chosen: Bools) -> AdoptedPlan:
         return AdoptedPlan(sites=planned_sites(site_changes(self.options, chosen)))
 
-    def _with(self, chosen: Bools) -> Setting:
-        return self.setting.adopting(self._plan(chosen))
+    def _with(self, chosen: Bools) -> Programme:
+        return self.programme.adopting(self._plan(chosen))
 
     def _own_gains(self, sites: pd.DataFrame, statuses: list[str]) -> pd.Series:
         """By the rows of `sites`. Those with another status get NaN."""
-        planned = self.after.setting
+        planned = self.after.programme
         ids = planned.aeds.frame["id"]
         asked = ids.isin(sites["id"][sites["status"].isin(statuses)]).to_numpy()
         lost = gain_lost_without(planned, self.sample, asked, self.after.incident_weights)
@@ -204,24 +204,24 @@ class AedPlan(Purchase):
 
 
 def plan_sites(
-    setting: Setting,
+    programme: Programme,
     question: SiteQuestion,
     progress: Progress = no_progress,
     sample: Sample | None = None,
 ) -> AedPlan:
     """The best sites for a question. By default they are judged on the study's usual incidents."""
-    options = site_options(setting, question.ask, question.amount)
-    choice = _choose(setting, question, options, part_of(progress, 0, 0.7))
-    sample = sample or Sample.usual(setting.study, question.seed)
-    found = AedPlan(setting, sample, question, options, choice)
+    options = site_options(programme, question.ask, question.amount)
+    choice = _choose(programme, question, options, part_of(progress, 0, 0.7))
+    sample = sample or Sample.usual(programme.study, question.seed)
+    found = AedPlan(programme, sample, question, options, choice)
     # The slow parts are done now, where they can be cancelled.
     for part, _ in stepwise(("run", "sites", "service_levels"), part_of(progress, 0.7, 1)):
         getattr(found, part)
     return found
 
 
-def goals_of(setting: Setting) -> siting.Goals:
-    parameters = setting.parameters
+def goals_of(programme: Programme) -> siting.Goals:
+    parameters = programme.parameters
     return siting.Goals(
         parameters.target_min,
         parameters.cpr_service_level,
@@ -233,16 +233,16 @@ def goals_of(setting: Setting) -> siting.Goals:
 
 
 def _choose(
-    setting: Setting, question: SiteQuestion, options: SiteOptions, progress: Progress
+    programme: Programme, question: SiteQuestion, options: SiteOptions, progress: Progress
 ) -> SiteChoice:
-    parameters = setting.parameters
+    parameters = programme.parameters
     limits = options.limits
-    people = choosing_draws(setting, question.seed, part_of(progress, 0, 0.4))
+    people = choosing_draws(programme, question.seed, part_of(progress, 0, 0.4))
     progress(0.4)
     draws = people.at_sites(options.xy, options.hours, limits.settled)
-    draws = replace(draws, weights=incident_weights(setting, people.zone))
+    draws = replace(draws, weights=incident_weights(programme, people.zone))
     standing = limits.settled if question.ask == "total" else options.of_kind(EXISTING)
-    search = SiteSearch(draws, limits, options.start, standing, goals_of(setting))
+    search = SiteSearch(draws, limits, options.start, standing, goals_of(programme))
     progress(0.75)
     if question.method == "screening":
         return search.by_screening(
@@ -265,5 +265,5 @@ def _as_json(measures: Measures) -> dict[str, Any]:
         "survival": measures.survival,
         "shock_within_target": measures.shock_within_target.mean,
         "cpr_within_target": measures.cpr_within_target.mean,
-        "aeds": len(measures.setting.aeds),
+        "aeds": len(measures.programme.aeds),
     }

@@ -112,8 +112,8 @@ for command in (
 
 def main() -> None:
     # The arrays are small, so BLAS threads only fight with the worker processes.
-    for setting in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
-        os.environ.setdefault(setting, "1")
+    for programme in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(programme, "1")
     # Loading the libraries makes many objects and no garbage, so collecting often only costs time.
     gc.set_threshold(50_000)
     if hasattr(sys.stdout, "reconfigure"):

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Literal
 
 from dashboard.analyses.fitting.fit import Fit
-from dashboard.analyses.fitting.programme import fit_programme
+from dashboard.analyses.fitting.from_records import fit_programme
 from dashboard.interface.arguments import Changes, TableOrPath, checked
 from dashboard.interface.file_answers import FileAnswers
 from dashboard.interface.studies import StudyOrName, check_copy, chosen, open_study, save_copy
@@ -54,10 +54,10 @@ def fit(
         )
     opened = open_study(study)
     check_copy(save, opened, alerts)
-    setting = chosen(opened, scenario, profile, set)
+    programme = chosen(opened, scenario, profile, set)
     others = ReadOptions(encoding=encoding, sheet=sheet, decimal=decimal, date_order=date_order)
     options = FileAnswers(column or {}, {}, {}, others).for_layer("alerts")
     reading = None if alerts is None else read_alert_log(alerts, options)
-    found = fit_programme(setting, reading, survival, bystander_cpr)
+    found = fit_programme(programme, reading, survival, bystander_cpr)
     save_copy(save, opened, found)
     return found

@@ -45,8 +45,8 @@ def dispatch(
         set: parameters to change, by name. They win over the profile.
     """
     question = Question(*at, radius, _slot(day, time))
-    setting = chosen(open_study(study), scenario, profile, set, strategy=strategy)
-    return incident.dispatch(RoutedIncident(setting, question))
+    programme = chosen(open_study(study), scenario, profile, set, strategy=strategy)
+    return incident.dispatch(RoutedIncident(programme, question))
 
 
 @checked

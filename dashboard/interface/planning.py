@@ -60,10 +60,10 @@ def site(
     ask, amount = exactly_one(add=add, total=total, cabinets=cabinets, money=money)
     opened = open_study(study)
     check_copy(save, opened)
-    setting = with_site_rules(
+    programme = with_site_rules(
         chosen(opened, scenario, profile, set), as_list(fix), as_list(rule_out)
     )
-    found = plan_sites(setting, SiteQuestion(cast(Ask, ask), amount, method, seed), progress)
+    found = plan_sites(programme, SiteQuestion(cast(Ask, ask), amount, method, seed), progress)
     save_copy(save, opened, found)
     return found
 
@@ -107,13 +107,13 @@ def allocate(
         raise InputError(
             Message("--save adopts recruits, so it goes with --recruit or --target-minutes.")
         )
-    setting = chosen(opened, scenario, profile, set, aim, zone_cap=zone_cap)
+    programme = chosen(opened, scenario, profile, set, aim, zone_cap=zone_cap)
     recruitment = None
     if recruit is not None:
-        recruitment = recruiting.recruit(setting, recruit)
+        recruitment = recruiting.recruit(programme, recruit)
     elif target_minutes is not None:
-        recruitment = recruiting.recruit_to_reach(setting, target_minutes, "minutes", progress)
-    found = allocation.allocate(setting, recruitment, target_share, progress)
+        recruitment = recruiting.recruit_to_reach(programme, target_minutes, "minutes", progress)
+    found = allocation.allocate(programme, recruitment, target_share, progress)
     save_copy(save, opened, found)
     return found
 
@@ -146,7 +146,7 @@ def invest(
     """
     opened = open_study(study)
     check_copy(save, opened)
-    setting = chosen(opened, scenario, profile, set, budget=money, budget_years=years)
-    found = investment.invest(setting, seed, progress)
+    programme = chosen(opened, scenario, profile, set, budget=money, budget_years=years)
+    found = investment.invest(programme, seed, progress)
     save_copy(save, opened, found)
     return found

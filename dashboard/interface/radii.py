@@ -73,7 +73,7 @@ def rings(
         raise InputError(
             Message("--density must be above 0. Leave it out to use the study's own volunteers.")
         )
-    setting = chosen(
+    programme = chosen(
         opened,
         scenario,
         profile,
@@ -83,7 +83,7 @@ def rings(
         density_per_km2=density,
         stop_after=stop_after,
     )
-    if stop_after and (has_budget or setting.parameters.retract not in ("count", "waves")):
+    if stop_after and (has_budget or programme.parameters.retract not in ("count", "waves")):
         raise InputError(
             Message(
                 "--stop-after goes with --rings and --retract count or waves. Within a budget it "
@@ -92,15 +92,17 @@ def rings(
         )
 
     if has_budget:
-        planner = Radii(setting.but(budget_in=asked.partition("_")[0])).prepare(progress)
+        planner = Radii(programme.with_changes(budget_in=asked.partition("_")[0])).prepare(progress)
         found = alert_radii(
             planner, amount * (planner.volunteers if asked == "trips_per_volunteer" else 1)
         )
     elif rings is not None:
-        found = alert_radii(Radii(with_rings_everywhere(setting, rings)))
+        found = alert_radii(Radii(with_rings_everywhere(programme, rings)))
     else:
-        found = alert_radii(Radii(setting.but(stop_after={}) if stop_after else setting))
+        found = alert_radii(
+            Radii(programme.with_changes(stop_after={}) if stop_after else programme)
+        )
     if in_use:
-        found = replace(found, rules_in_use=beside_rules_in_use(found.setting, progress)[1:])
+        found = replace(found, rules_in_use=beside_rules_in_use(found.programme, progress)[1:])
     save_copy(save, opened, found)
     return found

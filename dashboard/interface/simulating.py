@@ -55,18 +55,20 @@ def simulate(
         set: parameters to change, by name. They win over the profile.
         progress: is called with the share that is done.
     """
-    setting = chosen(open_study(study), scenario, profile, set)
-    count = incidents or (_MOST_FOR_A_PRECISION if precision else Sample.usual(setting.study).count)
-    sample = Sample(setting.study, count, seed)
-    settings = simulation.with_strategies(
-        setting, as_list(strategy) or [setting.parameters.strategy]
+    programme = chosen(open_study(study), scenario, profile, set)
+    count = incidents or (
+        _MOST_FOR_A_PRECISION if precision else Sample.usual(programme.study).count
+    )
+    sample = Sample(programme.study, count, seed)
+    programmes = simulation.with_strategies(
+        programme, as_list(strategy) or [programme.parameters.strategy]
     )
     with executor(workers) as pool:
         run = partial(simulation.simulate, executor=pool, progress=progress)
         found = (
-            simulation.simulate_until(precision, settings, sample, run)
+            simulation.simulate_until(precision, programmes, sample, run)
             if precision
-            else run(settings, sample)
+            else run(programmes, sample)
         )
         if pool:
             found.worst_served(executor=pool)  # a second run, while the workers are there

@@ -13,7 +13,7 @@ from dashboard.analyses.result import MapLayer, MappedResult
 from dashboard.interface import outputs
 from dashboard.interface.arguments import LOG, Changes, checked, configured
 from data.resolve import geography
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.resolve.zone_figures import zone_figures
 from data.storage import study_file
 from data.storage.study_file import StudyFile
@@ -30,7 +30,7 @@ class Adoptable(Protocol):
     """A result that proposes a change to the scenario that it was worked out for."""
 
     @property
-    def setting(self) -> Setting: ...
+    def programme(self) -> Programme: ...
 
     @property
     def adopted(self) -> Scenario: ...
@@ -91,7 +91,7 @@ class OpenStudy(MappedResult):
 
         It goes into the scenario that it was worked out for, with any `profile` and `set`.
         """
-        if not hasattr(result, "adopted") or result.setting.study is not self.study:
+        if not hasattr(result, "adopted") or result.programme.study is not self.study:
             raise InputError(Message("That is no plan or fit for this study. Work one out on it."))
         scenario = result.adopted
         return OpenStudy(self.content.choosing(scenario.name).with_scenario(scenario), self.path)
@@ -177,11 +177,11 @@ def chosen(
     changes: Changes | None,
     aim: Aim | None = None,
     **flags: object,
-) -> Setting:
+) -> Programme:
     """One of the study's scenarios, by default the current one, as a function was asked for it."""
     content = study.content if scenario is None else study.content.choosing(scenario)
     changed = configured(content.scenario, profile, changes, **flags)
-    return Setting(study.study, changed.but(aim=aim or changed.aim))
+    return Programme(study.study, changed.with_changes(aim=aim or changed.aim))
 
 
 def check_copy(path: Path | None, study: OpenStudy, *other_inputs: object) -> None:

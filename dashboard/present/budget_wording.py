@@ -52,11 +52,11 @@ def adopted(scenario: Scenario, number: int) -> str:
 
 
 def period(found: Investment) -> str:
-    return tr_count("{count:g} year", "{count:g} years", found.setting.parameters.budget_years)
+    return tr_count("{count:g} year", "{count:g} years", found.programme.parameters.budget_years)
 
 
 def lead(found: Investment) -> str:
-    parameters = found.setting.parameters
+    parameters = found.programme.parameters
     money = parameters.money(parameters.budget)
     if not len(found.levers):
         return tr(
@@ -79,7 +79,7 @@ def lead(found: Investment) -> str:
 
 
 def figures(found: Investment) -> list[Figure]:
-    parameters = found.setting.parameters
+    parameters = found.programme.parameters
     money = parameters.money
     survivors = found.extra_survivors.mean
     in_the_period = wording.number(survivors * parameters.budget_years)
@@ -108,7 +108,7 @@ def figures(found: Investment) -> list[Figure]:
 
 def shopping_list(found: Investment) -> ShownTable:
     """The dearest first."""
-    parameters = found.setting.parameters
+    parameters = found.programme.parameters
     after = found.adopted.combined().parameters
     units = {lever: found.plan.units(lever) for lever in switched_on(parameters)}
     what = [
@@ -126,7 +126,7 @@ def shopping_list(found: Investment) -> ShownTable:
 
 def places(found: Investment) -> ShownTable:
     """Where each AED and recruit goes."""
-    sites, recruits = purchase_wording.titled(found.sites, found.setting), found.recruits
+    sites, recruits = purchase_wording.titled(found.sites, found.programme), found.recruits
     what = (
         sites["status"]
         .map({"add": tr("A new AED"), "cabinet": tr("A 24-hour cabinet")})
@@ -151,12 +151,12 @@ def worth(found: Investment, survivors: Plausible) -> str:
     least, most = map(found.per_qaly, found.cost_range(survivors).values())
     if not least:
         return said
-    per_qaly = purchase_wording.price_range(found.setting.parameters.money, least, most)
+    per_qaly = purchase_wording.price_range(found.programme.parameters.money, least, most)
     return wording.joined(said, tr("That is {price_range} per QALY.", price_range=per_qaly))
 
 
 def next_sum(found: NextSum) -> str:
-    money = found.smaller.setting.parameters.money(NEXT_SUM)
+    money = found.smaller.programme.parameters.money(NEXT_SUM)
     if found.extra_survivors.low <= 0:
         return tr("The next {money} adds too little to tell from chance.", money=money)
     return tr(
@@ -168,10 +168,10 @@ def next_sum(found: NextSum) -> str:
 
 
 def terms(found: Investment) -> str:
-    parameters = found.setting.parameters
+    parameters = found.programme.parameters
     off = [fmt("“{}”", lever.title) for lever in LEVERS if lever not in switched_on(parameters)]
     guessed = any(
-        found.setting.scenario.origin(name)[0] == ASSUMED
+        found.programme.scenario.origin(name)[0] == ASSUMED
         for lever in filter(found.plan.units, LEVERS)
         for name in (lever.one_off_name, lever.yearly_name)
     )
@@ -189,7 +189,7 @@ def for_a_report(found: Investment) -> list[str]:
         lead(found),
         worth(found, found.plausible_survivors()),
         next_sum(found.next_sum()),
-        obstacle(found.setting),
+        obstacle(found.programme),
         wording.equity_costs(found.equity) if found.equity else "",
     ]
     return list(filter(None, said))
@@ -206,7 +206,7 @@ def answer(found: Investment) -> Answer:
     )
     lines = [
         lead(found),
-        obstacle(found.setting),
+        obstacle(found.programme),
         worth(found, found.plausible_survivors()),
         *alone,
         next_sum(found.next_sum()),

@@ -7,14 +7,14 @@ import pandas as pd
 
 from dashboard.present.tables import Column, ShownTable
 from dashboard.present.wording import rows_in_words
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.study.parameters import DECLARED
 from data.text.language import fmt, shown, tr
 from data.text.message import Message
 
 
-def _radii(setting: Setting) -> str:
-    radii_m = setting.radii_m
+def _radii(programme: Programme) -> str:
+    radii_m = programme.radii_m
     if np.ptp(radii_m) == 0:
         return tr("{radii_m:,.0f} m everywhere", radii_m=radii_m[0])
     return tr(
@@ -25,8 +25,8 @@ def _radii(setting: Setting) -> str:
     )
 
 
-def _rules(setting: Setting) -> str:
-    _, stops, sizes = (np.array(column) for column in zip(*setting.zone_rules, strict=True))
+def _rules(programme: Programme) -> str:
+    _, stops, sizes = (np.array(column) for column in zip(*programme.zone_rules, strict=True))
     parts = [
         tr(
             words,
@@ -42,8 +42,8 @@ def _rules(setting: Setting) -> str:
     return "; ".join(parts) or tr("none")
 
 
-def _aeds(setting: Setting) -> str:
-    changes = setting.combined.aeds
+def _aeds(programme: Programme) -> str:
+    changes = programme.combined.aeds
     parts = (
         (Message("{count} placed"), changes.added),
         (Message("{count} moved"), changes.moved),
@@ -51,11 +51,11 @@ def _aeds(setting: Setting) -> str:
         (Message("{count} in cabinets"), changes.in_cabinets),
     )
     detail = ", ".join(tr(words, count=len(items)) for words, items in parts if items)
-    return fmt("{:,}", len(setting.aeds)) + (f" ({detail})" if detail else "")
+    return fmt("{:,}", len(programme.aeds)) + (f" ({detail})" if detail else "")
 
 
 # Each input: what to compare, and how to say it.
-_INPUTS: dict[str, tuple[Callable[[Setting], object], Callable[[Setting], str]]] = {
+_INPUTS: dict[str, tuple[Callable[[Programme], object], Callable[[Programme], str]]] = {
     Message("Alert radii"): (lambda s: s.radii_m.tobytes(), _radii),
     Message("Rules per zone"): (lambda s: tuple(own[1:] for own in s.zone_rules), _rules),
     Message("AEDs"): (lambda s: s.combined.aeds, _aeds),
@@ -70,18 +70,20 @@ _INPUTS: dict[str, tuple[Callable[[Setting], object], Callable[[Setting], str]]]
 }
 
 
-def differences(settings: Sequence[Setting]) -> pd.DataFrame:
+def differences(programmes: Sequence[Programme]) -> pd.DataFrame:
     """One row per input that differs, and one column per scenario."""
     rows = {
-        tr(title): [describe(setting) for setting in settings]
+        tr(title): [describe(programme) for programme in programmes]
         for title, (value, describe) in _INPUTS.items()
-        if len({value(setting) for setting in settings}) > 1
+        if len({value(programme) for programme in programmes}) > 1
     }
     for name, declared in DECLARED.items():
-        values = [getattr(setting.parameters, name) for setting in settings]
+        values = [getattr(programme.parameters, name) for programme in programmes]
         if len(set(values)) > 1:
             rows[tr(declared.title)] = [shown(declared.show(value)) for value in values]
-    return pd.DataFrame.from_dict(rows, orient="index", columns=[s.scenario.name for s in settings])
+    return pd.DataFrame.from_dict(
+        rows, orient="index", columns=[s.scenario.name for s in programmes]
+    )
 
 
 def input_table(differences: pd.DataFrame) -> ShownTable:

@@ -41,7 +41,9 @@ def frontier_chart(
         uniform["benefit"]
         >= 0.995 * np.interp(uniform["cost"], *radii.one_radius_curve.to_numpy().T)
     ]
-    x_title, title = (tr(wording.YEARLY[name]) for name in (radii.unit, radii.setting.scenario.aim))
+    x_title, title = (
+        tr(wording.YEARLY[name]) for name in (radii.unit, radii.programme.scenario.aim)
+    )
     curves = radii.frontiers(RETRACT_RULES if waves else ())
     return charts.frontier(curves, radii.one_radius_curve, on_the_line, marks, x_title, title)
 
@@ -88,7 +90,7 @@ def shortfall_shading(zones: pd.DataFrame, moment: str) -> Shading:
 
 
 def budget_shading(found: Investment) -> Shading:
-    counts = found.recruits["recruits"].reindex(found.setting.zone_ids.index, fill_value=0)
+    counts = found.recruits["recruits"].reindex(found.programme.zone_ids.index, fill_value=0)
     high = max(2, int(wording.roughly(counts.max() / 2)))
     labels = [tr("none"), tr("fewer than {high}", high=high), tr("{low} or more", low=high)]
     return Shading(
@@ -111,7 +113,7 @@ def alone_chart(found: Investment, alone: pd.DataFrame) -> charts.Spec:
 
 
 def recruit_shading(found: Recruitment) -> Shading:
-    aim = found.setting.scenario.aim
+    aim = found.programme.scenario.aim
     title = (
         tr("Minutes a year that one more volunteer saves")
         if aim == "minutes"

@@ -81,9 +81,9 @@ def ranking(found: Dispatch) -> ShownTable:
 
 def volunteers(found: Dispatch) -> ShownTable:
     """The soonest first."""
-    setting = found.incident.setting
-    mode = tr(CHOICE_LABELS["travel_mode"][setting.parameters.behaviour.modes[0]]).lower()
-    titles = aed_titles(setting.study, setting.aeds)
+    programme = found.incident.programme
+    mode = tr(CHOICE_LABELS["travel_mode"][programme.parameters.behaviour.modes[0]]).lower()
+    titles = aed_titles(programme.study, programme.aeds)
     rows = found.tasks.sort_values(["arrival_min", "task"])
     fetches = rows["task"] == "aed"
     fetching = [tr("Fetches the AED: {aed}", aed=titles.get(aed, "")) for aed in rows["aed"]]

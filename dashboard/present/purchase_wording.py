@@ -9,7 +9,7 @@ from dashboard.analyses.purchase import Purchase
 from dashboard.analyses.result import without_shapes
 from dashboard.present import wording
 from dashboard.present.aed_titles import aed_titles
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.text.language import shown, tr
 
 
@@ -17,7 +17,7 @@ def worth(found: Purchase, survivors: Plausible) -> str:
     least, most = found.cost_range(survivors).values()
     if least is None or not survivors.drivers:
         return tr("This plan adds no survivors, whatever is assumed.")
-    price = price_range(found.setting.parameters.money, least, most)
+    price = price_range(found.programme.parameters.money, least, most)
     gained = tr(
         "Plausibly {span} survivors a year, at {price} each.",
         span=wording.span(survivors),
@@ -29,7 +29,7 @@ def worth(found: Purchase, survivors: Plausible) -> str:
 def cost_per_survivor(found: Purchase) -> str:
     """To two digits, or a dash."""
     cost = found.cost_per_extra_survivor
-    return shown(found.setting.parameters.money(wording.roughly(cost))) if cost else "–"
+    return shown(found.programme.parameters.money(wording.roughly(cost))) if cost else "–"
 
 
 def price_range(money: Callable[[float], str], least: float, most: float | None) -> str:
@@ -39,9 +39,9 @@ def price_range(money: Callable[[float], str], least: float, most: float | None)
     )
 
 
-def titled(sites: pd.DataFrame, setting: Setting) -> pd.DataFrame:
+def titled(sites: pd.DataFrame, programme: Programme) -> pd.DataFrame:
     """A plan's sites with a `title`, and a `from_title` for an AED that moves there."""
-    titles = aed_titles(setting.study, setting.aeds)
+    titles = aed_titles(programme.study, programme.aeds)
     own = sites["name"].where(sites["name"] != "", sites["id"]).map(shown)
     return without_shapes(sites).assign(
         title=sites["id"].map(titles).astype(object).fillna(own),

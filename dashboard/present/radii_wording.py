@@ -72,12 +72,12 @@ def figures(found: AlertRadii, best: Optimum | None) -> list[Figure]:
 
 
 def best_plan_saves(radii: Radii, best: Optimum) -> str:
-    aim, saved, choices = radii.setting.scenario.aim, radii.benefit(best.plan), best.plan.zones
+    aim, saved, choices = radii.programme.scenario.aim, radii.benefit(best.plan), best.plan.zones
     if len(choices[["radius_m", *ZoneRule._fields]].drop_duplicates()) == 1:
         words = Message(
             "Within {budget}, the best plan is {radius_m:,.0f} m everywhere, which saves {saved}."
         )
-    elif radii.setting.parameters.equity_weight > 1:
+    elif radii.programme.parameters.equity_weight > 1:
         words = Message(
             "Within {budget}, the best plan for the worst-served saves {saved}; one radius "
             "everywhere saves {even}."
@@ -86,7 +86,7 @@ def best_plan_saves(radii: Radii, best: Optimum) -> str:
         words = Message(
             "Within {budget}, the best plan saves {saved}; one radius everywhere saves {even}."
         )
-    elif radii.setting.locked.any():
+    elif radii.programme.locked.any():
         words = Message(
             "Within {budget}, the best plan around the locks saves {saved}; one radius everywhere "
             "saves {even}."
@@ -142,7 +142,7 @@ def waves_or_radii(found: WaveVerdict, radii: Radii) -> str:
     return tr(
         words,
         share=found.smaller_radii,
-        benefit=tr(wording.AIMS[radii.setting.scenario.aim]).lower(),
+        benefit=tr(wording.AIMS[radii.programme.scenario.aim]).lower(),
     )
 
 
@@ -236,11 +236,11 @@ def _own_lead(radii: Radii, plan: RadiusPlan) -> str:
 
 def _rival(radii: Radii, plan: RadiusPlan, best: Optimum | None) -> str:
     """What the plan's minutes are set against: one radius, or else a radius per zone."""
-    by_minutes = replace(radii, setting=radii.setting.but(aim="minutes"))
+    by_minutes = replace(radii, programme=radii.programme.with_changes(aim="minutes"))
     cost, unit = radii.cost(plan), UNIT_WORDS[radii.unit]
     if plan.zones["radius_m"].nunique() > 1:
         even = by_minutes.one_radius_benefit(cost)
-        if best and radii.setting.scenario.aim == "minutes":
+        if best and radii.programme.scenario.aim == "minutes":
             # At the budget, this is the figure of the best plan's own sentence.
             even = best.one_radius_benefit if round(cost) == round(best.budget) else even
         return tr("{even:,.0f} with one radius and as many {unit}", even=even, unit=unit)

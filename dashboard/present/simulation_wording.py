@@ -177,7 +177,7 @@ def workload(run: Simulation) -> ShownTable:
 def for_a_report(run: Simulation) -> list[str]:
     """The scenario's strategy comes first, and then the rule that it is set against."""
     own, other = run.each[:2]
-    names = [tr(STRATEGIES[one.setting.parameters.strategy].label) for one in (own, other)]
+    names = [tr(STRATEGIES[one.programme.parameters.strategy].label) for one in (own, other)]
     said = [
         tr(
             "With volunteers, {survival} of cardiac arrest patients survive, against "

@@ -6,7 +6,7 @@ from dashboard.analyses.aeds import AedsToday
 from dashboard.analyses.sites import AedPlan
 from dashboard.present import purchase_wording, wording
 from dashboard.present.tables import Answer, Column, Figure, ShownTable
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.resolve.site_options import ruled_out_candidates
 from data.text.language import fmt, shown, tr, tr_count
 from data.text.message import Message, capitalised, listed
@@ -21,11 +21,14 @@ SITE_STATUSES = {
 }
 
 
-def today_lead(setting: Setting, today: AedsToday | None) -> str:
+def today_lead(programme: Programme, today: AedsToday | None) -> str:
     """`today` is None until it has been worked out."""
-    if not setting.aeds:
+    if not programme.aeds:
         return tr("This study has no AEDs yet. Click the map to add one, or find the best sites.")
-    aeds, target = (wording.rows_in_words("aeds", len(setting.aeds)), setting.parameters.target_min)
+    aeds, target = (
+        wording.rows_in_words("aeds", len(programme.aeds)),
+        programme.parameters.target_min,
+    )
     if today is None:
         return tr(
             "With {aeds}, how many patients get a shock within {target:g} minutes?",
@@ -45,7 +48,7 @@ def today_lead(setting: Setting, today: AedsToday | None) -> str:
 
 def today_figures(today: AedsToday) -> list[Figure]:
     now = today.now
-    target = now.setting.parameters.target_min
+    target = now.programme.parameters.target_min
 
     def share(estimate: Estimate) -> str:
         return wording.percent(estimate.mean)
@@ -120,7 +123,7 @@ def figures(found: AedPlan) -> list[Figure]:
             tr("points"),
         ),
         Figure(
-            tr("Shock within {minutes:g} min", minutes=found.setting.parameters.target_min),
+            tr("Shock within {minutes:g} min", minutes=found.programme.parameters.target_min),
             wording.percent(found.after.shock_within_target.mean),
             wording.today(wording.percent(before.shock_within_target.mean)),
         ),
@@ -138,7 +141,7 @@ def figures(found: AedPlan) -> list[Figure]:
 
 
 def costs(found: AedPlan) -> str:
-    parameters = found.setting.parameters
+    parameters = found.programme.parameters
     said = tr(
         "Costs are {cost} once, and {upkeep_per_year} of upkeep a year for {years:g} years. They "
         "leave out the patients' care.",
@@ -165,10 +168,10 @@ def method(found: AedPlan) -> str:
 
 def sites(found: AedPlan) -> ShownTable:
     """Those that are ruled out head the list."""
-    planned = purchase_wording.titled(found.sites, found.setting)
+    planned = purchase_wording.titled(found.sites, found.programme)
     what = planned["status"].map(_status).astype(object)
     what = what.mask(planned["status"] == "move", purchase_wording.moves_here(planned))
-    barred = ruled_out(found.setting)[["id", "title"]].assign(what=tr("Ruled out"))
+    barred = ruled_out(found.programme)[["id", "title"]].assign(what=tr("Ruled out"))
     columns: list[Column] = [
         (tr("Where (click to fix or rule out)"), "title", None),
         (tr("Plan"), "what", None),
@@ -177,13 +180,13 @@ def sites(found: AedPlan) -> ShownTable:
     return ShownTable(pd.concat([barred, planned.assign(what=what)]), columns)
 
 
-def ruled_out(setting: Setting) -> pd.DataFrame:
+def ruled_out(programme: Programme) -> pd.DataFrame:
     """The candidate sites that are ruled out, with a `title`."""
-    return purchase_wording.titled(ruled_out_candidates(setting).assign(from_id=None), setting)
+    return purchase_wording.titled(ruled_out_candidates(programme).assign(from_id=None), programme)
 
 
 def before_and_after(found: AedPlan) -> ShownTable:
-    minutes = found.setting.parameters.target_min
+    minutes = found.programme.parameters.target_min
     measures: list[Column] = [
         (tr("Survival"), "survival", "{:.2%}"),
         (tr("Mean min to CPR"), "cpr_min", "{:.1f}"),
@@ -193,7 +196,7 @@ def before_and_after(found: AedPlan) -> ShownTable:
         (tr("Ambulance first"), "ambulance_first", "{:.0%}"),
     ]
     rows = pd.DataFrame(
-        {"case": shown(title), "aeds": len(case.setting.aeds)}
+        {"case": shown(title), "aeds": len(case.programme.aeds)}
         | {name: getattr(case, name).mean for _, name, _ in measures}
         for title, case in found.cases.items()
     )

@@ -34,7 +34,7 @@ def recruits_save(found: Recruitment) -> str:
     placed, spread = (
         wording.number(found.extra(side)) for side in (found.after, found.by_population)
     )
-    if found.setting.scenario.aim == "minutes":
+    if found.programme.scenario.aim == "minutes":
         return tr_count(
             "{count:,} recruit in the right zones would save {placed} more minutes a year; spread "
             "by population, {spread}.",
@@ -58,7 +58,7 @@ def recruits_save(found: Recruitment) -> str:
 def recruit_figures(found: Recruitment) -> list[Figure]:
     before = found.before
     after = found.after
-    volunteers = found.setting.figures["volunteers"].sum()
+    volunteers = found.programme.figures["volunteers"].sum()
     return [
         Figure(
             tr("Minutes saved a year"),
@@ -84,7 +84,7 @@ def recruit_figures(found: Recruitment) -> list[Figure]:
 
 
 def recruit_zones(found: Recruitment) -> ShownTable:
-    aim = found.setting.scenario.aim
+    aim = found.programme.scenario.aim
     ranked = found.zones.sort_values(["recruits", f"first_recruit_{aim}"], ascending=False)
     columns: list[Column] = [
         (tr("Zone"), "zone", None),
@@ -220,7 +220,7 @@ def shortfall_figures(found: Shortfall, rows: pd.DataFrame, moment: str) -> list
 
 def answer(found: Allocation) -> Answer:
     lines = [wording.headline(found.headline)]
-    parameters = found.setting.parameters
+    parameters = found.programme.parameters
     if found.posting:
         lines += _on_posting(found.posting, parameters)
     if found.recruitment:

@@ -62,7 +62,7 @@ class Section:
 
 
 def render(findings: Findings) -> str:
-    setting, study = findings.setting, findings.setting.study
+    programme, study = findings.programme, findings.programme.study
     parts = (_budget, _survival, _radii, _aeds, _volunteers, _scenarios)
     with ThreadPoolExecutor(2) as threads:
         sections = list(
@@ -77,19 +77,19 @@ def render(findings: Findings) -> str:
         joined=Message.joined,
         language=current_language(),
         study=shown(study.name),
-        scenario=setting.scenario.name,
+        scenario=programme.scenario.name,
         today=written_date(date.today(), "d MMMM y"),
         version=version("heartreach"),
         seed=findings.seed,
         incidents=findings.strategies.tally.count,
-        caveats=wording.sentence(setting.caveats()),
+        caveats=wording.sentence(programme.caveats()),
         not_for_dispatch=tr(wording.NOT_FOR_DISPATCH),
         board=sections.pop(0) if findings.budget else None,
         sections=sections,
-        profile=PROFILES[setting.scenario.profile].title,
+        profile=PROFILES[programme.scenario.profile].title,
         assumptions=assumptions(findings)
         .set_index("parameter")
-        .loc[list(dict.fromkeys([*LEADING, *setting.scenario.own_parameters]))]
+        .loc[list(dict.fromkeys([*LEADING, *programme.scenario.own_parameters]))]
         .to_dict("records"),
         layers=[
             (tr(LAYER_WORDS[kind]), len(layer), tr(ORIGIN_WORDS[layer.origin]), shown(layer.source))
@@ -130,7 +130,7 @@ def _chart(spec: charts.Spec, height_px: int, width_px: int = _CHART_WIDTH_PX) -
 def _map(
     findings: Findings, shading: Shading, *, aeds: Any = None, aed_words: str = ""
 ) -> dict[str, Any]:
-    image = picture(findings.setting.study, zones=shading, aeds_lon_lat=aeds)
+    image = picture(findings.programme.study, zones=shading, aeds_lon_lat=aeds)
     legend = list(zip(shading.colours, shading.labels, strict=True))
     if (shading.classes < 0).any():
         legend.append((palette.NO_DATA, tr("no incident drawn")))
@@ -143,7 +143,7 @@ def _budget(findings: Findings) -> Section | None:
     """The first page, for a board."""
     if (found := findings.budget) is None:
         return None
-    parameters = found.setting.parameters
+    parameters = found.programme.parameters
     alone = found.alone()
     zones = found.before.by_zone()
     shading = (
@@ -164,7 +164,7 @@ def _budget(findings: Findings) -> Section | None:
         ],
         [_chart(exhibits.alone_chart(found, alone), 110 + 25 * len(alone), _CHART_WIDTH_PX // 2)],
         [spelled(*budget_wording.shopping_list(found))],
-        [budget_wording.terms(found), _what_follows(findings.setting.scenario, found.plan)],
+        [budget_wording.terms(found), _what_follows(findings.programme.scenario, found.plan)],
         [
             (
                 wording.number(found.extra_survivors.mean * parameters.budget_years),
@@ -218,7 +218,7 @@ def _survival(findings: Findings) -> Section:
 def _radii(findings: Findings) -> Section:
     drawn = findings.radii
     best = findings.best_radii
-    parameters = findings.setting.parameters
+    parameters = findings.programme.parameters
     minutes = drawn.plan.zones["minutes_saved"].to_numpy()
     shadings = [Shading.of(tr("Minutes saved a year"), minutes)]
     if best:
@@ -245,7 +245,7 @@ def _aeds(findings: Findings) -> Section | None:
         return None
     new = site_wording.new_sites(found)
     today = found.before.by_zone("shock_min")
-    target_min = findings.setting.parameters.target_min
+    target_min = findings.programme.parameters.target_min
     shadings = [
         exhibits.shock_shading(today[moment].to_numpy(), moment, target_min)
         for moment in wording.MOMENTS
@@ -307,11 +307,11 @@ def _volunteers(findings: Findings) -> Section:
 def _scenarios(findings: Findings) -> Section | None:
     if (run := findings.scenarios) is None:
         return None
-    own_name = fmt("“{}”", findings.setting.scenario.name)
+    own_name = fmt("“{}”", findings.programme.scenario.name)
     said = []
     shadings = []
     for other in run.each[1:]:
-        name = fmt("“{}”", other.setting.scenario.name)
+        name = fmt("“{}”", other.programme.scenario.name)
         change = other.against(run.first)
         verdict = simulation_wording.verdict(change.survival, name, own_name)
         how_sure = simulation_wording.stays_ahead(
@@ -328,6 +328,6 @@ def _scenarios(findings: Findings) -> Section | None:
             spelled(
                 simulation_wording.with_changes(run.table(), 0), simulation_wording.SCENARIO_COLUMNS
             ),
-            spelled(*comparison.input_table(comparison.differences(run.settings))),
+            spelled(*comparison.input_table(comparison.differences(run.programmes))),
         ],
     )

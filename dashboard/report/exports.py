@@ -12,7 +12,7 @@ from dashboard.analyses.result import without_shapes
 from dashboard.present import wording
 from dashboard.present.comparison import differences
 from data.files import exports
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.storage import study_file
 from data.study.parameters import DECLARED, HEADINGS
 from data.text.language import ENGLISH, shown, speaking, tr
@@ -22,12 +22,12 @@ _LIST_OF_SHEETS_BYTES = 100_000
 
 
 def assumptions(findings: Findings) -> pd.DataFrame:
-    scenario = findings.setting.scenario
+    scenario = findings.programme.scenario
     return pd.DataFrame(
         {
             "group": tr(HEADINGS[declared.heading]),
             "assumption": tr(declared.title),
-            "value": _value(findings.setting, name),
+            "value": _value(findings.programme, name),
             "origin": tr(wording.ORIGINS[scenario.origin(name)[0]]),
             "source": tr(scenario.origin(name)[1]),
             "parameter": name,
@@ -36,9 +36,9 @@ def assumptions(findings: Findings) -> pd.DataFrame:
     )
 
 
-def _value(setting: Setting, name: str) -> str:
-    assumed = DECLARED[name].show(getattr(setting.scenario.parameters, name))
-    planned = DECLARED[name].show(getattr(setting.parameters, name))
+def _value(programme: Programme, name: str) -> str:
+    assumed = DECLARED[name].show(getattr(programme.scenario.parameters, name))
+    planned = DECLARED[name].show(getattr(programme.parameters, name))
     if planned == assumed:
         return shown(assumed)
     return tr("{assumed}, and {planned} with the adopted plan", assumed=assumed, planned=planned)
@@ -67,7 +67,7 @@ def workbook(findings: Findings) -> bytes:
     if findings.scenarios:
         tables["Scenarios"] = findings.scenarios.table()
         tables["What differs"] = (
-            differences(findings.scenarios.settings).rename_axis("What differs ").reset_index()
+            differences(findings.scenarios.programmes).rename_axis("What differs ").reset_index()
         )
     if findings.sites:
         tables["AED sites"] = findings.sites.sites
@@ -75,8 +75,8 @@ def workbook(findings: Findings) -> bytes:
     if findings.posting:
         tables["Posting"] = findings.posting.zones
         tables["Posting methods"] = findings.posting.comparison
-    tables["Zone figures"] = findings.setting.figures.table.join(
-        findings.setting.figures.origins.add_suffix(" is")
+    tables["Zone figures"] = findings.programme.figures.table.join(
+        findings.programme.figures.origins.add_suffix(" is")
     )
     tables["Assumptions"] = assumptions(findings)
     return exports.to_xlsx({name: without_shapes(table) for name, table in tables.items()})
@@ -101,8 +101,8 @@ def result_layers(findings: Findings) -> dict[str, gpd.GeoDataFrame]:
     simulated = findings.strategies.first.by_zone()[["incidents", "survival", "day", "night"]]
     zones = findings.radii.zones.join(simulated.add_prefix("simulated_"))
     layers = {"zone_results": zones}
-    if findings.setting.aeds:
-        layers["scenario_aeds"] = findings.setting.aeds.frame
+    if findings.programme.aeds:
+        layers["scenario_aeds"] = findings.programme.aeds.frame
     if findings.sites:
         layers["aed_plan"] = findings.sites.sites
     return layers

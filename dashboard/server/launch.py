@@ -139,7 +139,7 @@ def _open(study: str | None, language: str | None, layers: Router) -> None:
         BROWSERS.launch = Launch(content, _origin(study), language)
         layers.routes += routes()
         # The first page needs these too, and the browser is still busy.
-        _ = BROWSERS.launch.content.setting.routers, import_module("folium.plugins")
+        _ = BROWSERS.launch.content.programme.routers, import_module("folium.plugins")
         drawn_layers(content.study)
         gc.freeze()  # the libraries' objects live for ever, and need not slow each collection
     finally:

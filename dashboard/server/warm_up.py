@@ -32,4 +32,4 @@ def _prepare(workspace: Workspace, study: Study) -> None:
 
     with suppress(CancelledError, InputError):  # the page that needs it will say what is wrong
         stop_if_left(0)
-        Radii(workspace.setting).prepare(stop_if_left)
+        Radii(workspace.programme).prepare(stop_if_left)

@@ -42,7 +42,7 @@ class Workspace:
         self._states = PageStates()
         self.revision, notices = browser.first_revision(mark)
         self.content = self.revision.content
-        self.setting = self.content.setting
+        self.programme = self.content.programme
         self.tell(*notices)
         if mark and mark.work_id == self.work_id:
             self._select(mark.scenario_id)
@@ -247,7 +247,7 @@ class Workspace:
         """Shows another scenario, and saves nothing."""
         self.revision = replace(self.revision, content=self.revision.content.showing(scenario_id))
         self.content = self.content.showing(scenario_id)
-        self.setting = self.content.setting
+        self.programme = self.content.programme
 
     def _show(self, revision: Revision, unsaved: StudyFile | None = None) -> None:
         left = self.place
@@ -256,5 +256,5 @@ class Workspace:
         self.save_problem = ""
         if left != self.place:
             self.browser.jobs.forget(self.tab_id)
-        if self.setting.study is not self.study or self.setting.scenario != self.scenario:
-            self.setting = self.content.setting
+        if self.programme.study is not self.study or self.programme.scenario != self.scenario:
+            self.programme = self.content.programme

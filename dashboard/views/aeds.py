@@ -21,7 +21,7 @@ from dashboard.server.workspace import Workspace
 from dashboard.views import aeds_map, assumptions, controls, display, map_widget, runs
 from data.files import exports
 from data.resolve.aed_edits import with_aed_moved, with_new_aed, without_aed
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.resolve.site_options import Ask
 from data.study.aed_changes import AedChanges
 from data.study.scenario import Scenario
@@ -58,7 +58,7 @@ class State:
     asked: bool | None = None  # whether a plan is shown, and not today; None on a first look
     selected: str | None = None
     shading: Shading | None = None
-    shading_of: tuple[Setting, str] | None = None
+    shading_of: tuple[Programme, str] | None = None
 
     @property
     def question(self) -> SiteQuestion:
@@ -66,19 +66,19 @@ class State:
 
 
 def show(workspace: Workspace) -> None:
-    state, setting, layout = workspace.view(State), workspace.setting, display.Layout()
-    state.total = len(setting.aeds) if state.total is None else state.total
+    state, programme, layout = workspace.view(State), workspace.programme, display.Layout()
+    state.total = len(programme.aeds) if state.total is None else state.total
     if state.asked is None:
-        state.asked = setting.combined.aeds == AedChanges() and not obstacle(setting)
+        state.asked = programme.combined.aeds == AedChanges() and not obstacle(programme)
     with layout.controls:
         _controls(workspace, layout, state)
     question = state.question
-    finding = partial(_find_sites, setting, question)
-    result = workspace.job("sites", (setting, question), finding).result if state.asked else None
-    if state.shading_of and state.shading_of[0].study is not setting.study:
+    finding = partial(_find_sites, programme, question)
+    result = workspace.job("sites", (programme, question), finding).result if state.asked else None
+    if state.shading_of and state.shading_of[0].study is not programme.study:
         state.shading = None
     with layout.map:
-        view = aeds_map.view(setting, result, state.moment, state.selected, state.shading)
+        view = aeds_map.view(programme, result, state.moment, state.selected, state.shading)
         map_widget.show(view, workspace, "aeds", partial(_on_map, workspace, state))
 
     with layout.panel:
@@ -91,15 +91,15 @@ def show(workspace: Workspace) -> None:
             if state.shading_of is None:  # a first look, with nothing to show until the plan comes
                 _today_figures_or_progress(workspace)
             doing = tr("Trying sites on simulated incidents")
-            if display.awaited(workspace, "sites", (setting, question), doing, finding):
+            if display.awaited(workspace, "sites", (programme, question), doing, finding):
                 st.rerun()
-    layout.lead(site_wording.lead(result) if result else site_wording.today_lead(setting, today))
-    layout.footer(workspace.study, setting.caveats())
+    layout.lead(site_wording.lead(result) if result else site_wording.today_lead(programme, today))
+    layout.footer(workspace.study, programme.caveats())
     # The streets' colours take as long again as the answer, so they follow it.
-    wanted = (result.after.setting if result else setting).essentials, state.moment
+    wanted = (result.after.programme if result else programme).response_inputs, state.moment
     if (result or today) and state.shading_of != wanted:
         state.shading = shock_shading(
-            minutes_to_a_shock(*wanted), state.moment, setting.parameters.target_min
+            minutes_to_a_shock(*wanted), state.moment, programme.parameters.target_min
         )
         state.shading_of = wanted
         st.rerun()
@@ -107,9 +107,9 @@ def show(workspace: Workspace) -> None:
         fill()
 
 
-def _find_sites(setting: Setting, question: SiteQuestion, job: Job[AedPlan]) -> AedPlan:
+def _find_sites(programme: Programme, question: SiteQuestion, job: Job[AedPlan]) -> AedPlan:
     with in_turn(job):
-        return plan_sites(setting, question, job.report)
+        return plan_sites(programme, question, job.report)
 
 
 def _controls(workspace: Workspace, layout: display.Layout, state: State) -> None:
@@ -156,13 +156,13 @@ def _placing(study: Study, state: State, event: map_widget.Event, scenario: Scen
 
 
 def _today_figures_or_progress(workspace: Workspace) -> AedsToday | None:
-    setting = workspace.setting
+    programme = workspace.programme
     today = display.awaited(
         workspace,
         "today",
-        setting.essentials,
+        programme.response_inputs,
         tr("Simulating incidents"),
-        lambda job: aeds_today(setting, job.report),
+        lambda job: aeds_today(programme, job.report),
     )
     if today:
         display.figures(*site_wording.today_figures(today))
@@ -170,14 +170,14 @@ def _today_figures_or_progress(workspace: Workspace) -> AedsToday | None:
 
 
 def _today(workspace: Workspace, state: State) -> AedsToday | None:
-    setting, today = workspace.setting, _today_figures_or_progress(workspace)
-    if reason := obstacle(setting):
+    programme, today = workspace.programme, _today_figures_or_progress(workspace)
+    if reason := obstacle(programme):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             display.message(reason)
-            if setting.sends_nobody_for_an_aed and setting.parameters.told_fetch_fetches:
+            if programme.sends_nobody_for_an_aed and programme.parameters.told_fetch_fetches:
                 controls.button(tr("Send for AEDs too"), lambda: workspace.assume(strategy="best"))
     _selected(workspace, state)
-    if setting.combined.aeds != AedChanges():
+    if programme.combined.aeds != AedChanges():
         controls.button(
             tr("Undo all AED changes"),
             partial(
@@ -186,14 +186,14 @@ def _today(workspace: Workspace, state: State) -> AedsToday | None:
                 tr("The AEDs are the study's own again, without those of adopted plans."),
             ),
         )
-    aeds = setting.aeds.frame
+    aeds = programme.aeds.frame
     if len(aeds):
         columns: list[Column] = [
             (tr("AED (click to select)"), "title", None),
             (tr("Hours"), "hours", None),
         ]
         rows = aeds.assign(
-            title=aed_titles(setting.study, setting.aeds).to_numpy(),
+            title=aed_titles(programme.study, programme.aeds).to_numpy(),
             hours=aeds["hours"].map(wording.opening_hours),
         )
         display.table(
@@ -208,13 +208,13 @@ def _today(workspace: Workspace, state: State) -> AedsToday | None:
 
 def _selected(workspace: Workspace, state: State, plan: pd.DataFrame | None = None) -> None:
     """`plan` has the sites of the plan in view."""
-    site, setting = state.selected, workspace.setting
+    site, programme = state.selected, workspace.programme
     if site is None:
         return
-    standing = aed_titles(setting.study, setting.aeds).to_dict()
-    listed_sites = site_wording.ruled_out(setting)
+    standing = aed_titles(programme.study, programme.aeds).to_dict()
+    listed_sites = site_wording.ruled_out(programme)
     if plan is not None:
-        listed_sites = pd.concat([listed_sites, titled(plan, setting)])
+        listed_sites = pd.concat([listed_sites, titled(plan, programme)])
     titles = standing | dict(zip(listed_sites["id"], listed_sites["title"], strict=True))
     if site not in titles:
         return
@@ -223,7 +223,7 @@ def _selected(workspace: Workspace, state: State, plan: pd.DataFrame | None = No
         scenario = workspace.scenario
         lists = {n: tuple(s for s in getattr(scenario, n) if s != site) for n in (name, other)}
         lists[name] += (site,) * on
-        workspace.edit(lambda scenario: scenario.but(**lists))
+        workspace.edit(lambda scenario: scenario.with_changes(**lists))
 
     with st.container(horizontal=True, vertical_alignment="center", border=True):
         display.heading(titles[site])
@@ -243,7 +243,7 @@ def _selected(workspace: Workspace, state: State, plan: pd.DataFrame | None = No
             about=site,
         )
         if plan is None and site in standing:
-            remove = partial(without_aed, setting.study, aed_id=site)
+            remove = partial(without_aed, programme.study, aed_id=site)
             controls.button(tr("Remove"), partial(workspace.edit, remove), about=site)
 
 

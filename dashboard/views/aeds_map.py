@@ -11,7 +11,7 @@ from dashboard.present.aed_titles import aed_titles
 from dashboard.present.purchase_wording import titled
 from dashboard.present.shading import Shading
 from dashboard.views.map_widget import MapView, lines
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.study.hours import MOMENT_SLOTS
 from data.text.language import tr
 from data.text.message import Message, capitalised
@@ -29,14 +29,14 @@ _PLAN_SYMBOLS = {
 
 
 def view(
-    setting: Setting,
+    programme: Programme,
     result: AedPlan | None,
     moment: str,
     selected: str | None,
     shading: Shading | None,
 ) -> MapView:
-    found = MapView(setting.study)
-    if setting.study.get("streets"):
+    found = MapView(programme.study)
+    if programme.study.get("streets"):
         found.street_shading = shading
     else:
         found.zone_shading = shading
@@ -45,14 +45,14 @@ def view(
         return (
             kind
             + " selected" * (site == selected)
-            + " fixed" * (site in setting.scenario.fixed_sites)
+            + " fixed" * (site in programme.scenario.fixed_sites)
         )
 
     if result is None:
         found.hint, found.clicks = tr("Click to add an AED. Drag one to move it."), "point"
-        aeds, is_open = setting.aeds, setting.aed_hours.at(MOMENT_SLOTS[moment])
-        placed = {aed.id for aed in setting.combined.aeds.added}
-        titles = aed_titles(setting.study, aeds)
+        aeds, is_open = programme.aeds, programme.aed_hours.at(MOMENT_SLOTS[moment])
+        placed = {aed.id for aed in programme.combined.aeds.added}
+        titles = aed_titles(programme.study, aeds)
         rows = list(enumerate(zip(titles.index, titles, aeds.frame["hours"], strict=True)))
         for row, (site, title, hours) in rows[-_MOST_MARKS:]:
             kind = "aed new" if site in placed else "aed" if is_open[row] else "aed closed"
@@ -66,8 +66,8 @@ def view(
         }
     else:
         found.hint = tr("Click a site to fix it or rule it out.")
-        mark_plan(found, titled(result.sites, result.setting), style)
-    for site in site_wording.ruled_out(setting).itertuples():
+        mark_plan(found, titled(result.sites, result.programme), style)
+    for site in site_wording.ruled_out(programme).itertuples():
         tip = lines(site.title, _RULED_OUT)
         found.mark(style("aed barred", site.id), (site.lon, site.lat), tip, site.id)
         found.legend["aed barred"] = _RULED_OUT

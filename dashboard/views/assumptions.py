@@ -77,7 +77,7 @@ def _profile(workspace: Workspace, groups: list[str]) -> None:
         if own:
             controls.button(
                 tr("Reset"),
-                lambda: workspace.edit(lambda now: now.assuming(**own).but(fitted={})),
+                lambda: workspace.edit(lambda now: now.assuming(**own).with_changes(fitted={})),
             )
 
 
@@ -92,7 +92,7 @@ def _parameter(workspace: Workspace, name: str) -> None:
     )
     controls.parameter(workspace, name, hint=hint)
     display.origin(origin)
-    planned = getattr(workspace.setting.parameters, name)
+    planned = getattr(workspace.programme.parameters, name)
     if planned != getattr(scenario.parameters, name):
         display.note(tr("The adopted plan makes this {value}.", value=declared.show(planned)))
 

@@ -21,7 +21,7 @@ from dashboard.views import (
 )
 from dashboard.views.map_widget import MapView, lines
 from data.files import exports
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.study.levers import LEVERS
 from data.study.parameters import DECLARED
 from data.study.scenario import Scenario
@@ -30,7 +30,10 @@ from data.text.language import tr
 
 def show(workspace: Workspace) -> None:
     # An adopted plan stays in view, and another amount replaces it.
-    setting, layout = Setting(workspace.study, workspace.scenario.before_budget), display.Layout()
+    programme, layout = (
+        Programme(workspace.study, workspace.scenario.before_budget),
+        display.Layout(),
+    )
     with layout.controls:
         controls.parameter(workspace, "budget", step=10_000.0, format="%.0f")
         controls.parameter(workspace, "budget_years")
@@ -40,13 +43,13 @@ def show(workspace: Workspace) -> None:
         found = display.awaited(
             workspace,
             "budget",
-            setting,
+            programme,
             tr("Trying mixes on simulated incidents"),
-            partial(_invest, setting),
+            partial(_invest, programme),
             patience_s=4,
         )
     with layout.map:
-        map_widget.show(_map(setting, found), workspace, "budget")
+        map_widget.show(_map(programme, found), workspace, "budget")
     layout.lead(budget_wording.lead(found) if found else tr("Where would the money save most?"))
     with layout.controls:
         _adopting(workspace, found)
@@ -64,14 +67,14 @@ def show(workspace: Workspace) -> None:
             for name, draw in parts.items()
         }
         display.tabs("budget", {**tabs, tr("Levers and costs"): partial(_levers, workspace)})
-    layout.footer(workspace.study, found.caveats if found else setting.caveats())
+    layout.footer(workspace.study, found.caveats if found else programme.caveats())
     for fill in late_lines:
         fill()
 
 
-def _invest(setting: Setting, job: Job[Investment]) -> Investment:
+def _invest(programme: Programme, job: Job[Investment]) -> Investment:
     with in_turn(job):
-        return invest(setting, progress=job.report)
+        return invest(programme, progress=job.report)
 
 
 def _adopting(workspace: Workspace, found: Investment | None) -> None:
@@ -96,7 +99,7 @@ def _adopting(workspace: Workspace, found: Investment | None) -> None:
 def _answer(workspace: Workspace, found: Investment) -> list[Callable[[], None]]:
     """Returns what fills the lines that take a while."""
     display.figures(*budget_wording.figures(found))
-    if reason := obstacle(found.setting):
+    if reason := obstacle(found.programme):
         display.message(reason)
     return [
         runs.plausible_line(
@@ -105,7 +108,7 @@ def _answer(workspace: Workspace, found: Investment) -> list[Callable[[], None]]
         runs.late_line(
             workspace,
             "next-sum",
-            found.setting,
+            found.programme,
             tr("Trying a little more money"),
             found.next_sum,
             budget_wording.next_sum,
@@ -130,11 +133,11 @@ def _shopping_list(workspace: Workspace, found: Investment) -> None:
 
 
 def _against_money(workspace: Workspace, found: Investment) -> None:
-    parameters = found.setting.parameters
+    parameters = found.programme.parameters
     curve = display.awaited(
         workspace,
         "curve",
-        found.setting,
+        found.programme,
         tr("Trying other amounts"),
         lambda job: found.curve(job.report),
     )
@@ -149,7 +152,7 @@ def _alone(workspace: Workspace, found: Investment) -> None:
     alone = display.awaited(
         workspace,
         "alone",
-        found.setting,
+        found.programme,
         tr("Trying each lever alone"),
         lambda job: found.alone(job.report),
     )
@@ -179,20 +182,20 @@ def _levers(workspace: Workspace) -> None:
     )
 
 
-def _map(setting: Setting, found: Investment | None) -> MapView:
-    view = MapView(setting.study)
-    standing = setting.aeds.frame["id"]
+def _map(programme: Programme, found: Investment | None) -> MapView:
+    view = MapView(programme.study)
+    standing = programme.aeds.frame["id"]
     if found:
         standing = standing[~standing.isin([*found.sites["id"], *found.sites["from_id"]])]
-    view.scatter(setting.aeds.lon_lat[standing.index], palette.GREEN, 3)
+    view.scatter(programme.aeds.lon_lat[standing.index], palette.GREEN, 3)
     view.legend = {"dot green": tr("AED, as it is")}
     if found:
-        aeds_map.mark_plan(view, purchase_wording.titled(found.sites, setting))
+        aeds_map.mark_plan(view, purchase_wording.titled(found.sites, programme))
     if found and len(found.recruits):
         counts = found.recruits["recruits"]
         view.zone_shading = exhibits.budget_shading(found)
         view.zone_tips = [
             lines(name, tr("Recruit {count}", count=counts.get(zone, 0)))
-            for zone, name in setting.figures.table["label"].items()
+            for zone, name in programme.figures.table["label"].items()
         ]
     return view

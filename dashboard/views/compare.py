@@ -13,7 +13,7 @@ from dashboard.present.tables import Column
 from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, map_widget, runs
 from dashboard.views.map_widget import MapView, lines
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.storage.study_file import StudyFile
 from data.study.scenario import Scenario
 from data.text.language import fmt, shown, tr
@@ -69,7 +69,7 @@ def show(workspace: Workspace) -> None:
     scenarios = (others[state.against], current, *(others[name] for name in state.also))
     with layout.panel:
         result = runs.simulation(
-            workspace, "compare", [Setting(workspace.study, s) for s in scenarios]
+            workspace, "compare", [Programme(workspace.study, s) for s in scenarios]
         )
     names, changes, finish = (fmt("“{}”", current.name), fmt("“{}”", state.against)), None, None
     if result is None:
@@ -97,17 +97,17 @@ def show(workspace: Workspace) -> None:
             )
     with layout.map:
         map_widget.show(_map(workspace, changes, state.measure), workspace, "compare")
-    layout.footer(workspace.study, workspace.setting.caveats())
+    layout.footer(workspace.study, workspace.programme.caveats())
     if finish:
         finish()
 
 
 def _what_if(workspace: Workspace) -> dict[str, Scenario]:
     """With one scenario there is nothing to compare, so the page opens on an example."""
-    setting = workspace.setting
-    halved = dict(zip(setting.zone_ids, (setting.radii_m / 2).tolist(), strict=True))
+    programme = workspace.programme
+    halved = dict(zip(programme.zone_ids, (programme.radii_m / 2).tolist(), strict=True))
     name = stored("Example: smaller radii")
-    return {name: setting.scenario.but(name=name, radii_m=halved)}
+    return {name: programme.scenario.with_changes(name=name, radii_m=halved)}
 
 
 def _side_by_side(result: Simulation) -> None:
@@ -115,7 +115,7 @@ def _side_by_side(result: Simulation) -> None:
     display.table(
         "scenarios", simulation_wording.with_changes(table, 0), simulation_wording.SCENARIO_COLUMNS
     )
-    inputs = comparison.differences(result.settings)
+    inputs = comparison.differences(result.programmes)
     if inputs.empty:
         display.text(
             tr("These scenarios have the same inputs. Change this one on any page, and come back.")

@@ -187,7 +187,7 @@ def aim(workspace: Workspace) -> None:
         st.selectbox,
         tr("Aim for"),
         workspace.scenario.aim,
-        lambda aim: workspace.edit(lambda scenario: scenario.but(aim=aim)),
+        lambda aim: workspace.edit(lambda scenario: scenario.with_changes(aim=aim)),
         options=list(AIMS),
         format_func=AIMS.get,
     )

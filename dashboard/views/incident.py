@@ -65,11 +65,11 @@ class State:
 
 
 def show(workspace: Workspace) -> None:
-    state, setting, layout = workspace.view(State), workspace.setting, display.Layout()
-    incident = RoutedIncident(setting, state.question(workspace))
+    state, programme, layout = workspace.view(State), workspace.programme, display.Layout()
+    incident = RoutedIncident(programme, state.question(workspace))
     if state.radius_m is not None and state.radius_of != (incident.zone, incident.zone_radius_m):
         state.radius_m = None
-        incident = RoutedIncident(setting, state.question(workspace))
+        incident = RoutedIncident(programme, state.question(workspace))
     state.radius_of = (incident.zone, incident.zone_radius_m)
     found = dispatch(incident)
 
@@ -101,7 +101,7 @@ def _on_map(state: State, event: Event) -> None:
 
 
 def _playback(incident: RoutedIncident, found: Dispatch, state: State) -> dict[str, Any]:
-    if state.playable[0] != (asked := (incident.setting.scenario, incident.question)):
+    if state.playable[0] != (asked := (incident.programme.scenario, incident.question)):
         state.playable = asked, new_key()
     script = playback.script(incident, found, state.draws) if state.wants_a_draw else None
     state.wants_a_draw = False
@@ -198,9 +198,9 @@ def _about(found: Dispatch) -> None:
 
 
 def _map(incident: RoutedIncident, found: Dispatch, state: State) -> MapView:
-    setting, question, tasks = incident.setting, incident.question, found.plan.tasks[0]
+    programme, question, tasks = incident.programme, incident.question, found.plan.tasks[0]
     view = MapView(
-        setting.study,
+        programme.study,
         tr("Click to place an incident. Click a volunteer or AED to take it out."),
         clicks="point",
         picks_found=True,
@@ -219,10 +219,10 @@ def _map(incident: RoutedIncident, found: Dispatch, state: State) -> MapView:
             dashed=incident.has_straight_ways,
         )
 
-    if isinstance(setting.supply, AtHome):
-        away_m = distances_m(setting.supply.points.xy, incident.xy)
+    if isinstance(programme.supply, AtHome):
+        away_m = distances_m(programme.supply.points.xy, incident.xy)
         around = (away_m > incident.radius_m) & (away_m < _SHOWN_AROUND_M)
-        view.scatter(setting.volunteers.lon_lat[around][:1000], palette.GREY)
+        view.scatter(programme.volunteers.lon_lat[around][:1000], palette.GREY)
     for number, (name, *lon_lat) in enumerate(incident.volunteers.to_numpy()):
         kind, words = _TASKS[tasks[number]]
         if tasks[number] and found.in_waves:
@@ -240,11 +240,11 @@ def _map(incident: RoutedIncident, found: Dispatch, state: State) -> MapView:
     for name, *lon_lat in incident.taken_out.to_numpy():
         view.mark("out", lon_lat, lines(name, tr("Taken out; click to put back")), f"v{name}")
 
-    aeds, is_open = setting.aeds, setting.aed_hours.at(question.slot)
+    aeds, is_open = programme.aeds, programme.aed_hours.at(question.slot)
     used = set(found.tasks["aed"][tasks == FETCH])
-    away_m = distances_m(setting.xy(aeds), incident.xy)
+    away_m = distances_m(programme.xy(aeds), incident.xy)
     rows = np.argsort(away_m)[: min(_MOST_MARKS, int((away_m < _SHOWN_AROUND_M).sum()))]
-    titled = aeds.frame[["id", "hours"]].assign(title=aed_titles(setting.study, aeds).to_numpy())
+    titled = aeds.frame[["id", "hours"]].assign(title=aed_titles(programme.study, aeds).to_numpy())
     for row, (key, hours, title) in zip(rows, titled.to_numpy()[rows], strict=True):
         kind = (
             "out"

@@ -164,7 +164,7 @@ def _payload(view: MapView, workspace: Workspace) -> dict[str, Any]:
         "study": publish(Published(study)),
         "tiles": publish(Published(study, view.street_shading)),
         "search": study is workspace.study
-        and publish(Published(study, aeds=workspace.setting.aeds)),
+        and publish(Published(study, aeds=workspace.programme.aeds)),
         "hasStreets": bool(study.get("streets")),
         "styles": list(map(vars, STYLES)),
         "shades": view.street_shading and [*view.street_shading.colours, palette.NO_DATA],

@@ -13,7 +13,7 @@ _MOST_STAND_INS = 100_000
 
 
 def offer_volunteers(workspace: Workspace) -> None:
-    count = int(min(_MOST_STAND_INS, max(50, workspace.setting.figures["volunteers"].sum())))
+    count = int(min(_MOST_STAND_INS, max(50, workspace.programme.figures["volunteers"].sum())))
     display.message(
         tr(
             "This needs volunteers. Add your own list on the Study page, or try it with made-up "

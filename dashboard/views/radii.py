@@ -44,10 +44,10 @@ _PLANS = {"best": Message("Best plan"), "drawn": Message("Your plan")}
 
 
 def show(workspace: Workspace) -> None:
-    state, setting, layout = workspace.view(State), workspace.setting, display.Layout()
-    radii = Radii(setting)
-    if state.values and state.attribute in filter_attributes(setting):
-        narrowed = Radii(setting, (str(state.attribute), state.values))
+    state, programme, layout = workspace.view(State), workspace.programme, display.Layout()
+    radii = Radii(programme)
+    if state.values and state.attribute in filter_attributes(programme):
+        narrowed = Radii(programme, (str(state.attribute), state.values))
         radii = narrowed if len(narrowed.scope) else radii
     with layout.panel:
         ready = display.awaited(
@@ -62,12 +62,12 @@ def show(workspace: Workspace) -> None:
         with layout.controls:
             _controls(workspace, layout, state, radii, priced=False)
         with layout.map:
-            map_widget.show(MapView(setting.study), workspace, "radii")
-        layout.footer(workspace.study, setting.caveats())
+            map_widget.show(MapView(programme.study), workspace, "radii")
+        layout.footer(workspace.study, programme.caveats())
         return
     drawn = alert_radii(radii)
     best, refusal = _best_or_why_not(radii)
-    state.shown = state.shown or ("drawn" if setting.scenario.radii_m else "best")
+    state.shown = state.shown or ("drawn" if programme.scenario.radii_m else "best")
     found = best if best and state.shown == "best" else drawn
     plan = found.plan
     if state.zone not in plan.zones.index:
@@ -75,7 +75,7 @@ def show(workspace: Workspace) -> None:
     editor = Editor(workspace, state, radii, None if found is drawn else plan)
 
     with layout.map:
-        on_event = partial(_on_map, editor, setting.zone_ids[state.zone])
+        on_event = partial(_on_map, editor, programme.zone_ids[state.zone])
         about = (state.zone, found is drawn)
         map_widget.show(_map(radii, plan, state), workspace, "radii", on_event, about)
     layout.lead(radii_wording.lead(found, drawn))
@@ -97,7 +97,7 @@ def show(workspace: Workspace) -> None:
                 tr("Download"): partial(downloads, drawn, best),
             },
         )
-    layout.footer(workspace.study, setting.caveats())
+    layout.footer(workspace.study, programme.caveats())
 
 
 def _best_or_why_not(radii: Radii) -> tuple[AlertRadii | None, str]:
@@ -117,15 +117,15 @@ def _on_map(editor: Editor, zone_id: str, event: Event) -> None:
 def _controls(
     workspace: Workspace, layout: display.Layout, state: State, radii: Radii, *, priced: bool
 ) -> None:
-    setting = workspace.setting
+    programme = workspace.programme
     controls.choice(tr("Colour by"), state, "colour_by", _COLOUR_BY)
-    free = radii.scope[~setting.locked[radii.scope]]
-    common = np.unique(setting.radii_m[free])
+    free = radii.scope[~programme.locked[radii.scope]]
+    common = np.unique(programme.radii_m[free])
     radius_select(
         Editor(workspace, state, radii),
         tr("Set all zones"),
         float(common[0]) if len(common) == 1 and state.shown == "drawn" else None,
-        setting.zone_ids[free].tolist(),
+        programme.zone_ids[free].tolist(),
     )
     rules = CHOICE_LABELS["retract"]
     store = partial(_choose_rule, workspace)
@@ -143,7 +143,7 @@ def _controls(
         st.selectbox,
         tr("Budget in"),
         radii.unit,
-        lambda unit: workspace.edit(lambda scenario: scenario.but(budget_in=unit)),
+        lambda unit: workspace.edit(lambda scenario: scenario.with_changes(budget_in=unit)),
         options=["trips", "alerts"],
         format_func=lambda unit: capitalised(UNIT_WORDS[unit]),
     )
@@ -198,7 +198,7 @@ def _best_plan(
             )
     # The curve of waves takes longer than the rest, and follows it.
     chart, waves = st.empty(), False
-    if len(radii.setting.zone_ids) <= _MOST_ZONES_FOR_UNASKED_WAVES:
+    if len(radii.programme.zone_ids) <= _MOST_ZONES_FOR_UNASKED_WAVES:
         waves = bool(
             display.awaited(
                 workspace,
@@ -214,20 +214,20 @@ def _best_plan(
 
 
 def _rules_in_use(workspace: Workspace) -> None:
-    setting = workspace.setting
+    programme = workspace.programme
     table = display.awaited(
         workspace,
         "rules",
-        setting.essentials,
+        programme.response_inputs,
         tr("Playing other programmes' rules"),
-        lambda job: beside_rules_in_use(setting, job.report),
+        lambda job: beside_rules_in_use(programme, job.report),
     )
     if table is None:
         return
 
     def add_scenario(name: str) -> None:
         (rule,) = (rule for rule in RULES_IN_USE if rule.name == name)
-        added = rule.applied_to(workspace.scenario).but(name=name)
+        added = rule.applied_to(workspace.scenario).with_changes(name=name)
         workspace.change(lambda content: content.adding(added))
 
     columns = [(tr("A year, in all zones"), "rule", None), *radii_wording.RULE_COLUMNS]
@@ -245,8 +245,8 @@ def _rules_in_use(workspace: Workspace) -> None:
 
 
 def _map(radii: Radii, plan: RadiusPlan, state: State) -> MapView:
-    setting, study = radii.setting, radii.setting.study
-    parameters, zones = setting.parameters, plan.zones.reindex(setting.zone_ids.index)
+    programme, study = radii.programme, radii.programme.study
+    parameters, zones = programme.parameters, plan.zones.reindex(programme.zone_ids.index)
     widest_m = radii.prices.options.radii_m[-1]
     view = MapView(
         study,

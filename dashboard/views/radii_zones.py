@@ -14,7 +14,7 @@ from dashboard.present.wording import rows_in_words
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
 from data.files import exports
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.study.parameter_fields import MAX_RADIUS_M
 from data.study.parameters import CHOICE_LABELS
 from data.study.scenario import Scenario
@@ -48,9 +48,9 @@ class Editor:
     best: RadiusPlan | None = None
 
     @cached_property
-    def setting(self) -> Setting:
-        own = self.radii.setting
-        return Setting(own.study, self.radii.adopting(self.best)) if self.best else own
+    def programme(self) -> Programme:
+        own = self.radii.programme
+        return Programme(own.study, self.radii.adopting(self.best)) if self.best else own
 
     def about(self, ids: list[str]) -> object:
         """What a control for these zones stands for."""
@@ -77,7 +77,7 @@ class Editor:
         self.state.shown = "drawn"
 
     def _adoption_notice(self, best: RadiusPlan) -> str:
-        before_m = self.radii.setting.radii_m[best.zones.index]
+        before_m = self.radii.programme.radii_m[best.zones.index]
         return tr(
             "The best plan is adopted with your change, which gives {zones} another radius.",
             zones=rows_in_words("zones", int((best.zones["radius_m"] != before_m).sum())),
@@ -87,9 +87,11 @@ class Editor:
 def _changed(scenario: Scenario, ids: list[str], column: str, value: Any) -> Scenario:
     if column == "locked":
         locked = {*scenario.locked_zones, *ids} if value else set(scenario.locked_zones) - set(ids)
-        return scenario.but(locked_zones=tuple(sorted(locked)))
+        return scenario.with_changes(locked_zones=tuple(sorted(locked)))
     name, kind = _STORED_AS[column]
-    return scenario.but(**{name: getattr(scenario, name) | dict.fromkeys(ids, kind(value))})
+    return scenario.with_changes(
+        **{name: getattr(scenario, name) | dict.fromkeys(ids, kind(value))}
+    )
 
 
 def radius_select(editor: Editor, label: str, radius_m: float | None, ids: list[str]) -> None:
@@ -108,11 +110,11 @@ def radius_select(editor: Editor, label: str, radius_m: float | None, ids: list[
 
 
 def selected_zone(editor: Editor, plan: RadiusPlan) -> None:
-    state, radii, setting = editor.state, editor.radii, editor.setting
+    state, radii, programme = editor.state, editor.radii, editor.programme
     zone = plan.zones.loc[state.zone]
     change = partial(editor.change, [zone["id"]])
     about = editor.about([zone["id"]])
-    own, in_waves = setting.zone_rules[zone.name], radii.rule == "waves"
+    own, in_waves = programme.zone_rules[zone.name], radii.rule == "waves"
     controls.choice(tr("Selected zone"), state, "zone", plan.zones["zone"].to_dict())
     radius_select(editor, tr("Its radius"), float(zone["radius_m"]), [zone["id"]])
     if in_waves:
@@ -130,7 +132,7 @@ def selected_zone(editor: Editor, plan: RadiusPlan) -> None:
         controls.bound(
             st.selectbox,
             tr("Stop after"),
-            int(setting.stop_after[state.zone]),
+            int(programme.stop_after[state.zone]),
             partial(change, "stop_after"),
             options=counts,
             about=about,
@@ -139,7 +141,7 @@ def selected_zone(editor: Editor, plan: RadiusPlan) -> None:
     controls.bound(
         st.checkbox,
         tr("Locked"),
-        bool(setting.locked[state.zone]),
+        bool(programme.locked[state.zone]),
         partial(change, "locked"),
         about=about,
         help=tr("The best plan and 'Set all zones' leave it as it is."),
@@ -153,14 +155,14 @@ def _rule_label(rule_or_wave_size: AtOnce | int) -> str:
 
 
 def zone_table(editor: Editor, plan: RadiusPlan, best: RadiusPlan | None) -> None:
-    radii, setting, zones = editor.radii, editor.setting, plan.zones
+    radii, programme, zones = editor.radii, editor.programme, plan.zones
     best = None if best is plan else best
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         _filter(editor.workspace, editor.state)
     table = zones.assign(
         zone=zones["zone"].map(shown),
-        locked=setting.locked[zones.index],
-        stop_after=setting.stop_after[zones.index],
+        locked=programme.locked[zones.index],
+        stop_after=programme.stop_after[zones.index],
     )
     whole = partial(st.column_config.NumberColumn, format="%.0f")
     columns: dict[str, Any] = {
@@ -217,7 +219,7 @@ def downloads(drawn: AlertRadii, best: AlertRadii | None) -> None:
 
 
 def _filter(workspace: Workspace, state: State) -> None:
-    attributes = filter_attributes(workspace.setting)
+    attributes = filter_attributes(workspace.programme)
 
     def choose(name: str) -> None:
         state.attribute, state.values = name or None, ()

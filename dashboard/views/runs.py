@@ -15,7 +15,7 @@ from dashboard.server.jobs import Found, Job, shared_pool
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
 from data.resolve.incident_draws import Sample
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.text.language import tr
 from data.text.message import Message
 from optim.progress import Progress
@@ -54,7 +54,9 @@ def run_controls(workspace: Workspace) -> None:
             )
 
 
-def simulation(workspace: Workspace, name: str, settings: Sequence[Setting]) -> Simulation | None:
+def simulation(
+    workspace: Workspace, name: str, programmes: Sequence[Programme]
+) -> Simulation | None:
     """The result so far, under a progress bar until it is whole."""
     run = workspace.view(Run)
     _, count, precision = _LENGTHS[run.length]
@@ -70,13 +72,13 @@ def simulation(workspace: Workspace, name: str, settings: Sequence[Setting]) -> 
                 so_far=partial(setattr, job, "interim"),
             )
             return (
-                simulate_until(precision, settings, sample, play)
+                simulate_until(precision, programmes, sample, play)
                 if precision
-                else play(settings, sample)
+                else play(programmes, sample)
             )
 
     return display.awaited(
-        workspace, name, (tuple(settings), sample, precision), tr("Simulating incidents"), work
+        workspace, name, (tuple(programmes), sample, precision), tr("Simulating incidents"), work
     )
 
 
@@ -94,7 +96,7 @@ def plausible_line(
     return late_line(
         workspace,
         f"plausible-{name}",
-        (measures.settings, measures.sample),
+        (measures.programmes, measures.sample),
         tr("Trying other assumptions"),
         partial(plausible, measures, figure),
         say,
@@ -106,11 +108,16 @@ def equity_line(
     workspace: Workspace, name: str, asked: object, price: Callable[[Progress], EquityPrice]
 ) -> Callable[[], None]:
     """Likewise, for what favouring the worst-served costs, where they are favoured."""
-    if not favours_the_worst_served(workspace.setting):
+    if not favours_the_worst_served(workspace.programme):
         return lambda: None
     doing = tr("Planning for all zones alike")
     return late_line(
-        workspace, f"equity-{name}", (workspace.setting, asked), doing, price, wording.equity_costs
+        workspace,
+        f"equity-{name}",
+        (workspace.programme, asked),
+        doing,
+        price,
+        wording.equity_costs,
     )
 
 

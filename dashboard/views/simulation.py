@@ -39,10 +39,10 @@ class State:
 
 
 def show(workspace: Workspace) -> None:
-    state, setting, layout = workspace.view(State), workspace.setting, display.Layout()
+    state, programme, layout = workspace.view(State), workspace.programme, display.Layout()
     with layout.controls:
         controls.parameter(
-            workspace, "strategy", help=wording.strategy_line(setting.parameters.strategy)
+            workspace, "strategy", help=wording.strategy_line(programme.parameters.strategy)
         )
         controls.choice(
             tr("Against today's rule"),
@@ -62,12 +62,12 @@ def show(workspace: Workspace) -> None:
         runs.run_controls(workspace)
     names = list(
         dict.fromkeys(
-            [setting.parameters.strategy, state.baseline, *(_LABELS if state.everything else [])]
+            [programme.parameters.strategy, state.baseline, *(_LABELS if state.everything else [])]
         )
     )
     baseline, finish = names.index(state.baseline), None
     with layout.panel:
-        result = runs.simulation(workspace, "simulation", with_strategies(setting, names))
+        result = runs.simulation(workspace, "simulation", with_strategies(programme, names))
     if result is None:
         layout.lead(
             tr(
@@ -99,7 +99,7 @@ def show(workspace: Workspace) -> None:
             )
     with layout.map:
         map_widget.show(_map(workspace, result, state.moment), workspace, "simulation")
-    layout.footer(workspace.study, setting.caveats())
+    layout.footer(workspace.study, programme.caveats())
     if finish:
         finish()
 
@@ -149,7 +149,7 @@ def _zones(workspace: Workspace, result: Simulation) -> None:
             return result.worst_served(10, pool)
 
     worst = display.awaited(
-        workspace, "worst", (result.settings[0], result.sample), tr("Ranking the zones"), work
+        workspace, "worst", (result.programmes[0], result.sample), tr("Ranking the zones"), work
     )
     if worst is None:
         return
@@ -186,7 +186,7 @@ def _sensitivity(workspace: Workspace, state: State, result: Simulation) -> None
         found = display.awaited(
             workspace,
             "effects",
-            (result.settings[0], result.sample),
+            (result.programmes[0], result.sample),
             tr("Ranking the assumptions"),
             lambda job: plausible(result.first, "extra_survivors", job.report),
         )
@@ -194,17 +194,17 @@ def _sensitivity(workspace: Workspace, state: State, result: Simulation) -> None
             display.chart(charts.effects(found.effects, found.mean))
             display.note(tr("Each assumption alone, from its plausible low to its high."))
         return
-    setting, swept, sample = (
-        workspace.setting,
+    programme, swept, sample = (
+        workspace.programme,
         state.swept,
         Sample.usual(workspace.study, result.sample.seed),
     )
     points = display.awaited(
         workspace,
         f"sweep-{swept}",
-        (setting, sample),
+        (programme, sample),
         tr("Trying other values"),
-        lambda job: sweep(setting, swept, sample, job.report),
+        lambda job: sweep(programme, swept, sample, job.report),
     )
     if points is not None:
         display.chart(exhibits.sweep_chart(points, swept))

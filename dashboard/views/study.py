@@ -84,7 +84,7 @@ def show(workspace: Workspace) -> None:
             else tr("{name} has every layer that the pages use.", name=study.name)
         )
     layout.footer(
-        workspace.study, study.caveats(*study.inputs) + workspace.setting.figures.caveats()
+        workspace.study, study.caveats(*study.inputs) + workspace.programme.figures.caveats()
     )
 
 
@@ -137,7 +137,7 @@ def _layers(workspace: Workspace) -> None:
             (tr("Source"), "source", None),
         ],
     )
-    hours = workspace.setting.aed_hours
+    hours = workspace.programme.aed_hours
     if (hours.unknown | hours.limited).any():
         display.note(
             tr(

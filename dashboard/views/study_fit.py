@@ -7,7 +7,7 @@ from pathlib import Path
 import streamlit as st
 
 from dashboard.analyses.fitting.fit import Fit
-from dashboard.analyses.fitting.programme import fit_programme
+from dashboard.analyses.fitting.from_records import fit_programme
 from dashboard.present import fit_wording
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display, study_corrections, uploads
@@ -93,7 +93,7 @@ def _read(options: ReadOptions, path: Path) -> LogReading | InputError:
 def _fit(
     workspace: Workspace, state: State, reading: LogReading | None, percents: list[float | None]
 ) -> Fit | None:
-    setting = workspace.setting
+    programme = workspace.programme
     shares = [None if percent is None else percent / 100 for percent in percents]
     if reading is None and shares == [None, None]:
         workspace.forget_job("fit")
@@ -101,9 +101,9 @@ def _fit(
     fit = display.awaited(
         workspace,
         "fit",
-        (setting, state.read and state.read[0], *shares),
+        (programme, state.read and state.read[0], *shares),
         tr("Fitting"),
-        lambda job: fit_programme(setting, reading, shares[0], shares[1], job.report),
+        lambda job: fit_programme(programme, reading, shares[0], shares[1], job.report),
     )
     if fit is None:
         return None

@@ -47,12 +47,12 @@ def show(workspace: Workspace) -> None:
         "post": volunteers_posting.show,
     }
     pages[state.question](workspace, layout)
-    setting = workspace.setting
-    layout.footer(workspace.study, setting.caveats() + setting.figures.caveats("population"))
+    programme = workspace.programme
+    layout.footer(workspace.study, programme.caveats() + programme.figures.caveats("population"))
 
 
 def _recruiting(workspace: Workspace, layout: Layout) -> None:
-    state, setting = workspace.view(State), workspace.setting
+    state, programme = workspace.view(State), workspace.programme
     count = state.recruits
     with layout.controls:
         controls.field(
@@ -71,9 +71,9 @@ def _recruiting(workspace: Workspace, layout: Layout) -> None:
         found = display.awaited(
             workspace,
             "recruits",
-            (setting, count),
+            (programme, count),
             tr("Trying recruits on simulated incidents"),
-            lambda job: recruit(setting, count).judged(job.report),
+            lambda job: recruit(programme, count).judged(job.report),
         )
     with layout.map:
         map_widget.show(_recruit_map(workspace, found), workspace, "volunteers")
@@ -98,7 +98,7 @@ def _recruits(workspace: Workspace, found: Recruitment) -> None:
             type="primary",
             disabled=not found.count,
         )
-        if earlier := sum(workspace.setting.combined.recruits.values()):
+        if earlier := sum(workspace.programme.combined.recruits.values()):
             controls.button(
                 tr("Take out the {earlier:,} added before", earlier=earlier),
                 partial(

@@ -26,14 +26,14 @@ class State:
 
 
 def show(workspace: Workspace, layout: Layout) -> None:
-    state, setting = workspace.view(State), workspace.setting
+    state, programme = workspace.view(State), workspace.programme
     with layout.controls:
         for name in ("window_day", "window_start_h", "window_end_h", "zone_cap"):
             controls.parameter(workspace, name)
         assumptions.show(workspace, layout, "posting")
         controls.field(st.checkbox, tr("Draw who goes where"), state, "draw_assignments")
-    zone_risk = risk(setting)
-    posting = post_volunteers(setting) if can_post(setting) else None
+    zone_risk = risk(programme)
+    posting = post_volunteers(programme) if can_post(programme) else None
     with layout.map:
         map_widget.show(_risk_map(workspace, zone_risk, posting, state), workspace, "volunteers")
     if posting is None:
@@ -102,7 +102,7 @@ def _about_risk(zone_risk: Risk) -> None:
 def _risk_map(
     workspace: Workspace, zone_risk: Risk, posting: Posting | None, state: State
 ) -> MapView:
-    setting, study = workspace.setting, workspace.study
+    programme, study = workspace.programme, workspace.study
     view = MapView(
         study,
         zone_shading=Shading.of(
@@ -111,7 +111,7 @@ def _risk_map(
     )
     view.zone_tips = [
         lines(name, fmt("{} {}", wording.number(value), zone_risk.unit))
-        for name, value in zip(setting.figures.table["label"], zone_risk.values, strict=True)
+        for name, value in zip(programme.figures.table["label"], zone_risk.values, strict=True)
     ]
     if posting:
         view.outlined_zones = posting.uncovered.index.tolist()
@@ -119,7 +119,7 @@ def _risk_map(
             view.legend["outline"] = tr("Risky, and not covered")
         if state.draw_assignments:
             sample = posting.assignments.iloc[:: 1 + len(posting.assignments) // MOST_DOTS]
-            homes = setting.volunteers.lon_lat[sample["volunteer_row"]]
+            homes = programme.volunteers.lon_lat[sample["volunteer_row"]]
             centres = study.projection.to_degrees(
                 geography.areas(study).centres[sample["zone_row"]]
             )

@@ -32,15 +32,15 @@ class State:
 
 
 def show(workspace: Workspace, layout: Layout) -> None:
-    state, setting = workspace.view(State), workspace.setting
+    state, programme = workspace.view(State), workspace.programme
     minutes = state.minutes
     with layout.panel:
         found = display.awaited(
             workspace,
             "shortfall",
-            (setting.essentials, minutes),
+            (programme.response_inputs, minutes),
             tr("Trying more and more volunteers"),
-            lambda job: shortfall(setting, minutes, job.report),
+            lambda job: shortfall(programme, minutes, job.report),
         )
     percent = state.percent or (found and round(100 * found.usual_target))
     with layout.controls:
@@ -67,7 +67,7 @@ def show(workspace: Workspace, layout: Layout) -> None:
             )
         controls.switch(tr("Map"), state, "moment", wording.MOMENTS)
         assumptions.show(workspace, layout)
-    view = MapView(setting.study, no_data=OUT_OF_REACH)
+    view = MapView(programme.study, no_data=OUT_OF_REACH)
     if found and percent:
         zones = found.zones(percent / 100)
         rows = zones.assign(
@@ -92,7 +92,7 @@ def show(workspace: Workspace, layout: Layout) -> None:
 
 def _panel(found: Shortfall, rows: pd.DataFrame, moment: str) -> None:
     display.figures(*volunteer_wording.shortfall_figures(found, rows, moment))
-    if reason := obstacle(found.setting):
+    if reason := obstacle(found.programme):
         display.message(reason)
     columns: list[Column] = [
         (tr("Zone, the worst first"), "zone", None),

@@ -147,8 +147,8 @@ def breda(figures: Path) -> StudyFile:
         ),
         (
             low,
-            low.but(name=stored("Medium density")).assuming(density_per_km2=2.33),
-            low.but(name=stored("High density")).assuming(density_per_km2=5),
+            low.with_changes(name=stored("Medium density")).assuming(density_per_km2=2.33),
+            low.with_changes(name=stored("High density")).assuming(density_per_km2=5),
         ),
     )
 

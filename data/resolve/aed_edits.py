@@ -38,7 +38,7 @@ def with_aed_moved(
         there = sites_at(study, np.array([[lon, lat]])).iloc[0]
         moved_site = site.model_copy(update={**place, "id": there["id"], "name": there["name"]})
         fixed = tuple(moved_site.id if other == aed_id else other for other in scenario.fixed_sites)
-        return _with_site(scenario, site, moved_site).but(fixed_sites=fixed), moved_site.id
+        return _with_site(scenario, site, moved_site).with_changes(fixed_sites=fixed), moved_site.id
     added = scenario.aeds.added
     if any(aed.id == aed_id for aed in added):
         added = tuple(aed.model_copy(update=place) if aed.id == aed_id else aed for aed in added)
@@ -91,4 +91,4 @@ def _with_site(scenario: Scenario, old: PlannedSite, new: PlannedSite | None) ->
 
 
 def _with_practice(scenario: Scenario, **changes: object) -> Scenario:
-    return scenario.but(aeds=scenario.aeds.model_copy(update=changes))
+    return scenario.with_changes(aeds=scenario.aeds.model_copy(update=changes))

@@ -11,7 +11,7 @@ import numpy as np
 
 from data.resolve.incident_draws import Sample
 from data.resolve.playing import luck_of
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.resolve.travel import Travel, travel
 from data.resolve.zone_figures import ASSUMED
 from data.study.cache import cached
@@ -36,22 +36,22 @@ class WorldFigures:
     survivors: Floats
 
 
-def in_every_world(setting: Setting, sample: Sample, progress: Progress) -> WorldFigures:
+def in_every_world(programme: Programme, sample: Sample, progress: Progress) -> WorldFigures:
     """On the sample's first batch."""
-    bounds = tuple(uncertain.bounds(setting.combined) for uncertain in UNCERTAIN)
-    return _in_every_world(setting.essentials, bounds, sample, progress=progress)
+    bounds = tuple(uncertain.bounds(programme.combined) for uncertain in UNCERTAIN)
+    return _in_every_world(programme.response_inputs, bounds, sample, progress=progress)
 
 
 @cached
 def _in_every_world(
-    setting: Setting, bounds: tuple[Bounds, ...], sample: Sample, *, progress: Progress
+    programme: Programme, bounds: tuple[Bounds, ...], sample: Sample, *, progress: Progress
 ) -> WorldFigures:
-    assumed = setting.parameters
-    figures = setting.figures
+    assumed = programme.parameters
+    figures = programme.figures
     incidents = sample.batch(0)
-    ways = travel(setting, incidents)
+    ways = travel(programme, incidents)
     zone = incidents.zone
-    played_with = _player(setting, ways)
+    played_with = _player(programme, ways)
     nobody = np.empty((len(zone), 0), int)
     scene_draws = luck_of(ways)(np.arange(len(zone)), nobody, len(assumed.responders)).scene
 
@@ -85,11 +85,11 @@ def _world(assumed: Parameters, bounds: tuple[Bounds, ...], ranks: Floats) -> Pa
     return assumed.model_copy(update=values)
 
 
-def _player(setting: Setting, ways: Travel) -> Callable[[Behaviour], Outcomes]:
+def _player(programme: Programme, ways: Travel) -> Callable[[Behaviour], Outcomes]:
     """Plays the scenario's own plan under any behaviour, and each behaviour only once."""
     zone = ways.incidents.zone
-    call = ways.call(setting, setting.radii_m[zone])
-    plan = call.plan(setting.parameters.strategy)
+    call = ways.call(programme, programme.radii_m[zone])
+    plan = call.plan(programme.parameters.strategy)
     luck = luck_of(ways)
     kept: dict[bytes, ResponseDraws] = {}
 
@@ -101,6 +101,6 @@ def _player(setting: Setting, ways: Travel) -> Callable[[Behaviour], Outcomes]:
     @cache
     def played_with(behaviour: Behaviour) -> Outcomes:
         arrests = replace(call.arrests, model=replace(call.arrests.model, behaviour=behaviour))
-        return play(arrests, plan, [setting.retraction(zone)], draws, luck.replays)[0]
+        return play(arrests, plan, [programme.retraction(zone)], draws, luck.replays)[0]
 
     return played_with

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from data.resolve.incident_draws import Incidents, Sample
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.resolve.travel import Travel, travel
 from data.study.cache import cached
 from optim.arrays import Bools, Floats
@@ -19,7 +19,7 @@ _NEAREST_FOR_OWN_GAIN = 3
 
 
 def played(
-    setting: Setting, ways: Travel, radius_m: Floats, retractions: Sequence[Retraction]
+    programme: Programme, ways: Travel, radius_m: Floats, retractions: Sequence[Retraction]
 ) -> list[Outcomes]:
     """The strategy plans each incident, seeing none of the luck, and the judge plays it.
 
@@ -29,8 +29,8 @@ def played(
         radius_m: [incident], out to which volunteers may be alerted.
         retractions: the alert rules to play the plan under. Each gives one result.
     """
-    call = ways.call(setting, radius_m)
-    plan = call.plan(setting.parameters.strategy)
+    call = ways.call(programme, radius_m)
+    plan = call.plan(programme.parameters.strategy)
     return play(call.arrests, plan, retractions, luck_of(ways), REPLAYS)
 
 
@@ -38,24 +38,26 @@ def luck_of(ways: Travel) -> HashedDraws:
     return HashedDraws(ways.incidents.keys, ways.nearby.keys, REPLAYS)
 
 
-def as_planned(setting: Setting, ways: Travel) -> Outcomes:
+def as_planned(programme: Programme, ways: Travel) -> Outcomes:
     """With each zone's own radius and rule."""
     zone = ways.incidents.zone
-    return played(setting, ways, setting.radii_m[zone], [setting.retraction(zone)])[0]
+    return played(programme, ways, programme.radii_m[zone], [programme.retraction(zone)])[0]
 
 
-def measured(incidents: Incidents, setting: Setting) -> Floats:
+def measured(incidents: Incidents, programme: Programme) -> Floats:
     """[measure, incident], for each of the judge's MEASURES."""
-    return _measured(setting.essentials, incidents)
+    return _measured(programme.response_inputs, incidents)
 
 
 @cached
-def _measured(setting: Setting, incidents: Incidents) -> Floats:
-    return as_planned(setting, travel(setting, incidents)).measures(setting.parameters.target_min)
+def _measured(programme: Programme, incidents: Incidents) -> Floats:
+    return as_planned(programme, travel(programme, incidents)).measures(
+        programme.parameters.target_min
+    )
 
 
 def gain_lost_without(
-    setting: Setting, sample: Sample, asked: Bools, zone_weights: Floats
+    programme: Programme, sample: Sample, asked: Bools, zone_weights: Floats
 ) -> Floats:
     """[AED]: the survival that would be lost if it alone closed.
 
@@ -70,8 +72,8 @@ def gain_lost_without(
     asked = np.append(asked, False)  # for row -1, where there is no AED
     lost = np.zeros(len(asked))
     for incidents, _ in sample.each_batch():
-        ways = travel(setting, incidents)
-        gain = measured(incidents, setting)[MEASURES.index("gain")]
+        ways = travel(programme, incidents)
+        gain = measured(incidents, programme)[MEASURES.index("gain")]
         weights = zone_weights[incidents.zone]
         is_asked = asked[ways.aeds.row]
         turn = is_asked.cumsum(axis=1) * is_asked
@@ -79,7 +81,7 @@ def gain_lost_without(
             rows, choices = np.nonzero(turn == number)
             closed = np.full(len(incidents), -1)
             closed[rows] = choices
-            outcomes = as_planned(setting, ways.without_aed(closed))
-            without = setting.parameters.alerted_share * outcomes.gain.mean(axis=1)
+            outcomes = as_planned(programme, ways.without_aed(closed))
+            without = programme.parameters.alerted_share * outcomes.gain.mean(axis=1)
             np.add.at(lost, ways.aeds.row[rows, choices], (weights * (gain - without))[rows])
     return lost[:-1].clip(0)

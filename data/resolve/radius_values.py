@@ -11,7 +11,7 @@ import numpy as np
 
 from data.resolve.incident_draws import Purpose, Sample, incident_source
 from data.resolve.playing import played
-from data.resolve.setting import Setting, route_limit_m
+from data.resolve.programme import Programme, route_limit_m
 from data.resolve.travel import travel
 from data.study.cache import cached
 from data.study.study import Study
@@ -28,19 +28,19 @@ _HALVED_RINGS = 3
 _WAVE_SIZES = (2, 4, 7, 12)
 
 
-def has_closed_form(setting: Setting) -> bool:
+def has_closed_form(programme: Programme) -> bool:
     """Whether the rings paper's closed forms stand in for the judge."""
-    parameters = setting.parameters
-    longest_way_m = parameters.straight_line_detour * setting.reach_m
-    if not setting.is_scattered or longest_way_m > route_limit_m(setting.reach_m):
+    parameters = programme.parameters
+    longest_way_m = parameters.straight_line_detour * programme.reach_m
+    if not programme.is_scattered or longest_way_m > route_limit_m(programme.reach_m):
         return False
     town = ScatteredTown(
         parameters.strategy,
         parameters.max_alerts,
-        bool(setting.aeds),
-        setting.figures["density_per_km2"],
-        setting.figures["incidents_per_year"],
-        setting.figures.ambulance_s,
+        bool(programme.aeds),
+        programme.figures["density_per_km2"],
+        programme.figures["incidents_per_year"],
+        programme.figures.ambulance_s,
     )
     return town.has_closed_form(parameters.model)
 
@@ -49,31 +49,32 @@ def has_closed_form(setting: Setting) -> bool:
 class RadiusValues:
     """The same for every choice of radii, so that a drag is a look-up."""
 
-    setting: Setting
+    programme: Programme
     options: RadiusOptions
 
     @property
     def study(self) -> Study:
-        return self.setting.study
+        return self.programme.study
 
     @classmethod
-    def of(cls, setting: Setting) -> "RadiusValues":
+    def of(cls, programme: Programme) -> "RadiusValues":
         """Whole rings out to the scenario's reach, and any other radius that it uses."""
-        parameters = setting.parameters
-        reach_m = setting.reach_m or float(parameters.ring_width_m)
+        parameters = programme.parameters
+        reach_m = programme.reach_m or float(parameters.ring_width_m)
         radii_m = np.union1d(
-            np.arange(0, reach_m, parameters.ring_width_m), [reach_m, *setting.radii_m]
+            np.arange(0, reach_m, parameters.ring_width_m), [reach_m, *programme.radii_m]
         )
         most_stops = max(
-            parameters.max_stop_after, parameters.stop_after, int(setting.stop_after.max())
+            parameters.max_stop_after, parameters.stop_after, int(programme.stop_after.max())
         )
-        plain = setting.but(radii_m={}, stop_after={}, waves={}).assuming(
+        plain = programme.with_changes(radii_m={}, stop_after={}, waves={}).assuming(
             radius_m=reach_m, retract="never", stop_after=1, wave_size=1
         )
-        sizes = {*_WAVE_SIZES, parameters.wave_size, *setting.scenario.waves.values()}
+        sizes = {*_WAVE_SIZES, parameters.wave_size, *programme.scenario.waves.values()}
         wave_sizes = tuple(sorted(size for size in sizes if isinstance(size, int)))
         return cls(
-            plain.essentials, RadiusOptions(tuple(radii_m[1:].tolist()), most_stops, wave_sizes)
+            plain.response_inputs,
+            RadiusOptions(tuple(radii_m[1:].tolist()), most_stops, wave_sizes),
         )
 
     def prepare(self, rule: Retract, progress: Progress) -> "RadiusValues":
@@ -84,36 +85,36 @@ class RadiusValues:
 
     def judged(self, rule: Retract, progress: Progress = no_progress) -> OptionValues:
         """From the incidents that every page's figures come from."""
-        return self._values(rule, Sample.usual(self.setting.study), progress)
+        return self._values(rule, Sample.usual(self.programme.study), progress)
 
     @cached_property
     def between_rings(self) -> list["RadiusValues"]:
         """The inner rings' middles, where a dense crowd's curve bends too much to interpolate."""
-        middles_m = (np.arange(_HALVED_RINGS) + 0.5) * self.setting.parameters.ring_width_m
+        middles_m = (np.arange(_HALVED_RINGS) + 0.5) * self.programme.parameters.ring_width_m
         radii_m = tuple(
             np.setdiff1d(
                 middles_m[middles_m < self.options.radii_m[-1]], self.options.radii_m
             ).tolist()
         )
-        return [self.only(*radii_m)] if radii_m and not has_closed_form(self.setting) else []
+        return [self.only(*radii_m)] if radii_m and not has_closed_form(self.programme) else []
 
     def only(self, *radii_m: float) -> "RadiusValues":
         return replace(self, options=replace(self.options, radii_m=radii_m))
 
     def for_choosing(self, rule: Retract, progress: Progress = no_progress) -> OptionValues:
         """From other incidents, so that no figure shows the luck that a plan was picked for."""
-        usual = Sample.usual(self.setting.study, purpose=Purpose.CHOOSING)
-        count = max(usual.count, _CHOOSING_PER_ZONE * len(self.setting.zone_ids))
+        usual = Sample.usual(self.programme.study, purpose=Purpose.CHOOSING)
+        count = max(usual.count, _CHOOSING_PER_ZONE * len(self.programme.zone_ids))
         return self._values(rule, replace(usual, count=count), progress)
 
     def _values(self, rule: Retract, sample: Sample, progress: Progress) -> OptionValues:
-        if rule == "waves" and has_closed_form(self.setting):
+        if rule == "waves" and has_closed_form(self.programme):
             return _waves_beside_closed_forms(self, sample, progress=progress)
         if rule == "waves":
             return _as_played(self, sample, progress=progress)[rule]
         # Waves take as long again to play, which the other rules should not wait for.
         at_once = replace(self, options=replace(self.options, wave_sizes=()))
-        if has_closed_form(self.setting):
+        if has_closed_form(self.programme):
             return _in_closed_form(at_once, rule)
         return _as_played(at_once, sample, progress=progress)[rule]
 
@@ -122,26 +123,26 @@ class RadiusValues:
 def _as_played(
     values: RadiusValues, sample: Sample, *, progress: Progress
 ) -> dict[Retract, OptionValues]:
-    setting = values.setting
-    parameters = setting.parameters
-    sums = OptionSums(values.options, len(setting.zone_ids))
+    programme = values.programme
+    parameters = programme.parameters
+    sums = OptionSums(values.options, len(programme.zone_ids))
     waves = {size: parameters.waves(size) for size in values.options.wave_sizes}
     rules = [
         Retraction(own.rule, parameters.ring_width_m, own.stop_after, waves.get(own.wave_size))
         for own in sums.zone_rules
     ]
     for incidents, own in sample.each_batch(progress):
-        ways = travel(setting, incidents)
+        ways = travel(programme, incidents)
         for number, (radius_m, _) in enumerate(stepwise(values.options.radii_m, own)):
-            outcomes = played(setting, ways, np.full(len(incidents), radius_m), rules)
+            outcomes = played(programme, ways, np.full(len(incidents), radius_m), rules)
             sums.add(incidents.zone, number, outcomes)
     return {rule: sums.values(rule, parameters.model.scope) for rule in RETRACT_RULES}
 
 
 @cached
 def _in_closed_form(values: RadiusValues, rule: AtOnce) -> OptionValues:
-    parameters = values.setting.parameters
-    figures = values.setting.figures
+    parameters = values.programme.parameters
+    figures = values.programme.figures
     rings = RingModel(
         parameters.model,
         detour=parameters.straight_line_detour,

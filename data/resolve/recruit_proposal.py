@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from data.resolve import geography
 from data.resolve.incident_draws import Purpose, Sample
 from data.resolve.playing import as_planned
-from data.resolve.setting import Setting, route_limit_m
+from data.resolve.programme import Programme, route_limit_m
 from data.resolve.travel import Travel, travel
 from data.study.cache import cached
 from data.study.scenario import Aim
@@ -34,54 +34,54 @@ class RecruitProposal:
     zone: Ints
 
 
-def recruit_proposal(setting: Setting) -> RecruitProposal:
-    return _proposal(setting.essentials)
+def recruit_proposal(programme: Programme) -> RecruitProposal:
+    return _proposal(programme.response_inputs)
 
 
 @cached
-def _proposal(setting: Setting) -> RecruitProposal:
-    parameters = setting.parameters
-    sample = Sample.usual(setting.study, purpose=Purpose.CHOOSING)
-    ways = [travel(setting, incidents) for incidents, _ in sample.each_batch()]
+def _proposal(programme: Programme) -> RecruitProposal:
+    parameters = programme.parameters
+    sample = Sample.usual(programme.study, purpose=Purpose.CHOOSING)
+    ways = [travel(programme, incidents) for incidents, _ in sample.each_batch()]
     batches = [some.incidents for some in ways]
     zone = np.concatenate([batch.zone for batch in batches])
     xy = np.vstack([batch.points.xy for batch in batches])
 
-    yearly = (setting.figures["incidents_per_year"] / np.bincount(zone))[zone, None]
-    by_batch = [at_stake(as_planned(setting, some)) for some in ways]
+    yearly = (programme.figures["incidents_per_year"] / np.bincount(zone))[zone, None]
+    by_batch = [at_stake(as_planned(programme, some)) for some in ways]
     minutes, survival = (
         parameters.alerted_share * yearly * np.vstack(stakes)
         for stakes in zip(*by_batch, strict=True)
     )
     everyone = np.arange(len(batches[0]))
-    patients = (batches[0].points.places(router, everyone) for router in setting.routers)
+    patients = (batches[0].points.places(router, everyone) for router in programme.routers)
     reach = Reach.of(
         parameters.model,
-        _usual_detour(setting),
-        len(setting.zone_ids),
-        _in_density(setting, zone) if setting.is_scattered else _at_homes(setting, zone, xy),
+        _usual_detour(programme),
+        len(programme.zone_ids),
+        _in_density(programme, zone) if programme.is_scattered else _at_homes(programme, zone, xy),
         np.concatenate([batch.period for batch in batches]),
-        np.concatenate([_aed_extra_m(setting, some) for some in ways]),
-        np.concatenate([_last_alerted_m(setting, some) for some in ways]),
+        np.concatenate([_aed_extra_m(programme, some) for some in ways]),
+        np.concatenate([_last_alerted_m(programme, some) for some in ways]),
         np.array([places.walked_m.mean() for places in patients]),
     )
     survivors = survival * parameters.cardiac_arrest_share
     return RecruitProposal(reach, {"minutes": minutes, "survivors": survivors}, zone)
 
 
-def _aed_extra_m(setting: Setting, ways: Travel) -> Floats:
+def _aed_extra_m(programme: Programme, ways: Travel) -> Floats:
     """[incident]. An AED is seldom on the way, nor right behind the patient: once its own way."""
-    if setting.sends_nobody_for_an_aed:
+    if programme.sends_nobody_for_an_aed:
         return np.full(len(ways.incidents), np.inf)
     return np.asarray(ways.onward_m[0].min(axis=1, initial=np.inf))
 
 
-def _last_alerted_m(setting: Setting, ways: Travel) -> Floats:
+def _last_alerted_m(programme: Programme, ways: Travel) -> Floats:
     """[incident]: the longest of the `max_alerts` shortest ways in range."""
-    in_range = ways.nearby.distance_m <= setting.radii_m[ways.incidents.zone, None]
+    in_range = ways.nearby.distance_m <= programme.radii_m[ways.incidents.zone, None]
     ways_m, cap = (
         np.sort(np.where(in_range, ways.direct_m[0], np.inf)),
-        setting.parameters.max_alerts,
+        programme.parameters.max_alerts,
     )
     return (
         ways_m[:, cap - 1]
@@ -90,34 +90,41 @@ def _last_alerted_m(setting: Setting, ways: Travel) -> Floats:
     )
 
 
-def _at_homes(setting: Setting, zone: Ints, xy: Floats) -> Homes:
-    streets, zones = geography.zone_streets(setting.study), len(setting.zone_ids)
+def _at_homes(programme: Programme, zone: Ints, xy: Floats) -> Homes:
+    streets, zones = geography.zone_streets(programme.study), len(programme.zone_ids)
     each = int(np.clip(8000 // zones, *_HOMES_PER_ZONE))
     homes = np.vstack([streets.first_places(number, each, number) for number in range(zones)])
-    close = KDTree(xy).sparse_distance_matrix(KDTree(homes), setting.reach_m, output_type="ndarray")
-    close = close[close["v"] < setting.radii_m[zone[close["i"]]]]
-    router = setting.routers[0]
+    close = KDTree(xy).sparse_distance_matrix(
+        KDTree(homes), programme.reach_m, output_type="ndarray"
+    )
+    close = close[close["v"] < programme.radii_m[zone[close["i"]]]]
+    router = programme.routers[0]
     ends = (router.snap(homes), router.snap(xy), close["j"], close["i"])
-    way_m = router.between(*ends, route_limit_m(setting.reach_m))
+    way_m = router.between(*ends, route_limit_m(programme.reach_m))
     close, way_m = close[np.isfinite(way_m)], way_m[np.isfinite(way_m)]
     # Reach goes by distance, so each way counts as the distance for which it is the usual detour.
-    step = (way_m / _usual_detour(setting) / STEP_M).astype(int)
+    step = (way_m / _usual_detour(programme) / STEP_M).astype(int)
     return Homes(close["i"], close["j"] // each, step, np.full(len(close), 1 / each))
 
 
-def _usual_detour(setting: Setting) -> float:
+def _usual_detour(programme: Programme) -> float:
     return (
-        _STREET_DETOUR if setting.study.get("streets") else setting.parameters.straight_line_detour
+        _STREET_DETOUR
+        if programme.study.get("streets")
+        else programme.parameters.straight_line_detour
     )
 
 
-def _in_density(setting: Setting, zone: Ints) -> Homes:
+def _in_density(programme: Programme, zone: Ints) -> Homes:
     """A recruit raises the density of their zone and its neighbours."""
     added = (
-        geography.areas(setting.study).spreading(setting.figures["area_km2"]).tocsr()[zone].tocoo()
+        geography.areas(programme.study)
+        .spreading(programme.figures["area_km2"])
+        .tocsr()[zone]
+        .tocoo()
     )
     edges_m = np.minimum(
-        np.arange(0, setting.reach_m + STEP_M, STEP_M), setting.radii_m[zone[added.row], None]
+        np.arange(0, programme.reach_m + STEP_M, STEP_M), programme.radii_m[zone[added.row], None]
     )
     shares = added.data[:, None] * np.pi * np.diff(edges_m**2, axis=1) / 1e6
     pair, step = np.nonzero(shares)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from data.resolve import geography
 from data.resolve.incident_draws import Incidents
-from data.resolve.setting import Setting, route_limit_m
+from data.resolve.programme import Programme, route_limit_m
 from data.resolve.travel import OpenAeds, by_every_mode
 from data.study.hours import slot_at
 from data.text.errors import InputError
@@ -63,18 +63,18 @@ class RoutedIncident:
         judge: what a plan is worth here.
     """
 
-    def __init__(self, setting: Setting, question: Question) -> None:
-        self.setting = setting
+    def __init__(self, programme: Programme, question: Question) -> None:
+        self.programme = programme
         self.question = question
-        xy = setting.study.projection.to_metres(np.array([[question.lon, question.lat]]))
-        here = Incidents.at(setting.study, xy, question.slot)
+        xy = programme.study.projection.to_metres(np.array([[question.lon, question.lat]]))
+        here = Incidents.at(programme.study, xy, question.slot)
         self.xy = xy[0]
         self.zone = int(here.zone[0])
-        self.zone_radius_m = float(setting.radii_m[self.zone])
+        self.zone_radius_m = float(programme.radii_m[self.zone])
         self.radius_m = self.zone_radius_m if question.radius_m is None else question.radius_m
-        self.ambulance_min = float(setting.figures["ambulance_mean_s"][self.zone] / 60)
-        self._limit_m = route_limit_m(max(self.radius_m, setting.reach_m))
-        self._walk_factors = setting.parameters.behaviour.walk_factors
+        self.ambulance_min = float(programme.figures["ambulance_mean_s"][self.zone] / 60)
+        self._limit_m = route_limit_m(max(self.radius_m, programme.reach_m))
+        self._walk_factors = programme.parameters.behaviour.walk_factors
         self._searches: dict[tuple[int, int], Search] = {}
         self._outlooks: dict[str, Outlook] = {}
 
@@ -86,20 +86,27 @@ class RoutedIncident:
             np.array([routes.via_aed_m for routes in self._routes]), self._limit_m
         )
         self.arrests = Arrests(
-            setting.parameters.model,
+            programme.parameters.model,
             distance_m,
             direct_m[:, None],
             via_aed_m[:, None],
-            setting.figures.ambulance_s[here.zone] / 60,
+            programme.figures.ambulance_s[here.zone] / 60,
             np.zeros(1, dtype=int),
             here.period,
         )
         volunteer_xy = (self._homes[0].xy - xy)[None]
         self.call = Call(
-            self.arrests, setting.parameters.rules, volunteer_xy, aed_xy, self._via_m, thorough=True
+            self.arrests,
+            programme.parameters.rules,
+            volunteer_xy,
+            aed_xy,
+            self._via_m,
+            thorough=True,
         )
         self._draws = HashedDraws(here.keys, keys, _REPLAYS)
-        self.judge = ArrestJudge(self.arrests, setting.retraction(here.zone), self._draws, _REPLAYS)
+        self.judge = ArrestJudge(
+            self.arrests, programme.retraction(here.zone), self._draws, _REPLAYS
+        )
 
     @property
     def is_off_the_streets(self) -> bool:
@@ -107,7 +114,7 @@ class RoutedIncident:
 
     @property
     def has_straight_ways(self) -> bool:
-        return isinstance(self.setting.routers[0], StraightLines)
+        return isinstance(self.programme.routers[0], StraightLines)
 
     @property
     def stranded(self) -> list[str]:
@@ -168,7 +175,7 @@ class RoutedIncident:
             for number, path in along(routes.to_patient, homes, tasks == DIRECT).items()
         }
         legs |= {number: [path, onward[aed[number]]] for number, path in to_aed.items()}
-        to_degrees = self.setting.study.projection.to_degrees
+        to_degrees = self.programme.study.projection.to_degrees
         return {number: list(map(to_degrees, legs[number])) for number in sorted(legs)}
 
     def course(self, plan: Plan, draw: int) -> tuple[Course, dict[int, list[Floats]]]:
@@ -194,32 +201,34 @@ class RoutedIncident:
 
     def _find_volunteers(self, here: Incidents) -> tuple[Floats, Keys]:
         """Returns [1, volunteer]: their straight distances, and their keys for luck."""
-        supply = self.setting.supply
+        supply = self.programme.supply
         nearby = supply.near(here, self.radius_m, 10**9 if self.radius_m else 0)
-        lon, lat = self.setting.study.projection.to_degrees(nearby.points.xy[nearby.point[0]]).T
+        lon, lat = self.programme.study.projection.to_degrees(nearby.points.xy[nearby.point[0]]).T
         ids = pd.Series(supply.names(nearby), dtype="str")
         in_range = pd.DataFrame({"id": ids, "lon": lon, "lat": lat})
         takes_part = ~ids.isin(self.question.without_volunteers).to_numpy()
         self.volunteers = in_range[takes_part].reset_index(drop=True)
         self.taken_out = in_range[~takes_part]
         rows = nearby.point[0, takes_part]
-        self._homes = [nearby.points.places(router, rows)[rows] for router in self.setting.routers]
+        self._homes = [
+            nearby.points.places(router, rows)[rows] for router in self.programme.routers
+        ]
         return nearby.distance_m[:, takes_part], nearby.keys[:, takes_part]
 
     def _find_aeds(self, here: Incidents) -> Floats:
         """Returns [1, AED, (east, north)], in metres from the patient."""
-        setting = self.setting
-        points = geography.points(setting.study, setting.aeds)
-        aeds = OpenAeds.near(here, points, setting.aed_hours, self._limit_m)
-        ids = setting.aeds.frame["id"].iloc[aeds.row[0]]
+        programme = self.programme
+        points = geography.points(programme.study, programme.aeds)
+        aeds = OpenAeds.near(here, points, programme.aed_hours, self._limit_m)
+        ids = programme.aeds.frame["id"].iloc[aeds.row[0]]
         takes_part = ~ids.isin(self.question.without_aeds).to_numpy()
         self.aed_ids: list[str] = list(ids[takes_part])
         rows = aeds.row[0, takes_part]
-        self._aeds = [points.places(router, rows)[rows] for router in setting.routers]
+        self._aeds = [points.places(router, rows)[rows] for router in programme.routers]
         return aeds.xy[:, takes_part]
 
     def _route(self, xy: Floats) -> None:
-        routers = self.setting.routers
+        routers = self.programme.routers
         patients = [router.snap(xy) for router in routers]
         self._patient = patients[0]
         self._routes = [
@@ -239,7 +248,7 @@ class RoutedIncident:
         return best if plan.aeds is None else np.where(plan.aeds[0] >= 0, plan.aeds[0], best)
 
     def _ends(self, mode: int) -> WalkedEnds:
-        return WalkedEnds(self.setting.routers[mode], self._walk_factors[mode])
+        return WalkedEnds(self.programme.routers[mode], self._walk_factors[mode])
 
     def _search(self, mode: int, aed: int) -> Search:
         if (mode, aed) not in self._searches:

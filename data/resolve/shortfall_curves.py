@@ -7,7 +7,7 @@ from scipy import sparse
 
 from data.resolve import geography
 from data.resolve.incident_draws import Incidents, Purpose, Sample
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.resolve.travel import travel
 from data.study.cache import cached
 from data.study.hours import MOMENT_SLOTS
@@ -44,19 +44,21 @@ class ShortfallCurves:
     reliance: list[list[sparse.csr_array]]
 
 
-def shortfall_curves(setting: Setting, target_min: float, progress: Progress) -> ShortfallCurves:
-    return _curves(setting.essentials.assuming(target_min=target_min), progress=progress)
+def shortfall_curves(
+    programme: Programme, target_min: float, progress: Progress
+) -> ShortfallCurves:
+    return _curves(programme.response_inputs.assuming(target_min=target_min), progress=progress)
 
 
 @cached
-def _curves(setting: Setting, *, progress: Progress) -> ShortfallCurves:
-    parameters = setting.parameters
-    zones = len(setting.zone_ids)
-    homes = _possible_homes(setting)
-    recruits = dict(zip(setting.zone_ids, homes.tolist(), strict=True))
-    newcomers = setting.assuming(volunteer_factor=0).but(recruits=recruits)
+def _curves(programme: Programme, *, progress: Progress) -> ShortfallCurves:
+    parameters = programme.parameters
+    zones = len(programme.zone_ids)
+    homes = _possible_homes(programme)
+    recruits = dict(zip(programme.zone_ids, homes.tolist(), strict=True))
+    newcomers = programme.assuming(volunteer_factor=0).with_changes(recruits=recruits)
     places = int(np.clip(_PLACES_PER_ZONE * zones, _LEAST_PLACES, max(_MOST_PLACES, 4 * zones)))
-    sample = Sample(setting.study, places, purpose=Purpose.CHOOSING)
+    sample = Sample(programme.study, places, purpose=Purpose.CHOOSING)
 
     sums = np.zeros((len(MOMENT_SLOTS), _CASES, len(LEVELS), zones))
     counts = np.zeros(zones)
@@ -66,8 +68,8 @@ def _curves(setting: Setting, *, progress: Progress) -> ShortfallCurves:
         for moment, (slot, _) in enumerate(stepwise(list(MOMENT_SLOTS.values()), own)):
             incidents = replace(drawn, slot=np.full(len(drawn), slot))
             ways = travel(newcomers, incidents)
-            zone_of_home = geography.areas(setting.study).nearest(ways.nearby.points.xy)
-            for case, (known, new) in enumerate(_cases(setting, newcomers, incidents)):
+            zone_of_home = geography.areas(programme.study).nearest(ways.nearby.points.xy)
+            for case, (known, new) in enumerate(_cases(programme, newcomers, incidents)):
                 found, promise = shock_in_time(
                     known, new, parameters.target_min, parameters.max_alerts, LEVELS
                 )
@@ -80,21 +82,23 @@ def _curves(setting: Setting, *, progress: Progress) -> ShortfallCurves:
     return ShortfallCurves(homes, sums / counts, reliance)
 
 
-def _possible_homes(setting: Setting) -> Ints:
+def _possible_homes(programme: Programme) -> Ints:
     """[zone]. Half go by population and half to all zones alike, so that a small one has some."""
-    zones = len(setting.zone_ids)
+    zones = len(programme.zone_ids)
     half = max(_LEAST_HOMES, _HOMES_PER_ZONE * zones) // 2
-    homes = apportion(half, setting.figures["population"]) + half // zones
-    most = np.ceil(_MOST_HOMES_PER_KM2 * setting.figures["area_km2"]).astype(int)
+    homes = apportion(half, programme.figures["population"]) + half // zones
+    most = np.ceil(_MOST_HOMES_PER_KM2 * programme.figures["area_km2"]).astype(int)
     return np.asarray(np.minimum(homes, most))
 
 
-def _cases(setting: Setting, newcomers: Setting, incidents: Incidents) -> list[tuple[Told, Told]]:
+def _cases(
+    programme: Programme, newcomers: Programme, incidents: Incidents
+) -> list[tuple[Told, Told]]:
     """For each case: today's volunteers and the newcomers, with their tasks."""
-    strategy = setting.parameters.strategy
+    strategy = programme.parameters.strategy
     task = DIRECT if strategy == "everyone-runs" else FETCH
-    radii_m = setting.radii_m[incidents.zone]
-    today = travel(setting, incidents).call(setting, radii_m)
+    radii_m = programme.radii_m[incidents.zone]
+    today = travel(programme, incidents).call(programme, radii_m)
     new = travel(newcomers, incidents).call(newcomers, radii_m).arrests
     plan = today.plan(strategy)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from data.resolve.candidate_sites import candidates, with_places
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.study.hours import ALWAYS, Timetable
 from data.study.levers import AED_LEVERS
 from data.study.parameters import Parameters
@@ -36,12 +36,12 @@ class SiteOptions:
         return mask
 
 
-def with_site_rules(setting: Setting, fixed: list[str], ruled_out: list[str]) -> Setting:
-    aeds, count = set(setting.aeds.frame["id"]), setting.parameters.candidate_count
+def with_site_rules(programme: Programme, fixed: list[str], ruled_out: list[str]) -> Programme:
+    aeds, count = set(programme.aeds.frame["id"]), programme.parameters.candidate_count
     fixed, ruled_out = (
-        with_places(sites, setting.study, count, aeds) for sites in (fixed, ruled_out)
+        with_places(sites, programme.study, count, aeds) for sites in (fixed, ruled_out)
     )
-    known = {*aeds, *candidates(setting.study, count, (*fixed, *ruled_out))["id"]}
+    known = {*aeds, *candidates(programme.study, count, (*fixed, *ruled_out))["id"]}
     if unknown := [site for site in (*fixed, *ruled_out) if site not in known]:
         raise InputError(
             Message(
@@ -51,31 +51,31 @@ def with_site_rules(setting: Setting, fixed: list[str], ruled_out: list[str]) ->
         )
     if both := set(fixed) & set(ruled_out):
         raise InputError(Message("{both} is both fixed and ruled out. Choose one.", both=min(both)))
-    scenario = setting.scenario
+    scenario = programme.scenario
     rules = {
         "fixed_sites": (*scenario.fixed_sites, *fixed),
         "ruled_out_sites": (*scenario.ruled_out_sites, *ruled_out),
     }
-    return Setting(setting.study, scenario.but(**rules))
+    return Programme(programme.study, scenario.with_changes(**rules))
 
 
-def ruled_out_candidates(setting: Setting) -> pd.DataFrame:
+def ruled_out_candidates(programme: Programme) -> pd.DataFrame:
     """Columns id, name, lon and lat, for the ruled-out sites at which no AED stands."""
-    ruled_out = setting.scenario.ruled_out_sites
+    ruled_out = programme.scenario.ruled_out_sites
     if not ruled_out:
         return pd.DataFrame(columns=["id", "name", "lon", "lat"])
-    rows = _candidate_rows(setting)
+    rows = _candidate_rows(programme)
     return rows.loc[rows["id"].isin(ruled_out), ["id", "name", "lon", "lat"]]
 
 
-def site_options(setting: Setting, ask: Ask, amount: float) -> SiteOptions:
-    parameters, scenario = setting.parameters, setting.scenario
-    aeds = setting.aeds
+def site_options(programme: Programme, ask: Ask, amount: float) -> SiteOptions:
+    parameters, scenario = programme.parameters, programme.scenario
+    aeds = programme.aeds
     existing = pd.DataFrame(aeds.frame.drop(columns="geometry")).assign(
         lon=aeds.lon_lat[:, 0], lat=aeds.lon_lat[:, 1], kind=EXISTING
     )
-    new = _candidate_rows(setting)
-    part_time = ~setting.aed_hours.always
+    new = _candidate_rows(programme)
+    part_time = ~programme.aed_hours.always
     cabinets = existing[part_time].assign(kind=CABINET, hours=ALWAYS, access="")
     extra = {"add": [new], "total": [new], "cabinets": [cabinets], "money": [new, cabinets]}[ask]
     extra = [rows[~rows["id"].isin(scenario.ruled_out_sites)] for rows in extra]
@@ -97,7 +97,7 @@ def site_options(setting: Setting, ask: Ask, amount: float) -> SiteOptions:
     if ask == "money":
         prices = {lever.status: lever.one_off(parameters) for lever in AED_LEVERS}
         limits = replace(
-            limits_for_money(table, setting, prices, amount),
+            limits_for_money(table, programme, prices, amount),
             least=max(count, parameters.min_aeds),
             most=parameters.max_aeds,
         )
@@ -111,20 +111,20 @@ def site_options(setting: Setting, ask: Ask, amount: float) -> SiteOptions:
         barred = table["id"].isin(scenario.ruled_out_sites).to_numpy() & ~kept
         limits = replace(limits, cost=np.where(barred, amount + 1, cost))
     _check(limits, start, parameters, ask)
-    xy = setting.study.projection.to_metres(table[["lon", "lat"]].to_numpy(dtype=float))
+    xy = programme.study.projection.to_metres(table[["lon", "lat"]].to_numpy(dtype=float))
     hours = Timetable.of(table["hours"], table["access"], parameters.unknown_hours)
     return SiteOptions(table[["id", "name", "lon", "lat", "kind"]], xy, hours, limits, start)
 
 
 def limits_for_money(
-    table: pd.DataFrame, setting: Setting, prices: dict[str, float], amount: float
+    table: pd.DataFrame, programme: Programme, prices: dict[str, float], amount: float
 ) -> Limits:
     """For the rows of `SiteOptions.table`. `prices` are by status: add, move and cabinet."""
     kind = table["kind"].to_numpy()
-    is_fixed = table["id"].isin(setting.scenario.fixed_sites).to_numpy()
+    is_fixed = table["id"].isin(programme.scenario.fixed_sites).to_numpy()
     place, _ = pd.factorize(table["id"])
     market = SitePrices(kind == CANDIDATE, kind == CABINET, is_fixed, place, **prices)
-    return market.limits(amount, setting.parameters.max_aeds)
+    return market.limits(amount, programme.parameters.max_aeds)
 
 
 def _check(limits: Limits, start: Bools, parameters: Parameters, ask: Ask) -> None:
@@ -168,12 +168,12 @@ def _check(limits: Limits, start: Bools, parameters: Parameters, ask: Ask) -> No
         )
 
 
-def _candidate_rows(setting: Setting) -> pd.DataFrame:
-    scenario = setting.scenario
+def _candidate_rows(programme: Programme) -> pd.DataFrame:
+    scenario = programme.scenario
     rows = candidates(
-        setting.study,
-        setting.parameters.candidate_count,
+        programme.study,
+        programme.parameters.candidate_count,
         (*scenario.fixed_sites, *scenario.ruled_out_sites),
     )
     rows = rows.assign(kind=CANDIDATE, hours=ALWAYS, access="")
-    return rows[~rows["id"].isin([aed.id for aed in setting.combined.aeds.added])]
+    return rows[~rows["id"].isin([aed.id for aed in programme.combined.aeds.added])]

@@ -8,7 +8,7 @@ from scipy.sparse import csc_array
 from scipy.spatial import KDTree
 
 from data.resolve.incident_draws import Purpose, Sample
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.resolve.travel import travel
 from data.study.aed_changes import AedChanges
 from data.study.cache import cached
@@ -34,7 +34,7 @@ class ChoosingDraws:
     Between door and street, they walk.
     """
 
-    setting: Setting
+    programme: Programme
     patients: Places
     slot: Ints
     zone: Ints
@@ -54,7 +54,7 @@ class ChoosingDraws:
 
         With `fetch_share`, only so many of those who accept are routed via the sites.
         """
-        parameters, people = self.setting.parameters, self.people
+        parameters, people = self.programme.parameters, self.people
         told = parameters.behaviour
         # As in the paper, people keep to their role unless they give up.
         behaviour = Behaviour(
@@ -104,7 +104,7 @@ class ChoosingDraws:
         self, numbers: Ints, xy: Floats, hours: Timetable, range_m: Floats
     ) -> tuple[Ints, Ints, Floats]:
         """Incident, site, and [pair, rank] the way via that site."""
-        router = self.setting.routers[0]
+        router = self.programme.routers[0]
         sites, farthest_m = router.snap(xy[numbers]), range_m.max(axis=1)
         limit_m = float(farthest_m.max())
         close = KDTree(self.patients.xy).sparse_distance_matrix(
@@ -136,28 +136,30 @@ class ChoosingDraws:
         return incident[kept], numbers[site[kept]], via_m
 
 
-def choosing_draws(setting: Setting, seed: int, progress: Progress = no_progress) -> ChoosingDraws:
+def choosing_draws(
+    programme: Programme, seed: int, progress: Progress = no_progress
+) -> ChoosingDraws:
     """Kept between calls, as AEDs play no part in who sets off."""
-    bare = setting.essentials.but(aeds=AedChanges()).assuming(strategy="best")
+    bare = programme.response_inputs.with_changes(aeds=AedChanges()).assuming(strategy="best")
     sample = Sample(
-        setting.study, setting.parameters.siting_draws, seed, Purpose.CHOOSING, by_zone=False
+        programme.study, programme.parameters.siting_draws, seed, Purpose.CHOOSING, by_zone=False
     )
     return _draw(bare, sample, progress=progress)
 
 
 @cached
-def _draw(setting: Setting, sample: Sample, *, progress: Progress) -> ChoosingDraws:
-    batches, router = [], setting.routers[0]
-    model, ambulance_min = setting.parameters.model, setting.figures.ambulance_s / 60
+def _draw(programme: Programme, sample: Sample, *, progress: Progress) -> ChoosingDraws:
+    batches, router = [], programme.routers[0]
+    model, ambulance_min = programme.parameters.model, programme.figures.ambulance_s / 60
     # Not kept, as only the few who set off matter from here on.
     for incidents, _ in sample.each_batch(progress, keep=False):
-        ways = travel(setting, incidents, modes=1)
+        ways = travel(programme, incidents, modes=1)
         away_m, zone = ways.nearby.distance_m, incidents.zone
-        ways_m = np.where(away_m < setting.radii_m[zone, None], ways.direct_m, np.inf)
+        ways_m = np.where(away_m < programme.radii_m[zone, None], ways.direct_m, np.inf)
         people, column = drawn_turnout(
             Arrests(model, away_m, ways_m, ways_m, ambulance_min, zone, incidents.period),
-            setting.parameters.max_alerts,
-            setting.retraction(zone),
+            programme.parameters.max_alerts,
+            programme.retraction(zone),
             HashedDraws(incidents.keys, ways.nearby.keys, 1),
         )
         homes = np.zeros((*column.shape, 2))
@@ -180,7 +182,7 @@ def _draw(setting: Setting, sample: Sample, *, progress: Progress) -> ChoosingDr
     )
     direct_min = people.direct_min + (people.pace_min_m * added_m).astype(np.float32)
     return ChoosingDraws(
-        setting,
+        programme,
         patients,
         slot,
         zone,

@@ -10,7 +10,7 @@ import numpy as np
 
 from data.resolve.incident_draws import Incidents, Purpose, Sample
 from data.resolve.playing import measured
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.study.cache import cached
 from data.study.hours import is_night
 from data.study.scenario import Scenario
@@ -22,16 +22,16 @@ _BATCHES_IN_FLIGHT = 16
 
 
 def tallies(
-    settings: Sequence[Setting], sample: Sample, executor: Executor | None, progress: Progress
+    programmes: Sequence[Programme], sample: Sample, executor: Executor | None, progress: Progress
 ) -> Generator[Tally, None, None]:
     """One for each batch. Batches are pure and seeded, so any executor gives the same result."""
     if executor is None or len(sample.batches) == 1:
         for incidents, own in sample.each_batch(progress):
-            yield _tally(settings, sample, incidents, own)
+            yield _tally(programmes, sample, incidents, own)
         return
     # Packed once, and unpacked once per worker, so that workers keep their street graphs.
     packed = _pack(sample.study)
-    scenarios = [setting.scenario for setting in settings]
+    scenarios = [programme.scenario for programme in programmes]
     drawn = (sample.count, sample.seed, sample.purpose)
     waiting: deque[Future[Tally]] = deque()
     try:
@@ -47,10 +47,10 @@ def tallies(
 
 
 def _tally(
-    settings: Sequence[Setting], sample: Sample, incidents: Incidents, progress: Progress
+    programmes: Sequence[Programme], sample: Sample, incidents: Incidents, progress: Progress
 ) -> Tally:
-    values = [measured(incidents, setting) for setting, _ in stepwise(settings, progress)]
-    zones = len(settings[0].zone_ids)
+    values = [measured(incidents, programme) for programme, _ in stepwise(programmes, progress)]
+    zones = len(programmes[0].zone_ids)
     return Tally.of(
         np.array(values), incidents.zone, is_night(incidents.slot), zones, sample.picked
     )
@@ -71,6 +71,6 @@ def _tally_in_a_worker(
     packed: bytes, scenarios: list[Scenario], drawn: tuple[int, int, Purpose], index: int
 ) -> Tally:
     study = _unpack(packed)
-    settings = [Setting(study, scenario) for scenario in scenarios]
+    programmes = [Programme(study, scenario) for scenario in scenarios]
     sample = Sample(study, *drawn)
-    return _tally(settings, sample, sample.batch(index), no_progress)
+    return _tally(programmes, sample, sample.batch(index), no_progress)

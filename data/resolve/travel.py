@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 
 from data.resolve import geography
 from data.resolve.incident_draws import Incidents
-from data.resolve.setting import Setting, route_limit_m
+from data.resolve.programme import Programme, route_limit_m
 from data.resolve.supply import Nearby, Supply
 from data.study.cache import cached
 from data.study.hours import Timetable
@@ -149,19 +149,19 @@ class Travel(Shared):
         )
         return replace(self, aeds=replace(self.aeds, row=row, xy=xy))
 
-    def call(self, setting: Setting, radius_m: Floats) -> Call:
+    def call(self, programme: Programme, radius_m: Floats) -> Call:
         """What a strategy sees with this radius per incident."""
         arrests = Arrests(
-            setting.parameters.model,
+            programme.parameters.model,
             self.nearby.distance_m,
             self.direct_m,
             self.quickest_via_m,
-            setting.figures.ambulance_s / 60,
+            programme.figures.ambulance_s / 60,
             self.incidents.zone,
             self.incidents.period,
         ).within(radius_m)
         return Call(
-            arrests, setting.parameters.rules, self.volunteer_xy, self.aeds.xy, self.via_aed_m
+            arrests, programme.parameters.rules, self.volunteer_xy, self.aeds.xy, self.via_aed_m
         )
 
     def _via_m(self, incident: Ints, volunteer: Ints, choice: Ints) -> Floats:
@@ -177,16 +177,16 @@ class Travel(Shared):
         return within(ways_m, self.table.limit_m)
 
 
-def travel(setting: Setting, incidents: Incidents, modes: int | None = None) -> Travel:
+def travel(programme: Programme, incidents: Incidents, modes: int | None = None) -> Travel:
     """By all the modes in use, or only by the first so many."""
-    study = setting.study
-    reach_m = max(setting.reach_m, _LEAST_REACH_M)
-    most = max(_NEAREST_VOLUNTEERS, setting.parameters.max_alerts)
-    table = _table(study, incidents.points, setting.routers[:modes], route_limit_m(reach_m))
-    factors = setting.parameters.behaviour.walk_factors[:modes]
-    aeds = geography.points(study, setting.aeds)
+    study = programme.study
+    reach_m = max(programme.reach_m, _LEAST_REACH_M)
+    most = max(_NEAREST_VOLUNTEERS, programme.parameters.max_alerts)
+    table = _table(study, incidents.points, programme.routers[:modes], route_limit_m(reach_m))
+    factors = programme.parameters.behaviour.walk_factors[:modes]
+    aeds = geography.points(study, programme.aeds)
     return _travel(
-        study, incidents, setting.supply, reach_m, most, table, factors, aeds, setting.aed_hours
+        study, incidents, programme.supply, reach_m, most, table, factors, aeds, programme.aed_hours
     )
 
 

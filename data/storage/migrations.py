@@ -131,7 +131,7 @@ def from_format_5(scenario: Mapping[str, Any], study: Study) -> dict[str, Any]:
     plan = AdoptedPlan(sites=sites, recruits=recruits, shifts=shifts, is_replaceable=True)
     prices = {step.lever.name: step.lever.price(now.parameters) for step in plan.steps}
     own_recruits = {zone: count - recruits.get(zone, 0) for zone, count in now.recruits.items()}
-    practice = now.assuming(**old_levels).but(
+    practice = now.assuming(**old_levels).with_changes(
         aeds=_without_sites(now.aeds, sites, aeds_before),
         recruits={zone: count for zone, count in own_recruits.items() if count},
     )

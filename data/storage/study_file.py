@@ -17,7 +17,7 @@ from pydantic import ValidationError
 from data.examples import EXAMPLES
 from data.files import atomic, geopackage, limits
 from data.files.scratch import scratch_folder
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.storage import gis_edits, migrations
 from data.study.scenario import Scenario
 from data.study.study import COLUMNS, LAYER_WORDS, ORIGIN_WORDS, Layer, Study, new_key
@@ -60,8 +60,8 @@ class StudyFile:
         return self.scenarios[self.current]
 
     @property
-    def setting(self) -> Setting:
-        return Setting(self.study, self.scenario)
+    def programme(self) -> Programme:
+        return Programme(self.study, self.scenario)
 
     def with_scenario(self, scenario: Scenario) -> "StudyFile":
         scenarios = list(self.scenarios)
@@ -71,11 +71,13 @@ class StudyFile:
     def renamed(self, name: str) -> "StudyFile":
         if name == self.scenario.name:
             return self
-        return self.with_scenario(self.scenario.but(name=self._free_name(name, self.current)))
+        return self.with_scenario(
+            self.scenario.with_changes(name=self._free_name(name, self.current))
+        )
 
     def adding(self, scenario: Scenario) -> "StudyFile":
         """The new scenario becomes the current one."""
-        added = scenario.but(name=self._free_name(scenario.name))
+        added = scenario.with_changes(name=self._free_name(scenario.name))
         scenarios, ids = (*self.scenarios, added), (*self.ids, new_key())
         return replace(self, scenarios=scenarios, ids=ids, current=len(self.scenarios))
 
@@ -86,7 +88,7 @@ class StudyFile:
             for number in range(2, len(self.scenarios) + 2)
         ]
         free = next(name for name in names if not self.namesakes(name))
-        return self.adding(self.scenario.but(name=free))
+        return self.adding(self.scenario.with_changes(name=free))
 
     def deleting(self) -> "StudyFile":
         if len(self.scenarios) == 1:

@@ -92,7 +92,7 @@ class Scenario(BaseModel):
         sites = tuple(plan.sites for plan in self.plans)
         return hash((self.name, self.parameters, self.aeds, totals, sites))
 
-    def but(self, **changes: Any) -> "Scenario":
+    def with_changes(self, **changes: Any) -> "Scenario":
         """A copy with other values for these fields. Raises InputError if one cannot be."""
         try:
             checked = Scenario.model_validate(changes)
@@ -109,7 +109,7 @@ class Scenario(BaseModel):
         return self.model_copy(update={name: getattr(checked, name) for name in changes})
 
     def assuming(self, **changes: object) -> "Scenario":
-        return self.but(parameters=self.parameters.changed(changes))
+        return self.with_changes(parameters=self.parameters.changed(changes))
 
     def combined(self) -> "Scenario":
         """As it will be once its plans are carried out. It has none left, and is never stored."""
@@ -126,10 +126,10 @@ class Scenario(BaseModel):
             if (shift := self._shift(lever))
         }
         parameters = self.parameters.model_copy(update=levels)
-        return self.but(parameters=parameters, aeds=aeds, recruits=recruits, plans=())
+        return self.with_changes(parameters=parameters, aeds=aeds, recruits=recruits, plans=())
 
     def with_plans(self, plans: Iterable[AdoptedPlan]) -> "Scenario":
-        return self.but(plans=tuple(plan for plan in plans if not plan.is_empty))
+        return self.with_changes(plans=tuple(plan for plan in plans if not plan.is_empty))
 
     def adopting(self, plan: AdoptedPlan) -> "Scenario":
         """On top of the plans that it has."""
@@ -169,10 +169,12 @@ class Scenario(BaseModel):
 
     def without_recruits(self) -> "Scenario":
         plans = (plan.model_copy(update={"recruits": {}}) for plan in self.plans)
-        return self.but(recruits={}).with_plans(plans)
+        return self.with_changes(recruits={}).with_plans(plans)
 
     def without_aed_changes(self) -> "Scenario":
-        return self.but(aeds=AedChanges()).with_plans(plan.with_sites([]) for plan in self.plans)
+        return self.with_changes(aeds=AedChanges()).with_plans(
+            plan.with_sites([]) for plan in self.plans
+        )
 
     def _shift(self, lever: Lever) -> float:
         return sum(plan.shifts.get(lever.moves, 0) for plan in self.plans)
@@ -198,7 +200,7 @@ class Scenario(BaseModel):
         own = [n for n in self.own_parameters if keep_own or n in STAND_INS]
         values = {n: value for n, value in profile_values(name).items() if n not in own}
         fitted = self.fitted if keep_own else {}
-        return self.assuming(**values).but(profile=name, fitted=fitted, notes=())
+        return self.assuming(**values).with_changes(profile=name, fitted=fitted, notes=())
 
     @property
     def own_parameters(self) -> list[str]:

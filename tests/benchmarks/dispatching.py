@@ -16,8 +16,8 @@ from dashboard.analyses.incident import dispatch
 from dashboard.analyses.simulation import simulate
 from data.resolve import geography
 from data.resolve.incident_draws import BATCH, Sample
+from data.resolve.programme import Programme
 from data.resolve.routed_incident import Question, RoutedIncident
-from data.resolve.setting import Setting
 from data.resolve.travel import travel
 from data.study.study import Study
 from geo.incident_routes import route_incident
@@ -32,10 +32,10 @@ from tests.support.oracles import street_graph
 LIMIT_M = 3000
 
 
-def plain_graph(setting, mode):
+def plain_graph(programme, mode):
     """Reversed, with a function that gives the nearest junction."""
-    streets = setting.study.layers["streets"]
-    lines = geography.shapes_m(setting.study, streets)
+    streets = programme.study.layers["streets"]
+    lines = geography.shapes_m(programme.study, streets)
     graph = street_graph(
         streets.frame["u"], streets.frame["v"], shapely.length(lines), streets.frame[mode]
     )
@@ -64,10 +64,10 @@ def plain_routes(graph, patient, volunteers, aeds):
 @benchmark
 def routing():
     """One incident in Aachen, 30 volunteers and 10 AEDs, median of 15."""
-    setting, rng = aachen(), np.random.default_rng(0)
-    router, (graph, junction) = setting.routers[0], plain_graph(setting, "foot")
+    programme, rng = aachen(), np.random.default_rng(0)
+    router, (graph, junction) = programme.routers[0], plain_graph(programme, "foot")
     volunteers, aeds = (
-        router.snap(setting.xy(layer)) for layer in (setting.volunteers, setting.aeds)
+        router.snap(programme.xy(layer)) for layer in (programme.volunteers, programme.aeds)
     )
     ours, theirs = [], []
     for xy in rng.choice(volunteers.xy, 15)[:, None] + 20:
@@ -111,15 +111,15 @@ def assignment():
 @benchmark
 def simulation():
     """`best` on Coquimbo, in one process. NetworkX only routes, on a sample of 60."""
-    setting = coquimbo()
+    programme = coquimbo()
 
     def run(count, seed):
-        return simulate([setting], Sample(setting.study, count, seed))
+        return simulate([programme], Sample(programme.study, count, seed))
 
     run(10, 0)  # as the NetworkX loop, it starts with its graphs built
     ours_s = median(seconds(lambda seed=seed: run(10_000, seed)) for seed in (1, 2, 3))
-    graphs, rng = [plain_graph(setting, mode) for mode in MODES], np.random.default_rng(0)
-    ways = travel(setting, Sample(setting.study, 60).batch(0))
+    graphs, rng = [plain_graph(programme, mode) for mode in MODES], np.random.default_rng(0)
+    ways = travel(programme, Sample(programme.study, 60).batch(0))
 
     def plain_loop():
         """On foot, and by each other mode that someone who accepts takes."""
@@ -132,9 +132,9 @@ def simulation():
                 )
             )
             going_m = distances_m(homes, xy)[
-                rng.random(len(homes)) < setting.parameters.acceptance_day
+                rng.random(len(homes)) < programme.parameters.acceptance_day
             ]
-            shares = setting.parameters.behaviour.mode_shares_at(going_m)
+            shares = programme.parameters.behaviour.mode_shares_at(going_m)
             for mode in {0, *(rng.choice(3, p=own) for own in shares.T)}:
                 graph, junction = graphs[mode]
                 plain_routes(graph, junction(xy)[0], junction(homes), junction(aeds))
@@ -151,9 +151,9 @@ def simulation():
     )
     compare("peak memory, 60,000 against 30,000", long_mb, short_mb, "MB", at_most=1.25)
 
-    usual = simulate([setting])
+    usual = simulate([programme])
     with patch("data.resolve.playing.REPLAYS", 1):
-        plain = simulate([setting], Sample(setting.study, 2000, by_zone=False))
+        plain = simulate([programme], Sample(programme.study, 2000, by_zone=False))
     margins = (100 * found.first.survival.margin for found in (usual, plain))
     compare(
         "the pages' interval against that of 2,000 incidents played once",
@@ -166,12 +166,12 @@ def simulation():
 @benchmark
 def quick_plans():
     """Exact survival under the simulation's plan against the Incident page's, at 200 places."""
-    for name, setting in (("Coquimbo", coquimbo()), ("Aachen", aachen())):
-        drawn, survival = Sample(setting.study, 200, by_zone=False).batch(0), []
+    for name, programme in (("Coquimbo", coquimbo()), ("Aachen", aachen())):
+        drawn, survival = Sample(programme.study, 200, by_zone=False).batch(0), []
         for (lon, lat), slot in zip(
-            setting.study.projection.to_degrees(drawn.points.xy), drawn.slot, strict=True
+            programme.study.projection.to_degrees(drawn.points.xy), drawn.slot, strict=True
         ):
-            incident = RoutedIncident(setting, Question(lat, lon, slot=slot))
+            incident = RoutedIncident(programme, Question(lat, lon, slot=slot))
             plans = (
                 call.plan("best")
                 for call in (incident.call, replace(incident.call, thorough=False))
@@ -210,15 +210,15 @@ def _in_a_network(copies):
         {**study.layers, "streets": replace(streets, frame=pd.concat(frames, ignore_index=True))},
     )
     del frames
-    setting = Setting(large, coquimbo().scenario)
-    setup_s = seconds(lambda: simulate([setting], Sample(large, 10)))
+    programme = Programme(large, coquimbo().scenario)
+    setup_s = seconds(lambda: simulate([programme], Sample(large, 10)))
     run_s = median(
-        seconds(lambda seed=seed: simulate([setting], Sample(large, 2000, seed)))
+        seconds(lambda seed=seed: simulate([programme], Sample(large, 2000, seed)))
         for seed in (1, 2, 3)
     )
 
     def click(lat, lon):
-        incident = RoutedIncident(setting, Question(lat, lon))
+        incident = RoutedIncident(programme, Question(lat, lon))
         incident.paths(dispatch(incident, "best").plan)
 
     click_s = median(

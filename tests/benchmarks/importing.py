@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 import psutil
 
-from dashboard.analyses.fitting.programme import fit_programme
+from dashboard.analyses.fitting.from_records import fit_programme
 from data.readers import building
 from data.readers.layers.alert_logs import read_alert_log
 from data.readers.layers.any_layer import read_layer
 from data.readers.table import ReadOptions
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.storage import study_file
 from data.study.scenario import Scenario
 from tests.benchmarks.measuring import benchmark, compare, coquimbo, seconds
@@ -112,7 +112,7 @@ def outlines():
 @benchmark
 def alert_logs():
     """Read a generated log of a million alerts, fit it and check it, in Coquimbo."""
-    log, setting = alert_log(66_667), coquimbo()
+    log, programme = alert_log(66_667), coquimbo()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "log.csv")
         # ISO dates are quickest when pandas is left to find their form.
@@ -121,7 +121,7 @@ def alert_logs():
             bare = partial(pd.read_csv, path, parse_dates=list(TIMES.values()), date_format=form)
             compare(
                 f"against read_csv with its dates parsed, as {form or 'ISO 8601'}",
-                seconds(lambda: fit_programme(setting, read_alert_log(path, ReadOptions())), 5),
+                seconds(lambda: fit_programme(programme, read_alert_log(path, ReadOptions())), 5),
                 seconds(bare, 5),
                 "s",
                 at_most=5,
@@ -133,6 +133,6 @@ def fit_coverage():
     """The share of 400 generated logs whose 95% interval holds the true value."""
     with tempfile.TemporaryDirectory() as folder:
         for incidents in (100, 1000):
-            found = coverage(Setting(zones_only(), Scenario()), Path(folder), 400, incidents)
+            found = coverage(Programme(zones_only(), Scenario()), Path(folder), 400, incidents)
             for name, share in found.items():
                 compare(f"{name}, {incidents:,} incidents", share, 1, "", at_least=0.9)

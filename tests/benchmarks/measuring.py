@@ -7,7 +7,7 @@ from statistics import median
 
 from data.readers import building
 from data.readers.osm.street_files import read_streets
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.storage.study_file import open_study
 from data.study.scenario import Scenario
 
@@ -30,13 +30,13 @@ def real(name):
 
 
 def coquimbo():
-    return Setting(open_study("coquimbo").study, Scenario())
+    return Programme(open_study("coquimbo").study, Scenario())
 
 
 @cache
 def aachen():
     study = building.with_layers(None, "Aachen", read_streets(real("streets/aachen.osm.pbf")))
-    return Setting(building.with_synthetic_volunteers(study, 600), Scenario())
+    return Programme(building.with_synthetic_volunteers(study, 600), Scenario())
 
 
 def timed(work):

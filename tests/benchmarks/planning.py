@@ -18,7 +18,7 @@ from dashboard.analyses.volunteers.risk import risk
 from data.readers import building
 from data.readers.layers.any_layer import read_layer
 from data.resolve.incident_draws import Sample
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.resolve.site_options import site_options
 from data.resolve.site_travel import choosing_draws
 from data.study.aed_changes import AddedAed, AedChanges
@@ -64,28 +64,29 @@ def _mclp(people, options, count, radius_m):
     return np.array([variable.value() > 0.5 for variable in model.fac_vars])
 
 
-def _gain(setting, options, sites):
+def _gain(programme, options, sites):
     """Points of survival by the judge, on 10,000 incidents that chose nothing."""
     added = tuple(
         AddedAed(id=site.id, lat=site.lat, lon=site.lon)
         for site in options.table[sites].itertuples()
     )
     run = simulate(
-        [setting, setting.but(aeds=AedChanges(added=added))], Sample(setting.study, 10_000)
+        [programme, programme.with_changes(aeds=AedChanges(added=added))],
+        Sample(programme.study, 10_000),
     )
     return 100 * run.each[1].against(run.first).survival.mean
 
 
-def _siting(setting, count):
-    setting = Setting(setting.study.with_layers(aeds=None), setting.scenario)
-    options, goals = site_options(setting, "add", count), goals_of(setting)
-    people_s, people = timed(lambda: choosing_draws(setting, 0))
+def _siting(programme, count):
+    programme = Programme(programme.study.with_layers(aeds=None), programme.scenario)
+    options, goals = site_options(programme, "add", count), goals_of(programme)
+    people_s, people = timed(lambda: choosing_draws(programme, 0))
     sites_s, draws = timed(lambda: people.at_sites(options.xy, options.hours))
     reach_s, reach = timed(lambda: siting.attainable(draws, options.limits, options.start, goals))
     choose_s, plan = timed(
         lambda: siting.locate(draws, options.limits, options.start, goals, reach)
     )
-    gain = partial(_gain, setting, options)
+    gain = partial(_gain, programme, options)
     covering = {
         radius_m: gain(_mclp(people, options, count, radius_m)) for radius_m in MCLP_RADII_M
     }
@@ -135,9 +136,9 @@ def sites_aachen():
 def covering():
     """As above, against Heartreach's own maximal covering, which no time limit holds back."""
     for name, city, count in (("Coquimbo", coquimbo, 150), ("Aachen", aachen, 50)):
-        setting = Setting(city().study.with_layers(aeds=None), Scenario())
-        options = site_options(setting, "add", count)
-        people, goals = choosing_draws(setting, 0), goals_of(setting)
+        programme = Programme(city().study.with_layers(aeds=None), Scenario())
+        options = site_options(programme, "add", count)
+        people, goals = choosing_draws(programme, 0), goals_of(programme)
         draws = people.at_sites(options.xy, options.hours)
         reach = siting.attainable(draws, options.limits, options.start, goals)
         plan = siting.locate(draws, options.limits, options.start, goals, reach)
@@ -147,7 +148,7 @@ def covering():
             ).sites
             for r in MCLP_RADII_M
         ]
-        ours, *theirs = (_gain(setting, options, sites) for sites in (plan.sites, *covers))
+        ours, *theirs = (_gain(programme, options, sites) for sites in (plan.sites, *covers))
         compare(
             f"gain in {name}, at the best radius",
             ours,
@@ -173,7 +174,7 @@ def matching():
             rng.uniform(0, 700 * per_side, (count, 2)), id=np.arange(count).astype(str), hours=""
         )
         return lambda: post_volunteers(
-            Setting(Study("plane", {"zones": zones, "volunteers": people}), Scenario())
+            Programme(Study("plane", {"zones": zones, "volunteers": people}), Scenario())
         )
 
     small, large = post(16, 5000), post(50, 50_000)
@@ -198,7 +199,7 @@ def risk_model():
         study = building.with_reading(
             study, "Virginia Beach", read_layer(real(f"incidents/{file}"), kind, study=study)
         )
-    found = risk(Setting(study, Scenario()))
+    found = risk(Programme(study, Scenario()))
     print(
         f"  XGBoost {found.learned.score:.2f}, one rate everywhere "
         f"{found.learned.baseline_score:.2f}"
@@ -223,10 +224,10 @@ def _whole_model(minutes, trips, budget_trips):
 def country():
     """The 4,067 Dutch postcodes. The whole model may stop within about 0.01%, or after 120 s."""
     study = building.with_reading(None, "NL", read_layer(real("zones/nl_pc4.geojson"), "zones"))
-    setting = Setting(study, Scenario())
-    incidents = setting.figures["incidents_per_year"][:, None]
+    programme = Programme(study, Scenario())
+    incidents = programme.figures["incidents_per_year"][:, None]
     for rule in AT_ONCE_RULES:
-        values = Radii(setting).prices.judged(rule)
+        values = Radii(programme).prices.judged(rule)
         minutes, trips = values.minutes_saved * incidents, values.trips * incidents
         took, plan = timed(lambda m=minutes, t=trips: knapsack.best_plan(m, t, t >= 0, 12_000))
         compare(
@@ -240,7 +241,7 @@ def country():
     def from_scratch(count):
         zones = replace(study.layers["zones"], frame=study.layers["zones"].frame[:count])
         radii = Radii(
-            Setting(Study("part", {"zones": zones}), Scenario().assuming(retract="count"))
+            Programme(Study("part", {"zones": zones}), Scenario().assuming(retract="count"))
         )
         return radii.frontiers(), radii.optimum(radii.budget)
 
@@ -261,21 +262,21 @@ def money():
         # Each timing gets a study of its own, so that none finds another's routes.
         first, second, third = (_unseen(city()) for _ in range(3))
         siting_s = seconds(lambda s=first: plan_sites(s, SiteQuestion("money", 100_000)))
-        for label, setting in (
+        for label, programme in (
             ("the usual levers", second),
             ("all levers", third.assuming(**everything)),
         ):
-            took, found = timed(lambda s=setting: invest(s))
+            took, found = timed(lambda s=programme: invest(s))
             compare(f"{name}, {label}: first plan against siting", took, siting_s, "s", at_most=2)
-            levers = switched_on(setting.parameters)
+            levers = switched_on(programme.parameters)
             plans = [
                 found.adopted,
                 split_evenly(found),
                 *(found.with_only(lever).adopted for lever in levers),
             ]
             run = simulate(
-                [setting, *(Setting(setting.study, plan) for plan in plans)],
-                Sample(setting.study, 20_000, 7),
+                [programme, *(Programme(programme.study, plan) for plan in plans)],
+                Sample(programme.study, 20_000, 7),
             )
             today, mix, even, *alone = run.each
             best = int(np.argmax([measures.survivors.mean for measures in alone]))
@@ -295,9 +296,9 @@ def money():
                 )
 
 
-def _unseen(setting):
-    layers = {kind: replace(layer) for kind, layer in setting.study.layers.items()}
-    return Setting(Study(setting.study.name, layers), setting.scenario)
+def _unseen(programme):
+    layers = {kind: replace(layer) for kind, layer in programme.study.layers.items()}
+    return Programme(Study(programme.study.name, layers), programme.scenario)
 
 
 @benchmark
@@ -308,14 +309,14 @@ def waves():
         ("minutes", "survivors"),
         (("trips", 0.2), ("alerts", 0.5)),
     ):
-        radii = Radii(city().but(aim=aim, budget_in=unit))
+        radii = Radii(city().with_changes(aim=aim, budget_in=unit))
         plans = {rule: radii.under(rule).optimum(share * radii.most).plan for rule in RETRACT_RULES}
         without = max(AT_ONCE_RULES, key=lambda rule, r=radii, p=plans: r.benefit(p[rule]))
-        study = radii.setting.study
-        settings = [
-            Setting(study, radii.under(rule).adopting(plans[rule])) for rule in ("waves", without)
+        study = radii.programme.study
+        programmes = [
+            Programme(study, radii.under(rule).adopting(plans[rule])) for rule in ("waves", without)
         ]
-        run = simulate(settings, Sample(study, 20_000, 7))
+        run = simulate(programmes, Sample(study, 20_000, 7))
         one, other = (measures.headline for measures in run.each)
         label = f"{name}, {aim} within {share:.0%} of the {unit}, against {without}"
         compare(label, radii.benefit(one), radii.benefit(other), aim, at_least=1)

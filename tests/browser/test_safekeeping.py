@@ -187,7 +187,9 @@ def tricky_study(study_path):
         siting_draws=250, candidate_count=40, strategy="aed-first", acceptance_day=0.9
     )
     return study_path(
-        Study(TRICKY, layers), scenario, scenario.but(name=f"{TRICKY}!").assuming(radius_m=400)
+        Study(TRICKY, layers),
+        scenario,
+        scenario.with_changes(name=f"{TRICKY}!").assuming(radius_m=400),
     )
 
 

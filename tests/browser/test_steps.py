@@ -28,7 +28,7 @@ def town_path(tmp_path_factory):
         first_responder_cost=3500,
         first_responder_yearly_cost=0,
     )
-    scenarios = tuple(scenario.but(name=name) for name in ("One", "Two", "Three"))
+    scenarios = tuple(scenario.with_changes(name=name) for name in ("One", "Two", "Three"))
     save(StudyFile(towns.grid_town(), scenarios), path)
     return path
 

@@ -26,11 +26,11 @@ def summary(content):
 
 def act(tab, action, field, value):
     if action == "radius":
-        tab.edit(lambda scenario: scenario.but(radii_m=scenario.radii_m | {field: value}))
+        tab.edit(lambda scenario: scenario.with_changes(radii_m=scenario.radii_m | {field: value}))
     elif action == "rename":
         tab.change(lambda content: content.renamed(value))
     elif action == "copy":
-        tab.change(lambda content: content.adding(content.scenario.but(name=value)))
+        tab.change(lambda content: content.adding(content.scenario.with_changes(name=value)))
     elif action == "delete":
         tab.change(StudyFile.deleting)
     elif action == "choose":

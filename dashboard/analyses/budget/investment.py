@@ -15,7 +15,7 @@ from dashboard.analyses.purchase import Purchase
 from dashboard.analyses.result import MapLayer, with_outlines, with_points
 from dashboard.analyses.simulation import simulate
 from data.resolve.incident_draws import Sample
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.resolve.site_changes import planned_sites, site_changes
 from data.study.adopted_plans import AdoptedPlan
 from data.study.cache import cached
@@ -56,7 +56,7 @@ class Investment(Purchase):
     @cached_property
     def recruits(self) -> pd.DataFrame:
         """Columns id, zone and recruits, indexed by the zone's number. The most come first."""
-        zones = self.setting.figures.table
+        zones = self.programme.figures.table
         counts = self.offer.recruits.per_zone(self.mix.units.recruits)
         table = pd.DataFrame({"id": zones["id"], "zone": zones["label"], "recruits": counts})
         return table[counts > 0].sort_values("recruits", ascending=False, kind="stable")
@@ -74,13 +74,15 @@ class Investment(Purchase):
             },
             is_replaceable=True,
         )
-        prices = {step.lever.name: step.lever.price(self.setting.parameters) for step in plan.steps}
+        prices = {
+            step.lever.name: step.lever.price(self.programme.parameters) for step in plan.steps
+        }
         return plan.model_copy(update={"prices": prices})
 
     @cached_property
     def levers(self) -> pd.DataFrame:
         """A row for each that is on: name, title, units, and their `yearly` and whole `cost`."""
-        parameters = self.setting.parameters
+        parameters = self.programme.parameters
         rows = []
         for lever in switched_on(parameters):
             units = self.plan.units(lever)
@@ -89,13 +91,13 @@ class Investment(Purchase):
         return pd.DataFrame(rows, columns=["name", "title", "units", "yearly", "cost"])
 
     def per_qaly(self, cost_per_survivor: float | None) -> float | None:
-        qalys = self.setting.parameters.qalys_per_survivor
+        qalys = self.programme.parameters.qalys_per_survivor
         return cost_per_survivor / qalys if cost_per_survivor and qalys else None
 
     def alone(self, progress: Progress = no_progress) -> pd.DataFrame:
         """Each lever with all the money: name, title, units, spent and extra_survivors."""
         rows = []
-        for lever, _ in stepwise(switched_on(self.setting.parameters), progress):
+        for lever, _ in stepwise(switched_on(self.programme.parameters), progress):
             found = self.with_only(lever)
             rows.append(
                 (
@@ -110,45 +112,45 @@ class Investment(Purchase):
 
     def with_only(self, lever: Lever) -> "Investment":
         if lever not in self._alone:
-            mix = self.offer.shop((lever,)).best(self.setting.parameters.budget)
-            self._alone[lever] = Investment(self.setting, self.sample, self.offer, mix)
+            mix = self.offer.shop((lever,)).best(self.programme.parameters.budget)
+            self._alone[lever] = Investment(self.programme, self.sample, self.offer, mix)
         return self._alone[lever]
 
     def for_amount(self, money: float, progress: Progress = no_progress) -> "Investment":
-        setting = self.setting.assuming(budget=min(money, MAX_BUDGET))
-        return invest(setting, self.sample.seed, progress)
+        programme = self.programme.assuming(budget=min(money, MAX_BUDGET))
+        return invest(programme, self.sample.seed, progress)
 
     def next_sum(self, progress: Progress = no_progress) -> "NextSum":
-        more = self.for_amount(self.setting.parameters.budget + NEXT_SUM, progress)
-        now, then = simulate([self.after.setting, more.after.setting], self.sample).each
+        more = self.for_amount(self.programme.parameters.budget + NEXT_SUM, progress)
+        now, then = simulate([self.after.programme, more.after.programme], self.sample).each
         return NextSum(self, more, then.against(now).survivors)
 
     def curve(self, progress: Progress = no_progress) -> pd.DataFrame:
         """Columns money, mean, low and high: the survivors with the best plan for other amounts."""
         rows = [{"money": 0.0, **vars(Estimate(0.0, 0.0, 0.0))}]
         for share, own in stepwise(_CURVE_SHARES, progress):
-            found = self.for_amount(share * (self.setting.parameters.budget or NEXT_SUM), own)
-            rows.append({"money": found.setting.parameters.budget, **vars(found.extra_survivors)})
+            found = self.for_amount(share * (self.programme.parameters.budget or NEXT_SUM), own)
+            rows.append({"money": found.programme.parameters.budget, **vars(found.extra_survivors)})
         return pd.DataFrame(rows)
 
     @property
     def caveats(self) -> list[str]:
-        setting = self.setting
-        notes = setting.caveats()
-        if len(setting.scenario.fixed_sites) > len(self.offer.setting.scenario.fixed_sites):
+        programme = self.programme
+        notes = programme.caveats()
+        if len(programme.scenario.fixed_sites) > len(self.offer.programme.scenario.fixed_sites):
             notes.append(Message("a fixed site with no AED gets one only where that pays"))
-        if setting.parameters.min_aeds > len(self.after.setting.aeds):
+        if programme.parameters.min_aeds > len(self.after.programme.aeds):
             notes.append(Message("the budget does not aim for the fewest AEDs that are set"))
         return notes
 
     def _for_all_zones_alike(self, progress: Progress) -> "Investment":
-        return invest(self.setting.assuming(equity_weight=1), self.sample.seed, progress)
+        return invest(self.programme.assuming(equity_weight=1), self.sample.seed, progress)
 
     def _merit(self) -> float:
         """The judged gain, with each zone's weight."""
         points = self.change.changes_by_zone()["points"].to_numpy()
         return float(
-            points * zone_weights(self.setting) @ self.setting.figures["incidents_per_year"]
+            points * zone_weights(self.programme) @ self.programme.figures["incidents_per_year"]
         )
 
     def _as_json(self) -> dict[str, Any]:
@@ -201,29 +203,29 @@ class NextSum:
 
         def more_money(lever: Lever) -> float:
             more = self.larger.plan.units(lever) - self.smaller.plan.units(lever)
-            return more * lever.price(self.smaller.setting.parameters)
+            return more * lever.price(self.smaller.programme.parameters)
 
         return max(LEVERS, key=more_money)
 
 
-def invest(setting: Setting, seed: int = 0, progress: Progress = no_progress) -> Investment:
+def invest(programme: Programme, seed: int = 0, progress: Progress = no_progress) -> Investment:
     """The mix that saves most for the scenario's budget.
 
     The judge decides between the best mix and its close rivals, single levers among them.
     """
-    return _invest(setting, seed, progress=progress)
+    return _invest(programme, seed, progress=progress)
 
 
 @cached
-def _invest(setting: Setting, seed: int, *, progress: Progress) -> Investment:
-    money = setting.parameters.budget
-    levers = switched_on(setting.parameters)
-    sample = Sample.usual(setting.study, seed)
-    offer = Market.of(setting, seed, part_of(progress, 0, 0.5))
+def _invest(programme: Programme, seed: int, *, progress: Progress) -> Investment:
+    money = programme.parameters.budget
+    levers = switched_on(programme.parameters)
+    sample = Sample.usual(programme.study, seed)
+    offer = Market.of(programme, seed, part_of(progress, 0, 0.5))
     progress(0.5)
     best_mix, *others = offer.shop(levers).contenders(money)[:_MOST_MIXES]
     close_mixes = [mix for mix in others if mix.gain > _CLOSE_MIX * best_mix.gain]
-    best, *rivals = (Investment(setting, sample, offer, mix) for mix in (best_mix, *close_mixes))
+    best, *rivals = (Investment(programme, sample, offer, mix) for mix in (best_mix, *close_mixes))
     bought = [step.lever for step in best.plan.steps]
     for lever, _ in stepwise(levers, part_of(progress, 0.7, 0.9)):
         close = _CLOSE_WITH_SITES if lever in AED_LEVERS else _CLOSE_WITHOUT_SITES

@@ -8,7 +8,7 @@ import numpy as np
 from dashboard.analyses.equity import incident_weights
 from dashboard.analyses.simulation import simulate
 from dashboard.analyses.volunteers.recruiting import MOST_RECRUITS, Recruitment, recruit
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.resolve.site_options import SiteOptions, limits_for_money, site_options
 from data.resolve.site_travel import choosing_draws
 from data.study.cache import cached
@@ -33,29 +33,29 @@ _RUNG_FACTOR = 4
 
 @dataclass(frozen=True, eq=False)
 class Market:
-    setting: Setting
+    programme: Programme
     options: SiteOptions
     recruits: Recruitment  # all who are on offer, in order
     prospects: Prospects
     _shops: dict[tuple[Lever, ...], Shop] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, setting: Setting, seed: int, progress: Progress) -> "Market":
+    def of(cls, programme: Programme, seed: int, progress: Progress) -> "Market":
         """Amounts share one, unless they pay for several times as many recruits."""
-        parameters = setting.parameters
+        parameters = programme.parameters
         paid_for = parameters.buy_recruits * parameters.budget // RECRUITS.price(parameters)
         pool = (
             _RUNG_FACTOR ** np.ceil(np.log(paid_for) / np.log(_RUNG_FACTOR) - 1e-9)
             if paid_for
             else 0
         )
-        unnamed = setting.combined.assuming(budget=0, qalys_per_survivor=0).but(name="")
+        unnamed = programme.combined.assuming(budget=0, qalys_per_survivor=0).with_changes(name="")
         on_offer = int(min(pool, MOST_RECRUITS))
-        return _market(Setting(setting.study, unnamed), on_offer, seed, progress=progress)
+        return _market(Programme(programme.study, unnamed), on_offer, seed, progress=progress)
 
     def shop(self, levers: tuple[Lever, ...]) -> Shop:
         if levers not in self._shops:
-            parameters = self.setting.parameters
+            parameters = self.programme.parameters
             prices = {lever.status: lever.price(parameters) for lever in levers if lever.status}
             others = (RECRUITS, *STEP_LEVERS)
             most = (
@@ -68,24 +68,24 @@ class Market:
                 Units(
                     *(units * (lever in levers) for lever, units in zip(others, most, strict=True))
                 ),
-                partial(limits_for_money, self.options.table, self.setting, prices),
+                partial(limits_for_money, self.options.table, self.programme, prices),
                 min(prices.values(), default=np.inf),
             )
         return self._shops[levers]
 
 
 @cached
-def _market(setting: Setting, pool: int, seed: int, *, progress: Progress) -> Market:
+def _market(programme: Programme, pool: int, seed: int, *, progress: Progress) -> Market:
     # A fixed AED stays. A fixed site with no AED gets one only if that pays.
-    standing = set(setting.aeds.frame["id"])
-    setting = setting.but(
-        fixed_sites=tuple(site for site in setting.scenario.fixed_sites if site in standing)
+    standing = set(programme.aeds.frame["id"])
+    programme = programme.with_changes(
+        fixed_sites=tuple(site for site in programme.scenario.fixed_sites if site in standing)
     )
-    parameters = setting.parameters
+    parameters = programme.parameters
     recruits = (
-        recruit(setting.but(aim="survivors"), pool)
+        recruit(programme.with_changes(aim="survivors"), pool)
         if pool
-        else Recruitment(setting, np.zeros(0, int), np.zeros(1))
+        else Recruitment(programme, np.zeros(0, int), np.zeros(1))
     )
     counts = sorted({0, pool // _RUNG_FACTOR, pool})
     # Whoever could be in time after the soonest alert on offer is routed.
@@ -96,7 +96,7 @@ def _market(setting: Setting, pool: int, seed: int, *, progress: Progress) -> Ma
     for count, own in stepwise(counts, progress):
         drawn = _for_drawing(recruits.with_first(count).assuming(alert_delay_min=soonest_min))
         rung, zone, scene_draws = _rung(drawn, seed, progress=own)
-        weights = incident_weights(setting, zone)
+        weights = incident_weights(programme, zone)
         rungs.append(replace(rung, draws=replace(rung.draws, weights=weights)))
 
     @cache
@@ -107,12 +107,12 @@ def _market(setting: Setting, pool: int, seed: int, *, progress: Progress) -> Ma
         }
         return Scene.drawn(
             parameters.model_copy(update=changes).model,
-            setting.figures.ambulance_s / 60,
+            programme.figures.ambulance_s / 60,
             zone,
             scene_draws,
         )
 
-    options = _options(_for_drawing(setting))
+    options = _options(_for_drawing(programme))
     shares = rung_shares(recruits.estimates, counts)
     for number, (rung, count) in enumerate(zip(rungs, counts, strict=True)):
         progress(1)
@@ -125,32 +125,32 @@ def _market(setting: Setting, pool: int, seed: int, *, progress: Progress) -> Ma
         shares[:, number] *= judged_gain / drawn_gain if min(judged_gain, drawn_gain) > 1e-4 else 1
     alerted = np.array(MORE_ALERTS.levels(parameters))
     return Market(
-        setting, options, recruits, Prospects(rungs, shares, scene, alerted, options.start)
+        programme, options, recruits, Prospects(rungs, shares, scene, alerted, options.start)
     )
 
 
-def _for_drawing(setting: Setting) -> Setting:
+def _for_drawing(programme: Programme) -> Programme:
     """A cache key that prices leave alone."""
-    parameters, scenario = setting.parameters, setting.scenario
-    return setting.essentials.assuming(
+    parameters, scenario = programme.parameters, programme.scenario
+    return programme.response_inputs.assuming(
         siting_draws=parameters.siting_draws, candidate_count=parameters.candidate_count
-    ).but(ruled_out_sites=scenario.ruled_out_sites)
+    ).with_changes(ruled_out_sites=scenario.ruled_out_sites)
 
 
-def _options(setting: Setting) -> SiteOptions:
-    return site_options(setting, "money", 0)
+def _options(programme: Programme) -> SiteOptions:
+    return site_options(programme, "money", 0)
 
 
 @cached
-def _rung(setting: Setting, seed: int, *, progress: Progress) -> tuple[TeamDraws, Ints, Floats]:
+def _rung(programme: Programme, seed: int, *, progress: Progress) -> tuple[TeamDraws, Ints, Floats]:
     """All who come give CPR, and as many bring an AED as do when they are told to.
 
     Fixed roles would not do here: a recruit would swap those of everyone farther out.
     """
-    parameters, options = setting.parameters, _options(setting)
+    parameters, options = programme.parameters, _options(programme)
     behaviour, people = (
         parameters.behaviour,
-        choosing_draws(setting, seed, part_of(progress, 0, 0.5)),
+        choosing_draws(programme, seed, part_of(progress, 0, 0.5)),
     )
     progress(0.5)
     runs, fetches = (

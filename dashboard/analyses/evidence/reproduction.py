@@ -61,8 +61,8 @@ def _dispatch_rows() -> list[Row]:
 
 
 def _breda_rows() -> list[Row]:
-    setting = open_study("breda").setting
-    uniform = Radii(setting).one_radius_everywhere()
+    programme = open_study("breda").programme
+    uniform = Radii(programme).one_radius_everywhere()
     rows: list[Row] = []
     for plan, trips, minutes in zip(
         uniform.itertuples(), _TABLE_8_TRIPS, _TABLE_8_MINUTES, strict=True
@@ -81,7 +81,7 @@ def _breda_rows() -> list[Row]:
         )
     for (density, trips), published in BUDGET_TABLES.items():
         for rule, words, minutes in zip(AT_ONCE_RULES, _RULE_WORDS, published, strict=True):
-            best = Radii(setting.assuming(density_per_km2=density, retract=rule)).optimum(trips)
+            best = Radii(programme.assuming(density_per_km2=density, retract=rule)).optimum(trips)
             figure = (
                 Message(
                     "Minutes saved with {trips:,} trips, {density:g} volunteers per km², {words}",

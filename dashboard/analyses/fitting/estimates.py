@@ -49,6 +49,6 @@ class FitDraft:
         stored = {n: (round(v.mean, 4), v.low, v.high) for n, v in values.items()}
         scenario = self.scenario.assuming(**{n: mean for n, (mean, _, _) in stored.items()})
         self.scenario, self.estimates[name] = (
-            scenario.but(fitted=scenario.fitted | stored),
+            scenario.with_changes(fitted=scenario.fitted | stored),
             estimate,
         )

@@ -7,7 +7,7 @@ import pandas as pd
 
 from dashboard.analyses.files import FileAccount
 from dashboard.analyses.result import Result
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.study.scenario import Scenario
 from optim.model.tally import Estimate
 
@@ -27,7 +27,7 @@ class Fit(Result):
         log: how the alert log was read, if there was one.
     """
 
-    setting: Setting
+    programme: Programme
     adopted: Scenario
     estimates: dict[str, Estimate]
     assumed: dict[str, str]
@@ -49,11 +49,11 @@ class Fit(Result):
 
     def applied_to(self, scenario: Scenario) -> Scenario:
         """Another scenario, with what this fit changed in its own."""
-        start = self.setting.scenario.parameters
+        start = self.programme.scenario.parameters
         changed = {
             name: value for name, value in self.adopted.parameters if value != getattr(start, name)
         }
-        return scenario.assuming(**changed).but(fitted=self.adopted.fitted)
+        return scenario.assuming(**changed).with_changes(fitted=self.adopted.fitted)
 
     def _as_json(self) -> dict[str, Any]:
         return {

@@ -13,7 +13,7 @@ from dashboard.analyses.radii.plan import Optimum, RadiusPlan
 from dashboard.analyses.radii.planner import Radii
 from dashboard.analyses.radii.waves import WaveVerdict
 from dashboard.analyses.result import MapLayer, MappedResult, with_outlines
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.study.scenario import Scenario
 from data.study.study import Study
 
@@ -31,12 +31,12 @@ class AlertRadii(WithHeadline, MappedResult):
     TABLES = ("zones", "rules_in_use")
 
     @property
-    def setting(self) -> Setting:
-        return self.planner.setting
+    def programme(self) -> Programme:
+        return self.planner.programme
 
     @property
     def study(self) -> Study:
-        return self.setting.study
+        return self.programme.study
 
     @property
     def headline(self) -> Headline:
@@ -50,7 +50,7 @@ class AlertRadii(WithHeadline, MappedResult):
     def adopted(self) -> Scenario:
         """The scenario with these radii, and with the budget that they were chosen for."""
         if self.optimum is None:
-            return self.setting.scenario
+            return self.programme.scenario
         return self.planner.budgeted(self.planner.adopting(self.plan), self.optimum.budget)
 
     @cached_property
@@ -61,13 +61,13 @@ class AlertRadii(WithHeadline, MappedResult):
     @cached_property
     def equity(self) -> EquityPrice | None:
         """What favouring the worst-served costs, if the best plan does so."""
-        if self.optimum and favours_the_worst_served(self.setting):
+        if self.optimum and favours_the_worst_served(self.programme):
             return self.planner.equity_price(self.optimum)
         return None
 
     @property
     def caveats(self) -> list[str]:
-        return self.setting.caveats()
+        return self.programme.caveats()
 
     def _as_json(self) -> dict[str, Any]:
         found: dict[str, Any] = {

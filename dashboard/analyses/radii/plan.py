@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from dashboard.analyses.measures import Headline
+from data.resolve.programme import Programme
 from data.resolve.radius_values import RadiusValues
-from data.resolve.setting import Setting
 from optim.arrays import Ints
 
 
@@ -36,7 +36,9 @@ class Optimum:
     one_radius_benefit: float  # within the same budget
 
 
-def radius_plan(setting: Setting, values: RadiusValues, scope: Ints, options: Ints) -> RadiusPlan:
+def radius_plan(
+    programme: Programme, values: RadiusValues, scope: Ints, options: Ints
+) -> RadiusPlan:
     """What the judge gives for one option in each zone.
 
     Args:
@@ -45,8 +47,8 @@ def radius_plan(setting: Setting, values: RadiusValues, scope: Ints, options: In
         scope: the numbers of the zones in the plan.
         options: [zone in scope], as numbered by `values.options`.
     """
-    parameters = setting.parameters
-    figures = setting.figures
+    parameters = programme.parameters
+    figures = programme.figures
     rule = parameters.retract
     judged = values.judged(rule)
     taken = (scope, options)
@@ -59,7 +61,7 @@ def radius_plan(setting: Setting, values: RadiusValues, scope: Ints, options: In
     on_hand = (figures["density_per_km2"] * figures["area_km2"])[scope]
     zones = pd.DataFrame(
         {
-            "id": setting.zone_ids.array[scope],
+            "id": programme.zone_ids.array[scope],
             "zone": figures.table["label"].array[scope],
             "rings": np.ceil(radii_m / parameters.ring_width_m).astype(int),
             "radius_m": radii_m if (radii_m % 1).any() else radii_m.astype(int),

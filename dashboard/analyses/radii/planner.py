@@ -13,8 +13,8 @@ from dashboard.analyses.measures import Headline
 from dashboard.analyses.radii.plan import Optimum, RadiusPlan, radius_plan
 from dashboard.analyses.simulation import simulate
 from data.resolve import geography
+from data.resolve.programme import Programme
 from data.resolve.radius_values import RadiusValues, has_closed_form
-from data.resolve.setting import Setting
 from data.resolve.zone_figures import ZoneFigures
 from data.study.cache import cached
 from data.study.merged_parameters import rings_to_m
@@ -44,12 +44,12 @@ class Radii:
     A "cost" is in that of its budget: trips or alerts, a year.
     """
 
-    setting: Setting
+    programme: Programme
     only: tuple[str, tuple[object, ...]] | None = None
 
     @cached_property
     def scope(self) -> Ints:
-        frame = geography.zones(self.setting.study).frame
+        frame = geography.zones(self.programme.study).frame
         if not self.only:
             return np.arange(len(frame))
         attribute, values = self.only
@@ -59,19 +59,19 @@ class Radii:
 
     @property
     def unit(self) -> Workload:
-        return self.setting.scenario.budget_in
+        return self.programme.scenario.budget_in
 
     @cached_property
     def prices(self) -> RadiusValues:
-        return RadiusValues.of(self.setting)
+        return RadiusValues.of(self.programme)
 
     @property
     def rule(self) -> Retract:
-        return self.setting.parameters.retract
+        return self.programme.parameters.retract
 
     @property
     def volunteers(self) -> float:
-        return float(self.setting.figures["volunteers"][self.scope].sum())
+        return float(self.programme.figures["volunteers"][self.scope].sum())
 
     @cached_property
     def most(self) -> float:
@@ -80,12 +80,12 @@ class Radii:
 
     @property
     def budget(self) -> float:
-        each: float | None = getattr(self.setting.scenario, f"{self.unit}_per_volunteer")
+        each: float | None = getattr(self.programme.scenario, f"{self.unit}_per_volunteer")
         usual = float(format(_USUAL_BUDGET[self.unit] * self.most, ".2g"))
         return usual if each is None else each * self.volunteers
 
     def under(self, rule: Retract) -> "Radii":
-        return replace(self, setting=self.setting.assuming(retract=rule))
+        return replace(self, programme=self.programme.assuming(retract=rule))
 
     def prepare(self, progress: Progress = no_progress) -> "Radii":
         """Does the slow part, after which all else is quick."""
@@ -96,7 +96,7 @@ class Radii:
         return self
 
     def benefit(self, plan: Headline) -> float:
-        return float(getattr(plan, AIMED_AT[self.setting.scenario.aim]))
+        return float(getattr(plan, AIMED_AT[self.programme.scenario.aim]))
 
     def cost(self, plan: Headline) -> float:
         return float(getattr(plan, self.unit))
@@ -122,9 +122,11 @@ class Radii:
         return replace(best, one_radius_benefit=found.one_radius_benefit)
 
     def equity_price(self, best: Optimum) -> EquityPrice:
-        plain = replace(self, setting=self.setting.assuming(equity_weight=1)).optimum(best.budget)
+        plain = replace(self, programme=self.programme.assuming(equity_weight=1)).optimum(
+            best.budget
+        )
         differences = best.plan.zones["extra_survivors"] - plain.plan.zones["extra_survivors"]
-        return EquityPrice.of(self.setting, differences.to_numpy(), self.scope)
+        return EquityPrice.of(self.programme, differences.to_numpy(), self.scope)
 
     def frontiers(self, rules: Sequence[Retract] = ()) -> pd.DataFrame:
         """Columns rule, cost and benefit: what each rule's best plan gives at any cost.
@@ -134,7 +136,7 @@ class Radii:
         curves: dict[Retract, pd.DataFrame] = {}
         for rule in rules or dict.fromkeys((*AT_ONCE_RULES, self.rule)):
             own = self.under(rule)
-            curve = _frontier(self.setting.study, own._choices(), own._judged(rule))
+            curve = _frontier(self.programme.study, own._choices(), own._judged(rule))
             if rule == "waves":  # which may keep any other rule
                 rivals = [
                     np.interp(curve["cost"], other["cost"], other["benefit"], left=0)
@@ -166,19 +168,19 @@ class Radii:
 
     def budgeted(self, scenario: Scenario, most: float) -> Scenario:
         each = most / max(self.volunteers, 1e-9)
-        return scenario.but(**{f"{self.unit}_per_volunteer": each})
+        return scenario.with_changes(**{f"{self.unit}_per_volunteer": each})
 
     def adopting(self, plan: RadiusPlan, scenario: Scenario | None = None) -> Scenario:
         """A scenario, by default the setting's, with the plan's radii and rules."""
-        scenario = scenario or self.setting.scenario
+        scenario = scenario or self.programme.scenario
         zones = plan.zones.set_index("id")
         waves = {
             zone: rule if pd.isna(size) else int(size)
             for zone, rule, size in zones[["rule", "wave_size"]].itertuples()
             if self.rule == "waves" and zones.at[zone, "radius_m"]
         }
-        everywhere = dict.fromkeys(self.setting.zone_ids, float(scenario.parameters.radius_m))
-        return scenario.assuming(radius_m=self.setting.reach_m).but(
+        everywhere = dict.fromkeys(self.programme.zone_ids, float(scenario.parameters.radius_m))
+        return scenario.assuming(radius_m=self.programme.reach_m).with_changes(
             radii_m=everywhere | scenario.radii_m | zones["radius_m"].astype(float).to_dict(),
             stop_after=scenario.stop_after | zones["stop_after"].dropna().astype(int).to_dict(),
             waves=scenario.waves | waves,
@@ -186,20 +188,23 @@ class Radii:
 
     @cached_property
     def _weights(self) -> Floats:
-        return zone_weights(self.setting)[self.scope]
+        return zone_weights(self.programme)[self.scope]
 
     @property
     def _locked_rules(self) -> list[ZoneRule]:
         return [
-            self.setting.zone_rules[zone] for zone in self.scope[self.setting.locked[self.scope]]
+            self.programme.zone_rules[zone]
+            for zone in self.scope[self.programme.locked[self.scope]]
         ]
 
     def _merit(self, plan: RadiusPlan) -> float:
-        return float(plan.zones[AIMED_AT[self.setting.scenario.aim]] @ self._weights)
+        return float(plan.zones[AIMED_AT[self.programme.scenario.aim]] @ self._weights)
 
     def _optimum(self, most: float) -> Optimum:
         try:
-            best = _best_within(self.setting.study, self._choices(), self._judged(self.rule), most)
+            best = _best_within(
+                self.programme.study, self._choices(), self._judged(self.rule), most
+            )
         except knapsack.OverBudgetError as error:
             raise InputError(
                 Message(
@@ -215,13 +220,15 @@ class Radii:
         plan = self._plan(best.options)
         even = self.one_radius_benefit(most)
         # The rings paper keeps to whole rings, and a lock rules one radius out.
-        if even > self.benefit(plan) and not (has_closed_form(self.setting) or self._locked_rules):
+        if even > self.benefit(plan) and not (
+            has_closed_form(self.programme) or self._locked_rules
+        ):
             between = self._between_rings(most)
             plan, even = max(plan, between, key=self._merit), self.benefit(between)
         in_minutes = (
             plan.minutes_saved / best.value
             if best.value
-            else float(self.setting.scenario.aim == "minutes")
+            else float(self.programme.scenario.aim == "minutes")
         )
         return Optimum(plan, most, best.marginal_value * in_minutes, best.gap, even)
 
@@ -251,42 +258,46 @@ class Radii:
         return self._yearly(self.prices.judged(rule))
 
     def _choices(self) -> Choices:
-        locked = self.setting.locked[self.scope]
+        locked = self.programme.locked[self.scope]
         held = np.where(locked, self._drawn_options(), FREE) if locked.any() else None
         return self._yearly(self.prices.for_choosing(self.rule), held)
 
     def _yearly(self, values: OptionValues, held: Ints | None = None) -> Choices:
         """`held` is [zone in scope]: the option of each that is locked."""
-        setting = self.setting
+        programme = self.programme
         held = np.full(len(self.scope), FREE) if held is None else held
         return _yearly_choices(
-            setting.study,
-            setting.figures,
+            programme.study,
+            programme.figures,
             values,
-            setting.scenario.aim,
+            programme.scenario.aim,
             self.unit,
-            setting.parameters.cardiac_arrest_share,
+            programme.parameters.cardiac_arrest_share,
             self.scope.tobytes(),
             self._weights.tobytes(),
             held.tobytes(),
         )
 
     def _drawn_options(self) -> Ints:
-        setting = self.setting
-        return self.prices.options.index(self.rule, setting.radii_m, setting.zone_rules)[self.scope]
+        programme = self.programme
+        return self.prices.options.index(self.rule, programme.radii_m, programme.zone_rules)[
+            self.scope
+        ]
 
     def _plan(self, options: Ints, prices: RadiusValues | None = None) -> RadiusPlan:
-        return radius_plan(self.setting, prices or self.prices, self.scope, options)
+        return radius_plan(self.programme, prices or self.prices, self.scope, options)
 
 
-def with_rings_everywhere(setting: Setting, rings: int) -> Setting:
-    radius_m = rings_to_m(rings, setting.parameters.ring_width_m)
-    return setting.but(radii_m=dict.fromkeys(setting.zone_ids, radius_m), stop_after={}, waves={})
+def with_rings_everywhere(programme: Programme, rings: int) -> Programme:
+    radius_m = rings_to_m(rings, programme.parameters.ring_width_m)
+    return programme.with_changes(
+        radii_m=dict.fromkeys(programme.zone_ids, radius_m), stop_after={}, waves={}
+    )
 
 
-def filter_attributes(setting: Setting) -> dict[str, pd.Series]:
+def filter_attributes(programme: Programme) -> dict[str, pd.Series]:
     """The zones' columns that tell zones apart."""
-    frame = geography.zones(setting.study).frame.drop(columns="geometry")
+    frame = geography.zones(programme.study).frame.drop(columns="geometry")
     names = [*frame.columns.difference(COLUMNS["zones"], sort=False), *COLUMNS["zones"]]
     return {name: frame[name] for name in names if frame[name].nunique() > 1}
 
@@ -328,8 +339,10 @@ def _frontier(study: Study, choosing: Choices, judged: Choices) -> pd.DataFrame:
     return pd.DataFrame({"cost": cost, "benefit": benefit})
 
 
-def headline_of(setting: Setting) -> Headline:
+def headline_of(programme: Programme) -> Headline:
     """A scenario's figures, in closed form wherever the Alert radii page has them so."""
     return (
-        Radii(setting).drawn() if has_closed_form(setting) else simulate([setting]).first.headline
+        Radii(programme).drawn()
+        if has_closed_form(programme)
+        else simulate([programme]).first.headline
     )

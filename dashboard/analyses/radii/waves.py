@@ -8,7 +8,7 @@ import pandas as pd
 from dashboard.analyses.radii.plan import RadiusPlan
 from dashboard.analyses.radii.planner import Radii, headline_of
 from dashboard.analyses.simulation import simulate
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.study.scenario import Scenario
 from data.text.message import Message, stored
 from optim.progress import Progress, no_progress
@@ -30,10 +30,10 @@ class WaveVerdict:
         everyone = radii.widest()
         if not (everyone.minutes_saved > 0 and everyone.extra_survivors > 0):
             return None
-        plain = radii.setting.but(budget_in="alerts", locked_zones=()).assuming(
+        plain = radii.programme.with_changes(budget_in="alerts", locked_zones=()).assuming(
             retract="never", equity_weight=1
         )
-        at_once = replace(radii, setting=plain)
+        at_once = replace(radii, programme=plain)
         curve = at_once.frontiers(("never",))
         smaller = max(
             np.interp(plan.alerts, curve["cost"], curve["benefit"]),
@@ -58,7 +58,9 @@ class RuleInUse:
     parameters: dict[str, object]
 
     def applied_to(self, scenario: Scenario) -> Scenario:
-        return scenario.but(radii_m={}, stop_after={}, waves={}).assuming(**self.parameters)
+        return scenario.with_changes(radii_m={}, stop_after={}, waves={}).assuming(
+            **self.parameters
+        )
 
 
 RULES_IN_USE = (
@@ -102,12 +104,14 @@ RULES_IN_USE = (
 )
 
 
-def beside_rules_in_use(setting: Setting, progress: Progress = no_progress) -> pd.DataFrame:
+def beside_rules_in_use(programme: Programme, progress: Progress = no_progress) -> pd.DataFrame:
     """A row of measures for the scenario, and for each rule with the same volunteers and AEDs."""
-    rows = [{"rule": stored("This scenario"), **headline_of(setting).measures}]
+    rows = [{"rule": stored("This scenario"), **headline_of(programme).measures}]
     for number, rule in enumerate(RULES_IN_USE):
         progress(number / len(RULES_IN_USE))
-        found = simulate([Setting(setting.study, rule.applied_to(setting.scenario))]).first.headline
+        found = simulate(
+            [Programme(programme.study, rule.applied_to(programme.scenario))]
+        ).first.headline
         rows.append(
             {
                 "rule": rule.name,

@@ -14,7 +14,7 @@ from dashboard.analyses.result import MapLayer, MappedResult, with_outlines
 from dashboard.analyses.volunteers.posting import Posting, can_post, post_volunteers
 from dashboard.analyses.volunteers.recruiting import Recruitment
 from dashboard.analyses.volunteers.shortfall import shortfall
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.study.scenario import Aim, Scenario
 from data.study.study import Study
 from data.text.message import Message
@@ -34,7 +34,7 @@ class Allocation(WithHeadline, MappedResult):
         shortfall: what each zone then lacks, as `Shortfall.zones` gives it.
     """
 
-    setting: Setting
+    programme: Programme
     posting: Posting | None
     recruitment: Recruitment | None
     target_share: float | None
@@ -45,11 +45,11 @@ class Allocation(WithHeadline, MappedResult):
 
     @property
     def study(self) -> Study:
-        return self.setting.study
+        return self.programme.study
 
     @cached_property
     def headline(self) -> Headline:
-        return headline_of(self.setting)
+        return headline_of(self.programme)
 
     @property
     def assignments(self) -> pd.DataFrame | None:
@@ -63,18 +63,18 @@ class Allocation(WithHeadline, MappedResult):
 
     @property
     def adopted(self) -> Scenario:
-        return self.recruitment.adopted if self.recruitment else self.setting.scenario
+        return self.recruitment.adopted if self.recruitment else self.programme.scenario
 
     @cached_property
     def equity(self) -> EquityPrice | None:
         """What favouring the worst-served costs, if the recruits do so."""
-        if self.recruitment and favours_the_worst_served(self.setting):
+        if self.recruitment and favours_the_worst_served(self.programme):
             return self.recruitment.equity_price()
         return None
 
     @property
     def caveats(self) -> list[str]:
-        notes = self.setting.caveats()
+        notes = self.programme.caveats()
         if self.posting is None:
             notes.append(Message("nobody is posted, as the study has no list of volunteers"))
         return notes
@@ -100,12 +100,12 @@ class Allocation(WithHeadline, MappedResult):
         if self.posting:
             return [MapLayer("zones", with_outlines(self.study, self.posting.zones), "volunteers")]
         return [
-            MapLayer("zones", with_outlines(self.study, self.setting.figures.table), "volunteers")
+            MapLayer("zones", with_outlines(self.study, self.programme.figures.table), "volunteers")
         ]
 
 
 def allocate(
-    setting: Setting,
+    programme: Programme,
     recruitment: Recruitment | None = None,
     target_share: float | None = None,
     progress: Progress = no_progress,
@@ -118,12 +118,12 @@ def allocate(
         target_share: also finds what each zone needs for so many to get a shock in time.
         progress: how far that has come.
     """
-    posting = post_volunteers(setting) if can_post(setting) else None
+    posting = post_volunteers(programme) if can_post(programme) else None
     lacking = None
     if target_share is not None:
-        found = shortfall(setting, setting.parameters.target_min, progress)
-        lacking = with_outlines(setting.study, found.zones(target_share))
-    return Allocation(setting, posting, recruitment, target_share, lacking)
+        found = shortfall(programme, programme.parameters.target_min, progress)
+        lacking = with_outlines(programme.study, found.zones(target_share))
+    return Allocation(programme, posting, recruitment, target_share, lacking)
 
 
 def _posting_as_json(posting: Posting | None) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from dashboard.analyses.volunteers.risk import Risk, risk
 from data.resolve.posting_pairs import available_volunteers, pairs_within_reach
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.study.cache import cached
 from data.study.sharing import Shared
 from data.text.errors import MissingLayerError
@@ -44,28 +44,30 @@ class Posting(Shared):
         )
 
 
-def can_post(setting: Setting) -> bool:
+def can_post(programme: Programme) -> bool:
     """Posting is about people, so a zone's number alone will not do."""
-    scenario = setting.combined
+    scenario = programme.combined
     return bool(
-        setting.study.get("volunteers") or scenario.parameters.density_per_km2 or scenario.recruits
+        programme.study.get("volunteers")
+        or scenario.parameters.density_per_km2
+        or scenario.recruits
     )
 
 
 @cached
-def post_volunteers(setting: Setting) -> Posting:
+def post_volunteers(programme: Programme) -> Posting:
     """The posting that covers most risk, beside simpler rules."""
-    if not can_post(setting):
+    if not can_post(programme):
         raise MissingLayerError(Message("volunteers"), Message("posting them to zones"))
-    figures = setting.figures
-    zone_risk = risk(setting)
+    figures = programme.figures
+    zone_risk = risk(programme)
     priority = matching.priority_zones(zone_risk.values)
     density = figures["population"] / figures["area_km2"]
-    weights = matching.zone_weights(zone_risk.values, density, setting.parameters.priority_factor)
-    available = available_volunteers(setting)
-    pairs, distance_m, response_min = pairs_within_reach(setting, available, weights)
+    weights = matching.zone_weights(zone_risk.values, density, programme.parameters.priority_factor)
+    available = available_volunteers(programme)
+    pairs, distance_m, response_min = pairs_within_reach(programme, available, weights)
 
-    cap = setting.parameters.zone_cap or None
+    cap = programme.parameters.zone_cap or None
     best = matching.match(pairs, cap)
     comparison = []
     for method, tries in {Message("The plan"): [best], **_rivals(pairs, distance_m, cap)}.items():
@@ -73,8 +75,8 @@ def post_volunteers(setting: Setting) -> Posting:
         comparison.append({"method": method, **pd.DataFrame(scores).mean()})
     assignments = pd.DataFrame(
         {
-            "volunteer": setting.volunteers.frame["id"].array[pairs.volunteer[best]],
-            "zone": setting.zone_ids.array[pairs.zone[best]],
+            "volunteer": programme.volunteers.frame["id"].array[pairs.volunteer[best]],
+            "zone": programme.zone_ids.array[pairs.zone[best]],
             "distance_m": distance_m[best],
             "response_min": response_min[best],
             "volunteer_row": pairs.volunteer[best],
@@ -83,7 +85,7 @@ def post_volunteers(setting: Setting) -> Posting:
     ).sort_values("volunteer_row")
     zones = pd.DataFrame(
         {
-            "id": setting.zone_ids,
+            "id": programme.zone_ids,
             "zone": figures.table["label"],
             "risk": zone_risk.values,
             "priority": priority,

@@ -9,8 +9,8 @@ import pandas as pd
 from dashboard.analyses.equity import EquityPrice, zone_weights
 from dashboard.analyses.measures import Headline
 from dashboard.analyses.radii.planner import AIMED_AT, headline_of
+from data.resolve.programme import Programme
 from data.resolve.recruit_proposal import recruit_proposal
-from data.resolve.setting import Setting
 from data.study.adopted_plans import AdoptedPlan
 from data.study.scenario import Aim, Scenario
 from data.text.errors import InputError
@@ -28,7 +28,7 @@ _CURVE_POINTS = 5
 class Recruitment:
     """Each figure is that of the scenario with the recruits added."""
 
-    setting: Setting
+    programme: Programme
     order: Ints  # the zone of each next recruit
     estimates: Floats  # [recruit + 1]: what the proposal expects of the first so many
 
@@ -44,24 +44,24 @@ class Recruitment:
     def adopted(self) -> Scenario:
         return self.with_first(self.count).scenario
 
-    def with_first(self, count: int) -> Setting:
+    def with_first(self, count: int) -> Programme:
         return self._with(self.per_zone(count))
 
     def first(self, count: int) -> "Recruitment":
         """Only the most useful so many."""
-        return Recruitment(self.setting, self.order[:count], self.estimates[: count + 1])
+        return Recruitment(self.programme, self.order[:count], self.estimates[: count + 1])
 
     def equity_price(self) -> EquityPrice:
-        plain = recruit(self.setting.assuming(equity_weight=1), self.count)
-        return EquityPrice.between(self.setting, self.adopted, plain.adopted)
+        plain = recruit(self.programme.assuming(equity_weight=1), self.count)
+        return EquityPrice.between(self.programme, self.adopted, plain.adopted)
 
     @cached_property
     def before(self) -> Headline:
-        return headline_of(self.setting)
+        return headline_of(self.programme)
 
     @cached_property
     def after(self) -> Headline:
-        return headline_of(Setting(self.setting.study, self.adopted))
+        return headline_of(Programme(self.programme.study, self.adopted))
 
     @cached_property
     def by_population(self) -> Headline:
@@ -75,17 +75,17 @@ class Recruitment:
 
     def extra(self, found: Headline, aim: Aim | None = None) -> float:
         """Minutes or survivors a year, over today's. By default, as the scenario aims."""
-        name = AIMED_AT[aim or self.setting.scenario.aim]
+        name = AIMED_AT[aim or self.programme.scenario.aim]
         return float(getattr(found, name) - getattr(self.before, name))
 
     @cached_property
     def zones(self) -> pd.DataFrame:
         """What a first recruit gives is the proposal's estimate for any home in the zone."""
-        proposal = recruit_proposal(self.setting)
+        proposal = recruit_proposal(self.programme)
         return pd.DataFrame(
             {
-                "id": self.setting.zone_ids,
-                "zone": self.setting.figures.table["label"],
+                "id": self.programme.zone_ids,
+                "zone": self.programme.figures.table["label"],
                 **{
                     f"first_recruit_{aim}": proposal.reach.of_one_more(stakes)
                     for aim, stakes in proposal.stakes.items()
@@ -111,36 +111,36 @@ class Recruitment:
 
     def per_zone(self, count: int) -> Ints:
         """[zone]: where the first so many go."""
-        return np.bincount(self.order[:count], minlength=len(self.setting.zone_ids))
+        return np.bincount(self.order[:count], minlength=len(self.programme.zone_ids))
 
     def _by_population(self, count: int) -> Ints:
-        return apportion(count, self.setting.figures["population"])
+        return apportion(count, self.programme.figures["population"])
 
     def _plan(self, counts: Ints) -> AdoptedPlan:
-        by_zone = zip(self.setting.zone_ids, counts.tolist(), strict=True)
+        by_zone = zip(self.programme.zone_ids, counts.tolist(), strict=True)
         return AdoptedPlan(recruits={zone: count for zone, count in by_zone if count})
 
-    def _with(self, counts: Ints) -> Setting:
-        return self.setting.adopting(self._plan(counts))
+    def _with(self, counts: Ints) -> Programme:
+        return self.programme.adopting(self._plan(counts))
 
 
-def recruit(setting: Setting, count: int) -> Recruitment:
-    return _recruit(setting, setting.scenario.aim, count)
+def recruit(programme: Programme, count: int) -> Recruitment:
+    return _recruit(programme, programme.scenario.aim, count)
 
 
-def _recruit(setting: Setting, aim: Aim, most: int, enough: float = np.inf) -> Recruitment:
-    proposal = recruit_proposal(setting)
-    weighted = proposal.stakes[aim] * zone_weights(setting)[proposal.zone, None]
-    return Recruitment(setting, *proposal.reach.recruit(weighted, most, enough))
+def _recruit(programme: Programme, aim: Aim, most: int, enough: float = np.inf) -> Recruitment:
+    proposal = recruit_proposal(programme)
+    weighted = proposal.stakes[aim] * zone_weights(programme)[proposal.zone, None]
+    return Recruitment(programme, *proposal.reach.recruit(weighted, most, enough))
 
 
 def recruit_to_reach(
-    setting: Setting, target: float, aim: Aim, progress: Progress = no_progress
+    programme: Programme, target: float, aim: Aim, progress: Progress = no_progress
 ) -> Recruitment:
     """Recruits with whom a year saves this many minutes or lives, where one fewer would not."""
-    today = getattr(headline_of(setting), AIMED_AT[aim])
+    today = getattr(headline_of(programme), AIMED_AT[aim])
     needed = target - today
-    at_stake = recruit_proposal(setting).stakes[aim].sum()
+    at_stake = recruit_proposal(programme).stakes[aim].sum()
     if aim == "minutes" and needed > at_stake:
         raise InputError(
             Message(
@@ -149,7 +149,7 @@ def recruit_to_reach(
                 most=today + at_stake,
             )
         )
-    longest = _recruit(setting, aim, 0)
+    longest = _recruit(programme, aim, 0)
 
     def gain_of(count: int) -> float:
         found = longest.first(count)
@@ -168,9 +168,9 @@ def recruit_to_reach(
                 )
             )
         if enough.recruits:
-            longest = _recruit(setting, aim, min(MOST_RECRUITS, 4 * enough.recruits))
+            longest = _recruit(programme, aim, min(MOST_RECRUITS, 4 * enough.recruits))
         else:  # the proposal's own estimate is a good first guess
-            longest = _recruit(setting, aim, MOST_RECRUITS, 1.2 * needed)
+            longest = _recruit(programme, aim, MOST_RECRUITS, 1.2 * needed)
         short = enough
         enough = Judged(longest.count, gain_of(longest.count))
     return longest.first(fewest_to_reach(needed, short, enough, gain_of, progress))

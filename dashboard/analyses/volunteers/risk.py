@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from data.resolve import geography
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.resolve.zone_figures import ASSUMED, GIVEN, ZoneFigures, count_per_zone, zone_figures
 from data.study.cache import cached
 from data.study.sharing import Shared
@@ -32,9 +32,9 @@ class Risk(Shared):
     drivers: pd.Series | None = None  # each attribute's share of the model's gain
 
 
-def risk(setting: Setting) -> Risk:
-    figures = zone_figures(setting.study, setting.parameters)
-    return _risk(setting.study, figures, setting.parameters.risk_source)
+def risk(programme: Programme) -> Risk:
+    figures = zone_figures(programme.study, programme.parameters)
+    return _risk(programme.study, figures, programme.parameters.risk_source)
 
 
 @cached

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.resolve.shortfall_curves import LEVELS, ShortfallCurves, shortfall_curves
 from data.study.hours import MOMENT_SLOTS
 from data.text.message import Message
@@ -23,7 +23,7 @@ _MOST_WHO_VOLUNTEER = 0.1  # of the residents
 class Shortfall:
     """How many more volunteers each zone needs, for a shock within `target_min`."""
 
-    setting: Setting
+    programme: Programme
     target_min: float
     curves: ShortfallCurves
 
@@ -34,7 +34,7 @@ class Shortfall:
 
     def overall(self, moment: str) -> float:
         """Today's share of all arrests with a shock in time."""
-        arrests = self.setting.figures["incidents_per_year"] + 1e-12
+        arrests = self.programme.figures["incidents_per_year"] + 1e-12
         return float(np.average(self.share_at(moment, 0), weights=arrests))
 
     @property
@@ -44,7 +44,7 @@ class Shortfall:
 
     def zones(self, target_share: float) -> pd.DataFrame:
         """Per moment: today's `share`, and the volunteers `needed` or else the `obstacle`."""
-        figures = self.setting.figures
+        figures = self.programme.figures
         curves = self.curves
         most_level = _MOST_WHO_VOLUNTEER * figures["population"] / np.maximum(curves.homes, 1)
 
@@ -52,7 +52,7 @@ class Shortfall:
             wanted = level_for(target_share, shares, LEVELS)
             return np.asarray(np.ceil(curves.homes * own_levels(wanted, reliance, most_level)))
 
-        table = pd.DataFrame({"id": self.setting.zone_ids, "zone": figures.table["label"]})
+        table = pd.DataFrame({"id": self.programme.zone_ids, "zone": figures.table["label"]})
         for moment, cases, reliance in zip(
             MOMENT_SLOTS, curves.shares, curves.reliance, strict=True
         ):
@@ -65,5 +65,7 @@ class Shortfall:
         return table
 
 
-def shortfall(setting: Setting, target_min: float, progress: Progress = no_progress) -> Shortfall:
-    return Shortfall(setting, target_min, shortfall_curves(setting, target_min, progress))
+def shortfall(
+    programme: Programme, target_min: float, progress: Progress = no_progress
+) -> Shortfall:
+    return Shortfall(programme, target_min, shortfall_curves(programme, target_min, progress))

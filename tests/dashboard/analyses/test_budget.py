@@ -6,7 +6,7 @@ import pytest
 from dashboard.analyses.budget.investment import invest
 from dashboard.analyses.simulation import simulate
 from data.resolve.incident_draws import Sample
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.storage.study_file import StudyFile, save
 from data.study.aed_changes import AddedAed, AedChanges
 from data.study.levers import AED_LEVERS, LEVERS, SOONER_ALERTS
@@ -30,9 +30,9 @@ def quick(town):
     return town.assuming(siting_draws=2000, candidate_count=40)
 
 
-def survivors(setting, scenarios, sample):
+def survivors(programme, scenarios, sample):
     today, *others = simulate(
-        [setting, *(Setting(setting.study, s) for s in scenarios)], sample
+        [programme, *(Programme(programme.study, s) for s in scenarios)], sample
     ).each
     return [other.against(today).survivors.mean for other in others]
 
@@ -44,7 +44,7 @@ def test_the_plan_is_the_best_of_all_that_the_judge_can_be_shown(town, money):
     study = Study("Bare", layers).with_layers(
         candidates=towns.points(spots, id=list("abc"), name="")
     )
-    setting = Setting(study, Scenario()).assuming(
+    programme = Programme(study, Scenario()).assuming(
         budget=money,
         siting_draws=4000,
         buy_sooner_alerts=True,
@@ -57,25 +57,25 @@ def test_the_plan_is_the_best_of_all_that_the_judge_can_be_shown(town, money):
     ]
     units = money // 3200
     everything = [
-        setting.scenario.but(aeds=AedChanges(added=added)).assuming(
+        programme.scenario.with_changes(aeds=AedChanges(added=added)).assuming(
             alert_delay_min=1.5 - (units - count) / 6
         )
         for count in range(units + 1)
         for added in combinations(sites, count)
     ]
-    found = invest(setting)
+    found = invest(programme)
     assert found.spent == money
     assert found.extra_survivors.mean == pytest.approx(
-        max(survivors(setting, everything, None)), rel=1e-4
+        max(survivors(programme, everything, None)), rel=1e-4
     )
 
 
 @pytest.mark.parametrize(("money", "years"), [(1019, 8), (9000, 3), (12_345.6, 20)])
 def test_what_is_adopted_costs_what_is_said_and_no_more_than_the_amount(quick, money, years):
-    setting = quick.assuming(
+    programme = quick.assuming(
         **ALL_ON, **CHEAP_STEPS, budget=money, budget_years=years, recruit_cost=900
     )
-    found = invest(setting)
+    found = invest(programme)
     adopted = found.adopted.combined()
     after, changes = adopted.parameters, adopted.aeds
     moves = len(changes.removed)
@@ -97,19 +97,19 @@ def test_what_is_adopted_costs_what_is_said_and_no_more_than_the_amount(quick, m
 
 @pytest.mark.slow
 def test_on_fresh_incidents_the_mix_beats_each_lever_and_an_even_split(quick):
-    setting = quick.assuming(
+    programme = quick.assuming(
         **ALL_ON, **CHEAP_STEPS | {"first_responder_cost": 9000}, budget=24_000
     )
-    found = invest(setting)
+    found = invest(programme)
     rivals = [found.with_only(lever).adopted for lever in LEVERS] + [split_evenly(found)]
-    mix, *others = survivors(setting, [found.adopted, *rivals], Sample(setting.study, 4000, 9))
+    mix, *others = survivors(programme, [found.adopted, *rivals], Sample(programme.study, 4000, 9))
     assert mix > max(others)
     assert found.extra_survivors.low < mix < found.extra_survivors.high
 
 
 def test_aeds_are_bought_only_beside_people_who_fetch_them(quick):
     layers = {kind: layer for kind, layer in quick.study.layers.items() if kind != "aeds"}
-    empty = Setting(Study("Empty", layers), quick.scenario).assuming(
+    empty = Programme(Study("Empty", layers), quick.scenario).assuming(
         volunteer_factor=0, budget=24_000
     )
     assert invest(empty).spent == 0
@@ -123,19 +123,19 @@ def test_aeds_are_bought_only_beside_people_who_fetch_them(quick):
 def test_a_lever_that_is_off_is_never_bought_and_a_fixed_aed_stays(quick, lever):
     fixed = tuple(quick.aeds.frame["id"][:6])
     switches = {other.switch: other == lever for other in AED_LEVERS}
-    found = invest(quick.but(fixed_sites=fixed).assuming(budget=10_000, **switches))
+    found = invest(quick.with_changes(fixed_sites=fixed).assuming(budget=10_000, **switches))
     assert set(found.sites["status"]) == {lever.status}
     assert not set(found.sites["from_id"]) & set(fixed)
 
 
 def test_an_adopted_plan_outlasts_a_changed_assumption_and_can_be_replanned(quick):
-    setting = quick.assuming(budget=9000)
-    adopted = Scenario.from_stored(invest(setting).adopted.stored())
-    assert adopted.combined().aeds != setting.scenario.aeds
-    assert adopted.before_budget == setting.scenario
+    programme = quick.assuming(budget=9000)
+    adopted = Scenario.from_stored(invest(programme).adopted.stored())
+    assert adopted.combined().aeds != programme.scenario.aeds
+    assert adopted.before_budget == programme.scenario
     changed = adopted.assuming(**{SOONER_ALERTS.moves: 1})
     assert changed.plans == adopted.plans
-    assert changed.before_budget == setting.scenario.assuming(**{SOONER_ALERTS.moves: 1})
+    assert changed.before_budget == programme.scenario.assuming(**{SOONER_ALERTS.moves: 1})
 
 
 def test_invest_saves_a_study_that_delivers_it(command, quick, tmp_path):

@@ -10,7 +10,7 @@ from dashboard.analyses.sites import SiteQuestion, plan_sites
 from dashboard.analyses.volunteers.recruiting import Recruitment, recruit
 from dashboard.present import simulation_wording, site_wording
 from data.resolve.incident_draws import Sample
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.study.scenario import Scenario
 from data.study.uncertain_inputs import UNCERTAIN
 from tests.support import towns
@@ -36,7 +36,7 @@ def test_an_alert_in_coquimbo_does_not_double_survival(coquimbo):
 
 
 def test_calls_of_all_kinds_hold_their_own_false_alarms(breda):
-    field = Setting(breda.study, breda.scenario.with_profile("europe"))
+    field = Programme(breda.study, breda.scenario.with_profile("europe"))
     assert field.parameters.model.scope.call_outs == 0.55
     assert "all kinds, and 2% are cardiac arrests" in "; ".join(breda.caveats())
     assert "no false alarms are added" in "; ".join(field.caveats())
@@ -51,13 +51,13 @@ def run(town):
 
 
 def in_world(run, ranks):
-    scenario = run.settings[0].scenario
+    scenario = run.programmes[0].scenario
     changes = {
         name: np.interp(rank, (-1, 0, 1), (low, getattr(scenario.parameters, name), high))
         for rank, uncertain in zip(ranks, UNCERTAIN, strict=True)
         for name, low, high in uncertain.bounds(scenario)
     }
-    return simulate([run.settings[0].assuming(**changes)], run.sample).headline.extra_survivors
+    return simulate([run.programmes[0].assuming(**changes)], run.sample).headline.extra_survivors
 
 
 def test_each_assumption_moves_the_figure_as_a_whole_simulation_does(run):
@@ -81,10 +81,10 @@ def test_the_range_holds_nine_in_ten_random_worlds(run):
 
 
 def test_a_fitted_assumption_has_its_own_interval_until_it_is_changed(run):
-    fitted = run.settings[0].but(fitted={"survival_shift": (-0.94, -0.96, -0.92)})
+    fitted = run.programmes[0].with_changes(fitted={"survival_shift": (-0.94, -0.96, -0.92)})
 
-    def drivers(setting):
-        return plausible(simulate([setting], run.sample).first, "extra_survivors").drivers
+    def drivers(programme):
+        return plausible(simulate([programme], run.sample).first, "extra_survivors").drivers
 
     assert "the level of survival" not in drivers(fitted)
     assert "the level of survival" in drivers(fitted.assuming(survival_shift=-0.9))
@@ -93,7 +93,7 @@ def test_a_fitted_assumption_has_its_own_interval_until_it_is_changed(run):
 def test_assumed_incident_rates_widen_the_range():
     study = towns.grid_town().with_layers(incidents=None)
     found = plausible(
-        simulate([Setting(study, Scenario())], Sample(study, 60)).first, "extra_survivors"
+        simulate([Programme(study, Scenario())], Sample(study, 60)).first, "extra_survivors"
     )
     row = found.effects.set_index("assumption").loc["the number of arrests"]
     assert (row["low"], row["high"]) == pytest.approx(

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dashboard.analyses.fitting.programme import fit_programme
+from dashboard.analyses.fitting.from_records import fit_programme
 from dashboard.analyses.simulation import simulate
 from data.readers.building import TEMPLATES_FOLDER
 from data.readers.layers.alert_logs import read_alert_log
 from data.readers.table import ReadOptions
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.storage.study_file import StudyFile, load, save
 from data.study.scenario import Scenario
 from data.text.errors import AmbiguousError, InputError
@@ -22,7 +22,7 @@ from tests.support import towns
 from tests.support.alert_logs import TIMES, Truth, alert_log, true_values
 from tests.support.fit_trials import coverage
 
-SETTING = Setting(towns.zones_only(), Scenario())
+PROGRAMME = Programme(towns.zones_only(), Scenario())
 LOG = alert_log(400)
 
 
@@ -43,7 +43,7 @@ def test_known_values_are_recovered_although_the_slow_were_overtaken(read):
     log = alert_log(5000, 1)
     kept_going = log[log["responderCallStatus"] == "Accepted"]
     assert kept_going[TIMES["arrive"]].isna().mean() > 0.4
-    fit = fit_programme(SETTING, read(log))
+    fit = fit_programme(PROGRAMME, read(log))
     truth = true_values(Truth())
     assert {name: fit.adopted.fitted[name][0] for name in truth} == pytest.approx(truth, rel=0.05)
     assert "never report arriving" in fit.notes[0]
@@ -55,7 +55,7 @@ def test_known_values_are_recovered_although_the_slow_were_overtaken(read):
 
 def test_the_intervals_cover_the_truth(tmp_path):
     """`make bench ONLY=fit_coverage` has enough trials for each estimate on its own."""
-    covered = coverage(SETTING, tmp_path, trials=30, incidents=150)
+    covered = coverage(PROGRAMME, tmp_path, trials=30, incidents=150)
     assert 0.9 <= np.mean(list(covered.values())) < 0.995
 
 
@@ -63,7 +63,7 @@ def test_the_check_holds_the_last_quarter_back(read):
     changed, late = LOG.copy(), LOG["alertId"] >= LOG["alertId"].min() + 300
     changed.loc[late, TIMES["call"]] -= pd.Timedelta(seconds=60)
     before, after = (
-        fit_programme(SETTING, read(log.sample(frac=1, random_state=0)))
+        fit_programme(PROGRAMME, read(log.sample(frac=1, random_state=0)))
         .check.set_index("measure")
         .loc["alert_delay_s"]
         for log in (LOG, changed)
@@ -112,7 +112,7 @@ def test_other_spellings_give_the_same_log(read):
     ],
 )
 def test_a_partial_log_fits_what_it_can_and_says_what_stays(read, lacking, assumed, words):
-    fit = fit_programme(SETTING, read(LOG.drop(columns=lacking)))
+    fit = fit_programme(PROGRAMME, read(LOG.drop(columns=lacking)))
     assert fit.assumed.keys() == {*assumed, "bystander_cpr_share", "survival_shift"}
     assert len(fit.estimates) == 9 - len(assumed)
     assert words in " ".join(fit.assumed.values())
@@ -122,8 +122,8 @@ def test_a_partial_log_fits_what_it_can_and_says_what_stays(read, lacking, assum
 def test_a_thin_log_or_one_of_acceptances_alone_fits_no_acceptance(read):
     template = read_alert_log(TEMPLATES_FOLDER / "alerts.csv", ReadOptions())
     assert (len(template.columns), template.warnings, len(template.log)) == (11, [], 5)
-    assert fit_programme(SETTING, template).adopted == SETTING.scenario
-    fit = fit_programme(SETTING, read(LOG[LOG[TIMES["accept"]].notna()]))
+    assert fit_programme(PROGRAMME, template).adopted == PROGRAMME.scenario
+    fit = fit_programme(PROGRAMME, read(LOG[LOG[TIMES["accept"]].notna()]))
     assert "only those who accepted" in fit.assumed["acceptance_day"] and "reply_s" in fit.estimates
 
 
@@ -141,8 +141,8 @@ def test_odd_rows_are_reported_and_not_used(read):
         words in said
         for words in ("no date with a time", "alert to reply", "0 and 20 km", "counts as a no")
     )
-    assert means(fit_programme(SETTING, found)) == pytest.approx(
-        means(fit_programme(SETTING, read(LOG))), rel=0.02
+    assert means(fit_programme(PROGRAMME, found)) == pytest.approx(
+        means(fit_programme(PROGRAMME, read(LOG))), rel=0.02
     )
 
 
@@ -158,15 +158,15 @@ def test_what_cannot_be_read_names_the_remedy(read):
 
 
 def test_a_value_that_the_model_cannot_take_is_not_clipped(read):
-    fit = fit_programme(SETTING, read(alert_log(100, 2, replace(Truth(), reply_s=420))))
+    fit = fit_programme(PROGRAMME, read(alert_log(100, 2, replace(Truth(), reply_s=420))))
     assert "outside what the model takes" in fit.assumed["reply_s"]
     assert fit.adopted.parameters.view_delay_s == 30
 
 
 @pytest.mark.parametrize("profile", ["europe", "combined"])
 def test_the_level_of_survival_is_solved_once(town, profile):
-    start = Setting(town.study, Scenario().with_profile(profile))
-    fitted = Setting(town.study, fit_programme(start, None, 0.12, 0.7).adopted)
+    start = Programme(town.study, Scenario().with_profile(profile))
+    fitted = Programme(town.study, fit_programme(start, None, 0.12, 0.7).adopted)
     run = simulate([fitted, fitted.assuming(radius_m=200)])
     assert (run.first.survival.mean, fitted.parameters.bystander_cpr_share) == pytest.approx(
         (0.12, 0.7), abs=2e-4
@@ -178,7 +178,7 @@ def test_the_level_of_survival_is_solved_once(town, profile):
 
 
 def test_the_command_keeps_only_the_estimates(command, tmp_path):
-    save(StudyFile(SETTING.study), tmp_path / "s.gpkg")
+    save(StudyFile(PROGRAMME.study), tmp_path / "s.gpkg")
     log = tmp_path / "Secret ward.csv"
     LOG.assign(firstName="Secret Name", additionalInfo="Secret history").to_csv(log, index=False)
     found = command.json(

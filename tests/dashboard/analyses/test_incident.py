@@ -7,8 +7,8 @@ import shapely
 
 from dashboard.analyses.incident import dispatch, typical_place
 from data.resolve.incident_draws import Incidents
+from data.resolve.programme import Programme
 from data.resolve.routed_incident import Question, RoutedIncident
-from data.resolve.setting import Setting
 from data.resolve.travel import travel
 from data.study.hours import slot_at
 from data.study.scenario import Scenario
@@ -38,11 +38,11 @@ def by_hand():
             access="",
         ),
     }
-    return Setting(Study("By hand", layers), PLAIN)
+    return Programme(Study("By hand", layers), PLAIN)
 
 
-def volunteers(setting, *place, **options):
-    incident = RoutedIncident(setting, Question(*towns.lat_lon(*place), **options))
+def volunteers(programme, *place, **options):
+    incident = RoutedIncident(programme, Question(*towns.lat_lon(*place), **options))
     return dispatch(incident, "exact").volunteers.set_index("id")
 
 
@@ -71,7 +71,7 @@ def test_an_aed_is_in_time_only_if_it_beats_the_ambulance(by_hand):
             zones=towns.squares(1600, 1, ambulance_mean_s=ambulance_s)
         )
         question = Question(*towns.lat_lon(800, 800), **options)
-        return dispatch(RoutedIncident(Setting(study, PLAIN), question)).aed_in_time
+        return dispatch(RoutedIncident(Programme(study, PLAIN), question)).aed_in_time
 
     # The quickest way past an AED takes 240 s.
     assert in_time(250.0)
@@ -83,7 +83,9 @@ def test_cars_obey_one_way_streets(by_hand):
     # The street at y = 400 runs east only.
     study = by_hand.study.with_layers(volunteers=towns.points([(860, 400)], id=["v"], hours=""))
     ways = [
-        volunteers(Setting(study, Scenario().assuming(travel_mode=mode)), 840, 400)["direct_m"]["v"]
+        volunteers(Programme(study, Scenario().assuming(travel_mode=mode)), 840, 400)["direct_m"][
+            "v"
+        ]
         for mode in ("foot", "car")
     ]
     assert ways == pytest.approx([20, 380], abs=0.01)
@@ -97,8 +99,8 @@ def test_between_door_and_street_everyone_walks(by_hand, mode, speed_m_s):
         volunteers=towns.points([home], id=["v"], hours=""),
         aeds=towns.points(aeds, id=["yard", "kerb"], name="", hours="24/7", access=""),
     )
-    setting = Setting(study, PLAIN.assuming(travel_mode=mode))
-    (router,) = setting.routers
+    programme = Programme(study, PLAIN.assuming(travel_mode=mode))
+    (router,) = programme.routers
     xy = study.projection.to_metres(towns.PLANE.to_degrees(np.array([patient, home, *aeds], float)))
     graph = graph_with_points(router.network, router.snap(xy))
     for *_, edge in graph.edges(data=True):
@@ -109,8 +111,8 @@ def test_between_door_and_street_everyone_walks(by_hand, mode, speed_m_s):
         return sum(nx.shortest_path_length(graph, *leg, weight) for leg in legs)
 
     assert way("length", 1, 2, 0) < way("length", 1, 3, 0)
-    page = RoutedIncident(setting, Question(*towns.lat_lon(*patient)))
-    judged = travel(setting, Incidents.at(study, xy[:1], 0)).call(setting, np.array([1000]))
+    page = RoutedIncident(programme, Question(*towns.lat_lon(*patient)))
+    judged = travel(programme, Incidents.at(study, xy[:1], 0)).call(programme, np.array([1000]))
     for arrests in (page.arrests, judged.arrests):
         found_s = 60 * (np.append(arrests.direct_min, arrests.via_aed_min) - 1.5)
         assert found_s == pytest.approx([way("s", 1, 0), way("s", 1, 3, 0)], abs=0.01)
@@ -124,13 +126,13 @@ def test_between_door_and_street_everyone_walks(by_hand, mode, speed_m_s):
 
 def test_in_the_mix_the_walk_takes_every_mode_as_long(by_hand):
     study = by_hand.study.with_layers(volunteers=towns.points([(500, -90)], id=["v"], hours=""))
-    page = RoutedIncident(Setting(study, Scenario()), Question(*towns.lat_lon(500, 0)))
+    page = RoutedIncident(Programme(study, Scenario()), Question(*towns.lat_lon(500, 0)))
     minutes = page.arrests.direct_m[:, 0, 0] * page.arrests.model.behaviour.mean_paces_min_m
     assert minutes == pytest.approx([np.mean(0.06 * 90 / np.linspace(3.6, 6, 999))] * 3, rel=1e-3)
 
 
 def test_the_radius_starts_from_the_zone_and_limits_who_is_alerted(by_hand):
-    narrow = Setting(by_hand.study, Scenario(radii_m={"1000": 400}))
+    narrow = Programme(by_hand.study, Scenario(radii_m={"1000": 400}))
     assert volunteers(narrow, 800, 800).index.tolist() == ["near"]
     wide = RoutedIncident(narrow, Question(*towns.lat_lon(800, 800), radius_m=1500))
     assert (len(wide.volunteers), wide.stranded) == (4, ["lost"])

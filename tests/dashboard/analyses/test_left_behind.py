@@ -12,7 +12,7 @@ from dashboard.analyses.volunteers.recruiting import recruit
 from dashboard.analyses.volunteers.shortfall import NO_AEDS, OUT_OF_REACH, shortfall
 from data.resolve.incident_draws import Sample
 from data.resolve.playing import measured
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.study.aed_changes import AedChanges
 from data.study.hours import MOMENT_SLOTS
 from optim.model.outcomes import MEASURES
@@ -20,14 +20,16 @@ from optim.model.outcomes import MEASURES
 
 @pytest.mark.parametrize("moment", MOMENT_SLOTS)
 def test_the_volunteers_that_zones_need_bring_them_to_the_target(town, moment):
-    setting, target = town.assuming(target_min=8), {"day": 0.3, "night": 0.16}[moment]
-    found = shortfall(setting, 8)
+    programme, target = town.assuming(target_min=8), {"day": 0.3, "night": 0.16}[moment]
+    found = shortfall(programme, 8)
     needed = found.zones(target)[f"needed_{moment}"]
     drawn = Sample(town.study, 3000, 9).batch(0)
     incidents = replace(drawn, slot=np.full(len(drawn), MOMENT_SLOTS[moment]))
 
     def judged(recruits):
-        more = setting.but(recruits=dict(zip(town.zone_ids, map(int, recruits), strict=True)))
+        more = programme.with_changes(
+            recruits=dict(zip(town.zone_ids, map(int, recruits), strict=True))
+        )
         values = measured(incidents, more)[MEASURES.index("shock_in_time")]
         return np.bincount(drawn.zone, values) / np.bincount(drawn.zone)
 
@@ -43,7 +45,7 @@ def test_the_volunteers_that_zones_need_bring_them_to_the_target(town, moment):
 
 
 def test_no_number_would_do_without_aeds_or_above_the_share_that_is_alerted(town):
-    found = shortfall(town.but(aeds=AedChanges(removed=tuple(town.aeds.frame["id"]))), 8)
+    found = shortfall(town.with_changes(aeds=AedChanges(removed=tuple(town.aeds.frame["id"]))), 8)
     assert set(found.zones(0.2)["obstacle_day"]) == {NO_AEDS}
     assert set(found.zones(0.7)["obstacle_day"]) == {OUT_OF_REACH}
     assert set(found.zones(0.01)["needed_night"]) == {0}
@@ -56,8 +58,8 @@ def test_the_worst_served_hold_a_fifth_of_the_arrests_and_survive_least(breda):
     assert survival[worst].max() < survival[~worst].median()
 
 
-def best_radii(setting):
-    radii = Radii(setting)
+def best_radii(programme):
+    radii = Radii(programme)
     best = radii.optimum(radii.budget)
     return radii.adopting(best.plan), radii.equity_price(best)
 
@@ -75,11 +77,13 @@ PLANNERS = {
 
 @pytest.mark.parametrize("plan", PLANNERS)
 def test_one_weight_moves_every_plan_to_the_worst_served_at_the_price_shown(town, plan):
-    setting = town.but(aim="survivors").assuming(siting_draws=3000, candidate_count=40, budget=4000)
+    programme = town.with_changes(aim="survivors").assuming(
+        siting_draws=3000, candidate_count=40, budget=4000
+    )
     (plain, nothing), (favouring, price) = (
-        PLANNERS[plan](setting.assuming(equity_weight=w)) for w in (1, 30)
+        PLANNERS[plan](programme.assuming(equity_weight=w)) for w in (1, 30)
     )
     assert (nothing.in_all, nothing.in_worst_zones) == (0, 0)
     assert price.in_worst_zones > 0 > price.in_all - price.in_worst_zones
-    before, after = simulate([Setting(town.study, plain), Setting(town.study, favouring)]).each
+    before, after = simulate([Programme(town.study, plain), Programme(town.study, favouring)]).each
     assert price.in_all == pytest.approx(after.against(before).survivors.mean, rel=1e-3)

@@ -18,8 +18,8 @@ from dashboard.analyses.volunteers.recruiting import recruit
 from data.readers import building
 from data.resolve.incident_draws import Incidents, Sample
 from data.resolve.playing import measured
+from data.resolve.programme import Programme
 from data.resolve.routed_incident import Question, RoutedIncident
-from data.resolve.setting import Setting
 from data.resolve.travel import travel
 from data.storage.study_file import StudyFile, save
 from data.study.levers import LEVERS, RECRUITS, STEP_LEVERS
@@ -94,31 +94,31 @@ def test_the_commands_agree(command, zones_only, study, rule):
     ],
 )
 def test_the_incident_page_averages_to_the_simulation(request, study, rule, strategy):
-    setting = (
-        Setting(towns.zones_only(), Scenario())
+    programme = (
+        Programme(towns.zones_only(), Scenario())
         if study == "zones only"
         else request.getfixturevalue(study)
     )
     # The Incident page is about an arrest that gets an alert.
-    setting = setting.assuming(
+    programme = programme.assuming(
         retract=rule, stop_after=2, strategy=strategy, time_limit_s=0, alerted_share=1
     )
-    drawn = Sample.usual(setting.study).batch(0)
-    places = setting.study.projection.to_degrees(drawn.points.xy[:30])
+    drawn = Sample.usual(programme.study).batch(0)
+    places = programme.study.projection.to_degrees(drawn.points.xy[:30])
     exact = np.array(
         [
-            dispatch(RoutedIncident(setting, Question(lat, lon, slot=slot))).expected_survival
+            dispatch(RoutedIncident(programme, Question(lat, lon, slot=slot))).expected_survival
             for (lon, lat), slot in zip(places, drawn.slot, strict=False)
         ]
     )
     # The same places, with the luck that the page has there, many times over.
     same = replace(
-        Incidents.at(setting.study, setting.study.projection.to_metres(places), 0),
+        Incidents.at(programme.study, programme.study.projection.to_metres(places), 0),
         slot=drawn.slot[:30],
     )
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("data.resolve.playing.REPLAYS", 1000)
-        played = measured(same, setting)[MEASURES.index("survival")]
+        played = measured(same, programme)[MEASURES.index("survival")]
     assert exact.mean() == pytest.approx(played.mean(), abs=0.001 + 3 * stats.sem(exact - played))
     assert exact == pytest.approx(played, abs=0.02)
 
@@ -196,41 +196,43 @@ CONTEXTS = {
 
 
 @cache
-def simulated(setting):
-    run = simulate([setting], Sample(setting.study, 60))
+def simulated(programme):
+    run = simulate([programme], Sample(programme.study, 60))
     return run.table().drop(columns="strategy").to_numpy().tolist()
 
 
 @cache
-def sited(setting, ask="money", amount=9000, method="facility"):
-    found = plan_sites(setting, SiteQuestion(ask, amount, method), sample=Sample(setting.study, 60))
-    price = setting.parameters.money(found.cost_per_extra_survivor or 0)
+def sited(programme, ask="money", amount=9000, method="facility"):
+    found = plan_sites(
+        programme, SiteQuestion(ask, amount, method), sample=Sample(programme.study, 60)
+    )
+    price = programme.parameters.money(found.cost_per_extra_survivor or 0)
     return found.sites["id"].tolist(), found.team, found.service_levels, price
 
 
-def results(name, setting):
+def results(name, programme):
     """The analysis that this parameter is for."""
     if name == "time_limit_s":
         places = (towns.lat_lon(x, 800) for x in range(100, 1600, 200))
         return [
-            dispatch(RoutedIncident(setting, Question(*place)), "exact").plan.gap
+            dispatch(RoutedIncident(programme, Question(*place)), "exact").plan.gap
             for place in places
         ]
     if name == "max_stop_after":
-        return Radii(setting).optimum(1000).plan.trips
+        return Radii(programme).optimum(1000).plan.trips
     if DECLARED[name].heading == "budget" or name == "qalys_per_survivor":
-        found = invest(setting)
+        found = invest(programme)
         return found.spent, found.per_qaly(1000)
     if name == "equity_weight":
-        return recruit(setting, 30).order.tolist()
+        return recruit(programme, 30).order.tolist()
     if name in PostingParameters.model_fields:
-        return post_volunteers(setting).objective
+        return post_volunteers(programme).objective
     if name in PlanningParameters.model_fields:
         method = {"coverage_radius_m": "coverage", "screening_rounds": "screening"}.get(
             name, "facility"
         )
-        return sited(setting, method=method)
-    return simulated(setting)
+        return sited(programme, method=method)
+    return simulated(programme)
 
 
 @pytest.fixture(scope="module")
@@ -244,14 +246,14 @@ def everything(town):
         aeds=replace(aeds, frame=aeds.frame.assign(hours=["", *["Mo-Fr 09:00-12:00"] * 7])),
         footfall=towns.points([(400, 400), (1200, 400)], hour=14.0, people=[1800.0, 2000]),
     )
-    return Setting(
+    return Programme(
         study, Scenario().assuming(siting_draws=200, candidate_count=40, screening_rounds=30)
     )
 
 
 @pytest.mark.parametrize("name", DECLARED)
 def test_every_parameter_moves_a_result(everything, name):
-    setting = everything.assuming(**CONTEXTS.get(name, {}))
+    programme = everything.assuming(**CONTEXTS.get(name, {}))
     if name.startswith("assumed_") or name == "straight_line_detour":
         streets = (
             everything.study.layers["streets"]
@@ -261,8 +263,8 @@ def test_every_parameter_moves_a_result(everything, name):
         bare = everything.study.with_layers(
             zones=towns.squares(400, 4), streets=streets, volunteers=None, incidents=None
         )
-        setting = Setting(bare, setting.scenario)
-    value = getattr(setting.parameters, name)
+        programme = Programme(bare, programme.scenario)
+    value = getattr(programme.parameters, name)
     other = (
         OTHER_VALUES[name]
         if name in OTHER_VALUES
@@ -270,25 +272,25 @@ def test_every_parameter_moves_a_result(everything, name):
         if isinstance(value, bool)
         else type(value)(value / 2)
     )
-    assert results(name, setting) != results(name, setting.assuming(**{name: other}))
+    assert results(name, programme) != results(name, programme.assuming(**{name: other}))
 
 
 @pytest.mark.parametrize("figure", ZONE_FIGURES)
 @pytest.mark.parametrize("study", ["town", "breda"])
 def test_every_zone_figure_moves_a_result(request, study, figure):
-    setting = request.getfixturevalue(study)
+    programme = request.getfixturevalue(study)
     changed = building.with_zone_figure(
-        setting.study, 14, figure, 700 if figure == "ambulance_mean_s" else 50
+        programme.study, 14, figure, 700 if figure == "ambulance_mean_s" else 50
     )
 
     def result(study):
-        found = Setting(study, setting.scenario)
+        found = Programme(study, programme.scenario)
         if figure in ("risk", "population", "area_km2"):
             return post_volunteers(found).objective
         run = simulate([found], Sample(study, 200))
         return run.headline, Radii(found).drawn().minutes_saved
 
-    before, after = result(setting.study), result(changed)
+    before, after = result(programme.study), result(changed)
     assert (np.array(before, dtype=object) != np.array(after, dtype=object)).all()
 
 

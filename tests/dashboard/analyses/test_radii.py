@@ -8,8 +8,8 @@ from dashboard.analyses.volunteers.recruiting import recruit, recruit_to_reach
 from data.readers import building
 from data.readers.layers.any_layer import read_layer
 from data.resolve.incident_draws import Sample
+from data.resolve.programme import Programme
 from data.resolve.radius_values import has_closed_form
-from data.resolve.setting import Setting
 from data.study.scenario import Scenario
 from data.text.errors import InputError
 from optim.model.policy import AT_ONCE_RULES
@@ -56,7 +56,7 @@ def test_breda_tables_8_to_10():
 def test_any_radius_is_honoured_and_zero_is_a_choice(breda):
     radii_m = {"4811": 290, "4812": 310, "4813": 0, "4814": 2000, "gone": 5}
     for rule in AT_ONCE_RULES:
-        zones = Radii(breda.but(radii_m=radii_m).assuming(retract=rule)).drawn().zones
+        zones = Radii(breda.with_changes(radii_m=radii_m).assuming(retract=rule)).drawn().zones
         assert zones["radius_m"].tolist()[:5] == [290, 310, 0, 2000, 1000]
         assert zones.loc[2, ["trips", "minutes_saved"]].tolist() == [0, 0]
         for zone, radius_m in ((0, 290), (3, 2000), (4, 1000)):
@@ -72,9 +72,9 @@ def test_any_radius_is_honoured_and_zero_is_a_choice(breda):
 
 @pytest.mark.parametrize("study", ["town", "breda"])
 def test_the_ring_width_leaves_the_radius_alone(request, study):
-    setting = request.getfixturevalue(study)
+    programme = request.getfixturevalue(study)
     usual, narrow = (
-        Radii(setting.assuming(ring_width_m=width_m)).drawn() for width_m in (200, 100)
+        Radii(programme.assuming(ring_width_m=width_m)).drawn() for width_m in (200, 100)
     )
     assert (narrow.trips, narrow.minutes_saved) == pytest.approx(
         (usual.trips, usual.minutes_saved), rel=1e-3
@@ -83,10 +83,11 @@ def test_the_ring_width_leaves_the_radius_alone(request, study):
 
 @pytest.mark.parametrize("cap", [0, 2])
 def test_the_cap_on_alerts_binds_the_radii(town, breda, cap):
-    for setting in (town, breda):
-        plan = Radii(setting.assuming(max_alerts=cap)).drawn()
+    for programme in (town, breda):
+        plan = Radii(programme.assuming(max_alerts=cap)).drawn()
         call_outs = (
-            setting.figures["incidents_per_year"].sum() * setting.parameters.model.scope.call_outs
+            programme.figures["incidents_per_year"].sum()
+            * programme.parameters.model.scope.call_outs
         )
     assert 0.5 * cap <= plan.alerts / call_outs <= cap + 1e-9
 
@@ -96,9 +97,9 @@ def test_the_cap_on_alerts_binds_the_radii(town, breda, cap):
 )
 @pytest.mark.slow
 def test_an_adopted_plan_keeps_its_promises_on_fresh_incidents(coquimbo, rule, aim):
-    radii = Radii(coquimbo.assuming(retract=rule).but(aim=aim))
+    radii = Radii(coquimbo.assuming(retract=rule).with_changes(aim=aim))
     shown = radii.optimum(479).plan
-    adopted = Setting(coquimbo.study, radii.adopting(shown))
+    adopted = Programme(coquimbo.study, radii.adopting(shown))
     assert Radii(adopted).drawn().zones.equals(shown.zones)
     assert radii.one_radius_benefit(479) < radii.benefit(shown)
     assert 0.98 * 479 < shown.trips <= 479
@@ -117,7 +118,7 @@ def test_one_radius_is_priced_as_it_plays_between_whole_rings(coquimbo):
 
 def test_each_aim_wins_its_own_measure_and_a_trip_buys_what_is_said(breda):
     by_minutes, by_lives = (
-        Radii(breda.but(aim=aim)).optimum(960) for aim in ("minutes", "survivors")
+        Radii(breda.with_changes(aim=aim)).optimum(960) for aim in ("minutes", "survivors")
     )
     assert by_minutes.plan.minutes_saved > by_lives.plan.minutes_saved
     assert by_minutes.plan.extra_survivors < by_lives.plan.extra_survivors
@@ -135,13 +136,13 @@ def test_each_aim_wins_its_own_measure_and_a_trip_buys_what_is_said(breda):
     ],
 )
 def test_the_closed_forms_stand_in_for_the_judge_with_a_cap_and_giving_up(rule, changes):
-    setting = Setting(
+    programme = Programme(
         towns.zones_only(), Scenario().assuming(retract=rule, stop_after=2, **changes)
     )
-    assert has_closed_form(setting)
+    assert has_closed_form(programme)
     exact, played = (
-        Radii(setting).drawn(),
-        simulate([setting], Sample(setting.study, 4000)).headline,
+        Radii(programme).drawn(),
+        simulate([programme], Sample(programme.study, 4000)).headline,
     )
     assert {name: getattr(exact, name) for name in vars(played)} == pytest.approx(
         vars(played), rel=0.03
@@ -163,7 +164,7 @@ def test_what_the_closed_forms_cannot_honour_goes_to_the_judge(breda, changes):
 
 
 def test_locks_hold_and_say_by_how_much_they_exceed_the_budget(breda):
-    radii = Radii(Setting(breda.study, breda.scenario.but(locked_zones=("4811",))))
+    radii = Radii(Programme(breda.study, breda.scenario.with_changes(locked_zones=("4811",))))
     assert radii.optimum(800).plan.zones["rings"][0] == 5
     over = 786 * 1.57 * 2.9465 / 5 - 500
     with pytest.raises(InputError, match=f"{over:.1f} more than the budget"):
@@ -177,32 +178,32 @@ def test_survivors_count_cardiac_arrests_only(breda):
 
 @pytest.mark.parametrize(("study", "aim"), [("breda", "minutes"), ("town", "survivors")])
 def test_recruits_go_where_they_save_most_and_adopting_delivers_it(request, study, aim):
-    setting = request.getfixturevalue(study).but(aim=aim)
-    found = recruit(setting, 12)
-    adopted, shown = Setting(setting.study, found.adopted), found.extra(found.after)
+    programme = request.getfixturevalue(study).with_changes(aim=aim)
+    found = recruit(programme, 12)
+    adopted, shown = Programme(programme.study, found.adopted), found.extra(found.after)
     assert shown > found.extra(found.by_population) > 0
-    assert len(adopted.volunteers) == len(setting.volunteers) + 12
+    assert len(adopted.volunteers) == len(programme.volunteers) + 12
 
     def gained(sample):
-        before, after = simulate([setting, adopted], sample).each
+        before, after = simulate([programme, adopted], sample).each
         return getattr(after.against(before), AIMED_AT[aim])
 
-    fresh = gained(Sample(setting.study, 6000, 9))
+    fresh = gained(Sample(programme.study, 6000, 9))
     judged = gained(None)
     assert shown == pytest.approx(fresh.mean, abs=fresh.margin + judged.margin)
 
-    today = Radii(setting).benefit(found.before)
-    assert recruit_to_reach(setting, today + 0.999 * shown, aim).count == 12
-    assert recruit_to_reach(setting, 0, aim).count == 0
+    today = Radii(programme).benefit(found.before)
+    assert recruit_to_reach(programme, today + 0.999 * shown, aim).count == 12
+    assert recruit_to_reach(programme, 0, aim).count == 0
 
 
 def test_a_target_out_of_reach_says_so(monkeypatch):
-    setting = Setting(towns.zones_only(), Scenario())
+    programme = Programme(towns.zones_only(), Scenario())
     with pytest.raises(InputError, match="at every door"):
-        recruit_to_reach(setting, 1e6, "minutes")
+        recruit_to_reach(programme, 1e6, "minutes")
     monkeypatch.setattr("dashboard.analyses.volunteers.recruiting.MOST_RECRUITS", 30)
     with pytest.raises(InputError, match="Even 30 recruits"):
-        recruit_to_reach(setting, 100, "survivors")
+        recruit_to_reach(programme, 100, "survivors")
 
 
 @pytest.mark.slow
@@ -211,14 +212,16 @@ def test_a_whole_country(real_data):
         None, "NL", read_layer(real_data / "zones/nl_pc4.geojson", "zones")
     )
     for rule in AT_ONCE_RULES:
-        radii = Radii(Setting(study, Scenario().assuming(retract=rule)))
+        radii = Radii(Programme(study, Scenario().assuming(retract=rule)))
         best = radii.optimum(12_000)
         assert (len(best.plan.zones), best.gap < 1e-4, best.plan.trips <= 12_000) == (
             4067,
             True,
             True,
         )
-    assert set(Radii(radii.setting, ("gemeente", ("Delft",))).drawn().zones["id"].str[:2]) == {"26"}
+    assert set(Radii(radii.programme, ("gemeente", ("Delft",))).drawn().zones["id"].str[:2]) == {
+        "26"
+    }
 
 
 @pytest.mark.parametrize("rule", AT_ONCE_RULES)
@@ -229,5 +232,5 @@ def test_in_a_crowd_the_best_plan_is_never_behind_one_radius(town, rule):
     best = radii.optimum(budget.trips)
     assert best.plan.trips <= budget.trips
     assert best.plan.minutes_saved >= max(best.one_radius_benefit, 0.99 * budget.minutes_saved)
-    played = simulate([Setting(town.study, radii.adopting(best.plan))]).headline
+    played = simulate([Programme(town.study, radii.adopting(best.plan))]).headline
     assert played.minutes_saved == pytest.approx(best.plan.minutes_saved, rel=0.02)

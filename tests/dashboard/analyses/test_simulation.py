@@ -10,7 +10,7 @@ from dashboard.analyses.simulation import simulate, simulate_until, with_strateg
 from dashboard.analyses.workers import process_pool
 from data.resolve import geography
 from data.resolve.incident_draws import BATCH, Sample
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.study.hours import is_night
 from data.study.scenario import Scenario
 from data.study.study import Study
@@ -31,10 +31,10 @@ PLANE = Study("Plane", {"zones": towns.squares(3000, 1, ambulance_mean_s=560.0)}
     ],
 )
 def test_it_gives_the_ring_models_reference_values(rule, stop_after, seconds, trips):
-    setting = Setting(
+    programme = Programme(
         PLANE, RINGS_PAPER.assuming(retract=rule, stop_after=stop_after, density_per_km2=5)
     )
-    run = simulate([setting], Sample(PLANE, 20_000))
+    run = simulate([programme], Sample(PLANE, 20_000))
     found = (
         60 * run.first.per_incident("minutes_saved").mean,
         run.first.per_incident("trips").mean,
@@ -44,7 +44,7 @@ def test_it_gives_the_ring_models_reference_values(rule, stop_after, seconds, tr
 
 def test_it_gives_a_published_breda_optimum(breda):
     radii = Radii(breda.assuming(retract="count"))
-    adopted = Setting(breda.study, radii.adopting(radii.optimum(960).plan))
+    adopted = Programme(breda.study, radii.adopting(radii.optimum(960).plan))
     found = simulate([adopted], Sample(breda.study, 20_000)).headline
     assert (found.minutes_saved, found.trips) == pytest.approx((4025, 960), rel=0.025)
 
@@ -67,15 +67,15 @@ def test_it_gives_the_densities_of_van_den_berg_and_others(density, minutes, sha
         target_min=minutes,
         radius_m=600,
     )
-    found = simulate([Setting(PLANE, scenario)], Sample(PLANE, 20_000)).first.cpr_within_target
+    found = simulate([Programme(PLANE, scenario)], Sample(PLANE, 20_000)).first.cpr_within_target
     assert found.mean == pytest.approx(share, abs=0.008)
 
 
 @pytest.mark.parametrize("count", [25, 150], ids=["pooled", "by zone"])
 def test_intervals_cover_the_truth_about_95_times_in_100(breda, count):
-    settings = [breda.assuming(density_per_km2=8, radius_m=radius_m) for radius_m in (1000, 600)]
-    runs = [simulate(settings, Sample(breda.study, count, seed)) for seed in range(150)]
-    exact = [Radii(setting).drawn() for setting in settings]
+    programmes = [breda.assuming(density_per_km2=8, radius_m=radius_m) for radius_m in (1000, 600)]
+    runs = [simulate(programmes, Sample(breda.study, count, seed)) for seed in range(150)]
+    exact = [Radii(programme).drawn() for programme in programmes]
     for truth, estimate in (
         (exact[0].survival, lambda run: run.first.survival),
         (exact[1].trips - exact[0].trips, lambda run: run.each[1].against(run.first).trips),
@@ -91,27 +91,27 @@ def test_intervals_cover_the_truth_about_95_times_in_100(breda, count):
 def test_the_worst_served_zones_intervals_cover_the_truth(count):
     """All zones are alike, so picking on the same incidents would show nothing but bad luck."""
     study = Study("Alike", {"zones": towns.squares(1000, 7, ambulance_mean_s=560.0)})
-    setting = Setting(study, RINGS_PAPER.assuming(density_per_km2=6))
-    truth = Radii(setting).drawn().survival
-    worst = [simulate([setting], Sample(study, count, seed)).worst_served() for seed in range(30)]
+    programme = Programme(study, RINGS_PAPER.assuming(density_per_km2=6))
+    truth = Radii(programme).drawn().survival
+    worst = [simulate([programme], Sample(study, count, seed)).worst_served() for seed in range(30)]
     assert np.mean([abs(zones["survival"] - truth) <= zones["margin"] for zones in worst]) >= 0.9
 
 
 def test_a_seed_gives_the_same_result_with_any_workers(breda):
-    settings, sample = (
+    programmes, sample = (
         with_strategies(breda, ["best", "sms-lifesavers"]),
         Sample(breda.study, BATCH + 1, 5),
     )
-    alone = simulate(settings, sample).table()
+    alone = simulate(programmes, sample).table()
     for pool in (ThreadPoolExecutor(3), process_pool(2)):
         with pool:
-            assert simulate(settings, sample, pool).table().equals(alone)
-    assert not simulate(settings, replace(sample, seed=6)).table().equals(alone)
+            assert simulate(programmes, sample, pool).table().equals(alone)
+    assert not simulate(programmes, replace(sample, seed=6)).table().equals(alone)
 
 
 def test_scenarios_share_their_luck(town):
-    settings = [town, town.but(name="Same"), town.assuming(radius_m=800)]
-    first, same, narrow = simulate(settings, Sample(town.study, 250)).each
+    programmes = [town, town.with_changes(name="Same"), town.assuming(radius_m=800)]
+    first, same, narrow = simulate(programmes, Sample(town.study, 250)).each
     assert same.against(first).survival == Estimate(0, 0, 0)
     unpaired = np.hypot(first.survival.margin, narrow.survival.margin)
     assert 0 < narrow.against(first).survival.margin < unpaired / 2
@@ -146,8 +146,8 @@ def test_incidents_stay_in_their_zone_by_the_streets_and_follow_the_hours(coquim
 
 
 def test_each_sweep_moves_survival_the_right_way(town):
-    setting, sample = town.assuming(strategy="hartslagnu"), Sample(town.study, 125)
-    survival = {name: sweep(setting, name, sample)["survival"] for name in SWEEPS}
+    programme, sample = town.assuming(strategy="hartslagnu"), Sample(town.study, 125)
+    survival = {name: sweep(programme, name, sample)["survival"] for name in SWEEPS}
     assert survival["acceptance"].is_monotonic_increasing
     assert survival["volunteer_factor"].is_monotonic_increasing
     assert survival["ambulance_factor"].is_monotonic_decreasing

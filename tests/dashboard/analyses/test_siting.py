@@ -11,7 +11,7 @@ from dashboard.analyses.volunteers.posting import post_volunteers
 from data.readers import building
 from data.resolve.aed_edits import with_new_aed, without_aed
 from data.resolve.incident_draws import Purpose, Sample
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.resolve.site_options import site_options, with_site_rules
 from data.resolve.site_travel import choosing_draws
 from data.resolve.travel import travel
@@ -46,7 +46,7 @@ def indoors(town):
         for layer in [layers[kind]]
     }
     streets = replace(streets, frame=streets.frame.assign(bike=3, car=3))
-    return Setting(town.study.with_layers(streets=streets, **moved), town.scenario)
+    return Programme(town.study.with_layers(streets=streets, **moved), town.scenario)
 
 
 @pytest.mark.parametrize(
@@ -56,22 +56,22 @@ def test_the_site_matrix_is_the_judges_play_of_fixed_roles(town, indoors, mode, 
     town = indoors if mode == "mixed" else town
     # Everyone has an AED in reach, and no way is too long to be tried.
     monkeypatch.setattr("data.resolve.site_travel._LONGEST_FETCH_M", 3000.0)
-    town = town.but(aeds=AedChanges(in_cabinets=tuple(town.aeds.frame["id"])))
+    town = town.with_changes(aeds=AedChanges(in_cabinets=tuple(town.aeds.frame["id"])))
     # All accept, so the roles can be handed out beforehand.
     keeping_roles = {"acceptance": 1, "told_direct_fetches": 0, "told_fetch_goes_direct": 0}
-    setting = town.assuming(
+    programme = town.assuming(
         siting_draws=250, travel_mode=mode, radius_m=450, max_alerts=8, **keeping_roles
     )
     team = Team(3, 5) if rule == "never" else Team(0, 8)
-    setting = setting.assuming(retract=rule)
+    programme = programme.assuming(retract=rule)
     incidents = Sample(town.study, 250, 0, Purpose.CHOOSING, by_zone=False).batch(0)
-    ways = travel(setting, incidents)
-    call = ways.call(setting, setting.radii_m[incidents.zone])
+    ways = travel(programme, incidents)
+    call = ways.call(programme, programme.radii_m[incidents.zone])
     alerted, place = call.nearest()
     plan = Plan(np.take(team.roles, place, mode="clip") * alerted)
     draws = HashedDraws(incidents.keys, ways.nearby.keys, 1)
-    (played,) = play(call.arrests, plan, [setting.retraction(incidents.zone)], draws, 1)
-    sites = choosing_draws(setting, 0).at_sites(setting.xy(setting.aeds), setting.aed_hours)
+    (played,) = play(call.arrests, plan, [programme.retraction(incidents.zone)], draws, 1)
+    sites = choosing_draws(programme, 0).at_sites(programme.xy(programme.aeds), programme.aed_hours)
     found = sites.for_team(team).outcomes(np.ones(8, dtype=bool))
     assert found.shock_min == pytest.approx(played.shock_min[:, 0], abs=1e-4)
     assert found.runner_min == pytest.approx(played.runner_min[:, 0], abs=1e-4)
@@ -80,12 +80,12 @@ def test_the_site_matrix_is_the_judges_play_of_fixed_roles(town, indoors, mode, 
 
 @pytest.mark.parametrize(("count", "fixed"), [(0, []), (2, []), (3, ["Site 5"])])
 def test_adding_equals_brute_force(small, count, fixed):
-    setting = with_site_rules(small, fixed, ["Site 1"])
+    programme = with_site_rules(small, fixed, ["Site 1"])
     result, options = (
-        plan_sites(setting, SiteQuestion("add", count)),
-        site_options(setting, "add", count),
+        plan_sites(programme, SiteQuestion("add", count)),
+        site_options(programme, "add", count),
     )
-    draws = choosing_draws(setting, 0).at_sites(options.xy, options.hours).for_team(result.team)
+    draws = choosing_draws(programme, 0).at_sites(options.xy, options.hours).for_team(result.team)
 
     def survival(added):
         return draws.outcomes(
@@ -94,7 +94,9 @@ def test_adding_equals_brute_force(small, count, fixed):
 
     free = options.table["id"][options.of_kind("candidate")]
     plans = [
-        plan for plan in combinations(free, count) if set(setting.scenario.fixed_sites) <= set(plan)
+        plan
+        for plan in combinations(free, count)
+        if set(programme.scenario.fixed_sites) <= set(plan)
     ]
     assert len(free) == 8
     assert survival(with_status(result, "add")) == pytest.approx(
@@ -109,9 +111,9 @@ def test_adding_equals_brute_force(small, count, fixed):
 
 @pytest.mark.parametrize("strategy", ["best", "hartslagnu"])
 def test_before_and_after_are_the_scenarios_own_and_hold_on_fresh_incidents(roomy, strategy):
-    setting = roomy.assuming(strategy=strategy)
-    result = plan_sites(setting, SiteQuestion("add", 4))
-    both = [setting, Setting(roomy.study, result.adopted)]
+    programme = roomy.assuming(strategy=strategy)
+    result = plan_sites(programme, SiteQuestion("add", 4))
+    both = [programme, Programme(roomy.study, result.adopted)]
     assert [result.before.headline, result.after.headline] == [
         simulate([one]).headline for one in both
     ]
@@ -127,9 +129,9 @@ def test_before_and_after_are_the_scenarios_own_and_hold_on_fresh_incidents(room
 
 def test_a_sites_own_gain_is_what_closing_it_loses(roomy):
     result = plan_sites(roomy, SiteQuestion("add", 2))
-    plan = result.after.setting
+    plan = result.after.programme
     site = result.sites.iloc[0]
-    closed = Setting(plan.study, without_aed(plan.study, plan.scenario, site["id"]))
+    closed = Programme(plan.study, without_aed(plan.study, plan.scenario, site["id"]))
     with_it, without_it = simulate([plan, closed]).each
     assert site["gain"] == pytest.approx(with_it.against(without_it).survival.mean, rel=0.01)
     assert (result.with_every_gain()["gain"] > 0).all()
@@ -137,7 +139,7 @@ def test_a_sites_own_gain_is_what_closing_it_loses(roomy):
 
 def test_a_fixed_site_stays_where_it_is_when_the_zones_change(small):
     site = plan_sites(small, SiteQuestion("add", 1)).sites.iloc[0]
-    moved_on = Setting(
+    moved_on = Programme(
         building.with_zone_figure(small.study, 0, "population", 90_000), small.scenario
     )
     assert site["id"] not in set(site_options(moved_on, "add", 1).table["id"])
@@ -155,16 +157,16 @@ def test_a_fixed_site_stays_where_it_is_when_the_zones_change(small):
     [("total", 6, 6), ("total", 10, 10), ("cabinets", 2, 8), ("money", 4500, None)],
 )
 def test_every_question_keeps_its_limits(roomy, method, ask, amount, aeds):
-    setting = with_site_rules(roomy, ["A1"], ["A2"] if ask == "total" else [])
+    programme = with_site_rules(roomy, ["A1"], ["A2"] if ask == "total" else [])
     question = SiteQuestion(ask, amount, method)
-    result = plan_sites(setting, question, sample=Sample(setting.study, 300))
-    adopted = Setting(setting.study, result.adopted)
+    result = plan_sites(programme, question, sample=Sample(programme.study, 300))
+    adopted = Programme(programme.study, result.adopted)
     assert len(adopted.aeds) == (aeds or 8 + result.count("add"))
     assert "A1" in with_status(result, "keep", "cabinet")
     if ask == "total":
         assert "A2" not in set(adopted.aeds.frame["id"])
     elif ask == "cabinets":
-        assert adopted.aed_hours.always.sum() == setting.aed_hours.always.sum() + 2
+        assert adopted.aed_hours.always.sum() == programme.aed_hours.always.sum() + 2
     else:
         assert (
             0 < result.cost <= 4500,
@@ -217,7 +219,7 @@ def test_coquimbo_is_within_one_percent_of_its_bound(coquimbo):
 
 
 def test_editing_an_aed_shows_in_the_figures_and_on_the_map(roomy):
-    added = Setting(
+    added = Programme(
         roomy.study, with_new_aed(roomy.study, roomy.scenario, *towns.lat_lon(800, 1200))[0]
     )
     assert aeds_today(added).change.survival.low > 0
@@ -227,7 +229,7 @@ def test_editing_an_aed_shows_in_the_figures_and_on_the_map(roomy):
     )
     assert day < night > after
     assert without_aed(added.study, added.scenario, "New 1") == roomy.scenario
-    fewer = Setting(roomy.study, without_aed(roomy.study, roomy.scenario, "A1"))
+    fewer = Programme(roomy.study, without_aed(roomy.study, roomy.scenario, "A1"))
     assert aeds_today(fewer).change.survival.high < 0
 
 
@@ -236,7 +238,8 @@ def test_the_lead_and_the_map_follow_the_radius_and_the_cap(roomy, changes):
     roomy = roomy.assuming(target_min=7)  # within 6, most shocks here are the ambulance's own
     narrow = roomy.assuming(**changes)
     shares = [
-        simulate([setting]).first.by_day_and_night("shock_in_time") for setting in (narrow, roomy)
+        simulate([programme]).first.by_day_and_night("shock_in_time")
+        for programme in (narrow, roomy)
     ]
     assert (shares[0] < 0.8 * shares[1]).all()
     assert minutes_to_a_shock(narrow, "day").mean() > minutes_to_a_shock(roomy, "day").mean() + 1

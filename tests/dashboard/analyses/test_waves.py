@@ -5,8 +5,8 @@ from dashboard.analyses.radii.planner import Radii
 from dashboard.analyses.radii.waves import WaveVerdict, beside_rules_in_use
 from dashboard.analyses.simulation import simulate
 from data.resolve.incident_draws import Sample
+from data.resolve.programme import Programme
 from data.resolve.routed_incident import Question, RoutedIncident
-from data.resolve.setting import Setting
 from optim.model.policy import AT_ONCE_RULES
 
 
@@ -15,7 +15,9 @@ from optim.model.policy import AT_ONCE_RULES
     ("unit", "aim"), [("trips", "minutes"), ("alerts", "minutes"), ("alerts", "survivors")]
 )
 def test_the_best_plan_with_waves_is_never_worse_than_the_best_without(request, study, unit, aim):
-    radii = Radii(request.getfixturevalue(study).but(budget_in=unit, aim=aim)).under("waves")
+    radii = Radii(request.getfixturevalue(study).with_changes(budget_in=unit, aim=aim)).under(
+        "waves"
+    )
     for most in (0, 0.15 * radii.most, 0.6 * radii.most):
         best = radii.optimum(most).plan
         assert radii.cost(best) <= most * (1 + 1e-9)
@@ -26,13 +28,13 @@ def test_the_best_plan_with_waves_is_never_worse_than_the_best_without(request, 
 @pytest.mark.parametrize("study", ["coquimbo", "breda"])
 @pytest.mark.slow
 def test_a_plan_of_waves_within_alerts_keeps_its_promises_on_fresh_incidents(request, study):
-    setting = request.getfixturevalue(study).but(budget_in="alerts")
-    radii = Radii(setting).under("waves")
+    programme = request.getfixturevalue(study).with_changes(budget_in="alerts")
+    radii = Radii(programme).under("waves")
     shown = radii.optimum(0.4 * radii.most).plan
     assert shown.zones["wave_size"].notna().any()
-    adopted = Setting(setting.study, radii.adopting(shown))
+    adopted = Programme(programme.study, radii.adopting(shown))
     assert Radii(adopted).drawn().zones.equals(shown.zones)
-    fresh = simulate([adopted], Sample(setting.study, 8000, seed=9)).headline
+    fresh = simulate([adopted], Sample(programme.study, 8000, seed=9)).headline
     assert fresh.measures == pytest.approx(shown.measures, rel=0.05)
 
 
@@ -53,8 +55,8 @@ def test_the_verdict_is_that_of_simulating_the_three_plans(coquimbo):
 
 
 def test_an_incident_says_who_is_in_which_wave(coquimbo):
-    setting = coquimbo.assuming(retract="waves", wave_size=4, stop_after=2)
-    found = dispatch(RoutedIncident(setting, Question(*typical_place(setting.study))), "best")
+    programme = coquimbo.assuming(retract="waves", wave_size=4, stop_after=2)
+    found = dispatch(RoutedIncident(programme, Question(*typical_place(programme.study))), "best")
     people = found.volunteers.dropna(subset="task")
     assert people["wave"].value_counts().to_dict() == {0: 18, 1: 4, 2: 4, 3: 4}
     arrivals = people.groupby("wave")["arrival_min"].agg(["min", "max"])

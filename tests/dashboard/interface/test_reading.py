@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 import shapely
 
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.study.scenario import Scenario
 from tests.support import towns
 
@@ -23,7 +23,7 @@ def study(town_file):
 
 
 def test_osmnx_finds_the_products_own_ways_one_way_streets_included(study, town):
-    (router,) = Setting(town.study, Scenario().assuming(travel_mode="car")).routers
+    (router,) = Programme(town.study, Scenario().assuming(travel_mode="car")).routers
     graph = heartreach.to_networkx(study, "car")
     nodes = np.random.default_rng(0).choice(list(graph), 12, replace=False).tolist()
     lon_lat = np.array([[graph.nodes[node]["x"], graph.nodes[node]["y"]] for node in nodes])

@@ -14,7 +14,7 @@ from dashboard.server.browsers import Browser, Launch
 from dashboard.server.gestures import Gestures
 from dashboard.server.workspace import Workspace
 from data.resolve.aed_edits import with_aed_moved, without_aed
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.storage.saved_work import UNDO_STEPS, WorkStore
 from data.storage.study_file import StudyFile
 from data.study.adopted_plans import AdoptedPlan, PlannedSite
@@ -23,7 +23,7 @@ from tests.support import towns
 from tests.support.saved import steps_in
 
 TOWN = towns.grid_town()
-TODAY = Setting(TOWN, Scenario())
+TODAY = Programme(TOWN, Scenario())
 LAUNCH = Launch(StudyFile(TOWN), "town")
 PRICES = {"aeds": 3000, "recruits": 300, "first_responders": 5000}
 FIELDS = ("alerted_share", "first_responder_share")
@@ -33,10 +33,10 @@ BUTTONS = ("adopt", "adopt", "further", "reset", "drag", "remove", "copy", "dele
 @cache
 def purchases(scenario):
     """What the figures rest on beyond the town and the assumptions, at those prices."""
-    setting = Setting(TOWN, scenario)
-    aeds = len(setting.aeds) - len(TODAY.aeds)
-    recruits = setting.figures["volunteers"].sum() - TODAY.figures["volunteers"].sum()
-    police = setting.parameters.first_responder_share - scenario.parameters.first_responder_share
+    programme = Programme(TOWN, scenario)
+    aeds = len(programme.aeds) - len(TODAY.aeds)
+    recruits = programme.figures["volunteers"].sum() - TODAY.figures["volunteers"].sum()
+    police = programme.parameters.first_responder_share - scenario.parameters.first_responder_share
     return round(3000 * aeds + 300 * recruits + 5000 * police / 0.1)
 
 
@@ -90,7 +90,7 @@ class Tab:
             edits["further"] = Scenario.keeping_budget
         if scenario.own_parameters:
             edits["reset"] = lambda now: now.with_profile(now.profile)
-        for aed in workspace.setting.combined.aeds.added[-1:]:
+        for aed in workspace.programme.combined.aeds.added[-1:]:
             edits["drag"] = lambda now, aed=aed: with_aed_moved(TOWN, now, aed.id, *place)[0]
             edits["remove"] = partial(without_aed, TOWN, aed_id=aed.id)
         buttons = {name: partial(workspace.edit, edit) for name, edit in edits.items()}

@@ -196,7 +196,7 @@ def test_work_that_the_release_saved_moves_over_whole(tmp_path, monkeypatch):
     assert [path.name for path in tmp_path.iterdir()] == ["work.sqlite"]
     stored = load(FIXTURES / "format_1.gpkg")
     assert_same_layers(workspace.study, stored.study.with_layers(footfall=None))
-    plan_b = stored.scenario.but(name="Plan B").assuming(max_alerts=7)
+    plan_b = stored.scenario.with_changes(name="Plan B").assuming(max_alerts=7)
     assert workspace.content.scenarios == (*stored.scenarios, plan_b)
     assert (workspace.study.name, workspace.scenario) == ("Our town", plan_b)
     (breda,) = [work for work in workspace.browser.store.listing() if work.origin == "breda"]
@@ -280,7 +280,7 @@ def test_a_deleted_study_leaves_the_servers_memory(tmp_path):
     workspace.catch_up()
     closed_tab = Workspace.for_tab(workspace.browser)
     closed_tab.catch_up()
-    closed_tab.job("run", closed_tab.setting, lambda job: simulate([job.key])).wait(60)
+    closed_tab.job("run", closed_tab.programme, lambda job: simulate([job.key])).wait(60)
     workspace.browser.publish(Published(workspace.study))
     volunteers = weakref.ref(workspace.study.layers["volunteers"])
     del closed_tab

@@ -6,7 +6,7 @@ from dashboard.analyses.volunteers.risk import risk
 from data.readers import building
 from data.readers.layers.any_layer import read_layer
 from data.readers.osm.street_files import read_streets
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.study.scenario import Scenario
 
 
@@ -75,7 +75,7 @@ def test_the_risk_model_reports_both_scores_and_uses_the_winner(real_data):
         study = building.with_reading(
             study, "Virginia Beach", read_layer(real_data / "incidents" / file, kind, study=study)
         )
-    found = risk(Setting(study, Scenario()))
+    found = risk(Programme(study, Scenario()))
     assert 0 < found.learned.score < found.learned.baseline_score
     assert "learned from" in found.explanation
     assert "a copy of the incidents: ohca." in found.explanation

@@ -6,15 +6,15 @@ import pytest
 from dashboard.analyses.simulation import simulate
 from data.readers import building
 from data.resolve.incident_draws import Incidents, Sample
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.resolve.zone_figures import count_per_zone
 from data.study.hours import slot_at
 from tests.support import towns
 
 
-def homes(setting):
+def homes(programme):
     return set(
-        zip(setting.volunteers.frame["id"], map(tuple, setting.volunteers.lon_lat), strict=True)
+        zip(programme.volunteers.frame["id"], map(tuple, programme.volunteers.lon_lat), strict=True)
     )
 
 
@@ -25,7 +25,7 @@ def with_footfall(town):
         hour=[14.0, 14, 14, 14, 3, 3],
         people=[1800.0, 200, 2200, 200, 100, 0],
     )
-    return Setting(
+    return Programme(
         town.study.with_layers(footfall=counts), town.scenario.assuming(volunteer_source="footfall")
     )
 
@@ -38,7 +38,7 @@ def test_a_zones_figure_sets_how_many_live_there(town, figure, value, count):
     study = building.with_zone_figure(town.study, 11, figure, value)
     before, after = (
         count_per_zone(study, town.volunteers)[11],
-        Setting(study, town.scenario).volunteers,
+        Programme(study, town.scenario).volunteers,
     )
     assert (before > 1, len(after)) == (True, 40 - before + count)
     assert after.frame["id"].str.endswith("in 1011").sum() == max(0, count - before)
@@ -49,10 +49,10 @@ def test_more_volunteers_never_move_the_others(town):
         town.assuming(volunteer_factor=0.4),
         town.assuming(volunteer_factor=0.7),
         town,
-        town.but(recruits={"1007": 15}),
-        town.but(recruits={"1001": 1, "1007": 15}),
-        town.but(recruits={"1001": 1, "1007": 70}),
-        town.but(recruits={"1001": 1, "1007": 70}).assuming(volunteer_factor=2),
+        town.with_changes(recruits={"1007": 15}),
+        town.with_changes(recruits={"1001": 1, "1007": 15}),
+        town.with_changes(recruits={"1001": 1, "1007": 70}),
+        town.with_changes(recruits={"1001": 1, "1007": 70}).assuming(volunteer_factor=2),
     ]
     assert all(homes(fewer) < homes(more) for fewer, more in pairwise(steps))
     assert [len(step.volunteers) for step in steps[2:6]] == [40, 55, 56, 111]
@@ -61,11 +61,14 @@ def test_more_volunteers_never_move_the_others(town):
 def test_one_more_recruit_never_lowers_survival_by_a_rule_that_alerts_all(
     town, breda, with_footfall
 ):
-    for setting in (town, breda, with_footfall):
-        setting = setting.assuming(strategy="everyone-runs", max_alerts=200)
-        zones = setting.zone_ids[:5].tolist()
-        arms = [setting.but(recruits=dict.fromkeys(zones[::-1][:count], 1)) for count in range(6)]
-        assert (np.diff(simulate(arms, Sample(setting.study, 300)).table()["survival"]) > 0).all()
+    for programme in (town, breda, with_footfall):
+        programme = programme.assuming(strategy="everyone-runs", max_alerts=200)
+        zones = programme.zone_ids[:5].tolist()
+        arms = [
+            programme.with_changes(recruits=dict.fromkeys(zones[::-1][:count], 1))
+            for count in range(6)
+        ]
+        assert (np.diff(simulate(arms, Sample(programme.study, 300)).table()["survival"]) > 0).all()
 
 
 def test_footfall_sets_the_crowd_by_cell_and_hour(with_footfall):
@@ -83,9 +86,9 @@ def test_footfall_sets_the_crowd_by_cell_and_hour(with_footfall):
 
 def test_incidents_outside_every_zone_are_named(town):
     history = towns.points([(100, 100), (2500, 100)], id=["a", "b"], time="", response_min=np.nan)
-    setting = Setting(town.study.with_layers(incidents=history), town.scenario)
-    assert setting.figures["incidents_per_year"].sum() == 1
-    assert "incidents outside every zone (1) are not counted" in setting.caveats()
+    programme = Programme(town.study.with_layers(incidents=history), town.scenario)
+    assert programme.figures["incidents_per_year"].sum() == 1
+    assert "incidents outside every zone (1) are not counted" in programme.caveats()
     history = towns.points([(100, 100)], id=["a"], time="", response_min=np.nan)
-    inside = Setting(town.study.with_layers(incidents=history), town.scenario)
+    inside = Programme(town.study.with_layers(incidents=history), town.scenario)
     assert not any("outside" in caveat for caveat in inside.caveats())

@@ -229,7 +229,7 @@ def test_format_1_saved_work_opens_whole(tmp_path):
         {"7": 400},
         {"12": 3},
     )
-    assert (len(content.setting.aeds), len(content.setting.volunteers)) == (150, 2253)
+    assert (len(content.programme.aeds), len(content.programme.volunteers)) == (150, 2253)
 
     def values(scenario):
         names = (
@@ -244,7 +244,7 @@ def test_format_1_saved_work_opens_whole(tmp_path):
     assert (values(rings), rings.notes) == ([0.4, 0.9, 1.2, 600, "bike"], ())
     assert (values(by_distance), by_distance.notes) == ([0.25, 0.9, 1.3, 2000, "mixed"], ())
     assert values(both) == [0.3, 1, 1.3, 1000, "foot"]
-    said = "; ".join(content.choosing("Both").setting.caveats())
+    said = "; ".join(content.choosing("Both").programme.caveats())
     assert "availability of 0.4" in said and "ring_count of 10" in said
 
 
@@ -320,7 +320,11 @@ def test_a_new_step_in_an_earlier_store_still_finds_its_streets(tmp_path):
     store.commit(shown, shown.content.renamed("Later"), None)
     content = WorkStore(tmp_path).latest(shown.work_id).content
     assert content.scenario.name == "Later"
-    assert not content.setting.routers[0].snap(content.setting.xy(content.setting.aeds)).stranded[0]
+    assert (
+        not content.programme.routers[0]
+        .snap(content.programme.xy(content.programme.aeds))
+        .stranded[0]
+    )
 
 
 @pytest.mark.parametrize("name", ["format_1.gpkg", "format_2.gpkg"])
@@ -352,6 +356,6 @@ def test_a_new_parameter_needs_no_new_format(tmp_path):
         )
     content = load(path)
     assert content.scenario.parameters.bystander_cpr_share == 0  # the profile's, not the default
-    assert "not used (depots, drones)" in content.setting.caveats()[-1]
+    assert "not used (depots, drones)" in content.programme.caveats()[-1]
     save(content.with_scenario(content.scenario.assuming(max_alerts=3)), path)
     assert load(path).scenario.unknown == {"depots": [1], "parameters": {"drones": 3}}

@@ -8,7 +8,7 @@ from dashboard.analyses.budget.investment import invest
 from dashboard.analyses.simulation import simulate
 from dashboard.present.aed_titles import aed_titles
 from data.resolve.aed_edits import with_aed_moved, with_new_aed, without_aed
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.storage.saved_work import WorkStore
 from data.storage.study_file import StudyFile, load, save
 from data.study.adopted_plans import AdoptedPlan, PlannedSite
@@ -48,7 +48,7 @@ FUNDED = Scenario().adopting(BUDGET)
 
 
 def aeds(scenario):
-    return Setting(TOWN, scenario).aeds.frame.set_index("id")
+    return Programme(TOWN, scenario).aeds.frame.set_index("id")
 
 
 def units(plan):
@@ -56,7 +56,7 @@ def units(plan):
 
 
 def test_a_plan_comes_on_top_of_whatever_is_assumed():
-    changed = Setting(TOWN, FUNDED.assuming(alerted_share=0.6))
+    changed = Programme(TOWN, FUNDED.assuming(alerted_share=0.6))
     assert (changed.scenario.parameters.alerted_share, changed.parameters.alerted_share) == (
         0.6,
         0.7,
@@ -73,9 +73,9 @@ def test_a_profile_or_a_reset_touches_no_purchase():
 
 @pytest.mark.parametrize(("assumed", "level"), [(0.75, 0.8), (0.9, 0.9)])
 def test_a_step_that_passes_its_limit_says_so(assumed, level):
-    setting = Setting(TOWN, FUNDED.assuming(alerted_share=assumed))
-    assert setting.parameters.alerted_share == level
-    assert f"counts only up to {level:.0%}" in setting.caveats()[-1]
+    programme = Programme(TOWN, FUNDED.assuming(alerted_share=assumed))
+    assert programme.parameters.alerted_share == level
+    assert f"counts only up to {level:.0%}" in programme.caveats()[-1]
 
 
 def test_a_new_budget_replaces_the_last_unless_that_is_kept():
@@ -110,9 +110,9 @@ def test_a_moved_aed_is_the_same_aed_in_a_new_place():
 
 
 def test_a_dragged_site_stays_in_its_plan_and_is_named_after_where_it_is():
-    fixed = FUNDED.but(fixed_sites=("North",))
+    fixed = FUNDED.with_changes(fixed_sites=("North",))
     scenario, site_id = with_aed_moved(TOWN, fixed, "North", *towns.lat_lon(250, 300))
-    assert aed_titles(TOWN, Setting(TOWN, scenario).aeds)[site_id] == "Street 3"
+    assert aed_titles(TOWN, Programme(TOWN, scenario).aeds)[site_id] == "Street 3"
     assert (scenario.budget_plan.cost, scenario.fixed_sites) == (BUDGET.cost, (site_id,))
     assert aeds(scenario.before_budget).equals(aeds(Scenario()))
     with pytest.raises(InputError, match="Drag it again"):
@@ -180,7 +180,7 @@ def test_budgets_of_format_5_open_as_adopted_plans_with_the_same_figures():
     """Written by aab3440, and never rebuilt."""
     content = load(FIXTURES / "format_5_budgets.gpkg")
     for scenario in content.scenarios:
-        found = simulate([Setting(content.study, scenario)]).headline
+        found = simulate([Programme(content.study, scenario)]).headline
         figures = (found.survival, found.extra_survivors, found.trips)
         assert figures == pytest.approx(FORMAT_5_FIGURES[scenario.name], rel=1e-9)
         assert not scenario.caveats
@@ -204,7 +204,7 @@ def test_a_budget_of_format_5_is_known_again_when_it_is_planned_anew():
     """Or else its page would offer to adopt the very same plan instead."""
     content = load(FIXTURES / "format_5_budgets.gpkg")
     adopted = content.scenario
-    assert invest(Setting(content.study, adopted.before_budget)).plan == adopted.budget_plan
+    assert invest(Programme(content.study, adopted.before_budget)).plan == adopted.budget_plan
 
 
 def test_a_budget_in_work_that_format_5_saved_is_a_plan_and_can_be_undone(tmp_path):
@@ -213,7 +213,7 @@ def test_a_budget_in_work_that_format_5_saved_is_a_plan_and_can_be_undone(tmp_pa
     store = WorkStore(tmp_path)
     latest = store.latest(store.listing()[0].id)
     scenario = latest.content.scenario
-    found = simulate([latest.content.setting]).headline
+    found = simulate([latest.content.programme]).headline
     assert found.extra_survivors == pytest.approx(FORMAT_5_FIGURES["Adopted"][1], rel=1e-9)
     assert scenario.budget_plan.cost == 45_000
     assert store.undo(latest).content.scenario == scenario.before_budget
@@ -229,5 +229,5 @@ def test_format_6_opens_whole(tmp_path):
         assert [(aed.id, aed.lat, aed.lon) for aed in scenario.aeds.moved] == [
             ("A2", 52.001, 5.002)
         ]
-        assert (content.setting.parameters.alerted_share, content.repairs) == (0.65, ())
-        assert len(content.setting.aeds) == len(content.study.layers["aeds"]) + 1
+        assert (content.programme.parameters.alerted_share, content.repairs) == (0.65, ())
+        assert len(content.programme.aeds) == len(content.study.layers["aeds"]) + 1

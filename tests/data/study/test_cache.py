@@ -14,7 +14,7 @@ from data.readers import building
 from data.resolve import geography
 from data.resolve.candidate_sites import candidates
 from data.resolve.incident_draws import Sample
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.resolve.travel import travel
 from data.study import cache
 from data.study.cache import bytes_in_use, cached
@@ -56,11 +56,16 @@ def test_a_result_goes_with_an_argument_that_nobody_can_give_again(study):
 
 
 def test_all_that_was_worked_out_goes_with_the_study():
-    setting = Setting(towns.grid_town(), Scenario())
-    simulate([setting], Sample(setting.study, 100))
-    held = [setting.study, setting.study.layers["volunteers"], setting.routers[0], setting.supply]
+    programme = Programme(towns.grid_town(), Scenario())
+    simulate([programme], Sample(programme.study, 100))
+    held = [
+        programme.study,
+        programme.study.layers["volunteers"],
+        programme.routers[0],
+        programme.supply,
+    ]
     held = list(map(weakref.ref, held))
-    del setting
+    del programme
     gc.collect()
     assert [one() for one in held] == [None] * 4
 
@@ -93,9 +98,9 @@ def test_what_a_result_remembers_later_counts_too(study):
 
 def test_a_cache_that_is_too_small_changes_no_figure(monkeypatch):
     def figures():
-        setting = Setting(towns.grid_town(), Scenario())
+        programme = Programme(towns.grid_town(), Scenario())
         return simulate(
-            [setting, setting.assuming(radius_m=400)], Sample(setting.study, 100)
+            [programme, programme.assuming(radius_m=400)], Sample(programme.study, 100)
         ).table()
 
     roomy = figures()

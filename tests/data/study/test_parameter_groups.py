@@ -4,7 +4,7 @@ import pytest
 
 from data.resolve.incident_draws import Sample
 from data.resolve.playing import as_planned
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.resolve.travel import travel
 from data.study.parameters import DECLARED, Parameters
 from data.study.planning_parameters import PlanningParameters
@@ -22,7 +22,7 @@ def test_each_parameter_is_for_the_judge_or_for_planning():
 def test_the_judge_needs_no_parameter_that_its_cache_key_leaves_out(town, changes):
     whole = town.assuming(**changes)
     unusable = whole.parameters.model_copy(update=dict.fromkeys(PlanningParameters.model_fields))
-    lacking = Setting(town.study, whole.scenario.model_copy(update={"parameters": unusable}))
+    lacking = Programme(town.study, whole.scenario.model_copy(update={"parameters": unusable}))
     incidents = Sample(town.study, 40).batch(0)
     with_all, without = (as_planned(one, travel(one, incidents)).gain for one in (whole, lacking))
     assert with_all.any() and (with_all == without).all()
@@ -44,4 +44,4 @@ def test_a_group_alone_has_no_other_parameter():
 )
 def test_a_change_to_a_scenario_is_checked(changes, cause):
     with pytest.raises(InputError, match=cause):
-        Scenario().but(**changes)
+        Scenario().with_changes(**changes)

@@ -75,10 +75,10 @@ def test_nothing_is_translated_on_import():
 
 
 def test_a_kept_posting_speaks_the_language_of_whoever_asks(town):
-    setting = town.assuming(zone_cap=3, risk_source="history")
+    programme = town.assuming(zone_cap=3, risk_source="history")
     with speaking("nl"):
-        assert "inwoners" in shown(post_volunteers(setting).risk.unit)
-    assert "residents" in shown(post_volunteers(setting).risk.unit)
+        assert "inwoners" in shown(post_volunteers(programme).risk.unit)
+    assert "residents" in shown(post_volunteers(programme).risk.unit)
 
 
 @pytest.mark.parametrize("language", LANGUAGES)

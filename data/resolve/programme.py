@@ -39,7 +39,7 @@ def route_limit_m(radius_m: float) -> float:
 
 
 @dataclass(frozen=True)
-class Setting:
+class Programme:
     study: Study
     scenario: Scenario
 
@@ -52,24 +52,24 @@ class Setting:
     def parameters(self) -> Parameters:
         return self.combined.parameters
 
-    def assuming(self, **changes: object) -> "Setting":
-        return Setting(self.study, self.scenario.assuming(**changes))
+    def assuming(self, **changes: object) -> "Programme":
+        return Programme(self.study, self.scenario.assuming(**changes))
 
-    def but(self, **changes: object) -> "Setting":
-        return Setting(self.study, self.scenario.but(**changes))
+    def with_changes(self, **changes: object) -> "Programme":
+        return Programme(self.study, self.scenario.with_changes(**changes))
 
-    def adopting(self, plan: AdoptedPlan) -> "Setting":
-        return Setting(self.study, self.scenario.adopting(plan))
+    def adopting(self, plan: AdoptedPlan) -> "Programme":
+        return Programme(self.study, self.scenario.adopting(plan))
 
     @cached_property
-    def essentials(self) -> "Setting":
+    def response_inputs(self) -> "Programme":
         """Without names, budgets and costs: a cache key that such changes leave alone."""
         kept = {
             name: getattr(self.combined, name)
             for name in ("radii_m", "stop_after", "waves", "recruits", "aeds")
         }
-        return Setting(
-            self.study, Scenario().but(parameters=self.parameters.response_only(), **kept)
+        return Programme(
+            self.study, Scenario().with_changes(parameters=self.parameters.response_only(), **kept)
         )
 
     @cached_property

@@ -14,7 +14,7 @@ from dashboard.analyses.fitting.from_log import from_log
 from data.readers.layers.alert_logs import LogReading
 from data.resolve.incident_draws import Sample
 from data.resolve.playing import as_planned
-from data.resolve.setting import Setting
+from data.resolve.programme import Programme
 from data.resolve.travel import travel
 from data.study.parameters import DECLARED
 from data.text.errors import InputError
@@ -29,7 +29,7 @@ _DETOUR_INCIDENTS = 200
 
 
 def fit_programme(
-    setting: Setting,
+    programme: Programme,
     reading: LogReading | None,
     survival: float | None = None,
     bystander_cpr: float | None = None,
@@ -51,20 +51,20 @@ def fit_programme(
     check = pd.DataFrame()
     if reading is None:
         fit = FitDraft(
-            setting.scenario,
+            programme.scenario,
             assumed=dict.fromkeys(list(ESTIMATES)[:-2], Message("there is no alert log")),
         )
     else:
-        log, detours = reading.log, _detours(setting)
+        log, detours = reading.log, _detours(programme)
         if reading.ends_at_the_patient:
-            door_s = setting.parameters.door_delay_s
+            door_s = programme.parameters.door_delay_s
             log = replace(
                 log, journey_s=log.journey_s - door_s, overtaken_s=log.overtaken_s - door_s
             )
         progress(0.2)
         with ThreadPoolExecutor(1) as thread:
-            checking = thread.submit(check_on_the_last_quarter, setting.scenario, log, detours)
-            fit = from_log(setting.scenario, log, detours)
+            checking = thread.submit(check_on_the_last_quarter, programme.scenario, log, detours)
+            fit = from_log(programme.scenario, log, detours)
         check = checking.result() if fit.estimates else check
         if "set_off_s" in fit.estimates and "took_aed" not in reading.columns:
             fit.notes.append(
@@ -72,7 +72,8 @@ def fit_programme(
             )
     progress(0.5)
     arrests = max(
-        1.0, setting.figures["incidents_per_year"].sum() * setting.parameters.cardiac_arrest_share
+        1.0,
+        programme.figures["incidents_per_year"].sum() * programme.parameters.cardiac_arrest_share,
     )
     if bystander_cpr is None:
         fit.assumed["bystander_cpr_share"] = Message("the registry's figure was not given")
@@ -81,20 +82,20 @@ def fit_programme(
     if survival is None:
         fit.assumed["survival_shift"] = Message("the registry's figure was not given")
     else:
-        _solve_level(fit, setting, wilson(survival, arrests))
+        _solve_level(fit, programme, wilson(survival, arrests))
     account = FileAccount.of(reading) if reading else None
-    return Fit(setting, fit.scenario, fit.estimates, fit.assumed, fit.notes, check, account)
+    return Fit(programme, fit.scenario, fit.estimates, fit.assumed, fit.notes, check, account)
 
 
-def _solve_level(fit: FitDraft, setting: Setting, survival: Estimate) -> None:
+def _solve_level(fit: FitDraft, programme: Programme, survival: Estimate) -> None:
     """The shift at which this scenario has the registry's survival, before its adopted plans."""
     if fit.scenario.parameters.survival_function != ALL_RHYTHMS:
         fit.notes.append(
             Message("The survival function is now that for all rhythms, which has a level to fit.")
         )
     all_rhythms = fit.scenario.assuming(survival_function=ALL_RHYTHMS)
-    world = Setting(setting.study, all_rhythms.with_plans([]))
-    ways = [travel(world, incidents) for incidents, _ in Sample.usual(setting.study).each_batch()]
+    world = Programme(programme.study, all_rhythms.with_plans([]))
+    ways = [travel(world, incidents) for incidents, _ in Sample.usual(programme.study).each_batch()]
     zone = np.concatenate([some.incidents.zone for some in ways])
     weights = (world.figures["incidents_per_year"][zone] + 1e-12) / np.bincount(zone)[zone]
     plays = [as_planned(world, some) for some in ways]
@@ -120,12 +121,12 @@ def _solve_level(fit: FitDraft, setting: Setting, survival: Estimate) -> None:
     )
 
 
-def _detours(setting: Setting) -> Floats:
+def _detours(programme: Programme) -> Floats:
     """[mode]: the way for each metre of straight line, which is what a log measures."""
-    modes = len(setting.parameters.behaviour.modes)
-    detours = np.full(modes, setting.parameters.straight_line_detour)
-    if setting.study.get("streets"):
-        ways = travel(setting, Sample(setting.study, _DETOUR_INCIDENTS, by_zone=False).batch(0))
+    modes = len(programme.parameters.behaviour.modes)
+    detours = np.full(modes, programme.parameters.straight_line_detour)
+    if programme.study.get("streets"):
+        ways = travel(programme, Sample(programme.study, _DETOUR_INCIDENTS, by_zone=False).batch(0))
         for mode, way_m in enumerate(ways.direct_m):
             if (routed := np.isfinite(way_m) & (ways.nearby.distance_m > 0)).any():
                 detours[mode] = way_m[routed].sum() / ways.nearby.distance_m[routed].sum()
