@@ -9,9 +9,9 @@ from scipy.sparse.csgraph import connected_components
 
 from geo.access import BACKWARD, FORWARD
 from geo.arrays import Bools, Floats, Ints
-from geo.footing import ON_A_STREET_M, Footing
 from geo.projection import Geometries
 from geo.routing import MAX_OFF_STREET_M, Places
+from geo.street_levels import ON_A_STREET_M, StreetLevels
 
 # A part of the graph counts as an island when it is below both of these.
 _ISLAND_SHARE = 0.2
@@ -32,10 +32,10 @@ class Network:
     """`lines` are in metres and run from `u` to `v`; `direction` holds the bits of geo.access."""
 
     def __init__(
-        self, u: Ints, v: Ints, lines: Geometries, direction: Ints, footing: Footing
+        self, u: Ints, v: Ints, lines: Geometries, direction: Ints, street_levels: StreetLevels
     ) -> None:
         usable = direction > 0
-        self._footing, self._usable = footing, usable
+        self._street_levels, self._usable = street_levels, usable
         labels, nodes = np.unique(np.append(u[usable], v[usable]), return_inverse=True)
         self.node_count = len(labels)
         self.lines = lines[usable]
@@ -84,7 +84,7 @@ class Network:
         tail_part, head_part = part[self.ends].T
         inside = tail_part == head_part
         mainland = inside & not_islands(np.bincount(tail_part, self.length_m * inside))[tail_part]
-        kinds = (self._footing.ground, self._footing.bridge)
+        kinds = (self._street_levels.ground, self._street_levels.bridge)
         edges = (np.flatnonzero(mainland & kind[self._usable]) for kind in kinds)
         return [(some, shapely.STRtree(self.lines[some])) for some in edges]
 
@@ -94,7 +94,7 @@ class Network:
         along_m, off_street_m = np.zeros(len(xy)), np.full(len(xy), np.inf)
         for (edges, tree), rows, reach_m in zip(
             self._joinable,
-            (np.arange(len(xy)), np.flatnonzero(self._footing.on_a_bridge(points))),
+            (np.arange(len(xy)), np.flatnonzero(self._street_levels.on_a_bridge(points))),
             (MAX_OFF_STREET_M, 2 * ON_A_STREET_M),  # from the pavement to the carriageway
             strict=True,
         ):

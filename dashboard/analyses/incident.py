@@ -17,7 +17,7 @@ from data.study.study import Study
 from data.text.message import Message
 from geo.projection import WGS84, distances_m
 from geo.routing import MAX_OFF_STREET_M
-from optim.approximate.exact import Outlook
+from optim.approximate.exact import ExpectedOutcome
 from optim.dispatch import relay
 from optim.dispatch.strategies import STRATEGIES
 from optim.model.behaviour import DIRECT, FETCH, NONE
@@ -31,7 +31,7 @@ class TaskResult(Result):
     """A plan of tasks for one arrest, and what can be expected of it."""
 
     plan: Plan
-    outlook: Outlook
+    outlook: ExpectedOutcome
 
     FIGURES: ClassVar[tuple[str, ...]] = (
         "expected_survival",
@@ -82,8 +82,8 @@ class Dispatch(TaskResult, MappedResult):
         return self.incident.programme.study
 
     @property
-    def without_volunteers(self) -> Outlook:
-        return self.incident.call.exact.without_volunteers
+    def without_volunteers(self) -> ExpectedOutcome:
+        return self.incident.problem.exact.without_volunteers
 
     @property
     def without_volunteers_survival(self) -> float:
@@ -96,7 +96,7 @@ class Dispatch(TaskResult, MappedResult):
 
     @property
     def in_waves(self) -> bool:
-        return self.incident.judge.retraction.waves is not None
+        return self.incident.judge.alert_rule.waves is not None
 
     @property
     def aed_in_time(self) -> bool:
@@ -116,7 +116,7 @@ class Dispatch(TaskResult, MappedResult):
         table.insert(0, "id", incident.volunteers["id"])
         table.insert(1, "task", self.task_names)
         table["arrival_min"] = relay.arrivals_min(relay.Arrivals.of(arrests), tasks)
-        if waves := incident.judge.retraction.waves:
+        if waves := incident.judge.alert_rule.waves:
             wave, due_min = waves.numbered(alert_queue(arrests, self.plan)[0].argsort())
             table["wave"] = pd.arrays.IntegerArray(wave, tasks == NONE)
             table["arrival_min"] += np.where(wave > 0, due_min, np.nan)
@@ -157,7 +157,7 @@ class Dispatch(TaskResult, MappedResult):
         incident = self.incident
         there_min = incident.ambulance_min + incident.arrests.model.last_steps.door_s / 60
         arrivals = replace(relay.Arrivals.of(incident.arrests), ambulance_min=there_min)
-        turns = relay.timeline(arrivals, self.plan.tasks[0], incident.call.rules.relay_rules)
+        turns = relay.timeline(arrivals, self.plan.tasks[0], incident.problem.rules.relay_rules)
         table = pd.DataFrame(turns, columns=["volunteer", "start_min", "end_min", "tired"])
         return table.assign(volunteer=table["volunteer"].map(incident.volunteers["id"]))
 
@@ -214,7 +214,7 @@ class Dispatch(TaskResult, MappedResult):
 def dispatch(incident: RoutedIncident, strategy: str | None = None) -> Dispatch:
     """By default with the scenario's own strategy."""
     strategy = strategy or incident.programme.parameters.strategy
-    return Dispatch(incident.call.plan(strategy), incident.outlook(strategy), incident, strategy)
+    return Dispatch(incident.problem.plan(strategy), incident.outlook(strategy), incident, strategy)
 
 
 @cached

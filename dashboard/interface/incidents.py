@@ -9,7 +9,7 @@ from dashboard.analyses import incident, time_table
 from dashboard.interface.arguments import Changes, TableOrPath, checked, configured
 from dashboard.interface.studies import StudyOrName, chosen, open_study
 from data.readers.table import ReadOptions
-from data.resolve.routed_incident import Question, RoutedIncident
+from data.resolve.routed_incident import IncidentQuestion, RoutedIncident
 from data.study.hours import slot_at
 from data.study.parameter_fields import MAX_RADIUS_M
 from data.study.planning_parameters import WEEKDAYS
@@ -44,7 +44,7 @@ def dispatch(
         profile: the assumptions to start from, such as "netherlands".
         set: parameters to change, by name. They win over the profile.
     """
-    question = Question(*at, radius, _slot(day, time))
+    question = IncidentQuestion(*at, radius, _slot(day, time))
     programme = chosen(open_study(study), scenario, profile, set, strategy=strategy)
     return incident.dispatch(RoutedIncident(programme, question))
 

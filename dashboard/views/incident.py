@@ -15,7 +15,7 @@ from dashboard.present.aed_titles import aed_titles
 from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, map_widget, playback
 from dashboard.views.map_widget import Event, MapView, lines
-from data.resolve.routed_incident import Question, RoutedIncident
+from data.resolve.routed_incident import IncidentQuestion, RoutedIncident
 from data.resolve.supply import AtHome
 from data.study.hours import slot_at
 from data.study.parameter_fields import MAX_RADIUS_M
@@ -53,12 +53,14 @@ class State:
     wants_a_draw: bool = False
     playable: tuple[object, str] = (None, "")  # what is asked, and a key that changes with it
 
-    def question(self, workspace: Workspace) -> Question:
+    def question(self, workspace: Workspace) -> IncidentQuestion:
         volunteers, aeds = (
             frozenset(key[1:] for key in self.out if key[0] == kind) for kind in "va"
         )
         place = self.place or typical_place(workspace.study)
-        return Question(*place, self.radius_m, slot_at(self.weekday, self.hour), volunteers, aeds)
+        return IncidentQuestion(
+            *place, self.radius_m, slot_at(self.weekday, self.hour), volunteers, aeds
+        )
 
     def toggle(self, key: str) -> None:
         self.out ^= {key}

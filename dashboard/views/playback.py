@@ -10,37 +10,37 @@ from data.resolve.routed_incident import RoutedIncident
 from data.text.language import shown, tr, tr_count
 from optim.arrays import Floats
 from optim.model.behaviour import DIRECT, FETCH, NONE
-from optim.model.course import ACCEPTS, UNSEEN, Course
 from optim.model.responders import AMBULANCE
+from optim.model.timeline import ACCEPTS, UNSEEN, Timeline
 
 _LAST_MIN = 0.3  # the clock runs on so long after the last event
 
 
 def script(incident: RoutedIncident, found: Dispatch, draw: int) -> dict[str, Any]:
     """All times are minutes from the call."""
-    course, legs = incident.course(found.plan, draw)
-    outcomes, scene = course.outcomes, course.outcomes.scene
-    events = _events(incident, course)
+    timeline, legs = incident.timeline(found.plan, draw)
+    outcomes, responder_times = timeline.outcomes, timeline.outcomes.responder_times
+    events = _events(incident, timeline)
     people = []
-    for row, number in enumerate(course.volunteers.tolist()):
+    for row, number in enumerate(timeline.volunteers.tolist()):
         name, lon, lat = incident.volunteers.iloc[number]
-        states = [(0.0, "waiting"), (course.alerted_min[row], "rings")]
-        if course.reply[row] != ACCEPTS:
+        states = [(0.0, "waiting"), (timeline.alerted_min[row], "rings")]
+        if timeline.reply[row] != ACCEPTS:
             # An alert that nobody sees rings out after a minute.
             silent_min = (
-                course.alerted_min[row] + 1
-                if course.reply[row] == UNSEEN
-                else course.replied_min[row]
+                timeline.alerted_min[row] + 1
+                if timeline.reply[row] == UNSEEN
+                else timeline.replied_min[row]
             )
             states.append((silent_min, "stays"))
         else:
-            doing = {DIRECT: "runs", FETCH: "fetches", NONE: "gives-up"}[course.act[row]]
-            states += [(course.replied_min[row], "accepts"), (course.leaves_min[row], doing)]
+            doing = {DIRECT: "runs", FETCH: "fetches", NONE: "gives-up"}[timeline.act[row]]
+            states += [(timeline.replied_min[row], "accepts"), (timeline.leaves_min[row], doing)]
         track = [[0.0, lat, lon]]
         if number in legs:
             pickup_min = incident.arrests.model.behaviour.aed_pickup_s / 60
             track = _track(
-                legs[number], course.leaves_min[row], course.at_the_door_min[row], pickup_min
+                legs[number], timeline.leaves_min[row], timeline.at_the_door_min[row], pickup_min
             )
         people.append(
             {
@@ -56,7 +56,7 @@ def script(incident: RoutedIncident, found: Dispatch, draw: int) -> dict[str, An
             "symbol": "ambulance" if who == AMBULANCE else "crew",
             "at": at.item(),
         }
-        for who, at in scene.arrivals
+        for who, at in responder_times.arrivals
         if who.is_crew and at < end_min
     ]
     return {
@@ -110,15 +110,15 @@ def _track(
     return rows
 
 
-def _events(incident: RoutedIncident, course: Course) -> list[tuple[float, str]]:
-    outcomes, scene = course.outcomes, course.outcomes.scene
-    names = incident.volunteers["id"].to_numpy()[course.volunteers]
-    ambulance_min = scene.ambulance_min.item()
+def _events(incident: RoutedIncident, timeline: Timeline) -> list[tuple[float, str]]:
+    outcomes, responder_times = timeline.outcomes, timeline.outcomes.responder_times
+    names = incident.volunteers["id"].to_numpy()[timeline.volunteers]
+    ambulance_min = responder_times.ambulance_min.item()
     cpr_min, shock_min = outcomes.cpr_min.item(), outcomes.shock_min.item()
     events = [(0.0, tr("The emergency call comes in."))]
     if len(names):
-        first_min = course.alerted_min.min()
-        count = int((course.alerted_min == first_min).sum())
+        first_min = timeline.alerted_min.min()
+        count = int((timeline.alerted_min == first_min).sum())
         events.append((first_min, tr_count("{count} phone rings.", "{count} phones ring.", count)))
         if later := len(names) - count:
             words = tr_count(
@@ -126,8 +126,8 @@ def _events(incident: RoutedIncident, course: Course) -> list[tuple[float, str]]
                 "{count} more are alerted from now on.",
                 later,
             )
-            events.append((np.sort(course.alerted_min)[count], words))
-        if len(accepted_min := course.replied_min[course.reply == ACCEPTS]):
+            events.append((np.sort(timeline.alerted_min)[count], words))
+        if len(accepted_min := timeline.replied_min[timeline.reply == ACCEPTS]):
             words = tr_count(
                 "{count} volunteer has accepted.",
                 "{count} volunteers have accepted.",
@@ -135,17 +135,17 @@ def _events(incident: RoutedIncident, course: Course) -> list[tuple[float, str]]
             )
             events.append((accepted_min.max(), words))
         else:
-            events.append((course.replied_min.max(), tr("Nobody has accepted.")))
+            events.append((timeline.replied_min.max(), tr("Nobody has accepted.")))
 
-    there_min = course.at_the_door_min + scene.model.last_steps.door_s / 60
-    with_aed_min = np.where(course.act == FETCH, there_min, np.inf)
-    if np.isfinite(there_min).any() and course.act[first := there_min.argmin()] == DIRECT:
+    there_min = timeline.at_the_door_min + responder_times.model.last_steps.door_s / 60
+    with_aed_min = np.where(timeline.act == FETCH, there_min, np.inf)
+    if np.isfinite(there_min).any() and timeline.act[first := there_min.argmin()] == DIRECT:
         events.append((there_min[first], tr("{name} is with the patient.", name=names[first])))
     if np.isfinite(with_aed_min).any():
         first = with_aed_min.argmin()
         events.append((there_min[first], tr("{name} brings an AED.", name=names[first])))
     # A crew is told of when it arrives, and anyone else if they are the first to help.
-    arrivals = [(who, at.item()) for who, at in reversed(scene.arrivals)]
+    arrivals = [(who, at.item()) for who, at in reversed(responder_times.arrivals)]
     events += [(at, tr(who.announcement)) for who, at in arrivals if who.is_crew]
     bystanders = [(who, at) for who, at in arrivals if not who.is_crew]
     starters = [who for who, at in bystanders if who.gives_cpr and at == cpr_min]
@@ -157,11 +157,11 @@ def _events(incident: RoutedIncident, course: Course) -> list[tuple[float, str]]
 
     if starters:
         events.append((cpr_min, tr(starters[0].announcement)))
-    elif cpr_min < scene.unaided_cpr_min.item():
+    elif cpr_min < responder_times.unaided_cpr_min.item():
         events.append((cpr_min, tr("A volunteer starts CPR.")))
     else:
         events.append((cpr_min, tr("The crew starts CPR.")))
-    by_volunteer = shock_min < scene.unaided_shock_min.item()
+    by_volunteer = shock_min < responder_times.unaided_shock_min.item()
     events.append(
         (
             shock_min,

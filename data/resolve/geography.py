@@ -11,11 +11,11 @@ from data.text.message import stored
 from geo import access
 from geo.areas import Areas, hexagon, hexagon_ids
 from geo.arrays import Floats, Ints
-from geo.footing import Footing
 from geo.network import Network
 from geo.projection import WGS84, Geometries
 from geo.routing import Router, StraightLines
 from geo.sampling import ZoneStreets
+from geo.street_levels import StreetLevels
 from geo.street_router import StreetRouter
 from geo.travel_table import Points
 
@@ -116,9 +116,11 @@ def _zone_streets(
         return ZoneStreets(_areas(study, zone_layer), np.empty(0, dtype=object), np.empty(0))
     lines, kinds = shapes_m(study, streets), streets.frame["road_class"]
     weight = kinds.map(access.typical_width_m if by_area else access.is_lived_along)
-    footing = _footing(study, streets)
+    street_levels = _street_levels(study, streets)
     # People cross bridges, but do not live on them.
-    peopled = (streets.frame["foot"].to_numpy() > 0) & (footing.ground | (footing.bridge & by_area))
+    peopled = (streets.frame["foot"].to_numpy() > 0) & (
+        street_levels.ground | (street_levels.bridge & by_area)
+    )
     weights = shapely.length(lines) * weight.to_numpy(dtype=float) * peopled
     return ZoneStreets(_areas(study, zone_layer), lines, weights)
 
@@ -129,10 +131,10 @@ def _street_router(study: Study, streets: Layer, mode: str) -> Router | None:
     if not direction.any():
         return None
     lines = shapes_m(study, streets)
-    return StreetRouter(Network(u, v, lines, direction, _footing(study, streets)))
+    return StreetRouter(Network(u, v, lines, direction, _street_levels(study, streets)))
 
 
 @cached_by_layer
-def _footing(study: Study, streets: Layer) -> Footing:
+def _street_levels(study: Study, streets: Layer) -> StreetLevels:
     kinds, foot = (streets.frame[column].to_numpy() for column in ("bridge_or_tunnel", "foot"))
-    return Footing(shapes_m(study, streets), kinds, foot > 0)
+    return StreetLevels(shapes_m(study, streets), kinds, foot > 0)

@@ -22,7 +22,7 @@ from optim.model.behaviour import Behaviour
 from optim.model.judge import play
 from optim.model.outcomes import Outcomes
 from optim.model.random_draws import ResponseDraws
-from optim.model.scene import Scene
+from optim.model.responder_times import ResponderTimes
 from optim.progress import Progress, stepwise
 from optim.uncertainty import world_ranks
 
@@ -53,7 +53,9 @@ def _in_every_world(
     zone = incidents.zone
     played_with = _player(programme, ways)
     nobody = np.empty((len(zone), 0), int)
-    scene_draws = luck_of(ways)(np.arange(len(zone)), nobody, len(assumed.responders)).scene
+    responder_draws = luck_of(ways)(
+        np.arange(len(zone)), nobody, len(assumed.responders)
+    ).responder_times
 
     rates = figures["incidents_per_year"] + 1e-12
     drawn = np.bincount(zone)[zone] if sample.picked is None else sample.picked[zone]
@@ -63,12 +65,17 @@ def _in_every_world(
         world = _world(assumed, bounds, ranks)
         model = world.model
         slower = world.ambulance_factor / assumed.ambulance_factor
-        scene = Scene.drawn(model, slower / 60 * figures.ambulance_s, zone[:, None], scene_draws)
-        gain = world.alerted_share * replace(played_with(model.behaviour), scene=scene).gain
+        responder_times = ResponderTimes.drawn(
+            model, slower / 60 * figures.ambulance_s, zone[:, None], responder_draws
+        )
+        gain = (
+            world.alerted_share
+            * replace(played_with(model.behaviour), responder_times=responder_times).gain
+        )
         more = world.assumed_incidents_per_100k / assumed.assumed_incidents_per_100k
         yearly = rates * np.where(is_guessed, more, 1)
         weights = yearly[zone] / drawn
-        by_incident = np.array([scene.unaided_survival, gain]).mean(axis=2).T
+        by_incident = np.array([responder_times.unaided_survival, gain]).mean(axis=2).T
         without, mean_gain = weights @ by_incident / weights.sum()
         arrests = yearly.sum() * world.cardiac_arrest_share
         rows.append((without + mean_gain, mean_gain * arrests, (without + mean_gain) * arrests))
@@ -88,8 +95,8 @@ def _world(assumed: Parameters, bounds: tuple[Bounds, ...], ranks: Floats) -> Pa
 def _player(programme: Programme, ways: Travel) -> Callable[[Behaviour], Outcomes]:
     """Plays the scenario's own plan under any behaviour, and each behaviour only once."""
     zone = ways.incidents.zone
-    call = ways.call(programme, programme.radii_m[zone])
-    plan = call.plan(programme.parameters.strategy)
+    problem = ways.problem(programme, programme.radii_m[zone])
+    plan = problem.plan(programme.parameters.strategy)
     luck = luck_of(ways)
     kept: dict[bytes, ResponseDraws] = {}
 
@@ -100,7 +107,9 @@ def _player(programme: Programme, ways: Travel) -> Callable[[Behaviour], Outcome
 
     @cache
     def played_with(behaviour: Behaviour) -> Outcomes:
-        arrests = replace(call.arrests, model=replace(call.arrests.model, behaviour=behaviour))
-        return play(arrests, plan, [programme.retraction(zone)], draws, luck.replays)[0]
+        arrests = replace(
+            problem.arrests, model=replace(problem.arrests.model, behaviour=behaviour)
+        )
+        return play(arrests, plan, [programme.alert_rule(zone)], draws, luck.replays)[0]
 
     return played_with

@@ -11,7 +11,7 @@ from data.study.cache import cached
 from optim.arrays import Bools, Floats
 from optim.model.judge import HashedDraws, play
 from optim.model.outcomes import MEASURES, Outcomes
-from optim.model.policy import Retraction
+from optim.model.policy import AlertRule
 
 # Routing and planning cost far more than luck, so each incident is played several times.
 REPLAYS = 8
@@ -19,7 +19,7 @@ _NEAREST_FOR_OWN_GAIN = 3
 
 
 def played(
-    programme: Programme, ways: Travel, radius_m: Floats, retractions: Sequence[Retraction]
+    programme: Programme, ways: Travel, radius_m: Floats, alert_rules: Sequence[AlertRule]
 ) -> list[Outcomes]:
     """The strategy plans each incident, seeing none of the luck, and the judge plays it.
 
@@ -29,9 +29,9 @@ def played(
         radius_m: [incident], out to which volunteers may be alerted.
         retractions: the alert rules to play the plan under. Each gives one result.
     """
-    call = ways.call(programme, radius_m)
-    plan = call.plan(programme.parameters.strategy)
-    return play(call.arrests, plan, retractions, luck_of(ways), REPLAYS)
+    problem = ways.problem(programme, radius_m)
+    plan = problem.plan(programme.parameters.strategy)
+    return play(problem.arrests, plan, alert_rules, luck_of(ways), REPLAYS)
 
 
 def luck_of(ways: Travel) -> HashedDraws:
@@ -41,7 +41,7 @@ def luck_of(ways: Travel) -> HashedDraws:
 def as_planned(programme: Programme, ways: Travel) -> Outcomes:
     """With each zone's own radius and rule."""
     zone = ways.incidents.zone
-    return played(programme, ways, programme.radii_m[zone], [programme.retraction(zone)])[0]
+    return played(programme, ways, programme.radii_m[zone], [programme.alert_rule(zone)])[0]
 
 
 def measured(incidents: Incidents, programme: Programme) -> Floats:

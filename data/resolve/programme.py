@@ -27,7 +27,7 @@ from data.text.errors import MissingLayerError
 from data.text.message import Message
 from geo.routing import Router
 from optim.arrays import Bools, Floats, Ints
-from optim.model.policy import EVERYONE, Retraction, ZoneRule
+from optim.model.policy import EVERYONE, AlertRule, ZoneRule
 from optim.model.survival import ALL_RHYTHMS, FUNCTIONS
 
 _CACHED = 16
@@ -106,14 +106,14 @@ class Programme:
             for zone, stop in zip(self.zone_ids, stops, strict=True)
         ]
 
-    def retraction(self, zones: Ints) -> Retraction:
+    def alert_rule(self, zones: Ints) -> AlertRule:
         """For incidents in these zones."""
         parameters, stops = self.parameters, self.stop_after[zones]
         if parameters.retract != "waves":
-            return Retraction(parameters.retract, parameters.ring_width_m, stops)
+            return AlertRule(parameters.retract, parameters.ring_width_m, stops)
         rules, _, sizes = (np.array(column)[zones] for column in zip(*self.zone_rules, strict=True))
         waves = parameters.waves(np.where(sizes > 0, sizes, EVERYONE)) if sizes.any() else None
-        return Retraction(rules, parameters.ring_width_m, stops, waves)
+        return AlertRule(rules, parameters.ring_width_m, stops, waves)
 
     @cached_property
     def locked(self) -> Bools:

@@ -18,7 +18,7 @@ from data.study.study import Study
 from optim.approximate.ring_values import option_values, with_waves
 from optim.approximate.rings import RingModel
 from optim.approximate.scattered_town import ScatteredTown
-from optim.model.policy import AT_ONCE_RULES, RETRACT_RULES, AtOnce, Retract, Retraction
+from optim.model.policy import AT_ONCE_RULES, RETRACT_RULES, AlertRule, AtOnce, Retract
 from optim.model.radius_options import OptionValues, RadiusOptions
 from optim.progress import Progress, no_progress, part_of, stepwise
 from optim.radii.played_values import OptionSums
@@ -128,7 +128,7 @@ def _as_played(
     sums = OptionSums(values.options, len(programme.zone_ids))
     waves = {size: parameters.waves(size) for size in values.options.wave_sizes}
     rules = [
-        Retraction(own.rule, parameters.ring_width_m, own.stop_after, waves.get(own.wave_size))
+        AlertRule(own.rule, parameters.ring_width_m, own.stop_after, waves.get(own.wave_size))
         for own in sums.zone_rules
     ]
     for incidents, own in sample.each_batch(progress):

@@ -14,15 +14,15 @@ from data.text.errors import InputError
 from data.text.message import Message
 from geo.incident_routes import route_incident
 from geo.routing import Places, Search, StraightLines, WalkedEnds
-from optim.approximate.exact import Outlook
+from optim.approximate.exact import ExpectedOutcome
 from optim.approximate.one_arrest import ArrestJudge
 from optim.arrays import Bools, Floats, Ints
-from optim.dispatch.strategies import Call
+from optim.dispatch.strategies import DispatchProblem
 from optim.model.arrests import Arrests
 from optim.model.behaviour import DIRECT, FETCH, NONE
-from optim.model.course import Course, drawn_course
 from optim.model.judge import HashedDraws, Plan
 from optim.model.random_draws import Keys, combine
+from optim.model.timeline import Timeline, drawn_timeline
 
 _REPLAYS = 3000  # where a plan's worth cannot be had exactly
 
@@ -31,7 +31,7 @@ DEFAULT_SLOT = slot_at(2, 14)  # Wednesday, 14:00
 
 
 @dataclass(frozen=True)
-class Question:
+class IncidentQuestion:
     """Where and when one arrest happens, and which volunteers and AEDs, by id, take no part."""
 
     lat: float
@@ -63,7 +63,7 @@ class RoutedIncident:
         judge: what a plan is worth here.
     """
 
-    def __init__(self, programme: Programme, question: Question) -> None:
+    def __init__(self, programme: Programme, question: IncidentQuestion) -> None:
         self.programme = programme
         self.question = question
         xy = programme.study.projection.to_metres(np.array([[question.lon, question.lat]]))
@@ -76,7 +76,7 @@ class RoutedIncident:
         self._limit_m = route_limit_m(max(self.radius_m, programme.reach_m))
         self._walk_factors = programme.parameters.behaviour.walk_factors
         self._searches: dict[tuple[int, int], Search] = {}
-        self._outlooks: dict[str, Outlook] = {}
+        self._outlooks: dict[str, ExpectedOutcome] = {}
 
         distance_m, keys = self._find_volunteers(here)
         aed_xy = self._find_aeds(here)
@@ -95,7 +95,7 @@ class RoutedIncident:
             here.period,
         )
         volunteer_xy = (self._homes[0].xy - xy)[None]
-        self.call = Call(
+        self.problem = DispatchProblem(
             self.arrests,
             programme.parameters.rules,
             volunteer_xy,
@@ -105,7 +105,7 @@ class RoutedIncident:
         )
         self._draws = HashedDraws(here.keys, keys, _REPLAYS)
         self.judge = ArrestJudge(
-            self.arrests, programme.retraction(here.zone), self._draws, _REPLAYS
+            self.arrests, programme.alert_rule(here.zone), self._draws, _REPLAYS
         )
 
     @property
@@ -124,15 +124,17 @@ class RoutedIncident:
         ]
         return [*self.volunteers["id"][self._homes[0].stranded], *aeds]
 
-    def outlook(self, strategy: str) -> Outlook:
+    def outlook(self, strategy: str) -> ExpectedOutcome:
         if strategy not in self._outlooks:
-            self._outlooks[strategy] = self.judge.outlook(self.call.plan(strategy))
+            self._outlooks[strategy] = self.judge.outlook(self.problem.plan(strategy))
         return self._outlooks[strategy]
 
     def alerts(self, strategy: str) -> float:
         """Their number, or under waves their mean."""
         alerts = self.outlook(strategy).alerts
-        return float(np.count_nonzero(self.call.plan(strategy).tasks)) if alerts is None else alerts
+        return (
+            float(np.count_nonzero(self.problem.plan(strategy).tasks)) if alerts is None else alerts
+        )
 
     def ways(self, plan: Plan) -> pd.DataFrame:
         """Columns direct_m, via_aed_m and aed, by the first travel mode.
@@ -178,18 +180,18 @@ class RoutedIncident:
         to_degrees = self.programme.study.projection.to_degrees
         return {number: list(map(to_degrees, legs[number])) for number in sorted(legs)}
 
-    def course(self, plan: Plan, draw: int) -> tuple[Course, dict[int, list[Floats]]]:
+    def timeline(self, plan: Plan, draw: int) -> tuple[Timeline, dict[int, list[Floats]]]:
         """One way that it could go, and the legs of those who come. Each `draw` gives another."""
         usual = self._draws
         draws = HashedDraws(
             combine(usual.incident_keys, draw), combine(usual.volunteer_keys, draw), 1
         )
-        course = drawn_course(self.arrests, plan, self.judge.retraction, draws)
+        timeline = drawn_timeline(self.arrests, plan, self.judge.alert_rule, draws)
         legs: dict[int, list[Floats]] = {}
         for mode, routes in enumerate(self._routes):
             acts = np.full(len(self.volunteers), NONE)
-            acts[course.volunteers] = np.where(
-                (course.mode == mode) | (mode == 0), course.act, NONE
+            acts[timeline.volunteers] = np.where(
+                (timeline.mode == mode) | (mode == 0), timeline.act, NONE
             )
             # The first mode's way stands in where another has none within reach.
             has_way = np.isfinite(np.where(acts == FETCH, routes.via_aed_m, routes.direct_m))
@@ -197,7 +199,7 @@ class RoutedIncident:
                 np.append(routes.aed_to_patient_m, np.inf)[self._aeds_of(plan, mode)]
             )
             legs |= self.legs(plan, np.where(has_way, acts, NONE), mode)
-        return course, legs
+        return timeline, legs
 
     def _find_volunteers(self, here: Incidents) -> tuple[Floats, Keys]:
         """Returns [1, volunteer]: their straight distances, and their keys for luck."""

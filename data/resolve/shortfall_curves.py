@@ -12,7 +12,7 @@ from data.resolve.travel import travel
 from data.study.cache import cached
 from data.study.hours import MOMENT_SLOTS
 from optim.apportioning import apportion
-from optim.approximate.shortfall import Told, shock_in_time
+from optim.approximate.shortfall import VolunteerTasks, shock_in_time
 from optim.arrays import Floats, Ints
 from optim.model.arrests import Arrests
 from optim.model.behaviour import DIRECT, FETCH
@@ -93,19 +93,19 @@ def _possible_homes(programme: Programme) -> Ints:
 
 def _cases(
     programme: Programme, newcomers: Programme, incidents: Incidents
-) -> list[tuple[Told, Told]]:
+) -> list[tuple[VolunteerTasks, VolunteerTasks]]:
     """For each case: today's volunteers and the newcomers, with their tasks."""
     strategy = programme.parameters.strategy
     task = DIRECT if strategy == "everyone-runs" else FETCH
     radii_m = programme.radii_m[incidents.zone]
-    today = travel(programme, incidents).call(programme, radii_m)
-    new = travel(newcomers, incidents).call(newcomers, radii_m).arrests
+    today = travel(programme, incidents).problem(programme, radii_m)
+    new = travel(newcomers, incidents).problem(newcomers, radii_m).arrests
     plan = today.plan(strategy)
 
-    def with_an_aed_at_every_door(arrests: Arrests) -> Told:
-        return Told.all(replace(arrests, via_aed_m=arrests.direct_m), task)
+    def with_an_aed_at_every_door(arrests: Arrests) -> VolunteerTasks:
+        return VolunteerTasks.all(replace(arrests, via_aed_m=arrests.direct_m), task)
 
     return [
-        (Told(plan.applied_to(today.arrests), plan.tasks), Told.all(new, task)),
+        (VolunteerTasks(plan.applied_to(today.arrests), plan.tasks), VolunteerTasks.all(new, task)),
         (with_an_aed_at_every_door(today.arrests), with_an_aed_at_every_door(new)),
     ]

@@ -20,7 +20,7 @@ from optim.arrays import Bools, Floats, Ints
 from optim.model.arrests import Arrests
 from optim.model.behaviour import Behaviour
 from optim.model.judge import HashedDraws
-from optim.model.scene import Scene
+from optim.model.responder_times import ResponderTimes
 from optim.progress import Progress, no_progress
 
 _SITES_AT_ONCE = 128
@@ -38,7 +38,7 @@ class ChoosingDraws:
     patients: Places
     slot: Ints
     zone: Ints
-    scene: Scene
+    responder_times: ResponderTimes
     people: Turnout
     homes: Places
     home: Ints  # [incident, rank]
@@ -62,7 +62,7 @@ class ChoosingDraws:
         )
         # [incident, rank]: how far each could still go before the first crew comes.
         start_min = people.start_min + told.aed_pickup_s / 60
-        range_m = (self.scene.head_start_min[:, None] - start_min) / people.pace_min_m
+        range_m = (self.responder_times.head_start_min[:, None] - start_min) / people.pace_min_m
         fetch_share = behaviour.told_fetch[1] if fetch_share is None else fetch_share
         range_m = np.where(people.act_draws < fetch_share, range_m.clip(0, _LONGEST_FETCH_M), 0)
         settled = np.zeros(len(xy), dtype=bool) if settled is None else settled
@@ -80,7 +80,7 @@ class ChoosingDraws:
         via_min += start_min[incident]
         return SiteDraws(
             behaviour,
-            self.scene,
+            self.responder_times,
             people.act_draws,
             people.direct_min,
             len(xy),
@@ -159,7 +159,7 @@ def _draw(programme: Programme, sample: Sample, *, progress: Progress) -> Choosi
         people, column = drawn_turnout(
             Arrests(model, away_m, ways_m, ways_m, ambulance_min, zone, incidents.period),
             programme.parameters.max_alerts,
-            programme.retraction(zone),
+            programme.alert_rule(zone),
             HashedDraws(incidents.keys, ways.nearby.keys, 1),
         )
         homes = np.zeros((*column.shape, 2))
@@ -186,7 +186,7 @@ def _draw(programme: Programme, sample: Sample, *, progress: Progress) -> Choosi
         patients,
         slot,
         zone,
-        Scene.drawn(model, ambulance_min, zone, people.scene_draws.T),
+        ResponderTimes.drawn(model, ambulance_min, zone, people.responder_draws.T),
         replace(people, direct_min=direct_min),
         starts,
         home,

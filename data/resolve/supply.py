@@ -29,7 +29,7 @@ _INCIDENTS_AT_ONCE = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Nearby:
+class NearbyVolunteers:
     """The volunteers in reach, nearest first. Arrays are [incident, volunteer]."""
 
     points: Points
@@ -46,7 +46,7 @@ class Nearby:
         point: Ints,
         keys: Keys,
         most: int,
-    ) -> "Nearby":
+    ) -> "NearbyVolunteers":
         """From one row per volunteer and incident, in any order."""
         distance_m = distances_m(points.xy[point], incidents.points.xy[incident])
         order = np.lexsort((distance_m, incident))
@@ -64,10 +64,10 @@ class Nearby:
 
 
 class Supply(Protocol):
-    def near(self, incidents: Incidents, reach_m: float, most: int) -> Nearby:
+    def near(self, incidents: Incidents, reach_m: float, most: int) -> NearbyVolunteers:
         """The nearest `most` within reach of each incident."""
 
-    def names(self, nearby: Nearby) -> list[str]:
+    def names(self, nearby: NearbyVolunteers) -> list[str]:
         """Of the first incident's volunteers."""
 
 
@@ -86,21 +86,21 @@ class AtHome:
     def _tree(self) -> KDTree:
         return KDTree(self.points.xy)
 
-    def near(self, incidents: Incidents, reach_m: float, most: int) -> Nearby:
+    def near(self, incidents: Incidents, reach_m: float, most: int) -> NearbyVolunteers:
         xy = incidents.points.xy
         width = min(most, self._tree.query_ball_point(xy, reach_m, return_length=True).max())
         distance_m, point = self._tree.query(
             xy, np.arange(1, width + 2), distance_upper_bound=np.nextafter(reach_m, np.inf)
         )
         point = np.where(np.isfinite(distance_m), point, -1)[:, :width]
-        return Nearby(
+        return NearbyVolunteers(
             self.points,
             point,
             distance_m[:, :width],
             combine(incidents.keys[:, None], self.keys[point]),
         )
 
-    def names(self, nearby: Nearby) -> list[str]:
+    def names(self, nearby: NearbyVolunteers) -> list[str]:
         return list(self.ids.array[nearby.point[0]])
 
 
@@ -113,7 +113,7 @@ class Scattered:
 
     density_per_km2: Floats
 
-    def near(self, incidents: Incidents, reach_m: float, most: int) -> Nearby:
+    def near(self, incidents: Incidents, reach_m: float, most: int) -> NearbyVolunteers:
         inner_m = np.arange(0, reach_m, BAND_M)
         square_m2 = (inner_m + BAND_M) ** 2 - inner_m**2
         band_keys = combine(incidents.keys[:, None], np.arange(len(inner_m)))
@@ -127,9 +127,9 @@ class Scattered:
         offset = away_m * np.exp(2j * np.pi * uniform(keys, DrawKind.DIRECTION))
         points = Points(incidents.points.xy[incident] + np.column_stack([offset.real, offset.imag]))
         kept = np.flatnonzero(away_m <= reach_m)
-        return Nearby.listed(incidents, points, incident[kept], kept, keys[kept], most)
+        return NearbyVolunteers.listed(incidents, points, incident[kept], kept, keys[kept], most)
 
-    def names(self, nearby: Nearby) -> list[str]:
+    def names(self, nearby: NearbyVolunteers) -> list[str]:
         return [
             stored("Drawn {number}", number=number + 1) for number in range(nearby.point.shape[1])
         ]
@@ -152,7 +152,7 @@ class PassersBy:
             np.append(combine(np.arange(len(self.footfall.xy)), 0), self.recruits.keys),
         )
 
-    def near(self, incidents: Incidents, reach_m: float, most: int) -> Nearby:
+    def near(self, incidents: Incidents, reach_m: float, most: int) -> NearbyVolunteers:
         (points, tree, own_keys), parts = self._everyone, []
         for first in range(0, len(incidents), _INCIDENTS_AT_ONCE):
             some = KDTree(incidents.points.xy[first : first + _INCIDENTS_AT_ONCE])
@@ -171,9 +171,9 @@ class PassersBy:
             rows, copy = _one_row_each(counts)
             parts.append((incident[rows], point[rows], combine(combine(keys[rows], 0), copy)))
         incident, point, keys = map(np.concatenate, zip(*parts, strict=True))
-        return Nearby.listed(incidents, points, incident, point, keys, most)
+        return NearbyVolunteers.listed(incidents, points, incident, point, keys, most)
 
-    def names(self, nearby: Nearby) -> list[str]:
+    def names(self, nearby: NearbyVolunteers) -> list[str]:
         recruit = nearby.point[0] - len(self.footfall.xy)
         return [
             self.recruits.ids.iloc[row] if row >= 0 else stored("Passer-by {number}", number=n + 1)

@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 from data.resolve import geography
 from data.resolve.incident_draws import Incidents
 from data.resolve.programme import Programme, route_limit_m
-from data.resolve.supply import Nearby, Supply
+from data.resolve.supply import NearbyVolunteers, Supply
 from data.study.cache import cached
 from data.study.hours import Timetable
 from data.study.sharing import Shared
@@ -21,7 +21,7 @@ from data.study.study import Study
 from geo.routing import Router, within
 from geo.travel_table import Points, TravelTable
 from optim.arrays import Floats, Ints
-from optim.dispatch.strategies import Call
+from optim.dispatch.strategies import DispatchProblem
 from optim.model.arrests import Arrests
 
 # Beyond these, one more changes nothing that matters.
@@ -65,7 +65,7 @@ class Travel(Shared):
     """Ways are [mode, incident, volunteer], and infinite where there is none."""
 
     incidents: Incidents
-    nearby: Nearby
+    nearby: NearbyVolunteers
     aeds: OpenAeds
     table: TravelTable
     walk_factors: tuple[float, ...]
@@ -149,7 +149,7 @@ class Travel(Shared):
         )
         return replace(self, aeds=replace(self.aeds, row=row, xy=xy))
 
-    def call(self, programme: Programme, radius_m: Floats) -> Call:
+    def problem(self, programme: Programme, radius_m: Floats) -> DispatchProblem:
         """What a strategy sees with this radius per incident."""
         arrests = Arrests(
             programme.parameters.model,
@@ -160,7 +160,7 @@ class Travel(Shared):
             self.incidents.zone,
             self.incidents.period,
         ).within(radius_m)
-        return Call(
+        return DispatchProblem(
             arrests, programme.parameters.rules, self.volunteer_xy, self.aeds.xy, self.via_aed_m
         )
 
@@ -229,7 +229,7 @@ def _direct(
     most: int,
     table: TravelTable,
     walk_factors: tuple[float, ...],
-) -> tuple[Nearby, Floats]:
+) -> tuple[NearbyVolunteers, Floats]:
     nearby = supply.near(incidents, reach_m, most)
     nearby = replace(nearby, distance_m=nearby.distance_m.astype(np.float32))
     return nearby, _to_patients(table, walk_factors, nearby.points, nearby.point, incidents)

@@ -17,7 +17,7 @@ from data.study.parameter_fields import (
 )
 from optim.arrays import Ints
 from optim.dispatch.relay import RelayRules
-from optim.dispatch.strategies import Rules
+from optim.dispatch.strategies import DispatchRules
 from optim.model.arrests import ResponseModel
 from optim.model.behaviour import Behaviour, LastSteps
 from optim.model.policy import AlertDelay, AlertScope, Retract, Waves
@@ -314,8 +314,8 @@ class ResponseParameters(
     """All that the judge sees. A change to any other parameter plays no incident again."""
 
     @property
-    def rules(self) -> Rules:
-        return Rules(
+    def rules(self) -> DispatchRules:
+        return DispatchRules(
             self.max_alerts,
             self.time_limit_s,
             self.hartslagnu_alert_m,

@@ -12,7 +12,7 @@ from typing import Any, get_args
 
 from optim.model.arrests import ResponseModel
 from optim.model.behaviour import MIXED
-from optim.model.policy import Retraction
+from optim.model.policy import AlertRule
 
 
 def inputs_of(kind: Any, prefix: str = "") -> Iterator[str]:
@@ -25,7 +25,7 @@ def inputs_of(kind: Any, prefix: str = "") -> Iterator[str]:
             yield prefix + member.name
 
 
-INPUTS = frozenset((*inputs_of(ResponseModel), *inputs_of(Retraction, "alert_rule.")))
+INPUTS = frozenset((*inputs_of(ResponseModel), *inputs_of(AlertRule, "alert_rule.")))
 
 
 @dataclass(frozen=True)
@@ -49,9 +49,9 @@ class StandIn:
         if unmatched := INPUTS ^ {*self.honours, *self.needs, *left_out}:
             raise TypeError(f"{self.name} and the judge differ in the inputs {sorted(unmatched)}.")
 
-    def can_honour(self, model: ResponseModel, alert_rule: Retraction | None = None) -> bool:
+    def can_honour(self, model: ResponseModel, alert_rule: AlertRule | None = None) -> bool:
         """Whether it describes this world. By default, no alert is withdrawn."""
-        world = SimpleNamespace(**vars(model), alert_rule=alert_rule or Retraction())
+        world = SimpleNamespace(**vars(model), alert_rule=alert_rule or AlertRule())
         return all(is_met(attrgetter(name)(world)) for name, is_met in self.needs.items())
 
 
@@ -59,7 +59,7 @@ def _of(part: str, names: str) -> tuple[str, ...]:
     return tuple(f"{part}.{name}" for name in names.split())
 
 
-# Every stand-in takes these from the judge's own `Scene`.
+# Every stand-in takes these from the judge's own `ResponderTimes`.
 _AT_THE_PATIENT = (
     *_of("responders", "name arrival share gives_cpr gives_shock is_crew label announcement"),
     *_of("last_steps", "door_s pads_s crews_need_pads"),
@@ -80,7 +80,7 @@ _FALSE_ALARMS = "scope.false_alarms"
 EXACT = StandIn(
     "exact",
     honours=(*_AT_THE_PATIENT, *_SURVIVAL, *_JOURNEYS),
-    needs={_RULE: lambda rule: not Retraction(rule).withdraws},
+    needs={_RULE: lambda rule: not AlertRule(rule).withdraws},
     leaves_out={
         "no alert is withdrawn or delayed under the rule that it needs": (*_WITHDRAWING, *_WAVES),
         "it is about one arrest that gets an alert": (_ALERTED_SHARE, _FALSE_ALARMS),

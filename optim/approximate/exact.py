@@ -21,7 +21,7 @@ from optim.arrays import Bools, Floats, Ints
 from optim.model import ambulance
 from optim.model.arrests import Arrests, ResponseModel
 from optim.model.behaviour import DIRECT, FETCH
-from optim.model.scene import Scene, Value
+from optim.model.responder_times import ResponderTimes, Value
 from optim.model.survival import CPR_WEIGHT, SHOCK_WEIGHT
 
 _GRID_MIN = tuple(np.append(np.arange(0, 8, 0.25), np.geomspace(8, 2000, 44)).tolist())
@@ -39,10 +39,11 @@ def expected_surface(
     responder_groups: int = _RESPONDER_GROUPS,
 ) -> Floats:
     """[zone, first arrival, first AED]: f, for an `ambulance_min` of [zone, rank]."""
-    scenes = Scene.cases(model, ambulance_min[:, None, None, :], responder_groups)
+    cases = ResponderTimes.cases(model, ambulance_min[:, None, None, :], responder_groups)
     total = sum(
-        chance * scene.worth(value, first_min[:, None, None], aed_min[:, None]).mean(axis=-1)
-        for chance, scene in scenes
+        chance
+        * responder_times.worth(value, first_min[:, None, None], aed_min[:, None]).mean(axis=-1)
+        for chance, responder_times in cases
     )
     return np.asarray(total)
 
@@ -87,7 +88,7 @@ def product_terms(surface: Floats, first: Ints, aed: Ints) -> tuple[Floats, Ints
 
 
 @dataclass(frozen=True)
-class Outlook:
+class ExpectedOutcome:
     expected_cpr_min: float
     expected_shock_min: float
     expected_survival: float
@@ -153,14 +154,14 @@ class ExactArrest:
         return np.sort(np.array([*kept[0], *kept[1]], dtype=int))
 
     @cached_property
-    def without_volunteers(self) -> Outlook:
+    def without_volunteers(self) -> ExpectedOutcome:
         values: tuple[Value, ...] = (_to_cpr, _to_shock, self.model.survival)
         return self.outlook_of(*map(self._unaided, values))
 
-    def outlook_of(self, cpr_min: float, shock_min: float, survival: float) -> Outlook:
+    def outlook_of(self, cpr_min: float, shock_min: float, survival: float) -> ExpectedOutcome:
         late_min = self.ambulance_min.mean() + self.model.last_steps.door_s / 60
         at_means = float(self.model.survival(cpr_min, shock_min, late_min))
-        return Outlook(cpr_min, shock_min, survival, at_means)
+        return ExpectedOutcome(cpr_min, shock_min, survival, at_means)
 
     @cached_property
     def waits(self) -> list[SumOfProducts]:
@@ -185,7 +186,7 @@ class ExactArrest:
         weights, x, y = product_terms(self._surface(self.model.survival, first, aed), first, aed)
         return self._products(weights[0], x, y)
 
-    def outlook(self, tasks: Ints) -> Outlook:
+    def outlook(self, tasks: Ints) -> ExpectedOutcome:
         alerted = np.flatnonzero(tasks)
         arrest, told = self.among(alerted), tasks[alerted]
         cpr_min, shock_min = (wait.value(told) for wait in arrest.waits)

@@ -15,9 +15,9 @@ from optim.model.arrests import Arrests
 from optim.model.behaviour import DIRECT, FETCH, NONE, Behaviour
 from optim.model.judge import DrawSource, set_off_and_pace
 from optim.model.outcomes import Outcomes
-from optim.model.policy import Retraction
+from optim.model.policy import AlertRule
 from optim.model.replies import Replies
-from optim.model.scene import Scene
+from optim.model.responder_times import ResponderTimes
 
 LARGEST_ROLE = 8
 RANKS = 2 * LARGEST_ROLE
@@ -47,7 +47,7 @@ def teams_between(least: int, most: int) -> list[Team]:
 class Turnout:
     """Those who set off, nearest first. Arrays are [incident] or [incident, rank]."""
 
-    scene_draws: Floats  # [incident, kind]
+    responder_draws: Floats  # [incident, kind]
     start_min: Floats  # from the alert; infinite for a rank that nobody fills
     pace_min_m: Floats
     walk_factor: Floats  # of their mode
@@ -58,7 +58,7 @@ class Turnout:
 def drawn_turnout(
     nearby: Arrests,
     max_alerts: int,
-    retraction: Retraction,
+    alert_rule: AlertRule,
     draws: DrawSource,
 ) -> tuple[Turnout, Ints]:
     """One play with the nearest alerted. Also each one's column [incident, rank], or -1.
@@ -78,8 +78,8 @@ def drawn_turnout(
     everyone = np.broadcast_to(columns, arrests.distance_m.shape)
     luck = draws(rows, everyone, len(arrests.model.responders))
     listed = arrests.can_come.T[..., None]
-    replies = Replies.of(arrests, listed, luck, retraction.waves, rows)
-    goes = replies.by_volunteer(replies.setting_off(retraction))
+    replies = Replies.of(arrests, listed, luck, alert_rule.waves, rows)
+    goes = replies.by_volunteer(replies.setting_off(alert_rule))
     rank = goes[..., 0].cumsum(axis=0) - 1
     volunteer, incident = np.nonzero(goes[..., 0] & (rank < RANKS))
 
@@ -93,7 +93,7 @@ def drawn_turnout(
     mode, start_min, pace_min_m = set_off_and_pace(arrests, luck)
     start_min += replies.sent_min
     found = Turnout(
-        luck.scene[:, :, 0].T,
+        luck.responder_times[:, :, 0].T,
         by_rank(start_min, np.inf),
         by_rank(pace_min_m, 1),
         by_rank(np.array(nearby.model.behaviour.walk_factors)[mode], 1),
@@ -108,7 +108,7 @@ class SiteDraws:
     """A rank is the place by distance among those who accepted. Times are infinite for no one."""
 
     behaviour: Behaviour
-    scene: Scene  # [incident]
+    responder_times: ResponderTimes  # [incident]
     act_draws: Floats  # [incident, rank]
     direct_min: Floats  # [incident, rank]
     site_count: int
@@ -135,7 +135,7 @@ class SiteDraws:
         """Both are [incident, rank]."""
         fetching = fetches[self.pair_incident]
         aed_min = self.via_min.min(axis=1, where=fetching, initial=np.inf).astype(float)
-        useful = aed_min < self.scene.head_start_min[self.pair_incident]
+        useful = aed_min < self.responder_times.head_start_min[self.pair_incident]
         return TeamDraws(
             self,
             self.direct_min.min(axis=1, where=runs, initial=np.inf),
@@ -157,16 +157,16 @@ class TeamDraws:
         aed_min = np.full(len(self.runner_min), np.inf)
         is_open = sites[self.pair_site]
         np.minimum.at(aed_min, self.pair_incident[is_open], self.aed_min[is_open])
-        return Outcomes(self.draws.scene, self.runner_min, aed_min)
+        return Outcomes(self.draws.responder_times, self.runner_min, aed_min)
 
     def gains(self, objective: "SiteObjective") -> csc_array:
         """[incident, site]: the worth with that site alone, less the worth with none."""
         without = objective.of(self.outcomes(np.zeros(self.draws.site_count, dtype=bool)))
-        scene, runner_min = (
-            self.draws.scene.part(self.pair_incident),
+        responder_times, runner_min = (
+            self.draws.responder_times.part(self.pair_incident),
             self.runner_min[self.pair_incident],
         )
-        with_site = objective.of(Outcomes(scene, runner_min, self.aed_min))
+        with_site = objective.of(Outcomes(responder_times, runner_min, self.aed_min))
         gains = csc_array(
             (
                 (with_site - without[self.pair_incident]).clip(0)

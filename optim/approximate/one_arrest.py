@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from optim.approximate.declarations import EXACT
-from optim.approximate.exact import ExactArrest, Outlook
+from optim.approximate.exact import ExactArrest, ExpectedOutcome
 from optim.arrays import Floats
 from optim.model.arrests import Arrests
 from optim.model.behaviour import NONE
 from optim.model.judge import DrawSource, Plan, play
 from optim.model.outcomes import Outcomes
-from optim.model.policy import Retraction
+from optim.model.policy import AlertRule
 
 _CHART_STEPS = 90
 _CHART_END_RANK = 0.95
@@ -22,13 +22,13 @@ class ArrestJudge:
     """`arrests` holds one incident."""
 
     arrests: Arrests
-    retraction: Retraction
+    alert_rule: AlertRule
     draws: DrawSource
     replays: int
 
-    def outlook(self, plan: Plan) -> Outlook:
+    def outlook(self, plan: Plan) -> ExpectedOutcome:
         exact = ExactArrest.of(plan.applied_to(self.arrests))
-        is_exact = EXACT.can_honour(self.arrests.model, self.retraction) and not plan.queue
+        is_exact = EXACT.can_honour(self.arrests.model, self.alert_rule) and not plan.queue
         if is_exact or not plan.tasks.any():
             return exact.outlook(plan.tasks[0])
         played, unaided = self._played(plan), exact.without_volunteers
@@ -37,8 +37,14 @@ class ArrestJudge:
             *(
                 level + float(change.mean(dtype=float))
                 for level, change in (
-                    (unaided.expected_cpr_min, played.cpr_min - played.scene.unaided_cpr_min),
-                    (unaided.expected_shock_min, played.shock_min - played.scene.unaided_shock_min),
+                    (
+                        unaided.expected_cpr_min,
+                        played.cpr_min - played.responder_times.unaided_cpr_min,
+                    ),
+                    (
+                        unaided.expected_shock_min,
+                        played.shock_min - played.responder_times.unaided_shock_min,
+                    ),
                     (unaided.expected_survival, played.gain),
                 )
             )
@@ -49,10 +55,10 @@ class ArrestJudge:
     def help_by_minute(self, plan: Plan) -> dict[str, Floats]:
         """Minutes after the call, and the chance that each kind of help has come by then."""
         played = self._played(plan)
-        scene = played.scene
-        end_min = 1.03 * np.quantile(scene.ambulance_min, _CHART_END_RANK)
+        responder_times = played.responder_times
+        end_min = 1.03 * np.quantile(responder_times.ambulance_min, _CHART_END_RANK)
         minutes = np.linspace(0, end_min, _CHART_STEPS)
-        ambulance, *others = scene.arrivals
+        ambulance, *others = responder_times.arrivals
         times = {
             "cpr": played.cpr_min,
             "shock": played.shock_min,
@@ -90,4 +96,4 @@ class ArrestJudge:
         return np.array(curve)
 
     def _played(self, plan: Plan) -> Outcomes:
-        return play(self.arrests, plan, [self.retraction], self.draws, self.replays)[0]
+        return play(self.arrests, plan, [self.alert_rule], self.draws, self.replays)[0]

@@ -16,7 +16,7 @@ from scipy.sparse import csc_array, vstack
 
 from optim.approximate.fixed_roles import SiteObjective, TeamDraws
 from optim.arrays import Bools, Floats
-from optim.model.scene import Scene
+from optim.model.responder_times import ResponderTimes
 
 
 class Units(NamedTuple):
@@ -32,26 +32,36 @@ class Prospects:
 
     rungs: Sequence[TeamDraws]
     rung_shares: Floats  # [recruits, rung]
-    scene: Callable[[int, int], Scene]  # after so many steps for police, and of a sooner alert
+    responder_times: Callable[
+        [int, int], ResponderTimes
+    ]  # after so many steps for police, and of a sooner alert
     alerted: Floats  # [step]: the share of the arrests
     today: Bools  # the open sites
 
     def value(self, sites: Bools, units: Units) -> float:
-        scene = self.scene(units.first_responders, units.sooner_alerts)
+        responder_times = self.responder_times(units.first_responders, units.sooner_alerts)
         gain = sum(
-            share * self.summed(replace(rung.outcomes(sites), scene=scene).gain)
+            share * self.summed(replace(rung.outcomes(sites), responder_times=responder_times).gain)
             for rung, share in self._shares(units)
         )
-        return float(self.summed(scene.unaided_survival) + self.alerted[units.more_alerts] * gain)
+        return float(
+            self.summed(responder_times.unaided_survival) + self.alerted[units.more_alerts] * gain
+        )
 
     def summed(self, values: Floats) -> float:
         return float(values.astype(float) @ self.rungs[0].draws.weights)
 
     def site_gains(self, units: Units) -> csc_array:
         """[(rung, incident), site]"""
-        scene, survival = self.scene(units.first_responders, units.sooner_alerts), SiteObjective(0)
+        responder_times, survival = (
+            self.responder_times(units.first_responders, units.sooner_alerts),
+            SiteObjective(0),
+        )
         parts = [
-            share * replace(rung, draws=replace(rung.draws, scene=scene)).gains(survival)
+            share
+            * replace(rung, draws=replace(rung.draws, responder_times=responder_times)).gains(
+                survival
+            )
             for rung, share in self._shares(units)
         ]
         return csc_array(vstack(parts))

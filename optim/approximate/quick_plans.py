@@ -13,7 +13,7 @@ from optim.model import ambulance
 from optim.model.arrests import Arrests
 from optim.model.behaviour import DIRECT, FETCH, NONE
 from optim.model.judge import alike_in_size
-from optim.model.scene import Value
+from optim.model.responder_times import Value
 
 _GRID_MIN = (0, 0.75, 1.5, 2.25, 3, 4, 5, 6.5, 8.5, 11, 15, 24, 60)
 _AMBULANCE_GROUPS = 8

@@ -28,16 +28,16 @@ def at_stake(outcomes: Outcomes) -> tuple[Floats, Floats]:
 
     The first half of the cells are for anyone's coming by then, and the second for an AED's.
     """
-    scene, survival = outcomes.scene, outcomes.scene.model.survival
+    responder_times, survival = outcomes.responder_times, outcomes.responder_times.model.survival
     times_min = np.array(_GRID_MIN, dtype=np.float32)[:, None, None]
     first_min = np.minimum(times_min, outcomes.first_min)
     aed_min = np.minimum(times_min, outcomes.aed_min)
     minutes, by_cpr, by_both = (
         -np.diff(values.mean(axis=2), axis=0).T
         for values in (
-            scene.minutes_saved(first_min),
-            scene.worth(survival, first_min, outcomes.aed_min),
-            scene.worth(survival, first_min, aed_min),
+            responder_times.minutes_saved(first_min),
+            responder_times.worth(survival, first_min, outcomes.aed_min),
+            responder_times.worth(survival, first_min, aed_min),
         )
     )
     return np.hstack([minutes, np.zeros_like(minutes)]), np.hstack([by_cpr, by_both - by_cpr])

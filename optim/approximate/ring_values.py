@@ -17,7 +17,7 @@ from optim.arrays import Floats
 from optim.model.arrests import ResponseModel
 from optim.model.policy import AlertDelay, AtOnce, ZoneRule
 from optim.model.radius_options import OPTION_TABLES, OptionValues, RadiusOptions
-from optim.model.scene import Scene
+from optim.model.responder_times import ResponderTimes
 
 _MOST_EXACT_DENSITIES = 24
 _RESPONDER_GROUPS = 20
@@ -119,14 +119,16 @@ def with_waves(
 def _worth_of_arrivals(model: ResponseModel) -> tuple[Floats, Floats, Floats]:
     """Minutes saved and survival gained [volunteer's cell, ambulance's time], and the baseline."""
     # These arrivals already hold the alert's delay.
-    scenes = Scene.cases(replace(model, alert_delay=AlertDelay()), TIMES_S / 60, _RESPONDER_GROUPS)
+    cases = ResponderTimes.cases(
+        replace(model, alert_delay=AlertDelay()), TIMES_S / 60, _RESPONDER_GROUPS
+    )
     arrival_min, never = (TIMES_S[:-1] + TIMES_S[1:])[:, None] / 120, np.array(np.inf)
     saved_min, survival = np.zeros((2, len(arrival_min), len(TIMES_S)))
     unaided = np.zeros(len(TIMES_S))
-    for chance, scene in scenes:
-        saved_min += chance * scene.minutes_saved(arrival_min)
-        survival += chance * scene.worth(model.survival, arrival_min, never)
-        unaided += chance * scene.unaided_survival
+    for chance, responder_times in cases:
+        saved_min += chance * responder_times.minutes_saved(arrival_min)
+        survival += chance * responder_times.worth(model.survival, arrival_min, never)
+        unaided += chance * responder_times.unaided_survival
     return saved_min, survival - unaided, unaided
 
 

@@ -13,7 +13,7 @@ from scipy import sparse
 from optim.arrays import Floats, Ints
 from optim.model.arrests import Arrests
 from optim.model.behaviour import FETCH
-from optim.model.scene import Scene
+from optim.model.responder_times import ResponderTimes
 
 _RESPONDER_GROUPS = 20
 _HALF_CELL_MIN = 0.02
@@ -21,12 +21,12 @@ _ROUNDS = 30
 
 
 @dataclass(frozen=True)
-class Told:
+class VolunteerTasks:
     arrests: Arrests
     tasks: Ints  # [incident, volunteer]
 
     @classmethod
-    def all(cls, arrests: Arrests, task: int) -> "Told":
+    def all(cls, arrests: Arrests, task: int) -> "VolunteerTasks":
         return cls(arrests, task * arrests.can_come)
 
     def brings(self, spare_min: list[float]) -> Floats:
@@ -40,7 +40,7 @@ class Told:
 
 
 def shock_in_time(
-    known: Told, homes: Told, target_min: float, cap: int, levels: Floats
+    known: VolunteerTasks, homes: VolunteerTasks, target_min: float, cap: int, levels: Floats
 ) -> tuple[Floats, Floats]:
     """[level, incident] of all arrests, alerted or not, and [incident, home] each home's promise.
 
@@ -52,9 +52,13 @@ def shock_in_time(
     today = known.arrests
     # By the minutes that a volunteer has: the chance of that, with no crew in time.
     at_stake: dict[float, Floats] = {}
-    for chance, scene in Scene.cases(today.model, today.ambulance_min, _RESPONDER_GROUPS):
-        spare_min = round(float(target_min - scene.volunteer_lag_min - scene.pads_min), 3)
-        late = (scene.unaided_shock_min > target_min).mean(axis=1)[today.zone]
+    for chance, responder_times in ResponderTimes.cases(
+        today.model, today.ambulance_min, _RESPONDER_GROUPS
+    ):
+        spare_min = round(
+            float(target_min - responder_times.volunteer_lag_min - responder_times.pads_min), 3
+        )
+        late = (responder_times.unaided_shock_min > target_min).mean(axis=1)[today.zone]
         at_stake[spare_min] = at_stake.get(spare_min, 0) + chance * late
     stakes = np.array(list(at_stake.values())).T
     brings = np.hstack([people.brings(list(at_stake)) for people in (known, homes)])

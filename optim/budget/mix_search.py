@@ -102,7 +102,7 @@ class Shop:
                 shares[:, rung] * self._along_ladder(rung, steps[0], steps[1], rest)
                 for rung in np.flatnonzero(shares.any(axis=0)).tolist()
             )
-            unaided = prospects.summed(prospects.scene(*steps[:2]).unaided_survival)
+            unaided = prospects.summed(prospects.responder_times(*steps[:2]).unaided_survival)
             values = unaided + prospects.alerted[steps[2]] * gains - self._today
             found += [
                 (value, Units(count, *steps))
@@ -137,5 +137,8 @@ class Shop:
 
     def _gain_on_ladder(self, rung: int, step: int, police: int, sooner: int) -> float:
         return self.prospects.summed(
-            replace(self._played(rung, step), scene=self.prospects.scene(police, sooner)).gain
+            replace(
+                self._played(rung, step),
+                responder_times=self.prospects.responder_times(police, sooner),
+            ).gain
         )

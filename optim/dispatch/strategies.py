@@ -1,4 +1,4 @@
-"""Dispatch strategies. A new one is one function from a `Call` to a `Plan`, under `@strategy`."""
+"""Ways of giving out tasks. A strategy is a function under `@strategy` that returns a `Plan`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -21,7 +21,7 @@ _FIVE_AND_THREE = (DIRECT, FETCH, FETCH, DIRECT, FETCH, DIRECT, DIRECT, DIRECT)
 
 
 @dataclass(frozen=True)
-class Rules:
+class DispatchRules:
     max_alerts: int = 30
     time_limit_s: float = 2.0
     hartslagnu_alert_m: float = 750.0
@@ -31,7 +31,7 @@ class Rules:
 
 
 @dataclass(frozen=True)
-class Call:
+class DispatchProblem:
     """What a strategy may know about some arrests. Positions are metres from the patient.
 
     A `thorough` call holds one arrest, and its optimisers search until they have a proof. The
@@ -39,7 +39,7 @@ class Call:
     """
 
     arrests: Arrests
-    rules: Rules
+    rules: DispatchRules
     volunteer_xy: Floats  # [incident, volunteer, 2]
     aed_xy: Floats  # [incident, AED, 2]: the open ones, nearest first; infinite where there is none
     # [mode, pair], for each (incident, volunteer, AED).
@@ -76,7 +76,7 @@ class Call:
         return tasks
 
 
-Decide = Callable[[Call], Plan]
+Decide = Callable[[DispatchProblem], Plan]
 
 
 @dataclass(frozen=True)
@@ -100,41 +100,45 @@ def strategy(name: str, label: str) -> Callable[[Decide], Decide]:
 
 
 @strategy("best", "Best survival")
-def _best(call: Call) -> Plan:
+def _best(problem: DispatchProblem) -> Plan:
     """Starts from the other strategies' plans and changes tasks while expected survival rises."""
-    arrests, cap = call.arrests, call.rules.max_alerts
-    if not call.thorough:
+    arrests, cap = problem.arrests, problem.rules.max_alerts
+    if not problem.thorough:
         return Plan(quick_tasks(arrests, arrests.model.survival, cap, revise=True))
-    starts = np.vstack([call.plan(name).tasks for name in STRATEGIES if name != "best"])
-    pool = np.union1d(np.flatnonzero(starts.any(axis=0)), call.shortlist[0])
+    starts = np.vstack([problem.plan(name).tasks for name in STRATEGIES if name != "best"])
+    pool = np.union1d(np.flatnonzero(starts.any(axis=0)), problem.shortlist[0])
     pool = pool[np.argsort(arrests.direct_min[0, pool], kind="stable")]
     if not len(pool):
         return Plan(starts[:1])
-    survival = call.exact.among(pool).expected_survival
-    return Plan(call.tasks_for(pool, climb(survival, starts[:, pool], cap)))
+    survival = problem.exact.among(pool).expected_survival
+    return Plan(problem.tasks_for(pool, climb(survival, starts[:, pool], cap)))
 
 
 @strategy("exact", "Quickest on average")
-def _exact(call: Call) -> Plan:
+def _exact(problem: DispatchProblem) -> Plan:
     """The proven optimum for the expected minutes to CPR and to the shock."""
-    rules = call.rules
-    if not call.thorough:
-        return Plan(quick_tasks(call.arrests, _quickness, rules.max_alerts, revise=True))
-    rows, arrest = call.shortlist
+    rules = problem.rules
+    if not problem.thorough:
+        return Plan(quick_tasks(problem.arrests, _quickness, rules.max_alerts, revise=True))
+    rows, arrest = problem.shortlist
     found = branch_and_bound.minimise(
         arrest.delay, rules.max_alerts, time_limit_s=rules.time_limit_s
     )
     gap = 1 - found.lower_bound / found.objective
-    return Plan(call.tasks_for(rows, found.choices), found.proven, gap)
+    return Plan(problem.tasks_for(rows, found.choices), found.proven, gap)
 
 
 @strategy("greedy", "One at a time")
-def _greedy(call: Call) -> Plan:
+def _greedy(problem: DispatchProblem) -> Plan:
     """Adds whichever volunteer and task help most, and never looks back."""
-    if not call.thorough:
-        return Plan(quick_tasks(call.arrests, _quickness, call.rules.max_alerts, revise=False))
-    rows, arrest = call.shortlist
-    return Plan(call.tasks_for(rows, branch_and_bound.greedy(arrest.delay, call.rules.max_alerts)))
+    if not problem.thorough:
+        return Plan(
+            quick_tasks(problem.arrests, _quickness, problem.rules.max_alerts, revise=False)
+        )
+    rows, arrest = problem.shortlist
+    return Plan(
+        problem.tasks_for(rows, branch_and_bound.greedy(arrest.delay, problem.rules.max_alerts))
+    )
 
 
 def _quickness(cpr_min: Floats, shock_min: Floats, ambulance_min: Floats) -> Floats:
@@ -142,21 +146,21 @@ def _quickness(cpr_min: Floats, shock_min: Floats, ambulance_min: Floats) -> Flo
 
 
 @strategy("hartslagnu", "Earlier HartslagNu")
-def _hartslagnu(call: Call) -> Plan:
+def _hartslagnu(problem: DispatchProblem) -> Plan:
     """The earlier Dutch rule: whoever is close to an AED near the patient fetches it."""
-    rules, arrests = call.rules, call.arrests
-    alerted, _ = call.nearest(rules.hartslagnu_alert_m)
+    rules, arrests = problem.rules, problem.arrests
+    alerted, _ = problem.nearest(rules.hartslagnu_alert_m)
     tasks, aeds, via_aed_m = alerted * DIRECT, np.full(alerted.shape, -1), arrests.via_aed_m.copy()
-    usable = np.linalg.norm(call.aed_xy, axis=2) <= rules.hartslagnu_aed_m
+    usable = np.linalg.norm(problem.aed_xy, axis=2) <= rules.hartslagnu_aed_m
     if width := usable.sum(axis=1).max(initial=0):
         incident, volunteer = np.nonzero(alerted & usable[:, :1])
-        apart = call.aed_xy[incident, :width] - call.volunteer_xy[incident, volunteer, None]
+        apart = problem.aed_xy[incident, :width] - problem.volunteer_xy[incident, volunteer, None]
         to_aed_m = np.where(
             usable[incident, :width], np.hypot(apart[..., 0], apart[..., 1]), np.inf
         )
         close = to_aed_m.min(axis=1) <= rules.hartslagnu_pickup_m
         incident, volunteer, aed = incident[close], volunteer[close], to_aed_m.argmin(axis=1)[close]
-        ways_m = call.via_aed_m(incident, volunteer, aed)
+        ways_m = problem.via_aed_m(incident, volunteer, aed)
         reachable = np.isfinite(ways_m[0])
         fetchers = incident[reachable], volunteer[reachable]
         tasks[fetchers], aeds[fetchers] = FETCH, aed[reachable]
@@ -165,57 +169,57 @@ def _hartslagnu(call: Call) -> Plan:
 
 
 @strategy("sms-lifesavers", "SMS lifesavers")
-def _sms_lifesavers(call: Call) -> Plan:
+def _sms_lifesavers(problem: DispatchProblem) -> Plan:
     """The Swedish rule: of every five who accept, the third runs and the others fetch an AED."""
-    return _as_they_accept(call, _SMS_PATTERN)
+    return _as_they_accept(problem, _SMS_PATTERN)
 
 
 @strategy("five-and-three", "Five run, three fetch")
-def _five_and_three(call: Call) -> Plan:
+def _five_and_three(problem: DispatchProblem) -> Plan:
     """As HartslagNu aims for today: of every eight who accept, three fetch an AED."""
-    return _as_they_accept(call, _FIVE_AND_THREE)
+    return _as_they_accept(problem, _FIVE_AND_THREE)
 
 
 @strategy("deterministic", "Small relay team")
-def _deterministic(call: Call) -> Plan:
+def _deterministic(problem: DispatchProblem) -> Plan:
     """The best small team to take turns at CPR, on the assumption that everyone comes."""
-    rules = call.rules
-    if not call.thorough:
-        return Plan(relay.best_teams(call.arrests, rules.relay_rules, rules.max_alerts))
+    rules = problem.rules
+    if not problem.thorough:
+        return Plan(relay.best_teams(problem.arrests, rules.relay_rules, rules.max_alerts))
     tasks, proven = relay.solve(
-        relay.Arrivals.of(call.arrests), rules.relay_rules, rules.max_alerts
+        relay.Arrivals.of(problem.arrests), rules.relay_rules, rules.max_alerts
     )
     return Plan(tasks[None], proven)
 
 
 @strategy("nearest-first", "Nearest runs first")
-def _nearest_first(call: Call) -> Plan:
+def _nearest_first(problem: DispatchProblem) -> Plan:
     """The nearest volunteer runs to the patient, and the quickest of the rest fetches an AED."""
-    return _quickest_team(call, (DIRECT, FETCH))
+    return _quickest_team(problem, (DIRECT, FETCH))
 
 
 @strategy("aed-first", "AED first")
-def _aed_first(call: Call) -> Plan:
+def _aed_first(problem: DispatchProblem) -> Plan:
     """The quickest via an AED fetches it, and the nearest of the rest runs to the patient."""
-    return _quickest_team(call, (FETCH,))
+    return _quickest_team(problem, (FETCH,))
 
 
 @strategy("everyone-runs", "Everyone runs")
-def _everyone_runs(call: Call) -> Plan:
+def _everyone_runs(problem: DispatchProblem) -> Plan:
     """The nearest are all sent straight to the patient, and nobody for an AED."""
-    return Plan(call.nearest()[0] * DIRECT)
+    return Plan(problem.nearest()[0] * DIRECT)
 
 
-def _as_they_accept(call: Call, pattern: tuple[int, ...]) -> Plan:
-    alerted, place = call.nearest()
-    example = np.where(call.arrests.has_aed, np.take(pattern, place, mode="wrap"), DIRECT)
+def _as_they_accept(problem: DispatchProblem, pattern: tuple[int, ...]) -> Plan:
+    alerted, place = problem.nearest()
+    example = np.where(problem.arrests.has_aed, np.take(pattern, place, mode="wrap"), DIRECT)
     return Plan(example * alerted, queue=pattern)
 
 
-def _quickest_team(call: Call, opening: tuple[int, ...]) -> Plan:
-    arrests, rows = call.arrests, np.arange(len(call.arrests))
+def _quickest_team(problem: DispatchProblem, opening: tuple[int, ...]) -> Plan:
+    arrests, rows = problem.arrests, np.arange(len(problem.arrests))
     tasks = np.full(arrests.distance_m.shape, NONE)
-    size = min(call.rules.relay_rules.team_size, call.rules.max_alerts)
+    size = min(problem.rules.relay_rules.team_size, problem.rules.max_alerts)
     for task in (*opening, *[DIRECT] * size) if tasks.size else ():
         minutes = arrests.direct_min if task == DIRECT else arrests.via_aed_min
         minutes = np.where(tasks == NONE, minutes, np.inf)

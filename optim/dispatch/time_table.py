@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from optim.approximate.exact import Outlook
+from optim.approximate.exact import ExpectedOutcome
 from optim.approximate.one_arrest import ArrestJudge
 from optim.arrays import Floats, Ints
-from optim.dispatch.strategies import Call, Rules
+from optim.dispatch.strategies import DispatchProblem, DispatchRules
 from optim.model.arrests import Arrests, ResponseModel
 from optim.model.judge import Plan
-from optim.model.policy import Retraction
+from optim.model.policy import AlertRule
 from optim.model.random_draws import ResponseDraws
 
 _REPLAYS = 10_000
@@ -19,9 +19,9 @@ def plan_from_times(
     via_aed_min: Floats,
     ambulance_min: float,
     model: ResponseModel,
-    rules: Rules,
+    rules: DispatchRules,
     strategy: str,
-) -> tuple[Plan, Outlook]:
+) -> tuple[Plan, ExpectedOutcome]:
     """The strategy's plan for one arrest, and what that is worth.
 
     Args:
@@ -36,7 +36,7 @@ def plan_from_times(
     # For HartslagNu, one stand-in AED is near enough to whoever's way via an AED fits within its
     # two radii together.
     beyond_m = (via_aed_min * 60 * planning_speed_m_s(model) - rules.hartslagnu_aed_m).clip(0)
-    call = Call(
+    problem = DispatchProblem(
         arrests,
         rules,
         volunteer_xy=np.column_stack([beyond_m, np.zeros(len(beyond_m))])[None],
@@ -44,8 +44,8 @@ def plan_from_times(
         via_aed_m=lambda _, volunteers, __: via_aed_min[None, volunteers],
         thorough=True,
     )
-    plan = call.plan(strategy)
-    return plan, ArrestJudge(arrests, Retraction(), _seeded_draws, _REPLAYS).outlook(plan)
+    plan = problem.plan(strategy)
+    return plan, ArrestJudge(arrests, AlertRule(), _seeded_draws, _REPLAYS).outlook(plan)
 
 
 def planning_speed_m_s(model: ResponseModel) -> float:
@@ -58,5 +58,8 @@ def _seeded_draws(_: Ints, volunteers: Ints, responders: int) -> ResponseDraws:
     view, *by_turn = np.random.default_rng(0).random((3, _REPLAYS, volunteers.shape[1]))
     turn = view.argsort(axis=1).argsort(axis=1)
     accept, act = (np.take_along_axis(draws, turn, axis=1).T[:, None] for draws in by_turn)
-    view, scene = view.T[:, None], np.random.default_rng(1).random((2 + responders, 1, _REPLAYS))
-    return ResponseDraws(accept, act, view, view, view, view, scene.clip(max=1 - 2**-22))
+    view, responder_times = (
+        view.T[:, None],
+        np.random.default_rng(1).random((2 + responders, 1, _REPLAYS)),
+    )
+    return ResponseDraws(accept, act, view, view, view, view, responder_times.clip(max=1 - 2**-22))

@@ -43,7 +43,10 @@ class SurvivalLevel:
         alerted = self.model.scope.alerted_share
         values = [
             alerted * function(play.cpr_min, play.shock_min, 0)
-            + (1 - alerted) * function(play.scene.unaided_cpr_min, play.scene.unaided_shock_min, 0)
+            + (1 - alerted)
+            * function(
+                play.responder_times.unaided_cpr_min, play.responder_times.unaided_shock_min, 0
+            )
             for play in self.plays
         ]
         return float(np.average(np.vstack(values).mean(axis=1), weights=self.weights))

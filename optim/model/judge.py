@@ -16,10 +16,10 @@ from optim.arrays import Floats, Ints, read_only
 from optim.model.arrests import Arrests
 from optim.model.behaviour import DIRECT, FETCH, NONE, Behaviour
 from optim.model.outcomes import Outcomes
-from optim.model.policy import Retraction, Waves
+from optim.model.policy import AlertRule, Waves
 from optim.model.random_draws import Keys, ResponseDraws
 from optim.model.replies import DELAY_RANKS, Replies, seen_min, would_accept
-from optim.model.scene import Scene
+from optim.model.responder_times import ResponderTimes
 
 _CELLS_AT_ONCE = 60_000  # small enough to stay in the processor's cache
 # Gives the luck for some incidents [incident], their alerted [incident, volunteer], and so many
@@ -56,18 +56,18 @@ class HashedDraws:
 
 
 def play(
-    arrests: Arrests, plan: Plan, retractions: Sequence[Retraction], draws: DrawSource, replays: int
+    arrests: Arrests, plan: Plan, alert_rules: Sequence[AlertRule], draws: DrawSource, replays: int
 ) -> list[Outcomes]:
     """One plan under each way of sending and withdrawing alerts, as [incident, replay]."""
     arrests, model = plan.applied_to(arrests), arrests.model
     listed = np.count_nonzero(plan.tasks, axis=1)
     # Only waves care for the order.
-    in_waves = any(retraction.waves for retraction in retractions)
+    in_waves = any(alert_rule.waves for alert_rule in alert_rules)
     queue = (
         alert_queue(arrests, plan) if in_waves else np.argsort(plan.tasks == NONE, kind="stable")
     )
-    found = np.empty((len(retractions), 4, len(arrests), replays), np.float32)
-    scene_draws = np.empty((2 + len(model.responders), len(arrests), replays), np.float32)
+    found = np.empty((len(alert_rules), 4, len(arrests), replays), np.float32)
+    responder_draws = np.empty((2 + len(model.responders), len(arrests), replays), np.float32)
     for incidents in alike_in_size(listed, _CELLS_AT_ONCE // replays):
         columns = queue[incidents, : listed[incidents].max()]
         part, luck = (
@@ -75,12 +75,14 @@ def play(
             draws(incidents, columns, len(model.responders)),
         )
         told = plan.tasks[incidents, columns.T][..., None]
-        for number, rows in enumerate(_play_part(part, told, plan, retractions, luck, incidents)):
+        for number, rows in enumerate(_play_part(part, told, plan, alert_rules, luck, incidents)):
             for table, values in zip(found[number], rows, strict=True):
                 table[incidents] = values
-        scene_draws[:, incidents] = luck.scene
-    scene = Scene.drawn(model, arrests.ambulance_min, arrests.zone[:, None], scene_draws)
-    return [Outcomes(scene, *tables) for tables in found]
+        responder_draws[:, incidents] = luck.responder_times
+    responder_times = ResponderTimes.drawn(
+        model, arrests.ambulance_min, arrests.zone[:, None], responder_draws
+    )
+    return [Outcomes(responder_times, *tables) for tables in found]
 
 
 def alert_queue(arrests: Arrests, plan: Plan) -> Ints:
@@ -95,7 +97,7 @@ def _play_part(
     arrests: Arrests,
     told: Ints,
     plan: Plan,
-    retractions: Sequence[Retraction],
+    alert_rules: Sequence[AlertRule],
     luck: ResponseDraws,
     incidents: Ints,
 ) -> Iterator[tuple[Floats, Floats, Ints, Ints]]:
@@ -113,11 +115,11 @@ def _play_part(
         late_min = replies.in_turn(replies.sent_min) if waves else 0
         return replies, arrivals_by_task(behaviour, tasks, *own) + late_min
 
-    for retraction in retractions:
-        if plan.queue or len(retractions) > 1 or retraction.withdraws:
-            replies, there_min = in_order(retraction.waves)
-            goes = replies.setting_off(retraction)
-            alerts = replies.alerts(retraction)
+    for alert_rule in alert_rules:
+        if plan.queue or len(alert_rules) > 1 or alert_rule.withdraws:
+            replies, there_min = in_order(alert_rule.waves)
+            goes = replies.setting_off(alert_rule)
+            alerts = replies.alerts(alert_rule)
         else:
             # The order of the replies then changes nothing, and sorting them takes time.
             there_min = arrivals_by_task(behaviour, told, luck.act, direct_min, via_min)

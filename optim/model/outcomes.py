@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from optim.arrays import Bools, Floats
-from optim.model.scene import Scene
+from optim.model.responder_times import ResponderTimes
 
 FIRST_TO_ARRIVE = ("ambulance_first", "runner_first", "aed_first", "first_responder_first")
 SHARES = (
@@ -30,7 +30,7 @@ MEASURES = (
 class Outcomes:
     """Of arrests that get an alert. The arrays broadcast."""
 
-    scene: Scene
+    responder_times: ResponderTimes
     runner_min: Floats  # from the alert to the street; infinite where no such volunteer came
     aed_min: Floats
     alerts: Floats | float = 0.0
@@ -43,34 +43,39 @@ class Outcomes:
     @cached_property
     def cpr_min(self) -> Floats:
         """From the call, as is the shock."""
-        return self.scene.cpr_min(self.first_min)
+        return self.responder_times.cpr_min(self.first_min)
 
     @cached_property
     def shock_min(self) -> Floats:
-        return self.scene.shock_min(self.aed_min)
+        return self.responder_times.shock_min(self.aed_min)
 
     @cached_property
     def minutes_saved(self) -> Floats:
-        return self.scene.minutes_saved(self.first_min)
+        return self.responder_times.minutes_saved(self.first_min)
 
     @cached_property
     def survival(self) -> Floats:
-        return self.scene.model.survival(self.cpr_min, self.shock_min, self.scene.ambulance_min)
+        return self.responder_times.model.survival(
+            self.cpr_min, self.shock_min, self.responder_times.ambulance_min
+        )
 
     @property
     def gain(self) -> Floats:
-        return self.survival - self.scene.unaided_survival
+        return self.survival - self.responder_times.unaided_survival
 
     def in_time(self, target_min: float) -> tuple[Floats, Floats]:
         """The chances of CPR and of a shock within the target, alerted or not."""
-        scene, alerted = self.scene, np.float32(self.scene.model.scope.alerted_share)
+        responder_times, alerted = (
+            self.responder_times,
+            np.float32(self.responder_times.model.scope.alerted_share),
+        )
 
         def of_all(helped: Bools, unaided: Bools) -> Floats:
             return np.asarray(unaided + alerted * (helped & ~unaided))
 
         return (
-            of_all(self.cpr_min <= target_min, scene.unaided_cpr_min <= target_min),
-            of_all(self.shock_min <= target_min, scene.unaided_shock_min <= target_min),
+            of_all(self.cpr_min <= target_min, responder_times.unaided_cpr_min <= target_min),
+            of_all(self.shock_min <= target_min, responder_times.unaided_shock_min <= target_min),
         )
 
     def measures(self, target_min: float) -> Floats:
@@ -81,22 +86,22 @@ class Outcomes:
         is wasted unless it comes before all other volunteers and crews, or brings the first shock.
         A first responder is any responder but the ambulance.
         """
-        scene, scope = self.scene, self.scene.model.scope
+        responder_times, scope = self.responder_times, self.responder_times.model.scope
         ahead = self.minutes_saved > 0
-        shocked = self.shock_min < scene.unaided_shock_min
+        shocked = self.shock_min < responder_times.unaided_shock_min
         runner_first = ahead & (self.runner_min <= self.aed_min)
         aed_first = ahead & ~runner_first
-        other_crew = scene.first_crew_min < scene.ambulance_min
-        other_shock = scene.first_defibrillator_min < scene.ambulance_min
+        other_crew = responder_times.first_crew_min < responder_times.ambulance_min
+        other_shock = responder_times.first_defibrillator_min < responder_times.ambulance_min
         first = (~ahead & ~other_crew, runner_first, aed_first, ~ahead & other_crew)
         gain, trips = scope.alerted_share * self.gain, scope.call_outs * self.trips
         useful = np.add(runner_first, aed_first | shocked, dtype=np.float32)
         found = {
-            "survival": scene.unaided_survival + gain,
-            "without_volunteers": scene.unaided_survival,
+            "survival": responder_times.unaided_survival + gain,
+            "without_volunteers": responder_times.unaided_survival,
             **dict(zip(("cpr_in_time", "shock_in_time"), self.in_time(target_min), strict=True)),
-            "unaided_cpr_in_time": scene.unaided_cpr_min <= target_min,
-            "unaided_shock_in_time": scene.unaided_shock_min <= target_min,
+            "unaided_cpr_in_time": responder_times.unaided_cpr_min <= target_min,
+            "unaided_shock_in_time": responder_times.unaided_shock_min <= target_min,
             "volunteer_shock": shocked,
             "first_responder_shock": ~shocked & other_shock,
             **dict(zip(FIRST_TO_ARRIVE, first, strict=True)),
@@ -108,7 +113,7 @@ class Outcomes:
             "trips": trips,
             "wasted_trips": trips - scope.alerted_share * useful,
         }
-        shape = scene.ambulance_min.shape
+        shape = responder_times.ambulance_min.shape
         values = np.empty((len(MEASURES), *shape), np.float32)
         for row, name in enumerate(MEASURES):
             values[row] = found[name]

@@ -94,7 +94,7 @@ class Waves:
 
 
 @dataclass(frozen=True)
-class Retraction:
+class AlertRule:
     """When alerts go out, and when open ones are withdrawn. Each array is [incident].
 
     The rule `waves` stops at a count, and sends its alerts as `waves` says.

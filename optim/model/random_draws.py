@@ -53,7 +53,7 @@ class ResponseDraws:
     set_off: Floats
     speed: Floats
     # [(ambulance, alert, pads, then each other responder), incident, replay]
-    scene: Floats
+    responder_times: Floats
 
     @classmethod
     def hashed(

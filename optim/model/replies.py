@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from optim.arrays import Bools, Floats, Ints, read_only
 from optim.model.arrests import Arrests
 from optim.model.behaviour import Delay
-from optim.model.policy import Retraction, Waves
+from optim.model.policy import AlertRule, Waves
 from optim.model.random_draws import ResponseDraws
 
 _TIE_BREAK_MIN = 1e-6
@@ -72,12 +72,12 @@ class Replies:
         turns = (order[:, :most].T * plays + np.arange(plays)).reshape(most, *accepts.shape[1:])
         return cls(arrests, incidents, sent_min, turns, at_min.take(turns))
 
-    def setting_off(self, rule: Retraction) -> Bools:
+    def setting_off(self, rule: AlertRule) -> Bools:
         """[turn, incident, replay]: those who accept before their alert is withdrawn."""
         accepts = np.isfinite(self.accepted_min)
         return rule.setting_off(accepts, self._distance_m, self.incidents)
 
-    def alerts(self, rule: Retraction) -> Ints:
+    def alerts(self, rule: AlertRule) -> Ints:
         """[incident, replay or 1]: those that are sent. Waves stop once enough have accepted."""
         if not rule.waves:
             return np.asarray(np.isfinite(self.sent_min[..., :1]).sum(axis=0))

@@ -37,7 +37,7 @@ class OptionSums:
                 total[:, radius, number] += np.bincount(zone, means, zones)
         if radius == 0:
             self._counts += np.bincount(zone, minlength=zones)
-            unaided = outcomes[0].scene.unaided_survival.mean(axis=1)
+            unaided = outcomes[0].responder_times.unaided_survival.mean(axis=1)
             self._unaided += np.bincount(zone, unaided, zones)
 
     def values(self, rule: Retract, scope: AlertScope) -> OptionValues:

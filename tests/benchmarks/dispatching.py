@@ -17,7 +17,7 @@ from dashboard.analyses.simulation import simulate
 from data.resolve import geography
 from data.resolve.incident_draws import BATCH, Sample
 from data.resolve.programme import Programme
-from data.resolve.routed_incident import Question, RoutedIncident
+from data.resolve.routed_incident import IncidentQuestion, RoutedIncident
 from data.resolve.travel import travel
 from data.study.study import Study
 from geo.incident_routes import route_incident
@@ -171,10 +171,10 @@ def quick_plans():
         for (lon, lat), slot in zip(
             programme.study.projection.to_degrees(drawn.points.xy), drawn.slot, strict=True
         ):
-            incident = RoutedIncident(programme, Question(lat, lon, slot=slot))
+            incident = RoutedIncident(programme, IncidentQuestion(lat, lon, slot=slot))
             plans = (
-                call.plan("best")
-                for call in (incident.call, replace(incident.call, thorough=False))
+                problem.plan("best")
+                for problem in (incident.problem, replace(incident.problem, thorough=False))
             )
             survival.append([incident.judge.outlook(plan).expected_survival for plan in plans])
         lost = -100 * np.diff(survival)
@@ -218,7 +218,7 @@ def _in_a_network(copies):
     )
 
     def click(lat, lon):
-        incident = RoutedIncident(programme, Question(lat, lon))
+        incident = RoutedIncident(programme, IncidentQuestion(lat, lon))
         incident.paths(dispatch(incident, "best").plan)
 
     click_s = median(

@@ -10,11 +10,11 @@ from data.readers.osm.street_files import read_streets
 from data.resolve import geography
 from data.study.study import Study
 from geo.access import BOTH, FORWARD, MODES, directions
-from geo.footing import Footing
 from geo.incident_routes import route_incident
 from geo.network import Network
 from geo.projection import distances_m
 from geo.routing import StraightLines
+from geo.street_levels import StreetLevels
 from geo.street_router import StreetRouter
 from geo.travel_table import Points, TravelTable
 from tests.support.oracles import graph_with_points
@@ -24,8 +24,10 @@ def router(*streets):
     """Each street is (u, v, direction, points)."""
     u, v, direction, lines = zip(*streets, strict=True)
     shapes = np.array([shapely.LineString(line) for line in lines])
-    footing = Footing(shapes, np.full(len(u), ""), np.ones(len(u), dtype=bool))
-    return StreetRouter(Network(np.array(u), np.array(v), shapes, np.array(direction), footing))
+    street_levels = StreetLevels(shapes, np.full(len(u), ""), np.ones(len(u), dtype=bool))
+    return StreetRouter(
+        Network(np.array(u), np.array(v), shapes, np.array(direction), street_levels)
+    )
 
 
 def way_m(streets, start, end, limit_m=1e5):

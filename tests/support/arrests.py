@@ -7,7 +7,7 @@ from optim.approximate.one_arrest import ArrestJudge
 from optim.model.ambulance import gamma_shape
 from optim.model.arrests import Arrests
 from optim.model.judge import HashedDraws
-from optim.model.policy import Retraction
+from optim.model.policy import AlertRule
 from optim.model.random_draws import combine
 from optim.model.responders import FixedTime, Responder
 
@@ -27,10 +27,10 @@ def crowd(seed, incidents, volunteers, model=MIXED_WORLD):
     )
 
 
-def judge_of(arrests, retraction=None, replays=20_000):
+def judge_of(arrests, alert_rule=None, replays=20_000):
     keys = combine(7, np.arange(arrests.distance_m.shape[1]))[None]
     return ArrestJudge(
-        arrests, retraction or Retraction(), HashedDraws(combine(8, 0), keys, replays), replays
+        arrests, alert_rule or AlertRule(), HashedDraws(combine(8, 0), keys, replays), replays
     )
 
 

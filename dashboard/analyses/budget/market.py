@@ -25,7 +25,7 @@ from optim.approximate.fixed_roles import TeamDraws
 from optim.approximate.purchase_values import Prospects, Units, rung_shares
 from optim.arrays import Floats, Ints
 from optim.budget.mix_search import Shop
-from optim.model.scene import Scene
+from optim.model.responder_times import ResponderTimes
 from optim.progress import Progress, part_of, stepwise
 
 _RUNG_FACTOR = 4
@@ -95,21 +95,21 @@ def _market(programme: Programme, pool: int, seed: int, *, progress: Progress) -
     rungs = []
     for count, own in stepwise(counts, progress):
         drawn = _for_drawing(recruits.with_first(count).assuming(alert_delay_min=soonest_min))
-        rung, zone, scene_draws = _rung(drawn, seed, progress=own)
+        rung, zone, responder_draws = _rung(drawn, seed, progress=own)
         weights = incident_weights(programme, zone)
         rungs.append(replace(rung, draws=replace(rung.draws, weights=weights)))
 
     @cache
-    def scene(police: int, sooner: int) -> Scene:
+    def responder_times(police: int, sooner: int) -> ResponderTimes:
         changes = {
             lever.moves: lever.levels(parameters)[units]
             for lever, units in ((FIRST_RESPONDERS, police), (SOONER_ALERTS, sooner))
         }
-        return Scene.drawn(
+        return ResponderTimes.drawn(
             parameters.model_copy(update=changes).model,
             programme.figures.ambulance_s / 60,
             zone,
-            scene_draws,
+            responder_draws,
         )
 
     options = _options(_for_drawing(programme))
@@ -119,13 +119,18 @@ def _market(programme: Programme, pool: int, seed: int, *, progress: Progress) -
         # These draws know no strategy, so the judge says how much of their gain is real.
         drawn_gain = (
             parameters.alerted_share
-            * replace(rung.outcomes(options.start), scene=scene(0, 0)).gain.mean()
+            * replace(
+                rung.outcomes(options.start), responder_times=responder_times(0, 0)
+            ).gain.mean()
         )
         judged_gain = simulate([recruits.with_first(count)]).first.survival_gain.mean
         shares[:, number] *= judged_gain / drawn_gain if min(judged_gain, drawn_gain) > 1e-4 else 1
     alerted = np.array(MORE_ALERTS.levels(parameters))
     return Market(
-        programme, options, recruits, Prospects(rungs, shares, scene, alerted, options.start)
+        programme,
+        options,
+        recruits,
+        Prospects(rungs, shares, responder_times, alerted, options.start),
     )
 
 
@@ -162,5 +167,5 @@ def _rung(programme: Programme, seed: int, *, progress: Progress) -> tuple[TeamD
     return (
         replace(rung, draws=draws.only(np.zeros(len(options.xy), bool))),
         people.zone,
-        people.people.scene_draws.T,
+        people.people.responder_draws.T,
     )

@@ -13,7 +13,7 @@ from optim.model.ambulance import gamma_shape
 from optim.model.arrests import Arrests, ResponseModel
 from optim.model.behaviour import DIRECT, FETCH
 from optim.model.judge import HashedDraws, Plan
-from optim.model.policy import Retraction
+from optim.model.policy import AlertRule
 from optim.model.radius_options import OptionValues
 from optim.model.random_draws import combine
 from optim.model.survival import FUNCTIONS, Survival
@@ -37,7 +37,7 @@ def survival_curves() -> pd.DataFrame:
 def worked_help_by_minute() -> dict[str, Floats]:
     five = Arrests.timed(np.arange(1.0, 6), np.array([5, 5.5, 4, 6, 5.5]), 15.0, ResponseModel())
     draws = HashedDraws(combine(0, 0), combine(1, np.arange(5))[None], _REPLAYS)
-    return ArrestJudge(five, Retraction(), draws, _REPLAYS).help_by_minute(
+    return ArrestJudge(five, AlertRule(), draws, _REPLAYS).help_by_minute(
         Plan(np.array([[DIRECT, *[FETCH] * 4]]))
     )
 

@@ -11,7 +11,7 @@ from optim.model.ambulance import gamma_shape
 from optim.model.behaviour import DIRECT, FETCH
 from optim.model.judge import HashedDraws, Plan, play
 from optim.model.outcomes import MEASURES, Outcomes
-from optim.model.policy import Retraction
+from optim.model.policy import AlertRule
 from optim.model.random_draws import combine
 from optim.model.uniform_town import uniform_town
 
@@ -116,7 +116,7 @@ def played_town(profile: str = "europe", **changes: object) -> Outcomes:
     turn = (np.arange(_ARRESTS)[:, None] + place) % 3
     plan = Plan(np.where(turn > 0, FETCH, DIRECT) * arrests.can_come)
     draws = HashedDraws(keys, combine(keys[:, None], place), _REPLAYS)
-    return play(arrests, plan, [Retraction()], draws, _REPLAYS)[0]
+    return play(arrests, plan, [AlertRule()], draws, _REPLAYS)[0]
 
 
 @lru_cache(maxsize=1)
@@ -132,15 +132,15 @@ def _modelled() -> list[float]:
     )
     modelled = (
         *(
-            found.survival.mean() / found.scene.unaided_survival.mean()
+            found.survival.mean() / found.responder_times.unaided_survival.mean()
             for found in (town, no_police)
         ),
         means["volunteer_shock"],
         means["first_responder_shock"],
         np.median(town.shock_min),
-        np.median(town.shock_min[town.shock_min < town.scene.unaided_shock_min]),
+        np.median(town.shock_min[town.shock_min < town.responder_times.unaided_shock_min]),
         np.mean(town.shock_min <= 6),
-        np.mean(town.cpr_min < town.scene.unaided_cpr_min),
+        np.mean(town.cpr_min < town.responder_times.unaided_cpr_min),
         np.mean(town.minutes_saved > 0),
         plain_means["survival"],
         dutch_means["survival"],

@@ -24,7 +24,7 @@ def test_the_reference_town_is_near_an_independent_prototype():
     assert ratios == pytest.approx([1.09, 1.19], abs=0.01)
     assert shares == pytest.approx([0.20, 0.37, 0.10, 0.25, 0.63], abs=0.02)
     assert minutes == pytest.approx([8.3, 8.6], abs=0.1)
-    levels = (no_police.scene.unaided_survival.mean(), no_police.survival.mean())
+    levels = (no_police.responder_times.unaided_survival.mean(), no_police.survival.mean())
     assert levels == pytest.approx((0.059, 0.070), abs=0.001)
     assert table["verdict"][8] == "Miss: too high"
 

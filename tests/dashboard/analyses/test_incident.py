@@ -8,7 +8,7 @@ import shapely
 from dashboard.analyses.incident import dispatch, typical_place
 from data.resolve.incident_draws import Incidents
 from data.resolve.programme import Programme
-from data.resolve.routed_incident import Question, RoutedIncident
+from data.resolve.routed_incident import IncidentQuestion, RoutedIncident
 from data.resolve.travel import travel
 from data.study.hours import slot_at
 from data.study.scenario import Scenario
@@ -42,7 +42,7 @@ def by_hand():
 
 
 def volunteers(programme, *place, **options):
-    incident = RoutedIncident(programme, Question(*towns.lat_lon(*place), **options))
+    incident = RoutedIncident(programme, IncidentQuestion(*towns.lat_lon(*place), **options))
     return dispatch(incident, "exact").volunteers.set_index("id")
 
 
@@ -70,7 +70,7 @@ def test_an_aed_is_in_time_only_if_it_beats_the_ambulance(by_hand):
         study = by_hand.study.with_layers(
             zones=towns.squares(1600, 1, ambulance_mean_s=ambulance_s)
         )
-        question = Question(*towns.lat_lon(800, 800), **options)
+        question = IncidentQuestion(*towns.lat_lon(800, 800), **options)
         return dispatch(RoutedIncident(Programme(study, PLAIN), question)).aed_in_time
 
     # The quickest way past an AED takes 240 s.
@@ -111,8 +111,8 @@ def test_between_door_and_street_everyone_walks(by_hand, mode, speed_m_s):
         return sum(nx.shortest_path_length(graph, *leg, weight) for leg in legs)
 
     assert way("length", 1, 2, 0) < way("length", 1, 3, 0)
-    page = RoutedIncident(programme, Question(*towns.lat_lon(*patient)))
-    judged = travel(programme, Incidents.at(study, xy[:1], 0)).call(programme, np.array([1000]))
+    page = RoutedIncident(programme, IncidentQuestion(*towns.lat_lon(*patient)))
+    judged = travel(programme, Incidents.at(study, xy[:1], 0)).problem(programme, np.array([1000]))
     for arrests in (page.arrests, judged.arrests):
         found_s = 60 * (np.append(arrests.direct_min, arrests.via_aed_min) - 1.5)
         assert found_s == pytest.approx([way("s", 1, 0), way("s", 1, 3, 0)], abs=0.01)
@@ -126,7 +126,7 @@ def test_between_door_and_street_everyone_walks(by_hand, mode, speed_m_s):
 
 def test_in_the_mix_the_walk_takes_every_mode_as_long(by_hand):
     study = by_hand.study.with_layers(volunteers=towns.points([(500, -90)], id=["v"], hours=""))
-    page = RoutedIncident(Programme(study, Scenario()), Question(*towns.lat_lon(500, 0)))
+    page = RoutedIncident(Programme(study, Scenario()), IncidentQuestion(*towns.lat_lon(500, 0)))
     minutes = page.arrests.direct_m[:, 0, 0] * page.arrests.model.behaviour.mean_paces_min_m
     assert minutes == pytest.approx([np.mean(0.06 * 90 / np.linspace(3.6, 6, 999))] * 3, rel=1e-3)
 
@@ -134,7 +134,7 @@ def test_in_the_mix_the_walk_takes_every_mode_as_long(by_hand):
 def test_the_radius_starts_from_the_zone_and_limits_who_is_alerted(by_hand):
     narrow = Programme(by_hand.study, Scenario(radii_m={"1000": 400}))
     assert volunteers(narrow, 800, 800).index.tolist() == ["near"]
-    wide = RoutedIncident(narrow, Question(*towns.lat_lon(800, 800), radius_m=1500))
+    wide = RoutedIncident(narrow, IncidentQuestion(*towns.lat_lon(800, 800), radius_m=1500))
     assert (len(wide.volunteers), wide.stranded) == (4, ["lost"])
     assert dispatch(wide, "best").volunteers.set_index("id")["task"].isna()["lost"]
 
@@ -144,7 +144,7 @@ def test_the_radius_starts_from_the_zone_and_limits_who_is_alerted(by_hand):
     [((800, 2500), 2000, "from any street"), ((0, 0), 300, "within the alert radius")],
 )
 def test_with_no_help_the_ambulance_figure_stands(by_hand, place, radius_m, words):
-    found = dispatch(RoutedIncident(by_hand, Question(*towns.lat_lon(*place), radius_m)))
+    found = dispatch(RoutedIncident(by_hand, IncidentQuestion(*towns.lat_lon(*place), radius_m)))
     assert words in found.explanation
     assert found.ranking["survival"].tolist() == pytest.approx(
         [0.00139] * len(STRATEGIES), abs=1e-5
@@ -154,7 +154,7 @@ def test_with_no_help_the_ambulance_figure_stands(by_hand, place, radius_m, word
 @pytest.mark.parametrize("strategy", STRATEGIES)
 def test_each_drawn_route_is_as_long_as_its_row_says(coquimbo, strategy):
     incident = RoutedIncident(
-        coquimbo.assuming(travel_mode="bike"), Question(*typical_place(coquimbo.study))
+        coquimbo.assuming(travel_mode="bike"), IncidentQuestion(*typical_place(coquimbo.study))
     )
     found = dispatch(incident, strategy)
     paths = incident.paths(found.plan)
@@ -169,7 +169,9 @@ def test_each_drawn_route_is_as_long_as_its_row_says(coquimbo, strategy):
 
 def test_modes_delays_spread_and_the_retract_rule_all_count(town):
     def survival(**changes):
-        incident = RoutedIncident(town.assuming(**changes), Question(*towns.lat_lon(830, 900)))
+        incident = RoutedIncident(
+            town.assuming(**changes), IncidentQuestion(*towns.lat_lon(830, 900))
+        )
         return dispatch(incident, "best").outlook.expected_survival
 
     assert (

@@ -19,7 +19,7 @@ from data.readers import building
 from data.resolve.incident_draws import Incidents, Sample
 from data.resolve.playing import measured
 from data.resolve.programme import Programme
-from data.resolve.routed_incident import Question, RoutedIncident
+from data.resolve.routed_incident import IncidentQuestion, RoutedIncident
 from data.resolve.travel import travel
 from data.storage.study_file import StudyFile, save
 from data.study.levers import LEVERS, RECRUITS, STEP_LEVERS
@@ -107,7 +107,9 @@ def test_the_incident_page_averages_to_the_simulation(request, study, rule, stra
     places = programme.study.projection.to_degrees(drawn.points.xy[:30])
     exact = np.array(
         [
-            dispatch(RoutedIncident(programme, Question(lat, lon, slot=slot))).expected_survival
+            dispatch(
+                RoutedIncident(programme, IncidentQuestion(lat, lon, slot=slot))
+            ).expected_survival
             for (lon, lat), slot in zip(places, drawn.slot, strict=False)
         ]
     )
@@ -215,7 +217,7 @@ def results(name, programme):
     if name == "time_limit_s":
         places = (towns.lat_lon(x, 800) for x in range(100, 1600, 200))
         return [
-            dispatch(RoutedIncident(programme, Question(*place)), "exact").plan.gap
+            dispatch(RoutedIncident(programme, IncidentQuestion(*place)), "exact").plan.gap
             for place in places
         ]
     if name == "max_stop_after":
@@ -299,7 +301,7 @@ def test_the_simulations_ways_are_the_incident_pages(coquimbo):
     drawn = Sample.usual(coquimbo.study).batch(0)
     ways = travel(coquimbo, drawn)
     for number, (lon, lat) in enumerate(coquimbo.study.projection.to_degrees(drawn.points.xy[:25])):
-        page = RoutedIncident(coquimbo, Question(lat, lon, slot=drawn.slot[number])).arrests
+        page = RoutedIncident(coquimbo, IncidentQuestion(lat, lon, slot=drawn.slot[number])).arrests
         count, comes = page.distance_m.shape[1], page.can_come[0]
         assert ways.direct_m[:, number, :count] == pytest.approx(page.direct_m[:, 0], abs=0.01)
         assert ways.quickest_via_m[:, number, :count][:, comes] == pytest.approx(

@@ -66,16 +66,16 @@ def test_the_site_matrix_is_the_judges_play_of_fixed_roles(town, indoors, mode, 
     programme = programme.assuming(retract=rule)
     incidents = Sample(town.study, 250, 0, Purpose.CHOOSING, by_zone=False).batch(0)
     ways = travel(programme, incidents)
-    call = ways.call(programme, programme.radii_m[incidents.zone])
-    alerted, place = call.nearest()
+    problem = ways.problem(programme, programme.radii_m[incidents.zone])
+    alerted, place = problem.nearest()
     plan = Plan(np.take(team.roles, place, mode="clip") * alerted)
     draws = HashedDraws(incidents.keys, ways.nearby.keys, 1)
-    (played,) = play(call.arrests, plan, [programme.retraction(incidents.zone)], draws, 1)
+    (played,) = play(problem.arrests, plan, [programme.alert_rule(incidents.zone)], draws, 1)
     sites = choosing_draws(programme, 0).at_sites(programme.xy(programme.aeds), programme.aed_hours)
     found = sites.for_team(team).outcomes(np.ones(8, dtype=bool))
     assert found.shock_min == pytest.approx(played.shock_min[:, 0], abs=1e-4)
     assert found.runner_min == pytest.approx(played.runner_min[:, 0], abs=1e-4)
-    assert (found.shock_min < found.scene.unaided_shock_min).mean() > 0.2
+    assert (found.shock_min < found.responder_times.unaided_shock_min).mean() > 0.2
 
 
 @pytest.mark.parametrize(("count", "fixed"), [(0, []), (2, []), (3, ["Site 5"])])

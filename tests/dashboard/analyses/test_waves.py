@@ -6,7 +6,7 @@ from dashboard.analyses.radii.waves import WaveVerdict, beside_rules_in_use
 from dashboard.analyses.simulation import simulate
 from data.resolve.incident_draws import Sample
 from data.resolve.programme import Programme
-from data.resolve.routed_incident import Question, RoutedIncident
+from data.resolve.routed_incident import IncidentQuestion, RoutedIncident
 from optim.model.policy import AT_ONCE_RULES
 
 
@@ -56,7 +56,9 @@ def test_the_verdict_is_that_of_simulating_the_three_plans(coquimbo):
 
 def test_an_incident_says_who_is_in_which_wave(coquimbo):
     programme = coquimbo.assuming(retract="waves", wave_size=4, stop_after=2)
-    found = dispatch(RoutedIncident(programme, Question(*typical_place(programme.study))), "best")
+    found = dispatch(
+        RoutedIncident(programme, IncidentQuestion(*typical_place(programme.study))), "best"
+    )
     people = found.volunteers.dropna(subset="task")
     assert people["wave"].value_counts().to_dict() == {0: 18, 1: 4, 2: 4, 3: 4}
     arrivals = people.groupby("wave")["arrival_min"].agg(["min", "max"])

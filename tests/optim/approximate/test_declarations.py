@@ -13,7 +13,7 @@ from optim.approximate.rings import RingModel
 from optim.model.ambulance import gamma_shape
 from optim.model.behaviour import Behaviour
 from optim.model.judge import HashedDraws, Plan, play
-from optim.model.policy import Retraction
+from optim.model.policy import AlertRule
 from optim.model.random_draws import combine
 from optim.model.uniform_town import uniform_town
 from tests.support.arrests import DUTCH_WORLD, crowd, judge_of
@@ -68,7 +68,7 @@ def test_each_module_is_declared_or_serves_one_that_is():
 def test_a_world_that_a_stand_in_cannot_honour_goes_to_the_judge():
     on_foot = replace(WORLD, behaviour=replace(WORLD.behaviour, travel="foot"))
     assert (RINGS.can_honour(WORLD), RINGS.can_honour(on_foot)) == (True, False)
-    assert (EXACT.can_honour(WORLD), EXACT.can_honour(WORLD, Retraction("count"))) == (True, False)
+    assert (EXACT.can_honour(WORLD), EXACT.can_honour(WORLD, AlertRule("count"))) == (True, False)
 
 
 @pytest.mark.parametrize("name", CHANGED)
@@ -77,7 +77,7 @@ def test_the_exact_form_follows_the_judge_in_each_input(name):
         judge_of(crowd(1, 1, 8, changed(name)), replays=60_000),
         Plan(np.array([[1, 2] * 4])),
     )
-    played = play(judge.arrests, plan, [Retraction()], judge.draws, judge.replays)[0]
+    played = play(judge.arrests, plan, [AlertRule()], judge.draws, judge.replays)[0]
     assert judge.outlook(plan).expected_survival == pytest.approx(played.survival.mean(), abs=0.001)
 
 
@@ -96,7 +96,7 @@ def test_the_rings_follow_the_judge_in_each_input(name):
     )
     keys = combine(0, np.arange(count))
     draws = HashedDraws(keys, combine(keys[:, None], np.arange(arrests.distance_m.shape[1])), 8)
-    played = play(arrests, Plan(1 * arrests.can_come), [Retraction()], draws, 8)[0]
+    played = play(arrests, Plan(1 * arrests.can_come), [AlertRule()], draws, 8)[0]
     closed = ring_values(
         RingModel(model), "never", np.array([3.0]), 60 * ambulance_min[None], np.eye(3)[0]
     )

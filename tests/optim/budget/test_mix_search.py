@@ -10,7 +10,7 @@ from optim.approximate.purchase_values import Prospects, Units
 from optim.budget.mix_search import Shop
 from optim.model.ambulance import gamma_shape
 from optim.model.policy import AlertDelay
-from optim.model.scene import Scene
+from optim.model.responder_times import ResponderTimes
 from optim.sites.facility import Limits
 from tests.support.arrests import DUTCH_WORLD
 
@@ -23,20 +23,22 @@ def small_case(seed):
     luck, weights = rng.random((5, INCIDENTS)), rng.uniform(0.5, 1.5, INCIDENTS)
 
     @cache
-    def scene(police, sooner):
+    def responder_times(police, sooner):
         *others, crew = DUTCH_WORLD.responders
         responders = (*others, replace(crew, share=0.2 * police))
         model = replace(
             DUTCH_WORLD, responders=responders, alert_delay=AlertDelay(2 - 0.3 * sooner)
         )
-        return Scene.drawn(model, 11 * gamma_shape(0.35)[None], np.zeros(INCIDENTS, int), luck)
+        return ResponderTimes.drawn(
+            model, 11 * gamma_shape(0.35)[None], np.zeros(INCIDENTS, int), luck
+        )
 
     def arrivals(*shape):
         minutes = np.where(rng.random((3, *shape)) < 0.2, rng.uniform(1, 8, (3, *shape)), np.inf)
         return np.minimum.accumulate(minutes)
 
     runners, aeds = arrivals(INCIDENTS), arrivals(INCIDENTS, SITES)
-    draws = SiteDraws(None, scene(0, 0), None, None, SITES, None, None, None, weights)
+    draws = SiteDraws(None, responder_times(0, 0), None, None, SITES, None, None, None, weights)
     rungs = [
         TeamDraws(
             draws, runner_min, *np.nonzero(np.isfinite(aed_min)), aed_min[np.isfinite(aed_min)]
@@ -47,7 +49,7 @@ def small_case(seed):
     prices, site_prices = rng.integers(2, 9, 4).astype(float), rng.integers(1, 6, SITES) * ~today
 
     def survivors(sites, units):
-        at, aed_min = scene(*units[1:3]), aeds[units[0]][:, sites].min(axis=1)
+        at, aed_min = responder_times(*units[1:3]), aeds[units[0]][:, sites].min(axis=1)
         helped = at.worth(at.model.survival, np.minimum(runners[units[0]], aed_min), aed_min)
         return weights @ (
             alerted[units[3]] * helped + (1 - alerted[units[3]]) * at.unaided_survival
@@ -57,7 +59,7 @@ def small_case(seed):
         return Limits(site_prices.astype(float), money, 1, SITES, np.arange(SITES), today)
 
     shop = Shop(
-        Prospects(rungs, np.eye(3), scene, alerted, today),
+        Prospects(rungs, np.eye(3), responder_times, alerted, today),
         prices,
         MOST,
         limits,

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from optim.dispatch.branch_and_bound import minimise
-from optim.dispatch.strategies import STRATEGIES, Call, Rules
+from optim.dispatch.strategies import STRATEGIES, DispatchProblem, DispatchRules
 from optim.model.arrests import Arrests, ResponseModel
 from optim.model.behaviour import DIRECT, FETCH, Behaviour
 from optim.model.responders import AMBULANCE, GammaTimes, Responder
@@ -14,14 +14,14 @@ from tests.support.arrests import DUTCH_WORLD, MIXED_WORLD, bystander, crowd, ju
 from tests.support.oracles import enumerate_outcomes
 
 
-def call(direct, via, ambulance=15.0, model=None, **rules):
+def problem(direct, via, ambulance=15.0, model=None, **rules):
     direct, via = np.array(direct, dtype=float), np.array(via, dtype=float)
     return about(Arrests.timed(direct, via, ambulance, ResponseModel(**(model or {}))), **rules)
 
 
 def about(arrests, thorough=True, **rules):
     xy = np.zeros((*arrests.distance_m.shape, 2))
-    return Call(arrests, Rules(**rules), xy, xy[:, :0], None, thorough)
+    return DispatchProblem(arrests, DispatchRules(**rules), xy, xy[:, :0], None, thorough)
 
 
 def outlook(case, strategy):
@@ -48,7 +48,7 @@ def letters(plan):
     ],
 )
 def test_the_worked_case(strategy, cap, plan, figures):
-    case = call([1, 2, 3, 4, 5], [5, 5.5, 4, 6, 5.5], max_alerts=cap)
+    case = problem([1, 2, 3, 4, 5], [5, 5.5, 4, 6, 5.5], max_alerts=cap)
     found = outlook(case, strategy)
     assert letters(case.plan(strategy)) == plan
     values = (
@@ -65,7 +65,7 @@ def test_the_worked_case(strategy, cap, plan, figures):
 def test_outlook_equals_enumerating_what_people_do(name, seed):
     direct, via = random_times(seed, 6)
     tasks = np.random.default_rng(seed).integers(0, 3, 6)
-    found = call(direct, via, 11.0, {"survival": Survival(name)}).exact.outlook(tasks)
+    found = problem(direct, via, 11.0, {"survival": Survival(name)}).exact.outlook(tasks)
     expected = enumerate_outcomes(direct, via, tasks, 11.0, Survival(name), Behaviour())
     assert (
         found.expected_cpr_min,
@@ -79,7 +79,9 @@ def test_with_others_exact_is_the_best_of_every_plan_enumerated(seed):
     direct, via = random_times(seed, 4)
     survival = Survival("all-rhythms")
     responders = (AMBULANCE, bystander(0.6), Responder("police", GammaTimes(8.0), 0.7))
-    case = call(direct, via, 12.0, {"survival": survival, "responders": responders}, max_alerts=3)
+    case = problem(
+        direct, via, 12.0, {"survival": survival, "responders": responders}, max_alerts=3
+    )
 
     def enumerated(tasks):
         return sum(
@@ -115,7 +117,7 @@ def test_where_a_bystander_gives_cpr_the_volunteer_is_sent_for_an_aed(strategy, 
 def test_exact_equals_brute_force(seed):
     direct, via = random_times(seed, 6)
     behaviour = Behaviour((1, 1, 1), (1, 0), (0, 1)) if seed % 5 == 0 else Behaviour()
-    case = call(direct, via, 12.0, {"behaviour": behaviour}, max_alerts=seed % 7)
+    case = problem(direct, via, 12.0, {"behaviour": behaviour}, max_alerts=seed % 7)
     plans = [
         np.array(plan) for plan in product(range(3), repeat=6) if np.count_nonzero(plan) <= seed % 7
     ]
@@ -129,7 +131,7 @@ def test_exact_equals_brute_force(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_every_strategy_keeps_the_rules_and_none_beats_best(seed):
     direct, via = random_times(seed, 3 * seed)
-    case = call(direct, via, 12.0, max_alerts=1 + 2 * seed)
+    case = problem(direct, via, 12.0, max_alerts=1 + 2 * seed)
     best = outlook(case, "best").expected_survival
     for name in STRATEGIES:
         plan = case.plan(name)
@@ -141,14 +143,14 @@ def test_every_strategy_keeps_the_rules_and_none_beats_best(seed):
 @pytest.mark.parametrize("seed", range(15))
 def test_an_extra_volunteer_never_worsens_exact(seed):
     direct, via = random_times(seed, 16)
-    cases = [call(direct[:count], via[:count], max_alerts=10) for count in range(17)]
+    cases = [problem(direct[:count], via[:count], max_alerts=10) for count in range(17)]
     objectives = [case.exact.delay.value(case.plan("exact").tasks[0]) for case in cases]
     assert (np.diff(objectives) <= 1e-8).all()
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_shortlist_loses_nothing_in_a_crowd(seed):
-    case = call(*random_times(seed, 45), 12.0, max_alerts=3 + seed)
+    case = problem(*random_times(seed, 45), 12.0, max_alerts=3 + seed)
     unlisted = minimise(case.exact.delay, 3 + seed)
     assert len(case.shortlist[0]) < 40
     assert case.exact.delay.value(case.plan("exact").tasks[0]) == pytest.approx(unlisted.objective)
@@ -161,10 +163,10 @@ def test_out_of_time_gives_a_true_gap_and_claims_no_optimum():
         direct = 1.5 + 8 * np.sqrt(rng.random(30))
         via = direct + rng.exponential(2, 30)
         hurried, patient = (
-            call(direct, via, time_limit_s=limit).plan("exact") for limit in (0, 60)
+            problem(direct, via, time_limit_s=limit).plan("exact") for limit in (0, 60)
         )
         found, optimum = (
-            call(direct, via).exact.delay.value(p.tasks[0]) for p in (hurried, patient)
+            problem(direct, via).exact.delay.value(p.tasks[0]) for p in (hurried, patient)
         )
         assert patient.proven_optimal
         assert hurried.proven_optimal == (hurried.gap == 0)
@@ -180,16 +182,16 @@ def test_hartslagnu_follows_its_three_radii():
     arrests = replace(arrests, distance_m=np.array([[100.0, 700, 750, 751]]))
     homes = np.array([[[260.0, 0], [240, 440], [600, 0], [500, 0]]])
     aeds = np.array([[[500.0, 0], [240, 440]]])  # the second is 501 m from the patient
-    plan = Call(arrests, Rules(), homes, aeds, lambda _, rows, __: rows[None] + 7.0).plan(
-        "hartslagnu"
-    )
+    plan = DispatchProblem(
+        arrests, DispatchRules(), homes, aeds, lambda _, rows, __: rows[None] + 7.0
+    ).plan("hartslagnu")
     assert (letters(plan), plan.aeds[0].tolist()) == ("ADA-", [0, -1, 0, -1])
     assert plan.applied_to(arrests).via_aed_min[0].tolist() == [7, 4, 9, 6]
 
 
 def test_sms_lifesavers_deals_its_pattern_in_order_of_acceptance():
     # Everyone comes as told. Whoever accepts third runs, so each runs one time in three.
-    case = call([1, 2, 3], [6, 7, 8], model={"behaviour": Behaviour((1, 1, 1), (1, 0), (0, 1))})
+    case = problem([1, 2, 3], [6, 7, 8], model={"behaviour": Behaviour((1, 1, 1), (1, 0), (0, 1))})
     plan = case.plan("sms-lifesavers")
     assert plan.queue == (FETCH, FETCH, DIRECT, FETCH, FETCH)
     found = outlook(case, "sms-lifesavers")
@@ -199,12 +201,12 @@ def test_sms_lifesavers_deals_its_pattern_in_order_of_acceptance():
 
 
 def test_the_two_greedy_rules_of_the_relay_paper():
-    case = call([1, 2, 6], [3, 9, 7])
+    case = problem([1, 2, 6], [3, 9, 7])
     assert (letters(case.plan("nearest-first")), letters(case.plan("aed-first"))) == ("D-A", "AD-")
 
 
 def test_survival_by_alerts_runs_from_the_ambulance_to_the_plan():
-    case = call([1, 2, 3, 4, 5], [5, 5.5, 4, 6, 5.5])
+    case = problem([1, 2, 3, 4, 5], [5, 5.5, 4, 6, 5.5])
     curve = judge_of(case.arrests).survival_by_alerts(case.plan("best"))
     assert curve[[0, -1]] == pytest.approx([0.0014, 0.2628], abs=5e-5)
     assert (np.diff(curve) > 0).all()

@@ -7,7 +7,7 @@ from scipy import stats
 from optim.approximate.exact import ExactArrest
 from optim.model.judge import Plan, play
 from optim.model.outcomes import MEASURES
-from optim.model.policy import AlertScope, Retraction, Waves
+from optim.model.policy import AlertRule, AlertScope, Waves
 from optim.model.random_draws import ResponseDraws, combine
 from optim.model.tally import Tally
 from tests.support.arrests import DUTCH_WORLD, crowd, judge_of
@@ -38,8 +38,8 @@ def test_the_judge_agrees_with_playing_one_volunteer_after_another(rule, stop_af
         (queue, 2, 45, 100) if in_waves else None,
     )
     waves = Waves(2, 45 / 60, 100 / 60) if in_waves else None
-    judge = judge_of(arrests, Retraction(rule, 200, stop_after, waves), 200_000)
-    found = play(arrests, plan, [judge.retraction], judge.draws, judge.replays)[0].measures(6)[:, 0]
+    judge = judge_of(arrests, AlertRule(rule, 200, stop_after, waves), 200_000)
+    found = play(arrests, plan, [judge.alert_rule], judge.draws, judge.replays)[0].measures(6)[:, 0]
     outlook = judge.outlook(plan)
     figures = [
         *zip(
@@ -64,7 +64,7 @@ def test_the_exact_outlook_is_the_limit_of_playing(seed):
         ExactArrest.of(arrests).outlook(plan.tasks[0]),
         judge_of(arrests, replays=400_000),
     )
-    played = play(arrests, plan, [Retraction()], judge.draws, judge.replays)[0]
+    played = play(arrests, plan, [AlertRule()], judge.draws, judge.replays)[0]
     assert exact.expected_survival == pytest.approx(played.survival.mean(dtype=float), abs=0.0005)
     assert (exact.expected_cpr_min, exact.expected_shock_min) == pytest.approx(
         (played.cpr_min.mean(dtype=float), played.shock_min.mean(dtype=float)), abs=0.03
@@ -81,7 +81,7 @@ def test_with_a_bystander_and_police_both_evaluators_agree_with_monte_carlo(seed
     )
     exact, judge = ExactArrest.of(arrests), judge_of(arrests, replays=100_000)
     outlook, alone = exact.outlook(tasks), exact.without_volunteers.expected_survival
-    outcomes = play(arrests, Plan(tasks[None]), [Retraction()], judge.draws, judge.replays)[0]
+    outcomes = play(arrests, Plan(tasks[None]), [AlertRule()], judge.draws, judge.replays)[0]
     played = dict(zip(MEASURES, outcomes.measures(6)[:, 0], strict=True))
     for figure, sample in (
         (outlook.expected_survival, survival),
@@ -104,7 +104,7 @@ def test_false_alarms_cost_trips_and_save_nobody():
 
     def played(scope):
         world = replace(arrests, model=replace(arrests.model, scope=scope))
-        return play(world, plan, [Retraction()], judge.draws, 500)[0].measures(6)[:, 0]
+        return play(world, plan, [AlertRule()], judge.draws, 500)[0].measures(6)[:, 0]
 
     changes = dict(zip(MEASURES, played(AlertScope(1, 1)) - played(AlertScope()), strict=True))
     trips = played(AlertScope())[MEASURES.index("trips")]

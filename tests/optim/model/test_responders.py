@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from optim.model.judge import Plan, play
-from optim.model.policy import Retraction
+from optim.model.policy import AlertRule
 from optim.model.responders import FixedTime, GammaTimes, Responder
 from tests.support.arrests import DUTCH_WORLD, crowd, judge_of
 
@@ -19,7 +19,7 @@ def judged(*more):
     judge = judge_of(crowd(0, 1, 6, model), replays=100_000)
     plan = Plan(np.array([[1, 2, 1, 2, 0, 1]]))
     return judge.outlook(plan), play(
-        judge.arrests, plan, [Retraction()], judge.draws, judge.replays
+        judge.arrests, plan, [AlertRule()], judge.draws, judge.replays
     )[0]
 
 
@@ -40,6 +40,6 @@ def test_each_gives_only_their_own_help_and_leaves_the_others_luck_alone():
 
 
 def test_responders_come_independently_of_each_other():
-    comes = np.isfinite(judged(DRONE, NURSE)[1].scene.responder_min)[1:, 0]
+    comes = np.isfinite(judged(DRONE, NURSE)[1].responder_times.responder_min)[1:, 0]
     assert comes.mean(axis=1) == pytest.approx([0.58, 0.7, 0.5, 0.3], abs=0.002)
     assert np.abs(np.corrcoef(comes) - np.eye(4)).max() < 0.01

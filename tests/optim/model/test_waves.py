@@ -6,7 +6,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from optim.model.judge import HashedDraws, Plan, alert_queue, play
-from optim.model.policy import Retraction, Waves
+from optim.model.policy import AlertRule, Waves
 from optim.model.random_draws import combine
 from optim.model.replies import seen_min
 from tests.support.arrests import DUTCH_WORLD, crowd
@@ -22,8 +22,8 @@ def case(seed, model=DUTCH_WORLD, **plan):
     return arrests, Plan(np.minimum(tasks, 1 + arrests.has_aed), **plan), draws
 
 
-def figures(arrests, plan, draws, retraction):
-    found = play(arrests, plan, [retraction], draws, REPLAYS)[0]
+def figures(arrests, plan, draws, alert_rule):
+    found = play(arrests, plan, [alert_rule], draws, REPLAYS)[0]
     return np.array([found.runner_min, found.aed_min, found.alerts, found.trips])
 
 
@@ -35,9 +35,9 @@ def test_one_wave_of_everyone_is_keep_alerting_or_stop_at_a_count(view_delay_s, 
         case(3, replace(DUTCH_WORLD, behaviour=behaviour), queue=queue),
         Waves(PEOPLE, 0.5, 2),
     )
-    for stop, same in ((PEOPLE, Retraction()), (2, Retraction("count", stop_after=2))):
+    for stop, same in ((PEOPLE, AlertRule()), (2, AlertRule("count", stop_after=2))):
         assert np.array_equal(
-            figures(*played, Retraction("waves", 200, stop, everyone)), figures(*played, same)
+            figures(*played, AlertRule("waves", 200, stop, everyone)), figures(*played, same)
         )
 
 
@@ -56,7 +56,7 @@ def test_waves_go_as_an_event_by_event_simulation_of_the_same_luck(
     behaviour = replace(DUTCH_WORLD.behaviour, reject_share=rejecting)
     arrests, plan, draws = case(seed, replace(DUTCH_WORLD, behaviour=behaviour))
     waves = Waves(size, interval_s / 60, last_s / 60)
-    *_, alerts, trips = figures(arrests, plan, draws, Retraction("waves", 200, stop, waves))
+    *_, alerts, trips = figures(arrests, plan, draws, AlertRule("waves", 200, stop, waves))
     luck = draws(np.arange(INCIDENTS), np.tile(np.arange(PEOPLE), (INCIDENTS, 1)), 3)
     seconds = 60 * seen_min(behaviour.view_delay, luck).astype(float)
     answers = np.select(
@@ -77,7 +77,7 @@ def test_each_incident_may_have_a_rule_of_its_own():
         np.array([99, 99, 99, 2, 4, 4]),
     )
     stops = np.array([1, 1, 2, 1, 2, 3])
-    mixed = figures(*played, Retraction(rules, 200, stops, Waves(sizes, 0.5, 1)))
+    mixed = figures(*played, AlertRule(rules, 200, stops, Waves(sizes, 0.5, 1)))
     for incident, (rule, stop, size) in enumerate(zip(rules, stops, sizes, strict=True)):
-        alone = Retraction(str(rule), 200, stop, Waves(size, 0.5, 1) if rule == "waves" else None)
+        alone = AlertRule(str(rule), 200, stop, Waves(size, 0.5, 1) if rule == "waves" else None)
         assert np.array_equal(mixed[:, incident], figures(*played, alone)[:, incident])

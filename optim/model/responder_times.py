@@ -22,7 +22,7 @@ Value = Callable[[Floats, Floats, Floats], Floats]
 
 
 @dataclass(frozen=True)
-class Scene:
+class ResponderTimes:
     """Minutes from the call until each responder is with the patient; infinite for never.
 
     All arrays broadcast against each other. "Unaided" means without volunteers. A volunteer's time
@@ -42,14 +42,14 @@ class Scene:
     @classmethod
     def drawn(
         cls, model: ResponseModel, ambulance_min: Floats, zone: Ints, draws: Floats
-    ) -> "Scene":
+    ) -> "ResponderTimes":
         """The times that some luck gives.
 
         Args:
             model: who may come.
             ambulance_min: [zone, rank].
             zone: of each incident. It broadcasts against one row of `draws`.
-            draws: as `ResponseDraws.scene`.
+            draws: as `ResponseDraws.responder_times`.
         """
         ambulance_draws, alert_draws, pads_draws, *other_draws = draws
         door_min = model.last_steps.door_s / 60
@@ -66,7 +66,7 @@ class Scene:
     @classmethod
     def cases(
         cls, model: ResponseModel, ambulance_min: Floats, responder_groups: int
-    ) -> Iterator[tuple[float, "Scene"]]:
+    ) -> Iterator[tuple[float, "ResponderTimes"]]:
         """Each case with its chance. The chances sum to 1.
 
         Args:
@@ -89,10 +89,12 @@ class Scene:
             chance = math.prod(chances) / len(alerts_min) / len(pads_min)
             yield chance, cls(model, alert + door_min, pads, responder_min)
 
-    def part(self, rows: Ints) -> "Scene":
+    def part(self, rows: Ints) -> "ResponderTimes":
         """For these rows of the first axis."""
         responder_min = tuple(minutes[rows] for minutes in self.responder_min)
-        return Scene(self.model, self.volunteer_lag_min[rows], self.pads_min[rows], responder_min)
+        return ResponderTimes(
+            self.model, self.volunteer_lag_min[rows], self.pads_min[rows], responder_min
+        )
 
     @property
     def arrivals(self) -> list[tuple[Responder, Floats]]:

@@ -11,7 +11,7 @@ from geo.projection import Geometries
 ON_A_STREET_M = 8.0  # from its middle line
 
 
-class Footing:
+class StreetLevels:
     """Arrays are [street], in metres. Where someone stands does not depend on the travel mode."""
 
     def __init__(self, lines: Geometries, bridge_or_tunnel: NDArray[np.str_], walkable: Bools):

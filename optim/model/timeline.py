@@ -16,15 +16,15 @@ from optim.model.judge import (
     set_off_and_pace,
 )
 from optim.model.outcomes import Outcomes
-from optim.model.policy import Retraction
+from optim.model.policy import AlertRule
 from optim.model.replies import Replies, seen_min, would_reply
-from optim.model.scene import Scene
+from optim.model.responder_times import ResponderTimes
 
 UNSEEN, REJECTS, TOO_LATE, ACCEPTS = range(4)  # too late: the alert had been withdrawn
 
 
 @dataclass(frozen=True)
-class Course:
+class Timeline:
     """Arrays run over those who are alerted. Minutes are from the call, and infinite for never."""
 
     volunteers: Ints
@@ -38,7 +38,9 @@ class Course:
     outcomes: Outcomes
 
 
-def drawn_course(arrests: Arrests, plan: Plan, retraction: Retraction, draws: DrawSource) -> Course:
+def drawn_timeline(
+    arrests: Arrests, plan: Plan, alert_rule: AlertRule, draws: DrawSource
+) -> Timeline:
     """One play of a plan. `arrests` holds one incident, and `draws` give one replay."""
     model = arrests.model
     incident = np.zeros(1, int)
@@ -48,8 +50,8 @@ def drawn_course(arrests: Arrests, plan: Plan, retraction: Retraction, draws: Dr
     luck = draws(incident, queue, len(model.responders))
     told = plan.tasks[0, queue[0]]
 
-    replies = Replies.of(alerted, (told != NONE)[:, None, None], luck, retraction.waves, incident)
-    sets_off = replies.by_volunteer(replies.setting_off(retraction)).ravel()
+    replies = Replies.of(alerted, (told != NONE)[:, None, None], luck, alert_rule.waves, incident)
+    sets_off = replies.by_volunteer(replies.setting_off(alert_rule)).ravel()
     accepting = replies.turns.ravel()
     reply = np.where(would_reply(alerted, luck).ravel(), REJECTS, UNSEEN)
     reply[accepting] = np.where(sets_off[accepting], ACCEPTS, TOO_LATE)
@@ -63,13 +65,15 @@ def drawn_course(arrests: Arrests, plan: Plan, retraction: Retraction, draws: Dr
     act = np.select(list(np.isfinite(by_task_min)), [DIRECT, FETCH], NONE)
     runner_min, aed_min = by_task_min.min(axis=1, initial=np.inf)[:, None, None]
 
-    scene = Scene.drawn(model, arrests.ambulance_min, arrests.zone[:, None], luck.scene)
+    responder_times = ResponderTimes.drawn(
+        model, arrests.ambulance_min, arrests.zone[:, None], luck.responder_times
+    )
     # Waves send in the order of the queue, until enough have accepted.
-    count = replies.alerts(retraction).item()
-    alert_min = scene.volunteer_lag_min.item() - model.last_steps.door_s / 60
+    count = replies.alerts(alert_rule).item()
+    alert_min = responder_times.volunteer_lag_min.item() - model.last_steps.door_s / 60
     mode, leaves_min, _ = (values.ravel() for values in set_off_and_pace(alerted, luck))
     sent_min = alert_min + replies.sent_min.ravel()[:count]
-    return Course(
+    return Timeline(
         volunteers=queue[0, :count],
         alerted_min=sent_min,
         reply=reply[:count],
@@ -78,5 +82,5 @@ def drawn_course(arrests: Arrests, plan: Plan, retraction: Retraction, draws: Dr
         mode=mode[:count].astype(int),
         leaves_min=sent_min + leaves_min[:count],
         at_the_door_min=alert_min + by_task_min.min(axis=0)[:count],
-        outcomes=Outcomes(scene, runner_min, aed_min, count, int(sets_off.sum())),
+        outcomes=Outcomes(responder_times, runner_min, aed_min, count, int(sets_off.sum())),
     )
