@@ -78,9 +78,9 @@ def _survival(programme: Programme, purpose: Purpose) -> Floats:
     if not has_closed_form(programme):
         run = simulate([programme], Sample.usual(programme.study, purpose=purpose))
         return np.asarray(run.first.by_zone()["survival"])
-    prices, rule = RadiusValues.of(programme), programme.parameters.retract
+    radius_values, rule = RadiusValues.of(programme), programme.parameters.retract
     values, options = (
-        prices.judged(rule),
-        prices.options.index(rule, programme.radii_m, programme.zone_rules),
+        radius_values.judged(rule),
+        radius_values.options.index(rule, programme.radii_m, programme.zone_rules),
     )
     return np.asarray(values.without_volunteers + values.gain[np.arange(len(options)), options])

@@ -8,7 +8,7 @@ from typing import Any
 from dashboard.analyses.budget.investment import Investment, invest
 from dashboard.analyses.plausible import plausible
 from dashboard.analyses.radii.alert_radii import AlertRadii, alert_radii
-from dashboard.analyses.radii.planner import Radii
+from dashboard.analyses.radii.planner import RadiusPlanner
 from dashboard.analyses.simulation import Simulation, simulate, with_strategies
 from dashboard.analyses.sites import AedPlan, SiteQuestion, plan_sites
 from dashboard.analyses.volunteers.posting import Posting, post_volunteers
@@ -61,7 +61,7 @@ def gather(
         progress: how far it has come.
     """
     programme, usual = content.programme, Sample.usual(content.study, seed)
-    sample, radii = replace(usual, count=incidents or usual.count), Radii(programme)
+    sample, planner = replace(usual, count=incidents or usual.count), RadiusPlanner(programme)
     names = list(dict.fromkeys([programme.parameters.strategy, *_RULES_IN_USE]))
     others = [
         Programme(content.study, scenario)
@@ -95,7 +95,7 @@ def gather(
     parts: dict[str, Callable[[Progress], Any]] = {
         "budget": budget,
         "sites": sites,
-        "best_radii": lambda progress: alert_radii(radii, radii.prepare(progress).budget),
+        "best_radii": lambda progress: alert_radii(planner, planner.prepare(progress).budget),
         "recruitment": lambda progress: recruit(programme, RECRUITS).judged(progress),
         "strategies": strategies,
         "scenarios": lambda progress: scenarios(progress) if others else None,
@@ -123,4 +123,4 @@ def gather(
     with ThreadPoolExecutor(_THREADS) as threads:
         found = dict(zip(parts, threads.map(find, parts), strict=True))
     reasons = [omitted[name] for name in sorted(omitted)]
-    return Findings(content, programme, seed, alert_radii(radii), omitted=reasons, **found)
+    return Findings(content, programme, seed, alert_radii(planner), omitted=reasons, **found)

@@ -17,7 +17,7 @@ _DRIVERS = 3
 
 
 @dataclass(frozen=True)
-class Plausible:
+class PlausibleRange:
     """A figure's range, the simulation's own chance included.
 
     Attributes:
@@ -48,7 +48,7 @@ class Plausible:
 
 def plausible(
     measures: Measures, figure: RangedFigure, progress: Progress = no_progress
-) -> Plausible:
+) -> PlausibleRange:
     """The range of one of a scenario's measures, or of its difference from a baseline."""
     usual = Sample.usual(measures.sample.study, measures.sample.seed)
     sample = measures.sample if measures.sample.count < usual.count else usual
@@ -63,6 +63,6 @@ def plausible(
     spread = spread_over_worlds(own - sum(baseline), len(UNCERTAIN), estimate)
     effects = pd.DataFrame(spread.alone, columns=["low", "high"])
     effects.insert(0, "assumption", [uncertain.words for uncertain in UNCERTAIN])
-    return Plausible(
+    return PlausibleRange(
         estimate.mean, spread.low, spread.high, effects.iloc[spread.widest_first], spread.same_sign
     )

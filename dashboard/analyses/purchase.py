@@ -7,7 +7,7 @@ from typing import ClassVar
 
 from dashboard.analyses.equity import EquityPrice, favours_the_worst_served
 from dashboard.analyses.measures import Measures
-from dashboard.analyses.plausible import Plausible, RangedFigure, plausible
+from dashboard.analyses.plausible import PlausibleRange, RangedFigure, plausible
 from dashboard.analyses.result import MappedResult
 from dashboard.analyses.simulation import Simulation, simulate
 from data.resolve.incident_draws import Sample
@@ -73,7 +73,7 @@ class Purchase(MappedResult):
         survivors: Estimate = getattr(self.change, self.SURVIVORS)
         return survivors
 
-    def plausible_survivors(self, progress: Progress = no_progress) -> Plausible:
+    def plausible_survivors(self, progress: Progress = no_progress) -> PlausibleRange:
         return plausible(self.change, self.SURVIVORS, progress)
 
     @cached_property
@@ -91,7 +91,7 @@ class Purchase(MappedResult):
         survivors = survivors_per_year * self.programme.parameters.budget_years
         return self.spent / survivors if survivors > 0 and self.spent else None
 
-    def cost_range(self, survivors: Plausible) -> dict[str, float | None]:
+    def cost_range(self, survivors: PlausibleRange) -> dict[str, float | None]:
         """The low and the high cost per survivor."""
         return {"low": self.cost_for(survivors.high), "high": self.cost_for(survivors.low)}
 

@@ -31,7 +31,7 @@ from optim.sites.choosing import Method, SiteChoice, SiteSearch
 
 _CURVE_POINTS = 5
 _WORTH_JUDGING = 0.005  # more of the patients in time, from a plan that aims at just that
-# In the order of `Goals.levels`.
+# In the order of `SiteGoals.levels`.
 _SERVICE_LEVELS = {
     "cpr_within_target": Message("CPR within {minutes:g} minutes for {level:.0%} of patients"),
     "shock_within_target": Message(
@@ -220,9 +220,9 @@ def plan_sites(
     return found
 
 
-def goals_of(programme: Programme) -> siting.Goals:
+def goals_of(programme: Programme) -> siting.SiteGoals:
     parameters = programme.parameters
-    return siting.Goals(
+    return siting.SiteGoals(
         parameters.target_min,
         parameters.cpr_service_level,
         parameters.shock_service_level,

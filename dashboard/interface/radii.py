@@ -7,7 +7,7 @@ from typing import Annotated
 from pydantic import Field
 
 from dashboard.analyses.radii.alert_radii import AlertRadii, alert_radii
-from dashboard.analyses.radii.planner import Radii, with_rings_everywhere
+from dashboard.analyses.radii.planner import RadiusPlanner, with_rings_everywhere
 from dashboard.analyses.radii.waves import beside_rules_in_use
 from dashboard.interface.arguments import Amount, Changes, Count, checked, exactly_one
 from dashboard.interface.studies import StudyOrName, check_copy, chosen, open_study, save_copy
@@ -92,15 +92,17 @@ def rings(
         )
 
     if has_budget:
-        planner = Radii(programme.with_changes(budget_in=asked.partition("_")[0])).prepare(progress)
+        planner = RadiusPlanner(programme.with_changes(budget_in=asked.partition("_")[0])).prepare(
+            progress
+        )
         found = alert_radii(
             planner, amount * (planner.volunteers if asked == "trips_per_volunteer" else 1)
         )
     elif rings is not None:
-        found = alert_radii(Radii(with_rings_everywhere(programme, rings)))
+        found = alert_radii(RadiusPlanner(with_rings_everywhere(programme, rings)))
     else:
         found = alert_radii(
-            Radii(programme.with_changes(stop_after={}) if stop_after else programme)
+            RadiusPlanner(programme.with_changes(stop_after={}) if stop_after else programme)
         )
     if in_use:
         found = replace(found, rules_in_use=beside_rules_in_use(found.programme, progress)[1:])

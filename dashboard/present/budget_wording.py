@@ -4,7 +4,7 @@ import pandas as pd
 
 from dashboard.analyses.aeds import obstacle
 from dashboard.analyses.budget.investment import NEXT_SUM, Investment, NextSum
-from dashboard.analyses.plausible import Plausible
+from dashboard.analyses.plausible import PlausibleRange
 from dashboard.present import purchase_wording, wording
 from dashboard.present.tables import Answer, Column, Figure, ShownTable
 from data.study.adopted_plans import AdoptedPlan
@@ -146,7 +146,7 @@ def places(found: Investment) -> ShownTable:
     return ShownTable(pd.concat(rows), [(tr("Where"), "where", None), (tr("What"), "what", None)])
 
 
-def worth(found: Investment, survivors: Plausible) -> str:
+def worth(found: Investment, survivors: PlausibleRange) -> str:
     said = purchase_wording.worth(found, survivors)
     least, most = map(found.per_qaly, found.cost_range(survivors).values())
     if not least:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from dashboard.analyses.budget.investment import Investment
 from dashboard.analyses.radii.plan import RadiusPlan
-from dashboard.analyses.radii.planner import Radii
+from dashboard.analyses.radii.planner import RadiusPlanner
 from dashboard.analyses.sensitivity import SWEEP_TITLES
 from dashboard.analyses.simulation import Simulation
 from dashboard.analyses.sites import AedPlan
@@ -22,30 +22,35 @@ from optim.model.policy import RETRACT_RULES
 
 
 def frontier_chart(
-    radii: Radii, drawn: RadiusPlan, best: RadiusPlan | None, *, waves: bool = False
+    planner: RadiusPlanner, drawn: RadiusPlan, best: RadiusPlan | None, *, waves: bool = False
 ) -> charts.Spec:
     plans = {"drawn": drawn, **({"best": best} if best else {})}
     labels = {"drawn": tr("Your plan"), "best": tr("Best plan")}
     marks = pd.DataFrame(
-        {"plan": name, "label": labels[name], "cost": radii.cost(p), "benefit": radii.benefit(p)}
+        {
+            "plan": name,
+            "label": labels[name],
+            "cost": planner.cost(p),
+            "benefit": planner.benefit(p),
+        }
         for name, p in plans.items()
     )
     # Labels go on the side that has room.
     marks["side"] = np.where(
-        marks["cost"] > np.where(marks["plan"] == "best", 0.15, 0.8) * radii.most,
+        marks["cost"] > np.where(marks["plan"] == "best", 0.15, 0.8) * planner.most,
         "right",
         "left",
     )
-    uniform = radii.one_radius_everywhere()[["radius_m", "cost", "benefit"]]
+    uniform = planner.one_radius_everywhere()[["radius_m", "cost", "benefit"]]
     on_the_line = uniform[
         uniform["benefit"]
-        >= 0.995 * np.interp(uniform["cost"], *radii.one_radius_curve.to_numpy().T)
+        >= 0.995 * np.interp(uniform["cost"], *planner.one_radius_curve.to_numpy().T)
     ]
     x_title, title = (
-        tr(wording.YEARLY[name]) for name in (radii.unit, radii.programme.scenario.aim)
+        tr(wording.YEARLY[name]) for name in (planner.unit, planner.programme.scenario.aim)
     )
-    curves = radii.frontiers(RETRACT_RULES if waves else ())
-    return charts.frontier(curves, radii.one_radius_curve, on_the_line, marks, x_title, title)
+    curves = planner.frontiers(RETRACT_RULES if waves else ())
+    return charts.frontier(curves, planner.one_radius_curve, on_the_line, marks, x_title, title)
 
 
 def shock_shading(minutes: Floats, moment: str, target_min: float) -> Shading:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from dashboard.analyses.plausible import Plausible
+from dashboard.analyses.plausible import PlausibleRange
 from dashboard.analyses.purchase import Purchase
 from dashboard.analyses.result import without_shapes
 from dashboard.present import wording
@@ -13,7 +13,7 @@ from data.resolve.programme import Programme
 from data.text.language import shown, tr
 
 
-def worth(found: Purchase, survivors: Plausible) -> str:
+def worth(found: Purchase, survivors: PlausibleRange) -> str:
     least, most = found.cost_range(survivors).values()
     if least is None or not survivors.drivers:
         return tr("This plan adds no survivors, whatever is assumed.")

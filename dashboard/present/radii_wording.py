@@ -7,7 +7,7 @@ import numpy as np
 
 from dashboard.analyses.radii.alert_radii import AlertRadii
 from dashboard.analyses.radii.plan import Optimum, RadiusPlan
-from dashboard.analyses.radii.planner import UNIT_WORDS, Radii
+from dashboard.analyses.radii.planner import UNIT_WORDS, RadiusPlanner
 from dashboard.analyses.radii.waves import WaveVerdict
 from dashboard.present import wording
 from dashboard.present.tables import Answer, Column, Figure, ShownTable
@@ -35,22 +35,22 @@ def lead(found: AlertRadii, drawn: AlertRadii) -> str:
 
 
 def figures(found: AlertRadii, best: Optimum | None) -> list[Figure]:
-    radii = found.planner
+    planner = found.planner
     plan = found.plan
     busiest = plan.busiest
     return [
         Figure(
             tr("Minutes saved a year"),
             fmt("{:,.0f}", plan.minutes_saved),
-            _rival(radii, plan, best),
+            _rival(planner, plan, best),
         ),
         Figure(
-            wording.YEARLY[radii.unit],
-            fmt("{:,.0f}", radii.cost(plan)),
+            wording.YEARLY[planner.unit],
+            fmt("{:,.0f}", planner.cost(plan)),
             tr(
                 "{each} per volunteer, and the budget is {budget:,.0f}",
-                each=wording.number(radii.cost(plan) / max(plan.volunteers, 1)),
-                budget=radii.budget,
+                each=wording.number(planner.cost(plan) / max(plan.volunteers, 1)),
+                budget=planner.budget,
             ),
         ),
         Figure(
@@ -71,13 +71,17 @@ def figures(found: AlertRadii, best: Optimum | None) -> list[Figure]:
     ]
 
 
-def best_plan_saves(radii: Radii, best: Optimum) -> str:
-    aim, saved, choices = radii.programme.scenario.aim, radii.benefit(best.plan), best.plan.zones
+def best_plan_saves(planner: RadiusPlanner, best: Optimum) -> str:
+    aim, saved, choices = (
+        planner.programme.scenario.aim,
+        planner.benefit(best.plan),
+        best.plan.zones,
+    )
     if len(choices[["radius_m", *ZoneRule._fields]].drop_duplicates()) == 1:
         words = Message(
             "Within {budget}, the best plan is {radius_m:,.0f} m everywhere, which saves {saved}."
         )
-    elif radii.programme.parameters.equity_weight > 1:
+    elif planner.programme.parameters.equity_weight > 1:
         words = Message(
             "Within {budget}, the best plan for the worst-served saves {saved}; one radius "
             "everywhere saves {even}."
@@ -86,7 +90,7 @@ def best_plan_saves(radii: Radii, best: Optimum) -> str:
         words = Message(
             "Within {budget}, the best plan saves {saved}; one radius everywhere saves {even}."
         )
-    elif radii.programme.locked.any():
+    elif planner.programme.locked.any():
         words = Message(
             "Within {budget}, the best plan around the locks saves {saved}; one radius everywhere "
             "saves {even}."
@@ -98,16 +102,16 @@ def best_plan_saves(radii: Radii, best: Optimum) -> str:
         )
     return tr(
         words,
-        budget=wording.workload(best.budget, radii.unit),
+        budget=wording.workload(best.budget, planner.unit),
         radius_m=choices["radius_m"].iloc[0],
         saved=_benefit(saved, aim),
         even=_benefit(best.one_radius_benefit, aim),
     )
 
 
-def one_more_buys(radii: Radii, best: Optimum) -> str:
+def one_more_buys(planner: RadiusPlanner, best: Optimum) -> str:
     minutes = wording.number(best.minutes_per_extra_unit)
-    if radii.unit == "trips":
+    if planner.unit == "trips":
         return tr("One more trip buys {minutes} minutes.", minutes=minutes)
     return tr("One more alert buys {minutes} minutes.", minutes=minutes)
 
@@ -122,7 +126,7 @@ def waves_spare(found: WaveVerdict) -> str:
     )
 
 
-def waves_or_radii(found: WaveVerdict, radii: Radii) -> str:
+def waves_or_radii(found: WaveVerdict, planner: RadiusPlanner) -> str:
     ahead = found.benefit - found.smaller_radii
     if ahead >= _WORTH_WAVES:
         words = Message(
@@ -142,7 +146,7 @@ def waves_or_radii(found: WaveVerdict, radii: Radii) -> str:
     return tr(
         words,
         share=found.smaller_radii,
-        benefit=tr(wording.AIMS[radii.programme.scenario.aim]).lower(),
+        benefit=tr(wording.AIMS[planner.programme.scenario.aim]).lower(),
     )
 
 
@@ -202,21 +206,21 @@ def _rule_in_use(row: Any) -> str:
     )
 
 
-def _best_lead(radii: Radii, best: RadiusPlan, drawn: RadiusPlan) -> str:
+def _best_lead(planner: RadiusPlanner, best: RadiusPlan, drawn: RadiusPlan) -> str:
     return tr(
         "The best radii save {minutes:,.0f} minutes a year with {cost:,.0f} {unit}. Your plan "
         "saves {own_minutes:,.0f} with {own_cost:,.0f}.",
         minutes=best.minutes_saved,
-        cost=radii.cost(best),
-        unit=UNIT_WORDS[radii.unit],
+        cost=planner.cost(best),
+        unit=UNIT_WORDS[planner.unit],
         own_minutes=drawn.minutes_saved,
-        own_cost=radii.cost(drawn),
+        own_cost=planner.cost(drawn),
     )
 
 
-def _own_lead(radii: Radii, plan: RadiusPlan) -> str:
+def _own_lead(planner: RadiusPlanner, plan: RadiusPlan) -> str:
     minutes, alerts, trips = plan.minutes_saved, plan.alerts, plan.trips
-    if radii.only:
+    if planner.only:
         return tr(
             "These radii bring help {minutes:,.0f} minutes sooner a year in these {count:,} zones, "
             "for {alerts:,.0f} alerts and {trips:,.0f} volunteer trips.",
@@ -234,18 +238,18 @@ def _own_lead(radii: Radii, plan: RadiusPlan) -> str:
     )
 
 
-def _rival(radii: Radii, plan: RadiusPlan, best: Optimum | None) -> str:
+def _rival(planner: RadiusPlanner, plan: RadiusPlan, best: Optimum | None) -> str:
     """What the plan's minutes are set against: one radius, or else a radius per zone."""
-    by_minutes = replace(radii, programme=radii.programme.with_changes(aim="minutes"))
-    cost, unit = radii.cost(plan), UNIT_WORDS[radii.unit]
+    by_minutes = replace(planner, programme=planner.programme.with_changes(aim="minutes"))
+    cost, unit = planner.cost(plan), UNIT_WORDS[planner.unit]
     if plan.zones["radius_m"].nunique() > 1:
         even = by_minutes.one_radius_benefit(cost)
-        if best and radii.programme.scenario.aim == "minutes":
+        if best and planner.programme.scenario.aim == "minutes":
             # At the budget, this is the figure of the best plan's own sentence.
             even = best.one_radius_benefit if round(cost) == round(best.budget) else even
         return tr("{even:,.0f} with one radius and as many {unit}", even=even, unit=unit)
     curves = by_minutes.frontiers()
-    curve = curves[curves["rule"] == radii.rule]
+    curve = curves[curves["rule"] == planner.rule]
     if (most := np.interp(cost, curve["cost"], curve["benefit"])) > _NO_BETTER * plan.minutes_saved:
         return tr("{most:,.0f} with a radius per zone and as many {unit}", most=most, unit=unit)
     return tr("no plan does much better with as many {unit}", unit=unit)

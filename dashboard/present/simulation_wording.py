@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 import pandas as pd
 
 from dashboard.analyses.measures import Measures
-from dashboard.analyses.plausible import Plausible, plausible
+from dashboard.analyses.plausible import PlausibleRange, plausible
 from dashboard.analyses.simulation import WORKLOAD, Simulation
 from dashboard.present import wording
 from dashboard.present.tables import Answer, Column, Figure, ShownTable
@@ -103,7 +103,7 @@ def verdict(difference: Estimate, name: str, other: str) -> str:
     )
 
 
-def stays_ahead(difference: Estimate, found: Plausible, name: str, other: str) -> str:
+def stays_ahead(difference: Estimate, found: PlausibleRange, name: str, other: str) -> str:
     """`found` is the range of the `difference` in survival."""
     sign, better = (1, name) if difference.mean > 0 else (-1, other)
     low, high = sorted((sign * found.low, sign * found.high))
@@ -131,7 +131,7 @@ def stays_ahead(difference: Estimate, found: Plausible, name: str, other: str) -
     return wording.joined(said, turn)
 
 
-def plausible_survivors(found: Plausible) -> str:
+def plausible_survivors(found: PlausibleRange) -> str:
     if not found.drivers:
         return tr("Volunteers add no survivors here, whatever is assumed.")
     return (

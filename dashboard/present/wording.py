@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from dashboard.analyses.equity import EquityPrice
 from dashboard.analyses.measures import Headline
-from dashboard.analyses.plausible import Plausible
+from dashboard.analyses.plausible import PlausibleRange
 from dashboard.present.tables import Column
 from data.text.language import fmt, shown, tr, tr_count
 from data.text.message import Message, capitalised, listed
@@ -101,14 +101,14 @@ def roughly(value: float) -> float:
     return float(format(value, ".2g"))
 
 
-def span(found: Plausible) -> str:
+def span(found: PlausibleRange) -> str:
     ends = (
         whole(end) if end >= 10 else number(end) for end in map(roughly, (found.low, found.high))
     )
     return between(*ends).replace("-", "−")
 
 
-def depends_on(found: Plausible) -> str:
+def depends_on(found: PlausibleRange) -> str:
     return (
         tr("It depends most on {drivers}.", drivers=listed([*map(tr, found.drivers)]))
         if found.drivers

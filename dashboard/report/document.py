@@ -223,7 +223,7 @@ def _radii(findings: Findings) -> Section:
     shadings = [Shading.of(tr("Minutes saved a year"), minutes)]
     if best:
         radii_m = best.plan.zones["radius_m"].to_numpy(dtype=float)
-        widest_m = best.planner.prices.options.radii_m[-1]
+        widest_m = best.planner.radius_values.options.radii_m[-1]
         shadings.append(
             Shading.of_radii(
                 tr("Best plan's radius (m)"), radii_m, widest_m, parameters.ring_width_m

@@ -28,8 +28,8 @@ def _prepare(workspace: Workspace, study: Study) -> None:
             raise CancelledError
 
     time.sleep(_FIRST_PAGE_S)
-    from dashboard.analyses.radii.planner import Radii
+    from dashboard.analyses.radii.planner import RadiusPlanner
 
     with suppress(CancelledError, InputError):  # the page that needs it will say what is wrong
         stop_if_left(0)
-        Radii(workspace.programme).prepare(stop_if_left)
+        RadiusPlanner(workspace.programme).prepare(stop_if_left)

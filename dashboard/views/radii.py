@@ -8,7 +8,7 @@ import streamlit as st
 
 from dashboard.analyses.radii.alert_radii import AlertRadii, alert_radii
 from dashboard.analyses.radii.plan import RadiusPlan
-from dashboard.analyses.radii.planner import UNIT_WORDS, Radii, filter_attributes
+from dashboard.analyses.radii.planner import UNIT_WORDS, RadiusPlanner, filter_attributes
 from dashboard.analyses.radii.waves import RULES_IN_USE, beside_rules_in_use
 from dashboard.maps.outlines import bounds_of
 from dashboard.present import radii_wording, wording
@@ -45,46 +45,46 @@ _PLANS = {"best": Message("Best plan"), "drawn": Message("Your plan")}
 
 def show(workspace: Workspace) -> None:
     state, programme, layout = workspace.view(State), workspace.programme, display.Layout()
-    radii = Radii(programme)
+    planner = RadiusPlanner(programme)
     if state.values and state.attribute in filter_attributes(programme):
-        narrowed = Radii(programme, (str(state.attribute), state.values))
-        radii = narrowed if len(narrowed.scope) else radii
+        narrowed = RadiusPlanner(programme, (str(state.attribute), state.values))
+        planner = narrowed if len(narrowed.scope) else planner
     with layout.panel:
         ready = display.awaited(
             workspace,
             "radii",
-            (radii.prices, radii.rule == "waves"),
+            (planner.radius_values, planner.rule == "waves"),
             tr("Playing every radius in every zone"),
-            lambda job: radii.prepare(job.report),
+            lambda job: planner.prepare(job.report),
         )
     if not ready:
         layout.lead(tr("How far out should each zone alert?"))
         with layout.controls:
-            _controls(workspace, layout, state, radii, priced=False)
+            _controls(workspace, layout, state, planner, priced=False)
         with layout.map:
             map_widget.show(MapView(programme.study), workspace, "radii")
         layout.footer(workspace.study, programme.caveats())
         return
-    drawn = alert_radii(radii)
-    best, refusal = _best_or_why_not(radii)
+    drawn = alert_radii(planner)
+    best, refusal = _best_or_why_not(planner)
     state.shown = state.shown or ("drawn" if programme.scenario.radii_m else "best")
     found = best if best and state.shown == "best" else drawn
     plan = found.plan
     if state.zone not in plan.zones.index:
         state.zone = int(plan.zones["trips"].idxmax())
-    editor = Editor(workspace, state, radii, None if found is drawn else plan)
+    editor = Editor(workspace, state, planner, None if found is drawn else plan)
 
     with layout.map:
         on_event = partial(_on_map, editor, programme.zone_ids[state.zone])
         about = (state.zone, found is drawn)
-        map_widget.show(_map(radii, plan, state), workspace, "radii", on_event, about)
+        map_widget.show(_map(planner, plan, state), workspace, "radii", on_event, about)
     layout.lead(radii_wording.lead(found, drawn))
     with layout.controls:
-        _controls(workspace, layout, state, radii, priced=True)
+        _controls(workspace, layout, state, planner, priced=True)
     with layout.panel:
         display.figures(*radii_wording.figures(found, best.optimum if best else None))
         if found.waves:
-            display.heading(radii_wording.waves_or_radii(found.waves, radii))
+            display.heading(radii_wording.waves_or_radii(found.waves, planner))
         with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
             controls.switch(tr("Show"), state, "shown", _PLANS)
             selected_zone(editor, plan)
@@ -100,9 +100,9 @@ def show(workspace: Workspace) -> None:
     layout.footer(workspace.study, programme.caveats())
 
 
-def _best_or_why_not(radii: Radii) -> tuple[AlertRadii | None, str]:
+def _best_or_why_not(planner: RadiusPlanner) -> tuple[AlertRadii | None, str]:
     try:
-        return alert_radii(radii, radii.budget), ""
+        return alert_radii(planner, planner.budget), ""
     except InputError as error:
         return None, error.message
 
@@ -115,14 +115,19 @@ def _on_map(editor: Editor, zone_id: str, event: Event) -> None:
 
 
 def _controls(
-    workspace: Workspace, layout: display.Layout, state: State, radii: Radii, *, priced: bool
+    workspace: Workspace,
+    layout: display.Layout,
+    state: State,
+    planner: RadiusPlanner,
+    *,
+    priced: bool,
 ) -> None:
     programme = workspace.programme
     controls.choice(tr("Colour by"), state, "colour_by", _COLOUR_BY)
-    free = radii.scope[~programme.locked[radii.scope]]
+    free = planner.scope[~programme.locked[planner.scope]]
     common = np.unique(programme.radii_m[free])
     radius_select(
-        Editor(workspace, state, radii),
+        Editor(workspace, state, planner),
         tr("Set all zones"),
         float(common[0]) if len(common) == 1 and state.shown == "drawn" else None,
         programme.zone_ids[free].tolist(),
@@ -132,7 +137,7 @@ def _controls(
     controls.bound(
         st.selectbox,
         tr("Alert rule"),
-        radii.rule,
+        planner.rule,
         store,
         options=list(rules),
         format_func=rules.get,
@@ -142,14 +147,14 @@ def _controls(
     controls.bound(
         st.selectbox,
         tr("Budget in"),
-        radii.unit,
+        planner.unit,
         lambda unit: workspace.edit(lambda scenario: scenario.with_changes(budget_in=unit)),
         options=["trips", "alerts"],
         format_func=lambda unit: capitalised(UNIT_WORDS[unit]),
     )
     with st.container(key="slider"):
         if priced:
-            _budget(workspace, radii)
+            _budget(workspace, planner)
     assumptions.show(workspace, layout, "plan")
 
 
@@ -159,13 +164,13 @@ def _choose_rule(workspace: Workspace, rule: str) -> None:
     workspace.assume(retract=rule, **{"stop_after": _FIRST_WAVES_STOP} if untouched else {})
 
 
-def _budget(workspace: Workspace, radii: Radii) -> None:
-    most = max(1, int(np.ceil(max(radii.most, radii.budget))))
+def _budget(workspace: Workspace, planner: RadiusPlanner) -> None:
+    most = max(1, int(np.ceil(max(planner.most, planner.budget))))
     controls.bound(
         st.slider,
-        tr("Most {unit} a year", unit=UNIT_WORDS[radii.unit]),
-        round(radii.budget),
-        lambda amount: workspace.edit(lambda scenario: radii.budgeted(scenario, amount)),
+        tr("Most {unit} a year", unit=UNIT_WORDS[planner.unit]),
+        round(planner.budget),
+        lambda amount: workspace.edit(lambda scenario: planner.budgeted(scenario, amount)),
         min_value=0,
         max_value=most,
         step=10 ** max(0, len(str(most)) - 3),
@@ -176,15 +181,15 @@ def _budget(workspace: Workspace, radii: Radii) -> None:
 def _best_plan(
     workspace: Workspace, drawn: AlertRadii, best: AlertRadii | None, refusal: str
 ) -> None:
-    radii = drawn.planner
+    planner = drawn.planner
     if not (best and best.optimum):
         display.message(refusal)
     else:
-        saves = radii_wording.best_plan_saves(radii, best.optimum)
+        saves = radii_wording.best_plan_saves(planner, best.optimum)
         price = (
             wording.equity_costs(best.equity)
             if best.equity
-            else radii_wording.one_more_buys(radii, best.optimum)
+            else radii_wording.one_more_buys(planner, best.optimum)
         )
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             display.text(wording.joined(saves, price))
@@ -192,25 +197,25 @@ def _best_plan(
             same = best.plan.zones[workload].equals(drawn.plan.zones[workload])
             controls.button(
                 tr("Adopted") if same else tr("Adopt best plan"),
-                partial(workspace.edit, partial(radii.adopting, best.plan)),
+                partial(workspace.edit, partial(planner.adopting, best.plan)),
                 type="primary",
                 disabled=same,
             )
     # The curve of waves takes longer than the rest, and follows it.
     chart, waves = st.empty(), False
-    if len(radii.programme.zone_ids) <= _MOST_ZONES_FOR_UNASKED_WAVES:
+    if len(planner.programme.zone_ids) <= _MOST_ZONES_FOR_UNASKED_WAVES:
         waves = bool(
             display.awaited(
                 workspace,
                 "waves",
-                radii.prices,
+                planner.radius_values,
                 tr("Playing waves"),
-                lambda job: radii.prices.prepare("waves", job.report),
+                lambda job: planner.radius_values.prepare("waves", job.report),
                 patience_s=0.05,
             )
         )
     with chart:
-        display.chart(frontier_chart(radii, drawn.plan, best.plan if best else None, waves=waves))
+        display.chart(frontier_chart(planner, drawn.plan, best.plan if best else None, waves=waves))
 
 
 def _rules_in_use(workspace: Workspace) -> None:
@@ -244,10 +249,10 @@ def _rules_in_use(workspace: Workspace) -> None:
     display.note(tr("Click a rule to make it a scenario of its own, for every page."))
 
 
-def _map(radii: Radii, plan: RadiusPlan, state: State) -> MapView:
-    programme, study = radii.programme, radii.programme.study
+def _map(planner: RadiusPlanner, plan: RadiusPlan, state: State) -> MapView:
+    programme, study = planner.programme, planner.programme.study
     parameters, zones = programme.parameters, plan.zones.reindex(programme.zone_ids.index)
-    widest_m = radii.prices.options.radii_m[-1]
+    widest_m = planner.radius_values.options.radii_m[-1]
     view = MapView(
         study,
         tr("Click a zone, then drag its circle."),
@@ -262,7 +267,7 @@ def _map(radii: Radii, plan: RadiusPlan, state: State) -> MapView:
         )
     else:
         # Classes come from the widest radius, so they hold still while one zone is dragged.
-        breaks = quantile_breaks(radii.widest().zones[state.colour_by].to_numpy() * 0.75)
+        breaks = quantile_breaks(planner.widest().zones[state.colour_by].to_numpy() * 0.75)
         values = zones[state.colour_by].to_numpy(dtype=float)
         if state.colour_by == "minutes_saved":
             view.zone_shading = Shading.of(tr("Minutes saved a year"), values, breaks=breaks)
@@ -293,7 +298,7 @@ def _map(radii: Radii, plan: RadiusPlan, state: State) -> MapView:
         [state.zone],
         {"outline": tr("Selected zone"), "handle": tr("Drag its radius")},
     )
-    if radii.only:
-        corners = extent_of(geography.zones(study).frame.geometry.iloc[radii.scope])
-        view.focus, view.focus_key = bounds_of(corners), str(radii.only)
+    if planner.only:
+        corners = extent_of(geography.zones(study).frame.geometry.iloc[planner.scope])
+        view.focus, view.focus_key = bounds_of(corners), str(planner.only)
     return view

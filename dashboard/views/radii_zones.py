@@ -9,7 +9,7 @@ import streamlit as st
 
 from dashboard.analyses.radii.alert_radii import AlertRadii
 from dashboard.analyses.radii.plan import RadiusPlan
-from dashboard.analyses.radii.planner import Radii, filter_attributes
+from dashboard.analyses.radii.planner import RadiusPlanner, filter_attributes
 from dashboard.present.wording import rows_in_words
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
@@ -44,13 +44,13 @@ class Editor:
 
     workspace: Workspace
     state: State
-    radii: Radii
+    planner: RadiusPlanner
     best: RadiusPlan | None = None
 
     @cached_property
     def programme(self) -> Programme:
-        own = self.radii.programme
-        return Programme(own.study, self.radii.adopting(self.best)) if self.best else own
+        own = self.planner.programme
+        return Programme(own.study, self.planner.adopting(self.best)) if self.best else own
 
     def about(self, ids: list[str]) -> object:
         """What a control for these zones stands for."""
@@ -68,7 +68,7 @@ class Editor:
 
         def action(scenario: Scenario) -> Scenario:
             if best:
-                scenario = self.radii.adopting(best, scenario)
+                scenario = self.planner.adopting(best, scenario)
             for change in changes:
                 scenario = _changed(scenario, *change)
             return scenario
@@ -77,7 +77,7 @@ class Editor:
         self.state.shown = "drawn"
 
     def _adoption_notice(self, best: RadiusPlan) -> str:
-        before_m = self.radii.programme.radii_m[best.zones.index]
+        before_m = self.planner.programme.radii_m[best.zones.index]
         return tr(
             "The best plan is adopted with your change, which gives {zones} another radius.",
             zones=rows_in_words("zones", int((best.zones["radius_m"] != before_m).sum())),
@@ -95,7 +95,7 @@ def _changed(scenario: Scenario, ids: list[str], column: str, value: Any) -> Sce
 
 
 def radius_select(editor: Editor, label: str, radius_m: float | None, ids: list[str]) -> None:
-    options = sorted({0.0, radius_m or 0.0, *editor.radii.prices.options.radii_m})
+    options = sorted({0.0, radius_m or 0.0, *editor.planner.radius_values.options.radii_m})
     store = partial(editor.change, ids, "radius_m")
     controls.bound(
         st.selectbox,
@@ -110,11 +110,11 @@ def radius_select(editor: Editor, label: str, radius_m: float | None, ids: list[
 
 
 def selected_zone(editor: Editor, plan: RadiusPlan) -> None:
-    state, radii, programme = editor.state, editor.radii, editor.programme
+    state, planner, programme = editor.state, editor.planner, editor.programme
     zone = plan.zones.loc[state.zone]
     change = partial(editor.change, [zone["id"]])
     about = editor.about([zone["id"]])
-    own, in_waves = programme.zone_rules[zone.name], radii.rule == "waves"
+    own, in_waves = programme.zone_rules[zone.name], planner.rule == "waves"
     controls.choice(tr("Selected zone"), state, "zone", plan.zones["zone"].to_dict())
     radius_select(editor, tr("Its radius"), float(zone["radius_m"]), [zone["id"]])
     if in_waves:
@@ -123,12 +123,12 @@ def selected_zone(editor: Editor, plan: RadiusPlan) -> None:
             tr("Its rule"),
             own.wave_size or own.rule,
             partial(change, "rule"),
-            options=[*radii.prices.options.wave_sizes, *AT_ONCE_RULES],
+            options=[*planner.radius_values.options.wave_sizes, *AT_ONCE_RULES],
             format_func=_rule_label,
             about=about,
         )
     if own.stop_after:
-        counts = range(1, radii.prices.options.max_stop_after + 1)
+        counts = range(1, planner.radius_values.options.max_stop_after + 1)
         controls.bound(
             st.selectbox,
             tr("Stop after"),
@@ -155,7 +155,7 @@ def _rule_label(rule_or_wave_size: AtOnce | int) -> str:
 
 
 def zone_table(editor: Editor, plan: RadiusPlan, best: RadiusPlan | None) -> None:
-    radii, programme, zones = editor.radii, editor.programme, plan.zones
+    planner, programme, zones = editor.planner, editor.programme, plan.zones
     best = None if best is plan else best
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         _filter(editor.workspace, editor.state)
@@ -169,7 +169,10 @@ def zone_table(editor: Editor, plan: RadiusPlan, best: RadiusPlan | None) -> Non
         "zone": tr("Zone"),
         "radius_m": whole(tr("Radius (m)"), min_value=0, max_value=MAX_RADIUS_M),
         "stop_after": whole(
-            tr("Stop after"), min_value=1, max_value=radii.prices.options.max_stop_after, step=1
+            tr("Stop after"),
+            min_value=1,
+            max_value=planner.radius_values.options.max_stop_after,
+            step=1,
         ),
         "locked": tr("Locked"),
         "best_m": whole(tr("Best (m)")),
@@ -180,13 +183,13 @@ def zone_table(editor: Editor, plan: RadiusPlan, best: RadiusPlan | None) -> Non
     }
     if best:
         table = table.assign(best_m=best.zones["radius_m"], best_stop=best.zones["stop_after"])
-    if best and radii.rule == "waves":
+    if best and planner.rule == "waves":
         chosen = best.zones[["rule", "wave_size"]].fillna(0).itertuples(index=False)
         table["best_rule"] = [_rule_label(int(size) or rule) for rule, size in chosen]
     names = [
         name
         for name in columns
-        if name in table and ("stop" not in name or radii.rule in ("count", "waves"))
+        if name in table and ("stop" not in name or planner.rule in ("count", "waves"))
     ]
 
     def store(cells: list[controls.Cell]) -> None:

@@ -8,7 +8,7 @@ import streamlit as st
 
 from dashboard.analyses.equity import EquityPrice, favours_the_worst_served
 from dashboard.analyses.measures import Measures
-from dashboard.analyses.plausible import Plausible, RangedFigure, plausible
+from dashboard.analyses.plausible import PlausibleRange, RangedFigure, plausible
 from dashboard.analyses.simulation import Simulation, simulate, simulate_until
 from dashboard.present import wording
 from dashboard.server.jobs import Found, Job, shared_pool
@@ -87,7 +87,7 @@ def plausible_line(
     name: str,
     measures: Measures,
     figure: RangedFigure,
-    say: Callable[[Plausible], str],
+    say: Callable[[PlausibleRange], str],
 ) -> Callable[[], None]:
     """Holds a line for how sure a figure is. The page calls the result last, as it can wait."""
     if not measures.is_whole:

@@ -10,7 +10,7 @@ from data.study.planning_parameters import WEEKDAYS
 from geo.travel_table import Points, TravelTable
 from optim.arrays import Floats, Ints
 from optim.model.arrests import Arrests
-from optim.volunteers.matching import Pairs
+from optim.volunteers.matching import PostingPairs
 
 _LEAST_RESPONSE_MIN = 0.1
 
@@ -27,7 +27,7 @@ def available_volunteers(programme: Programme) -> Ints:
 
 def pairs_within_reach(
     programme: Programme, available: Ints, zone_weights: Floats
-) -> tuple[Pairs, Floats, Floats]:
+) -> tuple[PostingPairs, Floats, Floats]:
     """Each possible pair, with its straight distance in metres and its routed minutes.
 
     Args:
@@ -58,5 +58,5 @@ def pairs_within_reach(
     )
     routed = arrest.can_come[0]
     response_min = np.maximum(arrest.direct_min[0], _LEAST_RESPONSE_MIN)[routed]
-    pairs = Pairs(volunteer[routed], zone[routed], zone_weights[zone[routed]] / response_min)
+    pairs = PostingPairs(volunteer[routed], zone[routed], zone_weights[zone[routed]] / response_min)
     return pairs, close["v"][routed], response_min

@@ -12,7 +12,7 @@ from data.resolve.programme import Programme, route_limit_m
 from data.resolve.travel import Travel, travel
 from data.study.cache import cached
 from data.study.scenario import Aim
-from optim.approximate.recruit_reach import STEP_M, Homes, Reach, at_stake
+from optim.approximate.recruit_reach import STEP_M, RecruitHomes, RecruitReach, at_stake
 from optim.arrays import Floats, Ints
 
 _HOMES_PER_ZONE = (16, 48)  # possible ones, over which a recruit's reach is averaged
@@ -29,7 +29,7 @@ class RecruitProposal:
         zone: [incident].
     """
 
-    reach: Reach
+    reach: RecruitReach
     stakes: dict[Aim, Floats]
     zone: Ints
 
@@ -55,7 +55,7 @@ def _proposal(programme: Programme) -> RecruitProposal:
     )
     everyone = np.arange(len(batches[0]))
     patients = (batches[0].points.places(router, everyone) for router in programme.routers)
-    reach = Reach.of(
+    reach = RecruitReach.of(
         parameters.model,
         _usual_detour(programme),
         len(programme.zone_ids),
@@ -90,7 +90,7 @@ def _last_alerted_m(programme: Programme, ways: Travel) -> Floats:
     )
 
 
-def _at_homes(programme: Programme, zone: Ints, xy: Floats) -> Homes:
+def _at_homes(programme: Programme, zone: Ints, xy: Floats) -> RecruitHomes:
     streets, zones = geography.zone_streets(programme.study), len(programme.zone_ids)
     each = int(np.clip(8000 // zones, *_HOMES_PER_ZONE))
     homes = np.vstack([streets.first_places(number, each, number) for number in range(zones)])
@@ -104,7 +104,7 @@ def _at_homes(programme: Programme, zone: Ints, xy: Floats) -> Homes:
     close, way_m = close[np.isfinite(way_m)], way_m[np.isfinite(way_m)]
     # Reach goes by distance, so each way counts as the distance for which it is the usual detour.
     step = (way_m / _usual_detour(programme) / STEP_M).astype(int)
-    return Homes(close["i"], close["j"] // each, step, np.full(len(close), 1 / each))
+    return RecruitHomes(close["i"], close["j"] // each, step, np.full(len(close), 1 / each))
 
 
 def _usual_detour(programme: Programme) -> float:
@@ -115,7 +115,7 @@ def _usual_detour(programme: Programme) -> float:
     )
 
 
-def _in_density(programme: Programme, zone: Ints) -> Homes:
+def _in_density(programme: Programme, zone: Ints) -> RecruitHomes:
     """A recruit raises the density of their zone and its neighbours."""
     added = (
         geography.areas(programme.study)
@@ -128,4 +128,6 @@ def _in_density(programme: Programme, zone: Ints) -> Homes:
     )
     shares = added.data[:, None] * np.pi * np.diff(edges_m**2, axis=1) / 1e6
     pair, step = np.nonzero(shares)
-    return Homes(added.row[pair].astype(int), added.col[pair].astype(int), step, shares[pair, step])
+    return RecruitHomes(
+        added.row[pair].astype(int), added.col[pair].astype(int), step, shares[pair, step]
+    )

@@ -14,7 +14,7 @@ from data.study.parameters import Parameters
 from data.text.errors import InputError
 from data.text.message import Message
 from optim.arrays import Bools, Floats
-from optim.sites.facility import Limits
+from optim.sites.facility import SiteLimits
 from optim.sites.prices import SitePrices
 
 Ask = Literal["add", "total", "cabinets", "money"]
@@ -28,7 +28,7 @@ class SiteOptions:
     table: pd.DataFrame  # id, name, lon, lat, kind
     xy: Floats
     hours: Timetable
-    limits: Limits
+    limits: SiteLimits
     start: Bools
 
     def of_kind(self, kind: str) -> Bools:
@@ -104,7 +104,7 @@ def site_options(programme: Programme, ask: Ask, amount: float) -> SiteOptions:
     else:
         cost = {"add": is_new, "total": is_old | is_new, "cabinets": is_cabinet}[ask].astype(float)
         wanted = {"add": count + int(amount), "total": int(amount), "cabinets": count}[ask]
-        limits = Limits(cost, amount, wanted, wanted, place, kept_places)
+        limits = SiteLimits(cost, amount, wanted, wanted, place, kept_places)
     start = kept.copy()
     if ask == "total":
         # An existing AED that is ruled out must go.
@@ -118,7 +118,7 @@ def site_options(programme: Programme, ask: Ask, amount: float) -> SiteOptions:
 
 def limits_for_money(
     table: pd.DataFrame, programme: Programme, prices: dict[str, float], amount: float
-) -> Limits:
+) -> SiteLimits:
     """For the rows of `SiteOptions.table`. `prices` are by status: add, move and cabinet."""
     kind = table["kind"].to_numpy()
     is_fixed = table["id"].isin(programme.scenario.fixed_sites).to_numpy()
@@ -127,7 +127,7 @@ def limits_for_money(
     return market.limits(amount, programme.parameters.max_aeds)
 
 
-def _check(limits: Limits, start: Bools, parameters: Parameters, ask: Ask) -> None:
+def _check(limits: SiteLimits, start: Bools, parameters: Parameters, ask: Ask) -> None:
     if not (parameters.min_aeds <= limits.most and limits.least <= parameters.max_aeds):
         raise InputError(
             Message(

@@ -134,7 +134,7 @@ class Parameters(ResponseParameters, PlanningParameters):
 
 
 @dataclass(frozen=True)
-class Declared:
+class Declaration:
     """One parameter's declaration, in the form that screens and the manual need."""
 
     name: str
@@ -175,13 +175,13 @@ class Declared:
         )
 
 
-def _declared(name: str) -> Declared:
+def _declared(name: str) -> Declaration:
     field = Parameters.model_fields[name]
     extra: Any = field.json_schema_extra
     bounds = {
         key: getattr(b, key) for b in field.metadata for key in ("ge", "le") if hasattr(b, key)
     }
-    return Declared(
+    return Declaration(
         name,
         Message(str(field.title)),
         extra["heading"],

@@ -18,7 +18,7 @@ Bounds = tuple[tuple[str, float, float], ...]  # each parameter, its low and its
 
 
 @dataclass(frozen=True)
-class Uncertain:
+class UncertainInput:
     """Its parameters move together: by `factor` either way, which for a share is on the odds.
 
     A factor that is off, with a share of 0 or 1, therefore stays off. A fitted value has its own
@@ -53,18 +53,18 @@ class Uncertain:
 
 # Those that change the volunteers' own journeys come first.
 UNCERTAIN = (
-    Uncertain(Message("how many accept"), ACCEPTANCES, 1.8),
-    Uncertain(Message("how many keep going"), (*TASK_PAIRS[0], *TASK_PAIRS[1]), 2.0),
-    Uncertain(Message("the volunteers' speed"), SPEEDS, 1.25),
-    Uncertain(
+    UncertainInput(Message("how many accept"), ACCEPTANCES, 1.8),
+    UncertainInput(Message("how many keep going"), (*TASK_PAIRS[0], *TASK_PAIRS[1]), 2.0),
+    UncertainInput(Message("the volunteers' speed"), SPEEDS, 1.25),
+    UncertainInput(
         Message("the time to get going"), ("view_delay_s", *SET_OFF_DELAYS, "aed_pickup_s"), 1.5
     ),
-    Uncertain(Message("the level of survival"), ("survival_shift",), 1.65),
-    Uncertain(Message("the delay to the alert"), ("alert_delay_min",), 1.6),
-    Uncertain(Message("bystander CPR"), ("bystander_cpr_share",), 2.5),
-    Uncertain(Message("how many arrests get an alert"), ("alerted_share",), 1.5),
-    Uncertain(Message("police and fire"), ("first_responder_share",), 2.0),
-    Uncertain(Message("the ambulance's time"), ("ambulance_factor",), 1.2),
-    Uncertain(Message("the time to give the shock"), ("pads_s",), 1.5),
-    Uncertain(Message("the number of arrests"), ("assumed_incidents_per_100k",), 1.5),
+    UncertainInput(Message("the level of survival"), ("survival_shift",), 1.65),
+    UncertainInput(Message("the delay to the alert"), ("alert_delay_min",), 1.6),
+    UncertainInput(Message("bystander CPR"), ("bystander_cpr_share",), 2.5),
+    UncertainInput(Message("how many arrests get an alert"), ("alerted_share",), 1.5),
+    UncertainInput(Message("police and fire"), ("first_responder_share",), 2.0),
+    UncertainInput(Message("the ambulance's time"), ("ambulance_factor",), 1.2),
+    UncertainInput(Message("the time to give the shock"), ("pads_s",), 1.5),
+    UncertainInput(Message("the number of arrests"), ("assumed_incidents_per_100k",), 1.5),
 )

@@ -19,7 +19,7 @@ from optim.arrays import Bools, Floats
 from optim.model.responder_times import ResponderTimes
 
 
-class Units(NamedTuple):
+class LeverUnits(NamedTuple):
     recruits: int = 0
     first_responders: int = 0
     sooner_alerts: int = 0
@@ -27,31 +27,34 @@ class Units(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Prospects:
+class PurchaseValues:
     """What any purchase is worth."""
 
-    rungs: Sequence[TeamDraws]
-    rung_shares: Floats  # [recruits, rung]
+    recruit_levels: Sequence[TeamDraws]
+    level_shares: Floats  # [recruits, rung]
     responder_times: Callable[
         [int, int], ResponderTimes
     ]  # after so many steps for police, and of a sooner alert
     alerted: Floats  # [step]: the share of the arrests
     today: Bools  # the open sites
 
-    def value(self, sites: Bools, units: Units) -> float:
+    def value(self, sites: Bools, units: LeverUnits) -> float:
         responder_times = self.responder_times(units.first_responders, units.sooner_alerts)
         gain = sum(
-            share * self.summed(replace(rung.outcomes(sites), responder_times=responder_times).gain)
-            for rung, share in self._shares(units)
+            share
+            * self.summed(
+                replace(recruit_level.outcomes(sites), responder_times=responder_times).gain
+            )
+            for recruit_level, share in self._shares(units)
         )
         return float(
             self.summed(responder_times.unaided_survival) + self.alerted[units.more_alerts] * gain
         )
 
     def summed(self, values: Floats) -> float:
-        return float(values.astype(float) @ self.rungs[0].draws.weights)
+        return float(values.astype(float) @ self.recruit_levels[0].draws.weights)
 
-    def site_gains(self, units: Units) -> csc_array:
+    def site_gains(self, units: LeverUnits) -> csc_array:
         """[(rung, incident), site]"""
         responder_times, survival = (
             self.responder_times(units.first_responders, units.sooner_alerts),
@@ -59,19 +62,23 @@ class Prospects:
         )
         parts = [
             share
-            * replace(rung, draws=replace(rung.draws, responder_times=responder_times)).gains(
-                survival
-            )
-            for rung, share in self._shares(units)
+            * replace(
+                recruit_level, draws=replace(recruit_level.draws, responder_times=responder_times)
+            ).gains(survival)
+            for recruit_level, share in self._shares(units)
         ]
         return csc_array(vstack(parts))
 
-    def _shares(self, units: Units) -> list[tuple[TeamDraws, float]]:
-        shares = self.rung_shares[units.recruits]
-        return [(rung, share) for rung, share in zip(self.rungs, shares, strict=True) if share]
+    def _shares(self, units: LeverUnits) -> list[tuple[TeamDraws, float]]:
+        shares = self.level_shares[units.recruits]
+        return [
+            (recruit_level, share)
+            for recruit_level, share in zip(self.recruit_levels, shares, strict=True)
+            if share
+        ]
 
 
-def rung_shares(estimates: Floats, counts: Sequence[int]) -> Floats:
+def level_shares(estimates: Floats, counts: Sequence[int]) -> Floats:
     """[recruits, rung]: how much each rung counts for, with 0, 1, 2, ... recruits.
 
     Args:
@@ -80,5 +87,5 @@ def rung_shares(estimates: Floats, counts: Sequence[int]) -> Floats:
         counts: [rung], its number of recruits.
     """
     rising = estimates + 1e-9 * np.arange(len(estimates))
-    at_rungs = rising[list(counts)]
-    return np.column_stack([np.interp(rising, at_rungs, one) for one in np.eye(len(counts))])
+    at_levels = rising[list(counts)]
+    return np.column_stack([np.interp(rising, at_levels, one) for one in np.eye(len(counts))])

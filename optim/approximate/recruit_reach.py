@@ -44,7 +44,7 @@ def at_stake(outcomes: Outcomes) -> tuple[Floats, Floats]:
 
 
 @dataclass(frozen=True)
-class Homes:
+class RecruitHomes:
     """Per row: the `share` of a zone's recruit at a `step` of distance from an incident."""
 
     incident: Ints
@@ -54,7 +54,7 @@ class Homes:
 
 
 @dataclass(frozen=True)
-class Reach:
+class RecruitReach:
     """What one recruit in a zone means to an incident. The pairs are sorted by zone."""
 
     incident: Ints  # [pair]
@@ -67,12 +67,12 @@ class Reach:
         model: ResponseModel,
         detour: float,
         zones: int,
-        homes: Homes,
+        homes: RecruitHomes,
         period: Ints,
         aed_extra_m: Floats,
         last_alerted_m: Floats,
         walked_m: Floats,
-    ) -> "Reach":
+    ) -> "RecruitReach":
         """A recruit is told to fetch where the way via an AED is not much longer.
 
         Args:

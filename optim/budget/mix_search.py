@@ -12,10 +12,10 @@ from itertools import product
 
 import numpy as np
 
-from optim.approximate.purchase_values import Prospects, Units
+from optim.approximate.purchase_values import LeverUnits, PurchaseValues
 from optim.arrays import Bools, Floats
 from optim.sites import facility
-from optim.sites.facility import Limits
+from optim.sites.facility import SiteLimits
 
 _RECRUIT_COUNTS = 25
 _PAIRS_TO_SEARCH = 100_000
@@ -25,11 +25,11 @@ _MOST_SEARCHES = 64
 @dataclass(frozen=True)
 class Mix:
     sites: Bools
-    units: Units
+    units: LeverUnits
     gain: float  # over buying nothing
 
 
-class Shop:
+class MixSearch:
     """Prospects with prices. It keeps its ladders, which makes another amount quick.
 
     Args:
@@ -41,20 +41,22 @@ class Shop:
 
     def __init__(
         self,
-        prospects: Prospects,
+        purchase_values: PurchaseValues,
         prices: Floats,
-        most: Units,
-        limits: Callable[[float], Limits],
+        most: LeverUnits,
+        limits: Callable[[float], SiteLimits],
         least_price: float,
     ) -> None:
-        self.prospects, self.prices, self.most = prospects, prices, most
+        self.purchase_values, self.prices, self.most = purchase_values, prices, most
         self.limits, self.least_price = limits, least_price
-        self._site_gains = lru_cache(4)(prospects.site_gains)
-        self._ladder, self._rung_gain = cache(self._climb), cache(self._gain_on_ladder)
+        self._site_gains = lru_cache(4)(purchase_values.site_gains)
+        self._ladder, self._ladder_gain = cache(self._climb), cache(self._gain_on_ladder)
         self._played = cache(
-            lambda rung, step: prospects.rungs[rung].outcomes(self._ladder(rung, step))
+            lambda recruit_level, step: purchase_values.recruit_levels[recruit_level].outcomes(
+                self._ladder(recruit_level, step)
+            )
         )
-        self._today = prospects.value(prospects.today, Units())
+        self._today = purchase_values.value(purchase_values.today, LeverUnits())
 
     def estimate(self, money: float) -> float:
         """About what `best` would gain."""
@@ -65,57 +67,62 @@ class Shop:
 
     def contenders(self, money: float) -> list[Mix]:
         """The best mix first, and then the best for each other choice that was searched."""
-        pairs = max(len(rung.aed_min) for rung in self.prospects.rungs)
+        pairs = max(
+            len(recruit_level.aed_min) for recruit_level in self.purchase_values.recruit_levels
+        )
         searches = int(np.clip(_PAIRS_TO_SEARCH // (pairs + 1), 1, _MOST_SEARCHES))
-        found = {Units(): Mix(self.prospects.today, Units(), 0.0)}
+        found = {LeverUnits(): Mix(self.purchase_values.today, LeverUnits(), 0.0)}
         for _, units in self._ranked(money)[:searches]:
             for mix in self._with_sites(units, money):
                 found[mix.units] = max(found.get(mix.units, mix), mix, key=lambda mix: mix.gain)
         return sorted(found.values(), key=lambda mix: self._order(mix.gain, mix.units))
 
-    def _order(self, gain: float, units: Units) -> tuple[float, float]:
+    def _order(self, gain: float, units: LeverUnits) -> tuple[float, float]:
         """The highest gain first, and of equals the cheapest."""
         return -round(gain, 7), float(self.prices @ units)
 
-    def _with_sites(self, units: Units, money: float) -> Iterator[Mix]:
+    def _with_sites(self, units: LeverUnits, money: float) -> Iterator[Mix]:
         """As they are, and with the recruits that what is then left can pay."""
-        prospects, left = self.prospects, money - float(self.prices @ units)
-        sites, limits = prospects.today, self.limits(left)
+        purchase_values, left = self.purchase_values, money - float(self.prices @ units)
+        sites, limits = purchase_values.today, self.limits(left)
         if step := self._step_within(left):
-            start = self._ladder(int(prospects.rung_shares[units.recruits].argmax()), step)
+            start = self._ladder(int(purchase_values.level_shares[units.recruits].argmax()), step)
             sites = facility.quickly(self._site_gains(units._replace(more_alerts=0)), limits, start)
         spare = int(max(0, limits.budget - limits.cost[sites].sum()) // self.prices[0])
         for recruits in sorted({units.recruits, min(units.recruits + spare, self.most.recruits)}):
             bought = units._replace(recruits=recruits)
-            yield Mix(sites, bought, prospects.value(sites, bought) - self._today)
+            yield Mix(sites, bought, purchase_values.value(sites, bought) - self._today)
 
-    def _ranked(self, money: float) -> list[tuple[float, Units]]:
+    def _ranked(self, money: float) -> list[tuple[float, LeverUnits]]:
         """The estimated gain of each choice of recruits and steps, the best first."""
-        prospects, found = self.prospects, []
+        purchase_values, found = self.purchase_values, []
         for steps in product(*(range(most + 1) for most in self.most[1:])):
             if (left := money - self.prices[1:] @ steps) < 0:
                 continue
             most = min(self.most.recruits, left // self.prices[0])
             counts = np.unique(np.linspace(0, most, _RECRUIT_COUNTS).round().astype(int))
-            shares, rest = prospects.rung_shares[counts], left - self.prices[0] * counts
+            shares, rest = purchase_values.level_shares[counts], left - self.prices[0] * counts
             gains = sum(
-                shares[:, rung] * self._along_ladder(rung, steps[0], steps[1], rest)
-                for rung in np.flatnonzero(shares.any(axis=0)).tolist()
+                shares[:, recruit_level]
+                * self._along_ladder(recruit_level, steps[0], steps[1], rest)
+                for recruit_level in np.flatnonzero(shares.any(axis=0)).tolist()
             )
-            unaided = prospects.summed(prospects.responder_times(*steps[:2]).unaided_survival)
-            values = unaided + prospects.alerted[steps[2]] * gains - self._today
+            unaided = purchase_values.summed(
+                purchase_values.responder_times(*steps[:2]).unaided_survival
+            )
+            values = unaided + purchase_values.alerted[steps[2]] * gains - self._today
             found += [
-                (value, Units(count, *steps))
+                (value, LeverUnits(count, *steps))
                 for value, count in zip(values.tolist(), counts.tolist(), strict=True)
             ]
         return sorted(found, key=lambda choice: self._order(*choice))
 
-    def _along_ladder(self, rung: int, police: int, sooner: int, money: Floats) -> Floats:
+    def _along_ladder(self, recruit_level: int, police: int, sooner: int, money: Floats) -> Floats:
         """Returns diminish, about as the root of the money."""
         last = self._step_within(money.max())
         steps = range(last + 2 if last else 1)
         spent = [self._money_at(step) for step in steps]
-        gains = [self._rung_gain(rung, step, police, sooner) for step in steps]
+        gains = [self._ladder_gain(recruit_level, step, police, sooner) for step in steps]
         return np.asarray(
             np.interp(np.sqrt(money * (money >= self.least_price)), np.sqrt(spent), gains)
         )
@@ -126,19 +133,21 @@ class Shop:
     def _step_within(self, money: float) -> int:
         return int(np.log2(money / self.least_price)) + 1 if money >= self.least_price else 0
 
-    def _climb(self, rung: int, step: int) -> Bools:
+    def _climb(self, recruit_level: int, step: int) -> Bools:
         """The sites for a step's money, each plan grown from the one before."""
         if not step:
-            return self.prospects.today
-        gains = self._site_gains(Units(int(self.prospects.rung_shares[:, rung].argmax())))
+            return self.purchase_values.today
+        gains = self._site_gains(
+            LeverUnits(int(self.purchase_values.level_shares[:, recruit_level].argmax()))
+        )
         return facility.improve(
-            gains, self.limits(self._money_at(step)), self._ladder(rung, step - 1)
+            gains, self.limits(self._money_at(step)), self._ladder(recruit_level, step - 1)
         )
 
-    def _gain_on_ladder(self, rung: int, step: int, police: int, sooner: int) -> float:
-        return self.prospects.summed(
+    def _gain_on_ladder(self, recruit_level: int, step: int, police: int, sooner: int) -> float:
+        return self.purchase_values.summed(
             replace(
-                self._played(rung, step),
-                responder_times=self.prospects.responder_times(police, sooner),
+                self._played(recruit_level, step),
+                responder_times=self.purchase_values.responder_times(police, sooner),
             ).gain
         )

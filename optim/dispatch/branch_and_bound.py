@@ -20,7 +20,7 @@ _TANGENTS_PER_NODE = 4
 
 
 @dataclass(frozen=True)
-class Bounded:
+class BoundedSolution:
     choices: Ints
     objective: float
     lower_bound: float
@@ -57,13 +57,13 @@ def _useful(problem: SumOfProducts) -> Ints:
     return np.asarray(order[strength[order].max(axis=1) > 0])
 
 
-def minimise(problem: SumOfProducts, cap: int, *, time_limit_s: float = np.inf) -> Bounded:
+def minimise(problem: SumOfProducts, cap: int, *, time_limit_s: float = np.inf) -> BoundedSolution:
     """Depth-first branch and bound. Out of time, the best plan so far with a true lower bound."""
     deadline = time.perf_counter() + time_limit_s
     choices = np.zeros(len(problem.allowed), dtype=np.intp)
     kept = _useful(problem)
     if not len(kept) or not cap:
-        return Bounded(choices, problem.value(choices), problem.value(choices))
+        return BoundedSolution(choices, problem.value(choices), problem.value(choices))
     tree = _Tree(SumOfProducts(problem.weights, problem.factors[kept], problem.allowed[kept]), cap)
     nodes = 0
     while tree.open and (not nodes or time.perf_counter() < deadline):
@@ -72,7 +72,7 @@ def minimise(problem: SumOfProducts, cap: int, *, time_limit_s: float = np.inf) 
     choices[kept] = tree.best
     objective = problem.value(choices)
     unsettled = [node.bound for node in tree.open if node.bound < tree.cutoff]
-    return Bounded(choices, objective, min([objective, *unsettled]))
+    return BoundedSolution(choices, objective, min([objective, *unsettled]))
 
 
 @dataclass(slots=True)

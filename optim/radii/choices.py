@@ -19,7 +19,7 @@ FREE = -1  # in place of a locked zone's option
 
 
 @dataclass(frozen=True, eq=False)
-class Choices:
+class ZoneChoices:
     """Tables of [zone, option], for a year.
 
     Attributes:
@@ -42,7 +42,7 @@ class Choices:
         incidents_per_year: Floats,
         weights: Floats,
         locked: Ints,
-    ) -> "Choices":
+    ) -> "ZoneChoices":
         """From figures per incident.
 
         Args:
@@ -61,7 +61,7 @@ class Choices:
         return knapsack.frontier(self.merit, self.cost, self.allowed)
 
 
-def best_within(choosing: Choices, judged: Choices, budget: float) -> knapsack.BudgetPlan:
+def best_within(choosing: ZoneChoices, judged: ZoneChoices, budget: float) -> knapsack.BudgetPlan:
     """The options with the most merit whose judged cost keeps the budget."""
     best = knapsack.best_plan_as_judged(
         choosing.merit, choosing.cost, choosing.allowed, budget, choosing.hull, judged.cost
@@ -75,7 +75,7 @@ def best_within(choosing: Choices, judged: Choices, budget: float) -> knapsack.B
     return replace(best, options=plans[:, np.argmax(merit * is_ahead)])
 
 
-def frontier_curve(choosing: Choices, judged: Choices) -> tuple[Floats, Floats]:
+def frontier_curve(choosing: ZoneChoices, judged: ZoneChoices) -> tuple[Floats, Floats]:
     """Rising costs, and the benefit of the best plan at each."""
     cost = knapsack.along(choosing.hull, judged.cost)
     benefit = knapsack.along(choosing.hull, judged.benefit)

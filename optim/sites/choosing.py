@@ -11,7 +11,7 @@ from optim.approximate.fixed_roles import SiteDraws, SiteObjective
 from optim.arrays import Bools, Floats, Ints
 from optim.progress import Progress
 from optim.sites import facility, screening, siting
-from optim.sites.facility import Limits
+from optim.sites.facility import SiteLimits
 
 Method = Literal["facility", "screening", "coverage"]
 
@@ -63,10 +63,10 @@ class SiteSearch:
     """
 
     draws: SiteDraws
-    limits: Limits
+    limits: SiteLimits
     start: Bools
     standing: Bools
-    goals: siting.Goals
+    goals: siting.SiteGoals
 
     @cached_property
     def attainable(self) -> siting.Attainable:

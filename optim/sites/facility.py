@@ -23,7 +23,7 @@ _EPSILON = 1e-9
 
 
 @dataclass(frozen=True)
-class Limits:
+class SiteLimits:
     """Sites that share a `place` exclude each other, and a `kept` place must have one open."""
 
     cost: Floats
@@ -67,7 +67,7 @@ def best_per_incident(gains: csc_array, sites: Bools) -> Floats:
     return best
 
 
-def place(gains: csc_array, limits: Limits, start: Bools) -> Placement:
+def place(gains: csc_array, limits: SiteLimits, start: Bools) -> Placement:
     """`start` must be within the limits, but for having too few sites."""
     # What the sites that can never close already give is taken out, which shrinks the problem.
     floor = best_per_incident(gains, limits.settled)
@@ -86,7 +86,7 @@ def place(gains: csc_array, limits: Limits, start: Bools) -> Placement:
     return Placement(sites, value + float(floor.sum()), max(value, bound) + float(floor.sum()))
 
 
-def quickly(gains: csc_array, limits: Limits, start: Bools) -> Bools:
+def quickly(gains: csc_array, limits: SiteLimits, start: Bools) -> Bools:
     """With no bound, unless the problem is so small that HiGHS settles it at once."""
     sites = improve(gains, limits, start)
     if 0 < gains.nnz <= _SMALL_PROBLEM_ENTRIES and len(sites) <= _FEW_SITES:
@@ -96,7 +96,7 @@ def quickly(gains: csc_array, limits: Limits, start: Bools) -> Bools:
     return sites
 
 
-def improve(gains: csc_array, limits: Limits, start: Bools) -> Bools:
+def improve(gains: csc_array, limits: SiteLimits, start: Bools) -> Bools:
     """Spend on the moves with the most gain per cost, then swap until nothing improves."""
     sites, entries = start.copy(), gains.tocoo()
     while True:
@@ -119,7 +119,7 @@ def improve(gains: csc_array, limits: Limits, start: Bools) -> Bools:
             return sites
 
 
-def _fits(limits: Limits, sites: Bools) -> bool:
+def _fits(limits: SiteLimits, sites: Bools) -> bool:
     return bool(
         limits.cost[sites].sum() <= limits.budget + _EPSILON
         and sites.sum() <= limits.most
@@ -146,7 +146,7 @@ def _best_two(gains: csc_array, open_sites: Ints) -> tuple[Floats, Floats, Ints]
 
 
 def _ranked_moves(
-    gains: csc_array, entries: coo_array, limits: Limits, sites: Bools
+    gains: csc_array, entries: coo_array, limits: SiteLimits, sites: Bools
 ) -> tuple[Ints, Ints, Floats]:
     """For each closed site its best move: which site it replaces (-1 for none), best first."""
     open_sites, count = np.flatnonzero(sites), gains.shape[1]
@@ -183,7 +183,7 @@ def _ranked_moves(
     return order, np.append(open_sites, -1)[scores.argmax(axis=0)[order]], top[order]
 
 
-def _bound(gains: csc_array, limits: Limits, sites: Bools) -> tuple[Bools, float]:
+def _bound(gains: csc_array, limits: SiteLimits, sites: Bools) -> tuple[Bools, float]:
     """Price each incident, and let every site claim what it offers above that price."""
     entries = gains.tocoo()
     best, second, _ = _best_two(gains, np.flatnonzero(sites))
@@ -216,7 +216,7 @@ def _bound(gains: csc_array, limits: Limits, sites: Bools) -> tuple[Bools, float
     return sites, bound
 
 
-def _best_claims(claims: Floats, limits: Limits) -> Floats:
+def _best_claims(claims: Floats, limits: SiteLimits) -> Floats:
     """The fractional plan within the limits that claims the most."""
     kept = limits.kept[limits.place]
     if len(limits.kept) == len(claims) and len(set(limits.cost[~kept])) <= 1:
@@ -241,7 +241,7 @@ def _best_claims(claims: Floats, limits: Limits) -> Floats:
 
 
 def _solve_exactly(
-    gains: csc_array, limits: Limits, sites: Bools, bound: float
+    gains: csc_array, limits: SiteLimits, sites: Bools, bound: float
 ) -> tuple[Bools, float]:
     entries, model = gains.tocoo(), Model()
     is_open = np.array(model.variables(len(sites), integer=True))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from optim.arrays import Bools, Ints
-from optim.sites.facility import Limits
+from optim.sites.facility import SiteLimits
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class SitePrices:
     move: float = np.inf
     cabinet: float = np.inf
 
-    def limits(self, money: float, max_aeds: int) -> Limits:
+    def limits(self, money: float, max_aeds: int) -> SiteLimits:
         """Closing an AED frees a device. So each is sold for what a move saves, and bought back."""
         stands = ~(self.is_new | self.is_cabinet)
         count = int(stands.sum())
@@ -41,4 +41,4 @@ class SitePrices:
         kept = np.bincount(self.place, fixed if may_move else fixed | stands) > 0
         most = max(count, max_aeds) if may_add else count
         cost = np.where(np.isfinite(cost), cost, 2 * budget + 1)
-        return Limits(cost, budget, count, most, self.place, kept)
+        return SiteLimits(cost, budget, count, most, self.place, kept)

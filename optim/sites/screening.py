@@ -14,8 +14,8 @@ from optim.approximate.fixed_roles import SiteDraws, Team
 from optim.arrays import Bools, Floats
 from optim.progress import Progress, no_progress
 from optim.sites import ocba
-from optim.sites.facility import Limits
-from optim.sites.siting import Goals, SitePlan
+from optim.sites.facility import SiteLimits
+from optim.sites.siting import SiteGoals, SitePlan
 
 _BLOCKS = 50  # a replication is one block of the fixed draws
 _NEIGHBOURS = 10
@@ -26,9 +26,9 @@ _ROUNDS_PER_PARTITION = 20
 
 def screen(
     draws: SiteDraws,
-    limits: Limits,
+    limits: SiteLimits,
     start: Bools,
-    goals: Goals,
+    goals: SiteGoals,
     levels: Floats,
     *,
     seed: int,
@@ -110,7 +110,7 @@ def _partition(
     return winner
 
 
-def _random_fill(start: Bools, limits: Limits, rng: np.random.Generator) -> Bools:
+def _random_fill(start: Bools, limits: SiteLimits, rng: np.random.Generator) -> Bools:
     sites = start.copy()
     for site in rng.permutation(np.flatnonzero(~start)):
         affordable = limits.cost[sites].sum() + limits.cost[site] <= limits.budget
@@ -123,7 +123,7 @@ def _random_fill(start: Bools, limits: Limits, rng: np.random.Generator) -> Bool
     return sites
 
 
-def _neighbour(sites: Bools, limits: Limits, rng: np.random.Generator) -> Bools:
+def _neighbour(sites: Bools, limits: SiteLimits, rng: np.random.Generator) -> Bools:
     """One site opened, in place of another or beside them, if the limits allow any such plan."""
     closed = np.flatnonzero(~sites)
     movable = np.flatnonzero(sites & ~limits.kept[limits.place])

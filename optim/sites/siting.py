@@ -8,13 +8,13 @@ from optim.approximate.fixed_roles import SiteDraws, SiteObjective, Team, TeamDr
 from optim.arrays import Bools, Floats
 from optim.model.outcomes import Outcomes
 from optim.sites import facility
-from optim.sites.facility import Limits
+from optim.sites.facility import SiteLimits
 
 _REWARDS = (0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 3.0, 10.0)
 
 
 @dataclass(frozen=True)
-class Goals:
+class SiteGoals:
     target_min: float
     cpr_level: float
     shock_level: float
@@ -52,7 +52,7 @@ class SitePlan:
     bound: float | None = None  # on the summed gain of any sites with this team, if known
 
 
-def attainable(draws: SiteDraws, limits: Limits, start: Bools, goals: Goals) -> Attainable:
+def attainable(draws: SiteDraws, limits: SiteLimits, start: Bools, goals: SiteGoals) -> Attainable:
     largest = draws.for_team(goals.largest_team)
     # A little weight on survival decides between sites that cover equally.
     aims = (
@@ -66,7 +66,7 @@ def attainable(draws: SiteDraws, limits: Limits, start: Bools, goals: Goals) -> 
 
 
 def locate(
-    draws: SiteDraws, limits: Limits, start: Bools, goals: Goals, reach: Attainable
+    draws: SiteDraws, limits: SiteLimits, start: Bools, goals: SiteGoals, reach: Attainable
 ) -> SitePlan:
     """Sites for the largest team, then the team for those sites, then the sites again."""
     largest = draws.for_team(goals.largest_team)
@@ -81,7 +81,7 @@ def locate(
     )
 
 
-def gap(draws: SiteDraws, limits: Limits, plan: SitePlan, goals: Goals) -> float:
+def gap(draws: SiteDraws, limits: SiteLimits, plan: SitePlan, goals: SiteGoals) -> float:
     """The share by which the plan's gain may fall short of the best possible with its team.
 
     The gain is counted over the sites that cannot change, so that those do not flatter it.
@@ -96,7 +96,7 @@ def gap(draws: SiteDraws, limits: Limits, plan: SitePlan, goals: Goals) -> float
     )
 
 
-def best_team(draws: SiteDraws, sites: Bools, goals: Goals, levels: Floats) -> Team:
+def best_team(draws: SiteDraws, sites: Bools, goals: SiteGoals, levels: Floats) -> Team:
     open_only = draws.only(sites)
 
     def merit(team: Team) -> tuple[float, float]:
@@ -114,7 +114,7 @@ def _shortfall(shares: Floats, levels: Floats) -> float:
 
 
 def _meet_levels(
-    draws: TeamDraws, limits: Limits, sites: Bools, goals: Goals, reach: Attainable
+    draws: TeamDraws, limits: SiteLimits, sites: Bools, goals: SiteGoals, reach: Attainable
 ) -> Bools:
     """Reward each missed level more and more, until it is met."""
     tried = [sites]

@@ -17,7 +17,7 @@ PRIORITY_PERCENTILE = 80
 
 
 @dataclass(frozen=True)
-class Pairs:
+class PostingPairs:
     volunteer: Ints
     zone: Ints
     value: Floats
@@ -33,7 +33,7 @@ def zone_weights(risk: Floats, population_density: Floats, priority_factor: floa
     return np.asarray(scaled[0] * scaled[1] * np.where(priority_zones(risk), priority_factor, 1.0))
 
 
-def match(pairs: Pairs, cap: int | None) -> Ints:
+def match(pairs: PostingPairs, cap: int | None) -> Ints:
     """The numbers of the chosen pairs. Without a cap, everyone joins their best zone."""
     useful = np.flatnonzero(pairs.value > 0)
     if cap is None or not len(useful):
@@ -52,7 +52,7 @@ def match(pairs: Pairs, cap: int | None) -> Ints:
     return useful[solution.values > 0.5]
 
 
-def first_come(pairs: Pairs, order: Ints, cap: int | None) -> Ints:
+def first_come(pairs: PostingPairs, order: Ints, cap: int | None) -> Ints:
     """Take pairs in this order, wherever the volunteer is free and the zone has room."""
     posted: set[int] = set()
     filled = np.zeros(pairs.zone.max(initial=0) + 1, dtype=int)
@@ -65,7 +65,9 @@ def first_come(pairs: Pairs, order: Ints, cap: int | None) -> Ints:
     return np.array(chosen, dtype=int)
 
 
-def score(pairs: Pairs, chosen: Ints, priority: Bools, response_min: Floats) -> dict[str, float]:
+def score(
+    pairs: PostingPairs, chosen: Ints, priority: Bools, response_min: Floats
+) -> dict[str, float]:
     """What a posting gives.
 
     Args:

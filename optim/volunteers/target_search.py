@@ -8,15 +8,15 @@ import numpy as np
 from optim.progress import Progress
 
 
-class Judged(NamedTuple):
+class JudgedCount(NamedTuple):
     recruits: int
     gain: float
 
 
 def fewest_to_reach(
     needed: float,
-    short: Judged,
-    enough: Judged,
+    short: JudgedCount,
+    enough: JudgedCount,
     gain_of: Callable[[int], float],
     progress: Progress,
 ) -> int:
@@ -37,7 +37,7 @@ def fewest_to_reach(
         share = 0.5 if halve else (needed - short.gain) / (enough.gain - short.gain)
         guess = np.ceil(short.recruits + share * span)
         count = int(np.clip(guess, short.recruits + 1, enough.recruits - 1))
-        middle = Judged(count, gain_of(count))
+        middle = JudgedCount(count, gain_of(count))
         if middle.gain >= needed:
             enough = middle
         else:

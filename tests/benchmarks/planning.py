@@ -10,7 +10,7 @@ import pandas as pd
 import pulp
 
 from dashboard.analyses.budget.investment import invest
-from dashboard.analyses.radii.planner import Radii
+from dashboard.analyses.radii.planner import RadiusPlanner
 from dashboard.analyses.simulation import simulate
 from dashboard.analyses.sites import SiteQuestion, goals_of, plan_sites
 from dashboard.analyses.volunteers.posting import post_volunteers
@@ -227,7 +227,7 @@ def country():
     programme = Programme(study, Scenario())
     incidents = programme.figures["incidents_per_year"][:, None]
     for rule in AT_ONCE_RULES:
-        values = Radii(programme).prices.judged(rule)
+        values = RadiusPlanner(programme).radius_values.judged(rule)
         minutes, trips = values.minutes_saved * incidents, values.trips * incidents
         took, plan = timed(lambda m=minutes, t=trips: knapsack.best_plan(m, t, t >= 0, 12_000))
         compare(
@@ -240,10 +240,10 @@ def country():
 
     def from_scratch(count):
         zones = replace(study.layers["zones"], frame=study.layers["zones"].frame[:count])
-        radii = Radii(
+        planner = RadiusPlanner(
             Programme(Study("part", {"zones": zones}), Scenario().assuming(retract="count"))
         )
-        return radii.frontiers(), radii.optimum(radii.budget)
+        return planner.frontiers(), planner.optimum(planner.budget)
 
     compare(
         "4,067 zones against 400, from outlines to optimum",
@@ -309,15 +309,18 @@ def waves():
         ("minutes", "survivors"),
         (("trips", 0.2), ("alerts", 0.5)),
     ):
-        radii = Radii(city().with_changes(aim=aim, budget_in=unit))
-        plans = {rule: radii.under(rule).optimum(share * radii.most).plan for rule in RETRACT_RULES}
-        without = max(AT_ONCE_RULES, key=lambda rule, r=radii, p=plans: r.benefit(p[rule]))
-        study = radii.programme.study
+        planner = RadiusPlanner(city().with_changes(aim=aim, budget_in=unit))
+        plans = {
+            rule: planner.under(rule).optimum(share * planner.most).plan for rule in RETRACT_RULES
+        }
+        without = max(AT_ONCE_RULES, key=lambda rule, r=planner, p=plans: r.benefit(p[rule]))
+        study = planner.programme.study
         programmes = [
-            Programme(study, radii.under(rule).adopting(plans[rule])) for rule in ("waves", without)
+            Programme(study, planner.under(rule).adopting(plans[rule]))
+            for rule in ("waves", without)
         ]
         run = simulate(programmes, Sample(study, 20_000, 7))
         one, other = (measures.headline for measures in run.each)
         label = f"{name}, {aim} within {share:.0%} of the {unit}, against {without}"
-        compare(label, radii.benefit(one), radii.benefit(other), aim, at_least=1)
-        print(f"  {unit}: {radii.cost(one):,.0f} against {radii.cost(other):,.0f}")
+        compare(label, planner.benefit(one), planner.benefit(other), aim, at_least=1)
+        print(f"  {unit}: {planner.cost(one):,.0f} against {planner.cost(other):,.0f}")

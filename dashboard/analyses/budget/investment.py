@@ -9,7 +9,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from dashboard.analyses.budget.market import Market
+from dashboard.analyses.budget.offer import LeverOffer
 from dashboard.analyses.equity import zone_weights
 from dashboard.analyses.purchase import Purchase
 from dashboard.analyses.result import MapLayer, with_outlines, with_points
@@ -40,7 +40,7 @@ _CURVE_SHARES = (0.25, 0.5, 1, 2)
 class Investment(Purchase):
     """The `mix` that was bought of what is on `offer`."""
 
-    offer: Market
+    offer: LeverOffer
     mix: Mix
     _alone: dict[Lever, "Investment"] = field(default_factory=dict)
 
@@ -112,7 +112,7 @@ class Investment(Purchase):
 
     def with_only(self, lever: Lever) -> "Investment":
         if lever not in self._alone:
-            mix = self.offer.shop((lever,)).best(self.programme.parameters.budget)
+            mix = self.offer.mix_search((lever,)).best(self.programme.parameters.budget)
             self._alone[lever] = Investment(self.programme, self.sample, self.offer, mix)
         return self._alone[lever]
 
@@ -221,15 +221,15 @@ def _invest(programme: Programme, seed: int, *, progress: Progress) -> Investmen
     money = programme.parameters.budget
     levers = switched_on(programme.parameters)
     sample = Sample.usual(programme.study, seed)
-    offer = Market.of(programme, seed, part_of(progress, 0, 0.5))
+    offer = LeverOffer.of(programme, seed, part_of(progress, 0, 0.5))
     progress(0.5)
-    best_mix, *others = offer.shop(levers).contenders(money)[:_MOST_MIXES]
+    best_mix, *others = offer.mix_search(levers).contenders(money)[:_MOST_MIXES]
     close_mixes = [mix for mix in others if mix.gain > _CLOSE_MIX * best_mix.gain]
     best, *rivals = (Investment(programme, sample, offer, mix) for mix in (best_mix, *close_mixes))
     bought = [step.lever for step in best.plan.steps]
     for lever, _ in stepwise(levers, part_of(progress, 0.7, 0.9)):
         close = _CLOSE_WITH_SITES if lever in AED_LEVERS else _CLOSE_WITHOUT_SITES
-        if bought != [lever] and offer.shop((lever,)).estimate(money) > close * best_mix.gain:
+        if bought != [lever] and offer.mix_search((lever,)).estimate(money) > close * best_mix.gain:
             rivals.append(best.with_only(lever))
     progress(0.9)
     contenders = [best, *rivals]

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from dashboard.analyses.evidence.illustrations import RELAY_EXAMPLE
-from dashboard.analyses.radii.planner import Radii
+from dashboard.analyses.radii.planner import RadiusPlanner
 from data.storage.study_file import open_study
 from data.study.parameter_fields import RINGS, SITING, VOD
 from data.text.message import Message
@@ -62,7 +62,7 @@ def _dispatch_rows() -> list[Row]:
 
 def _breda_rows() -> list[Row]:
     programme = open_study("breda").programme
-    uniform = Radii(programme).one_radius_everywhere()
+    uniform = RadiusPlanner(programme).one_radius_everywhere()
     rows: list[Row] = []
     for plan, trips, minutes in zip(
         uniform.itertuples(), _TABLE_8_TRIPS, _TABLE_8_MINUTES, strict=True
@@ -81,7 +81,9 @@ def _breda_rows() -> list[Row]:
         )
     for (density, trips), published in BUDGET_TABLES.items():
         for rule, words, minutes in zip(AT_ONCE_RULES, _RULE_WORDS, published, strict=True):
-            best = Radii(programme.assuming(density_per_km2=density, retract=rule)).optimum(trips)
+            best = RadiusPlanner(programme.assuming(density_per_km2=density, retract=rule)).optimum(
+                trips
+            )
             figure = (
                 Message(
                     "Minutes saved with {trips:,} trips, {density:g} volunteers per km², {words}",

@@ -10,7 +10,7 @@ import pandas as pd
 from dashboard.analyses.equity import EquityPrice, favours_the_worst_served
 from dashboard.analyses.measures import HEADLINE, Headline, WithHeadline
 from dashboard.analyses.radii.plan import Optimum, RadiusPlan
-from dashboard.analyses.radii.planner import Radii
+from dashboard.analyses.radii.planner import RadiusPlanner
 from dashboard.analyses.radii.waves import WaveVerdict
 from dashboard.analyses.result import MapLayer, MappedResult, with_outlines
 from data.resolve.programme import Programme
@@ -22,7 +22,7 @@ from data.study.study import Study
 class AlertRadii(WithHeadline, MappedResult):
     """A `plan` of radii and rules. It is the scenario's own, unless there is an `optimum`."""
 
-    planner: Radii
+    planner: RadiusPlanner
     plan: RadiusPlan
     optimum: Optimum | None = None
     rules_in_use: pd.DataFrame | None = None  # if they were asked for
@@ -91,7 +91,7 @@ class AlertRadii(WithHeadline, MappedResult):
         return [MapLayer("zones", self.zones[[*shown, "geometry"]], "radius_m")]
 
 
-def alert_radii(planner: Radii, budget: float | None = None) -> AlertRadii:
+def alert_radii(planner: RadiusPlanner, budget: float | None = None) -> AlertRadii:
     """The best radii within a `budget` of trips or alerts a year; or else the scenario's own."""
     if budget is None:
         return AlertRadii(planner, planner.drawn())

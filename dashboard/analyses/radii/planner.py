@@ -27,7 +27,7 @@ from optim.model.policy import AT_ONCE_RULES, Retract, ZoneRule
 from optim.model.radius_options import OptionValues
 from optim.progress import Progress, no_progress
 from optim.radii import knapsack
-from optim.radii.choices import FREE, Choices, best_within, frontier_curve, upper_curve
+from optim.radii.choices import FREE, ZoneChoices, best_within, frontier_curve, upper_curve
 
 _FINE_STEP_M = 5
 _USUAL_BUDGET = {"trips": 0.2, "alerts": 0.5}  # of the most that can be used
@@ -37,7 +37,7 @@ UNIT_WORDS = {"trips": Message("trips"), "alerts": Message("alerts")}
 
 
 @dataclass(frozen=True)
-class Radii:
+class RadiusPlanner:
     """`only` narrows everything to the zones whose attribute has one of some values.
 
     A "benefit" is in the unit of the scenario's aim: minutes saved or extra survivors, a year.
@@ -62,7 +62,7 @@ class Radii:
         return self.programme.scenario.budget_in
 
     @cached_property
-    def prices(self) -> RadiusValues:
+    def radius_values(self) -> RadiusValues:
         return RadiusValues.of(self.programme)
 
     @property
@@ -84,12 +84,12 @@ class Radii:
         usual = float(format(_USUAL_BUDGET[self.unit] * self.most, ".2g"))
         return usual if each is None else each * self.volunteers
 
-    def under(self, rule: Retract) -> "Radii":
+    def under(self, rule: Retract) -> "RadiusPlanner":
         return replace(self, programme=self.programme.assuming(retract=rule))
 
-    def prepare(self, progress: Progress = no_progress) -> "Radii":
+    def prepare(self, progress: Progress = no_progress) -> "RadiusPlanner":
         """Does the slow part, after which all else is quick."""
-        self.prices.prepare(self.rule, progress)
+        self.radius_values.prepare(self.rule, progress)
         self.one_radius_everywhere()
         if self.rule == "waves":
             self.under("never").prepare(lambda _: progress(1))
@@ -106,7 +106,9 @@ class Radii:
 
     def widest(self) -> RadiusPlan:
         """With no alert withdrawn."""
-        return self.under("never")._plan(np.full(len(self.scope), len(self.prices.options.radii_m)))
+        return self.under("never")._plan(
+            np.full(len(self.scope), len(self.radius_values.options.radii_m))
+        )
 
     def optimum(self, most: float) -> Optimum:
         """Waves add options, and chance may flatter some. So each other rule's best is a rival."""
@@ -149,9 +151,9 @@ class Radii:
     def one_radius_everywhere(self) -> pd.DataFrame:
         """Columns radius_m, those of a ZoneRule, cost and benefit, for each that was judged."""
         parts = []
-        for prices in (self.prices, *self.prices.between_rings):
-            table = self._yearly(prices.judged(self.rule))
-            radii_m, rules = prices.options.listed(self.rule)
+        for radius_values in (self.radius_values, *self.radius_values.between_rings):
+            table = self._yearly(radius_values.judged(self.rule))
+            radii_m, rules = radius_values.options.listed(self.rule)
             totals = {name: getattr(table, name).sum(axis=0) for name in ("cost", "benefit")}
             parts.append(pd.DataFrame(rules).assign(radius_m=radii_m, **totals)[1:])
         return pd.concat(parts).sort_values("radius_m", kind="stable")
@@ -245,24 +247,25 @@ class Radii:
         outer_m = min(radii_m[radii_m > inner_m], default=inner_m)
 
         def everywhere(radius_m: float) -> RadiusPlan:
-            prices = self.prices.only(radius_m) if radius_m else self.prices
+            radius_values = self.radius_values.only(radius_m) if radius_m else self.radius_values
             return self._plan(
-                prices.options.index(self.rule, np.full(len(self.scope), radius_m), [own]), prices
+                radius_values.options.index(self.rule, np.full(len(self.scope), radius_m), [own]),
+                radius_values,
             )
 
         steps_m = np.arange(inner_m + _FINE_STEP_M, outer_m, _FINE_STEP_M).tolist()
         fitting = bisect_right(steps_m, most, key=lambda step: self.cost(everywhere(step)))
         return everywhere([inner_m, *steps_m][fitting])
 
-    def _judged(self, rule: Retract) -> Choices:
-        return self._yearly(self.prices.judged(rule))
+    def _judged(self, rule: Retract) -> ZoneChoices:
+        return self._yearly(self.radius_values.judged(rule))
 
-    def _choices(self) -> Choices:
+    def _choices(self) -> ZoneChoices:
         locked = self.programme.locked[self.scope]
         held = np.where(locked, self._drawn_options(), FREE) if locked.any() else None
-        return self._yearly(self.prices.for_choosing(self.rule), held)
+        return self._yearly(self.radius_values.for_choosing(self.rule), held)
 
-    def _yearly(self, values: OptionValues, held: Ints | None = None) -> Choices:
+    def _yearly(self, values: OptionValues, held: Ints | None = None) -> ZoneChoices:
         """`held` is [zone in scope]: the option of each that is locked."""
         programme = self.programme
         held = np.full(len(self.scope), FREE) if held is None else held
@@ -280,12 +283,12 @@ class Radii:
 
     def _drawn_options(self) -> Ints:
         programme = self.programme
-        return self.prices.options.index(self.rule, programme.radii_m, programme.zone_rules)[
+        return self.radius_values.options.index(self.rule, programme.radii_m, programme.zone_rules)[
             self.scope
         ]
 
-    def _plan(self, options: Ints, prices: RadiusValues | None = None) -> RadiusPlan:
-        return radius_plan(self.programme, prices or self.prices, self.scope, options)
+    def _plan(self, options: Ints, radius_values: RadiusValues | None = None) -> RadiusPlan:
+        return radius_plan(self.programme, radius_values or self.radius_values, self.scope, options)
 
 
 def with_rings_everywhere(programme: Programme, rings: int) -> Programme:
@@ -313,11 +316,11 @@ def _yearly_choices(
     scope: bytes,
     weights: bytes,
     held: bytes,
-) -> Choices:
+) -> ZoneChoices:
     """Arrays come as bytes, which can be part of a key."""
     zones = np.frombuffer(scope, dtype=int)
     benefit = values.minutes_saved if aim == "minutes" else values.gain * arrest_share
-    return Choices.yearly(
+    return ZoneChoices.yearly(
         benefit[zones],
         getattr(values, unit)[zones],
         figures["incidents_per_year"][zones],
@@ -328,13 +331,13 @@ def _yearly_choices(
 
 @cached
 def _best_within(
-    study: Study, choosing: Choices, judged: Choices, most: float
+    study: Study, choosing: ZoneChoices, judged: ZoneChoices, most: float
 ) -> knapsack.BudgetPlan:
     return best_within(choosing, judged, most)
 
 
 @cached
-def _frontier(study: Study, choosing: Choices, judged: Choices) -> pd.DataFrame:
+def _frontier(study: Study, choosing: ZoneChoices, judged: ZoneChoices) -> pd.DataFrame:
     cost, benefit = frontier_curve(choosing, judged)
     return pd.DataFrame({"cost": cost, "benefit": benefit})
 
@@ -342,7 +345,7 @@ def _frontier(study: Study, choosing: Choices, judged: Choices) -> pd.DataFrame:
 def headline_of(programme: Programme) -> Headline:
     """A scenario's figures, in closed form wherever the Alert radii page has them so."""
     return (
-        Radii(programme).drawn()
+        RadiusPlanner(programme).drawn()
         if has_closed_form(programme)
         else simulate([programme]).first.headline
     )

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.analyses.radii.plan import RadiusPlan
-from dashboard.analyses.radii.planner import Radii, headline_of
+from dashboard.analyses.radii.planner import RadiusPlanner, headline_of
 from dashboard.analyses.simulation import simulate
 from data.resolve.programme import Programme
 from data.study.scenario import Scenario
@@ -25,15 +25,15 @@ class WaveVerdict:
     smaller_radii: float  # the benefit with as many alerts, all sent at once
 
     @classmethod
-    def of(cls, radii: Radii, plan: RadiusPlan) -> "WaveVerdict | None":
+    def of(cls, planner: RadiusPlanner, plan: RadiusPlan) -> "WaveVerdict | None":
         """None where volunteers add nothing."""
-        everyone = radii.widest()
+        everyone = planner.widest()
         if not (everyone.minutes_saved > 0 and everyone.extra_survivors > 0):
             return None
-        plain = radii.programme.with_changes(budget_in="alerts", locked_zones=()).assuming(
+        plain = planner.programme.with_changes(budget_in="alerts", locked_zones=()).assuming(
             retract="never", equity_weight=1
         )
-        at_once = replace(radii, programme=plain)
+        at_once = replace(planner, programme=plain)
         curve = at_once.frontiers(("never",))
         smaller = max(
             np.interp(plan.alerts, curve["cost"], curve["benefit"]),
@@ -43,8 +43,8 @@ class WaveVerdict:
             plan.alerts / everyone.alerts,
             plan.minutes_saved / everyone.minutes_saved,
             plan.extra_survivors / everyone.extra_survivors,
-            radii.benefit(plan) / radii.benefit(everyone),
-            float(smaller) / radii.benefit(everyone),
+            planner.benefit(plan) / planner.benefit(everyone),
+            float(smaller) / planner.benefit(everyone),
         )
 
 

@@ -95,7 +95,9 @@ def post_volunteers(programme: Programme) -> Posting:
     return Posting(zone_risk, assignments, zones, pd.DataFrame(comparison), len(available))
 
 
-def _rivals(pairs: matching.Pairs, distance_m: Floats, cap: int | None) -> dict[str, list[Ints]]:
+def _rivals(
+    pairs: matching.PostingPairs, distance_m: Floats, cap: int | None
+) -> dict[str, list[Ints]]:
     """By method: the pairs that it takes, once for each try."""
     rng = np.random.default_rng(0)
     nearest_first = np.argsort(distance_m, kind="stable")

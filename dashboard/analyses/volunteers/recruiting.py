@@ -18,7 +18,7 @@ from data.text.message import Message
 from optim.apportioning import apportion
 from optim.arrays import Floats, Ints
 from optim.progress import Progress, no_progress, stepwise
-from optim.volunteers.target_search import Judged, fewest_to_reach
+from optim.volunteers.target_search import JudgedCount, fewest_to_reach
 
 MOST_RECRUITS = 20_000
 _CURVE_POINTS = 5
@@ -155,7 +155,7 @@ def recruit_to_reach(
         found = longest.first(count)
         return found.extra(found.after, aim)
 
-    short = enough = Judged(0, 0.0)
+    short = enough = JudgedCount(0, 0.0)
     while enough.gain < needed:
         if enough.recruits == MOST_RECRUITS:
             raise InputError(
@@ -172,5 +172,5 @@ def recruit_to_reach(
         else:  # the proposal's own estimate is a good first guess
             longest = _recruit(programme, aim, MOST_RECRUITS, 1.2 * needed)
         short = enough
-        enough = Judged(longest.count, gain_of(longest.count))
+        enough = JudgedCount(longest.count, gain_of(longest.count))
     return longest.first(fewest_to_reach(needed, short, enough, gain_of, progress))

@@ -5,7 +5,7 @@ import pytest
 
 from dashboard.analyses.budget.investment import invest
 from dashboard.analyses.equity import worst_zones
-from dashboard.analyses.radii.planner import Radii
+from dashboard.analyses.radii.planner import RadiusPlanner
 from dashboard.analyses.simulation import simulate
 from dashboard.analyses.sites import SiteQuestion, plan_sites
 from dashboard.analyses.volunteers.recruiting import recruit
@@ -59,9 +59,9 @@ def test_the_worst_served_hold_a_fifth_of_the_arrests_and_survive_least(breda):
 
 
 def best_radii(programme):
-    radii = Radii(programme)
-    best = radii.optimum(radii.budget)
-    return radii.adopting(best.plan), radii.equity_price(best)
+    planner = RadiusPlanner(programme)
+    best = planner.optimum(planner.budget)
+    return planner.adopting(best.plan), planner.equity_price(best)
 
 
 PLANNERS = {

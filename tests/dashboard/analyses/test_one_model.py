@@ -10,7 +10,7 @@ from scipy import stats
 
 from dashboard.analyses.budget.investment import invest
 from dashboard.analyses.incident import dispatch
-from dashboard.analyses.radii.planner import Radii
+from dashboard.analyses.radii.planner import RadiusPlanner
 from dashboard.analyses.simulation import simulate
 from dashboard.analyses.sites import SiteQuestion, plan_sites
 from dashboard.analyses.volunteers.posting import post_volunteers
@@ -221,7 +221,7 @@ def results(name, programme):
             for place in places
         ]
     if name == "max_stop_after":
-        return Radii(programme).optimum(1000).plan.trips
+        return RadiusPlanner(programme).optimum(1000).plan.trips
     if DECLARED[name].heading == "budget" or name == "qalys_per_survivor":
         found = invest(programme)
         return found.spent, found.per_qaly(1000)
@@ -290,7 +290,7 @@ def test_every_zone_figure_moves_a_result(request, study, figure):
         if figure in ("risk", "population", "area_km2"):
             return post_volunteers(found).objective
         run = simulate([found], Sample(study, 200))
-        return run.headline, Radii(found).drawn().minutes_saved
+        return run.headline, RadiusPlanner(found).drawn().minutes_saved
 
     before, after = result(programme.study), result(changed)
     assert (np.array(before, dtype=object) != np.array(after, dtype=object)).all()

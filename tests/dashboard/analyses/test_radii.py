@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from dashboard.analyses.evidence.reproduction import reproduced_figures
-from dashboard.analyses.radii.planner import AIMED_AT, Radii, with_rings_everywhere
+from dashboard.analyses.radii.planner import AIMED_AT, RadiusPlanner, with_rings_everywhere
 from dashboard.analyses.simulation import simulate
 from dashboard.analyses.volunteers.recruiting import recruit, recruit_to_reach
 from data.readers import building
@@ -39,7 +39,7 @@ TABLE_7 = {
 
 def test_breda_table_7(breda):
     found = [
-        Radii(with_rings_everywhere(breda, rings)).drawn().zones["seconds_saved"]
+        RadiusPlanner(with_rings_everywhere(breda, rings)).drawn().zones["seconds_saved"]
         for rings in range(1, 6)
     ]
     assert np.transpose(found) == pytest.approx(
@@ -56,16 +56,18 @@ def test_breda_tables_8_to_10():
 def test_any_radius_is_honoured_and_zero_is_a_choice(breda):
     radii_m = {"4811": 290, "4812": 310, "4813": 0, "4814": 2000, "gone": 5}
     for rule in AT_ONCE_RULES:
-        zones = Radii(breda.with_changes(radii_m=radii_m).assuming(retract=rule)).drawn().zones
+        zones = (
+            RadiusPlanner(breda.with_changes(radii_m=radii_m).assuming(retract=rule)).drawn().zones
+        )
         assert zones["radius_m"].tolist()[:5] == [290, 310, 0, 2000, 1000]
         assert zones.loc[2, ["trips", "minutes_saved"]].tolist() == [0, 0]
         for zone, radius_m in ((0, 290), (3, 2000), (4, 1000)):
-            alone = Radii(breda.assuming(radius_m=radius_m, retract=rule)).drawn().zones
+            alone = RadiusPlanner(breda.assuming(radius_m=radius_m, retract=rule)).drawn().zones
             assert zones.loc[zone, "minutes_saved"] == pytest.approx(
                 alone.loc[zone, "minutes_saved"]
             )
     by_hand = 1.57 * np.pi * 0.25 * (0.2**2 + 0.9 * (0.29**2 - 0.2**2))
-    assert Radii(breda.assuming(radius_m=290)).drawn().zones["trips_per_incident"][
+    assert RadiusPlanner(breda.assuming(radius_m=290)).drawn().zones["trips_per_incident"][
         0
     ] == pytest.approx(by_hand)
 
@@ -74,7 +76,7 @@ def test_any_radius_is_honoured_and_zero_is_a_choice(breda):
 def test_the_ring_width_leaves_the_radius_alone(request, study):
     programme = request.getfixturevalue(study)
     usual, narrow = (
-        Radii(programme.assuming(ring_width_m=width_m)).drawn() for width_m in (200, 100)
+        RadiusPlanner(programme.assuming(ring_width_m=width_m)).drawn() for width_m in (200, 100)
     )
     assert (narrow.trips, narrow.minutes_saved) == pytest.approx(
         (usual.trips, usual.minutes_saved), rel=1e-3
@@ -84,7 +86,7 @@ def test_the_ring_width_leaves_the_radius_alone(request, study):
 @pytest.mark.parametrize("cap", [0, 2])
 def test_the_cap_on_alerts_binds_the_radii(town, breda, cap):
     for programme in (town, breda):
-        plan = Radii(programme.assuming(max_alerts=cap)).drawn()
+        plan = RadiusPlanner(programme.assuming(max_alerts=cap)).drawn()
         call_outs = (
             programme.figures["incidents_per_year"].sum()
             * programme.parameters.model.scope.call_outs
@@ -97,11 +99,11 @@ def test_the_cap_on_alerts_binds_the_radii(town, breda, cap):
 )
 @pytest.mark.slow
 def test_an_adopted_plan_keeps_its_promises_on_fresh_incidents(coquimbo, rule, aim):
-    radii = Radii(coquimbo.assuming(retract=rule).with_changes(aim=aim))
-    shown = radii.optimum(479).plan
-    adopted = Programme(coquimbo.study, radii.adopting(shown))
-    assert Radii(adopted).drawn().zones.equals(shown.zones)
-    assert radii.one_radius_benefit(479) < radii.benefit(shown)
+    planner = RadiusPlanner(coquimbo.assuming(retract=rule).with_changes(aim=aim))
+    shown = planner.optimum(479).plan
+    adopted = Programme(coquimbo.study, planner.adopting(shown))
+    assert RadiusPlanner(adopted).drawn().zones.equals(shown.zones)
+    assert planner.one_radius_benefit(479) < planner.benefit(shown)
     assert 0.98 * 479 < shown.trips <= 479
     fresh = simulate([adopted], Sample(coquimbo.study, 8000, seed=9)).headline
     assert (fresh.trips, fresh.minutes_saved, fresh.extra_survivors) == pytest.approx(
@@ -111,18 +113,18 @@ def test_an_adopted_plan_keeps_its_promises_on_fresh_incidents(coquimbo, rule, a
 
 def test_one_radius_is_priced_as_it_plays_between_whole_rings(coquimbo):
     played = simulate([coquimbo.assuming(radius_m=250)]).headline
-    assert Radii(coquimbo).one_radius_benefit(played.trips) == pytest.approx(
+    assert RadiusPlanner(coquimbo).one_radius_benefit(played.trips) == pytest.approx(
         played.minutes_saved, rel=0.015
     )
 
 
 def test_each_aim_wins_its_own_measure_and_a_trip_buys_what_is_said(breda):
     by_minutes, by_lives = (
-        Radii(breda.with_changes(aim=aim)).optimum(960) for aim in ("minutes", "survivors")
+        RadiusPlanner(breda.with_changes(aim=aim)).optimum(960) for aim in ("minutes", "survivors")
     )
     assert by_minutes.plan.minutes_saved > by_lives.plan.minutes_saved
     assert by_minutes.plan.extra_survivors < by_lives.plan.extra_survivors
-    more = Radii(breda).optimum(1000).plan.minutes_saved - by_minutes.plan.minutes_saved
+    more = RadiusPlanner(breda).optimum(1000).plan.minutes_saved - by_minutes.plan.minutes_saved
     assert more == pytest.approx(40 * by_minutes.minutes_per_extra_unit, rel=0.1)
 
 
@@ -141,7 +143,7 @@ def test_the_closed_forms_stand_in_for_the_judge_with_a_cap_and_giving_up(rule, 
     )
     assert has_closed_form(programme)
     exact, played = (
-        Radii(programme).drawn(),
+        RadiusPlanner(programme).drawn(),
         simulate([programme], Sample(programme.study, 4000)).headline,
     )
     assert {name: getattr(exact, name) for name in vars(played)} == pytest.approx(
@@ -164,16 +166,20 @@ def test_what_the_closed_forms_cannot_honour_goes_to_the_judge(breda, changes):
 
 
 def test_locks_hold_and_say_by_how_much_they_exceed_the_budget(breda):
-    radii = Radii(Programme(breda.study, breda.scenario.with_changes(locked_zones=("4811",))))
-    assert radii.optimum(800).plan.zones["rings"][0] == 5
+    planner = RadiusPlanner(
+        Programme(breda.study, breda.scenario.with_changes(locked_zones=("4811",)))
+    )
+    assert planner.optimum(800).plan.zones["rings"][0] == 5
     over = 786 * 1.57 * 2.9465 / 5 - 500
     with pytest.raises(InputError, match=f"{over:.1f} more than the budget"):
-        radii.optimum(500)
+        planner.optimum(500)
 
 
 def test_survivors_count_cardiac_arrests_only(breda):
-    everyone = Radii(breda.assuming(cardiac_arrest_share=1)).drawn()
-    assert Radii(breda).drawn().extra_survivors == pytest.approx(0.02 * everyone.extra_survivors)
+    everyone = RadiusPlanner(breda.assuming(cardiac_arrest_share=1)).drawn()
+    assert RadiusPlanner(breda).drawn().extra_survivors == pytest.approx(
+        0.02 * everyone.extra_survivors
+    )
 
 
 @pytest.mark.parametrize(("study", "aim"), [("breda", "minutes"), ("town", "survivors")])
@@ -192,7 +198,7 @@ def test_recruits_go_where_they_save_most_and_adopting_delivers_it(request, stud
     judged = gained(None)
     assert shown == pytest.approx(fresh.mean, abs=fresh.margin + judged.margin)
 
-    today = Radii(programme).benefit(found.before)
+    today = RadiusPlanner(programme).benefit(found.before)
     assert recruit_to_reach(programme, today + 0.999 * shown, aim).count == 12
     assert recruit_to_reach(programme, 0, aim).count == 0
 
@@ -212,25 +218,25 @@ def test_a_whole_country(real_data):
         None, "NL", read_layer(real_data / "zones/nl_pc4.geojson", "zones")
     )
     for rule in AT_ONCE_RULES:
-        radii = Radii(Programme(study, Scenario().assuming(retract=rule)))
-        best = radii.optimum(12_000)
+        planner = RadiusPlanner(Programme(study, Scenario().assuming(retract=rule)))
+        best = planner.optimum(12_000)
         assert (len(best.plan.zones), best.gap < 1e-4, best.plan.trips <= 12_000) == (
             4067,
             True,
             True,
         )
-    assert set(Radii(radii.programme, ("gemeente", ("Delft",))).drawn().zones["id"].str[:2]) == {
-        "26"
-    }
+    assert set(
+        RadiusPlanner(planner.programme, ("gemeente", ("Delft",))).drawn().zones["id"].str[:2]
+    ) == {"26"}
 
 
 @pytest.mark.parametrize("rule", AT_ONCE_RULES)
 def test_in_a_crowd_the_best_plan_is_never_behind_one_radius(town, rule):
     crowd = town.assuming(density_per_km2=120, retract=rule, radius_m=400, max_stop_after=2)
-    radii = Radii(crowd)
-    budget = Radii(crowd.assuming(radius_m=70, stop_after=2)).drawn()
-    best = radii.optimum(budget.trips)
+    planner = RadiusPlanner(crowd)
+    budget = RadiusPlanner(crowd.assuming(radius_m=70, stop_after=2)).drawn()
+    best = planner.optimum(budget.trips)
     assert best.plan.trips <= budget.trips
     assert best.plan.minutes_saved >= max(best.one_radius_benefit, 0.99 * budget.minutes_saved)
-    played = simulate([Programme(town.study, radii.adopting(best.plan))]).headline
+    played = simulate([Programme(town.study, planner.adopting(best.plan))]).headline
     assert played.minutes_saved == pytest.approx(best.plan.minutes_saved, rel=0.02)

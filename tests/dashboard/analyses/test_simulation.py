@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dashboard.analyses.radii.planner import Radii
+from dashboard.analyses.radii.planner import RadiusPlanner
 from dashboard.analyses.sensitivity import SWEEPS, sweep
 from dashboard.analyses.simulation import simulate, simulate_until, with_strategies
 from dashboard.analyses.workers import process_pool
@@ -43,8 +43,8 @@ def test_it_gives_the_ring_models_reference_values(rule, stop_after, seconds, tr
 
 
 def test_it_gives_a_published_breda_optimum(breda):
-    radii = Radii(breda.assuming(retract="count"))
-    adopted = Programme(breda.study, radii.adopting(radii.optimum(960).plan))
+    planner = RadiusPlanner(breda.assuming(retract="count"))
+    adopted = Programme(breda.study, planner.adopting(planner.optimum(960).plan))
     found = simulate([adopted], Sample(breda.study, 20_000)).headline
     assert (found.minutes_saved, found.trips) == pytest.approx((4025, 960), rel=0.025)
 
@@ -75,7 +75,7 @@ def test_it_gives_the_densities_of_van_den_berg_and_others(density, minutes, sha
 def test_intervals_cover_the_truth_about_95_times_in_100(breda, count):
     programmes = [breda.assuming(density_per_km2=8, radius_m=radius_m) for radius_m in (1000, 600)]
     runs = [simulate(programmes, Sample(breda.study, count, seed)) for seed in range(150)]
-    exact = [Radii(programme).drawn() for programme in programmes]
+    exact = [RadiusPlanner(programme).drawn() for programme in programmes]
     for truth, estimate in (
         (exact[0].survival, lambda run: run.first.survival),
         (exact[1].trips - exact[0].trips, lambda run: run.each[1].against(run.first).trips),
@@ -92,7 +92,7 @@ def test_the_worst_served_zones_intervals_cover_the_truth(count):
     """All zones are alike, so picking on the same incidents would show nothing but bad luck."""
     study = Study("Alike", {"zones": towns.squares(1000, 7, ambulance_mean_s=560.0)})
     programme = Programme(study, RINGS_PAPER.assuming(density_per_km2=6))
-    truth = Radii(programme).drawn().survival
+    truth = RadiusPlanner(programme).drawn().survival
     worst = [simulate([programme], Sample(study, count, seed)).worst_served() for seed in range(30)]
     assert np.mean([abs(zones["survival"] - truth) <= zones["margin"] for zones in worst]) >= 0.9
 

@@ -1,7 +1,7 @@
 import pytest
 
 from dashboard.analyses.incident import dispatch, typical_place
-from dashboard.analyses.radii.planner import Radii
+from dashboard.analyses.radii.planner import RadiusPlanner
 from dashboard.analyses.radii.waves import WaveVerdict, beside_rules_in_use
 from dashboard.analyses.simulation import simulate
 from data.resolve.incident_draws import Sample
@@ -15,34 +15,34 @@ from optim.model.policy import AT_ONCE_RULES
     ("unit", "aim"), [("trips", "minutes"), ("alerts", "minutes"), ("alerts", "survivors")]
 )
 def test_the_best_plan_with_waves_is_never_worse_than_the_best_without(request, study, unit, aim):
-    radii = Radii(request.getfixturevalue(study).with_changes(budget_in=unit, aim=aim)).under(
-        "waves"
-    )
-    for most in (0, 0.15 * radii.most, 0.6 * radii.most):
-        best = radii.optimum(most).plan
-        assert radii.cost(best) <= most * (1 + 1e-9)
+    planner = RadiusPlanner(
+        request.getfixturevalue(study).with_changes(budget_in=unit, aim=aim)
+    ).under("waves")
+    for most in (0, 0.15 * planner.most, 0.6 * planner.most):
+        best = planner.optimum(most).plan
+        assert planner.cost(best) <= most * (1 + 1e-9)
         for rule in AT_ONCE_RULES:
-            assert radii.benefit(best) >= radii.benefit(radii.under(rule).optimum(most).plan)
+            assert planner.benefit(best) >= planner.benefit(planner.under(rule).optimum(most).plan)
 
 
 @pytest.mark.parametrize("study", ["coquimbo", "breda"])
 @pytest.mark.slow
 def test_a_plan_of_waves_within_alerts_keeps_its_promises_on_fresh_incidents(request, study):
     programme = request.getfixturevalue(study).with_changes(budget_in="alerts")
-    radii = Radii(programme).under("waves")
-    shown = radii.optimum(0.4 * radii.most).plan
+    planner = RadiusPlanner(programme).under("waves")
+    shown = planner.optimum(0.4 * planner.most).plan
     assert shown.zones["wave_size"].notna().any()
-    adopted = Programme(programme.study, radii.adopting(shown))
-    assert Radii(adopted).drawn().zones.equals(shown.zones)
+    adopted = Programme(programme.study, planner.adopting(shown))
+    assert RadiusPlanner(adopted).drawn().zones.equals(shown.zones)
     fresh = simulate([adopted], Sample(programme.study, 8000, seed=9)).headline
     assert fresh.measures == pytest.approx(shown.measures, rel=0.05)
 
 
 def test_the_verdict_is_that_of_simulating_the_three_plans(coquimbo):
     in_waves = coquimbo.assuming(retract="waves", stop_after=3)
-    radii = Radii(in_waves)
+    planner = RadiusPlanner(in_waves)
     verdict, run = (
-        WaveVerdict.of(radii, radii.drawn()),
+        WaveVerdict.of(planner, planner.drawn()),
         simulate([in_waves, coquimbo, coquimbo.assuming(radius_m=500)]),
     )
     waves, everyone, smaller = (measures.headline for measures in run.each)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 from geopandas.testing import assert_geodataframe_equal
 
-from dashboard.analyses.radii.planner import Radii
+from dashboard.analyses.radii.planner import RadiusPlanner
 from dashboard.analyses.simulation import simulate
 from dashboard.server import launch, warm_up
 from dashboard.server.browsers import Browser, Browsers, Launch, Published
@@ -268,7 +268,7 @@ def test_warming_up_stops_for_a_study_that_was_left(tmp_path, monkeypatch):
             if step == 1:
                 workspace.set_study(workspace.study.with_layers(aeds=None))
 
-    monkeypatch.setattr(Radii, "prepare", prepare)
+    monkeypatch.setattr(RadiusPlanner, "prepare", prepare)
     monkeypatch.setattr(warm_up, "_FIRST_PAGE_S", 0)
     warm_up._prepare(workspace, workspace.study)
     assert steps == [0, 1]

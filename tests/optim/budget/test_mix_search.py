@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 from optim.approximate.fixed_roles import SiteDraws, TeamDraws
-from optim.approximate.purchase_values import Prospects, Units
-from optim.budget.mix_search import Shop
+from optim.approximate.purchase_values import LeverUnits, PurchaseValues
+from optim.budget.mix_search import MixSearch
 from optim.model.ambulance import gamma_shape
 from optim.model.policy import AlertDelay
 from optim.model.responder_times import ResponderTimes
-from optim.sites.facility import Limits
+from optim.sites.facility import SiteLimits
 from tests.support.arrests import DUTCH_WORLD
 
-INCIDENTS, SITES, MOST = 60, 5, Units(2, 1, 2, 1)
+INCIDENTS, SITES, MOST = 60, 5, LeverUnits(2, 1, 2, 1)
 
 
 def small_case(seed):
@@ -39,7 +39,7 @@ def small_case(seed):
 
     runners, aeds = arrivals(INCIDENTS), arrivals(INCIDENTS, SITES)
     draws = SiteDraws(None, responder_times(0, 0), None, None, SITES, None, None, None, weights)
-    rungs = [
+    recruit_levels = [
         TeamDraws(
             draws, runner_min, *np.nonzero(np.isfinite(aed_min)), aed_min[np.isfinite(aed_min)]
         )
@@ -56,21 +56,21 @@ def small_case(seed):
         )
 
     def limits(money):
-        return Limits(site_prices.astype(float), money, 1, SITES, np.arange(SITES), today)
+        return SiteLimits(site_prices.astype(float), money, 1, SITES, np.arange(SITES), today)
 
-    shop = Shop(
-        Prospects(rungs, np.eye(3), responder_times, alerted, today),
+    mix_search = MixSearch(
+        PurchaseValues(recruit_levels, np.eye(3), responder_times, alerted, today),
         prices,
         MOST,
         limits,
         site_prices[1:].min(),
     )
-    return shop, survivors, lambda sites, units: site_prices[sites].sum() + prices @ units
+    return mix_search, survivors, lambda sites, units: site_prices[sites].sum() + prices @ units
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_best_mix_is_that_of_brute_force_and_never_overspends(seed):
-    shop, survivors, cost = small_case(seed)
+    mix_search, survivors, cost = small_case(seed)
     purchases = [
         (cost(sites, units), survivors(sites, units))
         for others in product([False, True], repeat=SITES - 1)
@@ -78,7 +78,10 @@ def test_the_best_mix_is_that_of_brute_force_and_never_overspends(seed):
         for units in product(*(range(most + 1) for most in MOST))
     ]
     for money in (0, 3, 7.5, 13, 22):
-        mix, best = shop.best(money), max(value for price, value in purchases if price <= money)
+        mix, best = (
+            mix_search.best(money),
+            max(value for price, value in purchases if price <= money),
+        )
         assert cost(mix.sites, mix.units) <= money
         assert survivors(mix.sites, mix.units) == pytest.approx(best, rel=1e-7)
         assert mix.gain == pytest.approx(best - purchases[0][1], abs=1e-6)

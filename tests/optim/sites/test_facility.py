@@ -5,7 +5,7 @@ import pytest
 from scipy.sparse import csc_array
 
 from optim.sites import facility
-from optim.sites.facility import Limits
+from optim.sites.facility import SiteLimits
 
 
 def random_gains(seed, incidents, sites):
@@ -25,7 +25,7 @@ def brute_force(gains, limits):
 def test_a_number_of_sites_against_brute_force(seed, incidents):
     gains, fixed = random_gains(seed, incidents, 9), np.arange(9) < seed % 3
     count = int(fixed.sum()) + seed // 3  # from a budget of 0
-    limits = Limits(1.0 * ~fixed, seed // 3, count, count, np.arange(9), fixed)
+    limits = SiteLimits(1.0 * ~fixed, seed // 3, count, count, np.arange(9), fixed)
     found, best = facility.place(csc_array(gains), limits, fixed), brute_force(gains, limits)
     assert limits.allow(found.sites)
     assert found.value == pytest.approx(gains[:, found.sites].max(axis=1, initial=0).sum())
@@ -40,7 +40,7 @@ def test_money_against_brute_force(seed):
     gains[:, :2] = gains[:, 3:5] * (np.arange(40) % 2)[:, None]
     place, kept = np.array([0, 1, 2, 0, 1, 3, 4, 5, 6, 7]), np.arange(8) == 0
     cost = np.array([11.0] * 3 + [18] * 2 + [20] * 5)
-    limits = Limits(cost, 33 + 4 * seed, 3, 5, place, kept)
+    limits = SiteLimits(cost, 33 + 4 * seed, 3, 5, place, kept)
     found = facility.place(csc_array(gains), limits, np.arange(10) < 3)
     assert limits.allow(found.sites)
     assert found.value == pytest.approx(brute_force(gains, limits))

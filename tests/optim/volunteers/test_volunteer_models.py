@@ -8,7 +8,7 @@ from scipy import stats
 from scipy.optimize import linear_sum_assignment
 
 from optim.apportioning import apportion
-from optim.approximate.recruit_reach import Reach
+from optim.approximate.recruit_reach import RecruitReach
 from optim.model.incident_gaps import IntervalFit
 from optim.model.random_draws import DrawKind, combine, uniform
 from optim.volunteers import matching
@@ -21,7 +21,7 @@ def test_matching_equals_linear_sum_assignment(seed, cap):
     rng = np.random.default_rng(seed)
     values = rng.random((40, 9)).round(1 + seed) * (rng.random((40, 9)) < 0.4)
     volunteer, zone = np.nonzero(values)
-    chosen = matching.match(matching.Pairs(volunteer, zone, values[volunteer, zone]), cap)
+    chosen = matching.match(matching.PostingPairs(volunteer, zone, values[volunteer, zone]), cap)
     seats = np.repeat(values, cap or 40, axis=1)
     assert values[volunteer[chosen], zone[chosen]].sum() == pytest.approx(
         seats[linear_sum_assignment(seats, maximize=True)].sum()
@@ -39,7 +39,7 @@ def test_only_the_riskiest_fifth_gets_priority():
 def test_recruiting_equals_brute_force_for_separate_zones(seed):
     rng = np.random.default_rng(seed)
     stakes, there = rng.random((4, 3)), rng.uniform(0, 0.6, (4, 3))
-    reach = Reach(np.arange(4), np.arange(5), there)
+    reach = RecruitReach(np.arange(4), np.arange(5), there)
 
     def won(zones):
         return (stakes * (1 - (1 - there) ** np.bincount(zones, minlength=4)[:, None])).sum()

@@ -22,39 +22,39 @@ from data.study.levers import (
     switched_on,
 )
 from optim.approximate.fixed_roles import TeamDraws
-from optim.approximate.purchase_values import Prospects, Units, rung_shares
+from optim.approximate.purchase_values import LeverUnits, PurchaseValues, level_shares
 from optim.arrays import Floats, Ints
-from optim.budget.mix_search import Shop
+from optim.budget.mix_search import MixSearch
 from optim.model.responder_times import ResponderTimes
 from optim.progress import Progress, part_of, stepwise
 
-_RUNG_FACTOR = 4
+_LEVEL_FACTOR = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Market:
+class LeverOffer:
     programme: Programme
     options: SiteOptions
     recruits: Recruitment  # all who are on offer, in order
-    prospects: Prospects
-    _shops: dict[tuple[Lever, ...], Shop] = field(default_factory=dict)
+    purchase_values: PurchaseValues
+    _searches: dict[tuple[Lever, ...], MixSearch] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, programme: Programme, seed: int, progress: Progress) -> "Market":
+    def of(cls, programme: Programme, seed: int, progress: Progress) -> "LeverOffer":
         """Amounts share one, unless they pay for several times as many recruits."""
         parameters = programme.parameters
         paid_for = parameters.buy_recruits * parameters.budget // RECRUITS.price(parameters)
         pool = (
-            _RUNG_FACTOR ** np.ceil(np.log(paid_for) / np.log(_RUNG_FACTOR) - 1e-9)
+            _LEVEL_FACTOR ** np.ceil(np.log(paid_for) / np.log(_LEVEL_FACTOR) - 1e-9)
             if paid_for
             else 0
         )
         unnamed = programme.combined.assuming(budget=0, qalys_per_survivor=0).with_changes(name="")
         on_offer = int(min(pool, MOST_RECRUITS))
-        return _market(Programme(programme.study, unnamed), on_offer, seed, progress=progress)
+        return _offer(Programme(programme.study, unnamed), on_offer, seed, progress=progress)
 
-    def shop(self, levers: tuple[Lever, ...]) -> Shop:
-        if levers not in self._shops:
+    def mix_search(self, levers: tuple[Lever, ...]) -> MixSearch:
+        if levers not in self._searches:
             parameters = self.programme.parameters
             prices = {lever.status: lever.price(parameters) for lever in levers if lever.status}
             others = (RECRUITS, *STEP_LEVERS)
@@ -62,20 +62,20 @@ class Market:
                 self.recruits.count,
                 *(len(lever.levels(parameters)) - 1 for lever in STEP_LEVERS),
             )
-            self._shops[levers] = Shop(
-                self.prospects,
+            self._searches[levers] = MixSearch(
+                self.purchase_values,
                 np.array([lever.price(parameters) for lever in others]),
-                Units(
+                LeverUnits(
                     *(units * (lever in levers) for lever, units in zip(others, most, strict=True))
                 ),
                 partial(limits_for_money, self.options.table, self.programme, prices),
                 min(prices.values(), default=np.inf),
             )
-        return self._shops[levers]
+        return self._searches[levers]
 
 
 @cached
-def _market(programme: Programme, pool: int, seed: int, *, progress: Progress) -> Market:
+def _offer(programme: Programme, pool: int, seed: int, *, progress: Progress) -> LeverOffer:
     # A fixed AED stays. A fixed site with no AED gets one only if that pays.
     standing = set(programme.aeds.frame["id"])
     programme = programme.with_changes(
@@ -87,17 +87,19 @@ def _market(programme: Programme, pool: int, seed: int, *, progress: Progress) -
         if pool
         else Recruitment(programme, np.zeros(0, int), np.zeros(1))
     )
-    counts = sorted({0, pool // _RUNG_FACTOR, pool})
+    counts = sorted({0, pool // _LEVEL_FACTOR, pool})
     # Whoever could be in time after the soonest alert on offer is routed.
     soonest_min = SOONER_ALERTS.levels(parameters)[
         -1 if SOONER_ALERTS in switched_on(parameters) else 0
     ]
-    rungs = []
+    recruit_levels = []
     for count, own in stepwise(counts, progress):
         drawn = _for_drawing(recruits.with_first(count).assuming(alert_delay_min=soonest_min))
-        rung, zone, responder_draws = _rung(drawn, seed, progress=own)
+        recruit_level, zone, responder_draws = _recruit_level(drawn, seed, progress=own)
         weights = incident_weights(programme, zone)
-        rungs.append(replace(rung, draws=replace(rung.draws, weights=weights)))
+        recruit_levels.append(
+            replace(recruit_level, draws=replace(recruit_level.draws, weights=weights))
+        )
 
     @cache
     def responder_times(police: int, sooner: int) -> ResponderTimes:
@@ -113,24 +115,24 @@ def _market(programme: Programme, pool: int, seed: int, *, progress: Progress) -
         )
 
     options = _options(_for_drawing(programme))
-    shares = rung_shares(recruits.estimates, counts)
-    for number, (rung, count) in enumerate(zip(rungs, counts, strict=True)):
+    shares = level_shares(recruits.estimates, counts)
+    for number, (recruit_level, count) in enumerate(zip(recruit_levels, counts, strict=True)):
         progress(1)
         # These draws know no strategy, so the judge says how much of their gain is real.
         drawn_gain = (
             parameters.alerted_share
             * replace(
-                rung.outcomes(options.start), responder_times=responder_times(0, 0)
+                recruit_level.outcomes(options.start), responder_times=responder_times(0, 0)
             ).gain.mean()
         )
         judged_gain = simulate([recruits.with_first(count)]).first.survival_gain.mean
         shares[:, number] *= judged_gain / drawn_gain if min(judged_gain, drawn_gain) > 1e-4 else 1
     alerted = np.array(MORE_ALERTS.levels(parameters))
-    return Market(
+    return LeverOffer(
         programme,
         options,
         recruits,
-        Prospects(rungs, shares, responder_times, alerted, options.start),
+        PurchaseValues(recruit_levels, shares, responder_times, alerted, options.start),
     )
 
 
@@ -147,7 +149,9 @@ def _options(programme: Programme) -> SiteOptions:
 
 
 @cached
-def _rung(programme: Programme, seed: int, *, progress: Progress) -> tuple[TeamDraws, Ints, Floats]:
+def _recruit_level(
+    programme: Programme, seed: int, *, progress: Progress
+) -> tuple[TeamDraws, Ints, Floats]:
     """All who come give CPR, and as many bring an AED as do when they are told to.
 
     Fixed roles would not do here: a recruit would swap those of everyone farther out.
@@ -162,10 +166,10 @@ def _rung(programme: Programme, seed: int, *, progress: Progress) -> tuple[TeamD
         behaviour.told_direct if parameters.strategy == "everyone-runs" else behaviour.told_fetch
     )
     draws = people.at_sites(options.xy, options.hours, fetch_share=fetches)
-    rung = draws.for_roles(draws.act_draws < runs + fetches, draws.act_draws < fetches)
+    recruit_level = draws.for_roles(draws.act_draws < runs + fetches, draws.act_draws < fetches)
     # The ways per rank are large, and of no further use.
     return (
-        replace(rung, draws=draws.only(np.zeros(len(options.xy), bool))),
+        replace(recruit_level, draws=draws.only(np.zeros(len(options.xy), bool))),
         people.zone,
         people.people.responder_draws.T,
     )
