@@ -3,7 +3,10 @@
 from collections.abc import Mapping
 
 # Directions are relative to the street's drawing order, and combine as bits.
-CLOSED, FORWARD, BACKWARD, BOTH = 0, 1, 2, 3
+CLOSED = 0
+FORWARD = 1
+BACKWARD = 2
+BOTH = 3
 MODES = ("foot", "bike", "car")
 
 _ROADS = ("primary", "secondary", "tertiary", "unclassified", "residential", "living_street")
@@ -30,12 +33,16 @@ TAGS = (
     *("highway", "oneway", "oneway:bicycle", "junction", "motorroad", *_CYCLEWAY_TAGS),
     *_MODE_TAGS,
 )
-BRIDGE, TUNNEL = "bridge", "tunnel"
+BRIDGE = "bridge"
+TUNNEL = "tunnel"
 _AT_GROUND_LEVEL = {
     TUNNEL: {"", "no", "building_passage", "passage", "covered", "avalanche_protector", "culvert"},
     BRIDGE: {"", "no", "low_water_crossing", "boardwalk"},
 }
-PASSES, PRIVATE, LOCKED = 0, 1, 2  # at a barrier
+# What a barrier means to someone.
+PASSES = 0
+PRIVATE = 1
+LOCKED = 2
 BARRIER_TAGS = ("barrier", "locked", *_MODE_TAGS)
 # Walkers and cyclists go round these, unless a tag of their own bars them.
 _ONLY_STOP_CARS = {"bollard", "block", "lift_gate", "swing_gate", "chain", "height_restrictor"}

@@ -94,14 +94,16 @@ def grown_from_centres(lon_lat: Floats) -> Geometries:
     points = shapely.points(projection.to_metres(lon_lat))
     _, gaps_m = shapely.STRtree(points).query_nearest(points, return_distance=True, exclusive=True)
     reach_m = np.median(gaps_m) if len(gaps_m) else 1000.0
-    xy, tree = shapely.get_coordinates(points), shapely.STRtree(points)
+    xy = shapely.get_coordinates(points)
+    tree = shapely.STRtree(points)
     frame = shapely.box(*xy.min(axis=0) - 2 * reach_m, *xy.max(axis=0) + 2 * reach_m)
     cells = shapely.voronoi_polygons(shapely.multipoints(points), extend_to=frame, ordered=True)
     outlines = shapely.get_parts(cells) if len(points) > 1 else np.array([frame])
     # The edge is made block by block, as cutting each cell by the whole edge is quadratic. A cell
     # reaches 1.7 from its centre, and the edge there depends on centres up to 0.8 + 1.7 further.
     for block in _blocks(xy, np.arange(len(xy))):
-        low, high = xy[block].min(axis=0) - 4.2 * reach_m, xy[block].max(axis=0) + 4.2 * reach_m
+        low = xy[block].min(axis=0) - 4.2 * reach_m
+        high = xy[block].max(axis=0) + 4.2 * reach_m
         near = points[tree.query(shapely.box(*low, *high))]
         edge = shapely.union_all(shapely.buffer(near, 1.7 * reach_m)).buffer(-0.8 * reach_m)
         outlines[block] = shapely.intersection(outlines[block], edge)

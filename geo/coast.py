@@ -17,11 +17,14 @@ def seas(coastlines: Geometries, streets: Geometries) -> Geometries:
     if not len(coastlines) or not shapely.get_num_coordinates(streets).any():
         return np.empty(0, dtype=object)
     low, high = shapely.total_bounds(streets).reshape(2, 2)
-    low, high = low - _MARGIN * (high - low).max(), high + _MARGIN * (high - low).max()
+    margin = _MARGIN * (high - low).max()
+    low = low - margin
+    high = high + margin
     whole = shapely.get_parts(
         shapely.line_merge(shapely.multilinestrings(coastlines), directed=True)
     )
-    box, cuts = shapely.box(*low, *high), list(whole)
+    box = shapely.box(*low, *high)
+    cuts = list(whole)
     for end in shapely.get_parts(shapely.boundary(whole)):
         if box.contains(end):
             near, far = shapely.get_coordinates(shapely.shortest_line(end, box.exterior))
@@ -31,7 +34,8 @@ def seas(coastlines: Geometries, streets: Geometries) -> Geometries:
     faces = faces[box.contains(shapely.point_on_surface(faces))]
 
     points, line = shapely.get_coordinates(whole, return_index=True)
-    middles, steps = (points[1:] + points[:-1]) / 2, np.diff(points, axis=0)
+    middles = (points[1:] + points[:-1]) / 2
+    steps = np.diff(points, axis=0)
     right = steps[:, ::-1] * np.array([1e-3, -1e-3])
     on_right, on_left = ((middles + side)[line[1:] == line[:-1]] for side in (right, -right))
     ashore = shapely.get_coordinates(streets[shapely.get_dimensions(streets) == 1])

@@ -38,8 +38,10 @@ def passing_at(points: Floats, widths_m: Floats, barriers: gpd.GeoDataFrame) -> 
 def points_beside(points: Floats, way: Ints, is_gate: Bools) -> tuple[Ints, Ints, Floats]:
     """A new point on either side of each gate: its gate, the point it goes before, its place."""
     joined = np.diff(way) == 0
-    starts, ends = np.flatnonzero(joined & is_gate[:-1]), np.flatnonzero(joined & is_gate[1:]) + 1
-    gate, other = np.append(starts, ends), np.append(starts + 1, ends - 1)
+    starts = np.flatnonzero(joined & is_gate[:-1])
+    ends = np.flatnonzero(joined & is_gate[1:]) + 1
+    gate = np.append(starts, ends)
+    other = np.append(starts + 1, ends - 1)
     step = points[other] - points[gate]
     share = _GATE_DEGREES / np.maximum(np.hypot(*step.T), 3 * _GATE_DEGREES)
     return gate, np.maximum(gate, other), points[gate] + share[:, None] * step
@@ -55,13 +57,15 @@ def closed_on_foot(ends: Ints, lines: Geometries, passing: Ints) -> Bools:
     if not (passing == access.PRIVATE).any():
         return closed
     lines = Projection.around(shapely.get_coordinates(lines[closed])).shapes_to_metres(lines)
-    length_m, count = shapely.length(lines), ends.max() + 1
+    length_m = shapely.length(lines)
+    count = ends.max() + 1
 
     def parts(kept: Bools) -> Ints:
         graph = coo_array((np.ones(kept.sum()), tuple(ends[:, kept])), shape=(count, count))
         return np.asarray(connected_components(graph, directed=False)[1])
 
-    whole, gate = parts(passing != access.LOCKED), parts(passing == access.PRIVATE)[ends[0]]
+    whole = parts(passing != access.LOCKED)
+    gate = parts(passing == access.PRIVATE)[ends[0]]
     while True:  # grounds may lie within grounds
         part = parts(~closed)
         size_m = np.bincount(part[ends[0]], length_m * ~closed, count)

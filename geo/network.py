@@ -35,15 +35,14 @@ class Network:
         self, u: Ints, v: Ints, lines: Geometries, direction: Ints, street_levels: StreetLevels
     ) -> None:
         usable = direction > 0
-        self._street_levels, self._usable = street_levels, usable
+        self._street_levels = street_levels
+        self._usable = usable
         labels, nodes = np.unique(np.append(u[usable], v[usable]), return_inverse=True)
         self.node_count = len(labels)
         self.lines = lines[usable]
         # Junctions are numbered strip by strip from west to east, so a box is a few runs of them.
-        points, last = (
-            shapely.get_coordinates(self.lines),
-            shapely.get_num_coordinates(self.lines).cumsum() - 1,
-        )
+        points = shapely.get_coordinates(self.lines)
+        last = shapely.get_num_coordinates(self.lines).cumsum() - 1
         positions = np.empty(self.node_count)
         positions[nodes] = _position(*points[np.append(np.append(0, last[:-1] + 1), last)].T)
         order = np.argsort(positions, kind="stable")
@@ -73,7 +72,8 @@ class Network:
         if not len(xy):
             return np.zeros((1, 2), dtype=int)
         margin_m = np.maximum(reach_m, 0).reshape(-1, 1)
-        (west, south), (east, north) = (xy - margin_m).min(axis=0), (xy + margin_m).max(axis=0)
+        west, south = (xy - margin_m).min(axis=0)
+        east, north = (xy + margin_m).max(axis=0)
         strips_m = np.arange(south // _STRIP_M, north // _STRIP_M + 1)[:, None] * _STRIP_M
         return np.searchsorted(self._positions, _position(np.array([west - 1, east + 1]), strips_m))
 
@@ -91,7 +91,8 @@ class Network:
     def snap(self, xy: Floats) -> Places:
         points = shapely.points(xy)
         edge = np.zeros(len(xy), dtype=np.intp)
-        along_m, off_street_m = np.zeros(len(xy)), np.full(len(xy), np.inf)
+        along_m = np.zeros(len(xy))
+        off_street_m = np.full(len(xy), np.inf)
         for (edges, tree), rows, reach_m in zip(
             self._joinable,
             (np.arange(len(xy)), np.flatnonzero(self._street_levels.on_a_bridge(points))),
@@ -101,7 +102,8 @@ class Network:
             (tied, nearest), off_m = tree.query_nearest(
                 points[rows], max_distance=reach_m, return_distance=True, all_matches=False
             )
-            edge[rows[tied]], off_street_m[rows[tied]] = edges[nearest], off_m
+            edge[rows[tied]] = edges[nearest]
+            off_street_m[rows[tied]] = off_m
         found = np.isfinite(off_street_m)
         along_m[found] = shapely.line_locate_point(self.lines[edge[found]], points[found])
         return Places(xy, edge, along_m, off_street_m)

@@ -125,7 +125,8 @@ class _StraightSearch:
     extra_m: Floats
 
     def reach(self, sources: Places) -> tuple[Floats, Ints]:
-        best_m, best = np.full(len(sources), np.inf), np.full(len(sources), -1)
+        best_m = np.full(len(sources), np.inf)
+        best = np.full(len(sources), -1)
         for target, (xy, extra_m) in enumerate(zip(self.xy, self.extra_m, strict=True)):
             way_m = within(distances_m(sources.xy, xy) * self.detour + extra_m, self.limit_m)
             best[way_m < best_m] = target

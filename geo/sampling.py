@@ -69,7 +69,8 @@ class ZoneStreets:
 
     def _in_zone(self, zone: int, count: int, rng: np.random.Generator) -> Floats:
         # A copy, as testing points prepares a shape in place, which threads must not share.
-        outline, lines = copy(self.areas.outlines[zone]), self._lines_by_zone[zone]
+        outline = copy(self.areas.outlines[zone])
+        lines = self._lines_by_zone[zone]
         corners = np.reshape(outline.bounds, (2, 2))
         found = np.empty((0, 2))
         for _ in range(200):

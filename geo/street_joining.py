@@ -25,8 +25,10 @@ def joined(streets: gpd.GeoDataFrame) -> tuple[gpd.GeoDataFrame, int, int]:
     to a junction within reach, or else cuts the nearest street. Crossings are left as bridges.
     Arrays over ends hold all starts, and then all finishes.
     """
-    lines, count = streets.geometry.to_numpy(), len(streets)
-    points, sizes = shapely.get_coordinates(lines), shapely.get_num_coordinates(lines)
+    lines = streets.geometry.to_numpy()
+    count = len(streets)
+    points = shapely.get_coordinates(lines)
+    sizes = shapely.get_num_coordinates(lines)
     vertex = np.append(sizes.cumsum() - sizes, sizes.cumsum() - 1)
     node = np.append(streets["u"], streets["v"])
     loose = _loose(node, points[vertex])
@@ -34,7 +36,8 @@ def joined(streets: gpd.GeoDataFrame) -> tuple[gpd.GeoDataFrame, int, int]:
         return streets.astype({"u": np.int64, "v": np.int64}), 0, 0
 
     plane = Projection.around(points[vertex])
-    lines_m, xy = plane.shapes_to_metres(lines), plane.to_metres(points[vertex])
+    lines_m = plane.shapes_to_metres(lines)
+    xy = plane.to_metres(points[vertex])
     leader = _leaders(xy, loose)
     is_new = loose & (leader == np.arange(2 * count))
     node = np.where(loose, 0, node).astype(np.int64)
@@ -52,7 +55,8 @@ def joined(streets: gpd.GeoDataFrame) -> tuple[gpd.GeoDataFrame, int, int]:
                 cuts[row].append((along_m, node[end]))
                 on_street = shapely.get_coordinates(lines_m[row].interpolate(along_m))
                 points[vertex[end]] = plane.to_degrees(on_street)[0]
-    node, points[vertex] = node[leader], points[vertex[leader]]
+    node = node[leader]
+    points[vertex] = points[vertex[leader]]
 
     lines = shapely.linestrings(points, indices=np.repeat(np.arange(count), sizes))
     streets = streets.assign(u=node[:count], v=node[count:], geometry=lines)
@@ -76,7 +80,8 @@ def _loose(node: Floats, lon_lat: Floats) -> Bools:
 
 def _leaders(xy: Floats, loose: Bools) -> Ints:
     """For each end, the end whose junction it shares."""
-    count, leader = len(xy) // 2, np.arange(len(xy))
+    count = len(xy) // 2
+    leader = np.arange(len(xy))
     ends = np.flatnonzero(loose)
     # Less than half its own span, so that a short street does not shrink to a point.
     reach_m = np.minimum(REACH_M, 0.49 * np.hypot(*(xy[ends] - xy[ends - count]).T))
@@ -84,7 +89,8 @@ def _leaders(xy: Floats, loose: Bools) -> Ints:
         apart_m, nearest = KDTree(xy[fixed]).query(xy[ends])
         close = apart_m <= reach_m
         leader[ends[close]] = fixed[nearest[close]]
-        ends, reach_m = ends[~close], reach_m[~close]
+        ends = ends[~close]
+        reach_m = reach_m[~close]
     one, other = KDTree(xy[ends]).query_pairs(REACH_M, output_type="ndarray").T
     meet = np.hypot(*(xy[ends[one]] - xy[ends[other]]).T) <= np.minimum(
         reach_m[one], reach_m[other]

@@ -61,10 +61,8 @@ class _CutOut:
         limit_m: float | Floats,
         outward: bool,
     ) -> None:
-        runs, whole = (
-            network.runs_around(places.xy, limit_m),
-            network.graph if outward else network.reversed_graph,
-        )
+        runs = network.runs_around(places.xy, limit_m)
+        whole = network.graph if outward else network.reversed_graph
         self.nodes: Ints = np.concatenate([np.arange(*run) for run in runs])
         self.outside = len(self.nodes)
         self.first_place = self.outside + 1
@@ -124,7 +122,8 @@ def _by_junctions(
     hopeful = hopeful[np.argsort((tile * len(starts) + np.arange(len(starts)))[start[hopeful]])]
     for pairs in np.split(hopeful, np.flatnonzero(np.diff(tile[start[hopeful]])) + 1):
         is_first = np.diff(start[pairs], prepend=-1) != 0
-        own, row = start[pairs[is_first]], is_first.cumsum() - 1
+        own = start[pairs[is_first]]
+        row = is_first.cumsum() - 1
         cut = _CutOut(network, starts[own], start_links_m[own], limit_m, outward)
         ends = cut.number(other_ends[other[pairs]])
         step = 1 + _DENSE_CELLS // cut.graph.shape[0]
@@ -141,7 +140,10 @@ class _StreetSearch:
     """One search on the reversed graph, started from all targets at once."""
 
     def __init__(self, network: Network, targets: Places, limit_m: float, extra_m: Floats) -> None:
-        self.network, self.targets, self.limit_m, self.extra_m = network, targets, limit_m, extra_m
+        self.network = network
+        self.targets = targets
+        self.limit_m = limit_m
+        self.extra_m = extra_m
         self.links_m = network.links_m(targets, leaving=False) + extra_m[:, None]
         self.cut = _CutOut(network, targets, self.links_m, limit_m - extra_m, outward=False)
         self.distance_m, self.next_node, origin = dijkstra(
@@ -168,7 +170,9 @@ class _StreetSearch:
             ways_m = self.network.along_one_edge_m(sources[source : source + 1], self.targets)
             ways_m = ways_m + self.extra_m
             if ways_m.min() < distance_m[source]:
-                distance_m[source], target[source], side[source] = ways_m.min(), ways_m.argmin(), -1
+                distance_m[source] = ways_m.min()
+                target[source] = ways_m.argmin()
+                side[source] = -1
         distance_m = within(distance_m, self.limit_m)
         return distance_m, np.where(np.isfinite(distance_m), target, -1), side
 
@@ -178,7 +182,8 @@ class _StreetSearch:
 
     def _path(self, edge: int, along_m: float, number: int, side: int) -> Floats:
         network = self.network
-        last_edge, last_m = int(self.targets.edge[number]), float(self.targets.along_m[number])
+        last_edge = int(self.targets.edge[number])
+        last_m = float(self.targets.along_m[number])
         if side < 0:
             pieces = [network.stretch_points(edge, along_m, last_m)]
         else:

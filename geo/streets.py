@@ -27,7 +27,8 @@ def streets_from_ways(
         passing = gates.passing_at(points, widths_m[way], barriers)
     is_gate = np.asarray(passing.any(axis=1))
     gate, before, beside = gates.points_beside(points, way, is_gate)
-    points, way = np.insert(points, before, beside, axis=0), np.insert(way, before, way[gate])
+    points = np.insert(points, before, beside, axis=0)
+    way = np.insert(way, before, way[gate])
     passing = np.insert(passing, before, access.PASSES, axis=0)
     at_a_gate = np.insert(is_gate, before, True)
     node, _ = pd.factorize(points[:, 0] + 1j * points[:, 1])
@@ -38,7 +39,8 @@ def streets_from_ways(
     order = np.repeat(np.arange(len(points)), 1 + cut)
     starts = first[order] | (np.diff(order, prepend=-1) == 0)
     stretches = shapely.linestrings(points[order], indices=starts.cumsum() - 1)
-    start, end = order[starts], order[np.append(starts[1:], True)]
+    start = order[starts]
+    end = order[np.append(starts[1:], True)]
     passing = np.maximum(passing[start], passing[end])
     return street_table(node[start], node[end], stretches, tags.iloc[way[start]], passing)
 
@@ -79,7 +81,8 @@ def street_table(
     rules = [dict(zip(_RULE_TAGS, row, strict=True)) for row in distinct]
     allowed = np.array(list(map(access.directions, rules)), dtype=np.int16)[combination]
     if passing is not None:
-        closed, foot = passing != access.PASSES, allowed[:, 0] > 0
+        closed = passing != access.PASSES
+        foot = allowed[:, 0] > 0
         closed[foot, 0] = gates.closed_on_foot(
             np.array([u, v])[:, foot], lines[foot], passing[foot, 0]
         )

@@ -46,7 +46,8 @@ class TravelTable:
     """Pairs are known by their coordinates, so a what-if routes only what it moved or added."""
 
     def __init__(self, routers: tuple[Router, ...], limit_m: float) -> None:
-        self.routers, self.limit_m = routers, limit_m
+        self.routers = routers
+        self.limit_m = limit_m
         self._lock = threading.Lock()
         self._keys = pd.Index(np.empty(0, dtype=np.uint64))
         self._ways_m: Floats = np.empty((2, len(routers), 0), dtype=np.float32)
@@ -75,13 +76,15 @@ class TravelTable:
         keys = _mixed(_keys(sources.xy)[source]) + _keys(targets.xy)[target]
         with self._lock:
             if len(self._keys) > _MOST_REMEMBERED:
-                self._keys, self._ways_m = self._keys[:0], self._ways_m[..., :0]
+                self._keys = self._keys[:0]
+                self._ways_m = self._ways_m[..., :0]
             slots = self._keys.get_indexer(keys)
             missing = np.flatnonzero(slots < 0)
             if len(missing):
                 number, new_keys = pd.factorize(keys[missing])
                 pairs = np.empty(len(new_keys), dtype=int)
-                pairs[number], slots[missing] = missing, len(self._keys) + number
+                pairs[number] = missing
+                slots[missing] = len(self._keys) + number
                 found_m = self._route(sources, targets, source[pairs], target[pairs])
                 self._keys = pd.Index(np.append(self._keys.to_numpy(), new_keys))
                 self._ways_m = np.concatenate([self._ways_m, found_m], axis=2)
@@ -90,7 +93,8 @@ class TravelTable:
     def _route(self, sources: Points, targets: Points, source: Ints, target: Ints) -> Floats:
         found = np.empty((2, len(self.routers), len(source)), dtype=np.float32)
         for router in set(self.routers):
-            starts, ends = sources.places(router, source), targets.places(router, target)
+            starts = sources.places(router, source)
+            ends = targets.places(router, target)
             modes = [router == other for other in self.routers]
             found[0, modes] = router.between(starts, ends, source, target, self.limit_m)
             found[1, modes] = starts.walked_m[source] + ends.walked_m[target]

@@ -53,7 +53,8 @@ class Command:
     """Runs `heartreach` in this process."""
 
     def __init__(self, monkeypatch, capsys):
-        self.monkeypatch, self.capsys = monkeypatch, capsys
+        self.monkeypatch = monkeypatch
+        self.capsys = capsys
 
     def run(self, *arguments):
         self.monkeypatch.setattr(sys, "argv", ["heartreach", *map(str, arguments)])

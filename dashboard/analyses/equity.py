@@ -78,9 +78,8 @@ def _survival(programme: Programme, purpose: Purpose) -> Floats:
     if not has_closed_form(programme):
         run = simulate([programme], Sample.usual(programme.study, purpose=purpose))
         return np.asarray(run.first.by_zone()["survival"])
-    radius_values, rule = RadiusValues.of(programme), programme.parameters.retract
-    values, options = (
-        radius_values.judged(rule),
-        radius_values.options.index(rule, programme.radii_m, programme.zone_rules),
-    )
+    radius_values = RadiusValues.of(programme)
+    rule = programme.parameters.retract
+    values = radius_values.judged(rule)
+    options = radius_values.options.index(rule, programme.radii_m, programme.zone_rules)
     return np.asarray(values.without_volunteers + values.gain[np.arange(len(options)), options])

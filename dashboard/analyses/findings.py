@@ -60,8 +60,10 @@ def gather(
         executor: for the batches of a long run.
         progress: how far it has come.
     """
-    programme, usual = content.programme, Sample.usual(content.study, seed)
-    sample, planner = replace(usual, count=incidents or usual.count), RadiusPlanner(programme)
+    programme = content.programme
+    usual = Sample.usual(content.study, seed)
+    sample = replace(usual, count=incidents or usual.count)
+    planner = RadiusPlanner(programme)
     names = list(dict.fromkeys([programme.parameters.strategy, *_RULES_IN_USE]))
     others = [
         Programme(content.study, scenario)
@@ -101,7 +103,8 @@ def gather(
         "scenarios": lambda progress: scenarios(progress) if others else None,
         "posting": lambda _: post_volunteers(programme),
     }
-    shares, omitted = dict.fromkeys(parts, 0.0), {}
+    shares = dict.fromkeys(parts, 0.0)
+    omitted = {}
 
     def find(name: str) -> Any:
         def report(share: float) -> None:

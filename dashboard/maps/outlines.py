@@ -37,7 +37,8 @@ def _rings(shape: shapely.Geometry) -> list[list[list[float]]]:
 @cached_by_layer
 def packed_outlines(study: Study, zones: Layer, backdrop: Layer | None, language: str) -> bytes:
     """Gzipped JSON: each zone's rings as lists of [lat, lon], its label, and the places' names."""
-    shapes, frame = simplified(study, zones), zones.frame
+    shapes = simplified(study, zones)
+    frame = zones.frame
     middles = shapely.get_coordinates(shapely.point_on_surface(shapely.make_valid(shapes)))
     names = frame["name"].mask(frame["name"] == "", frame["id"])
     content = {
@@ -55,7 +56,8 @@ def places(backdrop: Layer | None) -> list[tuple[str, float, float, int]]:
     """Name, longitude, latitude and rank: towns first."""
     if backdrop is None:
         return []
-    ranks, names = backdrop.frame["kind"].map(_PLACE_RANKS), backdrop.frame["name"]
+    ranks = backdrop.frame["kind"].map(_PLACE_RANKS)
+    names = backdrop.frame["name"]
     rows = ranks[ranks.notna() & (names != "")].sort_values(kind="stable").index
     lon, lat = backdrop.lon_lat.T
     return [(names[row], float(lon[row]), float(lat[row]), int(ranks[row])) for row in rows]

@@ -43,7 +43,8 @@ def picture(
 
     scale = 2 * _SHARPNESS
     image = Image.new("RGBA", (_SIZE_PX[0] * scale, _SIZE_PX[1] * scale), palette.SURROUNDINGS)
-    pen, shapes = ImageDraw.Draw(image), simplified(study, geography.zones(study))
+    pen = ImageDraw.Draw(image)
+    shapes = simplified(study, geography.zones(study))
     border = "white" if len(shapes) < 1000 else None
     # The largest first, so that a zone inside another's hole stays visible.
     for zone in np.argsort(-shapely.area(shapely.envelope(shapes))):
@@ -82,14 +83,16 @@ def picture(
 @cached
 def _water_and_roads(study: Study, world_px: float, corner_px: tuple[float, ...]) -> Ints:
     """[row, column, (red, green, blue, alpha)]"""
-    scale, zoom = 2 * _SHARPNESS, np.log2(world_px / 256)  # Pillow's lines are jagged
+    scale = 2 * _SHARPNESS  # Pillow's lines are jagged
+    zoom = np.log2(world_px / 256)
     image = Image.new("RGBA", (_SIZE_PX[0] * scale, _SIZE_PX[1] * scale))
     pen = ImageDraw.Draw(image)
     for styles, _, lengths, points in paths(study, zoom, np.array(corner_px), np.array(_SIZE_PX)):
         for number, path in zip(
             styles, np.split(points * scale, lengths.cumsum()[:-1]), strict=False
         ):
-            style, flat = STYLES[number], path.ravel().tolist()
+            style = STYLES[number]
+            flat = path.ravel().tolist()
             if style.name == "water" and len(path) > 3:
                 pen.polygon(flat, style.fill if shapely.LinearRing(path).is_ccw else (0, 0, 0, 0))
             elif number >= FIRST_STREET:

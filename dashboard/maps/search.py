@@ -40,7 +40,8 @@ def search(study: Study, aeds: Layer, text: str) -> list[Found]:
     if place := _coordinates(text):
         name = fmt("{:.5f}; {:.5f}", *place)
         return [_point("coordinates", name, tr("Latitude and longitude"), *place)]
-    index, plain = _index(study, aeds, current_language()), _plain(text)
+    index = _index(study, aeds, current_language())
+    plain = _plain(text)
     # A house number, or the letters of a Dutch postcode, are more than a study knows.
     for wanted in (plain, re.sub(r"(?<=\d{4}) ?[a-z]{2}$| \d+ ?[a-z]?$", "", plain)):
         keys = index["key"]
@@ -77,7 +78,8 @@ def _index(study: Study, aeds: Layer, language: str) -> pd.DataFrame:
         table = pd.DataFrame({"name": names, "key": list(map(_plain, keys))}, dtype="str")
         return table.assign(kind=kind, row=range(len(names)))
 
-    zones, titles = geography.zones(study).frame, aed_titles(study, aeds)
+    zones = geography.zones(study).frame
+    titles = aed_titles(study, aeds)
     labels = list(map(shown, zones["name"].mask(zones["name"] == "", zones["id"])))
     towns = [name for name, *_ in places(study.get("backdrop"))]
     streets = sorted(set(layer.frame["name"]) - {""}) if (layer := study.get("streets")) else []
@@ -100,7 +102,8 @@ def _point(kind: str, name: str, detail: str, lat: float, lon: float) -> Found:
 
 
 def _located(study: Study, aeds: Layer, kind: str, name: str, row: int) -> Iterator[Found]:
-    zones, to_degrees = geography.zones(study).frame, study.projection.to_degrees
+    zones = geography.zones(study).frame
+    to_degrees = study.projection.to_degrees
     if kind == "aed":
         yield _point(kind, name, tr("AED"), *aeds.lon_lat[row, ::-1].tolist())
     elif kind == "place":

@@ -74,7 +74,8 @@ class Shapes:
     """A layer, ready to be cut. A row's style is -1 where it is not drawn."""
 
     def __init__(self, layer: Layer, styles: Ints) -> None:
-        self.styles, self.centre_lon = styles, float(layer.lon_lat[0, 0])
+        self.styles = styles
+        self.centre_lon = float(layer.lon_lat[0, 0])
         self.shapes = shapely.transform(
             layer.frame.geometry.to_numpy(), lambda points: to_world(points, self.centre_lon)
         )
@@ -89,7 +90,8 @@ class Shapes:
         # The whole turns around the earth that bring the view nearest to the layer.
         turns = round(self.centre_lon / 360 + 0.5 - corner_px[0] / world_px)
         corner_px = corner_px + np.array([turns * world_px, 0])
-        low, high = corner_px - _BLEED_PX, corner_px + size_px + _BLEED_PX
+        low = corner_px - _BLEED_PX
+        high = corner_px + size_px + _BLEED_PX
         rows = self._tree.query(shapely.box(*low / world_px, *high / world_px))
         shows = (self.styles[rows] >= 0) & (_FROM_ZOOM[self.styles[rows]] <= zoom)
         rows = rows[shows & (self._areas[rows] * world_px**2 >= _LEAST_AREA_PX)]
@@ -108,7 +110,8 @@ def _streets(study: Study, layer: Layer) -> Shapes:
 
 @cached_by_layer
 def _backdrop(study: Study, layer: Layer) -> Shapes:
-    kinds, dimensions = layer.frame["kind"], shapely.get_dimensions(layer.frame.geometry.to_numpy())
+    kinds = layer.frame["kind"]
+    dimensions = shapely.get_dimensions(layer.frame.geometry.to_numpy())
     areas = kinds.map({kind: _NUMBER[kind] for kind in ("green", "water", "building")})
     lines = kinds.map({"water": _NUMBER["stream"], "rail": _NUMBER["rail"]})
     styles = np.select([dimensions == 2, dimensions == 1], [areas, lines], np.nan)
@@ -147,11 +150,13 @@ def paths(
 def tile(study: Study, shading: Shading | None, zoom: int, x: int, y: int) -> bytes:
     """16-bit numbers. Each path has its style, shade and length, then x and y in quarter pixels."""
     packed = []
-    corner_px, size_px = np.array([x, y], float) * TILE_PX, np.full(2, TILE_PX)
+    corner_px = np.array([x, y], float) * TILE_PX
+    size_px = np.full(2, TILE_PX)
     for styles, shades, lengths, points in paths(study, zoom, corner_px, size_px, shading):
         steps = np.rint(points * _STEPS_PER_PX).astype("<i2")
         # From afar, many points fall on the same pixel.
-        path, pixel = np.repeat(np.arange(len(lengths)), lengths), steps // _STEPS_PER_PX
+        path = np.repeat(np.arange(len(lengths)), lengths)
+        pixel = steps // _STEPS_PER_PX
         kept = np.ones(len(steps), bool)
         kept[1:-1] = (pixel[1:-1] != pixel[:-2]).any(axis=1) | (path[2:] != path[:-2])
         lengths = np.bincount(path[kept], minlength=len(lengths))
@@ -177,7 +182,8 @@ def street_names(study: Study, zoom: int, x: int, y: int) -> list[Label]:
         runs = shapely.get_parts(
             shapely.line_merge(shapely.multilinestrings(shapely.get_parts(lines[own])))
         )
-        run, half_px = max(runs, key=shapely.length, default=None), 3.6 * len(name[:36]) + 6
+        run = max(runs, key=shapely.length, default=None)
+        half_px = 3.6 * len(name[:36]) + 6
         if run is None or run.length < 2 * half_px:
             continue
         along = run.length / 2 + np.linspace(-half_px, half_px, 9)

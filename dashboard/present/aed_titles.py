@@ -29,7 +29,8 @@ def _is_telling(aed_id: str) -> bool:
 
 @cached
 def _titles(study: Study, aeds: Layer, language: str) -> pd.Series:
-    ids, names = aeds.frame["id"].tolist(), aeds.frame["name"].tolist()
+    ids = aeds.frame["id"].tolist()
+    names = aeds.frame["name"].tolist()
     streets = np.full(len(ids), "", dtype=object)
     # A name such as "2nd floor", or one that many share, needs its street too.
     vague = aeds.frame["name"].duplicated(keep=False) | ~aeds.frame["id"].map(_is_telling)

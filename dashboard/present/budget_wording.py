@@ -126,7 +126,8 @@ def shopping_list(found: Investment) -> ShownTable:
 
 def places(found: Investment) -> ShownTable:
     """Where each AED and recruit goes."""
-    sites, recruits = purchase_wording.titled(found.sites, found.programme), found.recruits
+    sites = purchase_wording.titled(found.sites, found.programme)
+    recruits = found.recruits
     what = (
         sites["status"]
         .map({"add": tr("A new AED"), "cabinet": tr("A 24-hour cabinet")})

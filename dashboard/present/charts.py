@@ -175,19 +175,15 @@ def frontier(
     title: str,
 ) -> Spec:
     """All have cost and benefit. `radii` are points on the `uniform` line; `marks` are plans."""
-    even, rules = (
-        tr("One radius everywhere"),
-        {rule: tr(label) for rule, label in CHOICE_LABELS["retract"].items()},
-    )
+    even = tr("One radius everywhere")
+    rules = {rule: tr(label) for rule, label in CHOICE_LABELS["retract"].items()}
     top = 1.14 * max(float(part["benefit"].max()) for part in (curves, uniform))  # room for labels
     colours = dict(zip(curves["rule"].map(rules).unique(), SERIES, strict=False)) | {
         even: palette.GREY
     }
     lines = pd.concat([curves.assign(line=curves["rule"].map(rules)), uniform.assign(line=even)])
-    x, y = (
-        alt.X("cost:Q", title=x_title),
-        alt.Y("benefit:Q", title=title, scale=alt.Scale(domainMax=top, nice=False)),
-    )
+    x = alt.X("cost:Q", title=x_title)
+    y = alt.Y("benefit:Q", title=title, scale=alt.Scale(domainMax=top, nice=False))
     tips = [
         alt.Tooltip("cost:Q", title=x_title, format=",.0f"),
         alt.Tooltip("benefit:Q", title=title, format=",.4~r"),
@@ -304,10 +300,8 @@ def survival_by_aeds(curve: pd.DataFrame, title: str, today: float) -> Spec:
     x = alt.X(
         "aeds:Q", title=title, scale=alt.Scale(zero=False, nice=False), axis=alt.Axis(tickMinStep=1)
     )
-    base, level = (
-        _chart(curve),
-        _chart(pd.DataFrame({"today": [today], "text": tr("today")})).encode(alt.Y("today:Q")),
-    )
+    base = _chart(curve)
+    level = _chart(pd.DataFrame({"today": [today], "text": tr("today")})).encode(alt.Y("today:Q"))
     chart = alt.layer(
         base.mark_area(opacity=0.15, color=palette.BLUE).encode(
             x, _share_axis("low", tr("Survival"), zero=False), alt.Y2("high:Q")

@@ -72,11 +72,9 @@ def figures(found: AlertRadii, best: Optimum | None) -> list[Figure]:
 
 
 def best_plan_saves(planner: RadiusPlanner, best: Optimum) -> str:
-    aim, saved, choices = (
-        planner.programme.scenario.aim,
-        planner.benefit(best.plan),
-        best.plan.zones,
-    )
+    aim = planner.programme.scenario.aim
+    saved = planner.benefit(best.plan)
+    choices = best.plan.zones
     if len(choices[["radius_m", *ZoneRule._fields]].drop_duplicates()) == 1:
         words = Message(
             "Within {budget}, the best plan is {radius_m:,.0f} m everywhere, which saves {saved}."
@@ -219,7 +217,9 @@ def _best_lead(planner: RadiusPlanner, best: RadiusPlan, drawn: RadiusPlan) -> s
 
 
 def _own_lead(planner: RadiusPlanner, plan: RadiusPlan) -> str:
-    minutes, alerts, trips = plan.minutes_saved, plan.alerts, plan.trips
+    minutes = plan.minutes_saved
+    alerts = plan.alerts
+    trips = plan.trips
     if planner.only:
         return tr(
             "These radii bring help {minutes:,.0f} minutes sooner a year in these {count:,} zones, "
@@ -241,7 +241,8 @@ def _own_lead(planner: RadiusPlanner, plan: RadiusPlan) -> str:
 def _rival(planner: RadiusPlanner, plan: RadiusPlan, best: Optimum | None) -> str:
     """What the plan's minutes are set against: one radius, or else a radius per zone."""
     by_minutes = replace(planner, programme=planner.programme.with_changes(aim="minutes"))
-    cost, unit = planner.cost(plan), UNIT_WORDS[planner.unit]
+    cost = planner.cost(plan)
+    unit = UNIT_WORDS[planner.unit]
     if plan.zones["radius_m"].nunique() > 1:
         even = by_minutes.one_radius_benefit(cost)
         if best and planner.programme.scenario.aim == "minutes":

@@ -25,10 +25,8 @@ def today_lead(programme: Programme, today: AedsToday | None) -> str:
     """`today` is None until it has been worked out."""
     if not programme.aeds:
         return tr("This study has no AEDs yet. Click the map to add one, or find the best sites.")
-    aeds, target = (
-        wording.rows_in_words("aeds", len(programme.aeds)),
-        programme.parameters.target_min,
-    )
+    aeds = wording.rows_in_words("aeds", len(programme.aeds))
+    target = programme.parameters.target_min
     if today is None:
         return tr(
             "With {aeds}, how many patients get a shock within {target:g} minutes?",

@@ -164,7 +164,8 @@ def posting_figures(posting: Posting) -> list[Figure]:
 
 
 def zones_need(zones: pd.DataFrame, moment: str, share: float, minutes: float) -> str:
-    needed, stuck = zones[f"needed_{moment}"], zones[f"obstacle_{moment}"].notna().sum()
+    needed = zones[f"needed_{moment}"]
+    stuck = zones[f"obstacle_{moment}"].notna().sum()
     takes = tr_count(
         "For a shock within {minutes:g} minutes for {percent:.3g}% of patients {moment}, it takes "
         "{count:,} more volunteer in {zones}.",

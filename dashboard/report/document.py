@@ -62,7 +62,8 @@ class Section:
 
 
 def render(findings: Findings) -> str:
-    programme, study = findings.programme, findings.programme.study
+    programme = findings.programme
+    study = findings.programme.study
     parts = (_budget, _survival, _radii, _aeds, _volunteers, _scenarios)
     with ThreadPoolExecutor(2) as threads:
         sections = list(
@@ -265,7 +266,8 @@ def _aeds(findings: Findings) -> Section | None:
 
 
 def _volunteers(findings: Findings) -> Section:
-    found, posting = findings.recruitment, findings.posting
+    found = findings.recruitment
+    posting = findings.posting
     ranked = found.zones[found.zones["recruits"] > 0].nlargest(10, "recruits")
     section = Section(
         tr("Where to recruit"),

@@ -69,7 +69,9 @@ def _cookie(name: str, value: str) -> str:
 
 class Gate:
     def __init__(self, app: ASGIApp, code: str | None, language: str | None = None) -> None:
-        self.app, self.code, self.language = app, code, language
+        self.app = app
+        self.code = code
+        self.language = language
         self._pass = secrets.token_hex(32)
         self._failures: OrderedDict[str, list[float]] = OrderedDict()
 
@@ -99,7 +101,8 @@ class Gate:
 
     def _is_foreign(self, connection: HTTPConnection) -> bool:
         """Another site's page, which could otherwise reach a server on this machine."""
-        origin, host = connection.headers.get("origin"), connection.headers.get("host", "")
+        origin = connection.headers.get("origin")
+        host = connection.headers.get("host", "")
         if origin and urlparse(origin).netloc != host:
             return True
         return not self.code and not is_loopback(connection.url.hostname or "")

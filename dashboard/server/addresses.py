@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
-ASSETS, LEAFLET, LAYERS = "/heartreach", "/leaflet", "/layers"
+ASSETS = "/heartreach"
+LEAFLET = "/leaflet"
+LAYERS = "/layers"
 STATIC_FOLDER = Path(__file__).parents[1] / "static"
 MAP_SCRIPT = f"{ASSETS}/whole-map.js"
 PAGE_ADDRESS = "[a-z-]*"  # as a regular expression

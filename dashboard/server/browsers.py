@@ -49,7 +49,8 @@ class Published:
 
 class Browser:
     def __init__(self, store: WorkStore, launch: Launch) -> None:
-        self.store, self.launch = store, launch
+        self.store = store
+        self.launch = launch
         self.jobs = Jobs()
         self.has_a_map = threading.Event()  # set once it has fetched its first
         self._lock = threading.RLock()
@@ -62,7 +63,8 @@ class Browser:
 
         It comes with what the planner should be told about opening it.
         """
-        revision, notices = self.launch_revision(), saved_folders.move_into(self.store)
+        revision = self.launch_revision()
+        notices = saved_folders.move_into(self.store)
         try:
             work_id, launched_with = (mark.work_id, mark.launch) if mark else self.store.bookmark()
             if self.launch.origin not in ("", launched_with):

@@ -22,7 +22,8 @@ class Job(Generic[Found]):
 
     def __init__(self, key: object, work: Callable[["Job[Found]"], Found]) -> None:
         self.key = key
-        self.share, self.step = 0.0, ""
+        self.share = 0.0
+        self.step = ""
         self.result: Found | None = None
         self.interim: Found | None = None
         self.error = ""
@@ -44,7 +45,8 @@ class Job(Generic[Found]):
         """The work calls this as it goes, which is also where it stops when cancelled."""
         if self.cancelled:
             raise CancelledError
-        self.share, self.step = share, step or self.step
+        self.share = share
+        self.step = step or self.step
 
     def _run(self, work: Callable[["Job[Found]"], Found]) -> None:
         try:

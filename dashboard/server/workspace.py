@@ -112,7 +112,8 @@ class Workspace:
         except StoreError as error:
             self.save_problem = error.message
             return
-        shown, name = self.content.scenario_id, self.scenario.name
+        shown = self.content.scenario_id
+        name = self.scenario.name
         if latest is None and self.revision.step:
             gone = self.study.name
             self._states.forget(self.work_id)

@@ -66,7 +66,9 @@ class State:
 
 
 def show(workspace: Workspace) -> None:
-    state, programme, layout = workspace.view(State), workspace.programme, display.Layout()
+    state = workspace.view(State)
+    programme = workspace.programme
+    layout = display.Layout()
     state.total = len(programme.aeds) if state.total is None else state.total
     if state.asked is None:
         state.asked = programme.combined.aeds == AedChanges() and not obstacle(programme)
@@ -82,7 +84,8 @@ def show(workspace: Workspace) -> None:
         map_widget.show(view, workspace, "aeds", partial(_on_map, workspace, state))
 
     with layout.panel:
-        today, late_lines = None, []
+        today = None
+        late_lines = []
         if result:
             late_lines = _plan(workspace, state, result)
         elif not state.asked:
@@ -134,7 +137,8 @@ def _controls(workspace: Workspace, layout: display.Layout, state: State) -> Non
 
 
 def _back_to_today(workspace: Workspace, state: State) -> None:
-    state.asked, state.selected = False, None
+    state.asked = False
+    state.selected = None
     workspace.forget_job("sites")
 
 
@@ -170,7 +174,8 @@ def _today_figures_or_progress(workspace: Workspace) -> AedsToday | None:
 
 
 def _today(workspace: Workspace, state: State) -> AedsToday | None:
-    programme, today = workspace.programme, _today_figures_or_progress(workspace)
+    programme = workspace.programme
+    today = _today_figures_or_progress(workspace)
     if reason := obstacle(programme):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             display.message(reason)
@@ -208,7 +213,8 @@ def _today(workspace: Workspace, state: State) -> AedsToday | None:
 
 def _selected(workspace: Workspace, state: State, plan: pd.DataFrame | None = None) -> None:
     """`plan` has the sites of the plan in view."""
-    site, programme = state.selected, workspace.programme
+    site = state.selected
+    programme = workspace.programme
     if site is None:
         return
     standing = aed_titles(programme.study, programme.aeds).to_dict()

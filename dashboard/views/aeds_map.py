@@ -49,8 +49,10 @@ def view(
         )
 
     if result is None:
-        found.hint, found.clicks = tr("Click to add an AED. Drag one to move it."), "point"
-        aeds, is_open = programme.aeds, programme.aed_hours.at(MOMENT_SLOTS[moment])
+        found.hint = tr("Click to add an AED. Drag one to move it.")
+        found.clicks = "point"
+        aeds = programme.aeds
+        is_open = programme.aed_hours.at(MOMENT_SLOTS[moment])
         placed = {aed.id for aed in programme.combined.aeds.added}
         titles = aed_titles(programme.study, aeds)
         rows = list(enumerate(zip(titles.index, titles, aeds.frame["hours"], strict=True)))

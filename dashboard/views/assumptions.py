@@ -31,7 +31,8 @@ class State:
 
 def show(workspace: Workspace, layout: display.Layout, *own_groups: str) -> None:
     """A button, and a drawer beside the map and the answer, which both stay in view."""
-    state, groups = workspace.view(State), list(dict.fromkeys((*own_groups, *_MODEL_GROUPS)))
+    state = workspace.view(State)
+    groups = list(dict.fromkeys((*own_groups, *_MODEL_GROUPS)))
     controls.button(
         tr("Assumptions: {profile}", profile=PROFILES[workspace.scenario.profile].title),
         partial(setattr, state, "is_open", not state.is_open),
@@ -82,7 +83,8 @@ def _profile(workspace: Workspace, groups: list[str]) -> None:
 
 
 def _parameter(workspace: Workspace, name: str) -> None:
-    scenario, declared = workspace.scenario, DECLARED[name]
+    scenario = workspace.scenario
+    declared = DECLARED[name]
     origin, source = scenario.origin(name)
     hint = tr(
         "{help} Source: {source}. The profile has {value}.",

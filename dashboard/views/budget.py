@@ -30,10 +30,8 @@ from data.text.language import tr
 
 def show(workspace: Workspace) -> None:
     # An adopted plan stays in view, and another amount replaces it.
-    programme, layout = (
-        Programme(workspace.study, workspace.scenario.before_budget),
-        display.Layout(),
-    )
+    programme = Programme(workspace.study, workspace.scenario.before_budget)
+    layout = display.Layout()
     with layout.controls:
         controls.parameter(workspace, "budget", step=10_000.0, format="%.0f")
         controls.parameter(workspace, "budget_years")
@@ -161,7 +159,8 @@ def _alone(workspace: Workspace, found: Investment) -> None:
 
 
 def _levers(workspace: Workspace) -> None:
-    scenario, currency = workspace.scenario, workspace.scenario.parameters.currency
+    scenario = workspace.scenario
+    currency = workspace.scenario.parameters.currency
     with st.container(key="levers", gap="xxsmall"):
         with st.container(horizontal=True, gap="xsmall", wrap=False):
             display.note(tr("For each unit"))

@@ -34,7 +34,8 @@ class State:
 
 
 def show(workspace: Workspace) -> None:
-    state, layout = workspace.view(State), display.Layout()
+    state = workspace.view(State)
+    layout = display.Layout()
     current = workspace.scenario
     others = {s.name: s for s in workspace.content.scenarios if s.name != current.name} or _what_if(
         workspace
@@ -71,7 +72,9 @@ def show(workspace: Workspace) -> None:
         result = runs.simulation(
             workspace, "compare", [Programme(workspace.study, s) for s in scenarios]
         )
-    names, changes, finish = (fmt("“{}”", current.name), fmt("“{}”", state.against)), None, None
+    names = (fmt("“{}”", current.name), fmt("“{}”", state.against))
+    changes = None
+    finish = None
     if result is None:
         layout.lead(tr("How does {name} compare with {other}?", name=names[0], other=names[1]))
     else:

@@ -127,7 +127,8 @@ def button(
 
 def parameter(workspace: Workspace, name: str, *, hint: str | None = None, **more: Any) -> None:
     """The widget that a parameter's declaration calls for. Those under Assumptions have a hint."""
-    declared, value = DECLARED[name], getattr(workspace.scenario.parameters, name)
+    declared = DECLARED[name]
+    value = getattr(workspace.scenario.parameters, name)
     options: dict[str, Any] = {
         "key": f"{'assumption' if hint else 'parameter'}-{name}",
         "help": hint,
@@ -150,7 +151,8 @@ def parameter(workspace: Workspace, name: str, *, hint: str | None = None, **mor
     elif isinstance(value, bool):
         bound(st.toggle, declared.title, value, store, **options)
     else:
-        kind, scale = type(declared.default), 100 if declared.unit == "share" else 1
+        kind = type(declared.default)
+        scale = 100 if declared.unit == "share" else 1
         unit = {"share": "%", "money": workspace.scenario.parameters.currency}.get(
             declared.unit, declared.unit
         )

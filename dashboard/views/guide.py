@@ -49,7 +49,9 @@ class Guide:
     is_due: bool = False  # the step's page has yet to open
 
     def go(self, route: str, step: int = 0) -> None:
-        self.route, self.step, self.is_due = route, step, route != "closed"
+        self.route = route
+        self.step = step
+        self.is_due = route != "closed"
 
 
 def due_page(workspace: Workspace) -> str | None:

@@ -119,7 +119,8 @@ def show(workspace: Workspace) -> None:
 
 
 def _models() -> None:
-    curves, turns = illustrations.worked_help_by_minute(), illustrations.worked_relay()
+    curves = illustrations.worked_help_by_minute()
+    turns = illustrations.worked_relay()
     turns["volunteer"] = [tr("Volunteer {number}", number=n + 1) for n in turns["volunteer"]]
     ring_names = {"seconds_per_trip": tr("In the outermost ring")}
     radius_names = {"within_1000_m": tr("Alerting 1,000 m"), "within_400_m": tr("Alerting 400 m")}

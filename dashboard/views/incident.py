@@ -67,7 +67,9 @@ class State:
 
 
 def show(workspace: Workspace) -> None:
-    state, programme, layout = workspace.view(State), workspace.programme, display.Layout()
+    state = workspace.view(State)
+    programme = workspace.programme
+    layout = display.Layout()
     incident = RoutedIncident(programme, state.question(workspace))
     if state.radius_m is not None and state.radius_of != (incident.zone, incident.zone_radius_m):
         state.radius_m = None
@@ -93,13 +95,15 @@ def show(workspace: Workspace) -> None:
 
 def _on_map(state: State, event: Event) -> None:
     if event["type"] == "point":
-        state.place, state.out = (event["lat"], event["lon"]), set()
+        state.place = (event["lat"], event["lon"])
+        state.out = set()
     elif event["type"] == "radius":
         state.radius_m = float(event["radius"])
     elif event["type"] == "mark":
         state.toggle(event["id"])
     elif event["type"] == "play":
-        state.draws, state.wants_a_draw = state.draws + 1, True
+        state.draws = state.draws + 1
+        state.wants_a_draw = True
 
 
 def _playback(incident: RoutedIncident, found: Dispatch, state: State) -> dict[str, Any]:
@@ -200,7 +204,9 @@ def _about(found: Dispatch) -> None:
 
 
 def _map(incident: RoutedIncident, found: Dispatch, state: State) -> MapView:
-    programme, question, tasks = incident.programme, incident.question, found.plan.tasks[0]
+    programme = incident.programme
+    question = incident.question
+    tasks = found.plan.tasks[0]
     view = MapView(
         programme.study,
         tr("Click to place an incident. Click a volunteer or AED to take it out."),
@@ -242,7 +248,8 @@ def _map(incident: RoutedIncident, found: Dispatch, state: State) -> MapView:
     for name, *lon_lat in incident.taken_out.to_numpy():
         view.mark("out", lon_lat, lines(name, tr("Taken out; click to put back")), f"v{name}")
 
-    aeds, is_open = programme.aeds, programme.aed_hours.at(question.slot)
+    aeds = programme.aeds
+    is_open = programme.aed_hours.at(question.slot)
     used = set(found.tasks["aed"][tasks == FETCH])
     away_m = distances_m(programme.xy(aeds), incident.xy)
     rows = np.argsort(away_m)[: min(_MOST_MARKS, int((away_m < _SHOWN_AROUND_M).sum()))]

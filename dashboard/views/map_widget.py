@@ -157,7 +157,8 @@ def _payload(view: MapView, workspace: Workspace) -> dict[str, Any]:
     scale = list(zip(shading.colours, shading.labels, strict=True)) if shading else []
     if shading and (shading.classes < 0).any():
         scale.append((palette.NO_DATA, shown(view.no_data)))
-    fills, publish = view.zone_shading, workspace.browser.publish
+    fills = view.zone_shading
+    publish = workspace.browser.publish
     if fills and study.get("streets"):
         scale.append((palette.SURROUNDINGS, tr("faded: few homes")))
     return {

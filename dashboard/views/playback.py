@@ -19,7 +19,8 @@ _LAST_MIN = 0.3  # the clock runs on so long after the last event
 def script(incident: RoutedIncident, found: Dispatch, draw: int) -> dict[str, Any]:
     """All times are minutes from the call."""
     timeline, legs = incident.timeline(found.plan, draw)
-    outcomes, responder_times = timeline.outcomes, timeline.outcomes.responder_times
+    outcomes = timeline.outcomes
+    responder_times = timeline.outcomes.responder_times
     events = _events(incident, timeline)
     people = []
     for row, number in enumerate(timeline.volunteers.tolist()):
@@ -111,10 +112,12 @@ def _track(
 
 
 def _events(incident: RoutedIncident, timeline: Timeline) -> list[tuple[float, str]]:
-    outcomes, responder_times = timeline.outcomes, timeline.outcomes.responder_times
+    outcomes = timeline.outcomes
+    responder_times = timeline.outcomes.responder_times
     names = incident.volunteers["id"].to_numpy()[timeline.volunteers]
     ambulance_min = responder_times.ambulance_min.item()
-    cpr_min, shock_min = outcomes.cpr_min.item(), outcomes.shock_min.item()
+    cpr_min = outcomes.cpr_min.item()
+    shock_min = outcomes.shock_min.item()
     events = [(0.0, tr("The emergency call comes in."))]
     if len(names):
         first_min = timeline.alerted_min.min()

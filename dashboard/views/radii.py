@@ -44,7 +44,9 @@ _PLANS = {"best": Message("Best plan"), "drawn": Message("Your plan")}
 
 
 def show(workspace: Workspace) -> None:
-    state, programme, layout = workspace.view(State), workspace.programme, display.Layout()
+    state = workspace.view(State)
+    programme = workspace.programme
+    layout = display.Layout()
     planner = RadiusPlanner(programme)
     if state.values and state.attribute in filter_attributes(programme):
         narrowed = RadiusPlanner(programme, (str(state.attribute), state.values))
@@ -202,7 +204,8 @@ def _best_plan(
                 disabled=same,
             )
     # The curve of waves takes longer than the rest, and follows it.
-    chart, waves = st.empty(), False
+    chart = st.empty()
+    waves = False
     if len(planner.programme.zone_ids) <= _MOST_ZONES_FOR_UNASKED_WAVES:
         waves = bool(
             display.awaited(
@@ -250,8 +253,10 @@ def _rules_in_use(workspace: Workspace) -> None:
 
 
 def _map(planner: RadiusPlanner, plan: RadiusPlan, state: State) -> MapView:
-    programme, study = planner.programme, planner.programme.study
-    parameters, zones = programme.parameters, plan.zones.reindex(programme.zone_ids.index)
+    programme = planner.programme
+    study = planner.programme.study
+    parameters = programme.parameters
+    zones = plan.zones.reindex(programme.zone_ids.index)
     widest_m = planner.radius_values.options.radii_m[-1]
     view = MapView(
         study,
@@ -294,11 +299,10 @@ def _map(planner: RadiusPlanner, plan: RadiusPlan, state: State) -> MapView:
     view.ring(
         lat, lon, float(plan.zones.at[state.zone, "radius_m"]), parameters.ring_width_m, widest_m
     )
-    view.outlined_zones, view.legend = (
-        [state.zone],
-        {"outline": tr("Selected zone"), "handle": tr("Drag its radius")},
-    )
+    view.outlined_zones = [state.zone]
+    view.legend = {"outline": tr("Selected zone"), "handle": tr("Drag its radius")}
     if planner.only:
         corners = extent_of(geography.zones(study).frame.geometry.iloc[planner.scope])
-        view.focus, view.focus_key = bounds_of(corners), str(planner.only)
+        view.focus = bounds_of(corners)
+        view.focus_key = str(planner.only)
     return view

@@ -110,11 +110,14 @@ def radius_select(editor: Editor, label: str, radius_m: float | None, ids: list[
 
 
 def selected_zone(editor: Editor, plan: RadiusPlan) -> None:
-    state, planner, programme = editor.state, editor.planner, editor.programme
+    state = editor.state
+    planner = editor.planner
+    programme = editor.programme
     zone = plan.zones.loc[state.zone]
     change = partial(editor.change, [zone["id"]])
     about = editor.about([zone["id"]])
-    own, in_waves = programme.zone_rules[zone.name], planner.rule == "waves"
+    own = programme.zone_rules[zone.name]
+    in_waves = planner.rule == "waves"
     controls.choice(tr("Selected zone"), state, "zone", plan.zones["zone"].to_dict())
     radius_select(editor, tr("Its radius"), float(zone["radius_m"]), [zone["id"]])
     if in_waves:
@@ -155,7 +158,9 @@ def _rule_label(rule_or_wave_size: AtOnce | int) -> str:
 
 
 def zone_table(editor: Editor, plan: RadiusPlan, best: RadiusPlan | None) -> None:
-    planner, programme, zones = editor.planner, editor.programme, plan.zones
+    planner = editor.planner
+    programme = editor.programme
+    zones = plan.zones
     best = None if best is plan else best
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         _filter(editor.workspace, editor.state)
@@ -225,7 +230,8 @@ def _filter(workspace: Workspace, state: State) -> None:
     attributes = filter_attributes(workspace.programme)
 
     def choose(name: str) -> None:
-        state.attribute, state.values = name or None, ()
+        state.attribute = name or None
+        state.values = ()
 
     def store(values: Any) -> None:
         state.values = tuple(values)

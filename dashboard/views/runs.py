@@ -38,7 +38,8 @@ class Run:
 
 
 def run_controls(workspace: Workspace) -> None:
-    run, fold = workspace.view(Run), st.popover(tr("More"), key="run", on_change="rerun")
+    run = workspace.view(Run)
+    fold = st.popover(tr("More"), key="run", on_change="rerun")
     if fold.open:
         with fold:
             controls.choice(

@@ -112,13 +112,12 @@ def _page(owner: str, address: str) -> None:
     if (due := guide.due_page(workspace)) not in (None, address):
         st.switch_page(_link(owner, str(due)))
     _mark_the_tab(gestures)
-    bar, welcome, messages = (
-        st.container(
-            key="scenario-bar", horizontal=True, horizontal_alignment="right", gap="xsmall"
-        ),
-        st.container(),  # keeps what it had until that is replaced, so the map does not jump
-        st.container(),
+    bar = st.container(
+        key="scenario-bar", horizontal=True, horizontal_alignment="right", gap="xsmall"
     )
+    # It keeps what it had until that is replaced, so the map does not jump.
+    welcome = st.container()
+    messages = st.container()
     if guide.is_open(workspace):
         with welcome:
             guide.show(workspace)

@@ -39,7 +39,9 @@ class State:
 
 
 def show(workspace: Workspace) -> None:
-    state, programme, layout = workspace.view(State), workspace.programme, display.Layout()
+    state = workspace.view(State)
+    programme = workspace.programme
+    layout = display.Layout()
     with layout.controls:
         controls.parameter(
             workspace, "strategy", help=wording.strategy_line(programme.parameters.strategy)
@@ -65,7 +67,8 @@ def show(workspace: Workspace) -> None:
             [programme.parameters.strategy, state.baseline, *(_LABELS if state.everything else [])]
         )
     )
-    baseline, finish = names.index(state.baseline), None
+    baseline = names.index(state.baseline)
+    finish = None
     with layout.panel:
         result = runs.simulation(workspace, "simulation", with_strategies(programme, names))
     if result is None:
@@ -108,7 +111,8 @@ def _strategies(result: Simulation, baseline: int) -> None:
     table = simulation_wording.with_changes(result.table(baseline), baseline).sort_values(
         "survival", ascending=False
     )
-    explained, are_few = simulation_wording.strategy_lines(table["strategy"]), len(table) <= 2
+    explained = simulation_wording.strategy_lines(table["strategy"])
+    are_few = len(table) <= 2
     display.table(
         "strategies", table, simulation_wording.STRATEGY_COLUMNS, hints=() if are_few else explained
     )
@@ -194,11 +198,9 @@ def _sensitivity(workspace: Workspace, state: State, result: Simulation) -> None
             display.chart(charts.effects(found.effects, found.mean))
             display.note(tr("Each assumption alone, from its plausible low to its high."))
         return
-    programme, swept, sample = (
-        workspace.programme,
-        state.swept,
-        Sample.usual(workspace.study, result.sample.seed),
-    )
+    programme = workspace.programme
+    swept = state.swept
+    sample = Sample.usual(workspace.study, result.sample.seed)
     points = display.awaited(
         workspace,
         f"sweep-{swept}",

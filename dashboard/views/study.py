@@ -42,7 +42,8 @@ _MOST_AED_MARKS = 600
 
 
 def show(workspace: Workspace) -> None:
-    layout, study = display.Layout(), workspace.study
+    layout = display.Layout()
+    study = workspace.study
     upload = workspace.view(study_upload.Upload)
     upload.preview = None
     fits: list[Fit | None] = []

@@ -35,7 +35,10 @@ def by_place(workspace: Workspace) -> None:
 
     def look_up(text: str) -> None:
         workspace.forget_job("place")
-        state.text, state.asked, state.picked, state.wanted = text, text.strip(), "0", ""
+        state.text = text
+        state.asked = text.strip()
+        state.picked = "0"
+        state.wanted = ""
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         controls.bound(
@@ -68,7 +71,8 @@ def by_place(workspace: Workspace) -> None:
 
 def _choose_and_download(workspace: Workspace, state: Search, matches: list[Place]) -> None:
     def pick(number: str) -> None:
-        state.picked, state.wanted = number, ""
+        state.picked = number
+        state.wanted = ""
 
     rows = pd.DataFrame(map(vars, matches)).assign(id=list(map(str, range(len(matches)))))
     columns: list[Column] = [
@@ -77,7 +81,8 @@ def _choose_and_download(workspace: Workspace, state: Search, matches: list[Plac
         (tr("Area"), "area_km2", area_words),
     ]
     display.table("places", rows, columns, on_pick=pick, picked=state.picked)
-    place, study = matches[int(state.picked)], workspace.study
+    place = matches[int(state.picked)]
+    study = workspace.study
     lacking = [kind for kind in ("streets", "zones", "aeds") if not study.get(kind)]
     with st.container(horizontal=True):
         controls.button(tr("Download as a new study"), _wish(workspace, "new"), type="primary")

@@ -21,7 +21,8 @@ class Sources:
 
 
 def open_and_save(workspace: Workspace) -> None:
-    state, content = workspace.view(Sources), workspace.content
+    state = workspace.view(Sources)
+    content = workspace.content
 
     def open_upload(files: list[UploadedFile]) -> None:
         workspace.start(uploads.from_disk(files, study_file.load))

@@ -50,7 +50,8 @@ class Upload(Answers):
     preview: Study | None = None
 
     def choose_kind(self, kind: str) -> None:
-        self.kind, self.kind_is_chosen = kind, True
+        self.kind = kind
+        self.kind_is_chosen = True
         self.options = ReadOptions(encoding=self.options.encoding, sheet=self.options.sheet)
 
     def add(self, files: Sequence[UploadedFile]) -> None:

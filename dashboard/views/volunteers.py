@@ -38,7 +38,8 @@ class State:
 
 
 def show(workspace: Workspace) -> None:
-    state, layout = workspace.view(State), Layout()
+    state = workspace.view(State)
+    layout = Layout()
     with layout.controls:
         controls.choice(tr("Question"), state, "question", _QUESTIONS)
     pages = {
@@ -52,7 +53,8 @@ def show(workspace: Workspace) -> None:
 
 
 def _recruiting(workspace: Workspace, layout: Layout) -> None:
-    state, programme = workspace.view(State), workspace.programme
+    state = workspace.view(State)
+    programme = workspace.programme
     count = state.recruits
     with layout.controls:
         controls.field(
@@ -126,7 +128,8 @@ def _recruits(workspace: Workspace, found: Recruitment) -> None:
 def _recruit_map(workspace: Workspace, found: Recruitment | None) -> MapView:
     if found is None:
         return MapView(workspace.study)
-    zones, aim = found.zones, workspace.scenario.aim
+    zones = found.zones
+    aim = workspace.scenario.aim
     view = MapView(workspace.study, zone_shading=recruit_shading(found))
     view.zone_tips = [
         lines(
@@ -136,8 +139,6 @@ def _recruit_map(workspace: Workspace, found: Recruitment | None) -> MapView:
         )
         for name, amount, count in zones[["zone", f"first_recruit_{aim}", "recruits"]].to_numpy()
     ]
-    view.outlined_zones, view.legend = (
-        zones.index[zones["recruits"] > 0].tolist(),
-        {"outline": tr("Recruit here")},
-    )
+    view.outlined_zones = zones.index[zones["recruits"] > 0].tolist()
+    view.legend = {"outline": tr("Recruit here")}
     return view

@@ -26,7 +26,8 @@ class State:
 
 
 def show(workspace: Workspace, layout: Layout) -> None:
-    state, programme = workspace.view(State), workspace.programme
+    state = workspace.view(State)
+    programme = workspace.programme
     with layout.controls:
         for name in ("window_day", "window_start_h", "window_end_h", "zone_cap"):
             controls.parameter(workspace, name)
@@ -102,7 +103,8 @@ def _about_risk(zone_risk: Risk) -> None:
 def _risk_map(
     workspace: Workspace, zone_risk: Risk, posting: Posting | None, state: State
 ) -> MapView:
-    programme, study = workspace.programme, workspace.study
+    programme = workspace.programme
+    study = workspace.study
     view = MapView(
         study,
         zone_shading=Shading.of(

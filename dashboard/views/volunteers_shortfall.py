@@ -32,7 +32,8 @@ class State:
 
 
 def show(workspace: Workspace, layout: Layout) -> None:
-    state, programme = workspace.view(State), workspace.programme
+    state = workspace.view(State)
+    programme = workspace.programme
     minutes = state.minutes
     with layout.panel:
         found = display.awaited(

@@ -72,7 +72,8 @@ def ask(service: str, path: str, query: dict[str, str], say: Callable[[str], Non
 
 
 def _fetch(service: str, address: str, query: dict[str, str], kept: Path) -> Any:
-    host, is_long = urlparse(address).hostname, service == "overpass"
+    host = urlparse(address).hostname
+    is_long = service == "overpass"
     try:
         reply = requests.request(
             "POST" if is_long else "GET",

@@ -68,7 +68,8 @@ def download_place(place: Place, progress: StepProgress) -> Download:
             )
             zones = _inside(dutch, place.outline) or zones
         except ServiceError as error:
-            found.missing["zones"], zones = error.cause, None
+            found.missing["zones"] = error.cause
+            zones = None
     found.layers |= {"zones": zones} if zones else {}
     return _with_warnings(found)
 
@@ -131,7 +132,8 @@ def _from_openstreetmap(outline: Any, progress: StepProgress) -> Download:
 
 def _add_backdrop(found: Download, outline: Any, progress: StepProgress) -> None:
     """No figure depends on it, so the study does without whatever does not come."""
-    step, parts = _step(progress, 0.75, Message("Downloading water, green and buildings")), []
+    step = _step(progress, 0.75, Message("Downloading water, green and buildings"))
+    parts = []
     try:
         parts.append(overpass.layers_of(overpass.BACKDROP, outline, step).get("backdrop"))
         if len(found.layers["streets"]) <= _MOST_STREETS_WITH_BUILDINGS:

@@ -133,7 +133,8 @@ def breda(figures: Path) -> StudyFile:
         ),
         "schematic",
     )
-    study, rng = Study("Breda", {"zones": zones}), np.random.default_rng(2019)
+    study = Study("Breda", {"zones": zones})
+    rng = np.random.default_rng(2019)
     homes = geography.zone_streets(study).sample(
         np.repeat(np.arange(len(table)), table["volunteers"]), rng
     )

@@ -56,7 +56,8 @@ def to_xlsx(tables: Mapping[str, pd.DataFrame]) -> bytes:
             for column_number, value in enumerate(row, start=1):
                 cell = sheet.cell(row_number, column_number)
                 if isinstance(value, str):
-                    cell.value, cell.data_type = xml_safe(value), "s"
+                    cell.value = xml_safe(value)
+                    cell.data_type = "s"
                     cell.quotePrefix = bool(re.match(_FORMULA_START, cell.value))
                 else:
                     cell.value = value

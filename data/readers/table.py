@@ -92,7 +92,8 @@ class Table:
     def leave_out(self, rows: pd.Series) -> None:
         """Drop rows that are not wanted, which is no fault of theirs."""
         wanted = ~rows.to_numpy(dtype=bool)
-        self.cells, self._columns = self.cells[wanted], {}
+        self.cells = self.cells[wanted]
+        self._columns = {}
         self.shapes = None if self.shapes is None else self.shapes[wanted]
         self.skipped = {row: why for row, why in self.skipped.items() if not rows[row]}
 
@@ -190,7 +191,8 @@ def _is_value(cell: str) -> bool:
 
 def from_rows(label: str, source: Iterable[Sequence[str]], *, cells_can_slip: bool = True) -> Table:
     """Finds the header below any title rows, and drops empty rows and columns."""
-    rows, source = [], iter(source)
+    rows = []
+    source = iter(source)
     width = 0
     while chunk := list(islice(source, 10_000)):
         rows += chunk
@@ -208,7 +210,8 @@ def from_grid(
     label: str, grid: pd.DataFrame, rows: Sequence[Sequence[str]], cells_can_slip: bool
 ) -> Table:
     """`grid` holds every row at one width, and `rows` the first ones as they were."""
-    start, width = header_row(rows)[0], grid.shape[1]
+    start = header_row(rows)[0]
+    width = grid.shape[1]
     names = [*rows[start], *[""] * width][:width] if start >= 0 else [""] * width
     cells = _tidy(grid.iloc[start + 1 :].set_axis(range(start + 2, len(grid) + 1)))
     filled = (cells != "").to_numpy(dtype=bool)

@@ -69,7 +69,8 @@ def _generated(study: Study, count: int) -> pd.DataFrame:
 
     Format 1 stored rows of this very sequence, so it must not change.
     """
-    figures, rng = zone_figures(study, Parameters()), np.random.default_rng(_SEED)
+    figures = zone_figures(study, Parameters())
+    rng = np.random.default_rng(_SEED)
     weights = sum(
         figures[name] / max(figures[name].sum(), 1e-9)
         for name in ("population", "incidents_per_year")

@@ -114,7 +114,8 @@ def _zone_streets(
 ) -> ZoneStreets:
     if streets is None:
         return ZoneStreets(_areas(study, zone_layer), np.empty(0, dtype=object), np.empty(0))
-    lines, kinds = shapes_m(study, streets), streets.frame["road_class"]
+    lines = shapes_m(study, streets)
+    kinds = streets.frame["road_class"]
     weight = kinds.map(access.typical_width_m if by_area else access.is_lived_along)
     street_levels = _street_levels(study, streets)
     # People cross bridges, but do not live on them.

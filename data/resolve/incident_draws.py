@@ -32,7 +32,8 @@ _EVEN_SHARE = 0.4  # of the incidents, which go to all zones alike
 _LEAST_FOR_A_DENSITY = 10
 _LEAST_FOR_A_PATTERN = 48
 _MOST_OFF_STREET_M = 100.0
-_ATTEMPTS, _TRIES_EACH = 5, 4
+_ATTEMPTS = 5
+_TRIES_EACH = 4
 
 
 class Purpose(IntEnum):
@@ -116,7 +117,8 @@ class Sample:
         return _kept_batch(self, index) if len(self.batches) <= 2 else self.drawn_anew(index)
 
     def drawn_anew(self, index: int) -> Incidents:
-        rng, shares = np.random.default_rng((self.seed, self.purpose, index)), _shares(self.study)
+        rng = np.random.default_rng((self.seed, self.purpose, index))
+        shares = _shares(self.study)
         numbers = np.arange(index, self.count, len(self.batches))
         if self.picked is None:
             wanted = (1 - _EVEN_SHARE) * shares + _EVEN_SHARE / len(shares)
@@ -186,7 +188,8 @@ class IncidentSource:
 
     def _places(self, zone: Ints, rng: np.random.Generator) -> Points:
         """Near one of the zone's past incidents, or else along its streets."""
-        router, xy = geography.router(self.study, "foot", 1.0), np.full((len(zone), 2), np.nan)
+        router = geography.router(self.study, "foot", 1.0)
+        xy = np.full((len(zone), 2), np.nan)
         found = Places(xy, np.zeros(len(zone), dtype=int), *np.zeros((2, len(zone))))
         if self.density:
             past_zone = geography.zone_of_rows(self.study, self.study.layers["incidents"])
@@ -212,7 +215,8 @@ class IncidentSource:
 @cached
 def incident_source(study: Study) -> IncidentSource:
     per_year = zone_figures(study, Parameters())["incidents_per_year"].sum()
-    intervals, history = IntervalFit.at_random(max(per_year, 1e-3)), study.get("incidents")
+    intervals = IntervalFit.at_random(max(per_year, 1e-3))
+    history = study.get("incidents")
     if history is None or len(history) < _LEAST_FOR_A_DENSITY:
         return IncidentSource(study, None, intervals, None)
     times = incident_times(history).dropna()

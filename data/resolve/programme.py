@@ -97,7 +97,9 @@ class Programme:
 
     @cached_property
     def zone_rules(self) -> list[ZoneRule]:
-        parameters, own, stops = self.parameters, self.scenario.waves, self.stop_after.tolist()
+        parameters = self.parameters
+        own = self.scenario.waves
+        stops = self.stop_after.tolist()
         if parameters.retract != "waves":
             rules = {stop: ZoneRule.of(parameters.retract, stop) for stop in set(stops)}
             return [rules[stop] for stop in stops]
@@ -108,7 +110,8 @@ class Programme:
 
     def alert_rule(self, zones: Ints) -> AlertRule:
         """For incidents in these zones."""
-        parameters, stops = self.parameters, self.stop_after[zones]
+        parameters = self.parameters
+        stops = self.stop_after[zones]
         if parameters.retract != "waves":
             return AlertRule(parameters.retract, parameters.ring_width_m, stops)
         rules, _, sizes = (np.array(column)[zones] for column in zip(*self.zone_rules, strict=True))
@@ -123,10 +126,8 @@ class Programme:
     @cached_property
     def volunteer_source(self) -> str:
         """`registered`, `density` or `footfall`."""
-        source, needed = (
-            self.parameters.volunteer_source,
-            {"registered": "volunteers", "footfall": "footfall"},
-        )
+        source = self.parameters.volunteer_source
+        needed = {"registered": "volunteers", "footfall": "footfall"}
         if source in needed and not self.study.get(needed[source]):
             raise MissingLayerError(LAYER_WORDS[needed[source]], f"volunteer_source={source}")
         if source != "auto":
@@ -194,7 +195,9 @@ class Programme:
 
     def caveats(self) -> list[str]:
         """What is synthetic, assumed, missing or unused among the inputs of the figures."""
-        study, parameters, source = self.study, self.parameters, self.volunteer_source
+        study = self.study
+        parameters = self.parameters
+        source = self.volunteer_source
         own = {"registered": ["volunteers"], "footfall": ["footfall"], "density": []}[source]
         notes = study.caveats("zones", "streets", "aeds", "incidents", *own)
         notes += self.figures.caveats(
@@ -244,7 +247,8 @@ class Programme:
         if not self.aeds:
             notes.append(Message("there are no AEDs yet"))
         else:
-            labels, assumed = CHOICE_LABELS["unknown_hours"], parameters.unknown_hours
+            labels = CHOICE_LABELS["unknown_hours"]
+            assumed = parameters.unknown_hours
             hours = Message.edited(labels[assumed], str.lower)
             if unknown := self.aed_hours.unknown.sum():
                 notes.append(

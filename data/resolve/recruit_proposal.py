@@ -79,10 +79,8 @@ def _aed_extra_m(programme: Programme, ways: Travel) -> Floats:
 def _last_alerted_m(programme: Programme, ways: Travel) -> Floats:
     """[incident]: the longest of the `max_alerts` shortest ways in range."""
     in_range = ways.nearby.distance_m <= programme.radii_m[ways.incidents.zone, None]
-    ways_m, cap = (
-        np.sort(np.where(in_range, ways.direct_m[0], np.inf)),
-        programme.parameters.max_alerts,
-    )
+    ways_m = np.sort(np.where(in_range, ways.direct_m[0], np.inf))
+    cap = programme.parameters.max_alerts
     return (
         ways_m[:, cap - 1]
         if 0 < cap <= ways_m.shape[1]
@@ -91,7 +89,8 @@ def _last_alerted_m(programme: Programme, ways: Travel) -> Floats:
 
 
 def _at_homes(programme: Programme, zone: Ints, xy: Floats) -> RecruitHomes:
-    streets, zones = geography.zone_streets(programme.study), len(programme.zone_ids)
+    streets = geography.zone_streets(programme.study)
+    zones = len(programme.zone_ids)
     each = int(np.clip(8000 // zones, *_HOMES_PER_ZONE))
     homes = np.vstack([streets.first_places(number, each, number) for number in range(zones)])
     close = KDTree(xy).sparse_distance_matrix(
@@ -101,7 +100,8 @@ def _at_homes(programme: Programme, zone: Ints, xy: Floats) -> RecruitHomes:
     router = programme.routers[0]
     ends = (router.snap(homes), router.snap(xy), close["j"], close["i"])
     way_m = router.between(*ends, route_limit_m(programme.reach_m))
-    close, way_m = close[np.isfinite(way_m)], way_m[np.isfinite(way_m)]
+    close = close[np.isfinite(way_m)]
+    way_m = way_m[np.isfinite(way_m)]
     # Reach goes by distance, so each way counts as the distance for which it is the usual detour.
     step = (way_m / _usual_detour(programme) / STEP_M).astype(int)
     return RecruitHomes(close["i"], close["j"] // each, step, np.full(len(close), 1 / each))

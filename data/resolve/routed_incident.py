@@ -160,13 +160,16 @@ class RoutedIncident:
 
     def legs(self, plan: Plan, tasks: Ints, mode: int = 0) -> dict[int, list[Floats]]:
         """For each who has a task: the way to the patient, or that to an AED and that onward."""
-        aed, routes = self._aeds_of(plan, mode), self._routes[mode]
+        aed = self._aeds_of(plan, mode)
+        routes = self._routes[mode]
 
         def along(search: Search, places: Places, chosen: Bools) -> dict[int, Floats]:
             rows = np.flatnonzero(chosen)
             return dict(zip(rows.tolist(), search.paths(places[rows]), strict=True))
 
-        homes, sites, fetches = self._homes[mode], self._aeds[mode], tasks == FETCH
+        homes = self._homes[mode]
+        sites = self._aeds[mode]
+        fetches = tasks == FETCH
         named = fetches & (aed != routes.aed)
         to_aed = along(routes.via_aeds, homes, fetches & ~named) if fetches.any() else {}
         for number in np.unique(aed[named]).tolist():

@@ -18,7 +18,9 @@ from optim.sites.facility import SiteLimits
 from optim.sites.prices import SitePrices
 
 Ask = Literal["add", "total", "cabinets", "money"]
-EXISTING, CANDIDATE, CABINET = "existing", "candidate", "cabinet"
+EXISTING = "existing"
+CANDIDATE = "candidate"
+CABINET = "cabinet"
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,8 @@ class SiteOptions:
 
 
 def with_site_rules(programme: Programme, fixed: list[str], ruled_out: list[str]) -> Programme:
-    aeds, count = set(programme.aeds.frame["id"]), programme.parameters.candidate_count
+    aeds = set(programme.aeds.frame["id"])
+    count = programme.parameters.candidate_count
     fixed, ruled_out = (
         with_places(sites, programme.study, count, aeds) for sites in (fixed, ruled_out)
     )
@@ -69,7 +72,8 @@ def ruled_out_candidates(programme: Programme) -> pd.DataFrame:
 
 
 def site_options(programme: Programme, ask: Ask, amount: float) -> SiteOptions:
-    parameters, scenario = programme.parameters, programme.scenario
+    parameters = programme.parameters
+    scenario = programme.scenario
     aeds = programme.aeds
     existing = pd.DataFrame(aeds.frame.drop(columns="geometry")).assign(
         lon=aeds.lon_lat[:, 0], lat=aeds.lon_lat[:, 1], kind=EXISTING

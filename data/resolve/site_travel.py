@@ -54,7 +54,8 @@ class ChoosingDraws:
 
         With `fetch_share`, only so many of those who accept are routed via the sites.
         """
-        parameters, people = self.programme.parameters, self.people
+        parameters = self.programme.parameters
+        people = self.people
         told = parameters.behaviour
         # As in the paper, people keep to their role unless they give up.
         behaviour = Behaviour(
@@ -105,23 +106,25 @@ class ChoosingDraws:
     ) -> tuple[Ints, Ints, Floats]:
         """Incident, site, and [pair, rank] the way via that site."""
         router = self.programme.routers[0]
-        sites, farthest_m = router.snap(xy[numbers]), range_m.max(axis=1)
+        sites = router.snap(xy[numbers])
+        farthest_m = range_m.max(axis=1)
         limit_m = float(farthest_m.max())
         close = KDTree(self.patients.xy).sparse_distance_matrix(
             KDTree(sites.xy), limit_m, output_type="ndarray"
         )
         close = close[close["v"] < farthest_m[close["i"]]]
         close = close[hours.open(numbers[close["j"]], self.slot[close["i"]])]
-        incident, site = close["i"], close["j"]
+        incident = close["i"]
+        site = close["j"]
 
         onward_m = router.between(sites, self.patients, site, incident, limit_m)
         pair, rank = np.nonzero(onward_m[:, None] < range_m[incident])
-        home, left_m = (
-            self.home[incident[pair], rank],
-            range_m[incident[pair], rank] - onward_m[pair],
-        )
+        home = self.home[incident[pair], rank]
+        left_m = range_m[incident[pair], rank] - onward_m[pair]
         hopeful = distances_m(self.homes.xy[home], sites.xy[site[pair]]) < left_m
-        pair, rank, home = pair[hopeful], rank[hopeful], home[hopeful]
+        pair = pair[hopeful]
+        rank = rank[hopeful]
+        home = home[hopeful]
 
         which, distinct = pd.factorize(home * len(sites) + site[pair])
         source, target = np.divmod(distinct, len(sites))
@@ -149,12 +152,15 @@ def choosing_draws(
 
 @cached
 def _draw(programme: Programme, sample: Sample, *, progress: Progress) -> ChoosingDraws:
-    batches, router = [], programme.routers[0]
-    model, ambulance_min = programme.parameters.model, programme.figures.ambulance_s / 60
+    batches = []
+    router = programme.routers[0]
+    model = programme.parameters.model
+    ambulance_min = programme.figures.ambulance_s / 60
     # Not kept, as only the few who set off matter from here on.
     for incidents, _ in sample.each_batch(progress, keep=False):
         ways = travel(programme, incidents, modes=1)
-        away_m, zone = ways.nearby.distance_m, incidents.zone
+        away_m = ways.nearby.distance_m
+        zone = incidents.zone
         ways_m = np.where(away_m < programme.radii_m[zone, None], ways.direct_m, np.inf)
         people, column = drawn_turnout(
             Arrests(model, away_m, ways_m, ways_m, ambulance_min, zone, incidents.period),
@@ -173,7 +179,8 @@ def _draw(programme: Programme, sample: Sample, *, progress: Progress) -> Choosi
         np.concatenate, zip(*batches, strict=True)
     )
     home, distinct = pd.factorize((homes[..., 0] + 1j * homes[..., 1]).ravel())
-    people, home = Turnout(*arrays), home.reshape(-1, RANKS)
+    people = Turnout(*arrays)
+    home = home.reshape(-1, RANKS)
     patients = Places(xy, edge, along_m, off_street_m)
     starts = router.snap(np.column_stack([distinct.real, distinct.imag]))
     # The ways so far count what is walked as the first mode does.

@@ -39,7 +39,8 @@ class StreetIncidents:
 @cached
 def street_incidents(study: Study) -> StreetIncidents:
     """One in each cell of a grid, which is as fine as their most number allows."""
-    middles, cell_m = geography.zone_streets(study).middles, _LEAST_CELL_M
+    middles = geography.zone_streets(study).middles
+    cell_m = _LEAST_CELL_M
     walkable = np.flatnonzero(geography.road_surface(study).line_weights)
     picked = walkable if len(walkable) else np.arange(len(middles))
     while True:

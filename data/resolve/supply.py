@@ -51,7 +51,8 @@ class NearbyVolunteers:
         distance_m = distances_m(points.xy[point], incidents.points.xy[incident])
         order = np.lexsort((distance_m, incident))
         column = np.arange(len(order)) - np.searchsorted(incident[order], incident[order])
-        order, column = order[column < most], column[column < most]
+        order = order[column < most]
+        column = column[column < most]
         shape = (len(incidents), column.max(initial=-1) + 1)
         found = cls(points, np.full(shape, -1), np.full(shape, np.inf), np.zeros(shape, np.uint64))
         for table, values in (
@@ -153,15 +154,15 @@ class PassersBy:
         )
 
     def near(self, incidents: Incidents, reach_m: float, most: int) -> NearbyVolunteers:
-        (points, tree, own_keys), parts = self._everyone, []
+        points, tree, own_keys = self._everyone
+        parts = []
         for first in range(0, len(incidents), _INCIDENTS_AT_ONCE):
             some = KDTree(incidents.points.xy[first : first + _INCIDENTS_AT_ONCE])
             close = some.sparse_distance_matrix(tree, reach_m, output_type="ndarray")
-            incident, point = close["i"] + first, close["j"]
-            keys, counts = (
-                combine(incidents.keys[incident], own_keys[point]),
-                np.ones(len(point), dtype=int),
-            )
+            incident = close["i"] + first
+            point = close["j"]
+            keys = combine(incidents.keys[incident], own_keys[point])
+            counts = np.ones(len(point), dtype=int)
             passing = point < len(self.footfall.xy)
             hours = incidents.slot[incident[passing]] % SLOTS_PER_DAY // SLOTS_PER_HOUR
             people = self.footfall.people(point[passing], hours, incidents.keys[incident[passing]])
@@ -197,17 +198,16 @@ def volunteer_layer(
             stand-ins along its streets. None adds nobody but the recruits.
         factor: the share of the registered outside every zone who are kept.
     """
-    frames, zone_ids = [], geography.zones(study).frame["id"]
+    frames = []
+    zone_ids = geography.zones(study).frame["id"]
     missing = np.zeros(len(zone_ids), dtype=int)
     if figures:
         missing = np.floor(
             figures["volunteers"] + uniform(_keys(zone_ids), DrawKind.PRESENCE)
         ).astype(int)
     if registered:
-        zone, luck = (
-            geography.zone_of_rows(study, registered),
-            uniform(_keys(registered.frame["id"]), DrawKind.PRESENCE),
-        )
+        zone = geography.zone_of_rows(study, registered)
+        luck = uniform(_keys(registered.frame["id"]), DrawKind.PRESENCE)
         place = pd.Series(luck).groupby(zone).rank(method="first").to_numpy()
         kept = np.where(zone >= 0, place <= missing[zone], luck < factor)
         missing = missing - count_per_zone(study, registered).astype(int)
@@ -249,7 +249,8 @@ def _keys(ids: pd.Series) -> Keys:
 
 def _poisson(means: Floats, ranks: Floats) -> Ints:
     """Quantiles, so that a higher mean never gives fewer."""
-    counts, some = np.zeros(means.shape, dtype=int), ranks > np.exp(-means)
+    counts = np.zeros(means.shape, dtype=int)
+    some = ranks > np.exp(-means)
     counts[some] = np.ceil(special.pdtrik(ranks[some], means[some]))
     return counts
 

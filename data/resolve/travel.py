@@ -42,7 +42,8 @@ class OpenAeds:
     def near(
         cls, incidents: Incidents, points: Points, is_open: Timetable, limit_m: float
     ) -> "OpenAeds":
-        xy, count = incidents.points.xy, min(len(points), 4 * _NEAREST_OPEN_AEDS)
+        xy = incidents.points.xy
+        count = min(len(points), 4 * _NEAREST_OPEN_AEDS)
         away_m, row = KDTree(points.xy).query(
             xy, np.arange(1, count + 2), distance_upper_bound=limit_m
         )
@@ -92,11 +93,10 @@ class Travel(Shared):
         incident, volunteer = np.nonzero(np.isfinite(self.direct_m[0]))
         if not len(incident) or not self.aeds.row.size:
             return ways_m
-        homes, away_m = (
-            self.volunteer_xy[incident, volunteer].T,
-            self.nearby.distance_m[incident, volunteer],
-        )
-        aeds, onward_m = self.aeds.xy.T.copy(), self.onward_m.transpose(2, 0, 1).copy()
+        homes = self.volunteer_xy[incident, volunteer].T
+        away_m = self.nearby.distance_m[incident, volunteer]
+        aeds = self.aeds.xy.T.copy()
+        onward_m = self.onward_m.transpose(2, 0, 1).copy()
 
         def choices(to_beat_m: Floats) -> Iterator[tuple[int, Ints, Floats]]:
             """Each AED in turn, the rows it is not too far out for, and their least ways."""
@@ -111,23 +111,20 @@ class Travel(Shared):
                 )
                 yield choice, rows, straight_m + onward_m[choice].take(own, axis=1)
 
-        likeliest, least_m = (
-            np.zeros(len(incident), dtype=int),
-            np.full(len(incident), self.table.limit_m, np.float32),
-        )
+        likeliest = np.zeros(len(incident), dtype=int)
+        least_m = np.full(len(incident), self.table.limit_m, np.float32)
         for choice, rows, bound_m in choices(least_m):
             nearer = bound_m[0] < least_m[rows]
-            likeliest[rows[nearer]], least_m[rows[nearer]] = choice, bound_m[0, nearer]
+            likeliest[rows[nearer]] = choice
+            least_m[rows[nearer]] = bound_m[0, nearer]
         best_m = self._via_m(incident, volunteer, likeliest)
         to_beat_m = np.minimum(best_m, self.table.limit_m)
         hopeful = [
             rows[(bound_m < to_beat_m.take(rows, axis=1)).any(axis=0) & (likeliest[rows] != choice)]
             for choice, rows, bound_m in choices(to_beat_m.max(axis=0))
         ]
-        rows, others = (
-            np.concatenate(hopeful),
-            np.repeat(np.arange(len(hopeful)), list(map(len, hopeful))),
-        )
+        rows = np.concatenate(hopeful)
+        others = np.repeat(np.arange(len(hopeful)), list(map(len, hopeful)))
         for best, other_m in zip(
             best_m, self._via_m(incident[rows], volunteer[rows], others), strict=True
         ):
@@ -165,12 +162,11 @@ class Travel(Shared):
         )
 
     def _via_m(self, incident: Ints, volunteer: Ints, choice: Ints) -> Floats:
-        nearby, ways_m = self.nearby, self.onward_m[:, incident, choice]
+        nearby = self.nearby
+        ways_m = self.onward_m[:, incident, choice]
         real = np.flatnonzero(np.isfinite(ways_m).any(axis=0))
-        homes, aeds = (
-            nearby.point[incident[real], volunteer[real]],
-            self.aeds.row[incident[real], choice[real]],
-        )
+        homes = nearby.point[incident[real], volunteer[real]]
+        aeds = self.aeds.row[incident[real], choice[real]]
         ways_m[:, real] += self.table.between(
             nearby.points, self.aeds.points, homes, aeds, self.walk_factors
         )

@@ -14,7 +14,9 @@ from data.text.message import Message, listed
 from geo.arrays import Bools, Floats
 from optim.model.ambulance import AMBULANCE_RANKS, gamma_shape
 
-GIVEN, FROM_LAYER, ASSUMED = Message("given"), Message("from the layers"), Message("assumed")
+GIVEN = Message("given")
+FROM_LAYER = Message("from the layers")
+ASSUMED = Message("assumed")
 PLAUSIBLE_RESPONSE_MIN = (1.0, 60.0)
 FIGURE_WORDS = {
     "population": Message("residents"),
@@ -85,7 +87,8 @@ def has_own_ambulance_times(study: Study) -> Bools:
 
 @cached
 def _zone_figures(study: Study, parameters: ZoneParameters) -> ZoneFigures:
-    given, areas = geography.zones(study).frame, geography.areas(study)
+    given = geography.zones(study).frame
+    areas = geography.areas(study)
     table = pd.DataFrame(
         {"id": given["id"], "label": given["name"].mask(given["name"] == "", given["id"])}
     )
@@ -102,7 +105,8 @@ def _zone_figures(study: Study, parameters: ZoneParameters) -> ZoneFigures:
         )
 
     settle("population", None, _assumed_population(study, table["area_km2"], parameters))
-    volunteers, incidents = study.get("volunteers"), study.get("incidents")
+    volunteers = study.get("volunteers")
+    incidents = study.get("incidents")
     given = given.assign(
         volunteers=given["volunteers"].fillna(given["density_per_km2"] * table["area_km2"])
     )
@@ -148,7 +152,8 @@ def _assumed_population(study: Study, area_km2: pd.Series, parameters: ZoneParam
 
 def _ambulance_times(study: Study, variation: float) -> tuple[Floats | None, Floats]:
     """Mean seconds per zone, and distributions with mean 1. Thin zones borrow from the whole."""
-    count, incidents = len(geography.zones(study)), study.get("incidents")
+    count = len(geography.zones(study))
+    incidents = study.get("incidents")
     shapes = np.tile(gamma_shape(variation), (count, 1))
     if incidents is None:
         return None, shapes

@@ -24,7 +24,8 @@ def from_format_1(scenario: Mapping[str, Any], study: Study) -> dict[str, Any]:
     The one that the planner changed carries over. If they changed both, the simulation's does,
     and a note keeps the other. It also named generated AED sites by row, and not by place.
     """
-    values, notes = dict(scenario["parameters"]), []
+    values = dict(scenario["parameters"])
+    notes = []
     old = {name: values.pop(name) for name in MERGED if name != "acceptance"}
     changed = {name for name in old if old[name] != MERGED[name][1]}
 
@@ -85,7 +86,8 @@ def from_format_1(scenario: Mapping[str, Any], study: Study) -> dict[str, Any]:
 
 def from_format_2(scenario: Mapping[str, Any]) -> dict[str, Any]:
     """Format 2 had one acceptance, and only the papers' profiles: the field's factors stay off."""
-    values, profile = dict(scenario["parameters"]), scenario.get("profile", EARLIER_DEFAULT)
+    values = dict(scenario["parameters"])
+    profile = scenario.get("profile", EARLIER_DEFAULT)
     values = profile_values(profile) | flat_acceptance(values.pop("acceptance")) | values
     return {**scenario, "parameters": values, "profile": profile}
 

@@ -46,7 +46,8 @@ def move_into(store: WorkStore) -> list[str]:
 
 
 def _move(store: WorkStore, path: Path, launch: str | None) -> None:
-    text, saved = path.read_bytes(), path.stat().st_mtime
+    text = path.read_bytes()
+    saved = path.stat().st_mtime
     about = json.loads(text)
     if (name := about["study"]) not in EXAMPLES and not (path.parent / name).exists():
         raise InputError(
@@ -68,7 +69,8 @@ def _move(store: WorkStore, path: Path, launch: str | None) -> None:
 
 
 def _same(found: StudyFile, content: StudyFile) -> bool:
-    ours, theirs = found.study.layers, content.study.layers
+    ours = found.study.layers
+    theirs = content.study.layers
     return (
         (found.scenarios, found.study.name) == (content.scenarios, content.study.name)
         and ours.keys() == theirs.keys()

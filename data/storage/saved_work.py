@@ -68,7 +68,8 @@ class Revision:
 
 class WorkStore:
     def __init__(self, folder: Path) -> None:
-        self.folder, self._path = folder, folder / "work.sqlite"
+        self.folder = folder
+        self._path = folder / "work.sqlite"
         # What is in memory is used again, as layers and studies are the keys of many caches.
         self._keys: WeakKeyDictionary[Layer, str] = WeakKeyDictionary()
         self._layers: WeakValueDictionary[str, Layer] = WeakValueDictionary()
@@ -183,7 +184,8 @@ class WorkStore:
     ) -> Revision | None:
         if not (steps := self._steps(db, work_id)):
             return None
-        step, can_undo = steps[0][0], len(steps) > 1
+        step = steps[0][0]
+        can_undo = len(steps) > 1
         if known and (known.step, known.can_undo) == (step, can_undo):
             return known
         origin, shown, about = db.execute(
@@ -206,7 +208,8 @@ class WorkStore:
 
         if about["format_version"] > study_file.FORMAT_VERSION:
             raise StoreError(_NEWER)
-        name, layers = about["name"], {}
+        name = about["name"]
+        layers = {}
         for kind, (key, source, origin) in about["layers"].items():
             if key in EXAMPLES:
                 layers[kind] = study_file.open_study(key).study.layers[kind]
@@ -229,7 +232,8 @@ class WorkStore:
     def _add_step(
         self, db: sqlite3.Connection, before: Revision, content: StudyFile, made_in: str
     ) -> Revision:
-        study, layers = content.study, {}
+        study = content.study
+        layers = {}
         parts: dict[str, Callable[[], bytes]] = {}
         for kind, layer in study.layers.items():
             if not (key := study_file.example_holding(layer)):
@@ -271,7 +275,8 @@ class WorkStore:
         )
 
     def _remember(self, layer: Layer, key: str) -> str:
-        self._keys[layer], self._layers[key] = key, layer
+        self._keys[layer] = key
+        self._layers[key] = layer
         return key
 
 

@@ -78,7 +78,8 @@ class StudyFile:
     def adding(self, scenario: Scenario) -> "StudyFile":
         """The new scenario becomes the current one."""
         added = scenario.with_changes(name=self._free_name(scenario.name))
-        scenarios, ids = (*self.scenarios, added), (*self.ids, new_key())
+        scenarios = (*self.scenarios, added)
+        ids = (*self.ids, new_key())
         return replace(self, scenarios=scenarios, ids=ids, current=len(self.scenarios))
 
     def copying(self) -> "StudyFile":
@@ -261,7 +262,8 @@ def dump_scenarios(content: StudyFile) -> dict[str, object]:
 
 
 def parse_scenarios(about: Mapping[str, object], study: Study) -> tuple[tuple[Scenario, ...], int]:
-    saved, current = about["scenarios"], about["current"]
+    saved = about["scenarios"]
+    current = about["current"]
     if not (isinstance(saved, Sequence) and isinstance(current, int) and 0 <= current < len(saved)):
         raise ValueError("no current scenario")
     if about["format_version"] == 1:

@@ -63,7 +63,8 @@ def _week(text: str) -> Bools | None:
         expression = re.sub(r"(Mo|Tu|We|Th|Fr|Sa|Su|PH)\s*(?=;|$)", rf"\1 {DAYTIME}", expression)
     if not validate(expression):
         return None
-    is_open, undecided = np.zeros(SLOTS, dtype=bool), False
+    is_open = np.zeros(SLOTS, dtype=bool)
+    undecided = False
     for start, end, state, _ in OpeningHours(expression).intervals(
         _MONDAY, _MONDAY + SLOTS * _SLOT
     ):
@@ -92,7 +93,8 @@ class Timetable:
             texts = texts.mask(meant == "never", "off")
         pattern_of, distinct = pd.factorize(texts)
         weeks = [week(text) for text in distinct]
-        assumed, by_day = _ASSUMED[if_unknown], "off" if if_unknown == "closed" else DAYTIME
+        assumed = _ASSUMED[if_unknown]
+        by_day = "off" if if_unknown == "closed" else DAYTIME
         patterns = [
             week(by_day if text else assumed) if known is None else known
             for text, known in zip(distinct, weeks, strict=True)

@@ -154,7 +154,8 @@ class Declaration:
             return Message("one of {choices}", choices=", ".join(self.choices))
         if isinstance(self.default, bool):
             return Message("true or false")
-        least, most = self.least, self.most
+        least = self.least
+        most = self.most
         if isinstance(self.default, int):
             return Message(
                 "a whole number from {least:,.10g} to {most:,.10g}", least=least, most=most

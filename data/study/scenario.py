@@ -60,7 +60,8 @@ class Scenario(BaseModel):
     @classmethod
     def from_stored(cls, stored: Mapping[str, Any]) -> "Scenario":
         """A parameter that is newer than the stored scenario takes its profile's value."""
-        profile, given = _known(stored.get("profile", DEFAULT_PROFILE)), stored["parameters"]
+        profile = _known(stored.get("profile", DEFAULT_PROFILE))
+        given = stored["parameters"]
         if "cabinet_upkeep_cost" in given:  # which stood for a move's too
             given = {"move_upkeep_cost": given["cabinet_upkeep_cost"], **given}
         values = {name: given.get(name, usual(profile, name)[0]) for name in DECLARED}

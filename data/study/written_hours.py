@@ -106,7 +106,8 @@ def read(text: str) -> WrittenHours | None:
     if len(text) > 500 or sum(len(token[0]) for token in found) < len(text):
         return None
     tokens = [token for token in found if token.lastgroup != "filler"]
-    hours, rule = WrittenHours(), _Rule()
+    hours = WrittenHours()
+    rule = _Rule()
     days_first = not tokens or tokens[0].lastgroup in ("day", *_DAY_SETS)
     days_first |= not tokens or tokens[-1].lastgroup not in ("day", *_DAY_SETS)
     while tokens:
@@ -151,7 +152,8 @@ def _span(
     start, end = (_minutes(time) for time in (first, last))
     if max(start, end) > 24 * 60 or start == 24 * 60:
         return None
-    noon, as_written = 12 * 60, (start, end)
+    noon = 12 * 60
+    as_written = (start, end)
     if not (first["half"] or first["hour"].startswith("0")) and start < noon:
         after_lunch = bool(earlier and start < earlier[-1][1] <= start + noon)
         if last["half"] == "p":

@@ -19,7 +19,9 @@ class AmbiguousError(InputError):
     """A file can be read in several ways. `option` names the reading option that settles it."""
 
     def __init__(self, question: str, option: str, answers: Mapping[str, str]) -> None:
-        self.question, self.option, self.answers = question, option, answers
+        self.question = question
+        self.option = option
+        self.answers = answers
         flag = "--" + option.replace("_", "-")
         hints = [
             Message.formatted("{} {} ({})", flag, value, meaning)

@@ -60,7 +60,8 @@ def _whole_surface(model: ResponseModel, value: Value, steps: int, groups: bytes
 
 @lru_cache(maxsize=96)
 def _unaided(model: ResponseModel, value: Value, ranks: bytes) -> float:
-    never, ambulance_min = np.full(1, np.inf), np.frombuffer(ranks)[None]
+    never = np.full(1, np.inf)
+    ambulance_min = np.frombuffer(ranks)[None]
     return expected_surface(
         model, value, never, never, ambulance_min, _UNAIDED_RESPONDER_GROUPS
     ).item()
@@ -109,12 +110,14 @@ class ExactArrest:
     @classmethod
     def of(cls, arrests: Arrests) -> "ExactArrest":
         """Of the first incident."""
-        model, ambulance_min = arrests.model, arrests.ambulance_min[arrests.zone[0]]
+        model = arrests.model
+        ambulance_min = arrests.ambulance_min[arrests.zone[0]]
         end_min = max(
             0.0, float(ambulance_min[-1] - model.alert_delay.quantile_min(np.zeros(1))[0])
         )
         if model.behaviour.is_punctual:
-            pace_min_m, ways = model.behaviour.mean_paces_min_m, map(arrests.way, (DIRECT, FETCH))
+            pace_min_m = model.behaviour.mean_paces_min_m
+            ways = map(arrests.way, (DIRECT, FETCH))
             times = np.stack([way_m[0, 0] * pace_min_m + stop_s / 60 for way_m, stop_s in ways], 1)
             grid_min = np.unique(np.append(times[times < end_min], [0, end_min]))
             before = (times[:, :, None] < grid_min).astype(float)
@@ -188,7 +191,8 @@ class ExactArrest:
 
     def outlook(self, tasks: Ints) -> ExpectedOutcome:
         alerted = np.flatnonzero(tasks)
-        arrest, told = self.among(alerted), tasks[alerted]
+        arrest = self.among(alerted)
+        told = tasks[alerted]
         cpr_min, shock_min = (wait.value(told) for wait in arrest.waits)
         return self.outlook_of(cpr_min, shock_min, arrest.expected_survival.value(told))
 
@@ -202,7 +206,8 @@ class ExactArrest:
         return first, aed
 
     def _surface(self, value: Value, first: Ints, aed: Ints) -> Floats:
-        model, grid_min = self.model, self.grid_min
+        model = self.model
+        grid_min = self.grid_min
         groups = ambulance.coarsened(self.ambulance_min[None], _AMBULANCE_GROUPS)
         if model.behaviour.is_punctual:
             surface = expected_surface(model, value, grid_min[first], grid_min[aed], groups)

@@ -67,7 +67,8 @@ def drawn_turnout(
     """
     direct_m = nearby.direct_m[0]
     alerted = np.isfinite(direct_m) & (np.isfinite(direct_m).cumsum(axis=1) <= max_alerts)
-    rows, columns = np.arange(len(nearby)), np.flatnonzero(alerted.any(axis=0))
+    rows = np.arange(len(nearby))
+    columns = np.flatnonzero(alerted.any(axis=0))
     ways_m = np.broadcast_to(
         np.where(alerted, direct_m, np.inf)[:, columns],
         (len(nearby.model.behaviour.modes), len(rows), len(columns)),
@@ -162,10 +163,8 @@ class TeamDraws:
     def gains(self, objective: "SiteObjective") -> csc_array:
         """[incident, site]: the worth with that site alone, less the worth with none."""
         without = objective.of(self.outcomes(np.zeros(self.draws.site_count, dtype=bool)))
-        responder_times, runner_min = (
-            self.draws.responder_times.part(self.pair_incident),
-            self.runner_min[self.pair_incident],
-        )
+        responder_times = self.draws.responder_times.part(self.pair_incident)
+        runner_min = self.runner_min[self.pair_incident]
         with_site = objective.of(Outcomes(responder_times, runner_min, self.aed_min))
         gains = csc_array(
             (

@@ -31,7 +31,8 @@ class ArrestJudge:
         is_exact = EXACT.can_honour(self.arrests.model, self.alert_rule) and not plan.queue
         if is_exact or not plan.tasks.any():
             return exact.outlook(plan.tasks[0])
-        played, unaided = self._played(plan), exact.without_volunteers
+        played = self._played(plan)
+        unaided = exact.without_volunteers
         # Only what volunteers add is sampled, which leaves the others' spread out of the noise.
         found = exact.outlook_of(
             *(
@@ -78,19 +79,15 @@ class ArrestJudge:
             .among(np.array(waiting, int))
             .expected_survival
         )
-        factors, terms = (
-            survival.factors[np.arange(len(waiting)), plan.tasks[0, waiting]],
-            survival.weights,
-        )
+        factors = survival.factors[np.arange(len(waiting)), plan.tasks[0, waiting]]
+        terms = survival.weights
         tasks = np.full_like(plan.tasks, NONE)
         curve = [self.outlook(replace(plan, tasks=tasks)).expected_survival]
         while waiting:
             pick = int((factors @ terms).argmax())
-            terms, factors, volunteer = (
-                terms * factors[pick],
-                np.delete(factors, pick, axis=0),
-                waiting.pop(pick),
-            )
+            terms = terms * factors[pick]
+            factors = np.delete(factors, pick, axis=0)
+            volunteer = waiting.pop(pick)
             tasks[0, volunteer] = plan.tasks[0, volunteer]
             curve.append(self.outlook(replace(plan, tasks=tasks)).expected_survival)
         return np.array(curve)

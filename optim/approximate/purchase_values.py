@@ -56,10 +56,8 @@ class PurchaseValues:
 
     def site_gains(self, units: LeverUnits) -> csc_array:
         """[(rung, incident), site]"""
-        responder_times, survival = (
-            self.responder_times(units.first_responders, units.sooner_alerts),
-            SiteObjective(0),
-        )
+        responder_times = self.responder_times(units.first_responders, units.sooner_alerts)
+        survival = SiteObjective(0)
         parts = [
             share
             * replace(

@@ -29,7 +29,8 @@ _LEAST_FACTOR = 1e-4  # a certain arrival could not be divided out again
 
 def quick_tasks(arrests: Arrests, value: Value, cap: int, *, revise: bool) -> Ints:
     """[incident, volunteer]: tasks that give a high expected `value`."""
-    grid_min, steps = np.array(_GRID_MIN), np.arange(len(_GRID_MIN))
+    grid_min = np.array(_GRID_MIN)
+    steps = np.arange(len(_GRID_MIN))
     zones, zone = np.unique(arrests.zone, return_inverse=True)
     late_min, kind = np.unique(
         ambulance.coarsened(arrests.ambulance_min[zones], _AMBULANCE_GROUPS),
@@ -65,20 +66,21 @@ def _descend(arrests: Arrests, terms: Floats, looks_at: Floats, cap: int, revise
     )
     barred = np.full((count, width + 1, 2), _NOBODY, np.float32)
     barred[:, :width] = np.where(np.stack([in_time, in_time & arrests.has_aed], axis=2), 0, -np.inf)
-    penalty, rows, slots = barred.copy(), np.arange(count), min(cap, width)
+    penalty = barred.copy()
+    rows = np.arange(count)
+    slots = min(cap, width)
     careful = min(slots, _CAREFUL_SLOTS) if revise else slots
-    options, first_option, seen_by = (
-        there.reshape(-1, there.shape[2]),
-        rows * there.shape[1],
-        looks_at.T.copy(),
-    )
+    options = there.reshape(-1, there.shape[2])
+    first_option = rows * there.shape[1]
+    seen_by = looks_at.T.copy()
     chosen = np.empty((slots, count), dtype=np.intp)
     factors = np.empty((slots, *terms.shape), np.float32)
 
     def fill(first: int, number: int, terms: Floats) -> Floats:
         """Gives these slots the options that gain most, and returns the terms with them."""
         losses = np.matmul(there, (terms @ looks_at)[:, :, None])
-        gains, part = penalty - losses.reshape(penalty.shape), slice(first, first + number)
+        gains = penalty - losses.reshape(penalty.shape)
+        part = slice(first, first + number)
         if number == 1:
             chosen[part] = gains.reshape(count, -1).argmax(axis=1)
         else:

@@ -17,7 +17,8 @@ from optim.model.behaviour import DIRECT, FETCH, PERIODS
 from optim.model.outcomes import Outcomes
 
 STEP_M = 50.0
-_EXTRA_STEP_M, _LONGEST_EXTRA_M = 100.0, 1200.0
+_EXTRA_STEP_M = 100.0
+_LONGEST_EXTRA_M = 1200.0
 _GRID_MIN = tuple(
     np.append(np.arange(0, 8, 0.5), np.geomspace(8, 40, 9)).tolist()
 )  # from the alert
@@ -28,7 +29,8 @@ def at_stake(outcomes: Outcomes) -> tuple[Floats, Floats]:
 
     The first half of the cells are for anyone's coming by then, and the second for an AED's.
     """
-    responder_times, survival = outcomes.responder_times, outcomes.responder_times.model.survival
+    responder_times = outcomes.responder_times
+    survival = outcomes.responder_times.model.survival
     times_min = np.array(_GRID_MIN, dtype=np.float32)[:, None, None]
     first_min = np.minimum(times_min, outcomes.first_min)
     aed_min = np.minimum(times_min, outcomes.aed_min)
@@ -83,7 +85,8 @@ class RecruitReach:
                 infinite where alerts are to spare.
             walked_m: [mode], the usual way from the street to the patient.
         """
-        steps, count = homes.step.max(initial=0) + 1, len(period)
+        steps = homes.step.max(initial=0) + 1
+        count = len(period)
         # One made-up arrest for each period and length of the way round, and for no AED.
         extras_m = np.append(np.arange(0, _LONGEST_EXTRA_M + 1, _EXTRA_STEP_M), np.inf)
         extra = np.minimum(aed_extra_m / _EXTRA_STEP_M + 0.5, len(extras_m) - 1).astype(int)
@@ -105,7 +108,8 @@ class RecruitReach:
         pairs, pair = np.unique(homes.zone * count + homes.incident, return_inverse=True)
         first_column = (period * len(extras_m) + extra)[homes.incident] * steps
         last_step = (last_alerted_m / detour / STEP_M)[homes.incident]
-        shares, takes_over = homes.share * (homes.step < last_step), last_step < steps
+        shares = homes.share * (homes.step < last_step)
+        takes_over = last_step < steps
         columns = np.append(
             first_column + homes.step, first_column + np.where(takes_over, last_step, 0)
         )

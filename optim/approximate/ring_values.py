@@ -39,7 +39,8 @@ def ring_values(
         ambulance_s: [zone, rank].
         period_shares: of the incidents, in each period of the day.
     """
-    model, chances = rings.model, _on_time_grid(ambulance_s)
+    model = rings.model
+    chances = _on_time_grid(ambulance_s)
     saved_min, gain, unaided = _worth_of_arrivals(model)
     worths = [chances @ worth.T for worth in (saved_min, gain)]
     _, periods, kind = np.unique(model.behaviour.acceptance, return_index=True, return_inverse=True)
@@ -122,7 +123,8 @@ def _worth_of_arrivals(model: ResponseModel) -> tuple[Floats, Floats, Floats]:
     cases = ResponderTimes.cases(
         replace(model, alert_delay=AlertDelay()), TIMES_S / 60, _RESPONDER_GROUPS
     )
-    arrival_min, never = (TIMES_S[:-1] + TIMES_S[1:])[:, None] / 120, np.array(np.inf)
+    arrival_min = (TIMES_S[:-1] + TIMES_S[1:])[:, None] / 120
+    never = np.array(np.inf)
     saved_min, survival = np.zeros((2, len(arrival_min), len(TIMES_S)))
     unaided = np.zeros(len(TIMES_S))
     for chance, responder_times in cases:
@@ -151,7 +153,8 @@ def _at_densities(
     if len(nodes) <= _MOST_EXACT_DENSITIES:
         weights: Floats = np.eye(len(nodes))[node_of_zone]
     else:
-        nodes, weights = _DENSITY_NODES, _node_weights(densities)
+        nodes = _DENSITY_NODES
+        weights = _node_weights(densities)
     arrivals = np.array([first_arrival(rings, rule, float(node), period) for node in nodes])
     values: Floats = np.einsum("zn,zno->zo", weights, np.tensordot(worth, arrivals, axes=(1, 2)))
     return values.clip(0)

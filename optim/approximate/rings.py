@@ -131,7 +131,8 @@ def _nobody_stopping(means: Floats, arrived: Floats, max_stop_after: int) -> Flo
     late = np.zeros_like(arrived[0])
     for within, mean, ring in zip(means.cumsum(), means, arrived, strict=True):
         late = late + mean * (1 - ring) * _VIEW_MASS
-        late_before, late_in_all = _up_to_middle(late), late.sum(axis=1)
+        late_before = _up_to_middle(late)
+        late_in_all = late.sum(axis=1)
         last_to_go = late * np.exp(-within * _VIEW_RANK)
         exactly = np.full(len(TIMES_S), np.exp(-within))
         fewer = np.zeros(len(TIMES_S))
@@ -153,7 +154,8 @@ def _kernel(rings: RingModel) -> _Kernel:
         strips_m = np.union1d(
             [inner_m, outer_m], np.arange(np.ceil(inner_m / 10) * 10, outer_m, 10)
         )
-        middles_m, people = (strips_m[:-1] + strips_m[1:]) / 2, np.diff(strips_m**2)
+        middles_m = (strips_m[:-1] + strips_m[1:]) / 2
+        people = np.diff(strips_m**2)
         by_mode = people * behaviour.mode_shares_at(middles_m) / people.sum()
         under_way = sum(
             _trip_cdf(behaviour, mode, middles_m * rings.detour, shares)

@@ -66,10 +66,8 @@ def shock_in_time(
     order = np.argsort(-promise, axis=1, kind="stable")[
         :, : np.count_nonzero(promise, axis=1).max()
     ]
-    brings, is_new = (
-        np.take_along_axis(brings, order[..., None], axis=1),
-        order >= known.tasks.shape[1],
-    )
+    brings = np.take_along_axis(brings, order[..., None], axis=1)
+    is_new = order >= known.tasks.shape[1]
     hazard = np.where(is_new[..., None], brings, -np.log1p(-brings.clip(max=1 - 1e-6)))
     found = []
     for level in levels:
@@ -82,8 +80,10 @@ def shock_in_time(
 def level_for(target: float, shares: Floats, levels: Floats) -> Floats:
     """[zone]: the level at which `shares` [level, zone] reach the target; infinite for none."""
     above = (shares >= target).argmax(axis=0)
-    zones, below = np.arange(shares.shape[1]), np.maximum(above - 1, 0)
-    low, high = shares[below, zones], shares[above, zones]
+    zones = np.arange(shares.shape[1])
+    below = np.maximum(above - 1, 0)
+    low = shares[below, zones]
+    high = shares[above, zones]
     part = np.divide(target - low, high - low, out=np.zeros(len(zones)), where=high > low)
     return np.where(high >= target, levels[below] + part * (levels[above] - levels[below]), np.inf)
 

@@ -47,10 +47,14 @@ class MixSearch:
         limits: Callable[[float], SiteLimits],
         least_price: float,
     ) -> None:
-        self.purchase_values, self.prices, self.most = purchase_values, prices, most
-        self.limits, self.least_price = limits, least_price
+        self.purchase_values = purchase_values
+        self.prices = prices
+        self.most = most
+        self.limits = limits
+        self.least_price = least_price
         self._site_gains = lru_cache(4)(purchase_values.site_gains)
-        self._ladder, self._ladder_gain = cache(self._climb), cache(self._gain_on_ladder)
+        self._ladder = cache(self._climb)
+        self._ladder_gain = cache(self._gain_on_ladder)
         self._played = cache(
             lambda recruit_level, step: purchase_values.recruit_levels[recruit_level].outcomes(
                 self._ladder(recruit_level, step)
@@ -83,8 +87,10 @@ class MixSearch:
 
     def _with_sites(self, units: LeverUnits, money: float) -> Iterator[Mix]:
         """As they are, and with the recruits that what is then left can pay."""
-        purchase_values, left = self.purchase_values, money - float(self.prices @ units)
-        sites, limits = purchase_values.today, self.limits(left)
+        purchase_values = self.purchase_values
+        left = money - float(self.prices @ units)
+        sites = purchase_values.today
+        limits = self.limits(left)
         if step := self._step_within(left):
             start = self._ladder(int(purchase_values.level_shares[units.recruits].argmax()), step)
             sites = facility.quickly(self._site_gains(units._replace(more_alerts=0)), limits, start)
@@ -95,13 +101,15 @@ class MixSearch:
 
     def _ranked(self, money: float) -> list[tuple[float, LeverUnits]]:
         """The estimated gain of each choice of recruits and steps, the best first."""
-        purchase_values, found = self.purchase_values, []
+        purchase_values = self.purchase_values
+        found = []
         for steps in product(*(range(most + 1) for most in self.most[1:])):
             if (left := money - self.prices[1:] @ steps) < 0:
                 continue
             most = min(self.most.recruits, left // self.prices[0])
             counts = np.unique(np.linspace(0, most, _RECRUIT_COUNTS).round().astype(int))
-            shares, rest = purchase_values.level_shares[counts], left - self.prices[0] * counts
+            shares = purchase_values.level_shares[counts]
+            rest = left - self.prices[0] * counts
             gains = sum(
                 shares[:, recruit_level]
                 * self._along_ladder(recruit_level, steps[0], steps[1], rest)

@@ -103,7 +103,9 @@ class _Tree:
         node = self.open.pop()
         if node.bound >= self.cutoff:
             return
-        mix, barred, bound = node.mix, node.barred, node.bound
+        mix = node.mix
+        barred = node.barred
+        bound = node.bound
         exponents = mix.ravel() @ self.logs
         for _ in range(_TANGENTS_PER_NODE):
             terms = self.problem.weights * np.exp(exponents)
@@ -169,7 +171,8 @@ class _Tree:
         volunteer = int(undecided.argmax())
         for choice in np.argsort(mix[volunteer] - regret[volunteer]):
             if np.isfinite(barred[volunteer, choice]):
-                child_barred, child_mix = barred.copy(), mix.copy()
+                child_barred = barred.copy()
+                child_mix = mix.copy()
                 child_barred[volunteer] = np.inf
                 child_barred[volunteer, choice] = 0.0
                 child_mix[volunteer] = self.one_hot[choice]

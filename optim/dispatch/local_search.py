@@ -29,7 +29,8 @@ def _terms(problem: SumOfProducts, plan: Ints) -> Floats:
 
 
 def _sweep(problem: SumOfProducts, start: Ints, cap: int) -> Ints:
-    plan, terms = start.copy(), _terms(problem, start)
+    plan = start.copy()
+    terms = _terms(problem, start)
     barred = np.where(problem.allowed, 0.0, -np.inf)
     spare = cap - np.count_nonzero(plan)
     improving = True
@@ -44,7 +45,9 @@ def _sweep(problem: SumOfProducts, start: Ints, cap: int) -> Ints:
             choice = values.argmax()
             if values[choice] > values[current] + _LEAST_GAIN:
                 spare -= int(choice > 0) - int(current > 0)
-                plan[volunteer], terms, improving = choice, others * factors[choice], True
+                plan[volunteer] = choice
+                terms = others * factors[choice]
+                improving = True
     return plan
 
 

@@ -102,7 +102,8 @@ def solve(arrest: Arrivals, rules: RelayRules, cap: int) -> tuple[Ints, bool]:
     volunteers, kinds, times = _options(arrest, rules)
     if not len(times):
         return tasks, True
-    horizon, fetch = arrest.ambulance_min, kinds == FETCH
+    horizon = arrest.ambulance_min
+    fetch = kinds == FETCH
     model = Model()
     sent, first, second = (np.array(model.variables(len(times), integer=True)) for _ in range(3))
     arrival_gap, rest_gap = model.variables(2, upper=None)
@@ -136,7 +137,8 @@ def best_teams(arrests: Arrests, rules: RelayRules, cap: int) -> Ints:
     horizon = arrests.late_ambulance_min[:, None]
     if not rules.earlier_is_better or (rules.rest_min >= horizon).any():
         return np.array([solve(Arrivals.of(arrests, n), rules, cap)[0] for n in range(count)])
-    rows, size = np.arange(count)[:, None], min(_SHORTLIST, width)
+    rows = np.arange(count)[:, None]
+    size = min(_SHORTLIST, width)
     ways = (arrests.direct_min, arrests.via_aed_min)
     quickest = [np.argsort(minutes, axis=1, kind="stable")[:, :size] for minutes in ways]
     times = np.hstack([minutes[rows, who] for minutes, who in zip(ways, quickest, strict=True)])
@@ -182,7 +184,9 @@ def _objective(
 
 def _options(arrest: Arrivals, rules: RelayRules) -> tuple[Ints, Ints, Floats]:
     needed = _SHORTLIST + int(rules.rest_min // arrest.ambulance_min)
-    volunteers, kinds, times = [], [], []
+    volunteers = []
+    kinds = []
+    times = []
     for kind, minutes in ((DIRECT, arrest.direct_min), (FETCH, arrest.via_aed_min)):
         order = np.argsort(minutes, kind="stable")[: needed if rules.earlier_is_better else None]
         order = order[minutes[order] <= arrest.ambulance_min]

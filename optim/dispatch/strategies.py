@@ -102,7 +102,8 @@ def strategy(name: str, label: str) -> Callable[[Decide], Decide]:
 @strategy("best", "Best survival")
 def _best(problem: DispatchProblem) -> Plan:
     """Starts from the other strategies' plans and changes tasks while expected survival rises."""
-    arrests, cap = problem.arrests, problem.rules.max_alerts
+    arrests = problem.arrests
+    cap = problem.rules.max_alerts
     if not problem.thorough:
         return Plan(quick_tasks(arrests, arrests.model.survival, cap, revise=True))
     starts = np.vstack([problem.plan(name).tasks for name in STRATEGIES if name != "best"])
@@ -148,9 +149,12 @@ def _quickness(cpr_min: Floats, shock_min: Floats, ambulance_min: Floats) -> Flo
 @strategy("hartslagnu", "Earlier HartslagNu")
 def _hartslagnu(problem: DispatchProblem) -> Plan:
     """The earlier Dutch rule: whoever is close to an AED near the patient fetches it."""
-    rules, arrests = problem.rules, problem.arrests
+    rules = problem.rules
+    arrests = problem.arrests
     alerted, _ = problem.nearest(rules.hartslagnu_alert_m)
-    tasks, aeds, via_aed_m = alerted * DIRECT, np.full(alerted.shape, -1), arrests.via_aed_m.copy()
+    tasks = alerted * DIRECT
+    aeds = np.full(alerted.shape, -1)
+    via_aed_m = arrests.via_aed_m.copy()
     usable = np.linalg.norm(problem.aed_xy, axis=2) <= rules.hartslagnu_aed_m
     if width := usable.sum(axis=1).max(initial=0):
         incident, volunteer = np.nonzero(alerted & usable[:, :1])
@@ -159,11 +163,14 @@ def _hartslagnu(problem: DispatchProblem) -> Plan:
             usable[incident, :width], np.hypot(apart[..., 0], apart[..., 1]), np.inf
         )
         close = to_aed_m.min(axis=1) <= rules.hartslagnu_pickup_m
-        incident, volunteer, aed = incident[close], volunteer[close], to_aed_m.argmin(axis=1)[close]
+        incident = incident[close]
+        volunteer = volunteer[close]
+        aed = to_aed_m.argmin(axis=1)[close]
         ways_m = problem.via_aed_m(incident, volunteer, aed)
         reachable = np.isfinite(ways_m[0])
         fetchers = incident[reachable], volunteer[reachable]
-        tasks[fetchers], aeds[fetchers] = FETCH, aed[reachable]
+        tasks[fetchers] = FETCH
+        aeds[fetchers] = aed[reachable]
         via_aed_m[:, *fetchers] = ways_m[:, reachable]
     return Plan(tasks, aeds=aeds, via_aed_m=via_aed_m)
 
@@ -217,7 +224,8 @@ def _as_they_accept(problem: DispatchProblem, pattern: tuple[int, ...]) -> Plan:
 
 
 def _quickest_team(problem: DispatchProblem, opening: tuple[int, ...]) -> Plan:
-    arrests, rows = problem.arrests, np.arange(len(problem.arrests))
+    arrests = problem.arrests
+    rows = np.arange(len(problem.arrests))
     tasks = np.full(arrests.distance_m.shape, NONE)
     size = min(problem.rules.relay_rules.team_size, problem.rules.max_alerts)
     for task in (*opening, *[DIRECT] * size) if tasks.size else ():

@@ -58,8 +58,6 @@ def _seeded_draws(_: Ints, volunteers: Ints, responders: int) -> ResponseDraws:
     view, *by_turn = np.random.default_rng(0).random((3, _REPLAYS, volunteers.shape[1]))
     turn = view.argsort(axis=1).argsort(axis=1)
     accept, act = (np.take_along_axis(draws, turn, axis=1).T[:, None] for draws in by_turn)
-    view, responder_times = (
-        view.T[:, None],
-        np.random.default_rng(1).random((2 + responders, 1, _REPLAYS)),
-    )
+    view = view.T[:, None]
+    responder_times = np.random.default_rng(1).random((2 + responders, 1, _REPLAYS))
     return ResponseDraws(accept, act, view, view, view, view, responder_times.clip(max=1 - 2**-22))

@@ -24,7 +24,8 @@ def fit_acceptance(log: AlertLog, decay: float) -> tuple[dict[int, Estimate], Es
     The period is -1 for a log without times. Where the decay cannot be told, the given one counts;
     where it comes out above 1, or there are no distances, none does.
     """
-    period, band = log.period, np.floor(log.distance_m / BAND_M)
+    period = log.period
+    band = np.floor(log.distance_m / BAND_M)
     rows = ~np.isnan(log.accepted) & ((period >= 0) | (period < 0).all())
     if has_distances(log):
         rows &= ~np.isnan(band)
@@ -35,12 +36,11 @@ def fit_acceptance(log: AlertLog, decay: float) -> tuple[dict[int, Estimate], Es
     rows &= np.isin(period, periods)
     if not rows.any():
         return {}, None
-    said, band, group = (
-        log.accepted[rows],
-        band[rows].astype(int),
-        np.searchsorted(periods, period[rows]),
-    )
-    bands, accepts = np.arange(band.max() + 1), accepts[periods + 1]
+    said = log.accepted[rows]
+    band = band[rows].astype(int)
+    group = np.searchsorted(periods, period[rows])
+    bands = np.arange(band.max() + 1)
+    accepts = accepts[periods + 1]
     alerted = np.bincount(group * len(bands) + band, minlength=len(periods) * len(bands))
     alerted = alerted.reshape(len(periods), -1)
 
@@ -61,7 +61,8 @@ def fit_acceptance(log: AlertLog, decay: float) -> tuple[dict[int, Estimate], Es
     free = optimize.brentq(excess, *_LOG_DECAYS) if is_told else np.log(decay)
     nearest, middle = expected(min(free, 0))
     chance = nearest[group] * np.exp(min(free, 0) * band)
-    surprise, apart = said - chance, band - middle[group]
+    surprise = said - chance
+    apart = band - middle[group]
     on_decay = surprise * apart / (chance @ apart**2) if is_told else np.zeros(len(said))
 
     influences = [

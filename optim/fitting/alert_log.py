@@ -65,11 +65,14 @@ class AlertLog:
         Rows of one incident are alike, as are those of one person. So the variance is clustered
         both ways (Cameron, Gelbach and Miller 2011), and is no less than either way alone.
         """
-        plain, variances, counts = np.einsum("er,er->e", influences, influences), [], []
+        plain = np.einsum("er,er->e", influences, influences)
+        variances = []
+        counts = []
         for cluster in (self.incident[rows], self.person[rows]):
             count = int(np.count_nonzero(np.bincount(cluster)))
             if count < _LEAST_CLUSTERS:
-                cluster, count = np.arange(len(cluster)), len(cluster)
+                count = len(cluster)
+                cluster = np.arange(count)
             sums = np.array([np.bincount(cluster, influence) for influence in influences])
             variances.append((sums**2).sum(axis=1) * count / (count - 1))
             counts.append(count)

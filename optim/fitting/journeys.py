@@ -67,7 +67,8 @@ class Journeys:
     def chances(self, behaviour: Behaviour, detours: Floats) -> Floats:
         """[step, time]: F, for ways that are `detours` [mode] times the distance."""
         found = np.zeros((len(self.distance_m), len(_TIMES_S)))
-        shares, ranges = behaviour.mode_shares_at(self.distance_m), behaviour.speed_ranges_m_s
+        shares = behaviour.mode_shares_at(self.distance_m)
+        ranges = behaviour.speed_ranges_m_s
         for mode, delay in enumerate(behaviour.mode_delays):
             speeds = ranges[mode, 0] + np.ptp(ranges[mode]) * _SPEED_RANKS
             spare_s = _TIMES_S - (detours[mode] * self.distance_m[:, None] / speeds)[..., None]

@@ -153,7 +153,8 @@ class Arrests:
 
     def could_be_first(self, task: int) -> Bools:
         """[incident, volunteer]: whether someone who does this can ever beat the ambulance."""
-        model, (ways_m, stop_s) = self.model, self.way(task)
+        model = self.model
+        ways_m, stop_s = self.way(task)
         fastest_m_min = 60 * model.behaviour.speed_ranges_m_s[:, 1, None, None]
         soonest_min = np.where(self.mode_shares > 0, ways_m / fastest_m_min, np.inf).min(axis=0)
         soonest_min = soonest_min + stop_s / 60 + model.alert_delay.quantile_min(np.zeros(1))
@@ -173,7 +174,8 @@ class Arrests:
         return found
 
     def _expected_min(self, ways_m: Floats) -> Floats:
-        behaviour, has_way = self.model.behaviour, np.isfinite(ways_m[0])
+        behaviour = self.model.behaviour
+        has_way = np.isfinite(ways_m[0])
         ready_min = (
             behaviour.view_delay_s + np.array([d.mean_s for d in behaviour.mode_delays])
         ) / 60

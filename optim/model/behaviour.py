@@ -12,7 +12,10 @@ from scipy import special
 
 from optim.arrays import Floats, Ints, read_only
 
-NONE, DIRECT, FETCH = 0, 1, 2  # tasks, as told and as done
+# Tasks, as told and as done.
+NONE = 0
+DIRECT = 1
+FETCH = 2
 MODES = ("foot", "bike", "car")
 MIXED = "mixed"
 BAND_M = 200.0

@@ -59,7 +59,8 @@ def play(
     arrests: Arrests, plan: Plan, alert_rules: Sequence[AlertRule], draws: DrawSource, replays: int
 ) -> list[Outcomes]:
     """One plan under each way of sending and withdrawing alerts, as [incident, replay]."""
-    arrests, model = plan.applied_to(arrests), arrests.model
+    arrests = plan.applied_to(arrests)
+    model = arrests.model
     listed = np.count_nonzero(plan.tasks, axis=1)
     # Only waves care for the order.
     in_waves = any(alert_rule.waves for alert_rule in alert_rules)
@@ -70,10 +71,8 @@ def play(
     responder_draws = np.empty((2 + len(model.responders), len(arrests), replays), np.float32)
     for incidents in alike_in_size(listed, _CELLS_AT_ONCE // replays):
         columns = queue[incidents, : listed[incidents].max()]
-        part, luck = (
-            arrests.part(incidents, columns),
-            draws(incidents, columns, len(model.responders)),
-        )
+        part = arrests.part(incidents, columns)
+        luck = draws(incidents, columns, len(model.responders))
         told = plan.tasks[incidents, columns.T][..., None]
         for number, rows in enumerate(_play_part(part, told, plan, alert_rules, luck, incidents)):
             for table, values in zip(found[number], rows, strict=True):
@@ -153,11 +152,13 @@ def alike_in_size(sizes: Ints, cells: int) -> Iterator[Ints]:
 
 def set_off_and_pace(arrests: Arrests, luck: ResponseDraws) -> tuple[Ints, Floats, Floats]:
     """[volunteer, incident, replay]: the mode, minutes from own alert to leaving, and the pace."""
-    behaviour, mode = arrests.model.behaviour, np.zeros(luck.mode.shape, dtype=np.intp)
+    behaviour = arrests.model.behaviour
+    mode = np.zeros(luck.mode.shape, dtype=np.intp)
     for below in arrests.mode_shares.cumsum(axis=0)[:-1]:
         mode += luck.mode >= below.T[..., None]
     set_off_min, pace_min_m = _quantile_tables(behaviour)
-    ranks, row = len(DELAY_RANKS), mode * len(DELAY_RANKS)
+    ranks = len(DELAY_RANKS)
+    row = mode * len(DELAY_RANKS)
     start_min = seen_min(behaviour.view_delay, luck)
     start_min += set_off_min.take(row + (luck.set_off * ranks).astype(np.intp))
     return mode, start_min, pace_min_m.take(row + (luck.speed * ranks).astype(np.intp))

@@ -65,10 +65,8 @@ class Outcomes:
 
     def in_time(self, target_min: float) -> tuple[Floats, Floats]:
         """The chances of CPR and of a shock within the target, alerted or not."""
-        responder_times, alerted = (
-            self.responder_times,
-            np.float32(self.responder_times.model.scope.alerted_share),
-        )
+        responder_times = self.responder_times
+        alerted = np.float32(self.responder_times.model.scope.alerted_share)
 
         def of_all(helped: Bools, unaided: Bools) -> Floats:
             return np.asarray(unaided + alerted * (helped & ~unaided))
@@ -86,7 +84,8 @@ class Outcomes:
         is wasted unless it comes before all other volunteers and crews, or brings the first shock.
         A first responder is any responder but the ambulance.
         """
-        responder_times, scope = self.responder_times, self.responder_times.model.scope
+        responder_times = self.responder_times
+        scope = self.responder_times.model.scope
         ahead = self.minutes_saved > 0
         shocked = self.shock_min < responder_times.unaided_shock_min
         runner_first = ahead & (self.runner_min <= self.aed_min)
@@ -94,7 +93,8 @@ class Outcomes:
         other_crew = responder_times.first_crew_min < responder_times.ambulance_min
         other_shock = responder_times.first_defibrillator_min < responder_times.ambulance_min
         first = (~ahead & ~other_crew, runner_first, aed_first, ~ahead & other_crew)
-        gain, trips = scope.alerted_share * self.gain, scope.call_outs * self.trips
+        gain = scope.alerted_share * self.gain
+        trips = scope.call_outs * self.trips
         useful = np.add(runner_first, aed_first | shocked, dtype=np.float32)
         found = {
             "survival": responder_times.unaided_survival + gain,

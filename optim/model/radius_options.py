@@ -34,10 +34,8 @@ class RadiusOptions:
 
     def index(self, rule: Retract, radius_m: Floats, zone_rules: Sequence[ZoneRule]) -> Ints:
         places = {own: place for place, own in enumerate(self.zone_rules(rule))}
-        number, place = (
-            np.searchsorted((0, *self.radii_m), radius_m),
-            [places[r] for r in zone_rules],
-        )
+        number = np.searchsorted((0, *self.radii_m), radius_m)
+        place = [places[r] for r in zone_rules]
         return np.where(number > 0, 1 + (number - 1) * len(places) + place, 0)
 
 
@@ -62,7 +60,8 @@ class OptionValues:
         without_volunteers: Floats,
     ) -> "OptionValues":
         """From the figures of an incident that gets an alert."""
-        alerted, call_outs = scope.alerted_share, scope.call_outs
+        alerted = scope.alerted_share
+        call_outs = scope.call_outs
         return cls(
             alerted * minutes_saved,
             alerted * gain,

@@ -78,17 +78,14 @@ class Tally:
             # A run that is under way may not have reached every zone.
             size = np.abs(weights).sum(axis=0)
             scale = size.sum() / max(size[count > 0].sum(), 1e-300)
-            count, sums, squares = (
-                count[count > 0],
-                scale * sums[count > 0],
-                scale**2 * squares[count > 0],
-            )
+            reached = count > 0
+            count = count[reached]
+            sums = scale * sums[reached]
+            squares = scale**2 * squares[reached]
         else:
             chance = np.maximum(self.picked, 1e-300)
-            sums, squares = (
-                (sums / chance).sum(keepdims=True),
-                (squares / chance / chance).sum(keepdims=True),
-            )
+            sums = (sums / chance).sum(keepdims=True)
+            squares = (squares / chance / chance).sum(keepdims=True)
             count = count.sum(keepdims=True)
         mean = float((sums / count).sum())
         freedom = max(1.0, count.sum() - len(count))

@@ -31,7 +31,8 @@ def uniform_town(
         return np.where(away_m <= within_m, places, np.nan)
 
     homes = scattered(volunteers_per_km2, radius_m)
-    distance_m, via_m = np.nan_to_num(np.abs(homes), nan=np.inf), np.full(homes.shape, np.inf)
+    distance_m = np.nan_to_num(np.abs(homes), nan=np.inf)
+    via_m = np.full(homes.shape, np.inf)
     for aed in scattered(aeds_per_km2, 2 * radius_m).T[..., None]:
         via_m = np.fmin(via_m, np.abs(homes - aed) + np.abs(aed))
     direct_m, via_aed_m = (

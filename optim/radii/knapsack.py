@@ -56,7 +56,8 @@ def frontier(value: Floats, cost: Floats, allowed: Bools) -> Frontier:
     rows = np.arange(len(value))
     price = np.where(allowed, cost, np.inf)
     start = np.where(price == price.min(axis=1, keepdims=True), value, -np.inf).argmax(axis=1)
-    current, ceiling = start, np.full(len(value), np.inf)
+    current = start
+    ceiling = np.full(len(value), np.inf)
     steps = []
     for _ in range(value.shape[1]):
         extra_cost = cost - cost[rows, current, None]
@@ -122,13 +123,15 @@ def best_plan(
 
 def along(hull: Frontier, table: Floats) -> Floats:
     """[step + 1]: the total of another table of [zone, option], for each plan on the frontier."""
-    current, changes = hull.start.copy(), np.empty(len(hull.zones))
+    current = hull.start.copy()
+    changes = np.empty(len(hull.zones))
     # A zone's steps are in order, so its n-th ones can be taken for all zones together.
     order = np.argsort(hull.zones, kind="stable")
     turn = np.arange(len(order)) - np.searchsorted(hull.zones[order], hull.zones[order])
     for number in range(turn.max(initial=-1) + 1):
         steps = order[turn == number]
-        zones, options = hull.zones[steps], hull.options[steps]
+        zones = hull.zones[steps]
+        options = hull.options[steps]
         changes[steps] = table[zones, options] - table[zones, current[zones]]
         current[zones] = options
     return np.append(table[np.arange(len(table)), hull.start].sum(), changes).cumsum()
@@ -157,7 +160,8 @@ def best_plan_as_judged(
 
     That estimate moves only the allowance, and never picks a zone, so its noise is not selected.
     """
-    judged, rows = np.maximum.accumulate(along(hull, judged_cost)), np.arange(len(value))
+    judged = np.maximum.accumulate(along(hull, judged_cost))
+    rows = np.arange(len(value))
     if judged[0] > budget * (1 + 1e-12) + 1e-9:
         raise OverBudgetError(float(judged[0]))
     allowance = np.interp(budget, judged, hull.costs)
@@ -173,7 +177,8 @@ def best_plan_as_judged(
 def _spend_the_rest(
     start: Ints, value: Floats, cost: Floats, allowed: Bools, budget: float
 ) -> Ints:
-    plan, rows = start.copy(), np.arange(len(value))
+    plan = start.copy()
+    rows = np.arange(len(value))
     while True:
         room = budget - cost[rows, plan].sum()
         fits = allowed & (cost - cost[rows, plan, None] <= room)

@@ -98,7 +98,8 @@ def quickly(gains: csc_array, limits: SiteLimits, start: Bools) -> Bools:
 
 def improve(gains: csc_array, limits: SiteLimits, start: Bools) -> Bools:
     """Spend on the moves with the most gain per cost, then swap until nothing improves."""
-    sites, entries = start.copy(), gains.tocoo()
+    sites = start.copy()
+    entries = gains.tocoo()
     while True:
         opens, closes, scores = _ranked_moves(gains, entries, limits, sites)
         if not len(scores):
@@ -114,7 +115,9 @@ def improve(gains: csc_array, limits: SiteLimits, start: Bools) -> Bools:
             trial = sites.copy()
             trial[changed] = ~sites[changed]
             if not touched[incidents].any() and _fits(limits, trial):
-                sites, touched[incidents], moved = trial, True, True
+                sites = trial
+                touched[incidents] = True
+                moved = True
         if not moved:
             return sites
 
@@ -135,7 +138,8 @@ def _incidents(gains: csc_array, site: int) -> Ints:
 def _best_two(gains: csc_array, open_sites: Ints) -> tuple[Floats, Floats, Ints]:
     """Per incident: the best and second-best gain, and which of `open_sites` gives the best."""
     chosen = gains[:, open_sites].tocoo()
-    best, second = np.zeros(gains.shape[0]), np.zeros(gains.shape[0])
+    best = np.zeros(gains.shape[0])
+    second = np.zeros(gains.shape[0])
     np.maximum.at(best, chosen.row, chosen.data)
     owner = np.full(gains.shape[0], len(open_sites))
     leads = chosen.data == best[chosen.row]
@@ -149,10 +153,13 @@ def _ranked_moves(
     gains: csc_array, entries: coo_array, limits: SiteLimits, sites: Bools
 ) -> tuple[Ints, Ints, Floats]:
     """For each closed site its best move: which site it replaces (-1 for none), best first."""
-    open_sites, count = np.flatnonzero(sites), gains.shape[1]
+    open_sites = np.flatnonzero(sites)
+    count = gains.shape[1]
     best, second, owner = _best_two(gains, open_sites)
     useful = np.flatnonzero(entries.data > second[entries.row])
-    row, column, gain = entries.row[useful], entries.col[useful], entries.data[useful]
+    row = entries.row[useful]
+    column = entries.col[useful]
+    gain = entries.data[useful]
     over_best = (gain - best[row]).clip(0)
     # Rows are the site to close, and a last row closes none.
     size = len(open_sites) + 1
@@ -187,26 +194,32 @@ def _bound(gains: csc_array, limits: SiteLimits, sites: Bools) -> tuple[Bools, f
     """Price each incident, and let every site claim what it offers above that price."""
     entries = gains.tocoo()
     best, second, _ = _best_two(gains, np.flatnonzero(sites))
-    value, prices = float(best.sum()), (best + second) / 2
+    value = float(best.sum())
+    prices = (best + second) / 2
     scale = best_per_incident(gains, np.ones_like(sites))
-    bound, pace, stalled = float(scale.sum()), 1.0, 0
+    bound = float(scale.sum())
+    pace = 1.0
+    stalled = 0
     direction = np.zeros_like(prices)
     for step in range(1, _BOUND_STEPS + 1):
         if bound <= value * (1 + _CLOSE_ENOUGH):
             break
         above = np.flatnonzero(entries.data > prices[entries.row])
-        row, column = entries.row[above], entries.col[above]
+        row = entries.row[above]
+        column = entries.col[above]
         claims = np.bincount(column, entries.data[above] - prices[row], len(sites)).astype(float)
         shares = _best_claims(claims, limits)
         estimate = float(prices.sum() + claims @ shares)
         stalled = 0 if estimate < bound else stalled + 1
         if stalled >= 6:
-            pace, stalled = pace / 2, 0
+            pace = pace / 2
+            stalled = 0
         bound = min(bound, estimate)
         if step % 40 == 0 and limits.allow(shares > 0.999):
             rival = improve(gains, limits, shares > 0.999)
             if value_of(gains, rival) > value:
-                sites, value = rival, value_of(gains, rival)
+                sites = rival
+                value = value_of(gains, rival)
         excess = np.bincount(row, shares[column], len(prices)) - 1.0
         direction = np.where((prices <= 0) & (excess < 0), 0, excess) + 0.6 * direction
         norm = direction @ (scale * direction)
@@ -243,7 +256,8 @@ def _best_claims(claims: Floats, limits: SiteLimits) -> Floats:
 def _solve_exactly(
     gains: csc_array, limits: SiteLimits, sites: Bools, bound: float
 ) -> tuple[Bools, float]:
-    entries, model = gains.tocoo(), Model()
+    entries = gains.tocoo()
+    model = Model()
     is_open = np.array(model.variables(len(sites), integer=True))
     serves = np.array(model.variables(gains.nnz))
     for variable, site in zip(serves, entries.col, strict=True):
@@ -265,8 +279,10 @@ def _solve_exactly(
 
 def order_by_gain(gains: csc_array, given: Bools, added: Bools) -> Ints:
     """The added sites, each time taking the one that gains most over those before it."""
-    best, waiting = best_per_incident(gains, given), np.flatnonzero(added)
-    entries, order = gains[:, waiting].tocoo(), []
+    best = best_per_incident(gains, given)
+    waiting = np.flatnonzero(added)
+    entries = gains[:, waiting].tocoo()
+    order = []
     left = np.ones(len(waiting), dtype=bool)
     while left.any():
         extra = np.bincount(entries.col, (entries.data - best[entries.row]).clip(0), len(waiting))

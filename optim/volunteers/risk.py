@@ -69,7 +69,8 @@ def learn_risk(attributes: Floats, counts: Floats, exposure: Floats) -> LearnedR
         return xgboost.train(_BOOSTING, table(zones, overall), _TREES), overall
 
     fold = np.random.default_rng(0).permutation(len(counts)) % FOLDS
-    predicted, baseline = np.zeros(len(counts)), np.zeros(len(counts))
+    predicted = np.zeros(len(counts))
+    baseline = np.zeros(len(counts))
     for held_out in range(FOLDS):
         model, overall = fit(fold != held_out)
         predicted[fold == held_out] = model.predict(table(fold == held_out, overall))

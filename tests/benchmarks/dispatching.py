@@ -40,10 +40,8 @@ def plain_graph(programme, mode):
         streets.frame["u"], streets.frame["v"], shapely.length(lines), streets.frame[mode]
     )
     usable = streets.frame[mode].to_numpy() > 0
-    tree, nodes = (
-        shapely.STRtree(shapely.get_point(lines[usable], 0)),
-        streets.frame["u"].to_numpy()[usable],
-    )
+    tree = shapely.STRtree(shapely.get_point(lines[usable], 0))
+    nodes = streets.frame["u"].to_numpy()[usable]
     return graph.reverse(), lambda xy: nodes[tree.nearest(shapely.points(xy))]
 
 
@@ -64,12 +62,15 @@ def plain_routes(graph, patient, volunteers, aeds):
 @benchmark
 def routing():
     """One incident in Aachen, 30 volunteers and 10 AEDs, median of 15."""
-    programme, rng = aachen(), np.random.default_rng(0)
-    router, (graph, junction) = programme.routers[0], plain_graph(programme, "foot")
+    programme = aachen()
+    rng = np.random.default_rng(0)
+    router = programme.routers[0]
+    graph, junction = plain_graph(programme, "foot")
     volunteers, aeds = (
         router.snap(programme.xy(layer)) for layer in (programme.volunteers, programme.aeds)
     )
-    ours, theirs = [], []
+    ours = []
+    theirs = []
     for xy in rng.choice(volunteers.xy, 15)[:, None] + 20:
         near = [
             layer[np.argsort(distances_m(layer.xy, xy))[:count]]
@@ -90,7 +91,10 @@ def routing():
 @benchmark
 def assignment():
     """`exact` against the vectorised greedy, 30 volunteers, 200 cases."""
-    rng, exact_s, greedy_s, losses = np.random.default_rng(0), [], [], []
+    rng = np.random.default_rng(0)
+    exact_s = []
+    greedy_s = []
+    losses = []
     for _ in range(200):
         direct = 1.5 + 8.3 * np.sqrt(rng.random(30))
         problem = ExactArrest.of(
@@ -118,7 +122,8 @@ def simulation():
 
     run(10, 0)  # as the NetworkX loop, it starts with its graphs built
     ours_s = median(seconds(lambda seed=seed: run(10_000, seed)) for seed in (1, 2, 3))
-    graphs, rng = [plain_graph(programme, mode) for mode in MODES], np.random.default_rng(0)
+    graphs = [plain_graph(programme, mode) for mode in MODES]
+    rng = np.random.default_rng(0)
     ways = travel(programme, Sample(programme.study, 60).batch(0))
 
     def plain_loop():
@@ -167,7 +172,8 @@ def simulation():
 def quick_plans():
     """Exact survival under the simulation's plan against the Incident page's, at 200 places."""
     for name, programme in (("Coquimbo", coquimbo()), ("Aachen", aachen())):
-        drawn, survival = Sample(programme.study, 200, by_zone=False).batch(0), []
+        drawn = Sample(programme.study, 200, by_zone=False).batch(0)
+        survival = []
         for (lon, lat), slot in zip(
             programme.study.projection.to_degrees(drawn.points.xy), drawn.slot, strict=True
         ):
@@ -191,7 +197,8 @@ def _in_a_network(copies):
     """Seconds per incident and per click, and the peak memory of this process in MB."""
     study = coquimbo().study
     streets = study.layers["streets"]
-    frame, step = streets.frame, np.ptp(study.bounds.reshape(2, 2), axis=0)
+    frame = streets.frame
+    step = np.ptp(study.bounds.reshape(2, 2), axis=0)
     nodes = frame[["u", "v"]].to_numpy().max() + 1
     # The city in the middle, and its copies side by side around it.
     places = sorted(np.ndindex(9, 9), key=lambda place: np.abs(np.subtract(place, 4)).max())[

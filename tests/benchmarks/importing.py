@@ -26,7 +26,8 @@ from tests.support.towns import zones_only
 
 
 def _write(path, count):
-    rng, numbers = np.random.default_rng(0), np.arange(count)
+    rng = np.random.default_rng(0)
+    numbers = np.arange(count)
     table = {
         "id": numbers,
         "name": [f"Person {n}" for n in numbers],
@@ -112,7 +113,8 @@ def outlines():
 @benchmark
 def alert_logs():
     """Read a generated log of a million alerts, fit it and check it, in Coquimbo."""
-    log, programme = alert_log(66_667), coquimbo()
+    log = alert_log(66_667)
+    programme = coquimbo()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "log.csv")
         # ISO dates are quickest when pandas is left to find their form.

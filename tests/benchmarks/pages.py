@@ -163,7 +163,8 @@ def _drag(visitor, right_px):
 @benchmark
 def clicks():
     """Against a stock st_folium page that computes nothing, median of 21."""
-    stock_ms, rng = _stock_ms(), np.random.default_rng(0)
+    stock_ms = _stock_ms()
+    rng = np.random.default_rng(0)
     with _serving("coquimbo") as (server, browser), Visitor(browser, server) as visitor:
         visitor.open().map.evaluate(TIME_THE_MAP)
         visitor.page.evaluate(TIME_THE_TEXT, ".hr-table")
@@ -297,7 +298,8 @@ def budget_page():
 @benchmark
 def what_if():
     """Until Coquimbo's figures change, median of 5. A page first opens 10 s after the start."""
-    stock_ms, rng = _stock_ms(), np.random.default_rng(0)
+    stock_ms = _stock_ms()
+    rng = np.random.default_rng(0)
     for title in ("AEDs", "Simulation", "Compare", "Alert radii"):
         with _serving("coquimbo") as (server, browser), Visitor(browser, server) as visitor:
             visitor.open().page.wait_for_timeout(10_000)
@@ -380,7 +382,8 @@ def report():
 def workshop():
     """Ten browsers, each clicking every 5 s for two minutes, against one."""
     with _serving("coquimbo") as (server, browser), ExitStack() as stack:
-        rng, visitors = np.random.default_rng(0), []
+        rng = np.random.default_rng(0)
+        visitors = []
 
         def join():
             visitors.append(stack.enter_context(Visitor(browser, server)))
@@ -393,7 +396,8 @@ def workshop():
             join()
         process = psutil.Process(server.process.pid)
         process.cpu_percent(), psutil.cpu_percent()  # each reports on the time since its last call
-        start, memory_mb = time.monotonic(), []
+        start = time.monotonic()
+        memory_mb = []
         for click in range(240):
             visitors[0].page.wait_for_timeout(max(0, start + click * 0.5 - time.monotonic()) * 1000)
             _click(visitors[click % 10], rng)

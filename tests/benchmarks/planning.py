@@ -51,7 +51,8 @@ def _mclp(people, options, count, radius_m):
     """Demand is pooled in small cells, as spopt builds a dense model."""
     from spopt.locate import MCLP
 
-    demand_xy, site_xy = people.patients.xy, options.xy
+    demand_xy = people.patients.xy
+    site_xy = options.xy
     cells = pd.DataFrame(demand_xy).groupby(list((demand_xy // MCLP_CELL_M).T))
     with warnings.catch_warnings(action="ignore"):
         model = MCLP.from_cost_matrix(
@@ -79,7 +80,8 @@ def _gain(programme, options, sites):
 
 def _siting(programme, count):
     programme = Programme(programme.study.with_layers(aeds=None), programme.scenario)
-    options, goals = site_options(programme, "add", count), goals_of(programme)
+    options = site_options(programme, "add", count)
+    goals = goals_of(programme)
     people_s, people = timed(lambda: choosing_draws(programme, 0))
     sites_s, draws = timed(lambda: people.at_sites(options.xy, options.hours))
     reach_s, reach = timed(lambda: siting.attainable(draws, options.limits, options.start, goals))
@@ -138,7 +140,8 @@ def covering():
     for name, city, count in (("Coquimbo", coquimbo, 150), ("Aachen", aachen, 50)):
         programme = Programme(city().study.with_layers(aeds=None), Scenario())
         options = site_options(programme, "add", count)
-        people, goals = choosing_draws(programme, 0), goals_of(programme)
+        people = choosing_draws(programme, 0)
+        goals = goals_of(programme)
         draws = people.at_sites(options.xy, options.hours)
         reach = siting.attainable(draws, options.limits, options.start, goals)
         plan = siting.locate(draws, options.limits, options.start, goals, reach)
@@ -177,7 +180,8 @@ def matching():
             Programme(Study("plane", {"zones": zones, "volunteers": people}), Scenario())
         )
 
-    small, large = post(16, 5000), post(50, 50_000)
+    small = post(16, 5000)
+    large = post(50, 50_000)
     compare("time", seconds(large, 3), seconds(small, 3), "s", at_most=15)
     compare(
         "peak memory against one dense matrix",
@@ -228,7 +232,8 @@ def country():
     incidents = programme.figures["incidents_per_year"][:, None]
     for rule in AT_ONCE_RULES:
         values = RadiusPlanner(programme).radius_values.judged(rule)
-        minutes, trips = values.minutes_saved * incidents, values.trips * incidents
+        minutes = values.minutes_saved * incidents
+        trips = values.trips * incidents
         took, plan = timed(lambda m=minutes, t=trips: knapsack.best_plan(m, t, t >= 0, 12_000))
         compare(
             f"whole model against a re-solve, {rule} (gap {plan.gap:.5%})",

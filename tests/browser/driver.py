@@ -76,7 +76,8 @@ class Server:
         while not (found := re.search(wanted, self.log.read_text())):
             assert self.process.poll() is None and time.monotonic() < deadline, self.log.read_text()
             time.sleep(0.02)
-        self.url, self.code = found[1], found[found.lastindex]
+        self.url = found[1]
+        self.code = found[found.lastindex]
         self.port = urlparse(self.url).port
 
     def __enter__(self):
@@ -94,7 +95,9 @@ class Visitor:
     """One person's browser."""
 
     def __init__(self, browser, server, size=(1366, 768), locale="en-GB"):
-        self.server, self.outside, self.errors = server, [], []
+        self.server = server
+        self.outside = []
+        self.errors = []
         self.context = browser.new_context(
             viewport={"width": size[0], "height": size[1]}, reduced_motion="reduce", locale=locale
         )
@@ -133,7 +136,8 @@ class Visitor:
     def second_tab(self, server):
         """With the same cookie."""
         other = copy(self)
-        other.server, other.page = server, self.context.new_page()
+        other.server = server
+        other.page = self.context.new_page()
         return other
 
     def open(self, path=""):
@@ -199,7 +203,8 @@ class Visitor:
 
     def hold_and_move(self, selector, right_px, down_px=0):
         box = self.map.locator(selector).last.bounding_box()
-        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        x = box["x"] + box["width"] / 2
+        y = box["y"] + box["height"] / 2
         self.page.mouse.move(x, y)
         self.page.mouse.down()
         self.page.mouse.move(x + right_px, y + down_px, steps=4)

@@ -68,7 +68,8 @@ def spare_height_px(visitor):
 
 @cache
 def _english_only(language):
-    english, other = set(), set()
+    english = set()
+    other = set()
     for message in catalogue.read(language):
         for words, text in ((english, message.id), (other, message.string)):
             words.update(_WORD.findall(re.sub(r"{.*?}|--\S+", "", str(text)).lower()))

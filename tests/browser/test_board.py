@@ -61,7 +61,8 @@ def test_plan_a_budget_adopt_it_and_take_it_to_the_board(visitor, command, path,
     visitor.settle().type("A new AED, outdoors (€)", 1000).tab("Shopping list")
     flags = ("--money", 7000, "--set", "buy_moves=false", "--set", "device_cost=1000")
     expected = command.json("invest", path, *flags)
-    gained, lead = expected["extra_survivors"]["mean"], visitor.lead.inner_text()
+    gained = expected["extra_survivors"]["mean"]
+    lead = visitor.lead.inner_text()
     assert f"about {wording.number(gained)} more lives" in lead
     assert "The next €10,000" in visitor.text and "Plausibly" in visitor.text
     features = json.loads(visitor.download("Sites", tmp_path).read_text())["features"]

@@ -38,7 +38,8 @@ def test_click_an_incident_and_drag_its_radius(visitor, command):
     visitor.map.evaluate(
         "() => { map.panBy([40, -30], {animate: false}); map.setZoom(14, {animate: false}); }"
     )
-    viewpoint, (lat, lon) = visitor.viewpoint(), patient(visitor)
+    viewpoint = visitor.viewpoint()
+    lat, lon = patient(visitor)
 
     spot = visitor.clear_spot(lat + 0.004, lon + 0.004)
     assert patient(visitor.click_map(*spot)) == pytest.approx(spot, abs=2e-4)
@@ -112,9 +113,11 @@ def test_drag_a_radius_then_optimise(visitor, command, tmp_path):
     assert visitor.open("alert-radii").figure("Trips a year") <= 370
     assert "The best radii save" in visitor.lead.inner_text()
     visitor.own_radii()
-    minutes, trips = visitor.figure("Minutes saved"), visitor.figure("Trips a year")
+    minutes = visitor.figure("Minutes saved")
+    trips = visitor.figure("Trips a year")
     visitor.map.evaluate("() => { map.setView([-29.905, -71.25], 14, {animate: false}); }")
-    viewpoint, first_zone = visitor.viewpoint(), visitor.drawn()["zones"]["outlined"]
+    viewpoint = visitor.viewpoint()
+    first_zone = visitor.drawn()["zones"]["outlined"]
     assert visitor.click_map(-29.905, -71.25).drawn()["zones"]["outlined"] != first_zone
 
     # A small drag snaps back, and the handle goes back with it.

@@ -111,7 +111,8 @@ def test_a_reloaded_tab_keeps_its_scenario_and_its_choices(browser, tmp_path):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it starts a script by its first line")
 def test_a_rule_that_is_chosen_under_a_progress_bar_is_one_step(browser, tmp_path):
-    command, signal = tmp_path / "slow_waves", tmp_path / "done"
+    command = tmp_path / "slow_waves"
+    signal = tmp_path / "done"
     command.write_text(SLOW_WAVES.format(python=sys.executable, signal=str(signal)))
     command.chmod(0o700)
     with Server(tmp_path, "breda", command=command) as server, Visitor(browser, server) as visitor:

@@ -16,7 +16,8 @@ SCREENS = ((820, 1180), (1920, 1080), (1366, 768))
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    path, town = tmp_path_factory.mktemp("town") / "town.gpkg", towns.grid_town()
+    path = tmp_path_factory.mktemp("town") / "town.gpkg"
+    town = towns.grid_town()
     streets = town.layers["streets"].frame
     streets = Layer(streets.assign(name=streets["name"].str.replace("Street", "Laan")), "test")
     scenario = Scenario().assuming(siting_draws=250, candidate_count=30, budget=9000, radius_m=600)
@@ -32,7 +33,8 @@ def english(visitor):
 @pytest.mark.slow
 def test_every_page_is_dutch_whole_and_accessible_on_every_screen(browser, server, tmp_path):
     with Visitor(browser, server, locale="nl-NL") as visitor:
-        page, found = visitor.open().page, {}
+        page = visitor.open().page
+        found = {}
         assert page.locator("html").get_attribute("lang") == "nl"
         for address, (_, title) in PAGES.items():
             with speaking("nl"):
@@ -84,7 +86,8 @@ def test_search_and_play_with_the_assumptions_open(visitor):
         towns.lat_lon(800, 1200)[0], abs=2e-4
     )
 
-    log, clock = visitor.play().map.locator(".log"), visitor.map.get_by_role("slider")
+    log = visitor.play().map.locator(".log")
+    clock = visitor.map.get_by_role("slider")
     assert "One possible outcome" in log.inner_text()
     assert [*faults.serious_barriers(visitor), *faults.cut_off(visitor)] == []
     draws = visitor.map.evaluate("document.body.dataset.draws")

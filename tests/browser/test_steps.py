@@ -127,7 +127,8 @@ def act(tab, gesture, rng, turn):
 
 @pytest.mark.slow
 def test_a_seeded_day_in_two_tabs(browser, town_path, tmp_path):
-    rng, steps = random.Random(0), 0
+    rng = random.Random(0)
+    steps = 0
     gestures = ["radius", "assumption", "budget", "undo", "scenario", "reload"] * 3 + ["restart"]
     rng.shuffle(gestures)
     assert len(gestures) < UNDO_STEPS

@@ -33,7 +33,9 @@ def router(*streets):
 def way_m(streets, start, end, limit_m=1e5):
     """By a search, and as a pair that is searched from either side, which must all agree."""
     source, target = (streets.snap(np.array([point] * 2, dtype=float)) for point in (start, end))
-    search, one, two = streets.search(target[:1], limit_m), np.array([0, 0]), np.array([0, 1])
+    search = streets.search(target[:1], limit_m)
+    one = np.array([0, 0])
+    two = np.array([0, 1])
     found = search.reach(source)[0][0]
     for pairs in ((one, two), (two, one)):
         assert streets.between(source, target, *pairs, limit_m) == pytest.approx([found] * 2)
@@ -152,7 +154,8 @@ def test_a_sorted_extract_gives_no_warning_about_its_streets(helsinki):
 
 @pytest.mark.parametrize("mode", MODES)
 def test_routes_on_real_streets_equal_networkx(helsinki, mode):
-    streets, rng = geography.router(helsinki, mode, 1), np.random.default_rng(0)
+    streets = geography.router(helsinki, mode, 1)
+    rng = np.random.default_rng(0)
     middles = geography.zone_streets(helsinki).middles
     places = streets.snap(rng.choice(middles, 60) + rng.normal(0, 15, (60, 2)))
     places = places[~places.stranded][:37]
@@ -181,7 +184,8 @@ def test_routes_on_real_streets_equal_networkx(helsinki, mode):
 @pytest.mark.parametrize("mode", ["foot", "car"])
 @pytest.mark.parametrize("flipped", [False, True])
 def test_many_pairs_on_cut_outs_equal_networkx_on_the_whole(helsinki, mode, flipped):
-    streets, rng = geography.router(helsinki, mode, 1), np.random.default_rng(1)
+    streets = geography.router(helsinki, mode, 1)
+    rng = np.random.default_rng(1)
     places = streets.snap(rng.choice(geography.zone_streets(helsinki).middles, 400) + 5)
     near = np.argwhere(distances_m(places.xy[:60, None], places.xy[60:]) < 200) + np.array([0, 60])
     source, target = near.T[::-1] if flipped else near.T
@@ -198,7 +202,8 @@ def test_many_pairs_on_cut_outs_equal_networkx_on_the_whole(helsinki, mode, flip
 
 
 def test_the_travel_table_routes_each_pair_once_and_tells_directions_apart(monkeypatch):
-    streets, routed = router(*block(FORWARD)), []
+    streets = router(*block(FORWARD))
+    routed = []
     real = StreetRouter.between
     monkeypatch.setattr(
         StreetRouter, "between", lambda *given: routed.append(len(given[3])) or real(*given)

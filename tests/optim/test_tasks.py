@@ -8,22 +8,25 @@ from optim.tasks import assign_tasks
 
 def expected_start(arrivals, chances, horizon):
     """The paper's equation (5): the first in rank who comes, or else the horizon."""
-    total, nobody_yet = 0.0, 1.0
+    total = 0.0
+    nobody_yet = 1.0
     for minutes, chance in sorted(zip(arrivals, chances, strict=True)):
         if minutes < horizon:
-            total, nobody_yet = total + nobody_yet * chance * minutes, nobody_yet * (1 - chance)
+            total = total + nobody_yet * chance * minutes
+            nobody_yet = nobody_yet * (1 - chance)
     return total + nobody_yet * horizon
 
 
 @pytest.mark.parametrize("seed", range(24))
 def test_equals_brute_force_with_three_and_four_tasks(seed):
-    rng, count, kinds, cap = np.random.default_rng(seed), 5, 3 + seed % 2, 1 + seed % 5
+    rng = np.random.default_rng(seed)
+    count = 5
+    kinds = 3 + seed % 2
+    cap = 1 + seed % 5
     travel = np.where(rng.random((count, kinds)) < 0.25, np.inf, rng.uniform(1, 22, (count, kinds)))
-    call_out, weights, accept = (
-        rng.uniform(0, 3, kinds),
-        rng.random(kinds),
-        rng.uniform(0.3, 1, count),
-    )
+    call_out = rng.uniform(0, 3, kinds)
+    weights = rng.random(kinds)
+    accept = rng.uniform(0.3, 1, count)
     does = rng.dirichlet(np.ones(kinds + 1), (count, kinds))[:, :, :kinds] * 0.5 + 0.5 * np.eye(
         kinds
     )

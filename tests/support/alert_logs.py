@@ -35,14 +35,18 @@ class Truth:
 
 def alert_log(incidents, seed=0, truth=None, each=15):
     """People differ in how keen they are, and incidents in how many are at home."""
-    rng, truth, rows = np.random.default_rng(seed), truth or Truth(), incidents * each
-    incident, people = np.repeat(np.arange(incidents), each), max(each, incidents // 2)
+    rng = np.random.default_rng(seed)
+    truth = truth or Truth()
+    rows = incidents * each
+    incident = np.repeat(np.arange(incidents), each)
+    people = max(each, incidents // 2)
     person = (rng.integers(people, size=incidents)[incident] + np.arange(rows) % each) % people
     person = rng.permutation(people)[person]
     call = 1_704_067_200 + np.sort(rng.uniform(0, 3 * 365 * 86_400, incidents))
     alert = (call + rng.gamma(6, truth.alert_delay_s / 6, incidents))[incident]
     ambulance = (call + rng.gamma(8, 540 / 8, incidents))[incident]
-    distance_m, hour = 1000 * np.sqrt(rng.random(rows)), alert // 3600 % 24
+    distance_m = 1000 * np.sqrt(rng.random(rows))
+    hour = alert // 3600 % 24
     band = (distance_m // 200).astype(int)
     chance = np.select(
         [hour < 7, hour < 16],
@@ -55,12 +59,14 @@ def alert_log(incidents, seed=0, truth=None, each=15):
     accept = alert + rng.lognormal(np.log(truth.reply_s) - 0.18, 0.6, rows)
 
     mode = (rng.random(rows)[:, None] > np.cumsum(_MODES, axis=1)[band][:, :2]).sum(axis=1)
-    shape, mean_s = np.array([2, 3, 3])[mode], truth.set_off_factor * np.array([30, 90, 135])[mode]
+    shape = np.array([2, 3, 3])[mode]
+    mean_s = truth.set_off_factor * np.array([30, 90, 135])[mode]
     leaves = accept + rng.gamma(shape, mean_s / shape)
     km_h = truth.speed_factor * rng.uniform(
         np.array([3.6, 12, 20])[mode], np.array([6, 20, 40])[mode]
     )
-    fetches, goes = rng.random(rows) < truth.fetching, accepts & ~drops
+    fetches = rng.random(rows) < truth.fetching
+    goes = accepts & ~drops
     way_m = truth.detour * distance_m + fetches * rng.uniform(100, 600, rows)
     arrive = leaves + way_m / km_h * 3.6
     aed = (leaves + arrive) / 2

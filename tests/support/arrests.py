@@ -17,7 +17,8 @@ DUTCH_WORLD = Scenario().with_profile("netherlands").parameters.model
 
 def crowd(seed, incidents, volunteers, model=MIXED_WORLD):
     """Within 1 km. A fifth have no AED in reach, and a fifth no way by car."""
-    rng, shape = np.random.default_rng(seed), (incidents, volunteers)
+    rng = np.random.default_rng(seed)
+    shape = (incidents, volunteers)
     distance_m = np.sort(1000 * np.sqrt(rng.random(shape)))
     direct_m = distance_m * rng.uniform(1.1, 1.6, (len(model.behaviour.modes), *shape))
     via_m = direct_m + np.where(rng.random(shape) < 0.2, np.inf, rng.exponential(350, shape))

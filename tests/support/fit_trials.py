@@ -10,7 +10,8 @@ from tests.support.alert_logs import Truth, alert_log, true_values
 
 def coverage(programme, folder, trials, incidents):
     """Per parameter, over the trials in which it was fitted."""
-    truth, path = true_values(Truth()), folder / "log.csv"
+    truth = true_values(Truth())
+    path = folder / "log.csv"
     held = {name: [] for name in truth}
     for seed in range(trials):
         alert_log(incidents, seed).to_csv(path, index=False)

@@ -13,7 +13,8 @@ import shapely
 
 BREDA = (4.70, 51.54, 4.84, 51.65)
 ELSEWHERE = (10.0, 50.0, 10.06, 50.04)
-HANG_UP, CUT_OFF = (0, ""), (-1, "")
+HANG_UP = (0, "")
+CUT_OFF = (-1, "")
 _QUERIES = {"defibrillator": "aeds", "waterway": "backdrop", "building": "buildings"}
 _STATEMENT = r'(node|way|relation)((?:\["[^]]+"\])+)\(poly:"([^"]+)"\);'
 
@@ -40,8 +41,11 @@ class StandIn(ThreadingHTTPServer):
 
     def __init__(self, bounds=BREDA):
         super().__init__(("127.0.0.1", 0), _Handler)
-        self.bounds, self.trouble, self.matches = bounds, {}, None
-        self.queries, self.headers = defaultdict(list), []
+        self.bounds = bounds
+        self.trouble = {}
+        self.matches = None
+        self.queries = defaultdict(list)
+        self.headers = []
         self.more_ways = []  # each its nodes and tags
         self.postal_corners = [1, 15, 225, 211] if bounds == ELSEWHERE else [1, 2, 17, 16]
         address = f"http://127.0.0.1:{self.server_port}"
@@ -57,7 +61,8 @@ class StandIn(ThreadingHTTPServer):
 
     def nominatim(self, query):
         """A park comes first, as Nominatim ranks by fame."""
-        name, town = query["q"][0], shapely.box(*self.bounds)
+        name = query["q"][0]
+        town = shapely.box(*self.bounds)
         country = "nl" if self.bounds == BREDA else "de"
         found = self.matches or [
             match(f"{name} Park", "leisure", "park", town.centroid.buffer(0.012), country),
@@ -83,7 +88,8 @@ class StandIn(ThreadingHTTPServer):
             for c in range(15)
         ]
         aed = {"emergency": "defibrillator", "opening_hours": "24/7", "name": 'A <"&> B'}
-        nodes[112]["tags"], nodes[113]["tags"] = aed, {"amenity": "bench"}
+        nodes[112]["tags"] = aed
+        nodes[113]["tags"] = {"amenity": "bench"}
         far = {"type": "node", "id": 999, "lat": lats[0] - 1, "lon": lons[0], "tags": aed}
         ways = [
             *((row.tolist(), {"highway": "residential"}) for row in [*ids, *ids.T]),
@@ -106,7 +112,8 @@ class StandIn(ThreadingHTTPServer):
 
     def overpass(self, query):
         """A union of tag filters within polygons, then all that those elements are made of."""
-        text, world = query["data"][0], {(e["type"], e["id"]): e for e in self.elements()}
+        text = query["data"][0]
+        world = {(e["type"], e["id"]): e for e in self.elements()}
         union = re.fullmatch(r"\[out:json]\[timeout:\d+];\((.*)\);\(\._;>;\);out;", text)[1]
         assert not re.sub(_STATEMENT, "", union)
 
@@ -157,7 +164,8 @@ class _Handler(BaseHTTPRequestHandler):
         self._answer(self.rfile.read(int(self.headers["content-length"])).decode())
 
     def _answer(self, text):
-        service, query = urlparse(self.path).path.split("/")[1], parse_qs(text)
+        service = urlparse(self.path).path.split("/")[1]
+        query = parse_qs(text)
         asked = (name for word, name in _QUERIES.items() if word in text)
         name = next(asked, "streets") if service == "overpass" else service
         self.server.queries[name].append(query)

@@ -72,7 +72,8 @@ def simulate_rings(rule, stop_after, density, rings, ambulance_s, incidents, rng
     width = int(density * 2 + 14)
     views, arrivals = np.full((2, rings, incidents, width), np.inf)
     for ring in range(rings):
-        inner, outer = 200 * ring, 200 * (ring + 1)
+        inner = 200 * ring
+        outer = 200 * (ring + 1)
         mean = density * np.pi * (outer**2 - inner**2) / 1e6 * 0.25 * 0.9**ring
         present = np.arange(width) < rng.poisson(mean, incidents)[:, None]
         count = present.sum()
@@ -101,7 +102,8 @@ def alert_in_waves(queue, reply, size, interval_s, last_s, stop_after):
 
     `reply(who)` gives the seconds until they answer, and "accept", "reject" or None for never.
     """
-    waiting, accepted = list(queue), []
+    waiting = list(queue)
+    accepted = []
     events = [(second, "wave", None) for second in np.arange(0, last_s + 1e-9, interval_s)]
     while events and len(accepted) < stop_after:
         now_s, what, who = heapq.heappop(events)
@@ -132,27 +134,29 @@ def simulate_arrest(distance_m, direct_m, via_m, tasks, rule, stop_after, plays,
 
     queue, *timing = waves or (np.flatnonzero(tasks), len(tasks), 1, 0)
     for _ in range(plays):
-        alert, pads = rng.uniform(1, 2), rng.uniform(0.25, 0.75)
+        alert = rng.uniform(1, 2)
+        pads = rng.uniform(0.25, 0.75)
         ambulance = cpr = shock = rng.gamma(0.35**-2, 11 * 0.35**2)
         replies, alerts = alert_in_waves(queue, reply, *timing, stop_after if waves else np.inf)
-        trips, innermost = 0, np.inf
+        trips = 0
+        innermost = np.inf
         for view_s, who in replies:
             ring = int(distance_m[who] // 200)
             if (rule == "count" and trips == stop_after) or (rule == "outer" and ring > innermost):
                 continue
-            trips, innermost = trips + 1, min(innermost, ring)
+            trips = trips + 1
+            innermost = min(innermost, ring)
             mode = int(np.searchsorted(np.cumsum(shares[min(ring, 4)]), rng.random()))
             mode = mode if np.isfinite(direct_m[mode, who]) else 0
             ready_s = rng.negative_binomial((2, 3, 3)[mode], 1 / (16, 31, 46)[mode])
             metres_a_minute = rng.uniform((3.6, 12, 20)[mode], (6, 20, 40)[mode]) * 1000 / 60
-            leaves, choice, (runs, fetches) = (
-                alert + (view_s + ready_s) / 60,
-                rng.random(),
-                does[tasks[who]],
-            )
+            leaves = alert + (view_s + ready_s) / 60
+            choice = rng.random()
+            runs, fetches = does[tasks[who]]
             if choice < fetches and np.isfinite(via_m[mode, who]):
                 arrives = leaves + via_m[mode, who] / metres_a_minute
-                cpr, shock = min(cpr, arrives), min(shock, arrives + pads)
+                cpr = min(cpr, arrives)
+                shock = min(shock, arrives + pads)
             elif choice < fetches + runs:
                 cpr = min(cpr, leaves + direct_m[mode, who] / metres_a_minute)
         rows.append(
@@ -173,10 +177,12 @@ def simulate_dutch_arrest(distance_m, direct_m, via_m, tasks, plays, rng):
     minutes saved, and whether a volunteer and whether the police gave the first shock.
     """
     shares = [(0.8, 0.2, 0), (0.4, 0.5, 0.1), (0.2, 0.6, 0.2), (0.05, 0.6, 0.35), (0, 0.5, 0.5)]
-    alert, pads = rng.uniform(0.35, 1.35, plays), rng.uniform(0.5, 1.5, plays)
+    alert = rng.uniform(0.35, 1.35, plays)
+    pads = rng.uniform(0.5, 1.5, plays)
     ambulance, police = (0.5 + rng.gamma(0.35**-2, mean * 0.35**2, plays) for mean in (11, 8))
     police[rng.random(plays) > 0.7] = np.inf
-    bystander, crew = np.where(rng.random(plays) < 0.58, 2, np.inf), np.minimum(ambulance, police)
+    bystander = np.where(rng.random(plays) < 0.58, 2, np.inf)
+    crew = np.minimum(ambulance, police)
     anyone, aed = np.full((2, plays), np.inf)
     for who in np.flatnonzero(tasks):
         mode = rng.choice(3, plays, p=shares[int(distance_m[who] // 200)])
@@ -196,7 +202,8 @@ def simulate_dutch_arrest(distance_m, direct_m, via_m, tasks, plays, rng):
     def survival(cpr, shock):
         return 1 / (1 + np.exp(-(0.260 + 0.42) + 0.106 * (cpr + 1) + 0.139 * (shock + 1)))
 
-    cpr, shock = np.min([bystander, crew, anyone], axis=0), np.minimum(aed, crew) + pads
+    cpr = np.min([bystander, crew, anyone], axis=0)
+    shock = np.minimum(aed, crew) + pads
     return (
         *(survival(cpr, shock), survival(np.minimum(bystander, crew), crew + pads), cpr, shock),
         *(np.maximum(crew - anyone, 0), aed < crew, police < np.minimum(aed, ambulance)),

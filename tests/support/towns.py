@@ -48,10 +48,8 @@ def grid_streets(blocks, block_m):
 def grid_town():
     """1.6 km square, with every layer."""
     zones = squares(400, 4, population=np.linspace(400, 1900, 16), ambulance_mean_s=660.0)
-    study, rng = (
-        Study("Gridtown", {"streets": grid_streets(16, 100), "zones": zones}),
-        np.random.default_rng(1),
-    )
+    study = Study("Gridtown", {"streets": grid_streets(16, 100), "zones": zones})
+    rng = np.random.default_rng(1)
     times = pd.Timestamp("2024-01-01") + pd.to_timedelta(
         np.sort(rng.integers(0, 10**6, 120)), unit="min"
     )
@@ -88,5 +86,6 @@ def backdrop():
         shapely.box(210, 110, 230, 130),
         shapely.Point(200, 200),
     ]
-    kinds, names = ["water", "rail", "building", "town"], ["", "", "", "Gridtown"]
+    kinds = ["water", "rail", "building", "town"]
+    names = ["", "", "", "Gridtown"]
     return Layer(backdrop_frame(kinds, names, PLANE.shapes_to_degrees(shapes)), "test", "synthetic")

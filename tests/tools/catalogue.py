@@ -121,10 +121,12 @@ def _map_symbols():
 
 def bypasses(path, source):
     """The literals that look like text for a reader, and do not go through the catalogue."""
-    lines, found = source.splitlines(), []
+    lines = source.splitlines()
+    found = []
 
     def is_text(node, in_function):
-        text, start = template_of(node), lines[node.lineno - 1].encode()[node.col_offset :]
+        text = template_of(node)
+        start = lines[node.lineno - 1].encode()[node.col_offset :]
         is_spelling = path.startswith(_SPELLINGS) and not in_function and text == text.lower()
         is_code = re.match(rb"[a-z]?r[a-z]?[\"']", start) or _CODE.search(text)
         is_symbol = set(text.replace("{}", "").split()) <= _map_symbols()

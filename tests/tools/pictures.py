@@ -35,7 +35,8 @@ if __name__ == "__main__":
         chromium() as browser,
         Visitor(browser, server) as visitor,
     ):
-        frames, durations_ms = [], []
+        frames = []
+        durations_ms = []
         for duration_ms in tour(visitor):
             visitor.page.mouse.move(0, 0)
             frames.append(Image.open(io.BytesIO(visitor.page.screenshot())).convert("RGB"))

@@ -138,7 +138,8 @@ def _offer(programme: Programme, pool: int, seed: int, *, progress: Progress) ->
 
 def _for_drawing(programme: Programme) -> Programme:
     """A cache key that prices leave alone."""
-    parameters, scenario = programme.parameters, programme.scenario
+    parameters = programme.parameters
+    scenario = programme.scenario
     return programme.response_inputs.assuming(
         siting_draws=parameters.siting_draws, candidate_count=parameters.candidate_count
     ).with_changes(ruled_out_sites=scenario.ruled_out_sites)
@@ -156,11 +157,10 @@ def _recruit_level(
 
     Fixed roles would not do here: a recruit would swap those of everyone farther out.
     """
-    parameters, options = programme.parameters, _options(programme)
-    behaviour, people = (
-        parameters.behaviour,
-        choosing_draws(programme, seed, part_of(progress, 0, 0.5)),
-    )
+    parameters = programme.parameters
+    options = _options(programme)
+    behaviour = parameters.behaviour
+    people = choosing_draws(programme, seed, part_of(progress, 0, 0.5))
     progress(0.5)
     runs, fetches = (
         behaviour.told_direct if parameters.strategy == "everyone-runs" else behaviour.told_fetch

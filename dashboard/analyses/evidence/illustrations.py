@@ -69,7 +69,8 @@ def density_returns() -> pd.DataFrame:
 
 def settling_estimate() -> pd.DataFrame:
     """Three runs of the ambulance alone."""
-    counts, runs = np.arange(10, 2001, 10), {}
+    counts = np.arange(10, 2001, 10)
+    runs = {}
     for seed in range(3):
         minutes = (
             np.random.default_rng(seed).choice(gamma_shape(0.35), counts[-1]) * _AMBULANCE_S / 60

@@ -22,7 +22,8 @@ DESCRIPTION = Message(
     "come to 70% after 8. All else is as in the profile Europe."
 )
 _TOWN = {"acceptance": 0.25, "bystander_cpr_share": 0.6, "first_responder_share": 0.7}
-_ARRESTS, _REPLAYS = 4000, 8
+_ARRESTS = 4000
+_REPLAYS = 8
 _NEAR = 0.1  # of the observed figure, as the studies' towns are not uniform
 # Each measure: what was observed, its least and most, the source, and what was tuned to it.
 _OBSERVED: dict[str, tuple[str, float, float, str, str]] = {
@@ -112,7 +113,8 @@ def played_town(profile: str = "europe", **changes: object) -> Outcomes:
         detour=parameters.straight_line_detour,
         ambulance_min=9.3 * gamma_shape(parameters.ambulance_variation),
     )
-    keys, place = combine(0, np.arange(_ARRESTS)), np.arange(arrests.distance_m.shape[1])
+    keys = combine(0, np.arange(_ARRESTS))
+    place = np.arange(arrests.distance_m.shape[1])
     turn = (np.arange(_ARRESTS)[:, None] + place) % 3
     plan = Plan(np.where(turn > 0, FETCH, DIRECT) * arrests.can_come)
     draws = HashedDraws(keys, combine(keys[:, None], place), _REPLAYS)
@@ -121,11 +123,9 @@ def played_town(profile: str = "europe", **changes: object) -> Outcomes:
 
 @lru_cache(maxsize=1)
 def _modelled() -> list[float]:
-    town, no_police, dutch = (
-        played_town(),
-        played_town(first_responder_share=0),
-        played_town("netherlands"),
-    )
+    town = played_town()
+    no_police = played_town(first_responder_share=0)
+    dutch = played_town("netherlands")
     means, plain_means, dutch_means = (
         dict(zip(MEASURES, found.measures(6).mean(axis=1), strict=True))
         for found in (town, no_police, dutch)

@@ -28,12 +28,11 @@ _EARLIER_SHARE = 0.75
 def check_on_the_last_quarter(scenario: Scenario, whole: AlertLog, detours: Floats) -> pd.DataFrame:
     if (earlier := whole.earlier(_EARLIER_SHARE)).all():
         return pd.DataFrame()
-    before, after = (
-        scenario.parameters,
-        from_log(scenario, whole.part(earlier), detours).scenario.parameters,
-    )
+    before = scenario.parameters
+    after = from_log(scenario, whole.part(earlier), detours).scenario.parameters
     log = whole.part(~earlier)
-    journeys, period = Journeys.of(log.part(~log.took_aed)), log.period
+    journeys = Journeys.of(log.part(~log.took_aed))
+    period = log.period
     rows = ~np.isnan(log.distance_m) if has_distances(log) else np.ones(len(log), bool)
     by_period = [
         rows & ((period == number) | (period < 0).all()) for number in range(len(ACCEPTANCES))

@@ -48,7 +48,5 @@ class FitDraft:
                 return
         stored = {n: (round(v.mean, 4), v.low, v.high) for n, v in values.items()}
         scenario = self.scenario.assuming(**{n: mean for n, (mean, _, _) in stored.items()})
-        self.scenario, self.estimates[name] = (
-            scenario.with_changes(fitted=scenario.fitted | stored),
-            estimate,
-        )
+        self.scenario = scenario.with_changes(fitted=scenario.fitted | stored)
+        self.estimates[name] = estimate

@@ -13,7 +13,8 @@ from optim.fitting.journeys import LEAST_ARRIVALS, Journeys
 from optim.fitting.registry import Z, wilson
 from optim.model.tally import Estimate
 
-_LEAST_FOR_A_MEAN, _LEAST_FOR_A_SHARE = 20, 30
+_LEAST_FOR_A_MEAN = 20
+_LEAST_FOR_A_SHARE = 30
 _WORTH_A_NOTE = 0.08
 
 
@@ -86,7 +87,8 @@ def _fit_drop_out(fit: FitDraft, log: AlertLog) -> None:
     found = log.mean(log.dropped)
     # Wilson's interval, for as many independent people as would give this spread.
     worth = found.mean * (1 - found.mean) * (Z / found.margin) ** 2 if found.margin else count
-    dropped, parameters = wilson(found.mean, min(worth, count)), fit.scenario.parameters
+    dropped = wilson(found.mean, min(worth, count))
+    parameters = fit.scenario.parameters
     values: dict[str, Estimate] = {}
     come = Estimate(1 - dropped.mean, 1 - dropped.high, 1 - dropped.low)
     for as_told, pair in enumerate(TASK_PAIRS):
@@ -97,7 +99,8 @@ def _fit_drop_out(fit: FitDraft, log: AlertLog) -> None:
 
 
 def _fit_journeys(fit: FitDraft, log: AlertLog, detours: Floats) -> None:
-    parameters, journeys = fit.scenario.parameters, Journeys.of(log)
+    parameters = fit.scenario.parameters
+    journeys = Journeys.of(log)
     found = journeys.fit(log, parameters.changed({"vary_delays": True}).behaviour, detours)
     if found is None:
         reason: str = Message("the journeys fit no setting off and speed near the model's")

@@ -55,7 +55,8 @@ def fit_programme(
             assumed=dict.fromkeys(list(ESTIMATES)[:-2], Message("there is no alert log")),
         )
     else:
-        log, detours = reading.log, _detours(programme)
+        log = reading.log
+        detours = _detours(programme)
         if reading.ends_at_the_patient:
             door_s = programme.parameters.door_delay_s
             log = replace(

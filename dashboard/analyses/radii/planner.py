@@ -226,7 +226,8 @@ class RadiusPlanner:
             has_closed_form(self.programme) or self._locked_rules
         ):
             between = self._between_rings(most)
-            plan, even = max(plan, between, key=self._merit), self.benefit(between)
+            plan = max(plan, between, key=self._merit)
+            even = self.benefit(between)
         in_minutes = (
             plan.minutes_saved / best.value
             if best.value

@@ -39,7 +39,8 @@ def risk(programme: Programme) -> Risk:
 
 @cached
 def _risk(study: Study, figures: ZoneFigures, source: str) -> Risk:
-    frame, history = geography.zones(study).frame, study.get("incidents")
+    frame = geography.zones(study).frame
+    history = study.get("incidents")
     if source in ("auto", "column") and frame["risk"].notna().any():
         values = frame["risk"].fillna(frame["risk"].median()).to_numpy()
         return Risk(values, Message("risk score"), Message("Risk is the study's own column."))

@@ -15,7 +15,8 @@ from optim.arrays import Floats
 from optim.progress import Progress, no_progress
 
 USUAL_MINUTES = 8.0  # within 6, hardly any number of volunteers brings a shock
-NO_AEDS, OUT_OF_REACH = Message("AEDs are lacking"), Message("out of reach")
+NO_AEDS = Message("AEDs are lacking")
+OUT_OF_REACH = Message("out of reach")
 _MOST_WHO_VOLUNTEER = 0.1  # of the residents
 
 

@@ -27,7 +27,8 @@ def find_place(columns: Columns, options: ReadOptions, study_bounds: Floats | No
     # Places lie close together, unlike minutes or areas that have as many decimals.
     spread = {h: float(np.ptp(values.quantile([0.1, 0.9]))) for h, values in degrees.items()}
     ranked = sorted(degrees, key=spread.__getitem__)
-    best, others = ranked[: len(axes)], ranked[len(axes) :]
+    best = ranked[: len(axes)]
+    others = ranked[len(axes) :]
     if len(best) < len(axes) or (others and spread[others[0]] <= 5 * spread[best[-1]]):
         return None
     best.sort(key=list(degrees).index)

@@ -100,7 +100,8 @@ def _mentioned(columns: Columns, role: str) -> list[str]:
         return []
     ranked = []
     for position, header in enumerate(columns.unused):
-        rank, contents = headers.mentions(role, header), columns.contents[header]
+        rank = headers.mentions(role, header)
+        contents = columns.contents[header]
         # Neither pop_65plus nor a volunteer's "alert count" is the whole figure.
         is_figure = role in headers.FIGURES or (columns.kind, role) == ("volunteers", "count")
         if rank is None or (is_figure and not headers.names_only(role, header)):

@@ -28,7 +28,8 @@ _EVEN_IF_FOUND = ("hours", "access", "moment", "call_type")
 
 
 def doubts(columns: Columns) -> list[str]:
-    used, kind = columns.used.keys(), columns.kind
+    used = columns.used.keys()
+    kind = columns.kind
     warnings = []
     if "id" in headers.ROLES[kind] and not used & {
         "id",

@@ -48,7 +48,8 @@ def read_table(source: Source, kind: str, options: ReadOptions) -> Table:
 
 
 def _read_file(path: Path, kind: str, options: ReadOptions) -> Table:
-    head, label = limits.first_bytes(path), path.name
+    head = limits.first_bytes(path)
+    label = path.name
     if head.startswith(b"%PDF"):
         raise InputError(
             Message("{file} is a PDF. Ask its maker for the table as CSV or XLSX.", file=label)

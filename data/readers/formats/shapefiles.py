@@ -60,12 +60,14 @@ def _read(parts: dict[str, bytes], label: str, options: ReadOptions, remedy: str
             )
         )
     _check(parts, label)
-    encoding, notes = options.encoding, list[str]()
+    encoding = options.encoding
+    notes = list[str]()
     if not encoding and ".cpg" not in parts:
         records = parts[".dbf"][_number(parts[".dbf"][8:10]) :].replace(b"\0", b" ")
         encoding = text_files.infer_encoding(records, label)
         notes = text_files.encoding_warnings(encoding)
-    crs, wkt = None, parts.get(".prj", b"").decode("latin-1")
+    crs = None
+    wkt = parts.get(".prj", b"").decode("latin-1")
     if declared_grid.can_name_files(wkt):
         crs = declared_grid.code_in(wkt)
         del parts[".prj"]
@@ -83,7 +85,9 @@ def _read(parts: dict[str, bytes], label: str, options: ReadOptions, remedy: str
 def _check(parts: Mapping[str, bytes], label: str) -> None:
     """GDAL reads what it can of a part that is cut off, and says nothing of the rest."""
     shp, shx, dbf = (parts[ending] for ending in _NEEDED)
-    rows, start, row_size = _number(dbf[4:8]), _number(dbf[8:10]), _number(dbf[10:12])
+    rows = _number(dbf[4:8])
+    start = _number(dbf[8:10])
+    row_size = _number(dbf[10:12])
     # The .shx lists where each shape starts and how long it is, in words of two bytes.
     shapes = max(0, len(shx) - 100) // 8
     index = np.frombuffer(shx[100:], ">u4", 2 * shapes).reshape(-1, 2).astype(int)

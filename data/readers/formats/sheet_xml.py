@@ -27,10 +27,12 @@ class Notes:
 def of_xlsx(sheet: IO[bytes]) -> Notes:
     from openpyxl.utils import coordinate_to_tuple
 
-    notes, row = Notes(), 0
+    notes = Notes()
+    row = 0
     for _, element in iterparse(sheet):
         if element.tag.endswith("}row"):
-            row, column = int(float(element.get("r", row + 1))), 0
+            row = int(float(element.get("r", row + 1)))
+            column = 0
             for cell in element:
                 column = coordinate_to_tuple(cell.get("r"))[1] if cell.get("r") else column + 1
                 value = cell.findtext("{*}v", cell.findtext("{*}is//{*}t"))
@@ -44,21 +46,30 @@ def of_xlsx(sheet: IO[bytes]) -> Notes:
 def of_ods(content: IO[bytes], label: str) -> dict[str, Notes]:
     """It checks the limits too, as a row or a cell can say that it repeats a million times."""
     sheets: dict[str, Notes] = {}
-    notes, rows, height, width, cells = Notes(), range(0), 0, 0, 0
+    notes = Notes()
+    rows = range(0)
+    height = 0
+    width = 0
+    cells = 0
     for _, element in iterparse(content):
         if element.tag == f"{_TABLE}table":
             sheets[element.get(f"{_TABLE}name", "")] = notes
             limits.check_cells(cells := cells + height * width, label)
-            notes, rows, height, width = Notes(), range(0), 0, 0
+            notes = Notes()
+            rows = range(0)
+            height = 0
+            width = 0
         elif element.tag == f"{_TABLE}table-row":
-            rows, columns = _after(rows, element, "rows"), range(0)
+            rows = _after(rows, element, "rows")
+            columns = range(0)
             for cell in element:
                 columns = _after(columns, cell, "columns")
                 stored = any(_OFFICE + name in cell.attrib for name in _VALUES)
                 stored = stored or cell.find(_PARAGRAPH) is not None
                 if not stored and f"{_TABLE}formula" not in cell.attrib:
                     continue
-                height, width = rows.stop, max(width, columns.stop)
+                height = rows.stop
+                width = max(width, columns.stop)
                 if not stored:
                     notes.uncalculated.append((rows.start, columns.start))
                 elif text := _own_text(cell):

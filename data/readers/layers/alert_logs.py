@@ -16,7 +16,9 @@ from data.text.message import Message
 from optim.fitting.alert_log import AlertLog
 
 _TIMES = ("called", "alerted", "accepted", "dropped", "took_aed", "arrived", "overtaken")
-_ACCEPTED, _DROPPED, _DECLINED = 1, 2, 3
+_ACCEPTED = 1
+_DROPPED = 2
+_DECLINED = 3
 # The first that matches counts.
 _STATUSES = {
     r"drop|abort|gaveup|afgehaakt|abgebrochen": _DROPPED,
@@ -25,7 +27,9 @@ _STATUSES = {
     r"|geweigerd|afgewezen|niet|geenreactie|^nee$|abgelehnt|nicht|^nein$": _DECLINED,
     r"accept|onscene|withpatient|arrived|^yes$|^ja$": _ACCEPTED,
 }
-_LONGEST_DELAY_S, _LONGEST_JOURNEY_S, _FARTHEST_M = 900, 7200, 20_000
+_LONGEST_DELAY_S = 900
+_LONGEST_JOURNEY_S = 7200
+_FARTHEST_M = 20_000
 _NEARLY_ALL = 0.95
 _KNOWN = Message("Accepted, Dropped, Rejected or Not Seen")
 
@@ -51,7 +55,8 @@ def read_alert_log(source: any_format.Source, options: ReadOptions) -> LogReadin
         raise InputError(
             Message("{file} has no rows. Fill it in, or start from the template.", file=table.label)
         )
-    columns, found = by_headers(table, "alerts", options), list(table.cells.columns)
+    columns = by_headers(table, "alerts", options)
+    found = list(table.cells.columns)
     if not columns.keys() & {"status", "accepted"}:
         raise ColumnsError(
             Message(
@@ -71,7 +76,8 @@ def read_alert_log(source: any_format.Source, options: ReadOptions) -> LogReadin
             ),
             found,
         )
-    accepted, usable = status != _DECLINED, table.usable
+    accepted = status != _DECLINED
+    usable = table.usable
     says_who_dropped = "dropped" in columns or (status == _DROPPED).any()
     first_alert_s = at["alerted"].where(usable).groupby(incident).transform("min")
     call_s = at["called"].groupby(incident).transform("min")
@@ -119,11 +125,13 @@ def _moments(table: Table, columns: dict[str, str], options: ReadOptions) -> pd.
     written = {role: column[filled[role]] for role, column in cells.items()}
     if not any(map(len, written.values())):
         return at
-    seconds, first = dates.seconds_since_1970(table, pd.concat(written.values()), options), 0
+    seconds = dates.seconds_since_1970(table, pd.concat(written.values()), options)
+    first = 0
     for role, column in written.items():
         values = np.full(len(at), np.nan)
         values[filled[role]] = seconds.iloc[first : first + len(column)]
-        at[role], first = values, first + len(column)
+        at[role] = values
+        first = first + len(column)
         table.warn_about(
             filled[role] & np.isnan(values),
             Message(
@@ -198,7 +206,8 @@ def _numbered(
         table.warnings.append(
             Message("No column names the incident, so rows with one time count as one.")
         )
-    incident, person = numbers_of(incidents), numbers_of(people)
+    incident = numbers_of(incidents)
+    person = numbers_of(people)
     pairs = (incident * (person.max() + 1) + person)[table.usable]
     if not np.diff(np.sort(pairs)).all():
         table.skip(pairs.duplicated(), Message("repeats a person at the same incident"))

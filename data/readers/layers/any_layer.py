@@ -130,7 +130,8 @@ def _shapes(table: Table, used: dict[str, str], options: ReadOptions) -> Geometr
     if "position" in used:
         return coordinates.from_one_column(table, used["position"], options)
     if "lat" in used and "lon" in used:
-        x, y = table.column(used["lon"]), table.column(used["lat"])
+        x = table.column(used["lon"])
+        y = table.column(used["lat"])
         return coordinates.from_two_columns(table, x, y, options)
     if table.shapes is None or shapely.is_missing(table.shapes).all():
         return None

@@ -64,7 +64,8 @@ def _times(
     scene = numbers.plain(table.column(columns.get("on_scene"))).where(table.usable, "")
     # Read together, so that either column can settle the order of day and month.
     both = dates.moments(table, pd.concat([call, scene]), options)
-    call_text, scene_text = both.iloc[: len(call)], both.iloc[len(call) :]
+    call_text = both.iloc[: len(call)]
+    scene_text = both.iloc[len(call) :]
     table.warn_about(
         (call_text == "") & (call != ""), Message("the date cannot be read, and was left out.")
     )
@@ -87,7 +88,8 @@ def _times(
 
 
 def _written_call(table: Table, columns: dict[str, str]) -> pd.Series:
-    day, clock = table.column(columns.get("date")), table.column(columns.get("time"))
+    day = table.column(columns.get("date"))
+    clock = table.column(columns.get("time"))
     if "date" not in columns and {"day", "month", "year"} <= columns.keys():
         year, month, day = (
             table.column(columns[role]).str.replace(r"\.0$", "", regex=True)
@@ -150,7 +152,8 @@ def _merged(table: Table, columns: dict[str, str], rows: pd.DataFrame) -> pd.Dat
     twins = twins.reindex(rows.index) & rows["timed"]
     incident = _incident_of_rows(table.column(columns.get("id")), rows)
     if twins.any() and incident.is_unique and (shared := _shared_id(table, columns, rows, twins)):
-        columns["id"], incident = shared, _incident_of_rows(table.column(shared), rows)
+        columns["id"] = shared
+        incident = _incident_of_rows(table.column(shared), rows)
     if incident.is_unique:
         table.warn_about(
             twins.reindex(table.cells.index, fill_value=False),

@@ -40,7 +40,9 @@ def _kind(table: Table) -> str | None:
         text = " , ".join(" ".join(headers.words(folded(name))) for name in names)
         return next((k for k, words in _TELLING_WORDS.items() if re.search(words, text)), None)
 
-    zones, calls, aeds = guessed("zones"), guessed("incidents"), guessed("aeds")
+    zones = guessed("zones")
+    calls = guessed("incidents")
+    aeds = guessed("aeds")
     has_outlines = table.shapes is not None and (shapely.get_dimensions(table.shapes) == 2).all()
     if has_outlines or zones.used.keys() & {"population", "area_km2", "incidents_per_year"}:
         return "zones"

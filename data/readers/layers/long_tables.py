@@ -127,17 +127,21 @@ def _latest_or_total(
 ) -> pd.Series:
     """Which rows stay."""
     years = cells.str.extract(f"^{_YEAR}$")[0]
-    chosen, why = None, ""
+    chosen = None
+    why = ""
     if years.notna().all() and years.nunique() > 1:
         latest = (years + cells).groupby(keys).transform("max") == years + cells
-        chosen, why = latest, Message("the latest")
+        chosen = latest
+        why = Message("the latest")
     elif (totals := cells.map(folded).str.fullmatch(_TOTAL)).any() and cells[totals].nunique() == 1:
-        chosen, why = totals | ~totals.groupby(keys).transform("any"), Message("the total")
+        chosen = totals | ~totals.groupby(keys).transform("any")
+        why = Message("the total")
     elif "population" in values and cells.nunique() > 2 and not answered:
         # A total in another language is still half of the sum.
         sums = values["population"][cells.index].groupby(cells).sum()
         if np.isclose(sums.max(), sums.sum() / 2, rtol=0.005) and sums.max() > 0:
-            chosen, why = cells == sums.idxmax(), Message("the sum of the others")
+            chosen = cells == sums.idxmax()
+            why = Message("the sum of the others")
     if chosen is None:
         return pd.Series(True, cells.index)
     kept_rows.offer(table, header)

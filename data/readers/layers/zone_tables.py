@@ -43,7 +43,8 @@ def read(
     if shapes is not None:
         values[_CENTRE] = shapely.bounds(shapes)[:, :2]
     values = long_tables.one_row_per_zone(table, ids, values, columns, options)
-    centres, values = values.reindex(columns=_CENTRE), values.drop(columns=_CENTRE, errors="ignore")
+    centres = values.reindex(columns=_CENTRE)
+    values = values.drop(columns=_CENTRE, errors="ignore")
     if study is not None and (zones := study.get("zones")):
         return _joined(table, values, zones.frame), zones.origin
     if shapes is not None:
@@ -85,10 +86,12 @@ def _figures(table: Table, columns: dict[str, str], options: ReadOptions) -> pd.
     figures = {}
     for role, header in columns.items():
         if role == "response":
-            name, values = "ambulance_mean_s", (numbers.minutes(table, header) * 60).round(3)
+            name = "ambulance_mean_s"
+            values = (numbers.minutes(table, header) * 60).round(3)
             values = values.where(values.between(30, 7200))
         elif role in ZONE_FIGURES:
-            name, values = role, numbers.quantities(table, header, options, whole=role in _COUNTS)
+            name = role
+            values = numbers.quantities(table, header, options, whole=role in _COUNTS)
         else:
             continue
         # Statistics offices hide small counts behind negative codes.

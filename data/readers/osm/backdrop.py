@@ -46,12 +46,11 @@ def from_features(
 ) -> gpd.GeoDataFrame:
     """Columns kind and name. The features have a column for each tag above, and `building`."""
     on_the_ground = ways[ways["tunnel"].fillna("no") == "no"]
-    points, lines = (
-        _of_kinds(points[points["name"].notna()], POINTS),
-        _of_kinds(on_the_ground, LINES),
-    )
+    points = _of_kinds(points[points["name"].notna()], POINTS)
+    lines = _of_kinds(on_the_ground, LINES)
     is_building = areas["building"].fillna("no") != "no"
-    nature, is_coast = _of_kinds(areas[~is_building], AREAS), lines["kind"] == "coast"
+    nature = _of_kinds(areas[~is_building], AREAS)
+    is_coast = lines["kind"] == "coast"
     sea = seas(lines.geometry[is_coast].to_numpy(), streets)
     valid = shapely.make_valid(nature.geometry.to_numpy(), method="structure", keep_collapsed=False)
     parts = [

@@ -62,7 +62,9 @@ def read_extract(
 ) -> dict[str, Layer]:
     """From a PBF file, or from elements in any order. AEDs outside an `outline` are left out."""
     with scratch_folder() as folder:
-        config, copy, incomplete = folder / "osm.ini", folder / "extract.osm", 0
+        config = folder / "osm.ini"
+        copy = folder / "extract.osm"
+        incomplete = 0
         try:
             config.write_text(_GDAL_CONFIG)
             if isinstance(content, Path):
@@ -165,7 +167,8 @@ def _aeds(
     )
     found = found[found.geometry.notna()].reset_index(drop=True)
     shapes = shapely.make_valid(found.geometry.to_numpy())
-    spots, size = shapely.point_on_surface(shapes), shapely.area(shapes)
+    spots = shapely.point_on_surface(shapes)
+    size = shapely.area(shapes)
     holder, held = shapely.STRtree(spots).query(shapes, "dwithin", _ON_THE_WALL_DEGREES)
     smaller = (size[held] < size[holder]) | ((size[held] == size[holder]) & (held < holder))
     return found.assign(geometry=spots).drop(index=holder[smaller & (size[holder] > 0)])

@@ -34,7 +34,8 @@ def _fields(message: bytes) -> Iterator[tuple[int, bytes]]:
         key, start = _number(message, at)
         size, at = _number(message, start)
         if key & 7 == 2:
-            start, at = at, at + size
+            start = at
+            at = at + size
         yield key >> 3, message[start:at]
 
 

@@ -44,7 +44,8 @@ def elements_of(path: Path) -> Iterator[Element]:
             element = {"type": name, "id": int(given["id"]), "visible": not gone}
             element |= {"version": int(given.get("version", 0)), "tags": {}}
             if "lat" in given:
-                element["lat"], element["lon"] = float(given["lat"]), float(given["lon"])
+                element["lat"] = float(given["lat"])
+                element["lon"] = float(given["lon"])
             found.append(element)
         elif name == "nd" and "ref" in given:
             found[-1].setdefault("nodes", []).append(int(given["ref"]))
@@ -61,7 +62,8 @@ def elements_of(path: Path) -> Iterator[Element]:
         raise has_doctype(path.name)
 
     parser = expat.ParserCreate()
-    parser.StartElementHandler, parser.StartDoctypeDeclHandler = start, refuse
+    parser.StartElementHandler = start
+    parser.StartDoctypeDeclHandler = refuse
     with path.open("rb") as file:
         while piece := file.read(2**20):
             parser.Parse(piece)
@@ -85,13 +87,16 @@ def write_in_order(elements: Iterable[Element], path: Path) -> int:
 
     They are sorted on disk, beside `path`, so that a large file needs little memory.
     """
-    nodes, needed, needed_by = array("q"), array("q"), array("q")
+    nodes = array("q")
+    needed = array("q")
+    needed_by = array("q")
 
     def rows() -> Iterator[tuple[int, int, int, str]]:
         for element in elements:
             if element["type"] not in _KINDS:
                 continue
-            xml, tags = _as_xml(element), element.get("tags", {})
+            xml = _as_xml(element)
+            tags = element.get("tags", {})
             wanted = "highway" in tags or tags.get("emergency") == "defibrillator"
             if xml and wanted and element["type"] == "way":
                 # Overpass's `out tags` names no nodes at all, and no node has the id 0.

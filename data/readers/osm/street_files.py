@@ -17,7 +17,8 @@ from geo.streets import streets_from_graph
 
 def read_streets(path: Path) -> dict[str, Layer]:
     """The streets, and from an extract also its AEDs and whole postal areas."""
-    head, label = limits.first_bytes(path), path.name
+    head = limits.first_bytes(path)
+    label = path.name
     source = stored("{file}, © OpenStreetMap contributors (ODbL)", file=label)
     if re.search(rb"<!(DOCTYPE|ENTITY)", head):
         raise osm_xml.has_doctype(label)

@@ -60,17 +60,17 @@ def from_one_column(table: Table, header: str, options: ReadOptions) -> Geometri
     pairs = cells.mask(is_shape, "")
     # The usual "53.21,6.57" needs no look at each cell.
     usual = pairs.str.fullmatch(r"-?\d+\.\d+ ?, ?-?\d+\.\d+")
-    first, second = (
-        pairs.str.replace(",.*", "", regex=True),
-        pairs.str.replace(".*,", "", regex=True),
-    )
+    first = pairs.str.replace(",.*", "", regex=True)
+    second = pairs.str.replace(".*,", "", regex=True)
     if not usual.all():
         halves = pairs[~usual].map(_halves)
-        first, second = first.where(usual, halves.str[0]), second.where(usual, halves.str[1])
+        first = first.where(usual, halves.str[0])
+        second = second.where(usual, halves.str[1])
     lon_first = first.str.contains("(?i)[EWO東西]") | "".join(words(header)).startswith(
         ("lon", "lng")
     )
-    x, y = second.mask(lon_first, first), first.mask(lon_first, second)
+    x = second.mask(lon_first, first)
+    y = first.mask(lon_first, second)
     shapes = from_two_columns(table, x, y, options)
     shapes[is_shape] = [_shape(text) for text in cells[is_shape]]
     if code := re.match(r"(?i)\s*SRID=(\d+)", cells[is_shape].iloc[0] if is_shape.any() else ""):

@@ -13,7 +13,8 @@ from data.text.message import Message
 from geo.arrays import Bools, Floats
 from geo.projection import WGS84, Geometries, middles_of
 
-_DUTCH, _BRITISH = "EPSG:28992", "EPSG:27700"
+_DUTCH = "EPSG:28992"
+_BRITISH = "EPSG:27700"
 _DUTCH_BOUNDS = np.array([-7_000, 289_000, 300_000, 629_000])
 _DUTCH_WORDS = (
     "rd rdx rdy xrd yrd 28992 rijksdriehoek naam adres locatie plaats woonplaats gemeente straat "

@@ -105,7 +105,8 @@ def _decimal_mark_of_file(table: Table, header: str, doubtful: pd.Series) -> str
 def minutes(table: Table, header: str) -> pd.Series:
     """Durations, in the unit that the cell or the header names, or else that their size shows."""
     text = plain(table.column(header))
-    values, header_words = decimals(text), words(header)
+    values = decimals(text)
+    header_words = words(header)
     named = {_UNITS.get(word) for word in header_words} - {None}
     unit = named.pop() if len(named) == 1 else None
     if unit is None and (usual := values[values > 0].median()) > 0:

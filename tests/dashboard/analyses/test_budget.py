@@ -77,7 +77,8 @@ def test_what_is_adopted_costs_what_is_said_and_no_more_than_the_amount(quick, m
     )
     found = invest(programme)
     adopted = found.adopted.combined()
-    after, changes = adopted.parameters, adopted.aeds
+    after = adopted.parameters
+    changes = adopted.aeds
     moves = len(changes.removed)
     steps = (
         after.first_responder_share / 0.1
@@ -139,7 +140,8 @@ def test_an_adopted_plan_outlasts_a_changed_assumption_and_can_be_replanned(quic
 
 
 def test_invest_saves_a_study_that_delivers_it(command, quick, tmp_path):
-    path, out = tmp_path / "town.gpkg", tmp_path / "funded.gpkg"
+    path = tmp_path / "town.gpkg"
+    out = tmp_path / "funded.gpkg"
     save(StudyFile(quick.study, (quick.scenario,)), path)
     found = command.json(
         "invest", path, "--money", 8000, "--set", "qalys_per_survivor=5", "--save", out

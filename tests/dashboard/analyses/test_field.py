@@ -17,7 +17,8 @@ from tests.support import towns
 
 
 def test_the_reference_town_is_near_an_independent_prototype():
-    table, no_police = observed_against_modelled(), played_town(first_responder_share=0)
+    table = observed_against_modelled()
+    no_police = played_town(first_responder_share=0)
     ratios, shares, minutes = (
         table["value"][rows].tolist() for rows in ([0, 1], [2, 3, 6, 7, 8], [4, 5])
     )
@@ -119,7 +120,8 @@ def test_compare_says_whether_the_better_scenario_stays_better(town):
 def test_the_cost_per_survivor_holds_the_upkeep(town):
     small = town.assuming(siting_draws=200, candidate_count=20)
     found = plan_sites(small, SiteQuestion("add", 3), sample=Sample(town.study, 200))
-    survivors, span = found.extra_survivors.mean, found.plausible_survivors()
+    survivors = found.extra_survivors.mean
+    span = found.plausible_survivors()
     assert found.cost_per_extra_survivor == pytest.approx(3 * (2000 + 8 * 150) / (8 * survivors))
     assert found.cost_for(span.high) < found.cost_per_extra_survivor < found.cost_for(span.low)
     assert "leave out the patients' care" in site_wording.costs(found)

@@ -60,7 +60,8 @@ def test_the_intervals_cover_the_truth(tmp_path):
 
 
 def test_the_check_holds_the_last_quarter_back(read):
-    changed, late = LOG.copy(), LOG["alertId"] >= LOG["alertId"].min() + 300
+    changed = LOG.copy()
+    late = LOG["alertId"] >= LOG["alertId"].min() + 300
     changed.loc[late, TIMES["call"]] -= pd.Timedelta(seconds=60)
     before, after = (
         fit_programme(PROGRAMME, read(log.sample(frac=1, random_state=0)))

@@ -94,7 +94,9 @@ def test_cars_obey_one_way_streets(by_hand):
 @pytest.mark.parametrize(("mode", "speed_m_s"), [("bike", 4.4), ("car", 8.3)])
 def test_between_door_and_street_everyone_walks(by_hand, mode, speed_m_s):
     """By NetworkX, in seconds. The AED that is nearer in metres is the slower."""
-    patient, home, aeds = (830, 785), (420, 810), [(650, 848), (600, 700)]
+    patient = (830, 785)
+    home = (420, 810)
+    aeds = [(650, 848), (600, 700)]
     study = by_hand.study.with_layers(
         volunteers=towns.points([home], id=["v"], hours=""),
         aeds=towns.points(aeds, id=["yard", "kerb"], name="", hours="24/7", access=""),

@@ -20,7 +20,8 @@ from optim.model.outcomes import MEASURES
 
 @pytest.mark.parametrize("moment", MOMENT_SLOTS)
 def test_the_volunteers_that_zones_need_bring_them_to_the_target(town, moment):
-    programme, target = town.assuming(target_min=8), {"day": 0.3, "night": 0.16}[moment]
+    programme = town.assuming(target_min=8)
+    target = {"day": 0.3, "night": 0.16}[moment]
     found = shortfall(programme, 8)
     needed = found.zones(target)[f"needed_{moment}"]
     drawn = Sample(town.study, 3000, 9).batch(0)
@@ -52,7 +53,8 @@ def test_no_number_would_do_without_aeds_or_above_the_share_that_is_alerted(town
 
 
 def test_the_worst_served_hold_a_fifth_of_the_arrests_and_survive_least(breda):
-    worst, rates = worst_zones(breda), breda.figures["incidents_per_year"]
+    worst = worst_zones(breda)
+    rates = breda.figures["incidents_per_year"]
     survival = simulate([breda]).zones["survival"]
     assert 0.2 <= rates[worst].sum() / rates.sum() < 0.2 + rates.max() / rates.sum()
     assert survival[worst].max() < survival[~worst].median()

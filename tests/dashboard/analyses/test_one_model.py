@@ -292,7 +292,8 @@ def test_every_zone_figure_moves_a_result(request, study, figure):
         run = simulate([found], Sample(study, 200))
         return run.headline, RadiusPlanner(found).drawn().minutes_saved
 
-    before, after = result(programme.study), result(changed)
+    before = result(programme.study)
+    after = result(changed)
     assert (np.array(before, dtype=object) != np.array(after, dtype=object)).all()
 
 
@@ -302,7 +303,8 @@ def test_the_simulations_ways_are_the_incident_pages(coquimbo):
     ways = travel(coquimbo, drawn)
     for number, (lon, lat) in enumerate(coquimbo.study.projection.to_degrees(drawn.points.xy[:25])):
         page = RoutedIncident(coquimbo, IncidentQuestion(lat, lon, slot=drawn.slot[number])).arrests
-        count, comes = page.distance_m.shape[1], page.can_come[0]
+        count = page.distance_m.shape[1]
+        comes = page.can_come[0]
         assert ways.direct_m[:, number, :count] == pytest.approx(page.direct_m[:, 0], abs=0.01)
         assert ways.quickest_via_m[:, number, :count][:, comes] == pytest.approx(
             page.via_aed_m[:, 0, comes], abs=0.01

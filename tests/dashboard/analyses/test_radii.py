@@ -142,10 +142,8 @@ def test_the_closed_forms_stand_in_for_the_judge_with_a_cap_and_giving_up(rule, 
         towns.zones_only(), Scenario().assuming(retract=rule, stop_after=2, **changes)
     )
     assert has_closed_form(programme)
-    exact, played = (
-        RadiusPlanner(programme).drawn(),
-        simulate([programme], Sample(programme.study, 4000)).headline,
-    )
+    exact = RadiusPlanner(programme).drawn()
+    played = simulate([programme], Sample(programme.study, 4000)).headline
     assert {name: getattr(exact, name) for name in vars(played)} == pytest.approx(
         vars(played), rel=0.03
     )
@@ -186,7 +184,8 @@ def test_survivors_count_cardiac_arrests_only(breda):
 def test_recruits_go_where_they_save_most_and_adopting_delivers_it(request, study, aim):
     programme = request.getfixturevalue(study).with_changes(aim=aim)
     found = recruit(programme, 12)
-    adopted, shown = Programme(programme.study, found.adopted), found.extra(found.after)
+    adopted = Programme(programme.study, found.adopted)
+    shown = found.extra(found.after)
     assert shown > found.extra(found.by_population) > 0
     assert len(adopted.volunteers) == len(programme.volunteers) + 12
 

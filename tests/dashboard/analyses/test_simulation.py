@@ -98,10 +98,8 @@ def test_the_worst_served_zones_intervals_cover_the_truth(count):
 
 
 def test_a_seed_gives_the_same_result_with_any_workers(breda):
-    programmes, sample = (
-        with_strategies(breda, ["best", "sms-lifesavers"]),
-        Sample(breda.study, BATCH + 1, 5),
-    )
+    programmes = with_strategies(breda, ["best", "sms-lifesavers"])
+    sample = Sample(breda.study, BATCH + 1, 5)
     alone = simulate(programmes, sample).table()
     for pool in (ThreadPoolExecutor(3), process_pool(2)):
         with pool:
@@ -146,7 +144,8 @@ def test_incidents_stay_in_their_zone_by_the_streets_and_follow_the_hours(coquim
 
 
 def test_each_sweep_moves_survival_the_right_way(town):
-    programme, sample = town.assuming(strategy="hartslagnu"), Sample(town.study, 125)
+    programme = town.assuming(strategy="hartslagnu")
+    sample = Sample(town.study, 125)
     survival = {name: sweep(programme, name, sample)["survival"] for name in SWEEPS}
     assert survival["acceptance"].is_monotonic_increasing
     assert survival["volunteer_factor"].is_monotonic_increasing

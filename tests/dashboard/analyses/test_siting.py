@@ -39,7 +39,8 @@ def with_status(result, *statuses):
 @pytest.fixture(scope="module")
 def indoors(town):
     """Homes and AEDs lie off the streets, which all modes may use both ways."""
-    layers, streets = town.study.layers, town.study.layers["streets"]
+    layers = town.study.layers
+    streets = town.study.layers["streets"]
     moved = {
         kind: replace(layer, frame=layer.frame.set_geometry(layer.frame.translate(1e-4, 1e-4)))
         for kind in ("volunteers", "aeds")
@@ -81,10 +82,8 @@ def test_the_site_matrix_is_the_judges_play_of_fixed_roles(town, indoors, mode, 
 @pytest.mark.parametrize(("count", "fixed"), [(0, []), (2, []), (3, ["Site 5"])])
 def test_adding_equals_brute_force(small, count, fixed):
     programme = with_site_rules(small, fixed, ["Site 1"])
-    result, options = (
-        plan_sites(programme, SiteQuestion("add", count)),
-        site_options(programme, "add", count),
-    )
+    result = plan_sites(programme, SiteQuestion("add", count))
+    options = site_options(programme, "add", count)
     draws = choosing_draws(programme, 0).at_sites(options.xy, options.hours).for_team(result.team)
 
     def survival(added):
@@ -180,10 +179,8 @@ def test_every_question_keeps_its_limits(roomy, method, ask, amount, aeds):
 
 
 def test_service_levels_are_met_or_called_out_of_reach(roomy):
-    roomy, question = (
-        roomy.assuming(cpr_service_level=0, target_min=5, travel_mode="foot"),
-        SiteQuestion("total", 5),
-    )
+    roomy = roomy.assuming(cpr_service_level=0, target_min=5, travel_mode="foot")
+    question = SiteQuestion("total", 5)
     options = site_options(roomy, "total", 5)
     draws = choosing_draws(roomy, 0).at_sites(options.xy, options.hours)
 
@@ -247,7 +244,8 @@ def test_the_lead_and_the_map_follow_the_radius_and_the_cap(roomy, changes):
 
 def test_posting_keeps_reach_window_and_cap_and_beats_the_simple_rules(coquimbo):
     found = post_volunteers(coquimbo.assuming(zone_cap=4, window_start_h=10, window_end_h=12))
-    rows, hours = found.assignments, coquimbo.volunteers.frame.set_index("id")["hours"]
+    rows = found.assignments
+    hours = coquimbo.volunteers.frame.set_index("id")["hours"]
     assert (
         rows["volunteer"].is_unique,
         rows["distance_m"].max() <= 1000,

@@ -41,10 +41,8 @@ def test_a_plan_of_waves_within_alerts_keeps_its_promises_on_fresh_incidents(req
 def test_the_verdict_is_that_of_simulating_the_three_plans(coquimbo):
     in_waves = coquimbo.assuming(retract="waves", stop_after=3)
     planner = RadiusPlanner(in_waves)
-    verdict, run = (
-        WaveVerdict.of(planner, planner.drawn()),
-        simulate([in_waves, coquimbo, coquimbo.assuming(radius_m=500)]),
-    )
+    verdict = WaveVerdict.of(planner, planner.drawn())
+    run = simulate([in_waves, coquimbo, coquimbo.assuming(radius_m=500)])
     waves, everyone, smaller = (measures.headline for measures in run.each)
     for name in ("alerts", "minutes_saved", "extra_survivors"):
         assert getattr(verdict, name) == pytest.approx(

@@ -133,10 +133,8 @@ def test_save_writes_the_study_with_the_result_adopted(
             name, town_file, *flags, "--set", "acceptance=0.4", "--save", tmp_path / "out.gpkg"
         )
     )
-    played, keys = (
-        command.json("simulate", tmp_path / "out.gpkg"),
-        ("extra_survivors", "minutes_saved", "trips"),
-    )
+    played = command.json("simulate", tmp_path / "out.gpkg")
+    keys = ("extra_survivors", "minutes_saved", "trips")
     assert [played[key] for key in keys] == pytest.approx([shown[key] for key in keys], rel=1e-5)
 
 

@@ -47,10 +47,12 @@ def web_mercator_px(x_m, y_m):
 
 
 def paths_of(study, zoom, corner):
-    numbers, found = np.frombuffer(tiles.tile(study, None, zoom, *corner), "<i2"), {}
+    numbers = np.frombuffer(tiles.tile(study, None, zoom, *corner), "<i2")
+    found = {}
     while len(numbers):
         style, _, length = numbers[:3].tolist()
-        points, numbers = numbers[3 : 3 + 2 * length], numbers[3 + 2 * length :]
+        points = numbers[3 : 3 + 2 * length]
+        numbers = numbers[3 + 2 * length :]
         found.setdefault(tiles.STYLES[style].name, []).append(points.reshape(-1, 2) / 4)
     return found
 

@@ -45,7 +45,8 @@ def test_a_report_that_crosses_a_new_value_changes_nothing(gestures, tmp_path):
 
 
 def test_the_widgets_of_an_earlier_server_change_nothing(gestures, tmp_path):
-    key, restarted = draw_alerts(gestures), Gestures(tab(tmp_path))
+    key = draw_alerts(gestures)
+    restarted = Gestures(tab(tmp_path))
     draw_alerts(restarted)
     draw_alerts(restarted, {key: 0})
     assert steps_in(tmp_path) == 0
@@ -61,7 +62,8 @@ def test_a_refused_value_is_said_until_the_next_gesture_and_is_not_tried_again(g
 
 
 def test_a_late_gesture_goes_to_the_scenario_that_it_was_made_in(gestures):
-    key, workspace = draw_alerts(gestures), gestures.workspace
+    key = draw_alerts(gestures)
+    workspace = gestures.workspace
     workspace.change(lambda content: content.showing("1"))
     draw_alerts(gestures)
     draw_alerts(gestures, {key: 7})
@@ -77,7 +79,8 @@ def test_a_late_gesture_never_reaches_another_study(gestures):
 
 @pytest.mark.parametrize("draws_between", [0, 1])
 def test_a_button_that_is_pressed_twice_acts_once(gestures, tmp_path, draws_between):
-    workspace, plan = gestures.workspace, AdoptedPlan(recruits={"4811": 5})
+    workspace = gestures.workspace
+    plan = AdoptedPlan(recruits={"4811": 5})
     actions = {
         "adopt": partial(workspace.edit, lambda scenario: scenario.adopting(plan)),
         "delete": partial(workspace.change, StudyFile.deleting, "It is deleted."),

@@ -27,7 +27,8 @@ class Server:
 
     def outcome(self):
         try:
-            outcome, self.tabs = self.pipe.recv(), self.pipe.recv()
+            outcome = self.pipe.recv()
+            self.tabs = self.pipe.recv()
         except EOFError:
             return "killed"
         return outcome
@@ -75,9 +76,13 @@ def expected(history, scenario, shown, change, found):
     "seed", [0, pytest.param(1, marks=pytest.mark.slow), pytest.param(2, marks=pytest.mark.slow)]
 )
 def test_every_acknowledged_change_is_there_and_none_is_overwritten(tmp_path, servers, seed):
-    rng, history, seen = random.Random(seed), [START], Counter()
+    rng = random.Random(seed)
+    history = [START]
+    seen = Counter()
     for step in range(1, 161):
-        which, number, action = rng.randrange(2), rng.randrange(2), rng.choice(ACTIONS)
+        which = rng.randrange(2)
+        number = rng.randrange(2)
+        action = rng.choice(ACTIONS)
         scenario, shown = servers[which].tabs[number]
         if (action == "delete" and len(shown) == 2) or (action == "undo" and shown == START):
             continue  # the button is off
@@ -85,7 +90,8 @@ def test_every_acknowledged_change_is_there_and_none_is_overwritten(tmp_path, se
         change = (action, field, float(step) if action == "radius" else f"Name {step}")
         killed_at_statement = rng.randint(1, 28) if rng.random() < 0.2 else 0
         servers[which].pipe.send((number, change, killed_at_statement))
-        outcome, found = servers[which].outcome(), on_disk(tmp_path)
+        outcome = servers[which].outcome()
+        found = on_disk(tmp_path)
         after = expected(history, scenario, shown, change, found)
         seen[outcome, found != history[-1]] += 1
         assert outcome in ("done", "told", "killed")

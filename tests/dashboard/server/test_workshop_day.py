@@ -55,7 +55,9 @@ class Tab:
     """Draws a page, and holds each widget's value as a browser does."""
 
     def __init__(self, browser, rng):
-        self.rng, self.mark, self.values = rng, None, {}
+        self.rng = rng
+        self.mark = None
+        self.values = {}
         self.connect(browser)
 
     def connect(self, browser):
@@ -63,16 +65,19 @@ class Tab:
         self.draw()
 
     def draw(self):
-        gestures, workspace = self.gestures, self.gestures.workspace
+        gestures = self.gestures
+        workspace = self.gestures.workspace
         gestures.carry_out(self.values)
         workspace.catch_up()
         self.mark, self.budget, self.keys = workspace.mark, random_budget(self.rng), {}
         for name in FIELDS:
             value = getattr(workspace.scenario.parameters, name)
             key = gestures.value_key(name, value, partial(self.assume, name))
-            self.keys[name], self.values[key] = key, value
+            self.keys[name] = key
+            self.values[key] = value
         key = gestures.value_key("choose", workspace.place.scenario_id, self.choose)
-        self.keys["choose"], self.values[key] = key, workspace.place.scenario_id
+        self.keys["choose"] = key
+        self.values[key] = workspace.place.scenario_id
         for name, action in self.buttons(workspace, self.budget).items():
             self.keys[name] = gestures.press_key(name, action)
 
@@ -84,7 +89,8 @@ class Tab:
 
     def buttons(self, workspace, budget):
         """Those that are on."""
-        scenario, place = workspace.scenario, towns.lat_lon(self.rng.uniform(0, 1600), 0)
+        scenario = workspace.scenario
+        place = towns.lat_lon(self.rng.uniform(0, 1600), 0)
         edits = {"adopt": lambda now: now.before_budget.adopting(budget)}
         if scenario.budget_plan:
             edits["further"] = Scenario.keeping_budget
@@ -106,7 +112,8 @@ class Witness:
     """Reads the store as a third server would."""
 
     def __init__(self, folder):
-        self.store, self.latest = WorkStore(folder), None
+        self.store = WorkStore(folder)
+        self.latest = None
 
     def scenarios(self):
         self.latest = self.store.latest("launch-town", self.latest)
@@ -128,14 +135,17 @@ def booked(ledger, gesture, scenario_id, budget):
 
 @pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 2, 3))])
 def test_each_gesture_is_one_step_and_nothing_is_bought_unasked(tmp_path, seed):
-    rng, browser = random.Random(seed), Browser(WorkStore(tmp_path), LAUNCH)
-    tabs, seen = [Tab(browser, rng), Tab(browser, rng)], Counter()
+    rng = random.Random(seed)
+    browser = Browser(WorkStore(tmp_path), LAUNCH)
+    tabs = [Tab(browser, rng), Tab(browser, rng)]
+    seen = Counter()
     witness = Witness(tmp_path)
     history = [(witness.scenarios(), {"0": {"kept": 0, "last": 0}})]
     for turn in range(1, 251):
         tab = rng.choice(tabs)
         gesture = rng.choice([*FIELDS, *BUTTONS, "choose", "look", "reload", "restart"])
-        scenario_id, budget = tab.mark.scenario_id, tab.budget
+        scenario_id = tab.mark.scenario_id
+        budget = tab.budget
         scenarios, ledger = history[-1]
         if gesture == "restart":
             browser = Browser(WorkStore(tmp_path), LAUNCH)
@@ -156,7 +166,8 @@ def test_each_gesture_is_one_step_and_nothing_is_bought_unasked(tmp_path, seed):
         is_edit = gesture in tab.keys and gesture != "choose"
         tab.draw()
 
-        found, was_refused = witness.scenarios(), bool(tab.gestures.problems)
+        found = witness.scenarios()
+        was_refused = bool(tab.gestures.problems)
         if gesture in ("reload", "restart") and scenario_id in found:
             assert tab.mark.scenario_id == scenario_id
         if is_edit and was_refused:

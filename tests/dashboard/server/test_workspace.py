@@ -49,7 +49,8 @@ def test_a_full_disk_gives_a_message_and_leaves_the_last_good_copy(tmp_path, mon
         workspace.set_study(workspace.study.with_layers(aeds=None))
         workspace.assume(acceptance=0.2)
     assert "disk is full" in workspace.save_problem
-    other, reloaded = tab(tmp_path), Workspace.for_tab(workspace.browser)
+    other = tab(tmp_path)
+    reloaded = Workspace.for_tab(workspace.browser)
     assert (state(other), state(reloaded)) == ((0.1, True), (0.2, False))
     other.assume(max_alerts=7)
     reloaded.catch_up()
@@ -79,7 +80,8 @@ def test_changes_are_saved_on_leaving_if_there_is_room_again(tmp_path, monkeypat
     with monkeypatch.context() as patch:
         fill_the_disk(patch)
         workspace.assume(max_alerts=7)
-    first_id, mark = workspace.work_id, workspace.mark
+    first_id = workspace.work_id
+    mark = workspace.mark
     restarted = Workspace.for_tab(Browser(WorkStore(tmp_path), BREDA), mark)
     assert "before your last change was saved" in restarted.view(Notices).lines[0]
     workspace.start(BREDA.content)
@@ -153,7 +155,8 @@ def test_a_study_comes_back_whole_and_leaves_no_trace_when_deleted(tmp_path):
 
 
 def test_undo_survives_a_restart_and_returns_to_the_scenario_that_changed(tmp_path):
-    workspace, first = tab(tmp_path), BREDA.content.scenario.name
+    workspace = tab(tmp_path)
+    first = BREDA.content.scenario.name
     for alerts in range(1, UNDO_STEPS + 3):
         workspace.assume(max_alerts=alerts)
     workspace.change(StudyFile.deleting)
@@ -175,7 +178,8 @@ def test_undo_survives_a_restart_and_returns_to_the_scenario_that_changed(tmp_pa
     ],
 )
 def test_changes_that_do_not_go_together_are_refused(tmp_path, one, other):
-    first, second = tab(tmp_path), tab(tmp_path)
+    first = tab(tmp_path)
+    second = tab(tmp_path)
     one(first)
     with pytest.raises(StaleError, match="another tab"):
         other(second)
@@ -217,7 +221,8 @@ def test_earlier_work_that_lost_its_study_stays_and_the_rest_moves(tmp_path):
 def test_the_first_store_opens_whole_and_a_newer_one_is_refused(tmp_path):
     """This fixture is never rebuilt either."""
     shutil.copy(FIXTURES / "store_1.sqlite", tmp_path / "work.sqlite")
-    workspace, stored = tab(tmp_path), load(FIXTURES / "format_3.gpkg")
+    workspace = tab(tmp_path)
+    stored = load(FIXTURES / "format_3.gpkg")
     assert_same_layers(workspace.study, stored.study)
     assert (workspace.study.name, workspace.scenario.name) == ("Our town", "Plan B")
     workspace.undo()
@@ -259,7 +264,8 @@ def test_any_host_but_loopback_needs_a_code(host, needs_code):
 
 
 def test_warming_up_stops_for_a_study_that_was_left(tmp_path, monkeypatch):
-    workspace, steps = tab(tmp_path), []
+    workspace = tab(tmp_path)
+    steps = []
 
     def prepare(radii, progress):
         for step in range(3):

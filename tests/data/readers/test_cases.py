@@ -14,7 +14,8 @@ from data.text.errors import AmbiguousError
 from tests.support.paths import CASES
 
 KINDS = {"aed": "aeds", "inc": "incidents", "zone": "zones", "vol": "volunteers"}
-DAY, WEEKDAYS = "08:00-18:00", "Mo-Fr 08:00-17:00"
+DAY = "08:00-18:00"
+WEEKDAYS = "Mo-Fr 08:00-17:00"
 
 
 def read(name, onto=None, **options):
@@ -156,7 +157,8 @@ def test_a_short_history_is_scaled():
 
 
 def test_incidents_with_only_a_postcode_count_in_their_zone(command, tmp_path):
-    zones, calls = tmp_path / "zones.csv", CASES / "inc_postcode_only.csv"
+    zones = tmp_path / "zones.csv"
+    calls = CASES / "inc_postcode_only.csv"
     zones.write_text("zip,lat,lon\n10001,40.75,-74.0\n10002,40.72,-73.99\n10003,40.73,-73.97\n")
     assert command.json("inspect", calls, "--as", "incidents")["rows"] == 4
     study = building.with_reading(None, "zones", read_layer(zones, "zones"))

@@ -31,7 +31,8 @@ def test_any_part_leads_to_the_others_whatever_their_case(shp):
 
 @pytest.mark.parametrize("ending", [".shp", ".shx", ".dbf"])
 def test_a_part_that_is_cut_off_or_missing_is_named(shp, ending):
-    part, given = shp.with_suffix(ending), shp.with_suffix(".prj")
+    part = shp.with_suffix(ending)
+    given = shp.with_suffix(".prj")
     part.write_bytes(part.read_bytes()[:-8])
     with pytest.raises(InputError, match=f"The {ending} part of .* is cut off"):
         read(given)

@@ -92,7 +92,8 @@ def ways_m(layers, start, end):
     ],
 )
 def test_the_cases_are_routed_round(command, tmp_path, case, place, direct_m):
-    streets, volunteers = CASES / f"{case}.osm", CASES / f"{case}_volunteer.csv"
+    streets = CASES / f"{case}.osm"
+    volunteers = CASES / f"{case}_volunteer.csv"
     command.text("new", tmp_path / "s.gpkg", "--streets", streets, "--volunteers", volunteers)
     (found,) = command.json("dispatch", tmp_path / "s.gpkg", f"--at={place}")["volunteers"]
     assert found["direct_m"] == pytest.approx(direct_m, abs=1)
@@ -244,7 +245,8 @@ def test_a_gate_closes_only_itself_and_only_to_whom_it_bars(read):
 
 
 def test_a_gate_on_a_junction_closes_the_drive_and_not_the_road():
-    road, drive = [(0, 0), (500, 0), (1000, 0)], [(500, 0), (500, 90)]
+    road = [(0, 0), (500, 0), (1000, 0)]
+    drive = [(500, 0), (500, 90)]
     layers = drawn((road, {}), (drive, {"highway": "service"}), gates=[(500, 0)], locked="yes")
     assert ways_m(layers, (0, 0), (1000, 0)) == [1000] * 3
     assert ways_m(layers, (0, 0), (480, 90)) == [570] * 3  # joined to the road outside
@@ -260,7 +262,8 @@ def test_a_gate_on_a_junction_closes_the_drive_and_not_the_road():
     ],
 )
 def test_large_private_grounds_are_reached_on_foot(tags, depth_m, on_foot_m):
-    road, gates = [(0, 0), (2000, 0), (4000, 0)], [(2000, 10), (2000, 30)]
+    road = [(0, 0), (2000, 0), (4000, 0)]
+    gates = [(2000, 10), (2000, 30)]
     inside = [(2000, 0), *gates, (2000, depth_m), (1950, depth_m)]
     layers = drawn((road, {}), (inside, {}), gates=gates, **tags)
     by_vehicle_m = on_foot_m if depth_m == 100 else np.inf

@@ -105,7 +105,8 @@ RECOGNISED |= {"datetime", "date", "time", "on_scene", "postcode"}
     ],
 )
 def test_nonsense_headers_never_change_a_result_in_silence(columns, tmp_path):
-    kind, path = columns.__name__.partition("_")[0], tmp_path / "list.csv"
+    kind = columns.__name__.partition("_")[0]
+    path = tmp_path / "list.csv"
 
     def read(table):
         table.to_csv(path, index=False)

@@ -11,7 +11,8 @@ from data.readers.table import ReadOptions
 from data.text.errors import AmbiguousError, InputError
 from tests.support.paths import FIXTURES
 
-XLS, ODS = FIXTURES / "cases/aed_old_excel.xls", FIXTURES / "cases/aed_sheet.ods"
+XLS = FIXTURES / "cases/aed_old_excel.xls"
+ODS = FIXTURES / "cases/aed_sheet.ods"
 # As in workbooks/calls.xls, from B3 of the sheet Calls. Its hidden sheet Old holds the same.
 CALL = {
     "postcode": (4811, "float", "4811"),
@@ -143,7 +144,8 @@ def test_a_formula_with_no_stored_value_is_named(tmp_path):
 
 
 def test_locked_workbooks_and_other_office_files_get_advice(tmp_path):
-    content, name = XLS.read_bytes(), "Workbook".ljust(16, "\0").encode("utf-16-le")
+    content = XLS.read_bytes()
+    name = "Workbook".ljust(16, "\0").encode("utf-16-le")
     # The record after the first becomes the one that announces a password.
     second = content.index(b"\x09\x08\x10\x00") + 20
     for changed, words in (

@@ -36,10 +36,8 @@ def with_footfall(town):
 )
 def test_a_zones_figure_sets_how_many_live_there(town, figure, value, count):
     study = building.with_zone_figure(town.study, 11, figure, value)
-    before, after = (
-        count_per_zone(study, town.volunteers)[11],
-        Programme(study, town.scenario).volunteers,
-    )
+    before = count_per_zone(study, town.volunteers)[11]
+    after = Programme(study, town.scenario).volunteers
     assert (before > 1, len(after)) == (True, 40 - before + count)
     assert after.frame["id"].str.endswith("in 1011").sum() == max(0, count - before)
 

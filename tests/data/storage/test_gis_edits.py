@@ -40,7 +40,8 @@ def run(path, statement):
 
 def way_m(streets, start, finish):
     """By NetworkX, between the junctions nearest to two places."""
-    graph, places = nx.MultiGraph(), {}
+    graph = nx.MultiGraph()
+    places = {}
     lines = towns.PLANE.shapes_to_metres(streets.geometry)
     for u, v, line in zip(streets["u"], streets["v"], lines, strict=True):
         graph.add_edge(u, v, weight=line.length)

@@ -347,7 +347,8 @@ def test_a_stored_study_has_the_new_factors_off_until_it_takes_the_field_profile
 
 
 def test_a_new_parameter_needs_no_new_format(tmp_path):
-    path, later = tmp_path / "s.gpkg", "'$[0].parameters.drones', 3, '$[0].depots', json('[1]')"
+    path = tmp_path / "s.gpkg"
+    later = "'$[0].parameters.drones', 3, '$[0].depots', json('[1]')"
     save(StudyFile(TOWN, (Scenario().with_profile("rings-paper"),)), path)
     with closing(sqlite3.connect(path)) as database, database:
         database.execute(

@@ -34,7 +34,8 @@ def study():
 
 
 def test_callers_who_come_together_share_one_result(study):
-    calls, together = [], threading.Barrier(4)
+    calls = []
+    together = threading.Barrier(4)
 
     @cached
     def slow(study, key):
@@ -48,7 +49,8 @@ def test_callers_who_come_together_share_one_result(study):
 
 
 def test_a_result_goes_with_an_argument_that_nobody_can_give_again(study):
-    made, owner = cached(lambda *_: Thing()), Thing()
+    made = cached(lambda *_: Thing())
+    owner = Thing()
     result = weakref.ref(made(study, owner, 1))
     assert result() is made(study, owner, 1) is not made(study, Thing(), 1)
     del owner
@@ -72,7 +74,8 @@ def test_all_that_was_worked_out_goes_with_the_study():
 
 def test_the_bound_holds_over_all_studies_and_the_oldest_go_first(study, monkeypatch):
     monkeypatch.setattr(cache, "MAX_BYTES", 20 * MB)
-    calls, other = [], towns.zones_only()
+    calls = []
+    other = towns.zones_only()
 
     @cached
     def table(study, number):
@@ -124,7 +127,9 @@ def test_an_edited_study_keeps_its_street_graph_and_a_worker_gets_no_cache():
 
 
 def test_no_caller_can_change_what_the_next_one_gets(town):
-    table, aeds, sites = town.figures.table, town.aeds.frame, candidates(town.study, 20)
+    table = town.figures.table
+    aeds = town.aeds.frame
+    sites = candidates(town.study, 20)
     table.loc[0, "population"] = aeds["hours"] = sites["lat"] = -1
     assert town.figures.table.loc[0, "population"] == 400
     assert -1 not in {*town.aeds.frame["hours"], *candidates(town.study, 20)["lat"]}

@@ -11,7 +11,8 @@ from data.study.hours import SLOTS, Timetable, slot_at, week
 
 
 def open_slots(expression):
-    hours, monday = OpeningHours(expression), datetime(2026, 3, 9)
+    hours = OpeningHours(expression)
+    monday = datetime(2026, 3, 9)
     return [hours.is_open(monday + timedelta(minutes=15 * slot)) for slot in range(SLOTS)]
 
 

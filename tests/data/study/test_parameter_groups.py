@@ -14,7 +14,8 @@ from data.text.errors import InputError
 
 
 def test_each_parameter_is_for_the_judge_or_for_planning():
-    judged, planning = set(ResponseParameters.model_fields), set(PlanningParameters.model_fields)
+    judged = set(ResponseParameters.model_fields)
+    planning = set(PlanningParameters.model_fields)
     assert (judged & planning, judged | planning) == (set(), set(DECLARED))
 
 

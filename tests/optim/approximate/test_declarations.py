@@ -73,17 +73,17 @@ def test_a_world_that_a_stand_in_cannot_honour_goes_to_the_judge():
 
 @pytest.mark.parametrize("name", CHANGED)
 def test_the_exact_form_follows_the_judge_in_each_input(name):
-    judge, plan = (
-        judge_of(crowd(1, 1, 8, changed(name)), replays=60_000),
-        Plan(np.array([[1, 2] * 4])),
-    )
+    judge = judge_of(crowd(1, 1, 8, changed(name)), replays=60_000)
+    plan = Plan(np.array([[1, 2] * 4]))
     played = play(judge.arrests, plan, [AlertRule()], judge.draws, judge.replays)[0]
     assert judge.outlook(plan).expected_survival == pytest.approx(played.survival.mean(), abs=0.001)
 
 
 @pytest.mark.parametrize("name", CHANGED)
 def test_the_rings_follow_the_judge_in_each_input(name):
-    model, count, ambulance_min = changed(name), 6000, 10 * gamma_shape(0.35)
+    model = changed(name)
+    count = 6000
+    ambulance_min = 10 * gamma_shape(0.35)
     arrests = uniform_town(
         model,
         count,

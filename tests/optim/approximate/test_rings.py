@@ -32,7 +32,8 @@ def at(rule, density, rings, stop_after, **options):
 
 def mean_response_s(rings):
     """[mode, ring]: from the call until one volunteer, anywhere in the ring, arrives."""
-    behaviour, edges_m = rings.model.behaviour, np.array(rings.edges_m, dtype=float)
+    behaviour = rings.model.behaviour
+    edges_m = np.array(rings.edges_m, dtype=float)
     mean_distance_m = 2 / 3 * np.diff(edges_m**3) / np.diff(edges_m**2) * rings.detour
     ready_s = (
         60 * rings.model.alert_delay.mean_min

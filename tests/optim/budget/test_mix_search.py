@@ -14,13 +14,16 @@ from optim.model.responder_times import ResponderTimes
 from optim.sites.facility import SiteLimits
 from tests.support.arrests import DUTCH_WORLD
 
-INCIDENTS, SITES, MOST = 60, 5, LeverUnits(2, 1, 2, 1)
+INCIDENTS = 60
+SITES = 5
+MOST = LeverUnits(2, 1, 2, 1)
 
 
 def small_case(seed):
     """One site stands already. Each rung has more volunteers, and so comes sooner."""
     rng = np.random.default_rng(seed)
-    luck, weights = rng.random((5, INCIDENTS)), rng.uniform(0.5, 1.5, INCIDENTS)
+    luck = rng.random((5, INCIDENTS))
+    weights = rng.uniform(0.5, 1.5, INCIDENTS)
 
     @cache
     def responder_times(police, sooner):
@@ -37,7 +40,8 @@ def small_case(seed):
         minutes = np.where(rng.random((3, *shape)) < 0.2, rng.uniform(1, 8, (3, *shape)), np.inf)
         return np.minimum.accumulate(minutes)
 
-    runners, aeds = arrivals(INCIDENTS), arrivals(INCIDENTS, SITES)
+    runners = arrivals(INCIDENTS)
+    aeds = arrivals(INCIDENTS, SITES)
     draws = SiteDraws(None, responder_times(0, 0), None, None, SITES, None, None, None, weights)
     recruit_levels = [
         TeamDraws(
@@ -45,11 +49,14 @@ def small_case(seed):
         )
         for runner_min, aed_min in zip(runners, aeds, strict=True)
     ]
-    today, alerted = np.arange(SITES) == 0, np.array([0.55, 0.7])
-    prices, site_prices = rng.integers(2, 9, 4).astype(float), rng.integers(1, 6, SITES) * ~today
+    today = np.arange(SITES) == 0
+    alerted = np.array([0.55, 0.7])
+    prices = rng.integers(2, 9, 4).astype(float)
+    site_prices = rng.integers(1, 6, SITES) * ~today
 
     def survivors(sites, units):
-        at, aed_min = responder_times(*units[1:3]), aeds[units[0]][:, sites].min(axis=1)
+        at = responder_times(*units[1:3])
+        aed_min = aeds[units[0]][:, sites].min(axis=1)
         helped = at.worth(at.model.survival, np.minimum(runners[units[0]], aed_min), aed_min)
         return weights @ (
             alerted[units[3]] * helped + (1 - alerted[units[3]]) * at.unaided_survival
@@ -78,10 +85,8 @@ def test_the_best_mix_is_that_of_brute_force_and_never_overspends(seed):
         for units in product(*(range(most + 1) for most in MOST))
     ]
     for money in (0, 3, 7.5, 13, 22):
-        mix, best = (
-            mix_search.best(money),
-            max(value for price, value in purchases if price <= money),
-        )
+        mix = mix_search.best(money)
+        best = max(value for price, value in purchases if price <= money)
         assert cost(mix.sites, mix.units) <= money
         assert survivors(mix.sites, mix.units) == pytest.approx(best, rel=1e-7)
         assert mix.gain == pytest.approx(best - purchases[0][1], abs=1e-6)

@@ -25,7 +25,8 @@ def test_table_2(gap_weight, tasks, gap, survival, objective):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_equals_enumeration_over_every_aed(seed):
-    rng, horizon = np.random.default_rng(seed), 12.0
+    rng = np.random.default_rng(seed)
+    horizon = 12.0
     direct = rng.uniform(1, 13, 6).round(seed % 3)
     via = direct[:, None] + rng.uniform(0, 7, (6, 2))
     rules = RelayRules(rest_min=[2, 3, 5][seed % 3], gap_weight=[0.05, 0.15, 0.25, 0.33][seed % 4])
@@ -66,10 +67,8 @@ def test_trying_each_likely_team_equals_the_solver(seed):
     direct = rng.uniform(1, 14, seed % 9)
     via = np.where(rng.random(len(direct)) < 0.3, np.inf, direct + rng.exponential(2, len(direct)))
     arrests = Arrests.timed(direct, via, 11.0, ResponseModel())
-    rules, cap = (
-        RelayRules(rest_min=2 + 2 * (seed % 3), gap_weight=(0.05, 0.15, 0.3)[seed % 7 % 3]),
-        1 + seed % 5,
-    )
+    rules = RelayRules(rest_min=2 + 2 * (seed % 3), gap_weight=(0.05, 0.15, 0.3)[seed % 7 % 3])
+    cap = 1 + seed % 5
     arrivals = relay.Arrivals.of(arrests)
     teams = (relay.best_teams(arrests, rules, cap)[0], relay.solve(arrivals, rules, cap)[0])
     quick, solved = (relay.score(arrivals, tasks, rules).objective for tasks in teams)

@@ -15,7 +15,8 @@ from tests.support.oracles import enumerate_outcomes
 
 
 def problem(direct, via, ambulance=15.0, model=None, **rules):
-    direct, via = np.array(direct, dtype=float), np.array(via, dtype=float)
+    direct = np.array(direct, dtype=float)
+    via = np.array(via, dtype=float)
     return about(Arrests.timed(direct, via, ambulance, ResponseModel(**(model or {}))), **rules)
 
 
@@ -92,7 +93,8 @@ def test_with_others_exact_is_the_best_of_every_plan_enumerated(seed):
 
     plans = [plan for plan in product(range(3), repeat=4) if np.count_nonzero(plan) <= 3]
     figures = np.array([enumerated(p) for p in plans if np.isfinite(via[np.equal(p, FETCH)]).all()])
-    quickest, weights = outlook(case, "exact"), np.array([0.3429, 0.18633])
+    quickest = outlook(case, "exact")
+    weights = np.array([0.3429, 0.18633])
     assert weights @ [quickest.expected_cpr_min, quickest.expected_shock_min] == pytest.approx(
         (figures[:, :2] @ weights).min()
     )
@@ -106,7 +108,8 @@ def test_where_a_bystander_gives_cpr_the_volunteer_is_sent_for_an_aed(strategy, 
         model = ResponseModel(
             Behaviour((1, 1, 1), (1, 0), (0, 1)), responders=(AMBULANCE, bystander(bystander_share))
         )
-        direct_m, via_m = np.full((1, 1, 1), 300.0), np.full((1, 1, 1), 900.0)
+        direct_m = np.full((1, 1, 1), 300.0)
+        via_m = np.full((1, 1, 1), 900.0)
         arrests = Arrests(model, direct_m[0], direct_m, via_m, np.array([[11.0]]), np.zeros(1, int))
         return letters(about(arrests, thorough).plan(strategy))
 
@@ -215,7 +218,8 @@ def test_survival_by_alerts_runs_from_the_ambulance_to_the_plan():
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("model", [MIXED_WORLD, DUTCH_WORLD], ids=["papers", "bystander, police"])
 def test_exact_equals_brute_force_with_modes_delays_and_a_random_ambulance(seed, model):
-    case, cap = about(crowd(seed, 1, 6, model), max_alerts=1 + seed % 6), 1 + seed % 6
+    case = about(crowd(seed, 1, 6, model), max_alerts=1 + seed % 6)
+    cap = 1 + seed % 6
     plans = [
         np.array(plan) for plan in product(range(3), repeat=6) if np.count_nonzero(plan) <= cap
     ]
@@ -231,7 +235,8 @@ def test_exact_equals_brute_force_with_modes_delays_and_a_random_ambulance(seed,
 )
 @pytest.mark.parametrize("cap", [2, 8, 30])
 def test_quick_plans_lose_next_to_nothing_and_alert_as_many(model, cap):
-    arrests, losses = crowd(cap, 25, 45, model), []
+    arrests = crowd(cap, 25, 45, model)
+    losses = []
     quick = about(arrests, thorough=False, max_alerts=cap).plan("best").tasks
     for number, tasks in enumerate(quick):
         one = about(arrests.part(np.array([number]), np.arange(45)), max_alerts=cap)

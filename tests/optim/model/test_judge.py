@@ -27,7 +27,8 @@ def test_the_judge_agrees_with_playing_one_volunteer_after_another(rule, stop_af
     arrests, plan = case(4)
     ways = (arrests.distance_m[0], arrests.direct_m[:, 0], arrests.via_aed_m[:, 0])
     expected_min = np.where(plan.tasks == 2, arrests.via_aed_min, arrests.direct_min)[0]
-    queue, in_waves = sorted(np.flatnonzero(plan.tasks), key=expected_min.item), rule == "waves"
+    queue = sorted(np.flatnonzero(plan.tasks), key=expected_min.item)
+    in_waves = rule == "waves"
     drawn = simulate_arrest(
         *ways,
         plan.tasks[0],
@@ -60,10 +61,8 @@ def test_the_judge_agrees_with_playing_one_volunteer_after_another(rule, stop_af
 @pytest.mark.parametrize("seed", range(4))
 def test_the_exact_outlook_is_the_limit_of_playing(seed):
     arrests, plan = case(seed)
-    exact, judge = (
-        ExactArrest.of(arrests).outlook(plan.tasks[0]),
-        judge_of(arrests, replays=400_000),
-    )
+    exact = ExactArrest.of(arrests).outlook(plan.tasks[0])
+    judge = judge_of(arrests, replays=400_000)
     played = play(arrests, plan, [AlertRule()], judge.draws, judge.replays)[0]
     assert exact.expected_survival == pytest.approx(played.survival.mean(dtype=float), abs=0.0005)
     assert (exact.expected_cpr_min, exact.expected_shock_min) == pytest.approx(
@@ -79,8 +78,10 @@ def test_with_a_bystander_and_police_both_evaluators_agree_with_monte_carlo(seed
     survival, unaided, cpr, shock, saved, by_volunteer, by_police = simulate_dutch_arrest(
         *ways, tasks, 100_000, np.random.default_rng(seed)
     )
-    exact, judge = ExactArrest.of(arrests), judge_of(arrests, replays=100_000)
-    outlook, alone = exact.outlook(tasks), exact.without_volunteers.expected_survival
+    exact = ExactArrest.of(arrests)
+    judge = judge_of(arrests, replays=100_000)
+    outlook = exact.outlook(tasks)
+    alone = exact.without_volunteers.expected_survival
     outcomes = play(arrests, Plan(tasks[None]), [AlertRule()], judge.draws, judge.replays)[0]
     played = dict(zip(MEASURES, outcomes.measures(6)[:, 0], strict=True))
     for figure, sample in (
@@ -143,7 +144,8 @@ def test_a_replays_draws_are_uniform_and_independent():
 
 def test_a_tally_of_one_zone_is_students_interval_and_batches_add_up():
     values = np.random.default_rng(0).random((2, len(MEASURES), 30))
-    zone, night = np.zeros(15, int), np.arange(15) % 2 > 0
+    zone = np.zeros(15, int)
+    night = np.arange(15) % 2 > 0
     tally = Tally.of(values[..., :15], zone, night, 1) + Tally.of(values[..., 15:], zone, night, 1)
     found = tally.total("survival", np.array([[1.0], [-1]]))
     assert (found.low, found.high) == pytest.approx(

@@ -25,7 +25,8 @@ PEOPLE = 20
 def test_a_drawn_timeline_ends_as_the_judge_says_of_the_same_luck(model, queue, alert_rule):
     trips = 0
     for seed in range(25):
-        arrests, keys = crowd(seed, 1, PEOPLE, model), combine(seed, np.arange(1))
+        arrests = crowd(seed, 1, PEOPLE, model)
+        keys = combine(seed, np.arange(1))
         tasks = np.random.default_rng(seed).integers(0, 3, (1, PEOPLE))
         plan = Plan(np.minimum(tasks, 1 + arrests.has_aed), queue=queue)
         draws = HashedDraws(keys, combine(keys[:, None], np.arange(PEOPLE)), 1)

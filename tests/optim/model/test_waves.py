@@ -12,11 +12,14 @@ from optim.model.replies import seen_min
 from tests.support.arrests import DUTCH_WORLD, crowd
 from tests.support.oracles import alert_in_waves
 
-INCIDENTS, PEOPLE, REPLAYS = 6, 20, 5
+INCIDENTS = 6
+PEOPLE = 20
+REPLAYS = 5
 
 
 def case(seed, model=DUTCH_WORLD, **plan):
-    arrests, keys = crowd(seed, INCIDENTS, PEOPLE, model), combine(seed, np.arange(INCIDENTS))
+    arrests = crowd(seed, INCIDENTS, PEOPLE, model)
+    keys = combine(seed, np.arange(INCIDENTS))
     tasks = np.random.default_rng(seed).integers(0, 3, (INCIDENTS, PEOPLE))
     draws = HashedDraws(keys, combine(keys[:, None], np.arange(PEOPLE)), REPLAYS)
     return arrests, Plan(np.minimum(tasks, 1 + arrests.has_aed), **plan), draws
@@ -31,10 +34,8 @@ def figures(arrests, plan, draws, alert_rule):
 @pytest.mark.parametrize("queue", [(), (2, 2, 1)])
 def test_one_wave_of_everyone_is_keep_alerting_or_stop_at_a_count(view_delay_s, queue):
     behaviour = replace(DUTCH_WORLD.behaviour, view_delay_s=view_delay_s)
-    played, everyone = (
-        case(3, replace(DUTCH_WORLD, behaviour=behaviour), queue=queue),
-        Waves(PEOPLE, 0.5, 2),
-    )
+    played = case(3, replace(DUTCH_WORLD, behaviour=behaviour), queue=queue)
+    everyone = Waves(PEOPLE, 0.5, 2)
     for stop, same in ((PEOPLE, AlertRule()), (2, AlertRule("count", stop_after=2))):
         assert np.array_equal(
             figures(*played, AlertRule("waves", 200, stop, everyone)), figures(*played, same)
@@ -72,10 +73,8 @@ def test_waves_go_as_an_event_by_event_simulation_of_the_same_luck(
 
 def test_each_incident_may_have_a_rule_of_its_own():
     played = case(5)
-    rules, sizes = (
-        np.array(["never", "outer", "count", "waves", "waves", "waves"]),
-        np.array([99, 99, 99, 2, 4, 4]),
-    )
+    rules = np.array(["never", "outer", "count", "waves", "waves", "waves"])
+    sizes = np.array([99, 99, 99, 2, 4, 4])
     stops = np.array([1, 1, 2, 1, 2, 3])
     mixed = figures(*played, AlertRule(rules, 200, stops, Waves(sizes, 0.5, 1)))
     for incident, (rule, stop, size) in enumerate(zip(rules, stops, sizes, strict=True)):

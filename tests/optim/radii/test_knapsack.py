@@ -21,7 +21,8 @@ def test_equals_brute_force(seed):
     value, cost, allowed = random_tables(seed)
     if seed % 4 == 0:
         allowed[0] = np.arange(4) == 2
-    budget, rows = cost[0, 2] * (seed % 4 == 0) + seed % 10 * 2.5, np.arange(5)
+    budget = cost[0, 2] * (seed % 4 == 0) + seed % 10 * 2.5
+    rows = np.arange(5)
     plans = [
         plan
         for plan in product(range(4), repeat=5)
@@ -56,7 +57,9 @@ def test_locks_beyond_the_budget_say_what_they_cost():
 def test_a_plan_chosen_on_one_estimate_keeps_the_budget_by_another(seed):
     rng = np.random.default_rng(seed)
     cost, value = (np.pad(rng.random((60, 4)).cumsum(axis=1), ((0, 0), (1, 0))) for _ in range(2))
-    judged, allowed, rows = cost * rng.uniform(0.8, 1.4, cost.shape), cost >= 0, np.arange(60)
+    judged = cost * rng.uniform(0.8, 1.4, cost.shape)
+    allowed = cost >= 0
+    rows = np.arange(60)
     hull = frontier(value, cost, allowed)
     plan = best_plan_as_judged(value, cost, allowed, 50, hull, judged)
     assert 48 < judged[rows, plan.options].sum() <= 50

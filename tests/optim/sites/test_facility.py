@@ -23,10 +23,12 @@ def brute_force(gains, limits):
 @pytest.mark.parametrize("incidents", [40, 2500])
 @pytest.mark.parametrize("seed", range(12))
 def test_a_number_of_sites_against_brute_force(seed, incidents):
-    gains, fixed = random_gains(seed, incidents, 9), np.arange(9) < seed % 3
+    gains = random_gains(seed, incidents, 9)
+    fixed = np.arange(9) < seed % 3
     count = int(fixed.sum()) + seed // 3  # from a budget of 0
     limits = SiteLimits(1.0 * ~fixed, seed // 3, count, count, np.arange(9), fixed)
-    found, best = facility.place(csc_array(gains), limits, fixed), brute_force(gains, limits)
+    found = facility.place(csc_array(gains), limits, fixed)
+    best = brute_force(gains, limits)
     assert limits.allow(found.sites)
     assert found.value == pytest.approx(gains[:, found.sites].max(axis=1, initial=0).sum())
     assert found.value == pytest.approx(best, rel=1e-9 if incidents == 40 else 0.01)
@@ -38,7 +40,8 @@ def test_money_against_brute_force(seed):
     # Three AEDs, cabinets for the first two, and five candidates. The first AED may not move.
     gains = random_gains(seed, 40, 10)
     gains[:, :2] = gains[:, 3:5] * (np.arange(40) % 2)[:, None]
-    place, kept = np.array([0, 1, 2, 0, 1, 3, 4, 5, 6, 7]), np.arange(8) == 0
+    place = np.array([0, 1, 2, 0, 1, 3, 4, 5, 6, 7])
+    kept = np.arange(8) == 0
     cost = np.array([11.0] * 3 + [18] * 2 + [20] * 5)
     limits = SiteLimits(cost, 33 + 4 * seed, 3, 5, place, kept)
     found = facility.place(csc_array(gains), limits, np.arange(10) < 3)

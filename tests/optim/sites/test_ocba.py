@@ -6,7 +6,8 @@ from optim.sites import ocba
 def test_finds_the_best_feasible_design_more_often_than_equal_allocation():
     # Eleven designs, each better and tighter than the last. Design 5 is the best that is feasible.
     truth = np.column_stack([np.arange(11.0), 5.5 - np.arange(11)])
-    rng, wins = np.random.default_rng(0), np.zeros(2)
+    rng = np.random.default_rng(0)
+    wins = np.zeros(2)
 
     def sample(design, done, wanted):
         return rng.normal(truth[design], 2, (wanted, 2))

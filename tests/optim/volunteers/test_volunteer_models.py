@@ -38,7 +38,8 @@ def test_only_the_riskiest_fifth_gets_priority():
 @pytest.mark.parametrize("seed", range(4))
 def test_recruiting_equals_brute_force_for_separate_zones(seed):
     rng = np.random.default_rng(seed)
-    stakes, there = rng.random((4, 3)), rng.uniform(0, 0.6, (4, 3))
+    stakes = rng.random((4, 3))
+    there = rng.uniform(0, 0.6, (4, 3))
     reach = RecruitReach(np.arange(4), np.arange(5), there)
 
     def won(zones):
@@ -60,7 +61,8 @@ def test_apportioning_is_whole_and_fair(count, weights):
 
 def test_smoothing_comes_closer_to_the_true_rates():
     rng = np.random.default_rng(0)
-    rates, exposure = rng.gamma(8, 1 / 8, 300), rng.uniform(0.5, 8, 300)
+    rates = rng.gamma(8, 1 / 8, 300)
+    exposure = rng.uniform(0.5, 8, 300)
     counts = rng.poisson(rates * exposure).astype(float)
     assert (
         np.abs(smoothed_rate(counts, exposure) - rates).mean()
@@ -71,7 +73,8 @@ def test_smoothing_comes_closer_to_the_true_rates():
 def test_learned_risk_finds_a_real_driver_and_is_not_fooled_by_noise():
     pytest.importorskip("xgboost")
     rng = np.random.default_rng(0)
-    attributes, exposure = rng.random((200, 4)), rng.uniform(5, 20, 200)
+    attributes = rng.random((200, 4))
+    exposure = rng.uniform(5, 20, 200)
     driven = learn_risk(
         attributes, rng.poisson(exposure * np.exp(2 * attributes[:, 2])).astype(float), exposure
     )
@@ -93,7 +96,8 @@ def test_the_interval_fit_finds_the_family(family, source):
 
 def test_hashed_luck_is_uniform_and_independent():
     keys = combine(np.repeat(np.arange(200), 100), np.tile(np.arange(100), 200))
-    first, second = uniform(keys, DrawKind.DISTANCE), uniform(keys, DrawKind.DIRECTION)
+    first = uniform(keys, DrawKind.DISTANCE)
+    second = uniform(keys, DrawKind.DIRECTION)
     assert stats.kstest(first, "uniform").pvalue > 0.01
     assert (
         np.abs(
