@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 import typer
 
 from dashboard.cli import options
-from dashboard.cli.options import AsJson, Changes, ScenarioName, StudyName
+from dashboard.cli.options import AsJson, ScenarioName, SetFlags, StudyName
 from dashboard.cli.printing import output, show_progress
 
 
@@ -40,7 +40,7 @@ def rings(
     save: options.Save = None,
     scenario: ScenarioName = None,
     profile: options.Profile = None,
-    changes: Changes = None,
+    set_flags: SetFlags = None,
     as_json: AsJson = False,
 ) -> None:
     """The best alert radius per zone within a budget, or else what the scenario's radii give."""
@@ -60,6 +60,6 @@ def rings(
         aim=aim,
         save=save,
         progress=show_progress,
-        **options.scenario_flags(scenario, profile, changes),
+        **options.scenario_flags(scenario, profile, set_flags),
     )
     output(found, radii_wording.answer, as_json, save)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from dashboard.cli import options
-from dashboard.cli.options import AsJson, Changes, ScenarioName, Strategy, StudyName
+from dashboard.cli.options import AsJson, ScenarioName, SetFlags, Strategy, StudyName
 from dashboard.cli.printing import output
 from data.text.errors import InputError
 from data.text.language import tr
@@ -23,7 +23,7 @@ def dispatch(
     time: Annotated[str, typer.Option(metavar="HH:MM")] = "14:00",
     scenario: ScenarioName = None,
     profile: options.Profile = None,
-    changes: Changes = None,
+    set_flags: SetFlags = None,
     as_json: AsJson = False,
 ) -> None:
     """Who is alerted for one incident, and with which task."""
@@ -43,7 +43,7 @@ def dispatch(
         radius=radius,
         day=day,
         time=time,
-        **options.scenario_flags(scenario, profile, changes),
+        **options.scenario_flags(scenario, profile, set_flags),
     )
     output(found, incident_wording.dispatch_answer, as_json)
 
@@ -64,7 +64,7 @@ def assign(
     encoding: options.Encoding = None,
     sheet: options.Sheet = None,
     profile: options.Profile = None,
-    changes: Changes = None,
+    set_flags: SetFlags = None,
     as_json: AsJson = False,
 ) -> None:
     """Run a strategy on a table of arrival times. No delay is added."""
@@ -80,6 +80,6 @@ def assign(
         encoding=encoding,
         sheet=sheet,
         profile=profile,
-        set=options.pairs(changes, "--set"),
+        set=options.pairs(set_flags, "--set"),
     )
     output(found, incident_wording.assignment_answer, as_json)

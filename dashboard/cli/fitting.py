@@ -29,7 +29,7 @@ def fit(
     date_order: options.DateOrder = None,
     scenario: options.ScenarioName = None,
     profile: options.Profile = None,
-    changes: options.Changes = None,
+    set_flags: options.SetFlags = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Fit the assumptions to your alert log and registry. Only the estimates are kept."""
@@ -47,7 +47,7 @@ def fit(
         sheet=sheet,
         decimal=decimal,
         date_order=date_order,
-        **options.scenario_flags(scenario, profile, changes),
+        **options.scenario_flags(scenario, profile, set_flags),
     )
     output(found, fit_wording.answer, as_json, save)
     if not (as_json or save):

@@ -10,7 +10,7 @@ from data.text.language import tr
 
 StudyName = Annotated[str, typer.Argument(metavar="STUDY", help="A study file, coquimbo or breda.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
-Changes = Annotated[
+SetFlags = Annotated[
     list[str] | None,
     typer.Option(
         "--set",
@@ -99,9 +99,9 @@ def pairs(items: list[str] | None, flag: str) -> dict[str, str]:
 
 
 def scenario_flags(
-    scenario: str | None, profile: str | None, changes: list[str] | None
+    scenario: str | None, profile: str | None, set_flags: list[str] | None
 ) -> dict[str, Any]:
-    return {"scenario": scenario, "profile": profile, "set": pairs(changes, "--set")}
+    return {"scenario": scenario, "profile": profile, "set": pairs(set_flags, "--set")}
 
 
 def file_flags(

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 import typer
 
 from dashboard.cli import options
-from dashboard.cli.options import AsJson, Changes, ScenarioName, Seed, StudyName
+from dashboard.cli.options import AsJson, ScenarioName, Seed, SetFlags, StudyName
 from dashboard.cli.printing import output, show_progress
 
 
@@ -35,7 +35,7 @@ def site(
     save: options.Save = None,
     scenario: ScenarioName = None,
     profile: options.Profile = None,
-    changes: Changes = None,
+    set_flags: SetFlags = None,
     as_json: AsJson = False,
 ) -> None:
     """Where AEDs should go, judged on fresh simulated incidents."""
@@ -54,7 +54,7 @@ def site(
         seed=seed,
         save=save,
         progress=show_progress,
-        **options.scenario_flags(scenario, profile, changes),
+        **options.scenario_flags(scenario, profile, set_flags),
     )
     output(found, site_wording.answer, as_json, save)
 
@@ -84,7 +84,7 @@ def allocate(
     save: options.Save = None,
     scenario: ScenarioName = None,
     profile: options.Profile = None,
-    changes: Changes = None,
+    set_flags: SetFlags = None,
     as_json: AsJson = False,
 ) -> None:
     """Post volunteers to zones by risk, and say where to recruit."""
@@ -100,7 +100,7 @@ def allocate(
         aim=aim,
         save=save,
         progress=show_progress,
-        **options.scenario_flags(scenario, profile, changes),
+        **options.scenario_flags(scenario, profile, set_flags),
     )
     output(found, volunteer_wording.answer, as_json, save)
 
@@ -118,7 +118,7 @@ def invest(
     save: options.Save = None,
     scenario: ScenarioName = None,
     profile: options.Profile = None,
-    changes: Changes = None,
+    set_flags: SetFlags = None,
     as_json: AsJson = False,
 ) -> None:
     """The mix of AEDs, recruits and other levers that saves most for a sum of money."""
@@ -132,7 +132,7 @@ def invest(
         seed=seed,
         save=save,
         progress=show_progress,
-        **options.scenario_flags(scenario, profile, changes),
+        **options.scenario_flags(scenario, profile, set_flags),
     )
     found.alone(show_progress)  # part of the answer, and slow enough to show its progress
     output(found, budget_wording.answer, as_json, save)

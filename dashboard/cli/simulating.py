@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from dashboard.cli import options
-from dashboard.cli.options import AsJson, Changes, ScenarioName, Seed, StudyName, Workers
+from dashboard.cli.options import AsJson, ScenarioName, Seed, SetFlags, StudyName, Workers
 from dashboard.cli.printing import output, show_progress, wrote
 
 
@@ -30,7 +30,7 @@ def simulate(
     workers: Workers = None,
     scenario: ScenarioName = None,
     profile: options.Profile = None,
-    changes: Changes = None,
+    set_flags: SetFlags = None,
     as_json: AsJson = False,
 ) -> None:
     """Survival and workload over years of simulated incidents."""
@@ -45,7 +45,7 @@ def simulate(
         precision=precision,
         workers=workers,
         progress=show_progress,
-        **options.scenario_flags(scenario, profile, changes),
+        **options.scenario_flags(scenario, profile, set_flags),
     )
     output(found, simulation_wording.answer, as_json)
 
@@ -62,7 +62,7 @@ def report(
     workers: Workers = None,
     scenario: ScenarioName = None,
     profile: options.Profile = None,
-    changes: Changes = None,
+    set_flags: SetFlags = None,
     as_json: AsJson = False,
 ) -> None:
     """Write one self-contained HTML report."""
@@ -78,6 +78,6 @@ def report(
         seed=seed,
         workers=workers,
         progress=show_progress,
-        **options.scenario_flags(scenario, profile, changes),
+        **options.scenario_flags(scenario, profile, set_flags),
     )
     output(found, lambda found: Answer(list(map(wrote, found.written))), as_json)

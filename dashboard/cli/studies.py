@@ -9,13 +9,13 @@ from dashboard.cli import options
 from dashboard.cli.options import (
     AsJson,
     Axes,
-    Changes,
     Columns,
     Crs,
     DateOrder,
     Decimal,
     Encoding,
     LetterO,
+    SetFlags,
     Sheet,
 )
 from dashboard.cli.printing import output, show_steps
@@ -70,7 +70,7 @@ def new(
     keep: options.Keep = None,
     access: options.AccessWords = None,
     profile: options.Profile = None,
-    changes: Changes = None,
+    set_flags: SetFlags = None,
     as_json: AsJson = False,
 ) -> None:
     """Build a study from files or a place name."""
@@ -91,7 +91,7 @@ def new(
         name=name,
         overwrite=overwrite,
         profile=profile,
-        set=options.pairs(changes, "--set"),
+        set=options.pairs(set_flags, "--set"),
         progress=show_steps,
         crs=crs,
         encoding=encoding,

@@ -64,7 +64,7 @@ def sources():
 
 
 def _called(node):
-    function = node.func if isinstance(node, ast.DispatchProblem) else None
+    function = node.func if isinstance(node, ast.Call) else None
     return getattr(function, "id", None) or getattr(function, "attr", None)
 
 

@@ -10,9 +10,9 @@ import shapely
 from geo.coast import seas
 from geo.projection import WGS84, Geometries
 
-DispatchRules = dict[str, dict[str, tuple[str, ...]]]
+Rules = dict[str, dict[str, tuple[str, ...]]]
 # For each kind of shape, the OpenStreetMap tags that make one. The first that fits counts.
-AREAS: DispatchRules = {
+AREAS: Rules = {
     "water": {
         "natural": ("water",),
         "waterway": ("riverbank", "dock"),
@@ -24,12 +24,12 @@ AREAS: DispatchRules = {
         "leisure": ("park", "pitch", "golf_course"),
     },
 }
-LINES: DispatchRules = {
+LINES: Rules = {
     "water": {"waterway": ("river", "canal", "stream")},
     "rail": {"railway": ("rail", "light_rail", "narrow_gauge")},
     "coast": {"natural": ("coastline",)},
 }
-POINTS: DispatchRules = {
+POINTS: Rules = {
     "town": {"place": ("city", "town")},
     "district": {"place": ("suburb", "village", "borough")},
     "neighbourhood": {"place": ("quarter", "neighbourhood", "hamlet")},
@@ -37,7 +37,7 @@ POINTS: DispatchRules = {
 _SAME_DEGREES = 3e-6  # about 30 cm
 
 
-def tags_of(rules: DispatchRules) -> list[tuple[str, tuple[str, ...]]]:
+def tags_of(rules: Rules) -> list[tuple[str, tuple[str, ...]]]:
     return [pair for tags in rules.values() for pair in tags.items()]
 
 
@@ -74,7 +74,7 @@ def frame(kinds: Any, names: Any, shapes: Any) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(table.fillna(""), geometry=np.asarray(shapes), crs=WGS84)
 
 
-def _of_kinds(features: gpd.GeoDataFrame, rules: DispatchRules) -> gpd.GeoDataFrame:
+def _of_kinds(features: gpd.GeoDataFrame, rules: Rules) -> gpd.GeoDataFrame:
     fits = [
         np.any([features[tag].isin(values) for tag, values in tags.items()], axis=0)
         for tags in rules.values()

@@ -32,14 +32,14 @@ _IS_AED = "emergency = 'defibrillator'"
 _ON_THE_WALL_DEGREES = 2e-5  # about 2 m
 
 
-def _columns(rules: backdrop.DispatchRules, *tags: str) -> str:
+def _columns(rules: backdrop.Rules, *tags: str) -> str:
     names = dict.fromkeys(
         (*tags, *dict(backdrop.tags_of(rules)), "emergency", *_AED_TAGS, *_WHERE_TAGS)
     )
     return f"osm_id=yes\nother_tags=no\nattributes={','.join(names)}"
 
 
-def _tagged(rules: backdrop.DispatchRules) -> list[tuple[str, str]]:
+def _tagged(rules: backdrop.Rules) -> list[tuple[str, str]]:
     return [(tag, value) for tag, values in backdrop.tags_of(rules) for value in values]
 
 
