@@ -7,30 +7,24 @@ import numpy as np
 import pandas as pd
 
 from data.resolve import geography
+from data.resolve.caveats import caveats_of
 from data.resolve.footfall import footfall
 from data.resolve.supply import AtHome, PassersBy, Recruits, Scattered, Supply, volunteer_layer
 from data.resolve.zone_figures import (
-    SHORT_HISTORY_DAYS,
     ZoneFigures,
-    history_days,
-    incident_times,
     zone_figures,
 )
 from data.study.adopted_plans import AdoptedPlan
 from data.study.aed_changes import AedChanges
 from data.study.cache import cached
 from data.study.hours import Timetable
-from data.study.parameters import CHOICE_LABELS, DECLARED, Parameters
+from data.study.parameters import Parameters
 from data.study.scenario import Scenario
 from data.study.study import LAYER_WORDS, Layer, Study
 from data.text.errors import MissingLayerError
-from data.text.message import Message
 from geo.routing import Router
 from optim.arrays import Bools, Floats, Ints
 from optim.model.policy import EVERYONE, AlertRule, ZoneRule
-from optim.model.survival import ALL_RHYTHMS, FUNCTIONS
-
-_CACHED = 16
 
 
 def route_limit_m(radius_m: float) -> float:
@@ -40,6 +34,11 @@ def route_limit_m(radius_m: float) -> float:
 
 @dataclass(frozen=True)
 class Programme:
+    """The volunteers, AEDs and rules of a study under one scenario. Every analysis takes one.
+
+    It is immutable, and equal to any other of the same study and scenario.
+    """
+
     study: Study
     scenario: Scenario
 
@@ -53,9 +52,11 @@ class Programme:
         return self.combined.parameters
 
     def assuming(self, **changes: object) -> "Programme":
+        """With other values for these parameters."""
         return Programme(self.study, self.scenario.assuming(**changes))
 
     def with_changes(self, **changes: object) -> "Programme":
+        """With other values for these fields of the scenario, such as `radii_m`."""
         return Programme(self.study, self.scenario.with_changes(**changes))
 
     def adopting(self, plan: AdoptedPlan) -> "Programme":
@@ -63,7 +64,7 @@ class Programme:
 
     @cached_property
     def response_inputs(self) -> "Programme":
-        """Without names, budgets and costs: a cache key that such changes leave alone."""
+        """With only what the judge sees. As a cache key, it stays the same when a price changes."""
         kept = {
             name: getattr(self.combined, name)
             for name in ("radii_m", "stop_after", "waves", "recruits", "aeds")
@@ -74,7 +75,7 @@ class Programme:
 
     @cached_property
     def figures(self) -> ZoneFigures:
-        """Recruits included."""
+        """Each zone's figures, with the recruits among its volunteers."""
         figures = zone_figures(self.study, self.parameters)
         return _with_recruits(self.study, figures, self._recruits) if self._recruits else figures
 
@@ -84,6 +85,7 @@ class Programme:
 
     @cached_property
     def radii_m(self) -> Floats:
+        """[zone]: its alert radius."""
         return self._per_zone(self.scenario.radii_m, self.parameters.radius_m)
 
     @property
@@ -93,6 +95,7 @@ class Programme:
 
     @cached_property
     def stop_after(self) -> Ints:
+        """[zone]: the acceptances after which its alerts stop, under a rule that stops."""
         return self._per_zone(self.scenario.stop_after, self.parameters.stop_after).astype(int)
 
     @cached_property
@@ -109,7 +112,7 @@ class Programme:
         ]
 
     def alert_rule(self, zones: Ints) -> AlertRule:
-        """For incidents in these zones."""
+        """For incidents in these zones, which are [incident]."""
         parameters = self.parameters
         stops = self.stop_after[zones]
         if parameters.retract != "waves":
@@ -120,6 +123,7 @@ class Programme:
 
     @cached_property
     def locked(self) -> Bools:
+        """[zone]: whether the best plan must keep its radius and rule."""
         locked: Bools = self.zone_ids.isin(self.scenario.locked_zones).to_numpy()
         return locked
 
@@ -140,7 +144,7 @@ class Programme:
 
     @property
     def is_scattered(self) -> bool:
-        """Densities, with no streets to put them on."""
+        """Whether volunteers are drawn around each incident: there are densities, and no streets."""
         return self.volunteer_source == "density" and not self.study.get("streets")
 
     @cached_property
@@ -169,7 +173,7 @@ class Programme:
 
     @cached_property
     def aeds(self) -> Layer:
-        """Empty where there are none."""
+        """As they stand in the scenario. The layer is empty where there are none."""
         return _aeds(self.study, self.study.get("aeds"), self.combined.aeds)
 
     @property
@@ -191,119 +195,12 @@ class Programme:
         )
 
     def xy(self, layer: Layer) -> Floats:
+        """[row, (x, y)]: a layer's places in metres."""
         return geography.points_m(self.study, layer)
 
     def caveats(self) -> list[str]:
         """What is synthetic, assumed, missing or unused among the inputs of the figures."""
-        study = self.study
-        parameters = self.parameters
-        source = self.volunteer_source
-        own = {"registered": ["volunteers"], "footfall": ["footfall"], "density": []}[source]
-        notes = study.caveats("zones", "streets", "aeds", "incidents", *own)
-        notes += self.figures.caveats(
-            "incidents_per_year", "ambulance_mean_s", *["volunteers"] * (source == "density")
-        )
-        if self.is_scattered:
-            notes.append(
-                Message("volunteers are drawn anew for each incident, at its zone's density")
-            )
-        elif source == "footfall":
-            notes.append(
-                Message("volunteers are drawn from the footfall, and not from the zones' numbers")
-            )
-        elif self.volunteers is not study.get("volunteers"):
-            notes.append(
-                Message("where numbers differ from the registered positions, places are synthetic")
-            )
-        detour = DECLARED["straight_line_detour"]
-        if not study.get("streets"):
-            times = parameters.straight_line_detour
-            notes.append(
-                Message(
-                    "there are no streets, so ways are straight lines times {times:g}", times=times
-                )
-                if times > 1
-                else Message("there are no streets, so ways are straight lines")
-            )
-        elif parameters.straight_line_detour not in (1, detour.default):
-            notes.append(Message("the detour is not used, as ways follow the streets"))
-        if study.get("streets") and (bare := geography.zone_streets(study).zones_without_streets):
-            notes.append(
-                Message(
-                    "volunteers can hardly reach {bare} of the zones, which have no streets",
-                    bare=bare,
-                )
-            )
-        history = study.get("incidents")
-        if history and (lost := int((geography.zone_of_rows(study, history) < 0).sum())):
-            notes.append(
-                Message("incidents outside every zone ({lost:,}) are not counted", lost=lost)
-            )
-        days = history_days(incident_times(history)) if history else None
-        if days and days < SHORT_HISTORY_DAYS:
-            notes.append(
-                Message("incident rates are scaled up from about {days:.0f} days", days=days)
-            )
-        if not self.aeds:
-            notes.append(Message("there are no AEDs yet"))
-        else:
-            labels = CHOICE_LABELS["unknown_hours"]
-            assumed = parameters.unknown_hours
-            hours = Message.edited(labels[assumed], str.lower)
-            if unknown := self.aed_hours.unknown.sum():
-                notes.append(
-                    Message(
-                        "AEDs with unknown hours ({unknown}) count as {hours}",
-                        unknown=unknown,
-                        hours=hours,
-                    )
-                )
-            if limited := self.aed_hours.limited.sum():
-                hours = Message.edited(
-                    labels["closed" if assumed == "closed" else "daytime"], str.lower
-                )
-                notes.append(
-                    Message(
-                        "AEDs with limited or unreadable hours ({limited}) count as {hours}",
-                        limited=limited,
-                        hours=hours,
-                    )
-                )
-        return [*notes, *self._model_caveats(), *self.scenario.caveats]
-
-    def _model_caveats(self) -> list[str]:
-        parameters = self.parameters
-        notes: list[str] = []
-        if (arrests := parameters.cardiac_arrest_share) < 1:
-            percent = 100 * arrests
-            notes.append(
-                Message(
-                    "the calls are of all kinds, and {percent:.3g}% are cardiac arrests, so no "
-                    "false alarms are added",
-                    percent=percent,
-                )
-                if arrests <= parameters.real_alert_share < 1
-                else Message(
-                    "the calls are of all kinds, and {percent:.3g}% are cardiac arrests",
-                    percent=percent,
-                )
-            )
-        if not parameters.bystander_cpr_share:
-            notes.append(
-                Message("no bystander gives CPR here, which overstates what volunteers add")
-            )
-        if parameters.survival_function != ALL_RHYTHMS:
-            function = FUNCTIONS[parameters.survival_function]
-            if parameters.survival_shift != DECLARED["survival_shift"].default:
-                notes.append(
-                    Message(
-                        "{function} has its own level, so the one set here is not used",
-                        function=Message(function.label),
-                    )
-                )
-            if function.blind_spot:
-                notes.append(Message(function.blind_spot))
-        return notes
+        return caveats_of(self)
 
     @cached_property
     def _recruits(self) -> Recruits:

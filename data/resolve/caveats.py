@@ -1,0 +1,117 @@
+"""What is synthetic, assumed, missing or unused among a programme's inputs, in a few words each."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from data.resolve import geography
+from data.resolve.zone_figures import SHORT_HISTORY_DAYS, history_days, incident_times
+from data.study.parameters import CHOICE_LABELS, DECLARED, Parameters
+from data.study.study import Study
+from data.text.message import Message
+from optim.model.survival import ALL_RHYTHMS, FUNCTIONS
+
+if TYPE_CHECKING:
+    from data.resolve.programme import Programme
+
+
+def caveats_of(programme: "Programme") -> list[str]:
+    study = programme.study
+    source = programme.volunteer_source
+    own_layers = {"registered": ["volunteers"], "footfall": ["footfall"], "density": []}[source]
+    own_figures = ["volunteers"] if source == "density" else []
+    return [
+        *study.caveats("zones", "streets", "aeds", "incidents", *own_layers),
+        *programme.figures.caveats("incidents_per_year", "ambulance_mean_s", *own_figures),
+        *_about_volunteers(programme),
+        *_about_streets(study, programme.parameters.straight_line_detour),
+        *_about_history(study),
+        *_about_aeds(programme),
+        *_about_calls(programme.parameters),
+        *_about_survival(programme.parameters),
+        *programme.scenario.caveats,
+    ]
+
+
+def _about_volunteers(programme: "Programme") -> Iterator[str]:
+    if programme.is_scattered:
+        yield Message("volunteers are drawn anew for each incident, at its zone's density")
+    elif programme.volunteer_source == "footfall":
+        yield Message("volunteers are drawn from the footfall, and not from the zones' numbers")
+    elif programme.volunteers is not programme.study.get("volunteers"):
+        yield Message("where numbers differ from the registered positions, places are synthetic")
+
+
+def _about_streets(study: Study, detour: float) -> Iterator[str]:
+    if study.get("streets"):
+        if detour not in (1, DECLARED["straight_line_detour"].default):
+            yield Message("the detour is not used, as ways follow the streets")
+        if bare := geography.zone_streets(study).zones_without_streets:
+            yield Message(
+                "volunteers can hardly reach {bare} of the zones, which have no streets", bare=bare
+            )
+    elif detour > 1:
+        yield Message(
+            "there are no streets, so ways are straight lines times {times:g}", times=detour
+        )
+    else:
+        yield Message("there are no streets, so ways are straight lines")
+
+
+def _about_history(study: Study) -> Iterator[str]:
+    if not (history := study.get("incidents")):
+        return
+    if lost := int((geography.zone_of_rows(study, history) < 0).sum()):
+        yield Message("incidents outside every zone ({lost:,}) are not counted", lost=lost)
+    days = history_days(incident_times(history))
+    if days and days < SHORT_HISTORY_DAYS:
+        yield Message("incident rates are scaled up from about {days:.0f} days", days=days)
+
+
+def _about_aeds(programme: "Programme") -> Iterator[str]:
+    if not programme.aeds:
+        yield Message("there are no AEDs yet")
+        return
+    labels = CHOICE_LABELS["unknown_hours"]
+    assumed = programme.parameters.unknown_hours
+    if unknown := programme.aed_hours.unknown.sum():
+        yield Message(
+            "AEDs with unknown hours ({unknown}) count as {hours}",
+            unknown=unknown,
+            hours=Message.edited(labels[assumed], str.lower),
+        )
+    if limited := programme.aed_hours.limited.sum():
+        yield Message(
+            "AEDs with limited or unreadable hours ({limited}) count as {hours}",
+            limited=limited,
+            hours=Message.edited(labels["closed" if assumed == "closed" else "daytime"], str.lower),
+        )
+
+
+def _about_calls(parameters: Parameters) -> Iterator[str]:
+    arrests = parameters.cardiac_arrest_share
+    if arrests <= parameters.real_alert_share < 1:
+        yield Message(
+            "the calls are of all kinds, and {percent:.3g}% are cardiac arrests, so no false "
+            "alarms are added",
+            percent=100 * arrests,
+        )
+    elif arrests < 1:
+        yield Message(
+            "the calls are of all kinds, and {percent:.3g}% are cardiac arrests",
+            percent=100 * arrests,
+        )
+
+
+def _about_survival(parameters: Parameters) -> Iterator[str]:
+    if not parameters.bystander_cpr_share:
+        yield Message("no bystander gives CPR here, which overstates what volunteers add")
+    if parameters.survival_function == ALL_RHYTHMS:
+        return
+    function = FUNCTIONS[parameters.survival_function]
+    if parameters.survival_shift != DECLARED["survival_shift"].default:
+        yield Message(
+            "{function} has its own level, so the one set here is not used",
+            function=Message(function.label),
+        )
+    if function.blind_spot:
+        yield Message(function.blind_spot)
