@@ -17,7 +17,7 @@ _BLOCK_CENTRES = 128
 
 
 class Areas:
-    """`outlines` are in metres."""
+    """Zones' outlines, in metres. Throughout, points are [point, (x, y)]."""
 
     def __init__(self, outlines: Geometries) -> None:
         self.outlines = outlines
@@ -33,7 +33,7 @@ class Areas:
         return len(self.outlines)
 
     def holding(self, xy: Floats) -> Ints:
-        """Each point's zone, or -1."""
+        """[point]: the number of the zone that it lies in, or -1."""
         # Asking per outline lets GEOS prepare each once, which is many times faster.
         zones, points = shapely.STRtree(shapely.points(xy)).query(self.outlines, "intersects")
         found = np.full(len(xy), -1)
@@ -41,6 +41,7 @@ class Areas:
         return found
 
     def nearest(self, xy: Floats) -> Ints:
+        """[point]: the number of the zone that it lies in, or else of the nearest."""
         found = self.holding(xy)
         outside = found < 0
         found[outside] = self.tree.query_nearest(shapely.points(xy[outside]), all_matches=False)[1]
@@ -54,7 +55,7 @@ class Areas:
 
     @cached_property
     def smoothing(self) -> csr_array:
-        """Takes half a zone's own figure and half the mean of its neighbours'."""
+        """[zone, zone]: takes half a zone's own figure and half the mean of its neighbours'."""
         return csr_array(self._halves(np.ones(len(self))))
 
     def spreading(self, area_km2: Floats) -> csc_array:

@@ -16,15 +16,17 @@ _BACKGROUND_SHARE = 0.01
 
 @dataclass(frozen=True)
 class KernelDensity:
+    """A kernel around each past incident. `xy` is [incident, (x, y)], in metres."""
+
     xy: Floats
     bandwidth_m: float
 
     @classmethod
     def fit(cls, xy: Floats) -> "KernelDensity":
-        """Whole locations are held out in turn.
+        """With the bandwidth that best foretells held-out places.
 
-        Real histories repeat coordinates. Holding out single incidents would leave a twin behind,
-        and the best bandwidth would be zero.
+        Whole locations are held out in turn, as real histories repeat coordinates. Holding out
+        single incidents would leave a twin behind, and the best bandwidth would be zero.
         """
         rng = np.random.default_rng(0)
         locations, counts = np.unique(
@@ -43,7 +45,7 @@ class KernelDensity:
         return cls(xy, float(_BANDWIDTHS_M[np.argmax(scores)]))
 
     def sample_around(self, centres: Ints, rng: np.random.Generator) -> Floats:
-        """One point from the kernel of each of these past incidents."""
+        """[centre, (x, y)]: one point from the kernel of each past incident with these numbers."""
         return self.xy[centres] + rng.normal(0, self.bandwidth_m, (len(centres), 2))
 
 

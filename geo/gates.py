@@ -19,10 +19,15 @@ _DEEPEST_M = MAX_OFF_STREET_M / 2
 
 
 def passing_at(points: Floats, widths_m: Floats, barriers: gpd.GeoDataFrame) -> Ints:
-    """[point, mode]: access.PASSES, PRIVATE or LOCKED, for the points of all ways.
+    """[point, mode]: access.PASSES, PRIVATE or LOCKED.
 
-    Where streets meet at a barrier, it belongs to the narrowest: a drive's gate is often mapped
-    on the road that it opens from.
+    Where streets meet at a barrier, it belongs to the narrowest: a drive's gate is often mapped on
+    the road that it opens from.
+
+    Args:
+        points: [point, (lon, lat)], those of all ways in turn.
+        widths_m: [point], of the way that it belongs to.
+        barriers: with their OpenStreetMap tags.
     """
     tags = barriers.reindex(columns=access.BARRIER_TAGS).astype("str").fillna("")
     rules = np.array([*map(access.passing, tags.to_dict("records")), [access.PASSES] * 3], np.int8)
@@ -36,7 +41,16 @@ def passing_at(points: Floats, widths_m: Floats, barriers: gpd.GeoDataFrame) -> 
 
 
 def points_beside(points: Floats, way: Ints, is_gate: Bools) -> tuple[Ints, Ints, Floats]:
-    """A new point on either side of each gate: its gate, the point it goes before, its place."""
+    """A new point on either side of each gate.
+
+    Args:
+        points: [point, (lon, lat)], those of all ways in turn.
+        way: [point], the number of the way that it belongs to.
+        is_gate: [point].
+
+    Returns:
+        For each new point: its gate's number, that of the point it goes before, and its place.
+    """
     joined = np.diff(way) == 0
     starts = np.flatnonzero(joined & is_gate[:-1])
     ends = np.flatnonzero(joined & is_gate[1:]) + 1

@@ -24,12 +24,19 @@ def _position(x_m: Floats | float, y_m: Floats) -> Floats:
 
 
 def not_islands(size_m: Floats | Ints) -> Bools:
-    """[part of a graph], by the length of its streets."""
+    """[part of a graph]: whether it is large enough to join. `size_m` is its streets' length."""
     return np.asarray(size_m >= min(_ISLAND_SHARE * size_m.max(initial=0), _ISLAND_M))
 
 
 class Network:
-    """`lines` are in metres and run from `u` to `v`; `direction` holds the bits of geo.access."""
+    """One travel mode's street graph.
+
+    Args:
+        u, v: [street], the junctions at its start and its end.
+        lines: [street], in metres.
+        direction: [street], the bits of `geo.access` for this mode. 0 leaves the street out.
+        street_levels: which streets can be stepped onto.
+    """
 
     def __init__(
         self, u: Ints, v: Ints, lines: Geometries, direction: Ints, street_levels: StreetLevels
@@ -68,7 +75,10 @@ class Network:
         self.reversed_graph = self.graph.T.tocsr()
 
     def runs_around(self, xy: Floats, reach_m: float | Floats) -> Ints:
-        """[run, (first, beyond the last)]: the junctions in a box that holds each point's reach."""
+        """[run, (first, beyond the last)]: the junctions in a box that holds each point's reach.
+
+        `xy` is [point, (x, y)], and `reach_m` is [point] or one for all.
+        """
         if not len(xy):
             return np.zeros((1, 2), dtype=int)
         margin_m = np.maximum(reach_m, 0).reshape(-1, 1)
@@ -89,6 +99,7 @@ class Network:
         return [(some, shapely.STRtree(self.lines[some])) for some in edges]
 
     def snap(self, xy: Floats) -> Places:
+        """Ties points of [point, (x, y)] to their nearest streets."""
         points = shapely.points(xy)
         edge = np.zeros(len(xy), dtype=np.intp)
         along_m = np.zeros(len(xy))
@@ -119,7 +130,7 @@ class Network:
         return np.where(is_open | (along_m < 1e-6), along_m, np.inf) + places.off_street_m[:, None]
 
     def along_one_edge_m(self, sources: Places, targets: Places) -> Floats:
-        """For pairs that share a street, the way straight along it."""
+        """[pair]: the way straight along a street that both share, or else infinity."""
         ahead_m = targets.along_m - sources.along_m
         is_open = np.where(ahead_m > 0, self.forward[sources.edge], self.backward[sources.edge])
         possible = (sources.edge == targets.edge) & (is_open | (ahead_m == 0))
@@ -127,7 +138,7 @@ class Network:
         return np.where(possible, way_m, np.inf)
 
     def arc_points(self, nodes: Ints) -> Floats:
-        """The drawn line through consecutive nodes."""
+        """[point, (x, y)]: the line to draw through junctions that follow each other."""
         keys = nodes[:-1] * self.node_count + nodes[1:]
         edges = self._arc_edges[np.searchsorted(self._arc_keys, keys)]
         points, arc = shapely.get_coordinates(self.lines[edges], return_index=True)
@@ -136,6 +147,7 @@ class Network:
         return ordered
 
     def stretch_points(self, edge: int, from_m: float, to_m: float) -> Floats:
+        """[point, (x, y)]: the line to draw between two distances from an edge's start."""
         points = shapely.get_coordinates(self.lines[edge])
         at_m = np.append(0, np.hypot(*np.diff(points, axis=0).T).cumsum())
         low, high = sorted((from_m, to_m))

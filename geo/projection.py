@@ -27,14 +27,17 @@ class Projection:
 
     @classmethod
     def around(cls, lon_lat: Floats) -> "Projection":
+        """With its centre near these points, which are [point, (lon, lat)]."""
         # Whole degrees keep the centre, and all that is cached on it, steady as layers change.
         lon, lat = np.median(unwrapped(lon_lat), axis=0)
         return cls(float(round(lon - 360 * (lon > 180))), float(round(lat)))
 
     def to_metres(self, lon_lat: Floats) -> Floats:
+        """From [point, (lon, lat)] to [point, (x, y)]."""
         return self._apply(lon_lat, inverse=False)
 
     def to_degrees(self, xy_m: Floats) -> Floats:
+        """From [point, (x, y)] to [point, (lon, lat)]."""
         return self._apply(xy_m, inverse=True)
 
     def _apply(self, points: Floats, *, inverse: bool) -> Floats:
@@ -87,6 +90,6 @@ def extent_of(shapes: Any) -> Floats:
 
 
 def distances_m(first_xy: Floats, second_xy: Floats) -> Floats:
-    """Straight-line distances between points that broadcast against each other."""
+    """Straight-line distances between points of [..., (x, y)]. The two broadcast."""
     east, north = (first_xy[..., axis] - second_xy[..., axis] for axis in (0, 1))
     return np.asarray(np.sqrt(east * east + north * north))

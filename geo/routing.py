@@ -17,12 +17,19 @@ MAX_OFF_STREET_M = 300.0
 
 @dataclass(frozen=True)
 class Places:
-    """Points, each tied to the nearest point of the nearest usable street."""
+    """Points, each tied to the nearest point of the nearest usable street.
+
+    Attributes:
+        xy: [place, (x, y)], in metres. The others are [place].
+        edge: the street's number in its router's network.
+        along_m: from that street's start.
+        off_street_m: from the point to the street; infinite beyond MAX_OFF_STREET_M.
+    """
 
     xy: Floats
     edge: Ints
     along_m: Floats
-    off_street_m: Floats  # infinite beyond MAX_OFF_STREET_M
+    off_street_m: Floats
 
     def __len__(self) -> int:
         return len(self.xy)
@@ -49,16 +56,20 @@ class Search(Protocol):
     """The ways from anywhere to the best of some targets, each with its own extra distance."""
 
     def reach(self, sources: Places) -> tuple[Floats, Ints]:
-        """Each source's distance, extra included, and its best target (-1 for none)."""
+        """[source]: the distance with the extra included, and the best target's number or -1."""
 
     def paths(self, sources: Places) -> list[Floats]:
         """Each source's way, as rows of (x, y). All must have one."""
 
 
 class Router(Hashable, Protocol):
-    def snap(self, xy: Floats) -> Places: ...
+    """Finds ways by one travel mode."""
 
-    def search(self, targets: Places, limit_m: float, extra_m: Floats | None = None) -> Search: ...
+    def snap(self, xy: Floats) -> Places:
+        """Ties points of [point, (x, y)] to its streets."""
+
+    def search(self, targets: Places, limit_m: float, extra_m: Floats | None = None) -> Search:
+        """The ways to the best of the `targets`. `extra_m` is [target], and is added to the way."""
 
     def between(
         self, sources: Places, targets: Places, source: Ints, target: Ints, limit_m: float
@@ -67,6 +78,7 @@ class Router(Hashable, Protocol):
 
 
 def within(distance_m: Floats, limit_m: float | Floats) -> Floats:
+    """The same distances, with infinity for those over the limit."""
     return np.where(distance_m <= limit_m, distance_m, np.inf)
 
 
@@ -78,6 +90,7 @@ class WalkedEnds:
     walk_factor: float
 
     def added_m(self, places: Places) -> Floats:
+        """[place]: how many metres more its walk counts for than it has."""
         return (self.walk_factor - 1) * places.walked_m
 
     def search(self, targets: Places, limit_m: float, extra_m: Floats | float = 0) -> Search:
@@ -102,6 +115,8 @@ class _WalkedSearch:
 
 @dataclass(frozen=True)
 class StraightLines:
+    """The router of a study without streets. A way is `detour` times the distance."""
+
     detour: float
 
     def snap(self, xy: Floats) -> Places:

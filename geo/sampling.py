@@ -13,7 +13,13 @@ from geo.projection import Geometries, distances_m
 
 
 class ZoneStreets:
-    """Where people can be within each zone: along its streets, or anywhere if it has none."""
+    """Where people can be within each zone: along its streets, or anywhere if it has none.
+
+    Args:
+        areas: the zones.
+        lines: [line], the streets in metres. Each belongs to the zone that holds its middle.
+        line_weights: [line], in proportion to the people along it.
+    """
 
     def __init__(self, areas: Areas, lines: Geometries, line_weights: Floats) -> None:
         self.areas = areas
@@ -34,6 +40,7 @@ class ZoneStreets:
         return int((self.per_zone(np.ones(len(self.lines))) == 0).sum())
 
     def per_zone(self, line_values: Floats) -> Floats:
+        """From [line] to the sums as [zone]."""
         return np.bincount(self.zone_of_line + 1, line_values, len(self.areas) + 1)[1:].astype(
             float
         )
@@ -43,12 +50,12 @@ class ZoneStreets:
         return KDTree(self.middles)
 
     def nearest_line(self, xy: Floats) -> Ints:
-        """By the lines' middles."""
+        """[point]: the line whose middle is nearest. `xy` is [point, (x, y)]."""
         lines: Ints = self._middles_tree.query(xy)[1]
         return lines
 
     def sample(self, zones: Ints, rng: np.random.Generator) -> Floats:
-        """One point in each of the listed zones."""
+        """[point, (x, y)]: one point for each zone's number in `zones`."""
         xy = np.empty((len(zones), 2))
         order = np.argsort(zones, kind="stable")
         present, starts = np.unique(zones[order], return_index=True)
@@ -57,7 +64,10 @@ class ZoneStreets:
         return xy
 
     def first_places(self, zone: int, count: int, seed: int) -> Floats:
-        """The start of an endless sequence of points in a zone. More never moves the others."""
+        """[count, (x, y)]: the start of an endless sequence of points in a zone.
+
+        Asking for more never moves the first ones.
+        """
         blocks: list[Floats] = [np.empty((0, 2))]
         while sum(map(len, blocks)) < count:
             key = (zone, seed, len(blocks))
@@ -91,7 +101,10 @@ class ZoneStreets:
 
 
 def spread_out(xy: Floats, count: int) -> Ints:
-    """Up to `count` of these points, each as far as can be from those before it."""
+    """The numbers of up to `count` points, each as far as can be from those before it.
+
+    `xy` is [point, (x, y)].
+    """
     chosen: list[int] = []
     gap_m = np.full(len(xy), np.inf)
     while len(chosen) < count and gap_m.max(initial=0) > 0:

@@ -12,7 +12,11 @@ ON_A_STREET_M = 8.0  # from its middle line
 
 
 class StreetLevels:
-    """Arrays are [street], in metres. Where someone stands does not depend on the travel mode."""
+    """Which streets lie on the ground, and which are bridges that can be walked.
+
+    Arrays are [street], with the lines in metres. Where someone stands does not depend on their
+    mode.
+    """
 
     def __init__(self, lines: Geometries, bridge_or_tunnel: NDArray[np.str_], walkable: Bools):
         self.ground: Bools = bridge_or_tunnel == ""
@@ -25,7 +29,10 @@ class StreetLevels:
         self._paths_near = shapely.STRtree(paths[np.unique(near)])
 
     def on_a_bridge(self, points: Geometries) -> Bools:
-        """Positions have no height, so whoever could be on a street below is taken to be there."""
+        """[point].
+
+        Positions have no height, so whoever could be on a street below is taken to be there.
+        """
         found = np.zeros(len(points), dtype=bool)
         found[self._bridges.query(points, "dwithin", ON_A_STREET_M)[0]] = True
         rows = np.flatnonzero(found)

@@ -21,6 +21,8 @@ _DENSE_CELLS = 500_000  # distances held at once
 
 @dataclass(frozen=True)
 class StreetRouter:
+    """The `Router` of a study with streets."""
+
     network: Network
 
     def snap(self, xy: Floats) -> Places:

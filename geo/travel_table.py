@@ -15,7 +15,10 @@ _MOST_REMEMBERED = 1_500_000
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """Points in metres. Each is tied to a router's streets when that is first needed."""
+    """Points in metres, as [point, (x, y)].
+
+    Each is tied to a router's streets when first needed.
+    """
 
     xy: Floats
     _tied: dict[Router, Places] = field(default_factory=dict)
