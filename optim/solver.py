@@ -23,6 +23,7 @@ class Solution:
 
 
 def dot(variables: Iterable[Variable], coefficients: Iterable[float]) -> Expression:
+    """The sum of each variable times its coefficient."""
     expression = pulp.lpSum([])
     for variable, coefficient in zip(variables, coefficients, strict=True):
         expression.addterm(variable, float(coefficient))
@@ -34,6 +35,8 @@ def total(variables: Iterable[Variable]) -> Expression:
 
 
 class Model:
+    """A linear model, in which some variables may be whole numbers. All are 0 or more."""
+
     def __init__(self) -> None:
         self._problem = pulp.LpProblem("heartreach", pulp.LpMinimize)
         self._variables: list[Variable] = []

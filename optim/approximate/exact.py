@@ -6,7 +6,7 @@ and to the first AED. Volunteers are independent, so for x <= y on a grid of tim
     P(c >= x, a >= y) = product over volunteers of 1 - P(runs, before x) - P(fetches, before y),
 
 and any E[f(c, a)] is the sum of those products times the mixed differences of f. What all share,
-the scene with its bystander, first responders and ambulance, is averaged into f. Where the way
+the times of the bystander, first responders and ambulance, is averaged into f. Where the way
 alone settles an arrival, the grid holds the arrivals themselves. Otherwise it has steps of 15 s,
 widening after 8 minutes, which is within 0.05 points of survival.
 """
@@ -38,7 +38,16 @@ def expected_surface(
     ambulance_min: Floats,
     responder_groups: int = _RESPONDER_GROUPS,
 ) -> Floats:
-    """[zone, first arrival, first AED]: f, for an `ambulance_min` of [zone, rank]."""
+    """[zone, first arrival, first AED]: f, the mean value over all that the responders may do.
+
+    Args:
+        model: who may come besides the volunteers.
+        value: what an arrest is worth.
+        first_min: [first arrival], from the alert to the first volunteer.
+        aed_min: [first AED], from the alert.
+        ambulance_min: [zone, rank], from the call.
+        responder_groups: into how many cases another responder's spread of times is cut.
+    """
     cases = ResponderTimes.cases(model, ambulance_min[:, None, None, :], responder_groups)
     total = sum(
         chance
@@ -76,9 +85,15 @@ def _to_shock(cpr_min: Floats, shock_min: Floats, ambulance_min: Floats) -> Floa
 
 
 def product_terms(surface: Floats, first: Ints, aed: Ints) -> tuple[Floats, Ints, Ints]:
-    """Each term's weight [zone, term], and its x and y as numbers in the grid.
+    """The terms of the sum of products that gives the mean of a surface.
 
-    `first` and `aed` number the grid times at which the surface was taken.
+    Args:
+        surface: [zone, first arrival, first AED], as `expected_surface` gives it.
+        first: [first arrival], the numbers of the grid times at which it was taken.
+        aed: [first AED], likewise.
+
+    Returns:
+        The weights as [zone, term]. Then each term's x and its y, as numbers of grid times.
     """
     steps = np.diff(np.diff(surface, axis=1, prepend=0), axis=2, prepend=0)
     # P(c >= x, a >= y) is the same for every y <= x, so those cells fold into one per x.
@@ -90,6 +105,8 @@ def product_terms(surface: Floats, first: Ints, aed: Ints) -> tuple[Floats, Ints
 
 @dataclass(frozen=True)
 class ExpectedOutcome:
+    """What can be expected of a plan at one arrest. Minutes are from the call."""
+
     expected_cpr_min: float
     expected_shock_min: float
     expected_survival: float
@@ -100,6 +117,8 @@ class ExpectedOutcome:
 
 @dataclass(frozen=True)
 class ExactArrest:
+    """One arrest on a grid of times, on which any plan's expectations are sums of products."""
+
     model: ResponseModel
     ambulance_min: Floats  # [rank]
     grid_min: Floats  # from the alert, until the latest ambulance is there
@@ -135,11 +154,15 @@ class ExactArrest:
         )
 
     def among(self, volunteers: Ints) -> "ExactArrest":
+        """The same arrest with only these volunteers, who are given by their numbers."""
         names = ("before", "chances", "allowed")
         return replace(self, **{name: getattr(self, name)[volunteers] for name in names})
 
     def contenders(self, cap: int) -> Ints:
-        """Those in time, less anyone whom `cap` others match or beat by both ways."""
+        """The numbers of the volunteers whom a best plan of at most `cap` alerts may need.
+
+        They can be in time, and fewer than `cap` others match or beat them by both ways.
+        """
         there = self.chances[:, 0].sum(axis=1)[:, None, None] * self.before
         if self.model.behaviour.is_punctual:
             # One step per way, so its height and its area say as much as the whole curve.
@@ -162,6 +185,7 @@ class ExactArrest:
         return self.outlook_of(*map(self._unaided, values))
 
     def outlook_of(self, cpr_min: float, shock_min: float, survival: float) -> ExpectedOutcome:
+        """Adds the survival at the mean times to these three expectations."""
         late_min = self.ambulance_min.mean() + self.model.last_steps.door_s / 60
         at_means = float(self.model.survival(cpr_min, shock_min, late_min))
         return ExpectedOutcome(cpr_min, shock_min, survival, at_means)
@@ -190,6 +214,7 @@ class ExactArrest:
         return self._products(weights[0], x, y)
 
     def outlook(self, tasks: Ints) -> ExpectedOutcome:
+        """What can be expected of these tasks, which are [volunteer]."""
         alerted = np.flatnonzero(tasks)
         arrest = self.among(alerted)
         told = tasks[alerted]

@@ -25,6 +25,8 @@ RANKS = 2 * LARGEST_ROLE
 
 @dataclass(frozen=True)
 class Team:
+    """How many of those who accept are sent to give CPR, and how many to fetch an AED."""
+
     cpr: int
     aed: int
 
@@ -40,6 +42,7 @@ class Team:
 
 
 def teams_between(least: int, most: int) -> list[Team]:
+    """Every team with so many people in each role."""
     return [Team(cpr, aed) for cpr, aed in product(range(least, most + 1), repeat=2)]
 
 
@@ -61,9 +64,16 @@ def drawn_turnout(
     alert_rule: AlertRule,
     draws: DrawSource,
 ) -> tuple[Turnout, Ints]:
-    """One play with the nearest alerted. Also each one's column [incident, rank], or -1.
+    """Plays each arrest once, with the nearest volunteers alerted.
 
-    Volunteers come nearest first, and the ways of the first mode stand for all modes.
+    Args:
+        nearby: with the volunteers nearest first. The ways of the first mode stand for all modes.
+        max_alerts: at each arrest.
+        alert_rule: when alerts go out and are withdrawn.
+        draws: gives the luck for one replay.
+
+    Returns:
+        Those who set off, and [incident, rank] their columns in `nearby`, or -1 for nobody.
     """
     direct_m = nearby.direct_m[0]
     alerted = np.isfinite(direct_m) & (np.isfinite(direct_m).cumsum(axis=1) <= max_alerts)
@@ -106,19 +116,24 @@ def drawn_turnout(
 
 @dataclass(frozen=True)
 class SiteDraws:
-    """A rank is the place by distance among those who accepted. Times are infinite for no one."""
+    """Drawn incidents, with each volunteer's time by way of each site that could be of use.
+
+    A "rank" is the place by distance among those who accepted, and a "pair" is an incident with a
+    site. Minutes are from the alert, and infinite for a rank that nobody fills.
+    """
 
     behaviour: Behaviour
     responder_times: ResponderTimes  # [incident]
     act_draws: Floats  # [incident, rank]
     direct_min: Floats  # [incident, rank]
     site_count: int
-    pair_incident: Ints
-    pair_site: Ints
+    pair_incident: Ints  # [pair]
+    pair_site: Ints  # [pair]
     via_min: Floats  # [pair, rank]
     weights: Floats  # [incident]: what its survival counts for, 1 on average
 
     def only(self, sites: Bools) -> "SiteDraws":
+        """Without the pairs of the other sites. `sites` is [site]."""
         kept = sites[self.pair_site]
         return replace(
             self,
@@ -128,12 +143,13 @@ class SiteDraws:
         )
 
     def for_team(self, team: Team) -> "TeamDraws":
+        """With the team's roles given out by rank, and with some who give up."""
         told = np.array([*team.roles, *[NONE] * (RANKS - team.size)])
         acts = self.behaviour.acts(np.broadcast_to(told, self.act_draws.shape), self.act_draws)
         return self.for_roles(acts == DIRECT, acts == FETCH)
 
     def for_roles(self, runs: Bools, fetches: Bools) -> "TeamDraws":
-        """Both are [incident, rank]."""
+        """With these people running and these fetching an AED. Both are [incident, rank]."""
         fetching = fetches[self.pair_incident]
         aed_min = self.via_min.min(axis=1, where=fetching, initial=np.inf).astype(float)
         useful = aed_min < self.responder_times.head_start_min[self.pair_incident]
@@ -148,13 +164,16 @@ class SiteDraws:
 
 @dataclass(frozen=True)
 class TeamDraws:
+    """The same draws once the roles are known: the first runner, and each pair's first AED."""
+
     draws: SiteDraws
     runner_min: Floats  # [incident]
-    pair_incident: Ints
-    pair_site: Ints
+    pair_incident: Ints  # [pair]
+    pair_site: Ints  # [pair]
     aed_min: Floats  # [pair]
 
     def outcomes(self, sites: Bools) -> Outcomes:
+        """With arrays of [incident], when these sites are open. `sites` is [site]."""
         aed_min = np.full(len(self.runner_min), np.inf)
         is_open = sites[self.pair_site]
         np.minimum.at(aed_min, self.pair_incident[is_open], self.aed_min[is_open])
@@ -188,6 +207,7 @@ class SiteObjective:
     shock_in_time: float = 0.0
 
     def of(self, outcomes: Outcomes) -> Floats:
+        """What each of the outcomes is worth, in their shape."""
         return np.asarray(
             self.survival * outcomes.survival
             + self.cpr_in_time * (outcomes.cpr_min <= self.target_min)

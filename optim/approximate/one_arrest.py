@@ -19,7 +19,7 @@ _CHART_END_RANK = 0.95
 
 @dataclass(frozen=True)
 class ArrestJudge:
-    """`arrests` holds one incident."""
+    """Judges plans for `arrests`, which holds one incident. It plays `replays` where it must."""
 
     arrests: Arrests
     alert_rule: AlertRule
@@ -34,21 +34,13 @@ class ArrestJudge:
         played = self._played(plan)
         unaided = exact.without_volunteers
         # Only what volunteers add is sampled, which leaves the others' spread out of the noise.
+        others = played.responder_times
+        cpr_change_min = float((played.cpr_min - others.unaided_cpr_min).mean(dtype=float))
+        shock_change_min = float((played.shock_min - others.unaided_shock_min).mean(dtype=float))
         found = exact.outlook_of(
-            *(
-                level + float(change.mean(dtype=float))
-                for level, change in (
-                    (
-                        unaided.expected_cpr_min,
-                        played.cpr_min - played.responder_times.unaided_cpr_min,
-                    ),
-                    (
-                        unaided.expected_shock_min,
-                        played.shock_min - played.responder_times.unaided_shock_min,
-                    ),
-                    (unaided.expected_survival, played.gain),
-                )
-            )
+            unaided.expected_cpr_min + cpr_change_min,
+            unaided.expected_shock_min + shock_change_min,
+            unaided.expected_survival + float(played.gain.mean(dtype=float)),
         )
         margin = float(1.96 * played.gain.std() / np.sqrt(self.replays))
         return replace(found, margin=margin, alerts=float(np.mean(played.alerts)))

@@ -16,10 +16,12 @@ class SumOfProducts:
     allowed: Bools  # [volunteer, choice]
 
     def value(self, choices: Ints) -> float:
+        """For one choice for each volunteer, as [volunteer]."""
         return float(self.weights @ self.factors[np.arange(len(choices)), choices].prod(axis=0))
 
 
 def weighted(parts: list[SumOfProducts], weights: Floats) -> SumOfProducts:
+    """The weighted sum of several over the same volunteers. `weights` is [part]."""
     return SumOfProducts(
         np.concatenate(
             [part.weights * weight for part, weight in zip(parts, weights, strict=True)]

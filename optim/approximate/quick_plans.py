@@ -28,7 +28,14 @@ _LEAST_FACTOR = 1e-4  # a certain arrival could not be divided out again
 
 
 def quick_tasks(arrests: Arrests, value: Value, cap: int, *, revise: bool) -> Ints:
-    """[incident, volunteer]: tasks that give a high expected `value`."""
+    """[incident, volunteer]: tasks that give a high expected value.
+
+    Args:
+        arrests: any number of them.
+        value: what an arrest is worth, from the minutes to CPR, the shock and the ambulance.
+        cap: the most alerts at one arrest.
+        revise: goes over the first alerts again. Without it, the plan is the greedy one.
+    """
     grid_min = np.array(_GRID_MIN)
     steps = np.arange(len(_GRID_MIN))
     zones, zone = np.unique(arrests.zone, return_inverse=True)

@@ -19,9 +19,8 @@ from optim.model.outcomes import Outcomes
 STEP_M = 50.0
 _EXTRA_STEP_M = 100.0
 _LONGEST_EXTRA_M = 1200.0
-_GRID_MIN = tuple(
-    np.append(np.arange(0, 8, 0.5), np.geomspace(8, 40, 9)).tolist()
-)  # from the alert
+# From the alert.
+_GRID_MIN = tuple(np.append(np.arange(0, 8, 0.5), np.geomspace(8, 40, 9)).tolist())
 
 
 def at_stake(outcomes: Outcomes) -> tuple[Floats, Floats]:
@@ -47,7 +46,10 @@ def at_stake(outcomes: Outcomes) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True)
 class RecruitHomes:
-    """Per row: the `share` of a zone's recruit at a `step` of distance from an incident."""
+    """Where recruits may live. Arrays are [row].
+
+    A row says that a `share` of the homes in a `zone` lie `step` times STEP_M from an `incident`.
+    """
 
     incident: Ints
     zone: Ints
@@ -122,14 +124,22 @@ class RecruitReach:
         return cls(pairs % count, starts, -np.expm1(-expected).astype(np.float32))
 
     def of_one_more(self, stakes: Floats) -> Floats:
-        """[zone], for `stakes` as [incident, cell]."""
+        """[zone]: what one recruit there would win of the `stakes`, which are [incident, cell]."""
         won = np.append(0, (stakes[self.incident] * self.there).sum(axis=1).cumsum())
         return np.diff(won[self.starts])
 
     def recruit(self, stakes: Floats, most: int, enough: float = np.inf) -> tuple[Ints, Floats]:
-        """The zone of each next recruit, and what has been won so far after each.
+        """Places recruits one by one, each where they win most.
 
-        A zone's last known gain bounds its next, so few need a second look.
+        A zone's last known gain bounds its next, so few zones need a second look.
+
+        Args:
+            stakes: [incident, cell], as `at_stake` gives them.
+            most: the number of recruits to stop at.
+            enough: the gain to stop at.
+
+        Returns:
+            [recruit] each one's zone, and [recruit + 1] what the first so many win together.
         """
         stakes = stakes.astype(float)
         heap = [(-gain, zone) for zone, gain in enumerate(self.of_one_more(stakes))]

@@ -30,7 +30,11 @@ _SECONDS = np.arange(int(TIMES_S[-1]) + 1)
 
 @dataclass(frozen=True)
 class RingModel:
-    """An option is no alert; or so many rings, under `count` with each stop count in turn."""
+    """The rings paper's model, with rings between these `edges_m`.
+
+    Its options are no alert, and then each number of rings. Under the rule `count`, each number of
+    rings comes with every stop count in turn.
+    """
 
     model: ResponseModel  # with mixed travel, and a delay in seeing the alert
     edges_m: tuple[float, ...] = (0, 200, 400, 600, 800, 1000)
@@ -50,7 +54,7 @@ class _Kernel:
 
 
 def alerts_per_incident(rings: RingModel, density_per_km2: Floats) -> Floats:
-    """[zone, ring], with that ring as the outermost."""
+    """[zone, ring]: the mean number alerted out to that ring. The densities are [zone]."""
     return np.asarray((_alerted(rings, density_per_km2) @ _kernel(rings).ring).cumsum(axis=1))
 
 
@@ -74,7 +78,7 @@ def _accepting(rings: RingModel, density_per_km2: Floats, period: int) -> Floats
 def trips_per_incident(
     rings: RingModel, rule: AtOnce, density_per_km2: Floats, period: int
 ) -> Floats:
-    """[zone, option]"""
+    """[zone, option]: the mean number who set off. The densities are [zone]."""
     means = _accepting(rings, density_per_km2, period) @ _kernel(rings).ring
     within = means.cumsum(axis=1)
     if rule == "never":

@@ -22,11 +22,14 @@ _ROUNDS = 30
 
 @dataclass(frozen=True)
 class VolunteerTasks:
+    """Some arrests, with the task that each of their volunteers would be given."""
+
     arrests: Arrests
     tasks: Ints  # [incident, volunteer]
 
     @classmethod
     def all(cls, arrests: Arrests, task: int) -> "VolunteerTasks":
+        """With the same task for everyone who can come."""
         return cls(arrests, task * arrests.can_come)
 
     def brings(self, spare_min: list[float]) -> Floats:
@@ -42,12 +45,18 @@ class VolunteerTasks:
 def shock_in_time(
     known: VolunteerTasks, homes: VolunteerTasks, target_min: float, cap: int, levels: Floats
 ) -> tuple[Floats, Floats]:
-    """[level, incident] of all arrests, alerted or not, and [incident, home] each home's promise.
+    """The chance of a shock within `target_min`, with more and more new volunteers.
 
     Args:
         known: today's volunteers.
         homes: the same incidents with someone at each possible home.
-        levels: the mean number of new volunteers at each of those homes.
+        target_min: from the call.
+        cap: the most alerts at one arrest.
+        levels: [level], the mean number of new volunteers at each of those homes.
+
+    Returns:
+        [level, incident] that chance, over alerted and other arrests. Then [incident, home] each
+        home's promise, which grows with the chance of bringing an AED from there in time.
     """
     today = known.arrests
     # By the minutes that a volunteer has: the chance of that, with no crew in time.
@@ -89,10 +98,12 @@ def level_for(target: float, shares: Floats, levels: Floats) -> Floats:
 
 
 def own_levels(wanted: Floats, reliance: sparse.csr_array, most: Floats) -> Floats:
-    """[zone]: the level that each needs itself; infinite where that is over `most`.
+    """[zone]: the level that each zone needs, if its neighbours recruit only for themselves.
 
-    `wanted` would do if all the zones around had it too. `reliance` [zone, zone] has, in each row,
-    the promise of every zone's homes to that zone. Each makes up for neighbours with fewer.
+    Args:
+        wanted: [zone], the level that would do if all the zones around had it too.
+        reliance: [zone, zone]. A row holds the promise of every zone's homes to that zone.
+        most: [zone]. A zone that needs more gets infinity, and recruits nobody.
     """
     total = reliance.sum(axis=1) + 1e-12
     level = np.where(wanted <= most, wanted, np.inf)

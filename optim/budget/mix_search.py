@@ -24,18 +24,21 @@ _MOST_SEARCHES = 64
 
 @dataclass(frozen=True)
 class Mix:
+    """One way to spend the money: the open `sites` as [site], and the other levers' `units`."""
+
     sites: Bools
     units: LeverUnits
     gain: float  # over buying nothing
 
 
 class MixSearch:
-    """Prospects with prices. It keeps its ladders, which makes another amount quick.
+    """Finds the best mix for any amount. It keeps its ladders, which makes another amount quick.
 
     Args:
-        prices: of one of each of the Units.
-        most: the Units that are on offer.
-        limits: on the sites, for an amount of money.
+        purchase_values: what any mix is worth.
+        prices: of one unit of each lever, in the order of LeverUnits.
+        most: the units that are on offer.
+        limits: gives the limits on the sites for an amount of money.
         least_price: of any change to the sites; infinite if none is on offer.
     """
 
@@ -56,8 +59,8 @@ class MixSearch:
         self._ladder = cache(self._climb)
         self._ladder_gain = cache(self._gain_on_ladder)
         self._played = cache(
-            lambda recruit_level, step: purchase_values.recruit_levels[recruit_level].outcomes(
-                self._ladder(recruit_level, step)
+            lambda level, step: purchase_values.recruit_levels[level].outcomes(
+                self._ladder(level, step)
             )
         )
         self._today = purchase_values.value(purchase_values.today, LeverUnits())
@@ -71,9 +74,7 @@ class MixSearch:
 
     def contenders(self, money: float) -> list[Mix]:
         """The best mix first, and then the best for each other choice that was searched."""
-        pairs = max(
-            len(recruit_level.aed_min) for recruit_level in self.purchase_values.recruit_levels
-        )
+        pairs = max(len(level.aed_min) for level in self.purchase_values.recruit_levels)
         searches = int(np.clip(_PAIRS_TO_SEARCH // (pairs + 1), 1, _MOST_SEARCHES))
         found = {LeverUnits(): Mix(self.purchase_values.today, LeverUnits(), 0.0)}
         for _, units in self._ranked(money)[:searches]:
@@ -86,7 +87,10 @@ class MixSearch:
         return -round(gain, 7), float(self.prices @ units)
 
     def _with_sites(self, units: LeverUnits, money: float) -> Iterator[Mix]:
-        """As they are, and with the recruits that what is then left can pay."""
+        """The best sites for the money that these units leave.
+
+        Where the sites leave money too, a second mix spends that on more recruits.
+        """
         purchase_values = self.purchase_values
         left = money - float(self.prices @ units)
         sites = purchase_values.today
@@ -111,9 +115,8 @@ class MixSearch:
             shares = purchase_values.level_shares[counts]
             rest = left - self.prices[0] * counts
             gains = sum(
-                shares[:, recruit_level]
-                * self._along_ladder(recruit_level, steps[0], steps[1], rest)
-                for recruit_level in np.flatnonzero(shares.any(axis=0)).tolist()
+                shares[:, level] * self._along_ladder(level, steps[0], steps[1], rest)
+                for level in np.flatnonzero(shares.any(axis=0)).tolist()
             )
             unaided = purchase_values.summed(
                 purchase_values.responder_times(*steps[:2]).unaided_survival
@@ -125,12 +128,15 @@ class MixSearch:
             ]
         return sorted(found, key=lambda choice: self._order(*choice))
 
-    def _along_ladder(self, recruit_level: int, police: int, sooner: int, money: Floats) -> Floats:
-        """Returns diminish, about as the root of the money."""
+    def _along_ladder(self, level: int, police: int, sooner: int, money: Floats) -> Floats:
+        """The estimated gain for each amount of `money` that goes to sites.
+
+        Between two steps of the ladder, it grows about as the root of the money.
+        """
         last = self._step_within(money.max())
         steps = range(last + 2 if last else 1)
         spent = [self._money_at(step) for step in steps]
-        gains = [self._ladder_gain(recruit_level, step, police, sooner) for step in steps]
+        gains = [self._ladder_gain(level, step, police, sooner) for step in steps]
         return np.asarray(
             np.interp(np.sqrt(money * (money >= self.least_price)), np.sqrt(spent), gains)
         )
@@ -141,21 +147,21 @@ class MixSearch:
     def _step_within(self, money: float) -> int:
         return int(np.log2(money / self.least_price)) + 1 if money >= self.least_price else 0
 
-    def _climb(self, recruit_level: int, step: int) -> Bools:
+    def _climb(self, level: int, step: int) -> Bools:
         """The sites for a step's money, each plan grown from the one before."""
         if not step:
             return self.purchase_values.today
         gains = self._site_gains(
-            LeverUnits(int(self.purchase_values.level_shares[:, recruit_level].argmax()))
+            LeverUnits(int(self.purchase_values.level_shares[:, level].argmax()))
         )
         return facility.improve(
-            gains, self.limits(self._money_at(step)), self._ladder(recruit_level, step - 1)
+            gains, self.limits(self._money_at(step)), self._ladder(level, step - 1)
         )
 
-    def _gain_on_ladder(self, recruit_level: int, step: int, police: int, sooner: int) -> float:
+    def _gain_on_ladder(self, level: int, step: int, police: int, sooner: int) -> float:
         return self.purchase_values.summed(
             replace(
-                self._played(recruit_level, step),
+                self._played(level, step),
                 responder_times=self.purchase_values.responder_times(police, sooner),
             ).gain
         )

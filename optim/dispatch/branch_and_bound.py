@@ -21,6 +21,8 @@ _TANGENTS_PER_NODE = 4
 
 @dataclass(frozen=True)
 class BoundedSolution:
+    """The best `choices` found, as [volunteer]. No plan's objective lies below `lower_bound`."""
+
     choices: Ints
     objective: float
     lower_bound: float
@@ -31,7 +33,10 @@ class BoundedSolution:
 
 
 def greedy(problem: SumOfProducts, cap: int) -> Ints:
-    """Fix the best next volunteer and task until nothing improves (Matinrad and Granberg 2023)."""
+    """[volunteer]: each one's choice, with at most `cap` alerts.
+
+    It fixes the best next volunteer and task until nothing improves (Matinrad and Granberg 2023).
+    """
     count, width = problem.allowed.shape
     choices = np.zeros(count, dtype=np.intp)
     barred = np.where(problem.allowed, 0.0, np.inf)

@@ -9,10 +9,15 @@ _LEAST_GAIN = 1e-9
 
 
 def climb(survival: SumOfProducts, starts: Ints, cap: int) -> Ints:
-    """The best of the local optima reached from each row of `starts`.
+    """[volunteer]: the tasks of the best local optimum that is reached from some starts.
 
-    Single changes polish every start. Changes in pairs, which can hand an alert over under the
-    cap, cost far more and go to the leader alone.
+    Single changes polish every start. Changes in pairs, which can hand an alert over under the cap,
+    cost far more and go to the leader alone.
+
+    Args:
+        survival: what to raise.
+        starts: [start, volunteer], plans within the cap.
+        cap: the most alerts.
     """
     # A certain arrival has factor 0, which could not be divided out again.
     problem = SumOfProducts(survival.weights, np.maximum(survival.factors, 1e-12), survival.allowed)

@@ -29,6 +29,8 @@ TOO_HEAVY_GAPS = (
 
 @dataclass(frozen=True)
 class RelayRules:
+    """How long someone can give CPR and must then rest, and the weights in the objective."""
+
     endurance_min: float = 2.0
     rest_min: float = 2.0
     gap_weight: float = 0.05
@@ -69,6 +71,8 @@ class Arrivals:
 
 @dataclass(frozen=True)
 class RelayScore:
+    """The paper's figures for one plan. The gap is how long the first waits for relief, tired."""
+
     objective: float
     arrival_gap_min: float
     survival: float
@@ -76,6 +80,8 @@ class RelayScore:
 
 @dataclass(frozen=True)
 class Turn:
+    """One volunteer's stretch of CPR, in minutes from the call."""
+
     volunteer: int
     start_min: float
     end_min: float
@@ -83,10 +89,12 @@ class Turn:
 
 
 def arrivals_min(arrest: Arrivals, tasks: Ints) -> Floats:
+    """[volunteer]: the minutes from the call with these `tasks`, or infinite for no alert."""
     return np.choose(tasks, [np.inf, arrest.direct_min, arrest.via_aed_min])
 
 
 def score(arrest: Arrivals, tasks: Ints, rules: RelayRules) -> RelayScore:
+    """What the model makes of these `tasks`, which are [volunteer]."""
     horizon = arrest.ambulance_min
     times = np.sort(arrivals_min(arrest, tasks)[tasks > 0])
     cpr = times.min(initial=horizon)
@@ -97,7 +105,7 @@ def score(arrest: Arrivals, tasks: Ints, rules: RelayRules) -> RelayScore:
 
 
 def solve(arrest: Arrivals, rules: RelayRules, cap: int) -> tuple[Ints, bool]:
-    """The optimal tasks, and whether HiGHS proved them so."""
+    """The optimal tasks as [volunteer], with at most `cap` alerts; and whether HiGHS proved it."""
     tasks = np.zeros(len(arrest.direct_min), dtype=np.intp)
     volunteers, kinds, times = _options(arrest, rules)
     if not len(times):
@@ -197,7 +205,10 @@ def _options(arrest: Arrivals, rules: RelayRules) -> tuple[Ints, Ints, Floats]:
 
 
 def timeline(arrest: Arrivals, tasks: Ints, rules: RelayRules) -> list[Turn]:
-    """Who gives CPR when, until the ambulance. Whoever has been ready longest takes over."""
+    """Who gives CPR when, until the ambulance. `tasks` is [volunteer].
+
+    Whoever has been ready longest takes over.
+    """
     ready = arrivals_min(arrest, tasks)
     turns: list[Turn] = []
     now = float(ready.min(initial=np.inf))

@@ -22,6 +22,8 @@ _FIVE_AND_THREE = (DIRECT, FETCH, FETCH, DIRECT, FETCH, DIRECT, DIRECT, DIRECT)
 
 @dataclass(frozen=True)
 class DispatchRules:
+    """The numbers that strategies go by. Each is a parameter of the same name."""
+
     max_alerts: int = 30
     time_limit_s: float = 2.0
     hartslagnu_alert_m: float = 750.0
@@ -34,8 +36,8 @@ class DispatchRules:
 class DispatchProblem:
     """What a strategy may know about some arrests. Positions are metres from the patient.
 
-    A `thorough` call holds one arrest, and its optimisers search until they have a proof. The
-    others take fixed steps, so that no clock sways a simulation.
+    A `thorough` problem holds one arrest, and its optimisers search until they have a proof. For
+    any other they take fixed steps, so that no clock sways a simulation.
     """
 
     arrests: Arrests
@@ -48,6 +50,7 @@ class DispatchProblem:
     _plans: dict[str, Plan] = field(default_factory=dict, init=False)
 
     def plan(self, name: str) -> Plan:
+        """That of the strategy with this name, worked out once."""
         if name not in self._plans:
             self._plans[name] = STRATEGIES[name].decide(self)
         return self._plans[name]
@@ -71,6 +74,7 @@ class DispatchProblem:
         return rows, self.exact.among(rows)
 
     def tasks_for(self, volunteers: Ints, choices: Ints) -> Ints:
+        """[1, volunteer]: one arrest's tasks, from some volunteers' numbers and their choices."""
         tasks = np.full(self.arrests.distance_m.shape, NONE)
         tasks[0, volunteers] = choices
         return tasks
@@ -81,6 +85,8 @@ Decide = Callable[[DispatchProblem], Plan]
 
 @dataclass(frozen=True)
 class Strategy:
+    """One entry in STRATEGIES. The label and the summary are shown to planners."""
+
     label: str
     summary: str
     decide: Decide

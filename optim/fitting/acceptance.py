@@ -19,10 +19,16 @@ _LOG_DECAYS = (-3.0, 3.0)
 
 
 def fit_acceptance(log: AlertLog, decay: float) -> tuple[dict[int, Estimate], Estimate | None]:
-    """Among the nearest, in each period with enough alerts; and the decay, if that can be told.
+    """The chance that the nearest accept, and the share of it that each further band keeps.
 
-    The period is -1 for a log without times. Where the decay cannot be told, the given one counts;
-    where it comes out above 1, or there are no distances, none does.
+    Args:
+        log: the programme's alerts.
+        decay: counts where the log cannot tell its own. If the log has no distances, or its own
+            decay is above 1, acceptance is taken to be the same at any distance.
+
+    Returns:
+        An estimate for each period with enough alerts, or for the period -1 if the log has no
+        times. Then the decay, if the log can tell it.
     """
     period = log.period
     band = np.floor(log.distance_m / BAND_M)

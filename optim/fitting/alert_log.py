@@ -35,6 +35,7 @@ class AlertLog:
         return len(self.incident)
 
     def part(self, rows: Bools) -> "AlertLog":
+        """With only these rows. `rows` is [alerted person]."""
         columns: list[Any] = [getattr(self, column.name)[rows] for column in fields(self)]
         return AlertLog(*columns)
 
@@ -53,7 +54,7 @@ class AlertLog:
         return np.asarray(place[self.incident] < share * len(place))
 
     def mean(self, values: Floats) -> Estimate:
-        """Of the rows that have a value."""
+        """Of `values` as [alerted person], leaving out those that are NaN."""
         rows = ~np.isnan(values)
         mean = float(values[rows].mean())
         (margin,) = self.margins(rows, ((values[rows] - mean) / rows.sum())[None]).tolist()
@@ -81,6 +82,6 @@ class AlertLog:
 
 
 def from_logs(values: Floats, margins: Floats) -> list[Estimate]:
-    """Estimates that were made, with their margins, on the scale of logarithms."""
+    """Estimates that were made on the scale of logarithms. Both arguments are [estimate]."""
     ends = np.exp([values, values - margins, values + margins])
     return [Estimate(*column) for column in ends.T.tolist()]

@@ -83,7 +83,10 @@ class Journeys:
         return float(came.mean()), float(_middles_s()[self.there[came]].mean())
 
     def modelled(self, behaviour: Behaviour, detours: Floats) -> tuple[float, float]:
-        """The same, for these distances and ambulances."""
+        """What the model expects of `observed`, for these distances and ambulances.
+
+        `detours` is [mode]: the way for each metre of distance.
+        """
         arrive = np.diff(self.chances(behaviour, detours), axis=1, prepend=0)
         counts = (arrive * self._still(self.seen)).sum(axis=0)
         return float(counts.sum() / len(self.step)), float(
@@ -91,7 +94,10 @@ class Journeys:
         )
 
     def fit(self, log: AlertLog, behaviour: Behaviour, detours: Floats) -> JourneyFit | None:
-        """None where the journeys are too few or too alike to tell the two factors apart."""
+        """The two factors on this behaviour. `detours` is as in `chances`.
+
+        It is None where the journeys are too few or too alike to tell the two apart.
+        """
         if self.arrivals < LEAST_ARRIVALS:
             return None
         watched = self._still(self.seen)
@@ -138,6 +144,7 @@ class Journeys:
 
 
 def scaled(behaviour: Behaviour, set_off: float, speed: float) -> Behaviour:
+    """With these factors on every mode's time to set off, and on its speed."""
     return replace(
         behaviour,
         mode_delays_s=tuple(set_off * delay_s for delay_s in behaviour.mode_delays_s),

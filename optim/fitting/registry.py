@@ -41,14 +41,12 @@ class SurvivalLevel:
     def survival_at(self, shift: float) -> float:
         function = replace(self.model.survival, shift=shift)
         alerted = self.model.scope.alerted_share
-        values = [
-            alerted * function(play.cpr_min, play.shock_min, 0)
-            + (1 - alerted)
-            * function(
-                play.responder_times.unaided_cpr_min, play.responder_times.unaided_shock_min, 0
-            )
-            for play in self.plays
-        ]
+        values = []
+        for play in self.plays:
+            others = play.responder_times
+            helped = function(play.cpr_min, play.shock_min, 0)
+            unaided = function(others.unaided_cpr_min, others.unaided_shock_min, 0)
+            values.append(alerted * helped + (1 - alerted) * unaided)
         return float(np.average(np.vstack(values).mean(axis=1), weights=self.weights))
 
     def shift_for(self, survival: float) -> float:

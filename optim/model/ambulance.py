@@ -19,13 +19,22 @@ def gamma_shape(variation: float) -> Floats:
 
 
 def at_rank(times: Floats, zone: Ints, rank: Floats | float) -> Floats:
-    """From `times` as [zone, rank]. `zone` and `rank` broadcast against each other."""
+    """The ambulance's time at some ranks of its distribution.
+
+    Args:
+        times: [zone, rank], rising along each row.
+        zone: of any shape.
+        rank: from 0 up to 1. It broadcasts against `zone`.
+    """
     found: Floats = times[zone, (np.asarray(rank) * times.shape[1]).astype(int)]
     return found
 
 
 def coarsened(times: Floats, count: int) -> Floats:
-    """[zone, count]: the means of equal groups of ranks. A fixed time stays one column."""
+    """From [zone, rank] to [zone, count]: the means of equal groups of ranks.
+
+    Where no zone's time varies, one column is enough, and only one is returned.
+    """
     if not np.ptp(times, axis=1).any():
         return times[:, :1]
     means: Floats = times.reshape(len(times), count, -1).mean(axis=2)

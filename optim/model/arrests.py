@@ -32,9 +32,10 @@ class ResponseModel:
 
 @dataclass(frozen=True)
 class Arrests:
-    """Distances are infinite where there is no way, and in the columns that nobody fills.
+    """Some arrests, each with the volunteers in range and their ways to the patient.
 
-    A way takes its length over the mode's speed, so what is walked counts by `walk_factors`.
+    Distances are infinite where there is no way, and in the columns that nobody fills. A way takes
+    its length over the mode's speed, so what is walked counts by `Behaviour.walk_factors`.
     """
 
     model: ResponseModel
@@ -49,7 +50,14 @@ class Arrests:
     def timed(
         cls, direct_min: Floats, via_aed_min: Floats, ambulance_min: float, model: ResponseModel
     ) -> "Arrests":
-        """One arrest whose arrival times are given: by day, and in minutes from the call."""
+        """One arrest by day, from a table of times in place of a map.
+
+        Args:
+            direct_min: [volunteer], from the call to the patient; infinite where there is no way.
+            via_aed_min: [volunteer], the same by way of an AED.
+            ambulance_min: from the call.
+            model: its delays are left out, as the times hold them already.
+        """
         told = model.behaviour
         # At a metre a minute, the times can stand as the ways.
         behaviour = Behaviour(
@@ -72,7 +80,12 @@ class Arrests:
         return len(self.zone)
 
     def part(self, incidents: Ints, volunteers: Ints) -> "Arrests":
-        """`volunteers` holds the columns to keep: [volunteer], or [incident, volunteer]."""
+        """Some of these arrests, each with some of its volunteers.
+
+        Args:
+            incidents: the rows to keep.
+            volunteers: the columns to keep, as [volunteer] or [incident kept, volunteer].
+        """
         cells = incidents[:, None] * self.distance_m.shape[1] + volunteers
         direct_m, via_aed_m = (
             ways_m.reshape(len(ways_m), -1).take(cells, axis=1)
@@ -89,7 +102,11 @@ class Arrests:
         )
 
     def within(self, radius_m: Floats) -> "Arrests":
-        """Volunteers must come nearest first. A radius of 0 alerts nobody."""
+        """With only the volunteers inside each incident's radius. They must come nearest first.
+
+        Args:
+            radius_m: [incident]. A radius of 0 alerts nobody.
+        """
         inside = (self.distance_m <= radius_m[:, None]) & (radius_m[:, None] > 0)
         width = inside.sum(axis=1).max(initial=0)
         distance_m, direct_m, via_aed_m = (
@@ -100,14 +117,20 @@ class Arrests:
 
     @cached_property
     def can_come(self) -> Bools:
+        """[incident, volunteer]: whether there is a way to the patient."""
         return np.asarray(np.isfinite(self.direct_m[0]))
 
     @cached_property
     def has_aed(self) -> Bools:
+        """[incident, volunteer]: whether there is a way past an open AED."""
         return np.asarray(np.isfinite(self.via_aed_m[0]))
 
     @cached_property
     def acceptance(self) -> Floats:
+        """[incident, volunteer]: the chance of accepting an alert.
+
+        It is 0 for whoever has no way.
+        """
         distance_m = np.where(self.can_come, self.distance_m, 0)
         period = np.reshape(self.period, (-1, 1))
         return self.model.behaviour.acceptance_at(distance_m, period) * self.can_come
@@ -137,6 +160,7 @@ class Arrests:
 
     @cached_property
     def via_aed_min(self) -> Floats:
+        """As `direct_min`, by way of an AED and with the time to take it."""
         return self._expected_min(self.via_aed_m) + self.model.behaviour.aed_pickup_s / 60
 
     @cached_property
@@ -146,7 +170,7 @@ class Arrests:
         return late_min + self.model.last_steps.door_s / 60
 
     def way(self, task: int) -> tuple[Floats, float]:
-        """For DIRECT or FETCH: the metres to go, and the seconds spent standing still."""
+        """For DIRECT or FETCH: metres as [mode, incident, volunteer], and the seconds at a stop."""
         if task == DIRECT:
             return self.direct_m, 0.0
         return self.via_aed_m, self.model.behaviour.aed_pickup_s

@@ -39,11 +39,14 @@ class Delay:
     mean_s: float
 
     def chances(self) -> Floats:
-        """[second]"""
+        """[second]: the chance that the delay is just that long."""
         return _chances(self)
 
     def quantile_s(self, rank: Floats) -> Floats:
-        """Each second is spread over its own width, so that no two volunteers tie."""
+        """The delay at ranks from 0 to 1, of any shape.
+
+        Each second is spread over its own width, so that no two volunteers tie.
+        """
         if not self.mean_s:
             return np.zeros_like(rank)
         below = np.append(0, self.chances().cumsum())
@@ -69,6 +72,7 @@ class LastSteps:
     crews_need_pads: bool = False  # else a crew shocks on reaching the patient
 
     def pads_min(self, rank: Floats) -> Floats:
+        """The minutes from reaching the patient to the shock, at ranks from 0 to 1 of any shape."""
         return self.pads_s / 60 * (0.5 + rank)
 
 
@@ -93,7 +97,7 @@ class Behaviour:
 
     @property
     def modes(self) -> tuple[str, ...]:
-        """Whoever has no way by a later one takes the first."""
+        """The travel modes in use. Whoever has no way by bike or car takes the first."""
         return MODES if self.travel == MIXED else (self.travel,)
 
     @property
@@ -138,12 +142,17 @@ class Behaviour:
         return self.travel != MIXED and not (self.view_delay_s or self.mode_delays[0].mean_s)
 
     def acceptance_at(self, distance_m: Floats, period: Ints | int) -> Floats:
-        """The two broadcast. Distances must be finite, here and below."""
+        """The chance of accepting an alert.
+
+        Args:
+            distance_m: finite, in a straight line, and of any shape.
+            period: the position in PERIODS. It broadcasts against the distances.
+        """
         nearest = np.array(self.acceptance, distance_m.dtype)[period]
         return np.asarray(nearest * self.acceptance_decay ** np.floor(distance_m / BAND_M))
 
     def mode_shares_at(self, distance_m: Floats) -> Floats:
-        """[mode, ...]"""
+        """[mode, ...]: the chance of taking each mode, at finite distances of any shape."""
         if self.travel != MIXED:
             return np.ones((1, *distance_m.shape), distance_m.dtype)
         band = np.minimum(distance_m / BAND_M, len(_MODE_SHARES) - 1).astype(int)
@@ -151,7 +160,12 @@ class Behaviour:
         return shares
 
     def acts(self, told: Ints, draws: Floats) -> Ints:
-        """What people who accepted then do, for uniform draws."""
+        """What people who accepted then do: DIRECT, FETCH, or NONE for giving up.
+
+        Args:
+            told: their tasks, of any shape.
+            draws: uniform on 0 to 1. They broadcast against `told`.
+        """
         direct, fetch = np.array([(0.0, 0.0), self.told_direct, self.told_fetch], draws.dtype).T
         # Fetching takes the low draws under either order, which keeps paired runs alike.
         acts: Ints = np.add(draws < (fetch + direct)[told], draws < fetch[told], dtype=np.int8)

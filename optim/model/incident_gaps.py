@@ -17,16 +17,20 @@ LEAST_INTERVALS = 20
 
 @dataclass(frozen=True)
 class IntervalFit:
+    """A distribution of the hours between incidents: one of FAMILIES, with SciPy's arguments."""
+
     family: str
     arguments: tuple[float, ...]
     ks_statistic: float | None  # None where nothing was fitted
 
     @classmethod
     def at_random(cls, per_year: float) -> "IntervalFit":
+        """Of a Poisson process with so many incidents a year."""
         return cls("exponential", (0.0, 8766 / per_year), None)
 
     @classmethod
     def best(cls, intervals_h: Floats) -> "IntervalFit":
+        """The family that fits these hours between incidents best. They are [interval]."""
         from scipy import stats  # slow to load, and most pages never need it
 
         fits = []
@@ -38,6 +42,7 @@ class IntervalFit:
         return min(fits, key=lambda fit: fit.ks_statistic or 0.0)
 
     def sample_h(self, count: int, rng: np.random.Generator) -> Floats:
+        """[count]: the hours from each incident to the next."""
         if self.ks_statistic is None:
             return rng.exponential(self.arguments[-1], count)
         from scipy import stats

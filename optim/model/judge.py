@@ -58,7 +58,18 @@ class HashedDraws:
 def play(
     arrests: Arrests, plan: Plan, alert_rules: Sequence[AlertRule], draws: DrawSource, replays: int
 ) -> list[Outcomes]:
-    """One plan under each way of sending and withdrawing alerts, as [incident, replay]."""
+    """Plays one plan under each of some alert rules, with the same luck.
+
+    Args:
+        arrests: the incidents, with their volunteers' ways.
+        plan: who is alerted there, and with which task.
+        alert_rules: ways of sending and withdrawing alerts.
+        draws: gives the luck.
+        replays: how often each incident is played. `draws` must give as many.
+
+    Returns:
+        For each rule, outcomes whose arrays are [incident, replay].
+    """
     arrests = plan.applied_to(arrests)
     model = arrests.model
     listed = np.count_nonzero(plan.tasks, axis=1)
@@ -142,7 +153,12 @@ def arrivals_by_task(
 
 
 def alike_in_size(sizes: Ints, cells: int) -> Iterator[Ints]:
-    """Groups of incidents with about as many volunteers each, so that few cells are padding."""
+    """Groups of incidents with about as many volunteers each, so that few cells are padding.
+
+    Args:
+        sizes: [incident], the number of volunteers.
+        cells: the most incidents times volunteers in one group.
+    """
     order = np.argsort(-sizes, kind="stable")
     while len(order):
         count = max(1, cells // max(1, sizes[order[0]]))

@@ -28,7 +28,7 @@ MEASURES = (
 
 @dataclass(frozen=True)
 class Outcomes:
-    """Of arrests that get an alert. The arrays broadcast."""
+    """How arrests that get an alert went. The arrays broadcast, mostly as [incident, replay]."""
 
     responder_times: ResponderTimes
     runner_min: Floats  # from the alert to the street; infinite where no such volunteer came
@@ -38,19 +38,22 @@ class Outcomes:
 
     @cached_property
     def first_min(self) -> Floats:
+        """From the alert until the first volunteer is in the street, with or without an AED."""
         return np.minimum(self.runner_min, self.aed_min)
 
     @cached_property
     def cpr_min(self) -> Floats:
-        """From the call, as is the shock."""
+        """From the call until anyone starts CPR."""
         return self.responder_times.cpr_min(self.first_min)
 
     @cached_property
     def shock_min(self) -> Floats:
+        """From the call until anyone gives a shock."""
         return self.responder_times.shock_min(self.aed_min)
 
     @cached_property
     def minutes_saved(self) -> Floats:
+        """By which the first volunteer is ahead of the first crew, or else 0."""
         return self.responder_times.minutes_saved(self.first_min)
 
     @cached_property
@@ -61,6 +64,7 @@ class Outcomes:
 
     @property
     def gain(self) -> Floats:
+        """The chance of survival, less that without volunteers."""
         return self.survival - self.responder_times.unaided_survival
 
     def in_time(self, target_min: float) -> tuple[Floats, Floats]:

@@ -23,6 +23,7 @@ class AlertDelay:
     spread_min: float = 0.0
 
     def quantile_min(self, rank: Floats) -> Floats:
+        """The delay at ranks from 0 to 1, of any shape."""
         return self.mean_min + min(self.spread_min, self.mean_min) * (2 * rank - 1)
 
 
@@ -35,7 +36,7 @@ class AlertScope:
 
     @property
     def call_outs(self) -> float:
-        """For each incident of the study."""
+        """How often an alert goes out for each incident of the study, false alarms included."""
         return self.alerted_share * (1 + self.false_alarms)
 
 
@@ -48,6 +49,7 @@ class ZoneRule(NamedTuple):
 
     @classmethod
     def of(cls, rule_or_wave_size: AtOnce | int, stop_after: int) -> "ZoneRule":
+        """From a rule that alerts all at once, or from the number of people in a wave."""
         if isinstance(rule_or_wave_size, int):
             return cls("waves", stop_after, rule_or_wave_size)
         return cls(rule_or_wave_size, stop_after if rule_or_wave_size == "count" else 0)
@@ -110,7 +112,10 @@ class AlertRule:
         return bool(np.any(self.rule != "never"))
 
     def most_trips(self, incidents: Ints) -> Ints:
-        """[incident, 1], or one for all."""
+        """[incident, 1] or one for all: after how many acceptances the alerts stop.
+
+        `incidents` holds their numbers in this rule's own arrays.
+        """
         rule = _of(self.rule, incidents)
         stops = (rule == "count") | (rule == "waves")
         return np.where(stops, _of(self.stop_after, incidents), EVERYONE)

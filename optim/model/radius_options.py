@@ -27,12 +27,19 @@ class RadiusOptions:
         return list(dict.fromkeys(ZoneRule.of(kind, stop) for kind in kinds for stop in stops))
 
     def listed(self, rule: Retract) -> tuple[Floats, list[ZoneRule]]:
-        """[option]"""
+        """[option]: each one's radius in metres, and each one's rule."""
         rules = self.zone_rules(rule)
         radii_m = np.repeat(np.array(self.radii_m, dtype=float), len(rules))
         return np.append(0.0, radii_m), [ZoneRule("never"), *rules * len(self.radii_m)]
 
     def index(self, rule: Retract, radius_m: Floats, zone_rules: Sequence[ZoneRule]) -> Ints:
+        """[zone]: the number of each zone's option.
+
+        Args:
+            rule: under which the options are listed.
+            radius_m: [zone], each 0 or one of `radii_m`.
+            zone_rules: one for each zone, or one for all.
+        """
         places = {own: place for place, own in enumerate(self.zone_rules(rule))}
         number = np.searchsorted((0, *self.radii_m), radius_m)
         place = [places[r] for r in zone_rules]
@@ -59,7 +66,7 @@ class OptionValues:
         alerts: Floats,
         without_volunteers: Floats,
     ) -> "OptionValues":
-        """From the figures of an incident that gets an alert."""
+        """From the figures of an incident that gets an alert, each shaped as its attribute."""
         alerted = scope.alerted_share
         call_outs = scope.call_outs
         return cls(

@@ -19,6 +19,8 @@ _BELOW_1 = 1 - 2**-22
 
 
 class DrawKind(IntEnum):
+    """What a draw is for. One key gives an independent draw of each kind."""
+
     PRESENCE = auto()
     DISTANCE = auto()
     DIRECTION = auto()
@@ -37,7 +39,7 @@ def combine(keys: ArrayLike, more: ArrayLike) -> Keys:
 
 
 def uniform(keys: ArrayLike, kind: DrawKind) -> Floats:
-    """Strictly between 0 and 1."""
+    """A draw for each key, in their shape, and strictly between 0 and 1."""
     return ((combine(keys, int(kind)) >> np.uint64(12)) + 0.5) / 2.0**52
 
 

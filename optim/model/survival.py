@@ -19,6 +19,15 @@ RAJAN_SHIFT = -0.94  # fitted to the six figures of Rajan et al. (2016)
 
 @dataclass(frozen=True)
 class SurvivalFunction:
+    """One published function.
+
+    Attributes:
+        patients: whom it was fitted to.
+        starts_at_collapse: its clock starts there, and not at the call.
+        formula: takes the minutes to CPR, the shock and the ambulance, and a shift of the logit.
+        blind_spot: what it gives no credit for, as a caveat.
+    """
+
     label: str
     patients: str
     starts_at_collapse: bool
@@ -83,6 +92,10 @@ class Survival:
     def __call__(
         self, cpr_min: ArrayLike, shock_min: ArrayLike, ambulance_min: ArrayLike
     ) -> Floats:
+        """The chance of survival.
+
+        The minutes are from the call, and broadcast against each other.
+        """
         function = FUNCTIONS[self.name]
         lead_min = self.collapse_to_call_min if function.starts_at_collapse else 0.0
         cpr, shock, ambulance = (np.add(at, lead_min) for at in (cpr_min, shock_min, ambulance_min))

@@ -37,11 +37,13 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Tally:
-    """An arm is one scenario. All arms met the same incidents. The size is that of any run."""
+    """Sums for several scenarios that met the same incidents. A longer run makes it no larger."""
 
     counts: Floats  # [(day, night), zone]
-    sums: Floats  # [arm, measure, (day, night), zone]
-    products: Floats  # [arm, arm, measure, zone], for the variance of any paired difference
+    sums: Floats  # [scenario, measure, (day, night), zone]
+    products: (
+        Floats  # [scenario, scenario, measure, zone], for the variance of any paired difference
+    )
     # Where there were too few incidents for every zone: the chance with which each was picked.
     picked: Floats | None = None
 
@@ -49,7 +51,15 @@ class Tally:
     def of(
         cls, values: Floats, zone: Ints, night: Bools, zones: int, picked: Floats | None = None
     ) -> "Tally":
-        """`values` is [arm, measure, incident]."""
+        """The sums of one batch.
+
+        Args:
+            values: [scenario, measure, incident].
+            zone: [incident].
+            night: [incident].
+            zones: how many the study has.
+            picked: [zone], as the attribute.
+        """
         count = len(zone)
         cells = csr_array(
             (np.ones(count), (night * zones + zone, np.arange(count))), (2 * zones, count)
@@ -60,7 +70,7 @@ class Tally:
                 *rows.shape[:-1], 2, zones
             )
 
-        products = np.array([per_cell(arm * values).sum(axis=-2) for arm in values])
+        products = np.array([per_cell(scenario * values).sum(axis=-2) for scenario in values])
         return cls(per_cell(np.ones(count)), per_cell(values), products, picked)
 
     def __add__(self, other: "Tally") -> "Tally":
@@ -72,7 +82,12 @@ class Tally:
         return int(self.counts.sum())
 
     def total(self, measure: str, weights: Floats) -> Estimate:
-        """The sum over arms and zones of `weights` [arm, zone] times the zone's mean."""
+        """A weighted sum of the zones' means of a measure.
+
+        Args:
+            measure: one of MEASURES.
+            weights: [scenario, zone]. With negative ones for a baseline, it is a paired difference.
+        """
         count, sums, squares = self._moments(measure, weights)
         if self.picked is None:
             # A run that is under way may not have reached every zone.
@@ -106,24 +121,24 @@ class Tally:
         drawn = self.counts.sum(axis=0) if self.picked is None else self.picked * self.count
         return np.asarray(np.divide(zone_shares, drawn, out=np.zeros(len(drawn)), where=drawn > 0))
 
-    def by_day_and_night(self, arm: int, measure: str, zone_shares: Floats) -> Floats:
+    def by_day_and_night(self, scenario: int, measure: str, zone_shares: Floats) -> Floats:
         """[(day, night)]: the measure's mean over all zones."""
         weights = self.incident_weights(zone_shares)
-        sums = self.sums[arm, MEASURES.index(measure)]
+        sums = self.sums[scenario, MEASURES.index(measure)]
         return np.asarray(sums @ weights / np.maximum(self.counts @ weights, 1e-300))
 
     def zones_by_day_and_night(
-        self, arm: int, measure: str, means: Floats, ratios: Floats
+        self, scenario: int, measure: str, means: Floats, ratios: Floats
     ) -> Floats:
         """[(day, night), zone]. These rest on few incidents, so they lean towards what is usual.
 
         Args:
-            arm: the scenario's position.
+            scenario: the scenario's position.
             measure: one of MEASURES.
             means: [zone], over the whole day.
             ratios: [(day, night)], to the whole day's mean, over all zones.
         """
-        sums = self.sums[arm, MEASURES.index(measure)]
+        sums = self.sums[scenario, MEASURES.index(measure)]
         usual = _PRIOR_INCIDENTS * means * ratios[:, None]
         return np.asarray((sums + usual) / (self.counts + _PRIOR_INCIDENTS))
 

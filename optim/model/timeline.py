@@ -1,4 +1,4 @@
-"""One drawn course of one arrest, person by person: what the judge sums up, told in full."""
+"""One play of one arrest, person by person. The judge keeps only what such plays come to."""
 
 from dataclasses import dataclass
 

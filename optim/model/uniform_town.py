@@ -19,7 +19,10 @@ def uniform_town(
 ) -> Arrests:
     """`count` arrests by day, each with its own Poisson volunteers and AEDs, all of them open.
 
-    `ambulance_min` is [rank]. AEDs count out to twice the alert radius.
+    Args:
+        radius_m: of the alert. AEDs count out to twice as far.
+        detour: the way for each metre of distance.
+        ambulance_min: [rank], from the call.
     """
 
     def scattered(per_km2: float, within_m: float) -> np.ndarray:

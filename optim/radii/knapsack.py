@@ -4,6 +4,7 @@
 
 The relaxation (each zone's upper hull, sorted by slope) gives the frontier, a bound and the worth
 of one more unit of budget. Its reduced costs settle most zones, and HiGHS settles the rest.
+Throughout, `value`, `cost` and `allowed` are [zone, option].
 """
 
 from dataclasses import dataclass
@@ -19,6 +20,8 @@ _TIME_LIMIT_S = 3.0
 
 
 class OverBudgetError(ValueError):
+    """Even the cheapest allowed option of every zone costs more than the budget."""
+
     def __init__(self, least_cost: float) -> None:
         super().__init__(f"The cheapest plan costs {least_cost:g}.")
         self.least_cost = least_cost
@@ -41,6 +44,14 @@ class Frontier:
 
 @dataclass(frozen=True)
 class BudgetPlan:
+    """One option for each zone, with what they give together.
+
+    Attributes:
+        options: [zone].
+        bound: on the value of any plan within the budget.
+        marginal_value: of one more unit of budget.
+    """
+
     options: Ints
     value: float
     cost: float
@@ -53,6 +64,7 @@ class BudgetPlan:
 
 
 def frontier(value: Floats, cost: Floats, allowed: Bools) -> Frontier:
+    """The relaxation's best plan for every budget, as one list of upgrades."""
     rows = np.arange(len(value))
     price = np.where(allowed, cost, np.inf)
     start = np.where(price == price.min(axis=1, keepdims=True), value, -np.inf).argmax(axis=1)
@@ -87,7 +99,11 @@ def frontier(value: Floats, cost: Floats, allowed: Bools) -> Frontier:
 def best_plan(
     value: Floats, cost: Floats, allowed: Bools, budget: float, hull: Frontier | None = None
 ) -> BudgetPlan:
-    """Pass `hull` to reuse the frontier of these same tables."""
+    """The most value within the budget. Pass `hull` to reuse the frontier of these tables.
+
+    Raises:
+        OverBudgetError: if no plan keeps the budget.
+    """
     hull = hull or frontier(value, cost, allowed)
     if hull.costs[0] > budget * (1 + 1e-12) + 1e-9:
         raise OverBudgetError(float(hull.costs[0]))
@@ -138,13 +154,13 @@ def along(hull: Frontier, table: Floats) -> Floats:
 
 
 def through(points: Floats, costs: Floats) -> Floats:
-    """The most value within each cost, on a smooth curve from 0 through (cost, value) points.
+    """The most value within each of the `costs`, on a smooth curve from 0 through some points.
 
-    Straight lines would cut under diminishing returns, and flatter what is set against them.
+    `points` is [point, (cost, value)]. Straight lines would cut under diminishing returns, and
+    flatter what is set against them.
     """
-    from scipy.interpolate import (
-        PchipInterpolator,
-    )  # slow to load, and the first page has no use for it
+    # Slow to load, and the first page has no use for it.
+    from scipy.interpolate import PchipInterpolator
 
     cost, value = np.maximum.accumulate(np.vstack([(0, 0), points]), axis=0).T
     cost, last = np.unique(cost[::-1], return_index=True)
@@ -156,7 +172,7 @@ def through(points: Floats, costs: Floats) -> Floats:
 def best_plan_as_judged(
     value: Floats, cost: Floats, allowed: Bools, budget: float, hull: Frontier, judged_cost: Floats
 ) -> BudgetPlan:
-    """The best plan by `value` and `cost` that keeps the budget by another estimate of the cost.
+    """As `best_plan`, but it keeps the budget by `judged_cost`, another estimate of `cost`.
 
     That estimate moves only the allowance, and never picks a zone, so its noise is not selected.
     """

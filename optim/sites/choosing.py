@@ -18,7 +18,7 @@ Method = Literal["facility", "screening", "coverage"]
 
 @dataclass(frozen=True)
 class SiteChoice:
-    """The draws that it was chosen on are large, and are not kept.
+    """What a search found. The draws that it was chosen on are large, and are not kept.
 
     Attributes:
         plan: the sites and the team.

@@ -3,7 +3,8 @@
     maximise sum over incidents i of max over open sites j of gain[i, j]
 
 Greedy moves and swaps find a plan, and a Lagrangian relaxation bounds it. Where the two differ on
-a small problem, HiGHS settles it.
+a small problem, HiGHS settles it. Throughout, `gains` is [incident, site], and a plan is [site]
+and true for the open ones.
 """
 
 from dataclasses import dataclass
@@ -24,14 +25,21 @@ _EPSILON = 1e-9
 
 @dataclass(frozen=True)
 class SiteLimits:
-    """Sites that share a `place` exclude each other, and a `kept` place must have one open."""
+    """What a plan of sites must keep to.
+
+    Attributes:
+        cost: [site]. Those of the open sites may add up to `budget`.
+        least, most: open sites.
+        place: [site]. Sites that share a place exclude each other.
+        kept: [place], true where one site must be open.
+    """
 
     cost: Floats
     budget: float
     least: int
     most: int
     place: Ints
-    kept: Bools  # by place
+    kept: Bools
 
     @property
     def settled(self) -> Bools:
@@ -40,6 +48,7 @@ class SiteLimits:
         return settled
 
     def allow(self, sites: Bools) -> bool:
+        """Whether a plan, as [site], keeps all of them."""
         per_place = np.bincount(self.place[sites], minlength=len(self.kept))
         return bool(
             self.cost[sites].sum() <= self.budget + _EPSILON
@@ -51,16 +60,20 @@ class SiteLimits:
 
 @dataclass(frozen=True)
 class Placement:
+    """A plan with its summed gain. No plan within the limits gains more than `bound`."""
+
     sites: Bools
     value: float
     bound: float
 
 
 def value_of(gains: csc_array, sites: Bools) -> float:
+    """A plan's gain, summed over the incidents."""
     return float(best_per_incident(gains, sites).sum())
 
 
 def best_per_incident(gains: csc_array, sites: Bools) -> Floats:
+    """[incident]: the gain from its best open site."""
     chosen = gains[:, np.flatnonzero(sites)]
     best = np.zeros(gains.shape[0])
     np.maximum.at(best, chosen.indices, chosen.data)
@@ -68,7 +81,13 @@ def best_per_incident(gains: csc_array, sites: Bools) -> Floats:
 
 
 def place(gains: csc_array, limits: SiteLimits, start: Bools) -> Placement:
-    """`start` must be within the limits, but for having too few sites."""
+    """The best plan that can be found, with a bound on all others.
+
+    Args:
+        gains: [incident, site].
+        limits: what the plan must keep to.
+        start: [site], a plan within the limits. It may have too few sites.
+    """
     # What the sites that can never close already give is taken out, which shrinks the problem.
     floor = best_per_incident(gains, limits.settled)
     gains = csc_array(
@@ -87,7 +106,7 @@ def place(gains: csc_array, limits: SiteLimits, start: Bools) -> Placement:
 
 
 def quickly(gains: csc_array, limits: SiteLimits, start: Bools) -> Bools:
-    """With no bound, unless the problem is so small that HiGHS settles it at once."""
+    """As `place`, but only the plan. It is optimal where HiGHS can settle the problem at once."""
     sites = improve(gains, limits, start)
     if 0 < gains.nnz <= _SMALL_PROBLEM_ENTRIES and len(sites) <= _FEW_SITES:
         exact, value = _solve_exactly(gains, limits, sites, 0.0)
@@ -97,7 +116,10 @@ def quickly(gains: csc_array, limits: SiteLimits, start: Bools) -> Bools:
 
 
 def improve(gains: csc_array, limits: SiteLimits, start: Bools) -> Bools:
-    """Spend on the moves with the most gain per cost, then swap until nothing improves."""
+    """[site]: a plan that no single move improves, from a `start` as `place` takes it.
+
+    It spends on the moves with the most gain per cost, and then swaps sites.
+    """
     sites = start.copy()
     entries = gains.tocoo()
     while True:
@@ -278,7 +300,10 @@ def _solve_exactly(
 
 
 def order_by_gain(gains: csc_array, given: Bools, added: Bools) -> Ints:
-    """The added sites, each time taking the one that gains most over those before it."""
+    """The numbers of the `added` sites, each time taking the one that gains most.
+
+    `given` are open from the start. Both are [site].
+    """
     best = best_per_incident(gains, given)
     waiting = np.flatnonzero(added)
     entries = gains[:, waiting].tocoo()

@@ -20,6 +20,8 @@ _TINY = 1e-12
 
 @dataclass(frozen=True)
 class Selection:
+    """The number of the best design, and each design's [replication, (objective, *slacks)]."""
+
     best: int
     samples: list[Floats]
 
@@ -27,6 +29,15 @@ class Selection:
 def select(
     sample: Sampler, designs: int, budget: int, *, first: int = 5, step: int = 10
 ) -> Selection:
+    """Spends a budget of replications on some designs, and picks the best.
+
+    Args:
+        sample: gives more replications of a design.
+        designs: how many there are.
+        budget: the replications of all designs together.
+        first: those that every design gets to begin with.
+        step: those that are shared out in each further round.
+    """
     samples = [sample(design, 0, first) for design in range(designs)]
     while True:
         counts = np.array([len(rows) for rows in samples])
@@ -46,7 +57,10 @@ def select(
 
 
 def best_feasible(means: Floats) -> int:
-    """Where none is feasible, the one that misses by least."""
+    """From `means` as [design, (objective, *slacks)].
+
+    If none is feasible, the one nearest to it.
+    """
     return int(np.lexsort((-means[:, 0], (-means[:, 1:]).clip(0).sum(axis=1)))[0])
 
 

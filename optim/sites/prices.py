@@ -28,7 +28,11 @@ class SitePrices:
     cabinet: float = np.inf
 
     def limits(self, money: float, max_aeds: int) -> SiteLimits:
-        """Closing an AED frees a device. So each is sold for what a move saves, and bought back."""
+        """The limits for so much `money`, in which a move needs no rule of its own.
+
+        Every standing AED is sold for what a move saves over a new one, and can be bought back for
+        the same. So closing one and opening another site costs just the price of a move.
+        """
         stands = ~(self.is_new | self.is_cabinet)
         count = int(stands.sum())
         may_add = np.isfinite(self.add)

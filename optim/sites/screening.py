@@ -36,6 +36,19 @@ def screen(
     time_limit_s: float = np.inf,
     progress: Progress = no_progress,
 ) -> SitePlan:
+    """The best plan after so many rounds of the search.
+
+    Args:
+        draws: the incidents to choose on.
+        limits: what the plan must keep to.
+        start: [site], a plan within the limits. It may have too few sites.
+        goals: the target time, and the teams to choose from.
+        levels: [(CPR, shock)], the shares of patients who must be helped in time.
+        seed: of the search's own random steps.
+        rounds: each tries some neighbours of the plans that are left.
+        time_limit_s: stops it sooner.
+        progress: how far it has come.
+    """
     deadline = time.perf_counter() + time_limit_s
     rng = np.random.default_rng(seed)
     for_team = cache(draws.for_team)

@@ -1,4 +1,8 @@
-"""Choose AED sites and the team size together, under service levels for CPR and the shock."""
+"""Choose AED sites and the team size together, under service levels for CPR and the shock.
+
+Throughout, `start` and `sites` are [site] and true for the open ones. Levels and shares are
+[(CPR, shock)], and count the patients who get that within the target time.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -15,6 +19,8 @@ _REWARDS = (0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 3.0, 10.0)
 
 @dataclass(frozen=True)
 class SiteGoals:
+    """The service levels that a plan should meet, and the teams that it may choose from."""
+
     target_min: float
     cpr_level: float
     shock_level: float
@@ -47,12 +53,15 @@ class Attainable:
 
 @dataclass(frozen=True)
 class SitePlan:
+    """The open sites, as [site], and the team that goes with them."""
+
     sites: Bools
     team: Team
     bound: float | None = None  # on the summed gain of any sites with this team, if known
 
 
 def attainable(draws: SiteDraws, limits: SiteLimits, start: Bools, goals: SiteGoals) -> Attainable:
+    """Aims one plan at CPR in time and one at a shock in time, to see what can be asked."""
     largest = draws.for_team(goals.largest_team)
     # A little weight on survival decides between sites that cover equally.
     aims = (
@@ -97,6 +106,7 @@ def gap(draws: SiteDraws, limits: SiteLimits, plan: SitePlan, goals: SiteGoals) 
 
 
 def best_team(draws: SiteDraws, sites: Bools, goals: SiteGoals, levels: Floats) -> Team:
+    """For these sites: the team nearest to the levels, and of those the best for its size."""
     open_only = draws.only(sites)
 
     def merit(team: Team) -> tuple[float, float]:

@@ -18,17 +18,26 @@ PRIORITY_PERCENTILE = 80
 
 @dataclass(frozen=True)
 class PostingPairs:
+    """Each volunteer with each zone within their reach, and what that is worth.
+
+    Arrays are [pair].
+    """
+
     volunteer: Ints
     zone: Ints
     value: Floats
 
 
 def priority_zones(risk: Floats) -> Bools:
+    """[zone]: true for the riskiest fifth."""
     return risk > np.percentile(risk, PRIORITY_PERCENTILE)
 
 
 def zone_weights(risk: Floats, population_density: Floats, priority_factor: float) -> Floats:
-    """Risk and density are each scaled to their highest zone."""
+    """[zone]: risk times density, each as a share of its highest zone's. Both are [zone].
+
+    A priority zone's weight counts `priority_factor` times.
+    """
     scaled = [figure / max(figure.max(), 1e-300) for figure in (risk, population_density)]
     return np.asarray(scaled[0] * scaled[1] * np.where(priority_zones(risk), priority_factor, 1.0))
 
@@ -53,7 +62,10 @@ def match(pairs: PostingPairs, cap: int | None) -> Ints:
 
 
 def first_come(pairs: PostingPairs, order: Ints, cap: int | None) -> Ints:
-    """Take pairs in this order, wherever the volunteer is free and the zone has room."""
+    """The numbers of the pairs that are taken, when they are offered in this `order`.
+
+    A pair is taken if its volunteer is free, and its zone has fewer than `cap`.
+    """
     posted: set[int] = set()
     filled = np.zeros(pairs.zone.max(initial=0) + 1, dtype=int)
     chosen = []

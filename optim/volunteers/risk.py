@@ -1,4 +1,8 @@
-"""Incident rates per zone: smoothed from their own counts, or learned from their attributes."""
+"""Incident rates per zone: smoothed from their own counts, or learned from their attributes.
+
+Throughout, `counts` of incidents and their `exposure` are [zone], and a rate is the one over the
+other. `attributes` is [zone, attribute], and NaN where unknown.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -49,7 +53,7 @@ def smoothed_rate(counts: Floats, exposure: Floats) -> Floats:
 
 
 def restates(attributes: Floats, counts: Floats, exposure: Floats) -> Bools:
-    """Attributes that are the counts or rates over again, and would make any model look perfect."""
+    """[attribute]: true for a copy of the counts or rates, which makes any model look perfect."""
     known = np.nan_to_num(attributes)
     with np.errstate(invalid="ignore", divide="ignore"):
         likeness = np.corrcoef(counts, np.vstack([counts / exposure, known.T]))[:2, 2:]
@@ -57,7 +61,7 @@ def restates(attributes: Floats, counts: Floats, exposure: Floats) -> Bools:
 
 
 def learn_risk(attributes: Floats, counts: Floats, exposure: Floats) -> LearnedRisk:
-    """XGBoost with a Poisson objective. `attributes` is [zone, attribute], NaN where unknown."""
+    """XGBoost with a Poisson objective, scored on held-out zones."""
     import xgboost
 
     def table(zones: Any, overall: float) -> Any:

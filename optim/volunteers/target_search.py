@@ -9,6 +9,8 @@ from optim.progress import Progress
 
 
 class JudgedCount(NamedTuple):
+    """A number of recruits, with the gain that the judge found for them."""
+
     recruits: int
     gain: float
 
