@@ -93,7 +93,7 @@ class Measures:
     """One scenario's measures, each with the interval that chance leaves open.
 
     Attributes:
-        settings: all that were played on the same `sample`, and summed in the `tally`.
+        programmes: all that were played on the same `sample`, and summed in the `tally`.
         position: of this one among them.
         baseline: the position of another. Each measure is then the paired difference from it.
     """

@@ -145,7 +145,7 @@ def simulate(
     """Plays each scenario on the same incidents, with the same luck.
 
     Args:
-        settings: scenarios of one study.
+        programmes: scenarios of one study.
         sample: by default the study's usual incidents, which every page's figures come from.
         executor: works off the batches of a long run. None does all here.
         progress: how far it has come.

@@ -141,7 +141,7 @@ def plausible_survivors(found: PlausibleRange) -> str:
 
 
 def with_changes(table: pd.DataFrame, baseline: int) -> pd.DataFrame:
-    """Adds the column `change` to a simulation's table: each arm's paired difference, in words."""
+    """Adds the column `change` to a simulation's table: the paired differences, in words."""
     changes = [
         Estimate(*row)
         for row in table[["difference", "difference_low", "difference_high"]].to_numpy()

@@ -1,4 +1,4 @@
-"""One drawn course of an incident, as the script that static/playback.js plays."""
+"""One drawn timeline of an incident, as the script that static/playback.js plays."""
 
 from typing import Any
 

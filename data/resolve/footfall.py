@@ -30,7 +30,15 @@ class Footfall:
     bandwidth: Floats
 
     def people(self, places: Ints, hours: Ints, incident_keys: Keys) -> Floats:
-        """Each place's part of a draw from the kernel density of its cell's counts."""
+        """[row]: how many pass a place at one incident.
+
+        Each place gets its part of one draw from the kernel density of its cell's counts.
+
+        Args:
+            places: [row], numbers in `xy`.
+            hours: [row], of the day.
+            incident_keys: [row]. The places of one cell share a draw at one incident.
+        """
         group = places // self.places_per_cell, hours
         keys = combine(combine(incident_keys, DrawKind.FOOTFALL), group[0])
         pick = self.first[group] + (uniform(keys, DrawKind.FOOTFALL) * self.size[group]).astype(int)

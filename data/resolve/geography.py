@@ -40,7 +40,7 @@ def road_surface(study: Study) -> ZoneStreets:
 
 
 def on_roads(study: Study, centres_xy: Floats, cell_m: float) -> ZoneStreets:
-    """The same as `road_surface`, for square cells in place of the zones."""
+    """As `road_surface`, for square cells in place of the zones. The centres are [cell, (x, y)]."""
     cells = shapely.box(*(centres_xy - cell_m / 2).T, *(centres_xy + cell_m / 2).T)
     roads = road_surface(study)
     return ZoneStreets(Areas(cells), roads.lines, roads.line_weights)
@@ -55,12 +55,13 @@ def router(study: Study, mode: str, detour: float) -> Router:
 
 @cached_by_layer
 def points_m(study: Study, layer: Layer) -> Floats:
+    """[row, (x, y)]: the middle of each row's shape."""
     return study.projection.to_metres(layer.lon_lat)
 
 
 @cached_by_layer
 def points(study: Study, layer: Layer) -> Points:
-    """The same, remembering how each is tied to the streets."""
+    """As `points_m`, but they remember how each is tied to the streets."""
     return Points(points_m(study, layer))
 
 
@@ -70,11 +71,12 @@ def shapes_m(study: Study, layer: Layer) -> Geometries:
 
 
 def zone_of_rows(study: Study, layer: Layer) -> Ints:
-    """-1 outside every zone."""
+    """[row]: the number of the zone that it lies in, or -1."""
     return _zone_of_rows(study, layer, zones(study))
 
 
 def point_frame(study: Study, xy: Floats, **columns: object) -> gpd.GeoDataFrame:
+    """A frame in degrees with these columns, from points in metres as [row, (x, y)]."""
     lon_lat = study.projection.to_degrees(xy).round(6)
     return gpd.GeoDataFrame(columns, geometry=shapely.points(lon_lat), crs=WGS84)
 

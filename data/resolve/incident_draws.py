@@ -45,7 +45,7 @@ class Purpose(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Incidents:
-    """Arrays are [incident]."""
+    """Where and when some incidents happen, with the keys to their luck. Arrays are [incident]."""
 
     points: Points
     zone: Ints
@@ -62,7 +62,10 @@ class Incidents:
 
     @classmethod
     def at(cls, study: Study, xy: Floats, slot: int) -> "Incidents":
-        """The same place always has the same luck."""
+        """Incidents at these places, as [incident, (x, y)] in metres.
+
+        A place always has the same luck.
+        """
         keys = combine(*(10 * xy).round().astype(np.int64).T)
         return cls(
             Points(xy), geography.areas(study).nearest(xy), np.full(len(xy), slot), combine(keys, 0)
@@ -81,7 +84,10 @@ class Sample:
 
     @classmethod
     def usual(cls, study: Study, seed: int = 0, purpose: Purpose = Purpose.JUDGING) -> "Sample":
-        """Where volunteers are few, an incident costs less and varies more, so there are more."""
+        """The incidents that every page's figures come from.
+
+        Where volunteers are few, an incident costs less and varies more, so there are more.
+        """
         figures = zone_figures(study, Parameters())
         in_range = np.pi * float(figures["density_per_km2"] @ _shares(study))
         times = np.clip(round(_USUAL_IN_RANGE / max(in_range, 1)), 1, BATCH // _USUAL_COUNT)
@@ -113,7 +119,11 @@ class Sample:
             yield self.batch(index) if keep else self.drawn_anew(index), own
 
     def batch(self, index: int) -> Incidents:
-        """What is routed for a batch stays as long as it does, so a long run keeps none."""
+        """The batch with this number.
+
+        Its routes are kept as long as it is. So a long run's batches are not kept, to bound the
+        memory.
+        """
         return _kept_batch(self, index) if len(self.batches) <= 2 else self.drawn_anew(index)
 
     def drawn_anew(self, index: int) -> Incidents:
@@ -141,13 +151,21 @@ def _shares(study: Study) -> Floats:
 
 @dataclass(frozen=True)
 class IncidentSource:
+    """Where and when a study's incidents tend to happen.
+
+    Attributes:
+        density: of its past incidents, or None if it has too few.
+        intervals: the time from one to the next.
+        hourly: [hour], the share in each; or None if all hours are equally busy.
+    """
+
     study: Study
     density: KernelDensity | None
     intervals: IntervalFit
     hourly: Floats | None
 
     def draw(self, zone: Ints, rng: np.random.Generator) -> Incidents:
-        """One incident in each of the listed zones."""
+        """One incident for each zone's number in `zone`."""
         count = len(zone)
         day = (rng.uniform(0, 7) + self.intervals.sample_h(count, rng).cumsum() / 24).astype(
             int
@@ -161,6 +179,7 @@ class IncidentSource:
 
     @property
     def period_shares(self) -> Floats:
+        """[period]: the share of the incidents by day, in the evening and at night."""
         hourly = np.full(24, 1 / 24) if self.hourly is None else self.hourly
         return np.asarray(np.bincount(PERIOD_OF_HOUR, hourly), dtype=float)
 

@@ -24,10 +24,10 @@ def played(
     """The strategy plans each incident, seeing none of the luck, and the judge plays it.
 
     Args:
-        setting: whose strategy and model count.
+        programme: whose strategy and model count.
         ways: the incidents, with their volunteers' ways.
         radius_m: [incident], out to which volunteers may be alerted.
-        retractions: the alert rules to play the plan under. Each gives one result.
+        alert_rules: the alert rules to play the plan under. Each gives one result.
     """
     problem = ways.problem(programme, radius_m)
     plan = problem.plan(programme.parameters.strategy)
@@ -35,6 +35,7 @@ def played(
 
 
 def luck_of(ways: Travel) -> HashedDraws:
+    """That of these incidents and their volunteers, which is the same in every scenario."""
     return HashedDraws(ways.incidents.keys, ways.nearby.keys, REPLAYS)
 
 
@@ -64,7 +65,7 @@ def gain_lost_without(
     Each counts at the incidents where it is among the nearest few of those asked about.
 
     Args:
-        setting: with the AEDs as they would stand.
+        programme: with the AEDs as they would stand.
         sample: the incidents to play.
         asked: [AED], those to work it out for. The others get 0.
         zone_weights: [zone], what one of its incidents counts for in a mean.

@@ -31,7 +31,7 @@ def pairs_within_reach(
     """Each possible pair, with its straight distance in metres and its routed minutes.
 
     Args:
-        setting: the volunteers, zones and streets.
+        programme: the volunteers, zones and streets.
         available: the rows of the volunteers who can be posted.
         zone_weights: [zone], which a pair's minutes divide to give its value.
     """

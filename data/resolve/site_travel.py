@@ -29,9 +29,10 @@ _LONGEST_FETCH_M = 2000.0
 
 @dataclass(frozen=True, eq=False)
 class ChoosingDraws:
-    """Arrays are [incident]. Every way is that of the first mode, at the volunteer's own pace.
+    """The incidents that sites are chosen on, with those who set off. Arrays are [incident].
 
-    Between door and street, they walk.
+    Every way is that of the first mode, at the volunteer's own pace. Between door and street they
+    walk.
     """
 
     programme: Programme
@@ -50,9 +51,15 @@ class ChoosingDraws:
         settled: Bools | None = None,
         fetch_share: float | None = None,
     ) -> SiteDraws:
-        """A site is left out for someone who is quicker via one that is `settled` in every plan.
+        """Routes those who set off by way of each site.
 
-        With `fetch_share`, only so many of those who accept are routed via the sites.
+        Args:
+            xy: [site, (x, y)], in metres.
+            hours: when each site is open.
+            settled: [site], those that are open in every plan. Another site is left out for someone
+                who is quicker via one of these.
+            fetch_share: of those who set off, the share who are routed. By default, as many as
+                would fetch.
         """
         parameters = self.programme.parameters
         people = self.people
@@ -142,7 +149,7 @@ class ChoosingDraws:
 def choosing_draws(
     programme: Programme, seed: int, progress: Progress = no_progress
 ) -> ChoosingDraws:
-    """Kept between calls, as AEDs play no part in who sets off."""
+    """Who sets off at the choosing incidents. AEDs play no part in that, so all plans share it."""
     bare = programme.response_inputs.with_changes(aeds=AedChanges()).assuming(strategy="best")
     sample = Sample(
         programme.study, programme.parameters.siting_draws, seed, Purpose.CHOOSING, by_zone=False

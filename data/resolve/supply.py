@@ -47,7 +47,16 @@ class NearbyVolunteers:
         keys: Keys,
         most: int,
     ) -> "NearbyVolunteers":
-        """From one row per volunteer and incident, in any order."""
+        """From a list of pairs, in any order.
+
+        Args:
+            incidents: those that the pairs are about.
+            points: where volunteers are.
+            incident: [pair], its number in `incidents`.
+            point: [pair], its number in `points`.
+            keys: [pair], to that volunteer's luck at that incident.
+            most: how many of the nearest to keep for each incident.
+        """
         distance_m = distances_m(points.xy[point], incidents.points.xy[incident])
         order = np.lexsort((distance_m, incident))
         column = np.arange(len(order)) - np.searchsorted(incident[order], incident[order])
@@ -65,6 +74,11 @@ class NearbyVolunteers:
 
 
 class Supply(Protocol):
+    """Where a programme's volunteers are.
+
+    `AtHome`, `Scattered` and `PassersBy` are the three kinds.
+    """
+
     def near(self, incidents: Incidents, reach_m: float, most: int) -> NearbyVolunteers:
         """The nearest `most` within reach of each incident."""
 

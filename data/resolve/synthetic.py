@@ -1,4 +1,4 @@
-"""Seeded stand-ins for layers that a study lacks. Each is marked as synthetic."""
+"""Seeded, made-up layers for a study that lacks them. Each is marked as synthetic."""
 
 import numpy as np
 
@@ -25,17 +25,22 @@ _AED_KINDS = {
 
 
 def in_proportion(study: Study, weights: Floats, count: int, rng: np.random.Generator) -> Floats:
-    """Points in metres, shared among the zones by weight, along the streets where there are any."""
+    """[count, (x, y)]: points in metres, along the streets where there are any.
+
+    They are shared among the zones by `weights`, which is [zone].
+    """
     weights = weights + 1e-12
     zones = rng.choice(len(weights), count, p=weights / weights.sum())
     return geography.zone_streets(study).sample(zones, rng)
 
 
 def by_population(study: Study, count: int, rng: np.random.Generator) -> Floats:
+    """[count, (x, y)]: points in metres, where people live."""
     return in_proportion(study, zone_figures(study, Parameters())["population"], count, rng)
 
 
 def volunteers(study: Study, xy: Floats, rng: np.random.Generator) -> Layer:
+    """One at each of these places, as [volunteer, (x, y)] in metres, with made-up hours."""
     hours = rng.choice(list(_VOLUNTEER_HOURS), len(xy), p=list(_VOLUNTEER_HOURS.values()))
     ids = [f"V{number + 1}" for number in range(len(xy))]
     frame = geography.point_frame(study, xy, id=ids, hours=hours.tolist())

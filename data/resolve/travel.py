@@ -32,7 +32,7 @@ _LEAST_REACH_M = 1000.0  # routed in any case, so that a smaller radius is only 
 
 @dataclass(frozen=True, eq=False)
 class OpenAeds:
-    """The nearest that are open at each incident, nearest first."""
+    """The nearest AEDs that are open at each incident. A "choice" is a place in that order."""
 
     points: Points
     row: Ints  # [incident, choice]: in the AED layer; -1 where there is none
@@ -57,7 +57,11 @@ class OpenAeds:
 
 
 def by_every_mode(via_aed_m: Floats, limit_m: float) -> Floats:
-    """[mode, ...]. The first mode says who has an AED in reach; others take at most the limit."""
+    """Ways via an AED as [mode, ...], with one by every mode wherever the first mode has one.
+
+    The first mode thus says who has an AED in reach. Another mode's way counts as at most the
+    limit.
+    """
     return np.where(np.isfinite(via_aed_m[0]), np.minimum(via_aed_m, limit_m), np.inf)
 
 
@@ -88,7 +92,10 @@ class Travel(Shared):
 
     @cached_property
     def quickest_via_m(self) -> Floats:
-        """Routes the likeliest AED, then those that a straight line cannot rule out."""
+        """[mode, incident, volunteer]: the way past whichever open AED makes it shortest.
+
+        It routes the likeliest AED, and then only those that a straight line cannot rule out.
+        """
         ways_m = np.full_like(self.direct_m, np.inf)
         incident, volunteer = np.nonzero(np.isfinite(self.direct_m[0]))
         if not len(incident) or not self.aeds.row.size:
@@ -133,11 +140,14 @@ class Travel(Shared):
         return ways_m
 
     def via_aed_m(self, incident: Ints, volunteer: Ints, choice: Ints) -> Floats:
-        """[mode, pair], via the AEDs that are named."""
+        """[mode, pair]: the ways via certain AEDs. The three arguments are [pair]."""
         return by_every_mode(self._via_m(incident, volunteer, choice), self.table.limit_m)
 
     def without_aed(self, choice: Ints) -> "Travel":
-        """With one of each incident's open AEDs closed, or none where `choice` is -1."""
+        """With one of each incident's open AEDs closed.
+
+        `choice` is [incident], and -1 closes none.
+        """
         closed = np.arange(self.aeds.row.shape[1]) == choice[:, None]
         order = np.argsort(closed, axis=1, kind="stable")
         row = np.take_along_axis(np.where(closed, -1, self.aeds.row), order, axis=1)
@@ -147,7 +157,7 @@ class Travel(Shared):
         return replace(self, aeds=replace(self.aeds, row=row, xy=xy))
 
     def problem(self, programme: Programme, radius_m: Floats) -> DispatchProblem:
-        """What a strategy sees with this radius per incident."""
+        """What a strategy sees, with `radius_m` as [incident]."""
         arrests = Arrests(
             programme.parameters.model,
             self.nearby.distance_m,
@@ -174,7 +184,7 @@ class Travel(Shared):
 
 
 def travel(programme: Programme, incidents: Incidents, modes: int | None = None) -> Travel:
-    """By all the modes in use, or only by the first so many."""
+    """The ways to these incidents, by all the modes in use or only by the first so many."""
     study = programme.study
     reach_m = max(programme.reach_m, _LEAST_REACH_M)
     most = max(_NEAREST_VOLUNTEERS, programme.parameters.max_alerts)

@@ -31,6 +31,8 @@ SHORT_HISTORY_DAYS = 90
 
 @dataclass(frozen=True, eq=False)
 class ZoneFigures(Shared):
+    """A row for each zone. `figures["population"]` gives a column as [zone]."""
+
     table: pd.DataFrame  # id, label, area_km2, density_per_km2 and the keys of FIGURE_WORDS
     origins: pd.DataFrame  # for each of FIGURE_WORDS: GIVEN, FROM_LAYER or ASSUMED
     ambulance_s: Floats  # [zone, rank]
@@ -71,6 +73,7 @@ def incident_times(incidents: Layer) -> pd.Series:
 
 
 def count_per_zone(study: Study, layer: Layer) -> Floats:
+    """[zone]: how many of a layer's rows lie in it."""
     zones = geography.zone_of_rows(study, layer)
     return np.bincount(zones + 1, minlength=len(geography.zones(study)) + 1)[1:].astype(float)
 

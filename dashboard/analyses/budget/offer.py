@@ -33,6 +33,8 @@ _LEVEL_FACTOR = 4
 
 @dataclass(frozen=True, eq=False)
 class LeverOffer:
+    """All that a budget could buy: AED sites, recruits and steps, with what any mix is worth."""
+
     programme: Programme
     options: SiteOptions
     recruits: Recruitment  # all who are on offer, in order
@@ -41,19 +43,22 @@ class LeverOffer:
 
     @classmethod
     def of(cls, programme: Programme, seed: int, progress: Progress) -> "LeverOffer":
-        """Amounts share one, unless they pay for several times as many recruits."""
+        """The offer for the programme's budget.
+
+        Working one out is slow, so similar budgets share it. To that end, the number of recruits
+        that the budget could pay is rounded up to a power of four.
+        """
         parameters = programme.parameters
         paid_for = parameters.buy_recruits * parameters.budget // RECRUITS.price(parameters)
-        pool = (
-            _LEVEL_FACTOR ** np.ceil(np.log(paid_for) / np.log(_LEVEL_FACTOR) - 1e-9)
-            if paid_for
-            else 0
-        )
+        pool = 0
+        if paid_for:
+            pool = _LEVEL_FACTOR ** np.ceil(np.log(paid_for) / np.log(_LEVEL_FACTOR) - 1e-9)
         unnamed = programme.combined.assuming(budget=0, qalys_per_survivor=0).with_changes(name="")
         on_offer = int(min(pool, MOST_RECRUITS))
         return _offer(Programme(programme.study, unnamed), on_offer, seed, progress=progress)
 
     def mix_search(self, levers: tuple[Lever, ...]) -> MixSearch:
+        """The search that may buy only these levers."""
         if levers not in self._searches:
             parameters = self.programme.parameters
             prices = {lever.status: lever.price(parameters) for lever in levers if lever.status}
@@ -119,12 +124,10 @@ def _offer(programme: Programme, pool: int, seed: int, *, progress: Progress) ->
     for number, (recruit_level, count) in enumerate(zip(recruit_levels, counts, strict=True)):
         progress(1)
         # These draws know no strategy, so the judge says how much of their gain is real.
-        drawn_gain = (
-            parameters.alerted_share
-            * replace(
-                recruit_level.outcomes(options.start), responder_times=responder_times(0, 0)
-            ).gain.mean()
+        today = replace(
+            recruit_level.outcomes(options.start), responder_times=responder_times(0, 0)
         )
+        drawn_gain = parameters.alerted_share * today.gain.mean()
         judged_gain = simulate([recruits.with_first(count)]).first.survival_gain.mean
         shares[:, number] *= judged_gain / drawn_gain if min(judged_gain, drawn_gain) > 1e-4 else 1
     alerted = np.array(MORE_ALERTS.levels(parameters))
@@ -137,7 +140,10 @@ def _offer(programme: Programme, pool: int, seed: int, *, progress: Progress) ->
 
 
 def _for_drawing(programme: Programme) -> Programme:
-    """A cache key that prices leave alone."""
+    """With only what the draws depend on.
+
+    As a cache key, it stays the same when a price changes.
+    """
     parameters = programme.parameters
     scenario = programme.scenario
     return programme.response_inputs.assuming(
@@ -153,9 +159,10 @@ def _options(programme: Programme) -> SiteOptions:
 def _recruit_level(
     programme: Programme, seed: int, *, progress: Progress
 ) -> tuple[TeamDraws, Ints, Floats]:
-    """All who come give CPR, and as many bring an AED as do when they are told to.
+    """The choosing incidents with this programme's recruits, their zones, and the responders' luck.
 
-    Fixed roles would not do here: a recruit would swap those of everyone farther out.
+    All who come give CPR, and as many bring an AED as do when they are told to. Fixed roles would
+    not do here: a recruit would swap those of everyone farther out.
     """
     parameters = programme.parameters
     options = _options(programme)

@@ -17,7 +17,7 @@ class Fit(Result):
     """Only `adopted` is ever stored, and it holds estimates alone.
 
     Attributes:
-        setting: what the fit started from.
+        programme: what the fit started from.
         adopted: that scenario, with the estimates taken up.
         estimates: by the names of ESTIMATES.
         assumed: by the same names, why one was not fitted.

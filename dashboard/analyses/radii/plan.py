@@ -42,7 +42,7 @@ def radius_plan(
     """What the judge gives for one option in each zone.
 
     Args:
-        setting: whose rule and zones count.
+        programme: whose rule and zones count.
         values: what every option is worth.
         scope: the numbers of the zones in the plan.
         options: [zone in scope], as numbered by `values.options`.

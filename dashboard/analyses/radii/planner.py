@@ -173,7 +173,7 @@ class RadiusPlanner:
         return scenario.with_changes(**{f"{self.unit}_per_volunteer": each})
 
     def adopting(self, plan: RadiusPlan, scenario: Scenario | None = None) -> Scenario:
-        """A scenario, by default the setting's, with the plan's radii and rules."""
+        """A scenario, by default the programme's, with the plan's radii and rules."""
         scenario = scenario or self.programme.scenario
         zones = plan.zones.set_index("id")
         waves = {

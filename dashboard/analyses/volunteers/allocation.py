@@ -113,7 +113,7 @@ def allocate(
     """Posts the volunteers, if the study lists them.
 
     Args:
-        setting: the study and scenario.
+        programme: the study and scenario.
         recruitment: recruits to tell of as well.
         target_share: also finds what each zone needs for so many to get a shock in time.
         progress: how far that has come.
