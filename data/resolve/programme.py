@@ -144,7 +144,7 @@ class Programme:
 
     @property
     def is_scattered(self) -> bool:
-        """Whether volunteers are drawn around each incident: there are densities, and no streets."""
+        """Whether volunteers are drawn around each incident, for lack of homes and streets."""
         return self.volunteer_source == "density" and not self.study.get("streets")
 
     @cached_property
