@@ -18,7 +18,7 @@ import psutil
 from dashboard.analyses.sites import SiteQuestion, plan_sites
 from data.storage.study_file import StudyFile, save
 from tests.benchmarks.measuring import aachen, benchmark, compare, coquimbo, seconds
-from tests.browser.driver import Server, Visitor, chromium
+from tests.browser.driver import HEARTREACH, Server, Visitor, chromium
 
 REPEATS = 21
 # From letting go of the mouse until the frame after the map's content was replaced.
@@ -358,24 +358,16 @@ def start():
 
 @benchmark
 def report():
-    """`heartreach report coquimbo`, against the first release's, which git must have."""
-    root = Path(__file__).parents[2]
+    """`heartreach report coquimbo`, against the five commands whose answers it holds."""
+
+    def command_s(name, *flags):
+        command = [HEARTREACH, name, "coquimbo", *flags]
+        return seconds(lambda: subprocess.check_output(command), 3)
+
     with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", "adf9b8f"], cwd=root)
-        subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
-        command = [
-            sys.executable,
-            "-c",
-            "from dashboard.cli.main import main; main()",
-            "report",
-            "coquimbo",
-            f"{folder}/r.html",
-        ]
-        ours_s, first_s = (
-            seconds(lambda cwd=cwd: subprocess.check_output(command, cwd=cwd), 3)
-            for cwd in (root, folder)
-        )
-    compare("time", ours_s, first_s, "s", at_most=1 / 3)
+        ours_s = command_s("report", f"{folder}/report.html")
+    apart = ("simulate", "rings --trips 370", "site --add 10", "allocate --recruit 50", "invest")
+    compare("time", ours_s, sum(command_s(*line.split()) for line in apart), "s", at_most=1)
 
 
 @benchmark
