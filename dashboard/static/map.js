@@ -276,6 +276,10 @@ window.heartreach = (() => {
     };
     const resize = (metres) => show(Math.max(0, Math.min(most, Math.round(metres / step) * step)));
     show(radius);
+    // The room for its label changes with the view.
+    const showAgain = () => show(circle.getRadius());
+    map.on("moveend", showAgain);
+    circle.on("remove", () => map.off("moveend", showAgain));
     handle.on("drag", () => resize(map.distance(at, handle.getLatLng())));
     handle.on("dragend", () => send({ type: "radius", radius: circle.getRadius() }));
     addKeys(handle, ([right, down]) => {
