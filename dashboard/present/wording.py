@@ -157,8 +157,8 @@ def when(moment: str) -> str:
 
 FIELD_COLUMNS: list[Column] = [
     (Message("Measure"), "measure", None),
-    (Message("Observed"), "observed", str),
-    (Message("Modelled"), "modelled", str),
+    (Message("Observed"), "observed", shown),
+    (Message("Modelled"), "modelled", shown),
     (Message("Verdict"), "verdict", None),
     (Message("Source"), "source", None),
 ]

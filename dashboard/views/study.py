@@ -118,16 +118,14 @@ def _figures(workspace: Workspace) -> None:
 
 def _layers(workspace: Workspace) -> None:
     study = workspace.study
-    rows = pd.DataFrame(
-        [
-            (capitalised(words), len(layer), tr(ORIGIN_WORDS[layer.origin]), layer.source)
-            if (layer := study.get(kind))
-            else (capitalised(words), None, tr("missing"), "")
-            for kind, words in LAYER_WORDS.items()
-            if study.get(kind) or kind not in ("candidates", "footfall", "backdrop")
-        ],
-        columns=["layer", "rows", "origin", "source"],
-    )
+    listed_layers: list[tuple[str, int | None, str, str]] = []
+    for kind, words in LAYER_WORDS.items():
+        title = shown(capitalised(words))
+        if layer := study.get(kind):
+            listed_layers.append((title, len(layer), tr(ORIGIN_WORDS[layer.origin]), layer.source))
+        elif kind not in ("candidates", "footfall", "backdrop"):
+            listed_layers.append((title, None, tr("missing"), ""))
+    rows = pd.DataFrame(listed_layers, columns=["layer", "rows", "origin", "source"])
     display.table(
         "layers",
         rows,

@@ -4,6 +4,7 @@ import heartreach
 import pandas as pd
 import pytest
 
+from dashboard.analyses.evidence.reference_town import observed_against_modelled
 from dashboard.analyses.plausible import PlausibleRange
 from dashboard.analyses.radii.waves import WaveVerdict
 from dashboard.present import (
@@ -13,6 +14,7 @@ from dashboard.present import (
     radii_wording,
     simulation_wording,
     site_wording,
+    wording,
 )
 from dashboard.present.tables import spelled
 from data.text.language import speaking
@@ -102,3 +104,9 @@ def test_a_table_leaves_a_users_text_alone_and_marks_what_is_missing():
         found = spelled(table, [("", "name", None), ("", "metres", "{:,.1f}")])
     assert found["rows"] == [("Keep", "1.234,5"), ("{0} <b>", "–")]
     assert found["numeric"] == [False, True]
+
+
+def test_the_fields_figures_are_dutch_in_dutch():
+    with speaking("nl"):
+        first = spelled(observed_against_modelled(), wording.FIELD_COLUMNS)["rows"][0]
+    assert first[1:3] == ("1,22 (1,07 tot 1,39)", "1,09")

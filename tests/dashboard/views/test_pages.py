@@ -5,6 +5,7 @@ import pytest
 
 from dashboard.views.shell import PAGES
 from data.storage.study_file import open_study
+from tests.browser.faults import english_words
 from tests.support import towns
 from tests.support.pages import Page
 
@@ -26,6 +27,9 @@ def test_every_page_opens_on_a_sentence_in_either_language_and_changes_nothing(
     english, dutch = (opened(address, language=language) for language in ("en", "nl"))
     assert english.lead.endswith((".", "?")) and english.lead != dutch.lead
     assert "synthetic" in english.text
+    cells = [cell for rows in dutch.tables.values() for row in rows for cell in row]
+    # The town's streets are called "Street 1" and so on.
+    assert english_words(" ".join([dutch.text, *cells])) <= {"street"}
     assert english.workspace.content.scenarios == study.content.scenarios
 
 
