@@ -22,6 +22,19 @@ class FileAnswers:
     access: Mapping[str, Any]
     others: ReadOptions
 
+    @classmethod
+    def of(
+        cls,
+        column: Mapping[str, str] | None,
+        keep: Mapping[str, str | list[str]] | None = None,
+        access: Mapping[str, Any] | None = None,
+        crs: str | int | None = None,
+        **others: Any,
+    ) -> "FileAnswers":
+        """The `others` are further fields of ReadOptions."""
+        options = ReadOptions(crs=None if crs is None else str(crs), **others)
+        return cls(column or {}, keep or {}, access or {}, options)
+
     def for_layer(self, kind: str) -> ReadOptions:
         corrections = {}
         for name, header in self.column.items():

@@ -9,7 +9,6 @@ from dashboard.interface.arguments import Changes, TableOrPath, checked
 from dashboard.interface.file_answers import FileAnswers
 from dashboard.interface.studies import StudyOrName, check_copy, chosen, open_study, save_copy
 from data.readers.layers.alert_logs import read_alert_log
-from data.readers.table import ReadOptions
 from data.text.errors import InputError
 from data.text.message import Message
 
@@ -55,8 +54,10 @@ def fit(
     opened = open_study(study)
     check_copy(save, opened, alerts)
     programme = chosen(opened, scenario, profile, set)
-    others = ReadOptions(encoding=encoding, sheet=sheet, decimal=decimal, date_order=date_order)
-    options = FileAnswers(column or {}, {}, {}, others).for_layer("alerts")
+    answers = FileAnswers.of(
+        column, encoding=encoding, sheet=sheet, decimal=decimal, date_order=date_order
+    )
+    options = answers.for_layer("alerts")
     reading = None if alerts is None else read_alert_log(alerts, options)
     found = fit_programme(programme, reading, survival, bystander_cpr)
     save_copy(save, opened, found)

@@ -28,7 +28,6 @@ from data.readers import building
 from data.readers.layers.alert_logs import read_alert_log
 from data.readers.layers.any_layer import read_layer
 from data.readers.osm.street_files import read_graph, read_streets
-from data.readers.table import ReadOptions
 from data.storage import study_file
 from data.study.scenario import Scenario
 from data.study.study import Study
@@ -155,19 +154,17 @@ def new_study(
     warnings: list[str] = []
     if streets is not None:
         study, warnings = _with_streets(study, title, streets, has_own_aeds=aeds is not None)
-    answers = FileAnswers(
-        column or {},
-        keep or {},
-        access or {},
-        ReadOptions(
-            crs=None if crs is None else str(crs),
-            encoding=encoding,
-            sheet=sheet,
-            decimal=decimal,
-            date_order=date_order,
-            axes=axes,
-            letter_o=letter_o,
-        ),
+    answers = FileAnswers.of(
+        column,
+        keep,
+        access,
+        crs,
+        encoding=encoding,
+        sheet=sheet,
+        decimal=decimal,
+        date_order=date_order,
+        axes=axes,
+        letter_o=letter_o,
     )
     readings = []
     for kind, source in tables:
@@ -231,19 +228,17 @@ def inspect(
         access: what an AED list's own words mean, as {"kantoor": "limited"}. A meaning is
             "public", "limited" or "never".
     """
-    answers = FileAnswers(
-        column or {},
-        keep or {},
-        access or {},
-        ReadOptions(
-            crs=None if crs is None else str(crs),
-            encoding=encoding,
-            sheet=sheet,
-            decimal=decimal,
-            date_order=date_order,
-            axes=axes,
-            letter_o=letter_o,
-        ),
+    answers = FileAnswers.of(
+        column,
+        keep,
+        access,
+        crs,
+        encoding=encoding,
+        sheet=sheet,
+        decimal=decimal,
+        date_order=date_order,
+        axes=axes,
+        letter_o=letter_o,
     )
     options = answers.for_layer(kind)
     if kind == "alerts":
