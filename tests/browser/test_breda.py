@@ -17,6 +17,7 @@ def edit_cell(visitor, column, value):
     return visitor.settle()
 
 
+@pytest.mark.slow
 def test_set_all_edit_lock_and_budget(visitor):
     assert all(line["dashed"] for line in visitor.open().drawn()["lines"])
     visitor.go("Alert radii").choose("Set all zones", "400 m")
@@ -34,6 +35,7 @@ def test_set_all_edit_lock_and_budget(visitor):
     assert "Adopt best plan" in visitor.press("Undo").text
 
 
+@pytest.mark.slow
 def test_assumptions_change_the_answer_refuse_nonsense_and_reset(visitor):
     visitor.open("alert-radii").own_radii()
     minutes = visitor.figure("Minutes saved")
@@ -46,6 +48,7 @@ def test_assumptions_change_the_answer_refuse_nonsense_and_reset(visitor):
     assert visitor.choose("Profile", "Europe").figure("Minutes saved") != minutes
 
 
+@pytest.mark.slow
 def test_add_drag_and_remove_an_aed_then_adopt_a_plan(visitor, tmp_path):
     assert "nobody fetches" in visitor.open("aeds").text
     assert "With 60 AEDs" in visitor.press("Send for AEDs too").lead.inner_text()

@@ -155,6 +155,7 @@ def test_drag_a_radius_then_optimise(visitor, command, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_every_page_gives_the_same_figures(visitor):
     visitor.open("alert-radii").choose("Alert rule", "Stop farther").press("Adopt best plan")
     assert_pages_agree(visitor)

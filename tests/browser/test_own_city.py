@@ -59,6 +59,7 @@ def test_build_delft_click_save_and_open_again(visitor, real_data, tmp_path):
     assert visitor.click_map(52.008, 4.358).figure("Expected survival") == survival
 
 
+@pytest.mark.slow
 def test_questions_corrections_and_failures_leave_the_study_alone(visitor, tmp_path):
     (tmp_path / "calls.csv").write_text(
         "date,time,p,q,problem\n01/02/2024,08:35,51.58,4.77,*Arrest*\n03/09/2024,21:10,51.59,4.78,Fire"
@@ -84,6 +85,7 @@ def test_questions_corrections_and_failures_leave_the_study_alone(visitor, tmp_p
     assert visitor.page.get_by_role("button", name="Undo").is_disabled()
 
 
+@pytest.mark.slow
 def test_a_stored_study_takes_the_field_profile_and_then_a_fit(visitor, server, tmp_path):
     stored = FIXTURES / "format_1.gpkg"
     visitor.open("study").tab("Open and save").upload(stored)
