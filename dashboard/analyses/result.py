@@ -119,10 +119,14 @@ def without_shapes(table: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
+def as_records(table: pd.DataFrame) -> list[dict[Any, Any]]:
+    """One dictionary for each row. A missing value is None, as JSON has no NaN."""
+    return list(table.astype(object).where(table.notna(), None).to_dict("records"))
+
+
 def _plain(value: Any) -> Any:
     if isinstance(value, pd.DataFrame):
-        table = without_shapes(value)
-        return _plain(table.astype(object).where(table.notna(), None).to_dict("records"))
+        return _plain(as_records(without_shapes(value)))
     if is_dataclass(value):
         return {member.name: _plain(getattr(value, member.name)) for member in fields(value)}
     if isinstance(value, dict):

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from altair.utils.schemapi import disable_debug_mode
 
+from dashboard.analyses.result import as_records
 from dashboard.present import palette
 from data.study.parameters import CHOICE_LABELS
 from data.text.language import separators, shown, tr
@@ -68,8 +69,7 @@ disable_debug_mode()  # checking every part against the schema would take most o
 
 
 def _chart(table: pd.DataFrame) -> Any:
-    rows = table.astype(object).where(table.notna(), None).to_dict("records")
-    return alt.Chart({"values": rows})
+    return alt.Chart({"values": as_records(table)})
 
 
 def _spec(chart: Any) -> Spec:
