@@ -7,7 +7,13 @@ from dashboard.analyses.fitting.fit import Fit
 from dashboard.analyses.fitting.from_records import fit_programme
 from dashboard.interface.arguments import Changes, TableOrPath, checked
 from dashboard.interface.file_answers import FileAnswers
-from dashboard.interface.studies import StudyOrName, check_copy, chosen, open_study, save_copy
+from dashboard.interface.studies import (
+    StudyOrName,
+    check_copy,
+    open_study,
+    programme_for,
+    save_copy,
+)
 from data.readers.layers.alert_logs import read_alert_log
 from data.text.errors import InputError
 from data.text.message import Message
@@ -53,7 +59,7 @@ def fit(
         )
     opened = open_study(study)
     check_copy(save, opened, alerts)
-    programme = chosen(opened, scenario, profile, set)
+    programme = programme_for(opened, scenario, profile, set)
     answers = FileAnswers.of(
         column, encoding=encoding, sheet=sheet, decimal=decimal, date_order=date_order
     )

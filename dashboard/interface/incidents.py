@@ -7,7 +7,7 @@ from pydantic import Field
 
 from dashboard.analyses import incident, time_table
 from dashboard.interface.arguments import Changes, TableOrPath, checked, configured
-from dashboard.interface.studies import StudyOrName, chosen, open_study
+from dashboard.interface.studies import StudyOrName, open_study, programme_for
 from data.readers.table import ReadOptions
 from data.resolve.routed_incident import IncidentQuestion, RoutedIncident
 from data.study.hours import slot_at
@@ -45,7 +45,7 @@ def dispatch(
         set: parameters to change, by name. They win over the profile.
     """
     question = IncidentQuestion(*at, radius, _slot(day, time))
-    programme = chosen(open_study(study), scenario, profile, set, strategy=strategy)
+    programme = programme_for(open_study(study), scenario, profile, set, strategy=strategy)
     return incident.dispatch(RoutedIncident(programme, question))
 
 

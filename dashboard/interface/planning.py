@@ -9,7 +9,13 @@ from dashboard.analyses.budget import investment
 from dashboard.analyses.sites import AedPlan, SiteQuestion, plan_sites
 from dashboard.analyses.volunteers import allocation, recruiting
 from dashboard.interface.arguments import Amount, Changes, Count, as_list, checked, exactly_one
-from dashboard.interface.studies import StudyOrName, check_copy, chosen, open_study, save_copy
+from dashboard.interface.studies import (
+    StudyOrName,
+    check_copy,
+    open_study,
+    programme_for,
+    save_copy,
+)
 from data.resolve.site_options import Ask, with_site_rules
 from data.study.scenario import Aim
 from data.text.errors import InputError
@@ -61,7 +67,7 @@ def site(
     opened = open_study(study)
     check_copy(save, opened)
     programme = with_site_rules(
-        chosen(opened, scenario, profile, set), as_list(fix), as_list(rule_out)
+        programme_for(opened, scenario, profile, set), as_list(fix), as_list(rule_out)
     )
     found = plan_sites(programme, SiteQuestion(cast(Ask, ask), amount, method, seed), progress)
     save_copy(save, opened, found)
@@ -107,7 +113,7 @@ def allocate(
         raise InputError(
             Message("--save adopts recruits, so it goes with --recruit or --target-minutes.")
         )
-    programme = chosen(opened, scenario, profile, set, aim, zone_cap=zone_cap)
+    programme = programme_for(opened, scenario, profile, set, aim, zone_cap=zone_cap)
     recruitment = None
     if recruit is not None:
         recruitment = recruiting.recruit(programme, recruit)
@@ -146,7 +152,7 @@ def invest(
     """
     opened = open_study(study)
     check_copy(save, opened)
-    programme = chosen(opened, scenario, profile, set, budget=money, budget_years=years)
+    programme = programme_for(opened, scenario, profile, set, budget=money, budget_years=years)
     found = investment.invest(programme, seed, progress)
     save_copy(save, opened, found)
     return found

@@ -10,7 +10,13 @@ from dashboard.analyses.radii.alert_radii import AlertRadii, alert_radii
 from dashboard.analyses.radii.planner import RadiusPlanner, with_rings_everywhere
 from dashboard.analyses.radii.waves import beside_rules_in_use
 from dashboard.interface.arguments import Amount, Changes, Count, checked, exactly_one
-from dashboard.interface.studies import StudyOrName, check_copy, chosen, open_study, save_copy
+from dashboard.interface.studies import (
+    StudyOrName,
+    check_copy,
+    open_study,
+    programme_for,
+    save_copy,
+)
 from data.study.scenario import Aim
 from data.text.errors import InputError
 from data.text.message import Message
@@ -73,7 +79,7 @@ def rings(
         raise InputError(
             Message("--density must be above 0. Leave it out to use the study's own volunteers.")
         )
-    programme = chosen(
+    programme = programme_for(
         opened,
         scenario,
         profile,

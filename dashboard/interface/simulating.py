@@ -12,7 +12,7 @@ from dashboard.analyses.result import Result
 from dashboard.interface import outputs
 from dashboard.interface.arguments import Changes, Count, Workers, as_list, checked, executor
 from dashboard.interface.languages import known_language
-from dashboard.interface.studies import StudyOrName, chosen, open_study
+from dashboard.interface.studies import StudyOrName, open_study, programme_for
 from data.files.atomic import write_bytes
 from data.resolve.incident_draws import Sample
 from data.storage import study_file
@@ -55,7 +55,7 @@ def simulate(
         set: parameters to change, by name. They win over the profile.
         progress: is called with the share that is done.
     """
-    programme = chosen(open_study(study), scenario, profile, set)
+    programme = programme_for(open_study(study), scenario, profile, set)
     count = incidents or (
         _MOST_FOR_A_PRECISION if precision else Sample.usual(programme.study).count
     )
@@ -132,7 +132,7 @@ def report(
         )
     language = known_language(language) or current_language()
     opened = open_study(study)
-    changed = chosen(opened, scenario, profile, set).scenario
+    changed = programme_for(opened, scenario, profile, set).scenario
     content = opened.content.choosing(changed.name).with_scenario(changed)
     wanted = [
         outputs.export(out, document.is_report),

@@ -170,7 +170,7 @@ def parameters() -> ParameterList:
     return ParameterList()
 
 
-def chosen(
+def programme_for(
     study: OpenStudy,
     scenario: str | None,
     profile: str | None,
