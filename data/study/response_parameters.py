@@ -59,10 +59,10 @@ class DispatchParameters(ParameterGroup):
 
     # fmt: off
     strategy: str = parameter(
-        "best", "dispatch", "Strategy", "", CHOICE,
+        "best", "plan", "Strategy", "", CHOICE,
         "Decides who is alerted, and with which task.")
     max_alerts: int = parameter(
-        30, "dispatch", "Most alerts per incident", "alerts", OPTAV,
+        30, "plan", "Most alerts per incident", "alerts", OPTAV,
         "No strategy alerts more volunteers than this.", ge=0, le=1000)
     alert_delay_min: float = parameter(
         1.5, "dispatch", "Call to alert", "min", RINGS,
@@ -210,6 +210,9 @@ class AlertRuleParameters(ParameterGroup):
     hartslagnu_pickup_m: float = parameter(
         250.0, "rules_in_use", "HartslagNu: fetch within", "m", OPTAV,
         "From volunteer to AED. For Sweden: 600 m.", ge=0, le=5000)
+    first_runners: int = parameter(
+        0, "rules_in_use", "Fetch on accepting: first to run", "volunteers", CHOICE,
+        "So many who accept first go straight to the patient.", ge=0, le=30)
     cpr_endurance_min: float = parameter(
         2.0, "rules_in_use", "Relay: one turn of CPR", "min", VOD,
         "How long one person gives full-strength CPR.", ge=0.5, le=10)
@@ -225,7 +228,7 @@ class AlertRuleParameters(ParameterGroup):
 
     radius_m: float = parameter(
         1000.0, "plan", "Alert radius", "m", RINGS,
-        "For zones with no radius of their own, and the widest that the best plan tries.",
+        "For zones with no radius of their own, and the widest that `rings` tries.",
         ge=0, le=MAX_RADIUS_M)
     ring_width_m: int = parameter(
         200, "plan", "Ring width", "m", RINGS,
@@ -321,6 +324,7 @@ class ResponseParameters(
             self.hartslagnu_alert_m,
             self.hartslagnu_aed_m,
             self.hartslagnu_pickup_m,
+            self.first_runners,
             RelayRules(
                 self.cpr_endurance_min, self.cpr_rest_min, self.gap_weight, self.headcount_weight
             ),

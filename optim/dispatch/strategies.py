@@ -16,6 +16,8 @@ from optim.model.behaviour import DIRECT, FETCH, NONE
 from optim.model.judge import Plan
 from optim.model.survival import CPR_WEIGHT, SHOCK_WEIGHT
 
+# These search for a plan at each arrest. The others are a few numbers in an alert system.
+NEED_SOFTWARE = ("best", "exact", "greedy", "deterministic")
 _SMS_PATTERN = (FETCH, FETCH, DIRECT, FETCH, FETCH)
 _FIVE_AND_THREE = (DIRECT, FETCH, FETCH, DIRECT, FETCH, DIRECT, DIRECT, DIRECT)
 
@@ -29,6 +31,7 @@ class DispatchRules:
     hartslagnu_alert_m: float = 750.0
     hartslagnu_aed_m: float = 500.0
     hartslagnu_pickup_m: float = 250.0
+    first_runners: int = 0
     relay_rules: relay.RelayRules = field(default_factory=relay.RelayRules)
 
 
@@ -191,6 +194,15 @@ def _sms_lifesavers(problem: DispatchProblem) -> Plan:
 def _five_and_three(problem: DispatchProblem) -> Plan:
     """As HartslagNu aims for today: of every eight who accept, three fetch an AED."""
     return _as_they_accept(problem, _FIVE_AND_THREE)
+
+
+@strategy("fetch-on-accepting", "Fetch on accepting")
+def _fetch_on_accepting(problem: DispatchProblem) -> Plan:
+    """Whoever accepts fetches an AED, apart from a set number who accept first and run."""
+    rules = problem.rules
+    return _as_they_accept(
+        problem, (DIRECT,) * rules.first_runners + (FETCH,) * (rules.max_alerts + 1)
+    )
 
 
 @strategy("deterministic", "Small relay team")
