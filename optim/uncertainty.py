@@ -11,10 +11,22 @@ import numpy as np
 from optim.arrays import Floats, Ints
 from optim.model.tally import Estimate
 
-_WORLDS_PER_PLAY = 24
-# Only the first four inputs need the volunteers played again. They take an orthogonal Latin
-# hypercube of eight rows, which is these and their mirror image.
-_HALF_OF_THE_PLAYS = np.array([[1, -3, -7, 5], [3, 1, -5, -7], [5, -7, 3, -1], [7, 5, 1, 3]]) / 8
+_WORLDS_PER_PLAY = 16
+# Only the first five inputs need the volunteers played again. They take a nearly orthogonal Latin
+# hypercube of twelve rows, which is these and their mirror image.
+_HALF_OF_THE_PLAYS = (
+    np.array(
+        [
+            [-1, -7, 11, -3, -1],
+            [5, 3, 3, -11, -9],
+            [-3, -5, 5, 9, -11],
+            [-7, -9, 1, -7, 5],
+            [9, -11, -9, -1, -3],
+            [-11, 1, -7, -5, -7],
+        ]
+    )
+    / 12
+)
 
 
 @dataclass(frozen=True)
@@ -26,6 +38,7 @@ class Spread:
         alone: [input, (low, high)], when that input alone moves.
         widest_first: the inputs that move it at all.
         same_sign: the share of the worlds in which it keeps its sign.
+        ahead: the share in which it is above 0, the simulation's own chance included.
     """
 
     low: float
@@ -33,6 +46,7 @@ class Spread:
     alone: Floats
     widest_first: Ints
     same_sign: float
+    ahead: float
 
 
 def world_ranks(inputs: int) -> Floats:
@@ -59,6 +73,7 @@ def spread_over_worlds(values: Floats, inputs: int, estimate: Estimate) -> Sprea
     widths = np.ptp(alone, axis=1)
     order = np.argsort(-widths, kind="stable")[: np.sum(widths > 1e-4 * widths.max())]
     chance = np.random.default_rng(0).normal(0, estimate.margin / 1.96, len(together) // 2)
-    low, high = np.quantile(together + np.append(chance, -chance), [0.05, 0.95])
+    possible = together + np.append(chance, -chance)
+    low, high = np.quantile(possible, [0.05, 0.95])
     same_sign = float(np.mean(together * estimate.mean > 0))
-    return Spread(float(low), float(high), alone, order, same_sign)
+    return Spread(float(low), float(high), alone, order, same_sign, float(np.mean(possible > 0)))

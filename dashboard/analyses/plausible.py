@@ -12,7 +12,7 @@ from data.study.uncertain_inputs import UNCERTAIN
 from optim.progress import Progress, no_progress, stepwise
 from optim.uncertainty import spread_over_worlds
 
-RangedFigure = Literal["survival", "extra_survivors", "survivors"]
+RangedFigure = Literal["survival", "extra_survivors"]
 _DRIVERS = 3
 
 
@@ -23,6 +23,7 @@ class PlausibleRange:
     Attributes:
         effects: columns assumption, low and high, for when it alone moves; the widest first.
         same_sign: the share of the worlds in which the figure keeps its sign.
+        ahead: the share in which it is above 0, the simulation's own chance included.
     """
 
     mean: float
@@ -30,6 +31,7 @@ class PlausibleRange:
     high: float
     effects: pd.DataFrame
     same_sign: float
+    ahead: float
 
     @property
     def drivers(self) -> list[str]:
@@ -64,5 +66,10 @@ def plausible(
     effects = pd.DataFrame(spread.alone, columns=["low", "high"])
     effects.insert(0, "assumption", [uncertain.words for uncertain in UNCERTAIN])
     return PlausibleRange(
-        estimate.mean, spread.low, spread.high, effects.iloc[spread.widest_first], spread.same_sign
+        estimate.mean,
+        spread.low,
+        spread.high,
+        effects.iloc[spread.widest_first],
+        spread.same_sign,
+        spread.ahead,
     )

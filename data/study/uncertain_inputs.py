@@ -11,6 +11,7 @@ TASK_PAIRS = (
     ("told_direct_goes_direct", "told_direct_fetches"),
     ("told_fetch_goes_direct", "told_fetch_fetches"),
 )
+_OWN_AND_OTHER_TASK = (TASK_PAIRS[0], TASK_PAIRS[1][::-1])
 SPEEDS = ("foot_speed_m_s", "bike_speed_m_s", "car_speed_m_s")
 SET_OFF_DELAYS = ("foot_delay_s", "bike_delay_s", "car_delay_s")
 ACCEPTANCES = ("acceptance_day", "acceptance_evening", "acceptance_night")
@@ -51,10 +52,29 @@ class UncertainInput:
         return moved(1 / self.factor), moved(self.factor)
 
 
+@dataclass(frozen=True)
+class UncertainTasks(UncertainInput):
+    """Moves the odds of doing one's own task and not the other. As many come as before."""
+
+    def bounds(self, scenario: Scenario) -> Bounds:
+        found = []
+        for own, other in _OWN_AND_OTHER_TASK:
+            keeps = getattr(scenario.parameters, own)
+            swaps = getattr(scenario.parameters, other)
+            come = keeps + swaps
+            low, high = (
+                come * keeps * factor / (keeps * factor + swaps) if come else 0.0
+                for factor in (1 / self.factor, self.factor)
+            )
+            found += [(own, low, high), (other, come - low, come - high)]
+        return tuple(found)
+
+
 # Those that change the volunteers' own journeys come first.
 UNCERTAIN = (
     UncertainInput(Message("how many accept"), ACCEPTANCES, 1.8),
     UncertainInput(Message("how many keep going"), (*TASK_PAIRS[0], *TASK_PAIRS[1]), 2.0),
+    UncertainTasks(Message("how many keep their task"), (*TASK_PAIRS[0], *TASK_PAIRS[1]), 2.0),
     UncertainInput(Message("the volunteers' speed"), SPEEDS, 1.25),
     UncertainInput(
         Message("the time to get going"), ("view_delay_s", *SET_OFF_DELAYS, "aed_pickup_s"), 1.5

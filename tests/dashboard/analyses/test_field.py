@@ -52,13 +52,15 @@ def run(town):
 
 
 def in_world(run, ranks):
-    scenario = run.programmes[0].scenario
-    changes = {
-        name: np.interp(rank, (-1, 0, 1), (low, getattr(scenario.parameters, name), high))
-        for rank, uncertain in zip(ranks, UNCERTAIN, strict=True)
-        for name, low, high in uncertain.bounds(scenario)
-    }
-    return simulate([run.programmes[0].assuming(**changes)], run.sample).headline.extra_survivors
+    """Each input moves in its turn, from where those before it left the scenario."""
+    programme = run.programmes[0]
+    for rank, uncertain in zip(ranks, UNCERTAIN, strict=True):
+        changes = {
+            name: np.interp(rank, (-1, 0, 1), (low, getattr(programme.parameters, name), high))
+            for name, low, high in uncertain.bounds(programme.scenario)
+        }
+        programme = programme.assuming(**changes)
+    return simulate([programme], run.sample).headline.extra_survivors
 
 
 def test_each_assumption_moves_the_figure_as_a_whole_simulation_does(run):
@@ -123,12 +125,14 @@ def test_the_cost_per_survivor_holds_the_upkeep(town):
     survivors = found.extra_survivors.mean
     span = found.plausible_survivors()
     assert found.cost_per_extra_survivor == pytest.approx(3 * (2000 + 8 * 150) / (8 * survivors))
-    assert found.cost_for(span.high) < found.cost_per_extra_survivor < found.cost_for(span.low)
+    low, high = found.costs.range_per_survivor(span).values()
+    assert low < found.cost_per_extra_survivor < high
     assert "leave out the patients' care" in site_wording.costs(found)
 
 
 def test_what_one_more_saves_is_what_the_judge_finds_in_coquimbo(coquimbo):
     """A recruit may bring an AED, and takes the alert from someone farther out."""
+    coquimbo = coquimbo.assuming(strategy="best")
     zones = recruit(coquimbo, 0).zones
     found = Recruitment(coquimbo, np.arange(len(zones)), np.zeros(len(zones) + 1))
     for aim in ("minutes", "survivors"):
