@@ -69,6 +69,10 @@ def new(
     letter_o: LetterO = None,
     keep: options.Keep = None,
     access: options.AccessWords = None,
+    rule: Annotated[
+        str | None,
+        typer.Option(help="How you alert today: hartslagnu, goodsam or sms-lifesavers."),
+    ] = None,
     profile: options.Profile = None,
     set_flags: SetFlags = None,
     as_json: AsJson = False,
@@ -90,6 +94,7 @@ def new(
         synthetic_volunteers=synthetic_volunteers,
         name=name,
         overwrite=overwrite,
+        rule=rule,
         profile=profile,
         set=options.pairs(set_flags, "--set"),
         progress=show_steps,

@@ -14,6 +14,7 @@ import pandas as pd
 from pydantic import ConfigDict, Field, ValidationError, validate_call
 
 from dashboard.analyses.workers import process_pool
+from data.study.alert_practice import rule_in_use
 from data.study.merged_parameters import in_current_names
 from data.study.scenario import Scenario
 from data.text.errors import InputError
@@ -61,16 +62,26 @@ def checked(function: Function) -> Function:
 
 
 def configured(
-    scenario: Scenario, profile: str | None, changes: Changes | None, **flags: object
+    scenario: Scenario,
+    profile: str | None,
+    changes: Changes | None,
+    rule: str | None = None,
+    **flags: object,
 ) -> Scenario:
-    """With the profile, then the changes, and then those of the flags that were given."""
+    """With the profile, the rule in use, the changes, and then the flags that were given."""
     if profile is not None:
         scenario = scenario.with_profile(profile)
+    if rule is not None:
+        scenario = scenario.practising(rule_in_use(rule).practice)
     given = {name: value for name, value in flags.items() if value is not None}
     current, overruled = in_current_names({**(changes or {}), **given}, scenario.parameters)
     for clause in overruled:
         LOG.warning(Message.formatted("{}.", clause))
-    return scenario.assuming(**current)
+    changed = scenario.assuming(**current)
+    if "buy_moves" in current and "move_any_aed" not in current:
+        # Whoever asks for moves by name gets those of any AED, as released.
+        return changed.assuming(move_any_aed=changed.parameters.buy_moves)
+    return changed
 
 
 def exactly_one(**flags: float | None) -> tuple[str, float]:

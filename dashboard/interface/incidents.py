@@ -7,8 +7,9 @@ from pydantic import Field
 
 from dashboard.analyses import incident, time_table
 from dashboard.interface.arguments import Changes, TableOrPath, checked, configured
-from dashboard.interface.studies import StudyOrName, open_study, programme_for
+from dashboard.interface.studies import StudyOrName, open_study, scenario_of
 from data.readers.table import ReadOptions
+from data.resolve.programme import Programme
 from data.resolve.routed_incident import IncidentQuestion, RoutedIncident
 from data.study.hours import slot_at
 from data.study.parameter_fields import MAX_RADIUS_M
@@ -36,7 +37,8 @@ def dispatch(
     Args:
         study: an open study, or what `open_study` takes.
         at: the patient's latitude and then longitude, in degrees.
-        strategy: such as "best" or "five-and-three". By default the scenario's.
+        strategy: such as "best" or "five-and-three". By default the one that was chosen for the
+            scenario, and else "best".
         radius: in metres. By default the zone's.
         day: of the week, in English. With the `time`, it decides which AEDs are open.
         time: as "HH:MM".
@@ -45,7 +47,9 @@ def dispatch(
         set: parameters to change, by name. They win over the profile.
     """
     question = IncidentQuestion(*at, radius, _slot(day, time))
-    programme = programme_for(open_study(study), scenario, profile, set, strategy=strategy)
+    opened = open_study(study)
+    start = scenario_of(opened, scenario).with_the_best_tasks()
+    programme = Programme(opened.study, configured(start, profile, set, strategy=strategy))
     return incident.dispatch(RoutedIncident(programme, question))
 
 

@@ -92,6 +92,7 @@ def new_study(
     letter_o: Literal["east", "west"] | None = None,
     keep: dict[str, str | list[str]] | None = None,
     access: dict[str, str] | None = None,
+    rule: str | None = None,
     profile: str | None = None,
     set: Changes | None = None,
     progress: StepProgress = lambda share, step: None,
@@ -125,8 +126,10 @@ def new_study(
         keep: read only the rows with these values, as {"type": ["arrest", "drowning"]}.
         access: what an AED list's own words mean, as {"kantoor": "limited"}. A meaning is
             "public", "limited" or "never".
+        rule: how the programme alerts today: "hartslagnu", "goodsam" or "sms-lifesavers". By
+            default the profile's. For numbers of your own, use `set`.
         profile: the assumptions to start from, such as "netherlands".
-        set: parameters to change, by name. They win over the profile.
+        set: parameters to change, by name. They win over the profile and the rule.
         progress: is called during a download, with the share that is done and the step in words.
     """
     tables = [("zones", source) for source in as_list(zones)]
@@ -143,7 +146,8 @@ def new_study(
         _check_output(out, overwrite, start, [streets, *(source for _, source in tables)])
     if volunteers is not None and synthetic_volunteers:
         raise InputError(Message("Give --volunteers or --synthetic-volunteers, not both."))
-    scenario = configured(start.content.scenario if start else Scenario(), profile, set)
+    scenario = start.content.scenario if start else Scenario.of_a_new_study()
+    scenario = configured(scenario, profile, set, rule)
     study = start.study if start else None
     title = name or (start.name if start else place or _name_of(out))
 

@@ -87,7 +87,7 @@ class OpenStudy(MappedResult):
         return self.study.caveats(*self.study.inputs) + figures.caveats()
 
     def adopting(self, result: Adoptable) -> "OpenStudy":
-        """This study, with the result of `rings`, `site`, `allocate`, `invest` or `fit` adopted.
+        """This study, with a plan or a fit adopted, such as that of `advise`.
 
         It goes into the scenario that it was worked out for, with any `profile` and `set`.
         """
@@ -175,13 +175,21 @@ def programme_for(
     scenario: str | None,
     profile: str | None,
     changes: Changes | None,
-    aim: Aim | None = None,
-    **flags: object,
+    **flags: Any,
 ) -> Programme:
     """One of the study's scenarios, by default the current one, as a function was asked for it."""
-    content = study.content if scenario is None else study.content.choosing(scenario)
-    changed = configured(content.scenario, profile, changes, **flags)
-    return Programme(study.study, changed.with_changes(aim=aim or changed.aim))
+    return Programme(
+        study.study, configured(scenario_of(study, scenario), profile, changes, **flags)
+    )
+
+
+def scenario_of(study: OpenStudy, name: str | None) -> Scenario:
+    return (study.content if name is None else study.content.choosing(name)).scenario
+
+
+def aiming(programme: Programme, aim: Aim | None) -> Programme:
+    """Where no aim was chosen, `rings` and `allocate` aim at minutes, as released."""
+    return programme.with_changes(aim=aim or programme.scenario.aim or "minutes")
 
 
 def check_copy(path: Path | None, study: OpenStudy, *other_inputs: object) -> None:

@@ -96,7 +96,7 @@ def _choose_and_download(workspace: Workspace, state: Search, matches: list[Plac
     def apply(found: Download) -> None:
         if state.wanted == "new":
             name = place.name.partition(",")[0]
-            study_file = StudyFile(building.with_layers(None, name, found.layers))
+            study_file = StudyFile.new(building.with_layers(None, name, found.layers))
             workspace.start(study_file, *_remarks(found))
             vars(workspace.view(Search)).update(text=state.text, asked=state.asked)
             workspace.view(Search).picked = state.picked

@@ -192,7 +192,7 @@ def _attempt(upload: Upload, study: Study, path: Path) -> Attempt:
 def _summary(workspace: Workspace, upload: Upload, attempt: Attempt, study: Study) -> None:
     def apply() -> None:
         if attempt.fresh:
-            workspace.start(StudyFile(study))
+            workspace.start(StudyFile.new(study))
         else:
             workspace.set_study(study)
         upload.clear()

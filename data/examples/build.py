@@ -70,7 +70,7 @@ def coquimbo(archive: Path) -> StudyFile:
     )
     rng = np.random.default_rng(2026)
     incident_count = round(3 * table["population"].sum() * _INCIDENTS_PER_RESIDENT_YEAR)
-    return StudyFile(
+    return StudyFile.new(
         study.with_layers(
             volunteers=synthetic.volunteers(study, synthetic.by_population(study, 2250, rng), rng),
             aeds=synthetic.aeds(study, 150, rng),

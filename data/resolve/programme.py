@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -15,21 +16,27 @@ from data.resolve.zone_figures import (
     zone_figures,
 )
 from data.study.adopted_plans import AdoptedPlan
+from data.study.aed_access import YES
 from data.study.aed_changes import AedChanges
+from data.study.alert_practice import AlertPractice
 from data.study.cache import cached
 from data.study.hours import Timetable
+from data.study.levers import FIRST_RESPONDERS
 from data.study.parameters import Parameters
-from data.study.scenario import Scenario
+from data.study.scenario import Aim, Scenario
 from data.study.study import LAYER_WORDS, Layer, Study
 from data.text.errors import MissingLayerError
 from geo.routing import Router
 from optim.arrays import Bools, Floats, Ints
 from optim.model.policy import EVERYONE, AlertRule, ZoneRule
 
+Radius = TypeVar("Radius", float, Floats)
 
-def route_limit_m(radius_m: float) -> float:
-    """Longer ways count as no way."""
-    return max(3000.0, 2 * radius_m + 1000)
+
+def route_limit_m(radius_m: Radius) -> Radius:
+    """For one alert radius or an array of them: longer ways count as no way."""
+    limit_m: Radius = np.maximum(3000.0, 2 * radius_m + 1000)
+    return limit_m
 
 
 @dataclass(frozen=True)
@@ -51,6 +58,26 @@ class Programme:
     def parameters(self) -> Parameters:
         return self.combined.parameters
 
+    @property
+    def aim(self) -> Aim:
+        return self.scenario.aim or "survivors"
+
+    @property
+    def today(self) -> "Programme":
+        """Without its adopted plans."""
+        return Programme(self.study, self.scenario.up_to(0))
+
+    def practising(self, practice: AlertPractice) -> "Programme":
+        return Programme(self.study, self.scenario.practising(practice))
+
+    def widened(self) -> "Programme":
+        """With the same radii, and room for a plan to try them out to `widest_radius_m`."""
+        widest_m = self.parameters.widest_radius_m
+        if widest_m <= self.reach_m:
+            return self
+        own_m = dict(zip(self.zone_ids, self.radii_m.tolist(), strict=True))
+        return self.with_changes(radii_m=self.scenario.radii_m | own_m).assuming(radius_m=widest_m)
+
     def assuming(self, **changes: object) -> "Programme":
         """With other values for these parameters."""
         return Programme(self.study, self.scenario.assuming(**changes))
@@ -64,20 +91,37 @@ class Programme:
 
     @cached_property
     def response_inputs(self) -> "Programme":
-        """With only what the judge sees. As a cache key, it stays the same when a price changes."""
+        """With only what the judge sees. As a cache key, it stays the same when a price changes.
+
+        What a plan bought for police and fire stays a plan, as it is no part of the baseline.
+        """
         kept = {
             name: getattr(self.combined, name)
             for name in ("radii_m", "stop_after", "waves", "recruits", "aeds")
         }
-        return Programme(
-            self.study, Scenario().with_changes(parameters=self.parameters.response_only(), **kept)
-        )
+        police = FIRST_RESPONDERS.moves
+        assumed = getattr(self.scenario.parameters, police)
+        parameters = self.parameters.response_only().model_copy(update={police: assumed})
+        plain = Scenario().with_changes(parameters=parameters, **kept)
+        if bought := round(getattr(self.parameters, police) - assumed, 9):
+            plain = plain.adopting(AdoptedPlan(shifts={police: bought}))
+        return Programme(self.study, plain)
 
     @cached_property
     def figures(self) -> ZoneFigures:
         """Each zone's figures, with the recruits among its volunteers."""
         figures = zone_figures(self.study, self.parameters)
         return _with_recruits(self.study, figures, self._recruits) if self._recruits else figures
+
+    @property
+    def arrests_per_year(self) -> float:
+        incidents = float(self.figures["incidents_per_year"].sum())
+        return incidents * self.parameters.cardiac_arrest_share
+
+    @property
+    def has_bought_responders(self) -> bool:
+        """Whether an adopted plan changes who comes besides the volunteers."""
+        return self.parameters.responders != self.scenario.parameters.responders
 
     @property
     def zone_ids(self) -> pd.Series:
@@ -179,6 +223,14 @@ class Programme:
     @property
     def aed_hours(self) -> Timetable:
         return _timetable(self.study, self.aeds, self.parameters.unknown_hours)
+
+    @cached_property
+    def movable_aeds(self) -> frozenset[str]:
+        """The ids of those that a tick marks as movable, or else the AEDs' own column."""
+        aeds = self.aeds.frame
+        marked = aeds["id"][aeds["movable"].isin(YES)] if "movable" in aeds else ()
+        ticks = dict.fromkeys(marked, True) | self.scenario.movable_aeds
+        return frozenset(aed for aed in aeds["id"] if ticks.get(aed))
 
     @property
     def sends_nobody_for_an_aed(self) -> bool:

@@ -73,7 +73,7 @@ class RoutedIncident:
         self.zone_radius_m = float(programme.radii_m[self.zone])
         self.radius_m = self.zone_radius_m if question.radius_m is None else question.radius_m
         self.ambulance_min = float(programme.figures["ambulance_mean_s"][self.zone] / 60)
-        self._limit_m = route_limit_m(max(self.radius_m, programme.reach_m))
+        self._limit_m = route_limit_m(self.radius_m)
         self._walk_factors = programme.parameters.behaviour.walk_factors
         self._searches: dict[tuple[int, int], Search] = {}
         self._outlooks: dict[str, ExpectedOutcome] = {}

@@ -27,7 +27,7 @@ from optim.model.arrests import Arrests
 # Beyond these, one more changes nothing that matters.
 _NEAREST_VOLUNTEERS = 256
 _NEAREST_OPEN_AEDS = 32
-_LEAST_REACH_M = 1000.0  # routed in any case, so that a smaller radius is only a mask
+_USUAL_REACHES_M = (1000.0, 1400.0)  # one is routed, so that a smaller radius is only a mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,6 +167,13 @@ class Travel(Shared):
             self.incidents.zone,
             self.incidents.period,
         ).within(radius_m)
+        limit_m = route_limit_m(radius_m).astype(np.float32)[:, None]
+        if limit_m.min(initial=np.inf) < self.table.limit_m:
+            # So that an incident does not depend on how far out other zones alert.
+            direct_m = np.where(arrests.direct_m <= limit_m, arrests.direct_m, np.inf)
+            has_aed = (arrests.via_aed_m[0] <= limit_m) & np.isfinite(direct_m[0])
+            via_aed_m = np.where(has_aed, np.minimum(arrests.via_aed_m, limit_m), np.inf)
+            arrests = replace(arrests, direct_m=direct_m, via_aed_m=via_aed_m)
         return DispatchProblem(
             arrests, programme.parameters.rules, self.volunteer_xy, self.aeds.xy, self.via_aed_m
         )
@@ -186,7 +193,9 @@ class Travel(Shared):
 def travel(programme: Programme, incidents: Incidents, modes: int | None = None) -> Travel:
     """The ways to these incidents, by all the modes in use or only by the first so many."""
     study = programme.study
-    reach_m = max(programme.reach_m, _LEAST_REACH_M)
+    reach_m = min(
+        (m for m in _USUAL_REACHES_M if m >= programme.reach_m), default=programme.reach_m
+    )
     most = max(_NEAREST_VOLUNTEERS, programme.parameters.max_alerts)
     table = _table(study, incidents.points, programme.routers[:modes], route_limit_m(reach_m))
     factors = programme.parameters.behaviour.walk_factors[:modes]

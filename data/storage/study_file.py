@@ -25,7 +25,7 @@ from data.text.errors import InputError
 from data.text.language import in_every_language
 from data.text.message import Message, stored
 
-FORMAT_VERSION = 6
+FORMAT_VERSION = 7
 EXAMPLES_FOLDER = Path(__file__).parents[1] / "examples"
 _ABOUT = "heartreach"
 # Results that an export adds for a GIS. A later save drops them, as they would be out of date.
@@ -50,6 +50,10 @@ class StudyFile:
     def __post_init__(self) -> None:
         if not self.ids:
             object.__setattr__(self, "ids", tuple(map(str, range(len(self.scenarios)))))
+
+    @classmethod
+    def new(cls, study: Study) -> "StudyFile":
+        return cls(study, (Scenario.of_a_new_study(),))
 
     @property
     def scenario_id(self) -> str:

@@ -1,11 +1,13 @@
 """What a planner decided to do, kept apart from the assumptions and from today's practice."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from data.study.aed_changes import AddedAed, AedChanges
+from data.study.alert_practice import AlertPractice
 from data.study.levers import LEVERS, RECRUITS, STEP_LEVERS, Lever
 
 RecruitsByZone = dict[str, Annotated[int, Field(ge=0, le=1_000_000)]]
@@ -22,6 +24,22 @@ class PlannedSite(AddedAed):
         return self.status in ("add", "move")
 
 
+RuleStepName = Literal["tasks", "limits", "optimiser", "radii"]
+
+
+class RuleStep(BaseModel):
+    """One change in how the programme alerts.
+
+    Its outcome is written into the scenario, where the planner can go on changing it. The step
+    keeps what was there `before`, for the report and for taking it back.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    name: RuleStepName
+    before: AlertPractice
+
+
 @dataclass(frozen=True)
 class Step:
     """All that a plan takes of one lever. `cost` is over the budget's period."""
@@ -32,10 +50,11 @@ class Step:
 
 
 class AdoptedPlan(BaseModel):
-    """It holds differences and no levels, so it stays the same when an assumption changes."""
+    """Purchases are differences and no levels, so they stay when an assumption changes."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
+    rule_steps: tuple[RuleStep, ...] = ()  # they come before the purchases
     sites: tuple[PlannedSite, ...] = ()
     recruits: RecruitsByZone = {}
     # By parameter: how much the plan adds to it, such as -1/6 to `alert_delay_min`.
@@ -53,11 +72,11 @@ class AdoptedPlan(BaseModel):
 
     @property
     def is_empty(self) -> bool:
-        return not (self.sites or self.recruits or self.shifts)
+        return not (self.rule_steps or self.sites or self.recruits or self.shifts)
 
     @property
     def is_budget(self) -> bool:
-        return bool(self.prices)
+        return bool(self.prices) or self.is_replaceable
 
     def count(self, status: str) -> int:
         return sum(site.status == status for site in self.sites)
@@ -81,6 +100,18 @@ class AdoptedPlan(BaseModel):
     @property
     def cost(self) -> float:
         return sum(step.cost for step in self.steps)
+
+    def only(self, levers: Collection[Lever]) -> "AdoptedPlan":
+        """What it buys of these levers, and nothing else."""
+        statuses = {lever.status for lever in levers}
+        shifted = {lever.moves for lever in levers}
+        names = {lever.name for lever in levers}
+        return AdoptedPlan(
+            sites=tuple(site for site in self.sites if site.status in statuses),
+            recruits=self.recruits if RECRUITS in levers else {},
+            shifts={name: shift for name, shift in self.shifts.items() if name in shifted},
+            prices={name: price for name, price in self.prices.items() if name in names},
+        )
 
     def with_sites(self, sites: list[PlannedSite]) -> "AdoptedPlan":
         return self.model_copy(update={"sites": tuple(sites)})

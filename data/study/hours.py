@@ -118,6 +118,10 @@ class Timetable:
     def always(self) -> Bools:
         return self.throughout(np.arange(SLOTS))
 
+    @property
+    def never(self) -> Bools:
+        return np.asarray(~self.patterns.any(axis=1))[self.pattern_of]
+
 
 # The two moments of a Wednesday that stand for day and night.
 MOMENT_SLOTS = {"day": slot_at(2, 14), "night": slot_at(2, 3)}

@@ -36,8 +36,32 @@ class Lever:
     def price(self, parameters: Parameters) -> float:
         """Of one unit over the budget's period. A new AED that wears out is bought again."""
         years = parameters.budget_years
-        times = math.ceil(years / parameters.device_life_years) if self.status == "add" else 1
+        times = self._purchases(parameters, years)
         return times * self.one_off(parameters) + years * self.yearly(parameters)
+
+    def price_of_use(self, parameters: Parameters) -> float:
+        """What of one unit's price is used up in the period. The rest still serves after it."""
+        years = parameters.budget_years
+        worn = years / parameters.device_life_years
+        share = worn if self.status == "add" else min(1.0, worn)
+        return share * self.one_off(parameters) + years * self.yearly(parameters)
+
+    def payments(self, parameters: Parameters) -> list[tuple[float, float]]:
+        """For each year of the period: what one unit costs once, and to keep up."""
+        years = parameters.budget_years
+        found = []
+        for year in range(math.ceil(years)):
+            until = min(year + 1, years)
+            bought = self._purchases(parameters, until) - self._purchases(parameters, year)
+            found.append(
+                (bought * self.one_off(parameters), (until - year) * self.yearly(parameters))
+            )
+        return found
+
+    def _purchases(self, parameters: Parameters, years: float) -> int:
+        """How often a unit is bought in the first so many years."""
+        times = math.ceil(years / parameters.device_life_years)
+        return times if self.status == "add" else min(1, times)
 
     def levels(self, parameters: Parameters) -> list[float]:
         """The assumption's value after 0, 1, 2, ... units."""

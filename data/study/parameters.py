@@ -27,11 +27,12 @@ HEADINGS = {
     "others": Message("Others"),
     "behaviour": Message("Behaviour"),
     "travel": Message("Travel"),
-    "rules_in_use": Message("Rules in use"),
-    "plan": Message("Plan"),
+    "rules_in_use": Message("Numbers in strategies"),
+    "plan": Message("How we alert"),
     "delays": Message("Delays"),
     "supply": Message("Supply"),
     "zones": Message("Zones"),
+    "advice": Message("Free steps"),
     "aed_sites": Message("AED sites"),
     "costs": Message("Costs"),
     "budget": Message("Budget"),
@@ -168,12 +169,14 @@ class Declaration:
         if value == 0 and self.name in _ZERO_MEANS:
             return _ZERO_MEANS[self.name]
         if self.unit == "share":
-            return Message.formatted("{:.4g}%", 100 * value)
+            return Message.formatted("{:.3g}%", 100 * value)
         if self.choices:
             return self.choices[value]
-        return Message.formatted(
-            "{:,.10g}" if self.unit == "money" else "{:,.10g} {}", value, self.unit
-        )
+        if self.unit == "money":
+            return Message.formatted("{:,.10g}", round(value, 2))
+        # A fit gives many digits, of which three mean something.
+        rounded = round(value) if abs(value) >= 100 else float(format(value, ".3g"))
+        return Message.formatted("{:,.10g} {}", rounded, self.unit)
 
 
 def _declared(name: str) -> Declaration:

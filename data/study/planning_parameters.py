@@ -6,6 +6,7 @@ from data.study.parameter_fields import (
     ASSUMED,
     CHOICE,
     MATCHING,
+    MAX_RADIUS_M,
     PLACEHOLDER,
     SITING,
     ParameterGroup,
@@ -20,6 +21,22 @@ Weekday = Literal["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Satur
 
 
 WEEKDAYS: tuple[str, ...] = get_args(Weekday)
+
+
+class AdviceParameters(ParameterGroup):
+    """How far the free steps may go."""
+
+    # fmt: off
+    use_optimiser: bool = parameter(
+        True, "advice", "Software may choose who is alerted", "", CHOICE,
+        "Off: the advice keeps to a rule of a few numbers.")
+    more_workload: float = parameter(
+        0.0, "advice", "More trips and alerts allowed", "share", CHOICE,
+        "Over today's, for the free steps.", ge=0, le=10)
+    widest_radius_m: float = parameter(
+        1400.0, "advice", "Widest radius to try", "m", ASSUMED,
+        "For the pages and the advice, if today's radii are smaller.", ge=0, le=MAX_RADIUS_M)
+    # fmt: on
 
 
 class SitingParameters(ParameterGroup):
@@ -92,7 +109,7 @@ class MoneyParameters(ParameterGroup):
         "That of its cabinet.", ge=0, le=1e9)
     device_life_years: float = parameter(
         8.0, "costs", "Life of an AED", "years", ASSUMED,
-        "A longer period buys it again.",
+        "A longer period buys it again, and a shorter one is charged its share.",
         ge=1, le=30)
     qalys_per_survivor: float = parameter(
         0.0, "costs", "QALYs per survivor", "QALYs", CHOICE,
@@ -112,7 +129,10 @@ class MoneyParameters(ParameterGroup):
         "For AEDs that are closed at some hours.")
     buy_moves: bool = parameter(
         True, "budget", "Moving AEDs", "", CHOICE,
-        "Any AED that is not fixed may move. Its owner has to agree.")
+        "Those that are marked as movable, by a column or a tick.")
+    move_any_aed: bool = parameter(
+        False, "budget", "Any AED may move", "", CHOICE,
+        "Unless it is fixed. `--set buy_moves=true` turns this on too.")
     buy_recruits: bool = parameter(
         False, "budget", "Recruits", "", CHOICE,
         "In the zones where they help most.")
@@ -196,5 +216,7 @@ class PostingParameters(ParameterGroup):
     # fmt: on
 
 
-class PlanningParameters(SitingParameters, MoneyParameters, FairnessParameters, PostingParameters):
+class PlanningParameters(
+    AdviceParameters, SitingParameters, MoneyParameters, FairnessParameters, PostingParameters
+):
     """All that the judge does not see."""

@@ -2,6 +2,13 @@
 
 from dataclasses import dataclass, field
 
+from data.study.alert_practice import (
+    HARTSLAGNU,
+    RULE_PARAMETERS,
+    SMS_LIFESAVERS,
+    AlertPractice,
+    RuleInUse,
+)
 from data.study.merged_parameters import flat_acceptance
 from data.study.parameter_fields import ASSUMED, OPTAV, RINGS, SITING, VOD
 from data.study.parameters import DECLARED
@@ -22,6 +29,7 @@ Sourced = dict[str, tuple[object, str]]  # each parameter's value, and its sourc
 class Profile:
     title: str
     changes: Sourced = field(default_factory=dict)  # from the declared defaults
+    rule: RuleInUse | None = None  # that a new study starts from. The papers have their own.
 
 
 def _from(source: str, **values: object) -> Sourced:
@@ -57,6 +65,7 @@ _RINGS_PAPER = _from(
     told_fetch_fetches=1.0,
     straight_line_detour=1.0,
     volunteer_source="density",
+    widest_radius_m=1000.0,
 )
 _NETHERLANDS = {
     **_from(Message("assumed, tuned to Stieglis 2022"), first_responder_share=0.7),
@@ -65,8 +74,8 @@ _NETHERLANDS = {
 }
 _NO_UPKEEP = _from(ASSUMED, device_upkeep_cost=0.0, cabinet_upkeep_cost=0.0, move_upkeep_cost=0.0)
 PROFILES = {
-    DEFAULT_PROFILE: Profile(Message("Europe")),
-    "netherlands": Profile(Message("Netherlands"), _NETHERLANDS),
+    DEFAULT_PROFILE: Profile(Message("Europe"), rule=SMS_LIFESAVERS),
+    "netherlands": Profile(Message("Netherlands"), _NETHERLANDS, HARTSLAGNU),
     "tasks-paper": Profile(Message("Tasks paper"), _PAPERS | _TASKS_PAPER),
     "rings-paper": Profile(Message("Rings paper"), _PAPERS | _RINGS_PAPER),
     EARLIER_DEFAULT: Profile(Message("Both papers"), _PAPERS | _NO_UPKEEP),
@@ -93,6 +102,13 @@ def profile_values(name: str) -> dict[str, object]:
             )
         )
     return {key: usual(name, key)[0] for key in _SET_BY_A_PROFILE}
+
+
+def starting_practice(profile: str) -> AlertPractice:
+    """How a new study of this profile alerts."""
+    if rule := PROFILES[profile].rule:
+        return rule.practice
+    return AlertPractice(parameters={name: usual(profile, name)[0] for name in RULE_PARAMETERS})
 
 
 def usual(profile: str, parameter: str) -> tuple[object, str]:

@@ -5,17 +5,32 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
-from data.study.adopted_plans import AdoptedPlan, RecruitsByZone
+from data.study.adopted_plans import AdoptedPlan, RecruitsByZone, RuleStep, RuleStepName
 from data.study.aed_changes import AedChanges
+from data.study.alert_practice import (
+    RULE_PARAMETERS,
+    RULES_IN_USE,
+    AlertPractice,
+    RadiiByZone,
+    StopsByZone,
+    WavesByZone,
+)
 from data.study.levers import STEP_LEVERS, Lever
-from data.study.parameter_fields import ASSUMED, CHOICE, MAX_RADIUS_M
+from data.study.parameter_fields import ASSUMED, CHOICE, PLACEHOLDER
 from data.study.parameters import DECLARED, Parameters
-from data.study.profiles import DEFAULT_PROFILE, STAND_INS, profile_values, usual
+from data.study.profiles import (
+    DEFAULT_PROFILE,
+    PROFILES,
+    STAND_INS,
+    profile_values,
+    starting_practice,
+    usual,
+)
 from data.text.errors import InputError
 from data.text.message import Message, stored
-from optim.model.policy import AtOnce
 
 Aim = Literal["minutes", "survivors"]
+ValueOrigin = Literal["measured", "chosen", "published", "assumed", "placeholder"]
 Workload = Literal["trips", "alerts"]
 
 
@@ -39,23 +54,30 @@ class Scenario(BaseModel):
     profile: Annotated[str, AfterValidator(_known)] = DEFAULT_PROFILE
     # Per parameter: the estimate from the programme's records, and its 95% interval.
     fitted: dict[str, tuple[float, float, float]] = {}
-    aim: Aim = "minutes"  # of the best radii and of recruiting
-    radii_m: dict[str, Annotated[float, Field(ge=0, le=MAX_RADIUS_M)]] = {}
-    stop_after: dict[str, Annotated[int, Field(ge=1)]] = {}
-    # Under the rule `waves`: a zone's people per wave, or the rule that it keeps instead.
-    waves: dict[str, Annotated[int, Field(ge=1)] | AtOnce] = {}
+    aim: Aim | None = "minutes"  # of the best radii and of recruiting; None until one is chosen
+    # The key of the rule in use that the practice started from. Empty once a strategy is chosen.
+    rule_in_use: str = ""
+    radii_m: RadiiByZone = {}
+    stop_after: StopsByZone = {}
+    waves: WavesByZone = {}
     budget_in: Workload = "trips"  # which of the next two yearly budgets counts
     trips_per_volunteer: Annotated[float, Field(ge=0)] | None = None
     alerts_per_volunteer: Annotated[float, Field(ge=0)] | None = None
     locked_zones: tuple[str, ...] = ()
     recruits: RecruitsByZone = {}
     aeds: AedChanges = AedChanges()
+    movable_aeds: dict[str, bool] = {}  # ticks, which win over the AEDs' own column
     fixed_sites: tuple[str, ...] = ()
     ruled_out_sites: tuple[str, ...] = ()
     plans: tuple[AdoptedPlan, ...] = ()  # in the order of their adoption
     notes: tuple[str, ...] = ()  # stored values that an upgrade found no place for
     # Parameters and fields of a later release, as JSON. They are not used, and are saved again.
     unknown: dict[str, Any] = {}
+
+    @classmethod
+    def of_a_new_study(cls) -> "Scenario":
+        """It alerts by a rule that a programme uses, and has no aim yet."""
+        return cls(aim=None).practising(starting_practice(DEFAULT_PROFILE))
 
     @classmethod
     def from_stored(cls, stored: Mapping[str, Any]) -> "Scenario":
@@ -110,7 +132,60 @@ class Scenario(BaseModel):
         return self.model_copy(update={name: getattr(checked, name) for name in changes})
 
     def assuming(self, **changes: object) -> "Scenario":
-        return self.with_changes(parameters=self.parameters.changed(changes))
+        rule_in_use = "" if "strategy" in changes else self.rule_in_use
+        return self.with_changes(
+            parameters=self.parameters.changed(changes), rule_in_use=rule_in_use
+        )
+
+    @property
+    def practice(self) -> AlertPractice:
+        return AlertPractice(
+            parameters={name: getattr(self.parameters, name) for name in RULE_PARAMETERS},
+            radii_m=self.radii_m,
+            stop_after=self.stop_after,
+            waves=self.waves,
+            rule_in_use=self.rule_in_use,
+        )
+
+    def practising(self, practice: AlertPractice) -> "Scenario":
+        defaults = {name: DECLARED[name].default for name in RULE_PARAMETERS}
+        return self.assuming(**defaults | practice.parameters).with_changes(
+            **practice.model_dump(exclude={"parameters"})
+        )
+
+    def follows(self, practice: AlertPractice) -> bool:
+        """Whether it alerts just so, in every zone."""
+        return self.practising(practice).with_changes(rule_in_use=self.rule_in_use) == self
+
+    def with_the_best_tasks(self) -> "Scenario":
+        """For a single incident, which shows what is possible until a strategy is chosen."""
+        is_in_use = self.rule_in_use and PROFILES[self.profile].rule
+        return self.assuming(strategy="best") if is_in_use else self
+
+    def adopting_practice(self, name: RuleStepName, practice: AlertPractice) -> "Scenario":
+        """As a plan of one step. It takes the place of a last plan that is just such a step."""
+        changed = self.practising(practice)
+        last = self.plans[-1] if self.plans else AdoptedPlan()
+        if [step.name for step in last.rule_steps] == [name] and not last.is_budget:
+            return changed
+        step = RuleStep(name=name, before=self.practice)
+        return changed.adopting(AdoptedPlan(rule_steps=(step,)))
+
+    def practising_today(self, practice: AlertPractice) -> "Scenario":
+        """Says how it alerts before any plan. Where a plan changed the rule, that change stays."""
+        for number, plan in enumerate(self.plans):
+            if plan.rule_steps:
+                first, *later = plan.rule_steps
+                steps = (first.model_copy(update={"before": practice}), *later)
+                changed = plan.model_copy(update={"rule_steps": steps})
+                return self.with_plans([*self.plans[:number], changed, *self.plans[number + 1 :]])
+        return self.practising(practice)
+
+    def up_to(self, number: int) -> "Scenario":
+        """As it was before the plan at that position. With 0, that is today."""
+        undone = [step for plan in self.plans[number:] for step in plan.rule_steps]
+        earlier = self.practising(undone[0].before) if undone else self
+        return earlier.with_plans(self.plans[:number])
 
     def combined(self) -> "Scenario":
         """As it will be once its plans are carried out. It has none left, and is never stored."""
@@ -138,8 +213,12 @@ class Scenario(BaseModel):
         return before.with_plans([*before.plans, plan])
 
     def taking_back(self, number: int) -> "Scenario":
-        """Without the plan at that position, and without later moves of the AEDs that it placed."""
+        """Without the plan at that position, and without what later plans built on it.
+
+        That is their moves of the AEDs that it placed, and their changes to the rule that it set.
+        """
         plans = list(self.plans[:number])
+        changed_the_rule = bool(self.plans[number].rule_steps)
         missing = {site.id for site in self.plans[number].sites if site.places_an_aed}
         for later in self.plans[number + 1 :]:
             sites = []
@@ -151,8 +230,9 @@ class Scenario(BaseModel):
                     sites.append(site)
                 elif site.id not in missing:
                     sites.append(site)
-            plans.append(later.with_sites(sites))
-        return self.with_plans(plans)
+            rule_steps = () if changed_the_rule else later.rule_steps
+            plans.append(later.with_sites(sites).model_copy(update={"rule_steps": rule_steps}))
+        return (self.up_to(number) if changed_the_rule else self).with_plans(plans)
 
     @property
     def budget_plan(self) -> AdoptedPlan | None:
@@ -197,11 +277,21 @@ class Scenario(BaseModel):
         return notes
 
     def with_profile(self, name: str, *, keep_own: bool = False) -> "Scenario":
-        """With `keep_own`, what the planner set or fitted stays."""
+        """With `keep_own`, what the planner set or fitted stays.
+
+        A new study's rule follows the profile, until the planner has said how they alert.
+        """
         own = [n for n in self.own_parameters if keep_own or n in STAND_INS]
         values = {n: value for n, value in profile_values(name).items() if n not in own}
         fitted = self.fitted if keep_own else {}
-        return self.assuming(**values).with_changes(profile=name, fitted=fitted, notes=())
+        changed = self.assuming(**values).with_changes(profile=name, fitted=fitted, notes=())
+        if self.rule_in_use and self.follows(starting_practice(self.profile)):
+            started = changed.practising(starting_practice(name))
+            # A paper's profile is a visit, after which the rule in use comes back.
+            return started.with_changes(rule_in_use=started.rule_in_use or self.rule_in_use)
+        if self.rule_in_use and PROFILES[name].rule:
+            return changed.practising(self.practice)
+        return changed
 
     @property
     def own_parameters(self) -> list[str]:
@@ -217,13 +307,19 @@ class Scenario(BaseModel):
         estimate = self.fitted.get(name)
         return estimate[1:] if estimate and estimate[0] == getattr(self.parameters, name) else None
 
-    def origin(self, name: str) -> tuple[str, str]:
-        """Whether a value is "yours", "published" or "assumed"; and its source."""
+    def origin(self, name: str) -> tuple[ValueOrigin, str]:
+        """What kind of value this is, and its source. Only one that was fitted is "measured"."""
         value, source = usual(self.profile, name)
+        own = getattr(self.parameters, name)
+        rule = RULES_IN_USE.get(self.rule_in_use)
         if self.interval(name):
-            return "yours", Message("fitted to your records")
-        if getattr(self.parameters, name) != value:
-            return "yours", Message("set in this scenario")
+            return "measured", Message("fitted to your records")
+        if rule and rule.parameters.get(name) == own:
+            return "assumed", Message("the rule “{name}”", name=rule.name)
+        if own != value:
+            return "chosen", Message("set in this scenario")
         if source == CHOICE:
-            return "yours", source
-        return ASSUMED if source.startswith(ASSUMED) else "published", source
+            return "chosen", source
+        if source == PLACEHOLDER:
+            return "placeholder", source
+        return "assumed" if source.startswith(ASSUMED) else "published", source

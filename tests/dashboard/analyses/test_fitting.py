@@ -117,7 +117,7 @@ def test_a_partial_log_fits_what_it_can_and_says_what_stays(read, lacking, assum
     assert fit.assumed.keys() == {*assumed, "bystander_cpr_share", "survival_shift"}
     assert len(fit.estimates) == 9 - len(assumed)
     assert words in " ".join(fit.assumed.values())
-    assert fit.adopted.origin("acceptance_day") == ("yours", "fitted to your records")
+    assert fit.adopted.origin("acceptance_day") == ("measured", "fitted to your records")
 
 
 def test_a_thin_log_or_one_of_acceptances_alone_fits_no_acceptance(read):

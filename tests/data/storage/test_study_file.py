@@ -340,7 +340,7 @@ def test_a_stored_study_has_the_new_factors_off_until_it_takes_the_field_profile
     assert (field.parameters.max_alerts, field.parameters.ambulance_min) == (7, 9)
     assert (field.parameters.model.scope, field.radii_m) == (AlertScope(0.55, 1), scenario.radii_m)
     assert [field.origin(n)[0] for n in ("max_alerts", "alerted_share", "door_delay_s")] == [
-        "yours",
+        "chosen",
         "published",
         "assumed",
     ]

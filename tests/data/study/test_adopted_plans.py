@@ -12,7 +12,7 @@ from data.resolve.programme import Programme
 from data.storage.saved_work import WorkStore
 from data.storage.study_file import StudyFile, load, save
 from data.study.adopted_plans import AdoptedPlan, PlannedSite
-from data.study.levers import LEVERS
+from data.study.levers import FIRST_RESPONDERS, LEVERS
 from data.study.scenario import Scenario
 from data.text.errors import InputError
 from tests.support import towns
@@ -146,7 +146,9 @@ def test_a_new_aed_does_not_take_the_name_of_one_that_a_plan_moved():
 )
 def test_each_command_sees_a_plan_as_carried_out(command, tmp_path, arguments):
     switches = {lever.switch: True for lever in LEVERS}
-    scenario = FUNDED.assuming(siting_draws=250, candidate_count=30, **switches)
+    # What a plan buys for police counts as extra, and what is assumed of them does not.
+    plan = BUDGET.only([lever for lever in LEVERS if lever != FIRST_RESPONDERS])
+    scenario = Scenario().adopting(plan).assuming(siting_draws=250, candidate_count=30, **switches)
     name, *flags = arguments.split()
     found = []
     for number, stored in enumerate((scenario, scenario.combined())):
@@ -180,8 +182,8 @@ def test_budgets_of_format_5_open_as_adopted_plans_with_the_same_figures():
     """Written by aab3440, and never rebuilt."""
     content = load(FIXTURES / "format_5_budgets.gpkg")
     for scenario in content.scenarios:
-        found = simulate([Programme(content.study, scenario)]).headline
-        figures = (found.survival, found.extra_survivors, found.trips)
+        found = simulate([Programme(content.study, scenario)])
+        figures = (found.survival, found.extra_survivors_by_volunteers, found.trips)
         assert figures == pytest.approx(FORMAT_5_FIGURES[scenario.name], rel=1e-9)
         assert not scenario.caveats
 
@@ -201,10 +203,10 @@ def test_budgets_of_format_5_open_as_adopted_plans_with_the_same_figures():
 
 
 def test_a_budget_of_format_5_is_known_again_when_it_is_planned_anew():
-    """Or else its page would offer to adopt the very same plan instead."""
     content = load(FIXTURES / "format_5_budgets.gpkg")
     adopted = content.scenario
-    assert invest(Programme(content.study, adopted.before_budget)).plan == adopted.budget_plan
+    as_released = adopted.before_budget.assuming(move_any_aed=True)
+    assert invest(Programme(content.study, as_released)).plan == adopted.budget_plan
 
 
 def test_a_budget_in_work_that_format_5_saved_is_a_plan_and_can_be_undone(tmp_path):
@@ -213,8 +215,10 @@ def test_a_budget_in_work_that_format_5_saved_is_a_plan_and_can_be_undone(tmp_pa
     store = WorkStore(tmp_path)
     latest = store.latest(store.listing()[0].id)
     scenario = latest.content.scenario
-    found = simulate([latest.content.programme]).headline
-    assert found.extra_survivors == pytest.approx(FORMAT_5_FIGURES["Adopted"][1], rel=1e-9)
+    found = simulate([latest.content.programme])
+    assert found.extra_survivors_by_volunteers == pytest.approx(
+        FORMAT_5_FIGURES["Adopted"][1], rel=1e-9
+    )
     assert scenario.budget_plan.cost == 45_000
     assert store.undo(latest).content.scenario == scenario.before_budget
 
