@@ -7,7 +7,7 @@ import numpy as np
 from dashboard.analyses.simulation import simulate
 from data.resolve.incident_draws import Purpose, Sample
 from data.resolve.programme import Programme
-from data.resolve.radius_values import RadiusValues, has_closed_form
+from data.resolve.radius_values import RadiusValues, has_closed_form, values_as_practised
 from data.study.cache import cached
 from data.study.scenario import Scenario
 from optim.arrays import Bools, Floats, Ints
@@ -78,8 +78,5 @@ def _survival(programme: Programme, purpose: Purpose) -> Floats:
     if not has_closed_form(programme):
         run = simulate([programme], Sample.usual(programme.study, purpose=purpose))
         return np.asarray(run.first.by_zone()["survival"])
-    radius_values = RadiusValues.of(programme)
-    rule = programme.parameters.retract
-    values = radius_values.judged(rule)
-    options = radius_values.options.index(rule, programme.radii_m, programme.zone_rules)
-    return np.asarray(values.without_volunteers + values.gain[np.arange(len(options)), options])
+    values = RadiusValues.of(programme).judged(programme.parameters.retract)
+    return np.asarray(values.without_volunteers + values_as_practised(programme)["gain"])

@@ -69,6 +69,14 @@ class Simulation(WithHeadline, MappedResult):
         return self.first.headline
 
     @property
+    def extra_survivors_by_volunteers(self) -> float:
+        """Without those that an adopted plan saves through police or fire."""
+        programme = self.programmes[0]
+        if not programme.has_bought_responders:
+            return self.extra_survivors
+        return simulate([Programme(self.study, programme.combined)], self.sample).extra_survivors
+
+    @property
     def strategies(self) -> pd.DataFrame:
         return self.table()
 
@@ -93,7 +101,10 @@ class Simulation(WithHeadline, MappedResult):
     def worst_served(
         self, count: int = _WORST_ZONES, executor: Executor | None = None
     ) -> pd.DataFrame:
-        """Picked on other incidents than give their figures, or these would show bad luck."""
+        """At most a third of the zones, or one of two.
+
+        They are picked on other incidents than give their figures, which would else show bad luck.
+        """
         if not self._picking:
             others = replace(self.sample, purpose=Purpose.CHOOSING)
             self._picking.append(simulate(self.programmes[:1], others, executor).first)
@@ -102,7 +113,8 @@ class Simulation(WithHeadline, MappedResult):
         named = picking[
             np.minimum(picking["incidents"], zones["incidents"]) >= LEAST_TO_NAME_A_ZONE
         ]
-        return zones.loc[named.nsmallest(count, "survival").index].sort_values("survival")
+        count = min(count, max(len(zones) // 3, len(zones) > 1))
+        return zones.loc[named.nsmallest(int(count), "survival").index].sort_values("survival")
 
     def _as_json(self) -> dict[str, Any]:
         first = self.first
@@ -113,6 +125,7 @@ class Simulation(WithHeadline, MappedResult):
         return {
             **first.headline.measures,
             "survival": first.survival,
+            "extra_survivors_by_volunteers": self.extra_survivors_by_volunteers,
             "intervals": {name: getattr(first, name) for name in _YEARLY},
             "plausible": {
                 "survival": plausible(first, "survival").as_json(),

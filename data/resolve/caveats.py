@@ -28,6 +28,7 @@ def caveats_of(programme: "Programme") -> list[str]:
         *_about_aeds(programme),
         *_about_calls(programme.parameters),
         *_about_survival(programme.parameters),
+        *_about_lives(programme),
         *programme.scenario.caveats,
     ]
 
@@ -115,3 +116,10 @@ def _about_survival(parameters: Parameters) -> Iterator[str]:
         )
     if function.blind_spot:
         yield Message(function.blind_spot)
+
+
+def _about_lives(programme: "Programme") -> Iterator[str]:
+    if not programme.arrests_per_year:
+        yield Message("there are no cardiac arrests, so no plan saves anyone")
+    if programme.has_bought_responders:
+        yield Message("extra survivors include those of the adopted AEDs for police or fire")

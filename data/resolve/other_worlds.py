@@ -9,6 +9,7 @@ from functools import cache
 
 import numpy as np
 
+from data.resolve.baseline import unaided_survival
 from data.resolve.incident_draws import Sample
 from data.resolve.playing import luck_of
 from data.resolve.programme import Programme
@@ -33,7 +34,6 @@ class WorldFigures:
 
     survival: Floats
     extra_survivors: Floats
-    survivors: Floats
 
 
 def in_every_world(programme: Programme, sample: Sample, progress: Progress) -> WorldFigures:
@@ -60,6 +60,7 @@ def _in_every_world(
     rates = figures["incidents_per_year"] + 1e-12
     drawn = np.bincount(zone)[zone] if sample.picked is None else sample.picked[zone]
     is_guessed = (figures.origins["incidents_per_year"] == ASSUMED).to_numpy()
+    before_plans = programme.scenario.parameters.first_responder_share
     rows = []
     for ranks, _ in stepwise(list(world_ranks(len(bounds))), progress):
         world = _world(assumed, bounds, ranks)
@@ -76,20 +77,35 @@ def _in_every_world(
         yearly = rates * np.where(is_guessed, more, 1)
         weights = yearly[zone] / drawn
         by_incident = np.array([responder_times.unaided_survival, gain]).mean(axis=2).T
+        if programme.has_bought_responders:
+            baseline = unaided_survival(
+                _with_police_as_assumed(world, assumed, before_plans),
+                slower * figures.ambulance_s,
+                incidents,
+            )
+            by_incident = np.column_stack([baseline, by_incident.sum(axis=1) - baseline])
         without, mean_gain = weights @ by_incident / weights.sum()
         arrests = yearly.sum() * world.cardiac_arrest_share
-        rows.append((without + mean_gain, mean_gain * arrests, (without + mean_gain) * arrests))
+        rows.append((without + mean_gain, mean_gain * arrests))
     return WorldFigures(*np.array(rows).T)
 
 
 def _world(assumed: Parameters, bounds: tuple[Bounds, ...], ranks: Floats) -> Parameters:
     """Unchecked, as an assumption that is off may lie beyond what a planner can set."""
-    values = {
-        name: float(np.interp(rank, (-1, 0, 1), (low, getattr(assumed, name), high)))
-        for rank, group in zip(ranks, bounds, strict=True)
-        for name, low, high in group
-    }
+    values: dict[str, float] = {}
+    for rank, group in zip(ranks, bounds, strict=True):
+        for name, low, high in group:
+            usual = getattr(assumed, name)
+            value = float(np.interp(rank, (-1, 0, 1), (low, usual, high)))
+            # Where two inputs move one share, their factors multiply.
+            values[name] = values[name] * value / usual if name in values and usual else value
     return assumed.model_copy(update=values)
+
+
+def _with_police_as_assumed(world: Parameters, planned: Parameters, share: float) -> Parameters:
+    """The world before the plans. Its `share` is off by as much as the planned one is."""
+    factor = world.first_responder_share / planned.first_responder_share
+    return world.model_copy(update={"first_responder_share": share * factor})
 
 
 def _player(programme: Programme, ways: Travel) -> Callable[[Behaviour], Outcomes]:

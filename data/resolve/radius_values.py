@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from data.resolve.baseline import gain_by_bought_responders
 from data.resolve.incident_draws import Purpose, Sample, incident_source
 from data.resolve.playing import played
 from data.resolve.programme import Programme, route_limit_m
@@ -18,8 +19,9 @@ from data.study.study import Study
 from optim.approximate.ring_values import option_values, with_waves
 from optim.approximate.rings import RingModel
 from optim.approximate.scattered_town import ScatteredTown
+from optim.arrays import Floats
 from optim.model.policy import AT_ONCE_RULES, RETRACT_RULES, AlertRule, AtOnce, Retract
-from optim.model.radius_options import OptionValues, RadiusOptions
+from optim.model.radius_options import OPTION_TABLES, OptionValues, RadiusOptions
 from optim.progress import Progress, no_progress, part_of, stepwise
 from optim.radii.played_values import OptionSums
 
@@ -85,7 +87,10 @@ class RadiusValues:
 
     def judged(self, rule: Retract, progress: Progress = no_progress) -> OptionValues:
         """From the incidents that every page's figures come from."""
-        return self._values(rule, Sample.usual(self.programme.study), progress)
+        values = self._values(rule, Sample.usual(self.programme.study), progress)
+        if self.programme.has_bought_responders:
+            return _over_the_baseline(self.programme, values)
+        return values
 
     @cached_property
     def between_rings(self) -> list["RadiusValues"]:
@@ -117,6 +122,31 @@ class RadiusValues:
         if has_closed_form(self.programme):
             return _in_closed_form(at_once, rule)
         return _as_played(at_once, sample, progress=progress)[rule]
+
+
+def values_as_practised(programme: Programme) -> dict[str, Floats]:
+    """By the names in OPTION_TABLES, each [zone]: per incident, with its own radius and rule."""
+    radius_values = RadiusValues.of(programme)
+    rule = programme.parameters.retract
+    options = radius_values.options.index(rule, programme.radii_m, programme.zone_rules)
+    values = radius_values.judged(rule)
+    return {name: getattr(values, name)[np.arange(len(options)), options] for name in OPTION_TABLES}
+
+
+@cached
+def _over_the_baseline(programme: Programme, values: OptionValues) -> OptionValues:
+    zones = len(programme.zone_ids)
+    sums = np.zeros(zones)
+    counts = np.zeros(zones)
+    for incidents, _ in Sample.usual(programme.study).each_batch():
+        sums += np.bincount(incidents.zone, gain_by_bought_responders(programme, incidents), zones)
+        counts += np.bincount(incidents.zone, minlength=zones)
+    bought = sums / counts
+    return replace(
+        values,
+        gain=values.gain + bought[:, None],
+        without_volunteers=values.without_volunteers - bought,
+    )
 
 
 @cached

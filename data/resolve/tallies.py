@@ -8,17 +8,22 @@ from functools import lru_cache
 
 import numpy as np
 
+from data.resolve.baseline import gain_by_bought_responders
 from data.resolve.incident_draws import Incidents, Purpose, Sample
 from data.resolve.playing import measured
 from data.resolve.programme import Programme
+from data.resolve.radius_values import has_closed_form, values_as_practised
 from data.study.cache import cached
 from data.study.hours import is_night
 from data.study.scenario import Scenario
 from data.study.study import Study
+from optim.arrays import Floats
+from optim.model.outcomes import MEASURES
 from optim.model.tally import Tally
 from optim.progress import Progress, no_progress, stepwise
 
 _BATCHES_IN_FLIGHT = 16
+_MOVES_ALONG = {"gain": ("survival",), "trips": ("wasted_trips",)}
 
 
 def tallies(
@@ -49,11 +54,31 @@ def tallies(
 def _tally(
     programmes: Sequence[Programme], sample: Sample, incidents: Incidents, progress: Progress
 ) -> Tally:
-    values = [measured(incidents, programme) for programme, _ in stepwise(programmes, progress)]
+    values = [
+        _as_shown(programme, sample, incidents) for programme, _ in stepwise(programmes, progress)
+    ]
     zones = len(programmes[0].zone_ids)
     return Tally.of(
         np.array(values), incidents.zone, is_night(incidents.slot), zones, sample.picked
     )
+
+
+def _as_shown(programme: Programme, sample: Sample, incidents: Incidents) -> Floats:
+    """[measure, incident]: the judge's, on the scale and at the level that every page has."""
+    values = dict(zip(MEASURES, measured(incidents, programme), strict=True))
+    bought = gain_by_bought_responders(programme, incidents)
+    values["gain"] = values["gain"] + bought
+    values["without_volunteers"] = values["without_volunteers"] - bought
+    in_closed_form = programme.parameters.retract != "waves" and has_closed_form(programme)
+    if in_closed_form and sample == Sample.usual(programme.study):
+        # Alert radii shows the closed forms, so each zone's mean moves to theirs.
+        zone = incidents.zone
+        counts = np.bincount(zone, minlength=len(programme.zone_ids)).clip(1)
+        for name, closed in values_as_practised(programme).items():
+            shift = (closed - np.bincount(zone, values[name], len(counts)) / counts)[zone]
+            for moved in (name, *_MOVES_ALONG.get(name, ())):
+                values[moved] = values[moved] + shift
+    return np.array(list(values.values()))
 
 
 @cached
