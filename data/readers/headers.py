@@ -24,6 +24,7 @@ ROLE_WORDS = {
     "in_service": Message("In service"),
     "indoor": Message("Indoors"),
     "locked": Message("Locked"),
+    "movable": Message("May be moved"),
     "count": Message("Number of people"),
     "date": Message("Date"),
     "time": Message("Time of day"),
@@ -57,7 +58,7 @@ PLACE = ("lat", "lon", "position")
 ROLES = {
     "aeds": (
         *("id", "name", *PLACE, "hours", "days", "opens", "closes"),
-        *("access", "in_service", "indoor", "locked"),
+        *("access", "in_service", "indoor", "locked", "movable"),
     ),
     "volunteers": ("id", *PLACE, "postcode", "count", "hours"),
     "incidents": (
@@ -112,6 +113,7 @@ _HEADERS = {
     "operational disponible 状態 outofservice",
     "indoor": "indoor indoors inside binnen innen interieur interior inomhus 屋内",
     "locked": "locked afgesloten verschlossen verrouille 施錠",
+    "movable": "movable moveable relocatable verplaatsbaar versetzbar deplacable trasladable",
     "day": "day dayofmonth dag tag jour dia 日",
     "month": "month maand monat mois mes manad 月",
     "year": "year jaar jahr annee ano ar 年",

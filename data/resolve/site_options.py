@@ -80,6 +80,10 @@ def site_options(programme: Programme, ask: Ask, amount: float) -> SiteOptions:
     )
     new = _candidate_rows(programme)
     part_time = ~programme.aed_hours.always
+    if ask == "money":
+        # Nobody can count on a cabinet for someone's private AED.
+        is_ours = existing["id"].isin(_at_our_disposal(programme)).to_numpy()
+        part_time &= is_ours | ~programme.aed_hours.never
     cabinets = existing[part_time].assign(kind=CABINET, hours=ALWAYS, access="")
     extra = {"add": [new], "total": [new], "cabinets": [cabinets], "money": [new, cabinets]}[ask]
     extra = [rows[~rows["id"].isin(scenario.ruled_out_sites)] for rows in extra]
@@ -127,8 +131,17 @@ def limits_for_money(
     kind = table["kind"].to_numpy()
     is_fixed = table["id"].isin(programme.scenario.fixed_sites).to_numpy()
     place, _ = pd.factorize(table["id"])
-    market = SitePrices(kind == CANDIDATE, kind == CABINET, is_fixed, place, **prices)
+    is_new = kind == CANDIDATE
+    stays = ~is_new & ~table["id"].isin(_at_our_disposal(programme)).to_numpy()
+    market = SitePrices(is_new, kind == CABINET, is_fixed | stays, place, **prices)
     return market.limits(amount, programme.parameters.max_aeds)
+
+
+def _at_our_disposal(programme: Programme) -> frozenset[str]:
+    """The ids of the AEDs that money may move."""
+    if programme.parameters.move_any_aed:
+        return frozenset(programme.aeds.frame["id"])
+    return programme.movable_aeds
 
 
 def _check(limits: SiteLimits, start: Bools, parameters: Parameters, ask: Ask) -> None:

@@ -14,7 +14,7 @@ class SitePrices:
 
     Attributes:
         is_cabinet: the site is a standing AED's second option, open at all hours.
-        is_fixed: its place must have an AED in every plan.
+        is_fixed: its place must have an AED in every plan, so an AED there cannot move.
         place: sites that share one exclude each other.
         add, move, cabinet: the price of each. Infinite for what cannot be bought.
     """

@@ -17,7 +17,7 @@ _WORDS_LISTED = 12
 
 
 def read(table: Table, columns: dict[str, str], options: ReadOptions) -> dict[str, pd.Series]:
-    """The columns `hours` and `access`."""
+    """The columns `hours` and `access`, and `movable` if the list says."""
     text = _with_days_and_times(table, columns, opening_hours(table, columns))
     unreadable = hours.Timetable.of(text, None, "open").limited & (text != hours.LIMITED)
     table.warn_about(unreadable, Message("the hours cannot be read, and count as 08:00–18:00."))
@@ -67,7 +67,19 @@ def read(table: Table, columns: dict[str, str], options: ReadOptions) -> dict[st
                 "unknown_hours says otherwise."
             ),
         )
-    return {"hours": text, "access": access}
+    return {"hours": text, "access": access, **_movable(table, columns.get("movable"))}
+
+
+def _movable(table: Table, header: str | None) -> dict[str, pd.Series]:
+    if header is None:
+        return {}
+    cells = table.column(header).replace({"x": "yes", "X": "yes"})
+    answer = _each(cells, aed_access.yes_or_no)
+    table.warn_about(
+        answer.isna() & (cells != ""),
+        Message("{header} is neither yes nor no, so no plan moves the AED.", header=header),
+    )
+    return {"movable": answer.eq(True).map({True: "yes", False: "no"}).astype("str")}
 
 
 def opening_hours(table: Table, columns: dict[str, str]) -> pd.Series:
