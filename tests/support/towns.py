@@ -89,3 +89,11 @@ def backdrop():
     kinds = ["water", "rail", "building", "town"]
     names = ["", "", "", "Gridtown"]
     return Layer(backdrop_frame(kinds, names, PLANE.shapes_to_degrees(shapes)), "test", "synthetic")
+
+
+def addresses():
+    """For the grid town: a house number on every block."""
+    xy = [(x + 53, y + 47) for x in range(0, 1600, 100) for y in range(0, 1600, 100)]
+    names = [f"Lane {number}" for number in range(len(xy))]
+    shapes = PLANE.shapes_to_degrees(shapely.points(xy))
+    return Layer(backdrop_frame(["address"] * len(xy), names, shapes), "test", "synthetic")

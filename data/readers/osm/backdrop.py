@@ -1,4 +1,4 @@
-"""What a map shows besides streets: water, green, railways, buildings and place names."""
+"""What a map shows besides streets: water, green, railways, buildings and names."""
 
 from typing import Any
 
@@ -44,8 +44,12 @@ def tags_of(rules: Rules) -> list[tuple[str, tuple[str, ...]]]:
 def from_features(
     points: gpd.GeoDataFrame, ways: gpd.GeoDataFrame, areas: gpd.GeoDataFrame, streets: Geometries
 ) -> gpd.GeoDataFrame:
-    """Columns kind and name. The features have a column for each tag above, and `building`."""
+    """Columns kind and name. The features have a column for each tag above, and `building`.
+
+    A building's name holds its address too. An address that is mapped as a point is not drawn.
+    """
     on_the_ground = ways[ways["tunnel"].fillna("no") == "no"]
+    doors = points[points["addr:housenumber"].notna()]
     points = _of_kinds(points[points["name"].notna()], POINTS)
     lines = _of_kinds(on_the_ground, LINES)
     is_building = areas["building"].fillna("no") != "no"
@@ -58,13 +62,15 @@ def from_features(
         (nature["kind"], valid),
         (lines["kind"][~is_coast], lines.geometry[~is_coast]),
         (["building"] * is_building.sum(), areas.geometry[is_building]),
+        (["address"] * len(doors), doors.geometry),
         (points["kind"], points.geometry),
     ]
     kinds, shapes = (
         np.array([one for part in column for one in part], object)
         for column in zip(*parts, strict=True)
     )
-    names = [*[""] * (len(kinds) - len(points)), *points["name"]]
+    named = [*_addresses(areas[is_building]), *_addresses(doors), *points["name"]]
+    names = [*[""] * (len(kinds) - len(named)), *named]
     found = frame(kinds, names, shapely.simplify(shapes, _SAME_DEGREES, preserve_topology=False))
     return found[found.count_coordinates() > 0].reset_index(drop=True)
 
@@ -81,3 +87,13 @@ def _of_kinds(features: gpd.GeoDataFrame, rules: Rules) -> gpd.GeoDataFrame:
     ]
     kinds = np.select(fits, list(rules), "")
     return features.assign(kind=kinds)[kinds != ""]
+
+
+def _addresses(features: gpd.GeoDataFrame) -> list[str]:
+    """Each as "Town hall, Markt 1, 52062", or as much of that as it has."""
+    tags = features[["name", "addr:street", "addr:housenumber", "addr:postcode"]].fillna("")
+    found = []
+    for name, street, number, postcode in tags.itertuples(index=False):
+        door = f"{street} {number}" if street and number else ""
+        found.append(", ".join(filter(None, (name, door, postcode if name or door else ""))))
+    return found

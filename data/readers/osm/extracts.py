@@ -27,7 +27,7 @@ from geo.streets import TAGS, streets_from_ways
 
 OSM_CREDIT = stored("© OpenStreetMap contributors (ODbL)")
 _AED_TAGS = ("name", "operator", "opening_hours", "access", "indoor", "locked")
-_WHERE_TAGS = ("defibrillator:location", "addr:street", "addr:housenumber")
+_WHERE_TAGS = ("defibrillator:location", "addr:street", "addr:housenumber", "addr:postcode")
 _IS_AED = "emergency = 'defibrillator'"
 _ON_THE_WALL_DEGREES = 2e-5  # about 2 m
 
@@ -83,7 +83,11 @@ def read_extract(
                 ),
             )
             for layer, wanted, rules in (
-                ("points", "barrier IS NOT NULL", backdrop.POINTS),
+                (
+                    "points",
+                    'barrier IS NOT NULL OR "addr:housenumber" IS NOT NULL',
+                    backdrop.POINTS,
+                ),
                 ("lines", "highway IS NOT NULL", backdrop.LINES),
                 (
                     "multipolygons",

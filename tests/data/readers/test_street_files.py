@@ -11,6 +11,7 @@ from dashboard.present.aed_titles import aed_titles
 from data.readers.layers.any_layer import read_layer
 from data.readers.osm.street_files import read_streets
 from data.resolve import geography
+from data.resolve.addresses import nearest_addresses
 from data.study.study import Layer, Study
 from data.text.errors import InputError
 from geo.access import LOCKED, MODES, PASSES, PRIVATE, passing
@@ -313,3 +314,19 @@ def test_an_aed_is_called_by_its_name_or_its_stated_location_or_its_street(read)
         "node/6": "By Markt",
         "node/7": "No name or street",
     }
+
+
+def test_addresses_and_named_buildings_come_with_the_backdrop(read):
+    door = {"addr:street": "Markt", "addr:housenumber": "7", "addr:postcode": "1234 AB"}
+    layers = read(
+        node(1, 0, 0),
+        node(2, 900, 0),
+        street(1, 1, 2),
+        node(3, 100, 20, **door),
+        building(50, 500, name="Town hall", building="yes"),
+    )
+    study = Study("test", layers)
+    places = [towns.lat_lon(x_m, 0)[::-1] for x_m in (100, 500, 900)]
+    found = nearest_addresses(study, study.projection.to_metres(np.array(places)))
+    assert found["address"][:2].tolist() == ["Markt 7, 1234 AB", "Town hall"]
+    assert found["address_m"][0] == 20 and found.iloc[2].isna().all()
