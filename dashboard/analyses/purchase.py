@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
+from dashboard.analyses.costs import Costs
 from dashboard.analyses.equity import EquityPrice, favours_the_worst_served
 from dashboard.analyses.measures import Measures
-from dashboard.analyses.plausible import PlausibleRange, RangedFigure, plausible
+from dashboard.analyses.plausible import PlausibleRange, plausible
 from dashboard.analyses.result import MappedResult
 from dashboard.analyses.simulation import Simulation, simulate
 from data.resolve.incident_draws import Sample
 from data.resolve.programme import Programme
 from data.study.adopted_plans import AdoptedPlan
-from data.study.levers import LEVERS
 from data.study.scenario import Scenario
 from data.study.study import Study
 from optim.model.tally import Estimate
@@ -30,8 +30,6 @@ class Purchase(MappedResult):
     programme: Programme
     sample: Sample
 
-    # The measure that counts its survivors.
-    SURVIVORS: ClassVar[RangedFigure]
     FIGURES: ClassVar[tuple[str, ...]] = ("extra_survivors", "spent", "cost_per_extra_survivor")
 
     @property
@@ -70,30 +68,23 @@ class Purchase(MappedResult):
     @property
     def extra_survivors(self) -> Estimate:
         """Over those without the plan."""
-        survivors: Estimate = getattr(self.change, self.SURVIVORS)
-        return survivors
+        return self.change.extra_survivors
 
     def plausible_survivors(self, progress: Progress = no_progress) -> PlausibleRange:
-        return plausible(self.change, self.SURVIVORS, progress)
+        return plausible(self.change, "extra_survivors", progress)
 
-    @cached_property
+    @property
+    def costs(self) -> Costs:
+        return Costs(self.programme, [self.plan])
+
+    @property
     def spent(self) -> float:
         """One-off and yearly costs together, over the scenario's period."""
-        parameters = self.programme.parameters
-        return float(sum(self.plan.units(lever) * lever.price(parameters) for lever in LEVERS))
+        return self.costs.spent
 
     @property
     def cost_per_extra_survivor(self) -> float | None:
-        return self.cost_for(self.extra_survivors.mean)
-
-    def cost_for(self, survivors_per_year: float) -> float | None:
-        """What is spent in the period, per survivor in it. None if either is nothing."""
-        survivors = survivors_per_year * self.programme.parameters.budget_years
-        return self.spent / survivors if survivors > 0 and self.spent else None
-
-    def cost_range(self, survivors: PlausibleRange) -> dict[str, float | None]:
-        """The low and the high cost per survivor."""
-        return {"low": self.cost_for(survivors.high), "high": self.cost_for(survivors.low)}
+        return self.costs.per_survivor(self.extra_survivors.mean)
 
     def equity_price(self, progress: Progress = no_progress) -> EquityPrice:
         plain = self._for_all_zones_alike(progress)
@@ -106,4 +97,4 @@ class Purchase(MappedResult):
 
     @property
     def caveats(self) -> list[str]:
-        return self.programme.caveats()
+        return self.programme.caveats() + self.costs.caveats

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.analyses.aeds import obstacle
-from dashboard.analyses.equity import incident_weights
+from dashboard.analyses.equity import favours_the_worst_served, incident_weights
 from dashboard.analyses.measures import Measures
 from dashboard.analyses.purchase import Purchase
 from dashboard.analyses.result import MapLayer, with_points
@@ -22,7 +22,7 @@ from data.resolve.site_options import EXISTING, Ask, SiteOptions, site_options
 from data.resolve.site_travel import choosing_draws
 from data.study.adopted_plans import AdoptedPlan
 from data.study.levers import AED_LEVERS
-from data.text.message import Message
+from data.text.message import Message, listed
 from optim.approximate.fixed_roles import Team, teams_between
 from optim.arrays import Bools
 from optim.progress import Progress, no_progress, part_of, stepwise
@@ -32,6 +32,7 @@ from optim.sites.choosing import Method, SiteChoice, SiteSearch
 _CURVE_POINTS = 5
 _WORTH_JUDGING = 0.005  # more of the patients in time, from a plan that aims at just that
 # In the order of `SiteGoals.levels`.
+_LEVEL_PARAMETERS = ("cpr_service_level", "shock_service_level")
 _SERVICE_LEVELS = {
     "cpr_within_target": Message("CPR within {minutes:g} minutes for {level:.0%} of patients"),
     "shock_within_target": Message(
@@ -58,7 +59,6 @@ class AedPlan(Purchase):
     options: SiteOptions
     choice: SiteChoice
 
-    SURVIVORS = "extra_survivors"
     TABLES = ("sites",)
 
     @property
@@ -136,6 +136,32 @@ class AedPlan(Purchase):
         missed = (self._missed_level(number, name) for number, name in enumerate(_SERVICE_LEVELS))
         return list(filter(None, (obstacle(self.programme), *missed)))
 
+    @cached_property
+    def warnings(self) -> list[str]:
+        """The same, without the levels that are only the paper's and that nobody here set."""
+        own = self.programme.scenario.own_parameters
+        missed = (
+            self._missed_level(number, name)
+            for number, name in enumerate(_SERVICE_LEVELS)
+            if {_LEVEL_PARAMETERS[number], "chase_service_levels"} & set(own)
+        )
+        return list(filter(None, (obstacle(self.programme), *missed)))
+
+    @property
+    def caveats(self) -> list[str]:
+        notes = super().caveats
+        ids = self.programme.aeds.frame["id"]
+        staying = ids[ids.isin(self.programme.scenario.ruled_out_sites)]
+        if len(staying) and self.question.ask != "total":
+            notes.append(
+                Message(
+                    "AEDs that are ruled out ({aeds}) stay, as only a plan for the total takes any "
+                    "away",
+                    aeds=listed(list(staying), most=5),
+                )
+            )
+        return notes
+
     def _missed_level(self, number: int, measure: str) -> str:
         goals = goals_of(self.programme)
         level = goals.levels[number]
@@ -190,7 +216,7 @@ class AedPlan(Purchase):
             "cost_per_extra_survivor": self.cost_per_extra_survivor,
             "plausible": {
                 "extra_survivors": survivors.as_json(),
-                "cost_per_extra_survivor": self.cost_range(survivors),
+                "cost_per_extra_survivor": self.costs.range_per_survivor(survivors),
             },
             "service_levels": self.service_levels,
             "caveats": self.caveats,
@@ -210,14 +236,34 @@ def plan_sites(
     sample: Sample | None = None,
 ) -> AedPlan:
     """The best sites for a question. By default they are judged on the study's usual incidents."""
-    options = site_options(programme, question.ask, question.amount)
-    choice = _choose(programme, question, options, part_of(progress, 0, 0.7))
     sample = sample or Sample.usual(programme.study, question.seed)
-    found = AedPlan(programme, sample, question, options, choice)
+
+    def plan_for(limited: Programme, progress: Progress) -> AedPlan:
+        options = site_options(limited, question.ask, question.amount)
+        choice = _choose(programme, question, options, progress)
+        return AedPlan(programme, sample, question, options, choice)
+
+    found = plan_for(programme, part_of(progress, 0, 0.7))
+    if _loses_by_its_own_moves(found):
+        standing = (*programme.scenario.fixed_sites, *programme.aeds.frame["id"])
+        found = plan_for(programme.with_changes(fixed_sites=standing), part_of(progress, 0.7, 0.7))
     # The slow parts are done now, where they can be cancelled.
-    for part, _ in stepwise(("run", "sites", "service_levels"), part_of(progress, 0.7, 1)):
+    for part, _ in stepwise(("run", "sites", "warnings"), part_of(progress, 0.7, 1)):
         getattr(found, part)
     return found
+
+
+def _loses_by_its_own_moves(found: AedPlan) -> bool:
+    """Fixed roles can be wrong about a move. A loss that the planner's own limits force stays."""
+    programme = found.programme
+    is_forced = (
+        found.count("remove")
+        or found.question.method != "facility"
+        or favours_the_worst_served(programme)
+        or programme.aeds.frame["id"].isin(programme.scenario.ruled_out_sites).any()
+        or not set(programme.scenario.fixed_sites) <= set(programme.aeds.frame["id"])
+    )
+    return bool(found.count("move") and not is_forced and found.extra_survivors.mean <= 0)
 
 
 def goals_of(programme: Programme) -> siting.SiteGoals:

@@ -12,6 +12,7 @@ from dashboard.analyses.radii.waves import beside_rules_in_use
 from dashboard.interface.arguments import Amount, Changes, Count, checked, exactly_one
 from dashboard.interface.studies import (
     StudyOrName,
+    aiming,
     check_copy,
     open_study,
     programme_for,
@@ -84,11 +85,11 @@ def rings(
         scenario,
         profile,
         set,
-        aim,
         retract=retract,
         density_per_km2=density,
         stop_after=stop_after,
     )
+    programme = aiming(programme, aim)
     if stop_after and (has_budget or programme.parameters.retract not in ("count", "waves")):
         raise InputError(
             Message(
@@ -98,9 +99,10 @@ def rings(
         )
 
     if has_budget:
-        planner = RadiusPlanner(programme.with_changes(budget_in=asked.partition("_")[0])).prepare(
-            progress
-        )
+        # As released, it tries no radius beyond the scenario's, unless it is told how far to go.
+        new_planner = RadiusPlanner.improving if "widest_radius_m" in (set or {}) else RadiusPlanner
+        planner = new_planner(programme.with_changes(budget_in=asked.partition("_")[0]))
+        planner.prepare(progress)
         found = alert_radii(
             planner, amount * (planner.volunteers if asked == "trips_per_volunteer" else 1)
         )

@@ -15,7 +15,9 @@ from optim.radii import knapsack
 
 # Where a curve is drawn, as shares of its length: closer together where it bends most.
 CURVE_STEPS = np.linspace(0, 1, 60) ** 2
-FREE = -1  # in place of a locked zone's option
+# In place of a locked zone's option: any, or any but the first, which is no alert.
+FREE = -1
+ANY_RADIUS = -2
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,10 +52,12 @@ class ZoneChoices:
             cost: [zone, option].
             incidents_per_year: [zone].
             weights: [zone], what its benefit counts for.
-            locked: [zone], the option that it must keep, or FREE.
+            locked: [zone], the option that it must keep; or FREE, or ANY_RADIUS.
         """
         benefit = benefit * incidents_per_year[:, None]
-        allowed = (locked[:, None] == FREE) | (locked[:, None] == np.arange(benefit.shape[1]))
+        held = locked[:, None]
+        option = np.arange(benefit.shape[1])
+        allowed = (held == FREE) | (held == option) | ((held == ANY_RADIUS) & (option > 0))
         return cls(benefit, benefit * weights[:, None], cost * incidents_per_year[:, None], allowed)
 
     @cached_property

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.analyses.budget.offer import LeverOffer
+from dashboard.analyses.costs import has_a_placeholder
 from dashboard.analyses.equity import zone_weights
 from dashboard.analyses.purchase import Purchase
 from dashboard.analyses.result import MapLayer, with_outlines, with_points
@@ -22,6 +23,7 @@ from data.study.cache import cached
 from data.study.levers import AED_LEVERS, LEVERS, STEP_LEVERS, Lever, switched_on
 from data.study.planning_parameters import MAX_BUDGET
 from data.text.message import Message
+from optim.approximate.purchase_values import LeverUnits
 from optim.budget.mix_search import Mix
 from optim.model.tally import Estimate
 from optim.progress import Progress, no_progress, part_of, stepwise
@@ -44,7 +46,6 @@ class Investment(Purchase):
     mix: Mix
     _alone: dict[Lever, "Investment"] = field(default_factory=dict)
 
-    SURVIVORS = "survivors"  # police and fire save some too
     TABLES = ("levers", "sites", "recruits")
 
     @cached_property
@@ -81,14 +82,20 @@ class Investment(Purchase):
 
     @cached_property
     def levers(self) -> pd.DataFrame:
-        """A row for each that is on: name, title, units, and their `yearly` and whole `cost`."""
+        """A row for each that is on.
+
+        Columns name, title, units, their `yearly` and whole `cost`, and price_is_placeholder.
+        """
         parameters = self.programme.parameters
         rows = []
         for lever in switched_on(parameters):
             units = self.plan.units(lever)
             costs = (units * lever.yearly(parameters), units * lever.price(parameters))
-            rows.append((lever.name, lever.title, units, *costs))
-        return pd.DataFrame(rows, columns=["name", "title", "units", "yearly", "cost"])
+            is_placeholder = has_a_placeholder(self.programme, lever)
+            rows.append((lever.name, lever.title, units, *costs, is_placeholder))
+        return pd.DataFrame(
+            rows, columns=["name", "title", "units", "yearly", "cost", "price_is_placeholder"]
+        )
 
     def per_qaly(self, cost_per_survivor: float | None) -> float | None:
         qalys = self.programme.parameters.qalys_per_survivor
@@ -112,7 +119,8 @@ class Investment(Purchase):
 
     def with_only(self, lever: Lever) -> "Investment":
         if lever not in self._alone:
-            mix = self.offer.mix_search((lever,)).best(self.programme.parameters.budget)
+            money = self.programme.parameters.budget if self.programme.arrests_per_year else 0
+            mix = self.offer.mix_search((lever,)).best(money)
             self._alone[lever] = Investment(self.programme, self.sample, self.offer, mix)
         return self._alone[lever]
 
@@ -123,7 +131,7 @@ class Investment(Purchase):
     def next_sum(self, progress: Progress = no_progress) -> "NextSum":
         more = self.for_amount(self.programme.parameters.budget + NEXT_SUM, progress)
         now, then = simulate([self.after.programme, more.after.programme], self.sample).each
-        return NextSum(self, more, then.against(now).survivors)
+        return NextSum(self, more, then.against(now).extra_survivors)
 
     def curve(self, progress: Progress = no_progress) -> pd.DataFrame:
         """Columns money, mean, low and high: the survivors with the best plan for other amounts."""
@@ -136,7 +144,7 @@ class Investment(Purchase):
     @property
     def caveats(self) -> list[str]:
         programme = self.programme
-        notes = programme.caveats()
+        notes = super().caveats
         if len(programme.scenario.fixed_sites) > len(self.offer.programme.scenario.fixed_sites):
             notes.append(Message("a fixed site with no AED gets one only where that pays"))
         if programme.parameters.min_aeds > len(self.after.programme.aeds):
@@ -155,7 +163,7 @@ class Investment(Purchase):
 
     def _as_json(self) -> dict[str, Any]:
         survivors = self.plausible_survivors()
-        costs = self.cost_range(survivors)
+        costs = self.costs.range_per_survivor(survivors)
         more = self.next_sum()
         return {
             "spent": self.spent,
@@ -211,7 +219,8 @@ class NextSum:
 def invest(programme: Programme, seed: int = 0, progress: Progress = no_progress) -> Investment:
     """The mix that saves most for the scenario's budget.
 
-    The judge decides between the best mix and its close rivals, single levers among them.
+    The judge decides between the best mix and its close rivals, single levers among them. If none
+    of them gains, nothing is bought.
     """
     return _invest(programme, seed, progress=progress)
 
@@ -234,4 +243,8 @@ def _invest(programme: Programme, seed: int, *, progress: Progress) -> Investmen
     progress(0.9)
     contenders = [best, *rivals]
     with ThreadPoolExecutor(2) as threads:
-        return contenders[int(np.argmax(list(threads.map(Investment._merit, contenders))))]
+        merits = list(threads.map(Investment._merit, contenders))
+    if max(merits) <= 0 or not programme.arrests_per_year:
+        nothing = Mix(offer.options.start, LeverUnits(0, 0, 0, 0), 0.0)
+        return Investment(programme, sample, offer, nothing)
+    return contenders[int(np.argmax(merits))]

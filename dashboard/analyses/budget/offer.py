@@ -7,7 +7,11 @@ import numpy as np
 
 from dashboard.analyses.equity import incident_weights
 from dashboard.analyses.simulation import simulate
-from dashboard.analyses.volunteers.recruiting import MOST_RECRUITS, Recruitment, recruit
+from dashboard.analyses.volunteers.recruiting import (
+    MOST_RECRUITS,
+    Recruitment,
+    proposed_recruits,
+)
 from data.resolve.programme import Programme
 from data.resolve.site_options import SiteOptions, limits_for_money, site_options
 from data.resolve.site_travel import choosing_draws
@@ -62,6 +66,8 @@ class LeverOffer:
         if levers not in self._searches:
             parameters = self.programme.parameters
             prices = {lever.status: lever.price(parameters) for lever in levers if lever.status}
+            if not (parameters.move_any_aed or self.programme.movable_aeds):
+                prices.pop("move", None)
             others = (RECRUITS, *STEP_LEVERS)
             most = (
                 self.recruits.count,
@@ -88,7 +94,7 @@ def _offer(programme: Programme, pool: int, seed: int, *, progress: Progress) ->
     )
     parameters = programme.parameters
     recruits = (
-        recruit(programme.with_changes(aim="survivors"), pool)
+        proposed_recruits(programme.with_changes(aim="survivors"), pool)
         if pool
         else Recruitment(programme, np.zeros(0, int), np.zeros(1))
     )

@@ -48,10 +48,15 @@ class AlertRadii(WithHeadline, MappedResult):
 
     @property
     def adopted(self) -> Scenario:
-        """The scenario with these radii, and with the budget that they were chosen for."""
+        return self.adopted_by(self.programme.scenario)
+
+    def adopted_by(self, scenario: Scenario) -> Scenario:
+        """That scenario with these radii, and with the budget that they were chosen for."""
         if self.optimum is None:
-            return self.programme.scenario
-        return self.planner.budgeted(self.planner.adopting(self.plan), self.optimum.budget)
+            return scenario
+        return self.planner.budgeted(
+            self.planner.adopting(self.plan, scenario), self.optimum.budget
+        )
 
     @cached_property
     def waves(self) -> WaveVerdict | None:

@@ -16,6 +16,7 @@ from data.resolve import geography
 from data.resolve.programme import Programme
 from data.resolve.radius_values import RadiusValues, has_closed_form
 from data.resolve.zone_figures import ZoneFigures
+from data.study.alert_practice import AlertPractice
 from data.study.cache import cached
 from data.study.merged_parameters import rings_to_m
 from data.study.scenario import Aim, Scenario, Workload
@@ -27,10 +28,17 @@ from optim.model.policy import AT_ONCE_RULES, Retract, ZoneRule
 from optim.model.radius_options import OptionValues
 from optim.progress import Progress, no_progress
 from optim.radii import knapsack
-from optim.radii.choices import FREE, ZoneChoices, best_within, frontier_curve, upper_curve
+from optim.radii.choices import (
+    ANY_RADIUS,
+    FREE,
+    ZoneChoices,
+    best_within,
+    frontier_curve,
+    upper_curve,
+)
 
+ZoneFilter = tuple[str, tuple[object, ...]]  # an attribute of the zones, and some of its values
 _FINE_STEP_M = 5
-_USUAL_BUDGET = {"trips": 0.2, "alerts": 0.5}  # of the most that can be used
 AIMED_AT = {"minutes": "minutes_saved", "survivors": "extra_survivors"}
 _RULE_COLUMNS = list(ZoneRule._fields)
 UNIT_WORDS = {"trips": Message("trips"), "alerts": Message("alerts")}
@@ -45,7 +53,8 @@ class RadiusPlanner:
     """
 
     programme: Programme
-    only: tuple[str, tuple[object, ...]] | None = None
+    only: ZoneFilter | None = None
+    keeps_every_zone: bool = False  # whether a zone that has alerts must keep some
 
     @cached_property
     def scope(self) -> Ints:
@@ -79,10 +88,19 @@ class RadiusPlanner:
         return float(self._judged("never").cost[:, -1].sum())
 
     @property
+    def has_own_budget(self) -> bool:
+        return getattr(self.programme.scenario, f"{self.unit}_per_volunteer") is not None
+
+    @cached_property
     def budget(self) -> float:
+        """The scenario's own, or else what its radii cost now."""
         each: float | None = getattr(self.programme.scenario, f"{self.unit}_per_volunteer")
-        usual = float(format(_USUAL_BUDGET[self.unit] * self.most, ".2g"))
-        return usual if each is None else each * self.volunteers
+        return self.cost(self.drawn()) if each is None else each * self.volunteers
+
+    @classmethod
+    def improving(cls, programme: Programme, only: ZoneFilter | None = None) -> "RadiusPlanner":
+        """For advice: it tries wider radii too, and turns no zone off unless a budget forces it."""
+        return cls(programme.widened(), only, keeps_every_zone=True)
 
     def under(self, rule: Retract) -> "RadiusPlanner":
         return replace(self, programme=self.programme.assuming(retract=rule))
@@ -96,7 +114,7 @@ class RadiusPlanner:
         return self
 
     def benefit(self, plan: Headline) -> float:
-        return float(getattr(plan, AIMED_AT[self.programme.scenario.aim]))
+        return float(getattr(plan, AIMED_AT[self.programme.aim]))
 
     def cost(self, plan: Headline) -> float:
         return float(getattr(plan, self.unit))
@@ -111,17 +129,27 @@ class RadiusPlanner:
         )
 
     def optimum(self, most: float) -> Optimum:
-        """Waves add options, and chance may flatter some. So each other rule's best is a rival."""
+        """Chance may flatter some options. So the scenario's own plan is a rival, where it fits.
+
+        Under waves, so is each other rule's best.
+        """
         found = self._optimum(most)
-        if self.rule != "waves":
-            return found
         rivals = [
             other._optimum(most)
-            for other in map(self.under, AT_ONCE_RULES)
+            for other in map(self.under, AT_ONCE_RULES if self.rule == "waves" else ())
             if other._locked_rules == self._locked_rules
         ]
-        best = max([found, *rivals], key=lambda optimum: self._merit(optimum.plan))
+        drawn = self.drawn()
+        own = [replace(found, plan=drawn)] if self.cost(drawn) <= most * (1 + 1e-9) else []
+        best = max([found, *rivals, *own], key=lambda optimum: self._merit(optimum.plan))
         return replace(best, one_radius_benefit=found.one_radius_benefit)
+
+    def least_cost_for(self, plan: RadiusPlan) -> float:
+        """What the best radii need for as much benefit as this plan, and at most its own cost."""
+        curve = self.frontiers((self.rule,))
+        benefit = np.maximum.accumulate(curve["benefit"].to_numpy())
+        needed = np.interp(self.benefit(plan), benefit, curve["cost"], right=np.inf)
+        return min(float(needed), self.cost(plan))
 
     def equity_price(self, best: Optimum) -> EquityPrice:
         plain = replace(self, programme=self.programme.assuming(equity_weight=1)).optimum(
@@ -173,7 +201,11 @@ class RadiusPlanner:
         return scenario.with_changes(**{f"{self.unit}_per_volunteer": each})
 
     def adopting(self, plan: RadiusPlan, scenario: Scenario | None = None) -> Scenario:
-        """A scenario, by default the programme's, with the plan's radii and rules."""
+        """A scenario, by default the programme's, with the plan's radii and rules as a step."""
+        scenario = scenario or self.programme.scenario
+        return scenario.adopting_practice("radii", self.practice(plan, scenario))
+
+    def practice(self, plan: RadiusPlan, scenario: Scenario | None = None) -> AlertPractice:
         scenario = scenario or self.programme.scenario
         zones = plan.zones.set_index("id")
         waves = {
@@ -182,11 +214,12 @@ class RadiusPlanner:
             if self.rule == "waves" and zones.at[zone, "radius_m"]
         }
         everywhere = dict.fromkeys(self.programme.zone_ids, float(scenario.parameters.radius_m))
-        return scenario.assuming(radius_m=self.programme.reach_m).with_changes(
+        changed = scenario.assuming(radius_m=self.programme.reach_m).with_changes(
             radii_m=everywhere | scenario.radii_m | zones["radius_m"].astype(float).to_dict(),
             stop_after=scenario.stop_after | zones["stop_after"].dropna().astype(int).to_dict(),
             waves=scenario.waves | waves,
         )
+        return changed.practice
 
     @cached_property
     def _weights(self) -> Floats:
@@ -200,9 +233,11 @@ class RadiusPlanner:
         ]
 
     def _merit(self, plan: RadiusPlan) -> float:
-        return float(plan.zones[AIMED_AT[self.programme.scenario.aim]] @ self._weights)
+        return float(plan.zones[AIMED_AT[self.programme.aim]] @ self._weights)
 
     def _optimum(self, most: float) -> Optimum:
+        if self.keeps_every_zone and self._least_cost() > most:
+            return replace(self, keeps_every_zone=False)._optimum(most)
         try:
             best = _best_within(
                 self.programme.study, self._choices(), self._judged(self.rule), most
@@ -231,7 +266,7 @@ class RadiusPlanner:
         in_minutes = (
             plan.minutes_saved / best.value
             if best.value
-            else float(self.programme.scenario.aim == "minutes")
+            else float(self.programme.aim == "minutes")
         )
         return Optimum(plan, most, best.marginal_value * in_minutes, best.gap, even)
 
@@ -261,20 +296,32 @@ class RadiusPlanner:
     def _judged(self, rule: Retract) -> ZoneChoices:
         return self._yearly(self.radius_values.judged(rule))
 
+    def _least_cost(self) -> float:
+        return float(
+            np.where(self._choices().allowed, self._judged(self.rule).cost, np.inf)
+            .min(axis=1)
+            .sum()
+        )
+
     def _choices(self) -> ZoneChoices:
+        values = self.radius_values.for_choosing(self.rule)
+        drawn = self._drawn_options()
         locked = self.programme.locked[self.scope]
-        held = np.where(locked, self._drawn_options(), FREE) if locked.any() else None
-        return self._yearly(self.radius_values.for_choosing(self.rule), held)
+        if not self.keeps_every_zone:
+            return self._yearly(values, np.where(locked, drawn, FREE))
+        # Where volunteers add nothing at any radius, there is nothing to choose by.
+        locked = locked | ~values.minutes_saved[self.scope].any(axis=1)
+        return self._yearly(values, np.select([locked, drawn > 0], [drawn, ANY_RADIUS], FREE))
 
     def _yearly(self, values: OptionValues, held: Ints | None = None) -> ZoneChoices:
-        """`held` is [zone in scope]: the option of each that is locked."""
+        """`held` is [zone in scope], as `ZoneChoices.yearly` takes it."""
         programme = self.programme
         held = np.full(len(self.scope), FREE) if held is None else held
         return _yearly_choices(
             programme.study,
             programme.figures,
             values,
-            programme.scenario.aim,
+            programme.aim,
             self.unit,
             programme.parameters.cardiac_arrest_share,
             self.scope.tobytes(),

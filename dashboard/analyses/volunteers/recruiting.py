@@ -1,12 +1,12 @@
 """Where to recruit, and how many it takes to reach a target."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from dashboard.analyses.equity import EquityPrice, zone_weights
+from dashboard.analyses.equity import EquityPrice, favours_the_worst_served, zone_weights
 from dashboard.analyses.measures import Headline
 from dashboard.analyses.radii.planner import AIMED_AT, headline_of
 from data.resolve.programme import Programme
@@ -22,6 +22,7 @@ from optim.volunteers.target_search import JudgedCount, fewest_to_reach
 
 MOST_RECRUITS = 20_000
 _CURVE_POINTS = 5
+_LEAST_TO_CONFIRM = 20  # the gain of fewer is mostly the luck of their homes
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class Recruitment:
     programme: Programme
     order: Ints  # the zone of each next recruit
     estimates: Floats  # [recruit + 1]: what the proposal expects of the first so many
+    # The share of that which the judge confirms. Under a cap on alerts, it can be far from 1.
+    confirmed: float = 1.0
 
     @property
     def count(self) -> int:
@@ -49,7 +52,19 @@ class Recruitment:
 
     def first(self, count: int) -> "Recruitment":
         """Only the most useful so many."""
-        return Recruitment(self.programme, self.order[:count], self.estimates[: count + 1])
+        return replace(self, order=self.order[:count], estimates=self.estimates[: count + 1])
+
+    def spread_by_population(self) -> "Recruitment":
+        """As many. Each zone's are spaced evenly through the order."""
+        counts = self._by_population(self.count)
+        zones = np.repeat(np.arange(len(counts)), counts)
+        turn = np.arange(len(zones)) - (counts.cumsum() - counts)[zones]
+        order = zones[np.argsort((turn + 0.5) / counts[zones], kind="stable")]
+        return replace(self, order=order)
+
+    @property
+    def is_by_population(self) -> bool:
+        return bool((self.per_zone(self.count) == self._by_population(self.count)).all())
 
     def equity_price(self) -> EquityPrice:
         plain = recruit(self.programme.assuming(equity_weight=1), self.count)
@@ -75,7 +90,7 @@ class Recruitment:
 
     def extra(self, found: Headline, aim: Aim | None = None) -> float:
         """Minutes or survivors a year, over today's. By default, as the scenario aims."""
-        name = AIMED_AT[aim or self.programme.scenario.aim]
+        name = AIMED_AT[aim or self.programme.aim]
         return float(getattr(found, name) - getattr(self.before, name))
 
     @cached_property
@@ -88,6 +103,7 @@ class Recruitment:
                 "zone": self.programme.figures.table["label"],
                 **{
                     f"first_recruit_{aim}": proposal.reach.of_one_more(stakes)
+                    * (self.confirmed if aim == self.programme.aim else 1)
                     for aim, stakes in proposal.stakes.items()
                 },
                 "recruits": self.per_zone(self.count),
@@ -125,7 +141,24 @@ class Recruitment:
 
 
 def recruit(programme: Programme, count: int) -> Recruitment:
-    return _recruit(programme, programme.scenario.aim, count)
+    """The proposal's zones, unless the judge finds a spread by population better.
+
+    The proposal averages over all homes in a zone, and the judge plays the homes that are drawn.
+    Where zones are alike, the luck of those homes outweighs the difference between the zones.
+    """
+    found = proposed_recruits(programme, count)
+    if favours_the_worst_served(programme):
+        return found
+    gain = found.extra(found.after)
+    is_behind = gain < found.extra(found.by_population)
+    if count >= _LEAST_TO_CONFIRM and min(gain, found.estimates[-1]) > 0:
+        found = replace(found, confirmed=gain / found.estimates[-1])
+    return found.spread_by_population() if is_behind else found
+
+
+def proposed_recruits(programme: Programme, count: int) -> Recruitment:
+    """As the proposal has them, before the judge has had a look."""
+    return _recruit(programme, programme.aim, count)
 
 
 def _recruit(programme: Programme, aim: Aim, most: int, enough: float = np.inf) -> Recruitment:

@@ -27,7 +27,7 @@ CHEAP_STEPS = {
 
 @pytest.fixture(scope="module")
 def quick(town):
-    return town.assuming(siting_draws=2000, candidate_count=40)
+    return town.assuming(siting_draws=2000, candidate_count=40, move_any_aed=True)
 
 
 def survivors(programme, scenarios, sample):
@@ -124,7 +124,8 @@ def test_aeds_are_bought_only_beside_people_who_fetch_them(quick):
 def test_a_lever_that_is_off_is_never_bought_and_a_fixed_aed_stays(quick, lever):
     fixed = tuple(quick.aeds.frame["id"][:6])
     switches = {other.switch: other == lever for other in AED_LEVERS}
-    found = invest(quick.with_changes(fixed_sites=fixed).assuming(budget=10_000, **switches))
+    programme = quick.assuming(budget=10_000, **switches)
+    found = invest(programme.with_changes(fixed_sites=fixed))
     assert set(found.sites["status"]) == {lever.status}
     assert not set(found.sites["from_id"]) & set(fixed)
 

@@ -62,7 +62,7 @@ def test_the_worst_served_hold_a_fifth_of_the_arrests_and_survive_least(breda):
 
 def best_radii(programme):
     planner = RadiusPlanner(programme)
-    best = planner.optimum(planner.budget)
+    best = planner.optimum(0.2 * planner.most)
     return planner.adopting(best.plan), planner.equity_price(best)
 
 

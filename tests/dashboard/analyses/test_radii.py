@@ -113,9 +113,9 @@ def test_an_adopted_plan_keeps_its_promises_on_fresh_incidents(coquimbo, rule, a
 
 def test_one_radius_is_priced_as_it_plays_between_whole_rings(coquimbo):
     played = simulate([coquimbo.assuming(radius_m=250)]).headline
-    assert RadiusPlanner(coquimbo).one_radius_benefit(played.trips) == pytest.approx(
-        played.minutes_saved, rel=0.015
-    )
+    assert RadiusPlanner(coquimbo.with_changes(aim="minutes")).one_radius_benefit(
+        played.trips
+    ) == pytest.approx(played.minutes_saved, rel=0.015)
 
 
 def test_each_aim_wins_its_own_measure_and_a_trip_buys_what_is_said(breda):
