@@ -45,7 +45,13 @@ def town():
 @pytest.fixture(scope="session")
 def town_file(tmp_path_factory, town):
     path = tmp_path_factory.mktemp("town") / "town.gpkg"
-    save(StudyFile(town.study, (Scenario().assuming(siting_draws=250, candidate_count=30),)), path)
+    save(
+        StudyFile(
+            town.study,
+            (Scenario().assuming(siting_draws=250, candidate_count=30, widest_radius_m=1000),),
+        ),
+        path,
+    )
     return path
 
 

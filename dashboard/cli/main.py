@@ -105,7 +105,7 @@ app.command("open")(_with_language(open_dashboard))
 for command in (
     *(studies.new, studies.inspect, dispatching.dispatch, dispatching.assign, alerting.rings),
     *(simulating.simulate, planning.site, planning.allocate, planning.invest, fitting.fit),
-    *(simulating.report, studies.parameters),
+    *(planning.advise, simulating.report, studies.parameters),
 ):
     app.command()(_with_language(command))
 

@@ -1,4 +1,4 @@
-"""Commands that plan AED sites, volunteers and a budget."""
+"""Commands that plan AED sites, volunteers, a budget and the next steps."""
 
 from typing import Annotated, Literal
 
@@ -7,6 +7,8 @@ import typer
 from dashboard.cli import options
 from dashboard.cli.options import AsJson, ScenarioName, Seed, SetFlags, StudyName
 from dashboard.cli.printing import output, show_progress
+
+Years = Annotated[float | None, typer.Option(help="The period that it covers. Default: 8.")]
 
 
 def site(
@@ -111,9 +113,7 @@ def invest(
         float | None,
         typer.Option(min=0, help="For one-off and yearly costs. Default: the scenario's."),
     ] = None,
-    years: Annotated[
-        float | None, typer.Option(help="The period that it covers. Default: 8.")
-    ] = None,
+    years: Years = None,
     seed: Seed = 0,
     save: options.Save = None,
     scenario: ScenarioName = None,
@@ -136,3 +136,34 @@ def invest(
     )
     found.alone(show_progress)  # part of the answer, and slow enough to show its progress
     output(found, budget_wording.answer, as_json, save)
+
+
+def advise(
+    study: StudyName,
+    money: Annotated[
+        float | None,
+        typer.Option(min=0, help="For the paid steps. Default: the scenario's; 0 for none."),
+    ] = None,
+    years: Years = None,
+    seed: Seed = 0,
+    save: options.Save = None,
+    scenario: ScenarioName = None,
+    profile: options.Profile = None,
+    set_flags: SetFlags = None,
+    as_json: AsJson = False,
+) -> None:
+    """What to do next: free changes to how you alert, and then what money adds."""
+    from dashboard.interface import planning
+    from dashboard.present import advice_wording
+
+    found = planning.advise(
+        study,
+        money=money,
+        years=years,
+        seed=seed,
+        save=save,
+        progress=show_progress,
+        **options.scenario_flags(scenario, profile, set_flags),
+    )
+    found.judged.ranges(show_progress)  # part of the answer, and slow enough to show its progress
+    output(found, advice_wording.answer, as_json, save)

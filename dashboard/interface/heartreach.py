@@ -36,7 +36,7 @@ _check_packages()
 
 from dashboard.interface.fitting import fit
 from dashboard.interface.incidents import assign, dispatch
-from dashboard.interface.planning import allocate, invest, site
+from dashboard.interface.planning import advise, allocate, invest, site
 from dashboard.interface.radii import rings
 from dashboard.interface.reading import inspect, new_study
 from dashboard.interface.simulating import report, simulate
@@ -45,6 +45,7 @@ from data.text.errors import InputError
 
 __all__ = [
     "InputError",
+    "advise",
     "allocate",
     "assign",
     "dispatch",

@@ -1,21 +1,24 @@
-"""Plans for AED sites, volunteers and a budget."""
+"""Plans for AED sites, volunteers and a budget, and the advice on what to do next."""
 
 from pathlib import Path
 from typing import Annotated, cast
 
 from pydantic import Field
 
+from dashboard.analyses.advice import next_steps
 from dashboard.analyses.budget import investment
 from dashboard.analyses.sites import AedPlan, SiteQuestion, plan_sites
 from dashboard.analyses.volunteers import allocation, recruiting
 from dashboard.interface.arguments import Amount, Changes, Count, as_list, checked, exactly_one
 from dashboard.interface.studies import (
     StudyOrName,
+    aiming,
     check_copy,
     open_study,
     programme_for,
     save_copy,
 )
+from data.resolve.incident_draws import Sample
 from data.resolve.site_options import Ask, with_site_rules
 from data.study.scenario import Aim
 from data.text.errors import InputError
@@ -113,7 +116,7 @@ def allocate(
         raise InputError(
             Message("--save adopts recruits, so it goes with --recruit or --target-minutes.")
         )
-    programme = programme_for(opened, scenario, profile, set, aim, zone_cap=zone_cap)
+    programme = aiming(programme_for(opened, scenario, profile, set, zone_cap=zone_cap), aim)
     recruitment = None
     if recruit is not None:
         recruitment = recruiting.recruit(programme, recruit)
@@ -154,5 +157,39 @@ def invest(
     check_copy(save, opened)
     programme = programme_for(opened, scenario, profile, set, budget=money, budget_years=years)
     found = investment.invest(programme, seed, progress)
+    save_copy(save, opened, found)
+    return found
+
+
+@checked
+def advise(
+    study: StudyOrName,
+    *,
+    money: float | None = None,
+    years: float | None = None,
+    seed: Count = 0,
+    save: Path | None = None,
+    scenario: str | None = None,
+    profile: str | None = None,
+    set: Changes | None = None,
+    progress: Progress = no_progress,
+) -> next_steps.Advice:
+    """What to do next: free changes to how you alert, and then what money adds.
+
+    Args:
+        study: an open study, or what `open_study` takes.
+        money: for the paid steps. By default the scenario's budget; 0 gives only the free ones.
+        years: the period that it covers. By default 8.
+        seed: of the incidents that the steps are judged on.
+        save: writes a copy of the study there, with the steps adopted.
+        scenario: its name. By default the study's current one.
+        profile: the assumptions to start from, such as "netherlands".
+        set: parameters to change, by name. They win over the profile.
+        progress: is called with the share that is done.
+    """
+    opened = open_study(study)
+    check_copy(save, opened)
+    programme = programme_for(opened, scenario, profile, set, budget=money, budget_years=years)
+    found = next_steps.advise(programme, Sample.usual(programme.study, seed), progress)
     save_copy(save, opened, found)
     return found

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from dashboard.analyses.costs import Costs
 from dashboard.analyses.plausible import PlausibleRange
 from dashboard.analyses.purchase import Purchase
 from dashboard.analyses.result import without_shapes
@@ -14,7 +15,9 @@ from data.text.language import shown, tr
 
 
 def worth(found: Purchase, survivors: PlausibleRange) -> str:
-    least, most = found.cost_range(survivors).values()
+    if not found.programme.arrests_per_year:
+        return tr(wording.NO_ARRESTS)
+    least, most = found.costs.range_per_survivor(survivors).values()
     if least is None or not survivors.drivers:
         return tr("This plan adds no survivors, whatever is assumed.")
     price = price_range(found.programme.parameters.money, least, most)
@@ -30,6 +33,17 @@ def cost_per_survivor(found: Purchase) -> str:
     """To two digits, or a dash."""
     cost = found.cost_per_extra_survivor
     return shown(found.programme.parameters.money(wording.roughly(cost))) if cost else "–"
+
+
+def terms(costs: Costs) -> str:
+    scenario = costs.programme.scenario
+    names = [name for lever in costs.units for name in (lever.one_off_name, lever.yearly_name)]
+    if any(scenario.origin(name)[0] in ("assumed", "placeholder") for name in names):
+        said = tr("Costs are assumed, and leave out the patients' care.")
+    else:
+        said = tr("Costs leave out the patients' care.")
+    needs_owners = any(lever.status in ("move", "cabinet") for lever in costs.units)
+    return wording.joined(said, tr("The owners of existing AEDs have to agree.") * needs_owners)
 
 
 def price_range(money: Callable[[float], str], least: float, most: float | None) -> str:

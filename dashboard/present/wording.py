@@ -1,11 +1,13 @@
 """Numbers and findings in plain words, shared by the pages, the commands and the report."""
 
+import math
 from collections.abc import Iterable
 
 from dashboard.analyses.equity import EquityPrice
 from dashboard.analyses.measures import Headline
 from dashboard.analyses.plausible import PlausibleRange
 from dashboard.present.tables import Column
+from data.resolve.programme import Programme
 from data.text.language import fmt, shown, tr, tr_count
 from data.text.message import Message, capitalised, listed
 from optim.dispatch.strategies import STRATEGIES
@@ -20,10 +22,16 @@ YEARLY = {
 }
 MOMENTS = {"day": Message("By day"), "night": Message("By night")}
 ORIGINS = {
-    "yours": Message("yours"),
+    "measured": Message("your own, measured"),
+    "chosen": Message("chosen"),
     "published": Message("published"),
     "assumed": Message("assumed"),
+    "placeholder": Message("placeholder"),
 }
+NO_ARRESTS = Message(
+    "This study has no cardiac arrests, so no plan can save anyone. Add incidents on the Study "
+    "page, or give the zones a rate."
+)
 NOT_FOR_DISPATCH = Message("Survival is a model estimate. For planning, not for live dispatch.")
 
 
@@ -84,8 +92,32 @@ def unaided(figure: str) -> str:
     return tr("without volunteers: {figure}", figure=figure)
 
 
-def today(figure: str) -> str:
+def today(figure: str, programme: Programme) -> str:
+    """What a plan is set against. With adopted plans, that is no longer today."""
+    if programme.scenario.plans:
+        return tr("as adopted: {figure}", figure=figure)
     return tr("today: {figure}", figure=figure)
+
+
+def lives(value: float) -> str:
+    """To two digits, as a small gain is a small fraction of a life."""
+    digits = 1 - math.floor(math.log10(abs(value))) if round(value, 4) else 0
+    return fmt("{:,.{}f}", round(value, 4) + 0.0, min(max(digits, 0), 4)).replace("-", "−")
+
+
+def signed_lives(value: float) -> str:
+    return "+" * (round(value, 4) > 0) + lives(value)
+
+
+def close_number(value: float) -> str:
+    """With one digit more, for two figures that lie close together."""
+    if abs(value) < 1:
+        return lives(value)
+    return fmt("{:,.2f}", value) if abs(value) < 10 else number(value)
+
+
+def signed_whole(value: float) -> str:
+    return signed(value, 0) if round(value) else "0"
 
 
 def joined(*sentences: str) -> str:
@@ -139,9 +171,9 @@ def equity_costs(price: EquityPrice) -> str:
 
 def headline(found: Headline) -> str:
     return tr(
-        "Survival is {survival}, against {without_volunteers_survival} without volunteers. A year "
-        "brings {extra_survivors} extra survivors and {minutes_saved:,.0f} minutes saved, for "
-        "{alerts:,.0f} alerts and {trips:,.0f} trips.",
+        "Survival is an estimated {survival}, against {without_volunteers_survival} without "
+        "volunteers. A year brings about {extra_survivors} extra survivors and "
+        "{minutes_saved:,.0f} minutes saved, for {alerts:,.0f} alerts and {trips:,.0f} trips.",
         survival=percent(found.survival),
         without_volunteers_survival=percent(found.without_volunteers_survival),
         extra_survivors=number(found.extra_survivors),

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from dashboard.analyses.advice.free_steps import free_steps
 from dashboard.analyses.budget.investment import invest
 from dashboard.analyses.incident import dispatch
 from dashboard.analyses.radii.planner import RadiusPlanner
@@ -24,7 +25,7 @@ from data.resolve.travel import travel
 from data.storage.study_file import StudyFile, save
 from data.study.levers import LEVERS, RECRUITS, STEP_LEVERS
 from data.study.parameters import DECLARED
-from data.study.planning_parameters import PlanningParameters, PostingParameters
+from data.study.planning_parameters import AdviceParameters, PlanningParameters, PostingParameters
 from data.study.scenario import Scenario
 from data.study.study import ZONE_FIGURES
 from optim.model.outcomes import MEASURES
@@ -77,10 +78,13 @@ def test_the_commands_agree(command, zones_only, study, rule):
             for name in FIGURES
         ]
 
-    # On streets all four are the judge's, on the same incidents. Elsewhere two are closed forms.
+    # Where closed forms stand in, they do so everywhere. Only beside waves, the judge differs.
     for found in others:
-        assert figures(found) == pytest.approx(
-            figures(simulated), rel=1e-5 if study == "coquimbo" else 0.03
+        assert figures(found)[2:] == pytest.approx(
+            figures(simulated)[2:], rel=0.03 if (study, rule) == ("breda", "waves") else 1e-5
+        )
+        assert figures(found)[:2] == pytest.approx(
+            figures(simulated)[:2], rel=1e-5 if study == "coquimbo" else 0.01
         )
 
 
@@ -165,13 +169,24 @@ OTHER_VALUES = {
     "qalys_per_survivor": 6,
     "equity_weight": 20,
     "budget_years": 30,
+    "first_runners": 2,
+    "more_workload": 1,
+    "widest_radius_m": 400,
 }
 CONTEXTS = {
     "collapse_to_call_min": {"survival_function": "larsen"},
     "first_responder_min": {"first_responder_share": 0.5},
     "stop_after": {"retract": "count"},
     "buy_cabinets": {"buy_aeds": False, "buy_moves": False},
-    "buy_moves": {"buy_aeds": False},
+    "buy_moves": {"buy_aeds": False, "move_any_aed": True},
+    "move_any_aed": {"buy_aeds": False},
+    "move_cost": {"move_any_aed": True},
+    "move_upkeep_cost": {"move_any_aed": True},
+    "first_runners": {"strategy": "fetch-on-accepting"},
+    **{
+        name: {"strategy": "five-and-three", "radius_m": 400, "max_alerts": 4}
+        for name in AdviceParameters.model_fields
+    },
     **{
         name: {"retract": "waves", "stop_after": 3, "wave_size": 2}
         for name in ("reject_share", "wave_size", "wave_interval_s", "last_wave_s")
@@ -225,6 +240,8 @@ def results(name, programme):
     if DECLARED[name].heading == "budget" or name == "qalys_per_survivor":
         found = invest(programme)
         return found.spent, found.per_qaly(1000)
+    if name in AdviceParameters.model_fields:
+        return free_steps(programme).steps
     if name == "equity_weight":
         return recruit(programme, 30).order.tolist()
     if name in PostingParameters.model_fields:

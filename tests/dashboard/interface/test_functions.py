@@ -29,6 +29,7 @@ CALLS = {
     "allocate": ({"recruit": 5}, ["--recruit=5"]),
     "invest": ({"money": 7000}, ["--money=7000"]),
     "fit": ({"survival": 0.12}, ["--survival=0.12"]),
+    "advise": ({"money": 0, "set": {"radius_m": 400}}, ["--money=0", "--set=radius_m=400"]),
 }
 MEASURES = "survival without_volunteers_survival extra_survivors minutes_saved alerts trips"
 
@@ -121,14 +122,15 @@ def test_an_adopted_plan_is_saved_and_delivers_what_it_said(study, results, tmp_
 
 @pytest.mark.parametrize("years", [3, 8, 20])
 def test_sites_and_a_budget_give_one_cost_per_survivor(study, years):
-    """An AED is bought again after eight years."""
+    """An AED lasts eight years, and a period is charged the share of that which it uses."""
     changes = {"budget_years": years, "buy_moves": False, "buy_cabinets": False}
     each = 2000 * -(-years // 8) + 150 * years
     for plan in (
         heartreach.site(study, add=2, set=changes),
         heartreach.invest(study, money=2 * each, set=changes),
     ):
-        by_hand = 2 * each / (years * plan.extra_survivors.mean)
+        by_hand = 2 * (2000 / 8 + 150) / plan.extra_survivors.mean
+        assert plan.spent == 2 * each
         assert plan.cost_per_extra_survivor == pytest.approx(by_hand)
 
 

@@ -1,0 +1,1 @@
+"""What to do next: free steps first, then those that cost money."""
