@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.analyses.budget.investment import Investment
+from dashboard.analyses.measures import Measures
 from dashboard.analyses.radii.plan import RadiusPlan
 from dashboard.analyses.radii.planner import RadiusPlanner
 from dashboard.analyses.sensitivity import SWEEP_TITLES
@@ -15,6 +16,7 @@ from dashboard.analyses.volunteers.recruiting import Recruitment
 from dashboard.analyses.volunteers.shortfall import NO_AEDS
 from dashboard.present import charts, palette, wording
 from dashboard.present.shading import Shading, quantile_breaks
+from data.resolve.programme import Programme
 from data.study.parameters import DECLARED
 from data.text.language import shown, tr
 from optim.arrays import Floats
@@ -46,9 +48,7 @@ def frontier_chart(
         uniform["benefit"]
         >= 0.995 * np.interp(uniform["cost"], *planner.one_radius_curve.to_numpy().T)
     ]
-    x_title, title = (
-        tr(wording.YEARLY[name]) for name in (planner.unit, planner.programme.scenario.aim)
-    )
+    x_title, title = (tr(wording.YEARLY[name]) for name in (planner.unit, planner.programme.aim))
     curves = planner.frontiers(RETRACT_RULES if waves else ())
     return charts.frontier(curves, planner.one_radius_curve, on_the_line, marks, x_title, title)
 
@@ -94,16 +94,18 @@ def shortfall_shading(zones: pd.DataFrame, moment: str) -> Shading:
     )
 
 
-def budget_shading(found: Investment) -> Shading:
-    counts = found.recruits["recruits"].reindex(found.programme.zone_ids.index, fill_value=0)
-    high = max(2, int(wording.roughly(counts.max() / 2)))
-    labels = [tr("none"), tr("fewer than {high}", high=high), tr("{low} or more", low=high)]
-    return Shading(
-        tr("Recruits"),
-        np.searchsorted([1, high], counts, side="right"),
-        [palette.LAND, *palette.BLUES[2:4]],
-        labels,
-    )
+def gain_shading(change: Measures) -> Shading:
+    """What a plan does for the patients of each zone."""
+    per_1000 = 10 * change.changes_by_zone()["points"].to_numpy()
+    title = tr("More survivors per 1,000 arrests")
+    has_losses = change.extra_survivors.mean < 0
+    return Shading.of_change(title, per_1000) if has_losses else Shading.of(title, per_1000)
+
+
+def radius_shading(programme: Programme, radii_m: Floats) -> Shading:
+    """`radii_m` is [zone], and none is wider than the programme's reach."""
+    ring_m = programme.parameters.ring_width_m
+    return Shading.of_radii(tr("Radius (m)"), radii_m, programme.reach_m or ring_m, ring_m)
 
 
 def alone_chart(found: Investment, alone: pd.DataFrame) -> charts.Spec:
@@ -118,13 +120,11 @@ def alone_chart(found: Investment, alone: pd.DataFrame) -> charts.Spec:
 
 
 def recruit_shading(found: Recruitment) -> Shading:
-    aim = found.programme.scenario.aim
-    title = (
-        tr("Minutes a year that one more volunteer saves")
-        if aim == "minutes"
-        else tr("Lives a year that one more volunteer saves")
-    )
-    return Shading.of(title, found.zones[f"first_recruit_{aim}"].to_numpy())
+    aim = found.programme.aim
+    each = found.zones[f"first_recruit_{aim}"].to_numpy()
+    if aim == "minutes":
+        return Shading.of(tr("Minutes a year that one more volunteer saves"), each)
+    return Shading.of(tr("Lives a year, per 1,000 recruits"), 1000 * each)
 
 
 def gains_chart(run: Simulation, labels: Iterable[str]) -> charts.Spec:

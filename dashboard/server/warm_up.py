@@ -15,7 +15,7 @@ _begun: WeakSet[Study] = WeakSet()
 
 
 def warm_up(workspace: Workspace) -> None:
-    """Draws and routes a study's usual incidents in the background, once."""
+    """Works out what the pages open on, in the background and once for each study."""
     if workspace.study not in _begun:
         _begun.add(workspace.study)
         threading.Thread(target=_prepare, args=(workspace, workspace.study), daemon=True).start()
@@ -28,8 +28,14 @@ def _prepare(workspace: Workspace, study: Study) -> None:
             raise CancelledError
 
     time.sleep(_FIRST_PAGE_S)
+    from dashboard.analyses.advice.free_steps import first_free_step
     from dashboard.analyses.radii.planner import RadiusPlanner
+    from data.resolve.site_travel import choosing_draws
 
     with suppress(CancelledError, InputError):  # the page that needs it will say what is wrong
         stop_if_left(0)
-        RadiusPlanner(workspace.programme).prepare(stop_if_left)
+        programme = workspace.programme
+        if study.get("streets"):  # without them little is routed, and a whole country may be open
+            choosing_draws(programme, 0, stop_if_left)
+            first_free_step(programme, stop_if_left)
+        RadiusPlanner.improving(programme).prepare(stop_if_left)

@@ -5,21 +5,25 @@ from functools import partial
 
 import streamlit as st
 
+from dashboard.present import rule_wording, wording
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
+from data.resolve.programme import Programme
 from data.storage.study_file import StudyFile
+from data.study.alert_practice import RULE_PARAMETERS, RULES_IN_USE
 from data.study.parameters import DECLARED, HEADINGS, LEADING
 from data.study.profiles import DEFAULT_PROFILE, EARLIER_DEFAULT, PROFILES, usual
 from data.text.language import tr
 
 # These describe the study or the plan, so a default would be wrong and not merely plain.
-_KEPT_ON_RESET = ("cardiac_arrest_share", "density_per_km2", "retract", "strategy", "radius_m")
+_KEPT_ON_RESET = ("cardiac_arrest_share", "density_per_km2", *RULE_PARAMETERS)
 # Every page has the one model behind it, and so the same assumptions.
 _MODEL_GROUPS = (
     *("behaviour", "others", "dispatch", "plan", "travel", "delays", "supply", "zones"),
     *("survival", "rules_in_use"),
 )
 _MAIN = "main"
+_OWN_NUMBERS = "own"
 
 
 @dataclass
@@ -49,6 +53,33 @@ def show(workspace: Workspace, layout: display.Layout, *own_groups: str) -> None
         in_group = [name for name, declared in DECLARED.items() if declared.heading == state.group]
         for name in in_group or LEADING:
             _parameter(workspace, name)
+
+
+def rule_today(workspace: Workspace) -> None:
+    """The one place to say how the programme alerts. Its own numbers are in the drawer."""
+    state = workspace.view(State)
+    today = workspace.scenario.up_to(0)
+    followed = (key for key, rule in RULES_IN_USE.items() if today.follows(rule.practice))
+    labels = {key: rule.name for key, rule in RULES_IN_USE.items()}
+    labels[_OWN_NUMBERS] = tr("Our own numbers")
+
+    def choose(key: str) -> None:
+        if key == _OWN_NUMBERS:
+            state.is_open = True
+            state.group = "plan"
+        else:
+            notice = tr("The radii that zones had of their own are dropped.") * bool(today.radii_m)
+            workspace.edit(lambda now: now.practising_today(RULES_IN_USE[key].practice), notice)
+
+    controls.bound(
+        st.selectbox,
+        tr("How we alert today"),
+        next(followed, _OWN_NUMBERS),
+        choose,
+        options=list(labels),
+        format_func=labels.get,
+        help=wording.joined(*rule_wording.sentences(Programme(workspace.study, today))),
+    )
 
 
 def _profile(workspace: Workspace, groups: list[str]) -> None:

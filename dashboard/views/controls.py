@@ -125,6 +125,14 @@ def button(
     st.button(label, key=key, on_click=partial(tab.press, key), **options)
 
 
+def more(name: str, draw: Callable[[], None]) -> None:
+    """Controls that few need, behind one button. They are drawn only while it is open."""
+    fold = st.popover(tr("More"), key=name, on_change="rerun")
+    if fold.open:
+        with fold:
+            draw()
+
+
 def parameter(workspace: Workspace, name: str, *, hint: str | None = None, **more: Any) -> None:
     """The widget that a parameter's declaration calls for. Those under Assumptions have a hint."""
     declared = DECLARED[name]
@@ -188,7 +196,7 @@ def aim(workspace: Workspace) -> None:
     bound(
         st.selectbox,
         tr("Aim for"),
-        workspace.scenario.aim,
+        workspace.programme.aim,
         lambda aim: workspace.edit(lambda scenario: scenario.with_changes(aim=aim)),
         options=list(AIMS),
         format_func=AIMS.get,

@@ -78,7 +78,7 @@ def message(*lines: str) -> None:
 
 
 def origin(kind: str) -> None:
-    """Whether a value is yours, published or assumed."""
+    """Whether a value was measured, chosen, published or assumed."""
     _html(f"hr-origin {kind}", wording.ORIGINS[kind])
 
 

@@ -17,15 +17,17 @@ _TOUR = {
         "Click the map to place a cardiac arrest, and see who is alerted. “Play this incident” "
         "shows one way it could go."
     ),
+    "simulation": Message(
+        "This is where you stand. Say how you alert today: every plan is set against that."
+    ),
     "alert-radii": Message(
         "A wider radius brings help sooner, and wears volunteers out. Move the budget, and watch "
         "the best radii follow."
     ),
     "aeds": Message("Streets are coloured by the wait for a shock. Purple marks the next AEDs."),
-    "volunteers": Message("Recruits count most where arrests are many and volunteers are few."),
     "budget": Message(
-        "Enter a sum, and see what it should buy. Every figure rests on “Assumptions”, which you "
-        "can change."
+        "The free steps come first. Enter a sum, and see what money adds. Every figure rests on "
+        "“Assumptions”, which you can change."
     ),
 }
 _OWN_CITY = {

@@ -39,20 +39,20 @@ class Run:
 
 def run_controls(workspace: Workspace) -> None:
     run = workspace.view(Run)
-    fold = st.popover(tr("More"), key="run", on_change="rerun")
-    if fold.open:
-        with fold:
-            controls.choice(
-                tr("Length"), run, "length", {name: about[0] for name, about in _LENGTHS.items()}
-            )
-            controls.field(
-                st.number_input,
-                tr("Seed"),
-                run,
-                "seed",
-                min_value=0,
-                help=tr("The same seed gives the same incidents and luck."),
-            )
+
+    def draw() -> None:
+        lengths = {name: about[0] for name, about in _LENGTHS.items()}
+        controls.choice(tr("Length"), run, "length", lengths)
+        controls.field(
+            st.number_input,
+            tr("Seed"),
+            run,
+            "seed",
+            min_value=0,
+            help=tr("The same seed gives the same incidents and luck."),
+        )
+
+    controls.more("run", draw)
 
 
 def simulation(

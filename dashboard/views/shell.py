@@ -25,7 +25,7 @@ PAGES = {
     "alert-radii": ("radii", Message("Alert radii")),
     "aeds": ("aeds", Message("AEDs")),
     "volunteers": ("volunteers", Message("Volunteers")),
-    "budget": ("budget", Message("Budget")),
+    "budget": ("next_steps", Message("Next steps")),
     "simulation": ("simulation", Message("Simulation")),
     "compare": ("compare", Message("Compare")),
     "study": ("study", Message("Study")),
