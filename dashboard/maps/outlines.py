@@ -90,12 +90,15 @@ def bounds_around(lat: float, lon: float, radius_m: float) -> Bounds:
 
 
 @cached
-def home_bounds(study: Study) -> Bounds:
-    """Where nearly all residents live, as one remote hamlet would leave the city a speck."""
+def home_bounds(study: Study, with_outskirts: bool = False) -> Bounds:
+    """Where nearly all residents live, as one remote hamlet would leave the city a speck.
+
+    A map of AED sites needs the outskirts, as that is where they are lacking.
+    """
     if not study.get("streets"):
         return bounds_of(extent_of(geography.zones(study).frame.geometry))
     homes = synthetic.by_population(study, 3000, np.random.default_rng(0))
-    low, high = np.percentile(homes, [1, 99], axis=0)
-    margin_m = 0.12 * (high - low).max()
+    low, high = np.percentile(homes, [1, 99] if with_outskirts else [3, 97], axis=0)
+    margin_m = (0.12 if with_outskirts else 0.06) * (high - low).max()
     near = ((homes >= low - margin_m) & (homes <= high + margin_m)).all(axis=1)
     return bounds_of(unwrapped(study.projection.to_degrees(homes[near])))

@@ -1,22 +1,21 @@
 """Alert radii and rules, in words and tables."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from dashboard.analyses.radii.alert_radii import AlertRadii
+from dashboard.analyses.radii.alert_radii import AlertRadii, alert_radii
 from dashboard.analyses.radii.plan import Optimum, RadiusPlan
 from dashboard.analyses.radii.planner import UNIT_WORDS, RadiusPlanner
 from dashboard.analyses.radii.waves import WaveVerdict
 from dashboard.present import wording
 from dashboard.present.tables import Answer, Column, Figure, ShownTable
-from data.text.language import fmt, tr
+from data.text.language import tr
 from data.text.message import Message
 from optim.model.policy import ZoneRule
 
 _WORTH_WAVES = 0.03  # of the benefit of alerting everyone
-_NO_BETTER = 1.005  # times a plan's minutes: within this, a rival is not worth naming
+_NO_BETTER = 0.002  # of a plan's benefit: within this, a rival is not worth naming
 RULE_COLUMNS: list[Column] = [
     (Message("Alerts"), "alerts", wording.whole),
     (Message("Trips"), "trips", wording.whole),
@@ -27,52 +26,101 @@ RULE_COLUMNS: list[Column] = [
 
 def lead(found: AlertRadii, drawn: AlertRadii) -> str:
     """For the plan in view, which may be the `drawn` one."""
-    if found.waves:
-        return waves_spare(found.waves)
+    if not found.programme.arrests_per_year:
+        return tr(wording.NO_ARRESTS)
     if found.optimum:
-        return _best_lead(found.planner, found.plan, drawn.plan)
+        return against_own_radii(found.planner, found.optimum, drawn.plan)
     return _own_lead(found.planner, found.plan)
 
 
-def figures(found: AlertRadii, best: Optimum | None) -> list[Figure]:
+def against_own_radii(planner: RadiusPlanner, best: Optimum, drawn: RadiusPlan) -> str:
+    """What the best radii gain over the scenario's, or the loss that a budget forces."""
+    aim = planner.programme.aim
+    own = planner.benefit(drawn)
+    gain = planner.benefit(best.plan) - own
+    values = {
+        "budget": wording.workload(best.budget, planner.unit),
+        "own": wording.workload(planner.cost(drawn), planner.unit),
+        "benefit": _benefit(abs(gain), aim),
+    }
+    if abs(gain) <= _NO_BETTER * own:
+        return tr("Within {budget} a year, no radii do much better than yours.", **values)
+    if gain > 0:
+        return tr(
+            "Within {budget} a year, better radii would save about {benefit} a year more than "
+            "yours ({share:+.0%}).",
+            share=gain / max(own, gain / 100),
+            **values,
+        )
+    if best.budget < planner.cost(drawn):
+        return tr(
+            "Keeping to {budget} a year, in place of {own}, costs about {benefit} a year even with "
+            "the best radii.",
+            **values,
+        )
+    return tr("Favouring the worst-served costs about {benefit} a year in all.", **values)
+
+
+def figures(found: AlertRadii, drawn: AlertRadii) -> list[Figure]:
+    """The aim and the budget come first, and then the other reading of the best radii."""
     planner = found.planner
     plan = found.plan
-    busiest = plan.busiest
-    return [
-        Figure(
-            tr("Minutes saved a year"),
-            fmt("{:,.0f}", plan.minutes_saved),
-            _rival(planner, plan, best),
+
+    def yearly(name: str, measure: str, spell: Callable[[float], str]) -> Figure:
+        own = spell(getattr(drawn.plan, measure))
+        baseline = tr("your plan: {figure}", figure=own) if found.optimum else ""
+        return Figure(wording.YEARLY[name], spell(getattr(plan, measure)), baseline)
+
+    benefits = {
+        "survivors": yearly(
+            "survivors",
+            "extra_survivors",
+            wording.close_number if found.optimum else wording.number,
         ),
-        Figure(
-            wording.YEARLY[planner.unit],
-            fmt("{:,.0f}", planner.cost(plan)),
-            tr(
-                "{each} per volunteer, and the budget is {budget:,.0f}",
-                each=wording.number(planner.cost(plan) / max(plan.volunteers, 1)),
-                budget=planner.budget,
-            ),
-        ),
-        Figure(
-            tr("Busiest zone"),
-            wording.number(busiest["trips_per_volunteer"]),
-            tr("per volunteer a year, in {zone}", zone=busiest["zone"]),
-            tr("trips"),
-        ),
-        Figure(
-            tr("Extra survivors a year"),
-            wording.number(plan.extra_survivors),
-            tr(
-                "survival is {survival:.1%}, up from {without_volunteers_survival:.1%}",
-                survival=plan.survival,
-                without_volunteers_survival=plan.without_volunteers_survival,
-            ),
-        ),
-    ]
+        "minutes": yearly("minutes", "minutes_saved", wording.whole),
+    }
+    aimed = benefits.pop(planner.programme.aim)
+    cost = yearly(planner.unit, planner.unit, wording.whole)
+    if not found.optimum:
+        aimed = replace(aimed, baseline=_survival(plan))
+        each = wording.number(planner.cost(plan) / max(plan.volunteers, 1))
+        cost = replace(cost, baseline=tr("{each} per volunteer", each=each))
+    return [aimed, cost, _same_for_less(planner, drawn.plan), *benefits.values()]
+
+
+def busiest(plan: RadiusPlan) -> str:
+    return tr(
+        "The busiest zone is {zone}, with {trips} trips per volunteer a year.",
+        zone=plan.busiest["zone"],
+        trips=wording.number(plan.busiest["trips_per_volunteer"]),
+    )
+
+
+def _survival(plan: RadiusPlan) -> str:
+    return tr(
+        "survival is about {survival:.1%}, up from {unaided:.1%}",
+        survival=plan.survival,
+        unaided=plan.without_volunteers_survival,
+    )
+
+
+def _same_for_less(planner: RadiusPlanner, drawn: RadiusPlan) -> Figure:
+    own = planner.cost(drawn)
+    spared = own - planner.least_cost_for(drawn)
+    if planner.programme.aim == "survivors":
+        label = tr("Or as many survivors for")
+    else:
+        label = tr("Or as many minutes for")
+    return Figure(
+        label,
+        wording.signed_whole(-spared),
+        tr("{share:.0%} fewer than your plan", share=spared / own if own else 0),
+        tr(UNIT_WORDS[planner.unit]),
+    )
 
 
 def best_plan_saves(planner: RadiusPlanner, best: Optimum) -> str:
-    aim = planner.programme.scenario.aim
+    aim = planner.programme.aim
     saved = planner.benefit(best.plan)
     choices = best.plan.zones
     if len(choices[["radius_m", *ZoneRule._fields]].drop_duplicates()) == 1:
@@ -144,7 +192,7 @@ def waves_or_radii(found: WaveVerdict, planner: RadiusPlanner) -> str:
     return tr(
         words,
         share=found.smaller_radii,
-        benefit=tr(wording.AIMS[planner.programme.scenario.aim]).lower(),
+        benefit=tr(wording.AIMS[planner.programme.aim]).lower(),
     )
 
 
@@ -154,20 +202,9 @@ def on_waves(found: AlertRadii) -> list[str]:
     return [waves_spare(found.waves), waves_or_radii(found.waves, found.planner)]
 
 
-def for_a_report(drawn: AlertRadii, best: AlertRadii | None) -> list[str]:
-    saves = tr(
-        "The alert radii save {minutes_saved:,.0f} minutes a year, for {trips:,.0f} trips: "
-        "{trips_per_volunteer} per volunteer.",
-        minutes_saved=drawn.minutes_saved,
-        trips=drawn.trips,
-        trips_per_volunteer=wording.number(drawn.plan.trips_per_volunteer),
-    )
-    could_save = best_plan_saves(best.planner, best.optimum) if best and best.optimum else ""
-    return list(filter(None, (wording.joined(*on_waves(drawn)), saves, could_save)))
-
-
 def answer(found: AlertRadii) -> Answer:
     lines = [
+        lead(found, alert_radii(found.planner)) if found.optimum else "",
         wording.headline(found.plan),
         tr(
             "That is {trips_per_volunteer} trips per volunteer.",
@@ -204,18 +241,6 @@ def _rule_in_use(row: Any) -> str:
     )
 
 
-def _best_lead(planner: RadiusPlanner, best: RadiusPlan, drawn: RadiusPlan) -> str:
-    return tr(
-        "The best radii save {minutes:,.0f} minutes a year with {cost:,.0f} {unit}. Your plan "
-        "saves {own_minutes:,.0f} with {own_cost:,.0f}.",
-        minutes=best.minutes_saved,
-        cost=planner.cost(best),
-        unit=UNIT_WORDS[planner.unit],
-        own_minutes=drawn.minutes_saved,
-        own_cost=planner.cost(drawn),
-    )
-
-
 def _own_lead(planner: RadiusPlanner, plan: RadiusPlan) -> str:
     minutes = plan.minutes_saved
     alerts = plan.alerts
@@ -238,24 +263,6 @@ def _own_lead(planner: RadiusPlanner, plan: RadiusPlan) -> str:
     )
 
 
-def _rival(planner: RadiusPlanner, plan: RadiusPlan, best: Optimum | None) -> str:
-    """What the plan's minutes are set against: one radius, or else a radius per zone."""
-    by_minutes = replace(planner, programme=planner.programme.with_changes(aim="minutes"))
-    cost = planner.cost(plan)
-    unit = UNIT_WORDS[planner.unit]
-    if plan.zones["radius_m"].nunique() > 1:
-        even = by_minutes.one_radius_benefit(cost)
-        if best and planner.programme.scenario.aim == "minutes":
-            # At the budget, this is the figure of the best plan's own sentence.
-            even = best.one_radius_benefit if round(cost) == round(best.budget) else even
-        return tr("{even:,.0f} with one radius and as many {unit}", even=even, unit=unit)
-    curves = by_minutes.frontiers()
-    curve = curves[curves["rule"] == planner.rule]
-    if (most := np.interp(cost, curve["cost"], curve["benefit"])) > _NO_BETTER * plan.minutes_saved:
-        return tr("{most:,.0f} with a radius per zone and as many {unit}", most=most, unit=unit)
-    return tr("no plan does much better with as many {unit}", unit=unit)
-
-
 def _benefit(amount: float, aim: str) -> str:
     words = Message("{amount} minutes") if aim == "minutes" else Message("{amount} lives")
-    return tr(words, amount=wording.number(amount))
+    return tr(words, amount=wording.close_number(amount))

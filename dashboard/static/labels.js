@@ -31,7 +31,7 @@ window.heartreachLabels = (map, near) => {
     for (const { at, name, bounds } of zones) {
       if (!seen.contains(at)) continue;
       const [low, high] = [bounds.getSouthWest(), bounds.getNorthEast()].map((corner) => map.project(corner));
-      place(at, name, "zone", 0.42, Math.min(high.x - low.x, 2.5 * (low.y - high.y)));
+      place(at, name, "zone", 0.42, 1.3 * Math.min(high.x - low.x, 2.5 * (low.y - high.y)));
     }
   }
 

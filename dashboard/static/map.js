@@ -114,7 +114,8 @@ window.heartreach = (() => {
     map.fitBounds(L.latLngBounds(near(bounds)).extend(around ?? near(at)), { animate: false, maxZoom: 17 });
     swap("found", Math.random(), () => L.layerGroup());
     if (picks) pick(L.latLng(near(at)));
-    else marker("found", at, name, { keyboard: false, zIndexOffset: -100 }, shown.found.layer);
+    // A placed incident marks the spot itself.
+    if (!picks || view.clicks === "zone") marker("found", at, name, { keyboard: false, zIndexOffset: -100 }, shown.found.layer);
   }
 
   function addOnlineToggle() {
@@ -211,9 +212,12 @@ window.heartreach = (() => {
     swap("outlined", zones.length && `${view.study} ${outlined}`, () =>
       L.layerGroup(rings.map((ring) => L.polygon(ring, style))),
     );
-    if (zones.length && shown.labelled !== areSubject) {
-      shown.labelled = areSubject;
-      const named = labels.labels.map(([lat, lon, name], n) => ({ at: near([lat, lon]), name, bounds: zones[n].getBounds() }));
+    const own = view.zones.labels;
+    if (zones.length && shown.labelled !== `${areSubject} ${own}`) {
+      shown.labelled = `${areSubject} ${own}`;
+      const named = labels.labels
+        .map(([lat, lon, name], n) => ({ at: near([lat, lon]), name: own[n] ?? name, bounds: zones[n].getBounds() }))
+        .filter(({ name }) => name);
       setLabels(labels.places, areSubject ? named : []);
     }
   }

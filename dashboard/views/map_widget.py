@@ -44,6 +44,7 @@ class MapView:
     playback: dict[str, Any] | None = None
     zone_shading: Shading | None = None
     zone_tips: Sequence[str] = ()
+    zone_labels: Sequence[str] = ()  # in place of their names
     outlined_zones: Sequence[int] = ()
     street_shading: Shading | None = None
     no_data: str = Message("no figure")
@@ -181,6 +182,7 @@ def _payload(view: MapView, workspace: Workspace) -> dict[str, Any]:
             "colours": [*fills.colours, palette.NO_DATA] if fills else [palette.LAND],
             "classes": fills.classes.tolist() if fills else None,
             "tips": list(view.zone_tips),
+            "labels": list(view.zone_labels),
             "outlined": [int(zone) for zone in view.outlined_zones],
         },
         "circle": view.circle,

@@ -9,10 +9,10 @@ import streamlit as st
 from dashboard.analyses.radii.alert_radii import AlertRadii, alert_radii
 from dashboard.analyses.radii.plan import RadiusPlan
 from dashboard.analyses.radii.planner import UNIT_WORDS, RadiusPlanner, filter_attributes
-from dashboard.analyses.radii.waves import RULES_IN_USE, beside_rules_in_use
+from dashboard.analyses.radii.waves import beside_rules_in_use
 from dashboard.maps.outlines import bounds_of
 from dashboard.present import radii_wording, wording
-from dashboard.present.exhibits import frontier_chart
+from dashboard.present.exhibits import frontier_chart, radius_shading
 from dashboard.present.palette import WARMS
 from dashboard.present.shading import Shading, quantile_breaks
 from dashboard.server.workspace import Workspace
@@ -27,17 +27,19 @@ from dashboard.views.radii_zones import (
     zone_table,
 )
 from data.resolve import geography
+from data.study.alert_practice import RULES_IN_USE
 from data.study.parameters import CHOICE_LABELS
+from data.study.scenario import Scenario
 from data.text.errors import InputError
-from data.text.language import fmt, tr
+from data.text.language import tr
 from data.text.message import Message, capitalised
 from geo.projection import extent_of
 
 _MOST_ZONES_FOR_UNASKED_WAVES = 500
 _FIRST_WAVES_STOP = 3
 _COLOUR_BY = {
-    "minutes_saved": Message("Minutes saved"),
     "radius_m": Message("Radius"),
+    "minutes_saved": Message("Minutes saved"),
     "trips_per_volunteer": Message("Workload"),
 }
 _PLANS = {"best": Message("Best plan"), "drawn": Message("Your plan")}
@@ -47,9 +49,9 @@ def show(workspace: Workspace) -> None:
     state = workspace.view(State)
     programme = workspace.programme
     layout = display.Layout()
-    planner = RadiusPlanner(programme)
+    planner = RadiusPlanner.improving(programme)
     if state.values and state.attribute in filter_attributes(programme):
-        narrowed = RadiusPlanner(programme, (str(state.attribute), state.values))
+        narrowed = RadiusPlanner.improving(programme, (str(state.attribute), state.values))
         planner = narrowed if len(narrowed.scope) else planner
     with layout.panel:
         ready = display.awaited(
@@ -80,20 +82,22 @@ def show(workspace: Workspace) -> None:
         on_event = partial(_on_map, editor, programme.zone_ids[state.zone])
         about = (state.zone, found is drawn)
         map_widget.show(_map(planner, plan, state), workspace, "radii", on_event, about)
-    layout.lead(radii_wording.lead(found, drawn))
+    layout.lead(refusal or radii_wording.lead(found, drawn))
     with layout.controls:
         _controls(workspace, layout, state, planner, priced=True)
     with layout.panel:
-        display.figures(*radii_wording.figures(found, best.optimum if best else None))
+        display.figures(*radii_wording.figures(found, drawn))
         if found.waves:
-            display.heading(radii_wording.waves_or_radii(found.waves, planner))
+            display.heading(wording.joined(*radii_wording.on_waves(found)))
         with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
-            controls.switch(tr("Show"), state, "shown", _PLANS)
-            selected_zone(editor, plan)
+            if best:
+                controls.switch(tr("Show"), state, "shown", _PLANS)
+            if state.has_picked or not best:
+                selected_zone(editor, plan)
         display.tabs(
             "radii",
             {
-                tr("Against the budget"): partial(_best_plan, workspace, drawn, best, refusal),
+                tr("Against the budget"): partial(_best_plan, workspace, drawn, best),
                 tr("All zones"): partial(zone_table, editor, plan, best.plan if best else None),
                 tr("Rules in use"): partial(_rules_in_use, workspace),
                 tr("Download"): partial(downloads, drawn, best),
@@ -110,6 +114,7 @@ def _best_or_why_not(planner: RadiusPlanner) -> tuple[AlertRadii | None, str]:
 
 
 def _on_map(editor: Editor, zone_id: str, event: Event) -> None:
+    editor.state.has_picked = True
     if event["type"] == "zone":
         editor.state.zone = int(event["zone"])
     elif event["type"] == "radius":
@@ -124,8 +129,31 @@ def _controls(
     *,
     priced: bool,
 ) -> None:
+    with st.container(key="slider"):
+        if priced:
+            _budget(workspace, planner)
+    rules = CHOICE_LABELS["retract"]
+    controls.bound(
+        st.selectbox,
+        tr("Alert rule"),
+        planner.rule,
+        partial(_choose_rule, workspace, planner if priced else None),
+        options=list(rules),
+        format_func=rules.get,
+    )
+    controls.more("radii", partial(_more_controls, workspace, state, planner))
+    assumptions.show(workspace, layout, "plan", "advice")
+    if planner.has_own_budget:
+        unset = {f"{planner.unit}_per_volunteer": None}
+        controls.button(
+            tr("Drop this budget"),
+            lambda: workspace.edit(lambda scenario: scenario.with_changes(**unset)),
+            type="tertiary",
+        )
+
+
+def _more_controls(workspace: Workspace, state: State, planner: RadiusPlanner) -> None:
     programme = workspace.programme
-    controls.choice(tr("Colour by"), state, "colour_by", _COLOUR_BY)
     free = planner.scope[~programme.locked[planner.scope]]
     common = np.unique(programme.radii_m[free])
     radius_select(
@@ -133,16 +161,6 @@ def _controls(
         tr("Set all zones"),
         float(common[0]) if len(common) == 1 and state.shown == "drawn" else None,
         programme.zone_ids[free].tolist(),
-    )
-    rules = CHOICE_LABELS["retract"]
-    store = partial(_choose_rule, workspace)
-    controls.bound(
-        st.selectbox,
-        tr("Alert rule"),
-        planner.rule,
-        store,
-        options=list(rules),
-        format_func=rules.get,
     )
     controls.aim(workspace)
     controls.favour(workspace)
@@ -154,16 +172,21 @@ def _controls(
         options=["trips", "alerts"],
         format_func=lambda unit: capitalised(UNIT_WORDS[unit]),
     )
-    with st.container(key="slider"):
-        if priced:
-            _budget(workspace, planner)
-    assumptions.show(workspace, layout, "plan")
+    controls.choice(tr("Colour by"), state, "colour_by", _COLOUR_BY)
 
 
-def _choose_rule(workspace: Workspace, rule: str) -> None:
-    """Waves that stop at the first acceptance seldom bring an AED, so they start from more."""
-    untouched = workspace.scenario.parameters.stop_after == 1 and rule == "waves"
-    workspace.assume(retract=rule, **{"stop_after": _FIRST_WAVES_STOP} if untouched else {})
+def _choose_rule(workspace: Workspace, planner: RadiusPlanner | None, rule: str) -> None:
+    """The budget stays what it was, so that rules can be compared. A ready `planner` knows it."""
+
+    def action(scenario: Scenario) -> Scenario:
+        if planner and not planner.has_own_budget:
+            scenario = planner.budgeted(scenario, planner.budget)
+        # Waves that stop at the first acceptance seldom bring an AED, so they start from more.
+        if rule == "waves" and scenario.parameters.stop_after == 1:
+            scenario = scenario.assuming(stop_after=_FIRST_WAVES_STOP)
+        return scenario.assuming(retract=rule)
+
+    workspace.edit(action)
 
 
 def _budget(workspace: Workspace, planner: RadiusPlanner) -> None:
@@ -175,18 +198,14 @@ def _budget(workspace: Workspace, planner: RadiusPlanner) -> None:
         lambda amount: workspace.edit(lambda scenario: planner.budgeted(scenario, amount)),
         min_value=0,
         max_value=most,
-        step=10 ** max(0, len(str(most)) - 3),
+        step=10 ** max(0, len(str(most)) - 4),
         format="localized",
     )
 
 
-def _best_plan(
-    workspace: Workspace, drawn: AlertRadii, best: AlertRadii | None, refusal: str
-) -> None:
+def _best_plan(workspace: Workspace, drawn: AlertRadii, best: AlertRadii | None) -> None:
     planner = drawn.planner
-    if not (best and best.optimum):
-        display.message(refusal)
-    else:
+    if best and best.optimum:
         saves = radii_wording.best_plan_saves(planner, best.optimum)
         price = (
             wording.equity_costs(best.equity)
@@ -197,12 +216,13 @@ def _best_plan(
             display.text(wording.joined(saves, price))
             workload = ["alerts", "trips"]
             same = best.plan.zones[workload].equals(drawn.plan.zones[workload])
-            controls.button(
-                tr("Adopted") if same else tr("Adopt best plan"),
-                partial(workspace.edit, partial(planner.adopting, best.plan)),
-                type="primary",
-                disabled=same,
-            )
+            if workspace.scenario.radii_m or not same:
+                controls.button(
+                    tr("Adopted") if same else tr("Adopt best plan"),
+                    partial(workspace.edit, best.adopted_by),
+                    type="primary",
+                    disabled=same,
+                )
     # The curve of waves takes longer than the rest, and follows it.
     chart = st.empty()
     waves = False
@@ -234,13 +254,13 @@ def _rules_in_use(workspace: Workspace) -> None:
         return
 
     def add_scenario(name: str) -> None:
-        (rule,) = (rule for rule in RULES_IN_USE if rule.name == name)
-        added = rule.applied_to(workspace.scenario).with_changes(name=name)
+        (rule,) = (rule for rule in RULES_IN_USE.values() if rule.name == name)
+        added = workspace.scenario.practising(rule.practice).with_changes(name=name)
         workspace.change(lambda content: content.adding(added))
 
     columns = [(tr("A year, in all zones"), "rule", None), *radii_wording.RULE_COLUMNS]
     display.table("rules", table, columns, on_pick=add_scenario, keys="rule")
-    for rule in RULES_IN_USE:
+    for rule in RULES_IN_USE.values():
         display.note(
             tr(
                 "{name}. {published} Assumed: {assumed}",
@@ -266,10 +286,7 @@ def _map(planner: RadiusPlanner, plan: RadiusPlan, state: State) -> MapView:
         no_data=tr("filtered out"),
     )
     if state.colour_by == "radius_m":
-        title = fmt("{} (m)", _COLOUR_BY[state.colour_by])
-        view.zone_shading = Shading.of_radii(
-            title, zones["radius_m"].to_numpy(dtype=float), widest_m, parameters.ring_width_m
-        )
+        view.zone_shading = radius_shading(programme, zones["radius_m"].to_numpy(dtype=float))
     else:
         # Classes come from the widest radius, so they hold still while one zone is dragged.
         breaks = quantile_breaks(planner.widest().zones[state.colour_by].to_numpy() * 0.75)
@@ -280,6 +297,9 @@ def _map(planner: RadiusPlanner, plan: RadiusPlan, state: State) -> MapView:
             view.zone_shading = Shading.of(
                 tr("Trips per volunteer a year"), values, breaks=breaks, ramp=WARMS
             )
+    view.zone_labels = [
+        "" if pd.isna(radius_m) else wording.whole(radius_m) for radius_m in zones["radius_m"]
+    ]
     view.zone_tips = [
         ""
         if pd.isna(radius_m)

@@ -10,6 +10,7 @@ import streamlit as st
 from dashboard.analyses.radii.alert_radii import AlertRadii
 from dashboard.analyses.radii.plan import RadiusPlan
 from dashboard.analyses.radii.planner import RadiusPlanner, filter_attributes
+from dashboard.present import radii_wording
 from dashboard.present.wording import rows_in_words
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
@@ -33,7 +34,8 @@ _STORED_AS: dict[str, tuple[str, Callable[[Any], Any]]] = {
 class State:
     shown: str = ""  # "best" or "drawn"; nothing before the first look
     zone: int | None = None
-    colour_by: str = "minutes_saved"
+    has_picked: bool = False  # until then, the zone's own controls stay out of view
+    colour_by: str = "radius_m"
     attribute: str | None = None
     values: tuple[Any, ...] = ()
 
@@ -69,6 +71,7 @@ class Editor:
         def action(scenario: Scenario) -> Scenario:
             if best:
                 scenario = self.planner.adopting(best, scenario)
+                scenario = self.planner.budgeted(scenario, self.planner.budget)
             for change in changes:
                 scenario = _changed(scenario, *change)
             return scenario
@@ -164,6 +167,7 @@ def zone_table(editor: Editor, plan: RadiusPlan, best: RadiusPlan | None) -> Non
     best = None if best is plan else best
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         _filter(editor.workspace, editor.state)
+    display.note(radii_wording.busiest(plan))
     table = zones.assign(
         zone=zones["zone"].map(shown),
         locked=programme.locked[zones.index],
