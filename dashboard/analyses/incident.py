@@ -94,6 +94,19 @@ class Dispatch(TaskResult, MappedResult):
         """Their number, or under waves their mean."""
         return self.incident.alerts(self.strategy)
 
+    @cached_property
+    def turnout(self) -> tuple[float, float]:
+        """How many are expected to accept, and to bring an AED."""
+        return self.incident.judge.turnout(self.plan)
+
+    @cached_property
+    def by_todays_rule(self) -> "Dispatch":
+        """The same arrest, with alerts as the programme sends them before any adopted plan."""
+        incident = self.incident
+        own = incident.programme
+        today = own.practising(own.scenario.up_to(0).practice)
+        return dispatch(incident if today == own else RoutedIncident(today, incident.question))
+
     @property
     def in_waves(self) -> bool:
         return self.incident.judge.alert_rule.waves is not None
@@ -193,6 +206,8 @@ class Dispatch(TaskResult, MappedResult):
             "ambulance_only_survival": self.without_volunteers_survival,
             "ambulance_min": self.incident.ambulance_min,
             "radius_m": self.incident.radius_m,
+            "expected_accepting": self.turnout[0],
+            "expected_with_aed": self.turnout[1],
             "explanation": self.explanation,
             "caveats": self.caveats,
             "volunteers": self.tasks,

@@ -9,6 +9,7 @@ from dashboard.present.aed_titles import aed_titles
 from dashboard.present.tables import Answer, Column, Figure, ShownTable
 from data.study.parameters import CHOICE_LABELS
 from data.text.language import fmt, tr, tr_count
+from optim.model.behaviour import FETCH
 
 
 def lead(found: Dispatch) -> str:
@@ -36,6 +37,10 @@ def lead(found: Dispatch) -> str:
             alone=alone,
             survival=survival,
         )
+    today = found.by_todays_rule
+    if today.plan is not found.plan:
+        under_today = wording.percent(today.expected_survival)
+        said = wording.joined(said, tr("Today's rule gives {survival}.", survival=under_today))
     if found.aed_in_time:
         return said
     return tr("{said} No AED can come before the ambulance.", said=said)
@@ -65,6 +70,35 @@ def figures(found: Dispatch) -> list[Figure]:
     ]
 
 
+def who_comes(found: Dispatch) -> str:
+    """And, where most are told to fetch, why that is no mistake."""
+    if not found.alerts:
+        return ""
+    accepting, with_aed = found.turnout
+    said = tr(
+        "About {accepting:.1f} would accept, and {with_aed:.1f} bring an AED.",
+        accepting=accepting,
+        with_aed=with_aed,
+    )
+    told = int((found.plan.tasks == FETCH).sum())
+    listed = int(np.count_nonzero(found.plan.tasks))
+    parameters = found.incident.programme.parameters
+    skips = parameters.told_fetch_goes_direct
+    if found.plan.queue or told <= listed / 2 or not (skips or parameters.bystander_cpr_share):
+        return said
+    why = tr(
+        "{told} of {listed} are told to fetch, as only {fetches:.0%} of those who accept that do "
+        "it. CPR comes anyway: {skips:.0%} run straight there, and {bystander:.0%} of patients "
+        "have a bystander.",
+        told=told,
+        listed=listed,
+        fetches=parameters.told_fetch_fetches,
+        skips=skips,
+        bystander=parameters.bystander_cpr_share,
+    )
+    return wording.joined(said, why)
+
+
 def ranking(found: Dispatch) -> ShownTable:
     rows = found.ranking
     survival = [
@@ -72,11 +106,17 @@ def ranking(found: Dispatch) -> ShownTable:
         for share, margin in zip(rows["survival"], rows["margin"], strict=True)
     ]
     columns: list[Column] = [
-        (tr("Choose a strategy"), "label", tr),
+        (tr("Choose a strategy"), "label", None),
         (tr("Alerts"), "alerts", str),
         (tr("Survival"), "shown", str),
     ]
-    return ShownTable(rows.assign(shown=survival), columns)
+    today = found.by_todays_rule
+    is_today = (rows["strategy"] == today.strategy) & (today.incident is found.incident)
+    labels = [
+        tr("{strategy} (today)", strategy=tr(label)) if own else tr(label)
+        for label, own in zip(rows["label"], is_today, strict=True)
+    ]
+    return ShownTable(rows.assign(label=labels, shown=survival), columns)
 
 
 def volunteers(found: Dispatch) -> ShownTable:
@@ -140,6 +180,7 @@ def dispatch_answer(found: Dispatch) -> Answer:
     lines = [
         found.explanation,
         *_expectations(found),
+        who_comes(found),
         tr(
             "Without volunteers: {unaided}. The ambulance takes {ambulance_min:.1f} min on "
             "average.",

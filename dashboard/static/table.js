@@ -7,7 +7,7 @@ export default function ({ data, parentElement, setTriggerValue }) {
   const explainPicked = () => explain(Math.max(0, data.keys?.indexOf(data.picked) ?? 0));
   explainPicked();
   box.onmouseleave = explainPicked;
-  box.classList.toggle("long", data.rows.length > 10);
+  box.classList.toggle("long", data.rows.length > 11);
   box.tabIndex = data.keys ? -1 : 0; // so that it can be scrolled by keyboard
   const table = document.createElement("table");
   const fill = (row, tag, cells) =>

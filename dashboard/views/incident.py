@@ -37,6 +37,10 @@ _TASKS = {
     FETCH: ("fetches", Message("Fetches an AED")),
     NONE: ("idle", Message("In range, not alerted")),
 }
+_WAVE_SYMBOLS = {
+    "runs wave": Message("Their wave"),
+    "runs reserve": Message("Only if someone rejects"),
+}
 
 
 @dataclass
@@ -46,6 +50,7 @@ class State:
     radius_of: tuple[int, float] | None = (
         None  # the zone, and its radius, that `radius_m` overrides
     )
+    strategy: str = ""  # to look at here. Today's rule stays as it is.
     weekday: int = 2
     hour: float = 14.0
     out: set[str] = field(default_factory=set)  # "v" or "a", then the id
@@ -75,7 +80,8 @@ def show(workspace: Workspace) -> None:
         state.radius_m = None
         incident = RoutedIncident(programme, state.question(workspace))
     state.radius_of = (incident.zone, incident.zone_radius_m)
-    found = dispatch(incident)
+    opens_on = programme.scenario.with_the_best_tasks().parameters.strategy
+    found = dispatch(incident, state.strategy or opens_on)
 
     with layout.map:
         map_widget.show(
@@ -107,7 +113,9 @@ def _on_map(state: State, event: Event) -> None:
 
 
 def _playback(incident: RoutedIncident, found: Dispatch, state: State) -> dict[str, Any]:
-    if state.playable[0] != (asked := (incident.programme.scenario, incident.question)):
+    if state.playable[0] != (
+        asked := (incident.programme.scenario, incident.question, found.strategy)
+    ):
         state.playable = asked, new_key()
     script = playback.script(incident, found, state.draws) if state.wants_a_draw else None
     state.wants_a_draw = False
@@ -150,17 +158,20 @@ def _controls(
 
 
 def _details(workspace: Workspace, state: State, incident: RoutedIncident, found: Dispatch) -> None:
+    who_comes = st.container()  # filled after the ranking, which should not wait for it
     ranking, chance = st.columns([47, 53], gap="small")
     with ranking:
         table = incident_wording.ranking(found)
         display.table(
             "ranking",
             *table,
-            on_pick=lambda name: workspace.assume(strategy=name),
+            on_pick=partial(setattr, state, "strategy"),
             keys="strategy",
             picked=found.strategy,
             hints=[wording.strategy_line(name) for name in table.rows["strategy"]],
         )
+    with who_comes:
+        display.text(incident_wording.who_comes(found))
     # Charts are slow to load, here and in the browser, so the first map goes before them.
     workspace.browser.has_a_map.wait(_FIRST_MAP_S)
     workspace.browser.has_a_map.set()  # waited for once only
@@ -237,7 +248,7 @@ def _map(incident: RoutedIncident, found: Dispatch, state: State) -> MapView:
             wave = waves[number]
             when = tr("In wave {wave}", wave=wave) if wave else tr("Only if someone rejects")
             view.mark(
-                f"{kind} wave" if wave else "idle",
+                f"{kind} wave" if wave else f"{kind} reserve",
                 lon_lat,
                 lines(name, words, when),
                 f"v{name}",
@@ -280,7 +291,7 @@ def _map(incident: RoutedIncident, found: Dispatch, state: State) -> MapView:
     view.legend = {
         "patient": tr("Patient"),
         **dict(_TASKS.values()),
-        **({"runs wave": tr("Their wave")} if found.in_waves else {}),
+        **(_WAVE_SYMBOLS if found.in_waves else {}),
         "aed": tr("AED, open"),
         "aed closed": tr("AED, closed"),
     }

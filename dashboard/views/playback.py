@@ -140,6 +140,7 @@ def _events(incident: RoutedIncident, timeline: Timeline) -> list[tuple[float, s
         else:
             events.append((timeline.replied_min.max(), tr("Nobody has accepted.")))
 
+    events += _skipped_tasks(timeline)
     there_min = timeline.at_the_door_min + responder_times.model.last_steps.door_s / 60
     with_aed_min = np.where(timeline.act == FETCH, there_min, np.inf)
     if np.isfinite(there_min).any() and timeline.act[first := there_min.argmin()] == DIRECT:
@@ -180,3 +181,25 @@ def _events(incident: RoutedIncident, timeline: Timeline) -> list[tuple[float, s
         if at <= max(ambulance_min, shock_min)
     ]
     return sorted(ticks, key=lambda event: event[0])
+
+
+def _skipped_tasks(timeline: Timeline) -> list[tuple[float, str]]:
+    """Each kind is told once, when the last of them has set off."""
+    accepts = timeline.reply == ACCEPTS
+    runs = accepts & (timeline.told == FETCH) & (timeline.act == DIRECT)
+    fetches = accepts & (timeline.told == DIRECT) & (timeline.act == FETCH)
+    gives_up = accepts & (timeline.act == NONE)
+    said = (
+        tr_count("{count} skips the AED, and runs.", "{count} skip the AED, and run.", runs.sum()),
+        tr_count(
+            "{count} who was to run fetches an AED.",
+            "{count} who were to run fetch an AED.",
+            fetches.sum(),
+        ),
+        tr_count("{count} gives up.", "{count} give up.", gives_up.sum()),
+    )
+    return [
+        (timeline.leaves_min[who].max(), words)
+        for who, words in zip((runs, fetches, gives_up), said, strict=True)
+        if who.any()
+    ]

@@ -8,10 +8,11 @@ from optim.approximate.declarations import EXACT
 from optim.approximate.exact import ExactArrest, ExpectedOutcome
 from optim.arrays import Floats
 from optim.model.arrests import Arrests
-from optim.model.behaviour import NONE
-from optim.model.judge import DrawSource, Plan, play
+from optim.model.behaviour import FETCH, NONE
+from optim.model.judge import DrawSource, Plan, alert_queue, play
 from optim.model.outcomes import Outcomes
 from optim.model.policy import AlertRule
+from optim.model.replies import Replies
 
 _CHART_STEPS = 90
 _CHART_END_RANK = 0.95
@@ -62,6 +63,23 @@ class ArrestJudge:
             for name, at in times.items()
             if np.isfinite(at).any()
         }
+
+    def turnout(self, plan: Plan) -> tuple[float, float]:
+        """How many are expected to accept in time, and how many of those to bring an AED."""
+        incident = np.zeros(1, int)
+        arrests = plan.applied_to(self.arrests)
+        queue = alert_queue(arrests, plan)[:, : np.count_nonzero(plan.tasks)]
+        alerted = arrests.part(incident, queue)
+        luck = self.draws(incident, queue, len(arrests.model.responders))
+        told = plan.tasks[0, queue[0], None, None]
+        replies = Replies.of(alerted, told != NONE, luck, self.alert_rule.waves, incident)
+        goes = replies.setting_off(self.alert_rule)
+        tasks = (
+            np.resize(plan.queue, len(goes))[:, None, None] if plan.queue else replies.in_turn(told)
+        )
+        acts = arrests.model.behaviour.acts(tasks, replies.in_turn(luck.act))
+        fetches = goes & (acts == FETCH) & replies.in_turn(alerted.has_aed.T[..., None])
+        return float(goes.sum() / self.replays), float(fetches.sum() / self.replays)
 
     def survival_by_alerts(self, plan: Plan) -> Floats:
         """Expected survival with 0, 1, 2, ... of a plan's alerts, the most useful first."""

@@ -31,6 +31,7 @@ class Timeline:
     alerted_min: Floats
     reply: Ints
     replied_min: Floats
+    told: Ints  # DIRECT or FETCH. With no AED in reach, it is DIRECT.
     act: Ints  # DIRECT or FETCH; NONE for whoever does not set off, or gives up
     mode: Ints
     leaves_min: Floats
@@ -78,6 +79,7 @@ def drawn_timeline(
         alerted_min=sent_min,
         reply=reply[:count],
         replied_min=sent_min + seen_min(model.behaviour.view_delay, luck).ravel()[:count],
+        told=np.where(np.isfinite(via_min), told, DIRECT)[:count],
         act=act[:count],
         mode=mode[:count].astype(int),
         leaves_min=sent_min + leaves_min[:count],
