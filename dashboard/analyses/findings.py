@@ -1,11 +1,13 @@
-"""Every analysis, run once for the current scenario: what the report and the exports hold."""
+"""All that the report and the exports hold, worked out once for the current scenario."""
 
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
-from dashboard.analyses.budget.investment import Investment, invest
+from dashboard.analyses.advice.next_steps import Advice, advise
+from dashboard.analyses.advice.steps import JudgedSteps
 from dashboard.analyses.plausible import plausible
 from dashboard.analyses.radii.alert_radii import AlertRadii, alert_radii
 from dashboard.analyses.radii.planner import RadiusPlanner
@@ -17,30 +19,44 @@ from data.resolve.incident_draws import Sample
 from data.resolve.programme import Programme
 from data.storage.study_file import StudyFile
 from data.text.errors import InputError
-from optim.progress import Progress, no_progress
+from optim.progress import Progress, no_progress, part_of
 
-_OPTIONAL = ("budget", "sites", "best_radii", "scenarios", "posting")
+_OPTIONAL = ("plan", "sites", "best_radii", "scenarios", "posting")
 _THREADS = 3
-_RULES_IN_USE = ("hartslagnu", "sms-lifesavers")
+_RIVAL_STRATEGIES = ("best", "sms-lifesavers", "hartslagnu")
 NEW_AEDS = 10
 RECRUITS = 50
 
 
 @dataclass(frozen=True)
+class OtherOptions:
+    """What the other pages open on. It is no part of the plan, and only the exports hold it."""
+
+    strategies: Simulation
+    radii: AlertRadii
+    best_radii: AlertRadii | None
+    sites: AedPlan | None
+    posting: Posting | None
+    recruitment: Recruitment
+
+
+@dataclass(frozen=True)
 class Findings:
-    """A part is None where the study or the scenario's limits rule it out; `omitted` says why."""
+    """A part is None where the study or the scenario's limits rule it out; `omitted` says why.
+
+    Attributes:
+        plan: the steps that the scenario has adopted, or else those of the `advice`.
+        today: its own rule without any plan, and then some other strategies.
+    """
 
     content: StudyFile
     programme: Programme
     seed: int
-    radii: AlertRadii
-    budget: Investment | None
-    best_radii: AlertRadii | None
-    strategies: Simulation
+    plan: JudgedSteps
+    advice: Advice | None
+    today: Simulation
     scenarios: Simulation | None
-    sites: AedPlan | None
-    posting: Posting | None
-    recruitment: Recruitment
+    other_options: OtherOptions | None
     omitted: list[str]
 
 
@@ -50,6 +66,8 @@ def gather(
     seed: int = 0,
     executor: Executor | None = None,
     progress: Progress = no_progress,
+    *,
+    for_exports: bool = True,
 ) -> Findings:
     """Runs every analysis for the study's current scenario.
 
@@ -59,12 +77,12 @@ def gather(
         seed: of those incidents.
         executor: for the batches of a long run.
         progress: how far it has come.
+        for_exports: also works out the `other_options`.
     """
     programme = content.programme
     usual = Sample.usual(content.study, seed)
     sample = replace(usual, count=incidents or usual.count)
-    planner = RadiusPlanner(programme)
-    names = list(dict.fromkeys([programme.parameters.strategy, *_RULES_IN_USE]))
+    planner = RadiusPlanner.improving(programme)
     others = [
         Programme(content.study, scenario)
         for scenario in content.scenarios
@@ -73,16 +91,24 @@ def gather(
 
     def sites(progress: Progress) -> AedPlan:
         found = plan_sites(programme, SiteQuestion("add", NEW_AEDS, seed=seed), progress, sample)
-        _ = found.curve, found.plausible_survivors()
+        _ = found.curve
         return found
 
-    def budget(progress: Progress) -> Investment:
-        found = invest(Programme(content.study, content.scenario.before_budget), seed, progress)
-        _ = found.alone(), found.next_sum(), found.plausible_survivors()  # kept for the report
-        return found
+    def plan(progress: Progress) -> tuple[JudgedSteps, Advice | None]:
+        advice = (
+            None
+            if programme.scenario.plans
+            else advise(programme, usual, part_of(progress, 0, 0.7))
+        )
+        judged = advice.judged if advice else JudgedSteps(programme, usual)
+        judged.ranges(part_of(progress, 0.7, 1))
+        if for_exports and advice and advice.investment:
+            advice.investment.alone()
+        return judged, advice
 
-    def strategies(progress: Progress) -> Simulation:
-        run = simulate(with_strategies(programme, names), sample, executor, progress)
+    def strategies(own: Programme, progress: Progress) -> Simulation:
+        names = list(dict.fromkeys([own.parameters.strategy, *_RIVAL_STRATEGIES]))
+        run = simulate(with_strategies(own, names), sample, executor, progress)
         plausible(run.first, "extra_survivors")
         run.worst_served(executor=executor)
         return run
@@ -95,14 +121,18 @@ def gather(
 
     # The longest come first.
     parts: dict[str, Callable[[Progress], Any]] = {
-        "budget": budget,
-        "sites": sites,
-        "best_radii": lambda progress: alert_radii(planner, planner.prepare(progress).budget),
-        "recruitment": lambda progress: recruit(programme, RECRUITS).judged(progress),
-        "strategies": strategies,
+        "plan": plan,
+        "today": partial(strategies, programme.today),
         "scenarios": lambda progress: scenarios(progress) if others else None,
-        "posting": lambda _: post_volunteers(programme),
     }
+    if for_exports:
+        parts |= {
+            "sites": sites,
+            "best_radii": lambda progress: alert_radii(planner, planner.prepare(progress).budget),
+            "recruitment": lambda progress: recruit(programme, RECRUITS).judged(progress),
+            "strategies": partial(strategies, programme),
+            "posting": lambda _: post_volunteers(programme),
+        }
     shares = dict.fromkeys(parts, 0.0)
     omitted = {}
 
@@ -125,5 +155,9 @@ def gather(
     # Threads share what has been routed, and NumPy lets them run together.
     with ThreadPoolExecutor(_THREADS) as threads:
         found = dict(zip(parts, threads.map(find, parts), strict=True))
+    judged, advice = found.pop("plan") or (JudgedSteps(programme, usual), None)
+    today = found.pop("today")
+    compared = found.pop("scenarios")
+    options = OtherOptions(radii=alert_radii(planner), **found) if for_exports else None
     reasons = [omitted[name] for name in sorted(omitted)]
-    return Findings(content, programme, seed, alert_radii(planner), omitted=reasons, **found)
+    return Findings(content, programme, seed, judged, advice, today, compared, options, reasons)

@@ -141,7 +141,7 @@ def report(
     ]
     outputs.check(wanted, [opened.path])
     with executor(workers) as pool:
-        findings = gather(content, incidents, seed, pool, progress)
+        findings = gather(content, incidents, seed, pool, progress, for_exports=bool(xlsx or gpkg))
     with speaking(language):
         write_bytes(out, document.render(findings).encode())
     if xlsx:

@@ -17,6 +17,9 @@ from data.text.language import fmt
 from optim.arrays import Floats, Ints
 
 _SIZE_PX = (460, 440)
+_SITE_SIZE_PX = (300, 220)
+_SITE_ZOOM = 17
+_SITE_STREETS = "#A8A293"  # darker than on screen, for print
 _SHARPNESS = 2
 _VEIL = 190  # of 255
 _EQUATOR_M = 40_075_016
@@ -29,7 +32,7 @@ def picture(
     aeds_lon_lat: Floats | None = None,
 ) -> bytes:
     """A PNG with a scale bar."""
-    corners = np.array(home_bounds(study))[:, ::-1]
+    corners = np.array(home_bounds(study, aeds_lon_lat is not None))[:, ::-1]
     centre_lon = float(corners[:, 0].mean())
     extent = to_world(corners, centre_lon)
     world_px = float((0.92 * np.array(_SIZE_PX) / np.maximum(np.ptp(extent, axis=0), 1e-6)).min())
@@ -75,8 +78,44 @@ def picture(
         image.height,
         _EQUATOR_M * np.cos(np.radians(corners[:, 1].mean())) / world_px / _SHARPNESS,
     )
+    return _as_png(image.convert("RGB"))
+
+
+def site_picture(study: Study, lon: float, lat: float) -> bytes:
+    """A PNG of the streets and buildings right around one place, with north up and a scale bar."""
+    size_px = np.array(_SITE_SIZE_PX)
+    world_px = 256 * 2**_SITE_ZOOM
+    centre_lon = float(np.array(home_bounds(study))[:, 1].mean())
+    corner_px = to_world(np.array([[lon, lat]]), centre_lon)[0] * world_px - size_px / 2
+    scale = 2 * _SHARPNESS
+    image = Image.new("RGB", tuple(size_px * scale), palette.LAND)
+    pen = ImageDraw.Draw(image)
+    shapes = [
+        (number, path)
+        for styles, _, lengths, points in paths(study, _SITE_ZOOM, corner_px, size_px)
+        for number, path in zip(
+            styles, np.split(points * scale, lengths.cumsum()[:-1]), strict=False
+        )
+    ]
+    for number, path in sorted(shapes, key=lambda shape: shape[0]):
+        style = STYLES[number]
+        flat = path.ravel().tolist()
+        if style.width_px and len(path) > 1:
+            colour = _SITE_STREETS if number > FIRST_STREET else style.fill
+            pen.line(flat, colour, round(1.5 * style.width_px * scale), "curve")
+        elif len(path) > 3:
+            pen.polygon(flat, style.fill if shapely.LinearRing(path).is_ccw else palette.LAND)
+    image = image.reduce(2)
+    pen = ImageDraw.Draw(image)
+    x, y = np.array(image.size) / 2
+    pen.rectangle((x - 14, y - 14, x + 14, y + 14), palette.PURPLE, "white", 4)
+    _scale_bar(pen, image.height, _EQUATOR_M * np.cos(np.radians(lat)) / world_px / _SHARPNESS)
+    return _as_png(image.quantize(32))
+
+
+def _as_png(image: Image.Image) -> bytes:
     content = io.BytesIO()
-    image.convert("RGB").save(content, "PNG", compress_level=3)
+    image.save(content, "PNG", compress_level=3)
     return content.getvalue()
 
 
@@ -104,4 +143,5 @@ def _water_and_roads(study: Study, world_px: float, corner_px: tuple[float, ...]
 def _scale_bar(pen: ImageDraw.ImageDraw, height_px: int, metres_per_px: float) -> None:
     length_m = float(format(160 * metres_per_px, ".1g"))
     pen.line((24, height_px - 24, 24 + length_m / metres_per_px, height_px - 24), palette.INK, 4)
-    pen.text((24, height_px - 58), fmt("{:g} km", length_m / 1000), palette.INK, font_size=24)
+    length = fmt("{:g} km", length_m / 1000) if length_m >= 1000 else fmt("{:g} m", length_m)
+    pen.text((24, height_px - 58), length, palette.INK, font_size=24)

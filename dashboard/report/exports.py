@@ -6,10 +6,11 @@ from zipfile import BadZipFile, ZipFile
 import geopandas as gpd
 import pandas as pd
 
+from dashboard.analyses.advice import work_orders
 from dashboard.analyses.findings import Findings
 from dashboard.analyses.plausible import plausible
 from dashboard.analyses.result import without_shapes
-from dashboard.present import wording
+from dashboard.present import advice_wording, rule_wording, wording
 from dashboard.present.comparison import differences
 from data.files import exports
 from data.resolve.programme import Programme
@@ -46,40 +47,58 @@ def _value(programme: Programme, name: str) -> str:
 
 @speaking(ENGLISH)  # programs read its sheets and columns
 def workbook(findings: Findings) -> bytes:
-    planner = findings.radii.planner
-    tables = {
-        "Strategies": findings.strategies.table(),
-        "Survival by zone": findings.strategies.first.by_zone(),
-        "What matters most": plausible(findings.strategies.first, "extra_survivors").effects,
-        "Alert radii": findings.radii.zones,
+    options = findings.other_options
+    assert options
+    planner = options.radii.planner
+    tables = _plan_tables(findings) | {
+        "Strategies": options.strategies.table(),
+        "Survival by zone": options.strategies.first.by_zone(),
+        "What matters most": plausible(options.strategies.first, "extra_survivors").effects,
+        "Alert radii": options.radii.zones,
         "Frontier": planner.frontiers().rename(columns={"cost": planner.unit}),
-        "Recruitment": findings.recruitment.zones,
+        "Recruitment": options.recruitment.zones,
     }
-    if found := findings.budget:
+    if found := findings.advice and findings.advice.investment:
         tables |= {
             "Budget": found.levers,
             "Budget sites": found.sites,
             "Budget recruits": found.recruits,
             "Each lever alone": found.alone(),
         }
-    if findings.best_radii:
-        tables["Best radii"] = findings.best_radii.zones
+    if options.best_radii:
+        tables["Best radii"] = options.best_radii.zones
     if findings.scenarios:
         tables["Scenarios"] = findings.scenarios.table()
         tables["What differs"] = (
             differences(findings.scenarios.programmes).rename_axis("What differs ").reset_index()
         )
-    if findings.sites:
-        tables["AED sites"] = findings.sites.sites
-        tables["Survival by AEDs"] = findings.sites.curve
-    if findings.posting:
-        tables["Posting"] = findings.posting.zones
-        tables["Posting methods"] = findings.posting.comparison
+    if options.sites:
+        tables["AED sites"] = options.sites.sites
+        tables["Survival by AEDs"] = options.sites.curve
+    if options.posting:
+        tables["Posting"] = options.posting.zones
+        tables["Posting methods"] = options.posting.comparison
     tables["Zone figures"] = findings.programme.figures.table.join(
         findings.programme.figures.origins.add_suffix(" is")
     )
     tables["Assumptions"] = assumptions(findings)
     return exports.to_xlsx({name: without_shapes(table) for name, table in tables.items()})
+
+
+def _plan_tables(findings: Findings) -> dict[str, pd.DataFrame]:
+    """The steps, their cost, and the work orders."""
+    plan = findings.plan
+    steps = plan.table()
+    steps.insert(0, "step", list(map(advice_wording.title, plan.steps)))
+    tables = {
+        "Steps": steps,
+        "Cost by year": plan.costs.by_year,
+        "Orders for sites": work_orders.sites(plan),
+        "Orders for recruiting": work_orders.recruits(plan),
+        "Orders for the rule": pd.DataFrame({"rule": rule_wording.sentences(plan.programme)}),
+        "Orders for radii": work_orders.radii(plan.programme),
+    }
+    return {name: table for name, table in tables.items() if len(table)}
 
 
 def is_workbook(path: Path) -> bool:
@@ -98,11 +117,12 @@ def geopackage(findings: Findings) -> bytes:
 
 
 def result_layers(findings: Findings) -> dict[str, gpd.GeoDataFrame]:
-    simulated = findings.strategies.first.by_zone()[["incidents", "survival", "day", "night"]]
-    zones = findings.radii.zones.join(simulated.add_prefix("simulated_"))
-    layers = {"zone_results": zones}
+    options = findings.other_options
+    assert options
+    simulated = options.strategies.first.by_zone()[["incidents", "survival", "day", "night"]]
+    layers = {"zone_results": options.radii.zones.join(simulated.add_prefix("simulated_"))}
     if findings.programme.aeds:
         layers["scenario_aeds"] = findings.programme.aeds.frame
-    if findings.sites:
-        layers["aed_plan"] = findings.sites.sites
+    if options.sites:
+        layers["aed_plan"] = options.sites.sites
     return layers

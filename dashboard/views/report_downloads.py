@@ -15,8 +15,8 @@ from data.text.language import tr
 def show(workspace: Workspace) -> None:
     display.note(
         tr(
-            "Findings, maps and assumptions for this scenario, beside the others. It never shows a "
-            "volunteer's position."
+            "The adopted plan, or else the advice, with its costs and work orders. It never shows "
+            "a volunteer's position."
         )
     )
     content = workspace.content

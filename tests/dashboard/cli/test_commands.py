@@ -183,14 +183,16 @@ def test_the_report_and_its_exports(command, town_file, town, tmp_path):
     order = [
         report.index(words)
         for words in (
-            "should go</h2>",
+            "what to do next</h2>",
             "It depends most on",
+            "Cost year by year",
             "synthetic",
-            "<h2>Findings",
+            "<h2>Where we stand",
             "<h2>Assumptions",
             "Data sources",
             "Limits",
             "--seed 4",
+            "<h2>Work orders",
         )
     ]
     assert order == sorted(order)
