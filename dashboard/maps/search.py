@@ -21,6 +21,37 @@ from geo.projection import extent_of
 MOST_FOUND = 8
 _AROUND_M = 300
 _SAME_STREET_M = 250  # two pieces of one name that lie farther apart are two streets
+# People say these where the map leaves them out, or has another.
+_KINDS_OF_STREET = frozenset(
+    [
+        "calle",
+        "avenida",
+        "avda",
+        "av",
+        "pasaje",
+        "pje",
+        "camino",
+        "rue",
+        "avenue",
+        "ave",
+        "boulevard",
+        "bd",
+        "blvd",
+        "via",
+        "viale",
+        "rua",
+        "street",
+        "st",
+        "road",
+        "rd",
+        "lane",
+        "straat",
+        "laan",
+        "weg",
+        "strasse",
+        "str",
+    ]
+)
 _DEGREES = r"([-+−]?\d{1,3}[.,]\d+)°? ?([NSEWZO]?)"
 _COORDINATES = re.compile(rf"\(?{_DEGREES} ?[,; ] ?{_DEGREES}\)?", re.IGNORECASE)
 
@@ -43,7 +74,9 @@ def search(study: Study, aeds: Layer, text: str) -> list[Found]:
     index = _index(study, aeds, current_language())
     plain = _plain(text)
     # A house number, or the letters of a Dutch postcode, are more than a study knows.
-    for wanted in (plain, re.sub(r"(?<=\d{4}) ?[a-z]{2}$| \d+ ?[a-z]?$", "", plain)):
+    unnumbered = re.sub(r"(?<=\d{4}) ?[a-z]{2}$| \d+ ?[a-z]?$", "", plain)
+    bare = " ".join(word for word in unnumbered.split() if word not in _KINDS_OF_STREET)
+    for wanted in (plain, unnumbered, bare):
         keys = index["key"]
         holds = np.all([keys.str.contains(word, regex=False) for word in wanted.split()], axis=0)
         if wanted and holds.any():
@@ -59,7 +92,8 @@ def search(study: Study, aeds: Layer, text: str) -> list[Found]:
 
 def _plain(text: str) -> str:
     letters = unicodedata.normalize("NFKD", text.casefold())
-    return " ".join(re.sub(r"[\u0300-\u036f]", "", letters).replace("-", " ").split())
+    # Without its full stop, "Av." is part of "Avenida".
+    return " ".join(re.sub(r"[-.,]", " ", re.sub(r"[\u0300-\u036f]", "", letters)).split())
 
 
 def _coordinates(text: str) -> tuple[float, float] | None:

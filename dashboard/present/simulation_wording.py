@@ -38,13 +38,16 @@ SCENARIO_COLUMNS: list[Column] = [
 def lead(own: Measures, other: Measures, other_name: str) -> str:
     """The other may be the same."""
     said = tr(
-        "Volunteers take survival from {unaided} to {survival}.",
+        "Volunteers take survival from about {unaided} to {survival}.",
         unaided=wording.percent(own.without_volunteers_survival.mean),
         survival=wording.percent(own.survival.mean),
     )
     if other.position == own.position:
         return said
     survival = wording.percent(other.survival.mean)
+    if own.programme.scenario.plans and not other.programme.scenario.plans:
+        today = tr("That is with the adopted plans; today it is {other}.", other=survival)
+        return wording.joined(said, today)
     return wording.joined(
         said, tr("Under “{name}” it would be {other}.", name=other_name, other=survival)
     )
@@ -175,26 +178,19 @@ def workload(run: Simulation) -> ShownTable:
 
 
 def for_a_report(run: Simulation) -> list[str]:
-    """The scenario's strategy comes first, and then the rule that it is set against."""
-    own, other = run.each[:2]
-    names = [tr(STRATEGIES[one.programme.parameters.strategy].label) for one in (own, other)]
     said = [
         tr(
-            "With volunteers, {survival} of cardiac arrest patients survive, against "
-            "{without_volunteers} without them. That is about {gained} more survivors a year.",
+            "With volunteers, an estimated {survival} of cardiac arrest patients would survive, "
+            "against {without_volunteers} without them. That is about {gained} more survivors a "
+            "year.",
             survival=wording.percent(run.survival),
             without_volunteers=wording.percent(run.without_volunteers_survival),
             gained=wording.number(run.extra_survivors),
         ),
-        plausible_survivors(plausible(own, "extra_survivors")),
-        verdict(
-            own.against(other).survival,
-            tr("The strategy “{strategy}”", strategy=names[0]),
-            names[1],
-        ),
+        plausible_survivors(plausible(run.first, "extra_survivors")),
     ]
     if zones := _worst_served(run):
-        said.append(tr("The worst-served zones are {shown}.", shown=zones))
+        said.append(tr("Worst served: {shown}.", shown=zones))
     return said
 
 

@@ -8,7 +8,7 @@ from dashboard.present import purchase_wording, wording
 from dashboard.present.tables import Answer, Column, Figure, ShownTable
 from data.resolve.programme import Programme
 from data.resolve.site_options import ruled_out_candidates
-from data.text.language import fmt, shown, tr, tr_count
+from data.text.language import shown, tr, tr_count
 from data.text.message import Message, capitalised, listed
 from optim.model.tally import Estimate
 
@@ -52,13 +52,8 @@ def today_figures(today: AedsToday) -> list[Figure]:
         return wording.percent(estimate.mean)
 
     if today.has_changes:
-        survivors = wording.signed(today.change.extra_survivors.mean, 2)
-        last = Figure(
-            tr("Your changes"),
-            wording.signed_points(today.change.survival.mean),
-            tr("{survivors} survivors a year", survivors=survivors),
-            tr("points"),
-        )
+        gain = wording.signed_lives(today.change.extra_survivors.mean)
+        last = Figure(tr("Your changes"), gain, tr("survivors a year"))
         shock = tr("before: {figure}", figure=share(today.unchanged.shock_within_target))
     else:
         survivors = wording.number(now.extra_survivors.mean)
@@ -96,39 +91,41 @@ def lead(found: AedPlan) -> str:
         )
         if count
     ]
-    digits = 2 if abs(found.change.survival.mean) < 0.005 else 1
-    before = wording.percent(found.before.survival.mean, digits)
-    after = wording.percent(found.after.survival.mean, digits)
+    gain = found.extra_survivors.mean
+    lives = wording.lives(abs(gain))
+    if not found.programme.arrests_per_year:
+        return tr(wording.NO_ARRESTS)
     if not steps:
-        return tr("The best plan changes nothing, and survival stays at {before}.", before=before)
-    return capitalised(
-        tr(
-            "{steps} takes survival from {before} to {after}.",
+        return tr("No change to the AEDs does better than leaving them as they are.")
+    if gain < 0:
+        return tr(
+            "What you ask costs about {lives} lives a year, even by {steps}.",
+            lives=lives,
             steps=listed(steps),
-            before=before,
-            after=after,
         )
+    return capitalised(
+        tr("{steps} would save about {lives} more lives a year.", steps=listed(steps), lives=lives)
     )
 
 
 def figures(found: AedPlan) -> list[Figure]:
     before = found.before
+    programme = found.programme
     return [
         Figure(
-            tr("Survival gained"),
-            wording.signed_points(found.change.survival.mean),
-            wording.today(fmt("{:.2%}", before.survival.mean)),
-            tr("points"),
-        ),
-        Figure(
-            tr("Shock within {minutes:g} min", minutes=found.programme.parameters.target_min),
-            wording.percent(found.after.shock_within_target.mean),
-            wording.today(wording.percent(before.shock_within_target.mean)),
-        ),
-        Figure(
             tr("Survivors gained a year"),
-            wording.number(found.extra_survivors.mean),
-            tr("volunteers add {yearly} today", yearly=wording.number(before.extra_survivors.mean)),
+            wording.lives(found.extra_survivors.mean),
+            tr("on top of {yearly}", yearly=wording.number(before.extra_survivors.mean)),
+        ),
+        Figure(
+            tr("Expected survival"),
+            wording.percent(found.after.survival.mean, 2),
+            wording.today(wording.percent(before.survival.mean, 2), programme),
+        ),
+        Figure(
+            tr("Shock within {minutes:g} min", minutes=programme.parameters.target_min),
+            wording.percent(found.after.shock_within_target.mean),
+            wording.today(wording.percent(before.shock_within_target.mean), programme),
         ),
         Figure(
             tr("Cost per survivor"),
@@ -173,7 +170,7 @@ def sites(found: AedPlan) -> ShownTable:
     columns: list[Column] = [
         (tr("Where (click to fix or rule out)"), "title", None),
         (tr("Plan"), "what", None),
-        (tr("Own gain"), "gain", _own_gain),
+        _own_gain(found),
     ]
     return ShownTable(pd.concat([barred, planned.assign(what=what)]), columns)
 
@@ -201,43 +198,12 @@ def before_and_after(found: AedPlan) -> ShownTable:
     return ShownTable(rows, [("", "case", None), (tr("AEDs"), "aeds", "{:,}"), *measures])
 
 
-def new_sites(found: AedPlan) -> ShownTable:
-    columns: list[Column] = [
-        (tr("Where"), "name", None),
-        *_place_columns(),
-        (tr("Own gain"), "gain", _own_gain),
-    ]
-    return ShownTable(found.sites[found.sites["status"] == "add"], columns)
-
-
-def for_a_report(found: AedPlan) -> list[str]:
-    """For a plan that only adds AEDs."""
-    points = 100 * found.change.survival.mean
-    if found.cost_per_extra_survivor:
-        gained = tr_count(
-            "{count:,} well-placed AED would add {points:.2f} points of survival, at about {price} "
-            "per extra survivor.",
-            "{count:,} well-placed AEDs would add {points:.2f} points of survival, at about "
-            "{price} per extra survivor.",
-            found.count("add"),
-            points=points,
-            price=purchase_wording.cost_per_survivor(found),
-        )
-    else:
-        gained = tr_count(
-            "{count:,} well-placed AED would add {points:.2f} points of survival.",
-            "{count:,} well-placed AEDs would add {points:.2f} points of survival.",
-            found.count("add"),
-            points=points,
-        )
-    return [gained, *_worth_and_costs(found)]
-
-
 def answer(found: AedPlan) -> Answer:
     margin = wording.margin(100 * found.change.survival.margin)
     lines = [
+        lead(found),
         tr(
-            "Survival goes from {before:.2%} to {after:.2%} ({chance}).",
+            "Estimated survival goes from {before:.2%} to {after:.2%} ({chance}).",
             before=found.before.survival.mean,
             after=found.after.survival.mean,
             chance=tr("±{difference} points by chance alone", difference=margin),
@@ -248,7 +214,7 @@ def answer(found: AedPlan) -> Answer:
             "{count:,} AED stays as it is.", "{count:,} AEDs stay as they are.", found.count("keep")
         ),
         method(found),
-        *found.service_levels,
+        *found.warnings,
         wording.sentence(found.caveats),
         wording.NOT_FOR_DISPATCH,
     ]
@@ -258,7 +224,7 @@ def answer(found: AedPlan) -> Answer:
         (tr("Plan"), "status", _status),
         (tr("From"), "from_id", None),
         *_place_columns(),
-        (tr("Own gain (points)"), "gain", lambda gain: fmt("{:.4f}", 100 * gain)),
+        _own_gain(found),
     ]
     return Answer(lines, [ShownTable(found.sites[found.sites["status"] != "keep"], columns)])
 
@@ -275,5 +241,6 @@ def _status(status: str) -> str:
     return tr(SITE_STATUSES[status])
 
 
-def _own_gain(gain: float) -> str:
-    return tr("{amount} points", amount=fmt("{:.4f}", 100 * gain))
+def _own_gain(found: AedPlan) -> Column:
+    arrests = found.programme.arrests_per_year
+    return tr("Lives a year"), "gain", lambda gain: wording.lives(gain * arrests)

@@ -7,7 +7,7 @@ import pandas as pd
 from dashboard.analyses.volunteers.allocation import Allocation
 from dashboard.analyses.volunteers.posting import Posting
 from dashboard.analyses.volunteers.recruiting import Recruitment
-from dashboard.analyses.volunteers.shortfall import NO_AEDS, Shortfall
+from dashboard.analyses.volunteers.shortfall import NO_AEDS, OUT_OF_REACH, Shortfall
 from dashboard.present import wording
 from dashboard.present.tables import Answer, Column, Figure, ShownTable
 from data.study.parameters import Parameters
@@ -31,10 +31,18 @@ POSTING_COLUMNS: list[Column] = [
 
 
 def recruits_save(found: Recruitment) -> str:
-    placed, spread = (
-        wording.number(found.extra(side)) for side in (found.after, found.by_population)
-    )
-    if found.programme.scenario.aim == "minutes":
+    spell = wording.number if found.programme.aim == "minutes" else wording.lives
+    placed, spread = (spell(found.extra(side)) for side in (found.after, found.by_population))
+    if not found.programme.figures["incidents_per_year"].any():
+        return tr(wording.NO_ARRESTS)
+    if found.count and found.is_by_population:
+        return tr(
+            "No choice of zones does better than spreading {recruits} by population, which would "
+            "save {amount}.",
+            recruits=wording.recruits(found.count),
+            amount=a_year(found.extra(found.after), found.programme.aim),
+        )
+    if found.programme.aim == "minutes":
         return tr_count(
             "{count:,} recruit in the right zones would save {placed} more minutes a year; spread "
             "by population, {spread}.",
@@ -63,28 +71,28 @@ def recruit_figures(found: Recruitment) -> list[Figure]:
         Figure(
             tr("Minutes saved a year"),
             fmt("{:,.0f}", after.minutes_saved),
-            wording.today(fmt("{:,.0f}", before.minutes_saved)),
+            wording.today(fmt("{:,.0f}", before.minutes_saved), found.programme),
         ),
         Figure(
             tr("Extra survivors a year"),
-            wording.number(after.extra_survivors),
-            wording.today(wording.number(before.extra_survivors)),
+            wording.close_number(after.extra_survivors),
+            wording.today(wording.close_number(before.extra_survivors), found.programme),
         ),
         Figure(
             tr("Trips a year"),
             fmt("{:,.0f}", after.trips),
-            wording.today(fmt("{:,.0f}", before.trips)),
+            wording.today(fmt("{:,.0f}", before.trips), found.programme),
         ),
         Figure(
             tr("Volunteers"),
             fmt("{:,.0f}", volunteers + found.count),
-            wording.today(fmt("{:,.0f}", volunteers)),
+            wording.today(fmt("{:,.0f}", volunteers), found.programme),
         ),
     ]
 
 
 def recruit_zones(found: Recruitment) -> ShownTable:
-    aim = found.programme.scenario.aim
+    aim = found.programme.aim
     ranked = found.zones.sort_values(["recruits", f"first_recruit_{aim}"], ascending=False)
     columns: list[Column] = [
         (tr("Zone"), "zone", None),
@@ -99,7 +107,7 @@ def a_year(amount: float, aim: str) -> str:
     return (
         tr("{amount} minutes a year", amount=wording.number(amount))
         if aim == "minutes"
-        else tr("{amount:.3f} lives a year", amount=amount)
+        else tr("{amount} lives a year", amount=wording.lives(amount))
     )
 
 
@@ -166,16 +174,28 @@ def posting_figures(posting: Posting) -> list[Figure]:
 def zones_need(zones: pd.DataFrame, moment: str, share: float, minutes: float) -> str:
     needed = zones[f"needed_{moment}"]
     stuck = zones[f"obstacle_{moment}"].notna().sum()
+    goal = {"minutes": minutes, "percent": 100 * share, "moment": wording.when(moment)}
+    if not needed.sum() and not stuck:
+        return tr(
+            "Every zone has a shock within {minutes:g} minutes for {percent:.3g}% of patients "
+            "{moment} already.",
+            **goal,
+        )
+    if not needed.sum():
+        return tr(
+            "In {zones}, no number of volunteers would bring a shock within {minutes:g} minutes "
+            "for {percent:.3g}% of patients {moment}.",
+            zones=wording.rows_in_words("zones", stuck),
+            **goal,
+        )
     takes = tr_count(
         "For a shock within {minutes:g} minutes for {percent:.3g}% of patients {moment}, it takes "
         "{count:,} more volunteer in {zones}.",
         "For a shock within {minutes:g} minutes for {percent:.3g}% of patients {moment}, it takes "
         "{count:,} more volunteers in {zones}.",
         needed.sum(),
-        minutes=minutes,
-        percent=100 * share,
-        moment=wording.when(moment),
         zones=wording.rows_in_words("zones", (needed > 0).sum()),
+        **goal,
     )
     hopeless = tr("In {zones}, no number would do.", zones=wording.rows_in_words("zones", stuck))
     return f"{takes} {hopeless}" if stuck else takes
@@ -190,31 +210,27 @@ def needs(zones: pd.DataFrame, moment: str) -> pd.Series:
 
 
 def shortfall_figures(found: Shortfall, rows: pd.DataFrame, moment: str) -> list[Figure]:
-    """`rows` are its zones, for some target."""
+    """`rows` are its zones, for some target. Each zone is in just one of the figures."""
     needed = rows[f"needed_{moment}"]
     cause = rows[f"obstacle_{moment}"]
+
+    def zones(label: str, which: pd.Series, about: str) -> Figure:
+        return Figure(label, wording.whole(which.sum()), about, tr("of {total:,}", total=len(rows)))
+
+    in_time = wording.percent(found.overall(moment))
+    volunteers = wording.rows_in_words("volunteers", needed.sum())
     return [
-        Figure(
-            tr("More volunteers"),
-            fmt("{:,}", needed.sum()),
-            tr("in {zones}", zones=wording.rows_in_words("zones", (needed > 0).sum())),
+        zones(
+            tr("Zones that need recruits"),
+            needed > 0,
+            tr("{volunteers} in all", volunteers=volunteers) * bool(needed.sum()),
         ),
-        Figure(
-            tr("AEDs are lacking"),
-            fmt("{:,}", (cause == NO_AEDS).sum()),
-            tr("so no number would do"),
-            tr("zones"),
-        ),
-        Figure(
+        zones(tr("AEDs are lacking"), cause == NO_AEDS, tr("so no number would do")),
+        zones(tr("Out of reach"), cause == OUT_OF_REACH, tr("even with an AED at every door")),
+        zones(
             tr("There already"),
-            fmt("{:,}", (needed == 0).sum()),
-            tr("of {total:,}", total=len(rows)),
-            tr("zones"),
-        ),
-        Figure(
-            tr("In time today"),
-            wording.percent(found.overall(moment)),
-            tr("of patients, {moment}", moment=wording.when(moment)),
+            needed == 0,
+            tr("{share} of all patients are in time", share=in_time),
         ),
     ]
 

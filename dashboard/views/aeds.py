@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -21,6 +22,7 @@ from dashboard.server.workspace import Workspace
 from dashboard.views import aeds_map, assumptions, controls, display, map_widget, runs
 from data.files import exports
 from data.resolve.aed_edits import with_aed_moved, with_new_aed, without_aed
+from data.resolve.candidate_sites import sites_at
 from data.resolve.programme import Programme
 from data.resolve.site_options import Ask
 from data.study.aed_changes import AedChanges
@@ -97,7 +99,7 @@ def show(workspace: Workspace) -> None:
             if display.awaited(workspace, "sites", (programme, question), doing, finding):
                 st.rerun()
     layout.lead(site_wording.lead(result) if result else site_wording.today_lead(programme, today))
-    layout.footer(workspace.study, programme.caveats())
+    layout.footer(workspace.study, result.caveats if result else programme.caveats())
     # The streets' colours take as long again as the answer, so they follow it.
     wanted = (result.after.programme if result else programme).response_inputs, state.moment
     if (result or today) and state.shading_of != wanted:
@@ -124,8 +126,6 @@ def _controls(workspace: Workspace, layout: display.Layout, state: State) -> Non
         state.ask,
         min_value=0,
     )
-    controls.choice(tr("Aim for"), state, "method", _METHODS)
-    controls.favour(workspace)
     if state.asked:
         controls.button(tr("Today's AEDs"), partial(_back_to_today, workspace, state))
     else:
@@ -133,6 +133,12 @@ def _controls(workspace: Workspace, layout: display.Layout, state: State) -> Non
             tr("Find the best sites"), partial(setattr, state, "asked", True), type="primary"
         )
     controls.switch(tr("Map"), state, "moment", wording.MOMENTS)
+
+    def more() -> None:
+        controls.choice(tr("Aim for"), state, "method", _METHODS)
+        controls.favour(workspace)
+
+    controls.more("sites", more)
     assumptions.show(workspace, layout, "aed_sites", "costs")
 
 
@@ -147,6 +153,16 @@ def _on_map(workspace: Workspace, state: State, event: map_widget.Event) -> None
         state.selected = None if state.selected == event["id"] else event["id"]
     elif not state.asked:
         workspace.edit(partial(_placing, workspace.study, state, event))
+    elif event["type"] == "move":
+        notice = tr("That site is now fixed there, and the others are chosen around it.")
+        workspace.edit(partial(_fixing, workspace.study, state, event), notice)
+
+
+def _fixing(study: Study, state: State, event: map_widget.Event, scenario: Scenario) -> Scenario:
+    """Fixes a proposed site where it was dropped, and selects it."""
+    state.selected = sites_at(study, np.array([[event["lon"], event["lat"]]]))["id"].iloc[0]
+    others = (site for site in scenario.fixed_sites if site != event["id"])
+    return scenario.with_changes(fixed_sites=(*others, state.selected))
 
 
 def _placing(study: Study, state: State, event: map_widget.Event, scenario: Scenario) -> Scenario:
@@ -196,10 +212,12 @@ def _today(workspace: Workspace, state: State) -> AedsToday | None:
         columns: list[Column] = [
             (tr("AED (click to select)"), "title", None),
             (tr("Hours"), "hours", None),
+            (tr("Movable"), "movable", None),
         ]
         rows = aeds.assign(
             title=aed_titles(programme.study, programme.aeds).to_numpy(),
             hours=aeds["hours"].map(wording.opening_hours),
+            movable=np.where(aeds["id"].isin(programme.movable_aeds), tr("yes"), ""),
         )
         display.table(
             "aeds",
@@ -231,23 +249,33 @@ def _selected(workspace: Workspace, state: State, plan: pd.DataFrame | None = No
         lists[name] += (site,) * on
         workspace.edit(lambda scenario: scenario.with_changes(**lists))
 
+    def mark_as_movable(on: bool) -> None:
+        workspace.edit(lambda now: now.with_changes(movable_aeds=now.movable_aeds | {site: on}))
+
     with st.container(horizontal=True, vertical_alignment="center", border=True):
         display.heading(titles[site])
         scenario = workspace.scenario
-        controls.bound(
-            st.checkbox,
-            tr("Fixed in plans"),
-            site in scenario.fixed_sites,
-            partial(put_on_list, "fixed_sites", "ruled_out_sites"),
-            about=site,
-        )
-        controls.bound(
-            st.checkbox,
-            tr("Ruled out"),
-            site in scenario.ruled_out_sites,
-            partial(put_on_list, "ruled_out_sites", "fixed_sites"),
-            about=site,
-        )
+        if site in standing:
+            controls.bound(
+                st.checkbox,
+                tr("Movable"),
+                site in programme.movable_aeds,
+                mark_as_movable,
+                about=site,
+                help=tr("Next steps moves only the AEDs that are marked so."),
+            )
+        # Only a plan for the total takes an AED away, and only one for cabinets gives it one.
+        can_change = site not in standing or state.ask != "add"
+        for label, name, other in (
+            (tr("Fixed in plans"), "fixed_sites", "ruled_out_sites"),
+            (tr("Ruled out"), "ruled_out_sites", "fixed_sites"),
+        ):
+            is_listed = site in getattr(scenario, name)
+            if can_change or is_listed:
+                store = partial(put_on_list, name, other)
+                controls.bound(st.checkbox, label, is_listed, store, about=site)
+        if plan is not None and not can_change:
+            display.note(tr("It stays. To plan without it, remove it under “Today's AEDs”."))
         if plan is None and site in standing:
             remove = partial(without_aed, programme.study, aed_id=site)
             controls.button(tr("Remove"), partial(workspace.edit, remove), about=site)
@@ -261,7 +289,7 @@ def _plan(workspace: Workspace, state: State, result: AedPlan) -> list[Callable[
             workspace,
             "sites",
             result.change,
-            result.SURVIVORS,
+            "extra_survivors",
             partial(purchase_wording.worth, result),
         ),
         runs.equity_line(workspace, "sites", result.question, result.equity_price),
@@ -275,8 +303,8 @@ def _plan(workspace: Workspace, state: State, result: AedPlan) -> list[Callable[
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         display.note(site_wording.costs(result))
         controls.button(tr("Adopt this plan"), adopt, type="primary")
-    if result.service_levels:
-        display.message(Message.joined(result.service_levels))
+    if result.warnings:
+        display.message(Message.joined(result.warnings))
     _selected(workspace, state, result.sites)
     display.tabs(
         "aeds",

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.analyses.sites import AedPlan
+from dashboard.maps.outlines import home_bounds
 from dashboard.present import palette, site_wording, wording
 from dashboard.present.aed_titles import aed_titles
 from dashboard.present.purchase_wording import titled
@@ -35,7 +36,7 @@ def view(
     selected: str | None,
     shading: Shading | None,
 ) -> MapView:
-    found = MapView(programme.study)
+    found = MapView(programme.study, focus=home_bounds(programme.study, True))
     if programme.study.get("streets"):
         found.street_shading = shading
     else:
@@ -67,8 +68,8 @@ def view(
             **({"aed new": tr("Placed by you")} if placed else {}),
         }
     else:
-        found.hint = tr("Click a site to fix it or rule it out.")
-        mark_plan(found, titled(result.sites, result.programme), style)
+        found.hint = tr("Drag a new site to fix it there. Click one to rule it out.")
+        mark_plan(found, titled(result.sites, result.programme), style, can_drag=True)
     for site in site_wording.ruled_out(programme).itertuples():
         tip = lines(site.title, _RULED_OUT)
         found.mark(style("aed barred", site.id), (site.lon, site.lat), tip, site.id)
@@ -77,11 +78,21 @@ def view(
 
 
 def mark_plan(
-    found: MapView, sites: pd.DataFrame, style: Callable[[str, str], str] = lambda kind, site: kind
+    found: MapView,
+    sites: pd.DataFrame,
+    style: Callable[[str, str], str] = lambda kind, site: kind,
+    *,
+    can_drag: bool = False,
 ) -> None:
     for site in sites.head(_MOST_MARKS).itertuples():
         kind, words = _PLAN_SYMBOLS[site.status]
-        found.mark(style(kind, site.id), (site.lon, site.lat), lines(site.title, words), site.id)
+        found.mark(
+            style(kind, site.id),
+            (site.lon, site.lat),
+            lines(site.title, words),
+            site.id,
+            draggable=can_drag and site.status in ("add", "move"),
+        )
         found.legend[kind] = words
     found.scatter(sites[["lon", "lat"]].to_numpy()[_MOST_MARKS:], palette.GREEN, 3)
     moves = sites[sites["status"] == "move"].head(_MOST_MARKS)

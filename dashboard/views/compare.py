@@ -106,8 +106,11 @@ def show(workspace: Workspace) -> None:
 
 
 def _what_if(workspace: Workspace) -> dict[str, Scenario]:
-    """With one scenario there is nothing to compare, so the page opens on an example."""
+    """With one scenario, the page opens on that without its plans, or else on an example."""
     programme = workspace.programme
+    if programme.scenario.plans:
+        name = stored("Without the adopted plans")
+        return {name: programme.today.scenario.with_changes(name=name)}
     halved = dict(zip(programme.zone_ids, (programme.radii_m / 2).tolist(), strict=True))
     name = stored("Example: smaller radii")
     return {name: programme.scenario.with_changes(name=name, radii_m=halved)}

@@ -12,27 +12,25 @@ from dashboard.analyses.simulation import (
     FIRST_COLUMNS,
     LEAST_TO_NAME_A_ZONE,
     Simulation,
-    with_strategies,
 )
-from dashboard.present import charts, exhibits, simulation_wording, wording
+from dashboard.present import charts, exhibits, rule_wording, simulation_wording, wording
 from dashboard.present.tables import Column
 from dashboard.server.jobs import Job, shared_pool
 from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, map_widget, runs
 from dashboard.views.map_widget import MapView, lines
 from data.resolve.incident_draws import Sample
-from data.resolve.playing import REPLAYS
 from data.study.hours import DAY_HOURS
 from data.study.parameters import CHOICE_LABELS
-from data.text.language import tr
-from data.text.message import Message
+from data.text.language import fmt, tr
 
 _LABELS = CHOICE_LABELS["strategy"]
+_TODAY = "today"  # the scenario without its adopted plans
 
 
 @dataclass
 class State:
-    baseline: str = "hartslagnu"
+    baseline: str = ""  # a strategy or _TODAY; nothing until one is chosen
     everything: bool = False
     moment: str = "overall"
     swept: str = "all"
@@ -42,16 +40,21 @@ def show(workspace: Workspace) -> None:
     state = workspace.view(State)
     programme = workspace.programme
     layout = display.Layout()
+    strategy = programme.parameters.strategy
+    rivals = ({_TODAY: tr("Today")} if programme.scenario.plans else {}) | _LABELS
+    usual = next(
+        name for name in (_TODAY, "best", "sms-lifesavers") if name in rivals.keys() - {strategy}
+    )
+    rival = state.baseline if state.baseline in rivals else usual
     with layout.controls:
-        controls.parameter(
-            workspace, "strategy", help=wording.strategy_line(programme.parameters.strategy)
-        )
-        controls.choice(
-            tr("Against today's rule"),
-            state,
-            "baseline",
-            _LABELS,
-            help=wording.strategy_line(state.baseline),
+        assumptions.rule_today(workspace)
+        controls.bound(
+            st.selectbox,
+            tr("Against"),
+            rival,
+            partial(setattr, state, "baseline"),
+            options=list(rivals),
+            format_func=rivals.get,
         )
         controls.switch(
             tr("Map"),
@@ -62,25 +65,27 @@ def show(workspace: Workspace) -> None:
         assumptions.show(workspace, layout)
         controls.field(st.checkbox, tr("All strategies"), state, "everything")
         runs.run_controls(workspace)
-    names = list(
-        dict.fromkeys(
-            [programme.parameters.strategy, state.baseline, *(_LABELS if state.everything else [])]
-        )
-    )
-    baseline = names.index(state.baseline)
+    names = list(dict.fromkeys([strategy, rival, *(_LABELS if state.everything else [])]))
+    programmes = [
+        programme.today if name == _TODAY else programme.assuming(strategy=name) for name in names
+    ]
+    labels = [tr(rivals[name]) for name in names]
+    if programme.scenario.plans:
+        labels[0] = tr("As adopted")
+    baseline = names.index(rival)
     finish = None
     with layout.panel:
-        result = runs.simulation(workspace, "simulation", with_strategies(programme, names))
+        result = runs.simulation(workspace, "simulation", programmes)
     if result is None:
         layout.lead(
             tr(
                 "How does {strategy} compare with {other} over years of incidents?",
-                strategy=_LABELS[names[0]],
-                other=_LABELS[state.baseline],
+                strategy=labels[0],
+                other=labels[baseline],
             )
         )
     else:
-        compared = (result.first, result.each[baseline], _LABELS[state.baseline])
+        compared = (result.first, result.each[baseline], labels[baseline])
         layout.lead(simulation_wording.lead(*compared))
         with layout.panel:
             display.figures(*simulation_wording.figures(*compared))
@@ -94,8 +99,8 @@ def show(workspace: Workspace) -> None:
             display.tabs(
                 "simulation",
                 {
-                    tr("Strategies"): partial(_strategies, result, baseline),
-                    tr("Workload"): partial(_workload, result),
+                    tr("Strategies"): partial(_strategies, result, baseline, labels),
+                    tr("Workload"): partial(_workload, result, labels),
                     tr("Worst-served zones"): partial(_zones, workspace, result),
                     tr("Sensitivity"): partial(_sensitivity, workspace, state, result),
                 },
@@ -107,33 +112,30 @@ def show(workspace: Workspace) -> None:
         finish()
 
 
-def _strategies(result: Simulation, baseline: int) -> None:
-    table = simulation_wording.with_changes(result.table(baseline), baseline).sort_values(
-        "survival", ascending=False
-    )
-    explained = simulation_wording.strategy_lines(table["strategy"])
+def _strategies(result: Simulation, baseline: int, labels: list[str]) -> None:
+    table = simulation_wording.with_changes(result.table(baseline), baseline)
+    rules = [wording.joined(*rule_wording.sentences(one)) for one in result.programmes]
+    explained = [fmt("{}: {}", label, rule) for label, rule in zip(labels, rules, strict=True)]
+    table = table.assign(strategy=labels, hint=explained).sort_values("survival", ascending=False)
     are_few = len(table) <= 2
-    display.table(
-        "strategies", table, simulation_wording.STRATEGY_COLUMNS, hints=() if are_few else explained
-    )
+    hints = () if are_few else list(table["hint"])
+    display.table("strategies", table, simulation_wording.STRATEGY_COLUMNS, hints=hints)
     if are_few:
-        for line in explained:
+        for line in table["hint"]:
             display.note(line)
-        display.chart(exhibits.gains_chart(result, map(tr, result.strategies["strategy"])))
-    source = Message.joined(result.method)
+        display.chart(exhibits.gains_chart(result, labels))
     display.note(
         tr(
-            "{count:,} incidents, each played {replays} times, and the same for every strategy. "
-            "Differences have their 95% interval, which covers chance alone. {source}",
+            "All met the same {count:,} simulated incidents. The figures in brackets are what "
+            "chance leaves open.",
             count=result.tally.count,
-            replays=REPLAYS,
-            source=source,
         )
     )
 
 
-def _workload(result: Simulation) -> None:
+def _workload(result: Simulation, labels: list[str]) -> None:
     table, columns = simulation_wording.workload(result)
+    table = table.assign(strategy=labels)
     display.table("workload", table, columns)
     display.note(
         tr(
@@ -144,7 +146,7 @@ def _workload(result: Simulation) -> None:
         )
     )
     shares = table.rename(columns={column: who for who, column in FIRST_COLUMNS.items()})
-    display.chart(charts.first_to_arrive(shares.assign(label=table["strategy"].map(tr))))
+    display.chart(charts.first_to_arrive(shares.assign(label=labels)))
 
 
 def _zones(workspace: Workspace, result: Simulation) -> None:

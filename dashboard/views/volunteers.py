@@ -90,7 +90,7 @@ def _recruiting(workspace: Workspace, layout: Layout) -> None:
 
 
 def _recruits(workspace: Workspace, found: Recruitment) -> None:
-    aim = workspace.scenario.aim
+    aim = workspace.programme.aim
     display.figures(*volunteer_wording.recruit_figures(found))
     finish = runs.equity_line(workspace, "recruits", found.count, lambda _: found.equity_price())
     with st.container(horizontal=True):
@@ -129,7 +129,7 @@ def _recruit_map(workspace: Workspace, found: Recruitment | None) -> MapView:
     if found is None:
         return MapView(workspace.study)
     zones = found.zones
-    aim = workspace.scenario.aim
+    aim = workspace.programme.aim
     view = MapView(workspace.study, zone_shading=recruit_shading(found))
     view.zone_tips = [
         lines(

@@ -12,6 +12,7 @@ from copy import copy
 from pathlib import Path
 from urllib.parse import urlparse
 
+import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from dashboard.present import wording
@@ -22,7 +23,7 @@ MAP_PAGES = (
     "Alert radii",
     "AEDs",
     "Volunteers",
-    "Budget",
+    "Next steps",
     "Simulation",
     "Compare",
     "Study",
@@ -243,6 +244,22 @@ class Visitor:
         self.page.get_by_role("option", name=option).first.click()
         return self.settle()
 
+    def choose_under_more(self, label, option):
+        return self.press("More").choose(label, option).escape()
+
+    def lower_the_budget(self):
+        """On Alert radii. Returns it."""
+        self.settle().page.get_by_role("slider").press("PageDown")
+        self.page.wait_for_timeout(400)
+        return int(self.settle().page.get_by_role("slider").input_value())
+
+    def pick_a_zone(self):
+        """On Alert radii, which then shows that zone's own controls."""
+        centre = self.drawn()["circle"]["at"]
+        self.map.evaluate("at => { map.panTo(at, {animate: false}); }", centre)
+        self.map.locator("#map_div").press("Enter")
+        return self.settle()
+
     def type(self, label, value):
         box = self.page.get_by_label(label, exact=True).last
         box.fill(str(value))
@@ -277,7 +294,7 @@ def assert_pages_agree(visitor):
     survivors, minutes, trips = figures = [visitor.figure(label) for label in yearly]
     visitor.go("Alert radii").own_radii()
     assert [visitor.figure(label) for label in yearly] == figures
-    assert f"survival is {survival}%" in visitor.text
+    assert f"survival is about {survival}%" in visitor.text
     assert (
         visitor.go("AEDs").press("Today's AEDs").figure("Expected survival"),
         visitor.figure(yearly[0]),
@@ -289,7 +306,10 @@ def assert_pages_agree(visitor):
     text = visitor.go("Compare").text
     assert all(f"{figure} against" in text for figure in said)
     text = visitor.go("Volunteers").text
-    assert all(f"today: {figure}" in text for figure in said)
+    assert all(re.search(f"(today|as adopted): {figure}", text) for figure in said[1:])
+    assert float(re.findall(r"(?:today|as adopted): (.+)", text)[1]) == pytest.approx(
+        survivors, abs=0.05
+    )
 
 
 # A busy server may take a while to say that it has begun.

@@ -20,18 +20,18 @@ def edit_cell(visitor, column, value):
 @pytest.mark.slow
 def test_set_all_edit_lock_and_budget(visitor):
     assert all(line["dashed"] for line in visitor.open().drawn()["lines"])
-    visitor.go("Alert radii").choose("Set all zones", "400 m")
+    visitor.go("Alert radii").choose_under_more("Set all zones", "400 m")
     assert visitor.figure("Trips a year") == 714
     edit_cell(visitor.tab("All zones"), 1, 950)
     assert visitor.drawn()["zones"]["tips"][0].startswith("4811: 950 m")
-    visitor.choose("Its radius", "1,000 m")
+    visitor.pick_a_zone().choose("Its radius", "1,000 m")
 
     visitor.tab("Against the budget").page.get_by_text("Locked").click()
     slider = visitor.settle().page.get_by_role("slider")
     slider.press("Home")
     visitor.page.wait_for_timeout(400)
-    assert "727.2 more than the budget" in visitor.settle().text
-    assert "Adopt" not in visitor.text
+    assert "727.2 more than the budget" in visitor.settle().lead.inner_text()
+    assert "Adopt" not in visitor.text and "Best plan" not in visitor.text
     assert "Adopt best plan" in visitor.press("Undo").text
 
 
@@ -43,7 +43,7 @@ def test_assumptions_change_the_answer_refuse_nonsense_and_reset(visitor):
     visitor.type("Told to run, but fetches (%)", 20)
     assert (visitor.figure("Minutes saved"), "more than 1" in visitor.text) == (minutes, True)
     assert visitor.type("Accept by day (%)", 50).figure("Minutes saved") > minutes
-    assert visitor.page.locator(".hr-origin").all_inner_texts()[:2] == ["yours", "published"]
+    assert visitor.page.locator(".hr-origin").all_inner_texts()[:2] == ["chosen", "published"]
     assert visitor.press("Reset").figure("Minutes saved") == minutes
     assert visitor.choose("Profile", "Europe").figure("Minutes saved") != minutes
 
@@ -65,8 +65,9 @@ def test_add_drag_and_remove_an_aed_then_adopt_a_plan(visitor, tmp_path):
 
     visitor.type("New AEDs", 3).press("Find the best sites")
     assert visitor.lead.inner_text().startswith("Adding 3 AEDs")
-    assert visitor.figure("Survival gained") > 0
-    assert all(words in visitor.text for words in ("out of reach", "Plausibly", "upkeep a year"))
+    assert visitor.figure("Survivors gained") > 0
+    assert "Plausibly" in visitor.text and "upkeep a year" in visitor.text
+    assert "out of reach" not in visitor.text
     first = visitor.drawn()["marks"][0]
     name = first["tip"].splitlines()[0]
     visitor.page.locator(f'tr[data-key="{first["id"]}"]').click()
@@ -75,6 +76,10 @@ def test_add_drag_and_remove_an_aed_then_adopt_a_plan(visitor, tmp_path):
     assert (mark["at"], mark["tip"]) == (first["at"], f"{name}\nRuled out")
     assert visitor.page.locator("tr.pickable td").all_inner_texts()[:2] == [name, "Ruled out"]
     assert first["id"] not in visitor.text
+    before = {mark["id"] for mark in visitor.drawn()["marks"]}
+    marks = visitor.drag(".mark.new", 12, 12).drawn()["marks"]
+    (dropped,) = (mark for mark in marks if "fixed" in mark["kind"])
+    assert dropped["id"] not in before and "now fixed there" in visitor.text
     assert "All sites" in visitor.tab("Before and after").text
     assert (
         visitor.tab("Download").download("CSV", tmp_path).read_text("utf-8-sig").count(",add") == 3
@@ -99,7 +104,8 @@ def test_posting_and_recruiting(visitor):
 
 @pytest.mark.slow
 def test_simulate_and_compare(visitor, command):
-    visitor.open().pick_row("AED first").go("Simulation")
+    visitor.open("simulation").press("Assumptions").choose("Show", "How we alert")
+    visitor.choose("Strategy", "AED first").press("Assumptions")
     expected = command.json("simulate", "breda", "--strategy", "aed-first")
     assert visitor.figure("Expected survival") == pytest.approx(
         100 * expected["survival"]["mean"], abs=0.05
@@ -122,7 +128,7 @@ def test_simulate_and_compare(visitor, command):
 
 def test_scenarios_are_copied_renamed_switched_deleted_and_restored(visitor):
     visitor.open("alert-radii").press("Manage").press("Copy").type("Name", "Narrow").escape()
-    assert visitor.choose("Set all zones", "200 m").figure("Trips a year") == 193
+    assert visitor.choose_under_more("Set all zones", "200 m").figure("Trips a year") == 193
     assert visitor.go("Incident").drawn()["circle"]["radius"] == 200
     assert visitor.choose("Scenario", "Low density").drawn()["circle"]["radius"] == 1000
     visitor.choose("Scenario", "Narrow").press("Manage").press("Delete").escape()

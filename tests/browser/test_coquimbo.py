@@ -70,7 +70,9 @@ def test_click_an_incident_and_drag_its_radius(visitor, command):
 def test_strategies_taking_out_hours_and_the_sea(visitor):
     visitor.open()
     best = visitor.figure("Expected survival")
-    assert visitor.page.locator("tr[data-key]", has_text="%").count() == 10
+    assert visitor.page.locator("tr[data-key]", has_text="%").count() == 11
+    assert "Today's rule gives" in visitor.lead.inner_text()
+    assert "SMS lifesavers (today)" in visitor.text and "29 of 30 are told" in visitor.text
     visitor.pick_row("Small relay team")
     assert (
         visitor.figure("Alerted")
@@ -110,11 +112,13 @@ def test_a_tab_that_comes_and_goes_leaves_no_empty_panel(browser, server):
 
 
 def test_drag_a_radius_then_optimise(visitor, command, tmp_path):
-    assert visitor.open("alert-radii").figure("Trips a year") <= 370
-    assert "The best radii save" in visitor.lead.inner_text()
+    best_trips = visitor.open("alert-radii").figure("Trips a year")
+    assert "better radii would save" in visitor.lead.inner_text()
+    assert {"800", "1,200"} < set(visitor.map.locator(".label.zone").all_inner_texts())
     visitor.own_radii()
     minutes = visitor.figure("Minutes saved")
     trips = visitor.figure("Trips a year")
+    assert best_trips <= trips
     visitor.map.evaluate("() => { map.setView([-29.905, -71.25], 14, {animate: false}); }")
     viewpoint = visitor.viewpoint()
     first_zone = visitor.drawn()["zones"]["outlined"]
@@ -134,9 +138,10 @@ def test_drag_a_radius_then_optimise(visitor, command, tmp_path):
         handle.press(key)
     assert visitor.settle().drawn()["circle"]["radius"] == 400
 
-    visitor.choose("Alert rule", "Stop at a count").press("Adopt best plan")
-    budget = int(visitor.page.get_by_role("slider").input_value())
-    expected = command.json("rings", "coquimbo", "--retract", "count", "--trips", budget)
+    budget = visitor.choose("Alert rule", "Stop at a count").lower_the_budget()
+    visitor.press("Adopt best plan")
+    flags = ("--retract", "count", "--aim", "survivors", "--set", "widest_radius_m=1400")
+    expected = command.json("rings", "coquimbo", "--trips", budget, *flags)
     assert (visitor.figure("Minutes saved"), visitor.figure("Trips a year")) == (
         round(expected["minutes_saved"]),
         round(expected["trips"]),

@@ -102,6 +102,7 @@ def test_aachen_opens_in_the_installed_dashboard(installed, browser, real_data, 
     ):
         visitor.open()
         trips = visitor.go("Alert radii").own_radii().figure("Trips a year")
+        visitor.lower_the_budget()
         assert 0 < visitor.press("Adopt best plan").figure("Trips a year") < trips
         assert_pages_agree(visitor)
         mixed = visitor.go("Incident").figure("Expected survival")

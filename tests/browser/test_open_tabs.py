@@ -64,7 +64,7 @@ def test_an_open_tab_saves_its_next_edit_after_a_restart(browser, tmp_path):
         with Server(tmp_path, "breda", port=server.port):
             reconnected(visitor)
             assert steps_in(tmp_path) == 0
-            visitor.choose("Set all zones", "600 m")
+            visitor.choose_under_more("Set all zones", "600 m")
             assert steps_in(tmp_path) == 1
     assert set(saved_in(tmp_path).scenario.radii_m.values()) == {600}
 
@@ -72,7 +72,9 @@ def test_an_open_tab_saves_its_next_edit_after_a_restart(browser, tmp_path):
 @pytest.mark.slow
 def test_after_a_restart_with_a_code_each_tab_asks_for_it_and_keeps_its_own(browser, tmp_path):
     with Server(tmp_path, "breda") as server, Visitor(browser, server) as first:
-        first.open("alert-radii").choose("Set all zones", "400 m").drag(".mark.handle", 25)
+        first.open("alert-radii").choose_under_more("Set all zones", "400 m").drag(
+            ".mark.handle", 25
+        )
         second = first.second_tab(server).open("compare").choose("Scenario", "High density")
         before = saved_in(tmp_path).scenarios
         stop(server, first, second)
@@ -101,7 +103,7 @@ def test_a_reloaded_tab_keeps_its_scenario_and_its_choices(browser, tmp_path):
         first.go("Alert radii").own_radii()
         second = first.second_tab(server).open("compare").choose("Scenario", "Medium density")
         second.choose("Compare this scenario with", "Low density").go("Alert radii")
-        assert second.lead.inner_text().startswith("The best radii")
+        assert second.lead.inner_text().startswith("Keeping to")
         first.page.reload()
         assert first.settle().lead.inner_text().startswith("These radii")
         assert scenario_name(first) == "Low density"

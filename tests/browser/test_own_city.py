@@ -113,13 +113,13 @@ def test_a_stored_study_takes_the_field_profile_and_then_a_fit(visitor, server, 
     )
     origins = visitor.press("Assumptions: Europe").page.locator(".hr-origin").all_inner_texts()
     assert origins == [
-        *["yours"] * 3,
+        *["your own, measured"] * 3,
         "published",
         "published",
-        "yours",
+        "your own, measured",
         "published",
         "assumed",
-        "yours",
+        "your own, measured",
     ]
     kept = [path.read_bytes() for path in server.log.parents[1].rglob("*") if path.is_file()]
     assert any(b"view_delay_s" in content for content in kept)

@@ -20,7 +20,9 @@ def server(tmp_path_factory):
     town = towns.grid_town()
     streets = town.layers["streets"].frame
     streets = Layer(streets.assign(name=streets["name"].str.replace("Street", "Laan")), "test")
-    scenario = Scenario().assuming(siting_draws=250, candidate_count=30, budget=9000, radius_m=600)
+    scenario = Scenario().assuming(
+        siting_draws=250, candidate_count=30, budget=9000, radius_m=600, widest_radius_m=600
+    )
     save(StudyFile(town.with_layers(streets=streets, backdrop=towns.backdrop()), (scenario,)), path)
     with Server(path.parent, path) as started:
         yield started
@@ -111,7 +113,7 @@ def test_search_and_play_with_the_assumptions_open(visitor):
 def test_the_tour_leads_to_a_study_of_ones_own(visitor, tmp_path):
     assert "This is Gridtown, with made-up" in visitor.open().text
     visitor.press("Take the tour")
-    for address in ("alert-radii", "aeds", "volunteers", "budget"):
+    for address in ("simulation", "alert-radii", "aeds", "budget"):
         assert visitor.press("Next").page.url.endswith(address)
     assert "City or municipality" in visitor.press("Use your own city").text
 
@@ -125,3 +127,8 @@ def test_the_tour_leads_to_a_study_of_ones_own(visitor, tmp_path):
     assert "Ours is ready" in visitor.press("Skip").press("Skip").text
     assert visitor.figure("Expected survival") > 0
     assert "is ready" not in visitor.press("Close").open().text
+
+
+def test_on_a_phone_the_welcome_keeps_its_words_whole(visitor):
+    visitor.open().page.set_viewport_size({"width": 390, "height": 800})
+    assert visitor.settle().page.locator(".st-key-guide .hr-text").bounding_box()["width"] > 300

@@ -46,6 +46,7 @@ def test_work_survives_a_refresh_and_a_killed_server(browser, tmp_path):
         assert visitor.open("alert-radii").figure("Trips a year") == trips
 
         server.kill()
+        visitor.page.goto("about:blank")  # or its own reload could cut the next visit short
         with Server(tmp_path, "breda", port=server.port):
             assert visitor.open("alert-radii").figure("Trips a year") == trips
             assert (
@@ -72,21 +73,21 @@ def test_two_servers_and_a_stale_tab_lose_nothing(browser, tmp_path):
         first.tab("Add a file").upload(tmp_path / "aeds.csv").press("Add to this study")
         first.go("Alert radii")
         second.type("Name of the study", "Ours")
-        first.choose("Set all zones", "400 m")
+        first.choose_under_more("Set all zones", "400 m")
         content = saved_in(tmp_path)
         assert (content.study.name, len(content.study.layers["aeds"])) == ("Ours", 2)
         assert set(content.scenario.radii_m.values()) == {400}
 
-        older = second.open("alert-radii")
-        first.choose("Set all zones", "600 m")
-        assert "changed in another tab" in older.choose("Set all zones", "200 m").text
+        older = second.open("alert-radii").press("More")
+        first.choose_under_more("Set all zones", "600 m")
+        assert "changed in another tab" in older.choose("Set all zones", "200 m").escape().text
         assert older.figure("Trips a year") == first.figure("Trips a year")
         older.check()
 
         older.server = one
         older.open("volunteers").choose("Question", "We can recruit")
         first.press("Manage").press("Copy").type("Name", "Plan B").escape()
-        first.choose("Set all zones", "200 m")
+        first.choose_under_more("Set all zones", "200 m")
         older.press("Add these recruits")
         today, *_, plan_b = (s.combined() for s in saved_in(tmp_path).scenarios)
         assert (set(today.radii_m.values()), bool(today.recruits)) == ({600}, True)
@@ -103,7 +104,9 @@ def test_two_browsers_stay_apart(browser, study_path, tmp_path):
     ):
         trips = second.open("alert-radii").own_radii().figure("Trips a year")
         assert (
-            first.open("alert-radii").choose("Set all zones", "200 m").figure("Trips a year")
+            first.open("alert-radii")
+            .choose_under_more("Set all zones", "200 m")
+            .figure("Trips a year")
             < trips
         )
         assert second.open("alert-radii").figure("Trips a year") == trips
@@ -213,7 +216,7 @@ def test_markup_in_names_stays_text_on_every_page_and_in_the_report(
             if title == "Simulation":
                 visitor.tab("Worst-served")
             assert TRICKY in visitor.text, title
-            if title in ("Incident", "AEDs", "Budget", "Study"):
+            if title in ("Incident", "AEDs", "Next steps", "Study"):
                 visitor.map.locator(".mark.aed").first.dispatch_event("mousemove")
             else:
                 visitor.page.mouse.move(*visitor.pixel(*towns.lat_lon(1150, 1450)))

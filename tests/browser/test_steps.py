@@ -24,6 +24,7 @@ def town_path(tmp_path_factory):
         candidate_count=30,
         budget=BUDGET,
         radius_m=600,
+        widest_radius_m=800,
         buy_first_responders=True,
         first_responder_cost=3500,
         first_responder_yearly_cost=0,
@@ -47,7 +48,7 @@ def test_a_double_click_deletes_one_scenario_and_editing_the_best_plan_says_so(p
     assert "is deleted" not in planner.press("Undo").text
     assert len(saved_in(tmp_path).scenarios) == 3
 
-    planner.page.get_by_text("Locked").click()
+    planner.pick_a_zone().page.get_by_text("Locked").click()
     changed = re.search(r"best plan is adopted .* gives (\d+) zones", planner.settle().text)
     radii_m = saved_in(tmp_path).scenario.radii_m
     assert int(changed[1]) == sum(radius_m != 600 for radius_m in radii_m.values()) > 1
@@ -57,7 +58,7 @@ def test_a_double_click_deletes_one_scenario_and_editing_the_best_plan_says_so(p
 
 @pytest.mark.slow
 def test_an_adopted_budget_outlasts_assumptions_and_is_replaced_by_the_next(planner, tmp_path):
-    planner.open("budget").press("Adopt this plan")
+    planner.open("budget").press("Adopt these steps")
     (plan,) = saved_in(tmp_path).scenario.plans
     said = f"Adopted for €{plan.cost:,.0f}"
     assert plan.shifts and plan.sites and said in planner.text
@@ -68,7 +69,7 @@ def test_an_adopted_budget_outlasts_assumptions_and_is_replaced_by_the_next(plan
 
     planner.type("Amount (€)", 5000).press("Adopt this instead")
     (smaller,) = saved_in(tmp_path).scenario.plans
-    assert smaller.cost <= 5000 and f"Spent\n€{smaller.cost:,.0f}" in planner.text
+    assert smaller.cost <= 5000 and f"years\n€{smaller.cost:,.0f}" in planner.text
     assert planner.text.count("Adopted for") == 1
     assert "Adopted for" not in planner.press("Take back").text
     assert saved_in(tmp_path).scenario.combined().parameters.first_responder_share == 0
@@ -89,24 +90,27 @@ def test_a_dragged_aed_keeps_its_name_and_hours_and_a_double_click_adds_one(plan
 @pytest.mark.slow
 def test_an_edit_on_a_busy_page_is_saved_although_the_page_is_left_at_once(planner, tmp_path):
     page = planner.open("budget").page
-    for label, value in (("Amount (€)", "40000"), ("Period (years)", "5")):
+    planner.press("Levers and costs", "tab")
+    for label, value in (("Amount (€)", "40000"), ("A new AED, outdoors (€)", "1500")):
         page.get_by_label(label, exact=True).fill(value)
     assert "radii" in planner.go("Alert radii").lead.inner_text()
     parameters = saved_in(tmp_path).scenario.parameters
-    assert (parameters.budget, parameters.budget_years, steps_in(tmp_path)) == (40_000, 5, 2)
+    assert (parameters.budget, parameters.device_cost, steps_in(tmp_path)) == (40_000, 1500, 2)
 
 
 def act(tab, gesture, rng, turn):
     """Returns the steps that the gesture should add. Opening a page shows the other tab's work."""
     if gesture == "radius":
-        box = tab.go("Alert radii").page.get_by_role("combobox", name="Its radius")
+        box = tab.go("Alert radii").pick_a_zone().page.get_by_role("combobox", name="Its radius")
         radii = {"200 m", "400 m", "600 m"} - {box.input_value()}
         tab.choose("Its radius", rng.choice(sorted(radii)))
     elif gesture == "assumption":
-        tab.go("Budget").press("Assumptions").type("Arrests that get an alert (%)", 56 + turn / 2)
+        tab.go("Next steps").press("Assumptions").type(
+            "Arrests that get an alert (%)", 56 + turn / 2
+        )
         tab.press("Assumptions")
     elif gesture == "budget":
-        button = tab.go("Budget").page.get_by_role("button", name="Adopt")
+        button = tab.go("Next steps").page.get_by_role("button", name="Adopt")
         if button.is_disabled():
             return 0
         button.dblclick()
@@ -178,7 +182,7 @@ def test_a_control_keeps_the_focus_through_its_own_changes(planner, tmp_path):
     before = int(slider.input_value())
     slider.focus()
     for _ in range(3):
-        page.keyboard.press("ArrowRight")
+        page.keyboard.press("ArrowLeft")
         page.wait_for_timeout(400)
         planner.settle()
-    assert (int(slider.input_value()), steps_in(tmp_path)) == (before + 3, 3)
+    assert (int(slider.input_value()), steps_in(tmp_path)) == (before - 3, 3)

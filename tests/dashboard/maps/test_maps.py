@@ -3,7 +3,9 @@ import pytest
 
 from dashboard.maps import tiles
 from dashboard.maps.outlines import home_bounds
+from dashboard.maps.picture import site_picture
 from dashboard.maps.search import search
+from data.resolve.candidate_sites import candidates
 from tests.support import towns
 
 ZOOM = 16
@@ -65,9 +67,28 @@ def test_a_tile_holds_the_pond_where_web_mercator_has_it_and_buildings_only_when
     assert ("building" in close, "building" in far, "rail" in far) == (True, False, True)
 
 
-def test_the_first_view_holds_the_homes_and_leaves_out_empty_land(coquimbo):
-    (south, west), (north, east) = home_bounds(coquimbo.study)
+@pytest.mark.parametrize(
+    ("with_outskirts", "homes", "land"), [(True, 0.98, 0.7), (False, 0.9, 0.45)]
+)
+def test_the_first_view_holds_the_homes_and_leaves_out_empty_land(
+    coquimbo, with_outskirts, homes, land
+):
+    (south, west), (north, east) = home_bounds(coquimbo.study, with_outskirts)
     lon, lat = coquimbo.volunteers.lon_lat.T
-    assert ((south < lat) & (lat < north) & (west < lon) & (lon < east)).mean() > 0.98
+    assert ((south < lat) & (lat < north) & (west < lon) & (lon < east)).mean() > homes
     whole = np.diff(np.reshape(coquimbo.study.layers["zones"].frame.total_bounds, (2, 2)), axis=0)
-    assert (north - south) * (east - west) < 0.7 * whole.prod()
+    assert (north - south) * (east - west) < land * whole.prod()
+
+
+@pytest.mark.parametrize(
+    ("typed", "name"), [("calle los nardos", "Los Nardos"), ("Av. Balmaceda", "Balmaceda")]
+)
+def test_search_takes_streets_as_people_write_them(coquimbo, typed, name):
+    first = search(coquimbo.study, coquimbo.aeds, typed)[0]
+    assert (first.kind, name in first.name) == ("street", True)
+
+
+def test_a_site_has_its_own_small_map_wherever_it_lies(coquimbo):
+    """Also at the edge of a clipped street, and at sea."""
+    places = [*candidates(coquimbo.study, 1000)[["lon", "lat"]].to_numpy()[::25], (-71.5, -29.9)]
+    assert len({site_picture(coquimbo.study, *place) for place in places}) == len(places)

@@ -41,7 +41,7 @@ def test_a_loss_is_called_a_loss_and_chance_is_called_chance(difference, words):
 
 def test_the_one_that_is_ahead_is_named_with_what_could_turn_it():
     effects = pd.DataFrame({"assumption": ["acceptance"], "low": [-0.005], "high": [0.001]})
-    found = PlausibleRange(-0.004, -0.008, 0.001, effects, same_sign=0.9)
+    found = PlausibleRange(-0.004, -0.008, 0.001, effects, same_sign=0.9, ahead=0.1)
     said = simulation_wording.stays_ahead(Estimate(-0.004, -0.005, -0.003), found, "A", "B")
     assert said.startswith("B does not always stay ahead: it does in 90%")
     assert said.endswith("It turns on acceptance.")
@@ -78,7 +78,7 @@ def test_one_result_is_worded_in_each_language_where_it_is_shown(study):
 
 def test_a_plan_that_buys_nothing_has_no_cost_per_survivor(study):
     found = heartreach.site(study, add=0)
-    assert site_wording.lead(found).startswith("The best plan changes nothing")
+    assert site_wording.lead(found).startswith("No change to the AEDs does better")
     assert purchase_wording.cost_per_survivor(found) == "–"
     assert "buys nothing that would help" in budget_wording.lead(heartreach.invest(study, money=1))
 

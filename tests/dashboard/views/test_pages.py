@@ -1,10 +1,16 @@
 """The pages' own logic, with no browser. How they look and feel is tested in tests/browser."""
 
+import re
+from dataclasses import replace
+
 import heartreach
 import pytest
 
+from dashboard.interface.studies import OpenStudy
+from dashboard.views import volunteers
 from dashboard.views.shell import PAGES
 from data.storage.study_file import open_study
+from data.study.alert_practice import SMS_LIFESAVERS
 from tests.browser.faults import english_words
 from tests.support import towns
 from tests.support.pages import Page
@@ -45,20 +51,20 @@ def test_a_click_shows_what_the_function_gives(opened, study):
 def test_adopting_sites_goes_back_to_today_with_them(opened, study):
     page = opened("aeds").type("New AEDs", 2)
     plan = heartreach.site(study, add=2)
-    assert page.lead.startswith("Adding 2 AEDs takes survival from")
-    assert page.figures["Survivors gained a year"] == f"{plan.extra_survivors.mean:.2f}"
+    assert page.lead.startswith("Adding 2 AEDs would save about")
+    assert page.figures["Survivors gained a year"] == f"{plan.extra_survivors.mean:.2g}"
     assert page.press("Adopt this plan").lead.startswith("With 10 AEDs")
     assert page.workspace.scenario == plan.adopted
     assert page.press("Undo all AED changes").lead.startswith("With 8 AEDs")
 
 
 def test_another_amount_replaces_an_adopted_budget_unless_it_is_a_further_sum(opened):
-    page = opened("budget").type("Amount (€)", 7000).press("Adopt this plan")
+    page = opened("budget").type("Amount (€)", 7000).press("Adopt these steps")
     assert "Adopt this instead" not in page.buttons
     page.type("Amount (€)", 3500).press("Adopt this instead")
     (plan,) = page.workspace.scenario.plans
     assert 0 < plan.cost <= 3500
-    page.press("Plan a further sum").press("Adopt this plan")
+    page.press("Plan a further sum").press("Adopt these steps")
     assert len(page.workspace.scenario.plans) == 2
 
 
@@ -66,3 +72,53 @@ def test_where_nobody_fetches_an_aed_the_page_offers_the_remedy(tmp_path):
     page = Page(tmp_path, open_study("breda"), "aeds")
     assert "nobody fetches an AED" in page.text
     assert "nobody fetches an AED" not in page.press("Send for AEDs too").text
+
+
+@pytest.fixture
+def new_study(study):
+    return replace(
+        study.content, scenarios=(study.content.scenario.practising(SMS_LIFESAVERS.practice),)
+    )
+
+
+def test_incident_opens_on_the_best_plan_beside_todays_rule(tmp_path, new_study):
+    page = Page(tmp_path, new_study, "incident")
+    best = heartreach.dispatch(OpenStudy(new_study), page.map.circle["at"], strategy="best")
+    assert page.figures["Expected survival"] == f"{best.expected_survival:.1%}"
+    assert "Today's rule gives" in page.lead and "would accept" in page.text
+    assert "SMS lifesavers (today)" in [row[0] for row in page.tables["Choose a strategy"]]
+
+
+def test_playback_tells_of_those_who_skip_their_task(opened):
+    page = opened("incident")
+    story = [
+        words
+        for _ in range(8)
+        for _, words in page.click_map(type="play").map.playback["script"]["events"]
+    ]
+    assert any(re.match(r"\d+ skips? the AED", words) for words in story)
+
+
+def test_the_radii_map_shows_radii_and_locks_over_the_budget_are_said_first(opened):
+    page = opened("alert-radii")
+    assert page.map.zone_shading.title == "Radius (m)" and len(page.map.zone_labels) == 16
+    page.workspace.edit(lambda now: now.with_changes(locked_zones=("1005",), trips_per_volunteer=0))
+    assert page.go("alert-radii").lead.startswith("The locked zones alone need")
+    assert not page.app.get("button_group") and "your plan:" not in page.text
+
+
+def test_a_proposed_site_stays_where_it_is_dropped(opened):
+    page = opened("aeds").type("New AEDs", 2)
+    proposed = next(mark for mark in page.map.marks if mark["drag"])
+    lat, lon = (round(degrees, 6) for degrees in towns.lat_lon(1500, 100))
+    marks = page.click_map(type="move", id=proposed["id"], lat=lat, lon=lon).map.marks
+    assert [lat, lon] in [mark["at"] for mark in marks if "new" in mark["kind"]]
+
+
+@pytest.mark.parametrize("percent", [1, 100])
+def test_every_zone_is_on_a_card_of_who_is_left_behind(opened, percent):
+    page = opened("volunteers")
+    page.workspace.view(volunteers.State).question = "shortfall"
+    page.go("volunteers").type("For patients (%)", percent)
+    assert sum(map(int, page.figures.values())) == 16
+    assert "0 more volunteers" not in page.lead
