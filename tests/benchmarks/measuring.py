@@ -59,8 +59,13 @@ def peak_mb(work):
 
 
 def compare(what, value, baseline, unit, *, at_most=None, at_least=None):
-    """The target is on value / baseline."""
+    """The target, if there is one, is on value / baseline."""
     ratio = value / baseline
+    if not (at_most or at_least):
+        print(
+            f"  {what}: {value:,.4g} against {baseline:,.4g} {unit}; ratio {ratio:.3g}", flush=True
+        )
+        return
     met = ratio <= at_most if at_most else ratio >= at_least
     target = f"at most {at_most:.3g}" if at_most else f"at least {at_least:g}"
     print(

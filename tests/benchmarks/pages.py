@@ -16,8 +16,8 @@ import numpy as np
 import psutil
 
 from dashboard.analyses.sites import SiteQuestion, plan_sites
-from data.storage.study_file import StudyFile, save
-from tests.benchmarks.measuring import aachen, benchmark, compare, coquimbo, seconds
+from data.storage.study_file import StudyFile, open_study, save
+from tests.benchmarks.measuring import aachen, benchmark, compare, seconds
 from tests.browser.driver import HEARTREACH, Server, Visitor, chromium
 
 REPEATS = 21
@@ -243,7 +243,7 @@ def _what_ifs(visitor, title, rng):
 
     def strategy(count):
         names = (
-            "SMS life",
+            "Five run",
             "Quickest on",
             "Small relay",
             "One at a",
@@ -263,19 +263,23 @@ def _what_ifs(visitor, title, rng):
         "assumption",
         typed("Accept by day (%)", rng.permutation(np.arange(35, 56, 4)) + rng.random()),
     )
-    show("Dispatch")
+    show("How we alert")
     yield "strategy", strategy
-    show("Plan")
     yield "radius", typed("Alert radius (m)", (700, 950, 600, 900, 800, 1000))
     if title == "AEDs":
         visitor.press("Assumptions")
         # Elsewhere an AED may gain too little to change the rounded figures, which stop the clock.
-        sites = plan_sites(coquimbo(), SiteQuestion("add", 10, "facility")).sites
-        to_pixel = "at => Object.values(map.latLngToContainerPoint(at))"
+        sites = plan_sites(
+            open_study("coquimbo").programme, SiteQuestion("add", 10, "facility")
+        ).sites
         places = sites.loc[sites["status"] == "add", ["lat", "lon"]].to_numpy().tolist()
-        pixels = [visitor.map.evaluate(to_pixel, place) for place in places]
-        in_view = [(x, y) for x, y in pixels if 200 < x < 680 and 50 < y < 500]
-        yield "AED", lambda count: _click_at(visitor, *in_view[count])
+
+        def add(count):
+            visitor.map.evaluate("at => { map.setView(at, 16, {animate: false}); }", places[count])
+            to_pixel = "at => Object.values(map.latLngToContainerPoint(at))"
+            _click_at(visitor, *visitor.settle().map.evaluate(to_pixel, places[count]))
+
+        yield "AED", add
 
 
 @benchmark
@@ -300,7 +304,7 @@ def what_if():
     """Until Coquimbo's figures change, median of 5. A page first opens 10 s after the start."""
     stock_ms = _stock_ms()
     rng = np.random.default_rng(0)
-    for title in ("AEDs", "Simulation", "Compare", "Alert radii"):
+    for title in ("AEDs", "Next steps", "Simulation", "Compare", "Alert radii"):
         with _serving("coquimbo") as (server, browser), Visitor(browser, server) as visitor:
             visitor.open().page.wait_for_timeout(10_000)
             visitor.page.evaluate(TIME_THE_TEXT, ".hr-figures")
@@ -314,10 +318,17 @@ def what_if():
                 "ms",
                 at_most=10,
             )
-            if title == "Alert radii":
+            if title == "Next steps":
+                visitor.page.locator(".hr-table td", has_text="free").first.wait_for()
+                took_ms = 1e3 * (time.perf_counter() - start)
+                compare("Next steps, its first free step", took_ms, stock_ms, "ms", at_most=10)
+                visitor.page.get_by_role("button", name="Adopt these steps").wait_for()
+                took_ms = 1e3 * (time.perf_counter() - start)
+                compare("Next steps, all of them", took_ms, stock_ms, "ms")
+            if title in ("Alert radii", "Next steps"):
                 continue
             if title == "AEDs":
-                visitor.page.locator(".hr-figure", has_text="Survival gained").wait_for()
+                visitor.page.locator(".hr-figure", has_text="Survivors gained").wait_for()
                 took_ms = 1e3 * (time.perf_counter() - start)
                 compare("AEDs, its first plan", took_ms, stock_ms, "ms", at_most=10)
                 visitor.settle().press("Today's AEDs")
@@ -358,15 +369,15 @@ def start():
 
 @benchmark
 def report():
-    """`heartreach report coquimbo`, against the five commands whose answers it holds."""
+    """`heartreach report coquimbo`, against the two commands whose answers it holds."""
 
     def command_s(name, *flags):
         command = [HEARTREACH, name, "coquimbo", *flags]
-        return seconds(lambda: subprocess.check_output(command), 3)
+        return seconds(lambda: subprocess.check_output(command))
 
     with tempfile.TemporaryDirectory() as folder:
         ours_s = command_s("report", f"{folder}/report.html")
-    apart = ("simulate", "rings --trips 370", "site --add 10", "allocate --recruit 50", "invest")
+    apart = ("simulate --strategy sms-lifesavers --strategy best --strategy hartslagnu", "advise")
     compare("time", ours_s, sum(command_s(*line.split()) for line in apart), "s", at_most=1)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pulp
 
+from dashboard.analyses.advice.next_steps import advise
 from dashboard.analyses.budget.investment import invest
 from dashboard.analyses.radii.planner import RadiusPlanner
 from dashboard.analyses.simulation import simulate
@@ -22,6 +23,7 @@ from data.resolve.programme import Programme
 from data.resolve.site_options import site_options
 from data.resolve.site_travel import choosing_draws
 from data.study.aed_changes import AddedAed, AedChanges
+from data.study.alert_practice import HARTSLAGNU, SMS_LIFESAVERS
 from data.study.levers import LEVERS, switched_on
 from data.study.scenario import Scenario
 from data.study.study import Study
@@ -248,7 +250,7 @@ def country():
         planner = RadiusPlanner(
             Programme(Study("part", {"zones": zones}), Scenario().assuming(retract="count"))
         )
-        return planner.frontiers(), planner.optimum(planner.budget)
+        return planner.frontiers(), planner.optimum(0.2 * planner.most)
 
     compare(
         "4,067 zones against 400, from outlines to optimum",
@@ -261,11 +263,11 @@ def country():
 
 @benchmark
 def money():
-    """€100,000, on 20,000 fresh incidents. Costs are the defaults, and the placeholders."""
+    """€100,000, on 20,000 fresh incidents. Any AED may move, and prices are the defaults."""
     everything = {lever.switch: True for lever in LEVERS}
     for name, city in (("Coquimbo", coquimbo), ("Aachen", aachen)):
         # Each timing gets a study of its own, so that none finds another's routes.
-        first, second, third = (_unseen(city()) for _ in range(3))
+        first, second, third = (_unseen(city()).assuming(move_any_aed=True) for _ in range(3))
         siting_s = seconds(lambda s=first: plan_sites(s, SiteQuestion("money", 100_000)))
         for label, programme in (
             ("the usual levers", second),
@@ -329,3 +331,31 @@ def waves():
         label = f"{name}, {aim} within {share:.0%} of the {unit}, against {without}"
         compare(label, planner.benefit(one), planner.benefit(other), aim, at_least=1)
         print(f"  {unit}: {planner.cost(one):,.0f} against {planner.cost(other):,.0f}")
+
+
+@benchmark
+def free_steps():
+    """From each rule in use, judged on 10,000 fresh incidents. Gains are extra survivors a year."""
+    for name, city in (("Coquimbo", coquimbo), ("Aachen", aachen)):
+        start = city().assuming(budget=0)
+        dutch = start.practising(HARTSLAGNU.practice)
+        for rule in (HARTSLAGNU, SMS_LIFESAVERS):
+            today = start.practising(rule.practice)
+            found = advise(today)
+            simple = today.practising(found.free.simple_rule)
+            sample = Sample(start.study, 10_000, seed=7)
+            run = simulate([today, simple, found.judged.programme, dutch], sample)
+            before, typed_in, after, by_hartslagnu = (one.headline for one in run.each)
+            print(f"  {name}, from {rule.name}: {[step.name for step in found.judged.steps]}")
+            lives = before.extra_survivors
+            compare("the simple rule", typed_in.extra_survivors, lives, "lives")
+            compare("all free steps", after.extra_survivors, lives, "lives")
+            compare(
+                "against HartslagNu",
+                after.extra_survivors,
+                by_hartslagnu.extra_survivors,
+                "lives",
+                at_least=1.3,
+            )
+            compare("trips", after.trips, before.trips, "trips", at_most=1)
+            compare("alerts", after.alerts, before.alerts, "alerts", at_most=1)
