@@ -23,9 +23,12 @@ def tour(visitor):
     for frame in range(PLAYED_FRAMES + 1):
         clock.fill(str(end_s * frame // PLAYED_FRAMES))
         yield 2200 if frame == PLAYED_FRAMES else 170
-    for title in ("Alert radii", "AEDs", "Budget"):
-        visitor.go(title)
-        yield 2600
+    visitor.go("Simulation")
+    yield 3000
+    visitor.go("Next steps").type("Amount (€)", 0)
+    yield 3600
+    visitor.type("Amount (€)", 100_000)
+    yield 4200
 
 
 if __name__ == "__main__":
