@@ -62,7 +62,8 @@ def show(workspace: Workspace) -> None:
             partial(_advise, programme),
             patience_s=_patience_s(workspace),
         )
-    is_whole = workspace.has_answered("advice", programme)
+    job = workspace.job("advice", programme, partial(_advise, programme))
+    is_whole = found is not None and found is job.result
     workspace.view(State).has_had_advice |= is_whole
     with layout.map:
         map_widget.show(_map(programme, found), workspace, "budget")
