@@ -11,6 +11,7 @@ from geo.access import BACKWARD, FORWARD
 from geo.arrays import Bools, Floats, Ints
 from geo.projection import Geometries
 from geo.routing import MAX_OFF_STREET_M, Places
+from geo.shortest_ways import Graph, Ties
 from geo.street_levels import ON_A_STREET_M, StreetLevels
 
 # A part of the graph counts as an island when it is below both of these.
@@ -21,6 +22,10 @@ _STRIP_M = 500.0
 
 def _position(x_m: Floats | float, y_m: Floats) -> Floats:
     return np.asarray(y_m // _STRIP_M * 1e8 + x_m)
+
+
+def _graph(matrix: csr_array) -> Graph:
+    return matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data
 
 
 def not_islands(size_m: Floats | Ints) -> Bools:
@@ -47,17 +52,17 @@ class Network:
         labels, nodes = np.unique(np.append(u[usable], v[usable]), return_inverse=True)
         self.node_count = len(labels)
         self.lines = lines[usable]
-        # Junctions are numbered strip by strip from west to east, so a box is a few runs of them.
+        # Junctions are numbered strip by strip, so one search stays in a small part of memory.
         points = shapely.get_coordinates(self.lines)
         last = shapely.get_num_coordinates(self.lines).cumsum() - 1
         positions = np.empty(self.node_count)
         positions[nodes] = _position(*points[np.append(np.append(0, last[:-1] + 1), last)].T)
         order = np.argsort(positions, kind="stable")
-        self._positions = positions[order]
         self.ends: Ints = np.argsort(order)[nodes].reshape(2, -1).T  # [edge, (u, v)]
         self.length_m: Floats = shapely.length(self.lines)
         self.forward: Bools = direction[usable] & FORWARD > 0
         self.backward: Bools = direction[usable] & BACKWARD > 0
+        self._open_towards = np.column_stack([self.backward, self.forward])  # [edge, (u, v)]
 
         edges = np.append(np.flatnonzero(self.forward), np.flatnonzero(self.backward))
         tails, heads = np.vstack([self.ends[self.forward], self.ends[self.backward, ::-1]]).T
@@ -68,29 +73,17 @@ class Network:
         )
         arcs = order[shortest]
         self._arc_edges = edges[arcs]
-        self.graph = csr_array(
+        self._matrix = csr_array(
             (self.length_m[self._arc_edges], (tails[arcs], heads[arcs])),
             shape=(self.node_count, self.node_count),
         )
-        self.reversed_graph = self.graph.T.tocsr()
-
-    def runs_around(self, xy: Floats, reach_m: float | Floats) -> Ints:
-        """[run, (first, beyond the last)]: the junctions in a box that holds each point's reach.
-
-        `xy` is [point, (x, y)], and `reach_m` is [point] or one for all.
-        """
-        if not len(xy):
-            return np.zeros((1, 2), dtype=int)
-        margin_m = np.maximum(reach_m, 0).reshape(-1, 1)
-        west, south = (xy - margin_m).min(axis=0)
-        east, north = (xy + margin_m).max(axis=0)
-        strips_m = np.arange(south // _STRIP_M, north // _STRIP_M + 1)[:, None] * _STRIP_M
-        return np.searchsorted(self._positions, _position(np.array([west - 1, east + 1]), strips_m))
+        self.graph = _graph(self._matrix)
+        self.reversed_graph = _graph(self._matrix.T.tocsr())
 
     @cached_property
     def _joinable(self) -> list[tuple[Ints, shapely.STRtree]]:
         """The edges on the ground, and then the bridges. None is on an island."""
-        _, part = connected_components(self.graph, connection="strong")
+        _, part = connected_components(self._matrix, connection="strong")
         tail_part, head_part = part[self.ends].T
         inside = tail_part == head_part
         mainland = inside & not_islands(np.bincount(tail_part, self.length_m * inside))[tail_part]
@@ -119,15 +112,16 @@ class Network:
         along_m[found] = shapely.line_locate_point(self.lines[edge[found]], points[found])
         return Places(xy, edge, along_m, off_street_m)
 
-    def links_m(self, places: Places, *, leaving: bool) -> Floats:
-        """[place, (u, v)]: the way between each place and its street's two ends."""
+    def ties(self, places: Places, *, leaving: bool) -> Ties:
+        """[place, (u, v)]: the two ends of each place's street, and the way to or from each."""
         edge = places.edge
-        along_m = np.column_stack([places.along_m, self.length_m[edge] - places.along_m]).clip(0)
-        is_open = np.column_stack([self.backward[edge], self.forward[edge]])
-        if not leaving:
-            is_open = is_open[:, ::-1]
+        along_m = np.empty((len(edge), 2))
+        along_m[:, 0] = places.along_m
+        along_m[:, 1] = np.maximum(self.length_m[edge] - places.along_m, 0)
+        is_open = self._open_towards[edge] if leaving else self._open_towards[edge, ::-1]
         # A place on the junction itself is not held by its street's one-way rule.
-        return np.where(is_open | (along_m < 1e-6), along_m, np.inf) + places.off_street_m[:, None]
+        links_m = np.where(is_open | (along_m < 1e-6), along_m, np.inf)
+        return self.ends[edge], links_m + places.off_street_m[:, None]
 
     def along_one_edge_m(self, sources: Places, targets: Places) -> Floats:
         """[pair]: the way straight along a street that both share, or else infinity."""

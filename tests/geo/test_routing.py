@@ -214,3 +214,15 @@ def test_the_travel_table_routes_each_pair_once_and_tells_directions_apart(monke
     both = table.between(again, again, np.array([0, 1]), np.array([1, 0]), (4, 4))
     assert (there.tolist(), both.tolist()) == ([[40, 40], [80, 80]], [[2160, 40], [80, 80]])
     assert routed == [1, 1]
+
+
+def test_ways_beyond_the_last_bucket_are_still_the_shortest():
+    streets = router(
+        (0, 1, BOTH, [(0, 0), (40_000, 0)]),
+        (1, 3, BOTH, [(40_000, 0), (41_000, 3000), (42_000, 0)]),
+        (1, 2, BOTH, [(40_000, 0), (41_000, 0)]),
+        (2, 3, BOTH, [(41_000, 0), (42_000, 0)]),
+        (3, 4, BOTH, [(42_000, 0), (43_000, 0)]),
+        (5, 0, BOTH, [(-100, 0), (0, 0)]),
+    )
+    assert way_m(streets, (-50, 0), (42_500, 0), limit_m=np.inf) == pytest.approx(42_550)
