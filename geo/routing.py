@@ -65,6 +65,10 @@ class Search(Protocol):
 class Router(Hashable, Protocol):
     """Finds ways by one travel mode."""
 
+    @property
+    def least_detour(self) -> float:
+        """No way is shorter than this times the straight line."""
+
     def snap(self, xy: Floats) -> Places:
         """Ties points of [point, (x, y)] to its streets."""
 
@@ -118,6 +122,10 @@ class StraightLines:
     """The router of a study without streets. A way is `detour` times the distance."""
 
     detour: float
+
+    @property
+    def least_detour(self) -> float:
+        return float(self.detour)
 
     def snap(self, xy: Floats) -> Places:
         return Places(xy, np.zeros(len(xy), dtype=int), np.zeros(len(xy)), np.zeros(len(xy)))

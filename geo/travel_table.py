@@ -76,7 +76,7 @@ class TravelTable:
         """[(the way, its part off the street), mode, pair]"""
         if all(isinstance(router, StraightLines) for router in self.routers):
             return self._route(sources, targets, source, target)
-        keys = _mixed(_keys(sources.xy)[source]) + _keys(targets.xy)[target]
+        keys = _mixed(_keys(sources.xy))[source] + _keys(targets.xy)[target]
         with self._lock:
             if len(self._keys) > _MOST_REMEMBERED:
                 self._keys = self._keys[:0]

@@ -3,11 +3,11 @@
 Places, hours and routes do not depend on most of what a planner changes, so they are kept.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from scipy.spatial import KDTree
 
 from data.resolve import geography
@@ -18,6 +18,7 @@ from data.study.cache import cached
 from data.study.hours import Timetable
 from data.study.sharing import Shared
 from data.study.study import Study
+from geo import detours
 from geo.routing import Router, within
 from geo.travel_table import Points, TravelTable
 from optim.arrays import Floats, Ints
@@ -27,6 +28,7 @@ from optim.model.arrests import Arrests
 # Beyond these, one more changes nothing that matters.
 _NEAREST_VOLUNTEERS = 256
 _NEAREST_OPEN_AEDS = 32
+_ROUNDING_M = 0.01  # a way must be able to win by more than this, or it is not routed
 _USUAL_REACHES_M = (1000.0, 1400.0)  # one is routed, so that a smaller radius is only a mask
 
 
@@ -80,9 +82,9 @@ class Travel(Shared):
     def volunteer_xy(self) -> Floats:
         """[incident, volunteer, 2], from the patient."""
         nearby = self.nearby
-        return (nearby.points.xy[nearby.point] - self.incidents.points.xy[:, None]).astype(
-            np.float32
-        )
+        home_xy = nearby.points.xy.take(nearby.point, axis=0)
+        home_xy -= self.incidents.points.xy[:, None]
+        return home_xy.astype(np.float32)
 
     @cached_property
     def onward_m(self) -> Floats:
@@ -96,47 +98,30 @@ class Travel(Shared):
 
         It routes the likeliest AED, and then only those that a straight line cannot rule out.
         """
+        nearby = self.nearby
+        aeds = self.aeds
+        limit_m = float(self.table.limit_m)
         ways_m = np.full_like(self.direct_m, np.inf)
-        incident, volunteer = np.nonzero(np.isfinite(self.direct_m[0]))
-        if not len(incident) or not self.aeds.row.size:
+        cell = np.flatnonzero(np.isfinite(self.direct_m[0]))
+        if not len(cell) or not aeds.row.size:
             return ways_m
-        homes = self.volunteer_xy[incident, volunteer].T
-        away_m = self.nearby.distance_m[incident, volunteer]
-        aeds = self.aeds.xy.T.copy()
-        onward_m = self.onward_m.transpose(2, 0, 1).copy()
+        cell = cell[np.argsort(nearby.point.take(cell))]
+        incident, volunteer = np.divmod(cell, nearby.point.shape[1])
+        home_xy = self.volunteer_xy.reshape(-1, 2).take(cell, axis=0)
+        travellers = (nearby.point.take(cell), incident, home_xy)
+        stops = (aeds.row, aeds.xy, np.ascontiguousarray(self.onward_m.transpose(1, 2, 0)))
+        least_detour = min(router.least_detour for router in self.table.routers)
 
-        def choices(to_beat_m: Floats) -> Iterator[tuple[int, Ints, Floats]]:
-            """Each AED in turn, the rows it is not too far out for, and their least ways."""
-            rows = np.arange(len(incident))
-            for choice, (east, north) in enumerate(aeds.swapaxes(0, 1)):
-                rows = rows[
-                    2 * np.hypot(east, north)[incident[rows]] - away_m[rows] < to_beat_m[rows]
-                ]
-                own = incident[rows]
-                straight_m = np.sqrt(
-                    (east[own] - homes[0, rows]) ** 2 + (north[own] - homes[1, rows]) ** 2
-                )
-                yield choice, rows, straight_m + onward_m[choice].take(own, axis=1)
-
-        likeliest = np.zeros(len(incident), dtype=int)
-        least_m = np.full(len(incident), self.table.limit_m, np.float32)
-        for choice, rows, bound_m in choices(least_m):
-            nearer = bound_m[0] < least_m[rows]
-            likeliest[rows[nearer]] = choice
-            least_m[rows[nearer]] = bound_m[0, nearer]
+        likeliest = detours.likeliest_choices(travellers, stops, least_detour)
         best_m = self._via_m(incident, volunteer, likeliest)
-        to_beat_m = np.minimum(best_m, self.table.limit_m)
-        hopeful = [
-            rows[(bound_m < to_beat_m.take(rows, axis=1)).any(axis=0) & (likeliest[rows] != choice)]
-            for choice, rows, bound_m in choices(to_beat_m.max(axis=0))
-        ]
-        rows = np.concatenate(hopeful)
-        others = np.repeat(np.arange(len(hopeful)), list(map(len, hopeful)))
-        for best, other_m in zip(
-            best_m, self._via_m(incident[rows], volunteer[rows], others), strict=True
-        ):
-            np.minimum.at(best, rows, other_m)
-        ways_m[:, incident, volunteer] = by_every_mode(best_m, self.table.limit_m)
+        to_beat_m = np.minimum(best_m.T, limit_m) - _ROUNDING_M
+        legs = detours.hopeful_legs(travellers, stops, least_detour, to_beat_m)
+        leg_m = self.table.between(nearby.points, aeds.points, *legs[:2], self.walk_factors)
+        others_m = detours.shortest_by_legs(travellers, stops, legs, leg_m.T)
+        np.minimum(best_m, others_m.T, out=best_m)
+        best_m = by_every_mode(within(best_m, limit_m), limit_m)
+        for by_mode_m, found_m in zip(ways_m, best_m, strict=True):
+            by_mode_m.put(cell, found_m)
         return ways_m
 
     def via_aed_m(self, incident: Ints, volunteer: Ints, choice: Ints) -> Floats:
@@ -180,13 +165,15 @@ class Travel(Shared):
 
     def _via_m(self, incident: Ints, volunteer: Ints, choice: Ints) -> Floats:
         nearby = self.nearby
-        ways_m = self.onward_m[:, incident, choice]
-        real = np.flatnonzero(np.isfinite(ways_m).any(axis=0))
-        homes = nearby.point[incident[real], volunteer[real]]
-        aeds = self.aeds.row[incident[real], choice[real]]
-        ways_m[:, real] += self.table.between(
-            nearby.points, self.aeds.points, homes, aeds, self.walk_factors
-        )
+        aeds = self.aeds
+        cell = incident * aeds.row.shape[1] + choice
+        ways_m = self.onward_m.reshape(len(self.onward_m), -1).take(cell, axis=1)
+        home = nearby.point.take(incident * nearby.point.shape[1] + volunteer)
+        # The same home and AED recur at many incidents. Where there is no AED, any will do.
+        which, pairs = pd.factorize(home * len(aeds.points) + aeds.row.take(cell).clip(0))
+        homes, stops = np.divmod(pairs, len(aeds.points))
+        to_aed_m = self.table.between(nearby.points, aeds.points, homes, stops, self.walk_factors)
+        ways_m += to_aed_m.take(which, axis=1)
         return within(ways_m, self.table.limit_m)
 
 
