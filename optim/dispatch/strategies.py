@@ -63,7 +63,8 @@ class DispatchProblem:
         arrests = self.arrests
         eligible = arrests.can_come & (arrests.distance_m <= within_m)
         order = np.argsort(np.where(eligible, arrests.distance_m, np.inf), axis=1, kind="stable")
-        place = np.argsort(order, axis=1, kind="stable")
+        place = np.empty_like(order)
+        np.put_along_axis(place, order, np.arange(order.shape[1]), axis=1)
         return eligible & (place < self.rules.max_alerts), place
 
     @cached_property

@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from optim.arrays import Bools, Floats, Ints, read_only
+from optim.compiled import compiled
 from optim.model import ambulance
 from optim.model.behaviour import DIRECT, Behaviour, LastSteps
 from optim.model.policy import AlertDelay, AlertScope
@@ -149,9 +150,9 @@ class Arrests:
         behaviour = self.model.behaviour
         told = np.array([behaviour.told_direct, behaviour.told_fetch], self.acceptance.dtype)
         without_aed = told.sum(axis=1, keepdims=True) * np.array([1, 0], told.dtype)
-        return self.acceptance[..., None, None] * np.where(
-            self.has_aed[..., None, None], told, without_aed
-        )
+        chances: Floats = np.array([without_aed, told]).take(self.has_aed, axis=0)
+        chances *= self.acceptance[..., None, None]
+        return chances
 
     @cached_property
     def direct_min(self) -> Floats:
@@ -191,11 +192,8 @@ class Arrests:
         """
         ways_m, stop_s = self.way(task)
         tables = _arrival_tables(self.model.behaviour, grid_min, stop_s)
-        rows = np.minimum(ways_m / _WAY_STEP_M + 0.5, tables.shape[1] - 1).astype(np.intp)
-        found = np.zeros((*rows.shape[1:], tables.shape[2]), dtype=np.float32)
-        for table, row, share in zip(tables, rows, self.mode_shares, strict=True):
-            found += table.take(row, axis=0) * share[..., None]
-        return found
+        steps = np.minimum(ways_m / _WAY_STEP_M + 0.5, tables.shape[1] - 1).astype(np.uint16)
+        return _over_all_modes(tables, steps, self.mode_shares.astype(np.float32, copy=False))
 
     def _expected_min(self, ways_m: Floats) -> Floats:
         behaviour = self.model.behaviour
@@ -209,6 +207,21 @@ class Arrests:
         minutes = (self.mode_shares * (ready_min[:, None, None] + way_min)).sum(axis=0)
         lag_min = self.model.alert_delay.mean_min + self.model.last_steps.door_s / 60
         return np.where(has_way, lag_min + minutes, np.inf)
+
+
+@compiled
+def _over_all_modes(tables: Floats, steps: Ints, shares: Floats) -> Floats:
+    """[incident, volunteer, cell]: each mode's row of its table, weighed by the mode's share."""
+    modes, count, width = steps.shape
+    found = np.zeros((count, width, tables.shape[2]), np.float32)
+    for incident in range(count):
+        for volunteer in range(width):
+            for mode in range(modes):
+                step = steps[mode, incident, volunteer]
+                share = shares[mode, incident, volunteer]
+                for cell in range(tables.shape[2]):
+                    found[incident, volunteer, cell] += share * tables[mode, step, cell]
+    return found
 
 
 @lru_cache(maxsize=16)
