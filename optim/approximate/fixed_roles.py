@@ -12,8 +12,9 @@ from scipy.sparse import csc_array
 
 from optim.arrays import Bools, Floats, Ints
 from optim.model.arrests import Arrests
+from optim.model.arrivals import set_off_and_pace
 from optim.model.behaviour import DIRECT, FETCH, NONE, Behaviour
-from optim.model.judge import DrawSource, set_off_and_pace
+from optim.model.judge import DrawSource
 from optim.model.outcomes import Outcomes
 from optim.model.policy import AlertRule
 from optim.model.replies import Replies

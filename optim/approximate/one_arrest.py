@@ -74,9 +74,7 @@ class ArrestJudge:
         told = plan.tasks[0, queue[0], None, None]
         replies = Replies.of(alerted, told != NONE, luck, self.alert_rule.waves, incident)
         goes = replies.setting_off(self.alert_rule)
-        tasks = (
-            np.resize(plan.queue, len(goes))[:, None, None] if plan.queue else replies.in_turn(told)
-        )
+        tasks = plan.tasks_in_turn(replies, told)
         acts = arrests.model.behaviour.acts(tasks, replies.in_turn(luck.act))
         fetches = goes & (acts == FETCH) & replies.in_turn(alerted.has_aed.T[..., None])
         return float(goes.sum() / self.replays), float(fetches.sum() / self.replays)

@@ -166,7 +166,15 @@ class Behaviour:
             told: their tasks, of any shape.
             draws: uniform on 0 to 1. They broadcast against `told`.
         """
-        direct, fetch = np.array([(0.0, 0.0), self.told_direct, self.told_fetch], draws.dtype).T
-        # Fetching takes the low draws under either order, which keeps paired runs alike.
-        acts: Ints = np.add(draws < (fetch + direct)[told], draws < fetch[told], dtype=np.int8)
+        fetch, any_act = self.act_limits.astype(draws.dtype)
+        acts: Ints = np.add(draws < any_act[told], draws < fetch[told], dtype=np.int8)
         return acts
+
+    @property
+    def act_limits(self) -> Floats:
+        """[(fetches, does not give up), told]: whoever draws less than this does so.
+
+        Fetching takes the low draws under either order, which keeps paired runs alike.
+        """
+        direct, fetch = np.array([(0.0, 0.0), self.told_direct, self.told_fetch]).T
+        return np.array([fetch, fetch + direct])

@@ -8,17 +8,19 @@ at the scene.
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import cache
 
 import numpy as np
 
-from optim.arrays import Floats, Ints, read_only
+from optim.arrays import Bools, Floats, Ints
+from optim.compiled import compiled
 from optim.model.arrests import Arrests
-from optim.model.behaviour import DIRECT, FETCH, NONE, Behaviour
+from optim.model.arrivals import arrivals_in_turn
+from optim.model.behaviour import FETCH, NONE
 from optim.model.outcomes import Outcomes
 from optim.model.policy import AlertRule, Waves
 from optim.model.random_draws import Keys, ResponseDraws
-from optim.model.replies import DELAY_RANKS, Replies, seen_min, would_accept
+from optim.model.replies import Replies
 from optim.model.responder_times import ResponderTimes
 
 _CELLS_AT_ONCE = 60_000  # small enough to stay in the processor's cache
@@ -40,6 +42,12 @@ class Plan:
 
     def applied_to(self, arrests: Arrests) -> Arrests:
         return arrests if self.via_aed_m is None else replace(arrests, via_aed_m=self.via_aed_m)
+
+    def tasks_in_turn(self, replies: Replies, told: Ints) -> Ints:
+        """For [turn, incident, replay]. `told` is these tasks as [volunteer, incident, 1]."""
+        if self.queue:
+            return np.resize(self.queue, len(replies.volunteer))[:, None, None]
+        return replies.in_turn(told)
 
 
 @dataclass(frozen=True)
@@ -112,44 +120,36 @@ def _play_part(
     incidents: Ints,
 ) -> Iterator[tuple[Floats, Floats, Ints, Ints]]:
     """Per alert rule: the first runner's and the first AED's minutes, the alerts and the trips."""
-    behaviour = arrests.model.behaviour
-    listed = told != NONE
-    direct_min, via_min = arrival_min(arrests, luck)
 
     @cache
     def in_order(waves: Waves | None) -> tuple[Replies, Floats]:
-        replies = Replies.of(arrests, listed, luck, waves, incidents)
-        tasks, *own = map(replies.in_turn, (told, luck.act, direct_min, via_min))
-        if plan.queue:
-            tasks = np.resize(plan.queue, len(tasks))[:, None, None]
-        late_min = replies.in_turn(replies.sent_min) if waves else 0
-        return replies, arrivals_by_task(behaviour, tasks, *own) + late_min
+        replies = Replies.of(arrests, told != NONE, luck, waves, incidents)
+        return replies, arrivals_in_turn(replies, plan.tasks_in_turn(replies, told), luck)
 
     for alert_rule in alert_rules:
-        if plan.queue or len(alert_rules) > 1 or alert_rule.withdraws:
-            replies, there_min = in_order(alert_rule.waves)
-            goes = replies.setting_off(alert_rule)
-            alerts = replies.alerts(alert_rule)
-        else:
-            # The order of the replies then changes nothing, and sorting them takes time.
-            there_min = arrivals_by_task(behaviour, told, luck.act, direct_min, via_min)
-            goes = would_accept(arrests, listed, luck)
-            alerts = listed.sum(axis=0)
-        runner_min, aed_min = np.where(goes, there_min, np.inf).min(axis=1, initial=np.inf)
-        yield runner_min, aed_min, alerts, goes.sum(axis=0, dtype=np.int16)
+        replies, there_min = in_order(alert_rule.waves)
+        goes = replies.setting_off(alert_rule)
+        runner_min, aed_min, trips = _first_of_those_who_go(there_min, goes)
+        yield runner_min, aed_min, replies.alerts(alert_rule), trips
 
 
-def arrivals_by_task(
-    behaviour: Behaviour, told: Ints, act_draws: Floats, direct_min: Floats, via_min: Floats
-) -> Floats:
-    """[(as a runner, with an AED), ...]: the minutes of those who set off with these tasks.
-
-    They are infinite for what someone does not do. With no AED in reach, a fetcher runs.
-    All arguments broadcast against each other.
-    """
-    acts = behaviour.acts(told, act_draws)
-    fetches = (acts == FETCH) & np.isfinite(via_min)
-    return np.where([(acts >= DIRECT) & ~fetches, fetches], [direct_min, via_min], np.inf)
+@compiled
+def _first_of_those_who_go(there_min: Floats, goes: Bools) -> tuple[Floats, Floats, Ints]:
+    """[incident, replay]: the first runner's and the first AED's minutes, and how many go."""
+    turns, incidents, replays = goes.shape
+    first_min = np.full((2, incidents * replays), np.inf, np.float32)
+    trips = np.zeros(incidents * replays, np.int16)
+    for turn in range(turns):
+        going = goes[turn].ravel()
+        for act in range(2):
+            minutes = there_min[act, turn].ravel()
+            for play in range(len(going)):
+                own_min = minutes[play] if going[play] else np.float32(np.inf)
+                first_min[act, play] = min(first_min[act, play], own_min)
+        for play in range(len(going)):
+            trips[play] += going[play]
+    runner_min, aed_min = first_min.reshape(2, incidents, replays)
+    return runner_min, aed_min, trips.reshape(incidents, replays)
 
 
 def alike_in_size(sizes: Ints, cells: int) -> Iterator[Ints]:
@@ -164,40 +164,3 @@ def alike_in_size(sizes: Ints, cells: int) -> Iterator[Ints]:
         count = max(1, cells // max(1, sizes[order[0]]))
         yield order[:count]
         order = order[count:]
-
-
-def set_off_and_pace(arrests: Arrests, luck: ResponseDraws) -> tuple[Ints, Floats, Floats]:
-    """[volunteer, incident, replay]: the mode, minutes from own alert to leaving, and the pace."""
-    behaviour = arrests.model.behaviour
-    mode = np.zeros(luck.mode.shape, dtype=np.intp)
-    for below in arrests.mode_shares.cumsum(axis=0)[:-1]:
-        mode += luck.mode >= below.T[..., None]
-    set_off_min, pace_min_m = _quantile_tables(behaviour)
-    ranks = len(DELAY_RANKS)
-    row = mode * len(DELAY_RANKS)
-    start_min = seen_min(behaviour.view_delay, luck)
-    start_min += set_off_min.take(row + (luck.set_off * ranks).astype(np.intp))
-    return mode, start_min, pace_min_m.take(row + (luck.speed * ranks).astype(np.intp))
-
-
-def arrival_min(arrests: Arrests, luck: ResponseDraws) -> tuple[Floats, Floats]:
-    """[volunteer, incident, replay]: from the alert, directly and via an AED."""
-    mode, start_min, pace_min_m = set_off_and_pace(arrests, luck)
-    size = arrests.distance_m.size
-    cells = mode * size + np.arange(size).reshape(arrests.distance_m.shape).T[..., None]
-    direct_min, via_min = (
-        start_min + pace_min_m * ways_m.take(cells)
-        for ways_m in (arrests.direct_m, arrests.via_aed_m)
-    )
-    return direct_min, via_min + arrests.model.behaviour.aed_pickup_s / 60
-
-
-@lru_cache(maxsize=16)
-def _quantile_tables(behaviour: Behaviour) -> tuple[Floats, Floats]:
-    """[mode, rank]: the minutes to set off, and the minutes per metre."""
-    slow, fast = 60 * behaviour.speed_ranges_m_s.T[..., None]
-    set_off_min = np.array(
-        [delay.quantile_s(DELAY_RANKS) / 60 for delay in behaviour.mode_delays], np.float32
-    )
-    pace_min_m = (1 / (slow + (fast - slow) * DELAY_RANKS)).astype(np.float32)
-    return read_only(set_off_min), read_only(pace_min_m)

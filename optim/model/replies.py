@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optim.arrays import Bools, Floats, Ints, read_only
+from optim.compiled import compiled
 from optim.model.arrests import Arrests
 from optim.model.behaviour import Delay
 from optim.model.policy import AlertRule, Waves
@@ -30,15 +31,16 @@ class Replies:
     Attributes:
         incidents: [incident], their numbers in the arrays of an alert rule.
         sent_min: [volunteer, incident, replay]; infinite for never.
-        turns: [turn, incident, replay], flat indexes into arrays shaped like `sent_min`.
+        volunteer: [turn, incident, replay], who has that turn; -1 once nobody is left.
         accepted_min: [turn, incident, replay]; infinite once nobody is left.
     """
 
     arrests: Arrests
     incidents: Ints
     sent_min: Floats
-    turns: Ints
+    volunteer: Ints
     accepted_min: Floats
+    is_in_waves: bool
 
     @classmethod
     def of(
@@ -59,18 +61,25 @@ class Replies:
             incidents: [incident], their numbers in the arrays of an alert rule.
         """
         accepts = would_accept(arrests, listed, luck)
-        view_min = seen_min(arrests.model.behaviour.view_delay, luck)
+        view_delay = arrests.model.behaviour.view_delay
         sent_min = np.broadcast_to(np.where(listed, np.float32(0), np.inf), accepts.shape)
+        late_min = np.empty((0, 0, 0), np.float32)
         if waves:
             rejects = would_reply(arrests, luck) & ~accepts
-            sent_min = sent_min + waves.sent_min(np.where(rejects, view_min, np.inf), incidents)
-        reply_min = view_min + _TIE_BREAK_MIN * luck.view.astype(float)
-        at_min = np.where(accepts, sent_min + reply_min, np.inf)
-        plays = accepts.shape[1] * accepts.shape[2]
-        most = accepts.sum(axis=0).max(initial=0)
-        order = np.ascontiguousarray(at_min.reshape(len(at_min), plays).T).argsort(axis=1)
-        turns = (order[:, :most].T * plays + np.arange(plays)).reshape(most, *accepts.shape[1:])
-        return cls(arrests, incidents, sent_min, turns, at_min.take(turns))
+            rejects_after_min = np.where(rejects, seen_min(view_delay, luck), np.inf)
+            sent_min = late_min = sent_min + waves.sent_min(rejects_after_min, incidents)
+        in_turn = _order_of_accepting(accepts, late_min, luck.view, view_table_min(view_delay))
+        return cls(arrests, incidents, sent_min, *in_turn, is_in_waves=bool(waves))
+
+    @cached_property
+    def turns(self) -> Ints:
+        """[turn, incident, replay]: flat indexes into arrays shaped like `sent_min`.
+
+        Once nobody is left, they are those of the last volunteer.
+        """
+        _, incidents, replays = self.sent_min.shape
+        plays = np.arange(incidents * replays).reshape(incidents, replays)
+        return self.volunteer * plays.size + plays
 
     def setting_off(self, rule: AlertRule) -> Bools:
         """[turn, incident, replay]: those who accept before their alert is withdrawn."""
@@ -81,7 +90,7 @@ class Replies:
         """[incident, replay or 1]: those that are sent. Waves stop once enough have accepted."""
         if not rule.waves:
             return np.asarray(np.isfinite(self.sent_min[..., :1]).sum(axis=0))
-        turn = np.arange(len(self.turns))[:, None, None]
+        turn = np.arange(len(self.volunteer))[:, None, None]
         is_enough = turn >= rule.most_trips(self.incidents) - 1
         stop_min = self.accepted_min.min(axis=0, where=is_enough, initial=np.inf)
         return np.asarray((self.sent_min < stop_min).sum(axis=0, dtype=np.int16))
@@ -89,14 +98,18 @@ class Replies:
     def in_turn(self, values: NDArray[Any]) -> NDArray[Any]:
         """From [volunteer, incident, replay or 1] to [turn, incident, replay]."""
         if values.shape[2] == 1:
-            return np.asarray(values.take(self.turns // self.turns.shape[2]))
+            return np.asarray(values.take(self.volunteer * values.shape[1] + self._incident))
         return values.take(self.turns)
 
     def by_volunteer(self, in_turn: Bools) -> Bools:
         """The way back, to [volunteer, incident, replay]. Whoever has no turn gets False."""
         found = np.zeros(self.sent_min.shape, bool)
-        found.put(self.turns, in_turn)
+        found.put(self.turns[in_turn], True)
         return found
+
+    @property
+    def _incident(self) -> Ints:
+        return np.arange(self.sent_min.shape[1])[:, None]
 
     @cached_property
     def _distance_m(self) -> Floats:
@@ -118,9 +131,46 @@ def would_reply(arrests: Arrests, luck: ResponseDraws) -> Bools:
 
 def seen_min(view_delay: Delay, luck: ResponseDraws) -> Floats:
     """[volunteer, incident, replay]: from someone's own alert to their reply."""
-    return _view_table(view_delay).take((luck.view * len(DELAY_RANKS)).astype(np.intp))
+    return view_table_min(view_delay).take((luck.view * len(DELAY_RANKS)).astype(np.intp))
 
 
 @lru_cache(maxsize=16)
-def _view_table(view_delay: Delay) -> Floats:
+def view_table_min(view_delay: Delay) -> Floats:
+    """[rank]: from someone's own alert to their reply."""
     return read_only((view_delay.quantile_s(DELAY_RANKS) / 60).astype(np.float32))
+
+
+@compiled
+def _order_of_accepting(
+    accepts: Bools, sent_min: Floats, view_draws: Floats, view_min: Floats
+) -> tuple[Ints, Floats]:
+    """[turn, incident, replay]: who accepts, and when. An empty `sent_min` sends all at once."""
+    volunteers, incidents, replays = accepts.shape
+    counts = np.zeros((incidents, replays), np.int32)
+    for cell in np.ndindex(accepts.shape):
+        counts[cell[1:]] += accepts[cell]
+    shape = (counts.max() if counts.size else 0, incidents, replays)
+    who = np.full(shape, -1, np.int64)
+    at_min = np.full(shape, np.inf)
+    accepting = np.empty(volunteers + 1, np.int64)
+    for incident in range(incidents):
+        for replay in range(replays):
+            count = 0
+            for volunteer in range(volunteers):
+                accepting[count] = volunteer
+                count += accepts[volunteer, incident, replay]
+            for number in range(count):
+                cell = (accepting[number], incident, replay)
+                rank = min(int(view_draws[cell] * len(view_min)), len(view_min) - 1)
+                own_min = view_min[rank] + _TIE_BREAK_MIN * view_draws[cell]
+                if sent_min.size:
+                    own_min += sent_min[cell]
+                turn = number
+                while turn and at_min[turn - 1, incident, replay] > own_min:
+                    at_min[turn, incident, replay] = at_min[turn - 1, incident, replay]
+                    who[turn, incident, replay] = who[turn - 1, incident, replay]
+                    turn -= 1
+                if own_min < np.inf:
+                    at_min[turn, incident, replay] = own_min
+                    who[turn, incident, replay] = cell[0]
+    return who, at_min

@@ -6,15 +6,9 @@ import numpy as np
 
 from optim.arrays import Floats, Ints
 from optim.model.arrests import Arrests
+from optim.model.arrivals import arrivals_in_turn, set_off_and_pace
 from optim.model.behaviour import DIRECT, FETCH, NONE
-from optim.model.judge import (
-    DrawSource,
-    Plan,
-    alert_queue,
-    arrival_min,
-    arrivals_by_task,
-    set_off_and_pace,
-)
+from optim.model.judge import DrawSource, Plan, alert_queue
 from optim.model.outcomes import Outcomes
 from optim.model.policy import AlertRule
 from optim.model.replies import Replies, seen_min, would_reply
@@ -53,16 +47,16 @@ def drawn_timeline(
 
     replies = Replies.of(alerted, (told != NONE)[:, None, None], luck, alert_rule.waves, incident)
     sets_off = replies.by_volunteer(replies.setting_off(alert_rule)).ravel()
-    accepting = replies.turns.ravel()
+    has_a_turn = replies.volunteer.ravel() >= 0
+    accepting = replies.volunteer.ravel()[has_a_turn]
     reply = np.where(would_reply(alerted, luck).ravel(), REJECTS, UNSEEN)
     reply[accepting] = np.where(sets_off[accepting], ACCEPTS, TOO_LATE)
-    if plan.queue:
-        told[accepting] = np.resize(plan.queue, len(accepting))
+    tasks = plan.tasks_in_turn(replies, told[:, None, None])
+    told[accepting] = tasks.ravel()[has_a_turn]
 
-    direct_min, via_min = (minutes.ravel() for minutes in arrival_min(alerted, luck))
-    tasks = np.where(sets_off, told, NONE)
-    by_task_min = arrivals_by_task(model.behaviour, tasks, luck.act.ravel(), direct_min, via_min)
-    by_task_min = replies.sent_min.ravel() + by_task_min
+    by_task_min = np.full((2, len(told)), np.inf)
+    by_task_min[:, accepting] = arrivals_in_turn(replies, tasks, luck)[:, has_a_turn, 0, 0]
+    by_task_min[:, ~sets_off] = np.inf
     act = np.select(list(np.isfinite(by_task_min)), [DIRECT, FETCH], NONE)
     runner_min, aed_min = by_task_min.min(axis=1, initial=np.inf)[:, None, None]
 
@@ -79,7 +73,7 @@ def drawn_timeline(
         alerted_min=sent_min,
         reply=reply[:count],
         replied_min=sent_min + seen_min(model.behaviour.view_delay, luck).ravel()[:count],
-        told=np.where(np.isfinite(via_min), told, DIRECT)[:count],
+        told=np.where(alerted.has_aed[0], told, DIRECT)[:count],
         act=act[:count],
         mode=mode[:count].astype(int),
         leaves_min=sent_min + leaves_min[:count],
