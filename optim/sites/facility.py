@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import linprog
-from scipy.sparse import coo_array, csc_array, vstack
+from scipy.sparse import coo_array, csc_array, csr_array, vstack
 
 from optim.arrays import Bools, Floats, Ints
 from optim.solver import Model, dot, total
@@ -129,27 +129,33 @@ def improve(gains: csc_array, limits: SiteLimits, start: Bools) -> Bools:
         # Moves that share no incident keep their gains, so many can be made per pass.
         touched = np.zeros(gains.shape[0], dtype=bool)
         moved = False
+        spent = limits.cost[sites].sum()
+        count = sites.sum()
+        taken = np.bincount(limits.place[sites], minlength=len(limits.kept)) > 0
         for opened, closed in zip(opens, closes, strict=True):
-            if sites[opened] or (closed >= 0 and not sites[closed]):
+            is_swap = closed >= 0
+            if sites[opened] or (is_swap and not sites[closed]):
                 continue
-            changed = [opened] if closed < 0 else [opened, closed]
+            changed = [opened, closed] if is_swap else [opened]
             incidents = np.concatenate([_incidents(gains, site) for site in changed])
-            trial = sites.copy()
-            trial[changed] = ~sites[changed]
-            if not touched[incidents].any() and _fits(limits, trial):
-                sites = trial
-                touched[incidents] = True
-                moved = True
+            extra_cost = limits.cost[opened] - (limits.cost[closed] if is_swap else 0)
+            is_replaced = is_swap and limits.place[closed] == limits.place[opened]
+            if (
+                touched[incidents].any()
+                or spent + extra_cost > limits.budget + _EPSILON
+                or count + (not is_swap) > limits.most
+                or (taken[limits.place[opened]] and not is_replaced)
+            ):
+                continue
+            if is_swap:
+                sites[closed] = taken[limits.place[closed]] = False
+            sites[opened] = taken[limits.place[opened]] = True
+            spent += extra_cost
+            count += not is_swap
+            touched[incidents] = True
+            moved = True
         if not moved:
             return sites
-
-
-def _fits(limits: SiteLimits, sites: Bools) -> bool:
-    return bool(
-        limits.cost[sites].sum() <= limits.budget + _EPSILON
-        and sites.sum() <= limits.most
-        and np.bincount(limits.place[sites]).max(initial=0) <= 1
-    )
 
 
 def _incidents(gains: csc_array, site: int) -> Ints:
@@ -175,41 +181,70 @@ def _ranked_moves(
     gains: csc_array, entries: coo_array, limits: SiteLimits, sites: Bools
 ) -> tuple[Ints, Ints, Floats]:
     """For each closed site its best move: which site it replaces (-1 for none), best first."""
+    opens, closes, change = _moves(gains, entries, limits, sites)
+    extra_cost = limits.cost[opens] - np.append(limits.cost, 0.0)[closes]
+    possible = extra_cost <= limits.budget - limits.cost[sites].sum() + _EPSILON
+    if sites.sum() >= limits.most:
+        possible &= closes >= 0
+    if sites.sum() < limits.least:
+        possible &= closes < 0
+        change = change + 2 * _EPSILON
+    possible &= change > _EPSILON
+    paid = possible & (extra_cost > 0)
+    kept = np.flatnonzero(paid if paid.any() else possible)
+    scores = change[kept] / extra_cost[kept] if paid.any() else change[kept]
+    top = np.zeros(len(sites))
+    np.maximum.at(top, opens[kept], scores)
+    kept = kept[scores == top[opens[kept]]]
+    kept = kept[np.unique(opens[kept], return_index=True)[1]]
+    kept = kept[np.argsort(-top[opens[kept]], kind="stable")]
+    kept = kept[top[opens[kept]] > (0.7 * top.max(initial=0) if paid.any() else 0)]
+    return opens[kept], closes[kept], top[opens[kept]]
+
+
+def _moves(
+    gains: csc_array, entries: coo_array, limits: SiteLimits, sites: Bools
+) -> tuple[Ints, Ints, Floats]:
+    """[move]: the site that opens, the one that closes or -1, and what the plan gains by it.
+
+    A site at a taken place can only replace the one there. At a vacant place it can replace any
+    that may close, or none. Most of those swaps share no incident, and of these only the one that
+    loses least at each price is listed. So a country's AEDs need no table of all pairs.
+    """
     open_sites = np.flatnonzero(sites)
-    count = gains.shape[1]
+    count = len(sites)
     best, second, owner = _best_two(gains, open_sites)
-    useful = np.flatnonzero(entries.data > second[entries.row])
+    # The number `count` stands for no site.
+    owner = np.append(open_sites, count)[owner]
+    lost = np.bincount(owner, best - second, count + 1)
+    useful = np.flatnonzero((entries.data > second[entries.row]) & ~sites[entries.col])
     row = entries.row[useful]
     column = entries.col[useful]
     gain = entries.data[useful]
     over_best = (gain - best[row]).clip(0)
-    # Rows are the site to close, and a last row closes none.
-    size = len(open_sites) + 1
-    regained = np.bincount(
-        owner[row] * count + column, gain - second[row] - over_best, size * count
+    added = np.bincount(column, over_best, count)
+    regained = csr_array(
+        (gain - second[row] - over_best, (owner[row], column)), shape=(count + 1, count)
     )
-    change = np.bincount(column, over_best, count) + regained.reshape(size, count).astype(float)
-    change -= np.bincount(owner, best - second, size)[:, None]
 
-    extra_cost = limits.cost - np.append(limits.cost[open_sites], 0.0)[:, None]
-    same_place = np.append(limits.place[open_sites], -1)[:, None] == limits.place
-    vacant = ~np.isin(limits.place, limits.place[open_sites])
-    may_close = np.append(~limits.kept[limits.place[open_sites]], len(open_sites) < limits.most)
-    possible = (same_place | (may_close[:, None] & vacant)) & ~sites
-    possible &= extra_cost <= limits.budget - limits.cost[sites].sum() + _EPSILON
-    if len(open_sites) < limits.least:
-        possible[:-1] = False
-        change = change + 2 * _EPSILON
-    possible &= change > _EPSILON
-    paid = possible & (extra_cost > 0)
-    if paid.any():
-        scores = np.divide(change, extra_cost, out=np.zeros_like(change), where=paid)
-    else:
-        scores = np.where(possible, change, 0.0)
-    top = scores.max(axis=0, initial=0)
-    order = np.argsort(-top, kind="stable")
-    order = order[top[order] > (0.7 * top.max(initial=0) if paid.any() else 0)]
-    return order, np.append(open_sites, -1)[scores.argmax(axis=0)[order]], top[order]
+    holder = np.full(len(limits.kept), count)
+    holder[limits.place[open_sites]] = open_sites
+    holder = holder[limits.place]
+    is_vacant = holder == count
+    may_close = np.append(sites & ~limits.kept[limits.place], False)
+    by_loss = np.flatnonzero(may_close)[np.argsort(lost[may_close], kind="stable")]
+    cheapest = by_loss[np.unique(limits.cost[by_loss], return_index=True)[1]]
+    vacant = np.flatnonzero(is_vacant)
+    near = regained.tocoo()
+    is_swap = may_close[near.row] & is_vacant[near.col]
+    waiting = np.flatnonzero(~sites)
+    opens = np.concatenate([np.tile(vacant, len(cheapest)), near.col[is_swap], waiting])
+    closes = np.concatenate([np.repeat(cheapest, len(vacant)), near.row[is_swap], holder[waiting]])
+    order = np.argsort(closes, kind="stable")
+    opens = opens[order]
+    closes = closes[order]
+    change = added[opens] - lost[closes] + (regained[closes, opens] if len(opens) else 0)
+    return opens, np.where(closes == count, -1, closes), change
 
 
 def _bound(gains: csc_array, limits: SiteLimits, sites: Bools) -> tuple[Bools, float]:

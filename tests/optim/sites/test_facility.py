@@ -53,3 +53,31 @@ def test_the_order_by_gain_by_hand():
     gains = csc_array(np.array([[5.0, 4, 0], [0, 3, 1], [0, 0, 2]]))
     everything = np.ones(3, dtype=bool)
     assert facility.order_by_gain(gains, ~everything, everything).tolist() == [1, 2, 0]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_single_move_improves_an_improved_plan(seed):
+    rng = np.random.default_rng(seed)
+    gains = random_gains(seed, 80, 24)
+    place = np.append(np.arange(20), np.arange(4))
+    start = np.arange(24) < 8
+    cost = rng.choice([1.0, 2.0, 3.0], 24)
+    limits = SiteLimits(cost, cost[start].sum() + seed % 4, 8, 10, place, np.arange(20) < 2)
+    sites = facility.improve(csc_array(gains), limits, start)
+    assert limits.allow(sites)
+    for opened, closed in product(np.flatnonzero(~sites), [-1, *np.flatnonzero(sites)]):
+        moved = (sites | (np.arange(24) == opened)) & (np.arange(24) != closed)
+        if limits.allow(moved):
+            assert gains[:, moved].max(axis=1).sum() <= gains[:, sites].max(axis=1).sum() + 1e-6
+
+
+def test_a_countrys_sites_need_no_table_of_all_pairs():
+    """That table would take 80 GB."""
+    count = 100_000
+    numbers = np.arange(count)
+    gains = csc_array((1.0 + numbers, (numbers, numbers)))
+    standing = numbers < count - 50
+    limits = SiteLimits(1.0 * ~standing, 3, count - 47, count - 47, numbers, standing)
+    assert np.flatnonzero(facility.improve(gains, limits, standing) & ~standing).tolist() == [
+        *range(count - 3, count)
+    ]
