@@ -110,7 +110,7 @@ def gather(
         names = list(dict.fromkeys([own.parameters.strategy, *_RIVAL_STRATEGIES]))
         run = simulate(with_strategies(own, names), sample, executor, progress)
         plausible(run.first, "extra_survivors")
-        run.worst_served(executor=executor)
+        run.worst_served()
         return run
 
     def scenarios(progress: Progress) -> Simulation:

@@ -3,12 +3,11 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 
 from dashboard.analyses.measures import HEADLINE, Headline, Measures, WithHeadline
@@ -22,7 +21,7 @@ from optim.dispatch.strategies import STRATEGIES
 from optim.model.tally import Tally
 from optim.progress import Progress, no_progress
 
-LEAST_TO_NAME_A_ZONE = 3
+LEAST_TO_RANK = 30  # simulated incidents in a zone or an area
 # Released JSON keys, by the judge's measure.
 FIRST_COLUMNS = {
     "ambulance_first": "first: Ambulance",
@@ -34,6 +33,7 @@ WORKLOAD = ("alerts", "trips", "wasted_trips")
 _YEARLY = ("extra_survivors", "minutes_saved", "alerts", "trips")
 _LEAST_FOR_PRECISION = 500
 _WORST_ZONES = 5
+_SHORTLIST_FACTOR = 4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,7 +43,6 @@ class Simulation(WithHeadline, MappedResult):
     programmes: tuple[Programme, ...]
     sample: Sample
     tally: Tally
-    _picking: list[Measures] = field(default_factory=list)
 
     FIGURES = HEADLINE
     TABLES = ("strategies", "zones")
@@ -98,23 +97,32 @@ class Simulation(WithHeadline, MappedResult):
         """One row per scenario. `difference` is in survival, from the one at `baseline`."""
         return pd.DataFrame([_row(measures, self.each[baseline]) for measures in self.each])
 
-    def worst_served(
-        self, count: int = _WORST_ZONES, executor: Executor | None = None
-    ) -> pd.DataFrame:
-        """At most a third of the zones, or one of two.
+    def worst_served(self, count: int = _WORST_ZONES) -> pd.DataFrame:
+        """The zones with the lowest survival: at most a third of them, or one of two.
 
-        They are picked on other incidents than give their figures, which would else show bad luck.
+        Each rests on LEAST_TO_RANK incidents or more. Where the run has fewer, it only gives a
+        shortlist. More incidents there pick the zones, and yet others give their figures, which
+        would else show bad luck.
         """
-        if not self._picking:
-            others = replace(self.sample, purpose=Purpose.CHOOSING)
-            self._picking.append(simulate(self.programmes[:1], others, executor).first)
-        picking = self._picking[0].by_zone()
         zones = self.first.by_zone()
-        named = picking[
-            np.minimum(picking["incidents"], zones["incidents"]) >= LEAST_TO_NAME_A_ZONE
-        ]
-        count = min(count, max(len(zones) // 3, len(zones) > 1))
-        return zones.loc[named.nsmallest(int(count), "survival").index].sort_values("survival")
+        count = min(count, max(len(zones) // 3, int(len(zones) > 1)))
+        has_arrests = self.programmes[0].figures["incidents_per_year"] > 0
+        zones = zones[has_arrests & (zones["incidents"] > 0)]
+        shortlist = zones.nsmallest(_SHORTLIST_FACTOR * count, "survival")
+        if (shortlist["incidents"] >= LEAST_TO_RANK).all():
+            return shortlist.head(count)
+        picked = self._more_in(shortlist, Purpose.CHOOSING).nsmallest(count, "survival")
+        return self._more_in(picked, Purpose.JUDGING).sort_values("survival")
+
+    def _more_in(self, zones: pd.DataFrame, purpose: Purpose) -> pd.DataFrame:
+        """The same rows, from just enough incidents to rank them."""
+        sample = replace(
+            self.sample,
+            count=LEAST_TO_RANK * len(zones),
+            purpose=purpose,
+            only_in=tuple(zones.index),
+        )
+        return simulate(self.programmes[:1], sample).first.by_zone().loc[zones.index]
 
     def _as_json(self) -> dict[str, Any]:
         first = self.first

@@ -65,14 +65,9 @@ def simulate(
     )
     with executor(workers) as pool:
         run = partial(simulation.simulate, executor=pool, progress=progress)
-        found = (
-            simulation.simulate_until(precision, programmes, sample, run)
-            if precision
-            else run(programmes, sample)
-        )
-        if pool:
-            found.worst_served(executor=pool)  # a second run, while the workers are there
-    return found
+        if precision:
+            return simulation.simulate_until(precision, programmes, sample, run)
+        return run(programmes, sample)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -10,12 +10,12 @@ from dashboard.analyses.plausible import plausible
 from dashboard.analyses.sensitivity import SWEEP_TITLES, sweep
 from dashboard.analyses.simulation import (
     FIRST_COLUMNS,
-    LEAST_TO_NAME_A_ZONE,
+    LEAST_TO_RANK,
     Simulation,
 )
 from dashboard.present import charts, exhibits, rule_wording, simulation_wording, wording
 from dashboard.present.tables import Column
-from dashboard.server.jobs import Job, shared_pool
+from dashboard.server.jobs import Job
 from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, map_widget, runs
 from dashboard.views.map_widget import MapView, lines
@@ -151,8 +151,7 @@ def _workload(result: Simulation, labels: list[str]) -> None:
 
 def _zones(workspace: Workspace, result: Simulation) -> None:
     def work(job: Job[pd.DataFrame]) -> pd.DataFrame:
-        with shared_pool() as pool:
-            return result.worst_served(10, pool)
+        return result.worst_served(10)
 
     worst = display.awaited(
         workspace, "worst", (result.programmes[0], result.sample), tr("Ranking the zones"), work
@@ -174,7 +173,7 @@ def _zones(workspace: Workspace, result: Simulation) -> None:
             "Only zones with {least_to_name_a_zone} or more simulated incidents are named; a "
             "longer run names more. Day is {first_h}:00 to {last_h}:00. The zones are picked on "
             "other incidents than give these figures.",
-            least_to_name_a_zone=LEAST_TO_NAME_A_ZONE,
+            least_to_name_a_zone=LEAST_TO_RANK,
             first_h=first_h,
             last_h=last_h,
         )

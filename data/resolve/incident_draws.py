@@ -81,6 +81,7 @@ class Sample:
     seed: int = 0
     purpose: Purpose = Purpose.JUDGING
     by_zone: bool = True  # small zones get more than their share, and count for less
+    only_in: tuple[int, ...] = ()  # where there are any, these zones share the incidents evenly
 
     @classmethod
     def usual(cls, study: Study, seed: int = 0, purpose: Purpose = Purpose.JUDGING) -> "Sample":
@@ -106,7 +107,8 @@ class Sample:
     def picked(self) -> Floats | None:
         """Each zone's chance of being picked; or None, where every zone gets a fixed number."""
         shares = _shares(self.study)
-        return None if self.by_zone and self.count >= 2 * len(shares) else shares
+        is_shared_out = self.only_in or (self.by_zone and self.count >= 2 * len(shares))
+        return None if is_shared_out else shares
 
     def each_batch(
         self, progress: Progress = no_progress, *, keep: bool = True
@@ -127,10 +129,12 @@ class Sample:
         return _kept_batch(self, index) if len(self.batches) <= 2 else self.drawn_anew(index)
 
     def drawn_anew(self, index: int) -> Incidents:
-        rng = np.random.default_rng((self.seed, self.purpose, index))
+        rng = np.random.default_rng((self.seed, self.purpose, index, *self.only_in))
         shares = _shares(self.study)
         numbers = np.arange(index, self.count, len(self.batches))
-        if self.picked is None:
+        if self.only_in:
+            zone = np.take(self.only_in, numbers, mode="wrap")
+        elif self.picked is None:
             wanted = (1 - _EVEN_SHARE) * shares + _EVEN_SHARE / len(shares)
             counts = 2 + apportion(self.count - 2 * len(shares), wanted)
             zone = np.searchsorted(counts.cumsum(), numbers, side="right")

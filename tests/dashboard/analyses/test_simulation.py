@@ -6,7 +6,7 @@ import pytest
 
 from dashboard.analyses.radii.planner import RadiusPlanner
 from dashboard.analyses.sensitivity import SWEEPS, sweep
-from dashboard.analyses.simulation import simulate, simulate_until, with_strategies
+from dashboard.analyses.simulation import LEAST_TO_RANK, simulate, simulate_until, with_strategies
 from dashboard.analyses.workers import process_pool
 from data.resolve import geography
 from data.resolve.incident_draws import BATCH, Sample
@@ -95,6 +95,17 @@ def test_the_worst_served_zones_intervals_cover_the_truth(count):
     truth = RadiusPlanner(programme).drawn().survival
     worst = [simulate([programme], Sample(study, count, seed)).worst_served() for seed in range(30)]
     assert np.mean([abs(zones["survival"] - truth) <= zones["margin"] for zones in worst]) >= 0.9
+
+
+@pytest.mark.parametrize("count", [40, 147, 2500], ids=["few", "3 a zone", "50 a zone"])
+def test_a_zone_is_named_worst_served_only_on_enough_incidents(count):
+    late_s = np.where(np.arange(49) % 10 == 0, 1200.0, 420.0)
+    study = Study("Uneven", {"zones": towns.squares(1000, 7, ambulance_mean_s=late_s)})
+    programme = Programme(study, Scenario().assuming(density_per_km2=3))
+    worst = simulate([programme], Sample(study, count)).worst_served()
+    assert len(worst) == 5
+    assert worst["incidents"].min() >= LEAST_TO_RANK
+    assert count < 49 or set(worst.index) == {0, 10, 20, 30, 40}
 
 
 def test_a_seed_gives_the_same_result_with_any_workers(breda):
