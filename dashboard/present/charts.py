@@ -1,4 +1,4 @@
-"""Every chart, for the pages and the report."""
+"""Every chart of the pages."""
 
 from collections.abc import Mapping, Sequence
 from itertools import cycle

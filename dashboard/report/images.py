@@ -1,34 +1,41 @@
-"""The report's maps and charts, as images that the file holds itself."""
+"""The report's maps and charts, which the file holds itself."""
 
 import base64
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from dashboard.maps.picture import picture
-from dashboard.present import charts, palette
+from dashboard.present import palette, wording
 from dashboard.present.shading import Shading
-from data.files.exports import xml_safe
 from data.study.study import Study
 from data.text.language import tr
-
-_CHART_WIDTH_PX = 660
 
 
 def embedded(content: bytes, kind: str) -> str:
     return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
 
 
-def chart(spec: charts.Spec, height_px: int, width_px: int = _CHART_WIDTH_PX) -> str:
-    import vl_convert
+def effects_chart(effects: pd.DataFrame, assumed: float) -> dict[str, Any]:
+    """Bars for the page's own style to draw, with their ends as percentages of the width.
 
-    sized = spec | {
-        "width": width_px,
-        "height": height_px,
-        "autosize": {"type": "fit", "contains": "padding"},
-    }
-    # As an image, nothing in the chart can run or fetch anything.
-    return embedded(
-        vl_convert.vegalite_to_svg(xml_safe(sized), allowed_base_urls=[]).encode(), "svg+xml"
-    )
+    `effects` has assumption, low and high, in extra survivors a year.
+    """
+    ends = np.sort(effects[["low", "high"]].to_numpy(dtype=float))
+    least = min(ends.min(), 0.0)
+    percent = 100 / max(ends.max() - least, assumed - least, 1e-12)
+    bars = [
+        {
+            "label": tr(name),
+            "span": wording.between(wording.number(low), wording.number(high)),
+            "left": round((low - least) * percent, 1),
+            "width": round((high - low) * percent, 1),
+        }
+        for name, (low, high) in zip(effects["assumption"], ends.tolist(), strict=True)
+    ]
+    mark = round((assumed - least) * percent, 1)
+    return {"title": tr("Extra survivors a year"), "bars": bars, "mark": mark}
 
 
 def zone_map(

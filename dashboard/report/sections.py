@@ -11,7 +11,6 @@ from dashboard.analyses.plausible import plausible
 from dashboard.maps.picture import site_picture
 from dashboard.present import (
     advice_wording,
-    charts,
     comparison,
     exhibits,
     order_wording,
@@ -22,7 +21,7 @@ from dashboard.present import (
 )
 from dashboard.present.shading import Shading
 from dashboard.present.tables import Figure, spelled
-from dashboard.report.images import chart, embedded, zone_map
+from dashboard.report.images import effects_chart, embedded, zone_map
 from data.resolve.programme import Programme
 from data.study.levers import STEP_LEVERS
 from data.study.scenario import Scenario
@@ -36,7 +35,7 @@ class Section:
     title: str
     findings: list[str]
     maps: list[dict[str, Any]] = field(default_factory=list)
-    charts: list[str] = field(default_factory=list)
+    charts: list[dict[str, Any]] = field(default_factory=list)
     tables: list[dict[str, Any]] = field(default_factory=list)
     cards: list[dict[str, Any]] = field(default_factory=list)  # one for each site
     notes: list[str] = field(default_factory=list)
@@ -95,7 +94,7 @@ def where_we_stand(findings: Findings) -> Section:
             zone_map(findings.programme.study, exhibits.survival_shading(zones, moment))
             for moment in wording.MOMENTS
         ],
-        charts=[chart(charts.effects(gained.effects, gained.mean), 210)] if gained.drivers else [],
+        charts=[effects_chart(gained.effects, gained.mean)] if gained.drivers else [],
         tables=[spelled(table, simulation_wording.STRATEGY_COLUMNS)],
         notes=[
             tr(

@@ -3,7 +3,6 @@
 import io
 import re
 from collections.abc import Mapping
-from typing import Any
 
 import geopandas as gpd
 import pandas as pd
@@ -12,16 +11,9 @@ _FORMULA_START = r"^(\s*[=+\-@]|[\t\r])"
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def xml_safe(value: Any) -> Any:
-    """Text, also within a chart's spec, without the characters that XML forbids.
-
-    One of them makes a whole workbook unreadable, and makes vl-convert end the process.
-    """
-    if isinstance(value, dict):
-        return {xml_safe(key): xml_safe(inner) for key, inner in value.items()}
-    if isinstance(value, list | tuple):
-        return [xml_safe(inner) for inner in value]
-    return _NOT_XML.sub("", value) if isinstance(value, str) else value
+def xml_safe(text: str) -> str:
+    """Without the characters that XML forbids. One of them makes a whole workbook unreadable."""
+    return _NOT_XML.sub("", text)
 
 
 def to_csv(table: pd.DataFrame) -> bytes:

@@ -1,4 +1,3 @@
-import base64
 import re
 import subprocess
 import sys
@@ -197,16 +196,13 @@ def test_the_report_and_its_exports(command, town_file, town, tmp_path):
     ]
     assert order == sorted(order)
 
-    drawings = "".join(
-        base64.b64decode(code).decode() for code in re.findall(r"svg\+xml;base64,([^\"]+)", report)
-    )
     cells = " ".join(
         str(cell)
         for sheet in openpyxl.load_workbook(tmp_path / "r.xlsx")
         for row in sheet.values
         for cell in row
     )
-    readable = re.sub('base64,[^"]+', "", report) + drawings + cells
+    readable = re.sub('base64,[^"]+', "", report) + cells
     assert not any(
         f"{lon:.6f}" in readable and f"{lat:.6f}" in readable
         for lon, lat in town.volunteers.lon_lat

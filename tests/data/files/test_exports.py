@@ -19,9 +19,8 @@ def test_characters_that_xml_forbids_spoil_no_export():
     assert json.loads(exports.to_geojson(frame))["features"][1]["properties"] == {"name": "=1"}
 
 
-def test_a_charts_spec_is_cleaned_throughout():
-    spec = {"data": [{"a\x01": "b\ufffe", "n": 1.5}], "domain": ("b\ufffe",)}
-    assert exports.xml_safe(spec) == {"data": [{"a": "b", "n": 1.5}], "domain": ["b"]}
+def test_text_loses_only_what_xml_forbids():
+    assert exports.xml_safe("a\x01\tb\ufffe é") == "a\tb é"
 
 
 def test_a_header_that_starts_like_a_formula_stays_text():
