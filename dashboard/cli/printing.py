@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from dashboard.present.tables import Answer, ShownTable
 
 Found = TypeVar("Found", bound="Result")
+_BAR_LETTERS = 20
 
 
 def output(
@@ -65,8 +66,9 @@ def say(remark: str) -> None:
 
 def show_progress(share: float, step: str = "") -> None:
     if sys.stderr.isatty():
-        line = fmt("\r{:4.0%} {:<74.74}", share, step) if share < 1 else f"\r{'':<79}\r"
-        print(line, end="", file=sys.stderr)
+        bar = ("#" * int(share * _BAR_LETTERS)).ljust(_BAR_LETTERS, ".")
+        line = fmt("\r[{}] {:4.0%} {:<51.51}", bar, share, step)
+        print(line if share < 1 else f"\r{'':<79}\r", end="", file=sys.stderr)
 
 
 def show_steps(share: float, step: str) -> None:
