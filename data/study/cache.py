@@ -1,7 +1,8 @@
 """The one cache of slow work. Each study owns its entries, so they go when it does.
 
-All studies together keep at most MAX_BYTES, and what was not asked for longest goes first. The
-indexes of a study's own layers, such as its street graph, stay as long as the study.
+All studies together keep at most MAX_BYTES, or more while one has thousands of zones. What was not
+asked for longest goes first. The indexes of a study's own layers, such as its street graph, stay
+as long as the study.
 """
 
 import itertools
@@ -15,7 +16,11 @@ from typing import Any, TypeVar, cast
 from data.study.sharing import handed_out, lock_arrays, size_in_bytes
 
 MAX_BYTES = 512 * 2**20
-_TRIMMED_TO = 0.8  # of MAX_BYTES, so that not every next entry has to make room
+# Each zone gets incidents of its own. Without room for their routes, each step would route anew.
+_BYTES_PER_ZONE = 400_000
+_USUAL_ZONES = 1000
+_MOST_ZONES = 5000  # for which room is made
+_TRIMMED_TO = 0.8  # of the room, so that not every next entry has to make room
 _LEAST_BYTES = 2**18  # for a key and its scenario, which also bounds the number of entries
 _MEASURED_AGAIN = 12  # of the entries last used, as some go on to remember more
 _NOT_YET = object()
@@ -64,6 +69,12 @@ def bytes_in_use() -> int:
         return sum(entry.size for cache in _caches for entry in cache.entries())
 
 
+def room_in_bytes() -> int:
+    """How much all studies together may keep."""
+    with _lock:
+        return max([MAX_BYTES, *(cache.wanted_bytes for cache in _caches)])
+
+
 class _Key:
     """A function with its arguments. It holds none of them that compares by identity."""
 
@@ -90,9 +101,10 @@ class _Entry:
 
 
 class StudyCache:
-    """The entries of one study, which has these layers."""
+    """The entries of one study, which has these layers and so many zones."""
 
-    def __init__(self, layers: Collection[object]) -> None:
+    def __init__(self, layers: Collection[object], zones: int) -> None:
+        self.wanted_bytes = _BYTES_PER_ZONE * min(zones, _MOST_ZONES) if zones > _USUAL_ZONES else 0
         self._layers = set(layers)
         with _lock:
             self._entries: dict[_Key, _Entry] = {
@@ -155,14 +167,14 @@ class StudyCache:
             ]
             for entry in {new, *growing[:_MEASURED_AGAIN]}:
                 entry.size = _LEAST_BYTES + size_in_bytes(entry.value, elsewhere)
-            if bytes_in_use() > MAX_BYTES:
+            if bytes_in_use() > room_in_bytes():
                 self._make_room(new)
 
     @staticmethod
     def _make_room(new: _Entry) -> None:
         """The new entry stays, however large, or else it would be worked out again and again."""
         owned = [(entry, cache) for cache in _caches for entry in cache.entries() if entry.size]
-        excess = bytes_in_use() - _TRIMMED_TO * MAX_BYTES
+        excess = bytes_in_use() - _TRIMMED_TO * room_in_bytes()
         for entry, cache in sorted(owned, key=lambda pair: pair[0].last_used):
             if excess > 0 and entry is not new and not entry.lock.locked():
                 cache._entries.pop(entry.key, None)

@@ -92,7 +92,8 @@ class Study:
             raise InputError(
                 Message("A study needs at least one layer: streets, zones or some points.")
             )
-        object.__setattr__(self, "cache", StudyCache(self.layers.values()))
+        zones = len(self.layers.get("zones", ()))
+        object.__setattr__(self, "cache", StudyCache(self.layers.values(), zones))
 
     def __reduce__(self) -> tuple[type["Study"], tuple[str, dict[str, Layer]]]:
         """A worker process gets the layers, and fills a cache of its own."""
