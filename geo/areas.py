@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy.sparse import coo_array, csc_array, csr_array
 
-from geo.arrays import Floats, Ints
+from geo.arrays import Bools, Floats, Ints
 from geo.projection import Geometries, Projection
 
 # Simplified outlines leave slivers between neighbours.
@@ -46,6 +46,14 @@ class Areas:
         outside = found < 0
         found[outside] = self.tree.query_nearest(shapely.points(xy[outside]), all_matches=False)[1]
         return found
+
+    def are_outside(self, xy: Floats) -> Bools:
+        """[point]: whether it lies in no zone, and not just in a sliver between or beside them."""
+        outside = self.holding(xy) < 0
+        rows = np.flatnonzero(outside)
+        near, _ = self.tree.query(shapely.points(xy[rows]), "dwithin", distance=_NEIGHBOUR_GAP_M)
+        outside[rows[near]] = False
+        return outside
 
     @cached_property
     def _touching(self) -> tuple[Ints, Ints]:

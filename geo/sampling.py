@@ -8,7 +8,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from geo.areas import Areas
-from geo.arrays import Floats, Ints
+from geo.arrays import Bools, Floats, Ints
 from geo.projection import Geometries, distances_m
 
 
@@ -36,8 +36,9 @@ class ZoneStreets:
         self._blocks: dict[tuple[int, int, int], Floats] = {}
 
     @property
-    def zones_without_streets(self) -> int:
-        return int((self.per_zone(np.ones(len(self.lines))) == 0).sum())
+    def zones_without_streets(self) -> Bools:
+        """[zone]"""
+        return np.asarray(self.per_zone(np.ones(len(self.lines))) == 0)
 
     def per_zone(self, line_values: Floats) -> Floats:
         """From [line] to the sums as [zone]."""

@@ -13,6 +13,7 @@ from dashboard.analyses.result import MapLayer, MappedResult
 from dashboard.interface import outputs
 from dashboard.interface.arguments import LOG, Changes, checked, configured
 from data.resolve import geography
+from data.resolve.caveats import caveats_of_the_study
 from data.resolve.programme import Programme
 from data.resolve.zone_figures import zone_figures
 from data.storage import study_file
@@ -84,7 +85,7 @@ class OpenStudy(MappedResult):
     @property
     def caveats(self) -> list[str]:
         figures = zone_figures(self.study, self.content.scenario.parameters)
-        return self.study.caveats(*self.study.inputs) + figures.caveats()
+        return caveats_of_the_study(self.study, figures)
 
     def adopting(self, result: Adoptable) -> "OpenStudy":
         """This study, with a plan or a fit adopted, such as that of `advise`.

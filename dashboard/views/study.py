@@ -25,6 +25,8 @@ from dashboard.views import (
 )
 from dashboard.views.map_widget import MapView, lines
 from data.readers.building import with_zone_figure
+from data.resolve import geography
+from data.resolve.caveats import caveats_of_the_study
 from data.resolve.zone_figures import ASSUMED, FIGURE_WORDS, zone_figures
 from data.study.parameters import Parameters
 from data.study.study import LAYER_WORDS, ORIGIN_WORDS, Study
@@ -84,9 +86,7 @@ def show(workspace: Workspace) -> None:
             if missing
             else tr("{name} has every layer that the pages use.", name=study.name)
         )
-    layout.footer(
-        workspace.study, study.caveats(*study.inputs) + workspace.programme.figures.caveats()
-    )
+    layout.footer(workspace.study, caveats_of_the_study(study, workspace.programme.figures))
 
 
 def _figures(workspace: Workspace) -> None:
@@ -178,7 +178,7 @@ def _zone_figures(workspace: Workspace, layout: display.Layout) -> None:
     parameters = workspace.scenario.parameters.changed(
         {"ambulance_factor": 1, "density_per_km2": 0, "volunteer_factor": 1}
     )
-    figures = zone_figures(workspace.study, parameters)
+    figures = zone_figures(geography.with_whole_zones(workspace.study), parameters)
     assumed = figures.origins == ASSUMED
     table = figures.table.assign(
         label=figures.table["label"].map(shown),

@@ -58,7 +58,9 @@ def with_places(
         row = _ROW.fullmatch(site)
         if not row or site in taken or study.get("candidates"):
             return site
-        return str(_generated(study, count)["id"].get(int(row[1]) - 1, site))
+        # Rows were numbered while every zone counted in full.
+        numbered = _generated(geography.with_whole_zones(study), count)
+        return str(numbered["id"].get(int(row[1]) - 1, site))
 
     return list(map(placed, sites))
 

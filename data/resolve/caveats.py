@@ -3,15 +3,28 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
 from data.resolve import geography
-from data.resolve.zone_figures import SHORT_HISTORY_DAYS, history_days, incident_times
+from data.resolve.zone_figures import (
+    SHORT_HISTORY_DAYS,
+    ZoneFigures,
+    history_days,
+    incident_times,
+    zone_figures,
+)
+from data.study.cache import cached
 from data.study.parameters import CHOICE_LABELS, DECLARED, Parameters
 from data.study.study import Study
-from data.text.message import Message
+from data.text.message import Message, listed
 from optim.model.survival import ALL_RHYTHMS, FUNCTIONS
 
 if TYPE_CHECKING:
     from data.resolve.programme import Programme
+
+_MOST_NAMED = 3
+_MOST_ZONES_NAMED = 10
+_LEAST_STREETS_M = 100.0
 
 
 def caveats_of(programme: "Programme") -> list[str]:
@@ -24,6 +37,7 @@ def caveats_of(programme: "Programme") -> list[str]:
         *programme.figures.caveats("incidents_per_year", "ambulance_mean_s", *own_figures),
         *_about_volunteers(programme),
         *_about_streets(study, programme.parameters.straight_line_detour),
+        *_about_the_overlap(study),
         *_about_history(study),
         *_about_aeds(programme),
         *_about_calls(programme.parameters),
@@ -31,6 +45,11 @@ def caveats_of(programme: "Programme") -> list[str]:
         *_about_lives(programme),
         *programme.scenario.caveats,
     ]
+
+
+def caveats_of_the_study(study: Study, figures: ZoneFigures) -> list[str]:
+    """Those that hold whatever the scenario."""
+    return [*study.caveats(*study.inputs), *figures.caveats(), *_about_the_overlap(study)]
 
 
 def _about_volunteers(programme: "Programme") -> Iterator[str]:
@@ -46,7 +65,8 @@ def _about_streets(study: Study, detour: float) -> Iterator[str]:
     if study.get("streets"):
         if detour not in (1, DECLARED["straight_line_detour"].default):
             yield Message("the detour is not used, as ways follow the streets")
-        if bare := geography.zone_streets(study).zones_without_streets:
+        has_none = geography.zone_streets(study).zones_without_streets
+        if bare := int((has_none & (geography.street_cover(study) > 0)).sum()):
             yield Message(
                 "volunteers can hardly reach {bare} of the zones, which have no streets", bare=bare
             )
@@ -56,6 +76,59 @@ def _about_streets(study: Study, detour: float) -> Iterator[str]:
         )
     else:
         yield Message("there are no streets, so ways are straight lines")
+
+
+@cached
+def _about_the_overlap(study: Study) -> list[str]:
+    """Where the zones and the other layers do not cover the same ground."""
+    return [*_about_partial_zones(study), *_about_rows_outside(study)]
+
+
+def _about_partial_zones(study: Study) -> Iterator[str]:
+    cover = pd.Series(
+        geography.street_cover(study), zone_figures(study, Parameters()).table["label"]
+    )
+    if len(in_part := cover[(cover > 0) & (cover < 1)]):
+        shares = [Message.formatted("{} ({:.0%})", *zone) for zone in in_part.items()]
+        yield Message(
+            "the streets cover only part of {zones}, so only that share of their residents, "
+            "volunteers and arrests counts",
+            zones=listed(shares, most=_MOST_ZONES_NAMED),
+        )
+    if len(beyond := cover[cover == 0]):
+        yield Message(
+            "nobody counts beyond the streets, in {zones}",
+            zones=listed(list(beyond.index), most=_MOST_ZONES_NAMED),
+        )
+
+
+def _about_rows_outside(study: Study) -> Iterator[str]:
+    if not study.get("zones"):
+        return
+    if streets := study.get("streets"):
+        lines = geography.zone_streets(study)
+        is_outside = lines.areas.are_outside(lines.middles)
+        length_m = pd.Series(lines.line_weights, streets.frame["name"])[is_outside]
+        if length_m.sum() >= _LEAST_STREETS_M:
+            by_name = length_m.groupby(level=0).sum().drop("", errors="ignore")
+            names = list(by_name.sort_values(ascending=False).index)
+            yield Message(
+                "{km:,.1f} km of streets lie outside all zones, and get no residents or "
+                "arrests{names}",
+                km=length_m.sum() / 1000,
+                names=_in_brackets(names),
+            )
+    if aeds := study.get("aeds"):
+        outside = aeds.frame[geography.areas(study).are_outside(geography.points_m(study, aeds))]
+        if len(outside):
+            names = outside["name"].mask(outside["name"] == "", outside["id"]).tolist()
+            yield Message(
+                "AEDs outside all zones can still be fetched{names}", names=_in_brackets(names)
+            )
+
+
+def _in_brackets(names: list[str]) -> str:
+    return Message.formatted(" ({})", listed(names, most=_MOST_NAMED)) if names else ""
 
 
 def _about_history(study: Study) -> Iterator[str]:

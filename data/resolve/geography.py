@@ -1,11 +1,13 @@
 """A study's layers in metres, with their indexes. Each is built once per layer and shared."""
 
+from dataclasses import replace
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
-from data.study.cache import cached_by_layer
+from data.study.cache import cached, cached_by_layer
 from data.study.study import COLUMNS, ZONE_FIGURES, Layer, Study
 from data.text.message import stored
 from geo import access
@@ -15,9 +17,12 @@ from geo.network import Network
 from geo.projection import WGS84, Geometries
 from geo.routing import Router, StraightLines
 from geo.sampling import ZoneStreets
+from geo.street_extent import StreetExtent, street_extent
 from geo.street_levels import StreetLevels
 from geo.street_router import StreetRouter
 from geo.travel_table import Points
+
+COVER_COLUMN = "street_cover"  # of the zones: a share from 0 to 1 that wins over the one found
 
 
 def zones(study: Study) -> Layer:
@@ -71,8 +76,24 @@ def shapes_m(study: Study, layer: Layer) -> Geometries:
 
 
 def zone_of_rows(study: Study, layer: Layer) -> Ints:
-    """[row]: the number of the zone that it lies in, or -1."""
-    return _zone_of_rows(study, layer, zones(study))
+    """[row]: the number of the zone that it lies in, or -1. Beyond the streets there is none."""
+    return _zone_of_rows(study, layer, zones(study), study.get("streets"))
+
+
+def street_cover(study: Study) -> Floats:
+    """[zone]: the share of it that counts, as the streets reach no farther."""
+    return _street_cover(study, zones(study), study.get("streets"))
+
+
+@cached
+def _with_cover_of_1(study: Study) -> Study:
+    layer = zones(study)
+    return study.with_layers(zones=replace(layer, frame=layer.frame.assign(**{COVER_COLUMN: 1.0})))
+
+
+def with_whole_zones(study: Study) -> Study:
+    """With every zone counted in full, however little of it the streets cover."""
+    return study if (street_cover(study) == 1).all() else _with_cover_of_1(study)
 
 
 def point_frame(study: Study, xy: Floats, **columns: object) -> gpd.GeoDataFrame:
@@ -106,8 +127,32 @@ def _areas(study: Study, layer: Layer) -> Areas:
 
 
 @cached_by_layer
-def _zone_of_rows(study: Study, layer: Layer, zone_layer: Layer) -> Ints:
-    return _areas(study, zone_layer).holding(points_m(study, layer))
+def _zone_of_rows(study: Study, layer: Layer, zone_layer: Layer, streets: Layer | None) -> Ints:
+    xy = points_m(study, layer)
+    zone = _areas(study, zone_layer).holding(xy)
+    rows = np.flatnonzero((zone >= 0) & (_street_cover(study, zone_layer, streets)[zone] < 1))
+    if streets and len(rows):
+        zone[rows[~_street_extent(study, zone_layer, streets).holds(xy[rows])]] = -1
+    return zone
+
+
+@cached_by_layer
+def _street_extent(study: Study, zone_layer: Layer, streets: Layer) -> StreetExtent:
+    return street_extent(_zone_streets(study, zone_layer, streets, False))
+
+
+@cached_by_layer
+def _street_cover(study: Study, zone_layer: Layer, streets: Layer | None) -> Floats:
+    # A grid is laid over the layers, and has no residents of its own to share out.
+    if streets is None or _is_grid(zone_layer):
+        return np.ones(len(zone_layer))
+    found = pd.Series(_street_extent(study, zone_layer, streets).cover)
+    given = pd.to_numeric(zone_layer.frame.get(COVER_COLUMN, found), errors="coerce")
+    return np.asarray(given.where(given.between(0, 1), found), dtype=float)
+
+
+def _is_grid(zone_layer: Layer) -> bool:
+    return zone_layer.origin == "schematic" and hexagon(zone_layer.frame["id"].iloc[0]) is not None
 
 
 @cached_by_layer

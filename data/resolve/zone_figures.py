@@ -24,6 +24,8 @@ FIGURE_WORDS = {
     "incidents_per_year": Message("incident rates"),
     "ambulance_mean_s": Message("ambulance times"),
 }
+# Where the streets cover a part of a zone, it gets that share of these.
+OF_THE_WHOLE_ZONE = ("population", "area_km2", "volunteers", "incidents_per_year")
 _TIMES_FOR_A_MEAN = 5
 _TIMES_FOR_A_SHAPE = 30
 SHORT_HISTORY_DAYS = 90
@@ -91,13 +93,16 @@ def has_own_ambulance_times(study: Study) -> Bools:
 @cached
 def _zone_figures(study: Study, parameters: ZoneParameters) -> ZoneFigures:
     given = geography.zones(study).frame
+    cover = geography.street_cover(study)
+    given = given.assign(**{name: given[name] * cover for name in OF_THE_WHOLE_ZONE})
     areas = geography.areas(study)
     table = pd.DataFrame(
         {"id": given["id"], "label": given["name"].mask(given["name"] == "", given["id"])}
     )
     twins = table["label"].duplicated(keep=False)
     table.loc[twins, "label"] = (table["id"] + " " + given["name"])[twins]
-    table["area_km2"] = given["area_km2"].where(given["area_km2"] > 0, areas.area_km2).clip(1e-4)
+    table["area_km2"] = given["area_km2"].where(given["area_km2"] > 0, areas.area_km2 * cover)
+    table["area_km2"] = table["area_km2"].clip(1e-4)
     origins = pd.DataFrame(index=table.index)
 
     def settle(name: str, from_layer: Floats | None, assumed: object) -> None:
