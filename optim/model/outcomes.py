@@ -13,6 +13,7 @@ SHARES = (
     *("survival", "without_volunteers", "cpr_in_time", "shock_in_time"),
     *("unaided_cpr_in_time", "unaided_shock_in_time"),
     *("volunteer_shock", "first_responder_shock", *FIRST_TO_ARRIVE),
+    *("someone_accepts", "ahead"),
 )
 MEASURES = (
     *SHARES,
@@ -23,6 +24,7 @@ MEASURES = (
     "alerts",
     "trips",
     "wasted_trips",
+    "ahead_min",
 )
 
 
@@ -83,9 +85,10 @@ class Outcomes:
     def measures(self, target_min: float) -> Floats:
         """[measure, incident]: each of MEASURES, as the mean over an incident's replays.
 
-        Who is first, who shocks and the two times are of alerted arrests. The rest are per
-        incident of the study, alerted or not, with false alarms in the alerts and trips. A trip
-        is wasted unless it comes before all other volunteers and crews, or brings the first shock.
+        Who accepts, who is first or ahead, who shocks and the times are of alerted arrests. The
+        rest are per incident of the study, alerted or not, with false alarms in the alerts and
+        trips. A trip is wasted unless it comes before all other volunteers and crews, or brings
+        the first shock.
         A first responder is any responder but the ambulance.
         """
         responder_times = self.responder_times
@@ -109,6 +112,9 @@ class Outcomes:
             "volunteer_shock": shocked,
             "first_responder_shock": ~shocked & other_shock,
             **dict(zip(FIRST_TO_ARRIVE, first, strict=True)),
+            "someone_accepts": np.greater(self.trips, 0),
+            "ahead": ahead,
+            "ahead_min": self.minutes_saved,
             "gain": gain,
             "minutes_saved": scope.alerted_share * self.minutes_saved,
             "cpr_min": self.cpr_min,
@@ -121,5 +127,13 @@ class Outcomes:
         values = np.empty((len(MEASURES), *shape), np.float32)
         for row, name in enumerate(MEASURES):
             values[row] = found[name]
-        means: Floats = values @ np.full(shape[1], 1 / shape[1], np.float32)
-        return means.astype(float)
+        return _mean_of_replays(values).astype(float)
+
+
+def _mean_of_replays(values: Floats) -> Floats:
+    """Added in a fixed order, as a matrix product rounds differently on each kind of processor."""
+    replays = values.shape[-1]
+    if replays % 4 == 0:
+        values = values[..., : replays // 2] + values[..., replays // 2 :]
+        values = values[..., ::2] + values[..., 1::2]
+    return np.asarray(values.sum(axis=-1) / replays)

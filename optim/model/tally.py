@@ -4,6 +4,7 @@ Small zones get more than their share of the incidents, so that each can be pric
 therefore weighs each zone's mean, and its variance is that of a stratified sample.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -41,9 +42,9 @@ class Tally:
 
     counts: Floats  # [(day, night), zone]
     sums: Floats  # [scenario, measure, (day, night), zone]
-    products: (
-        Floats  # [scenario, scenario, measure, zone], for the variance of any paired difference
-    )
+    squares: Floats  # likewise
+    products: Floats  # [scenario, scenario, measure, zone], for the variance of a difference
+    lead_products: Floats  # [scenario, (day, night), zone]: of `ahead` and `ahead_min`
     # Where there were too few incidents for every zone: the chance with which each was picked.
     picked: Floats | None = None
 
@@ -71,11 +72,36 @@ class Tally:
             )
 
         products = np.array([per_cell(scenario * values).sum(axis=-2) for scenario in values])
-        return cls(per_cell(np.ones(count)), per_cell(values), products, picked)
+        lead = values[:, MEASURES.index("ahead")] * values[:, MEASURES.index("ahead_min")]
+        counts, sums, squares = map(per_cell, (np.ones(count), values, values**2))
+        return cls(counts, sums, squares, products, per_cell(lead), picked)
 
     def __add__(self, other: "Tally") -> "Tally":
-        names = ("counts", "sums", "products")
+        names = ("counts", "sums", "squares", "products", "lead_products")
         return replace(self, **{name: getattr(self, name) + getattr(other, name) for name in names})
+
+    def only(self, scenario: int) -> "Tally":
+        """Of the one at that position."""
+        own = slice(scenario, scenario + 1)
+        return replace(
+            self,
+            sums=self.sums[own],
+            squares=self.squares[own],
+            products=self.products[own, own],
+            lead_products=self.lead_products[own],
+        )
+
+    def scaled(self, factors: Mapping[str, float]) -> "Tally":
+        """As if every incident had come to so many times as much, of these measures."""
+        by_measure = np.array([factors.get(name, 1.0) for name in MEASURES])[:, None]
+        lead = factors.get("ahead", 1.0) * factors.get("ahead_min", 1.0)
+        return replace(
+            self,
+            sums=self.sums * by_measure[:, None],
+            squares=self.squares * by_measure[:, None] ** 2,
+            products=self.products * by_measure**2,
+            lead_products=self.lead_products * lead,
+        )
 
     @property
     def count(self) -> int:
