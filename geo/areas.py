@@ -11,6 +11,7 @@ from geo.arrays import Bools, Floats, Ints
 from geo.projection import Geometries, Projection
 
 # Simplified outlines leave slivers between neighbours.
+_SLIVER_SHARE = 0.05  # of a usual zone's width
 _NEIGHBOUR_GAP_M = 25.0
 _MOST_HEXAGONS = 1500
 _BLOCK_CENTRES = 128
@@ -50,10 +51,23 @@ class Areas:
     def are_outside(self, xy: Floats) -> Bools:
         """[point]: whether it lies in no zone, and not just in a sliver between or beside them."""
         outside = self.holding(xy) < 0
-        rows = np.flatnonzero(outside)
-        near, _ = self.tree.query(shapely.points(xy[rows]), "dwithin", distance=_NEIGHBOUR_GAP_M)
-        outside[rows[near]] = False
+        outside[outside] = ~self.are_within(xy[outside], _NEIGHBOUR_GAP_M)
         return outside
+
+    def merged(self, group: Ints) -> list[shapely.Geometry]:
+        """An outline for each `group` of zones, without the slivers that lie between them."""
+        gap_m = _SLIVER_SHARE * np.sqrt(np.median(shapely.area(self.outlines)))
+        grown = shapely.buffer(self.outlines, gap_m, join_style="mitre")
+        return [
+            shapely.union_all(grown[group == number]).buffer(-gap_m, join_style="mitre")
+            for number in range(group.max() + 1)
+        ]
+
+    def are_within(self, xy: Floats, distance_m: float) -> Bools:
+        """[point]: whether it lies in a zone, or at most so far from one."""
+        tree = shapely.STRtree(shapely.points(xy))
+        _, near = tree.query(self.outlines, "dwithin", distance=distance_m)
+        return np.bincount(near, minlength=len(xy)) > 0
 
     @cached_property
     def _touching(self) -> tuple[Ints, Ints]:

@@ -1,5 +1,7 @@
 """Small made-up places for tests."""
 
+from dataclasses import replace
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -97,3 +99,11 @@ def addresses():
     names = [f"Lane {number}" for number in range(len(xy))]
     shapes = PLANE.shapes_to_degrees(shapely.points(xy))
     return Layer(backdrop_frame(["address"] * len(xy), names, shapes), "test", "synthetic")
+
+
+def two_municipalities():
+    """The grid town, with its two western columns of zones in West and the others in East."""
+    study = grid_town()
+    zones = study.layers["zones"]
+    frame = zones.frame.assign(gemeente=["West", "West", "East", "East"] * 4)
+    return study.with_layers(zones=replace(zones, frame=frame))

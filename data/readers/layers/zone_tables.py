@@ -10,6 +10,7 @@ from data.readers.table import ReadOptions, Table
 from data.readers.values import numbers, postcodes
 from data.resolve import geography
 from data.study.study import COLUMNS, ZONE_FIGURES, Origin, Study
+from data.study.zone_groups import is_municipality
 from data.text.errors import ColumnsError
 from data.text.message import Message
 from geo.areas import grown_from_centres, hexagon
@@ -42,6 +43,8 @@ def read(
         return _with_outlines(table, values, shapes, columns, options), "real"
     if shapes is not None:
         values[_CENTRE] = shapely.bounds(shapes)[:, :2]
+    for name in filter(is_municipality, values.columns):
+        values[name] = ids.map(_commonest(values[name].replace("", np.nan), ids)).fillna("")
     values = long_tables.one_row_per_zone(table, ids, values, columns, options)
     centres = values.reindex(columns=_CENTRE)
     values = values.drop(columns=_CENTRE, errors="ignore")
@@ -107,7 +110,9 @@ def _figures(table: Table, columns: dict[str, str], options: ReadOptions) -> pd.
         if pd.Series([header]).str.contains(_CONTACT).item():
             continue
         name = f"{header} (file)" if header.casefold() in _RESERVED else header
-        figures[name] = _attribute(table, header, options)
+        # A municipality's code is no quantity.
+        is_name = is_municipality(header)
+        figures[name] = table.column(header) if is_name else _attribute(table, header, options)
     return pd.DataFrame(figures, index=table.cells.index)
 
 
@@ -144,6 +149,14 @@ def _with_outlines(
     return merged[frame.columns]
 
 
+def _commonest(words: pd.Series, zone: pd.Series) -> pd.Series:
+    """By zone. A postcode that straddles a border goes where most of its rows are."""
+    pairs = pd.DataFrame({"zone": zone, "word": words}).dropna()
+    counts = pairs.groupby(["zone", "word"], sort=False).size().reset_index(name="rows")
+    ranked = counts.sort_values("rows", ascending=False, kind="stable")
+    return ranked.drop_duplicates("zone").set_index("zone")["word"]
+
+
 def _joined(table: Table, values: pd.DataFrame, zones: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     number = pd.Series(postcodes.zone_numbers(values["id"], zones["id"]), values.index)
     table.skip(
@@ -156,8 +169,10 @@ def _joined(table: Table, values: pd.DataFrame, zones: gpd.GeoDataFrame) -> gpd.
     for name in rows.columns:
         if name in long_tables.ADDITIVE:
             new = groups[name].sum(min_count=1)
+        elif rows[name].dtype == float:
+            new = groups[name].mean()
         else:
-            new = groups[name].mean() if rows[name].dtype == float else groups[name].first()
+            new = _commonest(rows[name], number[number >= 0])
         new = new.reindex(joined.index)
         if name in joined and (joined[name].dtype == float) == (new.dtype == float):
             joined[name] = new.fillna(joined[name])
