@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Any, Generic, TypeVar
 
 from dashboard.analyses.workers import process_pool
-from data.text.errors import InputError
+from data.text.errors import OUT_OF_MEMORY, InputError
 from data.text.message import Message
 
 Found = TypeVar("Found")
@@ -55,6 +55,8 @@ class Job(Generic[Found]):
             pass
         except InputError as error:
             self.error = error.message
+        except MemoryError:
+            self.error = OUT_OF_MEMORY
         except Exception:
             logging.getLogger(__name__).exception("A background job failed")
             self.error = Message(

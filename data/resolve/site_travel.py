@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.sparse import csc_array
 from scipy.spatial import KDTree
 
+from data.resolve import memory
 from data.resolve.incident_draws import Purpose, Sample
 from data.resolve.programme import Programme
 from data.resolve.travel import travel
@@ -82,6 +83,11 @@ class ChoosingDraws:
                 )
                 if settled[numbers[0]]:
                     np.minimum.at(range_m, parts[-1][0], parts[-1][2])
+                elif first == 0:
+                    # The first few sites tell for all. Joining the parts takes as much again.
+                    batches = len(numbers) / min(len(numbers), _SITES_AT_ONCE)
+                    size = sum(array.nbytes for array in parts[-1])
+                    memory.require(2 * batches * size, memory.FEWER_SITES)
         incident, site, via_min = map(np.concatenate, zip(*parts, strict=True))
         del parts
         via_min *= people.pace_min_m[incident]

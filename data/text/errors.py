@@ -4,6 +4,12 @@ from collections.abc import Mapping
 
 from data.text.message import Message
 
+FEWER_ALERTS = Message("alert fewer people or less far (max_alerts, radius_m)")
+OUT_OF_MEMORY = Message(
+    "The memory ran out. Close other programs, take one area at a time, or {remedy}.",
+    remedy=FEWER_ALERTS,
+)
+
 
 class InputError(ValueError):
     """Something that the user gave cannot be used."""
