@@ -18,6 +18,7 @@ from data.text.message import Message
 from geo.projection import WGS84, distances_m
 from geo.routing import MAX_OFF_STREET_M
 from optim.approximate.exact import ExpectedOutcome
+from optim.arrays import Floats
 from optim.dispatch import relay
 from optim.dispatch.strategies import STRATEGIES
 from optim.model.behaviour import DIRECT, FETCH, NONE
@@ -235,12 +236,15 @@ def dispatch(incident: RoutedIncident, strategy: str | None = None) -> Dispatch:
 @cached
 def typical_place(study: Study) -> tuple[float, float]:
     """Latitude and longitude of a spot among many volunteers, to open the page with."""
-    layer = study.get("volunteers")
-    if layer is None:
+    homes: Floats = np.empty((0, 2))
+    if layer := study.get("volunteers"):
+        homes = geography.points_m(study.whole, layer)
+        homes = homes[geography.zone_of_rows(study, layer) >= 0] if study.area else homes
+    if not len(homes):
         xy = geography.areas(study).centres
         spot = xy[distances_m(xy, np.median(xy, axis=0)).argmin()]
     else:
-        xy = geography.points_m(study, layer)[:: 1 + len(layer) // 1500]
+        xy = homes[:: 1 + len(homes) // 1500]
         near = distances_m(xy[:, None], xy) < 900
         middle = xy[near[near.sum(axis=1).argmax()]].mean(axis=0)
         spot = (middle + xy[distances_m(xy, middle).argmin()]) / 2

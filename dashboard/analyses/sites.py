@@ -18,7 +18,7 @@ from data.resolve.incident_draws import Sample
 from data.resolve.playing import gain_lost_without
 from data.resolve.programme import Programme
 from data.resolve.site_changes import planned_sites, site_changes
-from data.resolve.site_options import EXISTING, Ask, SiteOptions, site_options
+from data.resolve.site_options import EXISTING, OVER_THE_BORDER, Ask, SiteOptions, site_options
 from data.resolve.site_travel import choosing_draws
 from data.study.adopted_plans import AdoptedPlan
 from data.study.levers import AED_LEVERS
@@ -126,7 +126,8 @@ class AedPlan(Purchase):
         )
         today, *others = simulate([self.programme, *map(self._with, plans)], self.sample).each
         gains = pd.DataFrame([vars(other.against(today).survival) for other in others])
-        counts = steps if self.question.ask == "cabinets" else [plan.sum() for plan in plans]
+        is_own = ~self.options.of_kind(OVER_THE_BORDER)
+        counts = steps if self.question.ask == "cabinets" else np.sum(plans & is_own, axis=1)
         curve = (gains + today.survival.mean).rename(columns={"mean": "survival"})
         return curve.assign(aeds=counts)[["aeds", *curve]].drop_duplicates("aeds", keep="last")
 
@@ -287,7 +288,9 @@ def _choose(
     progress(0.4)
     draws = people.at_sites(options.xy, options.hours, limits.settled)
     draws = replace(draws, weights=incident_weights(programme, people.zone))
-    standing = limits.settled if question.ask == "total" else options.of_kind(EXISTING)
+    standing = limits.settled
+    if question.ask != "total":
+        standing = options.of_kind(EXISTING) | options.of_kind(OVER_THE_BORDER)
     search = SiteSearch(draws, limits, options.start, standing, goals_of(programme))
     progress(0.75)
     if question.method == "screening":

@@ -35,10 +35,11 @@ def caveats_of(programme: "Programme") -> list[str]:
     return [
         *study.caveats("zones", "streets", "aeds", "incidents", *own_layers),
         *programme.figures.caveats("incidents_per_year", "ambulance_mean_s", *own_figures),
-        *_about_volunteers(programme),
+        *_about_volunteers(programme.whole),
         *_about_streets(study, programme.parameters.straight_line_detour),
         *_about_the_overlap(study),
-        *_about_history(study),
+        *_about_history(study.whole),
+        *_about_the_area(programme),
         *_about_aeds(programme),
         *_about_calls(programme.parameters),
         *_about_survival(programme.parameters),
@@ -103,7 +104,7 @@ def _about_partial_zones(study: Study) -> Iterator[str]:
 
 
 def _about_rows_outside(study: Study) -> Iterator[str]:
-    if not study.get("zones"):
+    if study.area or not study.get("zones"):
         return
     if streets := study.get("streets"):
         lines = geography.zone_streets(study)
@@ -141,8 +142,16 @@ def _about_history(study: Study) -> Iterator[str]:
         yield Message("incident rates are scaled up from about {days:.0f} days", days=days)
 
 
+def _about_the_area(programme: "Programme") -> Iterator[str]:
+    if programme.study.area:
+        yield Message(
+            "only this area's arrests count, with the volunteers and AEDs over its border; a rule "
+            "or an assumption holds for all areas"
+        )
+
+
 def _about_aeds(programme: "Programme") -> Iterator[str]:
-    if not programme.aeds:
+    if not programme.aeds_in_reach:
         yield Message("there are no AEDs yet")
         return
     labels = CHOICE_LABELS["unknown_hours"]

@@ -9,6 +9,7 @@ import shapely
 
 from data.study.cache import cached, cached_by_layer
 from data.study.study import COLUMNS, ZONE_FIGURES, Layer, Study
+from data.study.zone_groups import EACH_ZONE, area_names
 from data.text.message import stored
 from geo import access
 from geo.areas import Areas, hexagon, hexagon_ids
@@ -32,6 +33,11 @@ def zones(study: Study) -> Layer:
 
 def areas(study: Study) -> Areas:
     return _areas(study, zones(study))
+
+
+def rolled_up(study: Study, column: str) -> Layer:
+    """As a layer of zones: the areas that this column names, in the order of their first zones."""
+    return zones(study) if column == EACH_ZONE else _rolled_up(study, zones(study), column)
 
 
 def zone_streets(study: Study) -> ZoneStreets:
@@ -77,11 +83,17 @@ def shapes_m(study: Study, layer: Layer) -> Geometries:
 
 def zone_of_rows(study: Study, layer: Layer) -> Ints:
     """[row]: the number of the zone that it lies in, or -1. Beyond the streets there is none."""
+    if area := study.area:
+        own_number = np.full(len(zones(area.whole)) + 1, -1)
+        own_number[list(area.zones)] = np.arange(len(area.zones))
+        return own_number[zone_of_rows(area.whole, layer)]
     return _zone_of_rows(study, layer, zones(study), study.get("streets"))
 
 
 def street_cover(study: Study) -> Floats:
     """[zone]: the share of it that counts, as the streets reach no farther."""
+    if area := study.area:
+        return street_cover(area.whole)[list(area.zones)]
     return _street_cover(study, zones(study), study.get("streets"))
 
 
@@ -93,7 +105,8 @@ def _with_cover_of_1(study: Study) -> Study:
 
 def with_whole_zones(study: Study) -> Study:
     """With every zone counted in full, however little of it the streets cover."""
-    return study if (street_cover(study) == 1).all() else _with_cover_of_1(study)
+    is_whole = (street_cover(study.whole) == 1).all()
+    return study.whole if is_whole else _with_cover_of_1(study.whole)
 
 
 def point_frame(study: Study, xy: Floats, **columns: object) -> gpd.GeoDataFrame:
@@ -119,6 +132,13 @@ def _grid(study: Study, *layers: Layer) -> Layer:
     return Layer(
         zone_frame(table, [hexagon(cell) for cell in cells]), stored("Hexagon grid"), "schematic"
     )
+
+
+@cached_by_layer
+def _rolled_up(study: Study, layer: Layer, column: str) -> Layer:
+    area, names = area_names(layer, column).factorize()
+    outlines = study.projection.shapes_to_degrees(areas(study).merged(area))
+    return replace(layer, frame=zone_frame(pd.DataFrame({"id": names, "name": names}), outlines))
 
 
 @cached_by_layer

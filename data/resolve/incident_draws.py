@@ -1,7 +1,7 @@
 """Where and when simulated incidents happen. They depend on the study alone."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
@@ -237,6 +237,8 @@ class IncidentSource:
 
 @cached
 def incident_source(study: Study) -> IncidentSource:
+    if study.area:
+        return replace(incident_source(study.whole), study=study)
     per_year = zone_figures(study, Parameters())["incidents_per_year"].sum()
     intervals = IntervalFit.at_random(max(per_year, 1e-3))
     history = study.get("incidents")

@@ -70,7 +70,9 @@ def gain_lost_without(
         asked: [AED], those to work it out for. The others get 0.
         zone_weights: [zone], what one of its incidents counts for in a mean.
     """
-    asked = np.append(asked, False)  # for row -1, where there is no AED
+    own = len(asked)
+    # Those over the border follow, and then one for row -1, where there is no AED.
+    asked = np.pad(asked, (0, len(programme.aeds_in_reach) - own + 1))
     lost = np.zeros(len(asked))
     for incidents, _ in sample.each_batch():
         ways = travel(programme, incidents)
@@ -85,4 +87,4 @@ def gain_lost_without(
             outcomes = as_planned(programme, ways.without_aed(closed))
             without = programme.parameters.alerted_share * outcomes.gain.mean(axis=1)
             np.add.at(lost, ways.aeds.row[rows, choices], (weights * (gain - without))[rows])
-    return lost[:-1].clip(0)
+    return lost[:own].clip(0)

@@ -13,6 +13,7 @@ from data.resolve.footfall import footfall
 from data.resolve.supply import AtHome, PassersBy, Recruits, Scattered, Supply, volunteer_layer
 from data.resolve.zone_figures import (
     ZoneFigures,
+    of_own_zones,
     zone_figures,
 )
 from data.study.adopted_plans import AdoptedPlan
@@ -31,6 +32,7 @@ from optim.arrays import Bools, Floats, Ints
 from optim.model.policy import EVERYONE, AlertRule, ZoneRule
 
 Radius = TypeVar("Radius", float, Floats)
+_OVER_THE_BORDER_M = 3000.0  # nobody fetches an AED from farther in time
 
 
 def route_limit_m(radius_m: Radius) -> Radius:
@@ -67,6 +69,17 @@ class Programme:
         """Without its adopted plans."""
         return Programme(self.study, self.scenario.up_to(0))
 
+    @property
+    def whole(self) -> "Programme":
+        """For all of a study that is narrowed to an area. The scenario is the same."""
+        return Programme(self.study.whole, self.scenario) if self.study.area else self
+
+    @property
+    def radii_by_id(self) -> dict[str, float]:
+        """Every zone's, also outside the area."""
+        whole = self.whole
+        return dict(zip(whole.zone_ids, whole.radii_m.tolist(), strict=True))
+
     def practising(self, practice: AlertPractice) -> "Programme":
         return Programme(self.study, self.scenario.practising(practice))
 
@@ -75,8 +88,8 @@ class Programme:
         widest_m = self.parameters.widest_radius_m
         if widest_m <= self.reach_m:
             return self
-        own_m = dict(zip(self.zone_ids, self.radii_m.tolist(), strict=True))
-        return self.with_changes(radii_m=self.scenario.radii_m | own_m).assuming(radius_m=widest_m)
+        own_m = self.scenario.radii_m | self.radii_by_id
+        return self.with_changes(radii_m=own_m).assuming(radius_m=widest_m)
 
     def assuming(self, **changes: object) -> "Programme":
         """With other values for these parameters."""
@@ -110,6 +123,8 @@ class Programme:
     @cached_property
     def figures(self) -> ZoneFigures:
         """Each zone's figures, with the recruits among its volunteers."""
+        if self.study.area:
+            return of_own_zones(self.study, self.whole.figures)
         figures = zone_figures(self.study, self.parameters)
         return _with_recruits(self.study, figures, self._recruits) if self._recruits else figures
 
@@ -194,6 +209,8 @@ class Programme:
     @cached_property
     def volunteers(self) -> Layer:
         """Those with a home, as many in each zone as its figure says."""
+        if self.study.area:
+            return _inside(self.study, self.whole.volunteers)
         parameters = self.parameters
         replaced = parameters.density_per_km2 or (
             self.volunteer_source == "density" and not self.is_scattered
@@ -210,6 +227,8 @@ class Programme:
     def supply(self) -> Supply:
         if self.is_scattered:
             return _scattered(self.study, self.figures)
+        if self.study.area:
+            return self.whole.supply
         if self.volunteer_source == "footfall":
             share = self.parameters.volunteer_factor * self.parameters.footfall_volunteer_share
             return _passers_by(self.study, share, self._recruits)
@@ -218,11 +237,22 @@ class Programme:
     @cached_property
     def aeds(self) -> Layer:
         """As they stand in the scenario. The layer is empty where there are none."""
-        return _aeds(self.study, self.study.get("aeds"), self.combined.aeds)
+        everywhere = _aeds(self.study.whole, self.study.get("aeds"), self.combined.aeds)
+        return _inside(self.study, everywhere) if self.study.area else everywhere
+
+    @cached_property
+    def aeds_in_reach(self) -> Layer:
+        """The `aeds`, and after them those just over the border of the area."""
+        return _in_reach(self.study, self.whole.aeds) if self.study.area else self.aeds
 
     @property
     def aed_hours(self) -> Timetable:
         return _timetable(self.study, self.aeds, self.parameters.unknown_hours)
+
+    @property
+    def hours_in_reach(self) -> Timetable:
+        """Of the `aeds_in_reach`."""
+        return _timetable(self.study, self.aeds_in_reach, self.parameters.unknown_hours)
 
     @cached_property
     def movable_aeds(self) -> frozenset[str]:
@@ -296,6 +326,22 @@ def _passers_by(study: Study, share: float, recruits: Recruits) -> PassersBy:
 @cached
 def _aeds(study: Study, layer: Layer | None, changes: AedChanges) -> Layer:
     return changes.applied_to(layer)
+
+
+@cached
+def _inside(study: Study, layer: Layer) -> Layer:
+    frame = layer.frame[geography.zone_of_rows(study, layer) >= 0]
+    return replace(layer, frame=frame.reset_index(drop=True))
+
+
+@cached
+def _in_reach(study: Study, layer: Layer) -> Layer:
+    is_inside = geography.zone_of_rows(study, layer) >= 0
+    is_near = geography.areas(study).are_within(
+        geography.points_m(study.whole, layer), _OVER_THE_BORDER_M
+    )
+    frames = (layer.frame[is_inside], layer.frame[is_near & ~is_inside])
+    return replace(layer, frame=pd.concat(frames, ignore_index=True))
 
 
 @cached

@@ -39,7 +39,7 @@ def has_closed_form(programme: Programme) -> bool:
     town = ScatteredTown(
         parameters.strategy,
         parameters.max_alerts,
-        bool(programme.aeds),
+        bool(programme.aeds_in_reach),
         programme.figures["density_per_km2"],
         programme.figures["incidents_per_year"],
         programme.figures.ambulance_s,

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
-from data.resolve.site_options import CABINET, CANDIDATE, EXISTING, SiteOptions
+from data.resolve.site_options import CABINET, CANDIDATE, EXISTING, OVER_THE_BORDER, SiteOptions
 from data.study.adopted_plans import PlannedSite
 from geo.projection import distances_m
 from optim.arrays import Bools
@@ -15,7 +15,7 @@ def site_changes(options: SiteOptions, chosen: Bools) -> pd.DataFrame:
     table = options.table.assign(status="")
     place = options.limits.place
     table.loc[chosen, "status"] = table["kind"].map(
-        {EXISTING: "keep", CANDIDATE: "add", CABINET: "cabinet"}
+        {EXISTING: "keep", CANDIDATE: "add", CABINET: "cabinet", OVER_THE_BORDER: ""}
     )
     closed = np.flatnonzero(options.of_kind(EXISTING) & ~np.isin(place, place[chosen]))
     opened = np.flatnonzero(options.of_kind(CANDIDATE) & chosen)

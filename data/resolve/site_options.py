@@ -21,6 +21,7 @@ Ask = Literal["add", "total", "cabinets", "money"]
 EXISTING = "existing"
 CANDIDATE = "candidate"
 CABINET = "cabinet"
+OVER_THE_BORDER = "over_the_border"  # of the area in view: it counts, and stays as it is
 
 
 @dataclass(frozen=True)
@@ -74,10 +75,12 @@ def ruled_out_candidates(programme: Programme) -> pd.DataFrame:
 def site_options(programme: Programme, ask: Ask, amount: float) -> SiteOptions:
     parameters = programme.parameters
     scenario = programme.scenario
-    aeds = programme.aeds
-    existing = pd.DataFrame(aeds.frame.drop(columns="geometry")).assign(
+    aeds = programme.aeds_in_reach
+    standing = pd.DataFrame(aeds.frame.drop(columns="geometry")).assign(
         lon=aeds.lon_lat[:, 0], lat=aeds.lon_lat[:, 1], kind=EXISTING
     )
+    standing.loc[len(programme.aeds) :, "kind"] = OVER_THE_BORDER
+    existing = standing[: len(programme.aeds)]
     new = _candidate_rows(programme)
     part_time = ~programme.aed_hours.always
     if ask == "money":
@@ -87,20 +90,20 @@ def site_options(programme: Programme, ask: Ask, amount: float) -> SiteOptions:
     cabinets = existing[part_time].assign(kind=CABINET, hours=ALWAYS, access="")
     extra = {"add": [new], "total": [new], "cabinets": [cabinets], "money": [new, cabinets]}[ask]
     extra = [rows[~rows["id"].isin(scenario.ruled_out_sites)] for rows in extra]
-    table = pd.concat([existing, *extra], ignore_index=True)
+    table = pd.concat([standing, *extra], ignore_index=True)
     if table.empty:
         raise InputError(
             Message("There are no AEDs to put in a cabinet. Add AEDs on the Study page first.")
         )
 
-    is_old, is_new, is_cabinet = (
-        table["kind"].to_numpy() == k for k in (EXISTING, CANDIDATE, CABINET)
+    is_old, is_new, is_cabinet, is_over = (
+        table["kind"].to_numpy() == k for k in (EXISTING, CANDIDATE, CABINET, OVER_THE_BORDER)
     )
-    fixed = table["id"].isin(scenario.fixed_sites).to_numpy() & ~is_cabinet
+    fixed = (table["id"].isin(scenario.fixed_sites).to_numpy() & ~is_cabinet) | is_over
     kept = fixed if ask == "total" else fixed | is_old
     place, _ = pd.factorize(table["id"])
     kept_places = np.bincount(place, kept) > 0
-    count = len(existing)
+    count = len(standing)
 
     if ask == "money":
         prices = {lever.status: lever.one_off(parameters) for lever in AED_LEVERS}
@@ -111,7 +114,8 @@ def site_options(programme: Programme, ask: Ask, amount: float) -> SiteOptions:
         )
     else:
         cost = {"add": is_new, "total": is_old | is_new, "cabinets": is_cabinet}[ask].astype(float)
-        wanted = {"add": count + int(amount), "total": int(amount), "cabinets": count}[ask]
+        besides = {"add": count, "total": count - len(existing)}
+        wanted = count if ask == "cabinets" else besides[ask] + int(amount)
         limits = SiteLimits(cost, amount, wanted, wanted, place, kept_places)
     start = kept.copy()
     if ask == "total":

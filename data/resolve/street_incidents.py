@@ -24,7 +24,8 @@ class StreetIncidents:
     Attributes:
         by_moment: the incidents at each of `hours.MOMENT_SLOTS`.
         nearest: [street, few], the incidents that are nearest to its middle.
-        weights: [street, few], what each of those counts for. A row sums to 1.
+        weights: [street, few], what each of those counts for. A row sums to 1, and is NaN
+            for a street outside the area in view.
     """
 
     by_moment: dict[str, Incidents]
@@ -39,10 +40,14 @@ class StreetIncidents:
 @cached
 def street_incidents(study: Study) -> StreetIncidents:
     """One in each cell of a grid, which is as fine as their most number allows."""
-    middles = geography.zone_streets(study).middles
+    streets = geography.zone_streets(study)
+    middles = streets.middles
     cell_m = _LEAST_CELL_M
     walkable = np.flatnonzero(geography.road_surface(study).line_weights)
     picked = walkable if len(walkable) else np.arange(len(middles))
+    is_in_view = (streets.zone_of_line >= 0) | (study.area is None)
+    if is_in_view[picked].any():
+        picked = picked[is_in_view[picked]]
     while True:
         _, first = np.unique((middles[picked] // cell_m) @ np.array([1, 1e6]), return_index=True)
         if len(first) <= _MOST_MAP_INCIDENTS:
@@ -51,6 +56,7 @@ def street_incidents(study: Study) -> StreetIncidents:
     xy = middles[picked[first]]
     away_m, nearest = KDTree(xy).query(middles, np.arange(1, min(_BLENDED, len(xy)) + 1))
     weights = (away_m + cell_m / 4) ** -2.0
+    weights[~is_in_view] = np.nan
     incidents = Incidents.at(study, xy, 0)
     by_moment = {
         name: replace(incidents, slot=np.full(len(xy), slot)) for name, slot in MOMENT_SLOTS.items()

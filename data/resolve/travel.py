@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from data.resolve import geography
-from data.resolve.incident_draws import Incidents
+from data.resolve import geography, memory
+from data.resolve.incident_draws import BATCH, Incidents, Sample
 from data.resolve.programme import Programme, route_limit_m
 from data.resolve.supply import NearbyVolunteers, Supply
-from data.study.cache import cached
+from data.study.cache import cached, room_in_bytes
 from data.study.hours import Timetable
 from data.study.sharing import Shared
 from data.study.study import Study
@@ -30,6 +30,10 @@ _NEAREST_VOLUNTEERS = 256
 _NEAREST_OPEN_AEDS = 32
 _ROUNDING_M = 0.01  # a way must be able to win by more than this, or it is not routed
 _USUAL_REACHES_M = (1000.0, 1400.0)  # one is routed, so that a smaller radius is only a mask
+# For each volunteer in reach of an incident, as measured on Aachen and the Netherlands.
+_BYTES_AT_WORK = 150
+_BYTES_KEPT_BY_A_PLAN = 300
+_PROBED_INCIDENTS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,16 +184,28 @@ class Travel(Shared):
 def travel(programme: Programme, incidents: Incidents, modes: int | None = None) -> Travel:
     """The ways to these incidents, by all the modes in use or only by the first so many."""
     study = programme.study
-    reach_m = min(
-        (m for m in _USUAL_REACHES_M if m >= programme.reach_m), default=programme.reach_m
-    )
-    most = max(_NEAREST_VOLUNTEERS, programme.parameters.max_alerts)
+    reach_m, most = _extent(programme)
     table = _table(study, incidents.points, programme.routers[:modes], route_limit_m(reach_m))
     factors = programme.parameters.behaviour.walk_factors[:modes]
-    aeds = geography.points(study, programme.aeds)
-    return _travel(
-        study, incidents, programme.supply, reach_m, most, table, factors, aeds, programme.aed_hours
-    )
+    aeds = geography.points(study, programme.aeds_in_reach)
+    hours = programme.hours_in_reach
+    return _travel(study, incidents, programme.supply, reach_m, most, table, factors, aeds, hours)
+
+
+def require_memory_to_plan(programme: Programme) -> None:
+    """Raises InputError if the routes that planning goes back to cannot be held."""
+    probe = Sample(programme.study, _PROBED_INCIDENTS, by_zone=False).batch(0)
+    in_reach = programme.supply.near(probe, *_extent(programme)).point.shape[1]
+    count = Sample.usual(programme.study).count
+    kept = min(_BYTES_KEPT_BY_A_PLAN * count * in_reach, room_in_bytes())
+    memory.require(kept + _BYTES_AT_WORK * min(count, BATCH) * in_reach, with_cache=True)
+
+
+def _extent(programme: Programme) -> tuple[float, int]:
+    """How far out volunteers are routed, in metres, and how many at most."""
+    usual_m = (m for m in _USUAL_REACHES_M if m >= programme.reach_m)
+    most = max(_NEAREST_VOLUNTEERS, programme.parameters.max_alerts)
+    return min(usual_m, default=programme.reach_m), most
 
 
 @cached
@@ -233,6 +249,7 @@ def _direct(
     walk_factors: tuple[float, ...],
 ) -> tuple[NearbyVolunteers, Floats]:
     nearby = supply.near(incidents, reach_m, most)
+    memory.require(_BYTES_AT_WORK * nearby.point.size)
     nearby = replace(nearby, distance_m=nearby.distance_m.astype(np.float32))
     return nearby, _to_patients(table, walk_factors, nearby.points, nearby.point, incidents)
 

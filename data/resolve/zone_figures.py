@@ -56,7 +56,19 @@ class ZoneFigures(Shared):
 
 
 def zone_figures(study: Study, parameters: ZoneParameters) -> ZoneFigures:
-    return _zone_figures(study, parameters.part(ZoneParameters))
+    return of_own_zones(study, _zone_figures(study.whole, parameters.part(ZoneParameters)))
+
+
+def of_own_zones(study: Study, whole: ZoneFigures) -> ZoneFigures:
+    """From the figures of the whole to those of the area that a study may be narrowed to."""
+    return _rows(study, whole, study.area.zones) if study.area else whole
+
+
+@cached
+def _rows(study: Study, whole: ZoneFigures, zones: tuple[int, ...]) -> ZoneFigures:
+    rows = list(zones)
+    table, origins = (one.iloc[rows].reset_index(drop=True) for one in (whole.table, whole.origins))
+    return ZoneFigures(table, origins, whole.ambulance_s[rows])
 
 
 def history_days(times: pd.Series) -> float | None:

@@ -4,7 +4,7 @@ import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import geopandas as gpd
 
@@ -42,7 +42,7 @@ COLUMNS: dict[str, tuple[str, ...]] = {
     "incidents": ("id", "time", "response_min"),
     "candidates": ("id", "name"),
     "footfall": ("hour", "people"),
-    "backdrop": ("kind", "name"),  # only drawn: no figure depends on it
+    "backdrop": ("kind", "name"),  # drawn; only the residents near an AED depend on it
 }
 LAYER_WORDS = {
     "streets": Message("streets"),
@@ -79,12 +79,30 @@ class Layer(Shared):
         return middles_of(self.frame.geometry.to_numpy())
 
 
+class AreaName(NamedTuple):
+    """An area is the zones that have this value in this column."""
+
+    column: str
+    value: str
+
+
+@dataclass(frozen=True)
+class Area:
+    """The part of a `whole` study that another is narrowed to. `zones` are their numbers there."""
+
+    whole: "Study"
+    name: AreaName
+    label: str
+    zones: tuple[int, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Study:
     """Layers by their kind, which is a key of COLUMNS. It owns all that is worked out from them."""
 
     name: str
     layers: Mapping[str, Layer]
+    area: Area | None = None  # a narrowed study is only ever in view, and never stored
     cache: StudyCache = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -95,9 +113,14 @@ class Study:
         zones = len(self.layers.get("zones", ()))
         object.__setattr__(self, "cache", StudyCache(self.layers.values(), zones))
 
-    def __reduce__(self) -> tuple[type["Study"], tuple[str, dict[str, Layer]]]:
+    def __reduce__(self) -> tuple[type["Study"], tuple[str, dict[str, Layer], Area | None]]:
         """A worker process gets the layers, and fills a cache of its own."""
-        return Study, (self.name, dict(self.layers))
+        return Study, (self.name, dict(self.layers), self.area)
+
+    @property
+    def whole(self) -> "Study":
+        """Itself, unless it is narrowed to an area."""
+        return self.area.whole if self.area else self
 
     @property
     def inputs(self) -> dict[str, Layer]:
@@ -115,10 +138,12 @@ class Study:
 
     @cached_property
     def _frame_of_reference(self) -> Layer:
-        return next(self.layers[kind] for kind in COLUMNS if kind in self.layers)
+        return next(self.whole.layers[kind] for kind in COLUMNS if kind in self.whole.layers)
 
     @cached_property
     def projection(self) -> Projection:
+        if self.area:
+            return self.whole.projection
         return Projection.around(self._frame_of_reference.lon_lat)
 
     @cached_property

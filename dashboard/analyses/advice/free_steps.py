@@ -212,9 +212,9 @@ class _Search:
 
 
 def _everywhere(programme: Programme, radius_m: float) -> Programme:
-    """With one radius in all zones that are not locked."""
-    locked = programme.locked
-    kept = dict(zip(programme.zone_ids[locked], programme.radii_m[locked].tolist(), strict=True))
+    """With one radius in all zones that are in view and not locked."""
+    free = set(programme.zone_ids[~programme.locked])
+    kept = {zone: own_m for zone, own_m in programme.radii_by_id.items() if zone not in free}
     return programme.with_changes(radii_m=kept).assuming(radius_m=float(radius_m))
 
 

@@ -15,6 +15,7 @@ from dashboard.analyses.measures import Headline
 from dashboard.analyses.result import MapLayer, MappedResult, with_outlines, with_points
 from data.resolve.incident_draws import Sample
 from data.resolve.programme import Programme
+from data.resolve.travel import require_memory_to_plan
 from data.study.adopted_plans import AdoptedPlan
 from data.study.levers import Lever, switched_on
 from data.study.scenario import Scenario
@@ -142,6 +143,7 @@ def advise(
         progress: how far it has come.
         so_far: gets the advice each time that a free step is found.
     """
+    require_memory_to_plan(programme)
     sample = sample or Sample.usual(programme.study)
     free = free_steps(
         programme, part_of(progress, 0, 0.5), lambda steps: so_far(Advice(programme, sample, steps))

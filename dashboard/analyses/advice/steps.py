@@ -13,6 +13,7 @@ from dashboard.analyses.measures import Measures
 from dashboard.analyses.plausible import PlausibleRange, plausible
 from dashboard.analyses.simulation import Simulation, simulate
 from data.resolve.incident_draws import Sample
+from data.resolve.narrowing import part_inside
 from data.resolve.programme import Programme
 from data.study.adopted_plans import AdoptedPlan
 from data.study.levers import LEVERS, Lever
@@ -63,7 +64,8 @@ class JudgedSteps(Shared):
 
     @property
     def plans(self) -> tuple[AdoptedPlan, ...]:
-        return self.programme.scenario.plans[self.first_plan :]
+        plans = self.programme.scenario.plans[self.first_plan :]
+        return tuple(part_inside(self.programme.study, plan) for plan in plans)
 
     @cached_property
     def steps(self) -> list[PlanStep]:

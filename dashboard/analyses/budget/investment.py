@@ -18,6 +18,7 @@ from dashboard.analyses.simulation import simulate
 from data.resolve.incident_draws import Sample
 from data.resolve.programme import Programme
 from data.resolve.site_changes import planned_sites, site_changes
+from data.resolve.travel import require_memory_to_plan
 from data.study.adopted_plans import AdoptedPlan
 from data.study.cache import cached
 from data.study.levers import AED_LEVERS, LEVERS, STEP_LEVERS, Lever, switched_on
@@ -227,6 +228,7 @@ def invest(programme: Programme, seed: int = 0, progress: Progress = no_progress
 
 @cached
 def _invest(programme: Programme, seed: int, *, progress: Progress) -> Investment:
+    require_memory_to_plan(programme)
     money = programme.parameters.budget
     levers = switched_on(programme.parameters)
     sample = Sample.usual(programme.study, seed)

@@ -213,7 +213,9 @@ class RadiusPlanner:
             for zone, rule, size in zones[["rule", "wave_size"]].itertuples()
             if self.rule == "waves" and zones.at[zone, "radius_m"]
         }
-        everywhere = dict.fromkeys(self.programme.zone_ids, float(scenario.parameters.radius_m))
+        everywhere = dict.fromkeys(
+            self.programme.whole.zone_ids, float(scenario.parameters.radius_m)
+        )
         changed = scenario.assuming(radius_m=self.programme.reach_m).with_changes(
             radii_m=everywhere | scenario.radii_m | zones["radius_m"].astype(float).to_dict(),
             stop_after=scenario.stop_after | zones["stop_after"].dropna().astype(int).to_dict(),
