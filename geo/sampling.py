@@ -11,6 +11,9 @@ from geo.areas import Areas
 from geo.arrays import Bools, Floats, Ints
 from geo.projection import Geometries, distances_m
 
+_EVEN_STEPS = 1.324717957244746 ** np.array([-1.0, -2.0])  # from the plastic number
+_MOST_TRIES_EACH = 50
+
 
 class ZoneStreets:
     """Where people can be within each zone: along its streets, or anywhere if it has none.
@@ -99,6 +102,16 @@ class ZoneStreets:
                 return found[:count]
         # A sliver that random points keep missing.
         return np.vstack([found, np.tile(self.areas.centres[zone], (count - len(found), 1))])
+
+
+def evenly_within(outline: shapely.Geometry, count: int) -> Floats:
+    """[point, (x, y)]: about `count` points that fill an outline evenly, and at least one."""
+    low, high = np.reshape(outline.bounds, (2, 2))
+    tries = min(count * np.prod(high - low) / max(outline.area, 1e-9), _MOST_TRIES_EACH * count)
+    # Two irrational steps spread the points, and leave no rows as a grid would.
+    xy = low + (high - low) * ((np.arange(int(tries))[:, None] * _EVEN_STEPS + 0.5) % 1)
+    inside: Floats = xy[shapely.contains_xy(outline, *xy.T)]
+    return inside if len(inside) else shapely.get_coordinates(outline.point_on_surface())
 
 
 def spread_out(xy: Floats, count: int) -> Ints:

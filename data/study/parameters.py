@@ -32,6 +32,7 @@ HEADINGS = {
     "delays": Message("Delays"),
     "supply": Message("Supply"),
     "zones": Message("Zones"),
+    "norms": Message("Norms"),
     "advice": Message("Free steps"),
     "aed_sites": Message("AED sites"),
     "costs": Message("Costs"),

@@ -23,6 +23,22 @@ Weekday = Literal["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Satur
 WEEKDAYS: tuple[str, ...] = get_args(Weekday)
 
 
+class NormParameters(ParameterGroup):
+    """What each area should have."""
+
+    # fmt: off
+    norm_volunteer_share: float = parameter(
+        0.01, "norms", "Volunteers among residents", "share", Message("HartslagNu's norm"),
+        "The overview says how many each area lacks.", ge=0, le=1)
+    norm_near_aed_share: float = parameter(
+        0.88, "norms", "Residents near an AED", "share", Message("the Dutch mean, Skipr 2024"),
+        "Only an AED that is open at all hours counts.", ge=0, le=1)
+    norm_aed_distance_m: float = parameter(
+        500.0, "norms", "Near means within", "m", Message("HartslagNu's norm"),
+        "In a straight line.", ge=50, le=3000)
+    # fmt: on
+
+
 class AdviceParameters(ParameterGroup):
     """How far the free steps may go."""
 
@@ -217,6 +233,11 @@ class PostingParameters(ParameterGroup):
 
 
 class PlanningParameters(
-    AdviceParameters, SitingParameters, MoneyParameters, FairnessParameters, PostingParameters
+    NormParameters,
+    AdviceParameters,
+    SitingParameters,
+    MoneyParameters,
+    FairnessParameters,
+    PostingParameters,
 ):
     """All that the judge does not see."""
