@@ -68,6 +68,14 @@ _RINGS_PAPER = _from(
     widest_radius_m=1000.0,
 )
 _NETHERLANDS = {
+    # It takes about 70 alerted to get five on scene. With 70% keeping going, 10% accept. The
+    # periods keep the proportions that they have in Europe.
+    **_from(
+        Message("derived from HartslagNu's five on scene of 70 alerted"),
+        acceptance_day=0.11,
+        acceptance_evening=0.14,
+        acceptance_night=0.05,
+    ),
     **_from(Message("assumed, tuned to Stieglis 2022"), first_responder_share=0.7),
     **_from(Message("HartslagNu 2021"), alert_delay_min=0.85),
     **_from(Message("assumed, tuned to HartslagNu's survival"), survival_shift=0.42),

@@ -12,7 +12,9 @@ from optim.model.random_draws import combine
 from optim.model.responders import FixedTime, Responder
 
 MIXED_WORLD = Scenario().with_profile("combined").parameters.model
-DUTCH_WORLD = Scenario().with_profile("netherlands").parameters.model
+# With Europe's acceptance, as few would come from these small crowds otherwise.
+_ACCEPTING = {"acceptance_day": 0.24, "acceptance_evening": 0.31, "acceptance_night": 0.12}
+DUTCH_WORLD = Scenario().with_profile("netherlands").assuming(**_ACCEPTING).parameters.model
 
 
 def crowd(seed, incidents, volunteers, model=MIXED_WORLD):

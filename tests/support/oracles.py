@@ -171,7 +171,7 @@ def simulate_arrest(distance_m, direct_m, via_m, tasks, rule, stop_after, plays,
 
 
 def simulate_dutch_arrest(distance_m, direct_m, via_m, tasks, plays, rng):
-    """One arrest at night in the profile `netherlands`, as in simulate_arrest.
+    """One arrest at night in `arrests.DUTCH_WORLD`, as in simulate_arrest.
 
     Returns [play] for survival, survival without volunteers, minutes to CPR and to the shock,
     minutes saved, and whether a volunteer and whether the police gave the first shock.
