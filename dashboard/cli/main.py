@@ -14,7 +14,7 @@ import typer
 from dashboard.cli import alerting, dispatching, fitting, planning, simulating, studies
 from dashboard.cli.printing import saying_remarks
 from dashboard.interface.languages import known_language
-from data.text.errors import InputError
+from data.text.errors import OUT_OF_MEMORY, InputError
 from data.text.language import ENGLISH, LANGUAGES, speaking, tr
 
 Language = Annotated[
@@ -75,8 +75,9 @@ def _talking_in(language: str) -> Iterator[None]:
     with speaking(language), saying_remarks():
         try:
             yield
-        except InputError as error:
-            print(tr("heartreach: {error}", error=error.message), file=sys.stderr)
+        except (InputError, MemoryError) as error:
+            said = error.message if isinstance(error, InputError) else OUT_OF_MEMORY
+            print(tr("heartreach: {error}", error=said), file=sys.stderr)
             sys.exit(2)
 
 
@@ -105,7 +106,7 @@ app.command("open")(_with_language(open_dashboard))
 for command in (
     *(studies.new, studies.inspect, dispatching.dispatch, dispatching.assign, alerting.rings),
     *(simulating.simulate, planning.site, planning.allocate, planning.invest, fitting.fit),
-    *(planning.advise, simulating.report, studies.parameters),
+    *(simulating.overview, planning.advise, simulating.report, studies.parameters),
 ):
     app.command()(_with_language(command))
 

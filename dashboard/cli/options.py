@@ -42,6 +42,10 @@ Strategy = Annotated[
         "nearest-first, aed-first or everyone-runs."
     ),
 ]
+Area = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="Only this municipality or zone, or COLUMN=VALUE."),
+]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
 Workers = Annotated[
     int | None,

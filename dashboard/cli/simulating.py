@@ -50,6 +50,40 @@ def simulate(
     output(found, simulation_wording.answer, as_json)
 
 
+def overview(
+    study: StudyName,
+    by: Annotated[
+        str | None,
+        typer.Option(metavar="COLUMN", help="Of the zones. Default: the municipality, or else id."),
+    ] = None,
+    area: options.Area = None,
+    incidents: Annotated[
+        int | None, typer.Option(min=2, help="Default: as on the pages. More rank more areas.")
+    ] = None,
+    seed: Seed = 0,
+    workers: Workers = None,
+    scenario: ScenarioName = None,
+    profile: options.Profile = None,
+    set_flags: SetFlags = None,
+    as_json: AsJson = False,
+) -> None:
+    """Where each area stands, and what it lacks to meet the norms."""
+    from dashboard.interface import simulating
+    from dashboard.present import overview_wording
+
+    found = simulating.overview(
+        study,
+        by=by,
+        area=area,
+        incidents=incidents,
+        seed=seed,
+        workers=workers,
+        progress=show_progress,
+        **options.scenario_flags(scenario, profile, set_flags),
+    )
+    output(found, overview_wording.answer, as_json)
+
+
 def report(
     study: StudyName,
     out: Annotated[Path, typer.Argument(metavar="OUT.html")],
@@ -57,6 +91,7 @@ def report(
     gpkg: Annotated[
         Path | None, typer.Option(help="Also write the layers with their results here.")
     ] = None,
+    area: options.Area = None,
     incidents: Annotated[int | None, typer.Option(min=2, help="Default: as on the pages.")] = None,
     seed: Seed = 0,
     workers: Workers = None,
@@ -74,6 +109,7 @@ def report(
         out,
         xlsx=xlsx,
         gpkg=gpkg,
+        area=area,
         incidents=incidents,
         seed=seed,
         workers=workers,

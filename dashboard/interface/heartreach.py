@@ -39,7 +39,7 @@ from dashboard.interface.incidents import assign, dispatch
 from dashboard.interface.planning import advise, allocate, invest, site
 from dashboard.interface.radii import rings
 from dashboard.interface.reading import inspect, new_study
-from dashboard.interface.simulating import report, simulate
+from dashboard.interface.simulating import overview, report, simulate
 from dashboard.interface.studies import open_study, parameters, to_networkx
 from data.text.errors import InputError
 
@@ -54,6 +54,7 @@ __all__ = [
     "invest",
     "new_study",
     "open_study",
+    "overview",
     "parameters",
     "report",
     "rings",

@@ -1,4 +1,4 @@
-"""Whole simulations, and the report."""
+"""Whole simulations, the overview and the report."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -8,18 +8,23 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from dashboard.analyses import simulation
+from dashboard.analyses.overview import Overview, usual_grouping
 from dashboard.analyses.result import Result
 from dashboard.interface import outputs
 from dashboard.interface.arguments import Changes, Count, Workers, as_list, checked, executor
 from dashboard.interface.languages import known_language
 from dashboard.interface.studies import StudyOrName, open_study, programme_for
 from data.files.atomic import write_bytes
+from data.resolve import geography
 from data.resolve.incident_draws import Sample
+from data.resolve.narrowing import area_named, narrowed
+from data.resolve.programme import Programme
 from data.storage import study_file
+from data.study.zone_groups import column_named
 from data.text.errors import InputError
 from data.text.language import current_language, speaking
 from data.text.message import Message
-from optim.progress import Progress, no_progress
+from optim.progress import Progress, no_progress, part_of
 
 IncidentCount = Annotated[int, Field(ge=2)]
 _MOST_FOR_A_PRECISION = 1_000_000
@@ -70,6 +75,45 @@ def simulate(
         return run(programmes, sample)
 
 
+@checked
+def overview(
+    study: StudyOrName,
+    *,
+    by: str | None = None,
+    area: str | None = None,
+    incidents: IncidentCount | None = None,
+    seed: Count = 0,
+    workers: Workers | None = 1,
+    scenario: str | None = None,
+    profile: str | None = None,
+    set: Changes | None = None,
+    progress: Progress = no_progress,
+) -> Overview:
+    """Where the programme stands: a league table of its areas, and what each lacks for the norms.
+
+    Args:
+        study: an open study, or what `open_study` takes.
+        by: the zones' column to roll up by. By default their municipality, or else "id".
+        area: only this municipality or zone, or only those zones with "COLUMN=VALUE".
+        incidents: by default as on the pages. More of them give more areas a rank.
+        seed: the same seed gives the same result.
+        workers: the processes for a run of over 10,000 incidents. None takes all cores. A script
+            that uses more than one needs an `if __name__ == "__main__":` around its work.
+        scenario: its name. By default the study's current one.
+        profile: the assumptions to start from, such as "netherlands".
+        set: parameters to change, by name, such as "norm_volunteer_share".
+        progress: is called with the share that is done.
+    """
+    whole = programme_for(open_study(study), scenario, profile, set)
+    in_view = narrowed(whole.study, area_named(whole.study, area))
+    by = column_named(geography.zones(in_view), by) if by else usual_grouping(in_view)
+    sample = Sample(in_view, incidents or Sample.usual(in_view).count, seed)
+    with executor(workers) as pool:
+        programmes = [Programme(in_view, whole.scenario)]
+        run = simulation.simulate(programmes, sample, pool, part_of(progress, 0, 0.7))
+    return Overview.of(run.first, by).with_enough_incidents(part_of(progress, 0.7, 1))
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Report(Result):
     """The files that were `written`."""
@@ -89,6 +133,7 @@ def report(
     *,
     xlsx: Path | None = None,
     gpkg: Path | None = None,
+    area: str | None = None,
     incidents: IncidentCount | None = None,
     seed: Count = 0,
     workers: Workers | None = 1,
@@ -105,6 +150,7 @@ def report(
         out: where to write it. It may replace an earlier report, and no other file.
         xlsx: also write every result table there.
         gpkg: also write the layers with their results there.
+        area: only this municipality or zone, or only those zones with "COLUMN=VALUE".
         incidents: by default as on the pages.
         seed: the same seed gives the same result.
         workers: the processes for a run of over 10,000 incidents. None takes all cores. A script
@@ -135,8 +181,11 @@ def report(
         outputs.export(gpkg, partial(study_file.is_export_of, content)),
     ]
     outputs.check(wanted, [opened.path])
+    only = area_named(content.study, area)
     with executor(workers) as pool:
-        findings = gather(content, incidents, seed, pool, progress, for_exports=bool(xlsx or gpkg))
+        findings = gather(
+            content, incidents, seed, pool, progress, for_exports=bool(xlsx or gpkg), area=only
+        )
     with speaking(language):
         write_bytes(out, document.render(findings).encode())
     if xlsx:

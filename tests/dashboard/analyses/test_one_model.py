@@ -11,6 +11,7 @@ from scipy import stats
 from dashboard.analyses.advice.free_steps import free_steps
 from dashboard.analyses.budget.investment import invest
 from dashboard.analyses.incident import dispatch
+from dashboard.analyses.overview import Overview
 from dashboard.analyses.radii.planner import RadiusPlanner
 from dashboard.analyses.simulation import simulate
 from dashboard.analyses.sites import SiteQuestion, plan_sites
@@ -25,7 +26,12 @@ from data.resolve.travel import travel
 from data.storage.study_file import StudyFile, save
 from data.study.levers import LEVERS, RECRUITS, STEP_LEVERS
 from data.study.parameters import DECLARED
-from data.study.planning_parameters import AdviceParameters, PlanningParameters, PostingParameters
+from data.study.planning_parameters import (
+    AdviceParameters,
+    NormParameters,
+    PlanningParameters,
+    PostingParameters,
+)
 from data.study.scenario import Scenario
 from data.study.study import ZONE_FIGURES
 from optim.model.outcomes import MEASURES
@@ -240,6 +246,9 @@ def results(name, programme):
     if DECLARED[name].heading == "budget" or name == "qalys_per_survivor":
         found = invest(programme)
         return found.spent, found.per_qaly(1000)
+    if name in NormParameters.model_fields:
+        run = simulate([programme], Sample(programme.study, 60))
+        return Overview.of(run.first, "id").total
     if name in AdviceParameters.model_fields:
         return free_steps(programme).steps
     if name == "equity_weight":
