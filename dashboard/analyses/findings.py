@@ -8,6 +8,7 @@ from typing import Any
 
 from dashboard.analyses.advice.next_steps import Advice, advise
 from dashboard.analyses.advice.steps import JudgedSteps
+from dashboard.analyses.overview import Overview, usual_grouping
 from dashboard.analyses.plausible import plausible
 from dashboard.analyses.radii.alert_radii import AlertRadii, alert_radii
 from dashboard.analyses.radii.planner import RadiusPlanner
@@ -16,8 +17,11 @@ from dashboard.analyses.sites import AedPlan, SiteQuestion, plan_sites
 from dashboard.analyses.volunteers.posting import Posting, post_volunteers
 from dashboard.analyses.volunteers.recruiting import Recruitment, recruit
 from data.resolve.incident_draws import Sample
+from data.resolve.narrowing import narrowed
 from data.resolve.programme import Programme
+from data.resolve.travel import require_memory_to_plan
 from data.storage.study_file import StudyFile
+from data.study.study import AreaName
 from data.text.errors import InputError
 from optim.progress import Progress, no_progress, part_of
 
@@ -47,6 +51,7 @@ class Findings:
     Attributes:
         plan: the steps that the scenario has adopted, or else those of the `advice`.
         today: its own rule without any plan, and then some other strategies.
+        overview: of today too.
     """
 
     content: StudyFile
@@ -55,6 +60,7 @@ class Findings:
     plan: JudgedSteps
     advice: Advice | None
     today: Simulation
+    overview: Overview
     scenarios: Simulation | None
     other_options: OtherOptions | None
     omitted: list[str]
@@ -68,6 +74,7 @@ def gather(
     progress: Progress = no_progress,
     *,
     for_exports: bool = True,
+    area: AreaName | None = None,
 ) -> Findings:
     """Runs every analysis for the study's current scenario.
 
@@ -78,13 +85,16 @@ def gather(
         executor: for the batches of a long run.
         progress: how far it has come.
         for_exports: also works out the `other_options`.
+        area: narrows all findings to it.
     """
-    programme = content.programme
-    usual = Sample.usual(content.study, seed)
+    study = narrowed(content.study, area)
+    programme = Programme(study, content.scenario)
+    require_memory_to_plan(programme)
+    usual = Sample.usual(study, seed)
     sample = replace(usual, count=incidents or usual.count)
     planner = RadiusPlanner.improving(programme)
     others = [
-        Programme(content.study, scenario)
+        Programme(study, scenario)
         for scenario in content.scenarios
         if scenario is not content.scenario
     ]
@@ -110,8 +120,12 @@ def gather(
         names = list(dict.fromkeys([own.parameters.strategy, *_RIVAL_STRATEGIES]))
         run = simulate(with_strategies(own, names), sample, executor, progress)
         plausible(run.first, "extra_survivors")
-        run.worst_served()
         return run
+
+    def overview(progress: Progress) -> Overview:
+        run = simulate([programme.today], sample, executor, part_of(progress, 0, 0.5))
+        found = Overview.of(run.first, usual_grouping(study))
+        return found.with_enough_incidents(part_of(progress, 0.5, 1))
 
     def scenarios(progress: Progress) -> Simulation:
         run = simulate([programme, *others], sample, executor, progress)
@@ -123,6 +137,7 @@ def gather(
     parts: dict[str, Callable[[Progress], Any]] = {
         "plan": plan,
         "today": partial(strategies, programme.today),
+        "overview": overview,
         "scenarios": lambda progress: scenarios(progress) if others else None,
     }
     if for_exports:
@@ -156,8 +171,9 @@ def gather(
     with ThreadPoolExecutor(_THREADS) as threads:
         found = dict(zip(parts, threads.map(find, parts), strict=True))
     judged, advice = found.pop("plan") or (JudgedSteps(programme, usual), None)
-    today = found.pop("today")
-    compared = found.pop("scenarios")
+    today, areas, compared = (found.pop(name) for name in ("today", "overview", "scenarios"))
     options = OtherOptions(radii=alert_radii(planner), **found) if for_exports else None
     reasons = [omitted[name] for name in sorted(omitted)]
-    return Findings(content, programme, seed, judged, advice, today, compared, options, reasons)
+    return Findings(
+        content, programme, seed, judged, advice, today, areas, compared, options, reasons
+    )

@@ -15,7 +15,7 @@ from dashboard.analyses.sites import AedPlan
 from dashboard.analyses.volunteers.recruiting import Recruitment
 from dashboard.analyses.volunteers.shortfall import NO_AEDS
 from dashboard.present import charts, palette, wording
-from dashboard.present.shading import Shading, quantile_breaks
+from dashboard.present.shading import Shading
 from data.resolve.programme import Programme
 from data.study.parameters import DECLARED
 from data.text.language import shown, tr
@@ -60,20 +60,6 @@ def shock_shading(minutes: Floats, moment: str, target_min: float) -> Shading:
         minutes,
         ramp=palette.QUICK_TO_SLOW,
         breaks=breaks,
-    )
-
-
-def survival_shading(zones: pd.DataFrame, moment: str) -> Shading:
-    """Day and night share their classes, so that they can be compared."""
-    title = (
-        tr("Survival (%)")
-        if moment == "overall"
-        else tr("Survival {moment} (%)", moment=wording.when(moment))
-    )
-    return Shading.of(
-        title,
-        100 * zones[moment].to_numpy(),
-        breaks=quantile_breaks(100 * zones["overall"].to_numpy()),
     )
 
 

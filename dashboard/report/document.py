@@ -1,5 +1,6 @@
 """The report: one HTML file with no scripts and no outside references, laid out for A4."""
 
+import shlex
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from importlib.metadata import version
@@ -37,6 +38,7 @@ def render(findings: Findings) -> str:
     parts = (
         sections.for_the_board,
         sections.where_we_stand,
+        sections.area_by_area,
         sections.scenarios_compared,
         sections.orders_for_the_alert_system,
         sections.orders_for_partners,
@@ -44,7 +46,7 @@ def render(findings: Findings) -> str:
         sections.orders_for_sites,
     )
     with ThreadPoolExecutor(2) as threads:
-        board, today, compared, *orders = threads.map(
+        board, today, areas, compared, *orders = threads.map(
             in_this_language(lambda part: part(findings)), parts
         )
     # The rule is given in words, before and after.
@@ -62,11 +64,12 @@ def render(findings: Findings) -> str:
         today=written_date(date.today(), "d MMMM y"),
         version=version("heartreach"),
         seed=findings.seed,
+        area=study.area and shlex.quote("=".join(study.area.name)),
         incidents=findings.today.tally.count,
         caveats=wording.sentence(findings.plan.programme.caveats() + findings.plan.costs.caveats),
         not_for_dispatch=tr(wording.NOT_FOR_DISPATCH),
         board=board,
-        sections=list(filter(None, (today, compared))),
+        sections=list(filter(None, (today, areas, compared))),
         orders=list(filter(None, orders)),
         profile=PROFILES[programme.scenario.profile].title,
         assumptions=assumptions(findings)

@@ -53,6 +53,9 @@ def workbook(findings: Findings) -> bytes:
     tables = _plan_tables(findings) | {
         "Strategies": options.strategies.table(),
         "Survival by zone": options.strategies.first.by_zone(),
+        "Areas": findings.overview.league(),
+        "Areas by day": findings.overview.league("day"),
+        "Areas by night": findings.overview.league("night"),
         "What matters most": plausible(options.strategies.first, "extra_survivors").effects,
         "Alert radii": options.radii.zones,
         "Frontier": planner.frontiers().rename(columns={"cost": planner.unit}),

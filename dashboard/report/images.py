@@ -44,7 +44,7 @@ def zone_map(
     image = picture(study, zones=shading, aeds_lon_lat=aeds)
     legend = list(zip(shading.colours, shading.labels, strict=True))
     if (shading.classes < 0).any():
-        legend.append((palette.NO_DATA, tr("no incident drawn")))
+        legend.append((palette.NO_DATA, tr("too few incidents")))
     if aeds is not None:
         legend.append((palette.PURPLE, aed_words))
     return {"title": shading.title, "image": embedded(image, "png"), "legend": legend}

@@ -1,12 +1,13 @@
 """The parts of the report: the plan for the board, what it rests on, and the work orders."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 
 from dashboard.analyses.advice import work_orders
 from dashboard.analyses.findings import Findings
+from dashboard.analyses.overview import Moment
 from dashboard.analyses.plausible import plausible
 from dashboard.maps.picture import site_picture
 from dashboard.present import (
@@ -14,6 +15,7 @@ from dashboard.present import (
     comparison,
     exhibits,
     order_wording,
+    overview_wording,
     purchase_wording,
     rule_wording,
     simulation_wording,
@@ -28,6 +30,7 @@ from data.study.scenario import Scenario
 from data.text.language import fmt, shown, tr
 
 _MOST_SITE_MAPS = 120
+_MOST_AREAS = 400
 
 
 @dataclass
@@ -84,16 +87,11 @@ def for_the_board(findings: Findings) -> Section:
 def where_we_stand(findings: Findings) -> Section:
     run = findings.today
     table = simulation_wording.with_changes(run.table(), 0)
-    zones = run.first.by_zone()
     survival = plausible(run.first, "survival")
     gained = plausible(run.first, "extra_survivors")
     return Section(
         tr("Where we stand today"),
         [_rule_today(run.programmes[0]), *simulation_wording.for_a_report(run)],
-        maps=[
-            zone_map(findings.programme.study, exhibits.survival_shading(zones, moment))
-            for moment in wording.MOMENTS
-        ],
         charts=[effects_chart(gained.effects, gained.mean)] if gained.drivers else [],
         tables=[spelled(table, simulation_wording.STRATEGY_COLUMNS)],
         notes=[
@@ -105,6 +103,34 @@ def where_we_stand(findings: Findings) -> Section:
             ),
             tr("Each bar moves one assumption alone, from its plausible low to its high."),
             *simulation_wording.strategy_lines(table["strategy"][1:]),
+        ],
+    )
+
+
+def area_by_area(findings: Findings) -> Section:
+    found = findings.overview
+    league = overview_wording.league(found, "overall", "survival")
+    views: tuple[tuple[Moment, str], ...] = (
+        ("day", "survival"),
+        ("night", "survival"),
+        ("overall", "volunteers_per_1000"),
+        ("overall", "near_aed_share"),
+    )
+    said = (overview_wording.the_norms, overview_wording.lead, overview_wording.lowest)
+    norms = overview_wording.norms(found)
+    is_cut = len(league.rows) > _MOST_AREAS + 1
+    by_area = (overview_wording.shading(found, *view) for view in views)
+    by_zone = (replace(one, classes=one.classes[found.area_of_zone]) for one in by_area)
+    return Section(
+        tr("Area by area, today"),
+        list(filter(None, (say(found) for say in said))),
+        maps=[zone_map(found.study, shading) for shading in by_zone],
+        tables=[spelled(rows[: _MOST_AREAS + 1], columns) for rows, columns in (league, norms)],
+        notes=[
+            overview_wording.unranked(league.rows),
+            overview_wording.how_to_read(),
+            tr("The workbook has all {count:,} areas.", count=len(league.rows) - 1) * is_cut,
+            wording.sentence(found.own_caveats),
         ],
     )
 
