@@ -8,6 +8,10 @@ State = TypeVar("State")
 _WORK_IN_MEMORY = 3
 
 
+class AboutTheArea:
+    """Marks a state that means nothing in another area, such as a picked zone."""
+
+
 class PageStates:
     """One of each kind, for each of the last few pieces of work."""
 
@@ -23,6 +27,11 @@ class PageStates:
 
     def forget(self, work_id: str) -> None:
         self._by_work.pop(work_id, None)
+
+    def leave_the_area(self, work_id: str) -> None:
+        states = self._by_work.get(work_id, {})
+        for kind in [kind for kind in states if issubclass(kind, AboutTheArea)]:
+            del states[kind]
 
     def copy(self) -> "PageStates":
         """A change to the copy leaves these as they are."""

@@ -22,6 +22,7 @@ class TabMark(BaseModel):
     scenario_id: str
     launch: str
     is_unsaved: bool
+    area: tuple[str, str] | None = None
 
     @classmethod
     def from_header(cls, header: str) -> "TabMark | None":

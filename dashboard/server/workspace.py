@@ -10,11 +10,14 @@ from dashboard.server.browsers import Browser
 from dashboard.server.jobs import Found, Job
 from dashboard.server.page_states import PageStates, State
 from dashboard.server.tab_marks import TabMark
+from data.resolve.narrowing import narrowed
+from data.resolve.programme import Programme
 from data.storage.merging import StaleError
 from data.storage.saved_work import Revision, StoreError
 from data.storage.study_file import StudyFile
 from data.study.scenario import Scenario
-from data.study.study import Study, new_key
+from data.study.study import AreaName, Study, new_key
+from data.text.errors import InputError
 from data.text.message import Message
 
 
@@ -42,10 +45,11 @@ class Workspace:
         self._states = PageStates()
         self.revision, notices = browser.first_revision(mark)
         self.content = self.revision.content
-        self.programme = self.content.programme
+        self.programme = self.content.programme  # for the area in view, if one is chosen
         self.tell(*notices)
         if mark and mark.work_id == self.work_id:
             self._select(mark.scenario_id)
+            self._narrow(mark.area and AreaName(*mark.area))
         if mark and mark.is_unsaved:
             self.tell(
                 Message("The server stopped, perhaps before your last change was saved. Check it.")
@@ -74,6 +78,7 @@ class Workspace:
             scenario_id=self.content.scenario_id,
             launch=self.browser.launch.origin,
             is_unsaved=self.is_unsaved,
+            area=self.area,
         )
 
     @property
@@ -86,7 +91,20 @@ class Workspace:
 
     @property
     def study(self) -> Study:
-        return self.content.study
+        """As the pages show it. Changes are made to its `whole`."""
+        return self.programme.study
+
+    @property
+    def area(self) -> AreaName | None:
+        """The one that this tab is narrowed to."""
+        return self.study.area.name if self.study.area else None
+
+    def show_area(self, area: AreaName | None) -> None:
+        """It saves nothing, and other tabs stay as they are."""
+        if area != self.area:
+            self.browser.jobs.forget(self.tab_id)
+            self._states.leave_the_area(self.work_id)
+            self._narrow(area)
 
     @property
     def scenario(self) -> Scenario:
@@ -115,7 +133,7 @@ class Workspace:
         shown = self.content.scenario_id
         name = self.scenario.name
         if latest is None and self.revision.step:
-            gone = self.study.name
+            gone = self.content.study.name
             self._states.forget(self.work_id)
             self._show(self.browser.launch_revision())
             self.catch_up()
@@ -248,7 +266,15 @@ class Workspace:
         """Shows another scenario, and saves nothing."""
         self.revision = replace(self.revision, content=self.revision.content.showing(scenario_id))
         self.content = self.content.showing(scenario_id)
-        self.programme = self.content.programme
+        self.programme = Programme(self.study, self.scenario)
+
+    def _narrow(self, area: AreaName | None) -> None:
+        try:
+            study = narrowed(self.content.study, area)
+        except InputError as error:
+            study = self.content.study
+            self.tell(Message("All areas are in view again. {error}", error=error.message))
+        self.programme = Programme(study, self.scenario)
 
     def _show(self, revision: Revision, unsaved: StudyFile | None = None) -> None:
         left = self.place
@@ -257,5 +283,7 @@ class Workspace:
         self.save_problem = ""
         if left != self.place:
             self.browser.jobs.forget(self.tab_id)
-        if self.programme.study is not self.study or self.programme.scenario != self.scenario:
-            self.programme = self.content.programme
+        if left.work_id != self.work_id:
+            self._narrow(None)
+        elif self.study.whole is not self.content.study or self.programme.scenario != self.scenario:
+            self._narrow(self.area)

@@ -18,6 +18,7 @@ from dashboard.present.purchase_wording import titled
 from dashboard.present.shading import Shading
 from dashboard.present.tables import Column
 from dashboard.server.jobs import Job, in_turn
+from dashboard.server.page_states import AboutTheArea
 from dashboard.server.workspace import Workspace
 from dashboard.views import aeds_map, assumptions, controls, display, map_widget, runs
 from data.files import exports
@@ -50,7 +51,7 @@ _METHODS = {
 
 
 @dataclass
-class State:
+class State(AboutTheArea):
     ask: Ask = "add"
     add: int = 10
     total: int | None = None

@@ -113,7 +113,11 @@ def _what_if(workspace: Workspace) -> dict[str, Scenario]:
         return {name: programme.today.scenario.with_changes(name=name)}
     halved = dict(zip(programme.zone_ids, (programme.radii_m / 2).tolist(), strict=True))
     name = stored("Example: smaller radii")
-    return {name: programme.scenario.with_changes(name=name, radii_m=halved)}
+    return {
+        name: programme.scenario.with_changes(
+            name=name, radii_m=programme.scenario.radii_m | halved
+        )
+    }
 
 
 def _side_by_side(result: Simulation) -> None:

@@ -12,6 +12,7 @@ from dashboard.analyses.incident import Dispatch, dispatch, typical_place
 from dashboard.maps.outlines import bounds_around
 from dashboard.present import incident_wording, palette, wording
 from dashboard.present.aed_titles import aed_titles
+from dashboard.server.page_states import AboutTheArea
 from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, map_widget, playback
 from dashboard.views.map_widget import Event, MapView, lines
@@ -44,7 +45,7 @@ _WAVE_SYMBOLS = {
 
 
 @dataclass
-class State:
+class State(AboutTheArea):
     place: tuple[float, float] | None = None
     radius_m: float | None = None
     radius_of: tuple[int, float] | None = (
@@ -73,7 +74,8 @@ class State:
 
 def show(workspace: Workspace) -> None:
     state = workspace.view(State)
-    programme = workspace.programme
+    # The page opens on a spot in the area. A click beyond its border is answered as well.
+    programme = workspace.programme.whole
     layout = display.Layout()
     incident = RoutedIncident(programme, state.question(workspace))
     if state.radius_m is not None and state.radius_of != (incident.zone, incident.zone_radius_m):

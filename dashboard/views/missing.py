@@ -13,7 +13,9 @@ _MOST_STAND_INS = 100_000
 
 
 def offer_volunteers(workspace: Workspace) -> None:
-    count = int(min(_MOST_STAND_INS, max(50, workspace.programme.figures["volunteers"].sum())))
+    count = int(
+        min(_MOST_STAND_INS, max(50, workspace.programme.whole.figures["volunteers"].sum()))
+    )
     display.message(
         tr(
             "This needs volunteers. Add your own list on the Study page, or try it with made-up "
@@ -23,7 +25,7 @@ def offer_volunteers(workspace: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         controls.button(
             tr("Add {count:,} synthetic volunteers", count=count),
-            lambda: workspace.set_study(with_synthetic_volunteers(workspace.study, count)),
+            lambda: workspace.set_study(with_synthetic_volunteers(workspace.study.whole, count)),
             type="primary",
         )
         words = escape(tr("Go to the Study page"))

@@ -1,6 +1,7 @@
-"""What stands above a page: why a step was refused or not saved, and what the last one did."""
+"""What stands above a page: the area in view, why a step failed, and what the last one did."""
 
 from collections.abc import Callable
+from functools import partial
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -13,6 +14,10 @@ from data.text.message import Message
 
 def show(workspace: Workspace, problems: list[str]) -> None:
     display.message(*dict.fromkeys(problems))
+    if area := workspace.study.area:
+        with st.container(key="area"), _row():
+            display.text(tr("Only {area} is in view.", area=area.label))
+            controls.button(tr("Show all areas"), partial(workspace.show_area, None))
     notices = workspace.view(Notices)
     if not workspace.is_unsaved:
         workspace.leaving = None
@@ -40,7 +45,7 @@ def _ask_before_leaving(workspace: Workspace, leave: Callable[[], None]) -> None
         display.message(
             tr(
                 "Your latest changes to {name} cannot be saved. Opening another study loses them.",
-                name=workspace.study.name,
+                name=workspace.study.whole.name,
             )
         )
         controls.button(

@@ -12,6 +12,7 @@ from dashboard.analyses.radii.plan import RadiusPlan
 from dashboard.analyses.radii.planner import RadiusPlanner, filter_attributes
 from dashboard.present import radii_wording
 from dashboard.present.wording import rows_in_words
+from dashboard.server.page_states import AboutTheArea
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls, display
 from data.files import exports
@@ -31,7 +32,7 @@ _STORED_AS: dict[str, tuple[str, Callable[[Any], Any]]] = {
 
 
 @dataclass
-class State:
+class State(AboutTheArea):
     shown: str = ""  # "best" or "drawn"; nothing before the first look
     zone: int | None = None
     has_picked: bool = False  # until then, the zone's own controls stay out of view

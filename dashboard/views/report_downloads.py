@@ -9,6 +9,7 @@ from dashboard.server.jobs import Job, in_turn, shared_pool
 from dashboard.server.workspace import Workspace
 from dashboard.views import display
 from data.storage.study_file import StudyFile
+from data.study.study import AreaName
 from data.text.language import tr
 
 
@@ -19,8 +20,8 @@ def show(workspace: Workspace) -> None:
             "a volunteer's position."
         )
     )
-    content = workspace.content
-    job = workspace.job("report", content, partial(_gather, content))
+    asked = (workspace.content, workspace.area)
+    job = workspace.job("report", asked, partial(_gather, *asked))
     if display.finished(job, tr("Preparing the report"), partial(workspace.forget_job, "report")):
         assert job.result
         findings = job.result
@@ -43,6 +44,6 @@ def show(workspace: Workspace) -> None:
         display.note(tr("The GeoPackage does hold the volunteers' positions. Share it with care."))
 
 
-def _gather(content: StudyFile, job: Job[Findings]) -> Findings:
+def _gather(content: StudyFile, area: AreaName | None, job: Job[Findings]) -> Findings:
     with in_turn(job), shared_pool() as pool:
-        return gather(content, executor=pool, progress=job.report)
+        return gather(content, executor=pool, progress=job.report, area=area)

@@ -45,7 +45,7 @@ _MOST_AED_MARKS = 600
 
 def show(workspace: Workspace) -> None:
     layout = display.Layout()
-    study = workspace.study
+    study = workspace.study.whole
     upload = workspace.view(study_upload.Upload)
     upload.preview = None
     fits: list[Fit | None] = []
@@ -86,11 +86,13 @@ def show(workspace: Workspace) -> None:
             if missing
             else tr("{name} has every layer that the pages use.", name=study.name)
         )
-    layout.footer(workspace.study, caveats_of_the_study(study, workspace.programme.figures))
+    layout.footer(
+        workspace.study.whole, caveats_of_the_study(study, workspace.programme.whole.figures)
+    )
 
 
 def _figures(workspace: Workspace) -> None:
-    figures = zone_figures(workspace.study, workspace.scenario.parameters)
+    figures = zone_figures(workspace.study.whole, workspace.scenario.parameters)
 
     def origin(name: str) -> str:
         return listed([tr(words) for words in figures.origins[name].unique()], "or")
@@ -117,7 +119,7 @@ def _figures(workspace: Workspace) -> None:
 
 
 def _layers(workspace: Workspace) -> None:
-    study = workspace.study
+    study = workspace.study.whole
     listed_layers: list[tuple[str, int | None, str, str]] = []
     for kind, words in LAYER_WORDS.items():
         title = shown(capitalised(words))
@@ -136,7 +138,7 @@ def _layers(workspace: Workspace) -> None:
             (tr("Source"), "source", None),
         ],
     )
-    hours = workspace.programme.aed_hours
+    hours = workspace.programme.whole.aed_hours
     if (hours.unknown | hours.limited).any():
         display.note(
             tr(
@@ -178,7 +180,7 @@ def _zone_figures(workspace: Workspace, layout: display.Layout) -> None:
     parameters = workspace.scenario.parameters.changed(
         {"ambulance_factor": 1, "density_per_km2": 0, "volunteer_factor": 1}
     )
-    figures = zone_figures(geography.with_whole_zones(workspace.study), parameters)
+    figures = zone_figures(geography.with_whole_zones(workspace.study.whole), parameters)
     assumed = figures.origins == ASSUMED
     table = figures.table.assign(
         label=figures.table["label"].map(shown),
@@ -203,7 +205,7 @@ def _zone_figures(workspace: Workspace, layout: display.Layout) -> None:
     }
 
     def store(cells: list[controls.Cell]) -> None:
-        study = workspace.study
+        study = workspace.study.whole
         for row, name, value in cells:
             study = with_zone_figure(
                 study, row, name, value * 60 if value and name == "ambulance_mean_s" else value

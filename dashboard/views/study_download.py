@@ -82,7 +82,7 @@ def _choose_and_download(workspace: Workspace, state: Search, matches: list[Plac
     ]
     display.table("places", rows, columns, on_pick=pick, picked=state.picked)
     place = matches[int(state.picked)]
-    study = workspace.study
+    study = workspace.study.whole
     lacking = [kind for kind in ("streets", "zones", "aeds") if not study.get(kind)]
     with st.container(horizontal=True):
         controls.button(tr("Download as a new study"), _wish(workspace, "new"), type="primary")
@@ -115,7 +115,7 @@ def _choose_and_download(workspace: Workspace, state: Search, matches: list[Plac
 
 
 def real_map(workspace: Workspace) -> None:
-    zones = workspace.study.get("zones")
+    zones = workspace.study.whole.get("zones")
     if not zones or zones.origin != "schematic" or not studies.is_dutch(zones):
         return
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
@@ -128,7 +128,7 @@ def real_map(workspace: Workspace) -> None:
         controls.button(tr("Get the real map"), _wish(workspace, "real"))
 
     def apply(found: Download) -> None:
-        workspace.set_study(studies.with_real_map(workspace.study, found))
+        workspace.set_study(studies.with_real_map(workspace.study.whole, found))
         workspace.tell(*_remarks(found))
 
     if workspace.view(Search).wanted == "real":

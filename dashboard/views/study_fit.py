@@ -93,7 +93,7 @@ def _read(options: ReadOptions, path: Path) -> LogReading | InputError:
 def _fit(
     workspace: Workspace, state: State, reading: LogReading | None, percents: list[float | None]
 ) -> Fit | None:
-    programme = workspace.programme
+    programme = workspace.programme.whole
     shares = [None if percent is None else percent / 100 for percent in percents]
     if reading is None and shares == [None, None]:
         workspace.forget_job("fit")

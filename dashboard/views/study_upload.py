@@ -74,7 +74,7 @@ def show(workspace: Workspace) -> None:
     files = upload.files
     if files:
         with st.spinner(tr("Reading the file…")):
-            _read(upload, workspace.study)
+            _read(upload, workspace.study.whole)
     with kind_place:
         controls.bound(
             st.selectbox,
@@ -207,10 +207,13 @@ def _summary(workspace: Workspace, upload: Upload, attempt: Attempt, study: Stud
         )
     if attempt.fresh:
         effect = tr(
-            "They lie outside {name}, which stays in your saved work.", name=workspace.study.name
+            "They lie outside {name}, which stays in your saved work.",
+            name=workspace.study.whole.name,
         )
     else:
-        effect = tr("They replace the study's own.") if workspace.study.get(upload.kind) else ""
+        effect = (
+            tr("They replace the study's own.") if workspace.study.whole.get(upload.kind) else ""
+        )
     if upload.owes_call_types(attempt.reading):
         effect = tr("First choose the types of call to keep.")
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
