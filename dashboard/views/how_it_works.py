@@ -1,16 +1,18 @@
 """The How it works page: each model in a paragraph and a picture, a glossary, and the evidence."""
 
+from dataclasses import dataclass
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
-from dashboard.analyses.evidence import illustrations
-from dashboard.analyses.evidence.reference_town import DESCRIPTION, observed_against_modelled
+from dashboard.analyses.evidence import illustrations, netherlands, reference_town
 from dashboard.analyses.evidence.reproduction import reproduced_figures
 from dashboard.present import charts, wording
 from dashboard.present.charts import Spec
 from dashboard.present.tables import Column
 from dashboard.server.workspace import Workspace
-from dashboard.views import display, guide
+from dashboard.views import controls, display, guide
 from data.text.language import fmt, tr
 from data.text.message import Message
 from optim.model.responders import AMBULANCE
@@ -99,6 +101,11 @@ _GLOSSARY = {
 }
 
 
+@dataclass
+class State:
+    place: str = "town"  # whose modelled figures stand beside the observed ones
+
+
 def show(workspace: Workspace) -> None:
     display.lead(
         tr("Five papers' methods propose the plans, and one model of the response scores them all.")
@@ -107,7 +114,7 @@ def show(workspace: Workspace) -> None:
         "how",
         {
             tr("The models"): _models,
-            tr("Observed against modelled"): _field,
+            tr("Observed against modelled"): partial(_field, workspace.view(State)),
             tr("Published against reproduced"): _evidence,
             tr("Glossary"): _glossary,
         },
@@ -210,19 +217,24 @@ def _models() -> None:
                 display.chart(picture)
 
 
-def _field() -> None:
-    table = observed_against_modelled()
-    misses = table["missed"].sum()
+def _field(state: State) -> None:
+    places = {"town": tr("A reference town"), "country": tr("The Netherlands")}
+    controls.switch(tr("Modelled for"), state, "place", places)
+    check = reference_town if state.place == "town" else netherlands
+    table = check.observed_against_modelled()
     display.text(
         tr(
             "Of these {count} figures from the field, the model misses {misses} by more than a "
             "tenth. {description}",
             count=len(table),
-            misses=misses,
-            description=DESCRIPTION,
+            misses=table["missed"].sum(),
+            description=check.DESCRIPTION,
         )
     )
-    display.table("field", table, wording.FIELD_COLUMNS)
+    display.table(f"field-{state.place}", table, wording.FIELD_COLUMNS)
+    if state.place == "country":
+        display.note(tr("Recorded from a benchmark, as the postcodes do not come with Heartreach."))
+        return
     display.note(
         tr(
             "Computed just now. Shares and times are of alerted arrests, and count from the call. "

@@ -4,7 +4,7 @@ import re
 import textwrap
 from itertools import groupby
 
-from dashboard.analyses.evidence.reference_town import DESCRIPTION, observed_against_modelled
+from dashboard.analyses.evidence import netherlands, reference_town
 from dashboard.present import wording
 from dashboard.present.tables import spelled
 from data.study.parameters import DECLARED, HEADINGS
@@ -39,13 +39,17 @@ def parameters_page():
     return "\n".join(lines)
 
 
-def field_page():
-    table = spelled(observed_against_modelled(), wording.FIELD_COLUMNS)
+def _against(check):
+    table = spelled(check.observed_against_modelled(), wording.FIELD_COLUMNS)
     rule = ["--:" if numeric else "---" for numeric in table["numeric"]]
     rows = "".join(f"| {' | '.join(row)} |\n" for row in (table["headers"], rule, *table["rows"]))
+    return f"{textwrap.fill(check.DESCRIPTION, 110)}\n\n{rows}\n"
+
+
+def field_page():
     return re.sub(
         r"(?s)(?<=from here -->\n).*(?=<!-- to here)",
-        f"{textwrap.fill(DESCRIPTION, 110)}\n\n{rows}\n",
+        _against(reference_town) + _against(netherlands),
         (DOCS / "field.md").read_text(encoding="utf-8"),
     )
 

@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from dashboard.analyses.evidence.verdicts import Observed, judged
 from data.study.scenario import Scenario
 from data.text.message import Message
 from optim.model.ambulance import gamma_shape
@@ -24,79 +25,39 @@ DESCRIPTION = Message(
 _TOWN = {"acceptance": 0.25, "bystander_cpr_share": 0.6, "first_responder_share": 0.7}
 _ARRESTS = 4000
 _REPLAYS = 8
-_NEAR = 0.1  # of the observed figure, as the studies' towns are not uniform
-# Each measure: what was observed, its least and most, the source, and what was tuned to it.
-_OBSERVED: dict[str, tuple[str, float, float, str, str]] = {
-    Message("Survival with an alert, over without"): (
-        Message("1.22 (1.07 to 1.39)"),
-        1.07,
-        1.39,
-        Message("Jonsson 2023"),
-        "",
+_WITH_AN_ALERT = Observed(Message("1.22 (1.07 to 1.39)"), 1.07, 1.39, Message("Jonsson 2023"))
+_OBSERVED: dict[str, Observed] = {
+    Message("Survival with an alert, over without"): _WITH_AN_ALERT,
+    Message("The same, with no police or fire"): _WITH_AN_ALERT,
+    Message("First shock by a volunteer's AED"): Observed(
+        "16%, 17%", 0.16, 0.17, Message("Stieglis 2022, 2020")
     ),
-    Message("The same, with no police or fire"): (
-        Message("1.22 (1.07 to 1.39)"),
-        1.07,
-        1.39,
-        Message("Jonsson 2023"),
-        "",
+    Message("First shock by police or fire"): Observed(
+        "40%", 0.4, 0.4, Message("Stieglis 2022"), Message("their share and time")
     ),
-    Message("First shock by a volunteer's AED"): (
-        "16%, 17%",
+    Message("Median minutes to the first shock"): Observed(
+        Message("8.3 to 11.0"), 8.3, 11.0, Message("Stieglis 2020")
+    ),
+    Message("Median minutes to a volunteer's shock"): Observed(
+        Message("8.0"), 8.0, 8.0, Message("Zijlstra 2014")
+    ),
+    Message("Shock within 6 minutes"): Observed(
+        Message("6% to 13%"), 0.06, 0.13, Message("Stieglis 2020")
+    ),
+    Message("A volunteer starts the CPR"): Observed(
+        Message("about 18%"), 0.18, 0.18, Message("Pijls 2018")
+    ),
+    Message("A volunteer comes before any crew"): Observed(
+        Message("16% to 42% in cities"),
         0.16,
-        0.17,
-        Message("Stieglis 2022, 2020"),
-        "",
+        0.42,
+        Message("Oosterveer 2023, Berglund 2018, Andelius 2020"),
     ),
-    Message("First shock by police or fire"): (
-        "40%",
-        0.4,
-        0.4,
-        Message("Stieglis 2022"),
-        Message("their share and time"),
+    Message("Survival of all arrests, with no police or fire"): Observed(
+        "8%", 0.08, 0.08, "EuReCa TWO", digits=3
     ),
-    Message("Median minutes to the first shock"): (
-        Message("8.3 to 11.0"),
-        8.3,
-        11.0,
-        Message("Stieglis 2020"),
-        "",
-    ),
-    Message("Median minutes to a volunteer's shock"): (
-        Message("8.0"),
-        8.0,
-        8.0,
-        Message("Zijlstra 2014"),
-        "",
-    ),
-    Message("Shock within 6 minutes"): (
-        Message("6% to 13%"),
-        0.06,
-        0.13,
-        Message("Stieglis 2020"),
-        "",
-    ),
-    Message("A volunteer starts the CPR"): (
-        Message("about 18%"),
-        0.18,
-        0.18,
-        Message("Pijls 2018"),
-        "",
-    ),
-    Message("A volunteer comes before any crew"): (
-        *(Message("16% to 42% in cities"), 0.16, 0.42),
-        *(Message("Oosterveer 2023, Berglund 2018, Andelius 2020"), ""),
-    ),
-    Message("Survival of all arrests, with no police or fire"): (
-        "8%",
-        0.08,
-        0.08,
-        "EuReCa TWO",
-        "",
-    ),
-    Message("Survival of all arrests, in the Dutch profile"): (
-        *(Message("nearly 25%"), 0.245, 0.245),
-        *("HartslagNu", Message("the level of survival")),
+    Message("Survival of all arrests, in the Dutch profile"): Observed(
+        Message("nearly 25%"), 0.245, 0.245, "HartslagNu", Message("the level of survival"), 3
     ),
 }
 
@@ -150,25 +111,4 @@ def _modelled() -> list[float]:
 
 def observed_against_modelled() -> pd.DataFrame:
     """Shares and times are of alerted arrests, except in the last two rows."""
-    rows = []
-    for (measure, observed), exact in zip(_OBSERVED.items(), _modelled(), strict=True):
-        words, least, most, source, tuned = observed
-        value = round(
-            exact, 1 if exact > 2 else 2 if exact > 1 or "all arrests" not in measure else 3
-        )
-        verdict = Message("Within") if least <= value <= most else Message("Within a tenth")
-        if missed := not (1 - _NEAR) * least <= exact <= (1 + _NEAR) * most:
-            verdict = Message("Miss: too high") if exact > most else Message("Miss: too low")
-        if tuned:
-            verdict = Message("Tuned, by {tuned}. {verdict}", tuned=tuned, verdict=verdict)
-        ours = (
-            Message.formatted("{:.3g}%", 100 * value)
-            if value < 1
-            else Message.formatted("{:g}", value)
-        )
-        rows.append((measure, words, source, exact, ours, verdict, missed))
-    columns = ["measure", "observed", "source", "value", "modelled", "verdict", "missed"]
-    # As objects, the messages stay messages.
-    return pd.DataFrame(rows, columns=columns, dtype=object).astype(
-        {"value": float, "missed": bool}
-    )
+    return judged(_OBSERVED, _modelled())
