@@ -35,8 +35,8 @@ SCENARIO_COLUMNS: list[Column] = [
 ]
 
 
-def lead(own: Measures, other: Measures, other_name: str) -> str:
-    """The other may be the same."""
+def lead(own: Measures, other: Measures) -> str:
+    """The other is today, which is the same where no plan is adopted."""
     said = tr(
         "Volunteers take survival from about {unaided} to {survival}.",
         unaided=wording.percent(own.without_volunteers_survival.mean),
@@ -44,12 +44,9 @@ def lead(own: Measures, other: Measures, other_name: str) -> str:
     )
     if other.position == own.position:
         return said
-    survival = wording.percent(other.survival.mean)
-    if own.programme.scenario.plans and not other.programme.scenario.plans:
-        today = tr("That is with the adopted plans; today it is {other}.", other=survival)
-        return wording.joined(said, today)
+    today = wording.percent(other.survival.mean)
     return wording.joined(
-        said, tr("Under “{name}” it would be {other}.", name=other_name, other=survival)
+        said, tr("That is with the adopted plans; today it is {other}.", other=today)
     )
 
 
@@ -178,7 +175,7 @@ def workload(run: Simulation) -> ShownTable:
 
 
 def for_a_report(run: Simulation) -> list[str]:
-    said = [
+    return [
         tr(
             "With volunteers, an estimated {survival} of cardiac arrest patients would survive, "
             "against {without_volunteers} without them. That is about {gained} more survivors a "
@@ -189,13 +186,10 @@ def for_a_report(run: Simulation) -> list[str]:
         ),
         plausible_survivors(plausible(run.first, "extra_survivors")),
     ]
-    if zones := _worst_served(run):
-        said.append(tr("Worst served: {shown}.", shown=zones))
-    return said
 
 
 def answer(run: Simulation) -> Answer:
-    zones = _worst_served(run)
+    zones = Message.joined(run.worst_served()["zone"], ", ")
     lines = [
         wording.headline(run.headline),
         plausible_survivors(plausible(run.first, "extra_survivors")),
@@ -215,10 +209,6 @@ def answer(run: Simulation) -> Answer:
         (tr("Trips per volunteer"), "trips_per_volunteer", wording.number),
     ]
     return Answer(lines, [ShownTable(with_changes(run.table(), 0), columns)])
-
-
-def _worst_served(run: Simulation) -> str:
-    return Message.joined(run.worst_served()["zone"], ", ")
 
 
 def _yearly_figures() -> list[tuple[str, str, Callable[[float], str]]]:

@@ -39,11 +39,15 @@ class Launch:
 
 @dataclass(frozen=True)
 class Published:
-    """What a map may fetch. A `shading` colours the streets, and `aeds` can be searched."""
+    """What a map may fetch.
+
+    A `shading` colours the streets, `aeds` can be searched, and `areas` stand in for the zones.
+    """
 
     study: Study
     shading: Shading | None = None
     aeds: Layer | None = None
+    areas: Layer | None = None
     language: str = field(default_factory=current_language)
 
 

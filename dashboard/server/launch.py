@@ -6,6 +6,7 @@ import socket
 import sys
 import threading
 import webbrowser
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
@@ -13,7 +14,7 @@ import streamlit as st
 import uvicorn
 from starlette.middleware import Middleware
 from starlette.requests import Request
-from starlette.responses import Response
+from starlette.responses import RedirectResponse, Response
 from starlette.routing import Mount, Route, Router
 from starlette.staticfiles import StaticFiles
 from streamlit.web.bootstrap import load_config_options
@@ -21,7 +22,14 @@ from xstatic.pkg import leaflet
 
 from dashboard.present import palette
 from dashboard.server.access import Gate, is_loopback, new_code
-from dashboard.server.addresses import ASSETS, LAYERS, LEAFLET, MAP_SCRIPT, STATIC_FOLDER
+from dashboard.server.addresses import (
+    ASSETS,
+    LAYERS,
+    LEAFLET,
+    MAP_SCRIPT,
+    RENAMED_PAGES,
+    STATIC_FOLDER,
+)
 from dashboard.server.start_page import start_page
 from dashboard.server.tab_marks import MarkAsHeader
 from data.examples import EXAMPLES
@@ -78,6 +86,7 @@ def serve(
     port = listener.getsockname()[1]
     code = access_code(host, forced=require_code)
     routes = [
+        *(Route(f"/{old}", partial(_moved_to, new)) for old, new in RENAMED_PAGES.items()),
         start_page(language),
         Route(MAP_SCRIPT, _map_script),
         Mount(ASSETS, StaticFiles(directory=STATIC_FOLDER)),
@@ -179,3 +188,7 @@ def _listen(host: str, port: int | None) -> socket.socket:
             problem=problem,
         )
     )
+
+
+def _moved_to(address: str, request: Request) -> RedirectResponse:
+    return RedirectResponse(request.url.replace(path=f"/{address}", scheme="", netloc=""), 307)

@@ -64,9 +64,8 @@ def _tile(request: Request, found: Published) -> Response:
 
 
 def _outlines(_: Request, found: Published) -> Response:
-    content = packed_outlines(
-        found.study, geography.zones(found.study), found.study.get("backdrop"), found.language
-    )
+    zones = found.areas or geography.zones(found.study)
+    content = packed_outlines(found.study, zones, found.study.get("backdrop"), found.language)
     return Response(content, media_type="application/json", headers={"content-encoding": "gzip"})
 
 

@@ -209,7 +209,7 @@ window.heartreach = (() => {
     });
     const rings = outlined.filter((number) => zones[number]).map((n) => zones[n].getLatLngs());
     const style = { color: INK, weight: rings.length > 1 ? 1.4 : 2.5, fill: false, interactive: false };
-    swap("outlined", zones.length && `${view.study} ${outlined}`, () =>
+    swap("outlined", zones.length && `${view.outlines} ${outlined}`, () =>
       L.layerGroup(rings.map((ring) => L.polygon(ring, style))),
     );
     const own = view.zones.labels;
@@ -320,7 +320,7 @@ window.heartreach = (() => {
     const overZones = Boolean(view.zones.classes);
     swap("tiles", `${view.tiles} ${overZones}`, () => heartreachTiles.streets(view.tiles, { ...view, overZones }));
     swap("names", view.hasStreets && view.study, () => heartreachTiles.streetNames(view.study));
-    swap("outlines", view.study, () => outlines(view.study));
+    swap("outlines", view.outlines, () => outlines(view.outlines));
     swap("veil", overZones && view.hasStreets && view.study, () => veil(view.study));
     // The credit is one of the product's own phrases.
     swap("credit", view.credit, () => L.layerGroup([], { attribution: view.credit }));

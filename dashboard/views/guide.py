@@ -17,7 +17,7 @@ _TOUR = {
         "Click the map to place a cardiac arrest, and see who is alerted. “Play this incident” "
         "shows one way it could go."
     ),
-    "simulation": Message(
+    "overview": Message(
         "This is where you stand. Say how you alert today: every plan is set against that."
     ),
     "alert-radii": Message(
@@ -85,7 +85,9 @@ def due_page(workspace: Workspace) -> str | None:
 def _sought(workspace: Workspace, guide: Guide) -> object:
     if guide.step == len(_OWN_CITY):
         return None
-    return workspace.study.get(list(_OWN_CITY)[guide.step]) if guide.step else workspace.work_id
+    return (
+        workspace.study.whole.get(list(_OWN_CITY)[guide.step]) if guide.step else workspace.work_id
+    )
 
 
 def offers(workspace: Workspace) -> None:
@@ -109,7 +111,7 @@ def show(workspace: Workspace) -> None:
             display.text(
                 tr(
                     "{name} is ready. Click the map to place an incident.",
-                    name=workspace.study.name,
+                    name=workspace.study.whole.name,
                 )
             )
         else:
@@ -117,7 +119,11 @@ def show(workspace: Workspace) -> None:
             said = tr(
                 "{step} of {steps}. {words}", step=guide.step + 1, steps=len(steps), words=words
             )
-            if guide.route == "city" and guide.step and (layer := workspace.study.get(subject)):
+            if (
+                guide.route == "city"
+                and guide.step
+                and (layer := workspace.study.whole.get(subject))
+            ):
                 has = rows_in_words(subject, len(layer))
                 said = tr("{said} The study has {rows} so far.", said=said, rows=has)
             display.text(said)
@@ -134,7 +140,7 @@ def show(workspace: Workspace) -> None:
 
 
 def _welcome(workspace: Workspace) -> str:
-    study = workspace.study
+    study = workspace.study.whole
     made_up = [
         LAYER_WORDS[kind] for kind, layer in study.layers.items() if layer.origin == "synthetic"
     ]

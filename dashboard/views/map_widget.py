@@ -21,7 +21,7 @@ from dashboard.server.browsers import Published
 from dashboard.server.workspace import Workspace
 from dashboard.views import controls
 from data.resolve import geography
-from data.study.study import Study
+from data.study.study import Layer, Study
 from data.text.language import current_language, shown, tr
 from data.text.message import Message
 from optim.arrays import Floats
@@ -42,6 +42,7 @@ class MapView:
     clicks: str = ""  # what a click picks: "point", "zone" or nothing
     picks_found: bool = False  # whether a place that is searched for counts as a click there
     playback: dict[str, Any] | None = None
+    areas: Layer | None = None  # drawn, shaded and clicked in place of the zones
     zone_shading: Shading | None = None
     zone_tips: Sequence[str] = ()
     zone_labels: Sequence[str] = ()  # in place of their names
@@ -164,9 +165,10 @@ def _payload(view: MapView, workspace: Workspace) -> dict[str, Any]:
         scale.append((palette.SURROUNDINGS, tr("faded: few homes")))
     return {
         "study": publish(Published(study)),
+        "outlines": publish(Published(study, areas=view.areas)),
         "tiles": publish(Published(study, view.street_shading)),
-        "search": study is workspace.study
-        and publish(Published(study, aeds=workspace.programme.aeds)),
+        "search": study.whole is workspace.study.whole
+        and publish(Published(study, aeds=workspace.programme.whole.aeds)),
         "hasStreets": bool(study.get("streets")),
         "styles": list(map(vars, STYLES)),
         "shades": view.street_shading and [*view.street_shading.colours, palette.NO_DATA],
@@ -175,7 +177,10 @@ def _payload(view: MapView, workspace: Workspace) -> dict[str, Any]:
         "words": _words(),
         "playback": view.playback,
         "picksFound": view.picks_found,
-        "focus": {"key": view.focus_key, "bounds": view.focus or home_bounds(view.study)},
+        "focus": {
+            "key": f"{view.focus_key}{workspace.area or ''}",
+            "bounds": view.focus or home_bounds(view.study),
+        },
         "clicks": view.clicks,
         "hint": view.hint,
         "zones": {

@@ -55,6 +55,12 @@ def run_controls(workspace: Workspace) -> None:
     controls.more("run", draw)
 
 
+def offer_a_longer_run(workspace: Workspace) -> None:
+    run = workspace.view(Run)
+    if run.length in ("usual", "long"):
+        controls.button(tr("Simulate more"), partial(setattr, run, "length", "longer"))
+
+
 def simulation(
     workspace: Workspace, name: str, programmes: Sequence[Programme]
 ) -> Simulation | None:

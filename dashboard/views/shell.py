@@ -26,7 +26,7 @@ PAGES = {
     "aeds": ("aeds", Message("AEDs")),
     "volunteers": ("volunteers", Message("Volunteers")),
     "budget": ("next_steps", Message("Next steps")),
-    "simulation": ("simulation", Message("Simulation")),
+    "overview": ("overview", Message("Overview")),
     "compare": ("compare", Message("Compare")),
     "study": ("study", Message("Study")),
     "how-it-works": ("how_it_works", Message("How it works")),

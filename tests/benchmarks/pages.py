@@ -304,7 +304,7 @@ def what_if():
     """Until Coquimbo's figures change, median of 5. A page first opens 10 s after the start."""
     stock_ms = _stock_ms()
     rng = np.random.default_rng(0)
-    for title in ("AEDs", "Next steps", "Simulation", "Compare", "Alert radii"):
+    for title in ("AEDs", "Next steps", "Overview", "Compare", "Alert radii"):
         with _serving("coquimbo") as (server, browser), Visitor(browser, server) as visitor:
             visitor.open().page.wait_for_timeout(10_000)
             visitor.page.evaluate(TIME_THE_TEXT, ".hr-figures")

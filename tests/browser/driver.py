@@ -24,7 +24,7 @@ MAP_PAGES = (
     "AEDs",
     "Volunteers",
     "Next steps",
-    "Simulation",
+    "Overview",
     "Compare",
     "Study",
 )
@@ -290,7 +290,7 @@ class Visitor:
 def assert_pages_agree(visitor):
     """To the last digit shown."""
     yearly = ("Extra survivors", "Minutes saved", "Trips a year")
-    survival = visitor.go("Simulation").figure("Expected survival")
+    survival = visitor.go("Overview").figure("Expected survival")
     survivors, minutes, trips = figures = [visitor.figure(label) for label in yearly]
     visitor.go("Alert radii").own_radii()
     assert [visitor.figure(label) for label in yearly] == figures

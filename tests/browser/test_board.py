@@ -64,9 +64,7 @@ def test_waves_within_a_budget_of_alerts(visitor, command, path):
 @pytest.mark.slow
 def test_take_advice_adopt_it_and_take_it_to_the_board(visitor, command, path, tmp_path):
     today = (
-        visitor.open("simulation")
-        .choose("How we alert today", "SMS life")
-        .figure("Extra survivors")
+        visitor.open("overview").choose("How we alert today", "SMS life").figure("Extra survivors")
     )
     visitor.go("Next steps").type("Amount (€)", 7000).tab("Levers and costs")
     visitor.type("A new AED, outdoors (€)", 1000).tab("Steps")
@@ -91,7 +89,7 @@ def test_take_advice_adopt_it_and_take_it_to_the_board(visitor, command, path, t
     assert re.search("<h2>(.*?)</h2>", report)[1] == "The adopted plan"
     assert f"about {wording.lives(sum(gains))} more lives a year than today" in report
     advised = wording.number(expected["today"]["extra_survivors"] + sum(gains))
-    assert visitor.escape().go("Simulation").figure("Extra survivors") == float(advised)
+    assert visitor.escape().go("Overview").figure("Extra survivors") == float(advised)
     assert f"Today: {today:.2f}" in visitor.text
     assert "as adopted" in visitor.go("Next steps").press("Plan a further sum").text
 

@@ -104,7 +104,7 @@ def test_posting_and_recruiting(visitor):
 
 @pytest.mark.slow
 def test_simulate_and_compare(visitor, command):
-    visitor.open("simulation").press("Assumptions").choose("Show", "How we alert")
+    visitor.open("overview").press("Assumptions").choose("Show", "How we alert")
     visitor.choose("Strategy", "AED first").press("Assumptions")
     expected = command.json("simulate", "breda", "--strategy", "aed-first")
     assert visitor.figure("Expected survival") == pytest.approx(
@@ -112,7 +112,7 @@ def test_simulate_and_compare(visitor, command):
     )
     for tab, words in (
         ("Workload", "Wasted trips"),
-        ("Worst-served", "Night"),
+        ("Norms", "Volunteers lacking"),
         ("Sensitivity", "how many accept"),
     ):
         assert words in visitor.tab(tab).text

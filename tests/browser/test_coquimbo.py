@@ -169,7 +169,7 @@ def test_every_page_gives_the_same_figures(visitor):
 @pytest.mark.slow
 def test_a_long_run_leaves_other_pages_working_and_can_be_cancelled(visitor):
     page = visitor.open().page
-    page.get_by_role("link", name="Simulation").click()
+    page.get_by_role("link", name="Overview").click()
     visitor.settle().press("More")
     page.get_by_role("combobox", name="Length").click()
     page.get_by_role("option", name="100,000").click()
@@ -177,7 +177,7 @@ def test_a_long_run_leaves_other_pages_working_and_can_be_cancelled(visitor):
     page.keyboard.press("Escape")
     visitor.go("Incident").type("Alert radius (m)", 200)
     assert visitor.figure("Alerted") < 30
-    page.get_by_role("link", name="Simulation").click()
+    page.get_by_role("link", name="Overview").click()
     visitor.press("Cancel")
     assert "Cancelled at" in visitor.text
     assert 4 < visitor.figure("Expected survival") < 7

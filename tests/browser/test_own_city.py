@@ -93,7 +93,7 @@ def test_a_stored_study_takes_the_field_profile_and_then_a_fit(visitor, server, 
     assert "no bystander gives CPR" in visitor.text
     assert visitor.press("Use the profile Europe").figure("Time to the shock") != as_stored
     assert "Bystander" in visitor.text and "Use the profile" not in visitor.text
-    trips = visitor.go("Simulation").figure("Trips a year")
+    trips = visitor.go("Overview").figure("Trips a year")
 
     alert_log(300).assign(firstName="Secret Name").to_csv(tmp_path / "Secret.csv", index=False)
     visitor.go("Study").tab("Fit to your records")
@@ -106,7 +106,7 @@ def test_a_stored_study_takes_the_field_profile_and_then_a_fit(visitor, server, 
     assert "Before fitting" in visitor.settle(has_map=False).text
     assert "fitted to your records" in visitor.press("Adopt the fit").text
 
-    visitor.go("Simulation")
+    visitor.go("Overview")
     assert (visitor.figure("Expected survival"), visitor.figure("Trips a year") != trips) == (
         12,
         True,

@@ -113,7 +113,7 @@ def test_search_and_play_with_the_assumptions_open(visitor):
 def test_the_tour_leads_to_a_study_of_ones_own(visitor, tmp_path):
     assert "This is Gridtown, with made-up" in visitor.open().text
     visitor.press("Take the tour")
-    for address in ("simulation", "alert-radii", "aeds", "budget"):
+    for address in ("overview", "alert-radii", "aeds", "budget"):
         assert visitor.press("Next").page.url.endswith(address)
     assert "City or municipality" in visitor.press("Use your own city").text
 

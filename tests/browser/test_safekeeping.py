@@ -213,8 +213,6 @@ def test_markup_in_names_stays_text_on_every_page_and_in_the_report(
         assert TRICKY in visitor.map.locator(".label").first.text_content()
         for title in MAP_PAGES:
             visitor.go(title)
-            if title == "Simulation":
-                visitor.tab("Worst-served")
             assert TRICKY in visitor.text, title
             if title in ("Incident", "AEDs", "Next steps", "Study"):
                 visitor.map.locator(".mark.aed").first.dispatch_event("mousemove")

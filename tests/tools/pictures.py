@@ -23,7 +23,7 @@ def tour(visitor):
     for frame in range(PLAYED_FRAMES + 1):
         clock.fill(str(end_s * frame // PLAYED_FRAMES))
         yield 2200 if frame == PLAYED_FRAMES else 170
-    visitor.go("Simulation")
+    visitor.go("Overview")
     yield 3000
     visitor.go("Next steps").type("Amount (€)", 0)
     yield 3600

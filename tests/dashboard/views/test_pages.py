@@ -7,7 +7,7 @@ import heartreach
 import pytest
 
 from dashboard.interface.studies import OpenStudy
-from dashboard.views import volunteers
+from dashboard.views import radii_zones, volunteers
 from dashboard.views.shell import PAGES
 from data.storage.study_file import open_study
 from data.study.alert_practice import SMS_LIFESAVERS
@@ -122,3 +122,15 @@ def test_every_zone_is_on_a_card_of_who_is_left_behind(opened, percent):
     page.go("volunteers").type("For patients (%)", percent)
     assert sum(map(int, page.figures.values())) == 16
     assert "0 more volunteers" not in page.lead
+
+
+def test_every_page_keeps_to_the_area_and_forgets_what_was_picked_elsewhere(tmp_path, study):
+    content = replace(study.content, study=towns.two_municipalities())
+    page = Page(tmp_path, content, "alert-radii").click_map(type="zone", zone=6)
+    page.go("overview").click_map(type="zone", zone=0)
+    assert page.workspace.area == ("gemeente", "West") and len(page.tables["#"]) == 1 + 8
+    for address in ("alert-radii", "aeds", "volunteers", "budget", "compare"):
+        assert "Gridtown: West" in page.go(address).text
+        assert len(page.map.study.layers["zones"]) == 8
+    assert not page.workspace.view(radii_zones.State).has_picked
+    assert page.workspace.content.study is content.study
