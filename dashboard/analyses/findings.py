@@ -105,12 +105,17 @@ def gather(
         return found
 
     def plan(progress: Progress) -> tuple[JudgedSteps, Advice | None]:
-        advice = (
-            None
-            if programme.scenario.plans
-            else advise(programme, usual, part_of(progress, 0, 0.7))
-        )
+        advice = None
+        if not programme.scenario.plans:
+            # A spare thread ranges each free step while the next is sought.
+            advice = advise(
+                programme,
+                usual,
+                part_of(progress, 0, 0.7),
+                lambda so_far: threads.submit(lambda: so_far.judged.ranges()),
+            )
         judged = advice.judged if advice else JudgedSteps(programme, usual)
+        threads.submit(plausible, judged.after, "extra_survivors")
         judged.ranges(part_of(progress, 0.7, 1))
         if for_exports and advice and advice.investment:
             advice.investment.alone()

@@ -1,5 +1,6 @@
 """The `heartreach` command."""
 
+import atexit
 import gc
 import inspect
 import os
@@ -117,6 +118,7 @@ def main() -> None:
         os.environ.setdefault(programme, "1")
     # Loading the libraries makes many objects and no garbage, so collecting often only costs time.
     gc.set_threshold(50_000)
+    atexit.register(gc.freeze)  # the system frees all at once what Python would take a second over
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # an old Windows console lacks many letters
     app(prog_name="heartreach")

@@ -77,7 +77,7 @@ class FreeSteps:
 def free_steps(
     programme: Programme,
     progress: Progress = no_progress,
-    so_far: Callable[[FreeSteps], None] = lambda interim: None,
+    so_far: Callable[[FreeSteps], object] = lambda interim: None,
 ) -> FreeSteps:
     """`so_far` gets the steps each time that one is found."""
     if not programme.arrests_per_year:
@@ -101,7 +101,7 @@ def _for_the_search(programme: Programme) -> Programme:
 
 @cached
 def _free_steps(
-    today: Programme, *, progress: Progress, so_far: Callable[[FreeSteps], None]
+    today: Programme, *, progress: Progress, so_far: Callable[[FreeSteps], object]
 ) -> FreeSteps:
     search = _Search.of(today)
     found = FreeSteps()

@@ -133,7 +133,7 @@ def advise(
     programme: Programme,
     sample: Sample | None = None,
     progress: Progress = no_progress,
-    so_far: Callable[[Advice], None] = lambda interim: None,
+    so_far: Callable[[Advice], object] = lambda interim: None,
 ) -> Advice:
     """The free steps, and on top of them the best mix for the scenario's budget.
 
