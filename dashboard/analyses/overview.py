@@ -41,14 +41,14 @@ _NORMS = ("norm_volunteer_share", "norm_near_aed_share", "norm_aed_distance_m")
 
 def least_to_rank(moment: Moment) -> int:
     """The simulated incidents that an area needs."""
-    return LEAST_TO_RANK if moment == "overall" else LEAST_TO_RANK // 2
+    return LEAST_TO_RANK if moment == "overall" else LEAST_TO_RANK // 3
 
 
 def usual_grouping(study: Study) -> str:
     """By municipality where the zones have several, and else each zone by itself."""
     zones = geography.zones(study)
     column = grouping_columns(zones)[0]
-    return EACH_ZONE if study.area and area_names(zones, column).nunique() == 1 else column
+    return EACH_ZONE if area_names(zones, column).nunique() == 1 else column
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -33,7 +33,7 @@ def show(workspace: Workspace) -> None:
     programme = workspace.programme
     layout = display.Layout()
     columns = grouping_columns(geography.zones(workspace.study.whole))
-    by = state.by if state.by in columns else columns[0]
+    by = state.by if state.by in columns else usual_grouping(workspace.study.whole)
     with layout.controls:
         assumptions.rule_today(workspace)
         _choose_an_area(workspace, state, columns, by)
