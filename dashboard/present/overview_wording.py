@@ -65,7 +65,7 @@ def lead(found: Overview) -> str:
         *[wording.rows_in_words("volunteers", volunteers)] * bool(volunteers),
         *[wording.rows_in_words("aeds", aeds)] * bool(aeds),
     ]
-    return tr("Meeting the norms everywhere takes another {lacking}.", lacking=listed(lacking))
+    return tr("To meet the norms everywhere, add {lacking}.", lacking=listed(lacking))
 
 
 def league(found: Overview, moment: Moment, indicator: str) -> ShownTable:
@@ -100,6 +100,13 @@ def norms(found: Overview) -> ShownTable:
         (tr("AEDs lacking"), "aeds_lacking", wording.whole),
     ]
     return ShownTable(rows, columns)
+
+
+def league_with_lacks(found: Overview) -> ShownTable:
+    """In one table, for print."""
+    rows, columns = league(found, "overall", "survival")
+    lacks = [column for column in norms(found).columns if column[1].endswith("_lacking")]
+    return ShownTable(rows, [*columns, *lacks])
 
 
 def the_norms(found: Overview) -> str:
@@ -161,20 +168,18 @@ def shading(found: Overview, moment: Moment, indicator: str) -> Shading:
 
 
 def answer(found: Overview) -> Answer:
-    table = league(found, "overall", "survival")
+    table = league_with_lacks(found)
+    without_rank = unranked(table.rows)
     lines = [
         wording.headline(found.headline),
         the_norms(found),
         lead(found),
-        wording.joined(unranked(table.rows), tr("More --incidents rank more of them."))
-        if unranked(table.rows)
-        else "",
+        without_rank and wording.joined(without_rank, tr("More --incidents rank more of them.")),
         how_to_read(),
         wording.sentence(found.caveats),
         wording.NOT_FOR_DISPATCH,
     ]
-    lacking = [column for column in norms(found).columns if column[1].endswith("_lacking")]
-    return Answer(lines, [ShownTable(table.rows, [*table.columns, *lacking])])
+    return Answer(lines, [table])
 
 
 def _norm(found: Overview, indicator: str) -> float | None:

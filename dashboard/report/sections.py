@@ -109,7 +109,7 @@ def where_we_stand(findings: Findings) -> Section:
 
 def area_by_area(findings: Findings) -> Section:
     found = findings.overview
-    league = overview_wording.league(found, "overall", "survival")
+    league = overview_wording.league_with_lacks(found)
     views: tuple[tuple[Moment, str], ...] = (
         ("day", "survival"),
         ("night", "survival"),
@@ -117,7 +117,6 @@ def area_by_area(findings: Findings) -> Section:
         ("overall", "near_aed_share"),
     )
     said = (overview_wording.the_norms, overview_wording.lead, overview_wording.lowest)
-    norms = overview_wording.norms(found)
     is_cut = len(league.rows) > _MOST_AREAS + 1
     by_area = (overview_wording.shading(found, *view) for view in views)
     by_zone = (replace(one, classes=one.classes[found.area_of_zone]) for one in by_area)
@@ -125,7 +124,7 @@ def area_by_area(findings: Findings) -> Section:
         tr("Area by area, today"),
         list(filter(None, (say(found) for say in said))),
         maps=[zone_map(found.study, shading) for shading in by_zone],
-        tables=[spelled(rows[: _MOST_AREAS + 1], columns) for rows, columns in (league, norms)],
+        tables=[spelled(league.rows[: _MOST_AREAS + 1], league.columns)],
         notes=[
             overview_wording.unranked(league.rows),
             overview_wording.how_to_read(),

@@ -19,7 +19,7 @@ def test_an_area_narrows_every_page_of_its_own_tab(browser, command, study_path,
 
         visitor.tab("Norms").type("Volunteers among residents (%)", 2)
         lacking = 0.02 * 18_400 - command.json("overview", path)["total"]["volunteers"]
-        assert f"another {lacking:.0f} volunteers" in visitor.lead.inner_text()
+        assert f"add {lacking:.0f} volunteers" in visitor.lead.inner_text()
         assert visitor.drawn()["dots"][0]["points"]
 
         visitor.click_map(*towns.lat_lon(300, 900))
