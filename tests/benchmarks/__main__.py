@@ -7,10 +7,11 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import platform
 import sys
 
-from tests.benchmarks import dispatching, importing, pages, planning
+from tests.benchmarks import commands, dispatching, importing, pages, planning
 from tests.benchmarks.measuring import BENCHMARKS, NoDataError
 
-MODULES = (dispatching, importing, planning, pages)  # importing them registers their benchmarks
+# Importing them registers their benchmarks.
+MODULES = (dispatching, importing, planning, commands, pages)
 
 if __name__ == "__main__":
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")

@@ -84,7 +84,7 @@ def routing():
         )
         theirs.append(seconds(lambda nodes=nodes: plain_routes(graph, *nodes)))
     compare(
-        "NetworkX against Heartreach", 1e3 * median(theirs), 1e3 * median(ours), "ms", at_least=50
+        "NetworkX against Heartreach", 1e3 * median(theirs), 1e3 * median(ours), "ms", at_least=150
     )
 
 

@@ -7,7 +7,7 @@ import sys
 import tempfile
 import time
 from contextlib import ExitStack, contextmanager
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from statistics import median
 from types import SimpleNamespace
@@ -17,8 +17,9 @@ import psutil
 
 from dashboard.analyses.sites import SiteQuestion, plan_sites
 from data.storage.study_file import StudyFile, open_study, save
+from tests.benchmarks.dense_studies import dense_aachen, netherlands
 from tests.benchmarks.measuring import aachen, benchmark, compare, seconds
-from tests.browser.driver import HEARTREACH, Server, Visitor, chromium
+from tests.browser.driver import Server, Visitor, chromium
 
 REPEATS = 21
 # From letting go of the mouse until the frame after the map's content was replaced.
@@ -230,30 +231,34 @@ def cold_view():
         compare(what, took_ms, _stock_ms(), "ms", at_most=5)
 
 
-def _what_ifs(visitor, title, rng):
-    """Each makes a scenario that has not been seen before."""
+def _typing(visitor, label, values):
+    def act(count):
+        box = visitor.page.get_by_label(label, exact=True).last
+        box.fill(str(values[count]))
+        box.press("Enter")
 
-    def typed(label, values):
-        def act(count):
-            box = visitor.page.get_by_label(label, exact=True).last
-            box.fill(str(values[count]))
-            box.press("Enter")
+    return act
 
-        return act
 
-    def strategy(count):
-        names = (
-            "Five run",
-            "Quickest on",
-            "Small relay",
-            "One at a",
-            "Nearest runs",
-            "Best survival",
-        )
-        box = visitor.page.get_by_role("combobox", name=re.compile("Strategy$")).last
+def _choosing(visitor, label, names):
+    def act(count):
+        box = visitor.page.get_by_role("combobox", name=re.compile(f"{label}$")).last
         box.click()
         box.fill(names[count])
         visitor.page.get_by_role("option", name=names[count]).first.click()
+
+    return act
+
+
+def _once_at_rest(visitor, act):
+    return lambda count: (visitor.settle(), act(count))
+
+
+def _what_ifs(visitor, title, rng):
+    """Each makes a scenario that has not been seen before."""
+    typed = partial(_typing, visitor)
+    names = ("Five run", "Quickest on", "Small relay", "One at a", "Nearest runs", "Best survival")
+    strategy = _choosing(visitor, "Strategy", names)
 
     def show(group):
         visitor.choose("Show", group)
@@ -367,18 +372,50 @@ def start():
     compare("with its map", drawn_s, stock_s, "s", at_most=1.4)
 
 
-@benchmark
-def report():
-    """`heartreach report coquimbo`, against the two commands whose answers it holds."""
-
-    def command_s(name, *flags):
-        command = [HEARTREACH, name, "coquimbo", *flags]
-        return seconds(lambda: subprocess.check_output(command))
-
+@contextmanager
+def _serving_saved(content):
     with tempfile.TemporaryDirectory() as folder:
-        ours_s = command_s("report", f"{folder}/report.html")
-    apart = ("simulate --strategy sms-lifesavers --strategy best --strategy hartslagnu", "advise")
-    compare("time", ours_s, sum(command_s(*line.split()) for line in apart), "s", at_most=1)
+        save(content, path := Path(folder, "study.gpkg"))
+        with _serving(path) as (server, browser), Visitor(browser, server) as visitor:
+            yield server, visitor
+
+
+@benchmark
+def dense_what_if():
+    """Until the Overview's figures change, on Aachen with 6,000 volunteers; median of 5."""
+    stock_ms = _stock_ms()
+    with _serving_saved(dense_aachen()) as (_, visitor):
+        visitor.open("overview").page.evaluate(TIME_THE_TEXT, ".hr-figures")
+        for what, act in _what_ifs(visitor, "Overview", np.random.default_rng(0)):
+            visitor.settle().page.evaluate("took.length = 0")
+            took_ms = _repeat(visitor, visitor.page, _once_at_rest(visitor, act), 5)
+            compare(f"a changed {what}", took_ms, stock_ms, "ms", at_most=5)
+
+
+@benchmark
+def country_page():
+    """The Netherlands on the Overview, until the table or the figures change; median of 5."""
+    stock_ms = _stock_ms()
+    with _serving_saved(netherlands()) as (server, visitor):
+        print(f"  it opens in {seconds(lambda: visitor.open('overview')):.0f} s")
+        visitor.tab("Norms").page.evaluate(TIME_THE_TEXT, ".hr-lead")
+        towns = ("Delft", "Breda", "Texel", "Amsterdam", "Emmen", "Venlo")
+        for what, act in (
+            (
+                "norm for volunteers",
+                _typing(visitor, "Volunteers among residents (%)", range(2, 8)),
+            ),
+            ("norm for AEDs", _typing(visitor, "Residents near an AED (%)", range(90, 96))),
+            ("distance to an AED", _typing(visitor, "Near means within (m)", range(520, 640, 20))),
+            ("area", _choosing(visitor, "Area in view", towns)),
+        ):
+            if what == "area":
+                visitor.page.reload()
+                visitor.settle().page.evaluate(TIME_THE_TEXT, ".hr-figures")
+            visitor.settle().page.evaluate("took.length = 0")
+            took_ms = _repeat(visitor, visitor.page, _once_at_rest(visitor, act), 5)
+            compare(f"another {what}", took_ms, stock_ms, "ms", at_most=5)
+        print(f"  the server holds {_memory_mb(server):,.0f} MB")
 
 
 @benchmark
