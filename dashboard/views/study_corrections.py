@@ -10,6 +10,7 @@ import pandas as pd
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from dashboard.analyses.files import FileAccount
 from dashboard.views import controls, display
 from data.files import exports
 from data.readers.headers import ROLE_WORDS, ROLES
@@ -80,7 +81,7 @@ def show(
         reading.headers if reading else problem.headers if isinstance(problem, ColumnsError) else []
     )
     columns = reading.columns if reading else answers.options.columns
-    if reading and (unused := [header for header in found if header not in columns.values()]):
+    if reading and (unused := FileAccount.of(reading).unused_columns):
         display.note(tr("Columns not used: {unused}.", unused=", ".join(unused)))
     with st.container(horizontal=True):
         for role in ROLES[answers.kind] if found else ():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from dashboard.analyses.evidence.netherlands import RECORD, observed_against_modelled
-from dashboard.analyses.overview import SIMULATED, Overview
+from dashboard.analyses.overview import SIMULATED, Overview, usual_grouping
 from dashboard.analyses.simulation import LEAST_TO_RANK, simulate
 from dashboard.analyses.topping_up import INCIDENTS_PER_AREA
 from data.resolve.incident_draws import Sample
@@ -15,7 +15,7 @@ from data.resolve.playing import as_planned
 from data.resolve.programme import Programme
 from data.resolve.travel import travel
 from data.study.scenario import Scenario
-from data.study.study import AreaName
+from data.study.study import AreaName, Study
 from tests.support import towns
 from tests.tools import netherlands
 
@@ -112,7 +112,7 @@ def test_a_table_gives_postcodes_their_municipality(command, town_file, tmp_path
     table = tmp_path / "gemeenten.csv"
     table.write_text("\n".join(["Postcode;Gemeentenaam", *straddling, *rows]))
     path = tmp_path / "region.gpkg"
-    command.text("new", path, "--from", town_file, "--zones", table)
+    assert "Not used" not in command.text("new", path, "--from", town_file, "--zones", table)
     found = command.json("overview", path, "--incidents", 100)
     areas = {area["id"]: area for area in found["areas"]}
     assert (found["by"], set(areas)) == ("Gemeentenaam", {"West", "Oost", "Not given"})
@@ -129,6 +129,12 @@ def test_a_table_gives_postcodes_their_municipality(command, town_file, tmp_path
     text = command.text("overview", path, "--incidents", 100, "--area", "west")
     assert "1001" in text and "1002" not in text and "over its border" in text
     assert "Use Gemeentenaam" in command.refusal("overview", path, "--by", "county")
+
+
+def test_a_single_municipality_is_shown_by_its_zones(region):
+    west = narrowed(region.study, AreaName("gemeente", "West"))
+    alone = Study("West", west.layers)
+    assert [usual_grouping(one) for one in (region.study, west, alone)] == ["gemeente", "id", "id"]
 
 
 def test_the_national_table_shows_its_misses():
