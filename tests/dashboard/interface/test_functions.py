@@ -24,6 +24,7 @@ CALLS = {
         {"incidents": 60, "seed": 4, "strategy": ["best", "greedy"]},
         ["--incidents=60", "--seed=4", "--strategy=best", "--strategy=greedy"],
     ),
+    "overview": ({"incidents": 60, "area": "1005"}, ["--incidents=60", "--area=1005"]),
     "rings": ({"trips": 80, "aim": "survivors"}, ["--trips=80", "--aim=survivors"]),
     "site": ({"add": 2, "set": {"radius_m": 600}}, ["--add=2", "--set=radius_m=600"]),
     "allocate": ({"recruit": 5}, ["--recruit=5"]),
