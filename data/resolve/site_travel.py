@@ -25,6 +25,7 @@ from optim.model.responder_times import ResponderTimes
 from optim.progress import Progress, no_progress
 
 _SITES_AT_ONCE = 128
+_LEAST_ROUTED = 64
 _LONGEST_FETCH_M = 2000.0
 
 
@@ -169,9 +170,11 @@ def _draw(programme: Programme, sample: Sample, *, progress: Progress) -> Choosi
     router = programme.routers[0]
     model = programme.parameters.model
     ambulance_min = programme.figures.ambulance_s / 60
+    # The nearest are alerted, so more than these matter only where a third of them have no way.
+    most = max(_LEAST_ROUTED, programme.parameters.max_alerts * 3 // 2)
     # Not kept, as only the few who set off matter from here on.
     for incidents, _ in sample.each_batch(progress, keep=False):
-        ways = travel(programme, incidents, modes=1)
+        ways = travel(programme, incidents, modes=1, most=most)
         away_m = ways.nearby.distance_m
         zone = incidents.zone
         ways_m = np.where(away_m < programme.radii_m[zone, None], ways.direct_m, np.inf)

@@ -181,10 +181,20 @@ class Travel(Shared):
         return within(ways_m, self.table.limit_m)
 
 
-def travel(programme: Programme, incidents: Incidents, modes: int | None = None) -> Travel:
-    """The ways to these incidents, by all the modes in use or only by the first so many."""
+def travel(
+    programme: Programme, incidents: Incidents, modes: int | None = None, most: int | None = None
+) -> Travel:
+    """The ways to these incidents.
+
+    Args:
+        programme: whose volunteers, AEDs and radii count.
+        incidents: where they go.
+        modes: only the first so many of those in use.
+        most: only the nearest so many volunteers of those that a strategy would see.
+    """
     study = programme.study
-    reach_m, most = _extent(programme)
+    reach_m, seen = _extent(programme)
+    most = min(most or seen, seen)
     table = _table(study, incidents.points, programme.routers[:modes], route_limit_m(reach_m))
     factors = programme.parameters.behaviour.walk_factors[:modes]
     aeds = geography.points(study, programme.aeds_in_reach)
