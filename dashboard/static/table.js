@@ -1,4 +1,6 @@
 // A table whose rows can be picked by mouse or keyboard. Cells only ever go into textContent.
+const SHORT_TEXT_LENGTH = 10; // such as "Zone 132", which reads badly on two lines
+
 export default function ({ data, parentElement, setTriggerValue }) {
   const box = parentElement.querySelector(".hr-table");
   const focused = box.contains(document.activeElement) && document.activeElement.dataset.key;
@@ -15,6 +17,7 @@ export default function ({ data, parentElement, setTriggerValue }) {
       const cell = row.appendChild(document.createElement(tag));
       cell.textContent = text;
       if (data.numeric[column]) cell.className = "number";
+      else if (text.length <= SHORT_TEXT_LENGTH) cell.className = "short";
     });
   fill(table.createTHead().insertRow(), "th", data.headers);
   const body = table.createTBody();
