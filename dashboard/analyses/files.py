@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from dashboard.analyses.result import Result, without_shapes
+from data.readers import headers
 from data.readers.layers.alert_logs import LogReading
 from data.readers.layers.any_layer import Reading
-from data.study.zone_groups import is_municipality
 from data.text.message import Message
 
 
@@ -32,9 +32,8 @@ class FileAccount:
     @classmethod
     def of(cls, reading: Reading | LogReading) -> "FileAccount":
         rows = len(reading.log) if isinstance(reading, LogReading) else len(reading.frame)
-        unused = [header for header in reading.headers if header not in reading.columns.values()]
-        if isinstance(reading, Reading) and reading.kind == "zones":
-            unused = [header for header in unused if not is_municipality(header)]
+        kind = "alerts" if isinstance(reading, LogReading) else reading.kind
+        unused = headers.unused(kind, reading.headers, reading.columns)
         return cls(reading.label, rows, reading.columns, unused, reading.skipped, reading.warnings)
 
     @property

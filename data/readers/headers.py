@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 from data.study.written_hours import folded
+from data.study.zone_groups import is_municipality
 from data.text.errors import InputError
 from data.text.message import Message
 
@@ -287,6 +288,12 @@ def spelled(name: str, headers: Sequence[str]) -> str | None:
     """The header that a user means, whatever the case and punctuation."""
     alike = (h for h in headers if _spellings(h)[0] == _spellings(name)[0])
     return name if name in headers else next(alike, None)
+
+
+def unused(kind: str, headers: Iterable[str], found: Mapping[str, str]) -> list[str]:
+    """Those that were `found` for no role. A zone's municipality needs none to be of use."""
+    left = [header for header in headers if header not in found.values()]
+    return [header for header in left if not (kind == "zones" and is_municipality(header))]
 
 
 def corrected(kind: str, headers: Sequence[str], corrections: Mapping[str, str]) -> dict[str, str]:

@@ -8,7 +8,6 @@ import shapely
 from data.readers import headers
 from data.readers.columns.contents import Contents
 from data.readers.table import Table
-from data.study.zone_groups import is_municipality
 from data.text.message import Message, listed
 
 
@@ -31,8 +30,7 @@ class Columns:
 
     @property
     def unused(self) -> list[str]:
-        left = [header for header in self.table.cells if header not in self.found.values()]
-        return [header for header in left if not (self.kind == "zones" and is_municipality(header))]
+        return headers.unused(self.kind, self.table.cells.columns, self.found)
 
     def wants(self, role: str) -> bool:
         if role in self.found or role not in headers.ROLES[self.kind]:
