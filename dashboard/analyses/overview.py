@@ -16,6 +16,7 @@ from dashboard.analyses.topping_up import topped_up
 from data.resolve import geography
 from data.resolve.aed_coverage import AedCoverage, aed_coverage
 from data.resolve.homes import homes
+from data.resolve.narrowing import area_labels
 from data.resolve.programme import Programme
 from data.study.study import Study
 from data.study.zone_groups import EACH_ZONE, area_names, grouping_columns
@@ -120,7 +121,7 @@ class Overview(WithHeadline, MappedResult):
     def league(self, moment: Moment = "overall", indicator: str = "survival") -> pd.DataFrame:
         """A row for each area, the best first. Those that cannot be ranked come last."""
         names = self._names.drop_duplicates()
-        labels = self.programme.figures.table["label"] if self.by == EACH_ZONE else self._names
+        labels = area_labels(self.study, self.by)
         table = pd.DataFrame({"id": names.to_numpy(), "name": labels[names.index].to_numpy()})
         table = table.join(self._counted).join(self._simulated(self.area_of_zone, moment))
         can_rank = (table["incidents"] >= least_to_rank(moment)) | (indicator in COUNTED)

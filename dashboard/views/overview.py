@@ -12,9 +12,10 @@ from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, map_widget, overview_strategies, runs
 from dashboard.views.map_widget import Event, MapView, lines
 from data.resolve import geography
+from data.resolve.narrowing import area_labels
 from data.study.planning_parameters import NormParameters
 from data.study.study import AreaName
-from data.study.zone_groups import EACH_ZONE, NO_VALUE, area_names, grouping_columns
+from data.study.zone_groups import NO_VALUE, area_names, grouping_columns
 from data.text.language import fmt, shown, tr
 
 _GAP_DOTS = 1500  # more would hide the areas' colours
@@ -114,11 +115,8 @@ def _choose_an_area(workspace: Workspace, state: State, columns: list[str], by: 
             options=columns,
             format_func=overview_wording.grouping_label,
         )
-    zones = geography.zones(workspace.study.whole)
-    names = area_names(zones, by)
-    labels = (
-        zones.frame["name"].mask(zones.frame["name"] == "", names) if by == EACH_ZONE else names
-    )
+    names = area_names(geography.zones(workspace.study.whole), by)
+    labels = area_labels(workspace.study.whole, by)
     choices = {"": tr("All")} | dict(sorted(zip(names, labels, strict=True), key=lambda a: a[1]))
     controls.bound(
         st.selectbox,

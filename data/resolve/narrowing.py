@@ -10,9 +10,12 @@ from dataclasses import replace
 from weakref import WeakValueDictionary
 
 import numpy as np
+import pandas as pd
 
 from data.resolve import geography
+from data.resolve.zone_figures import zone_figures
 from data.study.adopted_plans import AdoptedPlan
+from data.study.parameters import Parameters
 from data.study.study import Area, AreaName, Study
 from data.study.zone_groups import EACH_ZONE, area_names, column_named, grouping_columns
 from data.text.errors import InputError
@@ -51,6 +54,13 @@ def area_named(study: Study, text: str | None) -> AreaName | None:
     return AreaName(columns[0], wanted)
 
 
+def area_labels(study: Study, column: str) -> pd.Series:
+    """[zone]: what the pages call its area, when zones are rolled up by this column."""
+    if column == EACH_ZONE:
+        return zone_figures(study, Parameters()).table["label"]
+    return area_names(geography.zones(study), column)
+
+
 def part_inside(study: Study, plan: AdoptedPlan) -> AdoptedPlan:
     """Without the sites and recruits that lie outside the area which a study is narrowed to."""
     if not study.area:
@@ -87,8 +97,6 @@ def _narrowed(study: Study, name: AreaName) -> Study:
         if inside.any():
             frame = candidates.frame[inside].reset_index(drop=True)
             layers["candidates"] = replace(candidates, frame=frame)
-    label = name.value
-    if name.column == EACH_ZONE:
-        label = layers["zones"].frame["name"].iloc[0] or label
+    label = area_labels(study, name.column).iloc[numbers[0]]
     title = Message.formatted("{}: {}", study.name, label)
     return Study(title, layers, Area(study, name, label, tuple(numbers.tolist())))

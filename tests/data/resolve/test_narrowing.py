@@ -1,6 +1,7 @@
 """A study that is narrowed to one area."""
 
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -92,6 +93,13 @@ def test_an_area_is_named_by_its_municipality_its_id_or_any_column(whole):
         narrowed(whole.study, area_named(whole.study, "Wst"))
     with pytest.raises(InputError, match=r"no column 'county'\. Use gemeente"):
         area_named(whole.study, "county=West")
+
+
+def test_zones_of_one_name_are_told_apart_as_in_the_tables(whole):
+    zones = whole.study.layers["zones"]
+    study = whole.study.with_layers(zones=replace(zones, frame=zones.frame.assign(name="Centre")))
+    assert narrowed(study, AreaName("id", "1003")).area.label == "1003 Centre"
+    assert narrowed(study, WEST).area.label == "West"
 
 
 def test_tabs_share_it_and_workers_get_it_whole(whole, west):
