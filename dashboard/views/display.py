@@ -128,8 +128,8 @@ def table(
         note(tr("The first {most} of {count:,} rows.", most=MOST_ROWS, count=len(rows)))
 
 
-def tabs(name: str, parts: Mapping[str, Callable[[], None]], opens_on: str | None = None) -> None:
-    """Only the open tab is computed.
+def tabs(name: str, parts: Mapping[str, Callable[[], None]], opens_on: str | None = None) -> str:
+    """Only the open tab is computed. Returns its label.
 
     A tab that comes and goes must be the last. If a label moves, the browser may follow it while
     the server does not, and the panel stays empty.
@@ -138,10 +138,12 @@ def tabs(name: str, parts: Mapping[str, Callable[[], None]], opens_on: str | Non
     if wanted := st.session_state.pop(f"wanted-tab-{name}", None):
         st.session_state[key] = wanted
     made = st.tabs(list(parts), default=opens_on, key=key, on_change="rerun")
-    for tab, draw in zip(made, parts.values(), strict=True):
+    for tab, (label, draw) in zip(made, parts.items(), strict=True):
         if tab.open:
             with tab:
                 draw()
+            return label
+    return ""
 
 
 def open_tab(name: str, label: str) -> None:

@@ -8,6 +8,7 @@ import streamlit as st
 from dashboard.analyses.overview import SIMULATED, Moment, Overview, usual_grouping
 from dashboard.present import overview_wording, palette, simulation_wording, wording
 from dashboard.present.overview_wording import INDICATORS
+from dashboard.present.tables import ShownTable
 from dashboard.server.workspace import Workspace
 from dashboard.views import assumptions, controls, display, map_widget, overview_strategies, runs
 from dashboard.views.map_widget import Event, MapView, lines
@@ -26,7 +27,6 @@ class State:
     by: str = ""  # the column that zones are rolled up by; the usual one until one is chosen
     indicator: str = "survival"
     moment: Moment = "overall"
-    shows_norms: bool = False
 
 
 def show(workspace: Workspace) -> None:
@@ -49,6 +49,7 @@ def show(workspace: Workspace) -> None:
         run = runs.simulation(workspace, "simulation", compared)
     found = None
     finish = None
+    indicator = state.indicator
     if run is None:
         layout.lead(tr("Where do we stand?"))
     else:
@@ -56,7 +57,6 @@ def show(workspace: Workspace) -> None:
         against = (run.first, run.each[-1], tr("Today"))
         effect = simulation_wording.lead(run.first, run.each[-1])
         layout.lead(wording.joined(effect, overview_wording.lead(found)))
-        state.shows_norms = False
         with layout.panel:
             found = _with_enough_incidents(workspace, found) or found
             display.figures(*simulation_wording.figures(*against))
@@ -67,19 +67,22 @@ def show(workspace: Workspace) -> None:
                 "extra_survivors",
                 simulation_wording.plausible_survivors,
             )
-            display.tabs(
+            open_tab = display.tabs(
                 "overview",
                 {
                     tr("League table"): partial(_league, workspace, state, found),
-                    tr("Norms"): partial(_norms, workspace, state, found),
+                    tr("Norms"): partial(_norms, workspace, found),
                     tr("Strategies"): partial(overview_strategies.strategies, workspace),
                     tr("Workload"): partial(overview_strategies.workload, workspace),
                     tr("Sensitivity"): partial(overview_strategies.sensitivity, workspace, run),
                 },
             )
+        if open_tab == tr("Norms") and indicator in SIMULATED:
+            indicator = "near_aed_share"  # beside the norms, the map shows one that has a norm
     with layout.map:
+        view = _map(workspace, found, state.moment, indicator)
         on_map = partial(_on_map, workspace, found)
-        map_widget.show(_map(workspace, state, found), workspace, "overview", on_map, _about(found))
+        map_widget.show(view, workspace, "overview", on_map, _about(found))
     layout.footer(workspace.study, found.caveats if found else programme.caveats())
     if finish:
         finish()
@@ -134,24 +137,28 @@ def _show_area(workspace: Workspace, by: str, name: str) -> None:
     workspace.show_area(AreaName(by, name) if name else None)
 
 
+def _area_table(workspace: Workspace, name: str, by: str, table: ShownTable) -> None:
+    """A click on a row narrows to its area. The total's row, whose id is empty, is marked."""
+    on_pick = None if workspace.area else partial(_show_area, workspace, by)
+    display.table(f"{name}-{by}", *table, on_pick=on_pick, picked="")
+
+
 def _league(workspace: Workspace, state: State, found: Overview) -> None:
-    rows, columns = overview_wording.league(found, state.moment, state.indicator)
-    on_pick = None if workspace.area else partial(_show_area, workspace, found.by)
-    display.table(f"league-{found.by}", rows, columns, on_pick=on_pick, picked="")
-    unranked = overview_wording.unranked(rows, state.moment) if found.measures.is_whole else ""
+    table = overview_wording.league(found, state.moment, state.indicator)
+    _area_table(workspace, "league", found.by, table)
+    is_done = found.measures.is_whole
+    unranked = overview_wording.unranked(table.rows, state.moment) if is_done else ""
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         display.note(wording.joined(unranked, overview_wording.how_to_read()))
         if unranked:
             runs.offer_a_longer_run(workspace)
 
 
-def _norms(workspace: Workspace, state: State, found: Overview) -> None:
-    state.shows_norms = True
+def _norms(workspace: Workspace, found: Overview) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         for name in NormParameters.model_fields:
             controls.parameter(workspace, name)
-    on_pick = None if workspace.area else partial(_show_area, workspace, found.by)
-    display.table(f"norms-{found.by}", *overview_wording.norms(found), on_pick=on_pick, picked="")
+    _area_table(workspace, "norms", found.by, overview_wording.norms(found))
     display.note(
         tr(
             "Only AEDs that are always open count. Each area's lack is counted by itself, with new "
@@ -170,21 +177,17 @@ def _on_map(workspace: Workspace, found: Overview | None, event: Event) -> None:
         _show_area(workspace, found.by, names.iloc[event["zone"]])
 
 
-def _map(workspace: Workspace, state: State, found: Overview | None) -> MapView:
-    is_simulated = state.indicator in SIMULATED
-    view = MapView(
-        workspace.study, no_data=tr("too few incidents") if is_simulated else tr("no residents")
-    )
+def _map(workspace: Workspace, found: Overview | None, moment: Moment, indicator: str) -> MapView:
+    no_data = tr("too few incidents") if indicator in SIMULATED else tr("no residents")
+    view = MapView(workspace.study, no_data=no_data)
     if found is None:
         return view
     if not workspace.area:
         view.clicks = "zone"
         view.hint = tr("Click an area to narrow every page to it.")
-    indicator = "near_aed_share" if state.shows_norms and is_simulated else state.indicator
-    view.no_data = view.no_data if indicator == state.indicator else tr("no residents")
-    view.zone_shading = overview_wording.shading(found, state.moment, indicator)
+    view.zone_shading = overview_wording.shading(found, moment, indicator)
     own = INDICATORS[indicator]
-    table = found.league(state.moment, indicator).sort_index()
+    table = found.league(moment, indicator).sort_index()
     view.areas = geography.rolled_up(found.study, found.by)
     view.zone_labels = ["" if name == NO_VALUE else shown(name) for name in table["name"]]
     view.zone_tips = [
