@@ -11,8 +11,8 @@ from geo.arrays import Bools, Floats, Ints
 from geo.projection import Geometries, Projection
 
 # Simplified outlines leave slivers between neighbours.
-_SLIVER_SHARE = 0.05  # of a usual zone's width
 _NEIGHBOUR_GAP_M = 25.0
+_SLIVER_SHARE = 0.05  # of a usual zone's width: gaps are closed by so much from each side
 _MOST_HEXAGONS = 1500
 _BLOCK_CENTRES = 128
 

@@ -154,12 +154,13 @@ class Overview(WithHeadline, MappedResult):
             "aeds_lacking": self.coverage.aeds_lacking(parameters.norm_near_aed_share),
         }
         counts = pd.DataFrame(by_zone).groupby(self.area_of_zone).sum()
-        short = (
-            parameters.norm_volunteer_share * counts["residents"] - counts["volunteers"]
-        ).round(6)
-        lacking = np.ceil(short.clip(0)).astype(int)
-        if self.study.area:
-            lacking = apportion(max(0, math.ceil(round(short.sum(), 4))), short.clip(0).to_numpy())
+        wanted = parameters.norm_volunteer_share * counts["residents"]
+        short = (wanted - counts["volunteers"]).round(6)
+        if self.study.area:  # it meets the norm as a whole, so one row's surplus counts for another
+            in_all = max(0, math.ceil(round(short.sum(), 4)))
+            lacking = apportion(in_all, short.clip(0).to_numpy())
+        else:
+            lacking = np.ceil(short.clip(0)).astype(int)
         counts.insert(3, "volunteers_lacking", lacking)
         return _with_shares(counts)
 
@@ -187,8 +188,9 @@ class Overview(WithHeadline, MappedResult):
     def _as_json(self) -> dict[str, Any]:
         total = self.total
         areas = self.league()
+        as_one_area = np.zeros_like(self.area_of_zone)
         for moment in ("day", "night"):
-            total[moment] = as_records(self._simulated(0 * self.area_of_zone, moment))[0]
+            total[moment] = as_records(self._simulated(as_one_area, moment))[0]
             areas[moment] = pd.Series(as_records(self._simulated(self.area_of_zone, moment)))
         return {
             "by": self.by,

@@ -53,18 +53,14 @@ def grouping_label(column: str) -> str:
     return tr("Zone") if column == EACH_ZONE else column
 
 
-def lead(found: Overview) -> str:
-    """What is lacking, after the effect of volunteers."""
+def what_is_lacking(found: Overview) -> str:
     total = found.total
-    volunteers, aeds = total["volunteers_lacking"], total["aeds_lacking"]
     if not total["residents"]:
         return ""
-    if not (volunteers or aeds):
+    counts = {"volunteers": total["volunteers_lacking"], "aeds": total["aeds_lacking"]}
+    lacking = [wording.rows_in_words(kind, count) for kind, count in counts.items() if count]
+    if not lacking:
         return tr("The norms are met everywhere.")
-    lacking = [
-        *[wording.rows_in_words("volunteers", volunteers)] * bool(volunteers),
-        *[wording.rows_in_words("aeds", aeds)] * bool(aeds),
-    ]
     return tr("To meet the norms everywhere, add {lacking}.", lacking=listed(lacking))
 
 
@@ -86,7 +82,7 @@ def league(found: Overview, moment: Moment, indicator: str) -> ShownTable:
     return ShownTable(rows, columns)
 
 
-def norms(found: Overview) -> ShownTable:
+def against_the_norms(found: Overview) -> ShownTable:
     """The areas that lack most come first."""
     rows = _under_the_total(found, "overall", "survival")
     rows = rows.sort_values(["aeds_lacking", "volunteers_lacking"], ascending=False, kind="stable")
@@ -105,11 +101,12 @@ def norms(found: Overview) -> ShownTable:
 def league_with_lacks(found: Overview) -> ShownTable:
     """In one table, for print."""
     rows, columns = league(found, "overall", "survival")
-    lacks = [column for column in norms(found).columns if column[1].endswith("_lacking")]
+    of_the_norms = against_the_norms(found).columns
+    lacks = [column for column in of_the_norms if column[1].endswith("_lacking")]
     return ShownTable(rows, [*columns, *lacks])
 
 
-def the_norms(found: Overview) -> str:
+def norms_in_words(found: Overview) -> str:
     parameters = found.programme.parameters
     return tr(
         "The norms: {volunteers:.3g}% of residents volunteer, and {near:.3g}% live within "
@@ -143,7 +140,7 @@ def how_to_read() -> str:
     )
 
 
-def lowest(found: Overview) -> str:
+def worst_served(found: Overview) -> str:
     """It names no more than a third of the areas that have a rank."""
     ranked = found.league().dropna(subset="rank")
     names = list(ranked["name"][::-1][: min(_MOST_NAMED, len(ranked) // 3)])
@@ -172,8 +169,8 @@ def answer(found: Overview) -> Answer:
     without_rank = unranked(table.rows)
     lines = [
         wording.headline(found.headline),
-        the_norms(found),
-        lead(found),
+        norms_in_words(found),
+        what_is_lacking(found),
         without_rank and wording.joined(without_rank, tr("More --incidents rank more of them.")),
         how_to_read(),
         wording.sentence(found.caveats),

@@ -116,19 +116,23 @@ def area_by_area(findings: Findings) -> Section:
         ("overall", "volunteers_per_1000"),
         ("overall", "near_aed_share"),
     )
-    said = (overview_wording.the_norms, overview_wording.lead, overview_wording.lowest)
-    is_cut = len(league.rows) > _MOST_AREAS + 1
+    said = [
+        overview_wording.norms_in_words(found),
+        overview_wording.what_is_lacking(found),
+        overview_wording.worst_served(found),
+    ]
+    count = len(league.rows) - 1  # the first row is the total
     by_area = (overview_wording.shading(found, *view) for view in views)
     by_zone = (replace(one, classes=one.classes[found.area_of_zone]) for one in by_area)
     return Section(
         tr("Area by area, today"),
-        list(filter(None, (say(found) for say in said))),
+        list(filter(None, said)),
         maps=[zone_map(found.study, shading) for shading in by_zone],
         tables=[spelled(league.rows[: _MOST_AREAS + 1], league.columns)],
         notes=[
             overview_wording.unranked(league.rows),
             overview_wording.how_to_read(),
-            tr("The workbook has all {count:,} areas.", count=len(league.rows) - 1) * is_cut,
+            tr("The workbook has all {count:,} areas.", count=count) if count > _MOST_AREAS else "",
             wording.sentence(found.own_caveats),
         ],
     )

@@ -56,7 +56,7 @@ def show(workspace: Workspace) -> None:
         found = Overview.of(run.first, usual_grouping(workspace.study) if workspace.area else by)
         against = (run.first, run.each[-1], tr("Today"))
         effect = simulation_wording.lead(run.first, run.each[-1])
-        layout.lead(wording.joined(effect, overview_wording.lead(found)))
+        layout.lead(wording.joined(effect, overview_wording.what_is_lacking(found)))
         with layout.panel:
             found = _with_enough_incidents(workspace, found) or found
             display.figures(*simulation_wording.figures(*against))
@@ -82,7 +82,7 @@ def show(workspace: Workspace) -> None:
     with layout.map:
         view = _map(workspace, found, state.moment, indicator)
         on_map = partial(_on_map, workspace, found)
-        map_widget.show(view, workspace, "overview", on_map, _about(found))
+        map_widget.show(view, workspace, "overview", on_map, _areas_on_the_map(found))
     layout.footer(workspace.study, found.caveats if found else programme.caveats())
     if finish:
         finish()
@@ -158,7 +158,7 @@ def _norms(workspace: Workspace, found: Overview) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         for name in NormParameters.model_fields:
             controls.parameter(workspace, name)
-    _area_table(workspace, "norms", found.by, overview_wording.norms(found))
+    _area_table(workspace, "norms", found.by, overview_wording.against_the_norms(found))
     display.note(
         tr(
             "Only AEDs that are always open count. Each area's lack is counted by itself, with new "
@@ -167,7 +167,8 @@ def _norms(workspace: Workspace, found: Overview) -> None:
     )
 
 
-def _about(found: Overview | None) -> object:
+def _areas_on_the_map(found: Overview | None) -> object:
+    """Changes when a click's number would mean another area."""
     return found and (found.by, found.study.area and found.study.area.name)
 
 

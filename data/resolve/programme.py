@@ -13,7 +13,7 @@ from data.resolve.footfall import footfall
 from data.resolve.supply import AtHome, PassersBy, Recruits, Scattered, Supply, volunteer_layer
 from data.resolve.zone_figures import (
     ZoneFigures,
-    of_own_zones,
+    figures_in_view,
     zone_figures,
 )
 from data.study.adopted_plans import AdoptedPlan
@@ -124,7 +124,7 @@ class Programme:
     def figures(self) -> ZoneFigures:
         """Each zone's figures, with the recruits among its volunteers."""
         if self.study.area:
-            return of_own_zones(self.study, self.whole.figures)
+            return figures_in_view(self.study, self.whole.figures)
         figures = zone_figures(self.study, self.parameters)
         return _with_recruits(self.study, figures, self._recruits) if self._recruits else figures
 

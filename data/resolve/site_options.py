@@ -114,8 +114,9 @@ def site_options(programme: Programme, ask: Ask, amount: float) -> SiteOptions:
         )
     else:
         cost = {"add": is_new, "total": is_old | is_new, "cabinets": is_cabinet}[ask].astype(float)
-        besides = {"add": count, "total": count - len(existing)}
-        wanted = count if ask == "cabinets" else besides[ask] + int(amount)
+        over_the_border = count - len(existing)
+        asked = int(amount)
+        wanted = {"add": count + asked, "total": over_the_border + asked, "cabinets": count}[ask]
         limits = SiteLimits(cost, amount, wanted, wanted, place, kept_places)
     start = kept.copy()
     if ask == "total":

@@ -193,7 +193,7 @@ def travel(
         most: only the nearest so many volunteers of those that a strategy would see.
     """
     study = programme.study
-    reach_m, seen = _extent(programme)
+    reach_m, seen = _routing_limits(programme)
     most = min(most or seen, seen)
     table = _table(study, incidents.points, programme.routers[:modes], route_limit_m(reach_m))
     factors = programme.parameters.behaviour.walk_factors[:modes]
@@ -205,13 +205,13 @@ def travel(
 def require_memory_to_plan(programme: Programme) -> None:
     """Raises InputError if the routes that planning goes back to cannot be held."""
     probe = Sample(programme.study, _PROBED_INCIDENTS, by_zone=False).batch(0)
-    in_reach = programme.supply.near(probe, *_extent(programme)).point.shape[1]
+    in_reach = programme.supply.near(probe, *_routing_limits(programme)).point.shape[1]
     count = Sample.usual(programme.study).count
     kept = min(_BYTES_KEPT_BY_A_PLAN * count * in_reach, room_in_bytes())
     memory.require(kept + _BYTES_AT_WORK * min(count, BATCH) * in_reach, with_cache=True)
 
 
-def _extent(programme: Programme) -> tuple[float, int]:
+def _routing_limits(programme: Programme) -> tuple[float, int]:
     """How far out volunteers are routed, in metres, and how many at most."""
     usual_m = (m for m in _USUAL_REACHES_M if m >= programme.reach_m)
     most = max(_NEAREST_VOLUNTEERS, programme.parameters.max_alerts)

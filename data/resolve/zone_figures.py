@@ -56,10 +56,10 @@ class ZoneFigures(Shared):
 
 
 def zone_figures(study: Study, parameters: ZoneParameters) -> ZoneFigures:
-    return of_own_zones(study, _zone_figures(study.whole, parameters.part(ZoneParameters)))
+    return figures_in_view(study, _zone_figures(study.whole, parameters.part(ZoneParameters)))
 
 
-def of_own_zones(study: Study, whole: ZoneFigures) -> ZoneFigures:
+def figures_in_view(study: Study, whole: ZoneFigures) -> ZoneFigures:
     """From the figures of the whole to those of the area that a study may be narrowed to."""
     return _rows(study, whole, study.area.zones) if study.area else whole
 

@@ -133,7 +133,7 @@ class Outcomes:
 def _mean_of_replays(values: Floats) -> Floats:
     """Added in a fixed order, as a matrix product rounds differently on each kind of processor."""
     replays = values.shape[-1]
-    if replays % 4 == 0:
+    if replays % 4 == 0:  # in this order, stored studies keep their figures to the last digit
         values = values[..., : replays // 2] + values[..., replays // 2 :]
         values = values[..., ::2] + values[..., 1::2]
     return np.asarray(values.sum(axis=-1) / replays)
