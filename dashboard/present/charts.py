@@ -188,7 +188,7 @@ def frontier(
         alt.Tooltip("cost:Q", title=x_title, format=",.0f"),
         alt.Tooltip("benefit:Q", title=title, format=",.4~r"),
     ]
-    drawn = _chart(lines[["cost", "benefit", "line"]].round(3)).mark_line(strokeWidth=2)
+    drawn = _chart(lines[["cost", "benefit", "line"]].round(6)).mark_line(strokeWidth=2)
     steps = _chart(radii).mark_circle(color=palette.GREY, size=45, opacity=1)
     plans = _chart(marks).encode(x, y, tooltip=[_tip("label:N", tr("Plan")), *tips])
     shapes = alt.Shape(
