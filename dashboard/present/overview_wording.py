@@ -130,11 +130,15 @@ def unranked(table: pd.DataFrame, moment: Moment = "overall") -> str:
     )
 
 
-def how_to_read() -> str:
+def how_to_read(found: Overview) -> str:
+    parameters = found.programme.parameters
     first_h, last_h = DAY_HOURS
     return tr(
-        "± is what chance leaves open. Day is {first_h}:00 to {last_h}:00. The lead counts where a "
-        "volunteer is first.",
+        "±: the 95% interval. In time: within {target_min:g} min of the call. Lead: on the "
+        "services, when a volunteer is first. Near: within {distance_m:,.0f} m of an AED that is "
+        "always open. Day: {first_h}:00 to {last_h}:00.",
+        target_min=parameters.target_min,
+        distance_m=parameters.norm_aed_distance_m,
         first_h=first_h,
         last_h=last_h,
     )
@@ -172,7 +176,7 @@ def answer(found: Overview) -> Answer:
         norms_in_words(found),
         what_is_lacking(found),
         without_rank and wording.joined(without_rank, tr("More --incidents rank more of them.")),
-        how_to_read(),
+        how_to_read(found),
         wording.sentence(found.caveats),
         wording.NOT_FOR_DISPATCH,
     ]

@@ -35,12 +35,19 @@ def recruits_save(found: Recruitment) -> str:
     placed, spread = (spell(found.extra(side)) for side in (found.after, found.by_population))
     if not found.programme.figures["incidents_per_year"].any():
         return tr(wording.NO_ARRESTS)
+    if (extra := found.extra(found.after)) < 0:
+        return tr(
+            "Under this way of alerting, {recruits} would lose {amount}. Newcomers can take the "
+            "alerts of those who would pass an AED.",
+            recruits=wording.recruits(found.count),
+            amount=a_year(-extra, found.programme.aim),
+        )
     if found.count and found.is_by_population:
         return tr(
             "No choice of zones does better than spreading {recruits} by population, which would "
             "save {amount}.",
             recruits=wording.recruits(found.count),
-            amount=a_year(found.extra(found.after), found.programme.aim),
+            amount=a_year(extra, found.programme.aim),
         )
     if found.programme.aim == "minutes":
         return tr_count(

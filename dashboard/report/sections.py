@@ -131,7 +131,7 @@ def area_by_area(findings: Findings) -> Section:
         tables=[spelled(league.rows[: _MOST_AREAS + 1], league.columns)],
         notes=[
             overview_wording.unranked(league.rows),
-            overview_wording.how_to_read(),
+            overview_wording.how_to_read(found),
             tr("The workbook has all {count:,} areas.", count=count) if count > _MOST_AREAS else "",
             wording.sentence(found.own_caveats),
         ],

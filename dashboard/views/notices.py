@@ -12,11 +12,14 @@ from data.text.language import tr
 from data.text.message import Message
 
 
-def show(workspace: Workspace, problems: list[str]) -> None:
+def show(workspace: Workspace, problems: list[str], *, shows_all_areas: bool) -> None:
     display.message(*dict.fromkeys(problems))
     if area := workspace.study.area:
         with st.container(key="area"), _row():
-            display.text(tr("Only {area} is in view.", area=area.label))
+            if shows_all_areas:
+                display.text(tr("On the planning pages, only {area} is in view.", area=area.label))
+            else:
+                display.text(tr("Only {area} is in view.", area=area.label))
             controls.button(tr("Show all areas"), partial(workspace.show_area, None))
     notices = workspace.view(Notices)
     if not workspace.is_unsaved:

@@ -149,7 +149,7 @@ def _league(workspace: Workspace, state: State, found: Overview) -> None:
     is_done = found.measures.is_whole
     unranked = overview_wording.unranked(table.rows, state.moment) if is_done else ""
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        display.note(wording.joined(unranked, overview_wording.how_to_read()))
+        display.note(wording.joined(unranked, overview_wording.how_to_read(found)))
         if unranked:
             runs.offer_a_longer_run(workspace)
 

@@ -132,6 +132,6 @@ def _page(owner: str, address: str) -> None:
     if address != "study":  # where each added layer makes another study
         warm_up(workspace)
     with messages:
-        notices.show(workspace, problems)
+        notices.show(workspace, problems, shows_all_areas=address in ("study", "how-it-works"))
         if address != "how-it-works":
             assumptions.offer_field_profile(workspace)

@@ -26,6 +26,7 @@ def test_an_area_narrows_every_page_of_its_own_tab(browser, command, study_path,
         assert "Only West is in view" in visitor.text and "1001" in visitor.text
         assert visitor.figure("Trips a year") == round(west["trips"]) < trips
         assert visitor.go("Alert radii").own_radii().figure("Trips a year") == round(west["trips"])
+        assert "On the planning pages, only West" in visitor.go("Study").text
         assert visitor.open("budget").map.evaluate("document.body.dataset.zones") == "8"
         report = visitor.press("Report").download("Report, to read", tmp_path).read_text("utf-8")
         assert "Gridtown: West" in report and "--area gemeente=West" in report

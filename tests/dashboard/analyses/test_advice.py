@@ -20,16 +20,18 @@ from dashboard.analyses.radii.planner import RadiusPlanner
 from dashboard.analyses.simulation import simulate
 from dashboard.analyses.sites import SiteQuestion, plan_sites
 from dashboard.analyses.volunteers.recruiting import proposed_recruits, recruit
-from dashboard.present import advice_wording, radii_wording, site_wording
+from dashboard.present import advice_wording, radii_wording, site_wording, volunteer_wording
 from dashboard.present.tables import spelled
 from data.readers import building
 from data.resolve.incident_draws import Sample
+from data.resolve.narrowing import narrowed
 from data.resolve.programme import Programme
 from data.resolve.routed_incident import IncidentQuestion, RoutedIncident
 from data.storage.study_file import StudyFile, load, save
 from data.study.adopted_plans import AdoptedPlan, PlannedSite
 from data.study.alert_practice import GOODSAM, HARTSLAGNU, RULES_IN_USE
 from data.study.scenario import Scenario
+from data.study.study import AreaName
 from optim.model.behaviour import FETCH
 from optim.model.timeline import ACCEPTS
 from tests.support import towns
@@ -270,6 +272,16 @@ def test_recruits_never_lose_to_a_spread_by_population(today):
         assert found.count == count
         assert found.extra(found.after) >= found.extra(found.by_population)
     assert were_behind
+
+
+def test_recruits_who_crowd_out_the_fetchers_are_shown_as_a_loss(coquimbo):
+    zone = coquimbo.figures.table.set_index("label").at["Zone 16", "id"]
+    area = Programme(narrowed(coquimbo.study, AreaName("id", zone)), coquimbo.scenario)
+    found = recruit(area, 50)
+    before, after = simulate([area, Programme(area.study, found.adopted)]).each
+    assert after.volunteer_shock.mean < before.volunteer_shock.mean
+    said = volunteer_wording.recruits_save(found)
+    assert re.search(r"50 recruits would lose 0\.00\d+ lives", said)
 
 
 def test_radii_open_on_todays_trips_and_a_forced_loss_is_said_first(today):
