@@ -53,6 +53,11 @@ def road_class(highway: str) -> str:
     return highway.removesuffix("_link")
 
 
+def is_road_class(highway: str) -> bool:
+    """Whether any mode may use a street of this class."""
+    return any(road_class(highway) in kinds for kinds in _OPEN_BY_CLASS.values())
+
+
 def is_lived_along(kind: str) -> bool:
     return kind in _ROADS or kind == "pedestrian"
 
@@ -64,7 +69,7 @@ def typical_width_m(kind: str) -> float:
 def directions(tags: Mapping[str, str]) -> tuple[int, int, int]:
     """For foot, bike and car. Absent tags are missing or empty."""
     kind = road_class(tags.get("highway", ""))
-    if not any(kind in kinds for kinds in _OPEN_BY_CLASS.values()):
+    if not is_road_class(kind):
         return CLOSED, CLOSED, CLOSED
     implied = tags.get("junction") in ("roundabout", "circular") or kind == "motorway"
     oneway = tags.get("oneway") or ("yes" if implied else "no")

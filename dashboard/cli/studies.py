@@ -31,7 +31,8 @@ File = Annotated[Path | None, typer.Option(metavar="FILE")]
 def new(
     out: Annotated[Path, typer.Argument(metavar="OUT.gpkg")],
     streets: Annotated[
-        Path | None, typer.Option(metavar="FILE", help=".osm.pbf, .osm or OSMnx GraphML.")
+        Path | None,
+        typer.Option(metavar="FILE", help=".osm.pbf, .osm, OSMnx GraphML or centre lines."),
     ] = None,
     zones: Annotated[
         list[Path] | None,

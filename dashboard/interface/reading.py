@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
+import pandas as pd
 from pydantic import Field
 
 from dashboard.analyses.files import FileAccount, Inspection
@@ -27,7 +28,7 @@ from data.downloads.studies import Download, download_place
 from data.readers import building
 from data.readers.layers.alert_logs import read_alert_log
 from data.readers.layers.any_layer import read_layer
-from data.readers.osm.street_files import read_graph, read_streets
+from data.readers.osm.street_files import is_osm_file, read_graph, read_streets
 from data.storage import study_file
 from data.study.scenario import Scenario
 from data.study.study import Study
@@ -103,7 +104,7 @@ def new_study(
 
     Args:
         out: also writes the study there, as a .gpkg file.
-        streets: an OSMnx graph, or the path of an .osm.pbf, .osm or .graphml file.
+        streets: an OSMnx graph, the path of an .osm.pbf, .osm or .graphml file, or centre lines.
         zones: their outlines. A list joins tables of figures to those before them.
         aeds: with their opening hours, if known.
         volunteers: with positions, or with postcodes that the zones have.
@@ -132,7 +133,12 @@ def new_study(
         set: parameters to change, by name. They win over the profile and the rule.
         progress: is called during a download, with the share that is done and the step in words.
     """
-    tables = [("zones", source) for source in as_list(zones)]
+    streets = Path(streets) if isinstance(streets, str) else streets
+    are_centre_lines = isinstance(streets, pd.DataFrame) or (
+        isinstance(streets, Path) and not is_osm_file(streets)
+    )
+    tables: list[tuple[str, TableOrPath]] = [("streets", streets)] if are_centre_lines else []
+    tables += [("zones", source) for source in as_list(zones)]
     points = {
         "aeds": aeds,
         "volunteers": volunteers,
@@ -156,7 +162,7 @@ def new_study(
         found_place, download = _downloaded(place, progress)
         study = building.with_layers(study, title, download.layers)
     warnings: list[str] = []
-    if streets is not None:
+    if streets is not None and not are_centre_lines:
         study, warnings = _with_streets(study, title, streets, has_own_aeds=aeds is not None)
     answers = FileAnswers.of(
         column,
@@ -271,7 +277,7 @@ def _with_streets(
     study: Study | None, title: str, streets: Any, *, has_own_aeds: bool
 ) -> tuple[Study, list[str]]:
     """Also returns the warnings about those of an extract's layers that are used."""
-    layers = read_streets(Path(streets)) if isinstance(streets, str | Path) else read_graph(streets)
+    layers = read_streets(streets) if isinstance(streets, Path) else read_graph(streets)
     study = (
         building.with_streets(study, layers) if study else building.with_layers(None, title, layers)
     )

@@ -116,7 +116,7 @@ def _add_streets(found: folium.Map, study: Study, corners: Floats) -> list[str]:
     kept = np.lexsort((-shapely.length(lines), near["car"] == 0))[:_MOST_STREETS]
     style = {"color": palette.GREY, "weight": 0.6}
     whole = json.loads(shapely.to_geojson(_rounded(shapely.multilinestrings(lines[kept]))))
-    credit = tr("© OpenStreetMap contributors")
+    credit = tr("© OpenStreetMap contributors") * streets.is_from_openstreetmap
     folium.GeoJson(
         whole, lambda _: style, name="streets", interactive=False, attribution=credit
     ).add_to(found)

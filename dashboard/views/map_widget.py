@@ -221,8 +221,9 @@ def _words() -> dict[str, str]:
 
 def _credit(study: Study) -> str:
     backdrop = study.get("backdrop")
+    drawn = filter(None, (study.get("streets"), backdrop))
     parts = {
-        tr("© OpenStreetMap contributors"): study.get("streets") or backdrop,
+        tr("© OpenStreetMap contributors"): any(layer.is_from_openstreetmap for layer in drawn),
         tr("Schematic outlines"): geography.zones(study).origin == "schematic",
         tr("Schematic coast"): backdrop and backdrop.origin == "schematic",
     }

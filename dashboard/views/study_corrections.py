@@ -69,7 +69,7 @@ def show(
         _question(answers, problem)
     elif problem:
         display.message(without_flags(problem.message))
-    if answers.kind == "streets":
+    if answers.kind == "streets" and not (reading or isinstance(problem, ColumnsError)):
         return
     if isinstance(problem, KeepError):
         _rows_to_keep(answers, problem.choices)

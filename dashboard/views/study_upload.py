@@ -18,7 +18,7 @@ from data.readers import building
 from data.readers.formats import shapefiles
 from data.readers.layers.any_layer import Reading, read_layer
 from data.readers.layers.kinds import guess_kind
-from data.readers.osm.street_files import read_streets
+from data.readers.osm.street_files import is_osm_file, read_streets
 from data.readers.table import ReadOptions
 from data.storage.study_file import StudyFile
 from data.study.study import LAYER_WORDS, Study
@@ -133,8 +133,9 @@ def _formats(kind: str) -> None:
     if kind == "streets":
         display.text(
             tr(
-                "An OpenStreetMap extract (.osm.pbf or .osm), or a GraphML file from OSMnx. An "
-                "extract also brings its AEDs, postal areas and the map's background."
+                "An OpenStreetMap extract (.osm.pbf or .osm), a GraphML file from OSMnx, or centre "
+                "lines from any GIS file. An extract also brings its AEDs, stations, postal areas "
+                "and the map's background."
             )
         )
     else:
@@ -167,7 +168,7 @@ def _formats(kind: str) -> None:
 def _attempt(upload: Upload, study: Study, path: Path) -> Attempt:
     name = path.name.partition(".")[0]
     try:
-        if upload.kind == "streets":
+        if upload.kind == "streets" and is_osm_file(path):
             layers = read_streets(path)
             extent = shapely.box(*layers["streets"].frame.total_bounds)
             fresh = not extent.intersects(shapely.box(*study.bounds))

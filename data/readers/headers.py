@@ -17,6 +17,9 @@ ROLE_WORDS = {
     "lon": Message("Longitude, or x"),
     "position": Message("Both coordinates, or WKT"),
     "postcode": Message("Postcode"),
+    "street": Message("Street name"),
+    "road_class": Message("Class of road"),
+    "oneway": Message("One-way"),
     "hours": Message("Hours"),
     "days": Message("Days open"),
     "opens": Message("Opens at"),
@@ -57,6 +60,7 @@ ROLE_WORDS = {
 }
 PLACE = ("lat", "lon", "position")
 ROLES = {
+    "streets": ("position", "street", "road_class", "oneway"),
     "aeds": (
         *("id", "name", *PLACE, "hours", "days", "opens", "closes"),
         *("access", "in_service", "indoor", "locked", "movable"),
@@ -141,6 +145,10 @@ _HEADERS = {
     "density_per_km2": "densityperkm2 volunteerdensity volunteersperkm2",
     "incidents_per_year": "incidentsperyear incidents incidenten incidentenperjaar einsatze "
     "einsatzeprojahr interventions incidentes larm 件数 出動件数",
+    "street": "fullname sttnaam streetname stname roadname straatnaam strassenname name naam nom "
+    "street straat strasse",
+    "road_class": "mtfcc bstcode baansubsrt highway fclass roadclass roadtype wegtype class type",
+    "oneway": "oneway rijrichtng rijrichting eenrichting einbahn sensunique",
     "risk": "risk riskscore risico risiko risque riesgo リスク",
 }
 
@@ -223,7 +231,10 @@ def _spellings(header: str) -> tuple[str, ...]:
 
 _RANKS = {role: {w: n for n, w in enumerate(text.split())} for role, text in _HEADERS.items()}
 # Everyday words such as "open" or "type" do not make a row the header.
-_EVERYDAY = ("opens", "closes", "in_service", "indoor", "locked", "call_type", "day", "on_scene")
+_EVERYDAY = (
+    *("opens", "closes", "in_service", "indoor", "locked", "call_type", "day", "on_scene"),
+    *("street", "road_class", "oneway"),
+)
 _KNOWN = {word for role, ranks in _RANKS.items() if role not in _EVERYDAY for word in ranks}
 _KNOWN |= {"directmin", "viaaedmin"}
 

@@ -73,6 +73,10 @@ class Layer(Shared):
     def __len__(self) -> int:
         return len(self.frame)
 
+    @property
+    def is_from_openstreetmap(self) -> bool:
+        return "OpenStreetMap" in self.source
+
     @cached_property
     def lon_lat(self) -> Floats:
         """One point per row: the middle of its extent."""

@@ -10,7 +10,7 @@ import shapely
 from data.readers import headers
 from data.readers.columns import column_roles, unused_columns
 from data.readers.formats import any_format
-from data.readers.layers import fields, kept_rows, zone_tables
+from data.readers.layers import centre_lines, fields, kept_rows, zone_tables
 from data.readers.table import ReadOptions, Table
 from data.readers.values import coordinates, positions
 from data.study import aed_access
@@ -79,6 +79,8 @@ def interpret(table: Table, kind: str, options: ReadOptions, study: Study | None
     _check_something_is_left(table, kind)
     if kind == "zones":
         frame, origin = zone_tables.read(table, used, shapes, options, study)
+    elif kind == "streets":
+        frame = centre_lines.read(table, used, shapes)
     elif shapes is not None:
         frame = fields.read(table, kind, used, shapes, options)
     elif kind == "volunteers" and "postcode" in used:

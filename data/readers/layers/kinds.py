@@ -9,11 +9,11 @@ from data.readers import headers
 from data.readers.columns import column_roles
 from data.readers.columns.found_columns import Columns
 from data.readers.formats import any_format
+from data.readers.osm.street_files import is_osm_file
 from data.readers.table import ReadOptions, Table
 from data.study.written_hours import folded
 from data.text.errors import InputError
 
-_STREET_ENDINGS = (".osm", ".pbf", ".graphml")
 _TELLING_WORDS = {
     "volunteers": r"volunteer|vrijwillig|hulpverlen|ersthelfer|benevole|voluntari|frivillig"
     r"|\b(?:(?:first|last|sur) ?name|voornaam|achternaam|vorname|nachname|prenom)\b|氏名",
@@ -24,9 +24,9 @@ _TELLING_WORDS = {
 
 def guess_kind(path: Path, options: ReadOptions) -> str | None:
     """None where nothing tells, or the file cannot be read yet."""
-    if path.suffix.lower() in _STREET_ENDINGS:
-        return "streets"
     try:
+        if is_osm_file(path):
+            return "streets"
         return _kind(any_format.read_table(path, "", options))
     except InputError:
         return None
@@ -40,6 +40,8 @@ def _kind(table: Table) -> str | None:
         text = " , ".join(" ".join(headers.words(folded(name))) for name in names)
         return next((k for k, words in _TELLING_WORDS.items() if re.search(words, text)), None)
 
+    if table.shapes is not None and (shapely.get_dimensions(table.shapes) == 1).mean() > 0.5:
+        return "streets"
     zones = guessed("zones")
     calls = guessed("incidents")
     aeds = guessed("aeds")

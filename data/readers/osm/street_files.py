@@ -7,12 +7,21 @@ from typing import Any
 from xml.parsers.expat import ExpatError
 
 from data.files import geopackage, limits
+from data.readers.layers.centre_lines import no_street_file
 from data.readers.osm import osm_xml
 from data.readers.osm.extracts import read_extract
 from data.study.study import Layer
 from data.text.errors import InputError
 from data.text.message import Message, stored
 from geo.streets import streets_from_graph
+
+_ENDINGS = (".osm", ".pbf", ".graphml")
+
+
+def is_osm_file(path: Path) -> bool:
+    """Whether it is for `read_streets`. Any other file may hold centre lines."""
+    head = limits.first_bytes(path)
+    return path.suffix.lower() in _ENDINGS or _is_pbf(head) or _is_xml(head) or b"<graphml" in head
 
 
 def read_streets(path: Path) -> dict[str, Layer]:
@@ -23,18 +32,14 @@ def read_streets(path: Path) -> dict[str, Layer]:
     if re.search(rb"<!(DOCTYPE|ENTITY)", head):
         raise osm_xml.has_doctype(label)
     try:
-        if head.startswith(b"\0") and b"OSMHeader" in head[:32]:
+        if _is_pbf(head):
             layers = read_extract(path, source)
-        elif re.match(rb"[^<]{0,8}(<[?!][^>]*>\s*)*<osm\b", head):
+        elif _is_xml(head):
             layers = read_extract(osm_xml.elements_of(path), source)
         elif b"<graphml" in head:
             layers = {"streets": _graphml(path, source)}
         else:
-            raise InputError(
-                Message(
-                    "{file} is no street file. Use .osm.pbf, .osm or OSMnx's .graphml.", file=label
-                )
-            )
+            raise no_street_file(label)
     except InputError:
         raise
     except (
@@ -82,6 +87,14 @@ def read_graph(graph: Any) -> dict[str, Layer]:
             )
         )
     return {"streets": streets}
+
+
+def _is_pbf(head: bytes) -> bool:
+    return head.startswith(b"\0") and b"OSMHeader" in head[:32]
+
+
+def _is_xml(head: bytes) -> bool:
+    return bool(re.match(rb"[^<]{0,8}(<[?!][^>]*>\s*)*<osm\b", head))
 
 
 def _graphml(path: Path, source: str) -> Layer:
