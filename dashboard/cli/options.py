@@ -63,6 +63,10 @@ Keep = Annotated[
     list[str] | None,
     typer.Option(metavar="COLUMN=VALUE", help="Read only these rows. Repeat it for more values."),
 ]
+Repeats = Annotated[
+    Literal["merge", "keep"] | None,
+    typer.Option(help="Merge incidents that repeat a date and a place, or keep them apart."),
+]
 AccessWords = Annotated[
     list[str] | None,
     typer.Option(

@@ -68,6 +68,7 @@ def new(
     date_order: DateOrder = None,
     axes: Axes = None,
     letter_o: LetterO = None,
+    repeats: options.Repeats = None,
     keep: options.Keep = None,
     access: options.AccessWords = None,
     rule: Annotated[
@@ -106,6 +107,7 @@ def new(
         date_order=date_order,
         axes=axes,
         letter_o=letter_o,
+        repeats=repeats,
         **options.file_flags(column, keep, access),
     )
     output(found, _about_a_new_study, as_json)
@@ -145,6 +147,7 @@ def inspect(
     date_order: DateOrder = None,
     axes: Axes = None,
     letter_o: LetterO = None,
+    repeats: options.Repeats = None,
     keep: options.Keep = None,
     access: options.AccessWords = None,
     as_json: AsJson = False,
@@ -164,6 +167,7 @@ def inspect(
         date_order=date_order,
         axes=axes,
         letter_o=letter_o,
+        repeats=repeats,
         **options.file_flags(column, keep, access),
     )
     output(found, file_wording.answer, as_json)

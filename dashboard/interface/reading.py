@@ -91,6 +91,7 @@ def new_study(
     crs: str | int | None = None,
     axes: Literal["as-named", "swapped"] | None = None,
     letter_o: Literal["east", "west"] | None = None,
+    repeats: Literal["merge", "keep"] | None = None,
     keep: dict[str, str | list[str]] | None = None,
     access: dict[str, str] | None = None,
     rule: str | None = None,
@@ -124,6 +125,8 @@ def new_study(
         crs: the EPSG code of coordinates that are not degrees.
         axes: "swapped" or "as-named", for latitude and longitude.
         letter_o: "east" or "west": what O means in 4°46'O.
+        repeats: "merge" or "keep" apart the incidents that repeat a date and a place. By default
+            they merge, unless the places look like postcodes' centres.
         keep: read only the rows with these values, as {"type": ["arrest", "drowning"]}.
         access: what an AED list's own words mean, as {"kantoor": "limited"}. A meaning is
             "public", "limited" or "never".
@@ -175,6 +178,7 @@ def new_study(
         date_order=date_order,
         axes=axes,
         letter_o=letter_o,
+        repeats=repeats,
     )
     readings = []
     for kind, source in tables:
@@ -217,6 +221,7 @@ def inspect(
     crs: str | int | None = None,
     axes: Literal["as-named", "swapped"] | None = None,
     letter_o: Literal["east", "west"] | None = None,
+    repeats: Literal["merge", "keep"] | None = None,
     keep: dict[str, str | list[str]] | None = None,
     access: dict[str, str] | None = None,
 ) -> Inspection:
@@ -234,6 +239,8 @@ def inspect(
         crs: the EPSG code of coordinates that are not degrees.
         axes: "swapped" or "as-named", for latitude and longitude.
         letter_o: "east" or "west": what O means in 4°46'O.
+        repeats: "merge" or "keep" apart the incidents that repeat a date and a place. By default
+            they merge, unless the places look like postcodes' centres.
         keep: read only the rows with these values, as {"type": ["arrest", "drowning"]}.
         access: what an AED list's own words mean, as {"kantoor": "limited"}. A meaning is
             "public", "limited" or "never".
@@ -249,6 +256,7 @@ def inspect(
         date_order=date_order,
         axes=axes,
         letter_o=letter_o,
+        repeats=repeats,
     )
     options = answers.for_layer(kind)
     if kind == "alerts":

@@ -29,6 +29,11 @@ _AXES = {
     "as-named": Message("As the columns say"),
     "swapped": Message("Swap them"),
 }
+_REPEATS = {
+    "": Message("Merge at addresses"),
+    "merge": Message("Always merge"),
+    "keep": Message("Keep apart"),
+}
 _WORDS_ASKED = 12
 
 
@@ -84,6 +89,15 @@ def show(
     if reading and (unused := FileAccount.of(reading).unused_columns):
         display.note(tr("Columns not used: {unused}.", unused=", ".join(unused)))
     with st.container(horizontal=True):
+        if answers.kind == "incidents" and reading:
+            controls.bound(
+                st.selectbox,
+                tr("Repeats of a date and place"),
+                answers.options.repeats or "",
+                partial(answers.answer, "repeats"),
+                options=list(_REPEATS),
+                format_func=_REPEATS.get,
+            )
         for role in ROLES[answers.kind] if found else ():
             controls.bound(
                 st.selectbox,

@@ -17,6 +17,7 @@ from pyarrow import compute
 from data.files import limits
 from data.readers.headers import recognised
 from data.study.aed_access import Access, access
+from data.study.study import Origin
 from data.text.errors import InputError
 from data.text.message import Message
 from geo.projection import Geometries
@@ -59,6 +60,7 @@ class ReadOptions:
     date_order: Literal["day-first", "month-first"] | None = None
     axes: Literal["as-named", "swapped"] | None = None
     letter_o: Literal["east", "west"] | None = None
+    repeats: Literal["merge", "keep"] | None = None  # incidents of one date and place
     keep: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # header: values
     access: Mapping[str, Access] = field(default_factory=dict)  # word: meaning
 
@@ -71,6 +73,7 @@ class Table:
     cells: pd.DataFrame
     shapes: Geometries | None = None
     crs: Any = None
+    origin: Origin = "real"  # of its places, as far as reading has shown
     warnings: list[str] = field(default_factory=list)
     skipped: dict[int, str] = field(default_factory=dict)
     # What a page can ask: the values to keep with their rows, and words whose meaning is open.

@@ -16,12 +16,14 @@ from geo import streets
 from geo.arrays import Floats
 from geo.projection import Projection, extent_of, middles_of
 
-Origin = Literal["real", "synthetic", "schematic", "spread"]
+Origin = Literal["real", "synthetic", "schematic", "spread", "centres", "blurred"]
 ORIGIN_WORDS: dict[str, str] = {
     "real": Message("as supplied"),
     "synthetic": Message("synthetic"),
     "schematic": Message("schematic"),
     "spread": Message("spread at random within their postcodes"),
+    "centres": Message("at their postcodes' centres"),
+    "blurred": Message("moved a little, for privacy"),
 }
 # Zones keep these where they were given, and NaN where they are to be derived.
 ZONE_FIGURES = (

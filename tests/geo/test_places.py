@@ -68,13 +68,13 @@ def test_on_virginia_beach_the_density_beats_uniform_on_later_incidents(real_dat
     ).frame.sort_values("time")
     lon_lat = frame.get_coordinates().to_numpy()
     xy = Projection.around(lon_lat).to_metres(lon_lat)
-    density = KernelDensity.fit(xy[:2000])
-    seen = set(map(tuple, xy[:2000]))
-    unseen = np.array([point for point in xy[2000:] if tuple(point) not in seen])
+    density = KernelDensity.fit(xy[:1400])
+    seen = set(map(tuple, xy[:1400]))
+    unseen = np.array([point for point in xy[1400:] if tuple(point) not in seen])
     uniform = -np.log(shapely.MultiPoint(xy).convex_hull.area)
     kernel = stats.multivariate_normal(cov=density.bandwidth_m**2 * np.eye(2))
-    per_m2 = kernel.pdf(unseen[:, None] - xy[:2000]).mean(axis=1)
-    background = 1 / (np.ptp(xy[:2000], axis=0) + 1000).prod()
+    per_m2 = kernel.pdf(unseen[:, None] - xy[:1400]).mean(axis=1)
+    background = 1 / (np.ptp(xy[:1400], axis=0) + 1000).prod()
     assert np.log(0.99 * per_m2 + 0.01 * background).mean() > uniform + 0.5
     assert 150 < density.bandwidth_m < 1500
 

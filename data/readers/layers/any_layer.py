@@ -73,16 +73,17 @@ def interpret(table: Table, kind: str, options: ReadOptions, study: Study | None
     _skip_totals(table, used, shapes)
     if shapes is not None:
         shapes = positions.in_degrees(table, shapes, options, bounds)
-    origin: Origin = "real" if shapes is not None or kind == "zones" else "spread"
+    elif kind != "zones":
+        table.origin = "spread"
     if kind == "incidents" and "postcode" in used:
         shapes = fields.placed_by_postcode(table, used, shapes, study)
     _check_something_is_left(table, kind)
     if kind == "zones":
-        frame, origin = zone_tables.read(table, used, shapes, options, study)
+        frame, table.origin = zone_tables.read(table, used, shapes, options, study)
     elif kind == "streets":
         frame = centre_lines.read(table, used, shapes)
     elif shapes is not None:
-        frame = fields.read(table, kind, used, shapes, options)
+        frame = fields.read(table, kind, used, shapes, options, study)
     elif kind == "volunteers" and "postcode" in used:
         frame = fields.spread_volunteers(table, used, options, study)
     else:
@@ -93,7 +94,7 @@ def interpret(table: Table, kind: str, options: ReadOptions, study: Study | None
         kind,
         table.label,
         frame.reset_index(drop=True),
-        origin,
+        table.origin,
         list(table.cells.columns),
         used,
         dict(sorted(table.skipped.items())),

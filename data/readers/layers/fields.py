@@ -23,14 +23,19 @@ _ANONYMOUS_ID = r"(?:[A-Za-z]{0,3}|(?i:volunteer|incident|member|node|ohca))[-_ 
 
 
 def read(
-    table: Table, kind: str, columns: dict[str, str], shapes: Geometries, options: ReadOptions
+    table: Table,
+    kind: str,
+    columns: dict[str, str],
+    shapes: Geometries,
+    options: ReadOptions,
+    study: Study | None,
 ) -> gpd.GeoDataFrame:
     """The usable rows, each as a point. A row that has only a postcode may have no shape yet."""
     rows = table.usable
     if kind == "footfall":
         values = _footfall(table, columns, options)
     elif kind == "incidents":
-        values = incidents.read(table, columns, middles_of(shapes), options)
+        values = incidents.read(table, columns, middles_of(shapes), options, study)
         rows &= rows.index.isin(values.index)
         values = _ids(table, kind, columns.get("id"), rows).to_frame("id").join(values)
     else:

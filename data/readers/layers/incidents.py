@@ -4,21 +4,23 @@ import numpy as np
 import pandas as pd
 
 from data.readers import headers
+from data.readers.layers import repeated_rows
 from data.readers.table import ReadOptions, Table
 from data.readers.values import dates, numbers
 from data.resolve.zone_figures import PLAUSIBLE_RESPONSE_MIN, SHORT_HISTORY_DAYS, history_days
+from data.study.study import Study
 from data.text.message import Message
 from geo.arrays import Floats
 
-# Numbers are used again in later years, so rows of one incident must also be near each other.
-_SAME_INCIDENT = pd.Timedelta(hours=3)
-_SAME_CALL = pd.Timedelta(minutes=10)
-_SAME_PLACE_DEGREES = 0.005
 _MINUTE = pd.Timedelta(minutes=1)
 
 
 def read(
-    table: Table, columns: dict[str, str], lon_lat: Floats, options: ReadOptions
+    table: Table,
+    columns: dict[str, str],
+    lon_lat: Floats,
+    options: ReadOptions,
+    study: Study | None,
 ) -> pd.DataFrame:
     """`time` and `response_min`, for the first row of each incident. `columns` may get a new id."""
     called, timed, minutes = _times(table, columns, lon_lat, options)
@@ -32,7 +34,7 @@ def read(
             "postcode": table.column(columns.get("postcode")),
         }
     )[table.usable]
-    rows = _merged(table, columns, rows)
+    rows = repeated_rows.merged(table, columns, rows, options, study)
     least, most = PLAUSIBLE_RESPONSE_MIN
     source = table.column(columns.get("response") or columns.get("on_scene"))[rows.index]
     implausible = ~rows["minutes"].between(least, most) & ((source != "") | rows["minutes"].notna())
@@ -143,79 +145,6 @@ def _local(table: Table, called: pd.Series, offset_min: pd.Series, lon_lat: Floa
             )
         )
     return local
-
-
-def _merged(table: Table, columns: dict[str, str], rows: pd.DataFrame) -> pd.DataFrame:
-    """The first row of each incident stays, with the first call and the first arrival."""
-    steps = rows[["lon", "lat", "called"]].sort_values(["lon", "lat", "called"]).diff()
-    twins = (steps[["lon", "lat"]] == 0).all(axis=1) & (steps["called"] <= _SAME_CALL)
-    twins = twins.reindex(rows.index) & rows["timed"]
-    incident = _incident_of_rows(table.column(columns.get("id")), rows)
-    if twins.any() and incident.is_unique and (shared := _shared_id(table, columns, rows, twins)):
-        columns["id"] = shared
-        incident = _incident_of_rows(table.column(shared), rows)
-    if incident.is_unique:
-        table.warn_about(
-            twins.reindex(table.cells.index, fill_value=False),
-            Message(
-                "the same place as a row just before, but each counts. If these are vehicles, "
-                "choose the column that names the incident (--column id=…)."
-            ),
-        )
-        return rows
-    first_call = rows["called"].where(rows["timed"]).groupby(incident).transform("min")
-    arrived_min = rows["minutes"] + ((rows["called"] - first_call) / _MINUTE).where(
-        rows["timed"]
-    ).fillna(0)
-    # A vehicle that never came often has a zero.
-    first_arrival = arrived_min.where(rows["minutes"] > 0).groupby(incident).transform("min")
-    merged = rows.assign(
-        called=first_call.fillna(rows["called"]),
-        timed=first_call.notna(),
-        minutes=first_arrival.fillna(rows["minutes"]),
-    )[~incident.duplicated()]
-    table.warnings.append(
-        Message(
-            "{count:,} rows are {incidents:,} incidents: rows with the same {id} were merged, and "
-            "the first arrival counts.",
-            count=len(rows),
-            incidents=len(merged),
-            id=columns["id"],
-        )
-    )
-    return merged
-
-
-def _incident_of_rows(ids: pd.Series, rows: pd.DataFrame) -> pd.Series:
-    ids = ids[rows.index]
-    if not ids[ids != ""].duplicated().any():
-        return pd.Series(np.arange(len(rows)), rows.index)
-    ordered = rows.assign(id=ids).sort_values(["id", "called"], kind="stable")
-    steps = ordered[["called", "lon", "lat"]].diff()
-    # With no time of day to go by, only the very same place will do.
-    apart = steps[["lon", "lat"]].abs().max(axis=1) > _SAME_PLACE_DEGREES * ordered["timed"]
-    is_new = (
-        (ordered["id"] != ordered["id"].shift())
-        | (ordered["id"] == "")
-        | (steps["called"] > _SAME_INCIDENT)
-        | apart.where(ordered["lon"].notna(), ordered["postcode"] != ordered["postcode"].shift())
-    )
-    return is_new.cumsum().reindex(rows.index)
-
-
-def _shared_id(
-    table: Table, columns: dict[str, str], rows: pd.DataFrame, twins: pd.Series
-) -> str | None:
-    """A column of codes that repeat only within one time and place, where the id is the row's."""
-    for header in table.cells.columns.difference(list(columns.values()), sort=False):
-        codes = table.column(header)[rows.index]
-        repeats = codes.duplicated() & (codes != "")
-        is_code = codes.str.fullmatch(r"[^\s.,:]*\d[^\s.,:]*").mean() > 0.9
-        if is_code and headers.could_be("id", header) and repeats[twins].mean() > 0.9:
-            merges = _incident_of_rows(codes, rows).duplicated().sum()
-            if merges >= 0.9 * repeats.sum():
-                return str(header)
-    return None
 
 
 def _warn_about_history(table: Table, rows: pd.DataFrame) -> None:

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.support.paths import CASES
+
 
 def calls(read, header, *rows, **options):
     lines = [f"lat,lon,{header}", *(f"51.5,4.7,{row}" for row in rows)]
@@ -70,10 +72,43 @@ def test_vehicles_merge_into_the_incidents_that_made_them(read):
     assert f"{len(rows)} rows are 60 incidents" in " ".join(found.warnings)
 
 
-def test_twins_with_no_id_each_count_and_are_named(read):
-    found = calls(read, "datetime", *["2024-01-14 08:35"] * 2)
-    assert len(found.frame) == 2
-    assert "same place as a row just before" in " ".join(found.warnings)
+def test_rows_of_one_date_and_place_merge_unless_they_are_kept_apart(command):
+    path = CASES / "inc_same_day_and_place.csv"
+    found = command.json("inspect", path, "--as", "incidents")
+    assert [row["response_min"] for row in found["records"]] == [6.5, 7.5, 8, 9, 5.5]
+    assert "7 rows are 5 incidents" in found["warnings"][0]
+    assert "--repeats keep" in found["warnings"][0]
+    assert command.json("inspect", path, "--as", "incidents", "--repeats", "keep")["rows"] == 7
+
+
+def test_with_times_of_day_only_one_call_merges(read):
+    times = ("2024-01-14 08:35,9", "2024-01-14 08:37,5", "2024-01-14 20:00,6")
+    assert calls(read, "datetime,response", *times).frame["response_min"].tolist() == [7, 6]
+    assert len(calls(read, "response", "7", "8").frame) == 2  # no dates to go by
+
+
+def test_postcodes_centres_do_not_merge(read):
+    rng = np.random.default_rng(0)
+    rows = pd.DataFrame(
+        {
+            "date": pd.Timestamp("2024-01-01") + pd.to_timedelta(rng.integers(0, 200, 300), "D"),
+            "lat": 51.5 + rng.integers(0, 12, 300) / 100,
+            "lon": 4.7,
+        }
+    )
+    found = read(rows.to_csv(index=False), "incidents")
+    assert (len(found.frame), found.origin) == (300, "centres")
+    assert "--repeats merge" in found.warnings[0]
+    merged = read(rows.to_csv(index=False), "incidents", repeats="merge")
+    assert (len(merged.frame), merged.origin) == (len(rows.drop_duplicates()), "real")
+
+
+def test_nor_does_the_centre_of_a_studys_zone(read, town):
+    centre = town.study.layers["zones"].frame.geometry[5].centroid
+    at_the_centre = f"2024-01-14,{centre.y},{centre.x}"
+    elsewhere = [f"2024-01-14,{centre.y + 0.001},{centre.x}"] * 3
+    text = "\n".join(["date,lat,lon", at_the_centre, at_the_centre, *elsewhere])
+    assert len(read(text, "incidents", study=town.study).frame) == 3
 
 
 def test_a_postcode_stands_in_where_the_position_is_missing(read, town):

@@ -18,7 +18,7 @@ from data.study.scenario import Scenario
         ("aeds/jp_urasoe_sjis.csv", "aeds", 55, 26.2),
         ("aeds/it_verona_osm.geojson", "aeds", 127, 45.4),
         ("aeds/ch_defikarte_tags_reduced.geojson", "aeds", 8106, 47.1),
-        ("incidents/virginia_beach_ohca.csv", "incidents", 2706, 36.8),
+        ("incidents/virginia_beach_ohca.csv", "incidents", 2706 - 723, 36.8),
         ("incidents/virginia_beach_h3_features.csv", "zones", 177, 36.7),
         ("zones/breda_17.geojson", "zones", 17, 51.6),
         ("zones/delft_pc4.geojson", "zones", 13, 52.0),
@@ -41,7 +41,8 @@ def test_addresses_alone_get_a_message(real_data, command):
 
 def test_what_is_doubtful_is_reported(real_data):
     calls = read_layer(real_data / "incidents/virginia_beach_ohca.csv", "incidents")
-    assert "376 rows" in " ".join(calls.warnings)
+    assert "2,706 rows are 1,983 incidents" in calls.warnings[0]
+    assert "ambulance time is implausible" in " ".join(calls.warnings)
     aeds = read_layer(real_data / "aeds/ch_defikarte_tags_reduced.geojson", "aeds")
     assert "hours cannot be read" in " ".join(aeds.warnings)
     assert "in_service" not in aeds.columns  # its floors, 0 and 1, are no status
