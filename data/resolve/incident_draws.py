@@ -7,6 +7,7 @@ from enum import IntEnum
 import numpy as np
 
 from data.resolve import geography
+from data.resolve.past_addresses import past_addresses
 from data.resolve.zone_figures import incident_times, zone_figures
 from data.study.cache import cached
 from data.study.hours import SLOTS_PER_DAY, SLOTS_PER_HOUR
@@ -190,12 +191,7 @@ class IncidentSource:
     def describe(self) -> list[str]:
         fit = self.intervals
         return [
-            Message(
-                "Places follow each zone's history, smoothed over {bandwidth_m:,.0f} m.",
-                bandwidth_m=self.density.bandwidth_m,
-            )
-            if self.density
-            else Message("Places follow the zones' incident rates, or else their population."),
+            self._describe_places(),
             Message(
                 "The time between incidents is {family}, the best of four fits (Kolmogorov–Smirnov "
                 "statistic {ks_statistic:.3f}).",
@@ -209,22 +205,36 @@ class IncidentSource:
             else Message("Hours follow the history."),
         ]
 
+    def _describe_places(self) -> str:
+        if self.density is None:
+            return Message("Places follow the zones' incident rates, or else their population.")
+        if not self.density.recurring.any():
+            return Message(
+                "Places follow each zone's history, smoothed over {bandwidth_m:,.0f} m.",
+                bandwidth_m=self.density.bandwidth_m,
+            )
+        return Message(
+            "Places follow each zone's history: {share:.0%} are at a past address, and the others "
+            "are smoothed over {bandwidth_m:,.0f} m. Both were chosen on the later incidents.",
+            share=self.density.recurring.mean(),
+            bandwidth_m=self.density.bandwidth_m,
+        )
+
     def _places(self, zone: Ints, rng: np.random.Generator) -> Points:
-        """Near one of the zone's past incidents, or else along its streets."""
+        """At or near one of the zone's past incidents, or else along its streets."""
         router = geography.router(self.study, "foot", 1.0)
         xy = np.full((len(zone), 2), np.nan)
         found = Places(xy, np.zeros(len(zone), dtype=int), *np.zeros((2, len(zone))))
-        if self.density:
-            past_zone = geography.zone_of_rows(self.study, self.study.layers["incidents"])
-            order = np.argsort(past_zone, kind="stable")
-            first, last = (
-                np.searchsorted(past_zone[order], zone, side) for side in ("left", "right")
-            )
+        if density := self.density:
+            if density.recurring.any():
+                rows, past = self._past_ones(np.arange(len(density.xy)), zone, rng)
+                recurs = rng.random(len(rows)) < density.recurring[past]
+                found[rows[recurs]] = router.snap(density.xy[past[recurs]])
             for _ in range(_ATTEMPTS):
-                rows = np.repeat(np.flatnonzero(np.isnan(xy[:, 0]) & (last > first)), _TRIES_EACH)
-                tried = self.density.sample_around(
-                    order[rng.integers(first[rows], last[rows])], rng
-                )
+                waiting = np.repeat(np.flatnonzero(np.isnan(xy[:, 0])), _TRIES_EACH)
+                tries, past = self._past_ones(density.kernels, zone[waiting], rng)
+                rows = waiting[tries]
+                tried = density.sample_around(past, rng)
                 inside = np.flatnonzero(geography.areas(self.study).holding(tried) == zone[rows])
                 kept = inside[np.diff(rows[inside], prepend=-1) > 0]
                 tied = router.snap(tried[kept])
@@ -233,6 +243,14 @@ class IncidentSource:
         rest = np.isnan(xy[:, 0])
         found[rest] = router.snap(geography.zone_streets(self.study).sample(zone[rest], rng))
         return Points.tied(router, found)
+
+    def _past_ones(self, among: Ints, zone: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:
+        """The positions in `zone` that have a past incident `among` these, and one for each."""
+        past_zone = geography.zone_of_rows(self.study, self.study.layers["incidents"])[among]
+        order = np.argsort(past_zone, kind="stable")
+        first, last = (np.searchsorted(past_zone[order], zone, side) for side in ("left", "right"))
+        rows = np.flatnonzero(last > first)
+        return rows, among[order[rng.integers(first[rows], last[rows])]]
 
 
 @cached
@@ -255,5 +273,11 @@ def incident_source(study: Study) -> IncidentSource:
     if timed.sum() >= _LEAST_FOR_A_PATTERN:
         counts = np.bincount(times[timed].dt.hour, minlength=24) + 0.5
         hourly = counts / counts.sum()
-    density = KernelDensity.fit(geography.points_m(study, history))
+    xy = geography.points_m(study, history)
+    past = past_addresses(study)
+    density = (
+        KernelDensity.fit_to_later_ones(xy, past.address, past.day)
+        if len(past.recurring)
+        else KernelDensity.fit(xy)
+    )
     return IncidentSource(study, density, intervals, hourly)

@@ -107,3 +107,21 @@ def two_municipalities():
     zones = study.layers["zones"]
     frame = zones.frame.assign(gemeente=["West", "West", "East", "East"] * 4)
     return study.with_layers(zones=replace(zones, frame=frame))
+
+
+CARE_HOMES = [(310.0, 1210.0), (1290.0, 310.0), (710.0, 590.0)]
+
+
+def with_care_homes():
+    """The grid town, with 30, 20 and 10 further arrests at three addresses."""
+    study = grid_town()
+    history = study.layers["incidents"]
+    days = np.random.default_rng(2).permutation(690)[:60]
+    more = points(
+        np.repeat(CARE_HOMES, [30, 20, 10], axis=0),
+        id=[f"H{n}" for n in range(60)],
+        time=(pd.Timestamp("2024-01-01") + pd.to_timedelta(days, "D")).strftime("%Y-%m-%d"),
+        response_min=np.nan,
+    )
+    frame = pd.concat([history.frame, more.frame], ignore_index=True)
+    return study.with_layers(incidents=replace(history, frame=frame))
