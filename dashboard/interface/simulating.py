@@ -191,5 +191,5 @@ def report(
     if xlsx:
         write_bytes(xlsx, exports.workbook(findings))
     if gpkg:
-        study_file.save(content, gpkg, exports.result_layers(findings))
+        study_file.save(exports.to_hand_on(findings), gpkg, exports.result_layers(findings))
     return Report([str(path) for path in (out, xlsx, gpkg) if path])

@@ -1,5 +1,6 @@
 """All results as one workbook, and the layers with their results as one GeoPackage."""
 
+from dataclasses import replace
 from pathlib import Path
 from zipfile import BadZipFile, ZipFile
 
@@ -13,6 +14,7 @@ from dashboard.analyses.result import without_shapes
 from dashboard.present import advice_wording, rule_wording, wording
 from dashboard.present.comparison import differences
 from data.files import exports
+from data.resolve.blurring import with_patients_blurred
 from data.resolve.programme import Programme
 from data.storage import study_file
 from data.study.parameters import DECLARED, HEADINGS
@@ -116,7 +118,12 @@ def is_workbook(path: Path) -> bool:
 
 def geopackage(findings: Findings) -> bytes:
     """It opens as a study too."""
-    return study_file.to_bytes(findings.content, result_layers(findings))
+    return study_file.to_bytes(to_hand_on(findings), result_layers(findings))
+
+
+def to_hand_on(findings: Findings) -> study_file.StudyFile:
+    """The study as an export holds it, without the address of any single patient."""
+    return replace(findings.content, study=with_patients_blurred(findings.content.study))
 
 
 def result_layers(findings: Findings) -> dict[str, gpd.GeoDataFrame]:

@@ -1,4 +1,4 @@
-"""Where a new AED may go: the study's own candidates, or generated ones.
+"""Where a new AED may go: the study's own candidates, or generated ones and recurring addresses.
 
 A generated site's id is its place, as in "Site -29.95312 -71.33901". It therefore means the same
 after the zones, or the number of candidates, have changed.
@@ -12,6 +12,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from data.resolve import geography, synthetic
+from data.resolve.past_addresses import past_addresses
 from data.resolve.zone_figures import zone_figures
 from data.study.cache import cached
 from data.study.parameters import Parameters
@@ -34,7 +35,7 @@ def candidates(study: Study, count: int, named: Collection[str] = ()) -> pd.Data
         taken = study.layers["aeds"].frame["id"] if study.get("aeds") else []
         rows["id"] = rows["id"].mask(rows["id"].isin(taken), "Site " + rows["id"])
     else:
-        rows = _generated(study, count)
+        rows = pd.concat([_generated(study, count), _recurring(study)[:count]], ignore_index=True)
     places = [found for site in dict.fromkeys(named) if (found := _PLACE.fullmatch(site))]
     if not places:
         return rows
@@ -79,6 +80,17 @@ def _generated(study: Study, count: int) -> pd.DataFrame:
     )
     xy = synthetic.in_proportion(study, np.asarray(weights), 2 * count, rng)
     return sites_at(study, study.projection.to_degrees(xy[spread_out(xy, count)]).round(6))
+
+
+@cached
+def _recurring(study: Study) -> pd.DataFrame:
+    """The busiest first. An address with one arrest is left out, as it would point at a patient."""
+    history = study.get("incidents")
+    if history is None:
+        return sites_at(study, np.empty((0, 2)))
+    rows = past_addresses(study.whole).recurring
+    rows = rows[geography.zone_of_rows(study, history)[rows] >= 0]
+    return sites_at(study, history.lon_lat[rows].round(6))
 
 
 def is_place_id(site: str) -> bool:

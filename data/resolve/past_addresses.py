@@ -16,7 +16,7 @@ from geo.arrays import Bools, Floats, Ints
 _LEAST_SEEN_ONCE = 0.5
 _LEAST_CENTRES = 3
 _AT_THE_CENTRE_M = 5.0
-WITHOUT_ADDRESSES = ("spread", "centres", "blurred")  # origins of a layer
+WITHOUT_ADDRESSES = ("spread", "centres")  # origins of a layer
 
 
 @dataclass(frozen=True)
