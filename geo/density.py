@@ -1,9 +1,9 @@
 """Where the next incident falls: at a past address, or by a Gaussian kernel around one.
 
-With `n` past incidents, of which `k` were at some address, the next one is at that very address with
-the chance `(k - discount) / n`. What the discount leaves is spread by one kernel for each address.
-This is the rule of a Pitman-Yor process, so an address that has recurred is trusted far more than
-one that was seen once.
+With `n` past incidents, of which `k` were at some address, the next one is at that very address
+with the chance `(k - discount) / n`. What the discount leaves is spread by one kernel for each
+address. This is the rule of a Pitman-Yor process, which trusts an address that has recurred far
+more than one that was seen once.
 """
 
 from dataclasses import dataclass

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
+import pandas as pd
 
 from data.resolve import geography
 from data.resolve.past_addresses import past_addresses
@@ -227,14 +228,13 @@ class IncidentSource:
         found = Places(xy, np.zeros(len(zone), dtype=int), *np.zeros((2, len(zone))))
         if density := self.density:
             if density.recurring.any():
-                rows, past = self._past_ones(np.arange(len(density.xy)), zone, rng)
-                recurs = rng.random(len(rows)) < density.recurring[past]
-                found[rows[recurs]] = router.snap(density.xy[past[recurs]])
+                rows, past = self._recurring(density, zone, rng)
+                found[rows] = router.snap(density.xy[past])
+            kernels, first, last = self._by_zone(density.kernels, zone)
             for _ in range(_ATTEMPTS):
                 waiting = np.repeat(np.flatnonzero(np.isnan(xy[:, 0])), _TRIES_EACH)
-                tries, past = self._past_ones(density.kernels, zone[waiting], rng)
-                rows = waiting[tries]
-                tried = density.sample_around(past, rng)
+                rows = waiting[last[waiting] > first[waiting]]
+                tried = density.sample_around(kernels[rng.integers(first[rows], last[rows])], rng)
                 inside = np.flatnonzero(geography.areas(self.study).holding(tried) == zone[rows])
                 kept = inside[np.diff(rows[inside], prepend=-1) > 0]
                 tied = router.snap(tried[kept])
@@ -244,13 +244,28 @@ class IncidentSource:
         found[rest] = router.snap(geography.zone_streets(self.study).sample(zone[rest], rng))
         return Points.tied(router, found)
 
-    def _past_ones(self, among: Ints, zone: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:
-        """The positions in `zone` that have a past incident `among` these, and one for each."""
-        past_zone = geography.zone_of_rows(self.study, self.study.layers["incidents"])[among]
+    def _recurring(
+        self, density: KernelDensity, zone: Ints, rng: np.random.Generator
+    ) -> tuple[Ints, Ints]:
+        """The positions in `zone` that fall on a past address, and a past incident there for each.
+
+        A zone's draws go through its history at even steps, so that no address is lucky.
+        """
+        past, first, last = self._by_zone(np.arange(len(density.xy)), zone)
+        rows = rng.permutation(np.flatnonzero(last > first))
+        in_zone = pd.Series(rows).groupby(zone[rows])
+        share = (in_zone.cumcount() + rng.random(len(rows))) / in_zone.transform("size")
+        part, step = np.modf(share.to_numpy() * (last - first)[rows])
+        followed = past[first[rows] + step.astype(int)]
+        recurs = part < density.recurring[followed]
+        return rows[recurs], followed[recurs]
+
+    def _by_zone(self, past: Ints, zone: Ints) -> tuple[Ints, Ints, Ints]:
+        """These past incidents, sorted by zone, and where each `zone` starts and ends there."""
+        past_zone = geography.zone_of_rows(self.study, self.study.layers["incidents"])[past]
         order = np.argsort(past_zone, kind="stable")
         first, last = (np.searchsorted(past_zone[order], zone, side) for side in ("left", "right"))
-        rows = np.flatnonzero(last > first)
-        return rows, among[order[rng.integers(first[rows], last[rows])]]
+        return past[order], first, last
 
 
 @cached
