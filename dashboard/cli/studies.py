@@ -41,6 +41,9 @@ def new(
     aeds: File = None,
     volunteers: File = None,
     incidents: File = None,
+    stations: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Of ambulances, fire engines and drones.")
+    ] = None,
     candidates: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Possible AED sites.")
     ] = None,
@@ -89,6 +92,7 @@ def new(
         aeds=aeds,
         volunteers=volunteers,
         incidents=incidents,
+        stations=stations,
         candidates=candidates,
         footfall=footfall,
         place=place,
@@ -133,7 +137,16 @@ def _about_a_new_study(found: "NewStudy") -> "Answer":
 def inspect(
     file: Path,
     kind: Annotated[
-        Literal["aeds", "volunteers", "incidents", "zones", "candidates", "footfall", "alerts"],
+        Literal[
+            "aeds",
+            "volunteers",
+            "incidents",
+            "zones",
+            "stations",
+            "candidates",
+            "footfall",
+            "alerts",
+        ],
         typer.Option("--as", help="What the file holds."),
     ],
     study: Annotated[

@@ -76,6 +76,7 @@ def new_study(
     aeds: TableOrPath | None = None,
     volunteers: TableOrPath | None = None,
     incidents: TableOrPath | None = None,
+    stations: TableOrPath | None = None,
     candidates: TableOrPath | None = None,
     footfall: TableOrPath | None = None,
     place: str | None = None,
@@ -110,6 +111,7 @@ def new_study(
         aeds: with their opening hours, if known.
         volunteers: with positions, or with postcodes that the zones have.
         incidents: past cardiac arrests.
+        stations: where ambulances, fire engines and drones leave from.
         candidates: possible AED sites.
         footfall: people per cell and hour.
         place: downloads a city by its name. This alone needs the internet.
@@ -146,6 +148,7 @@ def new_study(
         "aeds": aeds,
         "volunteers": volunteers,
         "incidents": incidents,
+        "stations": stations,
         "candidates": candidates,
         "footfall": footfall,
     }
@@ -210,7 +213,9 @@ def new_study(
 @checked
 def inspect(
     file: TableOrPath,
-    kind: Literal["aeds", "volunteers", "incidents", "zones", "candidates", "footfall", "alerts"],
+    kind: Literal[
+        "aeds", "volunteers", "incidents", "zones", "stations", "candidates", "footfall", "alerts"
+    ],
     *,
     study: StudyOrName | None = None,
     column: dict[str, str] | None = None,

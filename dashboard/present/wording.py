@@ -214,6 +214,7 @@ def rows_in_words(kind: str, count: int) -> str:
         "aeds": tr_count("{count:,} AED", "{count:,} AEDs", count),
         "volunteers": tr_count("{count:,} volunteer", "{count:,} volunteers", count),
         "incidents": tr_count("{count:,} incident", "{count:,} incidents", count),
+        "stations": tr_count("{count:,} station", "{count:,} stations", count),
         "candidates": tr_count(
             "{count:,} candidate AED site", "{count:,} candidate AED sites", count
         ),

@@ -7,14 +7,18 @@ import shapely
 
 from data.downloads.services import ServiceError, ask
 from data.readers.osm import backdrop
-from data.readers.osm.extracts import OSM_CREDIT, read_extract
+from data.readers.osm.extracts import OSM_CREDIT, STATION_TAGS, read_extract
 from data.study.study import Layer
 from data.text.errors import InputError
 from data.text.message import Message
 
 STREETS = ('way["highway"]', 'relation["highway"]')
 AEDS_AND_AREAS = (
-    *(f'{kind}["emergency"="defibrillator"]' for kind in ("node", "way", "relation")),
+    *(
+        f'{kind}["{tag}"="{value}"]'
+        for tag, value in (("emergency", "defibrillator"), *STATION_TAGS.values())
+        for kind in ("node", "way", "relation")
+    ),
     'way["boundary"="postal_code"]',
     'relation["boundary"="postal_code"]',
 )

@@ -107,7 +107,8 @@ def with_real_map(study: Study, found: Download) -> Study:
     """Made-up AEDs go even if no real ones came, as they would stand off the real streets."""
     aeds = study.get("aeds")
     kept = aeds if aeds and aeds.origin == "real" else found.layers.get("aeds")
-    return study.with_layers(**{**found.layers, "aeds": kept})
+    stations = study.get("stations") or found.layers.get("stations")
+    return study.with_layers(**{**found.layers, "aeds": kept, "stations": stations})
 
 
 def _from_openstreetmap(outline: Any, progress: StepProgress) -> Download:
@@ -124,7 +125,7 @@ def _from_openstreetmap(outline: Any, progress: StepProgress) -> Download:
         more = overpass.layers_of(overpass.AEDS_AND_AREAS, outline, step)
     except ServiceError as error:
         return Download({"streets": streets}, dict.fromkeys(("aeds", "zones"), error.cause))
-    layers = {kind: _touching(more.get(kind), outline) for kind in ("aeds", "zones")}
+    layers = {kind: _touching(more.get(kind), outline) for kind in ("aeds", "stations", "zones")}
     found = Download({"streets": streets, **{kind: one for kind, one in layers.items() if one}})
     _add_backdrop(found, outline, progress)
     return found

@@ -35,7 +35,7 @@ def with_layers(study: Study | None, name: str, layers: dict[str, Layer]) -> Stu
 
 
 def with_streets(study: Study, layers: dict[str, Layer]) -> Study:
-    """An extract's AEDs and postal areas fill gaps, and never replace a study's own."""
+    """An extract's AEDs, stations and postal areas fill gaps, and never replace a study's own."""
     missing = {kind: layer for kind, layer in layers.items() if kind not in study.layers}
     drawn = {kind: layers[kind] for kind in ("streets", "backdrop") if kind in layers}
     return study.with_layers(**missing | drawn)

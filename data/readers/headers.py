@@ -38,6 +38,8 @@ ROLE_WORDS = {
     "on_scene": Message("On scene at"),
     "response": Message("Ambulance time"),
     "call_type": Message("Call type"),
+    "setting": Message("At home or in public"),
+    "kind": Message("Kind of station"),
     "population": Message("Residents"),
     "area_km2": Message("Area in km²"),
     "volunteers": Message("Volunteers"),
@@ -68,12 +70,13 @@ ROLES = {
     "volunteers": ("id", *PLACE, "postcode", "count", "hours"),
     "incidents": (
         *("id", *PLACE, "postcode", "on_scene", "date", "time", "day", "month", "year"),
-        *("response", "call_type"),
+        *("response", "setting", "call_type"),
     ),
     "zones": (
         *("postcode", "id", "name", *PLACE, "population", "area_km2", "volunteers"),
         *("density_per_km2", "incidents_per_year", "response", "risk"),
     ),
+    "stations": ("id", "name", *PLACE, "kind"),
     "candidates": ("id", "name", *PLACE),
     "footfall": (*PLACE, "time", "count"),
     "alerts": (
@@ -145,6 +148,9 @@ _HEADERS = {
     "density_per_km2": "densityperkm2 volunteerdensity volunteersperkm2",
     "incidents_per_year": "incidentsperyear incidents incidenten incidentenperjaar einsatze "
     "einsatzeprojahr interventions incidentes larm 件数 出動件数",
+    "setting": "setting locationtype placetype locatietype arrestlocation einsatzort athome home "
+    "thuis inpublic public openbaar residential location locatie place lieu lugar 発生場所",
+    "kind": "kind stationtype type service soort dienst art typ tipo category emergency amenity",
     "street": "fullname sttnaam streetname stname roadname straatnaam strassenname name naam nom "
     "street straat strasse",
     "road_class": "mtfcc bstcode baansubsrt highway fclass roadclass roadtype wegtype class type",
@@ -233,7 +239,7 @@ _RANKS = {role: {w: n for n, w in enumerate(text.split())} for role, text in _HE
 # Everyday words such as "open" or "type" do not make a row the header.
 _EVERYDAY = (
     *("opens", "closes", "in_service", "indoor", "locked", "call_type", "day", "on_scene"),
-    *("street", "road_class", "oneway"),
+    *("street", "road_class", "oneway", "setting", "kind"),
 )
 _KNOWN = {word for role, ranks in _RANKS.items() if role not in _EVERYDAY for word in ranks}
 _KNOWN |= {"directmin", "viaaedmin"}

@@ -42,16 +42,22 @@ COLUMNS: dict[str, tuple[str, ...]] = {
     "aeds": ("id", "name", "hours", "access"),
     "volunteers": ("id", "hours"),
     "incidents": ("id", "time", "response_min"),
+    "stations": ("id", "name", "kind"),
     "candidates": ("id", "name"),
     "footfall": ("hour", "people"),
     "backdrop": ("kind", "name"),  # drawn; only the residents near an AED depend on it
 }
+# Incidents have this column too, if their file said where each happened.
+SETTING_COLUMN = "setting"
+HOME = "home"
+PUBLIC = "public"
 LAYER_WORDS = {
     "streets": Message("streets"),
     "zones": Message("zones"),
     "aeds": Message("AEDs"),
     "volunteers": Message("volunteers"),
     "incidents": Message("incidents"),
+    "stations": Message("stations"),
     "candidates": Message("candidate AED sites"),
     "footfall": Message("footfall counts"),
     "backdrop": Message("background shapes"),

@@ -12,7 +12,7 @@ from data.text.message import Message, listed
 from geo.arrays import Floats
 
 # These are taken on their cells alone. Yes and no mean nothing without a header.
-_BY_CELLS = ("hours", "days", "access", "in_service", "indoor", "call_type")
+_BY_CELLS = ("hours", "days", "access", "in_service", "indoor", "setting", "call_type", "kind")
 # A header such as "open" or "type" is too common to be taken at its word.
 _TO_BE_BORNE_OUT = ("position", "days", "opens", "closes", "day", "month", "year", "on_scene")
 _DECISIVE = ("lat", "lon", "response", "on_scene", *headers.FIGURES)
@@ -82,7 +82,9 @@ def _named(columns: Columns, role: str) -> list[str]:
     def is_borne_out(contents: Contents) -> bool:
         if role in ("hours", "access", "in_service", "indoor", "locked"):
             return contents.fits(role) or contents.is_yes_or_no
-        if role in (*_TO_BE_BORNE_OUT, "call_type", "response"):
+        if role == "setting":
+            return contents.fits(role) or contents.is_yes_or_no
+        if role in (*_TO_BE_BORNE_OUT, "call_type", "response", "kind"):
             return contents.fits(role)
         return not contents.cells.empty
 

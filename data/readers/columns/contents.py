@@ -8,8 +8,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from data.readers.values import coordinates, dates, numbers, postcodes
+from data.readers.values import coordinates, dates, numbers, place_words, postcodes
 from data.study import aed_access, hours, written_hours
+from data.study.study import HOME
 from data.study.written_hours import tells_days
 
 _CALLS = (
@@ -63,7 +64,9 @@ class Contents:
                 return self.shows(role) or (are_words and self.cells.nunique() <= 12)
             case "indoor":
                 return self._share(lambda text: aed_access.indoors(text) is not None) >= 0.6
-            case "position" | "days" | "locked":
+            case "kind":
+                return self._share(place_words.station_kind) > 0
+            case "position" | "days" | "locked" | "setting":
                 return self.shows(role)
         return bool(self.numbers.notna().mean() >= 0.5)
 
@@ -108,6 +111,13 @@ class Contents:
                 return self._in_words(lambda text: aed_access.in_service(text) is not None)
             case "indoor":
                 return self._in_words(lambda text: aed_access.indoors(text) is not None)
+            case "setting":
+                # Addresses hold "street" too, but are seldom alike and never say "home".
+                says_home = self._share(lambda text: place_words.setting(text) == HOME)
+                is_a_list = self._matching(r"\D+") >= 0.9 and self.cells.nunique() <= 30
+                return is_a_list and says_home > 0 and self._share(place_words.setting) >= 0.6
+            case "kind":
+                return self._share(place_words.station_kind) >= 0.8 and self.cells.nunique() <= 6
             case "call_type":
                 calls = self._share(lambda t: bool(re.search(_CALLS, written_hours.folded(t))))
                 return calls >= 0.2 and self.fits(role)

@@ -8,16 +8,23 @@ import shapely
 from data.files import limits
 from data.readers.layers import aeds, incidents
 from data.readers.table import ReadOptions, Table
-from data.readers.values import dates, numbers, positions, postcodes
+from data.readers.values import dates, numbers, place_words, positions, postcodes
 from data.resolve import geography
 from data.study import hours, written_hours
+from data.study.station_changes import AMBULANCE
 from data.study.study import Study
 from data.text.errors import ColumnsError, InputError
 from data.text.message import Message
 from geo.arrays import Floats, Ints
 from geo.projection import WGS84, Geometries, middles_of
 
-_ID_PREFIXES = {"aeds": "A", "volunteers": "V", "incidents": "I", "candidates": "C"}
+_ID_PREFIXES = {
+    "aeds": "A",
+    "volunteers": "V",
+    "incidents": "I",
+    "stations": "S",
+    "candidates": "C",
+}
 # Short, with no room for a name, a phone number or an e-mail address.
 _ANONYMOUS_ID = r"(?:[A-Za-z]{0,3}|(?i:volunteer|incident|member|node|ohca))[-_ /]?\d{0,7}"
 
@@ -40,7 +47,7 @@ def read(
         values = _ids(table, kind, columns.get("id"), rows).to_frame("id").join(values)
     else:
         values = _ids(table, kind, columns.get("id"), rows).to_frame("id")
-    if kind in ("aeds", "candidates"):
+    if kind in ("aeds", "stations", "candidates"):
         names = table.column(columns.get("name"))
         if "defibrillator:location" in table.cells:
             names = aeds.stated_names(table.cells, names)
@@ -48,6 +55,8 @@ def read(
     if kind == "aeds":
         values = values.assign(**aeds.read(table, columns, options))
         aeds.warn_about_stacks(table, shapes, values["name"])
+    if kind == "stations":
+        values["kind"] = _station_kinds(table, columns.get("kind"))
     if kind == "volunteers":
         values["hours"] = _volunteer_hours(table, columns)
     rows &= table.usable
@@ -181,6 +190,22 @@ def _volunteer_hours(table: Table, columns: dict[str, str]) -> pd.Series:
         (readable == "") & (text != ""), Message("the hours cannot be read, and count as unknown.")
     )
     return readable
+
+
+def _station_kinds(table: Table, header: str | None) -> pd.Series:
+    kinds = table.column(header).map(place_words.station_kind).astype("str")
+    if header is None:
+        table.warnings.append(
+            Message(
+                "No column says what each station sends, so all count as ambulance stations "
+                "(--column kind=…)."
+            )
+        )
+    else:
+        table.warn_about(
+            kinds == "", Message("the kind is not known, so it counts as an ambulance station.")
+        )
+    return kinds.mask(kinds == "", AMBULANCE)
 
 
 def _footfall(table: Table, columns: dict[str, str], options: ReadOptions) -> pd.DataFrame:

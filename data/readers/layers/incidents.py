@@ -6,9 +6,9 @@ import pandas as pd
 from data.readers import headers
 from data.readers.layers import repeated_rows
 from data.readers.table import ReadOptions, Table
-from data.readers.values import dates, numbers
+from data.readers.values import dates, numbers, place_words
 from data.resolve.zone_figures import PLAUSIBLE_RESPONSE_MIN, SHORT_HISTORY_DAYS, history_days
-from data.study.study import Study
+from data.study.study import SETTING_COLUMN, Study
 from data.text.message import Message
 from geo.arrays import Floats
 
@@ -22,7 +22,7 @@ def read(
     options: ReadOptions,
     study: Study | None,
 ) -> pd.DataFrame:
-    """`time` and `response_min`, for the first row of each incident. `columns` may get a new id."""
+    """`time`, `response_min` and any `setting`, for the first row of each incident."""
     called, timed, minutes = _times(table, columns, lon_lat, options)
     rows = pd.DataFrame(
         {
@@ -53,9 +53,22 @@ def read(
         ),
     )
     text = rows["called"].dt.strftime("%Y-%m-%dT%H:%M:%S").fillna("").astype("str")
-    return pd.DataFrame(
+    found = pd.DataFrame(
         {"time": text.where(rows["timed"], text.str[:10]), "response_min": rows["minutes"]}
     )
+    if "setting" in columns:
+        found[SETTING_COLUMN] = _settings(table, columns["setting"])
+    return found
+
+
+def _settings(table: Table, header: str) -> pd.Series:
+    cells = table.column(header)
+    settings = cells.map({text: place_words.setting(text, header) for text in cells.unique()})
+    table.warn_about(
+        (settings == "") & (cells != ""),
+        Message("it is not clear whether this was at home or in public, so it counts as unknown."),
+    )
+    return settings.astype("str")
 
 
 def _times(

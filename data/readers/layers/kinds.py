@@ -20,6 +20,8 @@ _TELLING_WORDS = {
     "aeds": r"\b(?:aeds?|dae|dea)\b|aed設置|defib|hjartstart",
     "candidates": r"candidat|kandida",
 }
+# Only in a file's name, as lists of calls and of AEDs have columns of stations too.
+_STATION_WORDS = r"stations|\bbases\b|kazerne|standplaats|ambulancepost|wachen"
 
 
 def guess_kind(path: Path, options: ReadOptions) -> str | None:
@@ -56,6 +58,10 @@ def _kind(table: Table) -> str | None:
         return "incidents"
     if kind := told_by(list(table.cells)) or told_by([table.label]):
         return kind
+    if re.search(_STATION_WORDS, " ".join(headers.words(table.label))) or (
+        "kind" in guessed("stations").used and not is_dated
+    ):
+        return "stations"
     if aeds.used.keys() & {"access", "indoor", "opens"}:
         return "aeds"
     if any(

@@ -1,4 +1,4 @@
-"""The streets, AEDs, postal areas and backdrop in a piece of OpenStreetMap, read by GDAL."""
+"""The streets, AEDs, stations, postal areas and backdrop in a piece of OpenStreetMap, by GDAL."""
 
 import shutil
 import threading
@@ -19,7 +19,8 @@ from data.readers.layers.aeds import stated_names
 from data.readers.layers.any_layer import interpret
 from data.readers.osm import backdrop, osm_pbf, osm_xml
 from data.readers.table import ReadOptions, from_records
-from data.study.study import LAYER_WORDS, Layer
+from data.study.station_changes import AMBULANCE, FIRE
+from data.study.study import COLUMNS, LAYER_WORDS, Layer
 from data.text.errors import InputError
 from data.text.message import Message, stored
 from geo import access
@@ -28,22 +29,25 @@ from geo.streets import TAGS, streets_from_ways
 OSM_CREDIT = stored("© OpenStreetMap contributors (ODbL)")
 _AED_TAGS = ("name", "operator", "opening_hours", "access", "indoor", "locked")
 _WHERE_TAGS = ("defibrillator:location", "addr:street", "addr:housenumber", "addr:postcode")
-_IS_AED = "emergency = 'defibrillator'"
+_AED = ("emergency", "defibrillator")
+STATION_TAGS = {AMBULANCE: ("emergency", "ambulance_station"), FIRE: ("amenity", "fire_station")}
 _ON_THE_WALL_DEGREES = 2e-5  # about 2 m
 
 
 def _columns(rules: backdrop.Rules, *tags: str) -> str:
     names = dict.fromkeys(
-        (*tags, *dict(backdrop.tags_of(rules)), "emergency", *_AED_TAGS, *_WHERE_TAGS)
+        (*tags, *dict(backdrop.tags_of(rules)), "emergency", "amenity", *_AED_TAGS, *_WHERE_TAGS)
     )
     return f"osm_id=yes\nother_tags=no\nattributes={','.join(names)}"
 
 
 def _tagged(rules: backdrop.Rules) -> list[tuple[str, str]]:
-    return [(tag, value) for tag, values in backdrop.tags_of(rules) for value in values]
+    """The tags and values to read: those of the backdrop's rules, AEDs and stations."""
+    drawn = ((tag, value) for tag, values in backdrop.tags_of(rules) for value in values)
+    return [_AED, *STATION_TAGS.values(), *drawn]
 
 
-_AREA_TAGS = ",".join(["emergency=defibrillator", *map("=".join, _tagged(backdrop.AREAS))])
+_AREA_TAGS = ",".join(map("=".join, _tagged(backdrop.AREAS)))
 # Tells GDAL's OpenStreetMap driver which tags to make columns of.
 _GDAL_CONFIG = f"""closed_ways_are_polygons=area,boundary,building,{_AREA_TAGS}
 attribute_name_laundering=no
@@ -78,9 +82,7 @@ def read_extract(
                 copy,
                 config,
                 layer,
-                " OR ".join(
-                    [_IS_AED, wanted, *(f"\"{tag}\" = '{value}'" for tag, value in _tagged(rules))]
-                ),
+                " OR ".join([wanted, *(f"\"{tag}\" = '{value}'" for tag, value in _tagged(rules))]),
             )
             for layer, wanted, rules in (
                 (
@@ -110,13 +112,14 @@ def read_extract(
             "The extract is not sorted, so many of its streets may be lost. Sort it with `osmium "
             "sort`, or bring it as .osm."
         )
-    aeds = _aeds(points, ways, areas)
+    aeds = _places(_AED, points, ways, areas)
     streets = _streets(ways, areas, points[points["barrier"].notna()], flaw, source)
     ashore = streets["streets"].frame.geometry.to_numpy() if streets else np.array([outline])
     scenery = backdrop.from_features(points, ways, areas, ashore)
     return {
         **streets,
         **({"backdrop": Layer(scenery, source)} if len(scenery) else {}),
+        **_stations(points, ways, areas, source),
         **_osm_layer("zones", _postal_areas(areas), source),
         **_osm_layer("aeds", aeds if outline is None else aeds[aeds.intersects(outline)], source),
     }
@@ -154,13 +157,32 @@ def _streets(
     return {"streets": Layer(frame, source, warnings=(flaw,) if flaw else ())}
 
 
-def _aeds(
-    points: gpd.GeoDataFrame, ways: gpd.GeoDataFrame, areas: gpd.GeoDataFrame
+def _stations(
+    points: gpd.GeoDataFrame, ways: gpd.GeoDataFrame, areas: gpd.GeoDataFrame, source: str
+) -> dict[str, Layer]:
+    found = pd.concat(
+        _places(tagged, points, ways, areas).assign(kind=kind)
+        for kind, tagged in STATION_TAGS.items()
+    ).drop_duplicates("id")
+    if found.empty:
+        return {}
+    found["name"] = found["name"].fillna("").astype("str")
+    return {
+        "stations": Layer(found[[*COLUMNS["stations"], "geometry"]].reset_index(drop=True), source)
+    }
+
+
+def _places(
+    tagged: tuple[str, str],
+    points: gpd.GeoDataFrame,
+    ways: gpd.GeoDataFrame,
+    areas: gpd.GeoDataFrame,
 ) -> gpd.GeoDataFrame:
-    """A building's AED stands in its middle, unless the building holds one that is mapped apart."""
+    """Those with this tag and value. A building's is its middle, unless one is mapped inside."""
+    tag, value = tagged
     found = pd.concat(
         features.assign(id=f"{kind}/" + features[column].astype("str"))[
-            (features["emergency"] == "defibrillator") & features[column].notna()
+            (features[tag] == value) & features[column].notna()
         ][["id", *_AED_TAGS, *_WHERE_TAGS, "geometry"]]
         for kind, features, column in (
             ("node", points, "osm_id"),

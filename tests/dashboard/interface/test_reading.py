@@ -86,7 +86,7 @@ def test_aeds_as_osmnx_finds_them(caplog):
 @pytest.mark.parametrize(
     ("given", "words"),
     [
-        ({"streets": pd.DataFrame()}, "no graph"),
+        ({"streets": [1, 2]}, "no graph"),
         ({"streets": nx.path_graph(3)}, "needs edges, a `crs`"),
         ({"aeds": pd.DataFrame()}, "has no rows"),
         ({"aeds": [1, 2]}, "aeds cannot be"),
