@@ -7,7 +7,6 @@ from dashboard.analyses.simulation import simulate
 from data.resolve.playing import measured
 from data.resolve.programme import Programme
 from data.resolve.street_incidents import street_incidents
-from data.study.aed_changes import AedChanges
 from data.text.message import Message
 from optim.arrays import Floats
 from optim.model.outcomes import MEASURES
@@ -16,22 +15,26 @@ from optim.progress import Progress, no_progress
 
 @dataclass(frozen=True)
 class AedsToday:
-    """The scenario's measures, and those with the study's own AEDs."""
+    """The scenario's measures, and those with the study's own AEDs and stations."""
 
     now: Measures
     unchanged: Measures
 
     @property
     def has_changes(self) -> bool:
-        return self.now.programme.combined.aeds != AedChanges()
+        return has_site_changes(self.now.programme)
 
     @property
     def change(self) -> Measures:
         return self.now.against(self.unchanged)
 
 
+def has_site_changes(programme: Programme) -> bool:
+    return programme.scenario != programme.scenario.without_site_changes()
+
+
 def aeds_today(programme: Programme, progress: Progress = no_progress) -> AedsToday:
-    unchanged = Programme(programme.study, programme.scenario.without_aed_changes())
+    unchanged = Programme(programme.study, programme.scenario.without_site_changes())
     return AedsToday(*simulate([programme, unchanged], progress=progress).each)
 
 
@@ -39,8 +42,8 @@ def obstacle(programme: Programme) -> str:
     """What in the scenario keeps AEDs from being fetched, or ""."""
     if programme.sends_nobody_for_an_aed:
         return Message(
-            "In this scenario nobody fetches an AED, so none can help. The strategy and the "
-            "behaviour decide that."
+            "In this scenario no volunteer fetches an AED. The strategy and the behaviour decide "
+            "that."
         )
     zones = sum(own.stop_after == 1 for own in programme.zone_rules)
     if not zones:

@@ -116,6 +116,7 @@ class Measures:
     cpr_min = _PerIncident("cpr_min")
     shock_min = _PerIncident("shock_min")
     volunteer_shock = _PerIncident("volunteer_shock")
+    bystander_shock = _PerIncident("bystander_shock")
     first_responder_shock = _PerIncident("first_responder_shock")
     ambulance_first = _PerIncident("ambulance_first")
     first_responder_first = _PerIncident("first_responder_first")

@@ -68,12 +68,17 @@ class Simulation(WithHeadline, MappedResult):
         return self.first.headline
 
     @property
-    def extra_survivors_by_volunteers(self) -> float:
-        """Without those that an adopted plan saves through police or fire."""
+    def gain_without_volunteers(self) -> float:
+        """The survival that changed AEDs, drones, police or fire add even if nobody is alerted."""
         programme = self.programmes[0]
-        if not programme.has_bought_responders:
-            return self.extra_survivors
-        return simulate([Programme(self.study, programme.combined)], self.sample).extra_survivors
+        if not programme.differs_from_baseline:
+            return 0.0
+        return simulate([programme.assuming(max_alerts=0)], self.sample).first.survival_gain.mean
+
+    @property
+    def extra_survivors_by_volunteers(self) -> float:
+        by_others = self.gain_without_volunteers * self.programmes[0].arrests_per_year
+        return self.extra_survivors - by_others
 
     @property
     def strategies(self) -> pd.DataFrame:
@@ -128,6 +133,7 @@ class Simulation(WithHeadline, MappedResult):
         first = self.first
         shocks = {
             "volunteer": first.volunteer_shock.mean,
+            "bystander": first.bystander_shock.mean,
             "first_responder": first.first_responder_shock.mean,
         }
         return {

@@ -241,7 +241,7 @@ def plan_sites(
 
     def plan_for(limited: Programme, progress: Progress) -> AedPlan:
         options = site_options(limited, question.ask, question.amount)
-        choice = _choose(programme, question, options, progress)
+        choice = choose_sites(programme, question, options, progress)
         return AedPlan(programme, sample, question, options, choice)
 
     found = plan_for(programme, part_of(progress, 0, 0.7))
@@ -279,9 +279,10 @@ def goals_of(programme: Programme) -> siting.SiteGoals:
     )
 
 
-def _choose(
+def choose_sites(
     programme: Programme, question: SiteQuestion, options: SiteOptions, progress: Progress
 ) -> SiteChoice:
+    """On the choosing incidents. Nothing is judged yet."""
     parameters = programme.parameters
     limits = options.limits
     people = choosing_draws(programme, question.seed, part_of(progress, 0, 0.4))

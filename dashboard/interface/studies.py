@@ -15,7 +15,6 @@ from dashboard.interface.arguments import LOG, Changes, checked, configured
 from data.resolve import geography
 from data.resolve.caveats import caveats_of_the_study
 from data.resolve.programme import Programme
-from data.resolve.zone_figures import zone_figures
 from data.storage import study_file
 from data.storage.study_file import StudyFile
 from data.study.scenario import Aim, Scenario
@@ -83,9 +82,12 @@ class OpenStudy(MappedResult):
         return self._frame("incidents")
 
     @property
+    def stations(self) -> gpd.GeoDataFrame | None:
+        return self._frame("stations")
+
+    @property
     def caveats(self) -> list[str]:
-        figures = zone_figures(self.study, self.content.scenario.parameters)
-        return caveats_of_the_study(self.study, figures)
+        return caveats_of_the_study(self.study, self.content.programme.figures)
 
     def adopting(self, result: Adoptable) -> "OpenStudy":
         """This study, with a plan or a fit adopted, such as that of `advise`.

@@ -7,6 +7,7 @@ import pandas as pd
 
 from data.resolve import geography
 from data.resolve.zone_figures import (
+    GIVEN,
     SHORT_HISTORY_DAYS,
     ZoneFigures,
     history_days,
@@ -15,6 +16,7 @@ from data.resolve.zone_figures import (
 )
 from data.study.cache import cached
 from data.study.parameters import CHOICE_LABELS, DECLARED, Parameters
+from data.study.station_changes import FIRE
 from data.study.study import Study
 from data.text.message import Message, listed
 from optim.model.survival import ALL_RHYTHMS, FUNCTIONS
@@ -33,7 +35,7 @@ def caveats_of(programme: "Programme") -> list[str]:
     own_layers = {"registered": ["volunteers"], "footfall": ["footfall"], "density": []}[source]
     own_figures = ["volunteers"] if source == "density" else []
     return [
-        *study.caveats("zones", "streets", "aeds", "incidents", *own_layers),
+        *study.caveats("zones", "streets", "aeds", "incidents", "stations", *own_layers),
         *programme.figures.caveats("incidents_per_year", "ambulance_mean_s", *own_figures),
         *_about_volunteers(programme.whole),
         *_about_streets(study, programme.parameters.straight_line_detour),
@@ -41,6 +43,7 @@ def caveats_of(programme: "Programme") -> list[str]:
         *_about_history(study.whole),
         *_about_the_area(programme),
         *_about_aeds(programme),
+        *_about_stations(programme),
         *_about_calls(programme.parameters),
         *_about_survival(programme.parameters),
         *_about_lives(programme),
@@ -170,6 +173,23 @@ def _about_aeds(programme: "Programme") -> Iterator[str]:
         )
 
 
+def _about_stations(programme: "Programme") -> Iterator[str]:
+    crews = programme.crews
+    is_given = programme.figures.origins["ambulance_mean_s"] == GIVEN
+    if crews.own and not crews.standing:
+        yield Message("every station is closed, so the zones' own ambulance times stand in")
+    elif crews.own and not (crews.drive_times.fitted_to or is_given.all()):
+        yield Message("ambulance times follow the drive from the stations, after an assumed wait")
+    elif crews.standing and not crews.own:
+        yield Message("the study has no stations, so a new one counts only where it is quicker")
+    stations = programme.study.get("stations")
+    if stations and (fire := (stations.frame["kind"] == FIRE).sum()):
+        if programme.parameters.fire_stations_respond:
+            yield Message("fire stations ({fire}) count as sending the first crew", fire=fire)
+        else:
+            yield Message("fire stations ({fire}) are not used", fire=fire)
+
+
 def _about_calls(parameters: Parameters) -> Iterator[str]:
     arrests = parameters.cardiac_arrest_share
     if arrests <= parameters.real_alert_share < 1:
@@ -188,6 +208,8 @@ def _about_calls(parameters: Parameters) -> Iterator[str]:
 def _about_survival(parameters: Parameters) -> Iterator[str]:
     if not parameters.bystander_cpr_share:
         yield Message("no bystander gives CPR here, which overstates what volunteers add")
+    elif not parameters.bystander_aed_share:
+        yield Message("no bystander uses an AED here, which understates what one on the spot adds")
     if parameters.survival_function == ALL_RHYTHMS:
         return
     function = FUNCTIONS[parameters.survival_function]
@@ -203,5 +225,5 @@ def _about_survival(parameters: Parameters) -> Iterator[str]:
 def _about_lives(programme: "Programme") -> Iterator[str]:
     if not programme.arrests_per_year:
         yield Message("there are no cardiac arrests, so no plan saves anyone")
-    if programme.has_bought_responders:
-        yield Message("extra survivors include those of the adopted AEDs for police or fire")
+    if programme.differs_from_baseline:
+        yield Message("extra survivors include those whom your changes save without a volunteer")

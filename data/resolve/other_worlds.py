@@ -13,6 +13,7 @@ from data.resolve.baseline import unaided_survival
 from data.resolve.incident_draws import Sample
 from data.resolve.playing import luck_of
 from data.resolve.programme import Programme
+from data.resolve.surroundings import surroundings
 from data.resolve.travel import Travel, travel
 from data.resolve.zone_figures import ASSUMED
 from data.study.cache import cached
@@ -61,13 +62,15 @@ def _in_every_world(
     drawn = np.bincount(zone)[zone] if sample.picked is None else sample.picked[zone]
     is_guessed = (figures.origins["incidents_per_year"] == ASSUMED).to_numpy()
     before_plans = programme.scenario.parameters.first_responder_share
+    around = surroundings(programme, incidents)
+    around_baseline = surroundings(programme.baseline, incidents)
     rows = []
     for ranks, _ in stepwise(list(world_ranks(len(bounds))), progress):
         world = _world(assumed, bounds, ranks)
         model = world.model
         slower = world.ambulance_factor / assumed.ambulance_factor
         responder_times = ResponderTimes.drawn(
-            model, slower / 60 * figures.ambulance_s, zone[:, None], responder_draws
+            model, around.with_slower_ambulance(slower), responder_draws
         )
         gain = (
             world.alerted_share
@@ -77,10 +80,10 @@ def _in_every_world(
         yearly = rates * np.where(is_guessed, more, 1)
         weights = yearly[zone] / drawn
         by_incident = np.array([responder_times.unaided_survival, gain]).mean(axis=2).T
-        if programme.has_bought_responders:
+        if programme.differs_from_baseline:
             baseline = unaided_survival(
-                _with_police_as_assumed(world, assumed, before_plans),
-                slower * figures.ambulance_s,
+                _with_police_as_assumed(world, assumed, before_plans).model,
+                around_baseline.with_slower_ambulance(slower),
                 incidents,
             )
             by_incident = np.column_stack([baseline, by_incident.sum(axis=1) - baseline])
@@ -104,6 +107,8 @@ def _world(assumed: Parameters, bounds: tuple[Bounds, ...], ranks: Floats) -> Pa
 
 def _with_police_as_assumed(world: Parameters, planned: Parameters, share: float) -> Parameters:
     """The world before the plans. Its `share` is off by as much as the planned one is."""
+    if share == planned.first_responder_share:
+        return world
     factor = world.first_responder_share / planned.first_responder_share
     return world.model_copy(update={"first_responder_share": share * factor})
 

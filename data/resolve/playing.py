@@ -74,9 +74,10 @@ def gain_lost_without(
     # Those over the border follow, and then one for row -1, where there is no AED.
     asked = np.pad(asked, (0, len(programme.aeds_in_reach) - own + 1))
     lost = np.zeros(len(asked))
+    survival = MEASURES.index("survival")
     for incidents, _ in sample.each_batch():
         ways = travel(programme, incidents)
-        gain = measured(incidents, programme)[MEASURES.index("gain")]
+        with_all = measured(incidents, programme)[survival]
         weights = zone_weights[incidents.zone]
         is_asked = asked[ways.aeds.row]
         turn = is_asked.cumsum(axis=1) * is_asked
@@ -85,6 +86,6 @@ def gain_lost_without(
             closed = np.full(len(incidents), -1)
             closed[rows] = choices
             outcomes = as_planned(programme, ways.without_aed(closed))
-            without = programme.parameters.alerted_share * outcomes.gain.mean(axis=1)
-            np.add.at(lost, ways.aeds.row[rows, choices], (weights * (gain - without))[rows])
+            without = outcomes.measures(programme.parameters.target_min)[survival]
+            np.add.at(lost, ways.aeds.row[rows, choices], (weights * (with_all - without))[rows])
     return lost[:own].clip(0)

@@ -10,6 +10,7 @@ from data.study.planning_parameters import WEEKDAYS
 from geo.travel_table import Points, TravelTable
 from optim.arrays import Floats, Ints
 from optim.model.arrests import Arrests
+from optim.model.surroundings import Surroundings
 from optim.volunteers.matching import PostingPairs
 
 _LEAST_RESPONSE_MIN = 0.1
@@ -53,9 +54,7 @@ def pairs_within_reach(
     factors = parameters.behaviour.walk_factors
     ways_m = table.between(homes, Points(centres), volunteer, zone, factors)[:, None]
     # All pairs as the volunteers of one arrest, for the model's own expected minutes.
-    arrest = Arrests(
-        parameters.model, close["v"][None], ways_m, ways_m, np.zeros((1, 1)), np.zeros(1, int)
-    )
+    arrest = Arrests(parameters.model, close["v"][None], ways_m, ways_m, Surroundings.alike(1))
     routed = arrest.can_come[0]
     response_min = np.maximum(arrest.direct_min[0], _LEAST_RESPONSE_MIN)[routed]
     pairs = PostingPairs(volunteer[routed], zone[routed], zone_weights[zone[routed]] / response_min)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from data.resolve import geography
 from data.resolve.caveats import caveats_of
+from data.resolve.crews import Crews
 from data.resolve.footfall import footfall
 from data.resolve.supply import AtHome, PassersBy, Recruits, Scattered, Supply, volunteer_layer
 from data.resolve.zone_figures import (
@@ -24,7 +25,9 @@ from data.study.cache import cached
 from data.study.hours import Timetable
 from data.study.levers import FIRST_RESPONDERS
 from data.study.parameters import Parameters
+from data.study.response_parameters import ZoneParameters
 from data.study.scenario import Aim, Scenario
+from data.study.station_changes import AMBULANCE, DRONE, FIRE, StationChanges, of_kinds
 from data.study.study import LAYER_WORDS, Layer, Study
 from data.text.errors import MissingLayerError
 from geo.routing import Router
@@ -110,7 +113,15 @@ class Programme:
         """
         kept = {
             name: getattr(self.combined, name)
-            for name in ("radii_m", "stop_after", "waves", "recruits", "aeds")
+            for name in (
+                "radii_m",
+                "stop_after",
+                "waves",
+                "recruits",
+                "aeds",
+                "stations",
+                "drone_bases",
+            )
         }
         police = FIRST_RESPONDERS.moves
         assumed = getattr(self.scenario.parameters, police)
@@ -122,10 +133,10 @@ class Programme:
 
     @cached_property
     def figures(self) -> ZoneFigures:
-        """Each zone's figures, with the recruits among its volunteers."""
+        """Each zone's figures, with its recruits, and with the drives from the stations."""
         if self.study.area:
             return figures_in_view(self.study, self.whole.figures)
-        figures = zone_figures(self.study, self.parameters)
+        figures = self.crews.in_figures(zone_figures(self.study, self.parameters))
         return _with_recruits(self.study, figures, self._recruits) if self._recruits else figures
 
     @property
@@ -133,10 +144,42 @@ class Programme:
         incidents = float(self.figures["incidents_per_year"].sum())
         return incidents * self.parameters.cardiac_arrest_share
 
+    @cached_property
+    def baseline(self) -> "Programme":
+        """With the study's own AEDs and drone bases, and with police and fire as assumed.
+
+        Extra survivors are counted over its survival without volunteers.
+        """
+        return self.with_changes(plans=(), aeds=AedChanges(), drone_bases=StationChanges())
+
+    @cached_property
+    def differs_from_baseline(self) -> bool:
+        """Whether it could do so even if no volunteer came."""
+        return bool(
+            self.parameters.responders != self.scenario.parameters.responders
+            or self.combined.drone_bases != StationChanges()
+            or (self.parameters.bystander_aed_share and self.combined.aeds != AedChanges())
+        )
+
     @property
-    def has_bought_responders(self) -> bool:
-        """Whether an adopted plan changes who comes besides the volunteers."""
-        return self.parameters.responders != self.scenario.parameters.responders
+    def has_local_responders(self) -> bool:
+        """Whether those who come besides the volunteers differ from place to place in a zone."""
+        bystanders_fetch = self.parameters.bystander_aed_share and self.aeds_in_reach
+        return bool(bystanders_fetch or self.crews.standing or self.drone_bases)
+
+    @cached_property
+    def crews(self) -> Crews:
+        """With the stations of the whole study, as an ambulance stops at no border."""
+        kinds = (AMBULANCE, FIRE) if self.parameters.fire_stations_respond else (AMBULANCE,)
+        whole = self.study.whole
+        own = _stations(whole, kinds, StationChanges())
+        standing = _stations(whole, kinds, self.scenario.stations)
+        return Crews(self.study, own, standing, self.parameters.part(ZoneParameters))
+
+    @cached_property
+    def drone_bases(self) -> Layer:
+        """As they stand in the scenario. The layer is empty where there are none."""
+        return _stations(self.study.whole, (DRONE,), self.combined.drone_bases)
 
     @property
     def zone_ids(self) -> pd.Series:
@@ -276,6 +319,11 @@ class Programme:
             geography.router(self.study, mode, detour) for mode in self.parameters.behaviour.modes
         )
 
+    @property
+    def on_foot(self) -> Router:
+        """A bystander's, whichever way the volunteers travel."""
+        return geography.router(self.study, "foot", self.parameters.straight_line_detour)
+
     def xy(self, layer: Layer) -> Floats:
         """[row, (x, y)]: a layer's places in metres."""
         return geography.points_m(self.study, layer)
@@ -326,6 +374,14 @@ def _passers_by(study: Study, share: float, recruits: Recruits) -> PassersBy:
 @cached
 def _aeds(study: Study, layer: Layer | None, changes: AedChanges) -> Layer:
     return changes.applied_to(layer)
+
+
+@cached
+def _stations(study: Study, kinds: tuple[str, ...], changes: StationChanges) -> Layer:
+    """Those of these kinds. A new one is of the first."""
+    if changes == StationChanges():
+        return of_kinds(study.get("stations"), kinds)
+    return changes.applied_to(_stations(study, kinds, StationChanges()), kinds[0])
 
 
 @cached

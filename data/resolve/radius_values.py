@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from data.resolve.baseline import gain_by_bought_responders
+from data.resolve.baseline import gain_without_volunteers
 from data.resolve.incident_draws import Purpose, Sample, incident_source
 from data.resolve.playing import played
 from data.resolve.programme import Programme, route_limit_m
@@ -35,6 +35,8 @@ def has_closed_form(programme: Programme) -> bool:
     parameters = programme.parameters
     longest_way_m = parameters.straight_line_detour * programme.reach_m
     if not programme.is_scattered or longest_way_m > route_limit_m(programme.reach_m):
+        return False
+    if programme.has_local_responders:
         return False
     town = ScatteredTown(
         parameters.strategy,
@@ -88,7 +90,7 @@ class RadiusValues:
     def judged(self, rule: Retract, progress: Progress = no_progress) -> OptionValues:
         """From the incidents that every page's figures come from."""
         values = self._values(rule, Sample.usual(self.programme.study), progress)
-        if self.programme.has_bought_responders:
+        if self.programme.differs_from_baseline:
             return _over_the_baseline(self.programme, values)
         return values
 
@@ -139,7 +141,7 @@ def _over_the_baseline(programme: Programme, values: OptionValues) -> OptionValu
     sums = np.zeros(zones)
     counts = np.zeros(zones)
     for incidents, _ in Sample.usual(programme.study).each_batch():
-        sums += np.bincount(incidents.zone, gain_by_bought_responders(programme, incidents), zones)
+        sums += np.bincount(incidents.zone, gain_without_volunteers(programme, incidents), zones)
         counts += np.bincount(incidents.zone, minlength=zones)
     bought = sums / counts
     return replace(

@@ -7,8 +7,10 @@ import pandas as pd
 
 from data.resolve import geography
 from data.resolve.incident_draws import Incidents
+from data.resolve.open_aeds import OpenAeds
 from data.resolve.programme import Programme, route_limit_m
-from data.resolve.travel import OpenAeds, by_every_mode
+from data.resolve.surroundings import surroundings
+from data.resolve.travel import by_every_mode
 from data.study.hours import slot_at
 from data.text.errors import InputError
 from data.text.message import Message
@@ -72,7 +74,8 @@ class RoutedIncident:
         self.zone = int(here.zone[0])
         self.zone_radius_m = float(programme.radii_m[self.zone])
         self.radius_m = self.zone_radius_m if question.radius_m is None else question.radius_m
-        self.ambulance_min = float(programme.figures["ambulance_mean_s"][self.zone] / 60)
+        self.place = here.points
+        self.ambulance_min = float(programme.crews.means_min(here.points, here.zone)[0])
         self._limit_m = route_limit_m(self.radius_m)
         self._walk_factors = programme.parameters.behaviour.walk_factors
         self._searches: dict[tuple[int, int], Search] = {}
@@ -85,13 +88,13 @@ class RoutedIncident:
         via_aed_m = by_every_mode(
             np.array([routes.via_aed_m for routes in self._routes]), self._limit_m
         )
+        closed_aeds = np.flatnonzero(programme.aeds.frame["id"].isin(question.without_aeds))
         self.arrests = Arrests(
             programme.parameters.model,
             distance_m,
             direct_m[:, None],
             via_aed_m[:, None],
-            programme.figures.ambulance_s[here.zone] / 60,
-            np.zeros(1, dtype=int),
+            surroundings(programme, here, closed_aeds[None]),
             here.period,
         )
         volunteer_xy = (self._homes[0].xy - xy)[None]

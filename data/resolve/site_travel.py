@@ -8,20 +8,26 @@ from scipy.sparse import csc_array
 from scipy.spatial import KDTree
 
 from data.resolve import memory
-from data.resolve.incident_draws import Purpose, Sample
+from data.resolve.incident_draws import Incidents, Purpose, Sample
 from data.resolve.programme import Programme
+from data.resolve.surroundings import surroundings
 from data.resolve.travel import travel
 from data.study.aed_changes import AedChanges
 from data.study.cache import cached
 from data.study.hours import Timetable
 from geo.projection import distances_m
 from geo.routing import Places
+from geo.travel_table import Points
 from optim.approximate.fixed_roles import RANKS, SiteDraws, Turnout, drawn_turnout
+from optim.approximate.local_gains import local_gains
 from optim.arrays import Bools, Floats, Ints
 from optim.model.arrests import Arrests
 from optim.model.behaviour import Behaviour
 from optim.model.judge import HashedDraws
+from optim.model.outcomes import Outcomes
 from optim.model.responder_times import ResponderTimes
+from optim.model.responders import BYSTANDER_AED, LONGEST_WALK_M
+from optim.model.surroundings import Surroundings
 from optim.progress import Progress, no_progress
 
 _SITES_AT_ONCE = 128
@@ -41,6 +47,7 @@ class ChoosingDraws:
     patients: Places
     slot: Ints
     zone: Ints
+    around: Surroundings  # without any AED
     responder_times: ResponderTimes
     people: Turnout
     homes: Places
@@ -103,16 +110,38 @@ class ChoosingDraws:
             site,
             via_min,
             np.ones(len(self.zone)),
+            self._bystander_gains(xy, hours) if parameters.bystander_aed_share else None,
         )
+
+    @property
+    def without_aeds(self) -> Outcomes:
+        """[incident], if all who keep going run straight to the patient."""
+        comes = self.people.act_draws < sum(self.programme.parameters.behaviour.told_direct)
+        runner_min = self.people.direct_min.min(axis=1, where=comes, initial=np.inf)
+        return Outcomes(self.responder_times, runner_min, np.full(len(runner_min), np.inf))
 
     def covering(self, xy: Floats, hours: Timetable, radius_m: float) -> csc_array:
         """[incident, site]: 1 where the site is open, and within the radius in a straight line."""
+        incident, site = self._open_within(xy, hours, radius_m)
+        return csc_array((np.ones(len(site)), (incident, site)), shape=(len(self.slot), len(xy)))
+
+    def _open_within(self, xy: Floats, hours: Timetable, radius_m: float) -> tuple[Ints, Ints]:
+        """The pairs of an incident and a site that is open then."""
         close = KDTree(self.patients.xy).sparse_distance_matrix(
             KDTree(xy), radius_m, output_type="ndarray"
         )
         close = close[hours.open(close["j"], self.slot[close["i"]])]
-        return csc_array(
-            (np.ones(len(close)), (close["i"], close["j"])), shape=(len(self.slot), len(xy))
+        return close["i"], close["j"]
+
+    def _bystander_gains(self, xy: Floats, hours: Timetable) -> csc_array:
+        router = self.programme.on_foot
+        is_tied = router == self.programme.routers[0]
+        patients = self.patients if is_tied else router.snap(self.patients.xy)
+        incident, site = self._open_within(xy, hours, LONGEST_WALK_M)
+        walk_m = router.between(patients, router.snap(xy), incident, site, LONGEST_WALK_M)
+        with_site = replace(self.around.part(incident), aed_walk_m=walk_m)
+        return local_gains(
+            BYSTANDER_AED, self.without_aeds, self.around, with_site, (incident, site), len(xy)
         )
 
     def _pairs(
@@ -169,7 +198,6 @@ def _draw(programme: Programme, sample: Sample, *, progress: Progress) -> Choosi
     batches = []
     router = programme.routers[0]
     model = programme.parameters.model
-    ambulance_min = programme.figures.ambulance_s / 60
     # The nearest are alerted, so more than these matter only where a third of them have no way.
     most = max(_LEAST_ROUTED, programme.parameters.max_alerts * 3 // 2)
     # Not kept, as only the few who set off matter from here on.
@@ -179,7 +207,7 @@ def _draw(programme: Programme, sample: Sample, *, progress: Progress) -> Choosi
         zone = incidents.zone
         ways_m = np.where(away_m < programme.radii_m[zone, None], ways.direct_m, np.inf)
         people, column = drawn_turnout(
-            Arrests(model, away_m, ways_m, ways_m, ambulance_min, zone, incidents.period),
+            Arrests(model, away_m, ways_m, ways_m, Surroundings.alike(len(zone)), incidents.period),
             programme.parameters.max_alerts,
             programme.alert_rule(zone),
             HashedDraws(incidents.keys, ways.nearby.keys, 1),
@@ -204,12 +232,16 @@ def _draw(programme: Programme, sample: Sample, *, progress: Progress) -> Choosi
         starts.walked_m[home] + patients.walked_m[:, None]
     )
     direct_min = people.direct_min + (people.pace_min_m * added_m).astype(np.float32)
+    # Their luck is drawn already, so they need no keys.
+    everywhere = Incidents(Points(xy), zone, slot, np.zeros(len(zone), np.uint64))
+    around = surroundings(programme.assuming(bystander_aed_share=0), everywhere)
     return ChoosingDraws(
         programme,
         patients,
         slot,
         zone,
-        ResponderTimes.drawn(model, ambulance_min, zone, people.responder_draws.T),
+        around,
+        ResponderTimes.drawn(model, around, people.responder_draws.T),
         replace(people, direct_min=direct_min),
         starts,
         home,

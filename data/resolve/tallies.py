@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from data.resolve.baseline import gain_by_bought_responders
+from data.resolve.baseline import gain_without_volunteers
 from data.resolve.incident_draws import Incidents, Purpose, Sample
 from data.resolve.playing import measured
 from data.resolve.programme import Programme
@@ -66,7 +66,7 @@ def _tally(
 def _as_shown(programme: Programme, sample: Sample, incidents: Incidents) -> Floats:
     """[measure, incident]: the judge's, on the scale and at the level that every page has."""
     values = dict(zip(MEASURES, measured(incidents, programme), strict=True))
-    bought = gain_by_bought_responders(programme, incidents)
+    bought = gain_without_volunteers(programme, incidents)
     values["gain"] = values["gain"] + bought
     values["without_volunteers"] = values["without_volunteers"] - bought
     in_closed_form = programme.parameters.retract != "waves" and has_closed_form(programme)

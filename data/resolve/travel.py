@@ -8,12 +8,13 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 
 from data.resolve import geography, memory
 from data.resolve.incident_draws import BATCH, Incidents, Sample
+from data.resolve.open_aeds import OpenAeds
 from data.resolve.programme import Programme, route_limit_m
 from data.resolve.supply import NearbyVolunteers, Supply
+from data.resolve.surroundings import surroundings
 from data.study.cache import cached, room_in_bytes
 from data.study.hours import Timetable
 from data.study.sharing import Shared
@@ -25,41 +26,13 @@ from optim.arrays import Floats, Ints
 from optim.dispatch.strategies import DispatchProblem
 from optim.model.arrests import Arrests
 
-# Beyond these, one more changes nothing that matters.
-_NEAREST_VOLUNTEERS = 256
-_NEAREST_OPEN_AEDS = 32
+_NEAREST_VOLUNTEERS = 256  # beyond these, one more changes nothing that matters
 _ROUNDING_M = 0.01  # a way must be able to win by more than this, or it is not routed
 _USUAL_REACHES_M = (1000.0, 1400.0)  # one is routed, so that a smaller radius is only a mask
 # For each volunteer in reach of an incident, as measured on Aachen and the Netherlands.
 _BYTES_AT_WORK = 150
 _BYTES_KEPT_BY_A_PLAN = 300
 _PROBED_INCIDENTS = 200
-
-
-@dataclass(frozen=True, eq=False)
-class OpenAeds:
-    """The nearest AEDs that are open at each incident. A "choice" is a place in that order."""
-
-    points: Points
-    row: Ints  # [incident, choice]: in the AED layer; -1 where there is none
-    xy: Floats  # [incident, choice, 2], from the patient; infinite where there is none
-
-    @classmethod
-    def near(
-        cls, incidents: Incidents, points: Points, is_open: Timetable, limit_m: float
-    ) -> "OpenAeds":
-        xy = incidents.points.xy
-        count = min(len(points), 4 * _NEAREST_OPEN_AEDS)
-        away_m, row = KDTree(points.xy).query(
-            xy, np.arange(1, count + 2), distance_upper_bound=limit_m
-        )
-        usable = np.isfinite(away_m)
-        usable[usable] = is_open.open(row[usable], incidents.slot[np.nonzero(usable)[0]])
-        width = min(_NEAREST_OPEN_AEDS, usable.sum(axis=1).max())
-        first = np.argsort(~usable, axis=1, kind="stable")[:, :width]
-        row = np.take_along_axis(np.where(usable, row, -1), first, axis=1)
-        offset = np.where(row[..., None] >= 0, points.xy[row] - xy[:, None], np.inf)
-        return cls(points, row, offset.astype(np.float32))
 
 
 def by_every_mode(via_aed_m: Floats, limit_m: float) -> Floats:
@@ -81,6 +54,7 @@ class Travel(Shared):
     table: TravelTable
     walk_factors: tuple[float, ...]
     direct_m: Floats
+    closed_aeds: Ints | None = None  # [incident, any]: rows that were taken out of `aeds`
 
     @cached_property
     def volunteer_xy(self) -> Floats:
@@ -143,7 +117,8 @@ class Travel(Shared):
         xy = np.take_along_axis(
             np.where(closed[..., None], np.inf, self.aeds.xy), order[..., None], axis=1
         )
-        return replace(self, aeds=replace(self.aeds, row=row, xy=xy))
+        closed_aeds = np.where(closed, self.aeds.row, -1).max(axis=1, keepdims=True, initial=-1)
+        return replace(self, aeds=replace(self.aeds, row=row, xy=xy), closed_aeds=closed_aeds)
 
     def problem(self, programme: Programme, radius_m: Floats) -> DispatchProblem:
         """What a strategy sees, with `radius_m` as [incident]."""
@@ -152,8 +127,7 @@ class Travel(Shared):
             self.nearby.distance_m,
             self.direct_m,
             self.quickest_via_m,
-            programme.figures.ambulance_s / 60,
-            self.incidents.zone,
+            surroundings(programme, self.incidents, self.closed_aeds),
             self.incidents.period,
         ).within(radius_m)
         limit_m = route_limit_m(radius_m).astype(np.float32)[:, None]

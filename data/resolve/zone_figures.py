@@ -16,6 +16,7 @@ from optim.model.ambulance import AMBULANCE_RANKS, gamma_shape
 
 GIVEN = Message("given")
 FROM_LAYER = Message("from the layers")
+FROM_STATIONS = Message("from the stations")
 ASSUMED = Message("assumed")
 PLAUSIBLE_RESPONSE_MIN = (1.0, 60.0)
 FIGURE_WORDS = {
@@ -36,7 +37,7 @@ class ZoneFigures(Shared):
     """A row for each zone. `figures["population"]` gives a column as [zone]."""
 
     table: pd.DataFrame  # id, label, area_km2, density_per_km2 and the keys of FIGURE_WORDS
-    origins: pd.DataFrame  # for each of FIGURE_WORDS: GIVEN, FROM_LAYER or ASSUMED
+    origins: pd.DataFrame  # for each of FIGURE_WORDS: GIVEN, FROM_LAYER, FROM_STATIONS or ASSUMED
     ambulance_s: Floats  # [zone, rank]
 
     def __getitem__(self, column: str) -> Floats:

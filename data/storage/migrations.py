@@ -1,11 +1,14 @@
 """Scenarios and layers that earlier releases stored, in today's form."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from data.resolve.candidate_sites import with_places
+from data.resolve.past_addresses import are_centres, days_of
+from data.resolve.zone_figures import incident_times
 from data.study.adopted_plans import AdoptedPlan, PlannedSite
 from data.study.aed_changes import AedChanges
 from data.study.levers import STEP_LEVERS
@@ -13,7 +16,7 @@ from data.study.merged_parameters import BY_DISTANCE, MERGED, flat_acceptance
 from data.study.parameters import DECLARED
 from data.study.profiles import EARLIER_DEFAULT, profile_values
 from data.study.scenario import Scenario
-from data.study.study import Study
+from data.study.study import Layer, Study
 from data.text.message import stored
 from geo.projection import distances_m
 
@@ -138,6 +141,18 @@ def from_format_5(scenario: Mapping[str, Any], study: Study) -> dict[str, Any]:
         recruits={zone: count for zone, count in own_recruits.items() if count},
     )
     return practice.adopting(plan.model_copy(update={"prices": prices})).stored()
+
+
+def from_format_7(scenario: Mapping[str, Any]) -> dict[str, Any]:
+    """Up to format 7 no bystander used an AED. That stays so, or the figures would change."""
+    return {**scenario, "parameters": {**scenario["parameters"], "bystander_aed_share": 0.0}}
+
+
+def incidents_from_format_7(incidents: Layer) -> Layer:
+    """Format 7 did not tell postcodes' centres from addresses."""
+    days = days_of(incident_times(incidents))
+    is_coarse = incidents.origin == "real" and are_centres(incidents.lon_lat, days)
+    return replace(incidents, origin="centres") if is_coarse else incidents
 
 
 def _bought_sites(

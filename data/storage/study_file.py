@@ -25,13 +25,15 @@ from data.text.errors import InputError
 from data.text.language import in_every_language
 from data.text.message import Message, stored
 
-FORMAT_VERSION = 7
+FORMAT_VERSION = 8
 EXAMPLES_FOLDER = Path(__file__).parents[1] / "examples"
 _ABOUT = "heartreach"
 # Results that an export adds for a GIS. A later save drops them, as they would be out of date.
 _RESULTS = ("zone_results", "scenario_aeds", "aed_plan")
-# Earlier studies may hold a layer of the user's own that is called backdrop.
-_TABLES = {kind: kind for kind in COLUMNS} | {"backdrop": "heartreach_backdrop"}
+# Earlier studies may hold a layer of the user's own that is called backdrop or stations.
+_TABLES = {kind: kind for kind in COLUMNS} | {
+    kind: f"heartreach_{kind}" for kind in ("backdrop", "stations")
+}
 _OUR_TABLES = {*_TABLES.values(), *_RESULTS, _ABOUT}
 _OPEN_EXAMPLES: dict[str, Study] = {}
 
@@ -274,6 +276,8 @@ def parse_scenarios(about: Mapping[str, object], study: Study) -> tuple[tuple[Sc
         saved = [migrations.from_format_1(scenario, study) for scenario in saved]
     if about["format_version"] in (1, 2):
         saved = [migrations.from_format_2(scenario) for scenario in saved]
+    if about["format_version"] in range(1, 8):
+        saved = [migrations.from_format_7(scenario) for scenario in saved]
     try:
         if about["format_version"] in (1, 2, 3, 4, 5):
             saved = [migrations.from_format_5(scenario, study) for scenario in saved]
@@ -317,6 +321,8 @@ def _layers(
         repairs += notes
         if len(frame):
             layers[kind] = Layer(frame, str(about["source"]), about["origin"])
+    if version < 8 and "incidents" in layers:
+        layers["incidents"] = migrations.incidents_from_format_7(layers["incidents"])
     return layers, tuple(repairs)
 
 

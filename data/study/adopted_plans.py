@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator
 from data.study.aed_changes import AddedAed, AedChanges
 from data.study.alert_practice import AlertPractice
 from data.study.levers import LEVERS, RECRUITS, STEP_LEVERS, Lever
+from data.study.station_changes import PlacedStation, StationChanges
 
 RecruitsByZone = dict[str, Annotated[int, Field(ge=0, le=1_000_000)]]
 
@@ -16,7 +17,7 @@ RecruitsByZone = dict[str, Annotated[int, Field(ge=0, le=1_000_000)]]
 class PlannedSite(AddedAed):
     """What a plan does at one site. A move stands at its new place, and empties `from_id`."""
 
-    status: Literal["add", "move", "cabinet", "remove"]
+    status: Literal["add", "move", "cabinet", "remove", "drone"]
     from_id: str | None = None
 
     @property
@@ -132,6 +133,10 @@ class AdoptedPlan(BaseModel):
             removed=tuple(sorted({*before.removed, *gone})),
             in_cabinets=(*before.in_cabinets, *cabinets),
         )
+
+    def drone_bases_after(self, before: StationChanges) -> StationChanges:
+        bases = (site for site in self.sites if site.status == "drone")
+        return before.placing(*(PlacedStation(id=s.id, lat=s.lat, lon=s.lon) for s in bases))
 
     def recruits_after(self, before: RecruitsByZone) -> RecruitsByZone:
         return before | {zone: before.get(zone, 0) + more for zone, more in self.recruits.items()}

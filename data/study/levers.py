@@ -104,7 +104,8 @@ MORE_ALERTS = Lever(
     "more_alerts", "more_alert_cost", "more_alert_yearly_cost", "", "alerted_share", 0.05, 0.8
 )
 STEP_LEVERS = (FIRST_RESPONDERS, SOONER_ALERTS, MORE_ALERTS)
-LEVERS = (*AED_LEVERS, RECRUITS, *STEP_LEVERS)
+DRONES = Lever("drones", "drone_cost", "drone_yearly_cost", "drone")
+LEVERS = (*AED_LEVERS, RECRUITS, *STEP_LEVERS, DRONES)
 
 
 def switched_on(parameters: Parameters) -> tuple[Lever, ...]:

@@ -11,6 +11,7 @@ RINGS = "Dellaert et al."
 WAVES = "van den Berg et al. 2026"
 MATCHING = "risk-matching paper"
 MOTTLAU = "derived from Mottlau 2022"
+SONDERGAARD = "derived from Søndergaard 2018"
 ASSUMED = "assumed"  # any other source that is no publication starts with this word
 PLACEHOLDER = f"{ASSUMED}, only a placeholder"
 CHOICE = "your choice"

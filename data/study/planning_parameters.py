@@ -161,6 +161,9 @@ class MoneyParameters(ParameterGroup):
     buy_more_alerts: bool = parameter(
         False, "budget", "Alerting for more arrests", "", CHOICE,
         "A step alerts for a further 5% of the arrests, up to 80%.")
+    buy_drones: bool = parameter(
+        False, "budget", "Drone bases", "", CHOICE,
+        "Each has one drone with an AED, at a station if the study has any.")
     recruit_cost: float = parameter(
         150.0, "budget", "A recruit", "money", PLACEHOLDER,
         "Finding and training one.", ge=1, le=1e9)
@@ -185,6 +188,12 @@ class MoneyParameters(ParameterGroup):
     more_alert_yearly_cost: float = parameter(
         2000.0, "budget", "A step of more arrests, a year", "money", PLACEHOLDER,
         "Keeping it up.", ge=0, le=1e9)
+    drone_cost: float = parameter(
+        0.0, "budget", "A drone base", "money", ASSUMED,
+        "Whatever the yearly cost leaves out, such as a permit.", ge=0, le=1e9)
+    drone_yearly_cost: float = parameter(
+        22_500.0, "budget", "A drone base, a year", "money", "derived from Bauer 2021",
+        "For one drone.", ge=1, le=1e9)
     # fmt: on
 
     def money(self, amount: float) -> str:

@@ -10,6 +10,7 @@ from data.study.parameter_fields import (
     OPTAV,
     RINGS,
     SITING,
+    SONDERGAARD,
     VOD,
     WAVES,
     ParameterGroup,
@@ -21,10 +22,27 @@ from optim.dispatch.strategies import DispatchRules
 from optim.model.arrests import ResponseModel
 from optim.model.behaviour import Behaviour, LastSteps
 from optim.model.policy import AlertDelay, AlertScope, Retract, Waves
-from optim.model.responders import AMBULANCE, FixedTime, GammaTimes, Responder
+from optim.model.responders import (
+    AMBULANCE,
+    BYSTANDER_AED,
+    DRONE,
+    DroneFlight,
+    FixedTime,
+    GammaTimes,
+    Responder,
+    WalkToAnAed,
+)
 from optim.model.survival import RAJAN_SHIFT, Survival
 
 SurvivalName = Literal["all-rhythms", "matinrad", "valenzuela", "larsen", "de-maio", "waalewijn"]
+# Søndergaard 2018: in public, a bystander shocks 35.7%, 21.3% and 13.7% at 0, 100 and 200 m from an
+# AED. Hansen 2017 has 15.3% in public and 1.3% at home.
+_AED_USE_HALVING_M = 140.0
+_AED_USE_AT_HOME = 1 / 12
+# Claesson 2017: 3.2 km took 5:21 from the dispatch, which leaves 2.6 minutes besides flying at this
+# speed. The dispatch is assumed to come 1.5 minutes after the call.
+_DRONE_SPEED_KM_H = 70.0
+_DRONE_DELAY_MIN = 4.1
 
 
 class SurvivalParameters(ParameterGroup):
@@ -89,12 +107,28 @@ class ResponderParameters(ParameterGroup):
     bystander_start_min: float = parameter(
         2.0, "others", "The bystander starts after", "min", ASSUMED,
         "From the call.", ge=0, le=15)
+    bystander_aed_share: float = parameter(
+        0.36, "others", "A bystander uses an AED on the spot", "share", SONDERGAARD,
+        "In public. At home it is a twelfth of this, and it halves with each 140 m of walk.",
+        ge=0, le=1)
+    home_share: float = parameter(
+        0.7, "others", "Arrests at home", "share", "HartslagNu",
+        "Where the study's incidents do not say.", ge=0, le=1)
     first_responder_share: float = parameter(
         0.0, "others", "Police or fire bring an AED", "share", ASSUMED,
         "The arrests that they are sent to. It differs by region.", ge=0, le=1)
     first_responder_min: float = parameter(
         8.0, "others", "Police or fire take", "min", f"{ASSUMED}, tuned to Stieglis 2022",
         "The mean time from the call, with the spread of ambulance times.", ge=0.1, le=60)
+    fire_stations_respond: bool = parameter(
+        True, "others", "Fire stations send the first crew", "", ASSUMED,
+        "Off: only ambulance stations do, as where police and fire are counted apart.")
+    drone_share: float = parameter(
+        0.5, "others", "A drone is sent and can fly", "share", ASSUMED,
+        "Of the arrests in its range. Weather and airspace often ground it.", ge=0, le=1)
+    drone_range_m: float = parameter(
+        6000.0, "others", "A drone's range", "m", ASSUMED,
+        "From its base, in a straight line.", ge=100, le=30000)
     # fmt: on
 
 
@@ -280,7 +314,12 @@ class ZoneParameters(ParameterGroup):
 
     ambulance_min: float = parameter(
         9.0, "zones", "Ambulance, if unknown", "min", "derived from Breda and Berlin",
-        "For zones with no figure and no response times.", ge=0.1, le=120)
+        "For zones with no figure, in a study with no response times and no stations.",
+        ge=0.1, le=120)
+    station_delay_min: float = parameter(
+        4.0, "zones", "Call to leaving the station", "min", ASSUMED,
+        "Before the drive. From 30 response times, the delay and pace are fitted instead.",
+        ge=0, le=30)
     ambulance_factor: float = parameter(
         1.0, "zones", "Ambulance times", "times", CHOICE,
         "Scales every zone's ambulance time.", ge=0.2, le=3)
@@ -334,6 +373,8 @@ class ResponseParameters(
     def responders(self) -> tuple[Responder, ...]:
         """Everyone who may come besides the volunteers. A further one is a further entry."""
         crew_variation = self.vary_ambulance * self.ambulance_variation
+        pickup_min = self.vary_delays * self.aed_pickup_s / 60
+        door_min = self.vary_delays * self.door_delay_s / 60
         return (
             AMBULANCE,
             Responder(
@@ -351,6 +392,29 @@ class ResponseParameters(
                 self.first_responder_share,
                 label="Police or fire",
                 announcement="Police or fire arrive.",
+            ),
+            Responder(
+                BYSTANDER_AED,
+                WalkToAnAed(
+                    _AED_USE_AT_HOME,
+                    _AED_USE_HALVING_M,
+                    self.bystander_start_min + pickup_min,
+                    self.foot_speed_m_s,
+                ),
+                self.bystander_aed_share,
+                is_crew=False,
+                label="Bystander's AED",
+                announcement="A bystander brings an AED.",
+            ),
+            Responder(
+                DRONE,
+                DroneFlight(self.drone_range_m, _DRONE_DELAY_MIN + door_min, _DRONE_SPEED_KM_H),
+                self.drone_share,
+                gives_cpr=False,
+                is_crew=False,
+                needs_a_taker=True,
+                label="Drone",
+                announcement="A drone delivers an AED.",
             ),
         )
 

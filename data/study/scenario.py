@@ -26,6 +26,7 @@ from data.study.profiles import (
     starting_practice,
     usual,
 )
+from data.study.station_changes import StationChanges
 from data.text.errors import InputError
 from data.text.message import Message, stored
 
@@ -66,6 +67,8 @@ class Scenario(BaseModel):
     locked_zones: tuple[str, ...] = ()
     recruits: RecruitsByZone = {}
     aeds: AedChanges = AedChanges()
+    stations: StationChanges = StationChanges()  # those that send a crew
+    drone_bases: StationChanges = StationChanges()
     movable_aeds: dict[str, bool] = {}  # ticks, which win over the AEDs' own column
     fixed_sites: tuple[str, ...] = ()
     ruled_out_sites: tuple[str, ...] = ()
@@ -193,7 +196,9 @@ class Scenario(BaseModel):
             return self
         aeds = self.aeds
         recruits = self.recruits
+        drone_bases = self.drone_bases
         for plan in self.plans:
+            drone_bases = plan.drone_bases_after(drone_bases)
             aeds = plan.aeds_after(aeds)
             recruits = plan.recruits_after(recruits)
         levels = {
@@ -202,7 +207,9 @@ class Scenario(BaseModel):
             if (shift := self._shift(lever))
         }
         parameters = self.parameters.model_copy(update=levels)
-        return self.with_changes(parameters=parameters, aeds=aeds, recruits=recruits, plans=())
+        return self.with_changes(
+            parameters=parameters, aeds=aeds, recruits=recruits, drone_bases=drone_bases, plans=()
+        )
 
     def with_plans(self, plans: Iterable[AdoptedPlan]) -> "Scenario":
         return self.with_changes(plans=tuple(plan for plan in plans if not plan.is_empty))
@@ -252,10 +259,12 @@ class Scenario(BaseModel):
         plans = (plan.model_copy(update={"recruits": {}}) for plan in self.plans)
         return self.with_changes(recruits={}).with_plans(plans)
 
-    def without_aed_changes(self) -> "Scenario":
-        return self.with_changes(aeds=AedChanges()).with_plans(
-            plan.with_sites([]) for plan in self.plans
+    def without_site_changes(self) -> "Scenario":
+        """With the study's own AEDs, stations and drone bases."""
+        unchanged = self.with_changes(
+            aeds=AedChanges(), stations=StationChanges(), drone_bases=StationChanges()
         )
+        return unchanged.with_plans(plan.with_sites([]) for plan in self.plans)
 
     def _shift(self, lever: Lever) -> float:
         return sum(plan.shifts.get(lever.moves, 0) for plan in self.plans)

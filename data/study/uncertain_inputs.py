@@ -81,8 +81,10 @@ UNCERTAIN = (
     ),
     UncertainInput(Message("the level of survival"), ("survival_shift",), 1.65),
     UncertainInput(Message("the delay to the alert"), ("alert_delay_min",), 1.6),
-    UncertainInput(Message("bystander CPR"), ("bystander_cpr_share",), 2.5),
-    UncertainInput(Message("how many arrests get an alert"), ("alerted_share",), 1.5),
+    UncertainInput(
+        Message("what bystanders do"), ("bystander_cpr_share", "bystander_aed_share"), 2.5
+    ),
+    UncertainInput(Message("how many arrests get an alert"), ("alerted_share", "drone_share"), 1.5),
     UncertainInput(Message("police and fire"), ("first_responder_share",), 2.0),
     UncertainInput(Message("the ambulance's time"), ("ambulance_factor",), 1.2),
     UncertainInput(Message("the time to give the shock"), ("pads_s",), 1.5),

@@ -59,9 +59,11 @@ def _of(part: str, names: str) -> tuple[str, ...]:
     return tuple(f"{part}.{name}" for name in names.split())
 
 
-# Every stand-in takes these from the judge's own `ResponderTimes`.
+# Every stand-in takes these from the judge's own `ResponderTimes`. Those who come by a place's
+# `Surroundings` are left out by `quick_plans`, and where they can come, `rings` does not stand in.
 _AT_THE_PATIENT = (
-    *_of("responders", "name arrival share gives_cpr gives_shock is_crew label announcement"),
+    *_of("responders", "name arrival share label announcement"),
+    *_of("responders", "gives_cpr gives_shock is_crew needs_a_taker"),
     *_of("last_steps", "door_s pads_s crews_need_pads"),
     *_of("alert_delay", "mean_min spread_min"),
 )
@@ -154,4 +156,8 @@ FIXED_ROLES = StandIn(
     leaves_out={"it counts no trips": (_FALSE_ALARMS,)},
 )
 PURCHASE_VALUES = StandIn("purchase_values", FIXED_ROLES.honours, leaves_out=FIXED_ROLES.leaves_out)
-STAND_INS = (EXACT, RINGS, SHORTFALL, QUICK_PLANS, RECRUIT_REACH, FIXED_ROLES, PURCHASE_VALUES)
+LOCAL_GAINS = StandIn("local_gains", FIXED_ROLES.honours, leaves_out=FIXED_ROLES.leaves_out)
+STAND_INS = (
+    *(EXACT, RINGS, SHORTFALL, QUICK_PLANS, RECRUIT_REACH),
+    *(FIXED_ROLES, PURCHASE_VALUES, LOCAL_GAINS),
+)

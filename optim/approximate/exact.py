@@ -84,6 +84,11 @@ def _to_shock(cpr_min: Floats, shock_min: Floats, ambulance_min: Floats) -> Floa
     return shock_min + 0 * cpr_min
 
 
+def _to_shock_with_a_taker(cpr_min: Floats, shock_min: Floats, ambulance_min: Floats) -> Floats:
+    """The same. Its surface is not cut to one first arrival, as a drone's AED waits for that."""
+    return _to_shock(cpr_min, shock_min, ambulance_min)
+
+
 def product_terms(surface: Floats, first: Ints, aed: Ints) -> tuple[Floats, Ints, Ints]:
     """The terms of the sum of products that gives the mean of a surface.
 
@@ -129,8 +134,10 @@ class ExactArrest:
     @classmethod
     def of(cls, arrests: Arrests) -> "ExactArrest":
         """Of the first incident."""
-        model = arrests.model
-        ambulance_min = arrests.ambulance_min[arrests.zone[0]]
+        around = arrests.around
+        here = tuple(responder.at_one_place(around) for responder in arrests.model.responders)
+        model = replace(arrests.model, responders=here)
+        ambulance_min = around.ambulance_min[around.ambulance_row[0]]
         end_min = max(
             0.0, float(ambulance_min[-1] - model.alert_delay.quantile_min(np.zeros(1))[0])
         )
@@ -192,7 +199,7 @@ class ExactArrest:
 
     @cached_property
     def waits(self) -> list[SumOfProducts]:
-        """The expected minutes from the call to CPR, and to the shock."""
+        """The expected minutes from the call to CPR, and to the shock if a drone has a taker."""
         first, aed = self._steps
         start = np.zeros(1, dtype=int)
         cpr_min = self._surface(_to_cpr, first, start)[0, :, 0]
@@ -209,9 +216,7 @@ class ExactArrest:
 
     @cached_property
     def expected_survival(self) -> SumOfProducts:
-        first, aed = self._steps
-        weights, x, y = product_terms(self._surface(self.model.survival, first, aed), first, aed)
-        return self._products(weights[0], x, y)
+        return self._expected(self.model.survival)
 
     def outlook(self, tasks: Ints) -> ExpectedOutcome:
         """What can be expected of these tasks, which are [volunteer]."""
@@ -219,6 +224,8 @@ class ExactArrest:
         arrest = self.among(alerted)
         told = tasks[alerted]
         cpr_min, shock_min = (wait.value(told) for wait in arrest.waits)
+        if any(responder.needs_a_taker and responder.share for responder in self.model.responders):
+            shock_min = arrest._expected(_to_shock_with_a_taker).value(told)
         return self.outlook_of(cpr_min, shock_min, arrest.expected_survival.value(told))
 
     @cached_property
@@ -229,6 +236,11 @@ class ExactArrest:
             np.flatnonzero(np.append(times, True)) for times in (comes.any(axis=0), comes[1])
         )
         return first, aed
+
+    def _expected(self, value: Value) -> SumOfProducts:
+        first, aed = self._steps
+        weights, x, y = product_terms(self._surface(value, first, aed), first, aed)
+        return self._products(weights[0], x, y)
 
     def _surface(self, value: Value, first: Ints, aed: Ints) -> Floats:
         model = self.model

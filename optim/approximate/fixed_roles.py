@@ -5,10 +5,11 @@ not depend on the placement, and an incident's outcome is that of its best open 
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain, product, zip_longest
 
 import numpy as np
-from scipy.sparse import csc_array
+from scipy.sparse import csc_array, vstack
 
 from optim.arrays import Bools, Floats, Ints
 from optim.model.arrests import Arrests
@@ -22,6 +23,7 @@ from optim.model.responder_times import ResponderTimes
 
 LARGEST_ROLE = 8
 RANKS = 2 * LARGEST_ROLE
+LEAST_ALERTED = 0.001  # a share to divide by
 
 
 @dataclass(frozen=True)
@@ -132,6 +134,8 @@ class SiteDraws:
     pair_site: Ints  # [pair]
     via_min: Floats  # [pair, rank]
     weights: Floats  # [incident]: what its survival counts for, 1 on average
+    # [incident, site]: what it adds through a bystander, of all arrests. None where none would go.
+    bystander_gains: csc_array | None = None
 
     def only(self, sites: Bools) -> "SiteDraws":
         """Without the pairs of the other sites. `sites` is [site]."""
@@ -142,6 +146,13 @@ class SiteDraws:
             pair_site=self.pair_site[kept],
             via_min=self.via_min[kept],
         )
+
+    @cached_property
+    def weighted_bystander_gains(self) -> csc_array:
+        """The `bystander_gains` with each incident's weight. It has no rows if there are none."""
+        if self.bystander_gains is None:
+            return csc_array((0, self.site_count))
+        return csc_array(self.bystander_gains * self.weights[:, None])
 
     def for_team(self, team: Team) -> "TeamDraws":
         """With the team's roles given out by rank, and with some who give up."""
@@ -181,6 +192,15 @@ class TeamDraws:
         return Outcomes(self.draws.responder_times, self.runner_min, aed_min)
 
     def gains(self, objective: "SiteObjective") -> csc_array:
+        """[(volunteers, bystander), incident] by [site], for an arrest that gets an alert.
+
+        The two may each have another best site, so each has rows of its own.
+        """
+        alerted_share = max(self.draws.responder_times.model.scope.alerted_share, LEAST_ALERTED)
+        by_bystanders = objective.survival / alerted_share * self.draws.weighted_bystander_gains
+        return csc_array(vstack([self.volunteer_gains(objective), by_bystanders]))
+
+    def volunteer_gains(self, objective: "SiteObjective") -> csc_array:
         """[incident, site]: the worth with that site alone, less the worth with none."""
         without = objective.of(self.outcomes(np.zeros(self.draws.site_count, dtype=bool)))
         responder_times = self.draws.responder_times.part(self.pair_incident)

@@ -13,6 +13,7 @@ from optim.model.judge import DrawSource, Plan, alert_queue, play
 from optim.model.outcomes import Outcomes
 from optim.model.policy import AlertRule
 from optim.model.replies import Replies
+from optim.model.responders import BYSTANDER_AED
 
 _CHART_STEPS = 90
 _CHART_END_RANK = 0.95
@@ -53,6 +54,8 @@ class ArrestJudge:
         end_min = 1.03 * np.quantile(responder_times.ambulance_min, _CHART_END_RANK)
         minutes = np.linspace(0, end_min, _CHART_STEPS)
         ambulance, *others = responder_times.arrivals
+        # A line that comes and goes with the place, and lies near zero, would only distract.
+        others = [(responder, at) for responder, at in others if responder.name != BYSTANDER_AED]
         times = {
             "cpr": played.cpr_min,
             "shock": played.shock_min,

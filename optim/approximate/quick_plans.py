@@ -42,9 +42,9 @@ def quick_tasks(arrests: Arrests, value: Value, cap: int, *, revise: bool) -> In
     """
     grid_min = np.array(_GRID_MIN)
     steps = np.arange(len(_GRID_MIN))
-    zones, zone = np.unique(arrests.zone, return_inverse=True)
+    rows, row = np.unique(arrests.around.ambulance_row, return_inverse=True)
     late_min, kind = np.unique(
-        ambulance.coarsened(arrests.ambulance_min[zones], _AMBULANCE_GROUPS),
+        ambulance.coarsened(arrests.around.ambulance_min[rows], _AMBULANCE_GROUPS),
         axis=0,
         return_inverse=True,
     )
@@ -55,7 +55,7 @@ def quick_tasks(arrests: Arrests, value: Value, cap: int, *, revise: bool) -> In
     cells = len(_GRID_MIN) - 1
     # [(directly, with an AED), term]: where in a volunteer's two arrival curves a term looks.
     looks_at = np.where([x > 0, y > 0], [x - 1, cells + y - 1], 2 * cells).astype(np.uint8)
-    terms = weights.astype(np.float32)[kind[zone]]
+    terms = weights.astype(np.float32)[kind[row]]
 
     tasks = np.zeros(arrests.distance_m.shape, dtype=np.int8)
     widths = np.isfinite(arrests.distance_m).sum(axis=1)

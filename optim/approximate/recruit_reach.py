@@ -15,6 +15,7 @@ from optim.arrays import Floats, Ints
 from optim.model.arrests import Arrests, ResponseModel
 from optim.model.behaviour import DIRECT, FETCH, PERIODS
 from optim.model.outcomes import Outcomes
+from optim.model.surroundings import Surroundings
 
 STEP_M = 50.0
 _EXTRA_STEP_M = 100.0
@@ -98,7 +99,7 @@ class RecruitReach:
         ways_m = detour * distance_m + added_m[:, None, None]
         via_m = ways_m + np.tile(extras_m, len(PERIODS))[:, None]
         periods = np.repeat(np.arange(len(PERIODS)), len(extras_m))
-        made_up = Arrests(model, distance_m, ways_m, via_m, np.zeros((1, 1)), 0 * periods, periods)
+        made_up = Arrests(model, distance_m, ways_m, via_m, Surroundings.alike(kinds), periods)
         does = np.where(
             made_up.has_aed[..., None], made_up.chances[:, :, 1], made_up.chances[:, :, 0]
         )

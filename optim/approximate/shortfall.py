@@ -14,6 +14,7 @@ from optim.arrays import Floats, Ints
 from optim.model.arrests import Arrests
 from optim.model.behaviour import FETCH
 from optim.model.responder_times import ResponderTimes
+from optim.model.responders import LocalArrival
 
 _RESPONDER_GROUPS = 20
 _HALF_CELL_MIN = 0.02
@@ -62,12 +63,15 @@ def shock_in_time(
     # By the minutes that a volunteer has: the chance of that, with no crew in time.
     at_stake: dict[float, Floats] = {}
     for chance, responder_times in ResponderTimes.cases(
-        today.model, today.ambulance_min, _RESPONDER_GROUPS
+        today.model, today.around.ambulance_min, _RESPONDER_GROUPS
     ):
         spare_min = round(
             float(target_min - responder_times.volunteer_lag_min - responder_times.pads_min), 3
         )
-        late = (responder_times.unaided_shock_min > target_min).mean(axis=1)[today.zone]
+        late = (responder_times.unaided_shock_min > target_min).mean(axis=1)
+        late = late[today.around.ambulance_row] * _no_local_shock(
+            today, responder_times, target_min
+        )
         at_stake[spare_min] = at_stake.get(spare_min, 0) + chance * late
     stakes = np.array(list(at_stake.values())).T
     brings = np.hstack([people.brings(list(at_stake)) for people in (known, homes)])
@@ -84,6 +88,20 @@ def shock_in_time(
         comes = -np.expm1(-np.einsum("iv,ivt->it", alerted, hazard))
         found.append(1 - (stakes * (1 - today.model.scope.alerted_share * comes)).sum(axis=1))
     return np.array(found), promise[:, known.tasks.shape[1] :]
+
+
+def _no_local_shock(arrests: Arrests, case: ResponderTimes, target_min: float) -> Floats:
+    """[incident]: the chance that no bystander's AED and no drone gives a shock in time."""
+    latest_min = target_min - case.pads_min
+    someone_is_there = any(
+        who.gives_cpr and not who.is_crew and at <= latest_min for who, at in case.arrivals
+    )
+    none = np.ones(len(arrests))
+    for who in arrests.model.responders:
+        if isinstance(who.arrival, LocalArrival) and (someone_is_there or not who.needs_a_taker):
+            chance, minutes = who.at_each_place(arrests.around)
+            none *= 1 - chance * (minutes <= latest_min)
+    return none
 
 
 def level_for(target: float, shares: Floats, levels: Floats) -> Floats:

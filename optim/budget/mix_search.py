@@ -7,7 +7,7 @@ small case is all, the sites are then chosen anew.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from itertools import product
 
 import numpy as np
@@ -58,6 +58,7 @@ class MixSearch:
         self._site_gains = lru_cache(4)(purchase_values.site_gains)
         self._ladder = cache(self._climb)
         self._ladder_gain = cache(self._gain_on_ladder)
+        self._by_bystanders = cache(self._bystanders_on_ladder)
         self._played = cache(
             lambda level, step: purchase_values.recruit_levels[level].outcomes(
                 self._ladder(level, step)
@@ -97,7 +98,8 @@ class MixSearch:
         limits = self.limits(left)
         if step := self._step_within(left):
             start = self._ladder(int(purchase_values.level_shares[units.recruits].argmax()), step)
-            sites = facility.quickly(self._site_gains(units._replace(more_alerts=0)), limits, start)
+            gains = self._site_gains(units._replace(more_alerts=0, drones=0))
+            sites = facility.quickly(gains, limits, start)
         spare = int(max(0, limits.budget - limits.cost[sites].sum()) // self.prices[0])
         for recruits in sorted({units.recruits, min(units.recruits + spare, self.most.recruits)}):
             bought = units._replace(recruits=recruits)
@@ -115,20 +117,25 @@ class MixSearch:
             shares = purchase_values.level_shares[counts]
             rest = left - self.prices[0] * counts
             gains = sum(
-                shares[:, level] * self._along_ladder(level, steps[0], steps[1], rest)
+                shares[:, level]
+                * self._along_ladder(partial(self._ladder_gain, level, *steps[:2]), rest)
                 for level in np.flatnonzero(shares.any(axis=0)).tolist()
             )
             unaided = purchase_values.summed(
                 purchase_values.responder_times(*steps[:2]).unaided_survival
             )
-            values = unaided + purchase_values.alerted[steps[2]] * gains - self._today
+            unaided += purchase_values.drone_gains[steps[3]]
+            by_bystanders = self._along_ladder(self._by_bystanders, rest)
+            values = (
+                unaided + by_bystanders + purchase_values.alerted[steps[2]] * gains - self._today
+            )
             found += [
                 (value, LeverUnits(count, *steps))
                 for value, count in zip(values.tolist(), counts.tolist(), strict=True)
             ]
         return sorted(found, key=lambda choice: self._order(*choice))
 
-    def _along_ladder(self, level: int, police: int, sooner: int, money: Floats) -> Floats:
+    def _along_ladder(self, gain_at: Callable[[int], float], money: Floats) -> Floats:
         """The estimated gain for each amount of `money` that goes to sites.
 
         Between two steps of the ladder, it grows about as the root of the money.
@@ -136,7 +143,7 @@ class MixSearch:
         last = self._step_within(money.max())
         steps = range(last + 2 if last else 1)
         spent = [self._money_at(step) for step in steps]
-        gains = [self._ladder_gain(level, step, police, sooner) for step in steps]
+        gains = [gain_at(step) for step in steps]
         return np.asarray(
             np.interp(np.sqrt(money * (money >= self.least_price)), np.sqrt(spent), gains)
         )
@@ -158,7 +165,12 @@ class MixSearch:
             gains, self.limits(self._money_at(step)), self._ladder(level, step - 1)
         )
 
-    def _gain_on_ladder(self, level: int, step: int, police: int, sooner: int) -> float:
+    def _bystanders_on_ladder(self, step: int) -> float:
+        if self.purchase_values.recruit_levels[0].draws.bystander_gains is None:
+            return 0.0
+        return self.purchase_values.by_bystanders(self._ladder(0, step))
+
+    def _gain_on_ladder(self, level: int, police: int, sooner: int, step: int) -> float:
         return self.purchase_values.summed(
             replace(
                 self._played(level, step),

@@ -11,6 +11,7 @@ from optim.model import ambulance
 from optim.model.behaviour import DIRECT, Behaviour, LastSteps
 from optim.model.policy import AlertDelay, AlertScope
 from optim.model.responders import AMBULANCE, Responder
+from optim.model.surroundings import Surroundings
 from optim.model.survival import Survival
 
 _LATE_AMBULANCE_RANK = 0.9
@@ -43,8 +44,7 @@ class Arrests:
     distance_m: Floats  # [incident, volunteer], in a straight line
     direct_m: Floats  # [mode, incident, volunteer]
     via_aed_m: Floats  # [mode, incident, volunteer]
-    ambulance_min: Floats  # [zone, rank]
-    zone: Ints  # [incident]
+    around: Surroundings
     period: Ints | int = 0  # of the day: [incident], or one for all
 
     @classmethod
@@ -73,12 +73,11 @@ class Arrests:
             direct_min[None] * 60 * told.speed_ranges_m_s[0].mean(),
             direct_min[None, None],
             via_aed_min[None, None],
-            np.array([[ambulance_min]]),
-            np.zeros(1, dtype=int),
+            Surroundings.alike(1, ambulance_min),
         )
 
     def __len__(self) -> int:
-        return len(self.zone)
+        return len(self.around)
 
     def part(self, incidents: Ints, volunteers: Ints) -> "Arrests":
         """Some of these arrests, each with some of its volunteers.
@@ -97,8 +96,7 @@ class Arrests:
             self.distance_m.take(cells),
             direct_m,
             via_aed_m,
-            self.ambulance_min,
-            self.zone[incidents],
+            self.around.part(incidents),
             np.broadcast_to(self.period, len(self))[incidents],
         )
 
@@ -167,7 +165,10 @@ class Arrests:
     @cached_property
     def late_ambulance_min(self) -> Floats:
         """[incident]. Planning for the mean would leave out those who beat a late ambulance."""
-        late_min = ambulance.at_rank(self.ambulance_min, self.zone, _LATE_AMBULANCE_RANK)
+        around = self.around
+        late_min = ambulance.at_rank(
+            around.ambulance_min, around.ambulance_row, _LATE_AMBULANCE_RANK
+        )
         return late_min + self.model.last_steps.door_s / 60
 
     def way(self, task: int) -> tuple[Floats, float]:
@@ -183,7 +184,7 @@ class Arrests:
         fastest_m_min = 60 * model.behaviour.speed_ranges_m_s[:, 1, None, None]
         soonest_min = np.where(self.mode_shares > 0, ways_m / fastest_m_min, np.inf).min(axis=0)
         soonest_min = soonest_min + stop_s / 60 + model.alert_delay.quantile_min(np.zeros(1))
-        return np.asarray(soonest_min < self.ambulance_min[self.zone, -1:])
+        return np.asarray(soonest_min < self.around.ambulance_min[self.around.ambulance_row, -1:])
 
     def arrived(self, task: int, grid_min: tuple[float, ...]) -> Floats:
         """[incident, volunteer, cell]: the mean chance of being there, over each cell of a grid.

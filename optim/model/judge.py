@@ -97,9 +97,7 @@ def play(
             for table, values in zip(found[number], rows, strict=True):
                 table[incidents] = values
         responder_draws[:, incidents] = luck.responder_times
-    responder_times = ResponderTimes.drawn(
-        model, arrests.ambulance_min, arrests.zone[:, None], responder_draws
-    )
+    responder_times = ResponderTimes.drawn(model, arrests.around, responder_draws)
     return [Outcomes(responder_times, *tables) for tables in found]
 
 

@@ -12,7 +12,7 @@ FIRST_TO_ARRIVE = ("ambulance_first", "runner_first", "aed_first", "first_respon
 SHARES = (
     *("survival", "without_volunteers", "cpr_in_time", "shock_in_time"),
     *("unaided_cpr_in_time", "unaided_shock_in_time"),
-    *("volunteer_shock", "first_responder_shock", *FIRST_TO_ARRIVE),
+    *("volunteer_shock", "bystander_shock", "first_responder_shock", *FIRST_TO_ARRIVE),
     *("someone_accepts", "ahead"),
 )
 MEASURES = (
@@ -51,7 +51,7 @@ class Outcomes:
     @cached_property
     def shock_min(self) -> Floats:
         """From the call until anyone gives a shock."""
-        return self.responder_times.shock_min(self.aed_min)
+        return self.responder_times.shock_min(self.first_min, self.aed_min)
 
     @cached_property
     def minutes_saved(self) -> Floats:
@@ -89,7 +89,7 @@ class Outcomes:
         rest are per incident of the study, alerted or not, with false alarms in the alerts and
         trips. A trip is wasted unless it comes before all other volunteers and crews, or brings
         the first shock.
-        A first responder is any responder but the ambulance.
+        A first responder is any crew but the ambulance. A drone's AED counts for whoever uses it.
         """
         responder_times = self.responder_times
         scope = self.responder_times.model.scope
@@ -98,7 +98,8 @@ class Outcomes:
         runner_first = ahead & (self.runner_min <= self.aed_min)
         aed_first = ahead & ~runner_first
         other_crew = responder_times.first_crew_min < responder_times.ambulance_min
-        other_shock = responder_times.first_defibrillator_min < responder_times.ambulance_min
+        by_a_crew = self.shock_min >= responder_times.crew_shock_min
+        other_shock = responder_times.first_crew_defibrillator_min < responder_times.ambulance_min
         first = (~ahead & ~other_crew, runner_first, aed_first, ~ahead & other_crew)
         gain = scope.alerted_share * self.gain
         trips = scope.call_outs * self.trips
@@ -110,7 +111,8 @@ class Outcomes:
             "unaided_cpr_in_time": responder_times.unaided_cpr_min <= target_min,
             "unaided_shock_in_time": responder_times.unaided_shock_min <= target_min,
             "volunteer_shock": shocked,
-            "first_responder_shock": ~shocked & other_shock,
+            "bystander_shock": ~shocked & ~by_a_crew,
+            "first_responder_shock": by_a_crew & other_shock,
             **dict(zip(FIRST_TO_ARRIVE, first, strict=True)),
             "someone_accepts": np.greater(self.trips, 0),
             "ahead": ahead,

@@ -6,7 +6,7 @@ the shock. The judge draws these times, and the stand-ins weigh a list of cases.
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from itertools import product
 
@@ -15,6 +15,7 @@ import numpy as np
 from optim.arrays import Floats, Ints
 from optim.model.arrests import ResponseModel
 from optim.model.responders import Responder
+from optim.model.surroundings import Surroundings
 
 _GAUSS_RANKS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
 # What an arrest is worth, from the minutes to CPR, to the shock and to the ambulance.
@@ -40,22 +41,12 @@ class ResponderTimes:
     responder_min: tuple[Floats, ...]
 
     @classmethod
-    def drawn(
-        cls, model: ResponseModel, ambulance_min: Floats, zone: Ints, draws: Floats
-    ) -> "ResponderTimes":
-        """The times that some luck gives.
-
-        Args:
-            model: who may come.
-            ambulance_min: [zone, rank].
-            zone: of each incident. It broadcasts against one row of `draws`.
-            draws: as `ResponseDraws.responder_times`.
-        """
+    def drawn(cls, model: ResponseModel, around: Surroundings, draws: Floats) -> "ResponderTimes":
+        """The times that some luck gives. `draws` are as `ResponseDraws.responder_times`."""
         ambulance_draws, alert_draws, pads_draws, *other_draws = draws
         door_min = model.last_steps.door_s / 60
         responder_min = tuple(
-            responder.arrival.drawn_min(responder.share, own, ambulance_min, zone)
-            + door_min * responder.is_crew
+            responder.arrival.drawn_min(responder.share, own, around) + door_min * responder.is_crew
             for responder, own in zip(
                 model.responders, (ambulance_draws, *other_draws), strict=True
             )
@@ -96,6 +87,11 @@ class ResponderTimes:
             self.model, self.volunteer_lag_min[rows], self.pads_min[rows], responder_min
         )
 
+    def with_arrival(self, responder: Responder, minutes: Floats) -> "ResponderTimes":
+        """With other times for one of the responders."""
+        responder_min = tuple(minutes if who == responder else at for who, at in self.arrivals)
+        return replace(self, responder_min=responder_min)
+
     @property
     def arrivals(self) -> list[tuple[Responder, Floats]]:
         return list(zip(self.model.responders, self.responder_min, strict=True))
@@ -109,9 +105,8 @@ class ResponderTimes:
         return _earliest(at for responder, at in self.arrivals if responder.is_crew)
 
     @cached_property
-    def first_defibrillator_min(self) -> Floats:
-        """Of those that the responders bring."""
-        return _earliest(at for responder, at in self.arrivals if responder.gives_shock)
+    def first_crew_defibrillator_min(self) -> Floats:
+        return _earliest(at for who, at in self.arrivals if who.is_crew and who.gives_shock)
 
     @cached_property
     def head_start_min(self) -> Floats:
@@ -123,12 +118,17 @@ class ResponderTimes:
         return _earliest(at for responder, at in self.arrivals if responder.gives_cpr)
 
     @cached_property
+    def crew_shock_min(self) -> Floats:
+        pads_min = self.model.last_steps.crews_need_pads * self.pads_min
+        return self.first_crew_defibrillator_min + pads_min
+
+    @cached_property
     def unaided_shock_min(self) -> Floats:
-        crews_need_pads = self.model.last_steps.crews_need_pads
+        brought_min = (
+            at + self.pads_min for who, at in self._with_an_aed_but_no_crew if not who.needs_a_taker
+        )
         return _earliest(
-            at + (crews_need_pads or not responder.is_crew) * self.pads_min
-            for responder, at in self.arrivals
-            if responder.gives_shock
+            [self.crew_shock_min, *brought_min, *self._delivered_shocks_min(self.unaided_cpr_min)]
         )
 
     @cached_property
@@ -139,9 +139,11 @@ class ResponderTimes:
         """From the call, if the first volunteer takes `first_min`."""
         return np.minimum(self.volunteer_lag_min + first_min, self.unaided_cpr_min)
 
-    def shock_min(self, aed_min: Floats) -> Floats:
-        """From the call, if the first volunteer with an AED takes `aed_min`."""
-        return np.minimum(self.volunteer_lag_min + self.pads_min + aed_min, self.unaided_shock_min)
+    def shock_min(self, first_min: Floats, aed_min: Floats) -> Floats:
+        """From the call, with the first volunteer, and the first with an AED, at these times."""
+        fetched_min = self.volunteer_lag_min + self.pads_min + aed_min
+        delivered_min = self._delivered_shocks_min(self.volunteer_lag_min + first_min)
+        return _earliest([fetched_min, self.unaided_shock_min, *delivered_min])
 
     def minutes_saved(self, first_min: Floats) -> Floats:
         """How much sooner than the first crew a volunteer is there who takes `first_min`."""
@@ -149,7 +151,25 @@ class ResponderTimes:
 
     def worth(self, value: Value, first_min: Floats, aed_min: Floats) -> Floats:
         """`value` with the first volunteer, and the first with an AED, at these times."""
-        return value(self.cpr_min(first_min), self.shock_min(aed_min), self.ambulance_min)
+        shock_min = self.shock_min(first_min, aed_min)
+        return value(self.cpr_min(first_min), shock_min, self.ambulance_min)
+
+    @cached_property
+    def _with_an_aed_but_no_crew(self) -> list[tuple[Responder, Floats]]:
+        """Those who never come are left out, which spares much of the arithmetic."""
+        return [
+            (who, at)
+            for who, at in self.arrivals
+            if who.gives_shock and not who.is_crew and np.isfinite(at).any()
+        ]
+
+    def _delivered_shocks_min(self, taker_min: Floats) -> list[Floats]:
+        """For each AED that needs a taker, if one is with the patient after `taker_min`."""
+        return [
+            np.maximum(at, taker_min) + self.pads_min
+            for who, at in self._with_an_aed_but_no_crew
+            if who.needs_a_taker
+        ]
 
 
 def _earliest(times_min: Iterable[Floats]) -> Floats:

@@ -60,9 +60,7 @@ def drawn_timeline(
     act = np.select(list(np.isfinite(by_task_min)), [DIRECT, FETCH], NONE)
     runner_min, aed_min = by_task_min.min(axis=1, initial=np.inf)[:, None, None]
 
-    responder_times = ResponderTimes.drawn(
-        model, arrests.ambulance_min, arrests.zone[:, None], luck.responder_times
-    )
+    responder_times = ResponderTimes.drawn(model, arrests.around, luck.responder_times)
     # Waves send in the order of the queue, until enough have accepted.
     count = replies.alerts(alert_rule).item()
     alert_min = responder_times.volunteer_lag_min.item() - model.last_steps.door_s / 60

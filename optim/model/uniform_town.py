@@ -1,9 +1,13 @@
 """Arrests in an endless town with no streets, where volunteers and AEDs lie at random."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from optim.arrays import Floats
 from optim.model.arrests import Arrests, ResponseModel
+from optim.model.responders import LONGEST_WALK_M
+from optim.model.surroundings import Surroundings
 
 
 def uniform_town(
@@ -16,6 +20,7 @@ def uniform_town(
     radius_m: float,
     detour: float,
     ambulance_min: Floats,
+    public_share: float = 0.0,
 ) -> Arrests:
     """`count` arrests by day, each with its own Poisson volunteers and AEDs, all of them open.
 
@@ -23,6 +28,7 @@ def uniform_town(
         radius_m: of the alert. AEDs count out to twice as far.
         detour: the way for each metre of distance.
         ambulance_min: [rank], from the call.
+        public_share: the chance that an arrest is in public.
     """
 
     def scattered(per_km2: float, within_m: float) -> np.ndarray:
@@ -36,11 +42,16 @@ def uniform_town(
     homes = scattered(volunteers_per_km2, radius_m)
     distance_m = np.nan_to_num(np.abs(homes), nan=np.inf)
     via_m = np.full(homes.shape, np.inf)
-    for aed in scattered(aeds_per_km2, 2 * radius_m).T[..., None]:
+    aeds = scattered(aeds_per_km2, 2 * radius_m)
+    for aed in aeds.T[..., None]:
         via_m = np.fmin(via_m, np.abs(homes - aed) + np.abs(aed))
     direct_m, via_aed_m = (
         np.tile(detour * way_m, (len(model.behaviour.modes), 1, 1)) for way_m in (distance_m, via_m)
     )
-    return Arrests(
-        model, distance_m, direct_m, via_aed_m, ambulance_min[None], np.zeros(count, int)
+    walk_m = detour * np.abs(aeds[:, 0])
+    around = replace(
+        Surroundings.alike(count, ambulance_min),
+        aed_walk_m=np.where(walk_m <= LONGEST_WALK_M, walk_m, np.inf),
+        in_public=np.full(count, public_share),
     )
+    return Arrests(model, distance_m, direct_m, via_aed_m, around)

@@ -10,6 +10,7 @@ from optim.model.judge import HashedDraws
 from optim.model.policy import AlertRule
 from optim.model.random_draws import combine
 from optim.model.responders import FixedTime, Responder
+from optim.model.surroundings import Surroundings
 
 MIXED_WORLD = Scenario().with_profile("combined").parameters.model
 # With Europe's acceptance, as few would come from these small crowds otherwise.
@@ -26,7 +27,7 @@ def crowd(seed, incidents, volunteers, model=MIXED_WORLD):
     via_m = direct_m + np.where(rng.random(shape) < 0.2, np.inf, rng.exponential(350, shape))
     direct_m[2:, rng.random(shape) < 0.2] = np.inf
     return Arrests(
-        model, distance_m, direct_m, via_m, 11 * gamma_shape(0.35)[None], np.zeros(incidents, int)
+        model, distance_m, direct_m, via_m, Surroundings.alike(incidents, 11 * gamma_shape(0.35))
     )
 
 

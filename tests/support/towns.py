@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import geopandas as gpd
+import heartreach
 import numpy as np
 import pandas as pd
 import shapely
@@ -125,3 +126,30 @@ def with_care_homes():
     )
     frame = pd.concat([history.frame, more.frame], ignore_index=True)
     return study.with_layers(incidents=replace(history, frame=frame))
+
+
+def with_stations():
+    """The grid town with no ambulance times of its own, and a station in two corners."""
+    study = grid_town()
+    zones = study.layers["zones"]
+    return study.with_layers(
+        zones=replace(zones, frame=zones.frame.assign(ambulance_mean_s=np.nan)),
+        stations=points(
+            [(0, 0), (1500, 1500)],
+            id=["S1", "S2"],
+            name=["West", "East"],
+            kind=["ambulance", "fire"],
+        ),
+    )
+
+
+def virginia_beach(real_data):
+    """Real but for its 2,500 volunteers. It has no AEDs."""
+    study = heartreach.new_study(
+        streets=real_data / "streets/virginia_beach_roads.zip",
+        zones=real_data / "zones/virginia_beach_boundary.zip",
+        incidents=real_data / "incidents/virginia_beach_ohca.csv",
+        stations=real_data / "stations/virginia_beach_bases.zip",
+        synthetic_volunteers=2500,
+    )
+    return study.content.programme

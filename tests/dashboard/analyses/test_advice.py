@@ -189,7 +189,7 @@ def test_a_step_that_may_lose_is_marked(town):
 
 
 def test_only_a_marked_aed_moves_unless_moves_are_asked_for_by_name(command, today, today_file):
-    only_moves = today.assuming(buy_aeds=False, buy_cabinets=False)
+    only_moves = today.assuming(buy_aeds=False, buy_cabinets=False, bystander_aed_share=0)
     assert invest(only_moves).plan.is_empty
     moved = set(invest(only_moves.assuming(move_any_aed=True)).sites["from_id"])
     one = min(moved)

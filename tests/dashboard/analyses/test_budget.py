@@ -111,7 +111,7 @@ def test_on_fresh_incidents_the_mix_beats_each_lever_and_an_even_split(quick):
 def test_aeds_are_bought_only_beside_people_who_fetch_them(quick):
     layers = {kind: layer for kind, layer in quick.study.layers.items() if kind != "aeds"}
     empty = Programme(Study("Empty", layers), quick.scenario).assuming(
-        volunteer_factor=0, budget=24_000
+        volunteer_factor=0, budget=24_000, bystander_aed_share=0
     )
     assert invest(empty).spent == 0
     both = invest(empty.assuming(buy_recruits=True))

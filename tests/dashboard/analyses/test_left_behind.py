@@ -69,7 +69,7 @@ def best_radii(programme):
 PLANNERS = {
     "radii": best_radii,
     "aeds": lambda s: (
-        (found := plan_sites(s, SiteQuestion("add", 1))).adopted,
+        (found := plan_sites(s, SiteQuestion("add", 2))).adopted,
         found.equity_price(),
     ),
     "recruits": lambda s: ((found := recruit(s, 20)).adopted, found.equity_price()),

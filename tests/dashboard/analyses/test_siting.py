@@ -64,7 +64,7 @@ def test_the_site_matrix_is_the_judges_play_of_fixed_roles(town, indoors, mode, 
         siting_draws=250, travel_mode=mode, radius_m=450, max_alerts=8, **keeping_roles
     )
     team = Team(3, 5) if rule == "never" else Team(0, 8)
-    programme = programme.assuming(retract=rule)
+    programme = programme.assuming(retract=rule, bystander_aed_share=0)  # who has other rows
     incidents = Sample(town.study, 250, 0, Purpose.CHOOSING, by_zone=False).batch(0)
     ways = travel(programme, incidents)
     problem = ways.problem(programme, programme.radii_m[incidents.zone])
@@ -179,7 +179,9 @@ def test_every_question_keeps_its_limits(roomy, method, ask, amount, aeds):
 
 
 def test_service_levels_are_met_or_called_out_of_reach(roomy):
-    roomy = roomy.assuming(cpr_service_level=0, target_min=5, travel_mode="foot")
+    roomy = roomy.assuming(
+        cpr_service_level=0, target_min=5, travel_mode="foot", bystander_aed_share=0
+    )
     question = SiteQuestion("total", 5)
     options = site_options(roomy, "total", 5)
     draws = choosing_draws(roomy, 0).at_sites(options.xy, options.hours)

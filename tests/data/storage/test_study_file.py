@@ -1,5 +1,6 @@
 import errno
 import os
+import shutil
 import sqlite3
 import tempfile
 from contextlib import closing
@@ -11,6 +12,7 @@ from geopandas.testing import assert_geodataframe_equal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from dashboard.analyses.simulation import simulate
 from data.storage import saved_folders, study_file
 from data.storage.saved_work import WorkStore
 from data.storage.study_file import StudyFile, load, save
@@ -332,7 +334,7 @@ def test_a_stored_study_has_the_new_factors_off_until_it_takes_the_field_profile
     scenario = load(FIXTURE.with_name(name)).scenario
     model = scenario.parameters.model
     assert (model.scope, model.last_steps) == (AlertScope(1, 0), LastSteps(0, 30, False))
-    assert [responder.share for responder in model.responders] == [1, 0, 0]
+    assert [responder.share for responder in model.responders[:4]] == [1, 0, 0, 0]
     assert (model.behaviour.aed_pickup_s, len(set(model.behaviour.acceptance))) == (0, 1)
     assert (model.survival.name, scenario.parameters.ambulance_min) == ("matinrad", 15)
 
@@ -360,3 +362,40 @@ def test_a_new_parameter_needs_no_new_format(tmp_path):
     assert "not used (depots, drones)" in content.programme.caveats()[-1]
     save(content.with_scenario(content.scenario.assuming(max_alerts=3)), path)
     assert load(path).scenario.unknown == {"depots": [1], "parameters": {"drones": 3}}
+
+
+def test_format_7_keeps_its_figures_as_no_bystander_uses_an_aed():
+    """These are the figures of the release that wrote it."""
+    programme = load(FIXTURE.with_name("format_7.gpkg")).programme
+    run = simulate([programme])
+    assert (run.survival, run.extra_survivors) == pytest.approx(
+        (0.0588166986, 0.1357222195), rel=1e-6
+    )
+    assert "no bystander uses an AED" in "; ".join(programme.caveats())
+    assert programme.scenario.with_profile("europe").parameters.bystander_aed_share > 0
+
+
+def test_an_earlier_studys_own_layer_of_stations_stays_its_own(tmp_path):
+    path = shutil.copy(FIXTURE.with_name("format_7.gpkg"), tmp_path / "s.gpkg")
+    pyogrio.write_dataframe(towns.points([(0, 0)], line=["A"]).frame, path, "stations")
+    save(load(path), path)
+    assert load(path).study.get("stations") is None
+    assert pyogrio.read_dataframe(path, layer="stations")["line"].tolist() == ["A"]
+
+
+def test_format_8_opens_whole(tmp_path):
+    """These two are never rebuilt."""
+    shutil.copy(FIXTURE.with_name("store_1_format_8.sqlite"), tmp_path / "work.sqlite")
+    store = WorkStore(tmp_path)
+    for content in (
+        load(FIXTURE.with_name("format_8.gpkg")),
+        store.latest(store.listing()[0].id).content,
+    ):
+        programme = content.programme
+        incidents = content.study.layers["incidents"]
+        assert (content.repairs, incidents.origin) == ((), "centres")
+        assert incidents.frame["setting"].tolist()[:3] == ["home", "public", ""]
+        assert programme.crews.own.frame["kind"].tolist() == ["ambulance", "fire"]
+        assert programme.crews.standing.frame["id"].tolist() == ["S1", "New station 1"]
+        assert programme.drone_bases.frame["id"].tolist() == ["S3", "New drone base 1", "drone/1"]
+        assert programme.parameters.bystander_aed_share == 0.3

@@ -4,6 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+from scipy.sparse import csc_array
 
 from optim.approximate.fixed_roles import SiteDraws, TeamDraws
 from optim.approximate.purchase_values import LeverUnits, PurchaseValues
@@ -11,12 +12,13 @@ from optim.budget.mix_search import MixSearch
 from optim.model.ambulance import gamma_shape
 from optim.model.policy import AlertDelay
 from optim.model.responder_times import ResponderTimes
+from optim.model.surroundings import Surroundings
 from optim.sites.facility import SiteLimits
 from tests.support.arrests import DUTCH_WORLD
 
 INCIDENTS = 60
 SITES = 5
-MOST = LeverUnits(2, 1, 2, 1)
+MOST = LeverUnits(2, 1, 2, 1, 1)
 
 
 def small_case(seed):
@@ -27,13 +29,13 @@ def small_case(seed):
 
     @cache
     def responder_times(police, sooner):
-        *others, crew = DUTCH_WORLD.responders
+        *others, crew = DUTCH_WORLD.responders[:3]
         responders = (*others, replace(crew, share=0.2 * police))
         model = replace(
             DUTCH_WORLD, responders=responders, alert_delay=AlertDelay(2 - 0.3 * sooner)
         )
         return ResponderTimes.drawn(
-            model, 11 * gamma_shape(0.35)[None], np.zeros(INCIDENTS, int), luck
+            model, Surroundings.alike(INCIDENTS, 11 * gamma_shape(0.35)), luck
         )
 
     def arrivals(*shape):
@@ -42,7 +44,22 @@ def small_case(seed):
 
     runners = arrivals(INCIDENTS)
     aeds = arrivals(INCIDENTS, SITES)
-    draws = SiteDraws(None, responder_times(0, 0), None, None, SITES, None, None, None, weights)
+    by_bystanders = rng.exponential(0.01, (INCIDENTS, SITES)) * (
+        rng.random((INCIDENTS, SITES)) < 0.1
+    )
+    by_drones = (0, rng.uniform(0, 0.2))
+    draws = SiteDraws(
+        None,
+        responder_times(0, 0),
+        None,
+        None,
+        SITES,
+        None,
+        None,
+        None,
+        weights,
+        csc_array(by_bystanders),
+    )
     recruit_levels = [
         TeamDraws(
             draws, runner_min, *np.nonzero(np.isfinite(aed_min)), aed_min[np.isfinite(aed_min)]
@@ -51,22 +68,21 @@ def small_case(seed):
     ]
     today = np.arange(SITES) == 0
     alerted = np.array([0.55, 0.7])
-    prices = rng.integers(2, 9, 4).astype(float)
+    prices = rng.integers(2, 9, len(MOST)).astype(float)
     site_prices = rng.integers(1, 6, SITES) * ~today
 
     def survivors(sites, units):
         at = responder_times(*units[1:3])
         aed_min = aeds[units[0]][:, sites].min(axis=1)
         helped = at.worth(at.model.survival, np.minimum(runners[units[0]], aed_min), aed_min)
-        return weights @ (
-            alerted[units[3]] * helped + (1 - alerted[units[3]]) * at.unaided_survival
-        )
+        survival = alerted[units[3]] * helped + (1 - alerted[units[3]]) * at.unaided_survival
+        return weights @ (survival + by_bystanders[:, sites].max(axis=1)) + by_drones[units[4]]
 
     def limits(money):
         return SiteLimits(site_prices.astype(float), money, 1, SITES, np.arange(SITES), today)
 
     mix_search = MixSearch(
-        PurchaseValues(recruit_levels, np.eye(3), responder_times, alerted, today),
+        PurchaseValues(recruit_levels, np.eye(3), responder_times, alerted, today, by_drones),
         prices,
         MOST,
         limits,

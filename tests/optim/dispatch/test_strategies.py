@@ -9,6 +9,7 @@ from optim.dispatch.strategies import STRATEGIES, DispatchProblem, DispatchRules
 from optim.model.arrests import Arrests, ResponseModel
 from optim.model.behaviour import DIRECT, FETCH, Behaviour
 from optim.model.responders import AMBULANCE, GammaTimes, Responder
+from optim.model.surroundings import Surroundings
 from optim.model.survival import FUNCTIONS, Survival
 from tests.support.arrests import DUTCH_WORLD, MIXED_WORLD, bystander, crowd, judge_of
 from tests.support.oracles import enumerate_outcomes
@@ -110,7 +111,7 @@ def test_where_a_bystander_gives_cpr_the_volunteer_is_sent_for_an_aed(strategy, 
         )
         direct_m = np.full((1, 1, 1), 300.0)
         via_m = np.full((1, 1, 1), 900.0)
-        arrests = Arrests(model, direct_m[0], direct_m, via_m, np.array([[11.0]]), np.zeros(1, int))
+        arrests = Arrests(model, direct_m[0], direct_m, via_m, Surroundings.alike(1, 11.0))
         return letters(about(arrests, thorough).plan(strategy))
 
     assert (task(0), task(0.95)) == ("D", "A")
