@@ -21,6 +21,7 @@ def bought(lever: Lever, count: int, after: Parameters) -> str:
             "aeds": tr_count("{count:,} new AED", "{count:,} new AEDs", count),
             "cabinets": tr_count("{count:,} cabinet", "{count:,} cabinets", count),
             "moves": tr_count("{count:,} moved AED", "{count:,} moved AEDs", count),
+            "drones": tr_count("{count:,} drone base", "{count:,} drone bases", count),
             "recruits": wording.recruits(count),
         }[lever.name]
     level = getattr(after, lever.moves)

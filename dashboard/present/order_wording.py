@@ -15,6 +15,7 @@ _WORK = {
     "add": Message("A new AED"),
     "move": Message("A moved AED"),
     "cabinet": Message("A 24-hour cabinet"),
+    "drone": Message("A drone base"),
     "remove": Message("Take the AED away"),
 }
 _AT_THE_DOOR_M = 10

@@ -279,7 +279,7 @@ def _levers(workspace: Workspace) -> None:
                     controls.parameter(workspace, name, label_visibility="collapsed", format="%.0f")
                 display.origin(budget_wording.price_origin(scenario, lever))
     display.note(
-        tr("The last four have no cost that holds everywhere, so they start off. Enter your own.")
+        tr("The last five have no cost that holds everywhere, so they start off. Enter your own.")
     )
 
 

@@ -14,7 +14,7 @@ _SITE_COLUMNS = ["status", "id", "name", "lat", "lon", "from_id", "from_lat", "f
 
 
 def sites(judged: JudgedSteps) -> pd.DataFrame:
-    """A row for each AED to place, move, put in a cabinet or take away.
+    """A row for each AED to place, move, put in a cabinet or take away, and each drone base.
 
     Besides `_SITE_COLUMNS` it has the `zone` that holds the site, and the nearest `address` with
     its distance `address_m`. Those two are empty where the study has no address close by.

@@ -21,7 +21,7 @@ from data.resolve.site_changes import planned_sites, site_changes
 from data.resolve.travel import require_memory_to_plan
 from data.study.adopted_plans import AdoptedPlan
 from data.study.cache import cached
-from data.study.levers import AED_LEVERS, LEVERS, STEP_LEVERS, Lever, switched_on
+from data.study.levers import AED_LEVERS, DRONES, LEVERS, STEP_LEVERS, Lever, switched_on
 from data.study.planning_parameters import MAX_BUDGET
 from data.text.message import Message
 from optim.approximate.purchase_values import LeverUnits
@@ -51,9 +51,13 @@ class Investment(Purchase):
 
     @cached_property
     def sites(self) -> gpd.GeoDataFrame:
-        """The columns of `site_changes`, for the sites that change."""
+        """The columns of `site_changes`, for the sites that change and for new drone bases."""
         table = site_changes(self.offer.options, self.mix.sites)
-        return with_points(table[table["status"] != "keep"].reset_index(drop=True))
+        table = table[table["status"] != "keep"].reset_index(drop=True)
+        if drones := self.mix.units.drones:
+            bases = self.offer.drone_bases.table[:drones].assign(status=DRONES.status)
+            table = pd.concat([table, bases], ignore_index=True)
+        return with_points(table)
 
     @cached_property
     def recruits(self) -> pd.DataFrame:
@@ -247,6 +251,6 @@ def _invest(programme: Programme, seed: int, *, progress: Progress) -> Investmen
     with ThreadPoolExecutor(2) as threads:
         merits = list(threads.map(Investment._merit, contenders))
     if max(merits) <= 0 or not programme.arrests_per_year:
-        nothing = Mix(offer.options.start, LeverUnits(0, 0, 0, 0), 0.0)
+        nothing = Mix(offer.options.start, LeverUnits(), 0.0)
         return Investment(programme, sample, offer, nothing)
     return contenders[int(np.argmax(merits))]

@@ -12,11 +12,14 @@ from dashboard.analyses.volunteers.recruiting import (
     Recruitment,
     proposed_recruits,
 )
+from data.resolve.drone_bases import DroneBases, best_drone_bases
 from data.resolve.programme import Programme
 from data.resolve.site_options import SiteOptions, limits_for_money, site_options
-from data.resolve.site_travel import choosing_draws
+from data.resolve.site_travel import ChoosingDraws, choosing_draws
 from data.study.cache import cached
 from data.study.levers import (
+    AED_LEVERS,
+    DRONES,
     FIRST_RESPONDERS,
     MORE_ALERTS,
     RECRUITS,
@@ -27,7 +30,6 @@ from data.study.levers import (
 )
 from optim.approximate.fixed_roles import TeamDraws
 from optim.approximate.purchase_values import LeverUnits, PurchaseValues, level_shares
-from optim.arrays import Floats, Ints
 from optim.budget.mix_search import MixSearch
 from optim.model.responder_times import ResponderTimes
 from optim.progress import Progress, part_of, stepwise
@@ -37,11 +39,12 @@ _LEVEL_FACTOR = 4
 
 @dataclass(frozen=True, eq=False)
 class LeverOffer:
-    """All that a budget could buy: AED sites, recruits and steps, with what any mix is worth."""
+    """All that a budget could buy: sites, recruits, steps and drones, with any mix's worth."""
 
     programme: Programme
     options: SiteOptions
     recruits: Recruitment  # all who are on offer, in order
+    drone_bases: DroneBases  # likewise
     purchase_values: PurchaseValues
     _searches: dict[tuple[Lever, ...], MixSearch] = field(default_factory=dict)
 
@@ -65,13 +68,16 @@ class LeverOffer:
         """The search that may buy only these levers."""
         if levers not in self._searches:
             parameters = self.programme.parameters
-            prices = {lever.status: lever.price(parameters) for lever in levers if lever.status}
+            prices = {
+                lever.status: lever.price(parameters) for lever in levers if lever in AED_LEVERS
+            }
             if not (parameters.move_any_aed or self.programme.movable_aeds):
                 prices.pop("move", None)
-            others = (RECRUITS, *STEP_LEVERS)
+            others = (RECRUITS, *STEP_LEVERS, DRONES)
             most = (
                 self.recruits.count,
                 *(len(lever.levels(parameters)) - 1 for lever in STEP_LEVERS),
+                len(self.drone_bases.table),
             )
             self._searches[levers] = MixSearch(
                 self.purchase_values,
@@ -106,8 +112,8 @@ def _offer(programme: Programme, pool: int, seed: int, *, progress: Progress) ->
     recruit_levels = []
     for count, own in stepwise(counts, progress):
         drawn = _for_drawing(recruits.with_first(count).assuming(alert_delay_min=soonest_min))
-        recruit_level, zone, responder_draws = _recruit_level(drawn, seed, progress=own)
-        weights = incident_weights(programme, zone)
+        recruit_level, people = _recruit_level(drawn, seed, progress=own)
+        weights = incident_weights(programme, people.zone)
         recruit_levels.append(
             replace(recruit_level, draws=replace(recruit_level.draws, weights=weights))
         )
@@ -120,9 +126,8 @@ def _offer(programme: Programme, pool: int, seed: int, *, progress: Progress) ->
         }
         return ResponderTimes.drawn(
             parameters.model_copy(update=changes).model,
-            programme.figures.ambulance_s / 60,
-            zone,
-            responder_draws,
+            people.around,
+            people.people.responder_draws.T,
         )
 
     options = _options(_for_drawing(programme))
@@ -134,15 +139,19 @@ def _offer(programme: Programme, pool: int, seed: int, *, progress: Progress) ->
             recruit_level.outcomes(options.start), responder_times=responder_times(0, 0)
         )
         drawn_gain = parameters.alerted_share * today.gain.mean()
-        judged_gain = simulate([recruits.with_first(count)]).first.survival_gain.mean
+        run = simulate([recruits.with_first(count)])
+        judged_gain = run.first.survival_gain.mean - run.gain_without_volunteers
         shares[:, number] *= judged_gain / drawn_gain if min(judged_gain, drawn_gain) > 1e-4 else 1
     alerted = np.array(MORE_ALERTS.levels(parameters))
-    return LeverOffer(
-        programme,
-        options,
-        recruits,
-        PurchaseValues(recruit_levels, shares, responder_times, alerted, options.start),
+    drone_bases = DroneBases.none()
+    if parameters.buy_drones:
+        played = recruit_levels[0].outcomes(options.start)
+        played = replace(played, responder_times=responder_times(0, 0))
+        drone_bases = best_drone_bases(programme, people, played, weights)
+    values = PurchaseValues(
+        recruit_levels, shares, responder_times, alerted, options.start, drone_bases.gains
     )
+    return LeverOffer(programme, options, recruits, drone_bases, values)
 
 
 def _for_drawing(programme: Programme) -> Programme:
@@ -164,8 +173,8 @@ def _options(programme: Programme) -> SiteOptions:
 @cached
 def _recruit_level(
     programme: Programme, seed: int, *, progress: Progress
-) -> tuple[TeamDraws, Ints, Floats]:
-    """The choosing incidents with this programme's recruits, their zones, and the responders' luck.
+) -> tuple[TeamDraws, ChoosingDraws]:
+    """The choosing incidents with this programme's recruits: by way of each site, and as drawn.
 
     All who come give CPR, and as many bring an AED as do when they are told to. Fixed roles would
     not do here: a recruit would swap those of everyone farther out.
@@ -183,6 +192,5 @@ def _recruit_level(
     # The ways per rank are large, and of no further use.
     return (
         replace(recruit_level, draws=draws.only(np.zeros(len(options.xy), bool))),
-        people.zone,
-        people.people.responder_draws.T,
+        people,
     )

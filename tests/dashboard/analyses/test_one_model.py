@@ -24,7 +24,7 @@ from data.resolve.programme import Programme
 from data.resolve.routed_incident import IncidentQuestion, RoutedIncident
 from data.resolve.travel import travel
 from data.storage.study_file import StudyFile, save
-from data.study.levers import LEVERS, RECRUITS, STEP_LEVERS
+from data.study.levers import DRONES, LEVERS, RECRUITS, STEP_LEVERS
 from data.study.parameters import DECLARED
 from data.study.planning_parameters import (
     AdviceParameters,
@@ -33,6 +33,7 @@ from data.study.planning_parameters import (
     PostingParameters,
 )
 from data.study.scenario import Scenario
+from data.study.station_changes import PlacedStation, StationChanges
 from data.study.study import ZONE_FIGURES
 from optim.model.outcomes import MEASURES
 from optim.model.policy import AT_ONCE_RULES
@@ -178,6 +179,9 @@ OTHER_VALUES = {
     "first_runners": 2,
     "more_workload": 1,
     "widest_radius_m": 400,
+    "drone_range_m": 500,
+    "drone_cost": 1000,
+    "drone_yearly_cost": 20_000,
 }
 CONTEXTS = {
     "collapse_to_call_min": {"survival_function": "larsen"},
@@ -199,8 +203,8 @@ CONTEXTS = {
     },
     **{
         name: {other.switch: other == lever for other in LEVERS}
-        | {"budget": 9000 if lever is RECRUITS else 100_000}
-        for lever in (RECRUITS, *STEP_LEVERS)
+        | {"budget": {RECRUITS: 9000, DRONES: 200_000}.get(lever, 100_000)}
+        for lever in (RECRUITS, *STEP_LEVERS, DRONES)
         for name in (lever.switch, lever.one_off_name, lever.yearly_name)
     },
     "max_stop_after": {"retract": "count"},
@@ -292,6 +296,10 @@ def test_every_parameter_moves_a_result(everything, name):
             zones=towns.squares(400, 4), streets=streets, volunteers=None, incidents=None
         )
         programme = Programme(bare, programme.scenario)
+    if name in ("fire_stations_respond", "station_delay_min", "drone_share", "drone_range_m"):
+        drone_base = PlacedStation(id="D", lat=52.0, lon=5.0)
+        scenario = programme.scenario.with_changes(drone_bases=StationChanges(placed=(drone_base,)))
+        programme = Programme(towns.with_stations(), scenario)
     value = getattr(programme.parameters, name)
     other = (
         OTHER_VALUES[name]
