@@ -106,8 +106,8 @@ def _with_language(command: Callable[..., None]) -> Callable[..., None]:
 app.command("open")(_with_language(open_dashboard))
 for command in (
     *(studies.new, studies.inspect, dispatching.dispatch, dispatching.assign, alerting.rings),
-    *(simulating.simulate, planning.site, planning.allocate, planning.invest, fitting.fit),
-    *(simulating.overview, planning.advise, simulating.report, studies.parameters),
+    *(simulating.simulate, planning.site, planning.backtest, planning.allocate, planning.invest),
+    *(fitting.fit, simulating.overview, planning.advise, simulating.report, studies.parameters),
 ):
     app.command()(_with_language(command))
 

@@ -61,6 +61,38 @@ def site(
     output(found, site_wording.answer, as_json, save)
 
 
+def backtest(
+    study: StudyName,
+    add: Annotated[int, typer.Option(min=1, help="The number of new AEDs.")] = 20,
+    split: Annotated[
+        str | None,
+        typer.Option(metavar="DATE", help="The later part's first day. Default: half-way."),
+    ] = None,
+    backwards: Annotated[
+        bool, typer.Option("--backwards", help="Choose on the later part, and try on the earlier.")
+    ] = False,
+    seed: Seed = 0,
+    scenario: ScenarioName = None,
+    profile: options.Profile = None,
+    set_flags: SetFlags = None,
+    as_json: AsJson = False,
+) -> None:
+    """Would these AED sites have beaten simpler ones, on your own later arrests?"""
+    from dashboard.interface import planning
+    from dashboard.present import backtest_wording
+
+    found = planning.backtest(
+        study,
+        add=add,
+        split=split,
+        backwards=backwards,
+        seed=seed,
+        progress=show_progress,
+        **options.scenario_flags(scenario, profile, set_flags),
+    )
+    output(found, backtest_wording.answer, as_json)
+
+
 def allocate(
     study: StudyName,
     zone_cap: Annotated[

@@ -36,7 +36,7 @@ _check_packages()
 
 from dashboard.interface.fitting import fit
 from dashboard.interface.incidents import assign, dispatch
-from dashboard.interface.planning import advise, allocate, invest, site
+from dashboard.interface.planning import advise, allocate, backtest, invest, site
 from dashboard.interface.radii import rings
 from dashboard.interface.reading import inspect, new_study
 from dashboard.interface.simulating import overview, report, simulate
@@ -48,6 +48,7 @@ __all__ = [
     "advise",
     "allocate",
     "assign",
+    "backtest",
     "dispatch",
     "fit",
     "inspect",

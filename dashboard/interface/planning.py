@@ -1,10 +1,12 @@
 """Plans for AED sites, volunteers and a budget, and the advice on what to do next."""
 
+import datetime
 from pathlib import Path
 from typing import Annotated, cast
 
 from pydantic import Field
 
+from dashboard.analyses import backtest as backtesting
 from dashboard.analyses.advice import next_steps
 from dashboard.analyses.budget import investment
 from dashboard.analyses.sites import AedPlan, SiteQuestion, plan_sites
@@ -75,6 +77,49 @@ def site(
     found = plan_sites(programme, SiteQuestion(cast(Ask, ask), amount, method, seed), progress)
     save_copy(save, opened, found)
     return found
+
+
+@checked
+def backtest(
+    study: StudyOrName,
+    *,
+    add: Annotated[int, Field(ge=1)] = 20,
+    split: datetime.date | str | None = None,
+    backwards: bool = False,
+    seed: Count = 0,
+    scenario: str | None = None,
+    profile: str | None = None,
+    set: Changes | None = None,
+    progress: Progress = no_progress,
+) -> backtesting.Backtest:
+    """Chooses AED sites on the study's earlier arrests, and tries them on the later ones.
+
+    Greedy covering, the busiest addresses and spreading by population get as many sites.
+
+    Args:
+        study: an open study, or what `open_study` takes.
+        add: the number of new AEDs.
+        split: the first day of the later part, as in "2018-07-01". By default half-way.
+        backwards: chooses on the later part, and tries on the earlier.
+        seed: the same seed gives the same result.
+        scenario: its name. By default the study's current one.
+        profile: the assumptions to start from, such as "netherlands".
+        set: parameters to change, by name. They win over the profile.
+        progress: is called with the share that is done.
+    """
+    programme = programme_for(open_study(study), scenario, profile, set)
+    return backtesting.backtest(
+        programme, add, _as_date(split), backwards=backwards, seed=seed, progress=progress
+    )
+
+
+def _as_date(split: datetime.date | str | None) -> datetime.date | None:
+    try:
+        return datetime.date.fromisoformat(split) if isinstance(split, str) else split
+    except ValueError:
+        raise InputError(
+            Message("--split {split!r} is no date. Write it as in 2018-07-01.", split=split)
+        ) from None
 
 
 @checked

@@ -1,5 +1,6 @@
 """Siting, matching, risk and the national budget."""
 
+import datetime
 import warnings
 from dataclasses import replace
 from functools import partial
@@ -10,6 +11,7 @@ import pandas as pd
 import pulp
 
 from dashboard.analyses.advice.next_steps import advise
+from dashboard.analyses.backtest import backtest
 from dashboard.analyses.budget.investment import invest
 from dashboard.analyses.radii.planner import RadiusPlanner
 from dashboard.analyses.simulation import simulate
@@ -18,7 +20,7 @@ from dashboard.analyses.volunteers.posting import post_volunteers
 from dashboard.analyses.volunteers.risk import risk
 from data.readers import building
 from data.readers.layers.any_layer import read_layer
-from data.resolve.incident_draws import Sample
+from data.resolve.incident_draws import Sample, incident_source
 from data.resolve.programme import Programme
 from data.resolve.site_options import site_options
 from data.resolve.site_travel import choosing_draws
@@ -359,3 +361,36 @@ def free_steps():
             )
             compare("trips", after.trips, before.trips, "trips", at_most=1)
             compare("alerts", after.alerts, before.alerts, "alerts", at_most=1)
+
+
+@benchmark
+def real_arrests():
+    """Virginia Beach, split at 1 July 2018: our sites' lead over the best rival, in both directions."""
+    programme = towns.virginia_beach(real(""))
+
+    def spelled(lead):
+        rival = f"{lead.rival.name} {lead.rival.radius_m or ''}".strip()
+        return f"{lead.share.mean:+.1%} ({lead.share.low:+.1%} to {lead.share.high:+.1%}), {rival}"
+
+    for changes in ({}, {"siting_draws": 30_000, "candidate_count": 3000}):
+        print(f"  with {changes or 'the defaults'}")
+        leads = []
+        for backwards, count in product((False, True), (20, 50, 100)):
+            found = backtest(
+                programme.assuming(**changes), count, datetime.date(2018, 7, 1), backwards=backwards
+            )
+            ours = found.methods.iloc[0]
+            leads.append((found.lead.share.mean, found.plain_lead.share.mean))
+            print(
+                f"    {'backwards' if backwards else 'forwards'}, {count} sites: "
+                f"{ours.extra_survivors:.2f} lives, {spelled(found.lead)}; "
+                f"plain score {ours.plain_score:.3f}, {spelled(found.plain_lead)}; "
+                f"{ours.within_100_m:.1%} within 100 m"
+            )
+            if count == 20 and not changes:
+                print(f"      {incident_source(found.split.as_known_then).describe()[0]}")
+                print(f"      {found.arrests_tested} arrests; {found.ambulance}")
+        for what, lead in zip(
+            ("the judge", "the plain score"), np.mean(leads, axis=0), strict=True
+        ):
+            compare(f"  mean by {what}", 1 + lead, 1, "", at_least=1.05)
