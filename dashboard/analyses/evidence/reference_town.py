@@ -1,5 +1,6 @@
 """What field studies observed, beside what the judge gives in a stated uniform town."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -9,11 +10,14 @@ from dashboard.analyses.evidence.verdicts import Observed, judged
 from data.study.scenario import Scenario
 from data.text.message import Message
 from optim.model.ambulance import gamma_shape
+from optim.model.arrests import Arrests
 from optim.model.behaviour import DIRECT, FETCH
 from optim.model.judge import HashedDraws, Plan, play
 from optim.model.outcomes import MEASURES, Outcomes
 from optim.model.policy import AlertRule
-from optim.model.random_draws import combine
+from optim.model.random_draws import ResponseDraws, combine
+from optim.model.responder_times import ResponderTimes
+from optim.model.surroundings import Surroundings
 from optim.model.uniform_town import uniform_town
 
 DESCRIPTION = Message(
@@ -25,6 +29,8 @@ DESCRIPTION = Message(
 _TOWN = {"acceptance": 0.25, "bystander_cpr_share": 0.6, "first_responder_share": 0.7}
 _ARRESTS = 4000
 _REPLAYS = 8
+_BYSTANDER_REPLAYS = 64
+_KARLSSON_M = 200.0
 _WITH_AN_ALERT = Observed(Message("1.22 (1.07 to 1.39)"), 1.07, 1.39, Message("Jonsson 2023"))
 _OBSERVED: dict[str, Observed] = {
     Message("Survival with an alert, over without"): _WITH_AN_ALERT,
@@ -53,6 +59,21 @@ _OBSERVED: dict[str, Observed] = {
         0.42,
         Message("Oosterveer 2023, Berglund 2018, Andelius 2020"),
     ),
+    Message("A bystander shocks, in public"): Observed(
+        Message("15.3%"), 0.153, 0.153, "Hansen 2017", digits=3
+    ),
+    Message("A bystander shocks, at home"): Observed(
+        Message("1.3%"), 0.013, 0.013, "Hansen 2017", digits=3
+    ),
+    Message("A bystander shocks, with an open AED within a 200 m walk"): Observed(
+        Message("13.8%"), 0.138, 0.138, "Karlsson 2019", digits=3
+    ),
+    Message("The same, less the share if it is closed"): Observed(
+        Message("9.0%"), 0.09, 0.09, "Karlsson 2019", digits=3
+    ),
+    Message("A bystander shocks, in public and 100 m from an open AED"): Observed(
+        Message("21.3%"), 0.213, 0.213, "Søndergaard 2018", Message("their share and walk"), 3
+    ),
     Message("Survival of all arrests, with no police or fire"): Observed(
         "8%", 0.08, 0.08, "EuReCa TWO", digits=3
     ),
@@ -62,9 +83,9 @@ _OBSERVED: dict[str, Observed] = {
 }
 
 
-def played_town(profile: str = "europe", **changes: object) -> Outcomes:
+def _town(profile: str, **changes: object) -> Arrests:
     parameters = Scenario().with_profile(profile).assuming(**_TOWN | changes).parameters
-    arrests = uniform_town(
+    return uniform_town(
         parameters.model,
         _ARRESTS,
         np.random.default_rng(0),
@@ -73,13 +94,45 @@ def played_town(profile: str = "europe", **changes: object) -> Outcomes:
         radius_m=1000,
         detour=parameters.straight_line_detour,
         ambulance_min=9.3 * gamma_shape(parameters.ambulance_variation),
+        public_share=1 - parameters.home_share,
     )
+
+
+def played_town(profile: str = "europe", **changes: object) -> Outcomes:
+    arrests = _town(profile, **changes)
     keys = combine(0, np.arange(_ARRESTS))
     place = np.arange(arrests.distance_m.shape[1])
     turn = (np.arange(_ARRESTS)[:, None] + place) % 3
     plan = Plan(np.where(turn > 0, FETCH, DIRECT) * arrests.can_come)
     draws = HashedDraws(keys, combine(keys[:, None], place), _REPLAYS)
     return play(arrests, plan, [AlertRule()], draws, _REPLAYS)[0]
+
+
+def _bystander_shocks() -> list[float]:
+    """In the order of their rows, with only the ambulance to come first."""
+    town = _town("europe", first_responder_share=0)
+    around = town.around
+
+    def shocks(places: Surroundings, **alike: float) -> float:
+        """With the same value of some of the fields at all places."""
+        same = {name: np.full(len(places), value) for name, value in alike.items()}
+        nobody = np.empty((0, len(places)), np.uint64)
+        keys = combine(0, np.arange(len(places)))
+        luck = ResponseDraws.hashed(keys, nobody, _BYSTANDER_REPLAYS, len(town.model.responders))
+        times = ResponderTimes.drawn(town.model, replace(places, **same), luck.responder_times)
+        return float(np.mean(times.unaided_shock_min < times.crew_shock_min))
+
+    is_near = around.aed_walk_m <= _KARLSSON_M
+    if_open = shocks(around.part(np.flatnonzero(is_near)))
+    # AEDs lie at random, so with the near one closed it is like any place that has none so near.
+    if_closed = shocks(around.part(np.flatnonzero(~is_near)))
+    return [
+        shocks(around, in_public=1),
+        shocks(around, in_public=0),
+        if_open,
+        if_open - if_closed,
+        shocks(around, in_public=1, aed_walk_m=100),
+    ]
 
 
 @lru_cache(maxsize=1)
@@ -103,6 +156,7 @@ def _modelled() -> list[float]:
         np.mean(town.shock_min <= 6),
         np.mean(town.cpr_min < town.responder_times.unaided_cpr_min),
         np.mean(town.minutes_saved > 0),
+        *_bystander_shocks(),
         plain_means["survival"],
         dutch_means["survival"],
     )
@@ -110,5 +164,5 @@ def _modelled() -> list[float]:
 
 
 def observed_against_modelled() -> pd.DataFrame:
-    """Shares and times are of alerted arrests, except in the last two rows."""
+    """Shares and times are of alerted arrests, except the bystander's and the last two."""
     return judged(_OBSERVED, _modelled())
