@@ -1,6 +1,6 @@
 """Scenarios side by side: what differs in their inputs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Sized
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,8 @@ from dashboard.present.tables import Column, ShownTable
 from dashboard.present.wording import rows_in_words
 from data.resolve.programme import Programme
 from data.study.parameters import DECLARED
+from data.study.station_changes import StationChanges
+from data.study.study import Layer
 from data.text.language import fmt, shown, tr
 from data.text.message import Message
 
@@ -50,8 +52,20 @@ def _aeds(programme: Programme) -> str:
         (Message("{count} taken away"), changes.removed),
         (Message("{count} in cabinets"), changes.in_cabinets),
     )
-    detail = ", ".join(tr(words, count=len(items)) for words, items in parts if items)
-    return fmt("{:,}", len(programme.aeds)) + (f" ({detail})" if detail else "")
+    return _with_changes(programme.aeds, parts)
+
+
+def _stations(standing: Layer, changes: StationChanges) -> str:
+    parts = (
+        (Message("{count} placed"), changes.placed),
+        (Message("{count} closed"), changes.closed),
+    )
+    return _with_changes(standing, parts)
+
+
+def _with_changes(standing: Layer, changes: Sequence[tuple[str, Sized]]) -> str:
+    detail = ", ".join(tr(words, count=len(items)) for words, items in changes if items)
+    return fmt("{:,}", len(standing)) + (f" ({detail})" if detail else "")
 
 
 # Each input: what to compare, and how to say it.
@@ -59,6 +73,14 @@ _INPUTS: dict[str, tuple[Callable[[Programme], object], Callable[[Programme], st
     Message("Alert radii"): (lambda s: s.radii_m.tobytes(), _radii),
     Message("Rules per zone"): (lambda s: tuple(own[1:] for own in s.zone_rules), _rules),
     Message("AEDs"): (lambda s: s.combined.aeds, _aeds),
+    Message("Stations"): (
+        lambda s: s.scenario.stations,
+        lambda s: _stations(s.crews.standing, s.scenario.stations),
+    ),
+    Message("Drone bases"): (
+        lambda s: s.combined.drone_bases,
+        lambda s: _stations(s.drone_bases, s.combined.drone_bases),
+    ),
     Message("Recruits"): (
         lambda s: tuple(sorted(s.combined.recruits.items())),
         lambda s: tr(

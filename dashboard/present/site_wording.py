@@ -52,7 +52,8 @@ def today_figures(today: AedsToday) -> list[Figure]:
         return wording.percent(estimate.mean)
 
     if today.has_changes:
-        gain = wording.signed_lives(today.change.extra_survivors.mean)
+        # Of all survivors, as a quicker ambulance leaves fewer for the volunteers to save.
+        gain = wording.signed_lives(today.change.survivors.mean)
         last = Figure(tr("Your changes"), gain, tr("survivors a year"))
         shock = tr("before: {figure}", figure=share(today.unchanged.shock_within_target))
     else:

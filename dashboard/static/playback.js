@@ -42,8 +42,8 @@ window.heartreachPlayback = ({ map, element, control, marker, near, send, legend
       const state = states.findLast(([at]) => at <= now)[1];
       const node = mark.getElement();
       if (node.dataset.state !== state) {
-        node.classList.remove(node.dataset.state);
-        node.classList.add((node.dataset.state = state));
+        node.classList.remove(...(node.dataset.state?.split(" ") ?? []));
+        node.classList.add(...(node.dataset.state = state).split(" "));
       }
       if (track.length < 2) continue;
       const way = gone(track, now);
@@ -96,13 +96,8 @@ window.heartreachPlayback = ({ map, element, control, marker, near, send, legend
     const pressed = document.activeElement === start;
     stop();
     script = next;
-    const crews = script.crews.map(({ name, symbol, at }) => ({
-      name,
-      states: [[0, "absent"], [at, symbol]],
-      track: [[0, ...script.patient]],
-    }));
-    actors = [...script.people, ...crews].map((person) => {
-      const colour = person.states.at(-1)[1] === "fetches" ? "#DB8A00" : "#0072B2";
+    actors = [...script.people, ...script.crews].map((person) => {
+      const colour = person.colour ?? (person.states.at(-1)[1] === "fetches" ? "#DB8A00" : "#0072B2");
       const options = { keyboard: false, zIndexOffset: person.track.length > 1 ? 800 : 300 };
       return {
         ...person,

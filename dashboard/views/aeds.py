@@ -8,7 +8,13 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from dashboard.analyses.aeds import AedsToday, aeds_today, minutes_to_a_shock, obstacle
+from dashboard.analyses.aeds import (
+    AedsToday,
+    aeds_today,
+    has_site_changes,
+    minutes_to_a_shock,
+    obstacle,
+)
 from dashboard.analyses.result import without_shapes
 from dashboard.analyses.sites import AedPlan, SiteQuestion, plan_sites
 from dashboard.present import purchase_wording, site_wording, wording
@@ -20,13 +26,22 @@ from dashboard.present.tables import Column
 from dashboard.server.jobs import Job, in_turn
 from dashboard.server.page_states import AboutTheArea
 from dashboard.server.workspace import Workspace
-from dashboard.views import aeds_map, assumptions, controls, display, map_widget, runs
+from dashboard.views import (
+    aeds_backtest,
+    aeds_map,
+    assumptions,
+    controls,
+    display,
+    map_widget,
+    runs,
+    stations,
+)
 from data.files import exports
 from data.resolve.aed_edits import with_aed_moved, with_new_aed, without_aed
 from data.resolve.candidate_sites import sites_at
 from data.resolve.programme import Programme
 from data.resolve.site_options import Ask
-from data.study.aed_changes import AedChanges
+from data.resolve.station_edits import with_new_station, with_station_moved
 from data.study.scenario import Scenario
 from data.study.study import Study
 from data.text.language import tr
@@ -43,6 +58,7 @@ _AMOUNTS = {
     "total": Message("AEDs in all"),
     "cabinets": Message("Cabinets"),
 }
+_TO_PLACE = {"aed": Message("AED"), "station": Message("Station"), "drone": Message("Drone base")}
 _METHODS = {
     "facility": Message("Most survival"),
     "screening": Message("The paper's search"),
@@ -58,6 +74,7 @@ class State(AboutTheArea):
     cabinets: int = 10
     method: Method = "facility"
     moment: str = "day"
+    to_place: str = "aed"  # what a click on today's map adds
     asked: bool | None = None  # whether a plan is shown, and not today; None on a first look
     selected: str | None = None
     shading: Shading | None = None
@@ -74,7 +91,7 @@ def show(workspace: Workspace) -> None:
     layout = display.Layout()
     state.total = len(programme.aeds) if state.total is None else state.total
     if state.asked is None:
-        state.asked = programme.combined.aeds == AedChanges() and not obstacle(programme)
+        state.asked = not has_site_changes(programme) and not obstacle(programme)
     with layout.controls:
         _controls(workspace, layout, state)
     question = state.question
@@ -83,7 +100,9 @@ def show(workspace: Workspace) -> None:
     if state.shading_of and state.shading_of[0].study is not programme.study:
         state.shading = None
     with layout.map:
-        view = aeds_map.view(programme, result, state.moment, state.selected, state.shading)
+        view = aeds_map.view(
+            programme, result, state.moment, state.selected, state.shading, state.to_place
+        )
         map_widget.show(view, workspace, "aeds", partial(_on_map, workspace, state))
 
     with layout.panel:
@@ -167,12 +186,19 @@ def _fixing(study: Study, state: State, event: map_widget.Event, scenario: Scena
 
 
 def _placing(study: Study, state: State, event: map_widget.Event, scenario: Scenario) -> Scenario:
-    """Adds or moves an AED, and selects it."""
+    """Adds or moves an AED, a station or a drone base, and selects it."""
     place = (event["lat"], event["lon"])
+    if event["type"] == "move" and event["id"].startswith(stations.KEY):
+        state.selected = event["id"]
+        return with_station_moved(study, scenario, event["id"].removeprefix(stations.KEY), *place)
     if event["type"] == "move":
         scenario, state.selected = with_aed_moved(study, scenario, event["id"], *place)
-    else:
+    elif state.to_place == "aed":
         scenario, state.selected = with_new_aed(study, scenario, *place)
+    else:
+        is_drone_base = state.to_place == "drone"
+        scenario, station = with_new_station(study, scenario, *place, is_drone_base=is_drone_base)
+        state.selected = stations.KEY + station
     return scenario
 
 
@@ -198,16 +224,31 @@ def _today(workspace: Workspace, state: State) -> AedsToday | None:
             display.message(reason)
             if programme.sends_nobody_for_an_aed and programme.parameters.told_fetch_fetches:
                 controls.button(tr("Send for AEDs too"), lambda: workspace.assume(strategy="best"))
-    _selected(workspace, state)
-    if programme.combined.aeds != AedChanges():
-        controls.button(
-            tr("Undo all AED changes"),
-            partial(
-                workspace.edit,
-                Scenario.without_aed_changes,
-                tr("The AEDs are the study's own again, without those of adopted plans."),
-            ),
-        )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        controls.switch(tr("A click on the map adds"), state, "to_place", _TO_PLACE)
+        if has_site_changes(programme):
+            notice = tr("The AEDs and stations are the study's own again, without adopted ones.")
+            undo = partial(workspace.edit, Scenario.without_site_changes, notice)
+            controls.button(tr("Undo all these changes"), undo)
+    with st.container():  # holds its place, so that the tabs stay open when one is selected
+        _selected(workspace, state)
+    select = partial(setattr, state, "selected")
+    display.tabs(
+        "aeds-today",
+        {
+            tr("AEDs"): partial(_aeds, programme, state),
+            tr("Stations"): partial(stations.listing, workspace, state.selected, select),
+            tr("Backtest"): partial(_backtest, workspace, state),
+        },
+    )
+    return today
+
+
+def _backtest(workspace: Workspace, state: State) -> None:
+    aeds_backtest.show(workspace, max(1, state.add))
+
+
+def _aeds(programme: Programme, state: State) -> None:
     aeds = programme.aeds.frame
     if len(aeds):
         columns: list[Column] = [
@@ -227,7 +268,6 @@ def _today(workspace: Workspace, state: State) -> AedsToday | None:
             on_pick=partial(setattr, state, "selected"),
             picked=state.selected,
         )
-    return today
 
 
 def _selected(workspace: Workspace, state: State, plan: pd.DataFrame | None = None) -> None:
@@ -235,6 +275,9 @@ def _selected(workspace: Workspace, state: State, plan: pd.DataFrame | None = No
     site = state.selected
     programme = workspace.programme
     if site is None:
+        return
+    if site.startswith(stations.KEY):
+        stations.selected_one(workspace, site)
         return
     standing = aed_titles(programme.study, programme.aeds).to_dict()
     listed_sites = site_wording.ruled_out(programme)
@@ -313,6 +356,7 @@ def _plan(workspace: Workspace, state: State, result: AedPlan) -> list[Callable[
             tr("Sites"): partial(_sites, state, result),
             tr("Survival by number"): lambda: display.chart(sites_chart(result)),
             tr("Before and after"): partial(_before_and_after, result),
+            tr("Backtest"): partial(_backtest, workspace, state),
             tr("Download"): partial(_downloads, result),
         },
     )

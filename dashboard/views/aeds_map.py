@@ -11,6 +11,7 @@ from dashboard.present import palette, site_wording, wording
 from dashboard.present.aed_titles import aed_titles
 from dashboard.present.purchase_wording import titled
 from dashboard.present.shading import Shading
+from dashboard.views import stations
 from dashboard.views.map_widget import MapView, lines
 from data.resolve.programme import Programme
 from data.study.hours import MOMENT_SLOTS
@@ -20,11 +21,17 @@ from data.text.message import Message, capitalised
 _MOST_MARKS = 1200
 _MOST_MOVE_LINES = 25  # more would hide the map
 _RULED_OUT = Message("Ruled out")
+_HINTS = {
+    "aed": Message("Click to add an AED. Drag one to move it."),
+    "station": Message("Click to add an ambulance station. Drag one to move it."),
+    "drone": Message("Click to add a drone base. Drag one to move it."),
+}
 _PLAN_SYMBOLS = {
     "keep": ("aed", Message("Keep")),
     "add": ("aed new", Message("New site")),
     "move": ("aed new", Message("New site")),
     "cabinet": ("aed cabinet", Message("Put in a cabinet")),
+    "drone": ("station drone", Message("New drone base")),
     "remove": ("aed out", Message("Take away")),
 }
 
@@ -35,6 +42,7 @@ def view(
     moment: str,
     selected: str | None,
     shading: Shading | None,
+    to_place: str,
 ) -> MapView:
     found = MapView(programme.study, focus=home_bounds(programme.study, True))
     if programme.study.get("streets"):
@@ -50,7 +58,7 @@ def view(
         )
 
     if result is None:
-        found.hint = tr("Click to add an AED. Drag one to move it.")
+        found.hint = tr(_HINTS[to_place])
         found.clicks = "point"
         aeds = programme.aeds
         is_open = programme.aed_hours.at(MOMENT_SLOTS[moment])
@@ -67,6 +75,7 @@ def view(
             "aed closed": tr("AED, closed"),
             **({"aed new": tr("Placed by you")} if placed else {}),
         }
+        stations.mark(found, programme, can_change=True, selected=selected)
     else:
         found.hint = tr("Drag a new site to fix it there. Click one to rule it out.")
         mark_plan(found, titled(result.sites, result.programme), style, can_drag=True)

@@ -14,7 +14,7 @@ from dashboard.present import incident_wording, palette, wording
 from dashboard.present.aed_titles import aed_titles
 from dashboard.server.page_states import AboutTheArea
 from dashboard.server.workspace import Workspace
-from dashboard.views import assumptions, controls, display, map_widget, playback
+from dashboard.views import assumptions, controls, display, map_widget, playback, stations
 from dashboard.views.map_widget import Event, MapView, lines
 from data.resolve.routed_incident import IncidentQuestion, RoutedIncident
 from data.resolve.supply import AtHome
@@ -297,4 +297,5 @@ def _map(incident: RoutedIncident, found: Dispatch, state: State) -> MapView:
         "aed": tr("AED, open"),
         "aed closed": tr("AED, closed"),
     }
+    stations.mark(view, programme)
     return view

@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 
 from dashboard.analyses.incident import Dispatch
-from dashboard.present import wording
+from dashboard.present import palette, wording
+from data.resolve.approaches import approach_of
 from data.resolve.routed_incident import RoutedIncident
 from data.text.language import shown, tr, tr_count
 from optim.arrays import Floats
 from optim.model.behaviour import DIRECT, FETCH, NONE
-from optim.model.responders import AMBULANCE
+from optim.model.responders import AMBULANCE, DRONE, Responder
 from optim.model.timeline import ACCEPTS, UNSEEN, Timeline
 
 _LAST_MIN = 0.3  # the clock runs on so long after the last event
@@ -52,13 +53,9 @@ def script(incident: RoutedIncident, found: Dispatch, draw: int) -> dict[str, An
         )
     end_min = events[-1][0] + _LAST_MIN
     crews = [
-        {
-            "name": tr(who.label),
-            "symbol": "ambulance" if who == AMBULANCE else "crew",
-            "at": at.item(),
-        }
+        _crew(incident, who, at.item())
         for who, at in responder_times.arrivals
-        if who.is_crew and at < end_min
+        if (who.is_crew or who.name == DRONE) and at < end_min
     ]
     return {
         "people": people,
@@ -74,6 +71,19 @@ def script(incident: RoutedIncident, found: Dispatch, draw: int) -> dict[str, An
             expected=wording.percent(found.outlook.expected_survival),
         ),
     }
+
+
+def _crew(incident: RoutedIncident, who: Responder, there_min: float) -> dict[str, Any]:
+    """One who has a station comes from it. The others appear at the patient."""
+    symbol = {AMBULANCE.name: "ambulance", DRONE: "flying"}.get(who.name, "crew")
+    states = [(0.0, "absent"), (there_min, f"{symbol} there")]
+    track = [[0.0, incident.question.lat, incident.question.lon]]
+    if approach := approach_of(incident, who):
+        in_the_street_min = there_min - incident.arrests.model.last_steps.door_s / 60
+        leaves_min = (1 - approach.share_under_way) * in_the_street_min
+        states.insert(1, (leaves_min, symbol))
+        track = _track([approach.path], leaves_min, in_the_street_min, 0)
+    return {"name": tr(who.label), "states": states, "track": track, "colour": palette.INK}
 
 
 def words() -> dict[str, Any]:
@@ -165,15 +175,12 @@ def _events(incident: RoutedIncident, timeline: Timeline) -> list[tuple[float, s
         events.append((cpr_min, tr("A volunteer starts CPR.")))
     else:
         events.append((cpr_min, tr("The crew starts CPR.")))
-    by_volunteer = shock_min < responder_times.unaided_shock_min.item()
-    events.append(
-        (
-            shock_min,
-            tr("A volunteer's AED is ready to shock.")
-            if by_volunteer
-            else tr("The crew is ready to shock."),
-        )
-    )
+    if shock_min < responder_times.unaided_shock_min.item():
+        events.append((shock_min, tr("A volunteer's AED is ready to shock.")))
+    elif shock_min < responder_times.crew_shock_min.item():
+        events.append((shock_min, tr("A bystander is ready to shock.")))
+    else:
+        events.append((shock_min, tr("The crew is ready to shock.")))
     # To the second, so that someone's arrival comes before what they then do.
     ticks = [
         (round(60 * float(at)) / 60, words)

@@ -18,6 +18,7 @@ from dashboard.views import (
     controls,
     display,
     map_widget,
+    stations,
     study_download,
     study_fit,
     study_sources,
@@ -27,8 +28,10 @@ from dashboard.views.map_widget import MapView, lines
 from data.readers.building import with_zone_figure
 from data.resolve import geography
 from data.resolve.caveats import caveats_of_the_study
-from data.resolve.zone_figures import ASSUMED, FIGURE_WORDS, zone_figures
+from data.resolve.programme import Programme
+from data.resolve.zone_figures import ASSUMED, FIGURE_WORDS, ZoneFigures, zone_figures
 from data.study.parameters import Parameters
+from data.study.scenario import Scenario
 from data.study.study import LAYER_WORDS, ORIGIN_WORDS, Study
 from data.text.language import fmt, shown, tr
 from data.text.message import capitalised, listed
@@ -91,8 +94,13 @@ def show(workspace: Workspace) -> None:
     )
 
 
+def _figures_of(study: Study, parameters: Parameters) -> ZoneFigures:
+    """With the drives from its own stations, and without a scenario's recruits."""
+    return Programme(study, Scenario().with_changes(parameters=parameters)).figures
+
+
 def _figures(workspace: Workspace) -> None:
-    figures = zone_figures(workspace.study.whole, workspace.scenario.parameters)
+    figures = _figures_of(workspace.study.whole, workspace.scenario.parameters)
 
     def origin(name: str) -> str:
         return listed([tr(words) for words in figures.origins[name].unique()], "or")
@@ -125,7 +133,7 @@ def _layers(workspace: Workspace) -> None:
         title = shown(capitalised(words))
         if layer := study.get(kind):
             listed_layers.append((title, len(layer), tr(ORIGIN_WORDS[layer.origin]), layer.source))
-        elif kind not in ("candidates", "footfall", "backdrop"):
+        elif kind not in ("stations", "candidates", "footfall", "backdrop"):
             listed_layers.append((title, None, tr("missing"), ""))
     rows = pd.DataFrame(listed_layers, columns=["layer", "rows", "origin", "source"])
     display.table(
@@ -180,7 +188,7 @@ def _zone_figures(workspace: Workspace, layout: display.Layout) -> None:
     parameters = workspace.scenario.parameters.changed(
         {"ambulance_factor": 1, "density_per_km2": 0, "volunteer_factor": 1}
     )
-    figures = zone_figures(geography.with_whole_zones(workspace.study.whole), parameters)
+    figures = _figures_of(geography.with_whole_zones(workspace.study.whole), parameters)
     assumed = figures.origins == ASSUMED
     table = figures.table.assign(
         label=figures.table["label"].map(shown),
@@ -245,6 +253,8 @@ def _map(study: Study, previewed: str | None) -> MapView:
             view.mark("aed", lon_lat, tr("AED: {title}", title=title))
         view.scatter(aeds.lon_lat[_MOST_AED_MARKS:], palette.GREEN, 3)
         view.legend["aed"] = tr("AEDs")
+    if "stations" in drawn:
+        stations.mark(view, Programme(study, Scenario()))
     view.legend["outline faint"] = tr("Zones")
     figures = zone_figures(study, Parameters())
     view.zone_tips = [

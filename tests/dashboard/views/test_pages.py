@@ -4,13 +4,18 @@ import re
 from dataclasses import replace
 
 import heartreach
+import numpy as np
 import pytest
 
+from dashboard.analyses.incident import dispatch
 from dashboard.interface.studies import OpenStudy
-from dashboard.views import radii_zones, volunteers
+from dashboard.views import aeds, playback, radii_zones, volunteers
 from dashboard.views.shell import PAGES
-from data.storage.study_file import open_study
+from data.resolve.programme import Programme
+from data.resolve.routed_incident import IncidentQuestion, RoutedIncident
+from data.storage.study_file import StudyFile, open_study
 from data.study.alert_practice import SMS_LIFESAVERS
+from data.study.scenario import Scenario
 from tests.browser.faults import english_words
 from tests.support import towns
 from tests.support.pages import Page
@@ -55,7 +60,7 @@ def test_adopting_sites_goes_back_to_today_with_them(opened, study):
     assert page.figures["Survivors gained a year"] == f"{plan.extra_survivors.mean:.2g}"
     assert page.press("Adopt this plan").lead.startswith("With 10 AEDs")
     assert page.workspace.scenario == plan.adopted
-    assert page.press("Undo all AED changes").lead.startswith("With 8 AEDs")
+    assert page.press("Undo all these changes").lead.startswith("With 8 AEDs")
 
 
 def test_another_amount_replaces_an_adopted_budget_unless_it_is_a_further_sum(opened):
@@ -70,8 +75,8 @@ def test_another_amount_replaces_an_adopted_budget_unless_it_is_a_further_sum(op
 
 def test_where_nobody_fetches_an_aed_the_page_offers_the_remedy(tmp_path):
     page = Page(tmp_path, open_study("breda"), "aeds")
-    assert "nobody fetches an AED" in page.text
-    assert "nobody fetches an AED" not in page.press("Send for AEDs too").text
+    assert "no volunteer fetches an AED" in page.text
+    assert "no volunteer fetches an AED" not in page.press("Send for AEDs too").text
 
 
 @pytest.fixture
@@ -134,3 +139,31 @@ def test_every_page_keeps_to_the_area_and_forgets_what_was_picked_elsewhere(tmp_
         assert len(page.map.study.layers["zones"]) == 8
     assert not page.workspace.view(radii_zones.State).has_picked
     assert page.workspace.content.study is content.study
+
+
+def test_a_station_is_added_moved_and_closed_on_the_aeds_page(tmp_path):
+    scenario = Scenario().assuming(siting_draws=200, candidate_count=10, strategy="everyone-runs")
+    page = Page(tmp_path, StudyFile(towns.with_stations(), (scenario,)), "aeds").press(
+        "Today's AEDs"
+    )
+    page.workspace.view(aeds.State).to_place = "station"
+    lat, lon = towns.lat_lon(800, 700)
+    page.click_map(type="point", lat=lat, lon=lon)
+    assert page.figures["Your changes"].startswith("+") and "New station 1" in page.text
+    page.press("Close it").click_map(type="move", id="station:S2", lat=lat, lon=lon)
+    assert [station.id for station in page.workspace.scenario.stations.placed] == ["S2"]
+    assert page.press("Close it").figures["Your changes"][0] in "-−"
+    assert page.press("Undo all these changes").workspace.scenario == scenario
+
+
+def test_playback_shows_the_crew_coming_from_its_station():
+    incident = RoutedIncident(
+        Programme(towns.with_stations(), Scenario()), IncidentQuestion(*towns.lat_lon(600, 500))
+    )
+    (crew,) = playback.script(incident, dispatch(incident), 1)["crews"]
+    minutes, *places = np.array(crew["track"]).T
+    assert np.transpose(places)[[0, -1]] == pytest.approx(
+        np.array([towns.lat_lon(0, 0), towns.lat_lon(600, 500)]), abs=1e-5
+    )
+    assert [state for _, state in crew["states"]] == ["absent", "ambulance", "ambulance there"]
+    assert 0 < minutes[0] < minutes[-1] < crew["states"][-1][0]
