@@ -184,6 +184,11 @@ class IncidentSource:
         return Incidents(self._places(zone, rng), zone, slot, keys)
 
     @property
+    def has_recurrences(self) -> bool:
+        """Whether some are drawn at past addresses."""
+        return bool(self.density and self.density.recurring.any())
+
+    @property
     def period_shares(self) -> Floats:
         """[period]: the share of the incidents by day, in the evening and at night."""
         hourly = np.full(24, 1 / 24) if self.hourly is None else self.hourly
@@ -209,7 +214,7 @@ class IncidentSource:
     def _describe_places(self) -> str:
         if self.density is None:
             return Message("Places follow the zones' incident rates, or else their population.")
-        if not self.density.recurring.any():
+        if not self.has_recurrences:
             return Message(
                 "Places follow each zone's history, smoothed over {bandwidth_m:,.0f} m.",
                 bandwidth_m=self.density.bandwidth_m,
@@ -227,7 +232,7 @@ class IncidentSource:
         xy = np.full((len(zone), 2), np.nan)
         found = Places(xy, np.zeros(len(zone), dtype=int), *np.zeros((2, len(zone))))
         if density := self.density:
-            if density.recurring.any():
+            if self.has_recurrences:
                 rows, past = self._recurring(density, zone, rng)
                 found[rows] = router.snap(density.xy[past])
             kernels, first, last = self._by_zone(density.kernels, zone)

@@ -8,7 +8,7 @@ from scipy.sparse import csc_array
 from scipy.spatial import KDTree
 
 from data.resolve import memory
-from data.resolve.incident_draws import Incidents, Purpose, Sample
+from data.resolve.incident_draws import Incidents, Purpose, Sample, incident_source
 from data.resolve.programme import Programme
 from data.resolve.surroundings import surroundings
 from data.resolve.travel import travel
@@ -33,6 +33,8 @@ from optim.progress import Progress, no_progress
 _SITES_AT_ONCE = 128
 _LEAST_ROUTED = 64
 _LONGEST_FETCH_M = 2000.0
+# With fewer draws, the volunteers' luck decides between two addresses.
+_TIMES_WHERE_ARRESTS_RECUR = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -187,9 +189,10 @@ def choosing_draws(
 ) -> ChoosingDraws:
     """Who sets off at the choosing incidents. AEDs play no part in that, so all plans share it."""
     bare = programme.response_inputs.with_changes(aeds=AedChanges()).assuming(strategy="best")
-    sample = Sample(
-        programme.study, programme.parameters.siting_draws, seed, Purpose.CHOOSING, by_zone=False
-    )
+    count = programme.parameters.siting_draws
+    if incident_source(programme.study).has_recurrences:
+        count *= _TIMES_WHERE_ARRESTS_RECUR
+    sample = Sample(programme.study, count, seed, Purpose.CHOOSING, by_zone=False)
     return _draw(bare, sample, progress=progress)
 
 

@@ -64,7 +64,8 @@ class SitingParameters(ParameterGroup):
         "Generated along the streets, unless the study has its own.", ge=1, le=5000)
     siting_draws: int = parameter(
         10000, "aed_sites", "Incidents to choose on", "incidents", ASSUMED,
-        "A plan is then judged on other incidents.", ge=200, le=100000)
+        "Three times as many where arrests recur. A plan is then judged on other incidents.",
+        ge=200, le=100000)
     min_aeds: int = parameter(
         0, "aed_sites", "Fewest AEDs", "AEDs", CHOICE,
         "In the whole plan.", ge=0, le=100000)

@@ -365,32 +365,29 @@ def free_steps():
 
 @benchmark
 def real_arrests():
-    """Virginia Beach, split at 1 July 2018: our sites' lead over the best rival, in both directions."""
+    """Virginia Beach, split at 1 July 2018: the lead over the best rival, both ways."""
     programme = towns.virginia_beach(real(""))
 
     def spelled(lead):
         rival = f"{lead.rival.name} {lead.rival.radius_m or ''}".strip()
         return f"{lead.share.mean:+.1%} ({lead.share.low:+.1%} to {lead.share.high:+.1%}), {rival}"
 
-    for changes in ({}, {"siting_draws": 30_000, "candidate_count": 3000}):
-        print(f"  with {changes or 'the defaults'}")
-        leads = []
-        for backwards, count in product((False, True), (20, 50, 100)):
-            found = backtest(
-                programme.assuming(**changes), count, datetime.date(2018, 7, 1), backwards=backwards
-            )
-            ours = found.methods.iloc[0]
-            leads.append((found.lead.share.mean, found.plain_lead.share.mean))
-            print(
-                f"    {'backwards' if backwards else 'forwards'}, {count} sites: "
-                f"{ours.extra_survivors:.2f} lives, {spelled(found.lead)}; "
-                f"plain score {ours.plain_score:.3f}, {spelled(found.plain_lead)}; "
-                f"{ours.within_100_m:.1%} within 100 m"
-            )
-            if count == 20 and not changes:
-                print(f"      {incident_source(found.split.as_known_then).describe()[0]}")
-                print(f"      {found.arrests_tested} arrests; {found.ambulance}")
-        for what, lead in zip(
-            ("the judge", "the plain score"), np.mean(leads, axis=0), strict=True
-        ):
-            compare(f"  mean by {what}", 1 + lead, 1, "", at_least=1.05)
+    leads = []
+    for seed, backwards, count in product(range(3), (False, True), (20, 50, 100)):
+        split = datetime.date(2018, 7, 1)
+        found = backtest(programme, count, split, backwards=backwards, seed=seed)
+        ours = found.methods.iloc[0]
+        leads.append([vars(lead.share) for lead in (found.lead, found.plain_lead)])
+        print(
+            f"  seed {seed}, {'backwards' if backwards else 'forwards'}, {count} sites: "
+            f"{ours.extra_survivors:.2f} lives, {spelled(found.lead)}; "
+            f"plain score {ours.plain_score:.3f}, {spelled(found.plain_lead)}; "
+            f"{ours.within_100_m:.1%} within 100 m"
+        )
+        if (seed, count) == (0, 20):
+            print(f"    {incident_source(found.split.as_known_then).describe()[0]}")
+            print(f"    {found.arrests_tested} arrests; {found.ambulance}")
+    for what, own in zip(("the judge", "the plain score"), zip(*leads, strict=True), strict=True):
+        own = pd.DataFrame(own)
+        compare(f"by {what}, the mean", 1 + own["mean"].mean(), 1, "", at_least=1.05)
+        compare(f"by {what}, the lowest upper end", 1 + own["high"].min(), 1, "", at_least=1)
