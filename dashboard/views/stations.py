@@ -82,6 +82,8 @@ def listing(workspace: Workspace, selected: str | None, select: Callable[[str], 
 
 
 def _where_times_come_from(programme: Programme) -> str:
+    if programme.study.get("stations") and not programme.crews.own:
+        return tr("No crew leaves from this study's stations. See “Others” under Assumptions.")
     if not programme.crews.own:
         return tr("This study has no ambulance stations. Add a file of them on the Study page.")
     times = programme.crews.drive_times

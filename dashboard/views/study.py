@@ -254,7 +254,7 @@ def _map(study: Study, previewed: str | None) -> MapView:
         view.scatter(aeds.lon_lat[_MOST_AED_MARKS:], palette.GREEN, 3)
         view.legend["aed"] = tr("AEDs")
     if "stations" in drawn:
-        stations.mark(view, Programme(study, Scenario()))
+        stations.mark(view, Programme(study, Scenario()))  # which uses them all
     view.legend["outline faint"] = tr("Zones")
     figures = zone_figures(study, Parameters())
     view.zone_tips = [

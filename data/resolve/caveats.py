@@ -16,7 +16,7 @@ from data.resolve.zone_figures import (
 )
 from data.study.cache import cached
 from data.study.parameters import CHOICE_LABELS, DECLARED, Parameters
-from data.study.station_changes import FIRE
+from data.study.station_changes import DRONE, FIRE
 from data.study.study import Study
 from data.text.message import Message, listed
 from optim.model.survival import ALL_RHYTHMS, FUNCTIONS
@@ -183,11 +183,15 @@ def _about_stations(programme: "Programme") -> Iterator[str]:
     elif crews.standing and not crews.own:
         yield Message("the study has no stations, so a new one counts only where it is quicker")
     stations = programme.study.get("stations")
-    if stations and (fire := (stations.frame["kind"] == FIRE).sum()):
-        if programme.parameters.fire_stations_respond:
-            yield Message("fire stations ({fire}) count as sending the first crew", fire=fire)
-        else:
-            yield Message("fire stations ({fire}) are not used", fire=fire)
+    kinds = stations.frame["kind"] if stations else pd.Series(dtype="str")
+    fire = (kinds == FIRE).sum()
+    used = programme.parameters.crew_stations
+    if used == "none" and ((kinds != DRONE).any() or programme.scenario.stations.placed):
+        yield Message("in this scenario no crew leaves from a station")
+    elif fire and used == "all":
+        yield Message("fire stations ({fire}) count as sending the first crew", fire=fire)
+    elif fire:
+        yield Message("fire stations ({fire}) are not used", fire=fire)
 
 
 def _about_calls(parameters: Parameters) -> Iterator[str]:

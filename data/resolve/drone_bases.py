@@ -59,20 +59,18 @@ def best_drone_bases(
 
 
 def _places(programme: Programme) -> pd.DataFrame:
-    """The stations, which can house a drone. Without any, some candidate sites, evenly spaced."""
+    """The stations in view, which can house a drone. Else some candidates, evenly spaced."""
     study = programme.study
-    if stations := programme.crews.standing:
+    stations = programme.crews.standing
+    is_in_view = (geography.zone_of_rows(study, stations) >= 0) | (study.area is None)
+    if is_in_view.any():
         names = stations.frame["name"].mask(stations.frame["name"] == "", stations.frame["id"])
         lon, lat = stations.lon_lat.T
-        places = pd.DataFrame({"name": names, "lon": lon, "lat": lat})
+        places = pd.DataFrame({"name": names, "lon": lon, "lat": lat})[is_in_view]
     else:
         places = candidates(study, programme.parameters.candidate_count)
     places = places.drop_duplicates(["lon", "lat"])
     xy = study.projection.to_metres(places[["lon", "lat"]].to_numpy(dtype=float))
-    if study.area:
-        is_near = geography.areas(study).are_within(xy, programme.parameters.drone_range_m)
-        places = places[is_near]
-        xy = xy[is_near]
     if len(places) > _MOST_PLACES:
         places = places.iloc[spread_out(xy, _MOST_PLACES)]
     ids = [f"drone/{lat:.6f},{lon:.6f}" for lon, lat in places[["lon", "lat"]].to_numpy()]

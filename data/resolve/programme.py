@@ -27,7 +27,7 @@ from data.study.levers import FIRST_RESPONDERS
 from data.study.parameters import Parameters
 from data.study.response_parameters import ZoneParameters
 from data.study.scenario import Aim, Scenario
-from data.study.station_changes import AMBULANCE, DRONE, FIRE, StationChanges, of_kinds
+from data.study.station_changes import AMBULANCE, CREW_KINDS, DRONE, FIRE, StationChanges, of_kinds
 from data.study.study import LAYER_WORDS, Layer, Study
 from data.text.errors import MissingLayerError
 from geo.routing import Router
@@ -170,7 +170,7 @@ class Programme:
     @cached_property
     def crews(self) -> Crews:
         """With the stations of the whole study, as an ambulance stops at no border."""
-        kinds = (AMBULANCE, FIRE) if self.parameters.fire_stations_respond else (AMBULANCE,)
+        kinds = CREW_KINDS[self.parameters.crew_stations]
         whole = self.study.whole
         own = _stations(whole, kinds, StationChanges())
         standing = _stations(whole, kinds, self.scenario.stations)
@@ -378,10 +378,10 @@ def _aeds(study: Study, layer: Layer | None, changes: AedChanges) -> Layer:
 
 @cached
 def _stations(study: Study, kinds: tuple[str, ...], changes: StationChanges) -> Layer:
-    """Those of these kinds. A new one is of the first."""
-    if changes == StationChanges():
-        return of_kinds(study.get("stations"), kinds)
-    return changes.applied_to(_stations(study, kinds, StationChanges()), kinds[0])
+    """Those of these kinds, which are either a crew's or a drone's."""
+    new_kind = DRONE if DRONE in kinds else AMBULANCE
+    every_kind = of_kinds(study.get("stations"), (AMBULANCE, FIRE, DRONE))
+    return of_kinds(changes.applied_to(every_kind, new_kind), kinds)
 
 
 @cached

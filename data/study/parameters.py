@@ -61,6 +61,11 @@ CHOICE_LABELS: dict[str, dict[str, str]] = {
         "count": Message("Stop at a count"),
         "waves": Message("In waves"),
     },
+    "crew_stations": {
+        "all": Message("Ambulance and fire stations"),
+        "ambulance": Message("Ambulance stations"),
+        "none": Message("No station: the zones' times hold"),
+    },
     "unknown_hours": {
         "open": Message("Always open"),
         "daytime": Message("Open 08:00–18:00"),

@@ -41,6 +41,7 @@ _PAPERS = {
         Message("assumed, as in the papers"),
         bystander_cpr_share=0.0,
         bystander_aed_share=0.0,
+        crew_stations="none",
         alerted_share=1.0,
         real_alert_share=1.0,
         door_delay_s=0.0,
@@ -78,7 +79,7 @@ _NETHERLANDS = {
         acceptance_night=0.05,
     ),
     **_from(Message("assumed, tuned to Stieglis 2022"), first_responder_share=0.7),
-    **_from(Message("assumed, as police and fire are counted apart"), fire_stations_respond=False),
+    **_from(Message("assumed, as police and fire are counted apart"), crew_stations="ambulance"),
     **_from(Message("HartslagNu 2021"), alert_delay_min=0.85),
     **_from(Message("assumed, tuned to HartslagNu's survival"), survival_shift=0.42),
 }

@@ -120,9 +120,9 @@ class ResponderParameters(ParameterGroup):
     first_responder_min: float = parameter(
         8.0, "others", "Police or fire take", "min", f"{ASSUMED}, tuned to Stieglis 2022",
         "The mean time from the call, with the spread of ambulance times.", ge=0.1, le=60)
-    fire_stations_respond: bool = parameter(
-        True, "others", "Fire stations send the first crew", "", ASSUMED,
-        "Off: only ambulance stations do, as where police and fire are counted apart.")
+    crew_stations: Literal["all", "ambulance", "none"] = parameter(
+        "all", "others", "The first crew leaves from", "", ASSUMED,
+        "Leave the fire stations out where police and fire are counted apart.")
     drone_share: float = parameter(
         0.5, "others", "A drone is sent and can fly", "share", ASSUMED,
         "Of the arrests in its range. Weather and airspace often ground it.", ge=0, le=1)

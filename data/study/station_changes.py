@@ -12,6 +12,8 @@ from geo.projection import WGS84
 AMBULANCE = "ambulance"
 FIRE = "fire"
 DRONE = "drone"
+# By the parameter `crew_stations`.
+CREW_KINDS = {"all": (AMBULANCE, FIRE), "ambulance": (AMBULANCE,), "none": ()}
 
 
 class PlacedStation(BaseModel):

@@ -279,12 +279,17 @@ def _what_ifs(visitor, title, rng):
         ).sites
         places = sites.loc[sites["status"] == "add", ["lat", "lon"]].to_numpy().tolist()
 
-        def add(count):
-            visitor.map.evaluate("at => { map.setView(at, 16, {animate: false}); }", places[count])
+        def add(north, count):
+            at = [places[count][0] + north, places[count][1]]
+            visitor.map.evaluate("at => { map.setView(at, 16, {animate: false}); }", at)
             to_pixel = "at => Object.values(map.latLngToContainerPoint(at))"
-            _click_at(visitor, *visitor.settle().map.evaluate(to_pixel, places[count]))
+            _click_at(visitor, *visitor.settle().map.evaluate(to_pixel, at))
 
-        yield "AED", add
+        yield "AED", partial(add, 0)
+        # Beside what was placed before, as a click on that would only select it.
+        for what, north in (("Station", 0.001), ("Drone base", -0.001)):
+            visitor.press(what, "radio")
+            yield what.lower(), partial(add, north)
 
 
 @benchmark

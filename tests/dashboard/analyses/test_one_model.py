@@ -180,6 +180,7 @@ OTHER_VALUES = {
     "more_workload": 1,
     "widest_radius_m": 400,
     "drone_range_m": 500,
+    "crew_stations": "ambulance",
     "drone_cost": 1000,
     "drone_yearly_cost": 20_000,
 }
@@ -296,7 +297,7 @@ def test_every_parameter_moves_a_result(everything, name):
             zones=towns.squares(400, 4), streets=streets, volunteers=None, incidents=None
         )
         programme = Programme(bare, programme.scenario)
-    if name in ("fire_stations_respond", "station_delay_min", "drone_share", "drone_range_m"):
+    if name in ("crew_stations", "station_delay_min", "drone_share", "drone_range_m"):
         drone_base = PlacedStation(id="D", lat=52.0, lon=5.0)
         scenario = programme.scenario.with_changes(drone_bases=StationChanges(placed=(drone_base,)))
         programme = Programme(towns.with_stations(), scenario)

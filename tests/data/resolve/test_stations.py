@@ -61,10 +61,23 @@ def test_drives_are_those_of_networkx_along_one_way_streets():
 def test_without_response_times_the_formula_holds_and_is_called_assumed():
     assert ambulance_min(TODAY, 600, 600) == pytest.approx(by_formula(1.2), abs=0.05)
     assert ambulance_min(TODAY, 1500, 1200) == pytest.approx(by_formula(0.3), abs=0.05)
-    without_fire = TODAY.assuming(fire_stations_respond=False)
+    without_fire = TODAY.assuming(crew_stations="ambulance")
     assert ambulance_min(without_fire, 1500, 1200) == pytest.approx(by_formula(2.7), abs=0.05)
     assert "after an assumed wait" in "; ".join(TODAY.caveats())
     assert "fire stations (1) are not used" in without_fire.caveats()
+
+
+def test_the_papers_profiles_keep_their_figures_beside_stations():
+    scenario = Scenario().with_profile("tasks-paper")
+    with_stations = Programme(STUDY, scenario)
+    assert ambulance_min(with_stations, 600, 600) == 15
+    assert "in this scenario no crew leaves from a station" in with_stations.caveats()
+
+
+def test_a_moved_fire_station_stays_one():
+    moved = with_station_moved(STUDY, Scenario(), "S2", *towns.lat_lon(600, 600))
+    crews = Programme(STUDY, moved.assuming(crew_stations="ambulance")).crews
+    assert crews.standing.frame["id"].tolist() == ["S1"]
 
 
 def test_the_judge_plays_each_places_own_time():
