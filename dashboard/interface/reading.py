@@ -26,9 +26,10 @@ from data.downloads.places import Place, find_places
 from data.downloads.services import StepProgress
 from data.downloads.studies import Download, download_place
 from data.readers import building
+from data.readers.formats.osm_files import is_osm_file
 from data.readers.layers.alert_logs import read_alert_log
 from data.readers.layers.any_layer import read_layer
-from data.readers.osm.street_files import is_osm_file, read_graph, read_streets
+from data.readers.osm.street_files import read_graph, read_streets
 from data.storage import study_file
 from data.study.scenario import Scenario
 from data.study.study import Study

@@ -38,8 +38,8 @@ def verdict(found: Backtest) -> str:
     values = {
         "arrests": found.arrests_tested,
         "rival": _name(found.lead.rival.name, found.lead.rival.radius_m),
-        "lead": fmt("{:+.0%}", share.mean),
-        "span": wording.between(fmt("{:+.0%}", share.low), fmt("{:+.0%}", share.high)),
+        "lead": _signed_percent(share.mean),
+        "span": wording.between(_signed_percent(share.low), _signed_percent(share.high)),
     }
     return tr(_VERDICTS[found.verdict], **values)
 
@@ -103,6 +103,11 @@ def answer(found: Backtest) -> Answer:
         return Answer([verdict(found)])
     lines = [verdict(found), how(found), ambulance(found), wording.sentence(found.caveats)]
     return Answer([*lines, wording.NOT_FOR_DISPATCH], [methods(found)])
+
+
+def _signed_percent(share: float) -> str:
+    """A small one keeps a decimal, so that its side of zero shows."""
+    return fmt("{}%", wording.signed(100 * share, int(abs(share) < 0.01)))
 
 
 def _name(method: str, radius_m: float | None) -> str:

@@ -16,9 +16,10 @@ from dashboard.views.study_corrections import Answers
 from data.files import limits
 from data.readers import building
 from data.readers.formats import shapefiles
+from data.readers.formats.osm_files import is_osm_file
 from data.readers.layers.any_layer import Reading, read_layer
 from data.readers.layers.kinds import guess_kind
-from data.readers.osm.street_files import is_osm_file, read_streets
+from data.readers.osm.street_files import read_streets
 from data.readers.table import ReadOptions
 from data.storage.study_file import StudyFile
 from data.study.study import LAYER_WORDS, Study

@@ -36,7 +36,7 @@ _NOT_FOR_READERS = (
 _SPELLINGS = ("data/readers/", "data/study/written_hours.py")  # their constants list words in files
 _NAMES = {
     *("Heartreach", "Heartreach/{}", "Breda", "Oost, Ost", "Ouest, Oeste", "Site {} {}", "Site "),
-    *("Hansen 2017", "Karlsson 2019"),
+    *("Hansen 2017", "Karlsson 2019", "drone/{},{}"),
     *("Coquimbo", "La Serena", "Las Compañías", "Tierras Blancas", "Peñuelas", "La Herradura"),
     *("Mo", "Tu", "We", "Th", "Fr", "Sa", "Su", "Point", "Topology", "Workbook", "Book", "Etc/"),
     *(

@@ -9,7 +9,7 @@ from data.readers import headers
 from data.readers.columns import column_roles
 from data.readers.columns.found_columns import Columns
 from data.readers.formats import any_format
-from data.readers.osm.street_files import is_osm_file
+from data.readers.formats.osm_files import is_osm_file
 from data.readers.table import ReadOptions, Table
 from data.study.written_hours import folded
 from data.text.errors import InputError

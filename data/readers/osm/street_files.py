@@ -7,6 +7,7 @@ from typing import Any
 from xml.parsers.expat import ExpatError
 
 from data.files import geopackage, limits
+from data.readers.formats import osm_files
 from data.readers.layers.centre_lines import no_street_file
 from data.readers.osm import osm_xml
 from data.readers.osm.extracts import read_extract
@@ -15,28 +16,20 @@ from data.text.errors import InputError
 from data.text.message import Message, stored
 from geo.streets import streets_from_graph
 
-_ENDINGS = (".osm", ".pbf", ".graphml")
-
-
-def is_osm_file(path: Path) -> bool:
-    """Whether it is for `read_streets`. Any other file may hold centre lines."""
-    head = limits.first_bytes(path)
-    return path.suffix.lower() in _ENDINGS or _is_pbf(head) or _is_xml(head) or b"<graphml" in head
-
 
 def read_streets(path: Path) -> dict[str, Layer]:
-    """The streets, and from an extract also its AEDs and whole postal areas."""
+    """The streets, and from an extract also its AEDs, stations and whole postal areas."""
     head = limits.first_bytes(path)
     label = path.name
     source = stored("{file}, © OpenStreetMap contributors (ODbL)", file=label)
     if re.search(rb"<!(DOCTYPE|ENTITY)", head):
         raise osm_xml.has_doctype(label)
     try:
-        if _is_pbf(head):
+        if osm_files.is_pbf(head):
             layers = read_extract(path, source)
-        elif _is_xml(head):
+        elif osm_files.is_xml(head):
             layers = read_extract(osm_xml.elements_of(path), source)
-        elif b"<graphml" in head:
+        elif osm_files.is_graphml(head):
             layers = {"streets": _graphml(path, source)}
         else:
             raise no_street_file(label)
@@ -87,14 +80,6 @@ def read_graph(graph: Any) -> dict[str, Layer]:
             )
         )
     return {"streets": streets}
-
-
-def _is_pbf(head: bytes) -> bool:
-    return head.startswith(b"\0") and b"OSMHeader" in head[:32]
-
-
-def _is_xml(head: bytes) -> bool:
-    return bool(re.match(rb"[^<]{0,8}(<[?!][^>]*>\s*)*<osm\b", head))
 
 
 def _graphml(path: Path, source: str) -> Layer:
