@@ -86,7 +86,12 @@ def _placemark(place: Element) -> Any:
             )
             for polygon in place.iter("Polygon")
         ]
-        return shapely.MultiPolygon(polygons) if polygons else shapely.Point(_points(place)[0])
+        if polygons:
+            return shapely.MultiPolygon(polygons)
+        lines = [_points(line) for line in place.iter("LineString")]
+        if min(map(len, lines), default=0) > 1 and place.find(".//Point") is None:
+            return shapely.MultiLineString(lines)
+        return shapely.Point(_points(place)[0])
     except (AttributeError, IndexError, ValueError):
         return None
 

@@ -37,6 +37,14 @@ def test_lines_join_where_they_share_a_vertex(command, tmp_path):
     assert found["volunteers"][0]["direct_m"] == pytest.approx(800, abs=2)
 
 
+@pytest.mark.parametrize("name", ["a.gpkg", "a.shp", "a.kml", "a.parquet"])
+def test_any_gis_file_gives_the_same_streets(tmp_path, name):
+    given = gpd.read_file(CASES / "street_centre_lines.geojson").to_crs(28992)
+    (given.to_parquet if name.endswith("parquet") else given.to_file)(tmp_path / name)
+    found = read_layer(tmp_path / name, "streets")
+    assert len(found.frame) == 7 and "100.0% hangs together" in found.warnings[-1]
+
+
 def test_lines_that_only_cross_stay_apart_and_the_remedy_is_given():
     found = read_layer(lines([(0, 0), (300, 0)], [(100, -50), (100, 50)]), "streets")
     assert "75.0% hangs together. No route leads" in found.warnings[-1]
