@@ -19,7 +19,6 @@ from scipy.sparse import csc_array, vstack
 from optim.approximate.fixed_roles import LEAST_ALERTED, SiteObjective, TeamDraws
 from optim.arrays import Bools, Floats
 from optim.model.responder_times import ResponderTimes
-from optim.sites.facility import value_of
 
 
 class LeverUnits(NamedTuple):
@@ -58,7 +57,8 @@ class PurchaseValues:
 
     def by_bystanders(self, sites: Bools) -> float:
         """What these open sites add through bystanders, summed over the incidents."""
-        return value_of(self.recruit_levels[0].draws.weighted_bystander_gains, sites)
+        gains = self.recruit_levels[0].draws.weighted_bystander_gains[:, np.flatnonzero(sites)]
+        return float(gains.max(axis=1).sum()) if gains.nnz else 0.0
 
     def summed(self, values: Floats) -> float:
         """With each incident's weight. `values` is [incident]."""
