@@ -47,6 +47,8 @@ def standing(programme: Programme) -> pd.DataFrame:
 def mark(
     view: MapView, programme: Programme, *, can_change: bool = False, selected: str | None = None
 ) -> None:
+    if not (programme.crews.standing or programme.drone_bases):
+        return  # an empty table would still slow every click
     for station in standing(programme).itertuples():
         symbol, words = _KINDS[station.kind]
         view.mark(

@@ -40,20 +40,24 @@ def _aed_walk_m(programme: Programme, incidents: Incidents, closed_aeds: Ints | 
         return np.full(len(incidents), np.inf)
     study = programme.study
     aeds = geography.points(study, programme.aeds_in_reach)
-    row, walks_m = _walks(study, incidents, aeds, programme.hours_in_reach, programme.on_foot)
+    # Keeping the walks of a clicked place would take longer than finding them.
+    walks = _kept_walks if len(incidents) > 1 else _walks
+    row, walks_m = walks(study, incidents, aeds, programme.hours_in_reach, programme.on_foot)
     if closed_aeds is not None:
         is_closed = (row[..., None] == closed_aeds[:, None]).any(axis=2)
         walks_m = np.where(is_closed, np.inf, walks_m)
     return np.asarray(walks_m.min(axis=1, initial=np.inf))
 
 
-@cached
 def _walks(
     study: Study, incidents: Incidents, aeds: Points, hours: Timetable, on_foot: Router
 ) -> tuple[Ints, Floats]:
     """[incident, choice]: the rows of the open AEDs nearby, and the walks to them."""
     nearby = OpenAeds.near(incidents, aeds, hours, LONGEST_WALK_M)
     return nearby.row, nearby.walks_m(incidents, on_foot, LONGEST_WALK_M)
+
+
+_kept_walks = cached(_walks)
 
 
 def _in_public(study: Study, places: Points) -> Floats:
