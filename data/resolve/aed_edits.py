@@ -9,7 +9,7 @@ import numpy as np
 
 from data.resolve.candidate_sites import sites_at
 from data.study.adopted_plans import PlannedSite
-from data.study.aed_changes import AddedAed, AedPlace
+from data.study.aed_changes import AddedAed, PlaceWithId
 from data.study.scenario import Scenario
 from data.study.study import Study
 from data.text.errors import InputError
@@ -48,7 +48,7 @@ def with_aed_moved(
             Message("That AED had changed meanwhile, so it was not moved. Drag it again.")
         )
     others = [aed for aed in scenario.aeds.moved if aed.id != aed_id]
-    return _with_practice(scenario, moved=(*others, AedPlace(id=aed_id, **place))), aed_id
+    return _with_practice(scenario, moved=(*others, PlaceWithId(id=aed_id, **place))), aed_id
 
 
 def without_aed(study: Study, scenario: Scenario, aed_id: str) -> Scenario:

@@ -36,6 +36,10 @@ from optim.model.policy import EVERYONE, AlertRule, ZoneRule
 
 Radius = TypeVar("Radius", float, Floats)
 _OVER_THE_BORDER_M = 3000.0  # nobody fetches an AED from farther in time
+_SEEN_BY_THE_JUDGE = (
+    *("radii_m", "stop_after", "waves", "recruits"),
+    *("aeds", "stations", "drone_bases"),
+)
 
 
 def route_limit_m(radius_m: Radius) -> Radius:
@@ -111,18 +115,7 @@ class Programme:
 
         What a plan bought for police and fire stays a plan, as it is no part of the baseline.
         """
-        kept = {
-            name: getattr(self.combined, name)
-            for name in (
-                "radii_m",
-                "stop_after",
-                "waves",
-                "recruits",
-                "aeds",
-                "stations",
-                "drone_bases",
-            )
-        }
+        kept = {name: getattr(self.combined, name) for name in _SEEN_BY_THE_JUDGE}
         police = FIRST_RESPONDERS.moves
         assumed = getattr(self.scenario.parameters, police)
         parameters = self.parameters.response_only().model_copy(update={police: assumed})
@@ -154,7 +147,7 @@ class Programme:
 
     @cached_property
     def differs_from_baseline(self) -> bool:
-        """Whether it could do so even if no volunteer came."""
+        """Whether its survival could differ from the baseline's even if no volunteer came."""
         return bool(
             self.parameters.responders != self.scenario.parameters.responders
             or self.combined.drone_bases != StationChanges()

@@ -7,8 +7,8 @@ base that an adopted plan placed is changed in that plan.
 from itertools import count
 
 from data.resolve.programme import Programme
+from data.study.aed_changes import PlaceWithId
 from data.study.scenario import Scenario
-from data.study.station_changes import PlacedStation
 from data.study.study import Study
 from data.text.errors import InputError
 from data.text.message import Message, stored
@@ -26,7 +26,7 @@ def with_new_station(
         else stored("New station {number}", number=number)
         for number in count(1)
     )
-    new = PlacedStation(id=next(name for name in names if name not in taken), lat=lat, lon=lon)
+    new = PlaceWithId(id=next(name for name in names if name not in taken), lat=lat, lon=lon)
     field = "drone_bases" if is_drone_base else "stations"
     return scenario.with_changes(**{field: getattr(scenario, field).placing(new)}), new.id
 
@@ -43,7 +43,7 @@ def with_station_moved(
             for plan in scenario.plans
         )
     field, ids = _at_its_place(Programme(study.whole, scenario), station_id)
-    moved = (PlacedStation(id=one, lat=lat, lon=lon) for one in ids)
+    moved = (PlaceWithId(id=one, lat=lat, lon=lon) for one in ids)
     return scenario.with_changes(**{field: getattr(scenario, field).placing(*moved)})
 
 

@@ -6,10 +6,10 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
-from data.study.aed_changes import AddedAed, AedChanges
+from data.study.aed_changes import AddedAed, AedChanges, PlaceWithId
 from data.study.alert_practice import AlertPractice
 from data.study.levers import LEVERS, RECRUITS, STEP_LEVERS, Lever
-from data.study.station_changes import PlacedStation, StationChanges
+from data.study.station_changes import StationChanges
 
 RecruitsByZone = dict[str, Annotated[int, Field(ge=0, le=1_000_000)]]
 
@@ -136,7 +136,7 @@ class AdoptedPlan(BaseModel):
 
     def drone_bases_after(self, before: StationChanges) -> StationChanges:
         bases = (site for site in self.sites if site.status == "drone")
-        return before.placing(*(PlacedStation(id=s.id, lat=s.lat, lon=s.lon) for s in bases))
+        return before.placing(*(PlaceWithId(id=s.id, lat=s.lat, lon=s.lon) for s in bases))
 
     def recruits_after(self, before: RecruitsByZone) -> RecruitsByZone:
         return before | {zone: before.get(zone, 0) + more for zone, more in self.recruits.items()}

@@ -11,8 +11,8 @@ from data.text.message import stored
 from geo.projection import WGS84
 
 
-class AedPlace(BaseModel):
-    """Where the AED with this id stands, in degrees."""
+class PlaceWithId(BaseModel):
+    """Where the AED, or the station, with this id stands, in degrees."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
@@ -21,7 +21,7 @@ class AedPlace(BaseModel):
     lon: float = Field(ge=-180, le=180)
 
 
-class AddedAed(AedPlace):
+class AddedAed(PlaceWithId):
     """An AED that the study does not have. It can be reached at any hour."""
 
     name: str = ""
@@ -33,7 +33,7 @@ class AedChanges(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     added: tuple[AddedAed, ...] = ()
-    moved: tuple[AedPlace, ...] = ()
+    moved: tuple[PlaceWithId, ...] = ()
     removed: tuple[str, ...] = ()
     in_cabinets: tuple[str, ...] = ()
 

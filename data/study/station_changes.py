@@ -2,8 +2,9 @@
 
 import geopandas as gpd
 import pandas as pd
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict
 
+from data.study.aed_changes import PlaceWithId
 from data.study.study import Layer
 from data.text.message import stored
 from geo.projection import WGS84
@@ -16,23 +17,15 @@ DRONE = "drone"
 CREW_KINDS = {"all": (AMBULANCE, FIRE), "ambulance": (AMBULANCE,), "none": ()}
 
 
-class PlacedStation(BaseModel):
-    """A new station, or the new place of the study's own with this id. In degrees."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-    id: str
-    lat: float = Field(ge=-90, le=90)
-    lon: float = Field(ge=-180, le=180)
-
-
 class StationChanges(BaseModel):
+    """One that is `placed` is new, or else the study's own with that id, moved."""
+
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    placed: tuple[PlacedStation, ...] = ()
+    placed: tuple[PlaceWithId, ...] = ()
     closed: tuple[str, ...] = ()
 
-    def placing(self, *stations: PlacedStation) -> "StationChanges":
+    def placing(self, *stations: PlaceWithId) -> "StationChanges":
         ids = {station.id for station in stations}
         others = (station for station in self.placed if station.id not in ids)
         return StationChanges(placed=(*others, *stations), closed=self.closed)

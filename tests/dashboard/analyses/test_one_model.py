@@ -24,6 +24,7 @@ from data.resolve.programme import Programme
 from data.resolve.routed_incident import IncidentQuestion, RoutedIncident
 from data.resolve.travel import travel
 from data.storage.study_file import StudyFile, save
+from data.study.aed_changes import PlaceWithId
 from data.study.levers import DRONES, LEVERS, RECRUITS, STEP_LEVERS
 from data.study.parameters import DECLARED
 from data.study.planning_parameters import (
@@ -33,7 +34,7 @@ from data.study.planning_parameters import (
     PostingParameters,
 )
 from data.study.scenario import Scenario
-from data.study.station_changes import PlacedStation, StationChanges
+from data.study.station_changes import StationChanges
 from data.study.study import ZONE_FIGURES
 from optim.model.outcomes import MEASURES
 from optim.model.policy import AT_ONCE_RULES
@@ -298,7 +299,7 @@ def test_every_parameter_moves_a_result(everything, name):
         )
         programme = Programme(bare, programme.scenario)
     if name in ("crew_stations", "station_delay_min", "drone_share", "drone_range_m"):
-        drone_base = PlacedStation(id="D", lat=52.0, lon=5.0)
+        drone_base = PlaceWithId(id="D", lat=52.0, lon=5.0)
         scenario = programme.scenario.with_changes(drone_bases=StationChanges(placed=(drone_base,)))
         programme = Programme(towns.with_stations(), scenario)
     value = getattr(programme.parameters, name)
