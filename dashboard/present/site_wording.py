@@ -56,16 +56,14 @@ def today_figures(today: AedsToday) -> list[Figure]:
         gain = wording.signed_lives(today.change.survivors.mean)
         last = Figure(tr("Your changes"), gain, tr("survivors a year"))
         shock = tr("before: {figure}", figure=share(today.unchanged.shock_within_target))
+        survival = tr("before: {figure}", figure=share(today.unchanged.survival))
     else:
         survivors = wording.number(now.extra_survivors.mean)
         last = Figure(tr("Extra survivors a year"), survivors, wording.unaided("0"))
         shock = wording.unaided(share(now.unaided_shock_within_target))
+        survival = wording.unaided(share(now.without_volunteers_survival))
     return [
-        Figure(
-            tr("Expected survival"),
-            share(now.survival),
-            wording.unaided(share(now.without_volunteers_survival)),
-        ),
+        Figure(tr("Expected survival"), share(now.survival), survival),
         Figure(
             tr("Shock within {minutes:g} min", minutes=target),
             share(now.shock_within_target),

@@ -1,5 +1,7 @@
 """Streets from a GIS file of lines."""
 
+from functools import partial
+
 import geopandas as gpd
 import numpy as np
 import pytest
@@ -40,7 +42,8 @@ def test_lines_join_where_they_share_a_vertex(command, tmp_path):
 @pytest.mark.parametrize("name", ["a.gpkg", "a.shp", "a.kml", "a.parquet"])
 def test_any_gis_file_gives_the_same_streets(tmp_path, name):
     given = gpd.read_file(CASES / "street_centre_lines.geojson").to_crs(28992)
-    (given.to_parquet if name.endswith("parquet") else given.to_file)(tmp_path / name)
+    writers = {"a.parquet": given.to_parquet, "a.kml": partial(given.to_file, driver="KML")}
+    writers.get(name, given.to_file)(tmp_path / name)
     found = read_layer(tmp_path / name, "streets")
     assert len(found.frame) == 7 and "100.0% hangs together" in found.warnings[-1]
 
