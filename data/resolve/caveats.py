@@ -230,4 +230,4 @@ def _about_lives(programme: "Programme") -> Iterator[str]:
     if not programme.arrests_per_year:
         yield Message("there are no cardiac arrests, so no plan saves anyone")
     if programme.differs_from_baseline:
-        yield Message("extra survivors include those whom your changes save without a volunteer")
+        yield Message("extra survivors include those whom the changes save without a volunteer")
