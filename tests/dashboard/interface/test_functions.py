@@ -27,6 +27,10 @@ CALLS = {
     "overview": ({"incidents": 60, "area": "1005"}, ["--incidents=60", "--area=1005"]),
     "rings": ({"trips": 80, "aim": "survivors"}, ["--trips=80", "--aim=survivors"]),
     "site": ({"add": 2, "set": {"radius_m": 600}}, ["--add=2", "--set=radius_m=600"]),
+    "backtest": (
+        {"add": 1, "set": {"siting_draws": 300}},
+        ["--add=1", "--set=siting_draws=300"],
+    ),
     "allocate": ({"recruit": 5}, ["--recruit=5"]),
     "invest": ({"money": 7000}, ["--money=7000"]),
     "fit": ({"survival": 0.12}, ["--survival=0.12"]),
