@@ -50,7 +50,7 @@ def test_assumptions_change_the_answer_refuse_nonsense_and_reset(visitor):
 
 @pytest.mark.slow
 def test_add_drag_and_remove_an_aed_then_adopt_a_plan(visitor, tmp_path):
-    assert "nobody fetches" in visitor.open("aeds").text
+    assert "no volunteer fetches" in visitor.open("aeds").text
     assert "With 60 AEDs" in visitor.press("Send for AEDs too").lead.inner_text()
     placed = visitor.click_map(51.6120, 4.7330).drawn()["marks"][-1]
     gain = visitor.figure("Your changes")
