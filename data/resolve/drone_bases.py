@@ -12,6 +12,7 @@ from data.resolve.site_travel import ChoosingDraws
 from geo.projection import distances_m
 from geo.sampling import spread_out
 from optim.approximate.local_gains import local_gains
+from optim.approximate.open_sites import value_of
 from optim.arrays import Floats
 from optim.model.outcomes import Outcomes
 from optim.model.responders import DRONE
@@ -52,7 +53,7 @@ def best_drone_bases(
     everywhere = np.ones(len(xy), dtype=bool)
     order = facility.order_by_gain(gains, ~everywhere, everywhere)[:_MOST_BASES]
     totals = (
-        facility.value_of(gains, np.isin(np.arange(len(xy)), order[:count]))
+        value_of(gains, np.isin(np.arange(len(xy)), order[:count]))
         for count in range(len(order) + 1)
     )
     return DroneBases(places.iloc[order].reset_index(drop=True), tuple(totals))

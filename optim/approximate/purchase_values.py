@@ -17,6 +17,7 @@ import numpy as np
 from scipy.sparse import csc_array, vstack
 
 from optim.approximate.fixed_roles import LEAST_ALERTED, SiteObjective, TeamDraws
+from optim.approximate.open_sites import value_of
 from optim.arrays import Bools, Floats
 from optim.model.responder_times import ResponderTimes
 
@@ -57,8 +58,7 @@ class PurchaseValues:
 
     def by_bystanders(self, sites: Bools) -> float:
         """What these open sites add through bystanders, summed over the incidents."""
-        gains = self.recruit_levels[0].draws.weighted_bystander_gains[:, np.flatnonzero(sites)]
-        return float(gains.max(axis=1).sum()) if gains.nnz else 0.0
+        return value_of(self.recruit_levels[0].draws.weighted_bystander_gains, sites)
 
     def summed(self, values: Floats) -> float:
         """With each incident's weight. `values` is [incident]."""

@@ -13,6 +13,7 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import coo_array, csc_array, csr_array, vstack
 
+from optim.approximate.open_sites import best_per_incident, value_of
 from optim.arrays import Bools, Floats, Ints
 from optim.solver import Model, dot, total
 
@@ -65,19 +66,6 @@ class Placement:
     sites: Bools
     value: float
     bound: float
-
-
-def value_of(gains: csc_array, sites: Bools) -> float:
-    """A plan's gain, summed over the incidents."""
-    return float(best_per_incident(gains, sites).sum())
-
-
-def best_per_incident(gains: csc_array, sites: Bools) -> Floats:
-    """[incident]: the gain from its best open site."""
-    chosen = gains[:, np.flatnonzero(sites)]
-    best = np.zeros(gains.shape[0])
-    np.maximum.at(best, chosen.indices, chosen.data)
-    return best
 
 
 def place(gains: csc_array, limits: SiteLimits, start: Bools) -> Placement:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from optim.approximate.fixed_roles import SiteDraws, SiteObjective, Team, TeamDraws
+from optim.approximate.open_sites import value_of
 from optim.arrays import Bools, Floats
 from optim.model.outcomes import Outcomes
 from optim.sites import facility
@@ -97,12 +98,8 @@ def gap(draws: SiteDraws, limits: SiteLimits, plan: SitePlan, goals: SiteGoals) 
     """
     gains = draws.for_team(plan.team).gains(SiteObjective(goals.target_min))
     bound = facility.place(gains, limits, plan.sites).bound if plan.bound is None else plan.bound
-    possible = bound - facility.value_of(gains, limits.settled)
-    return (
-        max(0.0, (bound - facility.value_of(gains, plan.sites)) / possible)
-        if possible > 1e-9
-        else 0.0
-    )
+    possible = bound - value_of(gains, limits.settled)
+    return max(0.0, (bound - value_of(gains, plan.sites)) / possible) if possible > 1e-9 else 0.0
 
 
 def best_team(draws: SiteDraws, sites: Bools, goals: SiteGoals, levels: Floats) -> Team:

@@ -20,7 +20,7 @@ from data.resolve.surroundings import surroundings
 from data.study.hours import slot_at
 from data.study.levers import DRONES, LEVERS, switched_on
 from data.study.scenario import Scenario
-from optim.sites import facility
+from optim.approximate.open_sites import value_of
 from tests.support import towns
 
 NOBODY_ALERTED = Scenario().assuming(max_alerts=0, siting_draws=400, candidate_count=20)
@@ -99,7 +99,7 @@ def test_what_siting_expects_of_bystanders_is_what_the_judge_finds(town):
         siting_draws=4000
     )
     sites = choosing_draws(programme, 0).at_sites(town.xy(town.aeds), town.aed_hours)
-    expected = facility.value_of(sites.bystander_gains, np.ones(8, dtype=bool)) / 4000
+    expected = value_of(sites.bystander_gains, np.ones(8, dtype=bool)) / 4000
     with_aeds = Programme(town.study, programme.scenario)
     without = with_aeds.assuming(bystander_aed_share=0)
     same_places = Sample(town.study, 4000, purpose=Purpose.CHOOSING, by_zone=False)
