@@ -61,7 +61,14 @@ def test_a_new_input_stops_every_stand_in_until_it_is_declared(monkeypatch):
 
 def test_each_module_is_declared_or_serves_one_that_is():
     modules = {path.stem for path in (ROOT / "optim/approximate").glob("[a-z]*.py")}
-    serving = {"declarations", "one_arrest", "products", "ring_values", "scattered_town"}
+    serving = {
+        "declarations",
+        "one_arrest",
+        "open_sites",
+        "products",
+        "ring_values",
+        "scattered_town",
+    }
     assert modules - serving == {stand_in.name for stand_in in STAND_INS}
 
 
