@@ -10,6 +10,7 @@ from data.study.zone_groups import is_municipality
 from data.text.errors import InputError
 from data.text.message import Message
 
+LEVEL = " > "  # between the rows of a header, from the top down
 ROLE_WORDS = {
     "id": Message("Id"),
     "name": Message("Name"),
@@ -106,8 +107,8 @@ _HEADERS = {
     "coordinates coordinate coords coordinaten koordinaten koordinater coordonnees coordenadas "
     "latlon latlng latlong latitudelongitude lonlat lnglat longlat gps 座標 緯度経度 position "
     "positie posicion point shape location locatie",
-    "postcode": "pc4 postcode4 postcode postalcode zip zipcode plz postleitzahl codepostal cp "
-    "codigopostal postnummer postnr 郵便番号 pc6 pc addrpostcode zcta",
+    "postcode": "pc4 postcode4 postcode postcodes postalcode zip zipcode plz postleitzahl "
+    "codepostal cp codigopostal postnummer postnr 郵便番号 pc6 pc addrpostcode zcta",
     "hours": "openinghours hours openingtimes openingstijden openingsuren offnungszeiten "
     "oeffnungszeiten horaires horairesdouverture horario horarios oppettider 利用可能時間 "
     "使用可能時間 営業時間 availability available beschikbaarheid beschikbaar verfugbarkeit "
@@ -218,6 +219,11 @@ _BESIDE_A_FIGURE = re.compile(
     r"total[e]?|totaal|insgesamt|gesamt|all|number|count|aantal|anzahl|nombre|antal|estimate[d]?"
     r"|usual|resident|registered|active|(?:19|20)\d\d"
 )
+# Nor do these narrow a figure: a unit of one, both sexes, and what its parts are split by.
+_THE_WHOLE = re.compile(
+    r"\(x ?1\)|mannen en vrouwen|men and women|both sexes"
+    r"|\b(?:naar|by|nach)\b[^/>]*(?=[/>].*\btota)"
+)
 _ANOTHER_FIGURE = re.compile(
     r"(?i)[(\[（].*(?:%|\bper\b|/|thousand|male|men\b|(?<![\dm])(?!(?:19|20)\d\d\b)\d)"
 )
@@ -230,9 +236,11 @@ def words(header: str) -> list[str]:
 
 @lru_cache(maxsize=4096)
 def _spellings(header: str) -> tuple[str, ...]:
-    """As written, then without units and other qualifiers."""
+    """As written, without qualifiers, without its unit, and by its lowest row alone."""
     plain = [word for word in words(header) if not _QUALIFIERS.fullmatch(word)]
-    return "".join(words(header)), "".join(plain), "".join(words(re.sub(r"[(\[（].*", "", header)))
+    bare = re.sub(r"[(\[（].*", "", header)
+    lowest = bare.rpartition(LEVEL)[2]
+    return "".join(words(header)), "".join(plain), "".join(words(bare)), "".join(words(lowest))
 
 
 _RANKS = {role: {w: n for n, w in enumerate(text.split())} for role, text in _HEADERS.items()}
@@ -256,9 +264,15 @@ def candidates(role: str, headers: Sequence[str]) -> list[str]:
         for position, header in enumerate(headers)
         for looseness, spelling in enumerate(_spellings(header))
         if spelling in _RANKS[role]
-        and not (looseness == 2 and role in FIGURES and _ANOTHER_FIGURE.search(header))
+        and not (looseness >= 2 and role in FIGURES and _is_another_figure(header))
     ]
     return list(dict.fromkeys(headers[position] for *_, position in sorted(ranked)))
+
+
+def _is_another_figure(header: str) -> bool:
+    """As "Residents (%)" is, or "Men > Residents"."""
+    whole = _THE_WHOLE.sub("", folded(header))
+    return bool(_ANOTHER_FIGURE.search(whole)) or LEVEL in header
 
 
 def mentions(role: str, header: str) -> int | None:
@@ -279,10 +293,14 @@ def mentions(role: str, header: str) -> int | None:
 
 def names_only(role: str, header: str) -> bool:
     """Whether a header that mentions a figure means the whole of it."""
+    whole = _THE_WHOLE.sub("", header.lower()) if _THE_WHOLE.search(header.lower()) else header
     rest = [
-        p for p in _parts(header) if not (_BESIDE_A_FIGURE.fullmatch(p) or _QUALIFIERS.fullmatch(p))
+        part
+        for part in _parts(whole)
+        if not (_BESIDE_A_FIGURE.fullmatch(part) or _QUALIFIERS.fullmatch(part))
     ]
-    return "".join(rest) in _RANKS[role]
+    is_said_twice = bool(rest) and all(part in _RANKS[role] for part in rest)
+    return "%" not in header and ("".join(rest) in _RANKS[role] or is_said_twice)
 
 
 def could_be(role: str, header: str) -> bool:
@@ -303,7 +321,13 @@ def _parts(header: str) -> tuple[str, ...]:
 
 def spelled(name: str, headers: Sequence[str]) -> str | None:
     """The header that a user means, whatever the case and punctuation."""
-    alike = (h for h in headers if _spellings(h)[0] == _spellings(name)[0])
+    whole_then_lowest_row = (0, 3)
+    alike = (
+        header
+        for looseness in whole_then_lowest_row
+        for header in headers
+        if _spellings(header)[looseness] == _spellings(name)[0]
+    )
     return name if name in headers else next(alike, None)
 
 

@@ -15,14 +15,13 @@ import pyarrow
 from pyarrow import compute
 
 from data.files import limits
-from data.readers.headers import recognised
-from data.study.aed_access import Access, access
+from data.readers.header_rows import HEADER_SEARCH_ROWS, column_names
+from data.study.aed_access import Access
 from data.study.study import Origin
 from data.text.errors import InputError
 from data.text.message import Message
 from geo.projection import Geometries
 
-HEADER_SEARCH_ROWS = 40
 _MISSING = (
     "na",
     "n/a",
@@ -38,14 +37,6 @@ _MISSING = (
     "nvt",
     "\\n",
 )
-
-# Cells that no header has: a coordinate, an e-mail address, a telephone number or a postcode.
-_NO_HEADER = re.compile(
-    r"\d[.,]\d{3}(?![\d.]*/)|\d°.*\d['′]|\w@\w|^[+(]?\d[-\d ()]{8,}$|^\d{4} ?[A-Z]{2}$"
-    r"|^[A-Z]{1,2}\d[A-Z\d]? \d(?:[A-Z]{2})?$"
-)
-_YEAR = re.compile(r"(?:19|20)\d\d$")
-_NUMBER = re.compile(r"-?\d+[.,]\d+|\d{3}[- ]?\d+")
 
 
 @dataclass(frozen=True)
@@ -164,34 +155,6 @@ def from_records(label: str, records: pd.DataFrame, shapes: Geometries | None, c
     return Table(label, _tidy(cells), shapes, crs)
 
 
-def header_row(rows: Sequence[Sequence[str]]) -> tuple[int, int]:
-    """Which of the first rows is the header, or -1, and how many of its cells are known headers."""
-    rows = [[cell.strip()[:200] for cell in row] for row in rows[:HEADER_SEARCH_ROWS]]
-    widths = [sum(map(bool, row)) for row in rows]
-    wide = [n for n, width in enumerate(widths) if width >= max(widths) / 2]
-    values = {n: [c for c, cell in enumerate(rows[n]) if _is_value(cell)] for n in wide}
-    first_data = next((n for n in wide if values[n]), len(rows))
-    scores = []
-    for number, (row, width) in enumerate(zip(rows, widths, strict=True)):
-        # "24/7", "no" and "public" are known as headers, and also stand in rows of data.
-        known = recognised(cell for cell in row if number < first_data or not access(cell))
-        like_data = number > first_data or any(_is_value(c) and not _YEAR.match(c) for c in row)
-        enough = 3 if any(map(_NO_HEADER.search, row)) else 2 if like_data else 1
-        scores.append((known, width) if known >= enough else (0, 0))
-    if scores and max(scores)[0]:
-        return scores.index(max(scores)), max(scores)[0]
-    # A header stands over every number, which a title or a row with gaps does not.
-    for number in wide:
-        heads = all(any(rows[number][c : c + 1]) for c in values.get(first_data, []) if c)
-        if number < first_data and heads:
-            return number, 0
-    return -1 if rows else 0, 0
-
-
-def _is_value(cell: str) -> bool:
-    return bool(_NO_HEADER.search(cell) or _NUMBER.fullmatch(cell))
-
-
 def from_rows(label: str, source: Iterable[Sequence[str]], *, cells_can_slip: bool = True) -> Table:
     """Finds the header below any title rows, and drops empty rows and columns."""
     rows = []
@@ -213,19 +176,19 @@ def from_grid(
     label: str, grid: pd.DataFrame, rows: Sequence[Sequence[str]], cells_can_slip: bool
 ) -> Table:
     """`grid` holds every row at one width, and `rows` the first ones as they were."""
-    start = header_row(rows)[0]
-    width = grid.shape[1]
-    names = [*rows[start], *[""] * width][:width] if start >= 0 else [""] * width
-    cells = _tidy(grid.iloc[start + 1 :].set_axis(range(start + 2, len(grid) + 1)))
+    header, names = column_names(rows, grid.shape[1])
+    cells = _tidy(grid.iloc[header.stop :].set_axis(range(header.stop + 1, len(grid) + 1)))
     filled = (cells != "").to_numpy(dtype=bool)
     cells.columns = _distinct(names)
     named = np.array([bool(name.strip()) for name in names])
     table = Table(label, cells.loc[filled.any(axis=1), named | filled.any(axis=0)])
-    if start < 0:
+    if not header:
         table.warnings.append(Message("There is no header row, so the columns are numbered."))
     if named.any() and cells_can_slip:
         # An unquoted separator pushes the rest of a row into the wrong columns.
-        beyond = filled[filled.any(axis=1), len(rows[start]) :].any(axis=1)
+        beyond = filled[filled.any(axis=1), max(len(rows[number]) for number in header) :].any(
+            axis=1
+        )
         reason = Message(
             "has more cells than the header; put quotes around text with a separator in it"
         )

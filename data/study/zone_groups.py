@@ -11,10 +11,11 @@ from data.text.message import Message, listed, stored
 
 EACH_ZONE = "id"
 NO_VALUE = stored("Not given")
+# A header of several rows may have a group's title before the name, and a unit after it.
 _MUNICIPALITY = re.compile(
-    r"(?:(?:name|naam|nom|code)\W*)?"
+    r"(?:.*(?:>| /) )?(?:(?:name|naam|nom|code)\W*)?"
     r"(?:gemeente|gem|gm|municipality|municipio|gemeinde|commune|comun[ae]|kommune?|市区町村)"
-    r"[\W_]*(?:name|naam|nom|code|名)?[\W_]*(?:\d{4})?"
+    r"[\W_]*(?:name|naam|nom|code|名)?[\W_]*(?:\d{4})?(?: ?\(?(?:name|naam|code)\))?"
 )
 
 

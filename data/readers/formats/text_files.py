@@ -15,8 +15,9 @@ import pyarrow
 from pyarrow import csv as arrow_csv
 
 from data.files import limits
+from data.readers.header_rows import HEADER_SEARCH_ROWS, header_row
 from data.readers.headers import recognised
-from data.readers.table import HEADER_SEARCH_ROWS, Table, from_grid, from_rows, header_row
+from data.readers.table import Table, from_grid, from_rows
 from data.text.errors import AmbiguousError, InputError
 from data.text.message import Message
 

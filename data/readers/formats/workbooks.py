@@ -20,7 +20,8 @@ from data.files import limits
 from data.files.scratch import scratch_folder
 from data.readers.formats import parts, sheet_xml
 from data.readers.formats.sheet_xml import Notes
-from data.readers.table import HEADER_SEARCH_ROWS, Table, as_text, from_rows, header_row
+from data.readers.header_rows import HEADER_SEARCH_ROWS, header_row
+from data.readers.table import Table, as_text, from_rows
 from data.text.errors import InputError
 from data.text.message import Message
 
