@@ -84,6 +84,8 @@ def _named(columns: Columns, role: str) -> list[str]:
             return contents.fits(role) or contents.is_yes_or_no
         if role == "setting":
             return contents.fits(role) or contents.is_yes_or_no
+        if role == "postcode":
+            return not (contents.cells.empty or contents.has_towns)
         if role in (*_TO_BE_BORNE_OUT, "call_type", "response", "kind"):
             return contents.fits(role)
         return not contents.cells.empty
@@ -92,7 +94,11 @@ def _named(columns: Columns, role: str) -> list[str]:
     if (columns.kind, role) == ("incidents", "id"):
         # Rows with one id merge, and many share a zone.
         named = [header for header in named if header.casefold() not in ("zone", "h3")]
-    return [header for header in named if is_borne_out(columns.contents[header])]
+    return [
+        header
+        for header in named
+        if is_borne_out(columns.contents[header]) and not columns.is_too_common(role, header)
+    ]
 
 
 def _mentioned(columns: Columns, role: str) -> list[str]:
@@ -112,15 +118,16 @@ def _mentioned(columns: Columns, role: str) -> list[str]:
         # A date with its time of day is the date's to take.
         if role == "time" and contents.shows("date") and columns.kind == "incidents":
             continue
-        if contents.fits(role) or round_the_clock:
+        if (contents.fits(role) and not columns.is_too_common(role, header)) or round_the_clock:
             year = max(map(int, re.findall(r"(?:19|20)\d\d", header)), default=9999)
-            ranked.append((not contents.shows(role), rank, -year, position, header))
+            has_towns = role == "postcode" and contents.has_towns
+            ranked.append((has_towns, not contents.shows(role), rank, -year, position, header))
     return [header for *_, header in sorted(ranked)]
 
 
 def _named_but_odd(columns: Columns, role: str) -> list[str]:
     """The header's word stands, so that the reader can say what is wrong with the cells."""
-    if role not in ("hours", "access", "response"):
+    if role not in ("hours", "access", "response", "postcode"):
         return []
     return [
         header

@@ -33,7 +33,7 @@ class Contents:
             case "lat" | "lon":
                 return self._matching(r"[^\d]{0,3}\d+(?:[.,°]\s?\d|\d{4}).*") >= 0.5
             case "postcode":
-                return self._matching(postcodes.ANY_POSTCODE) >= 0.5
+                return self._matching(postcodes.WITH_TOWN) >= 0.5
             case "id":
                 return self.cells.is_unique and self._matching(r"[^\s:]*\d[^\s:]*") >= 0.8
             case "name":
@@ -146,6 +146,11 @@ class Contents:
     @cached_property
     def is_text(self) -> bool:
         return self._share(lambda text: any(map(str.isalpha, text))) >= 0.8
+
+    @cached_property
+    def has_towns(self) -> bool:
+        """Whether these are postcodes with a town's name."""
+        return self._matching(postcodes.WITH_TOWN) - self._matching(postcodes.ANY_POSTCODE) >= 0.5
 
     @cached_property
     def is_clock(self) -> bool:

@@ -57,6 +57,18 @@ class Columns:
             if headers.could_be(role, header) and self.contents[header].shows(role)
         ]
 
+    def is_too_common(self, role: str, header: str) -> bool:
+        """A value that several things share, as a province does, is not their name or id."""
+        # Several rows may be one zone's or one incident's, and then share its id.
+        if role != "name" and (role != "id" or self.kind in ("zones", "incidents")):
+            return False
+        cells = self.table.column(header)
+        if self.kind == "zones" and (key := self.used.get("postcode") or self.used.get("id")):
+            cells = cells[~self.table.column(key).duplicated()]
+        rows_by_value = cells[cells != ""].value_counts()
+        rows = rows_by_value.sum()
+        return bool(rows > 2 and (rows_by_value.max() > rows / 2 or rows_by_value.mean() >= 10))
+
     def take_by_cells(self, role: str, header: str) -> None:
         self.found[role] = header
         self.unsure.append(role)

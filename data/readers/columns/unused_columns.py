@@ -59,7 +59,22 @@ def doubts(columns: Columns) -> list[str]:
                     likely=likely[names[0]],
                 )
             )
-    return warnings + _rows_that_differ(columns)
+    return warnings + _passed_over(columns) + _rows_that_differ(columns)
+
+
+def _passed_over(columns: Columns) -> list[str]:
+    return [
+        Message(
+            "{header} repeats from row to row, so it was not taken as “{role}” "
+            "(--column {role_name}=…).",
+            header=header,
+            role=headers.ROLE_WORDS[role],
+            role_name=role,
+        )
+        for role in filter(columns.wants, ("id", "name"))
+        for header in columns.unused
+        if headers.mentions(role, header) is not None and columns.is_too_common(role, header)
+    ][:2]
 
 
 def _likeliest_last(roles: tuple[str, ...], header: str, contents: Contents) -> list[str]:
@@ -111,6 +126,8 @@ def _might(columns: Columns, header: str, role: str, missing: bool) -> bool:
         return True
     if contents.cells.empty or not headers.could_be(role, header):
         return False
+    if columns.is_too_common(role, header):
+        return False
     if not contents.is_text and role != "year" and headers.candidates(role, [header]):
         return True
     # The day alone adds nothing to the moment.
@@ -139,6 +156,4 @@ def _might(columns: Columns, header: str, role: str, missing: bool) -> bool:
         return contents.is_text and contents.usual_year > 1990
     if role in ("year", "month", "day"):
         return contents.fits(role) and any(c.fits("year") for c in columns.contents.values())
-    if role == "name" and 1 == contents.cells.nunique() < len(contents.cells):
-        return False
     return role in ("id", "name", "postcode", "count", "response") and contents.fits(role)

@@ -12,6 +12,7 @@ from data.readers.formats import any_format
 from data.readers.formats.osm_files import is_osm_file
 from data.readers.table import ReadOptions, Table
 from data.study.written_hours import folded
+from data.study.zone_groups import is_municipality
 from data.text.errors import InputError
 
 _TELLING_WORDS = {
@@ -81,6 +82,8 @@ def _kind(table: Table) -> str | None:
         codes = table.column(zones.used["postcode"])
         if zones.is_placed:
             return "zones" if codes.is_unique and codes.str.len().max() <= 5 else None
+        if any(map(is_municipality, table.cells)) and not zones.used.keys() & {"id", "name"}:
+            return "zones"
         has_figures = any(zones.contents[header].fits("population") for header in zones.unused)
         return None if has_figures else "volunteers"
     return "aeds" if {"hours", "name"} <= aeds.used.keys() else None

@@ -21,6 +21,8 @@ _STRUCTURES = {
 }
 _COUNTRY = r"(?:[A-Z]{1,3} ?- ?|[A-Z]{2} ?)(?=\d{4}|\d{3} \d\d|\d\d-\d{3})"
 ANY_POSTCODE = "|".join([*_STRUCTURES, r"\d{4,6}", r"\d\d-\d{3}", rf"{_COUNTRY}[-\d ]+"])
+# With its town before or after it, as in "1181, Amstelveen".
+WITH_TOWN = rf"(?:[^\W\d]\D*[ ,])?({ANY_POSTCODE})(?:[ ,]\D*)?"
 
 
 def as_code(cells: pd.Series) -> pd.Series:
@@ -40,7 +42,8 @@ def zone_numbers(codes: pd.Series, zone_ids: pd.Series) -> Ints:
     alike = loose[~loose.index.duplicated(keep=False)].to_dict()
 
     def find(code: str) -> int:
-        inland = _holders(_inland(code))
+        beside_a_town = re.fullmatch(WITH_TOWN, code)
+        inland = _holders(_inland(beside_a_town[1] if beside_a_town else code))
         found = (exact[holder] for holder in (*_holders(code), *inland) if holder in exact)
         return int(next(found, alike.get(inland[0].lstrip("0") or None, -1)))
 

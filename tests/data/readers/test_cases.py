@@ -211,7 +211,8 @@ def test_zones(name, column, values):
 def test_a_file_is_never_taken_for_another_kind(tmp_path):
     guesses = {}
     for path in CASES.glob("[aivz]*.*"):
-        if path.suffix in (".csv", ".json", ".geojson", ".topojson", ".xls", ".ods"):
+        is_a_layer = path.name.partition("_")[0] in KINDS
+        if is_a_layer and path.suffix in (".csv", ".json", ".geojson", ".topojson", ".xls", ".ods"):
             unnamed = tmp_path / f"export{path.suffix}"
             unnamed.write_bytes(path.read_bytes())
             guesses[path.name] = guess_kind(unnamed, ReadOptions())
@@ -220,3 +221,17 @@ def test_a_file_is_never_taken_for_another_kind(tmp_path):
     }
     assert wrong == {}
     assert [name for name, kind in guesses.items() if name.startswith("inc") and not kind] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "onto", "header"),
+    [
+        ("zone_province_as_name.csv", "zone_nl_centres.csv", "Provincie name"),
+        ("aed_municipality_as_name.csv", None, "municipio_nombre"),
+    ],
+)
+def test_a_column_that_repeats_names_nothing(name, onto, header):
+    reading = read(name, onto)
+    assert set(reading.frame["name"]) == {""}
+    assert says(reading, header, "repeats", "--column name=")
+    assert read(name, onto, columns={"name": header}).frame["name"].ne("").all()

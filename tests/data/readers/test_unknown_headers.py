@@ -172,3 +172,15 @@ def test_a_lookalike_changes_nothing(read, kind, header, cells):
 )
 def test_a_column_that_could_change_the_answer_is_named(read, kind, text, words):
     assert words in " ".join(read(text, kind).warnings)
+
+
+def test_a_name_or_id_that_repeats_gives_way_to_one_that_does_not(read):
+    rows = [f"28079,Madrid,{n},Hall {n},40.30{n},-3.90{n}" for n in range(1, 5)]
+    frame = read("\n".join(["code,name,device id,site title,lat,lon", *rows])).frame
+    assert frame.loc[3, ["id", "name"]].tolist() == ["4", "Hall 4"]
+
+
+def test_a_zones_name_may_repeat_over_its_years(read):
+    rows = [f"481{n},Ward {n},{year},50" for n in range(3) for year in (2021, 2022, 2023)]
+    frame = read("\n".join(["postcode,name,year,residents", *rows]), "zones").frame
+    assert frame["name"].tolist() == ["Ward 0", "Ward 1", "Ward 2"]

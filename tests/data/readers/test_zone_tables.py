@@ -19,6 +19,8 @@ from data.readers.values.postcodes import zone_numbers
         ("20901-1234", ["2090", "20901"], "20901"),
         ("K1A 0B1", ["K1A"], "K1A"),
         ("D-10115", ["10115"], "10115"),
+        ("1181, Amstelveen", ["1181"], "1181"),
+        ("EXAMPLETON 27901", ["27901"], "27901"),
         ("1067", ["01067", "10670"], "01067"),
     ],
 )
@@ -68,3 +70,8 @@ def test_rows_that_may_overlap_are_asked_about(read, header, rows, kept):
     with pytest.raises(KeepError, match=f'--keep "{header}='):
         residents(read, header, rows)
     assert residents(read, header, rows, keep={header: kept}) == [1000, 3000]
+
+
+def test_the_bare_postcode_goes_before_one_with_its_town(read):
+    text = "postcode,zip code,residents\nEXAMPLETON 27901,27901,50\nEXAMPLETON 27902,27902,70\n"
+    assert read(text, "zones").frame["id"].tolist() == ["27901", "27902"]
