@@ -126,6 +126,8 @@ def _moments(table: Table, columns: dict[str, str], options: ReadOptions) -> pd.
     if not any(map(len, written.values())):
         return at
     seconds = dates.seconds_since_1970(table, pd.concat(written.values()), options)
+    extremes = seconds.iloc[[seconds.argmin(), seconds.argmax()] if seconds.notna().any() else []]
+    dates.warn_if_misread(table, pd.to_datetime(extremes, unit="s"))
     first = 0
     for role, column in written.items():
         values = np.full(len(at), np.nan)

@@ -38,6 +38,7 @@ def read(
     least, most = PLAUSIBLE_RESPONSE_MIN
     source = table.column(columns.get("response") or columns.get("on_scene"))[rows.index]
     implausible = ~rows["minutes"].between(least, most) & ((source != "") | rows["minutes"].notna())
+    dates.warn_if_misread(table, rows["called"])
     _warn_about_history(table, rows)
     if not columns.keys() & {"response", "on_scene"}:
         table.warnings.append(

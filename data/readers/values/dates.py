@@ -32,6 +32,8 @@ _MONTH_STARTS = (
 _LIKE_MARCH = ("mardi", "martes", "maandag", "marraskuuta", "marraskuu")
 _HALF_DAYS = {"午前": "a", "上午": "a", "오전": "a", "午後": "p", "下午": "p", "오후": "p"}
 _CLOCK = re.compile(
+    # The digits that follow a month's name are its year, as in 03MAR23:14:10:45.
+    r"(?<!\d[a-z]{3})(?<!-[a-z]{3}-)(?<!/[a-z]{3}/)"
     r"(?<!\d)(\d{1,2})(?:[:h時]|\.(?=\d\d(?:\.\d\d)?\s*(?:uur|uhr)?$)(?<=[ T]\d\d\.))(\d\d)"
     r"(?:[:.分](\d\d)(?:[.,]\d+)?)?[分秒]?\s*([ap])?\.?m?\.?\s*(z|utc|gmt|[-+]\d\d:?(?:\d\d)?)?",
     re.I,
@@ -43,6 +45,7 @@ _DAY_AND_CLOCK = (
 _EPOCH = r"1\d{9}(?:\d{3})?(?:\.\d+)?"
 _UTC = rf"(?i)\d\s*(?:z|utc|gmt|\+00(?::?00)?)$|^{_EPOCH}$"
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
+_MOST_YEARS = 20  # that one history or log is believed to span
 _JAPANESE_ERAS = {"令和": 2018, "平成": 1988}
 
 
@@ -90,6 +93,30 @@ def seconds_since_1970(table: Table, cells: pd.Series, options: ReadOptions) -> 
         (seconds.to_numpy() // 86_400 * 86_400)[rest] + clock_s,
     )
     return pd.Series(found[which], cells.index)
+
+
+def warn_if_misread(table: Table, read: pd.Series) -> None:
+    """A form that was guessed wrongly still gives dates, but seldom believable ones."""
+    first, last = read.min(), read.max()
+    if pd.isna(first):
+        return
+    if last > datetime.now() + timedelta(days=2):
+        doubt = Message("Some dates lie in the future")
+    elif last.year - first.year >= _MOST_YEARS:
+        doubt = Message("The dates are spread over decades")
+    else:
+        return
+    table.warnings.append(
+        Message(
+            "{doubt}: they were read as {first} (row {first_row}) to {last} (row {last_row}). If "
+            "that is wrong, write them as 2024-03-31 14:05.",
+            doubt=doubt,
+            first=first.date().isoformat(),
+            first_row=read.idxmin(),
+            last=last.date().isoformat(),
+            last_row=read.idxmax(),
+        )
+    )
 
 
 def utc_offsets_min(cells: pd.Series) -> pd.Series:

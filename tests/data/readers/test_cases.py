@@ -235,3 +235,10 @@ def test_a_column_that_repeats_names_nothing(name, onto, header):
     assert set(reading.frame["name"]) == {""}
     assert says(reading, header, "repeats", "--column name=")
     assert read(name, onto, columns={"name": header}).frame["name"].ne("").all()
+
+
+def test_a_sas_datetime():
+    reading = read("inc_sas_datetime.csv")
+    assert reading.frame["time"][0] == "2023-03-03T14:10:45"
+    assert reading.frame["response_min"].tolist() == [8, 6, 10, 7]
+    assert not says(reading, "were read as")

@@ -125,3 +125,21 @@ def test_vehicles_with_only_a_postcode_merge(read, town):
     for study in (None, town.study):
         found = read("\n".join(["id,postcode,date,response", *rows]), "incidents", study=study)
         assert found.frame["response_min"].tolist() == [6, 8]
+
+
+@pytest.mark.parametrize(
+    "written", ["01JUN22:00:02:45", "01JUN2022:00:02:45", "01-Jun-22:00:02:45", "1/jun/22:0:02:45"]
+)
+def test_a_year_before_the_clock_is_no_hour(read, written):
+    frame = read(f"date,lat,lon\n{written},51.1,4.2\n", "incidents").frame
+    assert frame["time"][0] == "2022-06-01T00:02:45"
+
+
+@pytest.mark.parametrize(
+    ("last", "doubt"),
+    [("2145-03-03", "in the future"), ("2021-03-03", "over decades"), ("2011-03-03", None)],
+)
+def test_dates_that_are_hard_to_believe_raise_a_doubt(read, last, doubt):
+    warnings = read(f"date,lat,lon\n1999-01-20,51.1,4.2\n{last},51.2,4.3\n", "incidents").warnings
+    doubts = [text for text in warnings if f"1999-01-20 (row 2) to {last} (row 3)" in text]
+    assert [doubt in text for text in doubts] == ([True] if doubt else [])
