@@ -21,25 +21,34 @@ _DAY_NAMES = (
     "su sun sunday zo zondag so sonntag dim dimanche dom domingo domenica son sondag 日 일",
 )
 _DAYS = {name: day for day, names in enumerate(_DAY_NAMES) for name in names.split()}
+# Spanish initials. English and Dutch use some of these letters for other days.
+_DAYS |= {letter: day for day, letter in enumerate("lmxjvsd")}
+_SURELY_SPANISH = re.compile(r"\b[lxj]\b|\b[mvsd] [ay] [mvsd]\b|\bs ?- ?d\b|\bde \d+\S* a \d")
 _FILLERS = (
     r"open\w*|geopend|geoffnet|ouvert\w*|abierto|access\w*|acces|availab\w+|hours?|uur|uhr|h|from"
+    r"|(?:de|a) la semana"
     r"|von|van|de|du|das|on|op|a day|a week|per dag|and|und|en|et|y|och|曜日?|요일|まで"
+    r"|a year|per (?:week|jaar)|los|las?|el|les?|desde|horas|hs|heures|(?:al|del) (?:dia|ano)|kl"
 )
 _END = r"(?![a-z])"
 _TOKEN = re.compile(
     r"(?P<always>24 ?(?:h ?)?(?:[/x×-]|sur) ?(?:7|24 ?h?)(?![\d:.])|h ?24|終日|常時"
     r"|24 ?(?:時間|시간)|(?<!-)(?<!- )(?<! a )(?<!tot )(?:24[ -]?(?:h|hours?|hrs?|heures|horas|ore"
-    rf"|uur|std|stunden)|always|altijd|immer|toujours|siempre|all day|rund um die uhr){_END})"
-    rf"|(?P<daily>7 ?(?:j|d|days|dagen|tage|jours){_END}(?: ?/ ?7 ?j?)?|7/7|毎日|年中無休|매일"
-    rf"|(?:daily|every ?day|dagelijks|taglich|tous les jours){_END})"
-    rf"|(?P<weekdays>平日|평일|(?:weekdays?|werkdagen|werktags|vardagar){_END})"
-    rf"|(?P<weekend>週末|주말|(?:weekends?|wochenende){_END})"
-    rf"|(?P<holidays>祝日?|(?:ph|(?:public |bank )?holidays?|feiertag[se]?|feestdagen){_END})"
+    rf"|uur|std|stunden)|always|altijd|immer|toujours|siempre|all day|rund um die uhr"
+    rf"|permanente?|todo el dia|dag en nacht|durchgehend|dygnet runt){_END})"
+    rf"|(?P<daily>7 ?(?:j|d|days|dagen|tage|jours|dias){_END}(?: ?/ ?7 ?j?)?|7/7|毎日|年中無休|매일"
+    rf"|(?:daily|every ?day|dagelijks|elke dag|taglich|tous les jours|todos los dias|diario"
+    rf"|alla dagar|x? ?365(?: ?(?:days|dagen|tage|jours|dias))?){_END})"
+    rf"|(?P<weekdays>平日|평일|(?:weekdays?|werkdagen|werktags|vardagar|en semaine"
+    rf"|(?:dias )?laborables){_END})"
+    rf"|(?P<weekend>週末|주말|(?:week-?ends?|wochenende|fin(?:es)? de semana){_END})"
+    rf"|(?P<holidays>祝日?|(?:ph|(?:public |bank )?holidays?|feiertag[se]?|feestdagen|festivos"
+    rf"|(?:jours )?feries){_END})"
     rf"|(?P<closed>休み|休館|(?:closed|off|gesloten|geschlossen|ferme|cerrado|stangt){_END})"
     r"|(?P<time>(?P<hour>\d\d?)(?:[:.hu時]?(?P<minute>[0-5]\d)分?(?::00)?|時)?(?!\d)"
     rf"(?: ?(?P<half>[ap])\.?m\.?{_END})?)"
     rf"|(?P<filler>(?:{_FILLERS}){_END}|[\s,;:.&+/|(){{}}\[\]、・'])"
-    rf"|(?P<to>[-~〜_]|から|(?:to|till|until|through|thru|bis|tot|t/m|a|au|al){_END})"
+    rf"|(?P<to>[-~〜_]|から|(?:to|till|until|through|thru|bis|tot|t/m|a|au|al|hasta){_END})"
     rf"|(?P<day>(?:{'|'.join(sorted(_DAYS, key=len, reverse=True))})(?:(?<![a-z])|s?{_END}))"
 )
 _DAY_SETS = {"daily": range(7), "weekdays": range(5), "weekend": (5, 6), "holidays": ()}
@@ -106,6 +115,10 @@ def read(text: str) -> WrittenHours | None:
     if len(text) > 500 or sum(len(token[0]) for token in found) < len(text):
         return None
     tokens = [token for token in found if token.lastgroup != "filler"]
+    has_initials = any(re.fullmatch("[lmxjvsd]s?", token[0]) for token in tokens)
+    if has_initials and not _SURELY_SPANISH.search(text):
+        return None
+    tokens, closed_days = _without_closed_days(tokens)
     hours = WrittenHours()
     rule = _Rule()
     days_first = not tokens or tokens[0].lastgroup in ("day", *_DAY_SETS)
@@ -131,12 +144,36 @@ def read(text: str) -> WrittenHours | None:
     hours.rules.append(rule)
     # "Sunday closed" alone says nothing of the other days.
     says_all = any(r.spans != [] for r in hours.rules) or len(set(rule.days or range(7))) == 7
+    if closed_days:
+        hours.rules.append(_Rule(closed_days, []))
     return hours if rule != _Rule() and says_all else None
 
 
 def tells_days(text: str) -> bool:
     written = read(text)
     return bool(written and written.has_days and not written.has_times)
+
+
+def _without_closed_days(tokens: list[re.Match[str]]) -> tuple[list[re.Match[str]], list[int]]:
+    """Takes out "closed Sunday", whose days come last even where all others come first."""
+    # One letter for each token: c for closed, d for days, - for "to" and t for times.
+    letters = {"closed": "c", "to": "-", "time": "t", "always": "t"}
+    outline = "".join(letters.get(token.lastgroup or "", "d") for token in tokens)
+    found = re.search(r"(?<!d)c(?:d(?:-d)?)+", outline)
+    if not found or "t" not in outline:
+        return tokens, []
+    start, end = found.span()
+    # Days that go on to further times are not closed. A stop or a comma must part the two.
+    while outline[end : end + 1] in ("t", "d", "-") and end > start:
+        if re.search("[;.,]", tokens[end].string[tokens[end - 1].end() : tokens[end].start()]):
+            break
+        end -= 1
+    days = [
+        day
+        for run in re.finditer("d(?:-d)?", outline[start:end])
+        for day in _days(tokens[start + run.start()], tokens[start + run.end() - 1])
+    ]
+    return ([*tokens[:start], *tokens[end:]], days) if end > start + 1 else (tokens, [])
 
 
 def _days(first: re.Match[str], last: re.Match[str]) -> list[int]:

@@ -78,3 +78,33 @@ def test_a_stored_study_with_a_restricted_aed_no_longer_fetches_it():
     )
     assert table.at(slot_at(2, 12)).tolist() == [False, True, True]
     assert table.at(slot_at(2, 3)).tolist() == [False, False, True]
+
+
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [
+        ("L-V 8-20", "Mo-Fr 08:00-20:00"),
+        ("L, X y V de 9 a 14 horas", "Mo,We,Fr 09:00-14:00"),
+        ("M a D 10-20", "Tu-Su 10:00-20:00"),
+        ("laborables 8-15; fines de semana 10-14", "Mo-Fr 08:00-15:00; Sa,Su 10:00-14:00"),
+        ("24 h", "24/7"),
+        ("24 x 7 x 365", "24/7"),
+        ("PERMANENTE", "24/7"),
+        ("24 uur per dag, 7 dagen per week", "24/7"),
+        ("9am-5pm. Closed Sunday", "Mo-Sa 09:00-17:00"),
+        ("Daily 9-17, closed Sat and Sun", "Mo-Fr 09:00-17:00"),
+        ("Closed Mon-Tue. Daily 9-17", "We-Su 09:00-17:00"),
+        ("Mo-Fr 9-17, closed Sat, Sun 10-14", "Mo-Fr 09:00-17:00; Su 10:00-14:00"),
+        ("todos los días 10-22, cerrado los lunes", "Tu-Su 10:00-22:00"),
+        ("sunrise-sunset", "07:00-19:00"),
+    ],
+)
+def test_spanish_hours_and_closed_days(written, meant):
+    assert week(written).tolist() == week(meant).tolist()
+
+
+@pytest.mark.parametrize(
+    "written", ["M-V 9-17", "M-S 9-17", "Closed Sunday", "9-17 closed Sat 9-12"]
+)
+def test_hours_that_could_mean_two_things_are_not_guessed(written):
+    assert week(written) is None
