@@ -114,8 +114,9 @@ _HEADERS = {
     "使用可能時間 営業時間 availability available beschikbaarheid beschikbaar verfugbarkeit "
     "verfugbar disponibilite disponibilidad tillganglighet 247 24h 24uur open247 24hours",
     "days": "days weekdays dagen tage wochentage jours dias dagar 曜日",
-    "opens": "opens open opening start from van von ouverture debut apertura inicio 開始",
-    "closes": "closes close closing end until to tot bis fermeture fin cierre 終了",
+    "opens": "opens open opening start from van von ouverture debut apertura inicio 開始 vanaf "
+    "desde",
+    "closes": "closes close closing end until to tot bis fermeture fin cierre 終了 sluit hasta",
     "access": "access toegang zugang acces acceso atkomst toegankelijkheid zuganglichkeit "
     "accessibility accessibilite public openbaar offentlich private restricted",
     "in_service": "inservice status state etat estado zustand active actief aktiv actif "
@@ -160,28 +161,33 @@ _HEADERS = {
 }
 
 
-def _times(*events: str) -> str:
-    """GoodSAM's two ways to head a time, and the plain ones."""
-    forms = ("{}timeformatteddate", "activity{}time", "{}time", "{}at", "{}")
-    return " ".join(form.format(event) for event in events for form in forms)
+def _times(events: str) -> str:
+    """GoodSAM's two ways to head a time, and the plain ones in English, Dutch and German."""
+    forms = (
+        "{}timeformatteddate activity{}time {}time {}at time{} timeof{} tijdstip{} tijd{} "
+        "datumtijd{} {}tijd {}stijd {}tijdstip {}om {}op zeitpunkt{} {}zeit {}szeit {}"
+    )
+    return " ".join(form.format(event) for event in events.split() for form in forms.split())
 
 
 _HEADERS |= {
     "incident": "alertid integeralertid masterincidentnumber incidentid incident incidentnumber "
     "incidentnummer alertreference melding einsatznummer",
-    "person": "responderid volunteerid personid userid person responder volunteer vrijwilliger",
+    "person": "responderid volunteerid personid userid person responder volunteer vrijwilliger "
+    "hulpverlener burgerhulpverlener hulpverlenerid ersthelfer",
     "status": "respondercallstatus status reply antwoord reactie",
     "distance": "meterdistancefromtheincident distance distancekm distancemetres distancemeters "
     "afstand afstandkm entfernung distancia avstand",
     "person_lat": "responderslat responderslatitude responderlat responderlatitude personlat",
     "person_lon": "responderslng responderslongitude responderlng responderlon personlon",
-    "called": "timephonepickup " + _times("call", "called"),
-    "alerted": _times("notification", "assigned", "alerted", "alert"),
-    "accepted": _times("acceptance", "accepted"),
-    "dropped": _times("dropped"),
-    "took_aed": _times("defibobtained", "tookaed"),
-    "arrived": _times("onscene", "arrived", "arrival", "withpatient"),
-    "overtaken": "timefirstunitarrived " + _times("ambulancearrived", "stooddown", "cancellation"),
+    "called": "timephonepickup " + _times("call called melding gemeld 112melding notruf"),
+    "alerted": _times("notification assigned alerted alert alarmering gealarmeerd alarmierung"),
+    "accepted": _times("acceptance accepted geaccepteerd acceptatie annahme angenommen"),
+    "dropped": _times("dropped afgehaakt afhaken abbruch"),
+    "took_aed": _times("defibobtained tookaed aedopgehaald aedgehaald"),
+    "arrived": _times("onscene arrived arrival withpatient terplaatse aankomst ankunft"),
+    "overtaken": "timefirstunitarrived "
+    + _times("ambulancearrived ambulanceterplaatse aankomstambulance stooddown cancellation"),
 }
 _HEADERS["lat"] += " incidentlat alertlatitude"
 _HEADERS["lon"] += " incidentlon incidentlng alertlongitude"

@@ -117,6 +117,10 @@ class Table:
             self._columns[header] = cells.mask(cells.isin(missing), "") if missing else cells
         return self._columns[header].copy(deep=False)
 
+    def rewrite(self, header: str, cells: pd.Series) -> None:
+        self.cells = self.cells.assign(**{header: cells})
+        self._columns.pop(header, None)
+
     def warn_about(self, rows: pd.Series, what: str) -> None:
         if not rows.any():
             return

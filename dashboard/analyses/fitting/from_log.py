@@ -48,7 +48,7 @@ def _fit_acceptance(fit: FitDraft, log: AlertLog) -> None:
     nearest, decay = fit_acceptance(log, fit.scenario.parameters.availability_decay)
     if -1 in nearest:
         fit.notes.append(
-            Message("The log has no times of day, so one acceptance stands for all hours.")
+            Message("No times of day were read, so one acceptance stands for all hours.")
         )
     for period, name in enumerate(ACCEPTANCES):
         if found := nearest.get(period, nearest.get(-1)):

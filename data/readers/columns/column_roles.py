@@ -3,7 +3,7 @@
 import re
 
 from data.readers import headers
-from data.readers.columns import by_cells
+from data.readers.columns import by_cells, half_days, weekday_columns
 from data.readers.columns.contents import Contents
 from data.readers.columns.found_columns import Columns
 from data.readers.table import ReadOptions, Table
@@ -18,19 +18,22 @@ _TO_BE_BORNE_OUT = ("position", "days", "opens", "closes", "day", "month", "year
 _DECISIVE = ("lat", "lon", "response", "on_scene", *headers.FIGURES)
 
 
-def by_headers(table: Table, kind: str, options: ReadOptions) -> dict[str, str]:
+def by_headers(table: Table, kind: str, options: ReadOptions) -> Columns:
     """For alert logs, whose many times only their headers can tell apart."""
     columns = Columns(table, kind, headers.corrected(kind, list(table.cells), options.columns))
+    half_days.join(columns)
     for role in headers.ROLES[kind]:
         for header in headers.candidates(role, columns.unused) if columns.wants(role) else ():
             if (table.column(header) != "").any():
                 columns.found.setdefault(role, header)
-    return columns.used
+    return columns
 
 
 def guess(table: Table, kind: str, options: ReadOptions, study_bounds: Floats | None) -> Columns:
     columns = Columns(table, kind, headers.corrected(kind, list(table.cells), options.columns))
     roles = sorted(headers.ROLES[kind], key=lambda role: role not in headers.PLACE)
+    half_days.join(columns)
+    weekday_columns.find_from_and_to(columns)
     for rule in (_named, _mentioned, _named_but_odd):
         for role in filter(columns.wants, roles):
             if matches := rule(columns, role):
@@ -51,7 +54,7 @@ def guess(table: Table, kind: str, options: ReadOptions, study_bounds: Floats | 
         matches = columns.showing(role)
         if len(matches) == 1 or (role == "hours" and matches and all(map(tells_days, matches))):
             columns.take_by_cells(role, matches[0])
-    _other_weekdays(columns)
+    weekday_columns.find_further_hours(columns)
     by_cells.find_opening_times(columns)
     by_cells.find_postcode(columns)
     for together in (("day", "month", "year"), ("opens", "closes")):
@@ -69,13 +72,6 @@ def guess(table: Table, kind: str, options: ReadOptions, study_bounds: Floats | 
             Message("Check these guesses: {meanings}.", meanings=listed(meanings))
         )
     return columns
-
-
-def _other_weekdays(columns: Columns) -> None:
-    """Hours may have a column for each day. Those after the first are hours_2, and so on."""
-    if tells_days(columns.used.get("hours", "")):
-        days = [header for header in columns.unused if tells_days(header)]
-        columns.found |= {f"hours_{number}": header for number, header in enumerate(days, 2)}
 
 
 def _named(columns: Columns, role: str) -> list[str]:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from data.readers import headers
+from data.readers.columns import weekday_columns
 from data.readers.table import ReadOptions, Table
 from data.study import aed_access, hours, written_hours
 from data.text.message import Message, listed
@@ -88,9 +89,7 @@ def opening_hours(table: Table, columns: dict[str, str]) -> pd.Series:
     text = table.column(header)
     if written_hours.tells_days(header or ""):
         days = [day for role, day in columns.items() if role.startswith("hours")]
-        rules = [(day + " " + table.column(day)).where(table.column(day) != "", "") for day in days]
-        joined = ["; ".join(filter(None, row)) for row in zip(*rules, strict=True)]
-        return pd.Series(joined, text.index, dtype="str")
+        return _as_one_text([_on(day, table.column(day)) for day in days])
     answer = _each(text, aed_access.yes_or_no)
     if answer.notna().any():
         about_all_hours = "24" in (header or "")
@@ -160,10 +159,33 @@ def _says_always(text: str) -> bool:
 def _with_days_and_times(table: Table, columns: dict[str, str], text: pd.Series) -> pd.Series:
     if not columns.keys() & {"days", "opens", "closes"}:
         return text
-    days, opens, closes = (table.column(columns.get(role)) for role in ("days", "opens", "closes"))
     says_yes = _each(table.column(columns.get("hours")), aed_access.yes_or_no).eq(True)
-    given = zip(days, opens.map(_clock), closes.map(_clock), text, says_yes, strict=True)
+    days = table.column(columns.get("days"))
+    given = zip(days, _from_and_to(table, columns), text, says_yes, strict=True)
     return pd.Series([_joined(*row) for row in given], text.index, dtype="str")
+
+
+def _from_and_to(table: Table, columns: dict[str, str]) -> pd.Series:
+    """The times of opening and closing, with their weekday where the header names one."""
+    rules = []
+    for role, header in columns.items():
+        if role.startswith("opens"):
+            opens = table.column(header).map(_clock).astype("str")
+            closes = table.column(columns.get(role.replace("opens", "closes"))).map(_clock)
+            times = opens + "-" + closes.astype("str")
+            # A word such as "closed" stands in one cell or in both.
+            times = times.where(times.str.contains(r"\d"), opens)
+            rules.append(_on(weekday_columns.days_of(header, "opens"), times))
+    return _as_one_text(rules) if rules else table.column(None)
+
+
+def _on(days: str, times: pd.Series) -> pd.Series:
+    return (days + " " + times).str.strip().where(times != "", "")
+
+
+def _as_one_text(rules: list[pd.Series]) -> pd.Series:
+    joined = ["; ".join(filter(None, row)) for row in zip(*rules, strict=True)]
+    return pd.Series(joined, rules[0].index, dtype="str")
 
 
 def _clock(text: str) -> str:
@@ -172,12 +194,12 @@ def _clock(text: str) -> str:
     return re.sub(r"^(\d\d?)(\d\d)$", r"\1:\2", text)
 
 
-def _joined(days: str, opens: str, closes: str, text: str, says_yes: bool) -> str:
+def _joined(days: str, times: str, text: str, says_yes: bool) -> str:
     written = written_hours.read(text)
     known = hours.week(text) is not None
     if text == "off" or (known and (written is None or written.has_days)):
         return text
-    times = f"{opens}-{closes}" if (opens or closes) and (says_yes or not known) else text
+    times = times if times and (says_yes or not known) else text
     return f"{days} {'' if times == hours.LIMITED and days else times}".strip()
 
 

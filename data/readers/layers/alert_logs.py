@@ -8,14 +8,16 @@ import pandas as pd
 
 from data.readers import headers
 from data.readers.columns.column_roles import by_headers
+from data.readers.columns.found_columns import Columns
 from data.readers.formats import any_format
 from data.readers.table import ReadOptions, Table
 from data.readers.values import dates, numbers
 from data.text.errors import ColumnsError, InputError
-from data.text.message import Message
+from data.text.message import Message, listed
 from optim.fitting.alert_log import AlertLog
 
 _TIMES = ("called", "alerted", "accepted", "dropped", "took_aed", "arrived", "overtaken")
+_MAIN_TIMES = ("called", "alerted", "accepted", "arrived", "overtaken")
 _ACCEPTED = 1
 _DROPPED = 2
 _DECLINED = 3
@@ -55,7 +57,8 @@ def read_alert_log(source: any_format.Source, options: ReadOptions) -> LogReadin
         raise InputError(
             Message("{file} has no rows. Fill it in, or start from the template.", file=table.label)
         )
-    columns = by_headers(table, "alerts", options)
+    guessed = by_headers(table, "alerts", options)
+    columns = guessed.used
     found = list(table.cells.columns)
     if not columns.keys() & {"status", "accepted"}:
         raise ColumnsError(
@@ -66,6 +69,7 @@ def read_alert_log(source: any_format.Source, options: ReadOptions) -> LogReadin
             ),
             found,
         )
+    _ask_about_unused_times(guessed)
     at = _moments(table, columns, options)
     status = _status(table, columns, at)
     incident, person = _numbered(table, columns, at)
@@ -115,6 +119,22 @@ def read_alert_log(source: any_format.Source, options: ReadOptions) -> LogReadin
     return LogReading(
         table.label, log, found, columns, dict(sorted(table.skipped.items())), table.warnings
     )
+
+
+def _ask_about_unused_times(columns: Columns) -> None:
+    lacking = [role for role in _MAIN_TIMES if columns.wants(role)]
+    if lacking and (left := [h for h in columns.unused if columns.contents[h].fits("on_scene")]):
+        columns.table.warnings.append(
+            Message(
+                "These columns hold times, but their headers do not say of what: {names}. Is one "
+                "of them {roles}? If so, choose it (--column {role}=…).",
+                names=listed(left, most=8),
+                roles=listed(
+                    [Message.formatted("“{}”", headers.ROLE_WORDS[r]) for r in lacking], "or"
+                ),
+                role=lacking[0],
+            )
+        )
 
 
 def _moments(table: Table, columns: dict[str, str], options: ReadOptions) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 import pytest
 
 from data.readers import building
+from data.readers.layers.alert_logs import read_alert_log
 from data.readers.layers.any_layer import read_layer
 from data.readers.layers.kinds import guess_kind
 from data.readers.osm.street_files import read_streets
@@ -48,6 +49,13 @@ def timetable(frame):
         ("aed_hours_japanese_text.csv", ["Mo-Fr 09:00-17:00", "Mo-Sa 08:00-20:00", "24/7"]),
         ("aed_fr_geodae.csv", ["24/7", f"Mo,Tu,Th {DAY}", "off"]),
         ("aed_pl_headers.csv", ["Mo-Fr 07:30-15:30", "off", "24/7"]),
+        (
+            "aed_hours_spanish.csv",
+            [
+                *("Mo-Fr 07:00-16:00", "11:00-23:00", "Mo-Th 09:30-17:00; Fr 09:30-13:00"),
+                *("24/7", "24/7", "Tu-Sa 11:00-20:00; Su 11:00-15:00", "Tu-Sa 07:00-20:00"),
+            ],
+        ),
         ("aed_hours_fallback.csv", [WEEKDAYS, WEEKDAYS, f"Mo-Fr {DAY}", WEEKDAYS]),
     ],
 )
@@ -242,3 +250,20 @@ def test_a_sas_datetime():
     assert reading.frame["time"][0] == "2023-03-03T14:10:45"
     assert reading.frame["response_min"].tolist() == [8, 6, 10, 7]
     assert not says(reading, "were read as")
+
+
+def test_a_dutch_alert_log_uses_every_column():
+    reading = read_alert_log(CASES / "alerts_dutch_headers.csv", ReadOptions())
+    assert sorted(reading.columns.values()) == sorted(reading.headers)
+    assert reading.columns["overtaken"] == "Ambulance ter plaatse"
+    assert reading.log.reply_s[[0, 2, 3]].tolist() == [21, 35, 17]
+    assert reading.warnings == []
+
+
+def test_a_log_asks_about_times_that_are_left_over(tmp_path):
+    text = (CASES / "alerts_dutch_headers.csv").read_text().replace("Tijdstip alarmering", "T1")
+    (tmp_path / "log.csv").write_text(text)
+    reading = read_alert_log(tmp_path / "log.csv", ReadOptions())
+    assert says(reading, "T1", "“Alerted at”?", "--column alerted=")
+    answered = read_alert_log(tmp_path / "log.csv", ReadOptions(columns={"alerted": "T1"}))
+    assert answered.warnings == []

@@ -143,3 +143,17 @@ def test_dates_that_are_hard_to_believe_raise_a_doubt(read, last, doubt):
     warnings = read(f"date,lat,lon\n1999-01-20,51.1,4.2\n{last},51.2,4.3\n", "incidents").warnings
     doubts = [text for text in warnings if f"1999-01-20 (row 2) to {last} (row 3)" in text]
     assert [doubt in text for text in doubts] == ([True] if doubt else [])
+
+
+@pytest.mark.parametrize(
+    ("header", "rows"),
+    [
+        ("date,time,AM/PM", ["2024-03-01,2:30,PM", "2024-03-02,12:30,am"]),
+        ("AM/PM,month,date", ["PM,3,2024-03-01 02:30", "AM,3,2024-03-02 12:30"]),
+    ],
+)
+def test_am_or_pm_in_a_column_of_its_own(read, header, rows):
+    text = "\n".join([f"{header},lat,lon", *(f"{row},51.1,4.2" for row in rows)])
+    reading = read(text, "incidents")
+    assert reading.frame["time"].tolist() == ["2024-03-01T14:30:00", "2024-03-02T00:30:00"]
+    assert "AM/PM" in reading.columns.values()

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from data.readers.layers.any_layer import read_layer
+from data.study.hours import week
 
 ROWS = 24
 
@@ -184,3 +185,25 @@ def test_a_zones_name_may_repeat_over_its_years(read):
     rows = [f"481{n},Ward {n},{year},50" for n in range(3) for year in (2021, 2022, 2023)]
     frame = read("\n".join(["postcode,name,year,residents", *rows]), "zones").frame
     assert frame["name"].tolist() == ["Ward 0", "Ward 1", "Ward 2"]
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "hours"),
+    [
+        (
+            "ma_van,ma_tot,di_van,di_tot,zo_van,zo_tot",
+            "08:30,17:00,0900,1200,gesloten,gesloten",
+            "Mo 08:30-17:00; Tu 09:00-12:00",
+        ),
+        (
+            "Mon-Fri from,Mon-Fri to,SatOpen,SatClose,Open time Sunday,Close time Sunday",
+            "8,20,10:00,14:00,,",
+            "Mo-Fr 08:00-20:00; Sa 10:00-14:00",
+        ),
+        ("opens,AM/PM,closes,AM/PM", "7,PM,11:30,PM", "19:00-23:30"),
+    ],
+)
+def test_times_of_opening_over_several_columns(read, header, row, hours):
+    reading = read(f"id,lat,lon,{header}\nA,51.1,4.2,{row}\n")
+    assert week(reading.frame["hours"][0]).tolist() == week(hours).tolist()
+    assert sorted(reading.columns.values()) == sorted(reading.headers)
