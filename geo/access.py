@@ -25,13 +25,16 @@ _ACCESS_TAGS = {
     "car": ("motorcar", "motor_vehicle", "vehicle", "access"),
 }
 _BARRED = {"no", "private", "use_sidepath", "agricultural", "forestry", "military", "dismount"}
+# These reserve a street for other vehicles, and say nothing of walkers and cyclists.
+_BARRED_TO_CARS = {*_BARRED, "psv", "bus", "taxi", "emergency"}
 _WELCOME = {"yes", "designated", "permissive", "destination"}
 _ONE_WAY = {"yes": FORWARD, "true": FORWARD, "1": FORWARD, "-1": BACKWARD, "reverse": BACKWARD}
 _CYCLEWAY_TAGS = ("cycleway", "cycleway:left", "cycleway:right")
+_CYCLEWAY_DIRECTION_TAGS = tuple(f"{tag}:oneway" for tag in (*_CYCLEWAY_TAGS, "cycleway:both"))
 _MODE_TAGS = sorted({tag for tags in _ACCESS_TAGS.values() for tag in tags})
 TAGS = (
     *("highway", "oneway", "oneway:bicycle", "junction", "motorroad", *_CYCLEWAY_TAGS),
-    *_MODE_TAGS,
+    *(*_CYCLEWAY_DIRECTION_TAGS, *_MODE_TAGS),
 )
 BRIDGE = "bridge"
 TUNNEL = "tunnel"
@@ -43,9 +46,19 @@ _AT_GROUND_LEVEL = {
 PASSES = 0
 PRIVATE = 1
 LOCKED = 2
-BARRIER_TAGS = ("barrier", "locked", *_MODE_TAGS)
+BARRIER_TAGS = ("barrier", "locked", "bollard", *_MODE_TAGS)
 # Walkers and cyclists go round these, unless a tag of their own bars them.
-_ONLY_STOP_CARS = {"bollard", "block", "lift_gate", "swing_gate", "chain", "height_restrictor"}
+_ONLY_STOP_CARS = {
+    *("bollard", "block", "lift_gate", "swing_gate", "chain", "height_restrictor"),
+    *("bus_trap", "sump_buster", "cycle_barrier"),
+}
+# These stop a mode by their build, unless a tag admits it.
+_TOO_NARROW = {"stile", "kissing_gate", "turnstile"}
+_STOPS = {
+    "foot": set[str](),
+    "bike": _TOO_NARROW,
+    "car": {*_TOO_NARROW, "bollard", "block", "bus_trap", "sump_buster", "cycle_barrier"},
+}
 _WIDTHS_M = {"motorway": 14, "trunk": 14, "primary": 12, "secondary": 10, "tertiary": 8}
 
 
@@ -80,10 +93,20 @@ def directions(tags: Mapping[str, str]) -> tuple[int, int, int]:
         cycling = BOTH
     else:
         cycling = traffic
+        for lane in filter(None, map(tags.get, _CYCLEWAY_DIRECTION_TAGS)):
+            cycling |= _ONE_WAY.get(lane, BOTH)
     return (
         BOTH if _may_use("foot", kind, tags) else CLOSED,
         cycling if _may_use("bike", kind, tags) else CLOSED,
         traffic if _may_use("car", kind, tags) else CLOSED,
+    )
+
+
+def is_private_street(tags: Mapping[str, str]) -> bool:
+    """One that people live along, and so must be reached by, although it is private."""
+    return tags.get("access") == "private" and tags.get("highway") in (
+        "residential",
+        "living_street",
     )
 
 
@@ -93,7 +116,7 @@ def bridge_or_tunnel(tags: Mapping[str, str]) -> str:
 
 
 def passing(tags: Mapping[str, str]) -> list[int]:
-    """A barrier's rule for foot, bike and car. One that no tag closes is open."""
+    """A barrier's rule for foot, bike and car. A gate that no tag closes is open."""
     return [_passing(mode, tags) for mode in MODES]
 
 
@@ -107,13 +130,22 @@ def _passing(mode: str, tags: Mapping[str, str]) -> int:
     rule = said or general
     if tags.get("locked") == "yes" or rule == "no":
         return LOCKED
-    return PRIVATE if rule in _BARRED - {"dismount", "use_sidepath"} else PASSES
+    if rule not in ("dismount", "use_sidepath") and _bars(mode, rule):
+        return PRIVATE
+    is_admitted = rule in _WELCOME or tags.get("bollard") == "rising"
+    return LOCKED if tags.get("barrier") in _STOPS[mode] and not is_admitted else PASSES
+
+
+def _bars(mode: str, value: str) -> bool:
+    """A list such as "agricultural;forestry" bars whoever each of its parts bars."""
+    barred = _BARRED_TO_CARS if mode == "car" else _BARRED
+    return all(part.strip() in barred for part in value.split(";"))
 
 
 def _may_use(mode: str, kind: str, tags: Mapping[str, str]) -> bool:
     for tag in _ACCESS_TAGS[mode]:
         value = tags.get(tag, "")
-        if value in _BARRED:
+        if _bars(mode, value) and not (tag == "access" and is_private_street(tags)):
             return False
         if value in _WELCOME:
             if tag not in ("access", "vehicle"):

@@ -100,6 +100,20 @@ def closed_on_foot(ends: Ints, lines: Geometries, passing: Ints) -> Bools:
         closed &= ~opened
 
 
+def on_a_through_route(ends: Ints, is_private: Bools) -> Bools:
+    """[street]: the private ones that hang together, and meet the others at several places.
+
+    Args:
+        ends: [(u, v), street], the numbers of their nodes.
+        is_private: [street].
+    """
+    count = ends.max(initial=0) + 1
+    graph = coo_array((np.ones(is_private.sum()), tuple(ends[:, is_private])), (count, count))
+    part = connected_components(graph, directed=False)[1]
+    entrances = np.bincount(part[np.unique(ends[:, ~is_private])], minlength=count)
+    return np.asarray(is_private & (entrances[part[ends[0]]] > 1))
+
+
 def _keys(lon_lat: Floats) -> Ints:
     """OpenStreetMap keeps seven decimals."""
     lon, lat = np.rint(lon_lat * 1e7).astype(np.int64).T

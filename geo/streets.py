@@ -80,6 +80,11 @@ def street_table(
     combination, distinct = pd.factorize(pd.MultiIndex.from_frame(tags[list(_RULE_TAGS)]))
     rules = [dict(zip(_RULE_TAGS, row, strict=True)) for row in distinct]
     allowed = np.array(list(map(access.directions, rules)), dtype=np.int16)[combination]
+    is_private = np.array(list(map(access.is_private_street, rules)))[combination]
+    for on_wheels in (1, 2) if is_private.any() else ():
+        usable = np.flatnonzero(allowed[:, on_wheels])
+        shortcuts = gates.on_a_through_route(np.array([u, v])[:, usable], is_private[usable])
+        allowed[usable[shortcuts], on_wheels] = access.CLOSED
     if passing is not None:
         closed = passing != access.PASSES
         foot = allowed[:, 0] > 0

@@ -154,7 +154,20 @@ def _streets(
             raise InputError(flaw)
         return {}
     frame = streets_from_ways(ways.geometry.to_numpy(), ways, barriers)
-    return {"streets": Layer(frame, source, warnings=(flaw,) if flaw else ())}
+    doubts = [flaw] if flaw else []
+    if private := sum(
+        map(access.is_private_street, ways.loc[ways["access"] == "private"].to_dict("records"))
+    ):
+        doubts.append(
+            Message.counted(
+                "{count:,} residential street is private. As people live there, it stays open to "
+                "walkers, and to bikes and cars unless it is a shortcut.",
+                "{count:,} residential streets are private. As people live there, they stay open "
+                "to walkers, and to bikes and cars unless they are a shortcut.",
+                private,
+            )
+        )
+    return {"streets": Layer(frame, source, warnings=tuple(doubts))}
 
 
 def _stations(

@@ -14,7 +14,7 @@ from data.resolve import geography
 from data.resolve.addresses import nearest_addresses
 from data.study.study import Layer, Study
 from data.text.errors import InputError
-from geo.access import LOCKED, MODES, PASSES, PRIVATE, passing
+from geo.access import BOTH, CLOSED, FORWARD, LOCKED, MODES, PASSES, PRIVATE, directions, passing
 from geo.streets import streets_from_ways
 from tests.support import towns
 from tests.support.paths import CASES
@@ -231,6 +231,12 @@ def test_graphml_keeps_tunnels_and_whole_bridges(tmp_path):
         ({"barrier": "gate", "access": "private", "bicycle": "no"}, [PRIVATE, LOCKED, PRIVATE]),
         ({"barrier": "gate", "bicycle": "dismount", "motor_vehicle": "no"}, [0, 0, LOCKED]),
         ({"barrier": "lift_gate", "access": "private"}, [PASSES, PASSES, PRIVATE]),
+        ({"barrier": "bollard"}, [PASSES, PASSES, LOCKED]),
+        ({"barrier": "bollard", "motor_vehicle": "destination"}, [PASSES] * 3),
+        ({"barrier": "bollard", "bollard": "rising"}, [PASSES] * 3),
+        ({"barrier": "cycle_barrier"}, [PASSES, PASSES, LOCKED]),
+        ({"barrier": "stile"}, [PASSES, LOCKED, LOCKED]),
+        ({"barrier": "gate", "access": "emergency"}, [PASSES, PASSES, PRIVATE]),
     ],
 )
 def test_a_barrier_bars_by_its_tags(tags, foot_bike_car):
@@ -330,3 +336,40 @@ def test_addresses_and_named_buildings_come_with_the_backdrop(read):
     found = nearest_addresses(study, study.projection.to_metres(np.array(places)))
     assert found["address"][:2].tolist() == ["Markt 7, 1234 AB", "Town hall"]
     assert found["address_m"][0] == 20 and found.iloc[2].isna().all()
+
+
+@pytest.mark.parametrize(
+    ("case", "east_m", "foot_bike_car_m"),
+    [
+        ("street_bus_only.osm", 200, [200, 200, 800]),
+        ("street_bus_trap.osm", 200, [200, 200, 800]),
+        ("street_private_estate.osm", 500, [500, 500, 500]),
+    ],
+)
+def test_who_gets_through_in_the_cases(case, east_m, foot_bike_car_m):
+    ends = np.array([(5, 51), (5 + 0.0028491 * east_m / 200, 51)])
+    assert ways_m(read_streets(CASES / case), *towns.PLANE.to_metres(ends)) == foot_bike_car_m
+
+
+@pytest.mark.parametrize(
+    ("tags", "foot_bike_car"),
+    [
+        ({"access": "psv"}, (BOTH, BOTH, CLOSED)),
+        ({"motor_vehicle": "bus;emergency"}, (BOTH, BOTH, CLOSED)),
+        ({"motor_vehicle": "agricultural; forestry"}, (BOTH, BOTH, CLOSED)),
+        ({"motor_vehicle": "agricultural;destination"}, (BOTH, BOTH, BOTH)),
+        ({"oneway": "yes", "cycleway:left:oneway": "-1"}, (BOTH, BOTH, FORWARD)),
+        ({"oneway": "yes", "cycleway:right:oneway": "yes"}, (BOTH, FORWARD, FORWARD)),
+        ({"access": "private", "foot": "no"}, (CLOSED, BOTH, BOTH)),
+        ({"access": "private", "highway": "service"}, (CLOSED, CLOSED, CLOSED)),
+    ],
+)
+def test_who_may_use_a_street(tags, foot_bike_car):
+    assert directions({"highway": "residential", **tags}) == foot_bike_car
+
+
+def test_a_private_street_is_no_shortcut_on_wheels_and_is_warned_of(read):
+    round_it = node(5, 0, 300), node(6, 1000, 300), street(2, 1, 5, 6, 2)
+    layers = read(*ROAD[:2], street(1, 1, 2, access="private"), *round_it)
+    assert ways_m(layers, (0, 0), (1000, 0)) == [1000, 1600, 1600]
+    assert "1 residential street is private" in layers["streets"].warnings[0]
