@@ -69,4 +69,6 @@ def in_service(text: str) -> bool | None:
 def indoors(text: str) -> bool | None:
     if re.fullmatch(_OUTDOORS, folded(text)):
         return False
-    return True if re.fullmatch(_INDOORS, folded(text)) else yes_or_no(text)
+    # OpenStreetMap's indoor maps say which part of a building it is.
+    is_inside = re.fullmatch(f"{_INDOORS}|room|corridor|area|wall|level", folded(text))
+    return True if is_inside else yes_or_no(text)

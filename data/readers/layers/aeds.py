@@ -34,15 +34,19 @@ def read(table: Table, columns: dict[str, str], options: ReadOptions) -> dict[st
     _warn_about_words(table, columns, [w for w in table.access_words if w not in said], access)
     stored = {word: aed_access.STORED[meaning] for word, meaning in said.items()}
     access = access.replace(dict.fromkeys(aed_access.NO, "no") | stored)
+    indoors = _each(table.column(columns.get("indoor")), aed_access.indoors)
+    # Outdoors, a lock is a cabinet's, and an alert comes with its code.
+    outdoors = indoors.eq(False)
+    access = access.mask(outdoors & (access == "locked"), "yes")
+    lock = table.column(columns.get("locked")).str.lower().replace("locked", "yes")
     meant = _each(access, aed_access.access)
     table.warn_about(meant == "never", Message("not open to the public, so never fetched."))
     out = _each(status.replace(stored), aed_access.in_service).eq(False)
     table.warn_about(out, Message("out of service, so never fetched."))
 
     shut_in = (
-        _each(table.column(columns.get("indoor")), aed_access.indoors).eq(True)
-        | _each(table.column(columns.get("locked")), aed_access.yes_or_no).eq(True)
-        | (table.column(columns.get("locked")).str.lower() == "locked")
+        indoors.eq(True)
+        | (_each(lock, aed_access.yes_or_no).eq(True) & ~outdoors)
         | (status.replace(stored) == aed_access.STORED["limited"])
         | (meant == "limited")
     )

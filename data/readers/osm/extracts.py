@@ -5,6 +5,7 @@ import threading
 import warnings
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,7 @@ from data.readers.table import ReadOptions, from_records
 from data.study.station_changes import AMBULANCE, FIRE
 from data.study.study import COLUMNS, LAYER_WORDS, Layer
 from data.text.errors import InputError
-from data.text.message import Message, stored
+from data.text.message import Message, listed, stored
 from geo import access
 from geo.streets import TAGS, streets_from_ways
 
@@ -74,7 +75,7 @@ def read_extract(
             if isinstance(content, Path):
                 shutil.copyfile(content, copy)
             else:
-                incomplete = osm_xml.write_in_order(content, copy)
+                incomplete, aed_relations = osm_xml.write_in_order(content, copy)
         except OSError as error:
             raise no_room(error) from None
         points, ways, areas = (
@@ -98,6 +99,9 @@ def read_extract(
                 ),
             )
         )
+    is_in_order = True
+    if isinstance(content, Path):
+        is_in_order, aed_relations = osm_pbf.survey(content, *_AED)
     flaw = ""
     if incomplete:
         flaw = Message.counted(
@@ -107,7 +111,7 @@ def read_extract(
             "not at all. Export complete ways, with their nodes.",
             incomplete,
         )
-    elif isinstance(content, Path) and not osm_pbf.is_in_order(content):
+    elif not is_in_order:
         flaw = Message(
             "The extract is not sorted, so many of its streets may be lost. Sort it with `osmium "
             "sort`, or bring it as .osm."
@@ -116,13 +120,27 @@ def read_extract(
     streets = _streets(ways, areas, points[points["barrier"].notna()], flaw, source)
     ashore = streets["streets"].frame.geometry.to_numpy() if streets else np.array([outline])
     scenery = backdrop.from_features(points, ways, areas, ashore)
-    return {
+    layers = {
         **streets,
         **({"backdrop": Layer(scenery, source)} if len(scenery) else {}),
         **_stations(points, ways, areas, source),
         **_osm_layer("zones", _postal_areas(areas), source),
         **_osm_layer("aeds", aeds if outline is None else aeds[aeds.intersects(outline)], source),
     }
+    drawn = areas.loc[areas.geometry.notna(), "osm_id"].dropna().astype(int)
+    return _with_lost_aeds_named(layers, aed_relations - set(drawn))
+
+
+def _with_lost_aeds_named(layers: dict[str, Layer], relations: set[int]) -> dict[str, Layer]:
+    kind = "aeds" if "aeds" in layers else "streets"
+    if not relations or kind not in layers:
+        return layers
+    warning = Message(
+        "AEDs on relations that are incomplete, or are no area, were left out: {relations}. Export "
+        "them with all their members, or add them from a list.",
+        relations=listed([f"relation/{number}" for number in sorted(relations)], most=5),
+    )
+    return layers | {kind: replace(layers[kind], warnings=(*layers[kind].warnings, warning))}
 
 
 def _read(path: Path, config: Path, layer: str, where: str) -> Any:

@@ -82,14 +82,17 @@ def elements_of(path: Path) -> Iterator[Element]:
     yield from found
 
 
-def write_in_order(elements: Iterable[Element], path: Path) -> int:
-    """Returns how many streets and AEDs' outlines lack some of their nodes.
+def write_in_order(elements: Iterable[Element], path: Path) -> tuple[int, set[int]]:
+    """They are sorted on disk, beside `path`, so that a large file needs little memory.
 
-    They are sorted on disk, beside `path`, so that a large file needs little memory.
+    Returns:
+        How many streets and AEDs' outlines lack some of their nodes, and the ids of the relations
+        that are AEDs.
     """
     nodes = array("q")
     needed = array("q")
     needed_by = array("q")
+    aed_relations = set()
 
     def rows() -> Iterator[tuple[int, int, int, str]]:
         for element in elements:
@@ -123,8 +126,10 @@ def write_in_order(elements: Iterable[Element], path: Path) -> int:
             file.write(xml)
             if _KINDS[kind] == "node":
                 nodes.append(number)
+            elif _KINDS[kind] == "relation" and 'k="emergency" v="defibrillator"' in xml:
+                aed_relations.add(number)
         file.write("</osm>\n")
-    return len(np.unique(np.asarray(needed_by)[~np.isin(needed, nodes)]))
+    return len(np.unique(np.asarray(needed_by)[~np.isin(needed, nodes)])), aed_relations
 
 
 def _as_xml(element: Element) -> str:

@@ -267,3 +267,9 @@ def test_a_log_asks_about_times_that_are_left_over(tmp_path):
     assert says(reading, "T1", "“Alerted at”?", "--column alerted=")
     answered = read_alert_log(tmp_path / "log.csv", ReadOptions(columns={"alerted": "T1"}))
     assert answered.warnings == []
+
+
+def test_a_room_is_indoors_and_a_locked_cabinet_outdoors_is_open_at_night():
+    night = slot_at(2, 3)
+    assert timetable(read("aed_indoor_room.csv").frame).at(night).tolist() == [0, 0, 0, 1, 0, 1]
+    assert timetable(read_streets(CASES / "osm_aed_code_cabinet.osm")["aeds"].frame).always.all()

@@ -373,3 +373,11 @@ def test_a_private_street_is_no_shortcut_on_wheels_and_is_warned_of(read):
     layers = read(*ROAD[:2], street(1, 1, 2, access="private"), *round_it)
     assert ways_m(layers, (0, 0), (1000, 0)) == [1000, 1600, 1600]
     assert "1 residential street is private" in layers["streets"].warnings[0]
+
+
+def test_an_aed_on_an_incomplete_relation_is_named(read):
+    whole = building(3, 100), multipolygon(7, 3, **AED)
+    layers = read(*ROAD, *whole, multipolygon(8, 99, **AED))
+    assert layers["aeds"].frame["id"].tolist() == ["relation/7"]
+    assert "left out: relation/8." in layers["aeds"].warnings[-1]
+    assert "relation/8" in read(*ROAD, multipolygon(8, 99, **AED))["streets"].warnings[0]
