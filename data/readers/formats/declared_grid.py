@@ -6,6 +6,12 @@ from typing import Any
 
 import pyproj
 
+# Those of PROJ's parameters that name no file.
+_PLAIN_PARAMETERS = (
+    *("proj", "zone", "datum", "ellps", "units", "a", "b", "k", "k_0", "x_0", "y_0"),
+    *("lat_0", "lat_1", "lat_2", "lat_ts", "lon_0"),
+)
+
 
 def of_geojson(declared: Any) -> str | None:
     """Only a code is taken from the file: a link is never followed."""
@@ -25,6 +31,25 @@ def of_esri(reference: dict[str, Any]) -> Any:
     for name in names:
         with suppress(pyproj.exceptions.CRSError):
             return pyproj.CRS(name)
+    return None
+
+
+def of_graph(declared: Any) -> pyproj.CRS | None:
+    """OSMnx has written a code, WKT and PROJ's text, and before 2020 {'init': 'epsg:4326'}."""
+    if isinstance(declared, pyproj.CRS):
+        return declared
+    text = str(declared).strip()
+    if text.isdigit():
+        text = f"EPSG:{text}"
+    elif re.match(r"[A-Z]+\[", text):
+        text = code_in(text) or "" if can_name_files(text) else text
+    elif not re.fullmatch(r"\w+(?::\w+)?", text):
+        given = dict(re.findall(r"(\w+)['\"]?\s*[=:]\s*['\"]?([-\w.:]+)", text))
+        south = ["+south"] if re.search(r"\+south|south\W+True", text) else []
+        parts = [f"+{name}={given[name]}" for name in _PLAIN_PARAMETERS if name in given]
+        text = of_geojson(given.get("init")) or " ".join(parts + south)
+    with suppress(pyproj.exceptions.CRSError):
+        return pyproj.CRS(text)
     return None
 
 

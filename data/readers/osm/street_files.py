@@ -6,14 +6,19 @@ from pathlib import Path
 from typing import Any
 from xml.parsers.expat import ExpatError
 
+import numpy as np
+import pyproj
+import shapely
+
 from data.files import geopackage, limits
-from data.readers.formats import osm_files
+from data.readers.formats import declared_grid, osm_files
 from data.readers.layers.centre_lines import no_street_file
 from data.readers.osm import osm_xml
 from data.readers.osm.extracts import read_extract
 from data.study.study import Layer
 from data.text.errors import InputError
 from data.text.message import Message, stored
+from geo.projection import WGS84
 from geo.streets import streets_from_graph
 
 
@@ -72,7 +77,7 @@ def read_graph(graph: Any) -> dict[str, Layer]:
             )
         )
     source = stored("{file}, © OpenStreetMap contributors (ODbL)", file="OSMnx")
-    if not (streets := _layer_of(graph, source)):
+    if not (streets := _layer_of(graph, source, Message("The graph"))):
         raise InputError(
             Message(
                 "{file} holds no streets. Export an area with roads in it.",
@@ -86,21 +91,58 @@ def _graphml(path: Path, source: str) -> Layer:
     import networkx
     import osmnx
 
+    # OSMnx only reads values that are declared as text, while NetworkX declares numbers.
+    text = re.sub(r'attr\.type="\w+"', 'attr.type="string"', path.read_text(encoding="utf-8-sig"))
     try:
         # Tags stay text, as files from other versions spell them differently.
-        graph = osmnx.load_graphml(path, edge_dtypes={"oneway": str, "reversed": str})
+        graph = osmnx.load_graphml(graphml_str=text, edge_dtypes={"oneway": str, "reversed": str})
     except networkx.NetworkXError as error:
         raise ValueError from error
-    return _layer_of(graph, source)
+    return _layer_of(graph, source, path.name)
 
 
-def _layer_of(graph: Any, source: str) -> Layer:
+def _layer_of(graph: Any, source: str, label: str) -> Layer:
     import networkx
 
-    frame, partly = streets_from_graph(networkx.MultiDiGraph(graph))
-    warning = Message(
-        "{partly:,} of the streets are partly a bridge, and the file does not say where, so they "
-        "count as level with the ground. An extract (.osm.pbf) has the bridges themselves.",
-        partly=partly,
-    )
-    return Layer(frame, source, warnings=(warning,) if partly else ())
+    graph = networkx.MultiDiGraph(graph)
+    warnings = []
+    if not graph.graph.get("crs"):
+        warnings.append(Message("The graph names no `crs`, so it was read as degrees."))
+    graph.graph["crs"] = _checked_grid(graph, label)
+    frame, partly = streets_from_graph(graph)
+    if partly:
+        warnings.append(
+            Message(
+                "{partly:,} of the streets are partly a bridge, and the file does not say where, "
+                "so they count as level with the ground. An extract (.osm.pbf) has the bridges "
+                "themselves.",
+                partly=partly,
+            )
+        )
+    return Layer(frame, source, warnings=tuple(warnings))
+
+
+def _checked_grid(graph: Any, label: str) -> pyproj.CRS:
+    """The graph's coordinate system, if its nodes and its edges' shapes both bear it out."""
+    remedy = Message("Save the graph anew with OSMnx, in degrees, or bring an .osm.pbf extract.")
+    nodes = np.array([(node["x"], node["y"]) for node in graph.nodes.values()], dtype=float)
+    shapes = [line for *_, line in graph.edges(data="geometry") if line is not None]
+    bends = shapely.get_coordinates(shapes).reshape(-1, 2)
+    in_degrees = {bool(np.abs(points).max() <= 180) for points in (nodes, bends) if len(points)}
+    if len(in_degrees) > 1:
+        raise InputError(
+            Message(
+                "{file} mixes coordinate systems: its nodes and its streets' shapes are not both "
+                "in degrees or both in metres. {remedy}",
+                file=label,
+                remedy=remedy,
+            )
+        )
+    crs = declared_grid.of_graph(graph.graph.get("crs") or WGS84)
+    if crs is None or (crs.is_geographic and False in in_degrees):
+        raise InputError(
+            Message(
+                "{file} has no `crs` that fits its coordinates. {remedy}", file=label, remedy=remedy
+            )
+        )
+    return crs

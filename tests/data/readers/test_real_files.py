@@ -1,10 +1,12 @@
 """Third-party files, with the counts that their sources state."""
 
+import pyogrio
 import pytest
 
 from dashboard.analyses.volunteers.risk import risk
 from data.readers import building
 from data.readers.layers.any_layer import read_layer
+from data.readers.osm import osm_pbf
 from data.readers.osm.street_files import read_streets
 from data.resolve.programme import Programme
 from data.study.scenario import Scenario
@@ -81,3 +83,13 @@ def test_the_risk_model_reports_both_scores_and_uses_the_winner(real_data):
     assert "learned from" in found.explanation
     assert "a copy of the incidents: ohca." in found.explanation
     assert found.values.argmax() == found.learned.rate.argmax()
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_a_pbf_files_relations_are_found_by_their_tags_as_gdal_finds_them(real_data):
+    path = real_data / "streets/aachen.osm.pbf"
+    by_gdal = pyogrio.read_dataframe(path, "other_relations", where="type = 'restriction'")
+    is_in_order, found = osm_pbf.survey(path, "type", "restriction")
+    # GDAL leaves out the few that have no member in the extract.
+    assert is_in_order and found >= set(by_gdal["osm_id"].astype(int))
+    assert len(by_gdal) > 0.9 * len(found)

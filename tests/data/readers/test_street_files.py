@@ -381,3 +381,41 @@ def test_an_aed_on_an_incomplete_relation_is_named(read):
     assert layers["aeds"].frame["id"].tolist() == ["relation/7"]
     assert "left out: relation/8." in layers["aeds"].warnings[-1]
     assert "relation/8" in read(*ROAD, multipolygon(8, 99, **AED))["streets"].warnings[0]
+
+
+@pytest.mark.parametrize(("case", "warnings"), [("old", 0), ("no", 1)])
+def test_graphml_with_an_old_crs_or_none(case, warnings):
+    layers = read_streets(CASES / f"street_{case}_crs.graphml")
+    ends = towns.PLANE.to_metres(np.array([(5, 51), (5.0028491, 51)]))
+    assert ways_m(layers, *ends) == [800] * 3
+    assert len(layers["streets"].warnings) == warnings
+
+
+def test_graphml_in_two_coordinate_systems_is_refused_and_leaves_nothing(command, tmp_path):
+    streets = CASES / "street_mixed_crs.graphml"
+    said = command.refusal("new", tmp_path / "s.gpkg", "--streets", streets)
+    assert "mixes coordinate systems" in said
+    assert not (tmp_path / "s.gpkg").exists()
+
+
+@pytest.mark.parametrize(
+    ("crs", "lon_lat"),
+    [
+        ("+proj=utm +zone=31 +ellps=WGS84 +datum=WGS84 +units=m +no_defs", (5, 51)),
+        ("{'datum': 'WGS84', 'proj': 'utm', 'zone': 31, 'units': 'm'}", (5, 51)),
+        ("+init=epsg:32631", (5, 51)),
+        ("epsg:4326", None),
+        ("no such grid", None),
+        ("", None),
+    ],
+)
+def test_a_graph_in_metres_needs_its_grid(tmp_path, crs, lon_lat):
+    graph = nx.MultiDiGraph(crs=crs)
+    graph.add_nodes_from((n, {"x": 640333.3 + 100 * n, "y": 5651728.7}) for n in range(2))
+    graph.add_edge(0, 1, highway="residential")
+    nx.write_graphml(graph, path := tmp_path / "town.graphml")
+    if lon_lat is None:
+        with pytest.raises(InputError, match="no `crs` that fits"):
+            read_streets(path)
+    else:
+        assert read_streets(path)["streets"].frame.total_bounds[:2] == pytest.approx(lon_lat)
