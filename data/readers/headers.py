@@ -205,6 +205,11 @@ _BESIDE_THE_POINT = (
 )
 _AFTERWARDS = "hospital transport clear cleared close closed end leave left depart available"
 _OTHERS = "volunteer responder cfr police"
+# In a dispatch export, these mark where a crew came from or went to, and not the incident.
+_NOT_THE_SCENE = (
+    "station base depot standplaats kazerne wache caserne unit vehicle voertuig fahrzeug ambulance "
+    "hospital ziekenhuis krankenhaus hopital responder"
+)
 _NOT_OPEN = "not unavailable closed gesloten geschlossen ruhetag ferme cerrado 休 check training"
 _NOT_WITH = {
     "id": "unit vehicle station district type post postal zip state",
@@ -316,6 +321,11 @@ def could_be(role: str, header: str) -> bool:
         word in (_parts(header) if word.isascii() else header)
         for word in f"{against} {_NOT_WITH.get(role, '')}".split()
     )
+
+
+def is_of_a_crew(header: str) -> bool:
+    """Whether it speaks of a station, a vehicle or a hospital."""
+    return not set(_NOT_THE_SCENE.split()).isdisjoint(_parts(header))
 
 
 @lru_cache(maxsize=4096)

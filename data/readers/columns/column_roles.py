@@ -34,7 +34,7 @@ def guess(table: Table, kind: str, options: ReadOptions, study_bounds: Floats | 
     roles = sorted(headers.ROLES[kind], key=lambda role: role not in headers.PLACE)
     half_days.join(columns)
     weekday_columns.find_from_and_to(columns)
-    for rule in (_named, _mentioned, _named_but_odd):
+    for rule in (_of_the_scene, _named, _mentioned, _named_but_odd):
         for role in filter(columns.wants, roles):
             if matches := rule(columns, role):
                 columns.found[role] = (
@@ -74,6 +74,17 @@ def guess(table: Table, kind: str, options: ReadOptions, study_bounds: Floats | 
     return columns
 
 
+def _of_the_scene(columns: Columns, role: str) -> list[str]:
+    """Of several latitudes or longitudes, the incidents' varies most, as stations are few."""
+    if columns.kind != "incidents" or role not in ("lat", "lon"):
+        return []
+    rivals = list(dict.fromkeys([*_named(columns, role), *_mentioned(columns, role)]))
+    if len(rivals) < 2:
+        return []
+    most = max(map(columns.distinct, rivals))
+    return [header for header in rivals if columns.distinct(header) > most / 2]
+
+
 def _named(columns: Columns, role: str) -> list[str]:
     def is_borne_out(contents: Contents) -> bool:
         if role in ("hours", "access", "in_service", "indoor", "locked"):
@@ -93,7 +104,7 @@ def _named(columns: Columns, role: str) -> list[str]:
     return [
         header
         for header in named
-        if is_borne_out(columns.contents[header]) and not columns.is_too_common(role, header)
+        if is_borne_out(columns.contents[header]) and not columns.is_ruled_out(role, header)
     ]
 
 
@@ -114,7 +125,7 @@ def _mentioned(columns: Columns, role: str) -> list[str]:
         # A date with its time of day is the date's to take.
         if role == "time" and contents.shows("date") and columns.kind == "incidents":
             continue
-        if (contents.fits(role) and not columns.is_too_common(role, header)) or round_the_clock:
+        if (contents.fits(role) and not columns.is_ruled_out(role, header)) or round_the_clock:
             year = max(map(int, re.findall(r"(?:19|20)\d\d", header)), default=9999)
             has_towns = role == "postcode" and contents.has_towns
             ranked.append((has_towns, not contents.shows(role), rank, -year, position, header))
@@ -129,5 +140,6 @@ def _named_but_odd(columns: Columns, role: str) -> list[str]:
         header
         for header in headers.candidates(role, columns.unused)
         if len((contents := columns.contents[header]).cells)
+        and not columns.is_ruled_out(role, header)
         and not any(contents.shows(other) for other in _BY_CELLS if columns.wants(other))
     ]

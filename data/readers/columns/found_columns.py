@@ -54,8 +54,19 @@ class Columns:
         return [
             header
             for header in self.unused
-            if headers.could_be(role, header) and self.contents[header].shows(role)
+            if headers.could_be(role, header)
+            and self.contents[header].shows(role)
+            and not self.is_ruled_out(role, header)
         ]
+
+    def is_ruled_out(self, role: str, header: str) -> bool:
+        """Whether the column is about something else, although its header or its cells fit."""
+        if self.kind == "incidents" and role in (*headers.PLACE, "postcode"):
+            return headers.is_of_a_crew(header)
+        return self.is_too_common(role, header)
+
+    def distinct(self, header: str) -> int:
+        return int(self.table.cells[header].nunique())
 
     def is_too_common(self, role: str, header: str) -> bool:
         """A value that several things share, as a province does, is not their name or id."""

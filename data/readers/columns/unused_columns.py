@@ -126,7 +126,7 @@ def _might(columns: Columns, header: str, role: str, missing: bool) -> bool:
         return True
     if contents.cells.empty or not headers.could_be(role, header):
         return False
-    if columns.is_too_common(role, header):
+    if columns.is_ruled_out(role, header):
         return False
     if not contents.is_text and role != "year" and headers.candidates(role, [header]):
         return True

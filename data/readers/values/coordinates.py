@@ -94,6 +94,8 @@ def _halves(text: str) -> tuple[str, str]:
 
 def angles(table: Table, cells: pd.Series, options: ReadOptions) -> pd.Series:
     cells = plain(cells)
+    if (in_thousands := cells.str.fullmatch(r"-?\d{1,3}(?:\.\d{3}){2,}")).any():
+        cells = cells.mask(in_thousands, cells.str.replace(".", ""))
     spaced = cells.str.fullmatch(r"[-+]?\d{1,3} \d{1,2}\b.*")  # degrees and minutes, not thousands
     values = decimals(cells).mask(spaced)
     rest = cells[values.isna() & (cells != "") & (cells.str.len() < 40)]

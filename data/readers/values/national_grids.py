@@ -20,6 +20,7 @@ _DUTCH_WORDS = (
     "rd rdx rdy xrd yrd 28992 rijksdriehoek naam adres locatie plaats woonplaats gemeente straat "
     "huisnummer xcoordinaat coordinaat coordinaten openingstijden beschikbaarheid inwoners pc4 pc6"
 )
+_BEYOND_ANY_GRID = 4e7  # even in feet, or with a zone's number in front
 _IRISH_SEA_LON = -5.4  # Northern Ireland has London's time, but a grid of its own
 
 
@@ -34,6 +35,15 @@ def unprojected(
     if not crs or (is_grid and crs.is_geographic):
         could_be = (inside(middles, _DUTCH_BOUNDS) | inside(middles[:, ::-1], _DUTCH_BOUNDS)).mean()
         usual = np.median(middles, axis=0)
+        if np.abs(usual).max() > _BEYOND_ANY_GRID:
+            raise InputError(
+                Message(
+                    "The coordinates in {file} are too large for degrees or any grid. Their "
+                    "decimal point seems lost, as when a spreadsheet takes it for a thousands "
+                    "separator. Export the file again, and add it without opening it first.",
+                    file=table.label,
+                )
+            )
         if options.crs or could_be < 0.8 or not _is_dutch(table, usual, surroundings):
             # Rounded, as one row may be someone's home.
             x, y = usual.round(-3)

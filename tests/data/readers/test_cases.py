@@ -11,7 +11,7 @@ from data.readers.table import ReadOptions
 from data.resolve.zone_figures import zone_figures
 from data.study.hours import Timetable, slot_at, week
 from data.study.parameters import Parameters
-from data.text.errors import AmbiguousError
+from data.text.errors import AmbiguousError, InputError
 from tests.support.paths import CASES
 
 KINDS = {"aed": "aeds", "inc": "incidents", "zone": "zones", "vol": "volunteers"}
@@ -273,3 +273,9 @@ def test_a_room_is_indoors_and_a_locked_cabinet_outdoors_is_open_at_night():
     night = slot_at(2, 3)
     assert timetable(read("aed_indoor_room.csv").frame).at(night).tolist() == [0, 0, 0, 1, 0, 1]
     assert timetable(read_streets(CASES / "osm_aed_code_cabinet.osm")["aeds"].frame).always.all()
+
+
+def test_a_lost_decimal_point_gets_no_question_about_grids():
+    with pytest.raises(InputError, match="decimal point seems lost") as refusal:
+        read("inc_lost_decimal_point.csv")
+    assert "EPSG" not in str(refusal.value)

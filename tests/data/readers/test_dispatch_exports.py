@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from data.text.errors import InputError
 from tests.support.paths import CASES
 
 
@@ -157,3 +158,29 @@ def test_am_or_pm_in_a_column_of_its_own(read, header, rows):
     reading = read(text, "incidents")
     assert reading.frame["time"].tolist() == ["2024-03-01T14:30:00", "2024-03-02T00:30:00"]
     assert "AM/PM" in reading.columns.values()
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Station Latitude,Station Longitude,Scene Latitude,Scene Longitude",
+        "lat,lon,call_lat,call_lon",
+        "A Latitude,A Longitude,B Latitude,B Longitude",
+    ],
+)
+def test_the_scene_is_taken_and_not_the_station(read, header):
+    rows = [f"2024-03-1{n} 10:00,51.0001,4.0001,51.1{n}01,4.1{n}01" for n in range(3, 7)]
+    places = read("\n".join([f"date,{header}", *rows]), "incidents").frame.geometry
+    assert (places.y[0], places.x[0]) == (51.1301, 4.1301)
+
+
+def test_a_stations_place_alone_is_asked_about(read):
+    text = "date,station_lat,station_lon\n2024-03-13 10:00,51.0001,4.0001\n"
+    with pytest.raises(InputError, match="--column lat="):
+        read(text, "incidents")
+
+
+@pytest.mark.parametrize("place", ["51200112345;44001123456", "512.001.123;44.001.123"])
+def test_coordinates_that_lost_their_decimal_point(read, place):
+    with pytest.raises(InputError, match="decimal point seems lost"):
+        read(f"date;latitude;longitude\n2023-03-03 14:10;{place}\n", "incidents")
