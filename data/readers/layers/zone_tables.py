@@ -12,11 +12,12 @@ from data.resolve import geography
 from data.study.study import COLUMNS, ZONE_FIGURES, Origin, Study
 from data.study.zone_groups import is_municipality
 from data.text.errors import ColumnsError
-from data.text.message import Message
+from data.text.message import Message, listed
 from geo.areas import grown_from_centres, hexagon
 from geo.projection import Geometries
 
 _COUNTS = ("population", "volunteers")
+_CBS_UNDER_5 = -99997
 _CENTRE = ["heartreach_lon", "heartreach_lat"]
 _RESERVED = {*COLUMNS["zones"], "geometry", "geom", "heartreach_row", *_CENTRE}
 _CONTACT = r"(?i)mail|phone|tele[fp]|contact|電話"
@@ -36,7 +37,7 @@ def read(
     if shapes is not None and has_outlines:
         shapes = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
         table.skip(pd.Series(~(shapely.area(shapes) > 0), ids.index), Message("has no outline"))
-    values = _figures(table, columns, options).assign(id=ids)
+    values = _figures(table, columns, options, ids).assign(id=ids)
     values["name"] = table.column(columns.get("name"))
 
     if shapes is not None and has_outlines:
@@ -85,7 +86,9 @@ def _ids(table: Table, columns: dict[str, str], *, has_shapes: bool) -> pd.Serie
     return ids
 
 
-def _figures(table: Table, columns: dict[str, str], options: ReadOptions) -> pd.DataFrame:
+def _figures(
+    table: Table, columns: dict[str, str], options: ReadOptions, ids: pd.Series
+) -> pd.DataFrame:
     figures = {}
     for role, header in columns.items():
         if role == "response":
@@ -95,9 +98,10 @@ def _figures(table: Table, columns: dict[str, str], options: ReadOptions) -> pd.
         elif role in ZONE_FIGURES:
             name = role
             values = numbers.quantities(table, header, options, whole=role in _COUNTS)
+            values = _with_small_counts(table, header, values, ids) if role in _COUNTS else values
         else:
             continue
-        # Statistics offices hide small counts behind negative codes.
+        # Other negative codes stand for figures that are secret or not yet known.
         figures[name] = values.where((values >= 0) & (values < 1e12))
         unreadable = figures[name].isna() & (table.column(header) != "")
         table.warn_about(
@@ -114,6 +118,24 @@ def _figures(table: Table, columns: dict[str, str], options: ReadOptions) -> pd.
         is_name = is_municipality(header)
         figures[name] = table.column(header) if is_name else _attribute(table, header, options)
     return pd.DataFrame(figures, index=table.cells.index)
+
+
+def _with_small_counts(table: Table, header: str, counts: pd.Series, ids: pd.Series) -> pd.Series:
+    """A count that is only said to be under some limit is the middle of those that it could be."""
+    limits = table.column(header).str.extract(r"^< ?([1-9]\d?)$")[0].astype(float)
+    limits = limits.mask(counts == _CBS_UNDER_5, 5)
+    for limit in limits[table.usable].dropna().unique():
+        zones = ids[table.usable & (limits == limit)]
+        table.warnings.append(
+            Message(
+                "{header} is marked as under {limit:g} for {zones}, and counts as {count:g} there.",
+                header=header,
+                limit=limit,
+                zones=listed(list(zones.unique()), most=5),
+                count=(limit - 1) // 2,
+            )
+        )
+    return counts.mask(limits.notna(), (limits - 1) // 2)
 
 
 def _attribute(table: Table, header: str, options: ReadOptions) -> pd.Series:
@@ -165,7 +187,7 @@ def _joined(table: Table, values: pd.DataFrame, zones: gpd.GeoDataFrame) -> gpd.
     )
     rows = values[number >= 0].drop(columns="id").replace("", np.nan)
     groups = rows.groupby(number[number >= 0])
-    joined = zones.copy()
+    columns = dict(zones.items())
     for name in rows.columns:
         if name in long_tables.ADDITIVE:
             new = groups[name].sum(min_count=1)
@@ -173,11 +195,12 @@ def _joined(table: Table, values: pd.DataFrame, zones: gpd.GeoDataFrame) -> gpd.
             new = groups[name].mean()
         else:
             new = _commonest(rows[name], number[number >= 0])
-        new = new.reindex(joined.index)
-        if name in joined and (joined[name].dtype == float) == (new.dtype == float):
-            joined[name] = new.fillna(joined[name])
+        new = new.reindex(zones.index)
+        if name in zones and (zones[name].dtype == float) == (new.dtype == float):
+            columns[name] = new.fillna(zones[name])
         elif new.notna().any():
-            joined[name] = new if new.dtype == float else new.astype("str").fillna("")
+            columns[name] = new if new.dtype == float else new.astype("str").fillna("")
+    joined = gpd.GeoDataFrame(columns, geometry=zones.geometry.name)
     if "volunteers" in rows and "density_per_km2" not in rows:
         joined["density_per_km2"] = np.nan  # it followed from the old numbers
     if groups.ngroups < len(rows):

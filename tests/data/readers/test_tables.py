@@ -244,7 +244,7 @@ def test_a_thousand_or_a_fraction(read):
         == 1250
     )
     found = read(
-        "postcode;inwoners;incidenten;km2\n0811;17.100;1.250;2,5\n4812;-99997;7;1\n", "zones"
+        "postcode;inwoners;incidenten;km2\n0811;17.100;1.250;2,5\n4812;-99995;7;1\n", "zones"
     ).frame
     assert found["id"].tolist() == ["0811", "4812"]
     assert found[["population", "incidents_per_year"]].to_numpy() == pytest.approx(

@@ -75,3 +75,8 @@ def test_rows_that_may_overlap_are_asked_about(read, header, rows, kept):
 def test_the_bare_postcode_goes_before_one_with_its_town(read):
     text = "postcode,zip code,residents\nEXAMPLETON 27901,27901,50\nEXAMPLETON 27902,27902,70\n"
     assert read(text, "zones").frame["id"].tolist() == ["27901", "27902"]
+
+
+def test_a_small_count_is_small_and_a_secret_one_is_unknown(read):
+    text = "postcode;inwoners\n4811;<10\n4812;-99995\n4813;70\n4814;80\n"
+    assert read(text, "zones").frame["population"].fillna(-1).tolist() == [4, -1, 70, 80]
