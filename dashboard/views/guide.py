@@ -35,6 +35,10 @@ _OWN_CITY = {
         "Look up your city, which needs the internet. Or bring its OpenStreetMap extract or its "
         "zones under “Add a file”."
     ),
+    "zones": Message(
+        "Add your postcodes: their outlines, or a table of residents and municipalities. Without "
+        "any, hexagons stand in."
+    ),
     "aeds": Message("Add your list of AEDs. Without one, the AEDs page proposes the first sites."),
     "volunteers": Message("Add where volunteers live. Without a list, their number is assumed."),
     "incidents": Message("Add past incidents. Without them, arrests follow the residents."),

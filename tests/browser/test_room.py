@@ -122,8 +122,9 @@ def test_the_tour_leads_to_a_study_of_ones_own(visitor, tmp_path):
     )
     (tmp_path / "aeds.csv").write_text("name,lat,lon,opening_hours\nHall,48.201,16.371,24/7\n")
     visitor.tab("Add a file").upload(tmp_path / "Ours.csv").press("Start a new study")
-    assert "2 of 4. Add your list of AEDs" in visitor.text
-    assert "3 of 4" in visitor.upload(tmp_path / "aeds.csv").press("Add to this study").text
+    assert "2 of 5. Add your postcodes" in visitor.text and "has 3 zones so far" in visitor.text
+    assert "3 of 5. Add your list of AEDs" in visitor.press("Skip").text
+    assert "4 of 5" in visitor.upload(tmp_path / "aeds.csv").press("Add to this study").text
     assert "Ours is ready" in visitor.press("Skip").press("Skip").text
     assert visitor.figure("Expected survival") > 0
     assert "is ready" not in visitor.press("Close").open().text
