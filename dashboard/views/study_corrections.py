@@ -141,7 +141,11 @@ def _question(answers: Answers, problem: AmbiguousError) -> None:
             None,
             partial(answers.answer, problem.option),
             options=list(problem.answers),
-            format_func=lambda answer: fmt("{}: {}", answer, problem.answers[answer]),
+            format_func=lambda answer: (
+                fmt("{}: {}", answer, problem.answers[answer])
+                if problem.answers[answer]
+                else answer
+            ),
             placeholder=tr("Choose one"),
             key=f"answer-{problem.option}",
         )

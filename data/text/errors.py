@@ -1,5 +1,7 @@
 """Errors whose message is written for a planner: the cause, then the remedy."""
 
+import re
+import shlex
 from collections.abc import Mapping
 
 from data.text.message import Message
@@ -30,13 +32,20 @@ class AmbiguousError(InputError):
         self.answers = answers
         flag = "--" + option.replace("_", "-")
         hints = [
-            Message.formatted("{} {} ({})", flag, value, meaning)
+            Message.formatted("{} {} ({})" if meaning else "{} {}", flag, _pastable(value), meaning)
             for value, meaning in answers.items()
         ]
         flags = Message.joined(hints, Message(" or ")) or flag
         super().__init__(
             Message("{question} Say which with {flags}.", question=question, flags=flags)
         )
+
+
+def _pastable(value: str) -> str:
+    """Double quotes work in Windows's shells as in the others, unless the text has such signs."""
+    if re.fullmatch(r"[\w.:/-]+", value):
+        return value
+    return shlex.quote(value) if re.search(r'["$`!\\]', value) else f'"{value}"'
 
 
 class ColumnsError(InputError):

@@ -18,4 +18,4 @@ def pick(names: Sequence[str], wanted: str | None, label: str) -> str:
         if wanted
         else Message("{file} has several sheets or layers.", file=label)
     )
-    raise AmbiguousError(problem, "sheet", dict.fromkeys(names, Message("read this")))
+    raise AmbiguousError(problem, "sheet", dict.fromkeys(names, ""))

@@ -61,7 +61,7 @@ def read(table: Table, columns: dict[str, str], options: ReadOptions) -> dict[st
         table.warnings.append(
             Message(
                 "There are no opening hours, so these AEDs count as always open, unless the "
-                "assumption unknown_hours says otherwise."
+                "assumption “AEDs with unknown hours” says otherwise."
             )
         )
     else:
@@ -69,7 +69,7 @@ def read(table: Table, columns: dict[str, str], options: ReadOptions) -> dict[st
             unknown,
             Message(
                 "no hours are given, so they count as always open, unless the assumption "
-                "unknown_hours says otherwise."
+                "“AEDs with unknown hours” says otherwise."
             ),
         )
     return {"hours": text, "access": access, **_movable(table, columns.get("movable"))}

@@ -279,3 +279,23 @@ def test_a_lost_decimal_point_gets_no_question_about_grids():
     with pytest.raises(InputError, match="decimal point seems lost") as refusal:
         read("inc_lost_decimal_point.csv")
     assert "EPSG" not in str(refusal.value)
+
+
+def test_cbs_mark_for_under_five_residents():
+    reading = read("zone_cbs_few_residents.csv", "zone_nl_centres.csv")
+    assert reading.frame["population"].tolist() == [5000, 2, 3100]
+    assert says(reading, "under 5 for 4902", "counts as 2")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_wide_table_prints_nothing_of_pandas(command, tmp_path):
+    zones = [f"--zones={CASES / name}" for name in ("zone_nl_centres.csv", "zone_many_columns.csv")]
+    code, _, said = command.run("new", tmp_path / "s.gpkg", *zones)
+    assert (code, said) == (0, "")
+
+
+def test_the_flag_for_a_sheet_can_be_pasted(command):
+    inspect = "inspect", CASES / "zone_two_sheets.xlsx", "--as", "zones"
+    said = command.refusal(*inspect)
+    assert 'with --sheet "Blad 1" or --sheet "Blad 2".' in said
+    assert command.json(*inspect, "--sheet", "Blad 1")["rows"] == 2
