@@ -11,8 +11,8 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dashboard.views import controls, display
+from data.files import refusals
 from data.files.scratch import scratch_folder
-from data.text.errors import InputError
 from data.text.language import tr
 
 Read = TypeVar("Read")
@@ -50,19 +50,17 @@ def in_hand(files: Sequence[UploadedFile], discard: Callable[[], None]) -> None:
 
 def from_disk(files: Sequence[UploadedFile], read: Callable[[Path], Read]) -> Read:
     """Readers take a path, and find a shapefile's parts beside it. The copies go once read."""
-    try:
-        with scratch_folder() as folder:
+    with scratch_folder() as folder:
+        try:
             for file in files:
                 name = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", file.name)[-100:].strip(". ")
                 (path := Path(folder, name or "upload")).write_bytes(file.getvalue())
+        except OSError as error:
+            raise refusals.no_working_copy(error) from None
+        try:
             return read(path)
-    except OSError as error:
-        raise InputError(
-            tr(
-                "The upload could not be stored ({reason}). Free some disk space.",
-                reason=error.strerror,
-            )
-        ) from None
+        except OSError as error:
+            raise refusals.unreadable(path.name, error) from None
 
 
 def _release(files: Sequence[UploadedFile]) -> None:

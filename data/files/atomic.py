@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from data.files import refusals
 from data.files.scratch import clear_leftovers
 from data.text.errors import InputError
 from data.text.message import Message
@@ -15,13 +16,13 @@ _LONGEST_WRITE_S = 3600
 
 
 class SaveError(InputError):
-    def __init__(self, name: str, reason: object) -> None:
+    def __init__(self, name: str, reason: object, remedy: str) -> None:
         super().__init__(
             Message(
-                "{file} could not be saved ({reason}). Any earlier copy is intact. Check that the "
-                "folder exists, may be written to and has free space.",
+                "{file} could not be saved ({reason}). Any earlier copy is intact. {remedy}",
                 file=name,
                 reason=reason,
+                remedy=remedy,
             )
         )
 
@@ -42,7 +43,7 @@ def replacing(path: Path) -> Iterator[Path]:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise SaveError(path.name, error.strerror or error) from None
+        raise SaveError(path.name, error.strerror or error, refusals.remedy(error)) from None
 
 
 def write_bytes(path: Path, content: bytes) -> None:

@@ -14,7 +14,8 @@ import pandas as pd
 import pyogrio
 
 from data.files import limits
-from data.files.scratch import no_room, scratch_folder
+from data.files.refusals import no_working_copy
+from data.files.scratch import scratch_folder
 from data.text.errors import InputError
 from data.text.message import Message
 
@@ -84,7 +85,7 @@ def opened(path: Path) -> Iterator[Package]:
                 with suppress(FileNotFoundError):
                     shutil.copyfile(f"{path}{ending}", f"{copy}{ending}")
         except OSError as error:
-            raise no_room(error) from None
+            raise no_working_copy(error) from None
         yield Package(copy, path.name, _checked_tables(copy, path.name))
 
 

@@ -3,6 +3,7 @@
 import zipfile
 from pathlib import Path
 
+from data.files.refusals import unreadable
 from data.text.errors import InputError
 from data.text.message import Message
 
@@ -43,13 +44,7 @@ def first_bytes(path: Path) -> bytes:
         with path.open("rb") as file:
             return file.read(4096)
     except OSError as error:
-        raise InputError(
-            Message(
-                "{path} cannot be read ({reason}). Check its rights.",
-                path=path,
-                reason=error.strerror,
-            )
-        ) from None
+        raise unreadable(str(path), error) from None
 
 
 def check_rows(count: int, label: str, columns: int = 1) -> None:

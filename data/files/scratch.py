@@ -12,8 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from data.text.errors import InputError
-from data.text.message import Message
+from data.files.refusals import no_working_copy
 
 _PREFIX = "heartreach-scratch-"
 _LONGEST_USE_S = 24 * 3600
@@ -28,7 +27,7 @@ def scratch_folder() -> Iterator[Path]:
     try:
         folder = tempfile.TemporaryDirectory(prefix=_PREFIX, dir=parent, ignore_cleanup_errors=True)
     except OSError as error:
-        raise no_room(error) from None
+        raise no_working_copy(error) from None
     with folder as name:
         yield Path(name)
 
@@ -46,13 +45,3 @@ def clear_leftovers(folder: Path, name_pattern: str, older_than_s: float) -> Non
                 shutil.rmtree(path)
             else:
                 path.unlink()
-
-
-def no_room(error: OSError) -> InputError:
-    return InputError(
-        Message(
-            "A working copy could not be made ({reason}). Free some disk space, or set TMPDIR to a "
-            "folder that has some.",
-            reason=error.strerror,
-        )
-    )

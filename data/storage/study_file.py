@@ -211,7 +211,9 @@ def to_bytes(
             pyogrio.write_dataframe(rows, package, _ABOUT)
         except (*geopackage.GDAL_ERRORS, OSError) as error:
             reason = str(error).rsplit(":", 1)[-1].strip()
-            raise atomic.SaveError(Message("The study"), reason) from None
+            # GDAL gives no code, and writes only to a new folder of our own.
+            remedy = Message("Free some disk space, or set TMPDIR to a folder that has some.")
+            raise atomic.SaveError(Message("The study"), reason, remedy) from None
         return package.read_bytes()
 
 

@@ -17,6 +17,7 @@ import pyproj
 import shapely
 
 from data.files import geopackage, limits
+from data.files.refusals import unreadable
 from data.readers.formats import json_files, shapefiles, text_files, workbooks, xml_files
 from data.readers.formats.parts import pick
 from data.readers.table import ReadOptions, Table, from_records
@@ -71,11 +72,8 @@ def _read_file(path: Path, kind: str, options: ReadOptions) -> Table:
         return _text(path.read_bytes(), label, kind, options.encoding, options.sheet)
     except InputError:
         raise
-    except _DAMAGE:
-        # A library's own message is left out, as it may quote a cell.
-        raise InputError(
-            Message("{file} is cut off or damaged. Export or download it again.", file=label)
-        ) from None
+    except _DAMAGE as error:
+        raise unreadable(label, error) from None
 
 
 def _text(content: bytes, label: str, kind: str, encoding: str | None, sheet: str | None) -> Table:

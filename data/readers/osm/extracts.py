@@ -15,7 +15,8 @@ import pandas as pd
 import pyogrio
 import shapely
 
-from data.files.scratch import no_room, scratch_folder
+from data.files.refusals import no_working_copy
+from data.files.scratch import scratch_folder
 from data.readers.layers.aeds import stated_names
 from data.readers.layers.any_layer import interpret
 from data.readers.osm import backdrop, osm_pbf, osm_xml
@@ -77,7 +78,7 @@ def read_extract(
             else:
                 incomplete, aed_relations = osm_xml.write_in_order(content, copy)
         except OSError as error:
-            raise no_room(error) from None
+            raise no_working_copy(error) from None
         points, ways, areas = (
             _read(
                 copy,

@@ -4,6 +4,7 @@ GDAL drops, without a word, a way whose nodes it has not met yet. It also keeps 
 deleted. So it is only handed XML that was written here. Elements have the form of Overpass's JSON.
 """
 
+import errno
 import sqlite3
 from array import array
 from collections.abc import Iterable, Iterator
@@ -118,7 +119,8 @@ def write_in_order(elements: Iterable[Element], path: Path) -> tuple[int, set[in
             )
             db.executemany(_KEEP, rows())
         except sqlite3.OperationalError as error:
-            raise OSError(0, str(error)) from None
+            is_full = error.sqlite_errorcode == sqlite3.SQLITE_FULL
+            raise OSError(errno.ENOSPC if is_full else errno.EIO, str(error)) from None
         file.write('<osm version="0.6">\n')
         for kind, number, xml in db.execute(
             "SELECT kind, id, xml FROM elements WHERE xml != '' ORDER BY kind, id"

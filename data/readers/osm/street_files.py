@@ -11,6 +11,7 @@ import pyproj
 import shapely
 
 from data.files import geopackage, limits
+from data.files.refusals import unreadable
 from data.readers.formats import declared_grid, osm_files
 from data.readers.layers.centre_lines import no_street_file
 from data.readers.osm import osm_xml
@@ -50,10 +51,9 @@ def read_streets(path: Path) -> dict[str, Layer]:
         LookupError,
         TypeError,
         AttributeError,
-    ):
-        raise InputError(
-            Message("{file} is cut off or damaged. Export or download it again.", file=label)
-        ) from None
+        OSError,
+    ) as error:
+        raise unreadable(label, error) from None
     if not layers.get("streets"):
         raise InputError(
             Message("{file} holds no streets. Export an area with roads in it.", file=label)
