@@ -161,13 +161,15 @@ _HEADERS = {
 }
 
 
+# GoodSAM's two ways to head a time, and the plain ones in English, Dutch and German.
+_TIME_FORMS = (
+    "{}timeformatteddate activity{}time {}time {}at time{} timeof{} tijdstip{} tijd{} datumtijd{} "
+    "{}tijd {}stijd {}tijdstip {}om {}op zeitpunkt{} {}zeit {}szeit {}"
+)
+
+
 def _times(events: str) -> str:
-    """GoodSAM's two ways to head a time, and the plain ones in English, Dutch and German."""
-    forms = (
-        "{}timeformatteddate activity{}time {}time {}at time{} timeof{} tijdstip{} tijd{} "
-        "datumtijd{} {}tijd {}stijd {}tijdstip {}om {}op zeitpunkt{} {}zeit {}szeit {}"
-    )
-    return " ".join(form.format(event) for event in events.split() for form in forms.split())
+    return " ".join(form.format(event) for event in events.split() for form in _TIME_FORMS.split())
 
 
 _HEADERS |= {

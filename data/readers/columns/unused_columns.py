@@ -74,7 +74,7 @@ def _passed_over(columns: Columns) -> list[str]:
         for role in filter(columns.wants, ("id", "name"))
         for header in columns.unused
         if headers.mentions(role, header) is not None and columns.is_too_common(role, header)
-    ][:2]
+    ]
 
 
 def _likeliest_last(roles: tuple[str, ...], header: str, contents: Contents) -> list[str]:
