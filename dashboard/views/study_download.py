@@ -101,7 +101,7 @@ def _choose_and_download(workspace: Workspace, state: Search, matches: list[Plac
             vars(workspace.view(Search)).update(text=state.text, asked=state.asked)
             workspace.view(Search).picked = state.picked
         else:
-            found.missing = {kind: why for kind, why in found.missing.items() if kind in lacking}
+            found.errors = {kind: why for kind, why in found.errors.items() if kind in lacking}
             rest = {
                 kind: layer
                 for kind, layer in found.layers.items()

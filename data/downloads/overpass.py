@@ -5,7 +5,7 @@ from typing import Any
 
 import shapely
 
-from data.downloads.services import ServiceError, ask
+from data.downloads.services import ServiceError, address_of, ask
 from data.readers.osm import backdrop
 from data.readers.osm.extracts import OSM_CREDIT, STATION_TAGS, read_extract
 from data.study.study import Layer
@@ -40,7 +40,9 @@ def layers_of(filters: Sequence[str], outline: Any, say: Callable[[str], None]) 
     """All that the filters find in the outline, and somewhat beyond it."""
     found = "".join(f'{one}(poly:"{part}");' for part in _hulls(outline) for one in filters)
     query = f"[out:json][timeout:180];({found});(._;>;);out;"
-    elements = ask("overpass", "/interpreter", {"data": query}, say)["elements"]
+    elements = ask("overpass", address_of("overpass") + "/interpreter", {"data": query}, say)[
+        "elements"
+    ]
     if not elements:
         return {}
     try:
@@ -48,7 +50,7 @@ def layers_of(filters: Sequence[str], outline: Any, say: Callable[[str], None]) 
     except InputError:
         raise
     except (AttributeError, LookupError, OverflowError, TypeError, ValueError):
-        raise ServiceError(Message("OpenStreetMap sent an unreadable reply")) from None
+        raise ServiceError("overpass", Message("OpenStreetMap sent an unreadable reply")) from None
 
 
 def _hulls(outline: Any) -> list[str]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import shapely
 
-from data.downloads.services import ask
+from data.downloads.services import address_of, ask
 from data.files import limits
 from data.readers.values.positions import NETHERLANDS
 from data.text.errors import InputError
@@ -17,6 +17,7 @@ _SETTLEMENTS = {
     *("city", "town", "village", "hamlet", "municipality", "borough", "suburb", "quarter"),
     *("neighbourhood", "city_district", "district", "county", "island", "postcode"),
 }
+_BORDERS = ("administrative", "postal_code", "ceremonial")  # London's is ceremonial
 _REGIONS = {"country", "state", "province", "region"}
 
 
@@ -50,7 +51,7 @@ def area_words(km2: float) -> str:
 def find_places(name: str, say: Callable[[str], None]) -> list[Place]:
     """At least one, the likeliest first: settlements and boundaries before parks and buildings."""
     query = {"q": name, "format": "jsonv2", "polygon_geojson": "1", "addressdetails": "1"}
-    matches = ask("nominatim", "/search", query | {"limit": "10"}, say)
+    matches = ask("nominatim", address_of("nominatim") + "/search", query | {"limit": "10"}, say)
     places = [place for match in matches if (place := _place(match, name))]
     if not places:
         raise InputError(
@@ -84,9 +85,8 @@ def _place(match: Any, asked: str) -> Place | None:
     try:
         category = match.get("category") or match.get("class")
         kind = str(match.get("addresstype") or match.get("type") or "area")
-        is_settlement = (category == "place" and kind in _SETTLEMENTS | _REGIONS) or (
-            category == "boundary" and match.get("type") in ("administrative", "postal_code")
-        )
+        is_named_area = category in ("place", "boundary") and kind in _SETTLEMENTS | _REGIONS
+        is_settlement = is_named_area or (category == "boundary" and match.get("type") in _BORDERS)
         outline = shapely.make_valid(shapely.geometry.shape(match["geojson"]))
         if is_box := not outline.area:
             if not is_settlement:

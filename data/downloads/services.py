@@ -13,6 +13,7 @@ from urllib.parse import urlparse
 
 import requests
 
+from data.downloads import overpass_slots
 from data.files import atomic
 from data.files.home import home
 from data.text.errors import InputError
@@ -27,48 +28,111 @@ SERVICES = {
 WAITS_S = (3, 6, 12, 24)
 KEPT_S = 24 * 3600
 _LONGEST_WAIT_S = 120
+_LONGEST_SLOT_WAIT_S = 300
+_MOST_TIMEOUTS = 2  # each may take minutes
 _CONNECT_S = 10
 _REPLY_S = {"nominatim": 15, "overpass": 200, "pdok": 60}
 
 
 class ServiceError(InputError):
-    def __init__(self, cause: str, remedy: str = "") -> None:
-        super().__init__(Message.formatted("{}. {}", cause, remedy or Message("Try again later.")))
+    def __init__(self, service: str, cause: str, remedy: str = "") -> None:
         self.cause = cause
+        self.other_server = Message(
+            "Another server can be named in the environment variable {variable}.",
+            variable=_variable(service),
+        )
+        remedy = remedy or Message("Try again later.")
+        super().__init__(Message.formatted("{}. {} {}", cause, remedy, self.other_server))
 
 
 class _PassingError(ServiceError):
     """Trouble that tends to pass. `wait_s` is how long the service asks us to stay away."""
 
-    def __init__(self, cause: str, wait_s: int | None = None) -> None:
-        super().__init__(cause, Message("Try again in a few minutes."))
+    def __init__(self, service: str, cause: str, wait_s: int | None = None) -> None:
+        super().__init__(service, cause, Message("Try again in a few minutes."))
         self.wait_s = wait_s
 
 
-def ask(service: str, path: str, query: dict[str, str], say: Callable[[str], None]) -> Any:
+class _TimedOutError(_PassingError):
+    pass
+
+
+def address_of(service: str) -> str:
+    return os.environ.get(_variable(service), SERVICES[service]).rstrip("/")
+
+
+def ask(service: str, address: str, query: dict[str, str], say: Callable[[str], None]) -> Any:
     """The reply as JSON. `say` gets a countdown while waiting, and "" when asking again."""
-    address = os.environ.get(f"HEARTREACH_{service.upper()}_URL", SERVICES[service])
-    address = address.rstrip("/") + path
     kept = home() / "downloads" / hashlib.sha256(repr((address, query)).encode()).hexdigest()
     with suppress(OSError, ValueError):
         if _is_fresh(kept):
             return json.loads(kept.read_bytes())
-    for wait_s in WAITS_S:
+    waits_s = list(WAITS_S)
+    timeouts = 0
+    while True:
+        if service == "overpass":
+            _wait_for_a_slot(say)
         try:
             return _fetch(service, address, query, kept)
         except _PassingError as trouble:
-            wait_s = wait_s if trouble.wait_s is None else trouble.wait_s
-            if wait_s > _LONGEST_WAIT_S:
+            timeouts += isinstance(trouble, _TimedOutError)
+            if not waits_s or timeouts == _MOST_TIMEOUTS or (trouble.wait_s or 0) > _LONGEST_WAIT_S:
                 raise
-            for left_s in range(wait_s, 0, -1):
-                say(
-                    Message(
-                        "{cause}; trying again in {left_s} s", cause=trouble.cause, left_s=left_s
-                    )
-                )
-                time.sleep(1)
-            say("")
-    return _fetch(service, address, query, kept)
+            usual_s = waits_s.pop(0)
+            _count_down(usual_s if trouble.wait_s is None else trouble.wait_s, trouble.cause, say)
+
+
+def _variable(service: str) -> str:
+    return f"HEARTREACH_{service.upper()}_URL"
+
+
+def _headers() -> dict[str, str]:
+    return {"User-Agent": f"Heartreach/{version('heartreach')}"}
+
+
+def _count_down(wait_s: int, cause: str, say: Callable[[str], None]) -> None:
+    for left_s in range(wait_s, 0, -1):
+        say(Message("{cause}; trying again in {left_s} s", cause=cause, left_s=left_s))
+        time.sleep(1)
+    say("")
+
+
+def _wait_for_a_slot(say: Callable[[str], None]) -> None:
+    address = address_of("overpass") + "/status"
+    cause = Message("{host} has no free slot for us", host=urlparse(address).hostname)
+    waited_s = 0
+    while True:
+        try:
+            status = requests.get(address, headers=_headers(), timeout=_CONNECT_S).text
+        except requests.RequestException:
+            return  # the query itself will show what is wrong
+        if not (wait_s := overpass_slots.wait_for_a_slot_s(status)):
+            return
+        waited_s += wait_s
+        if waited_s > _LONGEST_SLOT_WAIT_S:
+            raise _PassingError("overpass", cause)
+        _count_down(wait_s, cause, say)
+
+
+def _unanswered(service: str, host: str | None, error: Exception) -> ServiceError:
+    # A timeout within the reply's body comes as a ConnectionError, like being offline.
+    if isinstance(error, requests.ReadTimeout) or "Read timed out" in str(error):
+        return _TimedOutError(service, Message("{host} took too long to answer", host=host))
+    hung_up = "Connection aborted" in str(error)
+    if hung_up or isinstance(error, requests.exceptions.ChunkedEncodingError):
+        return _PassingError(service, Message("{host} broke off", host=host))
+    return ServiceError(
+        service,
+        Message("{host} cannot be reached", host=host),
+        Message("If you are offline, build the study from files instead."),
+    )
+
+
+def _asked_wait_s(service: str, reply: requests.Response) -> int | None:
+    if (asked := reply.headers.get("Retry-After", "")).isdecimal():
+        return int(asked)
+    is_refusal = service == "overpass" and reply.status_code in (429, 504)
+    return overpass_slots.AFTER_REFUSAL_S if is_refusal else None
 
 
 def _fetch(service: str, address: str, query: dict[str, str], kept: Path) -> Any:
@@ -80,34 +144,29 @@ def _fetch(service: str, address: str, query: dict[str, str], kept: Path) -> Any
             address,
             params=None if is_long else query,
             data=query if is_long else None,
-            headers={"User-Agent": f"Heartreach/{version('heartreach')}"},
+            headers=_headers(),
             timeout=(_CONNECT_S, _REPLY_S[service]),
         )
     except requests.RequestException as error:
-        hung_up = "Connection aborted" in str(error)
-        if hung_up or isinstance(error, requests.exceptions.ChunkedEncodingError):
-            raise _PassingError(Message("{host} broke off", host=host)) from None
-        raise ServiceError(
-            Message("{host} cannot be reached", host=host),
-            Message("If you are offline, build the study from files instead."),
-        ) from None
+        raise _unanswered(service, host, error) from None
     if reply.status_code == 429 or reply.status_code >= 500:
-        asked = reply.headers.get("Retry-After", "")
         raise _PassingError(
+            service,
             Message(
                 "{host} is busy or limits requests ({status_code})",
                 host=host,
                 status_code=reply.status_code,
             ),
-            int(asked) if asked.isdecimal() else None,
+            _asked_wait_s(service, reply),
         )
     if reply.status_code >= 400:
         raise ServiceError(
+            service,
             Message(
                 "{host} refused the request ({status_code})",
                 host=host,
                 status_code=reply.status_code,
-            )
+            ),
         )
     try:
         document = json.loads(reply.content)
@@ -116,10 +175,11 @@ def _fetch(service: str, address: str, query: dict[str, str], kept: Path) -> Any
     listed = {"overpass": "elements", "pdok": "features"}.get(service)
     items = document.get(listed) if listed and isinstance(document, dict) else document
     if not isinstance(items, list) or isinstance(document, list) == bool(listed):
-        raise _PassingError(Message("{host} sent an empty or unreadable reply", host=host))
+        raise _PassingError(service, Message("{host} sent an empty or unreadable reply", host=host))
     # Overpass reports giving up in a remark, after whatever it had found by then.
     if listed and str(document.get("remark")).startswith("runtime error"):
         raise ServiceError(
+            service,
             Message("{host} gave up before the end", host=host),
             Message("Try again later, or name a smaller area."),
         )

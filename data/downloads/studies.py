@@ -18,23 +18,29 @@ from data.text.message import Message, stored
 
 # Postal areas that cover less of a place than this are strays, and hexagons serve better.
 _LEAST_COVER = 0.5
+_MARGIN_DEGREES = 0.1
 _MOST_STREETS_WITH_BUILDINGS = 60_000  # a city of some 200,000 people
 
 
 @dataclass
 class Download:
-    """`missing` has the cause for each layer that did not arrive; `remarks` are sentences."""
+    """`errors` has one for each layer that did not arrive; `remarks` are sentences."""
 
     layers: dict[str, Layer]
-    missing: dict[str, str] = field(default_factory=dict)
+    errors: dict[str, ServiceError] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
 
     def lacks(self) -> list[str]:
         words = {"aeds": Message("AEDs"), "zones": Message("postal areas")}
-        return [
-            Message("The {words} are missing, as {why}.", words=words[kind], why=why)
-            for kind, why in self.missing.items()
+        sentences = [
+            Message("The {words} are missing, as {why}.", words=words[kind], why=error.cause)
+            for kind, error in self.errors.items()
         ]
+        return [*sentences, *dict.fromkeys(error.other_server for error in self.errors.values())]
+
+    @property
+    def missing(self) -> dict[str, str]:
+        return {kind: error.cause for kind, error in self.errors.items()}
 
 
 def download_place(place: Place, progress: StepProgress) -> Download:
@@ -61,14 +67,11 @@ def download_place(place: Place, progress: StepProgress) -> Download:
                 )
             )
     if place.is_dutch:
-        found.missing.pop("zones", None)
+        found.errors.pop("zones", None)
         try:
-            dutch = pdok.postcodes(
-                place.outline, _step(progress, 0.85, Message("Downloading Dutch postcodes"))
-            )
-            zones = _inside(dutch, place.outline) or zones
+            zones = _dutch_postcodes(found, place.outline, progress) or zones
         except ServiceError as error:
-            found.missing["zones"] = error.cause
+            found.errors["zones"] = error
             zones = None
     found.layers |= {"zones": zones} if zones else {}
     return _with_warnings(found)
@@ -81,7 +84,8 @@ def is_dutch(zones: Layer) -> bool:
 
 def real_map(zones: Layer, progress: StepProgress) -> Download:
     """Real outlines, streets and AEDs for Dutch postcodes, which keep their own figures."""
-    box = shapely.box(*zones.frame.total_bounds)
+    # A schematic outline may lie well off its real one.
+    box = shapely.box(*zones.frame.total_bounds).buffer(_MARGIN_DEGREES).envelope
     real = pdok.postcodes(box, _step(progress, 0.05, Message("Downloading Dutch postcodes")))
     outlines = dict(zip(real.frame["id"], real.frame.geometry, strict=True)) if real else {}
     if missing := [zone for zone in zones.frame["id"] if zone not in outlines]:
@@ -95,7 +99,7 @@ def real_map(zones: Layer, progress: StepProgress) -> Download:
         zones.frame.drop(columns="geometry"), [outlines[zone] for zone in zones.frame["id"]]
     )
     found = _from_openstreetmap(frame.union_all().convex_hull, progress)
-    found.missing.pop("zones", None)
+    found.errors.pop("zones", None)
     credit = stored(
         "{figures}. Outlines: {credit}", figures=zones.source.partition(". ")[0], credit=pdok.CREDIT
     )
@@ -120,15 +124,33 @@ def _from_openstreetmap(outline: Any, progress: StepProgress) -> Download:
                 "OpenStreetMap sent no streets for this place. Try again, or name a larger area."
             )
         )
+    found = Download({"streets": streets})
     try:
         step = _step(progress, 0.7, Message("Downloading AEDs and postal areas"))
         more = overpass.layers_of(overpass.AEDS_AND_AREAS, outline, step)
+        layers = {
+            kind: _touching(more.get(kind), outline) for kind in ("aeds", "stations", "zones")
+        }
+        found.layers |= {kind: layer for kind, layer in layers.items() if layer}
     except ServiceError as error:
-        return Download({"streets": streets}, dict.fromkeys(("aeds", "zones"), error.cause))
-    layers = {kind: _touching(more.get(kind), outline) for kind in ("aeds", "stations", "zones")}
-    found = Download({"streets": streets, **{kind: one for kind, one in layers.items() if one}})
+        found.errors = dict.fromkeys(("aeds", "zones"), error)
     _add_backdrop(found, outline, progress)
     return found
+
+
+def _dutch_postcodes(found: Download, outline: Any, progress: StepProgress) -> Layer | None:
+    step = _step(progress, 0.85, Message("Downloading Dutch postcodes"))
+    zones = pdok.postcodes(outline, step)
+    try:
+        return zones and pdok.with_municipalities(zones, step)
+    except ServiceError as error:
+        found.remarks.append(
+            Message(
+                "The postcodes have no municipalities, as {why}. A table can add them.",
+                why=error.cause,
+            )
+        )
+        return zones
 
 
 def _add_backdrop(found: Download, outline: Any, progress: StepProgress) -> None:

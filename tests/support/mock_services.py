@@ -1,8 +1,10 @@
 """Nominatim, Overpass and PDOK on loopback, as far as their manuals describe what we ask."""
 
 import json
+import math
 import re
 import threading
+import time
 from collections import defaultdict
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, urlparse
@@ -15,6 +17,18 @@ BREDA = (4.70, 51.54, 4.84, 51.65)
 ELSEWHERE = (10.0, 50.0, 10.06, 50.04)
 HANG_UP = (0, "")
 CUT_OFF = (-1, "")
+SILENT = (-2, "")  # until the client gives up
+STALLED = (-3, "")  # the same, after the reply's headers
+SLOTS = 2
+_POSTCODES = "/pdok/cbs/postcode4/2024/wfs/v1_0"
+_MUNICIPALITIES = "/pdok/cbs/gebiedsindelingen/2024/wfs/v1_0"
+_SERVICES = {
+    "/nominatim/search": "nominatim",
+    "/overpass/status": "status",
+    "/overpass/interpreter": "overpass",
+    _POSTCODES: "pdok",
+    _MUNICIPALITIES: "municipalities",
+}
 _QUERIES = {"defibrillator": "aeds", "waterway": "backdrop", "building": "buildings"}
 _STATEMENT = r'(node|way|relation)((?:\["[^]]+"\])+)\(poly:"([^"]+)"\);'
 
@@ -37,6 +51,7 @@ class StandIn(ThreadingHTTPServer):
     """`trouble` maps a service, or a query such as "streets" or "aeds", to its next replies.
 
     Each is a status, a body and perhaps headers. A single one, not in a list, never passes.
+    An Overpass query takes a slot for `cool_down_s`. With none free, it gets a 429.
     """
 
     def __init__(self, bounds=BREDA):
@@ -44,6 +59,10 @@ class StandIn(ThreadingHTTPServer):
         self.bounds = bounds
         self.trouble = {}
         self.matches = None
+        self.clock = time.monotonic
+        self.cool_down_s = 1
+        self.slots_free_at = []
+        self.refused = 0
         self.queries = defaultdict(list)
         self.headers = []
         self.more_ways = []  # each its nodes and tags
@@ -51,13 +70,43 @@ class StandIn(ThreadingHTTPServer):
         address = f"http://127.0.0.1:{self.server_port}"
         self.env = {
             f"HEARTREACH_{name.upper()}_URL": f"{address}/{name}"
-            for name in ("nominatim", "overpass", "pdok")
-        }
+            for name in ("nominatim", "overpass")
+        } | {"HEARTREACH_PDOK_URL": address + _POSTCODES}
         threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
 
     def __exit__(self, *_):
         self.shutdown()
         self.server_close()
+
+    def reply(self, service, query):
+        if service == "status":
+            return 200, self.status()
+        if service == "overpass":
+            if len(self._waits_s()) >= SLOTS:
+                self.refused += 1
+                return 429, "<html>rate_limited</html>"
+            self.slots_free_at.append(self.clock() + self.cool_down_s)
+        try:
+            return 200, json.dumps(getattr(self, service)(query))
+        except (KeyError, ValueError) as error:
+            return 400, f"<ExceptionReport>{error}</ExceptionReport>"
+
+    def _waits_s(self):
+        return [math.ceil(at - self.clock()) for at in self.slots_free_at if at > self.clock()]
+
+    def status(self):
+        waits_s = self._waits_s()
+        free = SLOTS - len(waits_s)
+        lines = [
+            "Connected as: 2130706433",
+            "Current time: 2026-01-01T12:00:00Z",
+            "Announced endpoint: none",
+            f"Rate limit: {SLOTS}",
+            *([f"{free} slots available now."] if free else []),
+            *(f"Slot available after: 2026-01-01T12:00:00Z, in {s} seconds." for s in waits_s),
+            "Currently running queries (pid, space limit, time limit, start time):",
+        ]
+        return "\n".join(lines) + "\n"
 
     def nominatim(self, query):
         """A park comes first, as Nominatim ranks by fame."""
@@ -138,7 +187,7 @@ class StandIn(ThreadingHTTPServer):
         return {"elements": [element for key, element in world.items() if key in found]}
 
     def pdok(self, query):
-        """1,200 squares, 995 to a page whatever is asked, in RD, with one count withheld."""
+        """1,200 squares, of which the first has under 5 residents."""
         west, south = np.add(self.bounds[:2], 0.01)
         cells = [
             shapely.box(
@@ -148,12 +197,34 @@ class StandIn(ThreadingHTTPServer):
             for c in range(40)
         ]
         table = {"postcode": range(3700, 4900), "aantalInwoners": [-99997, *[500] * 1199]}
-        first = int(query["startIndex"][0])
-        return json.loads(
-            gpd.GeoDataFrame(table, geometry=cells, crs=4326)
-            .to_crs(28992)[first : first + 995]
-            .to_json()
-        )
+        return _features(query, "postcode4:postcode4", table, cells)
+
+    def municipalities(self, query):
+        """Their border runs through the 11th column of postcodes, nearer its east side."""
+        west, south, east, north = self.bounds
+        border = west + 0.01 + 10.7 * 0.003
+        halves = [shapely.box(west, south, border, north), shapely.box(border, south, east, north)]
+        table = {"statcode": ["GM0991", "GM0992"], "statnaam": ["Westdorp", "Oostdorp"]}
+        return _features(query, "gebiedsindelingen:gemeente_gegeneraliseerd", table, halves)
+
+
+def _features(query, type_name, table, shapes):
+    """A WFS's GetFeature: 995 to a page at most, and in RD unless asked otherwise."""
+    asked = {key.lower(): values[0] for key, values in query.items()}
+    needed = {"service": "WFS", "request": "GetFeature", "typenames": type_name}
+    if not needed.items() <= asked.items() or "json" not in asked["outputformat"]:
+        raise ValueError("InvalidParameterValue")
+    found = gpd.GeoDataFrame(table, geometry=shapes, crs=4326)
+    if "bbox" in asked:
+        *edges, grid = [*asked["bbox"].split(","), "EPSG:28992"][:5]
+        edges = np.array(edges, dtype=float)
+        # In WFS 2.0, degrees come with the latitude first.
+        edges = edges[[1, 0, 3, 2]] if grid.endswith("4326") else edges
+        found = found[found.to_crs(grid).intersects(shapely.box(*edges))]
+    if "sortby" in asked:
+        found = found.sort_values(asked["sortby"])
+    page = found[int(asked.get("startindex", 0)) :][: min(995, int(asked.get("count", 995)))]
+    return json.loads(page.to_crs(asked.get("srsname", "EPSG:28992")).to_json())
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -164,7 +235,10 @@ class _Handler(BaseHTTPRequestHandler):
         self._answer(self.rfile.read(int(self.headers["content-length"])).decode())
 
     def _answer(self, text):
-        service = urlparse(self.path).path.split("/")[1]
+        service = _SERVICES.get(urlparse(self.path).path)
+        if service is None:
+            self.send_error(404)
+            return
         query = parse_qs(text)
         asked = (name for word, name in _QUERIES.items() if word in text)
         name = next(asked, "streets") if service == "overpass" else service
@@ -173,15 +247,20 @@ class _Handler(BaseHTTPRequestHandler):
         trouble = self.server.trouble.get(name)
         if trouble and isinstance(trouble, list):
             trouble = trouble.pop(0)
-        if trouble == HANG_UP:
+        if trouble == SILENT:
+            self.rfile.read(1)
+        if trouble in (HANG_UP, SILENT):
             return
-        status, body, *headers = trouble or (200, json.dumps(getattr(self.server, service)(query)))
-        self.send_response(200 if trouble == CUT_OFF else status)
-        self.send_header("Content-Length", len(body.encode()) + 9 * (trouble == CUT_OFF))
+        status, body, *headers = trouble or self.server.reply(service, query)
+        is_unfinished = trouble in (CUT_OFF, STALLED)
+        self.send_response(200 if is_unfinished else status)
+        self.send_header("Content-Length", len(body.encode()) + 9 * is_unfinished)
         for header in headers:
             self.send_header(*header)
         self.end_headers()
         self.wfile.write(body.encode())
+        if trouble == STALLED:
+            self.rfile.read(1)
 
     def log_message(self, *_):
         pass

@@ -7,12 +7,21 @@ import time
 import pytest
 import shapely
 
+from data.downloads import overpass, overpass_slots, pdok, studies
 from data.downloads import services as asking
-from data.downloads import studies
 from data.downloads.places import find_places
 from data.storage.study_file import load
 from data.study.study import ZONE_FIGURES
-from tests.support.mock_services import BREDA, CUT_OFF, ELSEWHERE, HANG_UP, StandIn, match
+from tests.support.mock_services import (
+    BREDA,
+    CUT_OFF,
+    ELSEWHERE,
+    HANG_UP,
+    SILENT,
+    STALLED,
+    StandIn,
+    match,
+)
 
 TOWN = shapely.box(*BREDA)
 
@@ -28,6 +37,8 @@ def slept(monkeypatch):
 def services(request, monkeypatch, tmp_path_factory, slept):
     monkeypatch.setenv("HEARTREACH_HOME", str(tmp_path_factory.mktemp("home")))
     with StandIn(getattr(request, "param", BREDA)) as server:
+        server.clock = lambda: sum(slept)
+        server.cool_down_s = 0
         for name, address in server.env.items():
             monkeypatch.setenv(name, address)
         yield server
@@ -39,14 +50,17 @@ def new(tmp_path):
 
 
 def test_a_dutch_town_is_not_its_park_and_takes_every_page_of_postcodes(services, command, new):
-    built = command.json(*new)
+    code, out, said = command.run(*new, "--json")
+    built = json.loads(out)
+    assert code == 0 and "under 5 for 3700" in out + said
     assert built["place"] == {"name": "Breda, Province", "area_km2": pytest.approx(118.7, abs=0.3)}
     assert (built["layers"], built["missing"]) == ({"streets": 424, "zones": 1200, "aeds": 1}, {})
     assert [query["startIndex"] for query in services.queries["pdok"]] == [["0"], ["995"], ["1200"]]
     layers = load(new[1]).study.layers
     zones = layers["zones"].frame
     assert zones.total_bounds == pytest.approx([4.71, 51.55, 4.83, 51.64], abs=1e-5)
-    assert (zones["id"][0], zones["population"].isna().sum()) == ("3700", 1)
+    assert (zones["id"][0], zones["population"][0]) == ("3700", 2)
+    assert zones["gemeente"].tolist() == (["Westdorp"] * 11 + ["Oostdorp"] * 29) * 30
     assert (layers["streets"].frame["name"] == "Square").sum() == 4
     assert layers["aeds"].frame["name"].tolist() == ['A <"&> B']
     for headers in services.headers:
@@ -84,6 +98,7 @@ def test_elsewhere_postal_areas_come_from_openstreetmap_unless_they_are_strays(
         (match("A", "boundary", "country", shapely.box(10, 40, 20, 50)), "A"),
         (match("A", "boundary", "park", TOWN) | {"type": "national_park"}, "Town"),
         ({"display_name": "A"}, "Town"),
+        (match("London", "boundary", "city", TOWN.buffer(0.1)) | {"type": "ceremonial"}, "London"),
     ],
 )
 def test_which_match_comes_first(services, first, taken):
@@ -110,7 +125,7 @@ def test_passing_trouble_is_waited_out_with_a_countdown(services, command, new, 
     code, out, said = command.run(*new, "--json")
     assert (code, json.loads(out)["missing"], json.loads(out)["layers"]["aeds"]) == (0, {}, 1)
     counted = [int(left) for left in re.findall(r"trying again in (\d+) s", said)]
-    assert counted == [n for wait in (2, 3, 6, 3, 6, 12, 24, 3) for n in range(wait, 0, -1)]
+    assert counted == [n for wait in (2, 3, 6, 30, 6, 30, 24, 3) for n in range(wait, 0, -1)]
     assert sum(slept) == len(counted)
 
 
@@ -122,6 +137,8 @@ def test_what_arrived_makes_a_study_and_is_not_fetched_again(
     code, out, said = command.run(*new, "--json")
     assert (code, list(json.loads(out)["missing"])) == (0, [layer])
     assert "are missing, as 127.0.0.1 is busy" in said and "run this command again" in said
+    assert f"HEARTREACH_{'PDOK' if layer == 'zones' else 'OVERPASS'}_URL" in said
+    assert json.loads(out)["backdrop"] == 1
     assert len(load(new[1]).study.layers["streets"]) == 424
     services.trouble.clear()
     assert command.json(*new)["layers"] == {"streets": 424, "zones": 1200, "aeds": 1}
@@ -155,7 +172,8 @@ def test_with_no_streets_there_is_a_message_and_no_study(
     services, command, new, slept, service, reply, words, waits
 ):
     services.trouble[service] = reply
-    assert words in command.refusal(*new)
+    said = command.refusal(*new)
+    assert words in said and ("_URL" in said or words == "no streets")
     assert (new[1].exists(), bool(slept)) == (False, waits)
 
 
@@ -176,3 +194,60 @@ def test_the_backdrop_comes_along_and_a_study_does_without_it(services, command,
     shutil.rmtree(os.environ["HEARTREACH_HOME"])  # the answers that were kept
     assert "background is not whole" in command.text(*new)
     assert load(new[1]).study.layers.keys() == {"streets", "zones", "aeds"}
+
+
+def test_overpass_is_only_asked_when_it_has_a_slot(services, command, new, slept):
+    services.cool_down_s = 40
+    code, _, said = command.run(*new)
+    assert (code, services.refused, sum(slept)) == (0, 0, 40)
+    assert "has no free slot for us; trying again in 40 s" in said
+    assert [len(services.queries[name]) for name in ("streets", "aeds", "buildings")] == [1] * 3
+
+
+def test_without_a_status_a_refusal_is_waited_out(services, slept):
+    services.cool_down_s = 20
+    services.trouble["status"] = (404, "")
+    for number in range(3):
+        overpass.layers_of([f'node["shop"="{number}"]'], TOWN, print)
+    assert (services.refused, sum(slept)) == (1, 30)
+
+
+def test_a_slot_that_never_comes_free_ends_in_a_message(services, slept):
+    services.trouble["status"] = (200, "Rate limit: 2\nCurrently running queries (pid):\n1\n2\n")
+    with pytest.raises(asking.ServiceError, match="no free slot"):
+        overpass.layers_of(overpass.STREETS, TOWN, print)
+    assert (sum(slept), services.queries["streets"]) == (300, [])
+
+
+@pytest.mark.parametrize(
+    ("status", "wait_s"),
+    [
+        ("Rate limit: 0\nCurrently running queries (pid):", 0),
+        ("Rate limit: 2\n1 slots available now.\nSlot available after: T, in 9 seconds.", 0),
+        ("Rate limit: 2\nSlot available after: T, in -1 seconds.", 1),
+        ("<html>Not found</html>", 0),
+    ],
+)
+def test_what_a_status_says(status, wait_s):
+    assert overpass_slots.wait_for_a_slot_s(status) == wait_s
+
+
+@pytest.mark.parametrize("trouble", [SILENT, STALLED])
+def test_a_reply_that_times_out_is_asked_for_once_more(services, monkeypatch, trouble):
+    monkeypatch.setitem(asking._REPLY_S, "nominatim", 0.2)
+    services.trouble["nominatim"] = trouble
+    with pytest.raises(asking.ServiceError, match="took too long") as refusal:
+        find_places("Breda", print)
+    assert "offline" not in str(refusal.value) and len(services.queries["nominatim"]) == 2
+
+
+def test_postcodes_do_without_their_municipalities(services, command, new):
+    services.trouble["municipalities"] = (404, "")
+    assert "have no municipalities, as 127.0.0.1 refused" in command.text(*new)
+    assert len(load(new[1]).study.layers["zones"]) == 1200
+
+
+def test_only_the_postcodes_of_the_place_are_fetched(services):
+    zones = pdok.postcodes(shapely.box(4.716, 51.55, 4.722, 51.553), print)
+    assert (zones.frame["id"].tolist(), zones.warnings) == (["3702", "3703"], ())
+    assert int(services.queries["pdok"][-1]["startIndex"][0]) < 20
