@@ -238,6 +238,8 @@ def _field(state: State) -> None:
     display.note(
         tr(
             "Computed just now. Shares and times are of alerted arrests, and count from the call. "
+            "But Stieglis's 16% and 40% are of all patients in ventricular fibrillation at home, "
+            "alerted or not. "
             "The bystanders' are of all arrests, and leave out AEDs that no register lists. "
             "The studies are observational and their towns are not uniform, so expect the size, "
             "not the digits. No sourced input was changed to close a miss."

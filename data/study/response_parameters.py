@@ -207,7 +207,8 @@ class VolunteerParameters(ParameterGroup):
         "For volunteers and crews alike.", ge=0, le=600)
     pads_s: float = parameter(
         60.0, "delays", "Arrival to shock", "s", "derived from Vienna and Bochum",
-        "Uniform from half to one and a half times this.", ge=0, le=300)
+        "Uniform from half to one and a half times this. The sources count from switching the AED "
+        "on, not from arriving, so it is on the quick side.", ge=0, le=300)
     crews_need_pads: bool = parameter(
         True, "delays", "Crews take as long to shock", "", ASSUMED,
         "Off: the ambulance, police and fire shock on reaching the patient.")

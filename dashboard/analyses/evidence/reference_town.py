@@ -164,5 +164,8 @@ def _modelled() -> list[float]:
 
 
 def observed_against_modelled() -> pd.DataFrame:
-    """Shares and times are of alerted arrests, except the bystander's and the last two."""
+    """Modelled shares and times are of alerted arrests, except the bystander's and the last two.
+
+    Stieglis 2022's shares are of all patients in ventricular fibrillation at home, alerted or not.
+    """
     return judged(_OBSERVED, _modelled())
