@@ -21,7 +21,7 @@ _UNIT = re.compile(
     r"code|naam|name|omschrijving|aantal|anzahl|number|nombre|antal|personen|persons|%|ha|k?m[23]?"
     r"|min|sec|x ?1(?:[ .,]?000)*(?: euro)?|euro?|(?:aantal |\w+ )?per \w.*"
 )
-_TOTAL = re.compile(r"(?:tota\w+|insgesamt|gesamt)\b")
+_SAYS_NOTHING = re.compile(r"(?:tota\w+|insgesamt|gesamt)\b|(?:x ?1|aantal|anzahl|%)$")
 
 
 def header_row(rows: Rows) -> tuple[int, int]:
@@ -103,14 +103,14 @@ def _lacking_a_name(header: Rows, below: Rows) -> list[int]:
     return [
         column
         for column, name in enumerate(names)
-        if (not name or _TOTAL.match(name) or names.count(name) > 1)
+        if (not name or _SAYS_NOTHING.match(name) or names.count(name) > 1)
         and any(row[column] for row in below)
     ]
 
 
 def _goes_on_below(row: Sequence[str], below: Rows, unnamed: list[int]) -> bool:
     """Words over a column of numbers are no data, if that column needs them or they are units."""
-    numbers = [cell for cell in row if _is_value(cell) or cell.isdigit()]
+    numbers = [cell for cell in row if cell.isdigit() or (_is_value(cell) and not _is_unit(cell))]
     if numbers and (row[0] or not all(map(_YEAR.match, numbers))):
         return False
     columns = range(len(row)) if _holds_units(row) else unnamed
@@ -122,10 +122,14 @@ def _holds_numbers(rows: Rows, column: int) -> bool:
     return sum(bool(re.match(r"-?\d", cell)) for cell in cells) > len(cells) / 2
 
 
+def _is_unit(cell: str) -> bool:
+    return bool(_UNIT.fullmatch(folded(cell)))
+
+
 def _holds_units(row: Sequence[str]) -> bool:
     """No list has every unit, so most will do, unless one of the others is a known header."""
     filled = [cell for cell in row if cell]
-    others = [cell for cell in filled if not _UNIT.fullmatch(folded(cell))]
+    others = [cell for cell in filled if not _is_unit(cell)]
     return len(others) < len(filled) / 2 and not recognised(others)
 
 

@@ -89,6 +89,8 @@ _VOLUNTEERS = (
     "volunteers cfrs responders vrijwilligers aantalvrijwilligers burgerhulpverleners freiwillige "
     "ersthelfer benevoles volontaires voluntarios frivilliga volontarer ボランティア数 ボランティア"
 )
+# These are taken at their word, even if the names repeat.
+PLAIN_NAMES = ("name", "naam", "nom", "nombre", "namn", "nome", "名称")
 # Within a role, earlier words win.
 _HEADERS = {
     "id": "id aedid volunteerid incidentid incidentnumber callnumber zoneid idohca identifier "
@@ -234,7 +236,7 @@ _BESIDE_A_FIGURE = re.compile(
 )
 # Nor do these narrow a figure: a unit of one, both sexes, and what its parts are split by.
 _THE_WHOLE = re.compile(
-    r"\(x ?1\)|mannen en vrouwen|men and women|both sexes"
+    r"\bx ?1\b(?![ .,]?0)|mannen en vrouwen|men and women|both sexes"
     r"|\b(?:naar|by|nach)\b[^/>]*(?=[/>].*\btota)"
 )
 _ANOTHER_FIGURE = re.compile(

@@ -78,7 +78,8 @@ def _of_the_scene(columns: Columns, role: str) -> list[str]:
     """Of several latitudes or longitudes, the incidents' varies most, as stations are few."""
     if columns.kind != "incidents" or role not in ("lat", "lon"):
         return []
-    rivals = list(dict.fromkeys([*_named(columns, role), *_mentioned(columns, role)]))
+    headed = dict.fromkeys([*_named(columns, role), *_mentioned(columns, role)])
+    rivals = [header for header in headed if columns.contents[header].fits(role)]
     if len(rivals) < 2:
         return []
     most = max(map(columns.distinct, rivals))
@@ -134,6 +135,8 @@ def _mentioned(columns: Columns, role: str) -> list[str]:
 
 def _named_but_odd(columns: Columns, role: str) -> list[str]:
     """The header's word stands, so that the reader can say what is wrong with the cells."""
+    if role == "name":
+        return [header for header in columns.unused if header.casefold() in headers.PLAIN_NAMES]
     if role not in ("hours", "access", "response", "postcode"):
         return []
     return [

@@ -36,6 +36,8 @@ def test_its_municipalities_group_the_zones_by_name():
         ("pc4|Residents|;|2022|2023;4811|5|6", [0, 1], "pc4|Residents > 2022|Residents > 2023"),
         ("zip|area|gas;code|km2|kWh;4811|5|6", [0, 1], "zip (code)|area (km2)|gas (kWh)"),
         ("Title;|Residents;pc4|Total;4811|5", [1, 2], "pc4|Residents > Total"),
+        ("|Residents;pc4|x1;4811|5", [0, 1], "pc4|Residents > x1"),
+        ("pc4|WOZ;code|x 1.000 euro;4811|5", [0, 1], "pc4 (code)|WOZ (x 1.000 euro)"),
         # A header that names every column stands alone, whatever is around it.
         ("Made by|Someone;id|lat|lon;A|51.1|4.2", [1], "id|lat|lon"),
         ("id|lat|lon;A|unknown|unknown;B|51.1|4.2", [0], "id|lat|lon"),
@@ -64,6 +66,7 @@ def test_a_column_is_known_by_its_lowest_row_and_rows_keep_their_numbers(read):
         ("Bevolking naar leeftijd/Mannen en vrouwen/Totaal mannen en vrouwen (aantal)", True),
         ("Bevolking naar geslacht/Mannen/Totaal mannen (aantal)", False),
         ("Bevolking naar leeftijd/Tot 15 jaar (aantal)", False),
+        ("Inwoners > x1", True),
         ("Mannen > Inwoners", False),
         ("Inwoners > Totaal (x 1 000)", False),
         ("Inwoners > Totaal (%)", False),
