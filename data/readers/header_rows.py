@@ -58,19 +58,25 @@ def column_names(rows: Rows, width: int) -> tuple[range, list[str]]:
     The header grows from its likeliest row for as long as some column lacks a name of its own.
     It also takes in a row of units below it.
     """
-    first = header_row(rows)[0]
-    if first < 0:
+    likeliest = header_row(rows)[0]
+    if likeliest < 0:
         return range(0), [""] * width
-    grid = [[*map(str.strip, row), *[""] * width][:width] for row in rows]
+    numbers = [n for n, row in enumerate(rows) if n == likeliest or "".join(row).strip()]
+    grid = [[*map(str.strip, rows[n]), *[""] * width][:width] for n in numbers]
+    first = numbers.index(likeliest)
     end = first + 1
     while True:
         unnamed = _lacking_a_name(grid[first:end], grid[end:])
+        # Beyond an empty row, what starts in the first column is a note on the whole table.
+        has_more_above = first > 0 and (
+            numbers[first - 1] == numbers[first] - 1 or not grid[first - 1][0]
+        )
         if end < len(grid) and _goes_on_below(grid[end], grid[end + 1 :], unnamed):
             end += 1
-        elif first > 0 and unnamed and _holds_group_titles(grid[first - 1]):
+        elif has_more_above and unnamed and _holds_group_titles(grid[first - 1]):
             first -= 1
         else:
-            return range(first, end), _names(grid[first:end])
+            return range(numbers[first], numbers[end - 1] + 1), _names(grid[first:end])
 
 
 def _names(header: Rows) -> list[str]:

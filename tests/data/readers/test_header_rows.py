@@ -38,6 +38,8 @@ def test_its_municipalities_group_the_zones_by_name():
         ("Title;|Residents;pc4|Total;4811|5", [1, 2], "pc4|Residents > Total"),
         ("|Residents;pc4|x1;4811|5", [0, 1], "pc4|Residents > x1"),
         ("pc4|WOZ;code|x 1.000 euro;4811|5", [0, 1], "pc4 (code)|WOZ (x 1.000 euro)"),
+        ("|Residents;;pc4|Total;;code|x1;4811|5", range(5), "pc4 (code)|Residents > Total (x1)"),
+        ("By|Someone;;pc4|Total;4811|5", [2], "pc4|Total"),
         # A header that names every column stands alone, whatever is around it.
         ("Made by|Someone;id|lat|lon;A|51.1|4.2", [1], "id|lat|lon"),
         ("id|lat|lon;A|unknown|unknown;B|51.1|4.2", [0], "id|lat|lon"),
@@ -49,7 +51,7 @@ def test_its_municipalities_group_the_zones_by_name():
 def test_a_name_is_all_of_a_columns_header_rows(rows, header, names):
     grid = [row.split("|") for row in rows.split(";")]
     found = column_names(grid, max(map(len, grid)))
-    assert (list(found[0]), "|".join(found[1])) == (header, names)
+    assert (list(found[0]), "|".join(found[1])) == (list(header), names)
 
 
 def test_a_column_is_known_by_its_lowest_row_and_rows_keep_their_numbers(read):
