@@ -68,9 +68,8 @@ def column_names(rows: Rows, width: int) -> tuple[range, list[str]]:
     while True:
         unnamed = _lacking_a_name(grid[first:end], grid[end:])
         # Beyond an empty row, what starts in the first column is a note on the whole table.
-        has_more_above = first > 0 and (
-            numbers[first - 1] == numbers[first] - 1 or not grid[first - 1][0]
-        )
+        is_apart = first > 0 and numbers[first] - numbers[first - 1] > 1 and grid[first - 1][0]
+        has_more_above = first > 0 and (not is_apart or _holds_units(grid[first]))
         if end < len(grid) and _goes_on_below(grid[end], grid[end + 1 :], unnamed):
             end += 1
         elif has_more_above and unnamed and _holds_group_titles(grid[first - 1]):

@@ -151,7 +151,8 @@ def _might(columns: Columns, header: str, role: str, missing: bool) -> bool:
         is_part = any(headers.mentions(found, header) is not None for found in columns.used)
         return contents.fits(role) and not is_part
     if role in ("access", "call_type"):
-        return contents.is_few_words or contents.is_yes_or_no
+        names_something = headers.mentions("name", header) is not None
+        return (contents.is_few_words and not names_something) or contents.is_yes_or_no
     if role == "date":
         return contents.is_text and contents.usual_year > 1990
     if role in ("year", "month", "day"):

@@ -39,6 +39,7 @@ def test_its_municipalities_group_the_zones_by_name():
         ("|Residents;pc4|x1;4811|5", [0, 1], "pc4|Residents > x1"),
         ("pc4|WOZ;code|x 1.000 euro;4811|5", [0, 1], "pc4 (code)|WOZ (x 1.000 euro)"),
         ("|Residents;;pc4|Total;;code|x1;4811|5", range(5), "pc4 (code)|Residents > Total (x1)"),
+        ("pc4|Men|Town;;code|x1|naam;4811|5|A", range(3), "pc4 (code)|Men (x1)|Town (naam)"),
         ("By|Someone;;pc4|Total;4811|5", [2], "pc4|Total"),
         # A header that names every column stands alone, whatever is around it.
         ("Made by|Someone;id|lat|lon;A|51.1|4.2", [1], "id|lat|lon"),
