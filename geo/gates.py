@@ -74,14 +74,10 @@ def closed_on_foot(ends: Ints, lines: Geometries, passing: Ints) -> Bools:
     length_m = shapely.length(lines)
     count = ends.max() + 1
 
-    def parts(kept: Bools) -> Ints:
-        graph = coo_array((np.ones(kept.sum()), tuple(ends[:, kept])), shape=(count, count))
-        return np.asarray(connected_components(graph, directed=False)[1])
-
-    whole = parts(passing != access.LOCKED)
-    gate = parts(passing == access.PRIVATE)[ends[0]]
+    whole = _part_of_node(ends, passing != access.LOCKED)
+    gate = _part_of_node(ends, passing == access.PRIVATE)[ends[0]]
     while True:  # grounds may lie within grounds
-        part = parts(~closed)
+        part = _part_of_node(ends, ~closed)
         size_m = np.bincount(part[ends[0]], length_m * ~closed, count)
         largest = pd.Series(size_m[part]).groupby(whole).idxmax().to_numpy()
         enclosed = (part != part[largest][whole])[ends[0]] & ~closed
@@ -107,11 +103,16 @@ def on_a_through_route(ends: Ints, is_private: Bools) -> Bools:
         ends: [(u, v), street], the numbers of their nodes.
         is_private: [street].
     """
-    count = ends.max(initial=0) + 1
-    graph = coo_array((np.ones(is_private.sum()), tuple(ends[:, is_private])), (count, count))
-    part = connected_components(graph, directed=False)[1]
-    entrances = np.bincount(part[np.unique(ends[:, ~is_private])], minlength=count)
+    part = _part_of_node(ends, is_private)
+    entrances = np.bincount(part[np.unique(ends[:, ~is_private])], minlength=len(part))
     return np.asarray(is_private & (entrances[part[ends[0]]] > 1))
+
+
+def _part_of_node(ends: Ints, kept: Bools) -> Ints:
+    """[node]: the same number for all that the kept streets join."""
+    count = ends.max(initial=0) + 1
+    graph = coo_array((np.ones(kept.sum()), tuple(ends[:, kept])), shape=(count, count))
+    return np.asarray(connected_components(graph, directed=False)[1])
 
 
 def _keys(lon_lat: Floats) -> Ints:

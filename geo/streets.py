@@ -81,7 +81,7 @@ def street_table(
     rules = [dict(zip(_RULE_TAGS, row, strict=True)) for row in distinct]
     allowed = np.array(list(map(access.directions, rules)), dtype=np.int16)[combination]
     is_private = np.array(list(map(access.is_private_street, rules)))[combination]
-    for on_wheels in (1, 2) if is_private.any() else ():
+    for on_wheels in map(access.MODES.index, ("bike", "car")) if is_private.any() else ():
         usable = np.flatnonzero(allowed[:, on_wheels])
         shortcuts = gates.on_a_through_route(np.array([u, v])[:, usable], is_private[usable])
         allowed[usable[shortcuts], on_wheels] = access.CLOSED
