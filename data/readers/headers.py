@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 from data.study.written_hours import folded
 from data.study.zone_groups import is_municipality
@@ -236,7 +237,7 @@ _BESIDE_A_FIGURE = re.compile(
 )
 # Nor do these narrow a figure: a unit of one, both sexes, and what its parts are split by.
 _THE_WHOLE = re.compile(
-    r"\bx ?1\b(?![ .,]?0)|mannen en vrouwen|men and women|both sexes"
+    r"(?i)\bx ?1\b(?![ .,]?0)|mannen en vrouwen|men and women|both sexes"
     r"|\b(?:naar|by|nach)\b[^/>]*(?=[/>].*\btota)"
 )
 _ANOTHER_FIGURE = re.compile(
@@ -249,13 +250,21 @@ def words(header: str) -> list[str]:
     return re.findall(r"[^\W_]+", folded(spaced))
 
 
+class _Spellings(NamedTuple):
+    """A header's words run together, from the strictest reading to the loosest."""
+
+    as_written: str
+    without_qualifiers: str
+    without_unit: str
+    lowest_row: str
+
+
 @lru_cache(maxsize=4096)
-def _spellings(header: str) -> tuple[str, ...]:
-    """As written, without qualifiers, without its unit, and by its lowest row alone."""
+def _spellings(header: str) -> _Spellings:
     plain = [word for word in words(header) if not _QUALIFIERS.fullmatch(word)]
     bare = re.sub(r"[(\[（].*", "", header)
     lowest = bare.rpartition(LEVEL)[2]
-    return "".join(words(header)), "".join(plain), "".join(words(bare)), "".join(words(lowest))
+    return _Spellings(*map("".join, (words(header), plain, words(bare), words(lowest))))
 
 
 _RANKS = {role: {w: n for n, w in enumerate(text.split())} for role, text in _HEADERS.items()}
@@ -308,12 +317,12 @@ def mentions(role: str, header: str) -> int | None:
 
 def names_only(role: str, header: str) -> bool:
     """Whether a header that mentions a figure means the whole of it."""
-    whole = _THE_WHOLE.sub("", header.lower()) if _THE_WHOLE.search(header.lower()) else header
     rest = [
         part
-        for part in _parts(whole)
+        for part in _parts(_THE_WHOLE.sub("", header))
         if not (_BESIDE_A_FIGURE.fullmatch(part) or _QUALIFIERS.fullmatch(part))
     ]
+    # As in "Population / Residents".
     is_said_twice = bool(rest) and all(part in _RANKS[role] for part in rest)
     return "%" not in header and ("".join(rest) in _RANKS[role] or is_said_twice)
 
@@ -341,14 +350,10 @@ def _parts(header: str) -> tuple[str, ...]:
 
 def spelled(name: str, headers: Sequence[str]) -> str | None:
     """The header that a user means, whatever the case and punctuation."""
-    whole_then_lowest_row = (0, 3)
-    alike = (
-        header
-        for looseness in whole_then_lowest_row
-        for header in headers
-        if _spellings(header)[looseness] == _spellings(name)[0]
-    )
-    return name if name in headers else next(alike, None)
+    wanted = _spellings(name).as_written
+    alike = [header for header in headers if _spellings(header).as_written == wanted]
+    alike += [header for header in headers if _spellings(header).lowest_row == wanted]
+    return name if name in headers else next(iter(alike), None)
 
 
 def unused(kind: str, headers: Iterable[str], found: Mapping[str, str]) -> list[str]:

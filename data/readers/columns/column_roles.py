@@ -82,8 +82,8 @@ def _of_the_scene(columns: Columns, role: str) -> list[str]:
     rivals = [header for header in headed if columns.contents[header].fits(role)]
     if len(rivals) < 2:
         return []
-    most = max(map(columns.distinct, rivals))
-    return [header for header in rivals if columns.distinct(header) > most / 2]
+    distinct = columns.table.cells[rivals].nunique()
+    return [header for header in rivals if distinct[header] > distinct.max() / 2]
 
 
 def _named(columns: Columns, role: str) -> list[str]:

@@ -65,9 +65,6 @@ class Columns:
             return headers.is_of_a_crew(header)
         return self.is_too_common(role, header)
 
-    def distinct(self, header: str) -> int:
-        return int(self.table.cells[header].nunique())
-
     def is_too_common(self, role: str, header: str) -> bool:
         """A value that several things share, as a province does, is not their name or id."""
         # Several rows may be one zone's or one incident's, and then share its id.
