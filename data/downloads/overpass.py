@@ -40,9 +40,8 @@ def layers_of(filters: Sequence[str], outline: Any, say: Callable[[str], None]) 
     """All that the filters find in the outline, and somewhat beyond it."""
     found = "".join(f'{one}(poly:"{part}");' for part in _hulls(outline) for one in filters)
     query = f"[out:json][timeout:180];({found});(._;>;);out;"
-    elements = ask("overpass", address_of("overpass") + "/interpreter", {"data": query}, say)[
-        "elements"
-    ]
+    address = address_of("overpass") + "/interpreter"
+    elements = ask("overpass", address, {"data": query}, say)["elements"]
     if not elements:
         return {}
     try:

@@ -5,6 +5,7 @@ import errno
 from data.text.errors import InputError
 from data.text.message import Message
 
+ROOM_FOR_COPIES = Message("Free some disk space, or set TMPDIR to a folder that has some.")
 _FULL = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG}
 # Windows reports a file that Excel holds open as one to which we have no right.
 _HELD = {errno.EACCES, errno.EPERM, errno.EBUSY, errno.ETXTBSY}
@@ -12,18 +13,18 @@ _WINDOWS_FULL = {39, 112}
 _WINDOWS_HELD = {32, 33, 1224}
 
 
-def is_full(error: OSError) -> bool:
+def _is_full(error: OSError) -> bool:
     return error.errno in _FULL or getattr(error, "winerror", None) in _WINDOWS_FULL
 
 
-def is_held(error: OSError) -> bool:
+def _is_held(error: OSError) -> bool:
     return error.errno in _HELD or getattr(error, "winerror", None) in _WINDOWS_HELD
 
 
 def remedy(error: OSError) -> str:
-    if is_full(error):
+    if _is_full(error):
         return Message("Free some disk space.")
-    if is_held(error):
+    if _is_held(error):
         return Message(
             "Close the file in any other program, such as Excel, and check your rights to it and "
             "its folder."
@@ -32,21 +33,20 @@ def remedy(error: OSError) -> str:
 
 
 def no_working_copy(error: OSError) -> InputError:
-    advice = Message("Free some disk space, or set TMPDIR to a folder that has some.")
     return InputError(
         Message(
             "A working copy could not be made ({reason}). {remedy}",
             reason=error.strerror,
-            remedy=advice if is_full(error) else remedy(error),
+            remedy=ROOM_FOR_COPIES if _is_full(error) else remedy(error),
         )
     )
 
 
 def unreadable(label: str, error: Exception) -> InputError:
     """For whatever a library raised. Its own words are left out, as they may quote a cell."""
-    if isinstance(error, OSError) and is_full(error):
+    if isinstance(error, OSError) and _is_full(error):
         return no_working_copy(error)
-    if isinstance(error, OSError) and is_held(error):
+    if isinstance(error, OSError) and _is_held(error):
         return InputError(
             Message(
                 "{file} cannot be read ({reason}). {remedy}",

@@ -16,6 +16,7 @@ from pydantic import ValidationError
 
 from data.examples import EXAMPLES
 from data.files import atomic, geopackage, limits
+from data.files.refusals import ROOM_FOR_COPIES
 from data.files.scratch import scratch_folder
 from data.resolve.programme import Programme
 from data.storage import gis_edits, migrations
@@ -212,8 +213,7 @@ def to_bytes(
         except (*geopackage.GDAL_ERRORS, OSError) as error:
             reason = str(error).rsplit(":", 1)[-1].strip()
             # GDAL gives no code, and writes only to a new folder of our own.
-            remedy = Message("Free some disk space, or set TMPDIR to a folder that has some.")
-            raise atomic.SaveError(Message("The study"), reason, remedy) from None
+            raise atomic.SaveError(Message("The study"), reason, ROOM_FOR_COPIES) from None
         return package.read_bytes()
 
 

@@ -27,7 +27,7 @@ def of_esri(reference: dict[str, Any]) -> Any:
     names = [f"{owner}:{code}" for code in codes if code.isdigit() for owner in ("EPSG", "ESRI")]
     wkt = str(reference.get("wkt"))
     if re.match(r"[A-Z]+\[", wkt):
-        names.append(code_in(wkt) or "" if can_name_files(wkt) else wkt)
+        names.append(_without_files(wkt))
     for name in names:
         with suppress(pyproj.exceptions.CRSError):
             return pyproj.CRS(name)
@@ -42,7 +42,7 @@ def of_graph(declared: Any) -> pyproj.CRS | None:
     if text.isdigit():
         text = f"EPSG:{text}"
     elif re.match(r"[A-Z]+\[", text):
-        text = code_in(text) or "" if can_name_files(text) else text
+        text = _without_files(text)
     elif not re.fullmatch(r"\w+(?::\w+)?", text):
         given = dict(re.findall(r"(\w+)['\"]?\s*[=:]\s*['\"]?([-\w.:]+)", text))
         south = ["+south"] if re.search(r"\+south|south\W+True", text) else []
@@ -51,6 +51,11 @@ def of_graph(declared: Any) -> pyproj.CRS | None:
     with suppress(pyproj.exceptions.CRSError):
         return pyproj.CRS(text)
     return None
+
+
+def _without_files(wkt: str) -> str:
+    """The definition itself, or only its code if it could name a file."""
+    return (code_in(wkt) or "") if can_name_files(wkt) else wkt
 
 
 def can_name_files(wkt: str) -> bool:

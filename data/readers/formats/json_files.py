@@ -135,11 +135,11 @@ def _table(items: list[Record], holder: Record, label: str) -> Table:
     if any(_is_esri(item, holder) for item in items):
         return _esri(items, holder, label)
     if any("geometry" in i and ("properties" in i or i.get("type") == "Feature") for i in items):
-        return features(items, label, crs)
+        return _feature_table(items, label, crs)
     return json_records.with_own_shapes(label, items, crs)
 
 
-def features(items: list[Record], label: str, crs: str | None) -> Table:
+def _feature_table(items: list[Record], label: str, crs: str | None) -> Table:
     shapes = np.array([json_shapes.of_geojson(i.get("geometry")) for i in items], dtype=object)
     return json_records.table(label, [_properties(item) for item in items], shapes, crs)
 
