@@ -3,7 +3,7 @@
 import zipfile
 from pathlib import Path
 
-from data.files.refusals import unreadable
+from data.files.refusals import cannot_be_read
 from data.text.errors import InputError
 from data.text.message import Message
 
@@ -44,7 +44,7 @@ def first_bytes(path: Path) -> bytes:
         with path.open("rb") as file:
             return file.read(4096)
     except OSError as error:
-        raise unreadable(str(path), error) from None
+        raise cannot_be_read(str(path), error) from None
 
 
 def check_rows(count: int, label: str, columns: int = 1) -> None:

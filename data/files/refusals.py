@@ -42,19 +42,23 @@ def no_working_copy(error: OSError) -> InputError:
     )
 
 
+def cannot_be_read(label: str, error: OSError) -> InputError:
+    return InputError(
+        Message(
+            "{file} cannot be read ({reason}). {remedy}",
+            file=label,
+            reason=error.strerror,
+            remedy=remedy(error) if _is_held(error) else Message("Check its drive, and try again."),
+        )
+    )
+
+
 def unreadable(label: str, error: Exception) -> InputError:
     """For whatever a library raised. Its own words are left out, as they may quote a cell."""
     if isinstance(error, OSError) and _is_full(error):
         return no_working_copy(error)
     if isinstance(error, OSError) and _is_held(error):
-        return InputError(
-            Message(
-                "{file} cannot be read ({reason}). {remedy}",
-                file=label,
-                reason=error.strerror,
-                remedy=remedy(error),
-            )
-        )
+        return cannot_be_read(label, error)
     return InputError(
         Message("{file} is cut off or damaged. Export or download it again.", file=label)
     )

@@ -22,7 +22,7 @@ CAUSES = [
 
 
 def failing(code, windows_code):
-    def fail(*_):
+    def fail(*_, **__):
         error = OSError(code, "refused")
         error.winerror = windows_code
         raise error
@@ -51,3 +51,9 @@ def test_a_damaged_upload_is_called_damaged():
     upload = SimpleNamespace(name="list.zip", getvalue=lambda: b"PK")
     with pytest.raises(InputError, match=r"list\.zip is cut off or damaged"):
         from_disk([upload], failing(errno.EINVAL, None))
+
+
+def test_a_drive_that_fails_does_not_make_the_file_damaged(monkeypatch):
+    monkeypatch.setattr(Path, "open", failing(errno.EIO, None))
+    with pytest.raises(InputError, match=r"cannot be read \(refused\)\. Check its drive"):
+        read_layer(CASES / "zone_nl_centres.csv", "zones")
